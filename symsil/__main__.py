@@ -1,0 +1,7 @@
+"""`python -m symsil`."""
+
+import sys
+
+from symsil.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The mathematics that the methods share: structure functions, time averages and factors."""

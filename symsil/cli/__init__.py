@@ -1,0 +1,45 @@
+"""The command line: arguments in, text out. Exit status 0 done, 1 a check failed, 2 bad input."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import typer
+
+from symsil.cli.commands import app
+from symsil.cli.console import say
+from symsil.errors import SymsilError, SymsilWarning
+
+# Typer bundles Click in some versions and depends on it in others; this finds it in both.
+_UsageError: type[Exception] = typer.BadParameter.__mro__[1]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            # Formulas hold Greek letters, which the code page of a redirected stream may lack.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", SymsilWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            status = app(list(arguments) or ["--help"], prog_name="symsil", standalone_mode=False)
+            sys.stdout.flush()
+    except SymsilError as error:
+        say(f"error: {error}")
+        return 2
+    except _UsageError as error:
+        message = " ".join(error.format_message().split())  # type: ignore[attr-defined]
+        say(f"error: {message} (see symsil --help)")
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        say(f"error: {error.filename!r}: {error.strerror}")
+        return 2
+    return status if isinstance(status, int) else 0

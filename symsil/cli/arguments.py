@@ -1,0 +1,64 @@
+"""The arguments that commands share, so that each means the same everywhere."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symsil.errors import SymsilError, choose, quote
+from symsil.methods import METHODS
+from symsil.model.measures import MEASURES
+
+Target = Annotated[str, typer.Argument(metavar="TARGET", help="A voting, such as 2oo3.")]
+Values = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[NAME=VALUE]...", help='Such as lambda_du="500 FIT" tau=1y beta=5%.'),
+]
+Measure = Annotated[str, typer.Option(help=", ".join(MEASURES) + ".")]
+Method = Annotated[
+    str | None, typer.Option(help=", ".join(METHODS) + ".", show_default="simplified")
+]
+Testing = Annotated[str | None, typer.Option(help="synchronous (the default) or staggered.")]
+Replacement = Annotated[str | None, typer.Option(help="synchronous (the default) or staggered.")]
+OnDetected = Annotated[str | None, typer.Option(help="repair (the default), shutdown or trip.")]
+Keep = Annotated[
+    list[str] | None,
+    typer.Option(metavar="A,B", help="The parameters that stay symbols.", show_default=False),
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="Write to this file, whole or not at all.")
+]
+
+_SUFFIXES = {".tex": "latex", ".md": "markdown", ".py": "python", ".json": "json", ".csv": "csv"}
+
+
+def read_pairs(pairs: list[str] | None, **options: str | None) -> dict[str, str]:
+    """NAME=VALUE arguments together with the options that were given."""
+    given = {name: choice for name, choice in options.items() if choice is not None}
+    for pair in pairs or []:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise SymsilError(
+                f"{quote(pair)} is not NAME=VALUE: "
+                'put quotes around a value with a space, as in tau="1 year"'
+            )
+        name = name.strip()
+        if name in ("measure", "method", "keep", "format"):
+            raise SymsilError(f"{name} is an option: write --{name} {quote(value)}")
+        if name in given:
+            raise SymsilError(f"{quote(name)} is given twice: give it once")
+        given[name] = value
+    return given
+
+
+def read_keep(keep: list[str] | None) -> str | None:
+    return ",".join(keep) if keep else None
+
+
+def read_format(given: str | None, output: Path | None, known: Collection[str]) -> str:
+    """The format that was asked for; failing that, the one that the file's name implies."""
+    if given is not None:
+        return choose("format", given, known)
+    implied = _SUFFIXES.get(output.suffix.lower()) if output else None
+    return implied if implied is not None and implied in known else "text"

@@ -1,0 +1,212 @@
+"""The commands."""
+
+from collections.abc import Callable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symsil import checks, driver
+from symsil.cli import arguments as shared
+from symsil.cli.arguments import read_format, read_keep, read_pairs
+from symsil.cli.console import deliver, say, warn
+from symsil.cli.results import RESULT_FORMATS
+from symsil.documents import build as building
+from symsil.documents.tables import TABLE_FORMATS, named_table
+from symsil.emit.json import formula_json
+from symsil.emit.markdown import formula_markdown
+from symsil.emit.outline import title
+from symsil.emit.text import formula_text
+from symsil.errors import NotCovered, SymsilError
+from symsil.evaluation import assess
+from symsil.formula import Formula
+from symsil.methods import METHODS
+from symsil.model.measures import MEASURES
+from symsil.model.voting import votings_up_to
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+_FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str]] = {
+    "text": formula_text,
+    "latex": driver.latex,
+    "markdown": formula_markdown,
+    "python": lambda formula, _: driver.code(formula, "python"),
+    "json": lambda formula, _: formula_json(formula),
+}
+_QUICK_VERIFICATION = 1000
+"""The effort up to which `derive` verifies unasked."""
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"symsil {version('symsil')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Derive, verify and emit the formulas of functional safety (IEC 61508, IEC 61511).
+
+    Times are hours and rates are per hour, unless a value has a unit: "500 FIT", "1 year", 5%.
+    """
+
+
+@app.command()
+def derive(
+    target: shared.Target,
+    values: shared.Values = None,
+    measure: shared.Measure = "pfd",
+    method: shared.Method = None,
+    keep: shared.Keep = None,
+    steps: Annotated[
+        bool, typer.Option("--steps", help="Add the derivation and assumptions.")
+    ] = False,
+    format: Annotated[str | None, typer.Option(help=", ".join(_FORMULA_FORMATS) + ".")] = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Derive a formula, verify it, and print it as text, LaTeX or a calculator."""
+    given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
+    format = read_format(format, output, _FORMULA_FORMATS)
+    formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
+    warn(doubts)
+    verdict = "not verified yet, as that takes a while at this size: run symsil verify"
+    if checks.effort(formula) <= _QUICK_VERIFICATION:
+        verification = checks.verify(formula)
+        if not verification:
+            say(f"the formula failed verification, so it is not printed:\n{verification}")
+            raise typer.Exit(1)
+        verdict = f"verified: {', '.join(check.name for check in verification.checks)}"
+    deliver(_FORMULA_FORMATS[format](formula, steps), output)
+    if not steps and format in ("text", "latex", "markdown"):
+        for line in formula.provisos:
+            say(f"note: {line}")
+    say(verdict)
+
+
+@app.command("eval")
+def evaluate(
+    target: shared.Target,
+    values: shared.Values = None,
+    measure: shared.Measure = "pfd",
+    method: shared.Method = None,
+    format: Annotated[str | None, typer.Option(help=", ".join(RESULT_FORMATS) + ".")] = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Compute a value, with its risk reduction, its SIL band and the defaults used."""
+    given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
+    format = read_format(format, output, RESULT_FORMATS)
+    evaluation = assess(target, measure, method, given)
+    deliver(RESULT_FORMATS[format](evaluation), output)
+    warn(evaluation.warnings)
+
+
+@app.command()
+def verify(
+    target: Annotated[
+        str | None, typer.Argument(metavar="[TARGET]", help="Without one: every koon up to n = 4.")
+    ] = None,
+    values: shared.Values = None,
+    measure: Annotated[
+        str | None, typer.Option(help="pfd for a target, and else all, if not given.")
+    ] = None,
+    method: shared.Method = None,
+    keep: shared.Keep = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Check a formula's units, limits, numbers, code, and error against exact."""
+    given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
+    if target is not None:
+        formula, doubts = driver.derive_quietly(
+            target, measure or "pfd", method, read_keep(keep), given
+        )
+        warn(doubts)
+        results = [checks.verify(formula)]
+        lines = [title(formula), "", str(results[0]), "", "passed" if results[0] else "FAILED"]
+    else:
+        results, lines = [], []
+        for formula in _small_votings(measure, method, read_keep(keep), given):
+            results.append(checks.verify(formula))
+            lines.append(f"{'ok' if results[-1] else 'FAILED':<6}  {title(formula)}")
+            lines += [f"  {check}" for check in results[-1].checks if not check.passed]
+        lines += ["", f"{sum(map(bool, results))} of {len(results)} formulas passed"]
+    deliver("\n".join(lines), output)
+    raise typer.Exit(0 if all(results) else 1)
+
+
+def _small_votings(
+    measure: str | None, method: str | None, keep: str | None, given: dict[str, str]
+) -> Iterator[Formula]:
+    """Every koon up to n = 4, by each measure and method that is asked for and applies."""
+    refusal: SymsilError | None = None
+    found = False
+    for voting in votings_up_to(4):
+        say(f"verifying {voting}")
+        for one_measure in [measure] if measure else MEASURES:
+            for one_method in [method] if method else METHODS:
+                try:
+                    yield driver.derive_quietly(str(voting), one_measure, one_method, keep, given)[
+                        0
+                    ]
+                    found = True
+                except NotCovered as error:
+                    refusal = error
+    if refusal and not found:
+        raise refusal
+
+
+@app.command()
+def table(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="NAME", help="koon, synchronous, staggered or test-replacement."),
+    ],
+    size: Annotated[int | None, typer.Option(help="The most channels to go up to.")] = None,
+    measure: shared.Measure = "pfd",
+    method: shared.Method = None,
+    format: Annotated[str | None, typer.Option(help=", ".join(TABLE_FORMATS) + ".")] = None,
+    testing: shared.Testing = None,
+    output: shared.Output = None,
+) -> None:
+    """Print the koon formulas, or a test correction factor."""
+    format = read_format(format, output, TABLE_FORMATS)
+    content = named_table(name, size, measure, method, read_pairs(None, testing=testing))
+    deliver(TABLE_FORMATS[format](content), output)
+
+
+@app.command()
+def build(
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing; fail if a file is out of date.")
+    ] = False,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write.")] = Path(
+        "generated"
+    ),
+) -> None:
+    """Run the scripts in derivations/, and write their verified formulas to generated/."""
+    try:
+        files = building.generate(Path("derivations"), say)
+    except building.Unverified as failure:
+        say(f"nothing was written, as a formula failed verification: {failure}")
+        raise typer.Exit(1) from None
+    changed, stale = (building.outdated if check else building.write)(files, output)
+    for names, due, done in (changed, "out of date", "wrote"), (stale, "left over", "removed"):
+        for name in names:
+            print(f"{due if check else done}: {output / name}")
+    if check and (changed or stale):
+        say("run symsil build to bring them up to date")
+        raise typer.Exit(1)
+    print(f"{len(files)} files in {output} are up to date")

@@ -1,0 +1,102 @@
+"""`symsil build`: run the scripts in derivations/, verify what they derive, and write it out."""
+
+import inspect
+import re
+import runpy
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+
+from symsil.checks import verify
+from symsil.documents.chapters import MARK, Chapter
+from symsil.documents.files import replace_files
+from symsil.errors import SymsilError
+from symsil.formula import Formula
+
+_PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(-[A-Za-z0-9_]+)*")
+
+
+class Unverified(Exception):
+    """A formula failed verification, so nothing is written."""
+
+
+def generate(scripts: Path, progress: Callable[[str], None]) -> dict[str, bytes]:
+    """The content of every generated file, by its path within the output folder."""
+    files: dict[str, bytes] = {}
+    for chapter in _chapters(scripts):
+        progress(f"{chapter.name}: verifying {len(chapter.formulas)} formulas")
+        for label, formula in zip(chapter.labels(), chapter.formulas, strict=True):
+            for check in verify(formula).checks:
+                if not check.passed:
+                    raise Unverified(f"{chapter.name}, {label}: {check.name}: {check.detail}")
+        for name, text in chapter.files().items():
+            if name.lower() in map(str.lower, files):
+                raise SymsilError(f"two derivations are named {chapter.name}: rename one")
+            files[name] = text.encode()
+    if not files:
+        raise SymsilError(
+            f"no derivations in {str(scripts)!r}: run this in a folder that has derivations/*.py, "
+            "with functions that return formulas"
+        )
+    return files
+
+
+def _chapters(scripts: Path) -> Iterator[Chapter]:
+    for path in sorted(scripts.glob("[!_.]*.py")):
+        try:
+            yield from list(_chapters_of(path))
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+            place = f"{path}, line {lines[-1]}" if lines else str(path)
+            kind = "" if isinstance(error, SymsilError) else f"{type(error).__name__}: "
+            raise SymsilError(f"{place}: {kind}{' '.join(str(error).split())}") from error
+
+
+def _chapters_of(path: Path) -> Iterator[Chapter]:
+    # These scripts are the user's own program, and running them is what the command is for.
+    namespace = runpy.run_path(str(path), run_name="derivation")
+    for name, function in namespace.items():
+        public = inspect.isfunction(function) and not name.startswith("_")
+        if not public or function.__module__ != "derivation":
+            continue
+        if not (_PLAIN_NAME.fullmatch(name) and _PLAIN_NAME.fullmatch(path.stem)):
+            raise SymsilError(
+                f"{name}() names files: use ASCII letters, digits and _ in both names"
+            )
+        result = function()
+        formulas = list(result) if isinstance(result, Iterable) else [result]
+        if not formulas or not all(isinstance(formula, Formula) for formula in formulas):
+            raise SymsilError(
+                f"{name}() must return a formula or a list of them: to skip it, name it _{name}"
+            )
+        title, _, introduction = (inspect.getdoc(function) or name).partition("\n")
+        introduction = " ".join(introduction.split())
+        yield Chapter(name, path.name, title.removesuffix("."), introduction, formulas)
+
+
+def outdated(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:
+    """The files to write, and the generated files that no script gives any more."""
+    changed = [
+        name
+        for name, data in files.items()
+        if not (output / name).is_file() or (output / name).read_bytes() != data
+    ]
+    folders = {Path(name).parent for name in files}
+    found = (path for folder in folders for path in (output / folder).glob("*") if path.is_file())
+    names = sorted(path.relative_to(output).as_posix() for path in found if _is_generated(path))
+    return changed, [name for name in names if name not in files]
+
+
+def _is_generated(path: Path) -> bool:
+    with path.open("rb") as file:
+        return path.suffix in (".tex", ".md", ".py") and MARK.encode() in file.readline(200)
+
+
+def write(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:
+    """Bring the output folder up to date, and say what was written and removed."""
+    changed, stale = outdated(files, output)
+    for name in changed:
+        (output / name).parent.mkdir(parents=True, exist_ok=True)
+    replace_files({output / name: files[name] for name in changed}, [output / n for n in stale])
+    return changed, stale

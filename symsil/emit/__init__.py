@@ -1,0 +1,1 @@
+"""A printer, and where needed a template, for each target: text, LaTeX, Markdown, JSON, Python."""

@@ -1,0 +1,39 @@
+"""The errors and the warning that symsil raises, and how they quote users' text."""
+
+import difflib
+from collections.abc import Collection
+
+
+class SymsilError(ValueError):
+    """Bad input. The message is one line that names the cause and the fix."""
+
+
+class NotCovered(SymsilError):
+    """The case is sound, but it lies outside what the chosen method's source covers."""
+
+
+class SymsilWarning(UserWarning):
+    """Input that is legal but suspect, or a result that needs care."""
+
+
+def quote(value: object) -> str:
+    """A user's text, made safe and short enough for a one-line message."""
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a huge whole number"
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def unknown(what: str, given: object, known: Collection[str]) -> SymsilError:
+    """The error for a name that is not among `known`, with the nearest ones if any are near."""
+    text = given[:40].lower() if isinstance(given, str) else ""
+    near = difflib.get_close_matches(text, known, n=1, cutoff=0.7)
+    fix = f"did you mean {near[0]}?" if near else f"use one of {', '.join(known)}"
+    return SymsilError(f"unknown {what} {quote(given)}: {fix}")
+
+
+def choose(what: str, given: object, known: Collection[str]) -> str:
+    """The member of `known` that `given` names, in any letter case."""
+    if isinstance(given, str) and given.strip().lower() in known:
+        return given.strip().lower()
+    raise unknown(what, given, known)

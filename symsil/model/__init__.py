@@ -1,0 +1,1 @@
+"""What users describe: votings, parameters and their units, and test calendars."""

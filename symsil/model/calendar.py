@@ -1,0 +1,59 @@
+"""When the hidden failures of a group's channels are revealed."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symsil.formula import Series
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """One kind of test, or the overhaul."""
+
+    label: str
+    interval: sp.Symbol
+    coverage: sp.Expr
+    """The share of the hidden rate that this reveals and no shorter test does."""
+    staggered: bool = False
+    overhaul: bool = False
+    hours: sp.Rational | None = None
+    """The interval's value, where it is fixed."""
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The tests of n channels, shortest interval first. It repeats after the longest."""
+
+    tests: tuple[Inspection, ...]
+    channels: int
+
+    @property
+    def staggered(self) -> bool:
+        return any(test.staggered for test in self.tests)
+
+    @property
+    def resolution(self) -> int:
+        """Every reveal time is a multiple of this fraction of an interval."""
+        return self.channels if self.staggered else 1
+
+    @property
+    def unlike_channels(self) -> range:
+        """The channels to tell apart: on a synchronous calendar the first stands for all."""
+        return range(self.resolution)
+
+    def reveals(self, level: int, channel: int | None) -> tuple[Series, ...]:
+        """The times that reveal the mode which `tests[level]` is the first to cover.
+
+        A longer test reveals all that a shorter one does. `channel` None is the common-cause
+        event: any channel's test reveals it, but staggered replacement earns it no credit.
+        """
+        series = []
+        for index, test in enumerate(self.tests[level:], level):
+            if test.staggered and channel is not None:
+                series.append(Series(index, channel, self.resolution))
+            elif test.staggered and not test.overhaul:
+                series.append(Series(index, 0, 1))
+            else:
+                series.append(Series(index, 0, self.resolution))
+        return tuple(series)

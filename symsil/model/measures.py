@@ -1,0 +1,60 @@
+"""The measures, and the SIL bands of those that have them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a formula gives."""
+
+    name: str
+    notation: str
+    meaning: str
+    hours: int
+    """The power of time in its dimension."""
+    spurious: bool = False
+    higher_is_worse: bool = True
+    sil_ceilings: tuple[float, ...] = ()
+    """A value below the i-th of these reaches SIL i (IEC 61508, as tabled by Vatn 2020)."""
+
+    @property
+    def unit(self) -> str:
+        return {-1: "/h", 0: "", 1: "h"}[self.hours]
+
+    def sil_band(self, value: float) -> int | None:
+        """0 to 4, or None for a measure that has no bands."""
+        if not self.sil_ceilings:
+            return None
+        # A value on a boundary belongs to the lower SIL, even if rounding left it a hair short.
+        return sum(value * (1 + 1e-12) < ceiling for ceiling in self.sil_ceilings)
+
+
+MEASURES = {
+    measure.name: measure
+    for measure in (
+        Measure(
+            "pfd",
+            "PFD_avg",
+            "average probability of failure on demand",
+            hours=0,
+            sil_ceilings=(1e-1, 1e-2, 1e-3, 1e-4),
+        ),
+        Measure(
+            "pfh",
+            "PFH",
+            "average frequency of dangerous failure",
+            hours=-1,
+            sil_ceilings=(1e-5, 1e-6, 1e-7, 1e-8),
+        ),
+        Measure("mdt", "MDT", "mean down time", hours=1),
+        Measure("str", "STR", "spurious trip rate", hours=-1, spurious=True),
+        Measure(
+            "mttfs",
+            "MTTF_S",
+            "mean time to a spurious trip",
+            hours=1,
+            spurious=True,
+            higher_is_worse=False,
+        ),
+    )
+}
