@@ -1,0 +1,28 @@
+"""What several test modules need."""
+
+import csv
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+ROOT = Path(__file__).parent.parent
+SMALL = [f"{k}oo{n}" for n in range(1, 5) for k in range(1, n + 1)]
+BARE = ["lambda_du", "tau"]
+RATE, TAU = sp.symbols("lambda_du tau")
+
+
+def close(expected, rel=1e-12):
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+def rows(name):
+    """The rows of a file in data/, without their empty cells."""
+    with (ROOT / "tests" / "data" / name).open() as file:
+        return [{key: cell for key, cell in row.items() if cell} for row in csv.DictReader(file)]
+
+
+def at(formula, **values):
+    """The closed form at these values, by SymPy alone."""
+    exact = {formula.parameters[name]: sp.Rational(str(value)) for name, value in values.items()}
+    return float(formula.expanded().subs(exact).doit().evalf(30, maxn=2000))

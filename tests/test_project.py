@@ -1,0 +1,65 @@
+"""The layout's rules, and the examples in docstrings and the manual."""
+
+import ast
+import doctest
+import importlib
+import re
+import shlex
+
+import pytest
+from support import ROOT
+
+LAYERS = [
+    *("__main__", "__init__", "cli", "documents", "evaluation", "driver", "question", "factors"),
+    *("checks", "emit", "methods", "algebra", "model", "formula", "errors"),
+]
+SOURCES = sorted((ROOT / "symsil").rglob("*.py"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "symsil":
+            yield from (f"{node.module}.{alias.name}".split(".")[1] for alias in node.names)
+
+
+def test_imports_point_down_the_layout():
+    for path in SOURCES:
+        layer = path.relative_to(ROOT / "symsil").parts[0].removesuffix(".py")
+        assert set(imported(path)) <= set(LAYERS[LAYERS.index(layer) :]), path
+
+
+def test_the_checks_share_no_code_with_the_derivation():
+    for path in (ROOT / "symsil" / "checks").glob("*.py"):
+        assert not {"algebra", "methods"} & set(imported(path)), path
+
+
+@pytest.mark.parametrize("name", ["driver", "evaluation", "algebra.factors"])
+def test_docstring_examples(name):
+    result = doctest.testmod(importlib.import_module(f"symsil.{name}"))
+    assert result.attempted
+    assert not result.failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_in_the_manual(page, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for name, content in re.findall(r"```toml title=(\S+)\n(.*?)```", text, re.DOTALL):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
+        for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+            command, _, shown = example.replace("\\\n", "").partition("\n")
+            status, out, err = run(*shlex.split(command)[1:])
+            printed = (out + err).strip() + "\n"
+            assert status == 0 or re.search("error|FAILED|fails", shown), err
+            if shown.strip():
+                checker = doctest.OutputChecker()
+                assert checker.check_output(shown.strip() + "\n", printed, doctest.ELLIPSIS), (
+                    printed
+                )
+    session = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
+    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
