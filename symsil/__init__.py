@@ -4,20 +4,29 @@ The names below are the public interface; every other module is internal.
 """
 
 from symsil import factors
-from symsil.driver import code, derive, lambdify, latex, verify
+from symsil.analysis import analyse, logic, solve
+from symsil.driver import code, derive, lambdify, latex, load, verify
 from symsil.errors import SymsilError, SymsilWarning
 from symsil.evaluation import evaluate
 from symsil.formula import Formula
+from symsil.model.structure import Component, Group, Structure
 
 __all__ = [
+    "Component",
     "Formula",
+    "Group",
+    "Structure",
     "SymsilError",
     "SymsilWarning",
+    "analyse",
     "code",
     "derive",
     "evaluate",
     "factors",
     "lambdify",
     "latex",
+    "load",
+    "logic",
+    "solve",
     "verify",
 ]

@@ -1,26 +1,25 @@
 """The flow from a voting to its formula, and on to its checks, LaTeX and code."""
 
+import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 import sympy as sp
 
 from symsil import checks
-from symsil.algebra.ledger import Ledger
 from symsil.emit.calculator import Calculator
 from symsil.emit.latex import formula_latex
 from symsil.emit.printer import decimal
-from symsil.emit.python import Function, python_module
+from symsil.emit.python import python_module
+from symsil.emit.routine import Routine
 from symsil.emit.text import formula_text
 from symsil.errors import SymsilError, SymsilWarning, choose, quote
-from symsil.formula import Formula, Program, needed
+from symsil.formula import Formula, names_in, needed
 from symsil.methods.method import Method
-from symsil.model.case import Case, default_keep
-from symsil.model.measures import MEASURES
-from symsil.model.parameters import INTERVAL, PARAMETERS, parameter_named
-from symsil.model.quantities import read_settings
+from symsil.model.case import Case
+from symsil.model.files import Model, read_model
+from symsil.model.targets import Target
 from symsil.question import Question
 
 
@@ -34,100 +33,102 @@ class DisplayedFormula(Formula):
         return f"$\\displaystyle {formula_latex(self)}$"
 
 
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model file, or a shipped example by its name.
+
+    >>> load("svend-hipps")
+    <Structure 'Svend HIPPS': 11 components>
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise SymsilError(f"{quote(path)} is not a path: give the name of a model file")
+    model = read_model(path)
+    raise_warnings(model.warnings)
+    model.warnings = ()
+    return model
+
+
+def raise_warnings(doubts: Iterable[str]) -> None:
+    """Warn in the name of whoever called the public function."""
+    for doubt in doubts:
+        warnings.warn(doubt, SymsilWarning, stacklevel=3)
+
+
 def derive(
-    target: str,
-    measure: str = "pfd",
+    target: Target,
+    measure: str | None = None,
     method: str | None = None,
     *,
     keep: Iterable[str] | None = None,
     **settings: object,
 ) -> Formula:
-    """Derive the closed form of a measure for a voting such as "2oo3".
+    """Derive the closed form of a measure for a voting such as "2oo3", a model, or a file.
 
-    `measure` is pfd, pfh, mdt, str or mttfs, and `method` is simplified (the default), exact or
-    iec61508. `keep` lists the parameters that stay symbols. The other keywords fix a parameter
-    (`beta="5 %"`) or make a choice (`testing="staggered"`).
+    `measure` is pfd (the default), pfh, mdt, str or mttfs. `method` is simplified (the default),
+    exact, or a published one. `keep` lists the parameters that stay symbols. The other keywords
+    set a parameter (`beta="5 %"`) or make a choice (`testing="staggered"`).
 
     >>> derive("2oo3", testing="staggered", keep=["lambda_du", "tau"], beta=0).expr
     2*lambda_du**2*tau**2/3
     """
     formula, doubts = derive_quietly(target, measure, method, keep, settings)
-    for doubt in doubts:
-        warnings.warn(doubt, SymsilWarning, stacklevel=2)
+    raise_warnings(doubts)
     return formula
 
 
 def derive_quietly(
-    target: str,
-    measure: str,
+    target: object,
+    measure: str | None,
     method: str | None,
     keep: Iterable[str] | None,
     given: Mapping[str, object],
 ) -> tuple[Formula, tuple[str, ...]]:
     """The formula, and the warnings that go with it."""
     question = Question.read(target, measure, method)
-    settings = read_settings(given)
-    values = {}
-    for name, value in settings.values.items():
-        if not isinstance(value, Fraction):
-            raise SymsilError(f"{name} is an array, but a formula fixes single values: keep {name}")
-        values[name] = value
-    if keep is None:
-        keep = default_keep(question.voting, MEASURES[question.measure], settings.options, values)
-    case = question.case(settings.options, values, _read_keep(keep), symbolic=True)
-    return _formula(case, question.method), settings.warnings + case.warnings
+    case, doubts = question.for_formula(given, keep)
+    return formula_of(case, question.method), doubts
 
 
-def _read_keep(keep: Iterable[str]) -> list[str]:
-    if isinstance(keep, str):
-        keep = [name.strip() for name in keep.split(",") if name.strip()]
-    if not isinstance(keep, Iterable):
-        raise SymsilError(f"keep={quote(keep)} is no list: give names, as in ['lambda_du', 'tau']")
-    return [parameter_named(name).name for name in keep]
-
-
-def _formula(case: Case, method: Method) -> Formula:
-    ledger = Ledger()
-    expr = method.derive(case, ledger)
-    interface = case.interface
-    definitions = needed({**interface.constants, **case.derived, **ledger.definitions}, [expr])
-    numeric = None
-    if not method.safe_as_written or any(e.has(sp.Sum) for e in (expr, *definitions.values())):
-        numeric = program_for(case, method)
+def formula_of(case: Case, method: Method) -> Formula:
+    system, interface = method.system(case), case.interface
+    ledger = method.ledger(case, system, for_code=False)
+    expr = method.derive(case, system, ledger)
+    definitions = needed({**interface.constants, **ledger.definitions}, [expr])
+    exprs = expr, *definitions.values()
+    as_written = method.safe_as_written and not any(e.has(sp.Sum, sp.Integral) for e in exprs)
+    used = names_in(*(value for part in case.parts for value in part.inputs.values()), *exprs)
     fixed = [
-        f"{name} = {decimal(value)} {PARAMETERS[name.name].kind.unit}".strip()
+        f"{name} = {decimal(value)} {interface.catalog[name.name].kind.unit}".strip()
         for name, value in interface.constants.items()
-        if name.name in case.used
+        if name in used or value in (0, 1)
     ]
-    provisos = (*case.assumptions, *ledger.assumptions)
-    assumptions = [*provisos, *method.assumptions(case)]
+    provisos = (
+        *case.assumptions,
+        *ledger.assumptions,
+        *[f"Fixed: {', '.join(fixed)}."] * bool(fixed),
+    )
+    meanings = {name: interface.catalog[name.name].meaning for name in interface.derived}
     return DisplayedFormula(
-        target=str(case.voting),
+        target=case.target,
         measure=case.measure.name,
         method=method.name,
         expr=expr,
         definitions=definitions,
         parameters={a.name: sp.Symbol(a.name) for a in interface.arguments},
         steps=tuple(ledger.steps),
-        assumptions=(*assumptions, *([f"Fixed: {', '.join(fixed)}."] if fixed else [])),
+        assumptions=(*provisos, *method.assumptions(case, system)),
         source=method.source,
         options=case.options,
-        inputs={
-            name: value.xreplace(case.derived)
-            for name, value in case.inputs.items()
-            if name in case.used or PARAMETERS[name].kind is not INTERVAL
-        },
-        interface=replace(interface, conditions=(*interface.conditions, *ledger.conditions)),
+        model=case.model,
+        is_voting=case.voting is not None,
+        interface=replace(
+            interface,
+            derived={**interface.derived, **system.definitions},
+            conditions=(*interface.conditions, *ledger.conditions),
+        ),
         provisos=provisos,
-        meanings={name: PARAMETERS[name.name].meaning for name in case.derived} | ledger.meanings,
-        numeric=numeric,
+        meanings=meanings | ledger.meanings,
+        numeric=None if as_written else method.program(case, system),
     )
-
-
-def program_for(case: Case, method: Method) -> Program:
-    """The method's program, starting from the parameters as the user gives them."""
-    program = method.program(case)
-    return replace(program, steps={**case.derived, **program.steps})
 
 
 def verify(formula: Formula) -> checks.Verification:
@@ -158,8 +159,8 @@ def code(formula: Formula, language: str = "python", *, name: str | None = None)
     Its function is named after the measure, unless `name` is given, and takes keywords.
     """
     choose("language", language, ["python"])
-    function = Function.of(require_formula(formula), name)
-    return python_module([function], "Generated by symsil. To change it, derive it again.")
+    routine = Routine.of(require_formula(formula), name)
+    return python_module([routine], "Generated by symsil. To change it, derive it again.")
 
 
 def lambdify(formula: Formula) -> Calculator:
@@ -169,7 +170,7 @@ def lambdify(formula: Formula) -> Calculator:
     >>> print(calculator(lambda_du=[1e-7, 1e-6], tau="1 year"))
     [0.000438 0.00438 ]
     """
-    return Calculator(Function.of(require_formula(formula)))
+    return Calculator(Routine.of(require_formula(formula)))
 
 
 def require_formula(formula: object) -> Formula:

@@ -27,8 +27,10 @@ def quote(value: object) -> str:
 def unknown(what: str, given: object, known: Collection[str]) -> SymsilError:
     """The error for a name that is not among `known`, with the nearest ones if any are near."""
     text = given[:40].lower() if isinstance(given, str) else ""
-    near = difflib.get_close_matches(text, known, n=1, cutoff=0.7)
-    fix = f"did you mean {near[0]}?" if near else f"use one of {', '.join(known)}"
+    spellings = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(text, spellings, n=1, cutoff=0.7)
+    choices = ", ".join(list(known)[:24]) + ", ..." * (len(known) > 24)
+    fix = f"did you mean {spellings[near[0]]}?" if near else f"use one of {choices}"
     return SymsilError(f"unknown {what} {quote(given)}: {fix}")
 
 

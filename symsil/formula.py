@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 Definitions = Mapping[sp.Expr, sp.Expr]
 """Named intermediates, each in terms of earlier ones. A name is a Symbol, or a function such as
-t_0(m) where it depends on the index of a sum."""
+t_0(m) where it depends on the index of a sum or on time."""
 
 
 class Step(str):
@@ -34,6 +34,30 @@ class Condition:
 
 
 @dataclass(frozen=True)
+class Kind:
+    """A kind of quantity, with its legal range."""
+
+    noun: str
+    unit: str
+    hours: int | None
+    """The power of time in its dimension, where that is known."""
+    highest: float
+    example: str
+    may_be_zero: bool = True
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What a symbol stands for."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    role: str = ""
+    """Its name in the table of parameters, where it plays one of those roles."""
+
+
+@dataclass(frozen=True)
 class Argument:
     """A parameter of a calculator, and what happens when a caller leaves it out."""
 
@@ -50,25 +74,70 @@ class Interface:
 
     arguments: tuple[Argument, ...]
     constants: Definitions
+    derived: Definitions
+    """Quantities of the model that the user gave in terms of others."""
     conditions: tuple[Condition, ...]
+    catalog: Mapping[str, Parameter]
+    """Every argument, constant and derived quantity."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A component, with an expression for each of its quantities.
+
+    Its betas, `testing` and `replacement` are those that hold in the nearest group that copies
+    it. An interval that plays no part is absent.
+    """
+
+    name: str
+    key: str
+    """The name as an identifier."""
+    inputs: Mapping[str, sp.Expr]
+    options: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Vote:
+    """k of n members must work. An item that is a member twice is one physical item."""
+
+    name: str
+    key: str
+    k: int
+    n: int
+    members: "tuple[Part | Vote, ...]"
+    copies: bool
+    """The group holds n copies of its one member."""
+    series: bool
+    """A chain of parts, and no vote: any one of them trips it."""
+    inputs: Mapping[str, sp.Expr]
+    """The betas of listed members."""
+    options: Mapping[str, str]
+
+    def order(self, spurious: bool) -> int:
+        """How many members must fail to trip the group, or else to defeat it."""
+        return 1 if self.series else self.k if spurious else self.n - self.k + 1
 
 
 class Series(NamedTuple):
-    """Reveal times first, first + every, ..., in 1/resolution of the interval of one test."""
+    """Reveal times `every` apart, one of them at `first`, that start anew after each `period`."""
 
-    test: int
-    first: int
-    every: int
+    first: sp.Expr
+    every: sp.Expr
+    period: sp.Expr
+
+
+class Clock(NamedTuple):
+    """What a hidden mode waits for. Its age drops to 0 a `delay` after each reveal."""
+
+    series: tuple[Series, ...]
+    delay: sp.Expr
 
 
 @dataclass(frozen=True)
 class TimeAverage:
-    """Means over a test calendar, of functions of the time since each mode was last revealed."""
+    """Means over a test calendar, of functions of the ages of hidden modes."""
 
-    intervals: tuple[sp.Expr, ...]
-    """Shortest first; the calendar repeats after the last."""
-    resolution: int
-    ages: Mapping[sp.Symbol, tuple[Series, ...]]
+    ages: Mapping[sp.Symbol, Clock]
     steps: Definitions
     means: Definitions
     decay: sp.Expr
@@ -81,11 +150,11 @@ class TimeAverage:
 
 @dataclass(frozen=True)
 class Program:
-    """A formula as code runs it: `steps`, then `average`, then `expr`."""
+    """A formula as code runs it. Its steps may use the means, and the averages the steps."""
 
     steps: Definitions
     expr: sp.Expr
-    average: TimeAverage | None = None
+    averages: tuple[TimeAverage, ...] = ()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,8 +172,8 @@ class Formula:
     source: str
     # The fields below serve the later stages and are not part of the public interface.
     options: Mapping[str, str]
-    inputs: Mapping[str, sp.Expr]
-    """Each quantity of the model, in the parameters and the interface's constants."""
+    model: Part | Vote
+    is_voting: bool
     interface: Interface
     provisos: tuple[str, ...] = ()
     """The assumptions that are particular to this formula: its defaults and its conditions."""
@@ -125,7 +194,13 @@ class Formula:
 
 def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
     """The parameters and intermediates that the expressions mention."""
-    return {name for expr in exprs for name in expr.atoms(sp.Symbol, AppliedUndef)}
+    names, pending = set(), list(exprs)
+    while pending:
+        expr = pending.pop()
+        if expr.is_Symbol or isinstance(expr, AppliedUndef):
+            names.add(expr)
+        pending += expr.args
+    return names
 
 
 def needed(definitions: Definitions, results: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
@@ -135,3 +210,7 @@ def needed(definitions: Definitions, results: Iterable[sp.Expr]) -> dict[sp.Expr
         if name in wanted:
             wanted |= names_in(definitions[name])
     return {name: value for name, value in definitions.items() if name in wanted}
+
+
+def has_integral(formula: Formula) -> bool:
+    return any(expr.has(sp.Integral) for expr in (formula.expr, *formula.definitions.values()))

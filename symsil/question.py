@@ -1,53 +1,158 @@
 """From a user's words to a case that a method covers: the start of deriving and evaluating."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
-from symsil.errors import SymsilError, choose
+import numpy as np
+
+from symsil.errors import SymsilError, choose, quote
 from symsil.methods import METHODS, require_cover
 from symsil.methods.method import Method
-from symsil.model.case import Case, resolve
-from symsil.model.measures import MEASURES
-from symsil.model.voting import Voting, read_voting
+from symsil.model.case import Case, is_structural
+from symsil.model.measures import MEASURES, Measure
+from symsil.model.overrides import Overridden
+from symsil.model.parameters import BASE, parameter_named
+from symsil.model.quantities import Value, read_settings
+from symsil.model.structure_case import structure_case
+from symsil.model.targets import Subject, read_target
+from symsil.model.voting import Voting
+from symsil.model.voting_case import default_keep, voting_case
+
+
+@dataclass(frozen=True)
+class Posed:
+    """A case for numbers, with the values of its arguments."""
+
+    case: Case
+    values: Mapping[str, Value]
+    shown: Mapping[str, Value]
+    """What the user gave, under the user's names."""
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Question:
-    """Which measure of which voting, by which method."""
+    """Which measure of which model, by which method."""
 
-    voting: Voting
-    measure: str
+    subject: Subject
+    measure: Measure
     method_name: str
+    defaults_of: str
+    """The method whose defaults hold, so that a comparison is of like with like."""
 
     @classmethod
     def read(cls, target: object, measure: object, method: object) -> "Question":
-        return cls(
-            read_voting(target),
-            choose("measure", measure, MEASURES),
-            choose("method", "simplified" if method is None else method, METHODS),
-        )
+        subject = read_target(target)
+        name = choose("method", "simplified" if method is None else method, METHODS)
+        what = choose("measure", "pfd" if measure is None else measure, MEASURES)
+        return cls(subject, MEASURES[what], name, name)
 
     @property
     def method(self) -> Method:
         return METHODS[self.method_name]
 
-    def case(
-        self,
-        options: Mapping[str, str],
-        values: Mapping[str, Fraction],
-        keep: Collection[str],
-        symbolic: bool,
-    ) -> Case:
-        measure = MEASURES[self.measure]
-        case = resolve(self.voting, measure, options, values, keep, self.method.options, symbolic)
-        require_cover(self.method, case)
-        # Refuse now what no call could satisfy; a calculator checks the rest.
-        for condition in case.interface.conditions:
-            left, right = (
-                side.xreplace(case.interface.constants)
-                for side in (condition.left, condition.right)
+    def but(self, measure: str | None = None, method: str | None = None) -> "Question":
+        return replace(
+            self,
+            measure=MEASURES[measure or self.measure.name],
+            method_name=method or self.method_name,
+        )
+
+    def for_formula(
+        self, given: Mapping[str, object], keep: Iterable[str] | None
+    ) -> tuple[Case, tuple[str, ...]]:
+        """The case, and the warnings that go with it."""
+        keep = _read_keep(keep)
+        options = METHODS[self.defaults_of].options
+        if isinstance(self.subject, Voting):
+            settings = read_settings(given)
+            values = {name: _single(name, value) for name, value in settings.values.items()}
+            if keep is None:
+                keep = default_keep(self.subject, self.measure, settings.options, values)
+            keep = [parameter_named(name).name for name in keep]
+            case = voting_case(
+                self.subject, self.measure, settings.options, values, keep, options, True
             )
-            if left.is_Number and right.is_Number and left > right:
-                raise SymsilError(condition.complaint)
+            return self._admitted(case), self._warnings(case, settings.warnings)
+        model = Overridden(self.subject, given)
+        for slot in model.overridden:
+            if (number := model.entries[slot].number) is not None:
+                _single(model.label(slot), number)
+        case, _ = structure_case(model, self.measure, keep, options, symbolic=True)
+        return self._admitted(case), self._warnings(case, self.subject.warnings)
+
+    def for_numbers(self, given: Mapping[str, object]) -> Posed:
+        if isinstance(self.subject, Voting):
+            settings = read_settings(given)
+            # Values that remove terms are fixed; all others stay symbols, so code can be reused.
+            uniform = {name: _uniform(value) for name, value in settings.values.items()}
+            fixed = {n: v for n, v in uniform.items() if v is not None and is_structural(n, v)}
+            kept = {name: value for name, value in settings.values.items() if name not in fixed}
+            options = frozenset(settings.options.items())
+            case = _voting_case(self, options, frozenset(fixed.items()), frozenset(kept))
+            return Posed(case, kept, settings.values, self._warnings(case, settings.warnings))
+        model = Overridden(self.subject, given)
+        options_of_method = METHODS[self.defaults_of].options
+        case, bindings = structure_case(
+            model, self.measure, None, options_of_method, symbolic=False
+        )
+        known = {symbol.name: value for symbol, value in bindings.values.items()}
+        for argument in case.interface.arguments:
+            if argument.name not in known:
+                raise SymsilError(
+                    f"the symbol {argument.name} has no value: give {argument.name}=VALUE, "
+                    "or add it to the model's [values]"
+                )
+        numbers = [(model.label(slot), model.entries[slot].number) for slot in model.overridden]
+        numbers.append((BASE.name, model.base))
+        return Posed(
+            self._admitted(case),
+            {argument.name: known[argument.name] for argument in case.interface.arguments},
+            {label: number for label, number in numbers if number is not None},
+            self._warnings(case, self.subject.warnings),
+        )
+
+    def _admitted(self, case: Case) -> Case:
+        case.check_conditions()
+        require_cover(self.method, case)
         return case
+
+    def _warnings(self, case: Case, others: Collection[str]) -> tuple[str, ...]:
+        return (*others, *case.warnings, *filter(None, [self.method.warning]))
+
+
+@lru_cache(maxsize=256)
+def _voting_case(
+    question: Question,
+    options: frozenset[tuple[str, str]],
+    fixed: frozenset[tuple[str, Fraction]],
+    kept: frozenset[str],
+) -> Case:
+    assert isinstance(question.subject, Voting)
+    defaults = METHODS[question.defaults_of].options
+    case = voting_case(
+        question.subject, question.measure, dict(options), dict(fixed), kept, defaults, False
+    )
+    return question._admitted(case)
+
+
+def _uniform(value: Value) -> Fraction | None:
+    if isinstance(value, Fraction):
+        return value
+    return Fraction(value.flat[0]) if value.size and np.all(value == value.flat[0]) else None
+
+
+def _single(name: str, value: Value) -> Fraction:
+    if not isinstance(value, Fraction):
+        raise SymsilError(f"{name} is an array, but a formula fixes single values: keep {name}")
+    return value
+
+
+def _read_keep(keep: Iterable[str] | None) -> list[str] | None:
+    if isinstance(keep, str):
+        return [name.strip() for name in keep.split(",") if name.strip()]
+    if keep is not None and not isinstance(keep, Iterable):
+        raise SymsilError(f"keep={quote(keep)} is no list: give names, as in ['lambda_du', 'tau']")
+    return None if keep is None else list(keep)

@@ -21,19 +21,17 @@ def assemble(
     measure: Measure,
     probability: Callable[[], Parts],
     frequency: Callable[[], Parts],
-    ledger: Ledger | None = None,
+    ledger: Ledger,
 ) -> sp.Expr:
-    """The measure. With a ledger its parts get names; only what it needs is derived."""
+    """The measure, with its parts named. Only what it needs is derived."""
 
     def total(name: str, parts: Parts) -> sp.Expr:
-        if ledger is None or sp.S.Zero in parts:
+        if sp.S.Zero in parts:
             return sp.Add(*parts)
         independent = ledger.define(f"{name}_ind", parts[0], "independent failures")
         return independent + ledger.define(f"{name}_CCF", parts[1], "common-cause failures")
 
-    def named(name: str, value: sp.Expr, meaning: str) -> sp.Expr:
-        return value if ledger is None else ledger.abbreviate(name, value, meaning)
-
+    named = ledger.abbreviate
     if measure.name == "pfd":
         return total("PFD", probability())
     if measure.name == "mdt":
@@ -41,8 +39,7 @@ def assemble(
         rate = named("w", total("w", frequency()), "frequency of failing, by any mode")
         if rate == 0:
             raise SymsilError(NEVER_FAILS)
-        if ledger is not None:
-            ledger.note("The mean down time is the share of time down over the frequency.")
+        ledger.note("The mean down time is the share of time down over the frequency.")
         return down / rate
     rate = total("STR" if measure.spurious else "PFH", frequency())
     if measure.name == "mttfs":

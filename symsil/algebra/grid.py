@@ -9,8 +9,8 @@ import sympy as sp
 
 from symsil.algebra.ledger import Ledger
 from symsil.errors import SymsilError
-from symsil.formula import Condition, Series
-from symsil.model.calendar import Calendar
+from symsil.formula import Condition
+from symsil.model.calendar import Calendar, Rounds
 from symsil.model.limits import MAX_CHANNELS_STAGGERED_SUM, MAX_GRID_STEPS
 
 INDEX = sp.Symbol("m", integer=True)
@@ -53,7 +53,7 @@ class Grid:
                 kept.append((first, every))
         return kept
 
-    def _in_steps(self, series: Series) -> tuple[sp.Expr, sp.Expr]:
+    def _in_steps(self, series: Rounds) -> tuple[sp.Expr, sp.Expr]:
         unit = self.lengths[series.test] / self.calendar.resolution
         return series.first * unit, series.every * unit
 
@@ -130,7 +130,9 @@ def build_grid(calendar: Calendar, ledger: Ledger) -> Grid:
             ratios.append(long.hours / short.hours)
             continue
         name, meaning = _RATIOS[long.label]
-        ratios.append(ledger.define(name, long.interval / short.interval, meaning))
+        ratios.append(
+            ledger.define(name, long.interval / short.interval, f"whole number of {meaning}")
+        )
         claim = f"{long.interval} is a whole multiple of {short.interval}"
         complaint = f"this formula holds only where {claim}: use symsil.evaluate for any ratio"
         ledger.conditions.append(Condition(long.interval, "multiple of", short.interval, complaint))

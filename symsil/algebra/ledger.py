@@ -1,50 +1,92 @@
 """The notebook in which a derivation writes its named intermediates, steps and conditions."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import sympy as sp
 
-from symsil.formula import Condition, Step
+from symsil.formula import Condition, Parameter, Step, TimeAverage
 
 
 @dataclass
 class Ledger:
     """Grows while a formula is derived; definitions that end up unused are dropped later."""
 
+    reserved: Mapping[str, Parameter] = field(default_factory=dict)
+    """The user's own symbols."""
+    for_code: bool = False
+    """Derive the subtraction-free form, at any ratio of the intervals, with the least work."""
     definitions: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     meanings: dict[sp.Expr, str] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    averages: list[TimeAverage] = field(default_factory=list)
+    _names: dict[tuple[str, sp.Expr], sp.Expr] = field(default_factory=dict)
+    _uses: Counter[str] = field(default_factory=Counter)
+
+    def fresh(self, name: str, of: str = "") -> str:
+        """A name that nothing else has. `of` is the item that it belongs to."""
+        stem = f"{name}__{of}" if of else name
+        while True:
+            self._uses[stem] += 1
+            count = self._uses[stem]
+            unique = stem if count == 1 else f"{stem}{'_' if of else '__'}{count}"
+            if unique not in self.reserved and (count == 1 or not self._uses[unique]):
+                self._uses[unique] = max(self._uses[unique], 1)
+                return unique
 
     def define(
-        self, name: str, value: sp.Expr, meaning: str = "", index: sp.Symbol | None = None
+        self,
+        name: str,
+        value: sp.Expr,
+        meaning: str = "",
+        index: sp.Symbol | None = None,
+        of: str = "",
     ) -> sp.Expr:
         """Give `value` a name, unless it is a number or has one already."""
-        value = sp.S(value)
+        value = self.gathered(sp.S(value))
         if value.is_Atom or value in self.definitions:
             return value
-        # A name that hid the index of a sum would let SymPy take it out of that sum.
-        indexed = index is not None and value.has(index)
-        symbol = sp.Function(name)(index) if indexed else sp.Symbol(name)
-        if self.definitions.setdefault(symbol, value) != value:
-            raise AssertionError(f"{name} is defined twice")
-        if meaning:
-            self.meanings[symbol] = meaning
-        return symbol
+        key = (f"{name}__{of}", value)
+        if key not in self._names:
+            # A name that hid the index of a sum would let SymPy take it out of that sum.
+            indexed = index is not None and value.has(index)
+            unique = self.fresh(name, of)
+            symbol = self._names[key] = sp.Function(unique)(index) if indexed else sp.Symbol(unique)
+            self.definitions[symbol] = value
+            if meaning:
+                self.meanings[symbol] = meaning
+        return self._names[key]
 
-    def abbreviate(self, name: str, value: sp.Expr, meaning: str = "") -> sp.Expr:
+    def gathered(self, value: sp.Expr) -> sp.Expr:
+        """β·λ1·τ + β·λ2·τ as β·(λ1 + λ2)·τ."""
+        if self.for_code or not value.is_Add:
+            return value
+        groups: dict[sp.Expr, list[sp.Expr]] = {}
+        for term in value.args:
+            factors = sp.Mul.make_args(term)
+            known = (f for f in factors if f.is_Symbol and f.name in self.reserved)
+            rate = next((f for f in known if self.reserved[f.name].kind.hours == -1), None)
+            rest = sp.S.One if rate is None else sp.Mul(*(f for f in factors if f != rate))
+            groups.setdefault(rest, []).append(term if rate is None else rate)
+        return sp.Add(*(rest * sp.Add(*rates) for rest, rates in groups.items()))
+
+    def abbreviate(self, name: str, value: sp.Expr, meaning: str = "", of: str = "") -> sp.Expr:
         """Name `value` only if it is more than a product of symbols."""
-        return value if is_monomial(value) else self.define(name, value, meaning)
+        return value if is_monomial(value) else self.define(name, value, meaning, of=of)
 
     def note(self, text: str, *equations: tuple[sp.Expr, sp.Expr]) -> None:
         """Record a step of the derivation, once."""
         if text not in self.steps:
             self.steps.append(Step(text, *equations))
 
+    def assume(self, text: str) -> None:
+        if text not in self.assumptions:
+            self.assumptions.append(text)
+
 
 def is_monomial(value: sp.Expr) -> bool:
-    return all(
-        factor.as_base_exp()[0].is_Symbol or factor.is_Number
-        for factor in value.as_ordered_factors()
-    )
+    factors = sp.Mul.make_args(value)
+    return all(factor.as_base_exp()[0].is_Symbol or factor.is_Number for factor in factors)

@@ -1,7 +1,8 @@
-"""Subtraction-free programs: the decision diagram at each instant, averaged over the calendar.
+"""A module's state at each instant, and its mean over the calendar.
 
-Closed forms subtract nearly equal exponentials, which no rewriting cures. These programs only
-add and multiply probabilities, and they hold for any ratio of the test intervals.
+Closed forms of the mean subtract nearly equal exponentials, which no rewriting cures, and they
+can be very long. This form only adds and multiplies probabilities, at any ratio of the intervals.
+For code the mean is a quadrature, and for a reader an integral.
 """
 
 from collections.abc import Callable
@@ -9,119 +10,165 @@ from collections.abc import Callable
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from symsil.algebra.assembly import Parts, assemble
 from symsil.algebra.ledger import Ledger
-from symsil.algebra.structure import symmetric_sums, tally
-from symsil.errors import SymsilError
-from symsil.formula import Program, Series, TimeAverage, names_in, needed
-from symsil.model.group import Group, Modes
-from symsil.model.limits import MAX_CHANNELS_STAGGERED_CALENDAR
-from symsil.model.measures import Measure
+from symsil.algebra.modules import Block, Module, clocks_in, events_in, highest_order, propagate
+from symsil.algebra.structure import State
+from symsil.algebra.timeline import common_period
+from symsil.formula import Clock, Series, TimeAverage, names_in, needed
+
+TIME = sp.Symbol("t", nonnegative=True)
+
+Weigh = Callable[[Block], sp.Expr]
+
+_MAX_UNNAMED_MEMBERS = 3
 
 
-def exact_program(group: Group, measure: Measure) -> Program:
-    """The exact model."""
-    # A detected mode is up with 1/(1 + λ·MTTR), which is a hazard of log(1 + λ·MTTR).
-    builder = _Builder(group, log1p)
+def instantaneous(
+    module: Module, ledger: Ledger, cut_sets: bool, rates: bool, weigh: Weigh | None
+) -> tuple[State, dict[sp.Expr, Clock]]:
+    """The state at an instant, and the ages that it depends on. `rates` adds the frequency."""
+    index = None if ledger.for_code else TIME
+    ages = {clock: _age(clock, i, ledger) for i, clock in enumerate(clocks_in(module), 1)}
 
-    def state(label: str, hazard: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        define = builder.instant.define
-        return define(f"up_{label}", sp.exp(-hazard)), define(f"down_{label}", -expm1(-hazard))
-
-    channels = [state(str(i), hazard) for i, hazard in enumerate(builder.own)]
-    shared_up, shared_down = state("C", builder.shared)
-    exactly, failed = tally(builder.for_all(channels), group.order, builder.name_count)
-    return builder.program(
-        measure,
-        down=shared_down + shared_up * failed,
-        critical=shared_up * exactly[-1],
-        working=shared_up * sp.Add(*exactly),
-        decay=group.channels * group.own.hidden + group.shared.hidden,
-    )
-
-
-def cut_set_program(group: Group, measure: Measure) -> Program:
-    """The sum over minimal cut sets."""
-    builder = _Builder(group, lambda product: product)
-    sums = symmetric_sums(builder.for_all(builder.own), group.order, builder.name_count)
-    return builder.program(
-        measure,
-        down=builder.shared + sums[-1],
-        critical=sp.S(sums[-2]),
-        working=sp.S.One,
-        decay=sp.S.Zero,
-    )
-
-
-class _Builder:
-    """Sorts a program's steps into those done once and those done at each instant."""
-
-    def __init__(self, group: Group, detected_hazard: Callable[[sp.Expr], sp.Expr]) -> None:
-        calendar = group.calendar
-        if len(calendar.tests) > 1 and calendar.resolution > MAX_CHANNELS_STAGGERED_CALENDAR:
-            raise SymsilError(
-                "several staggered intervals are limited to "
-                f"{MAX_CHANNELS_STAGGERED_CALENDAR} channels: use fewer, or synchronous tests"
+    def leaf(block: Block) -> State:
+        events, key = block.events, block.key
+        by_clock: dict[Clock, sp.Expr] = {}
+        for event in events:
+            for exposure in event.exposures:
+                if (rate := event.modes.hidden * exposure.coverage) != 0:
+                    by_clock[exposure.clock] = by_clock.get(exposure.clock, 0) + rate
+        aging = sp.Add(
+            *(
+                ledger.define("lambda_H", r, "hidden rate", of=key) * ages[c]
+                for c, r in by_clock.items()
             )
-        self.group, self.detected_hazard = group, detected_hazard
-        self.once, self.instant = Ledger(), Ledger()
-        self.ages: dict[tuple[Series, ...], sp.Symbol] = {}
-        self.own = [self.hazard(group.own, channel) for channel in calendar.unlike_channels]
-        self.shared = self.hazard(group.shared, None)
-
-    def hazard(self, modes: Modes, channel: int | None) -> sp.Expr:
-        group = self.group
-        kind, owner = ("C", "C") if channel is None else ("I", str(channel))
-        waiting = [self.detected_hazard(rate * group.mttr) for rate in modes.detected]
-        terms = [self.once.define(f"repair_{kind}", sp.Add(modes.hidden * group.mrt, *waiting))]
-        for level, test in enumerate(group.calendar.tests):
-            rate = self.once.define(f"rate_{kind}{test.label}", modes.hidden * test.coverage)
-            reveals = group.calendar.reveals(level, channel)
-            terms.append(
-                rate * self.ages.setdefault(reveals, sp.Symbol(f"age_{test.label}{owner}"))
-            )
-        return self.instant.define(f"hazard_{owner}", sp.Add(*terms))
-
-    def for_all(self, unlike: list[sp.Expr]) -> list[sp.Expr]:
-        return unlike * (self.group.channels // len(unlike))
-
-    def name_count(self, seen: int, count: int, value: sp.Expr) -> sp.Expr:
-        return self.instant.define(f"down_{count}_of_{seen}", value)
-
-    def program(
-        self, measure: Measure, down: sp.Expr, critical: sp.Expr, working: sp.Expr, decay: sp.Expr
-    ) -> Program:
-        """`critical` is the probability that one more channel's failure fails the group."""
-        group, calendar, means = self.group, self.group.calendar, Ledger()
-
-        def mean(name: str, value: sp.Expr) -> sp.Expr:
-            if value.is_Number:
-                return value
-            means.definitions[sp.Symbol(name)] = value
-            return sp.Symbol(name)
-
-        def frequency() -> Parts:
-            exposed = group.channels - group.order + 1
-            return (
-                exposed * group.own.counted * mean("mean_critical", critical),
-                group.shared.counted * mean("mean_working", working),
-            )
-
-        expr = assemble(measure, lambda: (mean("mean_down", down), sp.S.Zero), frequency)
-        results = needed(means.definitions, [expr])
-        steps = needed(self.instant.definitions, results.values())
-        used = names_in(*steps.values(), *results.values())
-        ages = {age: reveals for reveals, age in self.ages.items() if age in used}
-        if not ages:
-            return Program({**self.once.definitions, **steps, **results}, expr)
-        average = TimeAverage(
-            intervals=tuple(test.interval for test in calendar.tests),
-            resolution=calendar.resolution,
-            ages=ages,
-            steps=steps,
-            means=results,
-            decay=decay,
-            degree=group.order if decay == 0 else group.channels,
-            first_piece_only=len(calendar.tests) == 1,
         )
-        return Program(self.once.definitions, expr, average)
+        counted = sp.Add(*(event.modes.counted for event in events)) if rates else sp.S.Zero
+        counted = ledger.define("lambda_all", counted, "failure rate", of=key)
+        if cut_sets:
+            repair = ledger.define(
+                "Q_rep", sp.Add(*(e.repair for e in events)), "in repair", of=key
+            )
+            return State(1, aging + repair, counted)
+        repair = sp.Add(*(event.modes.hidden * event.mrt for event in events))
+        detected = [rate * event.mttr for event in events for rate in event.modes.detected]
+        if ledger.for_code:
+            # A detected mode is up with 1/(1 + λ·MTTR), which is a hazard of log(1 + λ·MTTR).
+            repair = ledger.define("repair", repair + sp.Add(*map(log1p, detected)), of=key)
+            hazard = ledger.define("hazard", aging + repair, of=key)
+            up = ledger.define("up", sp.exp(-hazard), of=key)
+            return State(up, -expm1(-hazard), weigh(block) if weigh else counted * up)
+        available = sp.exp(-repair) / sp.Mul(*(1 + term for term in detected))
+        available = ledger.define("A", available, "probability of awaiting no repair", of=key)
+        up = ledger.define("R", available * sp.exp(-aging), "probability of being up", TIME, key)
+        return State(up, 1 - up, counted * up)
+
+    def name(part: Module, hint: str, value: sp.Expr) -> sp.Expr:
+        if not ledger.for_code and len(part.members) <= _MAX_UNNAMED_MEMBERS:
+            return value
+        head = {"up": "R", "down": "F"}.get(hint.split("_")[0])
+        return ledger.define(
+            head + hint[hint.index("_") :] if head else hint, value, "", index, part.key
+        )
+
+    def settle(part: Module, state: State) -> State:
+        names = "R", "Q" if cut_sets else "F", "w"
+        meanings = "probability of being up", "probability of being down", "frequency of failing"
+        return State(
+            *(
+                ledger.define(n, v, m, index, part.key)
+                for n, v, m in zip(names, state, meanings, strict=True)
+            )
+        )
+
+    state = propagate(module, leaf, cut_sets, name, settle)
+    return State(*map(sp.S, state)), {age: clock for clock, age in ages.items()}
+
+
+def time_average(
+    module: Module,
+    ledger: Ledger,
+    cut_sets: bool,
+    wanted: tuple[bool, bool],
+    symmetric: bool = False,
+    weigh: Weigh | None = None,
+) -> tuple[sp.Expr, sp.Expr]:
+    """The mean probability of being down and the mean frequency, as far as they are `wanted`.
+
+    `symmetric` says that every piece of the calendar gives the same mean. With `weigh`, the
+    second result is the derivative of the first along those weights on the blocks' probabilities.
+    """
+    state, ages = instantaneous(module, ledger, cut_sets, wanted[1], weigh)
+    values = state.down * int(wanted[0]), state.rate
+    if not ledger.for_code:
+        down, rate = (
+            _integral(name, value, list(ages.values()), module.key * cut_sets, ledger)
+            for name, value in zip(("Q" if cut_sets else "PFD", "w"), values, strict=True)
+        )
+        return down, rate
+    varying = set(ages)
+    steps = {}
+    for name, value in needed(ledger.definitions, values).items():
+        if not varying.isdisjoint(names_in(value)):
+            varying.add(name)
+            steps[name] = value
+    for name in steps:
+        del ledger.definitions[name]
+    means, results = {}, []
+    for hint, value in zip(("mean_down", "mean_rate"), values, strict=True):
+        if not varying.isdisjoint(names_in(value)):
+            symbol = sp.Symbol(ledger.fresh(hint, module.key))
+            means[symbol], value = value, symbol
+        results.append(value)
+    if means:
+        used = names_in(*steps.values(), *means.values())
+        hidden = [event.modes.hidden for event in events_in(module)]
+        ledger.averages.append(
+            TimeAverage(
+                ages={age: clock for age, clock in ages.items() if age in used},
+                steps=steps,
+                means=means,
+                decay=sp.S.Zero
+                if cut_sets
+                else ledger.define("decay", sp.Add(*hidden), of=module.key),
+                degree=highest_order(module)
+                if cut_sets
+                else min(len(hidden), 2 * highest_order(module)),
+                first_piece_only=symmetric,
+            )
+        )
+    return results[0], results[1]
+
+
+def _age(clock: Clock, number: int, ledger: Ledger) -> sp.Expr:
+    if ledger.for_code:
+        return sp.Symbol(ledger.fresh("age"))
+    ages = [_since(series, TIME - clock.delay) for series in clock.series]
+    value = ages[0] if len(ages) == 1 else sp.Min(*ages, evaluate=False)
+    meaning = "time since the latest test and repair"
+    return ledger.define(f"u_{number}", value, meaning, TIME)
+
+
+def _since(series: Series, time: sp.Expr) -> sp.Expr:
+    first, every, period = series
+    if (period / every).is_Integer:
+        return sp.Mod(time - first, every, evaluate=False)
+    # The series starts anew with each period, so the gap across the period's end is odd.
+    share = first / every
+    first = share % 1 * every if share.is_Rational else sp.Mod(first, every, evaluate=False)
+    since_first = sp.Mod(time - first, period, evaluate=False)
+    within = sp.Mod(since_first, every, evaluate=False)
+    last = (sp.ceiling(sp.expand((period - first) / every)) - 1) * every
+    return within if first == 0 else sp.Max(within, since_first - last, evaluate=False)
+
+
+def _integral(name: str, value: sp.Expr, clocks: list[Clock], key: str, ledger: Ledger) -> sp.Expr:
+    if not value.has(TIME):
+        return value
+    ledger.assume(
+        "A closed form of the mean would be too long to use, or depends on the ratios of the "
+        "intervals, so it is left as the integral of a closed form in t. Numbers are still exact."
+    )
+    period = ledger.define("T", common_period(clocks), "common period of the calendars", of=key)
+    integrand = ledger.define(name, ledger.definitions.get(value, value), "at time t", TIME, key)
+    return sp.Integral(integrand, (TIME, 0, period)) / period

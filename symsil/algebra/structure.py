@@ -1,58 +1,88 @@
-"""The structure function of a voting, by a decision diagram that counts failed channels.
+"""The structure function of a vote, by a decision diagram that counts failed members.
 
 The functions work on anything that adds and multiplies: numbers, polynomials, expressions.
 """
 
 from collections.abc import Callable, Sequence
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 Element = Any
-Namer = Callable[[int, int, Element], Element]
-"""Called with (channels seen, failures counted, value); may return a name for the value."""
+Namer = Callable[[str, Element], Element]
+"""Called with a hint and a value; may return a name for the value."""
 
 
-def tally(
-    channels: Sequence[tuple[Element, Element]], order: int, name: Namer | None = None
-) -> tuple[list[Element], Element]:
-    """P(exactly j channels are down) for j < order, and P(at least `order` are).
+class State(NamedTuple):
+    """The probabilities that something is up and down, and the frequency of its going down.
 
-    Each channel is a pair (up, down). Nothing is subtracted, so nothing cancels.
+    With `up` held at 1, `down` becomes the sum over minimal cut sets. `rate` is then, as always,
+    the derivative of `down` along the members' rates.
     """
-    n = len(channels)
-    if all(channel == channels[0] for channel in channels):
-        # Alike channels make all paths to a node equal, so it is enough to count the paths.
-        up, down = channels[0]
-        exactly = [comb(n, j) * _power(down, j) * _power(up, n - j) for j in range(n + 1)]
-        return exactly[:order], sum(exactly[order:])
-    exactly, failed = [1], 0
-    for seen, (up, down) in enumerate(channels, 1):
-        row = [a * up + b * down for a, b in zip([*exactly, 0], [0, *exactly], strict=True)]
-        if len(row) > order:
-            row[order] = failed + exactly[-1] * down
-        if name:
-            row = [name(seen, count, value) for count, value in enumerate(row)]
-        exactly, failed = row[:order], sum(row[order:])
-    return exactly, failed
+
+    up: Element
+    down: Element
+    rate: Element = 0
+
+
+def unnamed(hint: str, value: Element) -> Element:
+    return value
+
+
+def vote(members: Sequence[State], order: int, cut_sets: bool, name: Namer = unnamed) -> State:
+    """The state of a group that is down when `order` of its independent members are.
+
+    Nothing is subtracted, so nothing cancels.
+    """
+    n = len(members)
+    if all(member == members[0] for member in members):
+        # Alike members make all paths to a node equal, so it is enough to count the paths.
+        up, down, rate = members[0]
+
+        def exactly(j: int, among: int = n) -> Element:
+            return comb(among, j) * _power(down, j) * _power(up, among - j)
+
+        rate = n * rate * exactly(order - 1, n - 1) if rate != 0 else 0
+        if cut_sets:
+            return State(1, exactly(order), rate)
+        return State(sum(map(exactly, range(order))), sum(map(exactly, range(order, n + 1))), rate)
+    # counts[j]: exactly j are down so far. rates[j]: one is failing, and j of the others are down.
+    counts: dict[int, Element] = {0: 1}
+    rates: dict[int, Element] = {}
+    safe = failed = 0
+    for seen, (up, down, rate) in enumerate(members, 1):
+        lowest = order - (n - seen)
+        failed = name(f"down_{seen}", failed + counts.get(order - 1, 0) * down)
+        rates = {
+            j: name(
+                f"w{j}_{seen}",
+                rates.get(j, 0) * up + rates.get(j - 1, 0) * down + counts.get(j, 0) * rate,
+            )
+            for j in range(max(0, lowest - 1), min(seen, order))
+        }
+        if lowest > 0 and not cut_sets:
+            safe = name(f"up_{seen}", safe + counts.get(lowest - 1, 0) * up)
+        counts = {
+            j: name(f"N{j}_{seen}", counts.get(j, 0) * up + counts.get(j - 1, 0) * down)
+            for j in range(max(0, lowest), min(seen + 1, order))
+        }
+    return State(1 if cut_sets else safe, failed, rates[order - 1])
 
 
 def _power(base: Element, exponent: int) -> Element:
     return base**exponent if exponent else 1
 
 
-def symmetric_sums(
-    values: Sequence[Element], degree: int, name: Namer | None = None
-) -> list[Element]:
-    """e_0 ... e_degree, where e_j sums the product over every choice of j of the values.
-
-    The minimal cut sets of a voting are all choices of `order` channels, so e_order is the sum
-    over them.
-    """
+def symmetric_sums(values: Sequence[Element], degree: int) -> list[Element]:
+    """e_0 ... e_degree, where e_j sums the product over every choice of j of the values."""
     if all(value == values[0] for value in values):
         return [comb(len(values), j) * _power(values[0], j) for j in range(degree + 1)]
-    return tally([(1, value) for value in values], degree + 1, name)[0]
+    sums: list[Element] = [1] + [0] * degree
+    for seen, value in enumerate(values, 1):
+        for j in range(min(seen, degree), 0, -1):
+            sums[j] += sums[j - 1] * value
+    return sums
 
 
 def shift_terms(sums: Sequence[Element], n: int, degree: int, shift: Element) -> list[Element]:
@@ -66,11 +96,5 @@ def shift_terms(sums: Sequence[Element], n: int, degree: int, shift: Element) ->
 def reliability_polynomial(n: int, order: int) -> dict[int, int]:
     """{j: c_j} such that n channels, each up with probability p, work with Σ c_j·p^j."""
     _, p = sp.ring("p", sp.ZZ)
-    working = sum(tally([(p, 1 - p)] * n, order)[0], 0 * p)
+    working = vote([State(p, 1 - p)] * n, order, cut_sets=False).up
     return {power: int(coefficient) for (power,), coefficient in sorted(working.terms())}
-
-
-def structure_function(n: int, order: int) -> sp.Expr:
-    """1 if the group is sound and 0 if not, in the channels' states X_i (1 for sound)."""
-    states = sp.symbols(f"X_0:{n}")
-    return sp.expand(sum(tally([(state, 1 - state) for state in states], order)[0]))

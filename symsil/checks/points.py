@@ -1,12 +1,18 @@
 """Where a formula is checked: seeded values for its parameters that meet its conditions."""
 
 import random
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
-from symsil.checks.precise import Point
-from symsil.checks.reference import Plant, plant_of
-from symsil.formula import Formula
-from symsil.model.parameters import PARAMETERS, RATE, SHARE
+import sympy as sp
+
+from symsil.checks.plant import Assembly, Plant, Unit
+from symsil.formula import Formula, Parameter, Part, Vote
+from symsil.model.entries import exact_number
+from symsil.model.parameters import BETAS, DURATION, INTERVAL, RATE, SHARE
+
+Point = Mapping[str, Fraction]
 
 _YEAR = Fraction(8760)
 _PRACTICAL_LOADS = (Fraction(1, 10**4), Fraction(1, 100), Fraction(1, 10))
@@ -17,85 +23,171 @@ def fixed_values(formula: Formula) -> dict[str, Fraction]:
     return {name.name: Fraction(value) for name, value in formula.interface.constants.items()}
 
 
+def evaluator(formula: Formula, point: Point) -> Callable[[sp.Expr], Fraction]:
+    """Gives any quantity of the model at a point. A name in the point overrides its definition."""
+    values = {**fixed_values(formula), **point}
+
+    def value(expr: sp.Expr) -> Fraction:
+        if expr.is_Symbol:
+            if expr.name not in values:
+                values[expr.name] = value(formula.interface.derived[expr])
+            return values[expr.name]
+        return exact_number(expr.xreplace({s: sp.Rational(value(s)) for s in expr.free_symbols}))
+
+    return value
+
+
 def plant_at(formula: Formula, point: Point) -> Plant:
     """The plant that the formula describes at a point."""
-    values = {**fixed_values(formula), **point}
-    inputs = {
-        name: Fraction(value.xreplace({s: values[s.name] for s in value.free_symbols}))
-        for name, value in formula.inputs.items()
+    value, made = evaluator(formula, point), {}
+
+    def convert(node: Part | Vote) -> Plant:
+        if node not in made:
+            given: dict[str, Any] = {name: value(expr) for name, expr in node.inputs.items()}
+            given |= node.options
+            kind = Unit if isinstance(node, Part) else Assembly
+            given = {name: given[name] for name in given.keys() & kind.__annotations__}
+            if isinstance(node, Vote):
+                members = tuple(map(convert, node.members))
+                given |= {"k": node.k, "n": node.n, "copies": node.copies, "series": node.series}
+                given["members"] = members
+            made[node] = kind(name=node.name, **given)
+        return made[node]
+
+    return convert(formula.model)
+
+
+def _free(formula: Formula) -> list[Parameter]:
+    return [formula.interface.catalog[name] for name in formula.parameters]
+
+
+def defaults(formula: Formula) -> dict[str, Fraction]:
+    arguments = formula.interface.arguments
+    return {
+        a.name: Fraction(a.default)
+        for a in arguments
+        if a.default is not None and a.default.is_Number
     }
-    return plant_of(formula.target, formula.options, inputs)
+
+
+def _allowed(formula: Formula, points: Iterable[Point]) -> list[Point]:
+    kept: list[Point] = []
+    for point in points:
+        value = evaluator(formula, point)
+        sides = [(value(c.left), c.relation, value(c.right)) for c in formula.interface.conditions]
+        legal = all(a <= b if relation == "at most" else a % b == 0 for a, relation, b in sides)
+        if legal and point not in kept:
+            kept.append(point)
+    return kept
 
 
 def general_points(formula: Formula) -> list[Point]:
     """Rate times interval from 1e-12 to 50. Near 1 no term is small, so none can hide."""
     loads = (Fraction(1, 10**12), Fraction(1, 10**4), Fraction(3, 10), Fraction(2), Fraction(50))
     ratios = ((2, 2), (1, 3), (3, 4), (2, 3), (1, 1))
-    points = []
+    usual, points = defaults(formula), []
     for seed, (load, ratio) in enumerate(zip(loads, ratios, strict=True)):
-        # One draw for each name, so that formulas with other parameters share their points.
-        draws = random.Random(seed)
-        shares = {name: Fraction(draws.randint(100, 400), 1000) for name in PARAMETERS}
         point = _intervals(formula, ratio, load)
-        span = {**fixed_values(formula), **point}.get("tau", _YEAR)
-        for name in formula.parameters:
-            kind = PARAMETERS[name].kind
-            if kind is RATE:
-                point[name] = load / span * (1 if name == "lambda_du" else 2 * shares[name])
+        span = _span(formula, point)
+        for parameter in _free(formula):
+            # One draw for each name, so that formulas with other parameters share their points.
+            name, kind = parameter.name, parameter.kind
+            share = Fraction(random.Random(f"{seed} {name}").randint(100, 400), 1000)
+            if kind == RATE:
+                point[name] = load / span * (1 if name == "lambda_du" else 2 * share)
+            elif kind == SHARE:
+                point[name] = 1 - share if parameter.role == "ptc" else share
             elif name not in point:
-                point[name] = shares[name] * (1 if kind is SHARE else span)
-        points.append(_with_coverages(formula, point, 1 - shares["ptc"], 2 * shares["dc"]))
-    return _distinct(points)
+                point[name] = share * span if kind == DURATION else usual.get(name, share)
+        points += _first_allowed(formula, point)
+    if not formula.is_voting and usual.keys() == formula.parameters.keys():
+        points.append(usual)
+    return _allowed(formula, points)
+
+
+def _first_allowed(formula: Formula, point: Point) -> list[Point]:
+    """The point, or one with the model's own times and shares that the conditions allow."""
+    usual, fixed, point = defaults(formula), fixed_values(formula), dict(point)
+    if formula.is_voting:
+        if "ptc" in point:
+            point["ptc"] = max(point["ptc"], fixed.get("pst_coverage", point["ptc"]))
+        if "pst_coverage" in point:
+            point["pst_coverage"] *= 2 * {**fixed, **point}.get("ptc", 1)
+        return [point]
+    times = {p.name: usual.get(p.name, Fraction(8)) for p in _free(formula) if p.kind == DURATION}
+    shares = {p.name: usual[p.name] for p in _free(formula) if p.kind == SHARE and p.name in usual}
+    # Unlike repair times multiply the pieces, so the model's own are tried first.
+    return _allowed(formula, [point | times, point | times | shares, point])[:1]
 
 
 def edge_points(formula: Formula) -> list[Point]:
     """Zero rates, no repair time, and shares of 0 and 1, where the formula leaves them free."""
-    general = general_points(formula)
-    base = general[len(general) // 2]
-    betas = ("beta", "beta_d", "beta_s")
-    rates = [name for name, parameter in PARAMETERS.items() if parameter.kind is RATE]
+    base = middle_point(formula)
     changes = [
         dict.fromkeys(("lambda_du", "lambda_su"), 0),
         dict.fromkeys(("lambda_dd", "dc"), 0),
         dict.fromkeys(("mttr", "mrt"), 0),
-        dict.fromkeys(betas, 0),
-        dict.fromkeys(betas, 1),
+        dict.fromkeys(BETAS, 0),
+        dict.fromkeys(BETAS, 1),
         {"ptc": 1, "pst_coverage": 0},
-        dict.fromkeys(rates, 0),
+        {parameter.role: 0 for parameter in _free(formula) if parameter.kind == RATE},
     ]
-    points: list[Point] = [
-        {name: Fraction(change.get(name, value)) for name, value in base.items()}
-        for change in changes
+    points = [
+        {p.name: Fraction(one.get(p.role, base[p.name])) for p in _free(formula)} for one in changes
     ]
-    return [point for point in _distinct(points) if point != base]
+    return [point for point in _allowed(formula, points) if point != base]
+
+
+def middle_point(formula: Formula) -> Point:
+    general = general_points(formula)
+    if not general:
+        raise ArithmeticError("no point meets the formula's conditions: give its symbols values")
+    return general[(len(general) - 1) // 2]
 
 
 def practical_points(formula: Formula) -> list[Point]:
-    """Values as plants have them, with and without diagnostics and common cause."""
-    points = []
+    """A model's own values; or values as plants have them, with and without diagnostics."""
+    own = defaults(formula)
+    if not formula.is_voting and own.keys() == formula.parameters.keys():
+        return [own]
+    points: list[Point] = []
     for load in _PRACTICAL_LOADS:
         for detected, beta in (0, Fraction(0)), (9, Fraction(1, 50)), (9, Fraction(1, 10)):
-            point = _intervals(formula, (2, 3), load)
-            rate = load / {**fixed_values(formula), **point}.get("tau", _YEAR)
+            point = {**middle_point(formula), **_intervals(formula, (2, 3), load)}
+            rate = load / _span(formula, point)
             usual = {
                 **dict.fromkeys(("lambda_du", "lambda_s", "lambda_sd", "lambda_su"), rate),
                 **dict.fromkeys(("mttr", "mrt"), Fraction(8)),
-                **dict.fromkeys(("beta", "beta_s", "ptc", "pst_coverage"), beta),
+                **dict.fromkeys(("beta", "beta_s"), beta),
                 "lambda_dd": detected * rate,
                 "lambda_d": (detected + 1) * rate,
                 "dc": Fraction(detected, detected + 1),
                 "beta_d": beta / 2,
+                "ptc": Fraction(9, 10),
+                "pst_coverage": Fraction(1, 3),
             }
-            point |= {name: usual[name] for name in formula.parameters if name in usual}
-            points.append(_with_coverages(formula, point, Fraction(9, 10), Fraction(2, 3)))
-    return _distinct(points)
+            point |= {p.name: usual[p.role] for p in _free(formula) if p.role in usual}
+            points += _first_allowed(formula, point)
+    return _allowed(formula, points)
+
+
+def _span(formula: Formula, point: Point) -> Fraction:
+    values, catalog = {**fixed_values(formula), **point}, formula.interface.catalog
+    return min((values[name] for name in values if catalog[name].role == "tau"), default=_YEAR)
 
 
 def _intervals(formula: Formula, ratios: tuple[int, int], load: Fraction) -> dict[str, Fraction]:
     """The free intervals, as whole multiples of each other and of the fixed ones."""
-    fixed = fixed_values(formula)
+    fixed, free = fixed_values(formula), [p for p in _free(formula) if p.kind == INTERVAL]
     strokes, proofs = ratios
-    rate = next((fixed[name] for name in fixed if PARAMETERS[name].kind is RATE and fixed[name]), 0)
+    if not formula.is_voting:
+        usual = {"pst_interval": _YEAR / 2, "mission_time": 6 * _YEAR}
+        return {
+            p.name: defaults(formula).get(p.name, usual.get(p.role, _YEAR * (1 + place % 2)))
+            for place, p in enumerate(free)
+        }
+    catalog = formula.interface.catalog
+    rate = next((fixed[name] for name in fixed if catalog[name].kind == RATE and fixed[name]), 0)
     if "tau" in fixed:
         tau = fixed["tau"]
     elif "pst_interval" in fixed and "mission_time" in fixed:
@@ -107,19 +199,25 @@ def _intervals(formula: Formula, ratios: tuple[int, int], load: Fraction) -> dic
         tau = fixed["mission_time"] / proofs
     else:
         tau = min(load / rate, Fraction(10**10)) if rate else _YEAR
-    free = {"tau": tau, "pst_interval": tau / strokes, "mission_time": tau * proofs}
-    return {name: value for name, value in free.items() if name in formula.parameters}
+    values = {"tau": tau, "pst_interval": tau / strokes, "mission_time": tau * proofs}
+    return {parameter.name: values[parameter.name] for parameter in free}
 
 
-def _with_coverages(formula: Formula, point: Point, ptc: Fraction, part: Fraction) -> Point:
-    """Set the free coverages so that the partial-stroke test's is a part of the proof test's."""
-    fixed, point = fixed_values(formula), dict(point)
-    if "ptc" in point:
-        point["ptc"] = max(ptc, fixed.get("pst_coverage", ptc))
-    if "pst_coverage" in point:
-        point["pst_coverage"] = part * {**fixed, **point}.get("ptc", 1)
+def variant(
+    formula: Formula, changes: Mapping[str, Fraction], scale: Fraction = Fraction(1)
+) -> Point:
+    """The middle point with values changed by their role and rates scaled, fixed ones too."""
+    middle, catalog = middle_point(formula), formula.interface.catalog
+    value = evaluator(formula, middle)
+    # A user's expression is overridden as a whole, as nothing tells how its symbols scale.
+    opaque = [
+        name.name
+        for name, expr in formula.interface.derived.items()
+        if name.name in catalog
+        and not any(catalog[s.name].role in ("dc", "lambda_d") for s in expr.free_symbols)
+    ]
+    point = {}
+    for name in (*fixed_values(formula), *middle, *opaque):
+        number = value(sp.Symbol(name)) * (scale if catalog[name].kind == RATE else 1)
+        point[name] = changes.get(catalog[name].role, number)
     return point
-
-
-def _distinct(points: list[Point]) -> list[Point]:
-    return [point for place, point in enumerate(points) if point not in points[:place]]

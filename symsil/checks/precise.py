@@ -1,84 +1,108 @@
 """A formula's closed form as a number, with as many digits as its cancellation needs."""
 
 import math
-from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
 
 import mpmath
 import sympy as sp
 
-from symsil.checks.reference import Real, mp
-from symsil.formula import Formula
-from symsil.model.parameters import PARAMETERS, RATE, SHARE
-
-Point = Mapping[str, Fraction]
+from symsil.checks import reference
+from symsil.checks.plant import Expansion, Real, common_period, leaves, mp, real
+from symsil.checks.points import Point, fixed_values, plant_at
+from symsil.formula import Formula, Part, Vote
+from symsil.model.measures import MEASURES
+from symsil.model.parameters import RATE, SHARE
 
 _context = mpmath.mp.clone()
+_HAIR = 1e-55
+"""A quotient this near to a whole number is that number."""
 
 
 def value_at(formula: Formula, point: Point) -> Real:
     """`formula.expr` at a point. A name in the point overrides a definition of that name."""
-    values = {name.name: Fraction(value) for name, value in formula.interface.constants.items()}
-    values.update(point)
-    lost = _digits_lost(formula, values)
+    return _value_at(formula, tuple(point.items()))
+
+
+@lru_cache(maxsize=32)
+def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real:
+    point = dict(items)
+    lost = digits_lost(formula, point)
     try:
-        return mp.mpf(_Walk(formula, point, digits=60 + lost).value(formula.expr))
+        return mp.mpf(Walk(formula, point, digits=60 + lost).value(formula.expr))
     except ZeroDivisionError:
         pass
     # At 0/0 the formula stands for its limit, so come closer than the digits that are kept.
-    near = Fraction(1, 10 ** (lost + 60))
+    # A geometric mean takes a root of that distance.
+    root = 1 if formula.is_voting else _degree(formula.model)
+    near = Fraction(1, 10 ** ((lost + 60) * root))
     nudged = dict(point)
     for name, value in point.items():
-        if PARAMETERS[name].kind in (RATE, SHARE) and value == 0:
+        kind = formula.interface.catalog[name].kind
+        if kind in (RATE, SHARE) and value == 0:
             nudged[name] = near
-        elif PARAMETERS[name].kind is SHARE and value == 1:
+        elif kind == SHARE and value == 1:
             nudged[name] = 1 - near
     try:
-        digits = (lost + 60) * (6 + int(formula.target.split("oo")[1]))
-        result = mp.mpf(_Walk(formula, nudged, digits).value(formula.expr))
+        digits = (lost + 60) * (6 * root + _degree(formula.model))
+        result = mp.mpf(Walk(formula, nudged, digits).value(formula.expr))
     except ZeroDivisionError:
         return mp.inf if formula.measure == "mttfs" else mp.nan
     edge = mp.mpf(10) ** (lost + 30)
     return mp.zero if abs(result) < 1 / edge else mp.inf if result > edge else result
 
 
-def _digits_lost(formula: Formula, values: Point) -> int:
+def _degree(node: Part | Vote) -> int:
+    """No minimal cut set has more members, on either side."""
+    if isinstance(node, Part):
+        return 1
+    degrees = [_degree(member) for member in node.members] * (node.n if node.copies else 1)
+    return max(degrees) if node.series else sum(degrees)
+
+
+def digits_lost(formula: Formula, point: Point) -> int:
     """A bound: terms near 1 cancel down to the n-th power of the smallest rate times time."""
     smallest = dict.fromkeys(("/h", "h", ""), 0.0)
-    for name, value in values.items():
-        kind = PARAMETERS[name].kind
-        for number in (value, 1 - value) if kind is SHARE else (value,):
-            if number:
+    for name, value in {**fixed_values(formula), **point}.items():
+        kind = formula.interface.catalog[name].kind
+        for number in (value, 1 - value) if kind == SHARE else (value,):
+            if number > 0:
                 digits = math.log10(number.denominator) - math.log10(number.numerator)
                 smallest[kind.unit] = max(smallest[kind.unit], digits)
-    channels = int(formula.target.split("oo")[1])
-    return math.ceil((channels + 3) * (1 + sum(smallest.values()) + smallest[""]))
+    return math.ceil((_degree(formula.model) + 3) * (1 + sum(smallest.values()) + smallest[""]))
 
 
-class _Walk:
+class Walk:
+    """Evaluates a formula's expressions at one point."""
+
     def __init__(self, formula: Formula, point: Point, digits: int) -> None:
         _context.dps = digits
-        self.definitions = formula.definitions
+        self.formula, self.point, self.definitions = formula, point, formula.definitions
         self.known: dict[object, Real] = {
             sp.Symbol(name): _context.mpf(value.numerator) / value.denominator
             for name, value in point.items()
         }
-        self.index: tuple[sp.Symbol, int] | None = None
+        self.varying: dict[object, Real] = {}
+        """The index of the sum or integral in hand, and what depends on it."""
 
     def value(self, expr: sp.Expr) -> Real:
         if expr.is_Rational:
             return _context.mpf(expr.p) / expr.q
         if expr in self.known:
             return self.known[expr]
-        if self.index and expr == self.index[0]:
-            return _context.mpf(self.index[1])
+        if expr in self.varying:
+            return self.varying[expr]
         if expr in self.definitions:
-            key = expr if expr.is_Symbol else (expr, self.index)
-            if key not in self.known:
-                self.known[key] = self.value(self.definitions[expr])
-            return self.known[key]
+            value = self.value(self.definitions[expr])
+            (self.known if expr.is_Symbol else self.varying)[expr] = value
+            return value
         if isinstance(expr, sp.Sum):
             return self.total(expr)
+        if isinstance(expr, sp.Integral):
+            return self.integral(expr)
+        if expr is sp.E:
+            return _context.e
         if expr.is_Number:
             return _context.inf if expr is sp.oo else _context.mpf(float(expr))
         operands = [self.value(operand) for operand in expr.args]
@@ -96,17 +120,51 @@ class _Walk:
             case "Max":
                 return max(operands)
             case "Mod":
-                return _context.mpf(_whole(operands[0]) % _whole(operands[1]))
+                left, right = operands
+                return max(0, left - right * _context.floor(left / right + _HAIR))
+            case "Heaviside":
+                return operands[1] if operands[0] == 0 else _context.mpf(operands[0] > 0)
+            case "ceiling":
+                return _context.ceil(operands[0] - _HAIR)
+            case "lcm":
+                period = common_period([_fraction(operand) for operand in operands])
+                return _context.mpf(period.numerator) / period.denominator
         raise ArithmeticError(f"{expr} has no value")
 
     def total(self, expr: sp.Sum) -> Real:
         index, first, last = expr.limits[0]
         terms = []
         for step in range(_whole(self.value(first)), _whole(self.value(last)) + 1):
-            self.index = (index, step)
+            self.varying = {index: _context.mpf(step)}
             terms.append(self.value(expr.function))
-        self.index = None
         return _context.fsum(terms)
+
+    def integral(self, expr: sp.Integral) -> Real:
+        """The integrand jumps at the plant's tests, so the quadrature goes from one to the next."""
+        time, first, last = expr.limits[0]
+        start, end = _fraction(self.value(first)), _fraction(self.value(last))
+        plant = plant_at(self.formula, self.point)
+        expansion = Expansion(plant, MEASURES[self.formula.measure].spurious, full_credit=True)
+        tree, period = expansion.tree, expansion.period
+        # A calendar that no hidden mode waits for at this point may still lengthen the period.
+        rounds = range(-1, math.ceil(end / period))
+        jumps = {edge + period * i for edge in reference.edges(tree, period) for i in rounds}
+        cuts = sorted({start, end, *(jump for jump in jumps if start < jump < end)})
+        decay = reference.hidden_rate(leaves(tree)) * (self.formula.method == "exact")
+        terms = []
+        for left, right in pairwise(cuts):
+            origin = _context.mpf(left.numerator) / left.denominator
+            for offset, weight in reference.nodes(
+                real(right - left), decay, 2 * reference.degree(tree)
+            ):
+                self.varying = {time: origin + _context.mpf(offset)}
+                terms.append(self.value(expr.function) * _context.mpf(weight))
+        return _context.fsum(terms)
+
+
+def _fraction(number: Real) -> Fraction:
+    mantissa, exponent = number.man_exp
+    return Fraction(mantissa * Fraction(2) ** exponent).limit_denominator(10**18)
 
 
 def _whole(number: Real) -> int:

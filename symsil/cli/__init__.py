@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 import typer
 
-from symsil.cli.commands import app
+from symsil.cli import formula_commands, model_commands  # noqa: F401 (they add the commands)
+from symsil.cli.app import app
 from symsil.cli.console import say
 from symsil.errors import SymsilError, SymsilWarning
 

@@ -8,14 +8,20 @@ import typer
 
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import METHODS
+from symsil.model.goals import GOAL_KEYS
 from symsil.model.measures import MEASURES
 
-Target = Annotated[str, typer.Argument(metavar="TARGET", help="A voting, such as 2oo3.")]
+Target = Annotated[
+    str,
+    typer.Argument(metavar="TARGET", help="A voting such as 2oo3, a model file, or an example."),
+]
 Values = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[NAME=VALUE]...", help='Such as lambda_du="500 FIT" tau=1y beta=5%.'),
+    typer.Argument(
+        metavar="[NAME=VALUE]...", help='Such as lambda_du="500 FIT" tau=1y beta=5% valve.tau=4380.'
+    ),
 ]
-Measure = Annotated[str, typer.Option(help=", ".join(MEASURES) + ".")]
+Measure = Annotated[str | None, typer.Option(help=", ".join(MEASURES) + ".", show_default="pfd")]
 Method = Annotated[
     str | None, typer.Option(help=", ".join(METHODS) + ".", show_default="simplified")
 ]
@@ -30,6 +36,14 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write to this file, whole or not at all.")
 ]
 
+Sil = Annotated[str | None, typer.Option(metavar="1-4", help="The target, as a SIL.")]
+Pfd = Annotated[str | None, typer.Option(help="The target, as the highest PFDavg.")]
+Pfh = Annotated[str | None, typer.Option(help="The target, as the highest PFH.")]
+Tolerable = Annotated[
+    str | None, typer.Option(help="The target, as a tolerable frequency such as 1e-4/yr.")
+]
+Demand = Annotated[str | None, typer.Option(help="The demand frequency that goes with it.")]
+
 _SUFFIXES = {".tex": "latex", ".md": "markdown", ".py": "python", ".json": "json", ".csv": "csv"}
 
 
@@ -37,7 +51,7 @@ def read_pairs(pairs: list[str] | None, **options: str | None) -> dict[str, str]
     """NAME=VALUE arguments together with the options that were given."""
     given = {name: choice for name, choice in options.items() if choice is not None}
     for pair in pairs or []:
-        name, equals, value = pair.partition("=")
+        name, equals, value = pair.rpartition("=")
         if not equals:
             raise SymsilError(
                 f"{quote(pair)} is not NAME=VALUE: "
@@ -60,5 +74,16 @@ def read_format(given: str | None, output: Path | None, known: Collection[str]) 
     """The format that was asked for; failing that, the one that the file's name implies."""
     if given is not None:
         return choose("format", given, known)
-    implied = _SUFFIXES.get(output.suffix.lower()) if output else None
-    return implied if implied is not None and implied in known else "text"
+    suffix = output.suffix.lower() if output else ""
+    implied = "text" if suffix in ("", ".txt") else _SUFFIXES.get(suffix)
+    if implied is None or implied not in known:
+        raise SymsilError(
+            f"{quote(suffix)} implies no format here: give --format {', '.join(known)}"
+        )
+    return implied
+
+
+def read_goal_options(
+    sil: str | None, pfd: str | None, pfh: str | None, tolerable: str | None, demand: str | None
+) -> dict[str, str | None]:
+    return dict(zip(GOAL_KEYS, (sil, pfd, pfh, tolerable, demand), strict=True))

@@ -1,101 +1,235 @@
-"""An evaluation as text, JSON or CSV."""
+"""Results as text, JSON or CSV."""
 
 import csv
 import io
 import json
 import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
+from symsil.analysis import Analysis, Logic, Solution
+from symsil.documents.figures import figure, percent, result_figure, spreadsheet_text
+from symsil.documents.records import analysis_record
 from symsil.emit.printer import decimal
-from symsil.emit.text import as_text, bullets
-from symsil.evaluation import Evaluation, describe_error
-from symsil.model.measures import MEASURES
+from symsil.emit.text import as_text, bullets, wrap
+from symsil.errors import SymsilError
+from symsil.evaluation import describe_error
 from symsil.model.parameters import PARAMETERS
 from symsil.model.quantities import HOURS_IN_YEAR
 
 
-def _record(evaluation: Evaluation) -> dict[str, object]:
-    question, value = evaluation.question, float(evaluation.value)
-    measure = MEASURES[question.measure]
-    return {
-        "target": str(question.voting),
-        "measure": measure.name,
-        "method": question.method_name,
-        "value": value,
-        "unit": measure.unit,
-        "risk_reduction": _inverse(value) if measure.name == "pfd" else None,
-        "sil_band": measure.sil_band(value),
-        "exact": None if evaluation.exact is None else float(evaluation.exact),
-        "inputs": {name: float(number) for name, number in evaluation.inputs.items()},
-        "assumptions": list(evaluation.assumptions),
-        "warnings": list(evaluation.warnings),
+def as_json(record: Any) -> str:
+    def finite(value: Any) -> Any:
+        """JSON has no infinity."""
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(finite, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(finite(record), indent=2, allow_nan=False)
+
+
+def result_csv(analysis: Analysis, details: bool) -> str:
+    record = analysis_record(analysis, details=False)
+    row = {name: value for name, value in record.items() if not isinstance(value, list | dict)}
+    row |= record["inputs"] | {
+        one["name"]: one["value"] for one in record.get("subsystems", []) if one["name"] not in row
     }
-
-
-def _inverse(value: float) -> float:
-    return 1 / value if value else math.inf
-
-
-def result_json(evaluation: Evaluation) -> str:
-    # JSON has no infinity.
-    record = {
-        name: None if value == math.inf else value for name, value in _record(evaluation).items()
-    }
-    return json.dumps(record, indent=2, allow_nan=False)
-
-
-def result_csv(evaluation: Evaluation) -> str:
-    record = _record(evaluation)
-    del record["inputs"]
-    record.update({name: float(number) for name, number in evaluation.inputs.items()})
-    record["assumptions"] = " ".join(evaluation.assumptions)
-    record["warnings"] = "; ".join(evaluation.warnings)
+    row |= {"assumptions": " ".join(analysis.assumptions), "warnings": "; ".join(analysis.warnings)}
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([record.keys(), record.values()])
+    csv.writer(text, lineterminator="\n").writerows(
+        [spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in line]
+        for line in (row.keys(), row.values())
+    )
     return text.getvalue()
 
 
-def _figure(value: float) -> str:
-    """Three significant digits: 3.57e-6, 8.00, 4390."""
-    if math.isinf(value):
-        return "infinite"
-    if value == 0:
-        return "0"
-    if 1 <= value < 1e6:
-        return f"{value:#.3g}" if value < 99.95 else f"{value:.0f}"
-    mantissa, exponent = f"{value:.2e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+def columns(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return ["", *filter(None, [heading]), *lines] if rows else []
 
 
-def result_text(evaluation: Evaluation) -> str:
-    question, value = evaluation.question, float(evaluation.value)
-    measure = MEASURES[question.measure]
-    shown = f"{_figure(value)} {measure.unit}".strip()
+def _headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    question, value = analysis.evaluation.question, analysis.value
+    measure = question.measure
+    shown = result_figure(value, measure)
     if measure.name == "mttfs" and math.isfinite(value):
-        shown += f" ({_figure(value / HOURS_IN_YEAR)} years)"
+        shown += f" ({figure(value / HOURS_IN_YEAR)} years)"
     elif measure.name == "str":
-        shown += f" ({_figure(value * HOURS_IN_YEAR)} a year)"
-    rows = [(as_text.symbol(measure.notation), shown)]
+        shown += f" ({figure(value * HOURS_IN_YEAR)} a year)"
+    yield as_text.symbol(measure.notation), shown
     if measure.name == "pfd":
-        rows.append(("Risk reduction", _figure(_inverse(value))))
-    if (band := measure.sil_band(value)) is not None:
-        level = f"SIL {band}" if band else "none (short of SIL 1)"
-        rows.append(("SIL band", f"{level}, by this figure alone" if band else level))
-    if evaluation.exact is not None:
-        exact = float(evaluation.exact)
-        comparison = f"{_figure(exact)} {measure.unit}".strip()
+        yield "Risk reduction", figure(record["risk_reduction"])
+    if band := analysis.sil_band:
+        yield "SIL band", f"SIL {band}, by this figure alone"
+    elif measure.sil_ceilings:
+        yield "SIL band", "none (short of SIL 1)" if band == 0 else "none (it is mostly failed)"
+    if (limit := analysis.architectural_sil) is not None:
+        partly = any(element.type is None for element in analysis.elements)
+        text = f"at most SIL {limit}" if limit else "allows no SIL"
+        yield "Architecture", text + ", among the elements that have a type" * partly
+    if (exact := record["exact"]) is not None:
+        comparison = result_figure(exact, measure)
         if 0 < exact < math.inf:
-            error = value / exact - 1
-            relation = describe_error(error) if abs(error) > 1e-12 else "equal to"
+            relation = (
+                describe_error(value / exact - 1) if abs(value / exact - 1) > 1e-12 else "equal to"
+            )
             comparison += f" ({question.method_name} is {relation} it)"
-        rows.append(("Exact", comparison))
-    inputs = [
-        f"{name} = {decimal(float(number))} {PARAMETERS[name].kind.unit}".strip()
-        for name, number in evaluation.inputs.items()
+        yield "Exact", comparison
+    if peak := record.get("peak"):
+        yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
+    if analysis.goal:
+        verdict = f"missed, as {analysis.shortfall}" if analysis.shortfall else "met"
+        yield "Target", f"{analysis.goal.description}: {verdict}"
+
+
+def _breakdown(record: dict[str, Any]) -> list[str]:
+    of = {"mdt": " (of pfd)", "mttfs": " (of str)"}.get(record["measure"], "")
+    rows = [
+        [one["name"], figure(one["value"]), percent(one["share"])]
+        for one in record.get("subsystems", [])
     ]
-    lines = [f"{question.voting}: {measure.meaning}, by {question.method_name}", ""]
-    lines += [f"  {label:<16}{text}" for label, text in rows]
-    lines += ["", "Inputs", *(f"  {line}" for line in inputs)]
-    return "\n".join([*lines, "", "Defaults and assumptions", *bullets(evaluation.assumptions)])
+    lines = columns(f"Subsystems{of}", rows if len(rows) > 1 else [])
+    if sets := record.get("cut_sets"):
+        rows = [
+            [
+                ", ".join(one["members"]),
+                figure(one["value"]),
+                percent(one["share"]),
+                f"{one['correction_factor']:.4g}",
+            ]
+            for one in sets
+        ]
+        count = record["cut_set_count"]
+        which = f"the {len(sets)} largest of {count}" if len(sets) < count else f"all {count}"
+        by = "fta" if record["method"] == "fta" else "simplified"
+        lines += columns(
+            f"Minimal cut sets{of}: {which}, by {by}",
+            [["", "value", "share", "correction factor"], *rows],
+        )
+    if elements := record.get("elements"):
+        rows = [
+            [
+                e["name"],
+                e["type"] or "-",
+                f"{math.floor(e['sff'] * 1000 + 1e-9) / 10} %",
+                str(e["hft"]),
+                {None: "-", 0: "not allowed"}.get(e["sil_limit"], f"SIL {e['sil_limit']}"),
+            ]
+            for e in elements
+        ]
+        lines += columns("Elements", [["", "type", "SFF", "HFT", "at most"], *rows])
+    rows = [[name, figure(value)] for name, value in record.get("importance", {}).items()]
+    lines += columns("Birnbaum importance of one copy, by exact", rows)
+    if moves := record.get("sensitivity"):
+        rows = [
+            [
+                one["parameter"],
+                decimal(one["value"]),
+                figure(one["derivative"]),
+                f"{one['elasticity']:+.3g} %",
+            ]
+            for one in moves
+        ]
+        heading = f"Sensitivity, by {record['sensitivity_method']}"
+        lines += columns(heading, [["", "value", "derivative", "effect of +1 %"], *rows])
+    return (
+        lines
+        + [""] * bool(record["omitted"])
+        + [row for text in record["omitted"] for row in wrap(text, "")]
+    )
 
 
-RESULT_FORMATS = {"text": result_text, "json": result_json, "csv": result_csv}
+def result_text(analysis: Analysis, details: bool) -> str:
+    record, question = analysis_record(analysis, details), analysis.evaluation.question
+    inputs = []
+    for name, number in record["inputs"].items():
+        known = PARAMETERS.get(name.rpartition(".")[2])
+        inputs.append([f"{name} = {decimal(number)} {known.kind.unit if known else ''}"])
+    lines = [f"{record['target']}: {question.measure.meaning}, by {question.method_name}"]
+    lines += columns("", list(_headline(analysis, record))) + _breakdown(record)
+    lines += columns("Inputs" if analysis.evaluation.posed.case.voting else "Overrides", inputs)
+    return "\n".join([*lines, "", "Defaults and assumptions", *bullets(analysis.assumptions)])
+
+
+RESULT_FORMATS: dict[str, Callable[[Analysis, bool], str]] = {
+    "text": result_text,
+    "json": lambda analysis, details: as_json(analysis_record(analysis, details)),
+    "csv": result_csv,
+}
+
+
+def solution_text(solution: Solution) -> str:
+    analysis = solution.analysis
+    question, goal = analysis.evaluation.question, analysis.goal and analysis.goal.description
+    lines = [
+        f"{analysis.evaluation.posed.case.target}: the longest "
+        f"{solution.parameter} for {goal}, by {question.method_name}"
+    ]
+    if solution.interval is None:
+        lines += ["", *wrap(f"No interval meets the target: {solution.reason}.", "  ")]
+    else:
+        # Rounded down, so that the figures that are printed meet the target too.
+        months = math.floor(solution.interval / HOURS_IN_YEAR * 120) / 10
+        rows = [[solution.parameter, f"{math.floor(solution.interval)} h ({months} months)"]]
+        rows.append(
+            [as_text.symbol(question.measure.notation), f"at most {figure(solution.value)}"]
+        )
+        lines += [
+            *columns("", rows),
+            "",
+            *wrap(f"{solution.reason[0].upper()}{solution.reason[1:]}.", "  "),
+        ]
+    return "\n".join([*lines, "", "Defaults and assumptions", *bullets(analysis.assumptions)])
+
+
+def solution_json(solution: Solution) -> str:
+    record = analysis_record(solution.analysis, details=False)
+    found = {
+        "parameter": solution.parameter,
+        "interval": solution.interval,
+        "reason": solution.reason,
+    }
+    return as_json(found | record | {"warnings": list(solution.warnings)})
+
+
+SOLUTION_FORMATS = {"text": solution_text, "json": solution_json}
+
+
+def _logic_record(logic: Logic, show: Callable[[Any], str]) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "variables": {str(x): name for x, name in logic.variables.items()},
+        "omitted": [],
+    }
+    for name in "structure_function", "cut_sets", "path_sets":
+        try:
+            value = getattr(logic, name)
+            record[name] = value if isinstance(value, list) else show(value)
+        except SymsilError as error:
+            record["omitted"].append(f"No {name.replace('_', ' ')}, as {error}.")
+    return record
+
+
+def logic_text(logic: Logic) -> str:
+    record, lines = _logic_record(logic, as_text), []
+    if "structure_function" in record:
+        lines += [
+            "",
+            "Structure function (1 is sound)",
+            *wrap(record["structure_function"], "  φ = "),
+        ]
+        lines += columns("where", list(record["variables"].items()))
+    for name in "cut_sets", "path_sets":
+        sets = record.get(name, [])
+        lines += columns(
+            f"Minimal {name.replace('_', ' ')} ({len(sets)})", [[", ".join(one)] for one in sets]
+        )
+    return "\n".join([*lines, "", *record["omitted"]]).strip()
+
+
+LOGIC_FORMATS: dict[str, Callable[[Logic], str]] = {
+    "text": logic_text,
+    "json": lambda logic: as_json(_logic_record(logic, str)),
+}

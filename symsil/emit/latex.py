@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symsil.emit.notation import GREEK, head_and_subscript
+from symsil.emit.notation import GREEK, spelling
 from symsil.emit.outline import Line, outline
 from symsil.emit.printer import Printer, decimal
 from symsil.emit.text import as_text
@@ -36,9 +36,9 @@ class LatexPrinter(Printer):
     infinity = r"\infty"
 
     def symbol(self, name: str) -> str:
-        head, subscript = head_and_subscript(name)
+        _, head, subscript, item = spelling(name)
         text = f"\\{head}" if head in GREEK else head if len(head) == 1 else _upright(head)
-        if subscript:
+        if subscript := ",".join(filter(None, (subscript, item))):
             text += f"_{{{subscript if subscript.isdigit() else _upright(subscript)}}}"
         return text
 
@@ -47,22 +47,17 @@ class LatexPrinter(Printer):
         return rf"\left({text}\right)" if tall else f"({text})"
 
     def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
-        # A sum or a long product stands beside the fraction, not on top of it.
-        beside = [f for f in above if isinstance(f, sp.Sum) or (len(above) > 1 and f.has(sp.exp))]
-        if len(beside) > 1 or any(isinstance(factor, sp.Sum) for factor in beside):
-            return self._side_by_side(above, below)
-        return rf"\frac{{{self._bare(above)}}}{{{self._bare(below)}}}"
-
-    def _side_by_side(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
-        sums = [factor for factor in above if isinstance(factor, sp.Sum)]
-        rest = [factor for factor in above if factor not in sums]
-        return rf"\frac{{{self._bare(rest)}}}{{{self._bare(below)}}}" + "".join(map(self, sums))
+        # A sum or an integral stands beside the fraction, not on top of it.
+        beside = [factor for factor in above if isinstance(factor, sp.Sum | sp.Integral)]
+        rest = [factor for factor in above if factor not in beside]
+        return rf"\frac{{{self._bare(rest)}}}{{{self._bare(below)}}}" + "".join(map(self, beside))
 
     def _bare(self, factors: list[sp.Expr]) -> str:
         return self(factors[0]) if len(factors) == 1 else self.product(factors)
 
     def power(self, base: str, exponent: str) -> str:
-        return f"{base}^{{{exponent}}}"
+        flat = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", exponent)
+        return f"{base}^{{{flat}}}"
 
     def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
         if function == "exp":
@@ -71,6 +66,14 @@ class LatexPrinter(Printer):
             term, (index, first, last) = arguments
             body = self.bracket(self(term)) if term.is_Add else self(term)
             return rf"\sum_{{{self(index)}={self(first)}}}^{{{self(last)}}} {body}"
+        if function == "Integral":
+            term, (index, first, last) = arguments
+            limits = rf"\int_{{{self(first)}}}^{{{self(last)}}}"
+            return rf"{limits} {self.product([term])}\,\mathrm{{d}}{self(index)}"
+        if function == "sqrt":
+            return rf"\sqrt{{{self(arguments[0])}}}"
+        if function == "ceiling":
+            return rf"\left\lceil {self(arguments[0])} \right\rceil"
         if function == "Mod":
             return self.bracket(rf"{self.product(arguments[:1])} \bmod {self(arguments[1])}")
         if function in ("Min", "Max"):
@@ -93,14 +96,14 @@ as_latex = LatexPrinter()
 
 def equation(line: Line, sign: str = "=") -> str:
     right = as_latex(line.right) if line.unit is None else _value(line.right, line.unit)
-    return f"{as_latex(line.left)} {sign} {right}"
+    return f"{as_latex(line.left)} {sign} {right}" + r"\quad\text{(a whole number)}" * line.whole
 
 
 def equation_rows(lines: Sequence[Line]) -> list[str]:
     """Rows for an `aligned` or `align*` environment; long sums go on over further rows."""
     rows = []
     for line in lines:
-        if line.unit is not None:
+        if line.unit is not None or line.whole:
             rows.append(equation(line, "&="))
             continue
         rows.append(f"{as_latex(line.left)} &=")

@@ -1,56 +1,82 @@
 """How the field writes each symbol, and the order in which a textbook sets them."""
 
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symsil.model.parameters import PARAMETERS, RATE, SHARE
+from symsil.model.parameters import NOTATION, PARAMETERS, RATE, SHARE
 
-GREEK = {"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ"}
+GREEK = {
+    **{"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ", "delta": "δ", "mu": "μ"},
+    **{"gamma": "γ", "alpha": "α", "pi": "π", "rho": "ρ", "nu": "ν", "Gamma": "Γ"},
+}
 
 # Within a product: shares, correction factors, rates, dimensionless groups, then times.
 _FACTOR_ORDER = ("share", "C", "Y", "Z", "lambda", "A", "x", "y", "Q", "other", "time")
-_TIMES = ("pst_interval", "tau", "mission_time", "t", "mrt", "mttr")
+_TIMES = ("pst_interval", "tau", "tau_base", "mission_time", "t", "mrt", "mttr")
+
+
+class Spelling(NamedTuple):
+    """`valve_lambda_du` is the parameter lambda_du, written λ with DU, of the item valve."""
+
+    base: str
+    head: str
+    subscript: str
+    item: str
 
 
 def name_of(symbol: sp.Expr) -> str:
     return str(symbol.func.__name__ if isinstance(symbol, AppliedUndef) else symbol.name)
 
 
-def head_and_subscript(name: str) -> tuple[str, str]:
-    """`lambda_du` gives ("lambda", "DU"), and `mission_time` gives ("MT", "")."""
-    head, _, subscript = (PARAMETERS[name].notation if name in PARAMETERS else name).partition("_")
-    return head, subscript
+@lru_cache(maxsize=16384)
+def spelling(name: str) -> Spelling:
+    base, _, item = name.partition("__")
+    if not item:
+        base = next((p for p in PARAMETERS if name.endswith(f"_{p}")), name)
+        item = name[: -len(base) - 1]
+    head, _, subscript = NOTATION.get(base, base).partition("_")
+    if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", base):
+        head, subscript = numbered.groups()
+    return Spelling(base, head, subscript, item)
 
 
 def is_rate(symbol: sp.Expr) -> bool:
-    return symbol.is_Symbol and symbol.name.startswith("lambda")  # type: ignore[no-any-return]
+    return bool(symbol.is_Symbol) and spelling(symbol.name).head == "lambda"
 
 
 def is_time(symbol: sp.Expr) -> bool:
-    return bool(symbol.is_Symbol) and symbol.name in _TIMES
+    return bool(symbol.is_Symbol) and spelling(symbol.name).base in _TIMES
 
 
-def rank(symbol: sp.Expr) -> tuple[int, int, tuple[tuple[int, str], ...]]:
+Rank = tuple[int, int, tuple[tuple[int, str], ...]]
+
+
+def rank(symbol: sp.Expr) -> Rank:
     """Symbols with a lower rank are written first."""
-    name = name_of(symbol)
-    head, subscript = head_and_subscript(name)
-    kind = PARAMETERS[name].kind if name in PARAMETERS else None
+    return _rank(name_of(symbol))
+
+
+@lru_cache(maxsize=16384)
+def _rank(name: str) -> Rank:
+    base, head, subscript, _ = spelling(name)
+    kind = PARAMETERS[base].kind if base in PARAMETERS else None
     family, place = head if head in _FACTOR_ORDER else "other", 0
-    if kind is SHARE or kind is RATE:
-        family = "share" if kind is SHARE else "lambda"
-        place = list(PARAMETERS).index(name) + 2
-    elif name in _TIMES or head == "t":
-        family, place = "time", _TIMES.index(name if name in _TIMES else head)
-    elif head in ("x", "t") and subscript in ("P", "U", "R"):
+    if kind in (SHARE, RATE):
+        family = "share" if kind == SHARE else "lambda"
+        place = list(PARAMETERS).index(base) + 2
+    elif base in _TIMES or head == "t":
+        family, place = "time", _TIMES.index(base if base in _TIMES else head)
+    elif head in ("MRT", "MTTR"):
+        family, place = "time", _TIMES.index(head.lower())
+    elif head == "x" and subscript in ("P", "U", "R"):
         place = "PUR".index(subscript)
     elif subscript in ("C", "CCF"):
         # The common cause stands before the channels in a product, and after them in a sum.
         place = -1 if head in ("A", "p", "R") else 1
-    natural = tuple(
-        (int(part), "") if part.isdigit() else (-1, part) for part in re.split(r"(\d+)", name)
-    )
-    if name == "t_GE":
-        natural = ((-1, "t_G"), (1, ""))
+    parts = re.split(r"(\d+)", name.replace("t_GE", "t_G1E"))
+    natural = tuple((int(part), "") if part.isdigit() else (-1, part) for part in parts)
     return _FACTOR_ORDER.index(family), place, natural

@@ -1,5 +1,6 @@
 """What a printed formula shows, and in which order: the result, then what it refers to."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import sympy as sp
@@ -7,7 +8,6 @@ import sympy as sp
 from symsil.emit.notation import rank
 from symsil.formula import Formula, names_in
 from symsil.model.measures import MEASURES
-from symsil.model.parameters import PARAMETERS
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Line:
     meaning: str = ""
     unit: str | None = None
     """Set for a value that the user fixed, which is shown as a decimal."""
+    whole: bool = False
 
 
 def title(formula: Formula) -> str:
@@ -34,16 +35,36 @@ def title(formula: Formula) -> str:
 
 def outline(formula: Formula) -> list[Line]:
     """The result, then each definition after every one that uses it, then the fixed values."""
+    whole = [c.left / c.right for c in formula.interface.conditions if c.relation == "multiple of"]
+    lines, fixed = [Line(sp.Symbol(MEASURES[formula.measure].notation), formula.expr)], []
+    for name in _by_depth(formula) if formula.is_voting else _by_subsystem(formula):
+        if name not in formula.interface.constants:
+            value = formula.definitions[name]
+            lines.append(Line(name, value, formula.meanings.get(name, ""), whole=value in whole))
+    for name, value in formula.definitions.items():
+        if name in formula.interface.constants:
+            parameter = formula.interface.catalog[name.name]
+            fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
+    return lines + fixed
+
+
+def _by_depth(formula: Formula) -> list[sp.Expr]:
     depth = dict.fromkeys(names_in(formula.expr), 0)
     for name in reversed(list(formula.definitions)):
         for used in names_in(formula.definitions[name]):
             depth[used] = max(depth.get(used, 0), depth.get(name, 0) + 1)
-    lines, fixed = [Line(sp.Symbol(MEASURES[formula.measure].notation), formula.expr)], []
-    for name in sorted(formula.definitions, key=lambda name: (depth.get(name, 0), rank(name))):
-        if name not in formula.interface.constants:
-            lines.append(Line(name, formula.definitions[name], formula.meanings.get(name, "")))
-    for name, value in formula.definitions.items():
-        if name in formula.interface.constants:
-            parameter = PARAMETERS[name.name]
-            fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
-    return lines + fixed
+    return sorted(formula.definitions, key=lambda name: (depth.get(name, 0), rank(name)))
+
+
+def _by_subsystem(formula: Formula) -> list[sp.Expr]:
+    """A definition follows the last one that uses it, so that each subsystem's stand together."""
+    definitions = formula.definitions
+    uses = {name: names_in(value) & definitions.keys() for name, value in definitions.items()}
+    waiting = Counter(used for names in uses.values() for used in names)
+    ready = sorted((name for name in definitions if not waiting[name]), key=rank, reverse=True)
+    ordered = []
+    while ready:
+        ordered.append(ready.pop())
+        waiting.subtract(uses[ordered[-1]])
+        ready += sorted((n for n in uses[ordered[-1]] if not waiting[n]), key=rank, reverse=True)
+    return ordered

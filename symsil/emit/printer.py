@@ -4,6 +4,7 @@ SymPy's printers order terms alphabetically and spread (λτ)² into λ²τ², s
 look like the ones that engineers know. A target fills in its own spelling of each piece.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,7 +13,7 @@ from typing import Any, ClassVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symsil.emit.notation import head_and_subscript, is_rate, is_time, name_of, rank
+from symsil.emit.notation import is_rate, is_time, name_of, rank, spelling
 from symsil.errors import SymsilError
 from symsil.formula import names_in
 
@@ -55,7 +56,7 @@ class Printer(ABC):
     def terms(self, expr: sp.Expr) -> list[str]:
         """The terms of a sum, each after the first with its sign."""
         parts: list[str] = []
-        for term in _ordered_terms(sp.S(expr)):
+        for term in self.ordered(sp.S(expr)):
             negative = _is_negative(term)
             text = self._unsigned(term)
             if parts:
@@ -63,6 +64,9 @@ class Printer(ABC):
             else:
                 parts.append(self.minus * negative + text)
         return parts
+
+    def ordered(self, expr: sp.Expr) -> Sequence[sp.Expr]:
+        return _ordered_terms(expr)
 
     def product(self, factors: Sequence[sp.Expr]) -> str:
         texts = [self.bracket(self(f)) if f.is_Add else self._factor(f) for f in factors]
@@ -75,7 +79,7 @@ class Printer(ABC):
         above, below = [], []
         for factor in factors:
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
-            if exponent.is_Integer and exponent < 0:
+            if exponent.is_Rational and exponent < 0:
                 below.append(base**-exponent)
             else:
                 above.append(factor)
@@ -86,7 +90,7 @@ class Printer(ABC):
         factors = sorted(factors, key=_factor_key)
         powers = dict(factor.as_base_exp() for factor in factors)
         rate, time = next(filter(is_rate, powers), None), next(filter(is_time, powers), None)
-        if rate is not None and time is not None:
+        if rate is not None and time is not None and (powers[rate] * powers[time]).is_Integer:
             common = self.shared_power(int(powers[rate]), int(powers[time]))
             if common > 1:
                 pair = sp.Pow(sp.Mul(rate, time), common, evaluate=False)
@@ -102,6 +106,8 @@ class Printer(ABC):
             return self.symbol(factor.name)
         if isinstance(factor, AppliedUndef):
             return self.symbol(name_of(factor)) + f"({', '.join(map(self, factor.args))})"
+        if factor.is_Pow and factor.exp == sp.S.Half:
+            return self.call("sqrt", [factor.base]) or ""
         if factor.is_Pow:
             base = self(factor.base)
             plain = factor.base.is_Symbol or isinstance(factor.base, AppliedUndef)
@@ -141,11 +147,11 @@ def _is_negative(term: sp.Expr) -> bool:
 def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     ranks = sorted(map(rank, names_in(base)))
-    if isinstance(base, sp.Sum):
+    if isinstance(base, sp.Sum | sp.Integral):
         return (2, ranks)
     if base.is_Add and base.has(sp.exp):
         return (1, len(ranks), ranks)
-    if base.is_Symbol and base.name == "lambda_ind":
+    if base.is_Symbol and spelling(base.name).base == "lambda_ind":
         return (-1,)
     # A bracket stands where its last symbol would: (1 - β) first, and (τ/2 + MRT) last.
     return (0, ranks[-1:], not base.is_Atom, ranks)
@@ -172,13 +178,13 @@ def _term_key(term: sp.Expr, ascending: bool) -> tuple[Any, ...]:
         base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
         for name in names_in(base):
             powers[name] = abs(int(exponent)) if exponent.is_Integer else 1
-    heads = {name: head_and_subscript(name_of(name))[0] for name in powers}
+    heads = {name: spelling(name_of(name)).head for name in powers}
     # Terms are told apart by what they are about: G_j, an interval, a rate; not by coefficients.
     about = [name for name in powers if heads[name] == "G"]
     about = about or [name for name in powers if heads[name] != "C" and rank(name)[0] > 0]
     leading = [(rank(name), powers[name] * (1 if ascending else -1)) for name in about]
     if any(map(is_time, about)) and not any(map(is_rate, about)):
         leading = [entry for entry in leading if entry[0][0] == max(leading)[0][0]]
-    states = sum(head == "X" for head in heads.values())
+    states = sum(bool(re.fullmatch(r"x\d+", name_of(name))) for name in powers)
     decays = sorted(abs(_coefficient(power.exp)[0]) for power in term.atoms(sp.exp))
-    return (0, states, sorted(leading), sorted(map(rank, powers)), decays, str(term))
+    return (0, states, sorted(leading), sorted(map(rank, powers)), decays)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from symsil.emit.notation import GREEK, head_and_subscript
+from symsil.emit.notation import GREEK, spelling
 from symsil.emit.outline import Line, outline, title
 from symsil.emit.printer import Printer, decimal
 from symsil.formula import Formula
@@ -21,8 +21,10 @@ class TextPrinter(Printer):
     infinity = "∞"
 
     def symbol(self, name: str) -> str:
-        head, subscript = head_and_subscript(name)
-        return GREEK.get(head, head) + (f"_{subscript}" if subscript else "")
+        base, head, subscript, item = spelling(name)
+        joint = "" if base == head + subscript or not subscript else "_"
+        text = GREEK.get(head, head) + joint + subscript
+        return f"{text}[{item}]" if item else text
 
     def power(self, base: str, exponent: str) -> str:
         if exponent.isdigit():
@@ -33,7 +35,10 @@ class TextPrinter(Printer):
         if function == "Sum":
             term, (index, first, last) = arguments
             return f"Σ[{self(index)} = {self(first)} … {self(last)}]({self(term)})"
-        if function in ("exp", "Min", "Max", "Mod"):
+        if function == "Integral":
+            term, (index, first, last) = arguments
+            return f"∫[{self(first)} … {self(last)}]({self(term)} d{self(index)})"
+        if function in ("exp", "sqrt", "ceiling", "Min", "Max", "Mod"):
             return f"{function.lower()}({', '.join(map(self, arguments))})"
         return None
 

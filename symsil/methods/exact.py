@@ -2,95 +2,36 @@
 
 import sympy as sp
 
-from symsil.algebra.assembly import Parts, assemble
-from symsil.algebra.grid import build_grid
+from symsil.algebra.assembly import assemble
+from symsil.algebra.exponential_sums import exact_means
 from symsil.algebra.ledger import Ledger
-from symsil.algebra.pointwise import exact_program
-from symsil.algebra.structure import reliability_polynomial
-from symsil.algebra.survival import mean_survival
-from symsil.formula import Program
-from symsil.methods.method import Method, channel_rate, explain_structure, model_assumptions
+from symsil.algebra.modules import decompose
+from symsil.algebra.pointwise import time_average
+from symsil.algebra.polynomial import TooLong
+from symsil.algebra.voting_exact import exact_voting
+from symsil.methods.method import Method
+from symsil.methods.statements import explain_structure, model_assumptions
 from symsil.model.case import Case
-from symsil.model.group import Group, Modes, build_group
+from symsil.model.events import System
+from symsil.model.symmetric import symmetric_view
 
 
-def _derive(case: Case, ledger: Ledger) -> sp.Expr:
-    group = build_group(case)
-    explain_structure(case, group, ledger)
-    coefficients = reliability_polynomial(group.channels, group.order)
-    p = sp.Symbol("p")
-    ledger.note(
-        "In the structure function, a product of j states is the event that those j channels "
-        "are up. Collected by j, with p standing for any channel, the group is up with:",
-        (sp.Function("R")(p), sp.Add(*(c * p**j for j, c in coefficients.items()))),
-    )
-    shares = group.shared.total != 0
-    own = ledger.define("lambda_I", group.own.hidden, "rate of a channel's own hidden failures")
-    shared = ledger.define("lambda_C", group.shared.hidden, "rate of hidden common causes")
-    own_up = _not_in_repair("A", group, group.own, own, "one channel", ledger)
-    shared_up = _not_in_repair("A_C", group, group.shared, shared, "common cause", ledger)
-    survival = _survival(group, own, shared, [0, *coefficients], ledger)
-    terms = {j: c * own_up**j * survival[j] for j, c in coefficients.items()}
-    working = shared_up * sp.Add(*terms.values())
-    if shares:
-        state = "is not tripped" if case.measure.spurious else "works"
-        working = ledger.define("R_avg", working, f"mean probability that the group {state}")
-
-    def probability() -> Parts:
-        no_common = shared_up * survival[0]
-        no_common = ledger.define("R_C", no_common, "mean probability of no common cause")
-        return no_common - working, 1 - no_common
-
-    def frequency() -> Parts:
-        ledger.note(
-            "A product of j channels and the common cause is lost at j times a channel's rate "
-            "plus the common rate. Weighting each term so gives the frequency."
-        )
-        critical = sp.Add(*(j * term for j, term in terms.items()))
-        return channel_rate(
-            case, group, ledger
-        ) * shared_up * critical, group.shared.counted * working
-
-    return assemble(case.measure, probability, frequency, ledger)
-
-
-def _not_in_repair(
-    name: str, group: Group, modes: Modes, hidden: sp.Expr, owner: str, ledger: Ledger
-) -> sp.Expr:
-    value = sp.exp(-hidden * group.mrt) / sp.Mul(
-        *(1 + rate * group.mttr for rate in modes.detected)
-    )
-    if value != 1:
-        ledger.note(
-            "A detected or safe mode is up with a constant probability, and the repair after a "
-            "test adds MRT to every exposure. Neither varies with time; A collects both."
-        )
-    return ledger.define(name, value, f"probability of no repair ({owner})")
-
-
-def _survival(
-    group: Group, own: sp.Expr, shared: sp.Expr, sizes: list[int], ledger: Ledger
-) -> dict[int, sp.Expr]:
-    if own == shared == 0:
-        return dict.fromkeys(sizes, sp.S.One)
-    ledger.note(
-        "A hidden mode survives as a falling exponential in the time since it was last revealed. "
-        "So does each product of them, which is integrated from one test to the next."
-    )
-    means = mean_survival(build_grid(group.calendar, ledger), own, shared, sizes, ledger)
-    ledger.assumptions.append("Where a rate is 0, a quotient 0/0 stands for its limit.")
-    if group.channels == 1 and len(group.calendar.tests) == 1:
-        return means
-
-    def meaning(j: int) -> str:
-        owners = [f"{j} channel{'s' * (j > 1)}"] * (j > 0) + ["common cause"] * (shared != 0)
-        return f"mean survival ({', '.join(owners)})"
-
-    return {j: ledger.define(f"G_{j}", mean, meaning(j)) for j, mean in means.items()}
-
-
-def _program(case: Case) -> Program:
-    return exact_program(build_group(case), case.measure)
+def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    explain_structure(case, system, ledger)
+    measure = case.measure
+    group = symmetric_view(system, case.voting, measure.spurious) if case.voting else None
+    if group and not ledger.for_code:
+        return exact_voting(group, measure, ledger)
+    module = decompose(system.top)
+    try:
+        if ledger.for_code:
+            raise TooLong
+        down, rate = exact_means(module, system.sample, ledger)
+    except TooLong:
+        wanted = measure.name in ("pfd", "mdt"), measure.name != "pfd"
+        symmetric = group is not None and len(group.calendar.tests) == 1
+        down, rate = time_average(module, ledger, False, wanted, symmetric)
+    return assemble(measure, lambda: (down, sp.S.Zero), lambda: (rate, sp.S.Zero), ledger)
 
 
 METHOD = Method(
@@ -98,6 +39,6 @@ METHOD = Method(
     source="Derived from the structure function and the test calendar, with no approximation. "
     "Measures as in Vatn (2020); common cause as in The 61508 Association (2024).",
     derive=_derive,
-    program=_program,
-    assumptions=lambda case: model_assumptions(build_group(case)),
+    assumptions=model_assumptions,
+    credit_without_redundancy=True,
 )

@@ -1,220 +1,56 @@
 """`simplified`: the sum over minimal cut sets, with its exact correction factors."""
 
-from functools import cached_property
-from math import comb
-
 import sympy as sp
 
-from symsil.algebra.assembly import Parts, assemble
-from symsil.algebra.grid import INDEX, Grid, build_grid
-from symsil.algebra.ledger import Ledger, is_monomial
-from symsil.algebra.moments import Stretch, find_stretches, mean_over_step, moments
-from symsil.algebra.pointwise import cut_set_program
-from symsil.algebra.structure import shift_terms, symmetric_sums
-from symsil.formula import Program
-from symsil.methods.method import Method, channel_rate, explain_structure, model_assumptions
+from symsil.algebra.assembly import assemble
+from symsil.algebra.cut_set_sums import CutSetSums, over_series
+from symsil.algebra.ledger import Ledger
+from symsil.algebra.modules import decompose
+from symsil.algebra.voting_cut_sets import VotingCutSets
+from symsil.methods.method import Method
+from symsil.methods.statements import explain_structure, model_assumptions, no_credit
 from symsil.model.case import Case
-from symsil.model.group import Group, Modes, build_group
-from symsil.model.limits import MAX_CHANNELS_STAGGERED_SUM
-
-_MAX_EXPANDED_ORDER = 4
-"""With several test intervals, a polynomial of higher order is longer than its finite sum."""
-
-_FOUND_BY = {
-    "P": "a partial-stroke test",
-    "U": "a proof test",
-    "R": "an overhaul",
-}
+from symsil.model.events import System
+from symsil.model.symmetric import symmetric_view
 
 
-def _group(case: Case) -> Group:
-    return build_group(case, credit_without_redundancy=False)
-
-
-class _CutSets:
-    """Mean products of the channels' unavailabilities, each taken as rate times exposure."""
-
-    def __init__(self, case: Case, ledger: Ledger) -> None:
-        self.case, self.group, self.ledger = case, _group(case), ledger
-
-    @cached_property
-    def grid(self) -> Grid:
-        return build_grid(self.group.calendar, self.ledger)
-
-    @cached_property
-    def stretches(self) -> list[Stretch] | None:
-        calendar = self.group.calendar
-        too_long = (
-            self.group.order > _MAX_EXPANDED_ORDER
-            or calendar.resolution > MAX_CHANNELS_STAGGERED_SUM
-        )
-        stretches = None if len(calendar.tests) > 1 and too_long else find_stretches(self.grid)
-        if stretches is None:
-            self.grid.explain_sum(self.ledger)
-        return stretches
-
-    def probability(self) -> Parts:
-        group = self.group
-        if group.order == 1:
-            return group.channels * self.first_order(group.own, shared=False), sp.S.Zero
-        return self.products(group.order), self.first_order(group.shared, shared=True)
-
-    def frequency(self) -> Parts:
-        group = self.group
-        self.ledger.note(
+def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    explain_structure(case, system, ledger)
+    measure = case.measure
+    ledger.note(
+        "Add up the probabilities of the minimal cut sets, each the product of its members'."
+    )
+    ledger.note(
+        "Take each mode's probability as its rate times its down time, which is never too low. "
+        "A detected mode is down for MTTR, and a hidden one for the time since it was last "
+        "revealed, plus MRT. Multiply first, and average over the calendar afterwards."
+    )
+    if measure.name != "pfd":
+        ledger.note(
             "For the frequency, each member of a cut set in turn fails last: it gives its rate "
             "in place of its probability."
         )
-        exposed = group.channels - group.order + 1
-        if group.order == 1:
-            return exposed * group.own.counted, sp.S.Zero
-        rate = channel_rate(self.case, group, self.ledger)
-        return rate * (exposed * self.products(group.order - 1)), group.shared.counted
-
-    def first_order(self, modes: Modes, shared: bool) -> sp.Expr:
-        """The mean unavailability of a channel, or of the common cause."""
-        detected = sp.Add(*(rate * self.group.mttr for rate in modes.detected))
-        if modes.hidden == 0:
-            return detected
-        grid, calendar = self.grid, self.group.calendar
-        if self.stretches is None:
-            owners = [None] if shared else list(calendar.unlike_channels)
-            total = sp.Add(*(grid.exposure(owner, self.ledger) for owner in owners))
-            untested = grid.mean(total) / len(owners) + grid.step / 2
-        else:
-            spans = [test.coverage * test.interval for test in calendar.tests]
-            means = moments(grid, self.stretches, [1], shared)
-            members = 1 if shared else calendar.channels
-            untested = sp.Add(
-                *(spans[powers.index(1)] * (mean / members) for powers, mean in means.items())
-            )
-        return modes.hidden * (untested + self.group.mrt) + detected
-
-    def products(self, degree: int) -> sp.Expr:
-        """The mean over time of the sum of products over all choices of `degree` channels."""
-        group, ledger = self.group, self.ledger
-        own, n, tests = group.own, group.channels, group.calendar.tests
-        waiting = own.hidden * group.mrt + sp.Add(*(rate * group.mttr for rate in own.detected))
-        hidden = [own.hidden * test.coverage * test.interval for test in tests]
-        present = [term for term in (waiting, *hidden) if term != 0]
-        # A lone product such as λτ reads better as it is than under a name.
-        lone = len(present) == 1 and is_monomial(present[0])
-        if not lone:
-            waiting = ledger.define("Q_rep", waiting, "probability that a channel awaits repair")
-        if own.hidden == 0:
-            return sp.S(symmetric_sums([waiting] * n, degree)[degree])
-        if self.stretches is None:
-            return self.summed_over_steps(degree, waiting)
-        if not lone:
-            hidden = [
-                ledger.define(
-                    f"x_{test.label}",
-                    term,
-                    f"expected failures waiting for {_FOUND_BY[test.label]}",
-                )
-                for test, term in zip(tests, hidden, strict=True)
-            ]
-        sums = [sp.S.Zero] * (degree + 1)
-        degrees = [degree] if waiting == 0 else range(degree + 1)
-        for powers, mean in moments(self.grid, self.stretches, degrees).items():
-            if (product := sp.Mul(*map(sp.Pow, hidden, powers))) != 0:
-                sums[sum(powers)] += self.corrected(powers, mean) * product
-        terms = shift_terms(sums, n, degree, waiting)
-        return sp.Add(*(sp.expand_mul(term) if len(tests) > 1 else term for term in terms))
-
-    def corrected(self, powers: tuple[int, ...], mean: sp.Expr) -> sp.Expr:
-        """A term's coefficient, with any dependence on the intervals' ratios named."""
-        calendar, degree = self.group.calendar, sum(powers)
-        if len(powers) == 1 and degree > 1 and degree >= self.group.order - 1:
-            n, size = sp.Integer(calendar.channels), sp.Integer(degree)
-            label = sp.Function("St")(n, size) if calendar.staggered else sp.Function("Sy")(size)
-            self.ledger.note(
-                f"The mean product of {degree} channels' ages is tau/2 to the power {degree}, "
-                f"times the {'staggered' if calendar.staggered else 'synchronous'} test "
-                "correction factor:",
-                (label, mean * 2**degree / comb(calendar.channels, degree)),
-            )
-        if mean.is_Number:
-            return mean
-        self.ledger.note(
-            "Tests and overhauls that coincide make the ages rise together. Summing over the "
-            "intervals by Faulhaber's formula gives the correction factors C, whose indices are "
-            "the powers of the x in their term."
-        )
-        limit, _ = mean.as_coeff_Add()
-        name = "C_" + "".join(map(str, powers))
-        return limit * self.ledger.define(name, sp.expand(mean / limit), "correction factor")
-
-    def summed_over_steps(self, degree: int, waiting: sp.Expr) -> sp.Expr:
-        group, grid, ledger = self.group, self.grid, self.ledger
-        rate = ledger.define(
-            "lambda_I", group.own.hidden, "rate of a channel's own hidden failures"
-        )
-        starts = [
-            ledger.define(
-                f"Q_{i}",
-                rate * grid.exposure(i, ledger) + waiting,
-                "unavailability as step m starts",
-                INDEX,
-            )
-            for i in group.calendar.unlike_channels
-        ]
-        sums = symmetric_sums(starts * (group.channels // len(starts)), degree)
-        if len(starts) > 1:
-            sums = [
-                ledger.define(
-                    f"S_{j}",
-                    sp.expand(total),
-                    f"sum over the choices of {j} of the channels",
-                    INDEX,
-                )
-                for j, total in enumerate(sums)
-            ]
-        growth = ledger.define("x_h", rate * grid.step, "growth of the unavailability in a step")
-        return grid.mean(mean_over_step(sums, group.channels, degree, growth))
-
-
-def _derive(case: Case, ledger: Ledger) -> sp.Expr:
-    cut_sets = _CutSets(case, ledger)
-    group = cut_sets.group
-    explain_structure(case, group, ledger)
-    count, size = comb(group.channels, group.order), group.order
-    sets = f"{count} minimal cut set{'s' * (count > 1)} of {size} channel{'s' * (size > 1)}"
-    ledger.note(
-        f"The voting has {sets}. Add up their probabilities, each the product of its members'."
+    group = symmetric_view(system, case.voting, measure.spurious) if case.voting else None
+    if group and not (ledger.for_code and len(group.calendar.tests) > 1):
+        voting = VotingCutSets(group, ledger)
+        return assemble(measure, voting.probability, voting.frequency, ledger)
+    module, sums = decompose(system.top), CutSetSums(ledger, system.sample)
+    rate = {"pfh": "PFH", "mdt": "w"}.get(measure.name, "STR")
+    return assemble(
+        measure,
+        lambda: (over_series(module, "PFD", sums.probability, ledger), sp.S.Zero),
+        lambda: (over_series(module, rate, sums.frequency, ledger), sp.S.Zero),
+        ledger,
     )
-    exposure = sp.Function("e")(sp.Symbol("t"))
-    ledger.note(
-        "Take each mode's probability as its rate times its down time, which is never too low. "
-        "For a hidden mode that is e(t), the time since it was last revealed, plus MRT. "
-        "Multiply first, and average over the calendar afterwards.",
-        (
-            sp.Function("Q")(sp.Symbol("t")),
-            group.own.hidden * exposure + sp.Add(*(r * group.mttr for r in group.own.detected)),
-        ),
-    )
-    return assemble(case.measure, cut_sets.probability, cut_sets.frequency, ledger)
 
 
-def _program(case: Case) -> Program:
-    group = _group(case)
-    if len(group.calendar.tests) > 1:
-        return cut_set_program(group, case.measure)
-    ledger = Ledger()
-    expr = _derive(case, ledger)
-    return Program(ledger.definitions, expr)
-
-
-def _assumptions(case: Case) -> list[str]:
-    group = _group(case)
+def _assumptions(case: Case, system: System) -> list[str]:
     side = {
         "mdt": "mdt is a ratio of two upper bounds, so it may err on either side",
         "mttfs": "the result is never above the exact one",
     }.get(case.measure.name, "the result is never below the exact one")
-    lines = [*model_assumptions(group), f"Each rate times its down time is small; {side}."]
-    if group.order == 1 < group.channels:
-        lines.append("With no redundancy, no credit is taken for beta, so it has no effect.")
-    return lines
+    small = f"Each rate times its down time is small; {side}."
+    return [*model_assumptions(case, system), small, *no_credit(case)]
 
 
 METHOD = Method(
@@ -222,7 +58,6 @@ METHOD = Method(
     source="Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) "
     "and the correction factors of The 61508 Association (2024).",
     derive=_derive,
-    program=_program,
     assumptions=_assumptions,
     safe_as_written=True,
 )

@@ -1,10 +1,26 @@
 """When the hidden failures of a group's channels are revealed."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.formula import Series
+from symsil.formula import Clock, Series
+
+
+class Rounds(NamedTuple):
+    """Reveal times first, first + every, ..., in 1/resolution of the interval of one test."""
+
+    test: int
+    first: int
+    every: int
+
+
+class Phase(NamedTuple):
+    """How far an outer group's staggering shifts a calendar, as shares of the intervals."""
+
+    testing: sp.Rational = sp.S.Zero
+    replacement: sp.Rational = sp.S.Zero
 
 
 @dataclass(frozen=True)
@@ -12,7 +28,7 @@ class Inspection:
     """One kind of test, or the overhaul."""
 
     label: str
-    interval: sp.Symbol
+    interval: sp.Expr
     coverage: sp.Expr
     """The share of the hidden rate that this reveals and no shorter test does."""
     staggered: bool = False
@@ -42,7 +58,7 @@ class Calendar:
         """The channels to tell apart: on a synchronous calendar the first stands for all."""
         return range(self.resolution)
 
-    def reveals(self, level: int, channel: int | None) -> tuple[Series, ...]:
+    def reveals(self, level: int, channel: int | None) -> tuple[Rounds, ...]:
         """The times that reveal the mode which `tests[level]` is the first to cover.
 
         A longer test reveals all that a shorter one does. `channel` None is the common-cause
@@ -51,9 +67,23 @@ class Calendar:
         series = []
         for index, test in enumerate(self.tests[level:], level):
             if test.staggered and channel is not None:
-                series.append(Series(index, channel, self.resolution))
+                series.append(Rounds(index, channel, self.resolution))
             elif test.staggered and not test.overhaul:
-                series.append(Series(index, 0, 1))
+                series.append(Rounds(index, 0, 1))
             else:
-                series.append(Series(index, 0, self.resolution))
+                series.append(Rounds(index, 0, self.resolution))
         return tuple(series)
+
+    def clock(
+        self, level: int, channel: int | None, phase: Phase, offset: sp.Expr, mrt: sp.Expr
+    ) -> Clock:
+        """The same times in hours. The offset shifts the tests, but not the overhaul."""
+        series = []
+        for index, first, every in self.reveals(level, channel):
+            test = self.tests[index]
+            share = sp.Rational(first, self.resolution)
+            share += phase.replacement if test.overhaul else phase.testing
+            start = share % 1 * test.interval + (0 if test.overhaul else offset)
+            gap = test.interval * sp.Rational(every, self.resolution)
+            series.append(Series(start, gap, self.tests[-1].interval))
+        return Clock(tuple(series), mrt)

@@ -5,10 +5,10 @@ MAX_CHANNELS_STAGGERED_EXACT = 30
 """For a closed form: its length grows with the cube of n."""
 MAX_CHANNELS_STAGGERED_SUM = 10
 """For a closed form over several staggered intervals: it names every subset of the channels."""
-MAX_CHANNELS_STAGGERED_CALENDAR = 20
-"""For numbers over several staggered intervals."""
-MAX_TESTS = 10_000
-"""Of the shortest kind, within the longest interval."""
+MAX_TESTS = 20_000
+"""Of any one kind, within the common period of the calendars."""
+MAX_PIECES = 400_000
+"""Between tests of any kind, within that period."""
 MAX_GRID_STEPS = 5_000
 """In a closed form over fixed intervals that are not multiples of each other."""
 MAX_FACTOR_CHANNELS = 500
@@ -19,3 +19,13 @@ MAX_VERIFICATION_EFFORT = 100_000
 MAX_RATE = 1e6
 MAX_TIME = 1e12
 MAX_TEXT = 100
+MAX_EXPRESSION = 1_000
+MAX_EXPONENT = 100
+MAX_FILE_BYTES = 2_000_000
+MAX_COMPONENTS = 5_000
+"""In a structure, counting every copy."""
+MAX_DEPTH = 40
+MAX_DIAGRAM_NODES = 20_000
+"""In the decision diagram of items that share members."""
+MAX_LISTED_SETS = 100_000
+MAX_WEIGHED_SETS = 5_000

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symsil.errors import SymsilError, choose, quote
+from symsil.formula import Parameter
 from symsil.model.limits import MAX_TEXT
-from symsil.model.parameters import INTERVAL, OPTIONS, RATE, SHARE, Parameter, parameter_named
+from symsil.model.parameters import CHOICES, INTERVAL, RATE, SHARE, parameter_named
 
 Array = NDArray[np.float64]
 Value = Fraction | Array
@@ -33,24 +34,28 @@ _HOURS = {
     )
     for word in words.split()
 }
-_OTHER_UNITS = {
+UNITS = {
+    **{word: (hours, 1) for word, hours in _HOURS.items()},
     "%": (Fraction(1, 100), 0),
     "percent": (Fraction(1, 100), 0),
     "fit": (Fraction(1, 10**9), -1),
     "fits": (Fraction(1, 10**9), -1),
     "fpmh": (Fraction(1, 10**6), -1),
 }
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?"
+"""Each unit's size, and the power of time in it."""
+NUMERAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?"
 _QUANTITY = re.compile(
-    rf"(?P<number>[+-]?{_NUMBER})"
-    rf"(?:(?P<per> 1/| ?/| ?per) ?(?P<divisor>{_NUMBER})?)? ?(?P<unit>[a-z%]*)",
+    rf"(?P<number>[+-]?{NUMERAL})"
+    rf"(?:(?P<per> 1/| ?/| ?per) ?(?P<divisor>{NUMERAL})?)? ?(?P<unit>[a-z%]*)",
     re.ASCII,
 )
+_NON_NUMBERS = ("nan", "inf", "infinity")
 _NOUNS = {-1: "a rate", 0: "a share", 1: "a time"}
 
 # A bare number past these was more likely meant in FIT or per year, or in years or months.
 _SUSPECT_RATE = 1e-3
-_SUSPECT_INTERVAL = {"tau": 24, "pst_interval": 24, "mission_time": 168}
+_SUSPECT_LOW_RATE = 1e-13
+_SUSPECT_INTERVAL = {"tau": 72, "pst_interval": 24, "mission_time": 168}
 
 
 @dataclass(frozen=True)
@@ -68,14 +73,14 @@ def read_settings(given: Mapping[str, object]) -> Settings:
     options: dict[str, str] = {}
     warnings: list[str] = []
     for name, raw in given.items():
-        if name in OPTIONS:
+        if name in CHOICES:
             if raw is not None:
-                options[name] = choose(name, raw, OPTIONS[name])
+                options[name] = choose(name, raw, CHOICES[name])
             continue
         parameter = parameter_named(name)
         if raw is not None:
             values[name], bare = read_value(parameter, raw)
-            if bare and (doubt := _unit_slip(parameter, values[name])):
+            if doubt := unit_slip(parameter, values[name], bare):
                 warnings.append(doubt)
     return Settings(values, options, tuple(warnings))
 
@@ -90,8 +95,21 @@ def read_value(parameter: Parameter, raw: object) -> tuple[Value, bool]:
         value = _read_number(parameter, raw)
     else:
         value, bare = _read_array(parameter, raw)
-    _check_range(parameter, value, bare)
+    check_range(parameter, value, bare)
     return value, bare
+
+
+def is_quantity(text: str) -> bool:
+    """Whether this is one number with at most a unit, or a word for a non-number."""
+    text = _plain(text)
+    match = _QUANTITY.fullmatch(text)
+    # 1/mttr has the shape of a quantity, but it is arithmetic.
+    named = match and match["per"] and not match["divisor"] and match["unit"] not in _HOURS
+    return (bool(match) and not named) or "," in text or text.lstrip("+-") in _NON_NUMBERS
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.replace("−", "-").lower().split())
 
 
 def _unreadable(parameter: Parameter, raw: object, why: str = "") -> SymsilError:
@@ -113,32 +131,33 @@ def _read_number(parameter: Parameter, raw: numbers.Real | Decimal) -> Fraction:
 def _read_text(parameter: Parameter, raw: str) -> tuple[Fraction, bool]:
     if len(raw) > MAX_TEXT:
         raise _unreadable(parameter, raw, f", which is longer than {MAX_TEXT} characters")
-    text = " ".join(raw.replace("−", "-").lower().split())
+    text = _plain(raw)
     match = _QUANTITY.fullmatch(text)
     if match is None:
         raise _unreadable(parameter, raw, _obstacle(text))
     unit, divisor = match["unit"], Fraction(match["divisor"] or 1)
-    if divisor == 0 or (match["per"] and not (unit or match["divisor"])):
+    if divisor == 0 or (
+        match["per"] and not unit and (not match["divisor"] or "1" in match["per"])
+    ):
         raise _unreadable(parameter, raw)
     number = Fraction(match["number"]) / divisor
     if not unit:
         return number, True
-    if unit in _HOURS:
-        scale, hours = (1 / _HOURS[unit], -1) if match["per"] else (_HOURS[unit], 1)
-    elif unit in _OTHER_UNITS and not match["per"]:
-        scale, hours = _OTHER_UNITS[unit]
-    else:
+    if unit not in UNITS or (match["per"] and unit not in _HOURS):
         raise _unreadable(parameter, raw, f", as the unit {quote(unit)} is unknown")
-    if hours != parameter.kind.hours:
+    scale, hours = (1 / _HOURS[unit], -1) if match["per"] else UNITS[unit]
+    if parameter.kind.hours not in (hours, None):
         raise SymsilError(
             f"{parameter.name}={quote(raw)} is {_NOUNS[hours]}, but {parameter.name} is "
             f"{parameter.kind.noun}: write it like {parameter.kind.example}"
+            + ", with a decimal point for a fraction"
+            * bool(match["divisor"] and hours < 0)
         )
     return number * scale, False
 
 
 def _obstacle(text: str) -> str:
-    if text.lstrip("+-") in ("nan", "inf", "infinity"):
+    if text.lstrip("+-") in _NON_NUMBERS:
         return ", which is not a finite number"
     if "," in text:
         return ", as a comma is ambiguous (use a decimal point and no separators)"
@@ -158,7 +177,7 @@ def _read_array(parameter: Parameter, raw: object) -> tuple[Value, bool]:
         items = [read_value(parameter, item) for item in array.ravel().tolist()]
         if all(isinstance(value, Fraction) for value, _ in items):
             floats = np.array([value for value, _ in items], dtype=float)
-            return floats.reshape(array.shape), all(bare for _, bare in items)
+            return floats.reshape(array.shape), any(bare for _, bare in items)
     if array.dtype.kind not in "iuf":
         raise _unreadable(parameter, raw)
     if not array.ndim:
@@ -174,7 +193,7 @@ def _extremes(value: Value) -> tuple[Fraction, ...]:
     return (Fraction(value.min()), Fraction(value.max())) if value.size else ()
 
 
-def _check_range(parameter: Parameter, value: Value, bare: bool) -> None:
+def check_range(parameter: Parameter, value: Value, bare: bool) -> None:
     name, kind = parameter.name, parameter.kind
     for number in _extremes(value):
         if abs(number) > 1e300 or (number and not float(number)):
@@ -184,7 +203,7 @@ def _check_range(parameter: Parameter, value: Value, bare: bool) -> None:
             raise SymsilError(f"{shown} is negative: give {kind.noun} such as {kind.example}")
         if number == 0 and not kind.may_be_zero:
             raise SymsilError(f"{shown} is no interval: give a time such as {kind.example}")
-        if number > 1 and kind is SHARE:
+        if number > 1 and kind == SHARE:
             percent = bare and number <= 100
             fix = f"did you mean {float(number):.12g}%?" if percent else "give 0 to 100%"
             raise SymsilError(f"{shown} is above 1, but {name} is a share from 0 to 1: {fix}")
@@ -194,16 +213,20 @@ def _check_range(parameter: Parameter, value: Value, bare: bool) -> None:
             )
 
 
-def _unit_slip(parameter: Parameter, value: Value) -> str | None:
-    name = parameter.name
+def unit_slip(parameter: Parameter, value: Value, bare: bool) -> str | None:
+    """A doubt about a value that is legal, but was more likely meant in another unit."""
+    name, role = parameter.name, parameter.role
     for number in map(float, _extremes(value)):
-        if parameter.kind is RATE and number > _SUSPECT_RATE:
+        if parameter.kind == RATE and not bare and 0 < number < _SUSPECT_LOW_RATE:
+            return f"{name} comes to {number:g} per hour, which is very low; is its unit right?"
+        if parameter.kind == RATE and bare and number > _SUSPECT_RATE:
             meant = f"{number:g} FIT" if number >= 1 else f"{number:g}/yr"
             return (
                 f"{name}={number:g} is read as per hour, which is very high; was '{meant}' meant?"
             )
-        if parameter.kind is INTERVAL and number < _SUSPECT_INTERVAL[name]:
-            meant = f"{number:g} {'month' if name == 'pst_interval' else 'year'}"
-            meant += "" if number == 1 else "s"
+        short = number < _SUSPECT_INTERVAL.get(role, 0) or number == 365
+        if parameter.kind == INTERVAL and bare and short:
+            unit = "year" if role == "mission_time" or (role == "tau" and number <= 5) else "month"
+            meant = f"{number:g} {'day' if number == 365 else unit}{'s' * (number != 1)}"
             return f"{name}={number:g} is read as hours, which is very short; was '{meant}' meant?"
     return None

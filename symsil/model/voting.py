@@ -27,6 +27,8 @@ class Voting:
 def read_voting(text: object) -> Voting:
     """Read `2oo3`, `2OO3` or `2-out-of-3`."""
     match = _VOTING.fullmatch(text.strip()) if isinstance(text, str) else None
+    if match is None and isinstance(text, str) and re.fullmatch(r"\d+oo\d+d", text, re.IGNORECASE):
+        raise SymsilError(f"{quote(text)} is not covered: model it as a koon with on_detected")
     if match is None:
         raise SymsilError(
             f"cannot read {quote(text)} as a voting: write it like 2oo3, with the letter o twice"

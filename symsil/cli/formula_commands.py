@@ -1,7 +1,6 @@
-"""The commands."""
+"""The commands that give formulas: derive, verify, table and build."""
 
 from collections.abc import Callable, Iterator
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +8,9 @@ import typer
 
 from symsil import checks, driver
 from symsil.cli import arguments as shared
+from symsil.cli.app import app
 from symsil.cli.arguments import read_format, read_keep, read_pairs
 from symsil.cli.console import deliver, say, warn
-from symsil.cli.results import RESULT_FORMATS
 from symsil.documents import build as building
 from symsil.documents.tables import TABLE_FORMATS, named_table
 from symsil.emit.json import formula_json
@@ -19,13 +18,10 @@ from symsil.emit.markdown import formula_markdown
 from symsil.emit.outline import title
 from symsil.emit.text import formula_text
 from symsil.errors import NotCovered, SymsilError
-from symsil.evaluation import assess
 from symsil.formula import Formula
 from symsil.methods import METHODS
 from symsil.model.measures import MEASURES
 from symsil.model.voting import votings_up_to
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 _FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str]] = {
     "text": formula_text,
@@ -38,29 +34,11 @@ _QUICK_VERIFICATION = 1000
 """The effort up to which `derive` verifies unasked."""
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"symsil {version('symsil')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Derive, verify and emit the formulas of functional safety (IEC 61508, IEC 61511).
-
-    Times are hours and rates are per hour, unless a value has a unit: "500 FIT", "1 year", 5%.
-    """
-
-
 @app.command()
 def derive(
     target: shared.Target,
     values: shared.Values = None,
-    measure: shared.Measure = "pfd",
+    measure: shared.Measure = None,
     method: shared.Method = None,
     keep: shared.Keep = None,
     steps: Annotated[
@@ -89,26 +67,6 @@ def derive(
         for line in formula.provisos:
             say(f"note: {line}")
     say(verdict)
-
-
-@app.command("eval")
-def evaluate(
-    target: shared.Target,
-    values: shared.Values = None,
-    measure: shared.Measure = "pfd",
-    method: shared.Method = None,
-    format: Annotated[str | None, typer.Option(help=", ".join(RESULT_FORMATS) + ".")] = None,
-    testing: shared.Testing = None,
-    replacement: shared.Replacement = None,
-    on_detected: shared.OnDetected = None,
-    output: shared.Output = None,
-) -> None:
-    """Compute a value, with its risk reduction, its SIL band and the defaults used."""
-    given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
-    format = read_format(format, output, RESULT_FORMATS)
-    evaluation = assess(target, measure, method, given)
-    deliver(RESULT_FORMATS[format](evaluation), output)
-    warn(evaluation.warnings)
 
 
 @app.command()
@@ -175,7 +133,7 @@ def table(
         typer.Argument(metavar="NAME", help="koon, synchronous, staggered or test-replacement."),
     ],
     size: Annotated[int | None, typer.Option(help="The most channels to go up to.")] = None,
-    measure: shared.Measure = "pfd",
+    measure: shared.Measure = None,
     method: shared.Method = None,
     format: Annotated[str | None, typer.Option(help=", ".join(TABLE_FORMATS) + ".")] = None,
     testing: shared.Testing = None,
@@ -183,7 +141,7 @@ def table(
 ) -> None:
     """Print the koon formulas, or a test correction factor."""
     format = read_format(format, output, TABLE_FORMATS)
-    content = named_table(name, size, measure, method, read_pairs(None, testing=testing))
+    content = named_table(name, size, measure or "pfd", method, read_pairs(None, testing=testing))
     deliver(TABLE_FORMATS[format](content), output)
 
 

@@ -1,0 +1,158 @@
+"""A value, and all that explains it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from symsil.analysis.architecture import Element, elements, has_types
+from symsil.analysis.curve import Curve
+from symsil.analysis.derivatives import Sensitivity, birnbaum_importance, sensitivities
+from symsil.analysis.shares import CutSet, Subsystem, cut_set_shares, subsystem_shares
+from symsil.driver import formula_of, raise_warnings
+from symsil.errors import SymsilError
+from symsil.evaluation import MOSTLY_FAILED, assess
+from symsil.formula import has_integral
+from symsil.model.goals import GOAL_KEYS, Goal, read_goal
+from symsil.model.overrides import Overridden
+from symsil.model.structure import Structure, as_structure
+from symsil.model.targets import Target
+from symsil.question import Posed, Question
+
+
+def split_goal(
+    question: Question, settings: Mapping[str, object]
+) -> tuple[Goal | None, dict[str, object]]:
+    """The target that was given, or else the model's own; and the other settings."""
+    goal = read_goal({name: settings.get(name) for name in GOAL_KEYS})
+    if goal is not None:
+        goal.limit(question.measure)
+    elif isinstance(question.subject, Structure):
+        goal = question.subject.goal
+    given = {name: value for name, value in settings.items() if name not in GOAL_KEYS}
+    return goal if goal and goal.applies_to(question.measure) else None, given
+
+
+class Analysis:
+    """The parts that take longer are worked out when they are first asked for."""
+
+    def __init__(self, question: Question, settings: Mapping[str, object]) -> None:
+        self.goal, self._given = split_goal(question, settings)
+        self.evaluation = assess(question, self._given)
+        if np.ndim(self.evaluation.value):
+            raise SymsilError("an analysis is of one set of values: use evaluate for arrays")
+        self.value = float(self.evaluation.value)
+        self.assumptions, self.warnings = self.evaluation.assumptions, self.evaluation.warnings
+        misleading = MOSTLY_FAILED in self.warnings and question.method_name == "exact"
+        self.sil_band = None if misleading else question.measure.sil_band(self.value)
+        self._structure = as_structure(question.subject)
+        self._question = replace(question, subject=self._structure)
+
+    def _posed(self, measure: str | None = None, method: str | None = None) -> Posed:
+        # Shares add up for a probability or a rate, so a time takes those that it comes from.
+        name = measure or self._question.measure.name
+        asked = self._question.but({"mdt": "pfd", "mttfs": "str"}.get(name, name), method)
+        return asked.for_numbers(self._given)
+
+    @cached_property
+    def subsystems(self) -> list[Subsystem]:
+        return subsystem_shares(self._posed(), self._question.method_name)
+
+    @cached_property
+    def cut_sets(self) -> list[CutSet]:
+        return cut_set_shares(self._posed(method="simplified"), self._question.method_name == "fta")
+
+    @cached_property
+    def importance(self) -> dict[str, float]:
+        return birnbaum_importance(self._posed(method="exact"))
+
+    @cached_property
+    def _sensitivities(self) -> tuple[str, list[Sensitivity]]:
+        for method in self._question.method_name, "simplified":
+            question = self._question.but(method=method)
+            formula = formula_of(question.for_formula(self._given, None)[0], question.method)
+            try:
+                if not has_integral(formula):
+                    return method, sensitivities(formula)
+            except ZeroDivisionError:
+                continue
+        raise SymsilError(
+            "sensitivities need a closed form that has a derivative at these values: give the "
+            "intervals as numbers, and no rate of 0 under a common cause"
+        )
+
+    @property
+    def sensitivity(self) -> list[Sensitivity]:
+        return self._sensitivities[1]
+
+    @property
+    def sensitivity_method(self) -> str:
+        """`simplified` where the method's own formula is an integral."""
+        return self._sensitivities[0]
+
+    @cached_property
+    def curve(self) -> Curve:
+        return Curve(self._posed("pfd", "exact"))
+
+    @cached_property
+    def elements(self) -> list[Element]:
+        return elements(Overridden(self._structure, self._given))
+
+    @cached_property
+    def architectural_sil(self) -> int | None:
+        """The lowest limit of the elements that have a type."""
+        if self._question.measure.spurious or not has_types(
+            Overridden(self._structure, self._given)
+        ):
+            return None
+        return min((e.sil_limit for e in self.elements if e.sil_limit is not None), default=None)
+
+    @cached_property
+    def shortfall(self) -> str | None:
+        """Why the target is missed, if it is."""
+        goal, measure = self.goal, self._question.measure
+        if goal is None:
+            return None
+        if not goal.is_met(measure, self.value):
+            return f"{measure.name} is {self.value:.3g}, and the limit is {goal.limit(measure):.3g}"
+        if self.sil_band is None:
+            return "the function is failed so often that its pfh says nothing"
+        exact = self.evaluation.exact
+        if exact is not None and not goal.is_met(measure, float(exact)):
+            return (
+                f"the exact {measure.name} is {exact:.3g}, and "
+                f"the limit is {goal.limit(measure):.3g}"
+            )
+        return self.architecture_shortfall()
+
+    def architecture_shortfall(self) -> str | None:
+        limit = self.architectural_sil
+        if self.goal is None or limit is None or limit >= self.goal.required_sil():
+            return None
+        weakest = ", ".join(element.name for element in self.elements if element.sil_limit == limit)
+        return f"the architecture allows {f'only SIL {limit}' if limit else 'no SIL'} ({weakest})"
+
+    @property
+    def meets_target(self) -> bool | None:
+        return None if self.goal is None else self.shortfall is None
+
+    def __repr__(self) -> str:
+        question = self._question
+        return f"<Analysis of {self._structure.name!r}: {question.measure.name} {self.value:.3g}>"
+
+
+def analyse(
+    target: Target, measure: str | None = None, method: str | None = None, **settings: object
+) -> Analysis:
+    """Evaluate, with the shares, importances, sensitivities, PFD(t) and architectural limit.
+
+    A target is `sil=`, `pfd=`, `pfh=`, or `tolerable_frequency=` with `demand_frequency=`.
+
+    >>> analysis = analyse("svend-hipps", sil=2)
+    >>> analysis.meets_target, analysis.cut_sets[0].members
+    (True, ('solenoid',))
+    """
+    analysis = Analysis(Question.read(target, measure, method), settings)
+    raise_warnings(analysis.warnings)
+    return analysis

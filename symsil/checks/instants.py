@@ -1,0 +1,118 @@
+"""A tree's state at one instant, in mpmath, from the states of its leaves."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import combinations, product
+from math import comb, prod
+
+from symsil.checks.plant import Leaf, Real, Tree, leaves, mp
+from symsil.errors import SymsilError
+
+State = tuple[Real, Real, Real]
+"""The probabilities of being up and down, and the frequency of going down."""
+Sets = frozenset[frozenset[int]]
+
+_MAX_SETS = 3000
+
+
+def voted(members: Sequence[tuple[State, int]], order: int, cut_sets: bool) -> State:
+    """From (state, how many have it), by the coefficients of Π (up + down·z) up to z^order."""
+    counts, failing = [mp.one], [mp.zero]
+    for (up, down, rate), alike in members:
+
+        def power(n: int, up: Real = up, down: Real = down) -> list[Real]:
+            return (
+                [up, down]
+                if n == 1
+                else [comb(n, j) * down**j * up ** (n - j) for j in range(n + 1)]
+            )
+
+        factor = power(alike)
+        others = [alike * rate * term for term in power(alike - 1)]
+        failing = _convolved([(failing, factor), (counts, others)])[:order]
+        counts = _convolved([(counts, factor)])
+        counts[order:] = (
+            counts[order : order + 1]
+            if cut_sets
+            else [mp.fsum(counts[order:])] * (len(counts) > order)
+        )
+    return mp.one if cut_sets else mp.fsum(counts[:order]), counts[order], failing[order - 1]
+
+
+def _convolved(pairs: Sequence[tuple[Sequence[Real], Sequence[Real]]]) -> list[Real]:
+    terms: list[list[tuple[Real, Real]]] = [
+        [] for _ in range(max(len(a) + len(b) for a, b in pairs) - 1)
+    ]
+    for left, right in pairs:
+        for (i, a), (j, b) in product(enumerate(left), enumerate(right)):
+            terms[i + j].append((a, b))
+    return [mp.fdot(term) for term in terms]
+
+
+def shares_leaves(tree: Tree) -> bool:
+    return max(Counter(leaves(tree)).values()) > 1
+
+
+def minimal_sets(tree: Tree, numbers: dict[Leaf, int]) -> Sets:
+    """The minimal cut sets, by multiplying out."""
+    if isinstance(tree, Leaf):
+        return frozenset([frozenset([numbers[tree]])])
+    families = [minimal_sets(member, numbers) for member in tree.members]
+    sizes = sorted(map(len, families), reverse=True)
+    if tree.order > 1 and comb(len(sizes), tree.order) * prod(sizes[: tree.order]) > 20 * _MAX_SETS:
+        raise _too_many()
+    return _minimised(
+        frozenset().union(*sets)
+        for chosen in combinations(families, tree.order)
+        for sets in product(*chosen)
+    )
+
+
+def _too_many() -> SymsilError:
+    return SymsilError(
+        f"verifying shared items is limited to {_MAX_SETS} cut sets: verify a smaller structure"
+    )
+
+
+def _minimised(sets: Iterable[frozenset[int]]) -> Sets:
+    kept: list[frozenset[int]] = []
+    for candidate in sorted(set(sets), key=len):
+        if not any(other <= candidate for other in kept):
+            kept.append(candidate)
+            if len(kept) > _MAX_SETS:
+                raise _too_many()
+    return frozenset(kept)
+
+
+def by_cut_sets(sets: Sets, cut_sets: bool) -> Callable[[Sequence[State]], State]:
+    """The state of a tree with shared leaves: its cut sets, conditioned on one leaf at a time."""
+
+    @cache
+    def split(family: Sets) -> tuple[int, Sets, Sets]:
+        pivot = min(min(one) for one in family)
+        failed = _minimised(one - {pivot} for one in family)
+        return pivot, failed, frozenset(one for one in family if pivot not in one)
+
+    def summed(states: Sequence[State]) -> State:
+        def weight(members: Iterable[int]) -> Real:
+            return mp.fprod(states[leaf][1] for leaf in members)
+
+        rate = mp.fsum(states[last][2] * weight(one - {last}) for one in sets for last in one)
+        return mp.one, mp.fsum(map(weight, sets)), rate
+
+    def conditioned(states: Sequence[State]) -> State:
+        @cache
+        def state(family: Sets) -> State:
+            if not family or frozenset() in family:
+                return mp.mpf(not family), mp.mpf(bool(family)), mp.zero
+            pivot, *branches = split(family)
+            (up, down, rate), (failed, sound) = states[pivot], map(state, branches)
+            # Of the two equal differences, the one between small numbers keeps its digits.
+            decides = failed[1] - sound[1] if failed[1] < sound[0] else sound[0] - failed[0]
+            mixed = [down * a + up * b for a, b in zip(failed, sound, strict=True)]
+            return mixed[0], mixed[1], mixed[2] + rate * decides
+
+        return state(sets)
+
+    return summed if cut_sets else conditioned

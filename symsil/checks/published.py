@@ -1,0 +1,56 @@
+"""Each method's definition in numbers; for a published method, the formula as its source has it."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import permutations
+from math import perm, prod
+
+from symsil.checks import reference
+from symsil.checks.plant import ZERO, Expansion, Leaf, Mode, Plant, Real, Tree, leaves, mp, real
+
+
+def _down_time(mode: Mode, position: int) -> Fraction:
+    return mode.interval / (position + 1) + mode.repair
+
+
+def iec61508(plant: Plant, measure: str) -> Real:
+    """Jigar (2013), equations 4.32, 4.33 and 9.1."""
+
+    def factor(modes: tuple[Mode, ...], position: int, last: bool) -> Fraction:
+        if last and measure == "pfh":
+            return sum((mode.rate for mode in modes if mode.reveals), ZERO)
+        total = sum((mode.whole for mode in modes), ZERO) or Fraction(1)
+        equivalent = sum((mode.whole * _down_time(mode, position) for mode in modes), ZERO) / total
+        return Fraction(sum(mode.rate for mode in modes) * equivalent)
+
+    def value(tree: Tree) -> Fraction:
+        if isinstance(tree, Leaf):
+            return sum((factor((mode,), 1, True) for mode in tree.modes), ZERO)
+        if tree.order == 1:
+            return sum(map(value, tree.members), ZERO)
+        channels = [tuple(m for leaf in leaves(one) for m in leaf.modes) for one in tree.members]
+        alike = len(set(channels)) == 1
+        sequences = [channels[: tree.order]] if alike else permutations(channels, tree.order)
+        terms = (
+            prod(factor(modes, j, j == tree.order) for j, modes in enumerate(sequence, 1))
+            for sequence in sequences
+        )
+        return sum(terms, ZERO) * (perm(len(channels), tree.order) if alike else 1)
+
+    return real(value(Expansion(plant, spurious=False, full_credit=False).tree))
+
+
+def fta(plant: Plant, measure: str) -> Real:
+    """Jigar (2013), equations 5.3 and 5.4."""
+    tree = Expansion(plant, spurious=False, full_credit=False).tree
+    parts, state = reference.state_function(tree, cut_sets=True)
+    means = [sum((mode.rate * _down_time(mode, 1) for mode in leaf.modes), ZERO) for leaf in parts]
+    return state([(mp.one, real(mean), mp.zero) for mean in means])[1]
+
+
+DEFINITIONS: dict[str, Callable[[Plant, str], Real]] = {
+    "exact": reference.exact,
+    "simplified": reference.simplified,
+    "iec61508": iec61508,
+    "fta": fta,
+}

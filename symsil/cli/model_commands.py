@@ -1,0 +1,113 @@
+"""The commands that question a model: eval, solve, logic and example."""
+
+from typing import Annotated
+
+import typer
+
+from symsil.analysis import Analysis, Logic
+from symsil.analysis.intervals import longest_interval
+from symsil.cli import arguments as shared
+from symsil.cli.app import app
+from symsil.cli.arguments import read_format, read_goal_options, read_pairs
+from symsil.cli.console import deliver, warn
+from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS
+from symsil.errors import choose
+from symsil.model.files import examples
+from symsil.question import Question
+
+TextOrJson = Annotated[str | None, typer.Option(help="text or json.")]
+
+
+@app.command("eval")
+def evaluate(
+    target: shared.Target,
+    values: shared.Values = None,
+    measure: shared.Measure = None,
+    method: shared.Method = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Add all cut sets, importances and sensitivities.")
+    ] = False,
+    sil: shared.Sil = None,
+    pfd: shared.Pfd = None,
+    pfh: shared.Pfh = None,
+    tolerable: shared.Tolerable = None,
+    demand: shared.Demand = None,
+    format: Annotated[str | None, typer.Option(help=", ".join(RESULT_FORMATS) + ".")] = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Compute a value, with its SIL band, its breakdown and the defaults used."""
+    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    given = read_pairs(
+        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
+    )
+    format = read_format(format, output, RESULT_FORMATS)
+    analysis = Analysis(Question.read(target, measure, method), given)
+    text = RESULT_FORMATS[format](analysis, details)
+    if output and format == "text":
+        text += "".join(f"\nwarning: {doubt}" for doubt in analysis.warnings)
+    deliver(text, output)
+    warn(analysis.warnings)
+    raise typer.Exit(1 if analysis.meets_target is False else 0)
+
+
+@app.command()
+def solve(
+    target: shared.Target,
+    values: shared.Values = None,
+    parameter: Annotated[
+        str, typer.Option("--for", metavar="NAME", help="An interval, such as tau or valve.tau.")
+    ] = "tau",
+    sil: shared.Sil = None,
+    pfd: shared.Pfd = None,
+    pfh: shared.Pfh = None,
+    tolerable: shared.Tolerable = None,
+    demand: shared.Demand = None,
+    measure: shared.Measure = None,
+    method: shared.Method = None,
+    format: TextOrJson = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Find the longest test interval that meets a target, or the reason that none does."""
+    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    given = read_pairs(
+        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
+    )
+    format = read_format(format, output, SOLUTION_FORMATS)
+    solution = longest_interval(Question.read(target, measure, method), parameter, given)
+    deliver(SOLUTION_FORMATS[format](solution), output)
+    warn(solution.warnings)
+    raise typer.Exit(0 if solution else 1)
+
+
+@app.command()
+def logic(
+    target: shared.Target,
+    values: shared.Values = None,
+    measure: shared.Measure = None,
+    format: TextOrJson = None,
+    output: shared.Output = None,
+) -> None:
+    """Print the structure function, and the minimal cut sets and path sets."""
+    format = read_format(format, output, LOGIC_FORMATS)
+    deliver(LOGIC_FORMATS[format](Logic(target, measure or "pfd", read_pairs(values))), output)
+
+
+@app.command()
+def example(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Without one, list them.")
+    ] = None,
+    output: shared.Output = None,
+) -> None:
+    """Print a model file that ships with symsil, to copy and change."""
+    shipped = examples()
+    if name is None:
+        deliver("\n".join(shipped), output)
+    else:
+        deliver(shipped[choose("example", name.removesuffix(".toml"), shipped)].decode(), output)

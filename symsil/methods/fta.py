@@ -1,0 +1,46 @@
+"""`fta`: averaging before the logic, as older fault-tree tools do. It is optimistic."""
+
+import sympy as sp
+
+from symsil.algebra.cut_set_sums import CutSetSums, over_series
+from symsil.algebra.ledger import Ledger
+from symsil.algebra.modules import decompose
+from symsil.methods.method import Method
+from symsil.methods.statements import explain_structure, no_credit
+from symsil.model.case import Case
+from symsil.model.events import System
+
+_OPTIMISTIC = (
+    "fta averages each part before the logic, which is optimistic for redundant parts that are "
+    "tested together (by 25 % for 1oo2): use it only to reproduce an older tool's result"
+)
+
+
+def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    explain_structure(case, system, ledger)
+    ledger.note(
+        "Average each member alone, multiply within each minimal cut set, and add those up."
+    )
+    sums = CutSetSums(ledger, system.sample, product_of_means=True)
+    return over_series(decompose(system.top), "PFD", sums.probability, ledger)
+
+
+def _assumptions(case: Case, system: System) -> list[str]:
+    return [
+        f"{_OPTIMISTIC}.",
+        "Each hidden mode waits for half its interval, so staggering and offsets have no effect.",
+        *no_credit(case),
+    ]
+
+
+METHOD = Method(
+    name="fta",
+    source="Jigar (2013), equations 5.3 and 5.4, where it is shown to be wrong.",
+    derive=_derive,
+    assumptions=_assumptions,
+    objection=lambda case, system: (
+        None if case.measure.name == "pfd" else f"the measure {case.measure.name}"
+    ),
+    safe_as_written=True,
+    warning=_OPTIMISTIC,
+)

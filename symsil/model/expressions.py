@@ -1,0 +1,140 @@
+"""Arithmetic in named symbols. A small grammar reads it, so no text is ever run as code."""
+
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
+import sympy as sp
+
+from symsil.errors import SymsilError, quote
+from symsil.model.limits import MAX_DEPTH, MAX_EXPONENT, MAX_EXPRESSION
+from symsil.model.quantities import NUMERAL, UNITS
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*", re.ASCII)
+_TOKEN = re.compile(rf"\s*({NUMERAL}|{NAME.pattern}|\*\*|[-+*/^()%]|$)", re.ASCII | re.IGNORECASE)
+_SPELLINGS = str.maketrans(
+    {"λ": "lambda", "β": "beta", "τ": "tau", "μ": "mu", "µ": "mu", "γ": "gamma", "α": "alpha"}
+    | {"−": "-", "·": "*", "×": "*", "²": "^2", "³": "^3", "⁴": "^4", "\u00a0": " "}
+)
+_FUNCTIONS: Mapping[str, Callable[[sp.Expr], sp.Expr]] = {"exp": sp.exp, "sqrt": sp.sqrt}
+_MAX_BITS = 4000
+
+
+def spell(text: str) -> str:
+    """Greek letters and typeset signs, as a keyboard has them."""
+    return text.translate(_SPELLINGS)
+
+
+def parse_expression(text: str) -> sp.Expr:
+    """Read + - * / ^, brackets, exp and sqrt, over names and numbers that may have a unit."""
+    try:
+        if len(text) > MAX_EXPRESSION:
+            raise SymsilError(f"it is longer than the limit of {MAX_EXPRESSION} characters")
+        return _Parser(spell(text)).whole()
+    except SymsilError as error:
+        raise SymsilError(f"cannot read {quote(text)}: {error}") from None
+
+
+def from_sympy(expr: sp.Expr) -> sp.Expr:
+    """A user's SymPy expression, held to the same grammar and free of assumptions."""
+    return parse_expression(str(expr))
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.tokens: list[str] = []
+        place = 0
+        while not self.tokens or self.tokens[-1]:
+            match = _TOKEN.match(text, place)
+            if match is None:
+                raise SymsilError(
+                    f"{quote(text[place:].lstrip()[:1] or text[place])} is not allowed; "
+                    "use numbers, names, + - * / ^ and brackets"
+                )
+            self.tokens.append(match[1])
+            place = match.end()
+        self.tokens.reverse()
+        self.depth = 0
+
+    def take(self, *wanted: str) -> str | None:
+        return self.tokens.pop() if self.tokens[-1] in wanted else None
+
+    def whole(self) -> sp.Expr:
+        value = self.sum()
+        if self.tokens[-1]:
+            raise SymsilError(
+                f"{quote(self.tokens[-1])} is out of place; is a * or a bracket missing?"
+            )
+        if value.has(sp.I, sp.zoo, sp.nan):
+            raise SymsilError("it is not a real number; check its signs and divisors")
+        return value
+
+    def sum(self) -> sp.Expr:
+        value = self.product()
+        while sign := self.take("+", "-"):
+            value += self.product() * (-1 if sign == "-" else 1)
+        return value
+
+    def product(self) -> sp.Expr:
+        value = self.signed()
+        while operator := self.take("*", "/"):
+            factor = self.signed()
+            if operator == "/" and factor == 0:
+                raise SymsilError("it divides by 0; check the divisor")
+            value = _bounded(value * factor if operator == "*" else value / factor)
+        return value
+
+    def signed(self) -> sp.Expr:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise SymsilError(f"it is nested past the limit of {MAX_DEPTH} levels")
+        if sign := self.take("+", "-"):
+            value = self.signed() * (-1 if sign == "-" else 1)
+        else:
+            value = self.atom()
+            if self.take("^", "**"):
+                exponent = self.signed()
+                if not exponent.is_Rational or max(abs(exponent.p), exponent.q) > MAX_EXPONENT:
+                    raise SymsilError(
+                        f"an exponent must be a number within the limit of ±{MAX_EXPONENT}"
+                    )
+                value = _bounded(value**exponent)
+        self.depth -= 1
+        return value
+
+    def atom(self) -> sp.Expr:
+        token = self.tokens[-1]
+        if self.take("("):
+            value = self.sum()
+            if not self.take(")"):
+                raise SymsilError("a bracket is not closed; add a ) or a *")
+            return value
+        if NAME.fullmatch(token):
+            self.tokens.pop()
+            if self.tokens[-1] != "(":
+                return sp.Symbol(token)
+            if token.lower() not in _FUNCTIONS:
+                raise SymsilError(
+                    f"{quote(token)} is no function; use exp or sqrt, or put a * after it"
+                )
+            argument = self.atom()
+            if token.lower() == "exp" and argument.is_number and abs(argument) > 700:
+                raise SymsilError("its exponential is past the limits of a float")
+            return _FUNCTIONS[token.lower()](argument)
+        if not token[:1].isdigit() and not token.startswith("."):
+            raise SymsilError(
+                f"a number or a name is missing before {quote(token) if token else 'the end'}"
+            )
+        number = Fraction(self.tokens.pop())
+        if self.tokens[-1].lower() in UNITS:
+            number *= UNITS[self.tokens.pop().lower()][0]
+        return _bounded(sp.Rational(number))
+
+
+def _bounded(value: sp.Expr) -> sp.Expr:
+    """Refuse a runaway number or power before the next step makes it worse."""
+    numbers = (max(abs(number.p), number.q) for number in value.atoms(sp.Rational))
+    powers = (abs(power.exp) for power in value.atoms(sp.Pow))
+    if max(numbers, default=0).bit_length() > _MAX_BITS or max(powers, default=0) > MAX_EXPONENT:
+        raise SymsilError("a number or a power in it is past the size limit; check it")
+    return value

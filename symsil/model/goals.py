@@ -1,0 +1,79 @@
+"""The target that a safety function must meet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from symsil.errors import SymsilError, quote
+from symsil.formula import Parameter
+from symsil.model.measures import MEASURES, Measure
+from symsil.model.parameters import RATE, SHARE
+from symsil.model.quantities import read_value
+
+_KINDS = {"pfd": SHARE, "pfh": RATE, "tolerable_frequency": RATE, "demand_frequency": RATE}
+GOAL_KEYS = ("sil", *_KINDS)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A SIL, or the highest value of one measure."""
+
+    description: str
+    sil: int | None = None
+    measure: str | None = None
+    highest: float = 0
+
+    def applies_to(self, measure: Measure) -> bool:
+        return measure.name == self.measure if self.sil is None else bool(measure.sil_ceilings)
+
+    def limit(self, measure: Measure) -> float:
+        if not self.applies_to(measure):
+            fix = f"the measure {self.measure or 'pfd or pfh'}"
+            raise SymsilError(
+                f"the target {self.description} says nothing of {measure.name}: use {fix}"
+            )
+        return self.highest if self.sil is None else measure.sil_ceilings[self.sil - 1]
+
+    def is_met(self, measure: Measure, value: float) -> bool:
+        limit = self.limit(measure)
+        return value <= limit if self.sil is None else (measure.sil_band(value) or 0) >= self.sil
+
+    def required_sil(self) -> int:
+        """The SIL whose band holds the target."""
+        if self.sil is not None:
+            return self.sil
+        return MEASURES[self.measure or "pfd"].sil_band(self.highest) or 0
+
+
+def read_goal(given: Mapping[str, object]) -> Goal | None:
+    """Read sil, pfd, pfh, or tolerable_frequency with demand_frequency; None if none is given."""
+    given = {name: raw for name, raw in given.items() if raw is not None}
+    if not given:
+        return None
+    if given.keys() == {"sil"}:
+        level = quote(given["sil"]).strip("'").lower().removeprefix("sil").strip()
+        if level not in ("1", "2", "3", "4"):
+            raise SymsilError(f"sil={quote(given['sil'])} is no level: give 1, 2, 3 or 4")
+        return Goal(f"SIL {level}", sil=int(level))
+    if set(given) not in ({"pfd"}, {"pfh"}, {"tolerable_frequency", "demand_frequency"}):
+        raise SymsilError(
+            f"{' with '.join(given)} is no target: give one of sil, pfd and pfh, or both a "
+            "tolerable and a demand frequency"
+        )
+    values = {}
+    for name, raw in given.items():
+        number, bare = read_value(Parameter(name, _KINDS[name], ""), raw)
+        if getattr(number, "ndim", 0) or number == 0:
+            raise SymsilError(f"{name} must be one number above 0: give it so")
+        values[name] = float(number), bare
+    if len(values) == 1:
+        [(name, (highest, _))] = values.items()
+        return Goal(f"{name} ≤ {highest:.3g}", measure=name, highest=highest)
+    (tolerable, bare), (demand, also_bare) = (
+        values["tolerable_frequency"],
+        values["demand_frequency"],
+    )
+    if bare != also_bare:
+        raise SymsilError("only one of the two frequencies has a unit: write both like 1e-4/yr")
+    # Glæsner (2017), equation 3-3.
+    highest = tolerable / demand
+    return Goal(f"pfd ≤ {highest:.3g} (tolerable over demand frequency)", None, "pfd", highest)
