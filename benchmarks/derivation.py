@@ -1,31 +1,18 @@
-"""Time and memory of deriving formulas. Run: python benchmarks/derivation.py
+"""Time and memory of deriving formulas. Run: python benchmarks/derivation.py"""
 
-Each run is a fresh process, so that SymPy's caches start empty. Importing is not timed.
-"""
-
-import multiprocessing
-import resource
-import statistics
 import sys
-import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+
+from harness import measure, timed
 
 import symsil
 
-RUNS = 3
 MEGABYTES_GOAL = 500
 EVERYTHING = [
     *("lambda_du", "lambda_dd", "beta", "beta_d", "tau", "mrt", "mttr"),
     *("ptc", "mission_time", "pst_coverage", "pst_interval"),
 ]
-
-
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def slowest_small_voting(method: str) -> float:
@@ -39,12 +26,12 @@ def slowest_small_voting(method: str) -> float:
         calendars.append({"keep": EVERYTHING, "replacement": "staggered", **staggered})
     derive: Callable[..., object] = symsil.derive
     return max(
-        timed(partial(derive, f"{k}oo{n}", measure, method, **calendar))
+        timed(partial(derive, f"{k}oo{n}", what, method, **calendar))
         for n in range(4, 0, -1)
         for k in range(1, n + 1)
-        for measure in measures
+        for what in measures
         for calendar in calendars
-        if measure in ("pfd", "pfh", "mdt") or "keep" not in calendar
+        if what in ("pfd", "pfh", "mdt") or "keep" not in calendar
     )
 
 
@@ -64,22 +51,13 @@ CASES: list[tuple[str, Callable[[], float], float]] = [
 ]
 
 
-def with_memory(work: Callable[[], float]) -> tuple[float, float]:
-    seconds = work()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def main() -> int:
     print("| work | seconds | goal | peak MB |\n|---|---|---|---|")
     missed = False
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        for name, work, goal in CASES:
-            runs = list(pool.map(with_memory, [work] * RUNS))
-            seconds, peak = statistics.median(s for s, _ in runs), max(m for _, m in runs)
-            missed |= seconds > goal or peak > MEGABYTES_GOAL
-            print(f"| {name} | {seconds:.2g} | {goal:g} | {peak:.0f} |", flush=True)
+    for name, work, goal in CASES:
+        seconds, peak = measure(work)
+        missed |= seconds > goal or peak > MEGABYTES_GOAL
+        print(f"| {name} | {seconds:.2g} | {goal:g} | {peak:.0f} |", flush=True)
     return int(missed)
 
 

@@ -52,7 +52,6 @@ def test_pfh_of_a_mostly_failed_function_warns():
     ("call", "voting", "settings"),
     [
         (symsil.evaluate, "1oo2", {"tau": "1h", "mission_time": "10y", "ptc": 0.9}),
-        (symsil.evaluate, "1oo21", {"tau": "1y", "mission_time": "10y", "testing": "staggered"}),
         (symsil.derive, "1oo11", {"mission_time": "10y", "ptc": 0.9, "testing": "staggered"}),
         (symsil.derive, "1oo31", {"method": "exact", "testing": "staggered"}),
         (symsil.derive, "1oo2", {"tau": 8761, "mission_time": 87600, "ptc": 0.9}),

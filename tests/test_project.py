@@ -10,7 +10,17 @@ import pytest
 from support import ROOT
 
 LAYERS = [
-    *("__main__", "__init__", "cli", "documents", "evaluation", "driver", "question", "factors"),
+    *(
+        "__main__",
+        "__init__",
+        "cli",
+        "documents",
+        "analysis",
+        "evaluation",
+        "driver",
+        "question",
+        "factors",
+    ),
     *("checks", "emit", "methods", "algebra", "model", "formula", "errors"),
 ]
 SOURCES = sorted((ROOT / "symsil").rglob("*.py"))
@@ -34,7 +44,18 @@ def test_the_checks_share_no_code_with_the_derivation():
         assert not {"algebra", "methods"} & set(imported(path)), path
 
 
-@pytest.mark.parametrize("name", ["driver", "evaluation", "algebra.factors"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "driver",
+        "evaluation",
+        "algebra.factors",
+        "model.structure",
+        "analysis.findings",
+        "analysis.intervals",
+        "analysis.sets",
+    ],
+)
 def test_docstring_examples(name):
     result = doctest.testmod(importlib.import_module(f"symsil.{name}"))
     assert result.attempted

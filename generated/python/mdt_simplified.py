@@ -16,9 +16,9 @@ def mdt_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -56,8 +56,8 @@ def mdt_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     with np.errstate(all="ignore"):
         PFD_avg = lambda_du*(tau/2 + mrt) + lambda_dd*mttr
         w = lambda_du + lambda_dd
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -67,11 +67,11 @@ def mdt_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -101,7 +101,7 @@ def mdt_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -117,8 +117,8 @@ def mdt_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         w_ind = lambda_ind*(x_U + 2*Q_rep)
         w_CCF = beta*lambda_du + beta_d*lambda_dd
         w = w_ind + w_CCF
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -128,9 +128,9 @@ def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -145,7 +145,7 @@ def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; mdt is a ratio of two upper bounds, so it may
         err on either side.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -167,10 +167,10 @@ def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        PFD_avg = 2*lambda_du*(tau/2 + mrt) + 2*lambda_dd*mttr
+        PFD_avg = lambda_du*(tau + 2*mrt) + 2*lambda_dd*mttr
         w = 2*lambda_du + 2*lambda_dd
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -180,11 +180,11 @@ def mdt_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -214,7 +214,7 @@ def mdt_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -230,8 +230,8 @@ def mdt_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         w_ind = lambda_ind*(x_U**2 + 3*x_U*Q_rep + 3*Q_rep**2)
         w_CCF = beta*lambda_du + beta_d*lambda_dd
         w = w_ind + w_CCF
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -241,11 +241,11 @@ def mdt_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -275,7 +275,7 @@ def mdt_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -291,8 +291,8 @@ def mdt_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         w_ind = lambda_ind*(3*x_U + 6*Q_rep)
         w_CCF = beta*lambda_du + beta_d*lambda_dd
         w = w_ind + w_CCF
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -302,9 +302,9 @@ def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -319,7 +319,7 @@ def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; mdt is a ratio of two upper bounds, so it may
         err on either side.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -341,10 +341,10 @@ def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        PFD_avg = 3*lambda_du*(tau/2 + mrt) + 3*lambda_dd*mttr
+        PFD_avg = lambda_du*(3*tau/2 + 3*mrt) + 3*lambda_dd*mttr
         w = 3*lambda_du + 3*lambda_dd
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -354,11 +354,11 @@ def mdt_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -388,7 +388,7 @@ def mdt_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -404,8 +404,8 @@ def mdt_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         w_ind = lambda_ind*(x_U**3 + 4*x_U**2*Q_rep + 6*x_U*Q_rep**2 + 4*Q_rep**3)
         w_CCF = beta*lambda_du + beta_d*lambda_dd
         w = w_ind + w_CCF
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -415,11 +415,11 @@ def mdt_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -449,7 +449,7 @@ def mdt_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -465,8 +465,8 @@ def mdt_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         w_ind = lambda_ind*(4*x_U**2 + 12*x_U*Q_rep + 12*Q_rep**2)
         w_CCF = beta*lambda_du + beta_d*lambda_dd
         w = w_ind + w_CCF
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -476,11 +476,11 @@ def mdt_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -510,7 +510,7 @@ def mdt_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -526,8 +526,8 @@ def mdt_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         w_ind = lambda_ind*(6*x_U + 12*Q_rep)
         w_CCF = beta*lambda_du + beta_d*lambda_dd
         w = w_ind + w_CCF
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -537,9 +537,9 @@ def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -554,7 +554,7 @@ def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; mdt is a ratio of two upper bounds, so it may
         err on either side.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -576,10 +576,10 @@ def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        PFD_avg = 4*lambda_du*(tau/2 + mrt) + 4*lambda_dd*mttr
+        PFD_avg = lambda_du*(2*tau + 4*mrt) + 4*lambda_dd*mttr
         w = 4*lambda_du + 4*lambda_dd
-        value = PFD_avg/w
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+        _value = PFD_avg/w
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
 
 
 def _require(condition, complaint):
@@ -605,7 +605,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -2,6 +2,7 @@
 """Functional-safety calculators. Times are hours, and rates are per hour."""
 
 import warnings
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,9 +17,9 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -53,27 +54,26 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = lambda_du*mrt + np.log1p(lambda_dd*mttr)
+        repair = lambda_du*mrt + np.log1p(lambda_dd*mttr)
 
-        def at_instant(age_U0, lambda_du, repair_I):
-            hazard_0 = lambda_du*age_U0 + repair_I
-            down_0 = -np.expm1(-hazard_0)
-            return [down_0]
+        def _at_instant(age, lambda_du, repair):
+            hazard = lambda_du*age + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[lambda_du, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_du, repair],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
             decay=lambda_du,
             nodes=11,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -83,11 +83,11 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -116,40 +116,44 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 2*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [down_0**2*up_C + down_C]
+        def _at_instant(age, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            R = 2*F*up + up**2
+            F__2 = F**2
+            hazard__2 = lambda_H__2*age + repair__2
+            F__3 = -np.expm1(-hazard__2)
+            F_2 = F__2 + F__3*R
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=2*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -159,11 +163,11 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -198,34 +202,28 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = beta*lambda_du + 2*(1 - beta)*lambda_du
+        repair = beta*lambda_du*mrt + 2*(1 - beta)*lambda_du*mrt + 2*np.log1p((1 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 2*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [(down_0**2 + 2*down_0*up_0)*up_C + down_C]
+        def _at_instant(age, lambda_H, repair):
+            hazard = lambda_H*age + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, repair],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=2*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -235,11 +233,11 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -268,40 +266,44 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 3*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [down_0**3*up_C + down_C]
+        def _at_instant(age, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            R = 3*F**2*up + 3*F*up**2 + up**3
+            F__2 = F**3
+            hazard__2 = lambda_H__2*age + repair__2
+            F__3 = -np.expm1(-hazard__2)
+            F_2 = F__2 + F__3*R
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=3*(1 - beta)*lambda_du + beta*lambda_du,
-            nodes=12,
+            decay=decay,
+            nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -311,11 +313,11 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -344,41 +346,44 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 3*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [(down_0**3 + 3*down_0**2*up_0)*up_C + down_C]
+        def _at_instant(age, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            R = 3*F*up**2 + up**3
+            F__2 = F**3 + 3*F**2*up
+            hazard__2 = lambda_H__2*age + repair__2
+            F__3 = -np.expm1(-hazard__2)
+            F_2 = F__2 + F__3*R
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=3*(1 - beta)*lambda_du + beta*lambda_du,
-            nodes=12,
+            decay=decay,
+            nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -388,11 +393,11 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -427,34 +432,28 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = beta*lambda_du + 3*(1 - beta)*lambda_du
+        repair = beta*lambda_du*mrt + 3*(1 - beta)*lambda_du*mrt + 3*np.log1p((1 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 3*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [(down_0**3 + 3*down_0**2*up_0 + 3*down_0*up_0**2)*up_C + down_C]
+        def _at_instant(age, lambda_H, repair):
+            hazard = lambda_H*age + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, repair],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=3*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -464,11 +463,11 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -497,40 +496,44 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [down_0**4*up_C + down_C]
+        def _at_instant(age, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            R = 4*F**3*up + 6*F**2*up**2 + 4*F*up**3 + up**4
+            F__2 = F**4
+            hazard__2 = lambda_H__2*age + repair__2
+            F__3 = -np.expm1(-hazard__2)
+            F_2 = F__2 + F__3*R
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -540,11 +543,11 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -573,41 +576,44 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [(down_0**4 + 4*down_0**3*up_0)*up_C + down_C]
+        def _at_instant(age, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            R = 6*F**2*up**2 + 4*F*up**3 + up**4
+            F__2 = F**4 + 4*F**3*up
+            hazard__2 = lambda_H__2*age + repair__2
+            F__3 = -np.expm1(-hazard__2)
+            F_2 = F__2 + F__3*R
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -617,11 +623,11 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -650,41 +656,44 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [(down_0**4 + 4*down_0**3*up_0 + 6*down_0**2*up_0**2)*up_C + down_C]
+        def _at_instant(age, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            R = 4*F*up**3 + up**4
+            F__2 = F**4 + 4*F**3*up + 6*F**2*up**2
+            hazard__2 = lambda_H__2*age + repair__2
+            F__3 = -np.expm1(-hazard__2)
+            F_2 = F__2 + F__3*R
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -694,11 +703,11 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -733,34 +742,28 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = beta*lambda_du + 4*(1 - beta)*lambda_du
+        repair = beta*lambda_du*mrt + 4*(1 - beta)*lambda_du*mrt + 4*np.log1p((1 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_C = age_U0*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            return [(down_0**4 + 4*down_0**3*up_0 + 6*down_0**2*up_0**2 + 4*down_0*up_0**3)*up_C + down_C]
+        def _at_instant(age, lambda_H, repair):
+            hazard = lambda_H*age + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_H, repair],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
-            nodes=13,
+            decay=decay,
+            nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -786,40 +789,34 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
 
 
-def _time_average(
-    at_instant, values, intervals, reveals, resolution, first_piece_only, decay, nodes, results, cells
-):
+def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, decay, nodes, results, cells):
     """The means of at_instant(*ages, *values) over the test calendar.
 
     The integrands are smooth between two tests, so Gauss-Legendre nodes on each such piece
-    give the means to rounding. Parameter sets with the same ratios of intervals share the pieces.
+    give the means to rounding. Parameter sets with the same `ratios` share the pieces.
     """
-    ratios = np.broadcast_arrays(*(interval / intervals[0] for interval in intervals))
-    _require(
-        ratios[-1] <= 10000,
-        "the calendar is past the limit of 10000 tests in its longest interval: "
-        "check the units of the intervals",
-    )
-    if len(ratios) == 1:
-        calendars, which = np.ones((1, 1)), 0
-    else:
+    if ratios:
+        ratios = np.broadcast_arrays(*ratios)
         table = np.stack([ratio.ravel() for ratio in ratios], axis=1)
         calendars, which = np.unique(table, axis=0, return_inverse=True)
         which = which.reshape(ratios[0].shape)
-    arrays = np.broadcast_arrays(which, intervals[0] / resolution, decay, *values)
-    which, unit, decay, *values = (array.ravel() for array in arrays)
+    else:
+        calendars, which = [()], 0
+    arrays = [which, unit, decay, *values]
+    shape = np.broadcast_shapes(*set(map(np.shape, arrays)))
+    which, unit, decay, *values = (np.broadcast_to(array, shape).ravel() for array in arrays)
     order = np.argsort(which, kind="stable")
     bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
     means = np.zeros((results, unit.size))
     for number, calendar in enumerate(calendars):
         members = order[bounds[number] : bounds[number + 1]]
-        widths, ages = _pieces(calendar, reveals, resolution)
+        _, widths, ages = _pieces(clocks(*calendar))
         if first_piece_only:
             widths, ages = widths[:1], ages[:, :1]
         # Panels halve towards the start of a piece until the first spans at most four e-folds.
@@ -842,29 +839,44 @@ def _time_average(
                         mean[rows] += (integrand * share).sum(axis=1)
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
-    return means.reshape(results, *arrays[0].shape)
+    return means.reshape(results, *shape)
 
 
-def _pieces(ratios, reveals, resolution):
-    """The width of each piece between two tests, and each mode's age as it starts.
+def _pieces(clocks):
+    """The start and width of each piece between two tests, and each clock's age as it starts.
 
-    The unit is the shortest interval over `resolution`, so whole ratios give whole numbers.
-    A series (test, first, every) counts in that test's interval over `resolution`.
+    A clock is (delay, series), and a series is (first, every, period).
     """
-    period = ratios[-1] * resolution
-    dates = []
-    for series in reveals:
-        times = np.concatenate(
-            [ratios[test] * np.arange(first, period / ratios[test], every) for test, first, every in series]
-        )
-        dates.append(np.unique(times[times < period]))
-    starts = np.unique(np.concatenate([[0.0], *dates]))
+    complaint = (
+        "the calendars are past the limit of 20000 tests of a kind before they repeat "
+        "together: round the intervals to multiples of a common step, such as a month"
+    )
+    total = 0
+    for period in sorted({series[2] for _, clock in clocks for series in clock}):
+        ratio = (total or period) / period
+        repeats = Fraction(ratio).limit_denominator(20000)
+        _require(abs(repeats - ratio) <= 1e-13 * ratio, complaint)
+        total = (total or period) * repeats.denominator
+    dates, count = [], 0
+    for delay, clock in clocks:
+        times = []
+        for first, every, period in clock:
+            _require(total / every <= 20000 * (1 + 1e-9), complaint)
+            # Rounding must neither add a test at a period's end nor lose one at its start.
+            first = max(0, first - every * np.floor(first / every + 1e-11))
+            within = first + every * np.arange(np.ceil((period - first) / every - 1e-11))
+            times.append((period * np.arange(round(total / period))[:, None] + within).ravel())
+        dates.append(np.unique((np.concatenate(times) + delay % total) % total))
+        count += dates[-1].size
+        _require(count <= 400000, complaint)
+    starts = np.unique(np.concatenate(dates))
+    _require(starts.size * len(dates) <= 50 * 400000, complaint)
     ages = []
     for times in dates:
         # Before its first test, a mode was last revealed in the previous period.
-        latest = np.concatenate([[times[-1] - period], times])
+        latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
-    return np.diff(starts, append=period), np.array(ages)
+    return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
 
 
 _RULES = {}

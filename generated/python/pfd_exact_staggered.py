@@ -2,6 +2,7 @@
 """Functional-safety calculators. Times are hours, and rates are per hour."""
 
 import warnings
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,9 +17,9 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -53,27 +54,26 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = lambda_du*mrt + np.log1p(lambda_dd*mttr)
+        repair = lambda_du*mrt + np.log1p(lambda_dd*mttr)
 
-        def at_instant(age_U0, lambda_du, repair_I):
-            hazard_0 = lambda_du*age_U0 + repair_I
-            down_0 = -np.expm1(-hazard_0)
-            return [down_0]
+        def _at_instant(age, lambda_du, repair):
+            hazard = lambda_du*age + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[lambda_du, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 1)]],
-            resolution=1,
+            _at_instant,
+            values=[lambda_du, repair],
+            unit=tau,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 1, 1)])],
             first_piece_only=True,
             decay=lambda_du,
             nodes=11,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -83,11 +83,11 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -118,43 +118,47 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 2*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            down_0 = -np.expm1(-hazard_0)
-            down_1 = -np.expm1(-hazard_1)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_2_of_2 = down_0*down_1
-            return [down_2_of_2*up_C + down_C]
+        def _at_instant(age, age__2, age__3, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            hazard__2 = lambda_H*age__2 + repair
+            up__2 = np.exp(-hazard__2)
+            F__2 = -np.expm1(-hazard__2)
+            F_2 = F*F__2
+            R_2 = F*up__2 + up
+            hazard__3 = lambda_H__2*age__3 + repair__2
+            F__3 = -np.expm1(-hazard__3)
+            F_2__2 = F_2 + F__3*R_2
+            return [F_2__2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 2)], [(0, 1, 2)], [(0, 0, 1)]],
-            resolution=2,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau/2,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 2, 2)]), (0, [(1, 2, 2)]), (0, [(0, 1, 2)])],
             first_piece_only=True,
-            decay=2*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -164,11 +168,11 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -205,37 +209,29 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        lambda_H__2 = beta*lambda_du
+        repair = beta*lambda_du*mrt + 2*(1 - beta)*lambda_du*mrt + 2*np.log1p((1 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 2*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            down_1 = -np.expm1(-hazard_1)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_1_of_2 = down_0 + down_1*up_0
-            return [down_1_of_2*up_C + down_C]
+        def _at_instant(age, age__2, age__3, lambda_H, lambda_H__2, repair):
+            hazard = lambda_H*age + lambda_H*age__2 + lambda_H__2*age__3 + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 2)], [(0, 1, 2)], [(0, 0, 1)]],
-            resolution=2,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair],
+            unit=tau/2,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 2, 2)]), (0, [(1, 2, 2)]), (0, [(0, 1, 2)])],
             first_piece_only=True,
-            decay=2*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -245,11 +241,11 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -280,46 +276,52 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 3*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            down_0 = -np.expm1(-hazard_0)
-            down_1 = -np.expm1(-hazard_1)
-            down_2 = -np.expm1(-hazard_2)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_2_of_2 = down_0*down_1
-            down_3_of_3 = down_2*down_2_of_2
-            return [down_3_of_3*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            hazard__2 = lambda_H*age__2 + repair
+            up__2 = np.exp(-hazard__2)
+            F__2 = -np.expm1(-hazard__2)
+            hazard__3 = lambda_H*age__3 + repair
+            up__3 = np.exp(-hazard__3)
+            F__3 = -np.expm1(-hazard__3)
+            R_2 = F*up__2 + up
+            N2_2 = F*F__2
+            F_3 = F__3*N2_2
+            R_3 = N2_2*up__3 + R_2
+            hazard__4 = lambda_H__2*age__4 + repair__2
+            F__4 = -np.expm1(-hazard__4)
+            F_2 = F_3 + F__4*R_3
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 3)], [(0, 1, 3)], [(0, 2, 3)], [(0, 0, 1)]],
-            resolution=3,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau/3,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 3, 3)]), (0, [(1, 3, 3)]), (0, [(2, 3, 3)]), (0, [(0, 1, 3)])],
             first_piece_only=True,
-            decay=3*(1 - beta)*lambda_du + beta*lambda_du,
-            nodes=12,
+            decay=decay,
+            nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -329,11 +331,11 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -364,49 +366,53 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 3*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_1 = np.exp(-hazard_1)
-            down_1 = -np.expm1(-hazard_1)
-            down_2 = -np.expm1(-hazard_2)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_1_of_2 = down_0*up_1 + down_1*up_0
-            down_2_of_2 = down_0*down_1
-            down_2_of_3 = down_1_of_2*down_2 + down_2_of_2
-            return [down_2_of_3*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            hazard__2 = lambda_H*age__2 + repair
+            up__2 = np.exp(-hazard__2)
+            F__2 = -np.expm1(-hazard__2)
+            hazard__3 = lambda_H*age__3 + repair
+            up__3 = np.exp(-hazard__3)
+            F__3 = -np.expm1(-hazard__3)
+            F_2 = F*F__2
+            R_2 = up*up__2
+            N1_2 = F*up__2 + F__2*up
+            F_3 = F_2 + F__3*N1_2
+            R_3 = N1_2*up__3 + R_2
+            hazard__4 = lambda_H__2*age__4 + repair__2
+            F__4 = -np.expm1(-hazard__4)
+            F_2__2 = F_3 + F__4*R_3
+            return [F_2__2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 3)], [(0, 1, 3)], [(0, 2, 3)], [(0, 0, 1)]],
-            resolution=3,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau/3,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 3, 3)]), (0, [(1, 3, 3)]), (0, [(2, 3, 3)]), (0, [(0, 1, 3)])],
             first_piece_only=True,
-            decay=3*(1 - beta)*lambda_du + beta*lambda_du,
-            nodes=12,
+            decay=decay,
+            nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -416,11 +422,11 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -457,42 +463,29 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        lambda_H__2 = beta*lambda_du
+        repair = beta*lambda_du*mrt + 3*(1 - beta)*lambda_du*mrt + 3*np.log1p((1 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 3*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_1 = np.exp(-hazard_1)
-            down_1 = -np.expm1(-hazard_1)
-            down_2 = -np.expm1(-hazard_2)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_0_of_2 = up_0*up_1
-            down_1_of_2 = down_0 + down_1*up_0
-            down_1_of_3 = down_0_of_2*down_2 + down_1_of_2
-            return [down_1_of_3*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, lambda_H, lambda_H__2, repair):
+            hazard = lambda_H*age + lambda_H*age__2 + lambda_H*age__3 + lambda_H__2*age__4 + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 3)], [(0, 1, 3)], [(0, 2, 3)], [(0, 0, 1)]],
-            resolution=3,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair],
+            unit=tau/3,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 3, 3)]), (0, [(1, 3, 3)]), (0, [(2, 3, 3)]), (0, [(0, 1, 3)])],
             first_piece_only=True,
-            decay=3*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -502,11 +495,11 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -537,49 +530,57 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_U3, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_3 = age_U3*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            down_0 = -np.expm1(-hazard_0)
-            down_1 = -np.expm1(-hazard_1)
-            down_2 = -np.expm1(-hazard_2)
-            down_3 = -np.expm1(-hazard_3)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_2_of_2 = down_0*down_1
-            down_3_of_3 = down_2*down_2_of_2
-            down_4_of_4 = down_3*down_3_of_3
-            return [down_4_of_4*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, age__5, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            hazard__2 = lambda_H*age__2 + repair
+            up__2 = np.exp(-hazard__2)
+            F__2 = -np.expm1(-hazard__2)
+            hazard__3 = lambda_H*age__3 + repair
+            up__3 = np.exp(-hazard__3)
+            F__3 = -np.expm1(-hazard__3)
+            hazard__4 = lambda_H*age__4 + repair
+            up__4 = np.exp(-hazard__4)
+            F__4 = -np.expm1(-hazard__4)
+            R_2 = F*up__2 + up
+            N2_2 = F*F__2
+            R_3 = N2_2*up__3 + R_2
+            N3_3 = F__3*N2_2
+            F_4 = F__4*N3_3
+            R_4 = N3_3*up__4 + R_3
+            hazard__5 = lambda_H__2*age__5 + repair__2
+            F__5 = -np.expm1(-hazard__5)
+            F_2 = F_4 + F__5*R_4
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 4)], [(0, 1, 4)], [(0, 2, 4)], [(0, 3, 4)], [(0, 0, 1)]],
-            resolution=4,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau/4,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 4, 4)]), (0, [(1, 4, 4)]), (0, [(2, 4, 4)]), (0, [(3, 4, 4)]), (0, [(0, 1, 4)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -589,11 +590,11 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -624,54 +625,59 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_U3, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_3 = age_U3*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_1 = np.exp(-hazard_1)
-            down_1 = -np.expm1(-hazard_1)
-            up_2 = np.exp(-hazard_2)
-            down_2 = -np.expm1(-hazard_2)
-            down_3 = -np.expm1(-hazard_3)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_1_of_2 = down_0*up_1 + down_1*up_0
-            down_2_of_2 = down_0*down_1
-            down_2_of_3 = down_1_of_2*down_2 + down_2_of_2*up_2
-            down_3_of_3 = down_2*down_2_of_2
-            down_3_of_4 = down_2_of_3*down_3 + down_3_of_3
-            return [down_3_of_4*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, age__5, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            hazard__2 = lambda_H*age__2 + repair
+            up__2 = np.exp(-hazard__2)
+            F__2 = -np.expm1(-hazard__2)
+            hazard__3 = lambda_H*age__3 + repair
+            up__3 = np.exp(-hazard__3)
+            F__3 = -np.expm1(-hazard__3)
+            hazard__4 = lambda_H*age__4 + repair
+            up__4 = np.exp(-hazard__4)
+            F__4 = -np.expm1(-hazard__4)
+            R_2 = up*up__2
+            N1_2 = F*up__2 + F__2*up
+            N2_2 = F*F__2
+            F_3 = F__3*N2_2
+            R_3 = N1_2*up__3 + R_2
+            N2_3 = F__3*N1_2 + N2_2*up__3
+            F_4 = F_3 + F__4*N2_3
+            R_4 = N2_3*up__4 + R_3
+            hazard__5 = lambda_H__2*age__5 + repair__2
+            F__5 = -np.expm1(-hazard__5)
+            F_2 = F_4 + F__5*R_4
+            return [F_2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 4)], [(0, 1, 4)], [(0, 2, 4)], [(0, 3, 4)], [(0, 0, 1)]],
-            resolution=4,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau/4,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 4, 4)]), (0, [(1, 4, 4)]), (0, [(2, 4, 4)]), (0, [(3, 4, 4)]), (0, [(0, 1, 4)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -681,11 +687,11 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -716,55 +722,59 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        repair = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
+        lambda_H__2 = beta*lambda_du
+        repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_U3, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_3 = age_U3*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_1 = np.exp(-hazard_1)
-            down_1 = -np.expm1(-hazard_1)
-            up_2 = np.exp(-hazard_2)
-            down_2 = -np.expm1(-hazard_2)
-            down_3 = -np.expm1(-hazard_3)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_0_of_2 = up_0*up_1
-            down_1_of_2 = down_0*up_1 + down_1*up_0
-            down_2_of_2 = down_0*down_1
-            down_1_of_3 = down_0_of_2*down_2 + down_1_of_2*up_2
-            down_2_of_3 = down_1_of_2*down_2 + down_2_of_2
-            down_2_of_4 = down_1_of_3*down_3 + down_2_of_3
-            return [down_2_of_4*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, age__5, lambda_H, lambda_H__2, repair, repair__2):
+            hazard = lambda_H*age + repair
+            up = np.exp(-hazard)
+            F = -np.expm1(-hazard)
+            hazard__2 = lambda_H*age__2 + repair
+            up__2 = np.exp(-hazard__2)
+            F__2 = -np.expm1(-hazard__2)
+            hazard__3 = lambda_H*age__3 + repair
+            up__3 = np.exp(-hazard__3)
+            F__3 = -np.expm1(-hazard__3)
+            hazard__4 = lambda_H*age__4 + repair
+            up__4 = np.exp(-hazard__4)
+            F__4 = -np.expm1(-hazard__4)
+            F_2 = F*F__2
+            N0_2 = up*up__2
+            N1_2 = F*up__2 + F__2*up
+            F_3 = F_2 + F__3*N1_2
+            R_3 = N0_2*up__3
+            N1_3 = F__3*N0_2 + N1_2*up__3
+            F_4 = F_3 + F__4*N1_3
+            R_4 = N1_3*up__4 + R_3
+            hazard__5 = lambda_H__2*age__5 + repair__2
+            F__5 = -np.expm1(-hazard__5)
+            F_2__2 = F_4 + F__5*R_4
+            return [F_2__2]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 4)], [(0, 1, 4)], [(0, 2, 4)], [(0, 3, 4)], [(0, 0, 1)]],
-            resolution=4,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair, repair__2],
+            unit=tau/4,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 4, 4)]), (0, [(1, 4, 4)]), (0, [(2, 4, 4)]), (0, [(3, 4, 4)]), (0, [(0, 1, 4)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
+            decay=decay,
             nodes=13,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -774,11 +784,11 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -815,47 +825,29 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = beta
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        repair_I = (1 - beta)*lambda_du*mrt + np.log1p((1 - beta_d)*lambda_dd*mttr)
-        rate_IU = (1 - beta)*lambda_du
-        repair_C = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-        rate_CU = beta*lambda_du
+        lambda_H = (1 - beta)*lambda_du
+        lambda_H__2 = beta*lambda_du
+        repair = beta*lambda_du*mrt + 4*(1 - beta)*lambda_du*mrt + 4*np.log1p((1 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
+        decay = beta*lambda_du + 4*(1 - beta)*lambda_du
 
-        def at_instant(age_U0, age_U1, age_U2, age_U3, age_UC, rate_CU, rate_IU, repair_C, repair_I):
-            hazard_0 = age_U0*rate_IU + repair_I
-            hazard_1 = age_U1*rate_IU + repair_I
-            hazard_2 = age_U2*rate_IU + repair_I
-            hazard_3 = age_U3*rate_IU + repair_I
-            hazard_C = age_UC*rate_CU + repair_C
-            up_0 = np.exp(-hazard_0)
-            down_0 = -np.expm1(-hazard_0)
-            up_1 = np.exp(-hazard_1)
-            down_1 = -np.expm1(-hazard_1)
-            up_2 = np.exp(-hazard_2)
-            down_2 = -np.expm1(-hazard_2)
-            down_3 = -np.expm1(-hazard_3)
-            up_C = np.exp(-hazard_C)
-            down_C = -np.expm1(-hazard_C)
-            down_0_of_2 = up_0*up_1
-            down_1_of_2 = down_0 + down_1*up_0
-            down_0_of_3 = down_0_of_2*up_2
-            down_1_of_3 = down_0_of_2*down_2 + down_1_of_2
-            down_1_of_4 = down_0_of_3*down_3 + down_1_of_3
-            return [down_1_of_4*up_C + down_C]
+        def _at_instant(age, age__2, age__3, age__4, age__5, lambda_H, lambda_H__2, repair):
+            hazard = lambda_H*age + lambda_H*age__2 + lambda_H*age__3 + lambda_H*age__4 + lambda_H__2*age__5 + repair
+            return [-np.expm1(-hazard)]
 
         [mean_down] = _time_average(
-            at_instant,
-            values=[rate_CU, rate_IU, repair_C, repair_I],
-            intervals=[tau],
-            reveals=[[(0, 0, 4)], [(0, 1, 4)], [(0, 2, 4)], [(0, 3, 4)], [(0, 0, 1)]],
-            resolution=4,
+            _at_instant,
+            values=[lambda_H, lambda_H__2, repair],
+            unit=tau/4,
+            ratios=[],
+            clocks=lambda: [(0, [(0, 4, 4)]), (0, [(1, 4, 4)]), (0, [(2, 4, 4)]), (0, [(3, 4, 4)]), (0, [(0, 1, 4)])],
             first_piece_only=True,
-            decay=4*(1 - beta)*lambda_du + beta*lambda_du,
-            nodes=13,
+            decay=decay,
+            nodes=12,
             results=1,
             cells=32768,
         )
-        value = mean_down
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = mean_down
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -881,40 +873,34 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
 
 
-def _time_average(
-    at_instant, values, intervals, reveals, resolution, first_piece_only, decay, nodes, results, cells
-):
+def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, decay, nodes, results, cells):
     """The means of at_instant(*ages, *values) over the test calendar.
 
     The integrands are smooth between two tests, so Gauss-Legendre nodes on each such piece
-    give the means to rounding. Parameter sets with the same ratios of intervals share the pieces.
+    give the means to rounding. Parameter sets with the same `ratios` share the pieces.
     """
-    ratios = np.broadcast_arrays(*(interval / intervals[0] for interval in intervals))
-    _require(
-        ratios[-1] <= 10000,
-        "the calendar is past the limit of 10000 tests in its longest interval: "
-        "check the units of the intervals",
-    )
-    if len(ratios) == 1:
-        calendars, which = np.ones((1, 1)), 0
-    else:
+    if ratios:
+        ratios = np.broadcast_arrays(*ratios)
         table = np.stack([ratio.ravel() for ratio in ratios], axis=1)
         calendars, which = np.unique(table, axis=0, return_inverse=True)
         which = which.reshape(ratios[0].shape)
-    arrays = np.broadcast_arrays(which, intervals[0] / resolution, decay, *values)
-    which, unit, decay, *values = (array.ravel() for array in arrays)
+    else:
+        calendars, which = [()], 0
+    arrays = [which, unit, decay, *values]
+    shape = np.broadcast_shapes(*set(map(np.shape, arrays)))
+    which, unit, decay, *values = (np.broadcast_to(array, shape).ravel() for array in arrays)
     order = np.argsort(which, kind="stable")
     bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
     means = np.zeros((results, unit.size))
     for number, calendar in enumerate(calendars):
         members = order[bounds[number] : bounds[number + 1]]
-        widths, ages = _pieces(calendar, reveals, resolution)
+        _, widths, ages = _pieces(clocks(*calendar))
         if first_piece_only:
             widths, ages = widths[:1], ages[:, :1]
         # Panels halve towards the start of a piece until the first spans at most four e-folds.
@@ -937,29 +923,44 @@ def _time_average(
                         mean[rows] += (integrand * share).sum(axis=1)
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
-    return means.reshape(results, *arrays[0].shape)
+    return means.reshape(results, *shape)
 
 
-def _pieces(ratios, reveals, resolution):
-    """The width of each piece between two tests, and each mode's age as it starts.
+def _pieces(clocks):
+    """The start and width of each piece between two tests, and each clock's age as it starts.
 
-    The unit is the shortest interval over `resolution`, so whole ratios give whole numbers.
-    A series (test, first, every) counts in that test's interval over `resolution`.
+    A clock is (delay, series), and a series is (first, every, period).
     """
-    period = ratios[-1] * resolution
-    dates = []
-    for series in reveals:
-        times = np.concatenate(
-            [ratios[test] * np.arange(first, period / ratios[test], every) for test, first, every in series]
-        )
-        dates.append(np.unique(times[times < period]))
-    starts = np.unique(np.concatenate([[0.0], *dates]))
+    complaint = (
+        "the calendars are past the limit of 20000 tests of a kind before they repeat "
+        "together: round the intervals to multiples of a common step, such as a month"
+    )
+    total = 0
+    for period in sorted({series[2] for _, clock in clocks for series in clock}):
+        ratio = (total or period) / period
+        repeats = Fraction(ratio).limit_denominator(20000)
+        _require(abs(repeats - ratio) <= 1e-13 * ratio, complaint)
+        total = (total or period) * repeats.denominator
+    dates, count = [], 0
+    for delay, clock in clocks:
+        times = []
+        for first, every, period in clock:
+            _require(total / every <= 20000 * (1 + 1e-9), complaint)
+            # Rounding must neither add a test at a period's end nor lose one at its start.
+            first = max(0, first - every * np.floor(first / every + 1e-11))
+            within = first + every * np.arange(np.ceil((period - first) / every - 1e-11))
+            times.append((period * np.arange(round(total / period))[:, None] + within).ravel())
+        dates.append(np.unique((np.concatenate(times) + delay % total) % total))
+        count += dates[-1].size
+        _require(count <= 400000, complaint)
+    starts = np.unique(np.concatenate(dates))
+    _require(starts.size * len(dates) <= 50 * 400000, complaint)
     ages = []
     for times in dates:
         # Before its first test, a mode was last revealed in the previous period.
-        latest = np.concatenate([[times[-1] - period], times])
+        latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
-    return np.diff(starts, append=period), np.array(ages)
+    return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
 
 
 _RULES = {}

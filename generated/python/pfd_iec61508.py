@@ -16,9 +16,9 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -29,12 +29,12 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
       - Without effect on this result: beta, beta_d.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -57,8 +57,8 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_D*t_CE
-        value = down_1
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = down_1
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -68,11 +68,11 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -81,12 +81,12 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -101,7 +101,7 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -109,16 +109,16 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
+        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
+        down_1 = lambda_ind*t_CE
         PFD_ind = 2*down_1*down_2
         PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -128,9 +128,9 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -141,13 +141,13 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
-      - With no redundancy, the standard takes no credit for beta: it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -170,8 +170,8 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_D*t_CE
-        value = 2*down_1
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*down_1
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -181,11 +181,11 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -194,12 +194,12 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -214,7 +214,7 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -222,18 +222,18 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
+        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
+        down_3 = lambda_ind*t_G2E
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
-        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_3 = lambda_ind*t_G2E
         PFD_ind = 6*down_1*down_2*down_3
         PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -243,11 +243,11 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -256,12 +256,12 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -276,7 +276,7 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -284,16 +284,16 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
+        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
+        down_1 = lambda_ind*t_CE
         PFD_ind = 6*down_1*down_2
         PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -303,9 +303,9 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -316,13 +316,13 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
-      - With no redundancy, the standard takes no credit for beta: it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -345,8 +345,8 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_D*t_CE
-        value = 3*down_1
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*down_1
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -356,11 +356,11 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -369,12 +369,12 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -389,7 +389,7 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -397,20 +397,20 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
+        t_G3E = lambda_du*(tau/5 + mrt)/divisor + lambda_dd*mttr/divisor
+        down_4 = lambda_ind*t_G3E
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
         t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
         down_3 = lambda_ind*t_G2E
-        t_G3E = lambda_du*(tau/5 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_4 = lambda_ind*t_G3E
         PFD_ind = 24*down_1*down_2*down_3*down_4
         PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -420,11 +420,11 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -433,12 +433,12 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -453,7 +453,7 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -461,18 +461,18 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
+        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
+        down_3 = lambda_ind*t_G2E
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
-        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_3 = lambda_ind*t_G2E
         PFD_ind = 24*down_1*down_2*down_3
         PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -482,11 +482,11 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -495,12 +495,12 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -515,7 +515,7 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -523,16 +523,16 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
+        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
+        down_1 = lambda_ind*t_CE
         PFD_ind = 12*down_1*down_2
         PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -542,9 +542,9 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -555,13 +555,13 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
-      - With no redundancy, the standard takes no credit for beta: it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -584,8 +584,8 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_D*t_CE
-        value = 4*down_1
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 4*down_1
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -611,7 +611,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

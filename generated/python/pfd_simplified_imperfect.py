@@ -18,7 +18,7 @@ def pfd_1oo1(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -31,8 +31,8 @@ def pfd_1oo1(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -43,14 +43,15 @@ def pfd_1oo1(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     if beta is not None:
         beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
-        value = lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
+        _value = lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -61,8 +62,8 @@ def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -76,8 +77,8 @@ def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -86,24 +87,25 @@ def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         Z = mission_time/tau
         x_U = (1 - beta)*ptc*lambda_du*tau
         x_R = (1 - beta)*(1 - ptc)*lambda_du*mission_time
         C_11 = 1 + 1/(3*Z)
         PFD_ind = x_U**2/3 + C_11*x_U*x_R/2 + x_R**2/3
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -115,7 +117,7 @@ def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -129,10 +131,10 @@ def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -142,14 +144,15 @@ def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     if beta is not None:
         beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
-        value = 2*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
+        _value = 2*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -160,8 +163,8 @@ def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -175,8 +178,8 @@ def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -185,16 +188,17 @@ def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         Z = mission_time/tau
         x_U = (1 - beta)*ptc*lambda_du*tau
         x_R = (1 - beta)*(1 - ptc)*lambda_du*mission_time
@@ -202,8 +206,8 @@ def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         C_12 = 1 + 1/(2*Z)
         PFD_ind = x_U**3/4 + C_21*x_U**2*x_R/2 + C_12*x_U*x_R**2/2 + x_R**3/4
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -214,8 +218,8 @@ def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -229,8 +233,8 @@ def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -239,24 +243,25 @@ def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         Z = mission_time/tau
         x_U = (1 - beta)*ptc*lambda_du*tau
         x_R = (1 - beta)*(1 - ptc)*lambda_du*mission_time
         C_11 = 1 + 1/(3*Z)
         PFD_ind = x_U**2 + 3*C_11*x_U*x_R/2 + x_R**2
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -268,7 +273,7 @@ def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -282,10 +287,10 @@ def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -295,14 +300,15 @@ def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     if beta is not None:
         beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
-        value = 3*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
+        _value = 3*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -313,8 +319,8 @@ def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -328,8 +334,8 @@ def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -338,16 +344,17 @@ def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         Z = mission_time/tau
         x_U = (1 - beta)*ptc*lambda_du*tau
         x_R = (1 - beta)*(1 - ptc)*lambda_du*mission_time
@@ -356,8 +363,8 @@ def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         C_13 = 1 + 2/(3*Z) - 1/(15*Z**3)
         PFD_ind = x_U**4/5 + C_31*x_U**3*x_R/2 + 2*C_22*x_U**2*x_R**2/3 + C_13*x_U*x_R**3/2 + x_R**4/5
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -368,8 +375,8 @@ def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -383,8 +390,8 @@ def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -393,16 +400,17 @@ def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         Z = mission_time/tau
         x_U = (1 - beta)*ptc*lambda_du*tau
         x_R = (1 - beta)*(1 - ptc)*lambda_du*mission_time
@@ -410,8 +418,8 @@ def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         C_12 = 1 + 1/(2*Z)
         PFD_ind = x_U**3 + 2*C_21*x_U**2*x_R + 2*C_12*x_U*x_R**2 + x_R**3
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -422,8 +430,8 @@ def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -437,8 +445,8 @@ def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -447,24 +455,25 @@ def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         Z = mission_time/tau
         x_U = (1 - beta)*ptc*lambda_du*tau
         x_R = (1 - beta)*(1 - ptc)*lambda_du*mission_time
         C_11 = 1 + 1/(3*Z)
         PFD_ind = 2*x_U**2 + 3*C_11*x_U*x_R + 2*x_R**2
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -476,7 +485,7 @@ def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        ptc [0 to 1]: proof-test coverage; default 1.0
+        ptc [0 to 1]: proof-test coverage; default 1
         mission_time [h]: interval of full overhaul or replacement
 
     Assumptions:
@@ -490,10 +499,10 @@ def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A longer test reveals all that a shorter one does, and the calendar starts anew after
-        mission_time.
+      - A longer test reveals all that a shorter one does, and an item's calendar starts anew
+        after its longest interval.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -503,14 +512,15 @@ def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
     if beta is not None:
         beta = _read("beta", beta, 1)
     if ptc is None:
+        warnings.warn('ptc is not given, so it is taken as 1: give it', InputWarning, stacklevel=2)
         ptc = 1.0
     ptc = _read("ptc", ptc, 1)
     mission_time = _read("mission_time", mission_time, 1e+12, positive=True)
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
-    _require(abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     with np.errstate(all="ignore"):
-        value = 4*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+        _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+        _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
+        _value = 4*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -536,7 +546,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -16,9 +16,9 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -53,8 +53,8 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = lambda_du*(tau/2 + mrt) + lambda_dd*mttr
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du*(tau/2 + mrt) + lambda_dd*mttr
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -64,11 +64,11 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -99,7 +99,7 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -110,8 +110,8 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFD_ind = 5*x_U**2/24 + x_U*Q_rep + Q_rep**2
         PFD_CCF = beta*lambda_du*(tau/4 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -121,9 +121,9 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -137,7 +137,7 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -159,8 +159,8 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 2*lambda_du*(tau/2 + mrt) + 2*lambda_dd*mttr
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*lambda_du*(tau/2 + mrt) + 2*lambda_dd*mttr
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -170,11 +170,11 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -205,7 +205,7 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -216,8 +216,8 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFD_ind = x_U**3/12 + 2*x_U**2*Q_rep/3 + 3*x_U*Q_rep**2/2 + Q_rep**3
         PFD_CCF = beta*lambda_du*(tau/6 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -227,11 +227,11 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -262,7 +262,7 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -273,8 +273,8 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFD_ind = 2*x_U**2/3 + 3*x_U*Q_rep + 3*Q_rep**2
         PFD_CCF = beta*lambda_du*(tau/6 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -284,9 +284,9 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -300,7 +300,7 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -322,8 +322,8 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 3*lambda_du*(tau/2 + mrt) + 3*lambda_dd*mttr
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*lambda_du*(tau/2 + mrt) + 3*lambda_dd*mttr
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -333,11 +333,11 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -368,7 +368,7 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -379,8 +379,8 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFD_ind = 251*x_U**4/7680 + 3*x_U**3*Q_rep/8 + 11*x_U**2*Q_rep**2/8 + 2*x_U*Q_rep**3 + Q_rep**4
         PFD_CCF = beta*lambda_du*(tau/8 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -390,11 +390,11 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -425,7 +425,7 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -436,8 +436,8 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFD_ind = 3*x_U**3/8 + 11*x_U**2*Q_rep/4 + 6*x_U*Q_rep**2 + 4*Q_rep**3
         PFD_CCF = beta*lambda_du*(tau/8 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -447,11 +447,11 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -482,7 +482,7 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -493,8 +493,8 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFD_ind = 11*x_U**2/8 + 6*x_U*Q_rep + 6*Q_rep**2
         PFD_CCF = beta*lambda_du*(tau/8 + mrt) + beta_d*lambda_dd*mttr
-        value = PFD_ind + PFD_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFD_ind + PFD_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -504,9 +504,9 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
         beta [0 to 1]: common-cause share of undetected failures; no effect here
         beta_d [0 to 1]: common-cause share of detected failures; no effect here
@@ -520,7 +520,7 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -542,8 +542,8 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 4*lambda_du*(tau/2 + mrt) + 4*lambda_dd*mttr
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 4*lambda_du*(tau/2 + mrt) + 4*lambda_dd*mttr
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -569,7 +569,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -23,6 +23,7 @@ def pfd_1oo1_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - Without effect on this result: beta.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
@@ -33,8 +34,8 @@ def pfd_1oo1_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = lambda_du*tau/2
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du*tau/2
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2_synchronous(*, lambda_du, tau):
@@ -53,10 +54,10 @@ def pfd_1oo2_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -64,8 +65,8 @@ def pfd_1oo2_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = (lambda_du*tau)**2/3
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = (lambda_du*tau)**2/3
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2_synchronous(*, lambda_du, tau):
@@ -84,11 +85,11 @@ def pfd_2oo2_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
-      - Fixed: beta = 0.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -96,8 +97,8 @@ def pfd_2oo2_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = lambda_du*tau
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du*tau
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3_synchronous(*, lambda_du, tau):
@@ -116,10 +117,10 @@ def pfd_1oo3_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -127,8 +128,8 @@ def pfd_1oo3_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = (lambda_du*tau)**3/4
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = (lambda_du*tau)**3/4
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3_synchronous(*, lambda_du, tau):
@@ -147,10 +148,10 @@ def pfd_2oo3_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -158,8 +159,8 @@ def pfd_2oo3_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = (lambda_du*tau)**2
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = (lambda_du*tau)**2
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3_synchronous(*, lambda_du, tau):
@@ -178,11 +179,11 @@ def pfd_3oo3_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
-      - Fixed: beta = 0.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -190,8 +191,8 @@ def pfd_3oo3_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 3*lambda_du*tau/2
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*lambda_du*tau/2
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4_synchronous(*, lambda_du, tau):
@@ -210,10 +211,10 @@ def pfd_1oo4_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -221,8 +222,8 @@ def pfd_1oo4_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = (lambda_du*tau)**4/5
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = (lambda_du*tau)**4/5
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4_synchronous(*, lambda_du, tau):
@@ -241,10 +242,10 @@ def pfd_2oo4_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -252,8 +253,8 @@ def pfd_2oo4_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = (lambda_du*tau)**3
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = (lambda_du*tau)**3
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4_synchronous(*, lambda_du, tau):
@@ -272,10 +273,10 @@ def pfd_3oo4_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -283,8 +284,8 @@ def pfd_3oo4_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 2*(lambda_du*tau)**2
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*(lambda_du*tau)**2
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4_synchronous(*, lambda_du, tau):
@@ -303,11 +304,11 @@ def pfd_4oo4_synchronous(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous: all channels are tested at the same time.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
-      - Fixed: beta = 0.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -315,8 +316,8 @@ def pfd_4oo4_synchronous(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 2*lambda_du*tau
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*lambda_du*tau
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo1_staggered(*, lambda_du, tau):
@@ -335,6 +336,7 @@ def pfd_1oo1_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - Without effect on this result: beta, testing.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
@@ -345,8 +347,8 @@ def pfd_1oo1_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = lambda_du*tau/2
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du*tau/2
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo2_staggered(*, lambda_du, tau):
@@ -365,10 +367,10 @@ def pfd_1oo2_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -376,8 +378,8 @@ def pfd_1oo2_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 5*(lambda_du*tau)**2/24
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 5*(lambda_du*tau)**2/24
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo2_staggered(*, lambda_du, tau):
@@ -396,11 +398,11 @@ def pfd_2oo2_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
-      - Fixed: beta = 0.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -408,8 +410,8 @@ def pfd_2oo2_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = lambda_du*tau
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du*tau
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo3_staggered(*, lambda_du, tau):
@@ -428,10 +430,10 @@ def pfd_1oo3_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -439,8 +441,8 @@ def pfd_1oo3_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = (lambda_du*tau)**3/12
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = (lambda_du*tau)**3/12
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo3_staggered(*, lambda_du, tau):
@@ -459,10 +461,10 @@ def pfd_2oo3_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -470,8 +472,8 @@ def pfd_2oo3_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 2*(lambda_du*tau)**2/3
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*(lambda_du*tau)**2/3
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo3_staggered(*, lambda_du, tau):
@@ -490,11 +492,11 @@ def pfd_3oo3_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
-      - Fixed: beta = 0.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -502,8 +504,8 @@ def pfd_3oo3_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 3*lambda_du*tau/2
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*lambda_du*tau/2
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_1oo4_staggered(*, lambda_du, tau):
@@ -522,10 +524,10 @@ def pfd_1oo4_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -533,8 +535,8 @@ def pfd_1oo4_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 251*(lambda_du*tau)**4/7680
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 251*(lambda_du*tau)**4/7680
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_2oo4_staggered(*, lambda_du, tau):
@@ -553,10 +555,10 @@ def pfd_2oo4_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -564,8 +566,8 @@ def pfd_2oo4_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 3*(lambda_du*tau)**3/8
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*(lambda_du*tau)**3/8
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_3oo4_staggered(*, lambda_du, tau):
@@ -584,10 +586,10 @@ def pfd_3oo4_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - Fixed: beta = 0.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -595,8 +597,8 @@ def pfd_3oo4_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 11*(lambda_du*tau)**2/8
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 11*(lambda_du*tau)**2/8
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfd_4oo4_staggered(*, lambda_du, tau):
@@ -615,11 +617,11 @@ def pfd_4oo4_staggered(*, lambda_du, tau):
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = staggered: the test of channel i (from 0) is shifted by i/n of its interval.
+      - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
-      - Fixed: beta = 0.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -627,8 +629,8 @@ def pfd_4oo4_staggered(*, lambda_du, tau):
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
-        value = 2*lambda_du*tau
-    return _result(value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*lambda_du*tau
+    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -654,7 +656,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -29,13 +29,13 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
       - Without effect on this result: beta, beta_d.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is not None:
@@ -51,8 +51,8 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = lambda_du
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -62,11 +62,11 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -75,13 +75,13 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -96,7 +96,7 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -104,14 +104,14 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         PFH_ind = 2*(1 - beta)*lambda_du*down_1
         PFH_CCF = beta*lambda_du
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -134,14 +134,14 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
-      - With no redundancy, the standard takes no credit for beta: it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is not None:
@@ -157,8 +157,8 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 2*lambda_du
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*lambda_du
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -168,11 +168,11 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -181,13 +181,13 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -202,7 +202,7 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -210,16 +210,16 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
         PFH_ind = 6*(1 - beta)*lambda_du*down_1*down_2
         PFH_CCF = beta*lambda_du
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -229,11 +229,11 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -242,13 +242,13 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -263,7 +263,7 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -271,14 +271,14 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         PFH_ind = 6*(1 - beta)*lambda_du*down_1
         PFH_CCF = beta*lambda_du
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -301,14 +301,14 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
-      - With no redundancy, the standard takes no credit for beta: it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is not None:
@@ -324,8 +324,8 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 3*lambda_du
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*lambda_du
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -335,11 +335,11 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -348,13 +348,13 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -369,7 +369,7 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -377,8 +377,8 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
@@ -387,8 +387,8 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         down_3 = lambda_ind*t_G2E
         PFH_ind = 24*(1 - beta)*lambda_du*down_1*down_2*down_3
         PFH_CCF = beta*lambda_du
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -398,11 +398,11 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -411,13 +411,13 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -432,7 +432,7 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -440,16 +440,16 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
         down_2 = lambda_ind*t_GE
         PFH_ind = 24*(1 - beta)*lambda_du*down_1*down_2
         PFH_CCF = beta*lambda_du
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -459,11 +459,11 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -472,13 +472,13 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is None:
@@ -493,7 +493,7 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -501,14 +501,14 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
         lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
+        divisor = np.where(lambda_D > 0, lambda_D, 1)
         t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
         down_1 = lambda_ind*t_CE
         PFH_ind = 12*(1 - beta)*lambda_du*down_1
         PFH_CCF = beta*lambda_du
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -531,14 +531,14 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - testing = synchronous (default): all channels are tested at the same time.
       - on_detected = shutdown (this method's default): a detected failure that defeats the
         function stops the plant, and counts neither in pfh nor as a spurious trip.
-      - The channels are identical, with constant failure rates, and a test takes no time.
+      - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
-      - With no redundancy, the standard takes no credit for beta: it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
-    IEC 61508-6:2010, Annex B, for any koon as in Jigar (2013), section 4.3, with proof-test
-    coverage as in Glaesner (2017), equation 9-2.
+    IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
+    and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
     lambda_du = _read("lambda_du", lambda_du, 1e+06)
     if lambda_dd is not None:
@@ -554,8 +554,8 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 4*lambda_du
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 4*lambda_du
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -581,7 +581,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

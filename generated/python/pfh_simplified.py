@@ -16,7 +16,7 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval; no effect here
         mttr [h]: time to restore after a detected or safe failure; no effect here
         mrt [h]: repair time after a test reveals a failure; no effect here
@@ -51,8 +51,8 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = lambda_du + lambda_dd
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_du + lambda_dd
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -62,11 +62,11 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -95,7 +95,7 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo2 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -107,8 +107,8 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFH_ind = lambda_ind*(x_U + 2*Q_rep)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -118,7 +118,7 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval; no effect here
         mttr [h]: time to restore after a detected or safe failure; no effect here
         mrt [h]: repair time after a test reveals a failure; no effect here
@@ -134,7 +134,7 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -154,8 +154,8 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 2*lambda_du + 2*lambda_dd
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*lambda_du + 2*lambda_dd
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -165,11 +165,11 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -198,7 +198,7 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -210,8 +210,8 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFH_ind = lambda_ind*(x_U**2 + 3*x_U*Q_rep + 3*Q_rep**2)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -221,11 +221,11 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -254,7 +254,7 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -266,8 +266,8 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFH_ind = lambda_ind*(3*x_U + 6*Q_rep)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -277,7 +277,7 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval; no effect here
         mttr [h]: time to restore after a detected or safe failure; no effect here
         mrt [h]: repair time after a test reveals a failure; no effect here
@@ -293,7 +293,7 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -313,8 +313,8 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 3*lambda_du + 3*lambda_dd
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*lambda_du + 3*lambda_dd
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -324,11 +324,11 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -357,7 +357,7 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 1oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -369,8 +369,8 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFH_ind = lambda_ind*(x_U**3 + 4*x_U**2*Q_rep + 6*x_U*Q_rep**2 + 4*Q_rep**3)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -380,11 +380,11 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -413,7 +413,7 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -425,8 +425,8 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFH_ind = lambda_ind*(4*x_U**2 + 12*x_U*Q_rep + 12*Q_rep**2)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -436,11 +436,11 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval
-        mttr [h]: time to restore after a detected or safe failure; default 0.0 where lambda_dd is 0
+        mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         mrt [h]: repair time after a test reveals a failure; default mttr
-        beta [0 to 1]: common-cause share of undetected failures; default 0.0
+        beta [0 to 1]: common-cause share of undetected failures; default 0
         beta_d [0 to 1]: common-cause share of detected failures; default beta
 
     Assumptions:
@@ -469,7 +469,7 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         mrt = mttr
     mrt = _read("mrt", mrt, 1e+12)
     if beta is None:
-        warnings.warn('beta is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
         beta = 0.0
     beta = _read("beta", beta, 1)
     if beta_d is None:
@@ -481,8 +481,8 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         x_U = (1 - beta)*lambda_du*tau
         PFH_ind = lambda_ind*(6*x_U + 12*Q_rep)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
-        value = PFH_ind + PFH_CCF
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = PFH_ind + PFH_CCF
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -492,7 +492,7 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
-        lambda_dd [/h]: dangerous detected failure rate; default 0.0
+        lambda_dd [/h]: dangerous detected failure rate; default 0
         tau [h]: proof-test interval; no effect here
         mttr [h]: time to restore after a detected or safe failure; no effect here
         mrt [h]: repair time after a test reveals a failure; no effect here
@@ -508,7 +508,7 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -528,8 +528,8 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        value = 4*lambda_du + 4*lambda_dd
-    return _result(value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+        _value = 4*lambda_du + 4*lambda_dd
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -555,7 +555,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -16,7 +16,7 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
     ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
-        mttr [h]: time to restore after a detected or safe failure; default 0.0
+        mttr [h]: time to restore after a detected or safe failure; default 0
         beta_s [0 to 1]: common-cause share of safe failures; no effect here
 
     Assumptions:
@@ -34,11 +34,10 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
     if beta_s is not None:
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p(lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        mean_critical = up_0
-        value = lambda_s*mean_critical
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        repair = np.log1p(lambda_s*mttr)
+        up = np.exp(-repair)
+        _value = lambda_s*up
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
@@ -48,8 +47,8 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
     ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
-        mttr [h]: time to restore after a detected or safe failure; default 0.0
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        mttr [h]: time to restore after a detected or safe failure; default 0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -66,14 +65,11 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = up_0**2*up_C
-        mean_working = up_0**2*up_C
-        value = 2*(1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = beta_s*lambda_s + 2*(1 - beta_s)*lambda_s
+        repair = 2*np.log1p((1 - beta_s)*lambda_s*mttr) + np.log1p(beta_s*lambda_s*mttr)
+        up = np.exp(-repair)
+        _value = lambda_all*up
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_2oo2(*, lambda_s, mttr, beta_s=None):
@@ -84,7 +80,7 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -96,19 +92,24 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 2oo2 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 2oo2, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        down_0 = -np.expm1(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = 2*down_0*up_0*up_C
-        mean_working = (2*down_0*up_0 + up_0**2)*up_C
-        value = (1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = (1 - beta_s)*lambda_s
+        repair = np.log1p((1 - beta_s)*lambda_s*mttr)
+        up = np.exp(-repair)
+        F = -np.expm1(-repair)
+        w = lambda_all*up
+        R = 2*F*up + up**2
+        w__2 = 2*F*w
+        lambda_all__2 = beta_s*lambda_s
+        repair__2 = np.log1p(beta_s*lambda_s*mttr)
+        up__2 = np.exp(-repair__2)
+        w__3 = lambda_all__2*up__2
+        w0_2 = R*w__3 + up__2*w__2
+        _value = w0_2
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
@@ -118,8 +119,8 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
     ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
-        mttr [h]: time to restore after a detected or safe failure; default 0.0
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        mttr [h]: time to restore after a detected or safe failure; default 0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -136,14 +137,11 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = up_0**3*up_C
-        mean_working = up_0**3*up_C
-        value = 3*(1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = beta_s*lambda_s + 3*(1 - beta_s)*lambda_s
+        repair = 3*np.log1p((1 - beta_s)*lambda_s*mttr) + np.log1p(beta_s*lambda_s*mttr)
+        up = np.exp(-repair)
+        _value = lambda_all*up
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_2oo3(*, lambda_s, mttr, beta_s=None):
@@ -154,7 +152,7 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -166,19 +164,24 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        down_0 = -np.expm1(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = 3*down_0*up_0**2*up_C
-        mean_working = (3*down_0*up_0**2 + up_0**3)*up_C
-        value = 2*(1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = (1 - beta_s)*lambda_s
+        repair = np.log1p((1 - beta_s)*lambda_s*mttr)
+        up = np.exp(-repair)
+        F = -np.expm1(-repair)
+        w = lambda_all*up
+        R = 3*F*up**2 + up**3
+        w__2 = 6*F*up*w
+        lambda_all__2 = beta_s*lambda_s
+        repair__2 = np.log1p(beta_s*lambda_s*mttr)
+        up__2 = np.exp(-repair__2)
+        w__3 = lambda_all__2*up__2
+        w0_2 = R*w__3 + up__2*w__2
+        _value = w0_2
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_3oo3(*, lambda_s, mttr, beta_s=None):
@@ -189,7 +192,7 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -201,19 +204,24 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 3oo3 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 3oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        down_0 = -np.expm1(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = 3*down_0**2*up_0*up_C
-        mean_working = (3*down_0**2*up_0 + 3*down_0*up_0**2 + up_0**3)*up_C
-        value = (1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = (1 - beta_s)*lambda_s
+        repair = np.log1p((1 - beta_s)*lambda_s*mttr)
+        up = np.exp(-repair)
+        F = -np.expm1(-repair)
+        w = lambda_all*up
+        R = 3*F**2*up + 3*F*up**2 + up**3
+        w__2 = 3*F**2*w
+        lambda_all__2 = beta_s*lambda_s
+        repair__2 = np.log1p(beta_s*lambda_s*mttr)
+        up__2 = np.exp(-repair__2)
+        w__3 = lambda_all__2*up__2
+        w0_2 = R*w__3 + up__2*w__2
+        _value = w0_2
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
@@ -223,8 +231,8 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
     ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
-        mttr [h]: time to restore after a detected or safe failure; default 0.0
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        mttr [h]: time to restore after a detected or safe failure; default 0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -241,14 +249,11 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = up_0**4*up_C
-        mean_working = up_0**4*up_C
-        value = 4*(1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = beta_s*lambda_s + 4*(1 - beta_s)*lambda_s
+        repair = 4*np.log1p((1 - beta_s)*lambda_s*mttr) + np.log1p(beta_s*lambda_s*mttr)
+        up = np.exp(-repair)
+        _value = lambda_all*up
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_2oo4(*, lambda_s, mttr, beta_s=None):
@@ -259,7 +264,7 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -271,19 +276,24 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        down_0 = -np.expm1(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = 4*down_0*up_0**3*up_C
-        mean_working = (4*down_0*up_0**3 + up_0**4)*up_C
-        value = 3*(1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = (1 - beta_s)*lambda_s
+        repair = np.log1p((1 - beta_s)*lambda_s*mttr)
+        up = np.exp(-repair)
+        F = -np.expm1(-repair)
+        w = lambda_all*up
+        R = 4*F*up**3 + up**4
+        w__2 = 12*F*up**2*w
+        lambda_all__2 = beta_s*lambda_s
+        repair__2 = np.log1p(beta_s*lambda_s*mttr)
+        up__2 = np.exp(-repair__2)
+        w__3 = lambda_all__2*up__2
+        w0_2 = R*w__3 + up__2*w__2
+        _value = w0_2
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_3oo4(*, lambda_s, mttr, beta_s=None):
@@ -294,7 +304,7 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -306,19 +316,24 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        down_0 = -np.expm1(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = 6*down_0**2*up_0**2*up_C
-        mean_working = (6*down_0**2*up_0**2 + 4*down_0*up_0**3 + up_0**4)*up_C
-        value = 2*(1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = (1 - beta_s)*lambda_s
+        repair = np.log1p((1 - beta_s)*lambda_s*mttr)
+        up = np.exp(-repair)
+        F = -np.expm1(-repair)
+        w = lambda_all*up
+        R = 6*F**2*up**2 + 4*F*up**3 + up**4
+        w__2 = 12*F**2*up*w
+        lambda_all__2 = beta_s*lambda_s
+        repair__2 = np.log1p(beta_s*lambda_s*mttr)
+        up__2 = np.exp(-repair__2)
+        w__3 = lambda_all__2*up__2
+        w0_2 = R*w__3 + up__2*w__2
+        _value = w0_2
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_4oo4(*, lambda_s, mttr, beta_s=None):
@@ -329,7 +344,7 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -341,19 +356,24 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 4oo4 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 4oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        repair_I = np.log1p((1 - beta_s)*lambda_s*mttr)
-        repair_C = np.log1p(beta_s*lambda_s*mttr)
-        up_0 = np.exp(-repair_I)
-        down_0 = -np.expm1(-repair_I)
-        up_C = np.exp(-repair_C)
-        mean_critical = 4*down_0**3*up_0*up_C
-        mean_working = (4*down_0**3*up_0 + 6*down_0**2*up_0**2 + 4*down_0*up_0**3 + up_0**4)*up_C
-        value = (1 - beta_s)*lambda_s*mean_critical + beta_s*lambda_s*mean_working
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        lambda_all = (1 - beta_s)*lambda_s
+        repair = np.log1p((1 - beta_s)*lambda_s*mttr)
+        up = np.exp(-repair)
+        F = -np.expm1(-repair)
+        w = lambda_all*up
+        R = 4*F**3*up + 6*F**2*up**2 + 4*F*up**3 + up**4
+        w__2 = 4*F**3*w
+        lambda_all__2 = beta_s*lambda_s
+        repair__2 = np.log1p(beta_s*lambda_s*mttr)
+        up__2 = np.exp(-repair__2)
+        w__3 = lambda_all__2*up__2
+        w0_2 = R*w__3 + up__2*w__2
+        _value = w0_2
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -379,7 +399,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -34,8 +34,8 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
     if beta_s is not None:
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        value = lambda_s
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = lambda_s
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
@@ -52,7 +52,7 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
       - lambda_su = 0 (default): no hidden safe failures.
       - The channels are identical; failure modes are independent, with constant rates.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -63,8 +63,8 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
     if beta_s is not None:
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        value = 2*lambda_s
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = 2*lambda_s
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_2oo2(*, lambda_s, mttr, beta_s=None):
@@ -75,7 +75,7 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -88,15 +88,15 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 2oo2 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 2oo2, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         Q_rep = (1 - beta_s)*lambda_s*mttr
         STR_ind = 2*(1 - beta_s)*lambda_s*Q_rep
         STR_CCF = beta_s*lambda_s
-        value = STR_ind + STR_CCF
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = STR_ind + STR_CCF
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
@@ -113,7 +113,7 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
       - lambda_su = 0 (default): no hidden safe failures.
       - The channels are identical; failure modes are independent, with constant rates.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -124,8 +124,8 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
     if beta_s is not None:
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        value = 3*lambda_s
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = 3*lambda_s
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_2oo3(*, lambda_s, mttr, beta_s=None):
@@ -136,7 +136,7 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -149,15 +149,15 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 2oo3 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         Q_rep = (1 - beta_s)*lambda_s*mttr
         STR_ind = 6*(1 - beta_s)*lambda_s*Q_rep
         STR_CCF = beta_s*lambda_s
-        value = STR_ind + STR_CCF
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = STR_ind + STR_CCF
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_3oo3(*, lambda_s, mttr, beta_s=None):
@@ -168,7 +168,7 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -181,15 +181,15 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 3oo3 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 3oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         Q_rep = (1 - beta_s)*lambda_s*mttr
         STR_ind = 3*(1 - beta_s)*lambda_s*Q_rep**2
         STR_CCF = beta_s*lambda_s
-        value = STR_ind + STR_CCF
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = STR_ind + STR_CCF
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
@@ -206,7 +206,7 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
       - lambda_su = 0 (default): no hidden safe failures.
       - The channels are identical; failure modes are independent, with constant rates.
       - Each rate times its down time is small; the result is never below the exact one.
-      - With no redundancy, no credit is taken for beta, so it has no effect.
+      - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
@@ -217,8 +217,8 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
     if beta_s is not None:
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
-        value = 4*lambda_s
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = 4*lambda_s
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_2oo4(*, lambda_s, mttr, beta_s=None):
@@ -229,7 +229,7 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -242,15 +242,15 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 2oo4 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         Q_rep = (1 - beta_s)*lambda_s*mttr
         STR_ind = 12*(1 - beta_s)*lambda_s*Q_rep
         STR_CCF = beta_s*lambda_s
-        value = STR_ind + STR_CCF
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = STR_ind + STR_CCF
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_3oo4(*, lambda_s, mttr, beta_s=None):
@@ -261,7 +261,7 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -274,15 +274,15 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 3oo4 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         Q_rep = (1 - beta_s)*lambda_s*mttr
         STR_ind = 12*(1 - beta_s)*lambda_s*Q_rep**2
         STR_CCF = beta_s*lambda_s
-        value = STR_ind + STR_CCF
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = STR_ind + STR_CCF
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def str_4oo4(*, lambda_s, mttr, beta_s=None):
@@ -293,7 +293,7 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
-        beta_s [0 to 1]: common-cause share of safe failures; default 0.0
+        beta_s [0 to 1]: common-cause share of safe failures; default 0
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
@@ -306,15 +306,15 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
     lambda_s = _read("lambda_s", lambda_s, 1e+06)
     mttr = _read("mttr", mttr, 1e+12)
     if beta_s is None:
-        warnings.warn('beta_s is not given, so 4oo4 is taken to have no common-cause failures, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+        warnings.warn('beta_s is not given for 4oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
         beta_s = 0.0
     beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         Q_rep = (1 - beta_s)*lambda_s*mttr
         STR_ind = 4*(1 - beta_s)*lambda_s*Q_rep**3
         STR_CCF = beta_s*lambda_s
-        value = STR_ind + STR_CCF
-    return _result(value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+        _value = STR_ind + STR_CCF
+    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
 
 
 def _require(condition, complaint):
@@ -340,7 +340,7 @@ def _read(name, value, highest, positive=False):
 
 def _result(value, arguments, complaint):
     _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*map(np.shape, arguments))
+    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
     if not shape:
         return float(value)
     return value if np.shape(value) == shape else np.full(shape, value, dtype=float)

@@ -5,7 +5,6 @@ from support import BARE, RATE, TAU, at, close
 
 import symsil
 from symsil.algebra.down_times import down_time_share, exact_down_time
-from symsil.algebra.structure import structure_function
 
 
 @pytest.mark.parametrize("n", range(1, 7))
@@ -31,8 +30,3 @@ def test_exact_down_time_is_the_conditional_expectation(n):
     assert float(exact_down_time(n, sp.Rational(1, 5000), tau)) == close(float(down))
     formula = symsil.derive(f"1oo{n}", "mdt", "exact", keep=BARE)
     assert at(formula, lambda_du=rate, tau=tau) == close(float(down))
-
-
-def test_structure_function_of_2oo3():
-    a, b, c = sp.symbols("X_0:3")
-    assert structure_function(3, 2) == a * b + a * c + b * c - 2 * a * b * c

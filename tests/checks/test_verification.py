@@ -6,7 +6,7 @@ import sympy as sp
 from support import BARE, RATE, TAU, close, rows
 
 import symsil
-from symsil.checks import reference
+from symsil.checks import plant, reference
 
 FULL = [*BARE, "lambda_dd", "mttr", "mrt", "beta", "ptc", "mission_time"]
 STAGGERED = {"testing": "staggered", "replacement": "staggered"}
@@ -23,8 +23,8 @@ def failed(formula):
 def test_the_independent_numerics_meet_the_reference_values(row):
     options = {k: row[k] for k in ("testing", "replacement", "on_detected") if k in row}
     numbers = {k: Fraction(v) for k, v in row.items() if k not in (*options, "voting", "measure")}
-    plant = reference.plant_of(row["voting"], options, numbers)
-    assert float(reference.exact(plant, row["measure"])) == close(float(row["expected"]))
+    group = plant.voting(row["voting"], {**options, **numbers})
+    assert float(reference.exact(group, row["measure"])) == close(float(row["expected"]))
 
 
 @pytest.mark.parametrize("method", ["simplified", "exact"])

@@ -1,3 +1,4 @@
+import random
 from fractions import Fraction
 
 import mpmath
@@ -7,7 +8,8 @@ import sympy as sp
 from support import BARE, SMALL, at, close, rows
 
 import symsil
-from symsil.checks import reference
+from symsil.checks import plant
+from symsil.checks.published import DEFINITIONS
 
 ROWS = rows("exact.csv")
 OPTIONS = ("testing", "replacement", "on_detected")
@@ -66,9 +68,9 @@ def test_float64_holds_on_an_odd_calendar(measure, load):
         **{"ptc": Fraction(9, 10), "pst_coverage": Fraction(1, 2)},
     }
     options = {"testing": "staggered", "replacement": "staggered"}
-    plant = reference.Plant(2, 3, **options, **{k: Fraction(v) for k, v in values.items()})
+    group = plant.voting("2oo3", {**options, **{k: Fraction(v) for k, v in values.items()}})
     for method in "exact", "simplified":
-        expected = float(reference.REFERENCES[method](plant, measure))
+        expected = float(DEFINITIONS[method](group, measure))
         assert symsil.evaluate("2oo3", measure, method, **values, **options) == close(expected)
 
 
@@ -121,3 +123,27 @@ def test_large_votings():
         formula = symsil.derive(voting, method="exact", keep=BARE, beta=0, testing=testing)
         value = symsil.evaluate(voting, method="exact", lambda_du=1e-4, tau=8760, testing=testing)
         assert value == close(at(formula, lambda_du=1e-4, tau=8760))
+
+
+def test_rounding_adds_no_test_at_the_end_of_a_mission():
+    """Channel 1's third proof test would fall on the mission's end, where its calendar restarts."""
+    given = {"lambda_du": 1e-6, "tau": "2y", "mission_time": "5y", "ptc": 0.9, "beta": 0}
+    given |= {"pst_interval": "9mo", "pst_coverage": 0.6}
+    given |= {"testing": "staggered", "replacement": "staggered"}
+    assert symsil.evaluate("1oo2", method="exact", **given) == close(3.81458e-5, rel=2e-6)
+
+
+def test_calendars_in_whole_months():
+    draw = random.Random(0)
+    for _ in range(25):
+        n, months = draw.randint(2, 4), sorted(draw.sample(range(3, 40), 3))
+        values = dict(zip(("pst_interval", "tau", "mission_time"), months, strict=True))
+        values = {name: Fraction(730 * count) for name, count in values.items()}
+        values |= {"ptc": Fraction(9, 10), "pst_coverage": Fraction(1, 2), "beta": Fraction(0)}
+        values |= {
+            "lambda_du": Fraction(1, 10**6),
+            "testing": "staggered",
+            "replacement": "staggered",
+        }
+        expected = DEFINITIONS["simplified"](plant.voting(f"1oo{n}", values), "pfd")
+        assert symsil.evaluate(f"1oo{n}", **values) == close(float(expected))
