@@ -5,28 +5,35 @@ The names below are the public interface; every other module is internal.
 
 from symsil import factors
 from symsil.analysis import analyse, logic, solve
+from symsil.chains import graphviz, markov_chain
+from symsil.documents.tables import Table
 from symsil.driver import code, derive, lambdify, latex, load, verify
 from symsil.errors import SymsilError, SymsilWarning
 from symsil.evaluation import evaluate
 from symsil.formula import Formula
+from symsil.model.chain import Chain
 from symsil.model.structure import Component, Group, Structure
 
 __all__ = [
+    "Chain",
     "Component",
     "Formula",
     "Group",
     "Structure",
     "SymsilError",
     "SymsilWarning",
+    "Table",
     "analyse",
     "code",
     "derive",
     "evaluate",
     "factors",
+    "graphviz",
     "lambdify",
     "latex",
     "load",
     "logic",
+    "markov_chain",
     "solve",
     "verify",
 ]

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symsil import checks
 from symsil.emit.calculator import Calculator
+from symsil.emit.chains import chain_latex
 from symsil.emit.latex import formula_latex
 from symsil.emit.printer import decimal
 from symsil.emit.python import python_module
@@ -18,6 +19,7 @@ from symsil.errors import SymsilError, SymsilWarning, choose, quote
 from symsil.formula import Formula, names_in, needed
 from symsil.methods.method import Method
 from symsil.model.case import Case
+from symsil.model.chain import Chain
 from symsil.model.files import Model, read_model
 from symsil.model.targets import Target
 from symsil.question import Question
@@ -140,16 +142,19 @@ def verify(formula: Formula) -> checks.Verification:
     return checks.verify(require_formula(formula))
 
 
-def latex(formula: Formula, steps: bool = False) -> str:
+def latex(formula: Formula | Chain, steps: bool = False) -> str:
     r"""The formula and its definitions as LaTeX, to be set between \[ and \] with amsmath.
 
-    With `steps`, the derivation, the assumptions and the source follow.
+    With `steps`, the derivation, the assumptions and the source follow. For a chain, it gives
+    the generator and the Kolmogorov equations.
 
     >>> print(latex(derive("1oo2", keep=["lambda_du", "tau"], beta=0)))
     \begin{aligned}
     \mathrm{PFD}_{\mathrm{avg}} &= \frac{(\lambda_{\mathrm{DU}}\,\tau)^{2}}{3}
     \end{aligned}
     """
+    if isinstance(formula, Chain):
+        return chain_latex(formula.process, formula.name)
     return formula_latex(require_formula(formula), steps)
 
 

@@ -36,6 +36,8 @@ def unknown(what: str, given: object, known: Collection[str]) -> SymsilError:
 
 def choose(what: str, given: object, known: Collection[str]) -> str:
     """The member of `known` that `given` names, in any letter case."""
+    if type(given) is int and abs(given) < 1000:
+        given = str(given)
     if isinstance(given, str) and given.strip().lower() in known:
         return given.strip().lower()
     raise unknown(what, given, known)

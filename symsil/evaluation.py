@@ -11,7 +11,7 @@ from symsil.driver import raise_warnings
 from symsil.emit.calculator import as_floats, load
 from symsil.emit.routine import Routine
 from symsil.errors import SymsilError
-from symsil.methods import METHODS
+from symsil.methods import methods_for
 from symsil.model.case import Case
 from symsil.model.events import System
 from symsil.model.measures import Measure
@@ -68,16 +68,19 @@ def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
     doubts = list(posed.warnings)
     exact = None
     try:
-        if question.method_name != "exact":
+        if question.method_name != "exact" and not methods_for(posed.case)["exact"].objection_to(
+            posed.case
+        ):
             exact = compute(posed, "exact")
             doubts += _far_from_exact(question, np.asarray(value), np.asarray(exact))
         if question.measure.name == "pfh":
-            down = compute(question.but("pfd", "exact").for_numbers(given), "exact")
+            judge = "exact" if exact is not None else question.method_name
+            down = compute(question.but("pfd", judge).for_numbers(given), judge)
             doubts += [MOSTLY_FAILED] * bool(np.any(down > _OFTEN_FAILED))
     except SymsilError as error:
         doubts.append(f"the value could not be compared with exact, because {error}")
-    if question.measure.name == "mttfs" and np.any(np.isinf(value)):
-        doubts.append("mttfs is infinite: with these values the function never trips spuriously")
+    if not question.measure.higher_is_worse and np.any(np.isinf(value)):
+        doubts.append(f"{question.measure.name} is infinite: with these values it may never happen")
     method = question.method
     assumptions = (
         *posed.case.assumptions,
@@ -95,14 +98,16 @@ def compute(posed: Posed, method: str) -> float | Array:
 
 @lru_cache(maxsize=64)
 def compiled(case: Case, method: str) -> Callable[..., Any]:
-    return load(routine_for(case, METHODS[method].system(case), method))
+    return load(routine_for(case, methods_for(case)[method].system(case), method))
 
 
 def routine_for(case: Case, system: System, method: str, lean: bool = False) -> Routine:
     """`lean` leaves out the checks and arguments that this system's own value does not need."""
     conditions = () if lean else case.interface.conditions + system.conditions
     interface = replace(case.interface, conditions=conditions)
-    routine = Routine("value", case.measure.name, interface, METHODS[method].program(case, system))
+    routine = Routine(
+        "value", case.measure.name, interface, methods_for(case)[method].program(case, system)
+    )
     if lean:
         routine.arguments = tuple(filter(routine.matters, routine.arguments))
     return routine

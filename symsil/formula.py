@@ -133,6 +133,30 @@ class Clock(NamedTuple):
     delay: sp.Expr
 
 
+@dataclass(frozen=True, eq=False)
+class Process:
+    """A Markov chain, which starts in its first state."""
+
+    states: tuple[str, ...]
+    rates: Mapping[tuple[int, int], sp.Expr]
+    weights: tuple[sp.Expr, ...]
+    """How far each state counts as failed."""
+    entries: tuple[sp.Expr, ...]
+    """The rate at which each state enters failure, as far as a frequency counts it."""
+    tests: tuple[tuple[Series, tuple[int, ...]], ...] = ()
+    """When each takes place, and where it moves each state."""
+    small: frozenset[sp.Symbol] = frozenset()
+    """The failure rates."""
+
+
+# Two nodes for results that have no closed form. Q holds the rates between states, the column w
+# what each state is worth, and each test is (first, every, period, targets, gains).
+CycleMean = sp.Function("CycleMean")
+"""CycleMean(Q, w, tests): the mean of p(t)·w over the settled test cycle."""
+AtTime = sp.Function("AtTime")
+"""AtTime(Q, w, t): p(t)·w, from the first state."""
+
+
 @dataclass(frozen=True)
 class TimeAverage:
     """Means over a test calendar, of functions of the ages of hidden modes."""
@@ -172,7 +196,7 @@ class Formula:
     source: str
     # The fields below serve the later stages and are not part of the public interface.
     options: Mapping[str, str]
-    model: Part | Vote
+    model: Part | Vote | Process
     is_voting: bool
     interface: Interface
     provisos: tuple[str, ...] = ()
@@ -197,7 +221,7 @@ def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
     names, pending = set(), list(exprs)
     while pending:
         expr = pending.pop()
-        if expr.is_Symbol or isinstance(expr, AppliedUndef):
+        if expr.is_Symbol or (isinstance(expr, AppliedUndef) and len(expr.args) == 1):
             names.add(expr)
         pending += expr.args
     return names

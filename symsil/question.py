@@ -8,10 +8,12 @@ from functools import lru_cache
 import numpy as np
 
 from symsil.errors import SymsilError, choose, quote
-from symsil.methods import METHODS, require_cover
+from symsil.methods import CHAIN_METHODS, METHODS, require_cover
 from symsil.methods.method import Method
 from symsil.model.case import Case, is_structural
-from symsil.model.measures import MEASURES, Measure
+from symsil.model.chain import Chain
+from symsil.model.chain_case import chain_case
+from symsil.model.measures import BASIC, MEASURES, OF_CHAINS, WITH_DEMANDS, Measure
 from symsil.model.overrides import Overridden
 from symsil.model.parameters import BASE, parameter_named
 from symsil.model.quantities import Value, read_settings
@@ -45,13 +47,22 @@ class Question:
     @classmethod
     def read(cls, target: object, measure: object, method: object) -> "Question":
         subject = read_target(target)
-        name = choose("method", "simplified" if method is None else method, METHODS)
-        what = choose("measure", "pfd" if measure is None else measure, MEASURES)
+        if isinstance(subject, Chain):
+            what = choose(
+                "measure of a chain", "probability" if measure is None else measure, OF_CHAINS
+            )
+            name = choose(
+                "method for a chain", "exact" if method is None else method, CHAIN_METHODS
+            )
+        else:
+            what = choose("measure", "pfd" if measure is None else measure, BASIC + WITH_DEMANDS)
+            usual = "markov" if what in WITH_DEMANDS else "simplified"
+            name = choose("method", usual if method is None else method, METHODS)
         return cls(subject, MEASURES[what], name, name)
 
     @property
     def method(self) -> Method:
-        return METHODS[self.method_name]
+        return (CHAIN_METHODS if isinstance(self.subject, Chain) else METHODS)[self.method_name]
 
     def but(self, measure: str | None = None, method: str | None = None) -> "Question":
         return replace(
@@ -76,6 +87,11 @@ class Question:
                 self.subject, self.measure, settings.options, values, keep, options, True
             )
             return self._admitted(case), self._warnings(case, settings.warnings)
+        if isinstance(self.subject, Chain):
+            case, _, shown = chain_case(self.subject, self.measure, given, keep, symbolic=True)
+            for name, value in shown.items():
+                _single(name, value)
+            return self._admitted(case), self._warnings(case, self.subject.warnings)
         model = Overridden(self.subject, given)
         for slot in model.overridden:
             if (number := model.entries[slot].number) is not None:
@@ -93,24 +109,25 @@ class Question:
             options = frozenset(settings.options.items())
             case = _voting_case(self, options, frozenset(fixed.items()), frozenset(kept))
             return Posed(case, kept, settings.values, self._warnings(case, settings.warnings))
-        model = Overridden(self.subject, given)
-        options_of_method = METHODS[self.defaults_of].options
-        case, bindings = structure_case(
-            model, self.measure, None, options_of_method, symbolic=False
-        )
-        known = {symbol.name: value for symbol, value in bindings.values.items()}
+        if isinstance(self.subject, Chain):
+            case, known, shown = chain_case(self.subject, self.measure, given, None, symbolic=False)
+        else:
+            model, defaults = Overridden(self.subject, given), METHODS[self.defaults_of].options
+            case, bindings = structure_case(model, self.measure, None, defaults, symbolic=False)
+            known = {symbol.name: value for symbol, value in bindings.values.items()}
+            numbers = [(model.label(slot), model.entries[slot].number) for slot in model.overridden]
+            numbers.append((BASE.name, model.base))
+            shown = {label: number for label, number in numbers if number is not None}
         for argument in case.interface.arguments:
             if argument.name not in known:
                 raise SymsilError(
                     f"the symbol {argument.name} has no value: give {argument.name}=VALUE, "
                     "or add it to the model's [values]"
                 )
-        numbers = [(model.label(slot), model.entries[slot].number) for slot in model.overridden]
-        numbers.append((BASE.name, model.base))
         return Posed(
             self._admitted(case),
             {argument.name: known[argument.name] for argument in case.interface.arguments},
-            {label: number for label, number in numbers if number is not None},
+            shown,
             self._warnings(case, self.subject.warnings),
         )
 

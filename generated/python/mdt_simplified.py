@@ -167,7 +167,7 @@ def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        PFD_avg = lambda_du*(tau + 2*mrt) + 2*lambda_dd*mttr
+        PFD_avg = 2*lambda_du*(tau/2 + mrt) + 2*lambda_dd*mttr
         w = 2*lambda_du + 2*lambda_dd
         _value = PFD_avg/w
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
@@ -341,7 +341,7 @@ def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        PFD_avg = lambda_du*(3*tau/2 + 3*mrt) + 3*lambda_dd*mttr
+        PFD_avg = 3*lambda_du*(tau/2 + mrt) + 3*lambda_dd*mttr
         w = 3*lambda_du + 3*lambda_dd
         _value = PFD_avg/w
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
@@ -576,7 +576,7 @@ def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     if beta_d is not None:
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
-        PFD_avg = lambda_du*(2*tau + 4*mrt) + 4*lambda_dd*mttr
+        PFD_avg = 4*lambda_du*(tau/2 + mrt) + 4*lambda_dd*mttr
         w = 4*lambda_du + 4*lambda_dd
         _value = PFD_avg/w
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')

@@ -37,7 +37,7 @@ def mttfs_1oo1(*, lambda_s, mttr=None, beta_s=None):
         repair = np.log1p(lambda_s*mttr)
         up = np.exp(-repair)
         _value = 1/(lambda_s*up)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_1oo2(*, lambda_s, mttr=None, beta_s=None):
@@ -69,7 +69,7 @@ def mttfs_1oo2(*, lambda_s, mttr=None, beta_s=None):
         repair = 2*np.log1p((1 - beta_s)*lambda_s*mttr) + np.log1p(beta_s*lambda_s*mttr)
         up = np.exp(-repair)
         _value = 1/(lambda_all*up)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_2oo2(*, lambda_s, mttr, beta_s=None):
@@ -109,7 +109,7 @@ def mttfs_2oo2(*, lambda_s, mttr, beta_s=None):
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + up__2*w__2
         _value = 1/w0_2
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_1oo3(*, lambda_s, mttr=None, beta_s=None):
@@ -141,7 +141,7 @@ def mttfs_1oo3(*, lambda_s, mttr=None, beta_s=None):
         repair = 3*np.log1p((1 - beta_s)*lambda_s*mttr) + np.log1p(beta_s*lambda_s*mttr)
         up = np.exp(-repair)
         _value = 1/(lambda_all*up)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_2oo3(*, lambda_s, mttr, beta_s=None):
@@ -181,7 +181,7 @@ def mttfs_2oo3(*, lambda_s, mttr, beta_s=None):
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + up__2*w__2
         _value = 1/w0_2
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_3oo3(*, lambda_s, mttr, beta_s=None):
@@ -221,7 +221,7 @@ def mttfs_3oo3(*, lambda_s, mttr, beta_s=None):
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + up__2*w__2
         _value = 1/w0_2
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_1oo4(*, lambda_s, mttr=None, beta_s=None):
@@ -253,7 +253,7 @@ def mttfs_1oo4(*, lambda_s, mttr=None, beta_s=None):
         repair = 4*np.log1p((1 - beta_s)*lambda_s*mttr) + np.log1p(beta_s*lambda_s*mttr)
         up = np.exp(-repair)
         _value = 1/(lambda_all*up)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_2oo4(*, lambda_s, mttr, beta_s=None):
@@ -293,7 +293,7 @@ def mttfs_2oo4(*, lambda_s, mttr, beta_s=None):
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + up__2*w__2
         _value = 1/w0_2
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_3oo4(*, lambda_s, mttr, beta_s=None):
@@ -333,7 +333,7 @@ def mttfs_3oo4(*, lambda_s, mttr, beta_s=None):
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + up__2*w__2
         _value = 1/w0_2
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_4oo4(*, lambda_s, mttr, beta_s=None):
@@ -373,7 +373,7 @@ def mttfs_4oo4(*, lambda_s, mttr, beta_s=None):
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + up__2*w__2
         _value = 1/w0_2
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

@@ -35,7 +35,7 @@ def mttfs_1oo1(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 1/lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_1oo2(*, lambda_s, mttr=None, beta_s=None):
@@ -64,7 +64,7 @@ def mttfs_1oo2(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 1/(2*lambda_s)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_2oo2(*, lambda_s, mttr, beta_s=None):
@@ -97,7 +97,7 @@ def mttfs_2oo2(*, lambda_s, mttr, beta_s=None):
         STR_CCF = beta_s*lambda_s
         STR = STR_ind + STR_CCF
         _value = 1/STR
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_1oo3(*, lambda_s, mttr=None, beta_s=None):
@@ -126,7 +126,7 @@ def mttfs_1oo3(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 1/(3*lambda_s)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_2oo3(*, lambda_s, mttr, beta_s=None):
@@ -159,7 +159,7 @@ def mttfs_2oo3(*, lambda_s, mttr, beta_s=None):
         STR_CCF = beta_s*lambda_s
         STR = STR_ind + STR_CCF
         _value = 1/STR
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_3oo3(*, lambda_s, mttr, beta_s=None):
@@ -192,7 +192,7 @@ def mttfs_3oo3(*, lambda_s, mttr, beta_s=None):
         STR_CCF = beta_s*lambda_s
         STR = STR_ind + STR_CCF
         _value = 1/STR
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_1oo4(*, lambda_s, mttr=None, beta_s=None):
@@ -221,7 +221,7 @@ def mttfs_1oo4(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 1/(4*lambda_s)
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_2oo4(*, lambda_s, mttr, beta_s=None):
@@ -254,7 +254,7 @@ def mttfs_2oo4(*, lambda_s, mttr, beta_s=None):
         STR_CCF = beta_s*lambda_s
         STR = STR_ind + STR_CCF
         _value = 1/STR
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_3oo4(*, lambda_s, mttr, beta_s=None):
@@ -287,7 +287,7 @@ def mttfs_3oo4(*, lambda_s, mttr, beta_s=None):
         STR_CCF = beta_s*lambda_s
         STR = STR_ind + STR_CCF
         _value = 1/STR
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def mttfs_4oo4(*, lambda_s, mttr, beta_s=None):
@@ -320,7 +320,7 @@ def mttfs_4oo4(*, lambda_s, mttr, beta_s=None):
         STR_CCF = beta_s*lambda_s
         STR = STR_ind + STR_CCF
         _value = 1/STR
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

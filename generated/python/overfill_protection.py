@@ -82,7 +82,7 @@ def pfd_overfill_protection_simplified(*, tau_base=None, radar_lambda_du=None, s
         PFD__relay = relay_lambda_du*tau_base
         PFD__stop = PFD_ind__stop + PFD_CCF__stop
         _value = PFD__level + PFD__relay + PFD__stop
-    return _result(_value, [tau_base, radar_lambda_du, switch_lambda_du, level_beta, relay_lambda_du, pump_lambda_du, valve_lambda_du, stop_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau_base, radar_lambda_du, switch_lambda_du, level_beta, relay_lambda_du, pump_lambda_du, valve_lambda_du, stop_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_overfill_protection_exact(*, tau_base=None, radar_lambda_du=None, switch_lambda_du=None, level_beta=None, relay_lambda_du=None, pump_lambda_du=None, valve_lambda_du=None, stop_beta=None):
@@ -196,7 +196,7 @@ def pfd_overfill_protection_exact(*, tau_base=None, radar_lambda_du=None, switch
             cells=32768,
         )
         _value = mean_down__tank
-    return _result(_value, [tau_base, radar_lambda_du, switch_lambda_du, level_beta, relay_lambda_du, pump_lambda_du, valve_lambda_du, stop_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau_base, radar_lambda_du, switch_lambda_du, level_beta, relay_lambda_du, pump_lambda_du, valve_lambda_du, stop_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -275,6 +275,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -310,16 +323,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

@@ -73,7 +73,7 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -153,7 +153,7 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -223,7 +223,7 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -303,7 +303,7 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -383,7 +383,7 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -453,7 +453,7 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -533,7 +533,7 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -613,7 +613,7 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -693,7 +693,7 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -763,7 +763,7 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_down
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -842,6 +842,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -877,16 +890,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

@@ -51,7 +51,7 @@ def pfd_1oo1(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
         _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         _value = lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -105,7 +105,7 @@ def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         PFD_ind = x_U**2/3 + C_11*x_U*x_R/2 + x_R**2/3
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -152,7 +152,7 @@ def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
         _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         _value = 2*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -207,7 +207,7 @@ def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         PFD_ind = x_U**3/4 + C_21*x_U**2*x_R/2 + C_12*x_U*x_R**2/2 + x_R**3/4
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -261,7 +261,7 @@ def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         PFD_ind = x_U**2 + 3*C_11*x_U*x_R/2 + x_R**2
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -308,7 +308,7 @@ def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
         _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         _value = 3*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -364,7 +364,7 @@ def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         PFD_ind = x_U**4/5 + C_31*x_U**3*x_R/2 + 2*C_22*x_U**2*x_R**2/3 + C_13*x_U*x_R**3/2 + x_R**4/5
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -419,7 +419,7 @@ def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         PFD_ind = x_U**3 + 2*C_21*x_U**2*x_R + 2*C_12*x_U*x_R**2 + x_R**3
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -473,7 +473,7 @@ def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         PFD_ind = 2*x_U**2 + 3*C_11*x_U*x_R + 2*x_R**2
         PFD_CCF = beta*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
@@ -520,7 +520,7 @@ def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
         _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
         _require(np.abs(mission_time/tau - np.round(mission_time/tau)) <= 1e-12*mission_time/tau, 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
         _value = 4*lambda_du*(ptc*tau/2 + (1 - ptc)*mission_time/2)
-    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau, beta, ptc, mission_time], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

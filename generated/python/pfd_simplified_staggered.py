@@ -54,7 +54,7 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = lambda_du*(tau/2 + mrt) + lambda_dd*mttr
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -111,7 +111,7 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFD_ind = 5*x_U**2/24 + x_U*Q_rep + Q_rep**2
         PFD_CCF = beta*lambda_du*(tau/4 + mrt) + beta_d*lambda_dd*mttr
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -160,7 +160,7 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 2*lambda_du*(tau/2 + mrt) + 2*lambda_dd*mttr
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -217,7 +217,7 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFD_ind = x_U**3/12 + 2*x_U**2*Q_rep/3 + 3*x_U*Q_rep**2/2 + Q_rep**3
         PFD_CCF = beta*lambda_du*(tau/6 + mrt) + beta_d*lambda_dd*mttr
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -274,7 +274,7 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFD_ind = 2*x_U**2/3 + 3*x_U*Q_rep + 3*Q_rep**2
         PFD_CCF = beta*lambda_du*(tau/6 + mrt) + beta_d*lambda_dd*mttr
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -323,7 +323,7 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 3*lambda_du*(tau/2 + mrt) + 3*lambda_dd*mttr
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -380,7 +380,7 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFD_ind = 251*x_U**4/7680 + 3*x_U**3*Q_rep/8 + 11*x_U**2*Q_rep**2/8 + 2*x_U*Q_rep**3 + Q_rep**4
         PFD_CCF = beta*lambda_du*(tau/8 + mrt) + beta_d*lambda_dd*mttr
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -437,7 +437,7 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFD_ind = 3*x_U**3/8 + 11*x_U**2*Q_rep/4 + 6*x_U*Q_rep**2 + 4*Q_rep**3
         PFD_CCF = beta*lambda_du*(tau/8 + mrt) + beta_d*lambda_dd*mttr
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -494,7 +494,7 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFD_ind = 11*x_U**2/8 + 6*x_U*Q_rep + 6*Q_rep**2
         PFD_CCF = beta*lambda_du*(tau/8 + mrt) + beta_d*lambda_dd*mttr
         _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -543,7 +543,7 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 4*lambda_du*(tau/2 + mrt) + 4*lambda_dd*mttr
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

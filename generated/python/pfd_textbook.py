@@ -35,7 +35,7 @@ def pfd_1oo1_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2_synchronous(*, lambda_du, tau):
@@ -66,7 +66,7 @@ def pfd_1oo2_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = (lambda_du*tau)**2/3
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo2_synchronous(*, lambda_du, tau):
@@ -98,7 +98,7 @@ def pfd_2oo2_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = lambda_du*tau
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo3_synchronous(*, lambda_du, tau):
@@ -129,7 +129,7 @@ def pfd_1oo3_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = (lambda_du*tau)**3/4
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3_synchronous(*, lambda_du, tau):
@@ -160,7 +160,7 @@ def pfd_2oo3_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = (lambda_du*tau)**2
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo3_synchronous(*, lambda_du, tau):
@@ -192,7 +192,7 @@ def pfd_3oo3_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 3*lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo4_synchronous(*, lambda_du, tau):
@@ -223,7 +223,7 @@ def pfd_1oo4_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = (lambda_du*tau)**4/5
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo4_synchronous(*, lambda_du, tau):
@@ -254,7 +254,7 @@ def pfd_2oo4_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = (lambda_du*tau)**3
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo4_synchronous(*, lambda_du, tau):
@@ -285,7 +285,7 @@ def pfd_3oo4_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 2*(lambda_du*tau)**2
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_4oo4_synchronous(*, lambda_du, tau):
@@ -317,7 +317,7 @@ def pfd_4oo4_synchronous(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 2*lambda_du*tau
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo1_staggered(*, lambda_du, tau):
@@ -348,7 +348,7 @@ def pfd_1oo1_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2_staggered(*, lambda_du, tau):
@@ -379,7 +379,7 @@ def pfd_1oo2_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 5*(lambda_du*tau)**2/24
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo2_staggered(*, lambda_du, tau):
@@ -411,7 +411,7 @@ def pfd_2oo2_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = lambda_du*tau
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo3_staggered(*, lambda_du, tau):
@@ -442,7 +442,7 @@ def pfd_1oo3_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = (lambda_du*tau)**3/12
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3_staggered(*, lambda_du, tau):
@@ -473,7 +473,7 @@ def pfd_2oo3_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 2*(lambda_du*tau)**2/3
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo3_staggered(*, lambda_du, tau):
@@ -505,7 +505,7 @@ def pfd_3oo3_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 3*lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo4_staggered(*, lambda_du, tau):
@@ -536,7 +536,7 @@ def pfd_1oo4_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 251*(lambda_du*tau)**4/7680
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo4_staggered(*, lambda_du, tau):
@@ -567,7 +567,7 @@ def pfd_2oo4_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 3*(lambda_du*tau)**3/8
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_3oo4_staggered(*, lambda_du, tau):
@@ -598,7 +598,7 @@ def pfd_3oo4_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 11*(lambda_du*tau)**2/8
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_4oo4_staggered(*, lambda_du, tau):
@@ -630,7 +630,7 @@ def pfd_4oo4_staggered(*, lambda_du, tau):
     tau = _read("tau", tau, 1e+12, positive=True)
     with np.errstate(all="ignore"):
         _value = 2*lambda_du*tau
-    return _result(_value, [lambda_du, tau], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

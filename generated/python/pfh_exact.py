@@ -75,7 +75,7 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -159,7 +159,7 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -231,7 +231,7 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -315,7 +315,7 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -399,7 +399,7 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -471,7 +471,7 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -555,7 +555,7 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -639,7 +639,7 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -723,7 +723,7 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -795,7 +795,7 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
             cells=32768,
         )
         _value = mean_rate
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -874,6 +874,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -909,16 +922,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

@@ -52,7 +52,7 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = lambda_du
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -111,7 +111,7 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = 2*(1 - beta)*lambda_du*down_1
         PFH_CCF = beta*lambda_du
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -158,7 +158,7 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 2*lambda_du
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -219,7 +219,7 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = 6*(1 - beta)*lambda_du*down_1*down_2
         PFH_CCF = beta*lambda_du
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -278,7 +278,7 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = 6*(1 - beta)*lambda_du*down_1
         PFH_CCF = beta*lambda_du
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -325,7 +325,7 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 3*lambda_du
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -388,7 +388,7 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = 24*(1 - beta)*lambda_du*down_1*down_2*down_3
         PFH_CCF = beta*lambda_du
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -449,7 +449,7 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = 24*(1 - beta)*lambda_du*down_1*down_2
         PFH_CCF = beta*lambda_du
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -508,7 +508,7 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = 12*(1 - beta)*lambda_du*down_1
         PFH_CCF = beta*lambda_du
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -555,7 +555,7 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 4*lambda_du
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

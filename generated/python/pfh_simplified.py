@@ -52,7 +52,7 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = lambda_du + lambda_dd
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -108,7 +108,7 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = lambda_ind*(x_U + 2*Q_rep)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -155,7 +155,7 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 2*lambda_du + 2*lambda_dd
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -211,7 +211,7 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = lambda_ind*(x_U**2 + 3*x_U*Q_rep + 3*Q_rep**2)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -267,7 +267,7 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = lambda_ind*(3*x_U + 6*Q_rep)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -314,7 +314,7 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 3*lambda_du + 3*lambda_dd
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -370,7 +370,7 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = lambda_ind*(x_U**3 + 4*x_U**2*Q_rep + 6*x_U*Q_rep**2 + 4*Q_rep**3)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -426,7 +426,7 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = lambda_ind*(4*x_U**2 + 12*x_U*Q_rep + 12*Q_rep**2)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -482,7 +482,7 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
         PFH_ind = lambda_ind*(6*x_U + 12*Q_rep)
         PFH_CCF = beta*lambda_du + beta_d*lambda_dd
         _value = PFH_ind + PFH_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=None, beta_d=None):
@@ -529,7 +529,7 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
         beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
         _value = 4*lambda_du + 4*lambda_dd
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

@@ -35,7 +35,7 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
@@ -64,7 +64,7 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 2*lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_2oo2(*, lambda_s, mttr, beta_s=None):
@@ -96,7 +96,7 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
         STR_ind = 2*(1 - beta_s)*lambda_s*Q_rep
         STR_CCF = beta_s*lambda_s
         _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
@@ -125,7 +125,7 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 3*lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_2oo3(*, lambda_s, mttr, beta_s=None):
@@ -157,7 +157,7 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
         STR_ind = 6*(1 - beta_s)*lambda_s*Q_rep
         STR_CCF = beta_s*lambda_s
         _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_3oo3(*, lambda_s, mttr, beta_s=None):
@@ -189,7 +189,7 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
         STR_ind = 3*(1 - beta_s)*lambda_s*Q_rep**2
         STR_CCF = beta_s*lambda_s
         _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
@@ -218,7 +218,7 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
         beta_s = _read("beta_s", beta_s, 1)
     with np.errstate(all="ignore"):
         _value = 4*lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_2oo4(*, lambda_s, mttr, beta_s=None):
@@ -250,7 +250,7 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
         STR_ind = 12*(1 - beta_s)*lambda_s*Q_rep
         STR_CCF = beta_s*lambda_s
         _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_3oo4(*, lambda_s, mttr, beta_s=None):
@@ -282,7 +282,7 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
         STR_ind = 12*(1 - beta_s)*lambda_s*Q_rep**2
         STR_CCF = beta_s*lambda_s
         _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_4oo4(*, lambda_s, mttr, beta_s=None):
@@ -314,7 +314,7 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
         STR_ind = 4*(1 - beta_s)*lambda_s*Q_rep**3
         STR_CCF = beta_s*lambda_s
         _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):

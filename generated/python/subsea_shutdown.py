@@ -88,7 +88,7 @@ def pfd_subsea_compressor_shutdown_simplified_repair(*, tau=None, level_transmit
         PFD__controller = controller_lambda_du*tau/2
         PFD__stopping = PFD_ind__stopping + PFD_CCF__stopping
         _value = PFD__controller + PFD__sensing + PFD__stopping
-    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_subsea_compressor_shutdown_iec61508_shutdown(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
@@ -180,7 +180,7 @@ def pfd_subsea_compressor_shutdown_iec61508_shutdown(*, tau=None, level_transmit
         PFD__sensing = PFD_ind__sensing + PFD_CCF__sensing
         PFD__stopping = PFD_ind__stopping + PFD_CCF__stopping
         _value = PFD__sensing + PFD__stopping + down_1__controller
-    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_subsea_compressor_shutdown_exact_repair(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
@@ -306,7 +306,7 @@ def pfd_subsea_compressor_shutdown_exact_repair(*, tau=None, level_transmitter_l
             cells=32768,
         )
         _value = mean_down__psd
-    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_subsea_compressor_shutdown_fta_repair(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
@@ -385,7 +385,7 @@ def pfd_subsea_compressor_shutdown_fta_repair(*, tau=None, level_transmitter_lam
         PFD__controller = controller_lambda_du*tau/2
         PFD__stopping = PFD_ind__stopping + PFD_CCF__stopping
         _value = PFD__controller + PFD__sensing + PFD__stopping
-    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -464,6 +464,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -499,16 +512,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

@@ -102,7 +102,7 @@ def pfd_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda
         PFD__logic = PFD_ind__logic + PFD_CCF__logic
         PFD__final_element = (solenoid_lambda_du + valve_lambda_du)*(tau/2 + mttr)
         _value = PFD__final_element + PFD__logic + PFD__sensors
-    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_svend_hipps_iec61508_shutdown(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
@@ -213,7 +213,7 @@ def pfd_svend_hipps_iec61508_shutdown(*, tau=None, mttr=None, transmitter_lambda
         PFD__logic = PFD_ind__logic + PFD_CCF__logic
         PFD__final_element = down_1__solenoid + down_1__valve
         _value = PFD__final_element + PFD__logic + PFD__sensors
-    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_svend_hipps_exact_repair(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
@@ -364,7 +364,7 @@ def pfd_svend_hipps_exact_repair(*, tau=None, mttr=None, transmitter_lambda_du=N
             cells=32768,
         )
         _value = mean_down__hipps
-    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
@@ -462,7 +462,7 @@ def pfh_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda
         PFH__logic = PFH_ind__logic + PFH_CCF__logic
         PFH__final_element = solenoid_lambda_du + valve_lambda_du
         _value = PFH__final_element + PFH__logic + PFH__sensors
-    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def str_svend_hipps_simplified_repair(*, mttr=None, transmitter_lambda_sd=None, input_lambda_sd=None, input_lambda_su=None, processor_lambda_s=None, output_lambda_s=None, solenoid_lambda_s=None, valve_lambda_sd=None, sensors_beta=None, logic_beta=None):
@@ -534,7 +534,7 @@ def str_svend_hipps_simplified_repair(*, mttr=None, transmitter_lambda_sd=None, 
         STR__logic = 2*output_lambda_s + 2*processor_lambda_s + 2*input_lambda_sd + 2*input_lambda_su
         STR__final_element = solenoid_lambda_s + valve_lambda_sd
         _value = STR__final_element + STR__logic + STR__sensors
-    return _result(_value, [mttr, transmitter_lambda_sd, input_lambda_sd, input_lambda_su, processor_lambda_s, output_lambda_s, solenoid_lambda_s, valve_lambda_sd, sensors_beta, logic_beta], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [mttr, transmitter_lambda_sd, input_lambda_sd, input_lambda_su, processor_lambda_s, output_lambda_s, solenoid_lambda_s, valve_lambda_sd, sensors_beta, logic_beta], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -613,6 +613,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -648,16 +661,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

@@ -59,7 +59,7 @@ def pfd_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         PFD_ind__item_1oo2 = x_U__a*x_U__b/3 + x_U__a*Q_rep__b/2 + x_U__b*Q_rep__a/2 + Q_rep__a*Q_rep__b
         PFD_CCF__item_1oo2 = beta_d*lambda_GDD__item_1oo2*mttr + beta*lambda_GDU__item_1oo2*(tau/2 + mttr)
         _value = PFD_ind__item_1oo2 + PFD_CCF__item_1oo2
-    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
@@ -118,7 +118,7 @@ def pfd_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         PFD_ind__item_1oo2 = down_1__a*down_2__b + down_1__b*down_2__a
         PFD_CCF__item_1oo2 = beta_d*lambda_GDD__item_1oo2*mttr + beta*lambda_GDU__item_1oo2*(tau/2 + mttr)
         _value = PFD_ind__item_1oo2 + PFD_CCF__item_1oo2
-    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
@@ -197,7 +197,7 @@ def pfd_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd,
             cells=32768,
         )
         _value = mean_down__item_1oo2
-    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
@@ -252,7 +252,7 @@ def pfh_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         PFH_ind__item_1oo2 = lambda_ind__a*x_U__b/2 + lambda_ind__a*Q_rep__b + lambda_ind__b*x_U__a/2 + lambda_ind__b*Q_rep__a
         PFH_CCF__item_1oo2 = beta_d*lambda_GDD__item_1oo2 + beta*lambda_GDU__item_1oo2
         _value = PFH_ind__item_1oo2 + PFH_CCF__item_1oo2
-    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d=None):
@@ -308,7 +308,7 @@ def pfh_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         PFH_ind__item_1oo2 = a_lambda_du*down_1__b + b_lambda_du*down_1__a
         PFH_CCF__item_1oo2 = beta*lambda_GDU__item_1oo2
         _value = PFH_ind__item_1oo2 + PFH_CCF__item_1oo2
-    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
@@ -393,7 +393,7 @@ def pfh_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd,
             cells=32768,
         )
         _value = mean_rate__item_1oo2
-    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -472,6 +472,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -507,16 +520,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

@@ -65,7 +65,7 @@ def pfd_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         PFD_ind__item_2oo3 = x_U__a*x_U__b/3 + (x_U__a + x_U__b)*x_U__c/3 + (x_U__a + x_U__b)*Q_rep__c/2 + x_U__a*Q_rep__b/2 + x_U__b*Q_rep__a/2 + x_U__c*(Q_rep__a + Q_rep__b)/2 + Q_rep__a*Q_rep__b + (Q_rep__a + Q_rep__b)*Q_rep__c
         PFD_CCF__item_2oo3 = beta_d*lambda_GDD__item_2oo3*mttr + beta*lambda_GDU__item_2oo3*(tau/2 + mttr)
         _value = PFD_ind__item_2oo3 + PFD_CCF__item_2oo3
-    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
@@ -134,7 +134,7 @@ def pfd_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         PFD_ind__item_2oo3 = down_1__a*down_2__b + down_1__a*down_2__c + down_1__b*down_2__a + down_1__b*down_2__c + down_1__c*down_2__a + down_1__c*down_2__b
         PFD_CCF__item_2oo3 = beta_d*lambda_GDD__item_2oo3*mttr + beta*lambda_GDU__item_2oo3*(tau/2 + mttr)
         _value = PFD_ind__item_2oo3 + PFD_CCF__item_2oo3
-    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfd_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
@@ -224,7 +224,7 @@ def pfd_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd,
             cells=32768,
         )
         _value = mean_down__item_2oo3
-    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
@@ -286,7 +286,7 @@ def pfh_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         PFH_ind__item_2oo3 = (lambda_ind__a + lambda_ind__b)*x_U__c/2 + (lambda_ind__a + lambda_ind__b)*Q_rep__c + lambda_ind__a*x_U__b/2 + lambda_ind__a*Q_rep__b + lambda_ind__b*x_U__a/2 + lambda_ind__b*Q_rep__a + lambda_ind__c*(x_U__a + x_U__b)/2 + lambda_ind__c*(Q_rep__a + Q_rep__b)
         PFH_CCF__item_2oo3 = beta_d*lambda_GDD__item_2oo3 + beta*lambda_GDU__item_2oo3
         _value = PFH_ind__item_2oo3 + PFH_CCF__item_2oo3
-    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d=None):
@@ -350,7 +350,7 @@ def pfh_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         PFH_ind__item_2oo3 = a_lambda_du*down_1__b + a_lambda_du*down_1__c + b_lambda_du*down_1__a + b_lambda_du*down_1__c + c_lambda_du*down_1__a + c_lambda_du*down_1__b
         PFH_CCF__item_2oo3 = beta*lambda_GDU__item_2oo3
         _value = PFH_ind__item_2oo3 + PFH_CCF__item_2oo3
-    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def pfh_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
@@ -449,7 +449,7 @@ def pfh_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd,
             cells=32768,
         )
         _value = mean_rate__item_2oo3
-    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], 'the result is out of the range of a float: check the units of the values')
+    return _result(_value, [a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
 def _require(condition, complaint):
@@ -528,6 +528,19 @@ def _time_average(at_instant, values, unit, ratios, clocks, first_piece_only, de
     return means.reshape(results, *shape)
 
 
+_RULES = {}
+
+
+def _panels(halvings, nodes):
+    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
+    if (halvings, nodes) not in _RULES:
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
+        half = np.diff(edges)[:, None] / 2
+        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
+    return _RULES[halvings, nodes]
+
+
 def _pieces(clocks):
     """The start and width of each piece between two tests, and each clock's age as it starts.
 
@@ -563,16 +576,3 @@ def _pieces(clocks):
         latest = np.concatenate([[times[-1] - total], times])
         ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
     return starts, np.diff(starts, append=starts[0] + total), np.array(ages)
-
-
-_RULES = {}
-
-
-def _panels(halvings, nodes):
-    """Nodes and weights on [0, 1], cut at 1/2, 1/4 and so on."""
-    if (halvings, nodes) not in _RULES:
-        points, weights = np.polynomial.legendre.leggauss(nodes)
-        edges = np.concatenate([[0.0], 0.5 ** np.arange(halvings, -1, -1)])
-        half = np.diff(edges)[:, None] / 2
-        _RULES[halvings, nodes] = (edges[:-1, None] + half * (points + 1)).ravel(), (half * weights).ravel()
-    return _RULES[halvings, nodes]

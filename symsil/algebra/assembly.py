@@ -32,7 +32,7 @@ def assemble(
         return independent + ledger.define(f"{name}_CCF", parts[1], "common-cause failures")
 
     named = ledger.abbreviate
-    if measure.name == "pfd":
+    if measure.name in ("pfd", "hazard_probability"):
         return total("PFD", probability())
     if measure.name == "mdt":
         down = named("PFD_avg", total("PFD", probability()), "mean probability of being failed")

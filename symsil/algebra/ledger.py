@@ -64,14 +64,14 @@ class Ledger:
         """β·λ1·τ + β·λ2·τ as β·(λ1 + λ2)·τ."""
         if self.for_code or not value.is_Add:
             return value
-        groups: dict[sp.Expr, list[sp.Expr]] = {}
+        groups: dict[tuple[sp.Expr, ...], list[sp.Expr]] = {}
         for term in value.args:
             factors = sp.Mul.make_args(term)
             known = (f for f in factors if f.is_Symbol and f.name in self.reserved)
             rate = next((f for f in known if self.reserved[f.name].kind.hours == -1), None)
-            rest = sp.S.One if rate is None else sp.Mul(*(f for f in factors if f != rate))
+            rest = () if rate is None else tuple(f for f in factors if f != rate)
             groups.setdefault(rest, []).append(term if rate is None else rate)
-        return sp.Add(*(rest * sp.Add(*rates) for rest, rates in groups.items()))
+        return sp.Add(*(sp.Mul(*rest, sp.Add(*rates)) for rest, rates in groups.items()))
 
     def abbreviate(self, name: str, value: sp.Expr, meaning: str = "", of: str = "") -> sp.Expr:
         """Name `value` only if it is more than a product of symbols."""

@@ -14,10 +14,13 @@ from symsil.driver import formula_of, raise_warnings
 from symsil.errors import SymsilError
 from symsil.evaluation import MOSTLY_FAILED, assess
 from symsil.formula import has_integral
+from symsil.model.chain import Chain
 from symsil.model.goals import GOAL_KEYS, Goal, read_goal
+from symsil.model.measures import WITH_DEMANDS
 from symsil.model.overrides import Overridden
 from symsil.model.structure import Structure, as_structure
 from symsil.model.targets import Target
+from symsil.model.voting import Voting
 from symsil.question import Posed, Question
 
 
@@ -28,7 +31,7 @@ def split_goal(
     goal = read_goal({name: settings.get(name) for name in GOAL_KEYS})
     if goal is not None:
         goal.limit(question.measure)
-    elif isinstance(question.subject, Structure):
+    elif not isinstance(question.subject, Voting):
         goal = question.subject.goal
     given = {name: value for name, value in settings.items() if name not in GOAL_KEYS}
     return goal if goal and goal.applies_to(question.measure) else None, given
@@ -46,13 +49,19 @@ class Analysis:
         self.assumptions, self.warnings = self.evaluation.assumptions, self.evaluation.warnings
         misleading = MOSTLY_FAILED in self.warnings and question.method_name == "exact"
         self.sil_band = None if misleading else question.measure.sil_band(self.value)
-        self._structure = as_structure(question.subject)
-        self._question = replace(question, subject=self._structure)
+        self.is_chain = isinstance(question.subject, Chain)
+        self._question = question if self.is_chain else replace(question, subject=self._structure)
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return as_structure(self.evaluation.question.subject)
 
     def _posed(self, measure: str | None = None, method: str | None = None) -> Posed:
         # Shares add up for a probability or a rate, so a time takes those that it comes from.
         name = measure or self._question.measure.name
-        asked = self._question.but({"mdt": "pfd", "mttfs": "str"}.get(name, name), method)
+        name = {"mdt": "pfd", "mttfs": "str"}.get(name, name)
+        name = "pfd" if method and name in WITH_DEMANDS else name
+        asked = replace(self._question, subject=self._structure).but(name, method)
         return asked.for_numbers(self._given)
 
     @cached_property
@@ -73,7 +82,9 @@ class Analysis:
             question = self._question.but(method=method)
             formula = formula_of(question.for_formula(self._given, None)[0], question.method)
             try:
-                if not has_integral(formula):
+                if not has_integral(formula) and not any(
+                    v.is_Matrix for v in formula.definitions.values()
+                ):
                     return method, sensitivities(formula)
             except ZeroDivisionError:
                 continue
@@ -102,8 +113,10 @@ class Analysis:
     @cached_property
     def architectural_sil(self) -> int | None:
         """The lowest limit of the elements that have a type."""
-        if self._question.measure.spurious or not has_types(
-            Overridden(self._structure, self._given)
+        if (
+            self.is_chain
+            or self._question.measure.spurious
+            or not has_types(Overridden(self._structure, self._given))
         ):
             return None
         return min((e.sil_limit for e in self.elements if e.sil_limit is not None), default=None)
@@ -139,7 +152,10 @@ class Analysis:
 
     def __repr__(self) -> str:
         question = self._question
-        return f"<Analysis of {self._structure.name!r}: {question.measure.name} {self.value:.3g}>"
+        return (
+            f"<Analysis of {self.evaluation.posed.case.target!r}: "
+            f"{question.measure.name} {self.value:.3g}>"
+        )
 
 
 def analyse(

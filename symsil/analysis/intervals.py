@@ -117,6 +117,8 @@ def longest_interval(
         reason += (
             ", whatever the interval" if analysis.architecture_shortfall() else ": solve by exact"
         )
+    elif analysis.is_chain:
+        reason = f"even at {hours:g} h, {analysis.shortfall}"
     else:
         worst = max(analysis.subsystems, key=lambda subsystem: subsystem.value)
         reason = f"even at {hours:g} h, {analysis.shortfall}"

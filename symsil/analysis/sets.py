@@ -8,7 +8,7 @@ import sympy as sp
 from symsil.algebra import logic as algebra
 from symsil.errors import choose
 from symsil.model.events import events_under
-from symsil.model.measures import MEASURES
+from symsil.model.measures import BASIC, MEASURES
 from symsil.model.overrides import Overridden
 from symsil.model.structure import as_structure
 from symsil.model.structure_case import structure_case
@@ -21,7 +21,7 @@ class Logic:
 
     def __init__(self, target: object, measure: str, given: Mapping[str, object]) -> None:
         model = Overridden(as_structure(read_target(target)), given)
-        what = MEASURES[choose("measure", measure, MEASURES)]
+        what = MEASURES[choose("measure", measure, BASIC)]
         case, _ = structure_case(model, what, None, {}, symbolic=False, logic_only=True)
         self._top = build_system(case, True).top
 

@@ -9,7 +9,7 @@ from symsil.checks.plant import ZERO, Assembly, Plant, Real, Unit, everything_in
 from symsil.checks.points import Point, plant_at, variant
 from symsil.checks.published import DEFINITIONS
 from symsil.formula import Formula, has_integral
-from symsil.model.measures import MEASURES
+from symsil.model.measures import MEASURES, WITH_DEMANDS
 from symsil.model.parameters import BETAS
 
 _RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
@@ -43,6 +43,8 @@ def _as_one_channel(plant: Plant, formula: Formula) -> Unit | None:
     """The single channel that a voting of nothing but common causes amounts to, if any."""
     if not formula.is_voting or not isinstance(plant, Assembly) or plant.n == 1:
         return None
+    if formula.method.startswith("markov"):  # Its channels are repaired one by one.
+        return None
     [unit] = units_in(plant)
     shares = (
         (unit.beta, unit.lambda_du),
@@ -58,17 +60,24 @@ def _as_one_channel(plant: Plant, formula: Formula) -> Unit | None:
 
 def rare_failures(formula: Formula) -> tuple[Point, Real] | None:
     """A point where the method must give the leading term, and that term."""
+    if formula.method in ("fta", "markov-steady") or formula.measure in WITH_DEMANDS:
+        return None
     changes = dict.fromkeys(BETAS, ZERO)
+    if formula.method == "markov":
+        # The chain's repair times are exponential, which shows unless they are short.
+        changes |= {"mrt": Fraction(1, 10**12), "mttr": Fraction(1, 10**12)}
     if formula.method == "iec61508":
         changes |= dict.fromkeys(("lambda_dd", "dc", "mrt", "mttr"), ZERO) | {"ptc": Fraction(1)}
-    point = variant(formula, changes, scale=Fraction(1, 10**30))
+    point = variant(
+        formula, changes, scale=Fraction(1, 10**16 if formula.method == "markov" else 10**30)
+    )
     plant = plant_at(formula, point)
     units = units_in(plant)
-    if formula.method == "fta" or any(
-        getattr(one, name) for one in everything_in(plant) for name in BETAS
-    ):
+    if any(getattr(one, name) for one in everything_in(plant) for name in BETAS):
         return None
-    if any(getattr(unit, name) > 1e-25 for unit in units for name in _RATES):
+    if any(getattr(unit, name) > 1e-15 for unit in units for name in _RATES):
+        return None
+    if any(unit.crews != "unlimited" for unit in units):
         return None
     # The standard's down times are those of channels on one calendar with one kind of test.
     plain = len({u.tau for u in units}) == 1 and not any(

@@ -46,6 +46,8 @@ class Unit:
     pst_coverage: Fraction = ZERO
     pst_interval: Fraction = ZERO
     offset: Fraction = ZERO
+    demand_rate: Fraction = ZERO
+    crews: str = "unlimited"
 
     @property
     def period(self) -> Fraction:
@@ -128,12 +130,14 @@ class Leaf:
     modes: list[Mode] = field(default_factory=list)
     hidden_safe: list[Mode] = field(default_factory=list)
     """The modes to take instead, if it does not trip the function by itself."""
+    crews: int = 10**9
 
 
 @dataclass(eq=False)
 class Branch:
     order: int
     members: "list[Tree]"
+    series: bool = False
 
 
 Tree = Leaf | Branch
@@ -204,7 +208,9 @@ class Expansion:
                     for i, member in enumerate(item.members)
                 ]
                 extra = self._listed_cause(item, shift, copy)
-                copy.made[key] = _with_causes(Branch(self._order(item), members), extra)
+                copy.made[key] = _with_causes(
+                    Branch(self._order(item), members, item.series), extra
+                )
         return copy.made[key]
 
     def _dates(self, unit: Unit, name: str, share: Fraction) -> set[Fraction]:
@@ -261,6 +267,8 @@ class Expansion:
         dates = [self._dates(unit, name, own[0]) for name in ("pst_interval", "tau")]
         dates.append(self._dates(unit, "mission_time", own[1]))
         leaf = self._leaf(unit, {name: 1 - beta for name, beta in betas.items()}, dates, False)
+        if unit.crews != "unlimited":
+            leaf.crews = int(unit.crews)
         if not any(betas.values()):
             return leaf
         if unit.name not in copy.causes:

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symsil.checks.plant import Assembly, Plant, Unit
-from symsil.formula import Formula, Parameter, Part, Vote
+from symsil.formula import Formula, Parameter, Part, Process, Vote
 from symsil.model.entries import exact_number
 from symsil.model.parameters import BETAS, DURATION, INTERVAL, RATE, SHARE
 
@@ -54,6 +54,7 @@ def plant_at(formula: Formula, point: Point) -> Plant:
             made[node] = kind(name=node.name, **given)
         return made[node]
 
+    assert not isinstance(formula.model, Process)
     return convert(formula.model)
 
 
@@ -70,7 +71,7 @@ def defaults(formula: Formula) -> dict[str, Fraction]:
     }
 
 
-def _allowed(formula: Formula, points: Iterable[Point]) -> list[Point]:
+def allowed(formula: Formula, points: Iterable[Point]) -> list[Point]:
     kept: list[Point] = []
     for point in points:
         value = evaluator(formula, point)
@@ -102,7 +103,7 @@ def general_points(formula: Formula) -> list[Point]:
         points += _first_allowed(formula, point)
     if not formula.is_voting and usual.keys() == formula.parameters.keys():
         points.append(usual)
-    return _allowed(formula, points)
+    return allowed(formula, points)
 
 
 def _first_allowed(formula: Formula, point: Point) -> list[Point]:
@@ -117,7 +118,7 @@ def _first_allowed(formula: Formula, point: Point) -> list[Point]:
     times = {p.name: usual.get(p.name, Fraction(8)) for p in _free(formula) if p.kind == DURATION}
     shares = {p.name: usual[p.name] for p in _free(formula) if p.kind == SHARE and p.name in usual}
     # Unlike repair times multiply the pieces, so the model's own are tried first.
-    return _allowed(formula, [point | times, point | times | shares, point])[:1]
+    return allowed(formula, [point | times, point | times | shares, point])[:1]
 
 
 def edge_points(formula: Formula) -> list[Point]:
@@ -126,7 +127,7 @@ def edge_points(formula: Formula) -> list[Point]:
     changes = [
         dict.fromkeys(("lambda_du", "lambda_su"), 0),
         dict.fromkeys(("lambda_dd", "dc"), 0),
-        dict.fromkeys(("mttr", "mrt"), 0),
+        dict.fromkeys(() if formula.method.startswith("markov") else ("mttr", "mrt"), 0),
         dict.fromkeys(BETAS, 0),
         dict.fromkeys(BETAS, 1),
         {"ptc": 1, "pst_coverage": 0},
@@ -135,7 +136,7 @@ def edge_points(formula: Formula) -> list[Point]:
     points = [
         {p.name: Fraction(one.get(p.role, base[p.name])) for p in _free(formula)} for one in changes
     ]
-    return [point for point in _allowed(formula, points) if point != base]
+    return [point for point in allowed(formula, points) if point != base]
 
 
 def middle_point(formula: Formula) -> Point:
@@ -163,12 +164,13 @@ def practical_points(formula: Formula) -> list[Point]:
                 "lambda_d": (detected + 1) * rate,
                 "dc": Fraction(detected, detected + 1),
                 "beta_d": beta / 2,
+                "demand_rate": 1 / _YEAR,
                 "ptc": Fraction(9, 10),
                 "pst_coverage": Fraction(1, 3),
             }
             point |= {p.name: usual[p.role] for p in _free(formula) if p.role in usual}
             points += _first_allowed(formula, point)
-    return _allowed(formula, points)
+    return allowed(formula, points)
 
 
 def _span(formula: Formula, point: Point) -> Fraction:

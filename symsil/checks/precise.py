@@ -8,10 +8,10 @@ from itertools import pairwise
 import mpmath
 import sympy as sp
 
-from symsil.checks import reference
+from symsil.checks import markov, reference
 from symsil.checks.plant import Expansion, Real, common_period, leaves, mp, real
 from symsil.checks.points import Point, fixed_values, plant_at
-from symsil.formula import Formula, Part, Vote
+from symsil.formula import AtTime, CycleMean, Formula, Part, Process, Vote
 from symsil.model.measures import MEASURES
 from symsil.model.parameters import RATE, SHARE
 
@@ -38,10 +38,11 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
     root = 1 if formula.is_voting else _degree(formula.model)
     near = Fraction(1, 10 ** ((lost + 60) * root))
     nudged = dict(point)
-    for name, value in point.items():
+    for place, (name, value) in enumerate(point.items(), 1):
         kind = formula.interface.catalog[name].kind
-        if kind in (RATE, SHARE) and value == 0:
-            nudged[name] = near
+        if kind == RATE or (kind == SHARE and value == 0):
+            # Each by another amount, as two equal rates are a 0/0 too.
+            nudged[name] = value + place**2 * near
         elif kind == SHARE and value == 1:
             nudged[name] = 1 - near
     try:
@@ -53,8 +54,10 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
     return mp.zero if abs(result) < 1 / edge else mp.inf if result > edge else result
 
 
-def _degree(node: Part | Vote) -> int:
+def _degree(node: Part | Vote | Process) -> int:
     """No minimal cut set has more members, on either side."""
+    if isinstance(node, Process):
+        return min(len(node.states), 12)
     if isinstance(node, Part):
         return 1
     degrees = [_degree(member) for member in node.members] * (node.n if node.copies else 1)
@@ -101,6 +104,8 @@ class Walk:
             return self.total(expr)
         if isinstance(expr, sp.Integral):
             return self.integral(expr)
+        if expr.func in (CycleMean, AtTime):
+            return _context.mpf(self.propagated(expr))
         if expr is sp.E:
             return _context.e
         if expr.is_Number:
@@ -130,6 +135,36 @@ class Walk:
                 period = common_period([_fraction(operand) for operand in operands])
                 return _context.mpf(period.numerator) / period.denominator
         raise ArithmeticError(f"{expr} has no value")
+
+    def propagated(self, expr: sp.Expr) -> Real:
+        def exact(value: sp.Expr) -> Fraction:
+            number = self.value(value)
+            near = _fraction(number) if number > 0 else Fraction(0)
+            return (
+                near
+                if abs(number - near.numerator / _context.mpf(near.denominator))
+                <= 1e-50 * abs(number)
+                else Fraction(str(number))
+            )
+
+        generator, column = (self.definitions[name] for name in expr.args[:2])
+        rates = {(i, j): exact(rate) for (i, j), rate in generator.todok().items() if i != j}
+        reward = tuple(map(exact, column))
+        if expr.func == AtTime:
+            return markov.at_time(
+                markov.scheduled(len(reward), rates, []), reward, exact(expr.args[2])
+            )
+        tests = [
+            (
+                exact(first),
+                exact(every),
+                exact(own),
+                list(map(int, targets)),
+                list(map(exact, gains)),
+            )
+            for first, every, own, targets, gains in expr.args[2]
+        ]
+        return markov.mean(markov.scheduled(len(reward), rates, tests), reward)
 
     def total(self, expr: sp.Sum) -> Real:
         index, first, last = expr.limits[0]

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from itertools import permutations
 from math import perm, prod
 
 from symsil.checks import reference
+from symsil.checks.generated_chains import generated
 from symsil.checks.plant import ZERO, Expansion, Leaf, Mode, Plant, Real, Tree, leaves, mp, real
 
 
@@ -35,7 +37,7 @@ def iec61508(plant: Plant, measure: str) -> Real:
             prod(factor(modes, j, j == tree.order) for j, modes in enumerate(sequence, 1))
             for sequence in sequences
         )
-        return sum(terms, ZERO) * (perm(len(channels), tree.order) if alike else 1)
+        return Fraction(sum(terms)) * (perm(len(channels), tree.order) if alike else 1)
 
     return real(value(Expansion(plant, spurious=False, full_credit=False).tree))
 
@@ -53,4 +55,6 @@ DEFINITIONS: dict[str, Callable[[Plant, str], Real]] = {
     "simplified": reference.simplified,
     "iec61508": iec61508,
     "fta": fta,
+    "markov": partial(generated, steady=False),
+    "markov-steady": partial(generated, steady=True),
 }

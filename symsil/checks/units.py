@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from symsil.formula import Formula
+from symsil.formula import AtTime, CycleMean, Formula
 from symsil.model.measures import MEASURES
 
 
@@ -41,6 +41,12 @@ def _hours(expr: sp.Expr, known: dict[sp.Expr, Fraction]) -> Fraction:
         return known[expr]
     if expr.is_Number:
         return Fraction(0)
+    if expr.is_Matrix:
+        return _hours(sp.Add(*set(expr.todok().values()), evaluate=False), known)
+    if expr.func in (CycleMean, AtTime):
+        if _hours(expr.args[0], known) != -1 and expr.args[0] in known:
+            raise ArithmeticError("the generator's entries are not rates")
+        return _hours(expr.args[1], known)
     if isinstance(expr, sp.Sum | sp.Integral):
         return _hours(expr.function, known) + isinstance(expr, sp.Integral)
     if expr.is_Symbol:

@@ -9,9 +9,10 @@ from fractions import Fraction
 import sympy as sp
 
 from symsil.checks import reference
+from symsil.checks.chain_checks import chain_points, expected, rare_points
 from symsil.checks.evidence import Failed, at, compare, within
 from symsil.checks.limiting_cases import limiting_cases, rare_failures
-from symsil.checks.plant import Assembly, Plant, common_period, mp, units_in
+from symsil.checks.plant import Assembly, Plant, Real, common_period, mp, units_in
 from symsil.checks.points import (
     PRACTICAL_RANGE,
     Point,
@@ -29,13 +30,14 @@ from symsil.checks.units import unit_fault
 from symsil.emit.calculator import Calculator
 from symsil.emit.routine import Routine
 from symsil.errors import SymsilError
-from symsil.formula import Formula, has_integral
+from symsil.formula import Formula, Process, has_integral
 from symsil.model.limits import MAX_VERIFICATION_EFFORT
-from symsil.model.measures import MEASURES
+from symsil.model.measures import BASIC, MEASURES
 from symsil.model.parameters import RATE
 
 _CLOSED_FORM_TOLERANCE = 1e-18
 _CODE_TOLERANCE = 1e-12
+_CYCLE_TOLERANCE = 1e-9
 _FLOAT_RANGE = (1e-250, 1e250)
 _STANDARD_ERRORS = 5
 _ENOUGH_ENTRIES = 5000
@@ -73,6 +75,10 @@ class Verification:
 def effort(formula: Formula) -> int:
     """How much work verifying takes: pieces of the calendar, times components."""
 
+    states = [v.rows for v in formula.definitions.values() if v.is_Matrix]
+    if isinstance(formula.model, Process) or states:
+        return max(states, default=0) ** 3 // 5 + len(formula.definitions) // 2
+
     def size(plant: Plant) -> int:
         if not isinstance(plant, Assembly):
             return 1
@@ -97,8 +103,8 @@ def verify(formula: Formula) -> Verification:
     """Check the units, the limiting cases, the numbers, the code, and an approximation's error."""
     if effort(formula) > MAX_VERIFICATION_EFFORT:
         raise SymsilError(
-            "this calendar is past the size limit for verification: use intervals that repeat "
-            "together sooner, or fewer components"
+            "this model is past the size limit for verification: use intervals that repeat "
+            "together sooner, or fewer components or states"
         )
     checks: dict[str, Callable[[Formula], str]] = {
         "units": _units,
@@ -106,10 +112,15 @@ def verify(formula: Formula) -> Verification:
         "numerics": _numerics,
         "code": _code,
     }
-    if not formula.is_voting:
-        checks["simulation"] = _simulation
-    if formula.method != "exact":
-        checks["approximation"] = _approximation
+    if isinstance(formula.model, Process):
+        del checks["limits"]
+        if formula.method != "exact":
+            checks["numerics"], checks["approximation"] = _leading_terms, _chain_approximation
+    elif formula.measure in BASIC:
+        if not formula.is_voting:
+            checks["simulation"] = _simulation
+        if formula.method != "exact":
+            checks["approximation"] = _approximation
     results = []
     for name, check in checks.items():
         try:
@@ -136,17 +147,51 @@ def _limits(formula: Formula) -> str:
 
 def _points(formula: Formula) -> list[Point]:
     """Where the measure is defined: mdt is not, for a function that never fails."""
+    if isinstance(formula.model, Process):
+        return [point for point in chain_points(formula) if not mp.isnan(expected(formula, point))]
     points = [*general_points(formula), *edge_points(formula)]
-    if formula.measure != "mdt":
-        return points
-    return [p for p in points if not mp.isnan(reference.simplified(plant_at(formula, p), "mdt"))]
+    return [point for point in points if not mp.isnan(_expected(formula, point))]
+
+
+def _expected(formula: Formula, point: Point) -> Real:
+    if isinstance(formula.model, Process):
+        return expected(formula, point)
+    return DEFINITIONS[formula.method](plant_at(formula, point), formula.measure)
+
+
+def _leading_terms(formula: Formula) -> str:
+    what = "with rare failures and short repairs it differs from the exact chain"
+    pairs = [(point, expected(formula, point)) for point in rare_points(formula)]
+    errors = [
+        compare(value_at(formula, p), v, 1e-5, what, p) for p, v in pairs if v and mp.isfinite(v)
+    ]
+    return f"approaches independent numerics of the chain for rare failures, {within(errors)}"
+
+
+def _chain_approximation(formula: Formula) -> str:
+    point = (
+        next((p for p in _points(formula) if p == defaults(formula)), None) or _points(formula)[1]
+    )
+    exact = expected(formula, point)
+    error = float(value_at(formula, point) / exact - 1) if 0 < exact < mp.inf else 0.0
+    safe = (error >= 0) == MEASURES[formula.measure].higher_is_worse
+    if not safe and not _admits_optimism(formula):
+        raise Failed(f"errs on the unsafe side, by {abs(error):.2%}{at(point)}")
+    return (
+        f"{100 * error:+.2g} % against exact{at(point)}: errs "
+        f"on the {'safe' if safe else 'unsafe'} side"
+    )
+
+
+def _admits_optimism(formula: Formula) -> bool:
+    return any("optimistic" in line or "either side" in line for line in formula.assumptions)
 
 
 def _numerics(formula: Formula) -> str:
     errors = [
         compare(
             value_at(formula, point),
-            DEFINITIONS[formula.method](plant_at(formula, point), formula.measure),
+            _expected(formula, point),
             _CLOSED_FORM_TOLERANCE,
             "the closed form differs from the independent numerics",
             point,
@@ -165,6 +210,7 @@ def _numerics(formula: Formula) -> str:
 
 def _code(formula: Formula) -> str:
     calculator = Calculator(Routine.of(formula))
+    tolerance = _CYCLE_TOLERANCE if Routine.of(formula).has_chains else _CODE_TOLERANCE
     errors = []
     for point in _points(formula):
         wanted = value_at(formula, point)
@@ -177,7 +223,7 @@ def _code(formula: Formula) -> str:
         except SymsilError as error:
             raise Failed(f"the emitted code refuses a sound point ({error}){at(point)}") from None
         what = "the emitted code differs from the closed form"
-        errors.append(compare(found, wanted, _CODE_TOLERANCE, what, point))
+        errors.append(compare(found, wanted, tolerance, what, point))
     return f"the emitted Python agrees with the closed form {within(errors)}"
 
 
@@ -210,7 +256,7 @@ def _simulation(formula: Formula) -> str:
 
 def _approximation(formula: Formula) -> str:
     measure = MEASURES[formula.measure]
-    admits = any("optimistic" in line or "either side" in line for line in formula.assumptions)
+    admits = _admits_optimism(formula)
 
     def error_at(point: Point) -> float:
         exact = reference.exact(plant_at(formula, point), measure.name)

@@ -44,7 +44,15 @@ Tolerable = Annotated[
 ]
 Demand = Annotated[str | None, typer.Option(help="The demand frequency that goes with it.")]
 
-_SUFFIXES = {".tex": "latex", ".md": "markdown", ".py": "python", ".json": "json", ".csv": "csv"}
+_SUFFIXES = {
+    ".tex": "latex",
+    ".dot": "graphviz",
+    ".gv": "graphviz",
+    ".md": "markdown",
+    ".py": "python",
+    ".json": "json",
+    ".csv": "csv",
+}
 
 
 def read_pairs(pairs: list[str] | None, **options: str | None) -> dict[str, str]:

@@ -20,7 +20,7 @@ from symsil.emit.text import formula_text
 from symsil.errors import NotCovered, SymsilError
 from symsil.formula import Formula
 from symsil.methods import METHODS
-from symsil.model.measures import MEASURES
+from symsil.model.measures import BASIC
 from symsil.model.voting import votings_up_to
 
 _FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str]] = {
@@ -30,6 +30,7 @@ _FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str]] = {
     "python": lambda formula, _: driver.code(formula, "python"),
     "json": lambda formula, _: formula_json(formula),
 }
+_QUICK_METHODS = [name for name in METHODS if not name.startswith("markov")]
 _QUICK_VERIFICATION = 1000
 """The effort up to which `derive` verifies unasked."""
 
@@ -88,9 +89,7 @@ def verify(
     """Check a formula's units, limits, numbers, code, and error against exact."""
     given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
     if target is not None:
-        formula, doubts = driver.derive_quietly(
-            target, measure or "pfd", method, read_keep(keep), given
-        )
+        formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
         warn(doubts)
         results = [checks.verify(formula)]
         lines = [title(formula), "", str(results[0]), "", "passed" if results[0] else "FAILED"]
@@ -113,8 +112,8 @@ def _small_votings(
     found = False
     for voting in votings_up_to(4):
         say(f"verifying {voting}")
-        for one_measure in [measure] if measure else MEASURES:
-            for one_method in [method] if method else METHODS:
+        for one_measure in [measure] if measure else BASIC:
+            for one_method in [method] if method else _QUICK_METHODS:
                 try:
                     yield driver.derive_quietly(str(voting), one_measure, one_method, keep, given)[
                         0

@@ -1,4 +1,4 @@
-"""The commands that question a model: eval, solve, logic and example."""
+"""The commands that question a model: eval, solve, logic, chain and example."""
 
 from typing import Annotated
 
@@ -6,11 +6,13 @@ import typer
 
 from symsil.analysis import Analysis, Logic
 from symsil.analysis.intervals import longest_interval
+from symsil.chains import markov_chain
 from symsil.cli import arguments as shared
 from symsil.cli.app import app
-from symsil.cli.arguments import read_format, read_goal_options, read_pairs
+from symsil.cli.arguments import read_format, read_goal_options, read_keep, read_pairs
 from symsil.cli.console import deliver, warn
 from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS
+from symsil.emit.chains import CHAIN_FORMATS
 from symsil.errors import choose
 from symsil.model.files import examples
 from symsil.question import Question
@@ -96,6 +98,29 @@ def logic(
     """Print the structure function, and the minimal cut sets and path sets."""
     format = read_format(format, output, LOGIC_FORMATS)
     deliver(LOGIC_FORMATS[format](Logic(target, measure or "pfd", read_pairs(values))), output)
+
+
+@app.command()
+def chain(
+    target: shared.Target,
+    values: shared.Values = None,
+    measure: shared.Measure = None,
+    method: Annotated[str, typer.Option(help="markov or markov-steady.")] = "markov",
+    keep: shared.Keep = None,
+    lumped: Annotated[bool, typer.Option(help="Lump alike channels by symmetry.")] = True,
+    format: Annotated[str | None, typer.Option(help=", ".join(CHAIN_FORMATS) + ".")] = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Print a chain's generator and Kolmogorov equations, or its diagram."""
+    given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
+    format = read_format(format, output, CHAIN_FORMATS)
+    kept = None if (names := read_keep(keep)) is None else names.split(",")
+    found = markov_chain(target, measure, method, keep=kept, lumped=lumped, **given)
+    warn(found.warnings)
+    deliver(CHAIN_FORMATS[format](found.process, found.name), output)
 
 
 @app.command()

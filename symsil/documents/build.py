@@ -10,8 +10,10 @@ from pathlib import Path
 from symsil.checks import verify
 from symsil.documents.chapters import MARK, Chapter
 from symsil.documents.files import replace_files
+from symsil.documents.tables import Table
 from symsil.errors import SymsilError
 from symsil.formula import Formula
+from symsil.model.chain import Chain
 
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(-[A-Za-z0-9_]+)*")
 
@@ -65,14 +67,21 @@ def _chapters_of(path: Path) -> Iterator[Chapter]:
                 f"{name}() names files: use ASCII letters, digits and _ in both names"
             )
         result = function()
-        formulas = list(result) if isinstance(result, Iterable) else [result]
-        if not formulas or not all(isinstance(formula, Formula) for formula in formulas):
+        items = (
+            list(result)
+            if isinstance(result, Iterable) and not isinstance(result, str)
+            else [result]
+        )
+        if not items or not all(isinstance(item, Formula | Table | Chain | str) for item in items):
             raise SymsilError(
-                f"{name}() must return a formula or a list of them: to skip it, name it _{name}"
+                f"{name}() must return formulas, tables, chains "
+                f"or text: to skip it, name it _{name}"
             )
         title, _, introduction = (inspect.getdoc(function) or name).partition("\n")
         introduction = " ".join(introduction.split())
-        yield Chapter(name, path.name, title.removesuffix("."), introduction, formulas)
+        formulas = [item for item in items if isinstance(item, Formula)]
+        exhibits = [item for item in items if not isinstance(item, Formula)]
+        yield Chapter(name, path.name, title.removesuffix("."), introduction, formulas, exhibits)
 
 
 def outdated(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:
@@ -90,7 +99,7 @@ def outdated(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[
 
 def _is_generated(path: Path) -> bool:
     with path.open("rb") as file:
-        return path.suffix in (".tex", ".md", ".py") and MARK.encode() in file.readline(200)
+        return path.suffix in (".tex", ".md", ".py", ".gv") and MARK.encode() in file.readline(200)
 
 
 def write(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:

@@ -34,17 +34,20 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
         "warnings": list(analysis.warnings),
     }
     parts: dict[str, Callable[[], Any]] = {}
-    if details or isinstance(question.subject, Structure):
+    if (details and not analysis.is_chain) or isinstance(question.subject, Structure):
         shown = None if details else _CUT_SETS_SHOWN
         parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
         parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))
         parts["cut_set_count"] = lambda: len(analysis.cut_sets)
         if measure.name == "pfd":
             parts["peak"] = lambda: {"value": analysis.curve.peak, "time": analysis.curve.peak_time}
-    if analysis.architectural_sil is not None or (details and not measure.spurious):
+    if analysis.architectural_sil is not None or (
+        details and not measure.spurious and not analysis.is_chain
+    ):
         parts["elements"] = lambda: list(map(asdict, analysis.elements))
     if details:
-        parts["importance"] = lambda: analysis.importance
+        if not analysis.is_chain:
+            parts["importance"] = lambda: analysis.importance
         parts["sensitivity"] = lambda: list(map(asdict, analysis.sensitivity))
         parts["sensitivity_method"] = lambda: analysis.sensitivity_method
     omitted: dict[str, str] = {}

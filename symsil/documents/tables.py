@@ -7,22 +7,25 @@ from typing import TypeAlias
 import sympy as sp
 
 from symsil import factors
+from symsil.documents.figures import figure
 from symsil.driver import derive_quietly
 from symsil.emit import latex, markdown
 from symsil.emit.latex import as_latex
 from symsil.emit.text import as_text, wrap
 from symsil.errors import SymsilError, choose
-from symsil.model.measures import MEASURES
+from symsil.model.measures import BASIC, MEASURES
 from symsil.model.voting import Voting
 
 MAX_SIZE = 20
 
-Cell: TypeAlias = sp.Expr | str
-"""Mathematics, or plain text."""
+Cell: TypeAlias = sp.Expr | str | float
+"""Mathematics, plain text, or a number."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table that a derivation script can return. Cells are text, numbers or expressions."""
+
     caption: str
     header: Sequence[Cell]
     rows: Sequence[Sequence[Cell]]
@@ -30,7 +33,7 @@ class Table:
 
 def koon_table(size: int, measure: str, method: str | None, options: Mapping[str, object]) -> Table:
     """The measure for every koon, for one kind of independent failure."""
-    what = MEASURES[choose("measure", measure, MEASURES)]
+    what = MEASURES[choose("measure", measure, BASIC)]
     keep = ["lambda_s", "mttr"] if what.spurious else ["lambda_du", "tau"]
     formulas = {
         (k, n): derive_quietly(str(Voting(k, n)), what.name, method, keep, options)[0]
@@ -115,10 +118,12 @@ def named_table(
 def _cells(
     table: Table, text: Callable[[str], str], maths: Callable[[sp.Expr], str]
 ) -> list[list[str]]:
-    return [
-        [text(cell) if isinstance(cell, str) else maths(cell) for cell in row]
-        for row in (table.header, *table.rows)
-    ]
+    def shown(cell: Cell) -> str:
+        if isinstance(cell, sp.Expr):
+            return maths(cell)
+        return text(figure(cell) if isinstance(cell, float) else str(cell))
+
+    return [list(map(shown, row)) for row in (table.header, *table.rows)]
 
 
 def table_text(table: Table) -> str:

@@ -39,7 +39,9 @@ class LatexPrinter(Printer):
         _, head, subscript, item = spelling(name)
         text = f"\\{head}" if head in GREEK else head if len(head) == 1 else _upright(head)
         if subscript := ",".join(filter(None, (subscript, item))):
-            text += f"_{{{subscript if subscript.isdigit() else _upright(subscript)}}}"
+            text += (
+                f"_{{{subscript if subscript.replace(',', '').isdigit() else _upright(subscript)}}}"
+            )
         return text
 
     def bracket(self, text: str) -> str:
@@ -66,6 +68,14 @@ class LatexPrinter(Printer):
             term, (index, first, last) = arguments
             body = self.bracket(self(term)) if term.is_Add else self(term)
             return rf"\sum_{{{self(index)}={self(first)}}}^{{{self(last)}}} {body}"
+        if function in ("AtTime", "CycleMean"):
+            generator, column = map(self, arguments[:2])
+            product = rf"p(0)\,e^{{{generator}\,t}}\,{column}"
+            return (
+                product
+                if function == "AtTime"
+                else rf"\bigl\langle {product} \bigr\rangle_{{\text{{test cycle}}}}"
+            )
         if function == "Integral":
             term, (index, first, last) = arguments
             limits = rf"\int_{{{self(first)}}}^{{{self(last)}}}"
@@ -132,15 +142,15 @@ def formula_latex(formula: Formula, steps: bool = False) -> str:
     if steps:
         rows.append(r"&\textbf{Derivation}")
         for number, step in enumerate(formula.steps, 1):
-            rows += _prose(f"{number}. {step}")
+            rows += prose_rows(f"{number}. {step}")
             rows += equation_rows([Line(*equation) for equation in step.equations])
         rows.append(r"&\textbf{Assumptions}")
-        rows += [row for assumption in formula.assumptions for row in _prose(assumption)]
-        rows += [r"&\textbf{Source}", *_prose(formula.source)]
+        rows += [row for assumption in formula.assumptions for row in prose_rows(assumption)]
+        rows += [r"&\textbf{Source}", *prose_rows(formula.source)]
     return aligned(rows)
 
 
-def _prose(text: str) -> list[str]:
+def prose_rows(text: str) -> list[str]:
     rows = []
     for number, row in enumerate(textwrap.wrap(text, _ROW_WIDTH - 6, break_on_hyphens=False)):
         # MathJax shows \_ inside \text as it stands, so the underscore is set as mathematics.

@@ -12,6 +12,7 @@ from symsil.model.parameters import NOTATION, PARAMETERS, RATE, SHARE
 GREEK = {
     **{"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ", "delta": "δ", "mu": "μ"},
     **{"gamma": "γ", "alpha": "α", "pi": "π", "rho": "ρ", "nu": "ν", "Gamma": "Γ"},
+    **{"sigma": "σ", "Delta": "Δ", "theta": "θ", "kappa": "κ", "eta": "η"},
 }
 
 # Within a product: shares, correction factors, rates, dimensionless groups, then times.
@@ -41,6 +42,8 @@ def spelling(name: str) -> Spelling:
     head, _, subscript = NOTATION.get(base, base).partition("_")
     if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", base):
         head, subscript = numbered.groups()
+    if re.fullmatch(r"\d+(_\d+)+", subscript):
+        subscript = subscript.replace("_", ",")
     return Spelling(base, head, subscript, item)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symsil.emit.notation import rank
-from symsil.formula import Formula, names_in
+from symsil.formula import Formula, Process, names_in
 from symsil.model.measures import MEASURES
 
 
@@ -37,15 +37,42 @@ def outline(formula: Formula) -> list[Line]:
     """The result, then each definition after every one that uses it, then the fixed values."""
     whole = [c.left / c.right for c in formula.interface.conditions if c.relation == "multiple of"]
     lines, fixed = [Line(sp.Symbol(MEASURES[formula.measure].notation), formula.expr)], []
-    for name in _by_depth(formula) if formula.is_voting else _by_subsystem(formula):
+    for name in _in_reading_order(formula):
         if name not in formula.interface.constants:
             value = formula.definitions[name]
+            if value.is_Matrix:
+                lines += _entries(name, value, formula.meanings[name])
+                continue
             lines.append(Line(name, value, formula.meanings.get(name, ""), whole=value in whole))
     for name, value in formula.definitions.items():
         if name in formula.interface.constants:
             parameter = formula.interface.catalog[name.name]
             fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
     return lines + fixed
+
+
+def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str) -> list[Line]:
+    """Those that are not 0; a generator's diagonal follows from its rows."""
+    head, joint, item = name.name.partition("__")
+    cells = sorted(
+        (place, value)
+        for place, value in matrix.todok().items()
+        if matrix.cols == 1 or place[0] != place[1]
+    )
+    return [
+        Line(
+            sp.Symbol(f"{head}_{i}{f'_{j}' * (matrix.cols > 1)}{joint}{item}"),
+            value,
+            meaning * (not number),
+        )
+        for number, ((i, j), value) in enumerate(cells)
+    ]
+
+
+def _in_reading_order(formula: Formula) -> list[sp.Expr]:
+    if isinstance(formula.model, Process) or formula.method.startswith("markov"):
+        return list(reversed(list(formula.definitions)))
+    return _by_depth(formula) if formula.is_voting else _by_subsystem(formula)
 
 
 def _by_depth(formula: Formula) -> list[sp.Expr]:

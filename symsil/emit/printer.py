@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from symsil.emit.notation import is_rate, is_time, name_of, rank, spelling
 from symsil.errors import SymsilError
-from symsil.formula import names_in
+from symsil.formula import AtTime, CycleMean, names_in
 
 
 class Printer(ABC):
@@ -104,7 +104,7 @@ class Printer(ABC):
             return self.integer(int(factor))
         if factor.is_Symbol:
             return self.symbol(factor.name)
-        if isinstance(factor, AppliedUndef):
+        if isinstance(factor, AppliedUndef) and factor.func not in (CycleMean, AtTime):
             return self.symbol(name_of(factor)) + f"({', '.join(map(self, factor.args))})"
         if factor.is_Pow and factor.exp == sp.S.Half:
             return self.call("sqrt", [factor.base]) or ""
@@ -147,7 +147,7 @@ def _is_negative(term: sp.Expr) -> bool:
 def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     base = factor.base if factor.is_Pow else factor
     ranks = sorted(map(rank, names_in(base)))
-    if isinstance(base, sp.Sum | sp.Integral):
+    if isinstance(base, sp.Sum | sp.Integral | AppliedUndef) and len(base.args) > 1:
         return (2, ranks)
     if base.is_Add and base.has(sp.exp):
         return (1, len(ranks), ranks)

@@ -65,6 +65,8 @@ class PythonPrinter(Printer):
     def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
         if function in ("exp", "expm1", "log1p", "sqrt"):
             return f"np.{function}({self(arguments[0])})"
+        if function in ("CycleMean", "AtTime"):
+            return self._chain(function, *arguments)
         if function == "Exp1":
             return "np.e"
         if function in ("Min", "Max"):
@@ -75,6 +77,22 @@ class PythonPrinter(Printer):
             condition = f"{self(test.lhs)} {test.rel_op} {self(test.rhs)}"
             return f"np.where({condition}, {self(value)}, {self(otherwise)})"
         return None
+
+    def _chain(self, function: str, generator: sp.Matrix, column: sp.Matrix, last: sp.Expr) -> str:
+        rates = [
+            f"({i}, {j}, {self(rate)})"
+            for (i, j), rate in sorted(generator.todok().items())
+            if i != j
+        ]
+        common = f"{generator.rows}, [{', '.join(rates)}], [{_listed(list(column))}]"
+        if function == "AtTime":
+            return f"_at_time({common}, {self(last)})"
+        tests = [
+            f"({_listed(times)}, {list(targets)}, "
+            f"[{', '.join(f'({i}, {self(gain)})' for i, gain in enumerate(gains) if gain != 0)}])"
+            for *times, targets, gains in last
+        ]
+        return f"_cycle_mean({common}, [{', '.join(tests)}])"
 
 
 as_python = PythonPrinter()
@@ -87,6 +105,7 @@ def python_module(routines: Sequence[Routine], header: str) -> str:
         header=[_ascii(line) for line in header.splitlines()],
         functions=[_Function(routine) for routine in routines],
         averages=any(routine.averages for routine in routines),
+        chains=any(routine.has_chains for routine in routines),
         warns=any(
             a.warning and routine.matters(a) for routine in routines for a in routine.arguments
         ),

@@ -7,7 +7,17 @@ import sympy as sp
 
 from symsil.algebra.assembly import NEVER_FAILS
 from symsil.emit.printer import decimal
-from symsil.formula import Argument, Condition, Formula, Interface, Program, TimeAverage, names_in
+from symsil.formula import (
+    Argument,
+    AtTime,
+    Condition,
+    CycleMean,
+    Formula,
+    Interface,
+    Program,
+    TimeAverage,
+    names_in,
+)
 
 Assignment = tuple[sp.Expr, sp.Expr]
 
@@ -60,6 +70,14 @@ class Routine:
             a for a in self.program.averages if not self._mentioned.isdisjoint(a.means)
         ]
 
+    @property
+    def has_chains(self) -> bool:
+        exprs = [
+            self.program.expr,
+            *(v for name, v in self._steps.items() if name in self._mentioned),
+        ]
+        return any(expr.has(CycleMean, AtTime) for expr in exprs)
+
     def _inputs(self, name: sp.Expr) -> set[sp.Expr]:
         if name in self._averages:
             average = self._averages[name]
@@ -105,7 +123,10 @@ class Routine:
         """What to say where the result is not a number."""
         if self.measure == "mdt":
             return NEVER_FAILS
-        return "the result is out of the range of a float: check the units of the values"
+        return (
+            "the result is undefined or out of a float's range: "
+            "check the values, and any that are 0"
+        )
 
     def described_arguments(self, spell: Callable[[str], str]) -> Iterator[str]:
         for argument in self.arguments:

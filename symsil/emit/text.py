@@ -35,6 +35,12 @@ class TextPrinter(Printer):
         if function == "Sum":
             term, (index, first, last) = arguments
             return f"Σ[{self(index)} = {self(first)} … {self(last)}]({self(term)})"
+        if function == "AtTime":
+            return "p(0)·exp({0}·{2})·{1}".format(*map(self, arguments))
+        if function == "CycleMean":
+            return "mean over the test cycle of (p(0)·exp({}·t)·{})".format(
+                *map(self, arguments[:2])
+            )
         if function == "Integral":
             term, (index, first, last) = arguments
             return f"∫[{self(first)} … {self(last)}]({self(term)} d{self(index)})"
@@ -49,14 +55,14 @@ as_text = TextPrinter()
 def formula_text(formula: Formula, steps: bool = False) -> str:
     """The formula with its definitions; with `steps`, its derivation and assumptions too."""
     result, *rest = outline(formula)
-    lines = [title(formula), "", *_equations([result])]
+    lines = [title(formula), "", *equation_lines([result])]
     if rest:
-        lines += ["", "where", *_equations(rest)]
+        lines += ["", "where", *equation_lines(rest)]
     if steps:
         lines += ["", "Derivation"]
         for number, step in enumerate(formula.steps, 1):
             lines += wrap(step, f"  {number}. ")
-            lines += _equations([Line(*equation) for equation in step.equations], indent=7)
+            lines += equation_lines([Line(*equation) for equation in step.equations], indent=7)
         lines += ["", "Assumptions", *bullets(formula.assumptions)]
         lines += ["", "Source", *wrap(formula.source, "  ")]
     return "\n".join(lines)
@@ -72,7 +78,7 @@ def bullets(items: Iterable[str]) -> list[str]:
     return [line for item in items for line in wrap(item, "  - ")]
 
 
-def _equations(lines: Sequence[Line], indent: int = 2) -> list[str]:
+def equation_lines(lines: Sequence[Line], indent: int = 2) -> list[str]:
     names = [as_text(line.left) for line in lines]
     width = max(map(len, names), default=0)
     blocks = []

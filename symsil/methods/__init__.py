@@ -1,21 +1,33 @@
 """The table of methods. A new method is one file and one row here."""
 
 from symsil.errors import NotCovered
-from symsil.methods import exact, fta, iec61508, simplified
+from symsil.formula import Process
+from symsil.methods import chains, exact, fta, iec61508, markov, simplified
 from symsil.methods.method import Method
 from symsil.model.case import Case
 
 METHODS = {
-    method.name: method for method in (simplified.METHOD, exact.METHOD, iec61508.METHOD, fta.METHOD)
+    method.name: method
+    for method in (
+        simplified.METHOD,
+        exact.METHOD,
+        markov.CYCLE,
+        markov.STEADY,
+        iec61508.METHOD,
+        fta.METHOD,
+    )
 }
+CHAIN_METHODS = {method.name: method for method in (chains.EXACT, chains.SIMPLIFIED)}
+
+
+def methods_for(case: Case) -> dict[str, Method]:
+    return CHAIN_METHODS if isinstance(case.model, Process) else METHODS
 
 
 def require_cover(method: Method, case: Case) -> None:
     """Refuse a case that the method does not cover, and name the sound methods that do."""
-    if objection := method.objection(case, method.system(case)):
-        others = [
-            name
-            for name, other in METHODS.items()
-            if not other.warning and not other.objection(case, other.system(case))
-        ]
-        raise NotCovered(f"{method.name} does not cover {objection}: use {' or '.join(others)}")
+    if objection := method.objection_to(case):
+        sound = [other for other in methods_for(case).values() if not other.warning]
+        others = [other.name for other in sound if not other.objection_to(case)]
+        fix = f"use {' or '.join(others)}" if others else "no method covers this case"
+        raise NotCovered(f"{method.name} does not cover {objection}: {fix}")

@@ -38,9 +38,7 @@ METHOD = Method(
     source="Jigar (2013), equations 5.3 and 5.4, where it is shown to be wrong.",
     derive=_derive,
     assumptions=_assumptions,
-    objection=lambda case, system: (
-        None if case.measure.name == "pfd" else f"the measure {case.measure.name}"
-    ),
+    measures=("pfd",),
     safe_as_written=True,
     warning=_OPTIMISTIC,
 )

@@ -144,8 +144,6 @@ def _explain_down_times(count: int, ledger: Ledger) -> None:
 
 
 def _objection(case: Case, system: System) -> str | None:
-    if case.measure.name not in ("pfd", "pfh"):
-        return f"the measure {case.measure.name}"
     for test in (test for event in events_under(system.top) for test in event.calendar.tests):
         if test.staggered:
             return f"staggered {'replacement' if test.overhaul else 'testing'}"
@@ -204,5 +202,6 @@ METHOD = Method(
     derive=_derive,
     assumptions=_assumptions,
     objection=_objection,
+    measures=("pfd", "pfh"),
     options={"on_detected": "shutdown"},
 )

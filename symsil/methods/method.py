@@ -9,6 +9,7 @@ from symsil.algebra.ledger import Ledger
 from symsil.formula import Program
 from symsil.model.case import Case
 from symsil.model.events import System
+from symsil.model.measures import BASIC
 from symsil.model.system import build_system
 
 
@@ -22,6 +23,8 @@ class Method:
     assumptions: Callable[[Case, System], list[str]]
     objection: Callable[[Case, System], str | None] = lambda case, system: None
     """What in the case the method does not cover."""
+    measures: tuple[str, ...] = BASIC
+    knows_crews: bool = False
     options: Mapping[str, str] = field(default_factory=dict)
     """Defaults of its own."""
     credit_without_redundancy: bool = False
@@ -32,6 +35,15 @@ class Method:
 
     def system(self, case: Case) -> System:
         return build_system(case, self.credit_without_redundancy)
+
+    def objection_to(self, case: Case) -> str | None:
+        if case.measure.name not in self.measures:
+            return f"the measure {case.measure.name}"
+        if not self.knows_crews and any(
+            part.options["crews"] != "unlimited" for part in case.parts
+        ):
+            return "a limited number of repair crews"
+        return self.objection(case, self.system(case))
 
     def ledger(self, case: Case, system: System, for_code: bool) -> Ledger:
         """A ledger that starts with the model's own definitions and conditions."""

@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy as sp
 
 from symsil.errors import SymsilError
-from symsil.formula import Interface, Part, Vote, names_in
+from symsil.formula import Interface, Part, Process, Vote, names_in
 from symsil.model.entries import exact_number
 from symsil.model.measures import Measure
 from symsil.model.parameters import INTERVAL, PARAMETERS, SHARE
@@ -25,7 +25,7 @@ class Case:
     """
 
     target: str
-    model: Part | Vote
+    model: Part | Vote | Process
     measure: Measure
     options: Mapping[str, str]
     """Those that hold for the whole model."""
@@ -69,7 +69,7 @@ class Case:
                 raise SymsilError(condition.complaint)
 
 
-def nodes_of(model: Part | Vote) -> list[Part | Vote]:
+def nodes_of(model: Part | Vote | Process) -> list[Part | Vote]:
     """Every item once, members before their group."""
     found: dict[Part | Vote, None] = {}
 
@@ -79,7 +79,8 @@ def nodes_of(model: Part | Vote) -> list[Part | Vote]:
                 visit(member)
             found[node] = None
 
-    visit(model)
+    if not isinstance(model, Process):
+        visit(model)
     return list(found)
 
 

@@ -68,6 +68,8 @@ class Gate:
     key: str
     order: int
     members: "tuple[Node, ...]"
+    series: bool = False
+    """A chain of parts, as opposed to a vote between channels."""
 
 
 Node = Event | Gate

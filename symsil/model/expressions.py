@@ -76,13 +76,14 @@ class _Parser:
         return value
 
     def product(self) -> sp.Expr:
-        value = self.signed()
+        factors = [self.signed()]
         while operator := self.take("*", "/"):
             factor = self.signed()
             if operator == "/" and factor == 0:
                 raise SymsilError("it divides by 0; check the divisor")
-            value = _bounded(value * factor if operator == "*" else value / factor)
-        return value
+            factors.append(factor if operator == "*" else 1 / factor)
+        # All at once, as two at a time would turn 2*(1 - beta)*x into (2 - 2*beta)*x.
+        return _bounded(sp.Mul(*factors))
 
     def signed(self) -> sp.Expr:
         self.depth += 1

@@ -7,6 +7,8 @@ from importlib import resources
 from pathlib import Path
 
 from symsil.errors import SymsilError, quote
+from symsil.model.chain import Chain
+from symsil.model.chain_file import read_chain
 from symsil.model.decoding import decode, read_bytes
 from symsil.model.entries import Misplaced
 from symsil.model.limits import MAX_FILE_BYTES
@@ -16,7 +18,7 @@ from symsil.model.toml_tables import folded
 
 FORMAT = 1
 
-Model = Structure
+Model = Structure | Chain
 
 
 def examples() -> dict[str, bytes]:
@@ -34,7 +36,7 @@ def read_model(source: str | os.PathLike[str]) -> Model:
     try:
         document = folded(tomllib.loads(text), ())
         _check_format(document.pop("format", None))
-        model = read_structure(document, path.stem)
+        model = (read_chain if "chain" in document else read_structure)(document, path.stem)
     except Misplaced as error:
         line = _line_of(text, error.place)
         raise SymsilError(f"{path}{f', line {line}' if line else ''}: {error}") from None

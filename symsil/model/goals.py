@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 from symsil.errors import SymsilError, quote
 from symsil.formula import Parameter
+from symsil.model.entries import Misplaced
 from symsil.model.measures import MEASURES, Measure
 from symsil.model.parameters import RATE, SHARE
 from symsil.model.quantities import read_value
+from symsil.model.toml_tables import folded
 
 _KINDS = {"pfd": SHARE, "pfh": RATE, "tolerable_frequency": RATE, "demand_frequency": RATE}
 GOAL_KEYS = ("sil", *_KINDS)
@@ -42,6 +44,15 @@ class Goal:
         if self.sil is not None:
             return self.sil
         return MEASURES[self.measure or "pfd"].sil_band(self.highest) or 0
+
+
+def read_goal_table(document: Mapping[str, object]) -> Goal | None:
+    """A model file's [target]."""
+    table = folded(document.get("target", {}), ("target",), GOAL_KEYS)
+    try:
+        return read_goal(table)
+    except SymsilError as error:
+        raise Misplaced(("target",), error) from None
 
 
 def read_goal(given: Mapping[str, object]) -> Goal | None:

@@ -56,5 +56,31 @@ MEASURES = {
             spurious=True,
             higher_is_worse=False,
         ),
+        Measure("hazard_rate", "h", "rate of demands that meet a failed function", hours=-1),
+        Measure(
+            "hazard_probability",
+            "P_H",
+            "average probability that a demand has met a failed function since the last test",
+            hours=0,
+        ),
+        Measure("probability", "P_F", "average probability of the failed states", hours=0),
+        Measure("frequency", "w_F", "frequency of entering the failed states", hours=-1),
+        Measure("mttf", "MTTF", "mean time to the first failure", hours=1, higher_is_worse=False),
+        Measure("transient", "P_F", "probability of the failed states at time t", hours=0),
+        Measure("laplace", "L", "Laplace transform of the failed states' probability", hours=1),
     )
 }
+
+BASIC = ("pfd", "pfh", "mdt", "str", "mttfs")
+WITH_DEMANDS = ("hazard_rate", "hazard_probability")
+OF_CHAINS = (
+    "probability",
+    "frequency",
+    "mdt",
+    "mttf",
+    "transient",
+    "laplace",
+    "pfd",
+    "pfh",
+    *WITH_DEMANDS,
+)

@@ -30,6 +30,7 @@ _TABLE = (
     ("pst_coverage", SHARE, "PSTC", "partial-stroke test coverage"),
     ("pst_interval", INTERVAL, "tau_PST", "partial-stroke test interval"),
     ("offset", DURATION, "t_0", "shift of the tests"),
+    ("demand_rate", RATE, "lambda_P", "rate of process demands"),
 )
 PARAMETERS = {name: Parameter(name, kind, meaning, name) for name, kind, _, meaning in _TABLE}
 NOTATION = {name: notation for name, _, notation, _ in _TABLE}
@@ -41,6 +42,7 @@ OPTIONS = {
     "testing": ("synchronous", "staggered"),
     "replacement": ("synchronous", "staggered"),
     "on_detected": ("repair", "shutdown", "trip"),
+    "crews": ("unlimited", *map(str, range(1, 11))),
 }
 """The choices for each option; the first is the default."""
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.formula import Condition
-from symsil.model.measures import Measure
+from symsil.model.measures import WITH_DEMANDS, Measure
 from symsil.model.parameters import CALENDAR, OPTIONS, PARAMETERS
 
 FOLLOWS = {"mrt": "mttr", "beta_d": "beta", "beta_s": "beta"}
@@ -59,7 +59,8 @@ def default_line(name: str) -> str:
 
 
 def option_line(name: str, choice: str, origin: str) -> str:
-    return f"{name} = {choice}{origin}: {_OPTION_MEANINGS[name, choice]}"
+    meaning = "channels that await repair share them" if name == "crews" else None
+    return f"{name} = {choice}{origin}: {meaning or _OPTION_MEANINGS[name, choice]}"
 
 
 def no_common_cause(name: str, groups: Iterable[object]) -> str:
@@ -135,6 +136,10 @@ class Rules:
     def _find_used(self, inputs: Mapping[str, sp.Expr]) -> None:
         trip, measure = self.options["on_detected"] == "trip", self.measure
         shares = {}
+        if measure.name in WITH_DEMANDS:
+            self._require("demand_rate", f"for {measure.name}")
+        if self.options["crews"] != "unlimited":
+            self.used.add("crews")
         if measure.spurious:
             if self.given.keys().isdisjoint(SAFE_RATES):
                 self._require("lambda_s", f"for {measure.name} (or lambda_sd, lambda_su)")

@@ -271,8 +271,12 @@ class Structure:
         return f"<Structure {self.name!r}: {self.size} component{'s' * (self.size > 1)}>"
 
 
-def as_structure(subject: Voting | Structure) -> Structure:
+def as_structure(subject: object) -> Structure:
     """A voting is the smallest structure: one group that copies one component."""
     if isinstance(subject, Structure):
         return subject
+    if not isinstance(subject, Voting):
+        raise SymsilError(
+            "a chain has no components or cut sets: ask this of a voting or structure"
+        )
     return Structure(Group(str(subject), str(subject), Component("channel")))

@@ -5,7 +5,7 @@ from typing import Any
 
 from symsil.errors import SymsilError, quote
 from symsil.model.entries import Misplaced
-from symsil.model.goals import GOAL_KEYS, read_goal
+from symsil.model.goals import read_goal_table
 from symsil.model.limits import MAX_DEPTH
 from symsil.model.parameters import CHOICES, PARAMETERS
 from symsil.model.structure import Component, Group, Item, Structure
@@ -67,11 +67,7 @@ def read_structure(document: Mapping[str, Any], default_name: str) -> Structure:
     )
     order = {name: place for place, name in enumerate(names)}
     structure.items.sort(key=lambda member: order[member.name])
-    target = folded(document.get("target", {}), ("target",), GOAL_KEYS)
-    try:
-        structure.goal = read_goal(target)
-    except SymsilError as error:
-        raise Misplaced(("target",), error) from None
+    structure.goal = read_goal_table(document)
     structure.warnings = tuple(
         f"{quote(name)} is not under the top, so it is left out: add it to a group, or remove it"
         for name in names

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symsil.formula import Clock, Condition, Part, Vote
+from symsil.formula import Clock, Condition, Part, Process, Vote
 from symsil.model.calendar import Calendar, Inspection, Phase
 from symsil.model.case import Case, nodes_of
 from symsil.model.events import Event, Exposure, Gate, Modes, Node, System, single_points
@@ -20,6 +20,8 @@ _MAX_UNDER_ONE_ROOT = 8
 @lru_cache(maxsize=8)
 def build_system(case: Case, credit_without_redundancy: bool) -> System:
     """The side of the model that the case's measure looks at."""
+    if isinstance(case.model, Process):
+        return System(Gate("", "", 1, ()), {}, {}, (), case.sample)
     builder = _Builder(case, credit_without_redundancy)
     top = builder.node(case.model, _Place())
     alone = single_points(top) if case.measure.spurious else set()
@@ -72,7 +74,7 @@ class _Builder:
 
     def gate(self, group: Vote, place: _Place, members: list[Node], causes: list[Event]) -> Node:
         label = group.name + place.suffix
-        vote = Gate(label, group.key, group.order(self.spurious), tuple(members))
+        vote = Gate(label, group.key, group.order(self.spurious), tuple(members), group.series)
         return Gate(label, group.key, 1, (vote, *causes)) if causes else vote
 
     def copied(self, group: Vote, place: _Place) -> Node:

@@ -4,19 +4,20 @@ import os
 import re
 
 from symsil.errors import SymsilError, quote
+from symsil.model.chain import Chain
 from symsil.model.files import examples, read_model
 from symsil.model.structure import Component, Group, Structure
 from symsil.model.voting import Voting, read_voting
 
-Target = str | os.PathLike[str] | Structure | Group | Component
-Subject = Voting | Structure
+Target = str | os.PathLike[str] | Structure | Group | Component | Chain
+Subject = Voting | Structure | Chain
 
 _LIKE_A_VOTING = re.compile(r"\s*\d+(?:[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*\d*\w?)?\s*", re.IGNORECASE)
 
 
 def read_target(target: object) -> Subject:
     """A voting, a model, or the path of a model file."""
-    if isinstance(target, Voting | Structure):
+    if isinstance(target, Voting | Structure | Chain):
         return target
     if isinstance(target, Group | Component):
         return Structure(target)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symsil.formula import Argument, Interface, Part, Vote
 from symsil.model.case import Case, is_structural
-from symsil.model.measures import Measure
+from symsil.model.measures import WITH_DEMANDS, Measure
 from symsil.model.parameters import OPTIONS, PARAMETERS
 from symsil.model.rules import SAFE_RATES, Rules, default_of, no_common_cause
 from symsil.model.voting import Voting
@@ -27,6 +27,7 @@ def default_keep(
     else:
         names = ["lambda_d", "dc"] if by_coverage else ["lambda_du", "lambda_dd"]
         names += ["beta", "beta_d", "tau", "mrt", "mttr"]
+        names += ["demand_rate"] * (measure.name in WITH_DEMANDS)
     return [name for name in names if name not in given]
 
 

@@ -79,7 +79,7 @@ def test_only_generated_files_are_ever_removed(run, script):
     [
         (WRONG, 1, "failed verification"),
         ("def broken():\n    return 1/0\n", 2, "mine.py, line 9: ZeroDivisionError"),
-        ("def nothing():\n    return None\n", 2, "must return a formula"),
+        ("def nothing():\n    return None\n", 2, "must return formulas"),
         ("def (", 2, "SyntaxError"),
     ],
     ids=range(4),

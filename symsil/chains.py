@@ -1,0 +1,67 @@
+"""The chain of any target: a user's own, or the one that `markov` generates."""
+
+from fractions import Fraction
+
+from symsil.driver import raise_warnings
+from symsil.emit.chains import chain_graphviz
+from symsil.errors import SymsilError, choose
+from symsil.methods import markov
+from symsil.model.chain import Chain
+from symsil.model.entries import Entry
+from symsil.model.processes import substituted
+from symsil.model.rules import FOLLOWS
+from symsil.model.targets import Target, read_target
+from symsil.question import Question
+
+
+def markov_chain(
+    target: Target,
+    measure: str | None = None,
+    method: str = "markov",
+    *,
+    keep: list[str] | None = None,
+    lumped: bool = True,
+    **settings: object,
+) -> Chain:
+    """The chain that `markov` or `markov-steady` solves for one voted group.
+
+    Alike channels are lumped by symmetry, unless `lumped` is False.
+
+    >>> markov_chain("2oo3", method="markov-steady")
+    <Chain '2oo3': 10 states>
+    >>> markov_chain("2oo3", method="markov-steady", lumped=False)
+    <Chain '2oo3': 27 states>
+    """
+    subject = read_target(target)
+    if isinstance(subject, Chain):
+        if any(value is not None for value in settings.values()):
+            raise SymsilError("this is a chain already: give its values to evaluate or derive")
+        return subject
+    question = Question.read(
+        subject, measure, choose("method", method, ["markov", "markov-steady"])
+    )
+    case, doubts = question.for_formula(settings, keep)
+    raise_warnings(doubts)
+    system, interface = question.method.system(case), case.interface
+    first, *others = markov.groups_of(system)
+    if others:
+        raise SymsilError("each voted group has its own chain: make one of them the top")
+    process = substituted(
+        markov.generate(case, first, method == "markov-steady", lumped), system.definitions
+    )
+    values = {name.name: Entry(Fraction(value)) for name, value in interface.constants.items()}
+    values |= {name.name: Entry(expr=value) for name, value in interface.derived.items()}
+    for argument in interface.arguments:
+        default = argument.default
+        if default is not None and argument.name in FOLLOWS and not default.is_Number:
+            values[argument.name] = Entry(expr=default)
+        elif default is not None and default.is_Number and default != 0:
+            values[argument.name] = Entry(Fraction(default))
+    notes = (*case.assumptions, *question.method.assumptions(case, system))
+    return Chain._of(process, case.target, values, interface.catalog, notes)
+
+
+def graphviz(chain: Target) -> str:
+    """The state diagram as text for Graphviz."""
+    chain = markov_chain(chain)
+    return chain_graphviz(chain.process, chain.name)

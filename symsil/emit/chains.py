@@ -1,0 +1,117 @@
+"""A chain itself: its generator, its Kolmogorov equations and its diagram."""
+
+import sympy as sp
+
+from symsil.emit.latex import aligned, as_latex, equation_rows, prose_rows
+from symsil.emit.outline import Line
+from symsil.emit.text import as_text, equation_lines
+from symsil.formula import Process
+
+_MAX_MATRIX_WIDTH = 90
+
+
+def _probability(state: int) -> sp.Expr:
+    return sp.Function(f"P_{state}")(sp.Symbol("t"))
+
+
+def _leaving(process: Process, state: int) -> sp.Expr:
+    return sp.Add(*(rate for (source, _), rate in process.rates.items() if source == state))
+
+
+def _kolmogorov(process: Process) -> list[sp.Expr]:
+    """The right side of dP/dt for each state."""
+    sides = [
+        -_probability(state) * _leaving(process, state) for state in range(len(process.states))
+    ]
+    for (source, target), rate in process.rates.items():
+        sides[target] += rate * _probability(source)
+    return sides
+
+
+def _legend(process: Process) -> list[str]:
+    def mark(weight: sp.Expr) -> str:
+        return "" if weight == 0 else " (failed)" if weight == 1 else f" (failed, weight {weight})"
+
+    lines = [
+        f"{n}: {s}{mark(w)}"
+        for n, (s, w) in enumerate(zip(process.states, process.weights, strict=True))
+    ]
+    for when, targets in process.tests:
+        moves = ", ".join(f"{i} to {j}" for i, j in enumerate(targets) if i != j)
+        lines.append(
+            f"A test every {when.every}{f', from {when.first},' * (when.first != 0)} moves {moves}."
+        )
+    return lines
+
+
+def _entries(process: Process) -> list[Line]:
+    return [Line(sp.Symbol(f"Q_{i}_{j}"), rate) for (i, j), rate in sorted(process.rates.items())]
+
+
+def chain_text(process: Process, name: str) -> str:
+    derivatives = [
+        Line(sp.Symbol(f"dP_{n}/dt"), side) for n, side in enumerate(_kolmogorov(process))
+    ]
+    return "\n".join(
+        [
+            *(f"{name}: {len(process.states)} states, starting in 0", ""),
+            *(f"  {line}" for line in _legend(process)),
+            *("", "Generator; each row sums to 0", *equation_lines(_entries(process))),
+            *("", "Kolmogorov equations", *equation_lines(derivatives)),
+        ]
+    )
+
+
+def chain_latex(process: Process, name: str) -> str:
+    return aligned(chain_rows(process))
+
+
+def chain_rows(process: Process) -> list[str]:
+    size = len(process.states)
+    cells = [[process.rates.get((i, j), sp.S.Zero) for j in range(size)] for i in range(size)]
+    for state in range(size):
+        cells[state][state] = -sp.Symbol(f"S_{state}")
+    rows = [row for line in _legend(process) for row in prose_rows(line)]
+    if (
+        sum(max(len(as_text(cell)) for cell in column) + 3 for column in zip(*cells, strict=True))
+        <= _MAX_MATRIX_WIDTH
+    ):
+        body = r" \\ ".join(" & ".join(map(as_latex, row)) for row in cells)
+        rows.append(rf"Q &= \left(\begin{{array}}{{{'c' * size}}} {body} \end{{array}}\right)")
+    else:
+        rows += [*equation_rows(_entries(process)), r"Q_{i,i} &= -S_{i}"]
+    rows += equation_rows([Line(sp.Symbol(f"S_{s}"), _leaving(process, s)) for s in range(size)])
+    for state in range(size):
+        inflow = sp.Add(
+            *(rate * _probability(i) for (i, j), rate in process.rates.items() if j == state)
+        )
+        outflow = sp.Symbol(f"S_{state}") * _probability(state) * int(_leaving(process, state) != 0)
+        first, *rest = equation_rows([Line(sp.S.Zero, inflow - outflow)])
+        rows += [
+            rf"\frac{{\mathrm{{d}}P_{{{state}}}}}{{\mathrm{{d}}t}} {first.removeprefix('0 ')}",
+            *rest,
+        ]
+    return rows
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'
+
+
+def chain_graphviz(process: Process, name: str) -> str:
+    """Failed states are shaded, and a test's moves are dashed."""
+    lines = [f"digraph {_quoted(name)} {{", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
+    for number, (state, weight) in enumerate(zip(process.states, process.weights, strict=True)):
+        style = ', style="rounded,filled", fillcolor=mistyrose' * (weight != 0) + ", penwidth=2" * (
+            number == 0
+        )
+        lines.append(f"  {number} [label={_quoted(state)}{style}];")
+    lines += [
+        f"  {i} -> {j} [label={_quoted(as_text(rate))}];" for (i, j), rate in process.rates.items()
+    ]
+    moves = {(i, j): None for _, targets in process.tests for i, j in enumerate(targets) if i != j}
+    lines += [f'  {i} -> {j} [label="test", style=dashed];' for i, j in moves]
+    return "\n".join([*lines, "}"])
+
+
+CHAIN_FORMATS = {"text": chain_text, "latex": chain_latex, "graphviz": chain_graphviz}

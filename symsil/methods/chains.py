@@ -1,0 +1,82 @@
+"""The two methods for a chain that the user describes."""
+
+import sympy as sp
+
+from symsil.algebra.chain_measures import (
+    chain_measure,
+    exact_means,
+    laplace,
+    leading_means,
+    transient,
+)
+from symsil.algebra.ledger import Ledger
+from symsil.formula import Process
+from symsil.methods.method import Method
+from symsil.model.case import Case
+from symsil.model.events import System
+from symsil.model.measures import OF_CHAINS
+
+
+def _process(case: Case) -> Process:
+    assert isinstance(case.model, Process)
+    return case.model
+
+
+def _exact(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    process, measure, fixed = _process(case), case.measure.name, case.interface.constants
+    if measure == "transient":
+        return transient(process, ledger, fixed)
+    if measure == "laplace":
+        return laplace(process, ledger)
+    return chain_measure(process, measure, exact_means(ledger, "", fixed))
+
+
+def _leading(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    return chain_measure(_process(case), case.measure.name, leading_means(ledger))
+
+
+def _assumptions(case: Case, system: System) -> list[str]:
+    process, measure = _process(case), case.measure.name
+    lines = ["All rates are constant."]
+    if measure in ("transient", "laplace"):
+        lines.append(
+            "The chain starts in its initial state"
+            + ", and no test takes place" * bool(process.tests)
+            + "."
+        )
+    elif measure == "mttf":
+        lines.append("The time runs from the initial state to the first state that has a weight.")
+    else:
+        span = "the settled test cycle" if process.tests else "the long run"
+        lines.append(f"The result is a mean over {span}, from the initial state.")
+    if measure in ("pfd", "pfh"):
+        lines.append("The failed states are dangerous.")
+    if measure in ("frequency", "pfh", "mdt") and any(w not in (0, 1) for w in process.weights):
+        lines.append("A transition counts in the frequency as far as it raises the weight.")
+    return lines
+
+
+def _leading_assumptions(case: Case, system: System) -> list[str]:
+    names = ", ".join(sorted(symbol.name for symbol in _process(case).small))
+    return [
+        *_assumptions(case, system),
+        f"Leading terms only: {names} are small, and repair is short beside a test interval. "
+        "This is no bound; it may err on either side.",
+    ]
+
+
+EXACT = Method(
+    name="exact",
+    source="Derived from the chain's generator, with no approximation.",
+    derive=_exact,
+    assumptions=_assumptions,
+    measures=OF_CHAINS,
+)
+SIMPLIFIED = Method(
+    name="simplified",
+    source="Derived from the chain's generator, as its leading terms in the failure rates.",
+    derive=_leading,
+    assumptions=_leading_assumptions,
+    measures=tuple(name for name in OF_CHAINS if name not in ("transient", "laplace")),
+    safe_as_written=True,
+)

@@ -1,0 +1,261 @@
+"""A Markov chain as a user describes it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from symsil.errors import SymsilError, quote
+from symsil.formula import Parameter, Process, Series, names_in
+from symsil.model.entries import Entry, Misplaced, check_name, read_entry
+from symsil.model.goals import Goal
+from symsil.model.limits import MAX_STATES
+from symsil.model.parameters import INTERVAL, RATE, SHARE
+from symsil.model.processes import entry_rates, reachable, restricted
+from symsil.model.structure import read_symbols
+from symsil.model.toml_tables import find_name
+
+
+class Chain:
+    """Transitions are (from, to, rate); a rate is a number, a quantity or an expression.
+
+    `failed` is a list of states, or a table of their weights. With `test_interval`, each test
+    moves the states as `test_moves` says, and measures are means over the test cycle.
+
+    >>> Chain([("up", "down", "lambda"), ("down", "up", "mu")], failed=["down"]).generator
+    Matrix([
+    [-lambda, lambda],
+    [     mu,    -mu]])
+    """
+
+    def __init__(
+        self,
+        transitions: Iterable[Sequence[object]],
+        /,
+        *,
+        failed: Iterable[object] | Mapping[Any, object],
+        initial: object = None,
+        name: str = "Chain",
+        values: Mapping[str, object] | None = None,
+        test_interval: object = None,
+        test_moves: Mapping[Any, object] | None = None,
+        failure_rates: Iterable[str] | None = None,
+    ) -> None:
+        self.name, self.values = check_name(name), read_symbols(values or {})
+        self.goal: Goal | None = None
+        self.known: dict[str, Parameter] = {}
+        """Symbols whose kind is settled, such as those that stand for a literal value."""
+        self.notes: tuple[str, ...] = ()
+        rows = _rows(transitions)
+        named = dict.fromkeys(state for source, target, _ in rows for state in (source, target))
+        if isinstance(test_moves, Mapping):
+            # A state that only a test leads into has no transition into it, but it has one out.
+            self._check(("chain", "test", "moves"), named, *test_moves, *test_moves.values())
+        first = rows[0][0] if initial is None else self._check(("chain", "initial"), named, initial)
+        numbers = {state: number for number, state in enumerate({first: None} | named)}
+        if len(numbers) > MAX_STATES:
+            raise SymsilError(f"the chain is past the limit of {MAX_STATES} states: lump some")
+        rates: dict[tuple[int, int], sp.Expr] = {}
+        for source, target, raw in rows:
+            pair = numbers[source], numbers[target]
+            label = f"{quote(source)} → {quote(target)}"
+            if source == target:
+                raise Misplaced(("chain", "transitions"), f"{label} changes nothing: remove it")
+            rate = self._value(
+                ("chain", "transitions"), Parameter(label, RATE, ""), raw, "q_{}_{}".format(*pair)
+            )
+            rates[pair] = rates.get(pair, 0) + rate
+        weights = self._weights(failed, numbers)
+        tests = self._tests(test_interval, test_moves, numbers)
+        process = Process(tuple(numbers), rates, weights, entry_rates(rates, weights), tests)
+        self.process, self.warnings = self._reached(process)
+        symbols = {symbol.name for symbol in self.symbols()}
+        self.failure_rates = (
+            None if failure_rates is None else _listed(failure_rates, "failure_rates")
+        )
+        for rate_name in self.failure_rates or ():
+            self._check(
+                ("chain", "failure_rates"), dict.fromkeys(symbols), rate_name, what="symbol"
+            )
+        self.warnings += tuple(
+            f"the value {name} is not used: remove it, or check its spelling"
+            for name in self.values
+            if name not in symbols
+        )
+
+    @classmethod
+    def from_generator(
+        cls, generator: sp.Matrix, /, *, states: Sequence[object] | None = None, **settings: Any
+    ) -> "Chain":
+        """From a matrix whose entry (i, j) is the rate from i to j; each row must sum to 0."""
+        if not isinstance(generator, sp.MatrixBase) or not generator.is_square:
+            raise SymsilError("a generator is a square SymPy matrix: give one")
+        size = generator.rows
+        names = list(range(size) if states is None else states)
+        if len(set(map(str, names))) != size or size > MAX_STATES:
+            raise SymsilError(f"give one distinct name for each row, and at most {MAX_STATES} rows")
+        for name, row in zip(names, generator.tolist(), strict=True):
+            total = sp.Add(*(sp.nsimplify(e, rational=True) if e.has(sp.Float) else e for e in row))
+            total = sp.expand(sp.numer(sp.together(total)) if total.free_symbols else total)
+            rounding = all(e.is_Number for e in row) and abs(total) <= 1e-13 * max(map(abs, row))
+            if total != 0 and not rounding:
+                raise SymsilError(
+                    f"the row of state {quote(name)} sums to {quote(sp.Add(*row))}, not 0: "
+                    "make its diagonal entry minus the sum of the others"
+                )
+        rows = [
+            (names[i], names[j], rate)
+            for (i, j), rate in sorted(generator.todok().items())
+            if i != j
+        ]
+        return cls(rows, **{"initial": names[0], **settings})
+
+    @classmethod
+    def _of(
+        cls,
+        process: Process,
+        name: str,
+        values: dict[str, Entry],
+        known: Mapping[str, Parameter],
+        notes: tuple[str, ...],
+    ) -> "Chain":
+        """A chain that symsil generated."""
+        chain = cls.__new__(cls)
+        chain.name, chain.values, chain.known, chain.process = name, values, dict(known), process
+        chain.goal, chain.warnings, chain.notes = None, (), notes
+        chain.failure_rates = [name for name, one in known.items() if one.role.startswith("lambda")]
+        return chain
+
+    @staticmethod
+    def _check(
+        place: tuple[str, ...], known: Mapping[str, object], *names: object, what: str = "state"
+    ) -> str:
+        try:
+            found = [find_name(what, _state(name), known) for name in names]
+            return found[0] if found else ""
+        except SymsilError as error:
+            raise Misplaced(place, error) from None
+
+    def _value(
+        self, place: tuple[str, ...], parameter: Parameter, raw: object, name: str
+    ) -> sp.Expr:
+        """A literal value gets a symbol of its own, so that it can be overridden too."""
+        try:
+            entry = read_entry(parameter, raw)
+        except SymsilError as error:
+            raise Misplaced(place, error) from None
+        if entry.expr is not None:
+            if entry.expr.xreplace(
+                {s: sp.Dummy(positive=True) for s in entry.expr.free_symbols}
+            ).is_negative:
+                raise Misplaced(place, f"{parameter.name} is negative: give {parameter.kind.noun}")
+            return entry.expr
+        if not isinstance(entry.number, Fraction):
+            raise Misplaced(
+                place, "a model holds single values: give one, and sweep it in evaluate"
+            )
+        if parameter.kind == SHARE and entry.number in (0, 1):
+            return sp.Rational(entry.number)
+        while name in self.values:
+            name += "_1"
+        self.values[name] = replace(entry, doubt=None, raw=None)
+        self.known[name] = Parameter(name, parameter.kind, "a value of the chain")
+        return sp.Symbol(name)
+
+    def _weights(self, failed: Any, numbers: Mapping[str, int]) -> tuple[sp.Expr, ...]:
+        place = ("chain", "failed")
+        table = (
+            failed if isinstance(failed, Mapping) else dict.fromkeys(_listed(failed, "failed"), 1)
+        )
+        weights = [sp.S.Zero] * len(numbers)
+        for state, raw in table.items():
+            number = numbers[self._check(place, numbers, state)]
+            weights[number] = self._value(
+                place, Parameter("the weight", SHARE, ""), raw, f"weight_{number}"
+            )
+        if not any(weight != 0 for weight in weights):
+            raise Misplaced(place, "no state is failed: list at least one")
+        return tuple(weights)
+
+    def _tests(
+        self, interval: object, moves: Any, numbers: Mapping[str, int]
+    ) -> tuple[tuple[Series, tuple[int, ...]], ...]:
+        if interval is None and moves is None:
+            return ()
+        if interval is None or not isinstance(moves, Mapping) or not moves:
+            raise Misplaced(
+                ("chain", "test"),
+                'a test needs an interval and moves: give both, as in moves = { failed = "ok" }',
+            )
+        every = self._value(
+            ("chain", "test", "interval"), Parameter("interval", INTERVAL, ""), interval, "tau"
+        )
+        targets = list(range(len(numbers)))
+        for move in moves.items():
+            source, target = (numbers[self._check((), numbers, state)] for state in move)
+            targets[source] = target
+        return ((Series(sp.S.Zero, every, every), tuple(targets)),)
+
+    @staticmethod
+    def _reached(process: Process) -> tuple[Process, tuple[str, ...]]:
+        kept = reachable(process)
+        lost = [number for number in range(len(process.states)) if number not in kept]
+        for number in lost:
+            if process.weights[number] != 0:
+                fault = (
+                    f"the failed state {quote(process.states[number])} cannot "
+                    f"be reached from {quote(process.states[0])}"
+                )
+                raise Misplaced(
+                    ("chain", "failed"), f"{fault}: add a transition into it, or remove it"
+                )
+        doubts = (
+            f"the state {quote(process.states[n])} cannot be reached, so it is left out"
+            for n in lost
+        )
+        return restricted(process, kept), tuple(doubts)
+
+    def symbols(self) -> set[sp.Symbol]:
+        process = self.process
+        times = [time for series, _ in process.tests for time in series]
+        exprs = [entry.expr for entry in self.values.values() if entry.expr is not None]
+        return names_in(*process.rates.values(), *process.weights, *times, *exprs)
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """In the order of the generator's rows; the initial state is first."""
+        return self.process.states
+
+    @property
+    def generator(self) -> sp.Matrix:
+        matrix = sp.zeros(len(self.states))
+        for (source, target), rate in self.process.rates.items():
+            matrix[source, target] = rate
+            matrix[source, source] -= rate
+        return matrix
+
+    def __repr__(self) -> str:
+        return f"<Chain {self.name!r}: {len(self.states)} states>"
+
+
+def _state(name: object) -> str:
+    return check_name(str(name) if isinstance(name, int) and abs(name) < 10**9 else name)
+
+
+def _listed(names: Any, key: str) -> list[str]:
+    if isinstance(names, str | int):
+        names = [names]
+    if not isinstance(names, Iterable):
+        raise Misplaced(("chain", key), f"{quote(names)} is no list: give a list of names")
+    return [_state(name) for name in names]
+
+
+def _rows(transitions: Any) -> list[tuple[str, str, object]]:
+    rows = list(transitions) if isinstance(transitions, Iterable) else []
+    for row in rows or [None]:
+        if isinstance(row, str) or not isinstance(row, Sequence) or len(row) != 3:
+            fault = f'{quote(row)} is no transition: give a list like ["ok", "failed", "lambda_du"]'
+            raise Misplaced(("chain", "transitions"), fault)
+    return [(_state(source), _state(target), rate) for source, target, rate in rows]

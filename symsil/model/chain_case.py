@@ -1,0 +1,259 @@
+"""From a chain and its overrides to a case."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+import sympy as sp
+
+from symsil.errors import SymsilError, quote
+from symsil.formula import Argument, Condition, Interface, Kind, Parameter, Process, names_in
+from symsil.model.case import Case
+from symsil.model.chain import Chain
+from symsil.model.entries import Entry, read_entry, symbol_parameter
+from symsil.model.measures import WITH_DEMANDS, Measure
+from symsil.model.parameters import DURATION, INTERVAL, NUMBER, OPTIONS, PARAMETERS, RATE, SHARE
+from symsil.model.processes import closed_classes, entry_rates, substituted
+from symsil.model.quantities import Value, check_range
+from symsil.model.toml_tables import find_name
+
+TIME, FREQUENCY, DEMANDS = sp.symbols("t s demand_rate")
+_EXTRA = {
+    "transient": Parameter("t", DURATION, "time since the start"),
+    "laplace": Parameter("s", replace(RATE, may_be_zero=False), "the transform's variable"),
+    **dict.fromkeys(WITH_DEMANDS, PARAMETERS["demand_rate"]),
+}
+_LARGEST_LITERAL_FAILURE_RATE = Fraction(1, 1000)
+
+
+class _Kinds:
+    """What each symbol is, from its name and its use."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.kinds: dict[sp.Symbol, Kind] = {}
+        for symbol in chain.symbols():
+            name = symbol.name.lower()
+            kind = chain.known.get(symbol.name, symbol_parameter(symbol.name)).kind
+            if kind == NUMBER and name.startswith(("lambda", "beta")):
+                kind = SHARE if name.startswith("beta") else RATE
+            if kind != NUMBER:
+                self.kinds[symbol] = kind
+
+    def hours(self, expr: sp.Expr) -> Fraction | None:
+        """None where a number or an unknown symbol leaves the unit open."""
+        if expr.is_Symbol:
+            kind = self.kinds.get(expr)
+            return None if kind is None or kind.hours is None else Fraction(kind.hours)
+        parts = [Fraction(0) if part.is_Number else self.hours(part) for part in expr.args]
+        if expr.is_number or None in parts:
+            return None
+        known = [part for part in parts if part is not None]
+        if expr.is_Mul:
+            return sum(known, Fraction(0))
+        if expr.is_Pow:
+            return known[0] * Fraction(expr.exp)
+        return known[0] if len(set(known)) == 1 else None
+
+    def learn(self, expr: sp.Expr, hours: Fraction | int) -> None:
+        if expr.is_Symbol and hours in (-1, 0, 1):
+            self.kinds.setdefault(
+                expr, {-1: RATE, 0: replace(NUMBER, hours=0), 1: DURATION}[int(hours)]
+            )
+        elif expr.is_Add:
+            for term in expr.args:
+                self.learn(term, hours)
+        elif expr.is_Pow:
+            self.learn(expr.base, hours / Fraction(expr.exp))
+        elif expr.is_Mul:
+            factors = [factor for factor in expr.args if not factor.is_Number]
+            for factor in factors:
+                if factor.is_Add and factor.as_coeff_Add()[0] == 1:
+                    self.learn(factor, 0)
+            units = {factor: self.hours(factor) for factor in factors}
+            if len(open_ones := [factor for factor in factors if units[factor] is None]) == 1:
+                self.learn(open_ones[0], hours - sum(unit or 0 for unit in units.values()))
+
+
+def chain_case(
+    chain: Chain,
+    measure: Measure,
+    given: Mapping[str, object],
+    keep: Collection[str] | None,
+    symbolic: bool,
+) -> tuple[Case, dict[str, Value], dict[str, Value]]:
+    """The case, the values of its arguments, and the values that were overridden."""
+    process, kinds, extra = chain.process, _Kinds(chain), _EXTRA.get(measure.name)
+    for series, _ in process.tests:
+        kinds.learn(series.every, 1)
+    for weight in process.weights:
+        if weight.is_Symbol:
+            kinds.kinds.setdefault(weight, SHARE)
+    for rate in [*process.rates.values()] * 2:
+        kinds.learn(rate, -1)
+    divisors = {p.base for r in process.rates.values() for p in r.atoms(sp.Pow) if p.exp < 0}
+    divisors |= {series.every for series, _ in process.tests}
+    catalog = {}
+    for symbol in sorted(chain.symbols(), key=lambda s: s.name):
+        kind = kinds.kinds.get(symbol, NUMBER)
+        kind = INTERVAL if symbol in divisors and kind == DURATION else kind
+        known = chain.known.get(symbol.name, symbol_parameter(symbol.name))
+        catalog[symbol.name] = replace(known, kind=kind, role="")
+    if extra:
+        if extra.name in catalog and extra.name != DEMANDS.name:
+            raise SymsilError(f"{measure.name} needs the name {extra.name}: rename that symbol")
+        catalog[extra.name] = extra
+
+    entries = {
+        name: _reread(catalog[name], e) for name, e in chain.values.items() if name in catalog
+    }
+    for name, raw in given.items():
+        if raw is not None:
+            if name in OPTIONS and name not in catalog:
+                raise SymsilError(
+                    f"{name} has no meaning for a chain: change its transitions instead"
+                )
+            name = find_name("parameter", name, catalog)
+            entries[name] = read_entry(catalog[name], raw)
+            for symbol in names_in(*filter(None, [entries[name].expr])):
+                catalog.setdefault(symbol.name, symbol_parameter(symbol.name))
+    values = {name: entry.number for name, entry in entries.items() if entry.number is not None}
+    derived = _in_order({sp.Symbol(n): e.expr for n, e in entries.items() if e.expr is not None})
+    kept = set(
+        catalog if keep is None else (find_name("parameter", name, catalog) for name in keep)
+    )
+    single = {name: value for name, value in values.items() if isinstance(value, Fraction)}
+    constants = {sp.Symbol(name): sp.Rational(v) for name, v in single.items() if name not in kept}
+    vanishing = {
+        sp.Symbol(name): sp.Rational(value)
+        for name, value in single.items()
+        if (name not in kept or not symbolic)
+        and (value == 0 or (value == 1 and catalog[name].kind == SHARE))
+    }
+    conditions: list[Condition] = []
+    process = _checked(substituted(process, vanishing), kinds, catalog, derived, conditions)
+
+    small = chain.failure_rates
+    if small is None:
+        small = [n for n in catalog if n.lower().startswith("lam") and catalog[n].kind == RATE]
+        small += [
+            n
+            for n in chain.known
+            if n in single
+            and catalog[n].kind == RATE
+            and single[n] <= _LARGEST_LITERAL_FAILURE_RATE
+        ]
+    marked = set(map(sp.Symbol, small))
+    for name, value in derived.items():
+        if not marked.isdisjoint(names_in(value)):
+            marked.add(name)
+    order = {name: place for place, name in enumerate([*PARAMETERS, *chain.values])}
+    free = [n for n in catalog if sp.Symbol(n) not in derived and sp.Symbol(n) not in constants]
+    arguments = tuple(
+        Argument(name, sp.Rational(single[name]) if name in single else None)
+        for name in sorted(free, key=lambda name: order.get(name, len(order)))
+    )
+    slips = [
+        entry.doubt
+        for name, entry in entries.items()
+        if entry.doubt and (sp.Symbol(name) in marked or catalog[name].kind != RATE)
+    ]
+    case = Case(
+        target=chain.name,
+        model=replace(process, small=frozenset(marked)),
+        measure=measure,
+        options={name: choices[0] for name, choices in OPTIONS.items()},
+        interface=Interface(arguments, constants, derived, tuple(conditions), catalog),
+        assumptions=chain.notes,
+        warnings=(*slips, *_traps(process, measure)),
+        values={sp.Symbol(name): value for name, value in single.items()},
+    )
+    names = {
+        find_name("parameter", name, catalog) for name, raw in given.items() if raw is not None
+    }
+    return case, values, {name: value for name, value in values.items() if name in names}
+
+
+def _reread(parameter: Parameter, entry: Entry) -> Entry:
+    """A symbol's use has told its unit, so its value is checked against that."""
+    if entry.raw is not None:
+        return read_entry(parameter, entry.raw)
+    if entry.number is not None:
+        check_range(parameter, entry.number, bare=False)
+    return entry
+
+
+def _in_order(definitions: Mapping[sp.Expr, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    ordered: dict[sp.Expr, sp.Expr] = {}
+    while pending := {name: value for name, value in definitions.items() if name not in ordered}:
+        ready = {
+            name: value for name, value in pending.items() if names_in(value).isdisjoint(pending)
+        }
+        if not ready:
+            names = ", ".join(map(str, pending))
+            raise SymsilError(f"values refer to each other ({names}): give one of them a number")
+        ordered |= ready
+    return ordered
+
+
+def _checked(
+    process: Process,
+    kinds: _Kinds,
+    catalog: dict[str, Parameter],
+    derived: dict[sp.Expr, sp.Expr],
+    conditions: list[Condition],
+) -> Process:
+    """Refuse a rate in the wrong unit, and name one whose unit cannot be told."""
+    named = {}
+    for (source, target), rate in process.rates.items():
+        label = f"the rate from {quote(process.states[source])} to {quote(process.states[target])}"
+        for term in sp.Add.make_args(rate):
+            # A number may carry a unit, as in "beta * 500 FIT".
+            if kinds.hours(term) not in (None, -1) and term.as_coeff_Mul()[0].q == 1:
+                raise SymsilError(
+                    f"{label} has the term {quote(term)}, which is "
+                    f"no rate: for a time, write 1/{term}"
+                )
+        if kinds.hours(rate) != -1 and rate not in named:
+            name = f"rate_{source}_{target}"
+            while name in catalog:
+                name += "_1"
+            catalog[name], named[rate] = (
+                Parameter(name, RATE, "a transition's rate"),
+                sp.Symbol(name),
+            )
+            derived[named[rate]] = rate
+        if any(number < 0 for number in rate.atoms(sp.Number)) or names_in(rate) & derived.keys():
+            conditions.append(
+                Condition(
+                    sp.S.Zero, "at most", rate, f"{label} is negative: check the values in {rate}"
+                )
+            )
+    for weight in process.weights:
+        if not weight.is_Number and (
+            not weight.is_Symbol or weight in derived or kinds.kinds[weight] != SHARE
+        ):
+            complaint = f"the weight {weight} is not from 0 to 1: check its values"
+            conditions += [
+                Condition(sp.S.Zero, "at most", weight, complaint),
+                Condition(weight, "at most", sp.S.One, complaint),
+            ]
+    if not named:
+        return process
+    rates = {pair: named.get(rate, rate) for pair, rate in process.rates.items()}
+    return replace(process, rates=rates, entries=entry_rates(rates, process.weights))
+
+
+def _traps(process: Process, measure: Measure) -> list[str]:
+    if measure.name in ("mttf", "transient", "laplace") or (
+        measure.name in WITH_DEMANDS and not process.tests
+    ):
+        return []
+    classes = [states for states in closed_classes(process) if 0 not in states]
+    return [
+        "the chain never leaves "
+        f"{', '.join(quote(process.states[s]) for s in states[:4])} once it is "
+        "there, so the long-run result is decided by that: "
+        "add a way out, or ask for mttf or transient"
+        for states in classes[:3]
+        if len(states) == 1 or all(process.weights[s] == 0 for s in states)
+    ]
