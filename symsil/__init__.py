@@ -5,6 +5,8 @@ The names below are the public interface; every other module is internal.
 
 from symsil import factors
 from symsil.analysis import analyse, logic, solve
+from symsil.analysis.audit import check
+from symsil.analysis.comparison import compare
 from symsil.chains import graphviz, markov_chain
 from symsil.documents.tables import Table
 from symsil.driver import code, derive, lambdify, latex, load, verify
@@ -24,7 +26,9 @@ __all__ = [
     "SymsilWarning",
     "Table",
     "analyse",
+    "check",
     "code",
+    "compare",
     "derive",
     "evaluate",
     "factors",

@@ -93,10 +93,14 @@ def derive_quietly(
 def formula_of(case: Case, method: Method) -> Formula:
     system, interface = method.system(case), case.interface
     ledger = method.ledger(case, system, for_code=False)
-    expr = method.derive(case, system, ledger)
+    expr = method.formula(case, system, ledger)
     definitions = needed({**interface.constants, **ledger.definitions}, [expr])
     exprs = expr, *definitions.values()
-    as_written = method.safe_as_written and not any(e.has(sp.Sum, sp.Integral) for e in exprs)
+    as_written = (
+        method.safe_as_written
+        and case.measure.name != "pfs"
+        and not any(e.has(sp.Sum, sp.Integral) for e in exprs)
+    )
     used = names_in(*(value for part in case.parts for value in part.inputs.values()), *exprs)
     fixed = [
         f"{name} = {decimal(value)} {interface.catalog[name.name].kind.unit}".strip()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,12 @@ from symsil.driver import raise_warnings
 from symsil.emit.calculator import as_floats, load
 from symsil.emit.routine import Routine
 from symsil.errors import SymsilError
+from symsil.formula import Part, Vote
 from symsil.methods import methods_for
 from symsil.model.case import Case
 from symsil.model.events import System
-from symsil.model.measures import Measure
+from symsil.model.measures import MEASURES, Measure
+from symsil.model.parameters import OPTIONS
 from symsil.model.quantities import Array
 from symsil.model.targets import Target
 from symsil.question import Posed, Question
@@ -68,10 +70,11 @@ def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
     doubts = list(posed.warnings)
     exact = None
     try:
-        if question.method_name != "exact" and not methods_for(posed.case)["exact"].objection_to(
-            posed.case
-        ):
-            exact = compute(posed, "exact")
+        best = methods_for(posed.case)[question.method.benchmark]
+        # The extra settings have no place in the exact model, but a choice of formula does no harm.
+        plain = _without_choices(posed)
+        if best.name != question.method_name and not best.objection_to(plain.case):
+            exact = compute(plain, best.name)
             doubts += _far_from_exact(question, np.asarray(value), np.asarray(exact))
         if question.measure.name == "pfh":
             judge = "exact" if exact is not None else question.method_name
@@ -87,6 +90,25 @@ def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
         *method.assumptions(posed.case, method.system(posed.case)),
     )
     return Evaluation(question, posed, value, exact, assumptions, tuple(doubts))
+
+
+def _without_choices(posed: Posed) -> Posed:
+    choices = {name: OPTIONS[name][0] for name in ("variant", "factors", "beta_multiplier")}
+    case = posed.case
+    if (
+        all(choices.items() <= part.options.items() for part in case.parts)
+        and case.measure.name != "csu"
+    ):
+        return posed
+
+    @cache
+    def plain(node: Part | Vote) -> Part | Vote:
+        if isinstance(node, Part):
+            return replace(node, options={**node.options, **choices})
+        return replace(node, members=tuple(map(plain, node.members)))
+
+    measure = MEASURES["pfd"] if case.measure.name == "csu" else case.measure
+    return replace(posed, case=replace(case, model=plain(case.model), measure=measure))
 
 
 def compute(posed: Posed, method: str) -> float | Array:
@@ -127,7 +149,8 @@ def _far_from_exact(question: Question, value: Array, exact: Array) -> list[str]
             where = f" (the worst of {np.sum(excess > limit)} such values)" if value.ndim else ""
             doubts.append(
                 f"{method} is {describe_error(error.flat[worst])} the exact {measure.name} of "
-                f"{exact.flat[worst]:.3g}{where}, on the {side} side: use the method exact"
+                f"{exact.flat[worst]:.3g}{where}, on the {side} side: "
+                f"use the method {question.method.benchmark}"
             )
     if not value.ndim:
         doubts += _other_band(measure, method, float(value), float(exact))

@@ -153,6 +153,8 @@ class Process:
 # what each state is worth, and each test is (first, every, period, targets, gains).
 CycleMean = sp.Function("CycleMean")
 """CycleMean(Q, w, tests): the mean of p(t)·w over the settled test cycle."""
+UnitMean = sp.Function("UnitMean")
+"""UnitMean(f, u), for code: the integral of f over u from 0 to 1, where f may be steep at 0."""
 AtTime = sp.Function("AtTime")
 """AtTime(Q, w, t): p(t)·w, from the first state."""
 

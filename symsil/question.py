@@ -13,7 +13,7 @@ from symsil.methods.method import Method
 from symsil.model.case import Case, is_structural
 from symsil.model.chain import Chain
 from symsil.model.chain_case import chain_case
-from symsil.model.measures import BASIC, MEASURES, OF_CHAINS, WITH_DEMANDS, Measure
+from symsil.model.measures import BASIC, MEASURES, OF_CHAINS, OF_METHODS, WITH_DEMANDS, Measure
 from symsil.model.overrides import Overridden
 from symsil.model.parameters import BASE, parameter_named
 from symsil.model.quantities import Value, read_settings
@@ -55,8 +55,11 @@ class Question:
                 "method for a chain", "exact" if method is None else method, CHAIN_METHODS
             )
         else:
-            what = choose("measure", "pfd" if measure is None else measure, BASIC + WITH_DEMANDS)
-            usual = "markov" if what in WITH_DEMANDS else "simplified"
+            what = choose(
+                "measure", "pfd" if measure is None else measure, BASIC + OF_METHODS + WITH_DEMANDS
+            )
+            usual = "markov" if what in WITH_DEMANDS else "pds" if what == "csu" else "simplified"
+            usual = "iec61508" if isinstance(subject, Voting) and subject.diagnostic else usual
             name = choose("method", usual if method is None else method, METHODS)
         return cls(subject, MEASURES[what], name, name)
 
@@ -76,12 +79,17 @@ class Question:
     ) -> tuple[Case, tuple[str, ...]]:
         """The case, and the warnings that go with it."""
         keep = _read_keep(keep)
-        options = METHODS[self.defaults_of].options
+        options = METHODS[self.defaults_of].defaults(self.measure)
         if isinstance(self.subject, Voting):
             settings = read_settings(given)
             values = {name: _single(name, value) for name, value in settings.values.items()}
             if keep is None:
-                keep = default_keep(self.subject, self.measure, settings.options, values)
+                keep = default_keep(
+                    self.subject, self.measure, {**options, **settings.options}, values
+                )
+                keep = [*keep, *(name for name in self.method.also_keeps if name not in values)]
+                drops = () if self.measure.spurious else self.method.drops
+                keep = [name for name in keep if name not in drops]
             keep = [parameter_named(name).name for name in keep]
             case = voting_case(
                 self.subject, self.measure, settings.options, values, keep, options, True
@@ -112,7 +120,10 @@ class Question:
         if isinstance(self.subject, Chain):
             case, known, shown = chain_case(self.subject, self.measure, given, None, symbolic=False)
         else:
-            model, defaults = Overridden(self.subject, given), METHODS[self.defaults_of].options
+            model, defaults = (
+                Overridden(self.subject, given),
+                METHODS[self.defaults_of].defaults(self.measure),
+            )
             case, bindings = structure_case(model, self.measure, None, defaults, symbolic=False)
             known = {symbol.name: value for symbol, value in bindings.values.items()}
             numbers = [(model.label(slot), model.entries[slot].number) for slot in model.overridden]
@@ -148,7 +159,7 @@ def _voting_case(
     kept: frozenset[str],
 ) -> Case:
     assert isinstance(question.subject, Voting)
-    defaults = METHODS[question.defaults_of].options
+    defaults = METHODS[question.defaults_of].defaults(question.measure)
     case = voting_case(
         question.subject, question.measure, dict(options), dict(fixed), kept, defaults, False
     )

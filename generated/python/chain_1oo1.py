@@ -34,11 +34,12 @@ def pfd_1oo1_simplified(*, lambda_du, lambda_dd, tau, mttr):
     tau = _read("tau", tau, 1e+12, positive=True)
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = lambda_du*tau/2 + lambda_dd*mttr
     return _result(_value, [lambda_du, lambda_dd, tau, mttr], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
 
-def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr=None):
+def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr):
     """1oo1: average frequency of dangerous failure, by simplified [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises
@@ -47,7 +48,7 @@ def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr=None):
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
         tau [h]: proof-test interval; no effect here
-        mttr [h]: time to restore after a detected or safe failure; no effect here
+        mttr [h]: time to restore after a detected or safe failure
 
     Assumptions:
       - All rates are constant.
@@ -62,9 +63,9 @@ def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr=None):
     lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
     if tau is not None:
         tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is not None:
-        mttr = _read("mttr", mttr, 1e+12, positive=True)
+    mttr = _read("mttr", mttr, 1e+12, positive=True)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = lambda_du + lambda_dd
     return _result(_value, [lambda_du, lambda_dd, tau, mttr], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -94,6 +95,7 @@ def pfd_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr):
     tau = _read("tau", tau, 1e+12, positive=True)
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = _cycle_mean(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, 1/mttr)], [0, 1, 1], [(0, tau, tau, [0, 1, 0], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -123,6 +125,7 @@ def pfh_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr):
     tau = _read("tau", tau, 1e+12, positive=True)
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = _cycle_mean(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, 1/mttr)], [lambda_du + lambda_dd, 0, 0], [(0, tau, tau, [0, 1, 0], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -153,6 +156,7 @@ def hazard_probability_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr, demand_rat
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     demand_rate = _read("demand_rate", demand_rate, 1e+06)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = _cycle_mean(4, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, 1/mttr), (1, 3, demand_rate), (2, 3, demand_rate)], [0, 0, 0, 1], [(0, tau, tau, [0, 1, 0, 0], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, demand_rate], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -183,6 +187,7 @@ def hazard_rate_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr, demand_rate):
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     demand_rate = _read("demand_rate", demand_rate, 1e+06)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = _cycle_mean(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, demand_rate + 1/mttr), (2, 0, demand_rate)], [0, demand_rate, demand_rate], [(0, tau, tau, [0, 1, 0], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, demand_rate], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -213,6 +218,7 @@ def transient_1oo1_exact(*, lambda_du, lambda_dd, tau=None, mttr, t):
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     t = _read("t", t, 1e+12)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = _at_time(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, 1/mttr)], [0, 1, 1], t)
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, t], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -242,6 +248,7 @@ def laplace_1oo1_exact(*, lambda_du, lambda_dd, tau=None, mttr, s):
     mttr = _read("mttr", mttr, 1e+12, positive=True)
     s = _read("s", s, 1e+06, positive=True)
     with np.errstate(all="ignore"):
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
         _value = (lambda_du*(s + 1/mttr) + lambda_dd*s)/(s*(lambda_du*(s + 1/mttr) + lambda_dd*s + s*(s + 1/mttr)))
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, s], "the result is undefined or out of a float's range: check the values, and any that are 0")
 

@@ -38,6 +38,11 @@ def pfd_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     beta = _read("beta", beta, 1)
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = (1 - beta)*(lambda_du*tau)**2/3 + (1 - beta)*lambda_du*lambda_dd*tau*mttr + 2*(1 - beta_d)*lambda_du*lambda_dd*mttr**2 + beta*lambda_du*tau/2 + (1 - beta_d)*(lambda_dd*mttr)**2 + beta_d*lambda_dd*mttr/2
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -71,6 +76,11 @@ def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     beta = _read("beta", beta, 1)
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = (1 - beta)*lambda_du**2*tau + beta*lambda_du + (1 - beta)*lambda_du*lambda_dd*tau + 2*(1 - beta_d)*lambda_du*lambda_dd*mttr + 2*(1 - beta_d)*lambda_dd**2*mttr + beta_d*lambda_dd
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -104,6 +114,11 @@ def pfd_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     beta = _read("beta", beta, 1)
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = _cycle_mean(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (5, 2, 1/mttr)], [0, 0, 0, 1, 1, 1], [(0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -137,6 +152,11 @@ def pfh_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     beta = _read("beta", beta, 1)
     beta_d = _read("beta_d", beta_d, 1)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = _cycle_mean(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (5, 2, 1/mttr)], [beta*lambda_du + beta_d*lambda_dd, lambda_du + lambda_dd, lambda_du + lambda_dd, 0, 0, 0], [(0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -171,6 +191,11 @@ def hazard_probability_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta
     beta_d = _read("beta_d", beta_d, 1)
     demand_rate = _read("demand_rate", demand_rate, 1e+06)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = _cycle_mean(7, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (3, 6, demand_rate), (4, 6, demand_rate), (5, 2, 1/mttr), (5, 6, demand_rate)], [0, 0, 0, 0, 0, 0, 1], [(0, tau, tau, [0, 1, 0, 3, 0, 1, 0], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -205,6 +230,11 @@ def hazard_rate_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d, dem
     beta_d = _read("beta_d", beta_d, 1)
     demand_rate = _read("demand_rate", demand_rate, 1e+06)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = _cycle_mean(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 0, demand_rate), (3, 1, 2/mttr), (4, 0, demand_rate), (5, 0, demand_rate), (5, 2, 1/mttr)], [0, 0, 0, demand_rate, demand_rate, demand_rate], [(0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -240,6 +270,11 @@ def transient_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, 
     beta_d = _read("beta_d", beta_d, 1)
     t = _read("t", t, 1e+12)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         _value = _at_time(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (5, 2, 1/mttr)], [0, 0, 0, 1, 1, 1], t)
     return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, t], "the result is undefined or out of a float's range: check the values, and any that are 0")
 
@@ -273,6 +308,11 @@ def laplace_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, s)
     beta_d = _read("beta_d", beta_d, 1)
     s = _read("s", s, 1e+06, positive=True)
     with np.errstate(all="ignore"):
+        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
         S_5 = s + 1/mttr
         b_5_0 = s/S_5
         b_5_2 = 1/(S_5*mttr)

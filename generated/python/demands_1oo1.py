@@ -65,6 +65,11 @@ def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
         gamma = 0.01
     gamma = _read("gamma", gamma, 1)
     with np.errstate(all="ignore"):
+        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+        _require(0 <= 1/lifetime, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+        _require(0 <= 1/diagnostic_interval, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+        _require(0 <= 1/lifetime, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+        _require(0 <= 1/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
         q_1_6 = lambda_de + 1/diagnostic_interval
         q_5_7 = lambda_du + lambda_dd
         S_5 = mu_de + q_5_7
@@ -147,6 +152,11 @@ def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
         gamma = 0.01
     gamma = _read("gamma", gamma, 1)
     with np.errstate(all="ignore"):
+        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+        _require(0 <= 1/lifetime, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+        _require(0 <= 1/diagnostic_interval, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+        _require(0 <= 1/lifetime, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+        _require(0 <= 1/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
         q_1_6 = lambda_de + 1/diagnostic_interval
         q_5_7 = lambda_du + lambda_dd
         S_5 = mu_de + q_5_7

@@ -39,6 +39,11 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
     mrt = _read("mrt", mrt, 1e+12)
     with np.errstate(all="ignore"):
         mu_du = 1/(tau/2 + mrt)
+        _require(0 <= mu_du, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
+        _require(0 <= mu_du, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
+        _require(0 <= mu_du, "the rate from 'both' to 'first' is negative: check the values in mu_du")
+        _require(0 <= mu_du, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
+        _require(0 <= mu_du, "the rate from 'both' to 'second' is negative: check the values in mu_du")
         S_3 = lambda_du + mu_du
         b_3_0 = mu_du/S_3
         b_3_1 = lambda_du/S_3

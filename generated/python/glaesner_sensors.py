@@ -39,6 +39,9 @@ def pfd_sensors(*, lambda_du=None, beta=None, tau=None, mrt=None):
     mrt = _read("mrt", mrt, 1e+12)
     with np.errstate(all="ignore"):
         mu_du = 1/(tau/2 + mrt)
+        _require(0 <= mu_du, "the rate from '1' to '0' is negative: check the values in mu_du")
+        _require(0 <= mu_du, "the rate from '2' to '0' is negative: check the values in mu_du")
+        _require(0 <= mu_du, "the rate from '3' to '0' is negative: check the values in mu_du")
         _value = (beta**2*lambda_du**3 + 5*beta*lambda_du**3 + 6*lambda_du**3 + beta**2*lambda_du**2*mu_du + 6*beta*lambda_du**2*mu_du + 6*lambda_du**2*mu_du + beta*lambda_du*mu_du**2)/(beta**2*lambda_du**3 + 5*beta*lambda_du**3 + 6*lambda_du**3 + beta**2*lambda_du**2*mu_du + 7*beta*lambda_du**2*mu_du + 11*lambda_du**2*mu_du + 2*beta*lambda_du*mu_du**2 + 6*lambda_du*mu_du**2 + mu_du**3)
     return _result(_value, [lambda_du, beta, tau, mrt], "the result is undefined or out of a float's range: check the values, and any that are 0")
 

@@ -1,12 +1,14 @@
 """Each measure, from the probability of the failed state and the frequency of entering it."""
 
 from collections.abc import Callable
+from math import factorial
 
 import sympy as sp
 
 from symsil.algebra.ledger import Ledger
 from symsil.errors import SymsilError
 from symsil.model.measures import Measure
+from symsil.model.quantities import HOURS_IN_YEAR
 
 Parts = tuple[sp.Expr, sp.Expr]
 """What independent failures contribute, and what common causes do."""
@@ -45,3 +47,25 @@ def assemble(
     if measure.name == "mttfs":
         return sp.oo if rate == 0 else 1 / named("STR", rate, "spurious trip rate")
     return rate
+
+
+def trip_probability(
+    rate: sp.Expr, period: sp.Expr | None, ledger: Ledger, printed: int
+) -> sp.Expr:
+    """PFS: Dang, Schwarz and Börcsök, equations 1 and 2; `printed` is n, for their 7 and 30."""
+    if period is None:
+        ledger.assume("pfs_period = 1 year (default).")
+        period = ledger.constant("T", HOURS_IN_YEAR, "one year, in hours")
+    ledger.note("With a constant trip rate, average the probability of a trip over the period.")
+    trips = ledger.define(
+        "x_S", ledger.abbreviate("STR", rate, "spurious trip rate") * period, "expected trips"
+    )
+    if printed or trips == 0:
+        return trips**printed / (printed + 1) if printed else trips
+    closed = 1 - (1 - sp.exp(-trips)) / trips
+    if not ledger.for_code:
+        return closed
+    series = sp.S.Zero
+    for power in range(14, 0, -1):
+        series = trips * (sp.Rational(1, factorial(power + 1)) - series)
+    return sp.Piecewise((series, trips < sp.Rational(1, 4)), (closed, True))

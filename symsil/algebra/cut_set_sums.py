@@ -12,7 +12,15 @@ from functools import cache
 import sympy as sp
 
 from symsil.algebra.ledger import Ledger
-from symsil.algebra.modules import Block, Module, Voted, clocks_in, propagate
+from symsil.algebra.modules import (
+    Block,
+    Module,
+    Voted,
+    blocks_in,
+    clocks_in,
+    highest_order,
+    propagate,
+)
 from symsil.algebra.pointwise import time_average
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.algebra.structure import Element, State
@@ -23,6 +31,9 @@ from symsil.model.events import Event
 FOUND_BY = {"P": "a partial-stroke test", "U": "a proof test", "R": "an overhaul"}
 
 _MAX_FACTORS_SHOWN = 12
+_MAX_UNNAMED_MEMBERS = 5
+_MAX_ORDER = 12
+_MAX_WORK = 2000
 _MAX_TERMS = 300
 _MAX_PIECES = 20_000
 _MAX_PIECES_FOR_CODE = 200
@@ -69,9 +80,15 @@ class CutSetSums:
                 return sp.Add(*map(self._first_order, module.events))
             # Code must hold for any order of the repair times, so it cannot rest on one.
             shifting = ledger.for_code and len({clock.delay for clock in clocks}) > 1
-            if not self.product_of_means and clocks and (shifting or not has_fixed_ratios(clocks)):
+            order, members = highest_order(module), len(list(blocks_in(module)))
+            wide = order > _MAX_ORDER or order * order * members > _MAX_WORK / (
+                1 + 9 * ledger.for_code
+            )
+            if not self.product_of_means and (
+                wide or (clocks and (shifting or not has_fixed_ratios(clocks)))
+            ):
                 raise TooLong
-            state = propagate(module, self._leaf, True, settle=self._settle)
+            state = propagate(module, self._leaf, True, self._name, self._settle)
             terms = terms_of(state.rate if rates else state.down)
             self._explain(module, terms)
             return sp.Add(
@@ -112,6 +129,12 @@ class CutSetSums:
                     terms[key] = terms.get(key, 0) + expected
         rate = sp.Add(*(event.modes.counted for event in block.events))
         return State(1, Polynomial(terms, _MAX_TERMS) + 0, Polynomial({(): rate}, _MAX_TERMS) + 0)
+
+    def _name(self, module: Module, hint: str, value: Element) -> Element:
+        """Left unnamed, the running sums over many members would swell exponentially."""
+        if len(module.members) <= _MAX_UNNAMED_MEMBERS:
+            return value
+        return _mapped(value, lambda _, term: self.ledger.abbreviate("s", term, of=module.key))
 
     def _settle(self, module: Module, state: State) -> State:
         define, labels = self.ledger.define, [label for _, _, label in self.ages]

@@ -7,9 +7,12 @@ import sympy as sp
 
 from symsil.algebra.grid import Grid
 from symsil.algebra.moments import find_stretches, moments, power_sum
+from symsil.algebra.structure import reliability_polynomial
 from symsil.errors import SymsilError, quote
 from symsil.model.calendar import Calendar, Inspection
-from symsil.model.limits import MAX_FACTOR_CHANNELS, MAX_FACTOR_DEGREE, MAX_TESTS
+from symsil.model.limits import MAX_CHANNELS, MAX_FACTOR_CHANNELS, MAX_FACTOR_DEGREE, MAX_TESTS
+from symsil.model.parameters import PARAMETERS
+from symsil.model.quantities import read_value
 
 _N, _Z = sp.symbols("n Z")
 
@@ -59,6 +62,28 @@ def test_replacement(x: int, y: int, z: int | sp.Expr) -> sp.Expr:
 
 # Without this, pytest would collect the function from any test module that imports it.
 test_replacement.__test__ = False  # type: ignore[attr-defined]
+
+
+def weibull(k: int, shape: float | sp.Expr) -> sp.Expr:
+    """Jigar's (2013) multiplier for k channels that age: (mean life of one / of all k)^shape.
+
+    It is exact for a shape of 1 or a symbol, and else a float.
+
+    >>> weibull(3, 1)
+    6/11
+    """
+    k = _whole("k", k, 1, MAX_CHANNELS)
+    if not _is_symbolic(shape):
+        shape = sp.Rational(read_value(PARAMETERS["shape"], shape)[0])
+    # A product of j survivals is Weibull too, with a mean life shorter by j^(-1/shape).
+    lives = sp.Add(
+        *(c * sp.Integer(j) ** (-1 / shape) for j, c in reliability_polynomial(k, k).items())
+    )
+    return (
+        lives**-shape
+        if _is_symbolic(shape) or (lives.is_Rational and shape == 1)
+        else (lives.evalf(60) ** -shape).evalf(17)
+    )
 
 
 def _mean_product(n: int, powers: tuple[int, ...], staggered: bool) -> sp.Expr:

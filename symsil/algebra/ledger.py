@@ -60,6 +60,14 @@ class Ledger:
                 self.meanings[symbol] = meaning
         return self._names[key]
 
+    def constant(self, name: str, value: sp.Expr | int, meaning: str, of: str = "") -> sp.Expr:
+        """A published number, which keeps its name."""
+        key = (f"{name}__{of}", sp.S(value))
+        if key not in self._names:
+            symbol = self._names[key] = sp.Symbol(self.fresh(name, of))
+            self.definitions[symbol], self.meanings[symbol] = key[1], meaning
+        return self._names[key]
+
     def gathered(self, value: sp.Expr) -> sp.Expr:
         """β·λ1·τ + β·λ2·τ as β·(λ1 + λ2)·τ."""
         if self.for_code or not value.is_Add:

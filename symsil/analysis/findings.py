@@ -19,6 +19,7 @@ from symsil.model.goals import GOAL_KEYS, Goal, read_goal
 from symsil.model.measures import WITH_DEMANDS
 from symsil.model.overrides import Overridden
 from symsil.model.structure import Structure, as_structure
+from symsil.model.structure_case import some_of
 from symsil.model.targets import Target
 from symsil.model.voting import Voting
 from symsil.question import Posed, Question
@@ -50,7 +51,20 @@ class Analysis:
         misleading = MOSTLY_FAILED in self.warnings and question.method_name == "exact"
         self.sil_band = None if misleading else question.measure.sil_band(self.value)
         self.is_chain = isinstance(question.subject, Chain)
-        self._question = question if self.is_chain else replace(question, subject=self._structure)
+        self._question = question
+        own = None if isinstance(question.subject, Voting) else question.subject.goal
+        if own and not self.goal and question.measure.sil_ceilings:
+            self.warnings += (
+                f"the model's target {own.description} is not "
+                f"judged: use the measure {own.measure}",
+            )
+        if self.architectural_sil is not None and (
+            untyped := [e.name for e in self.elements if not e.type]
+        ):
+            self.warnings += (
+                f"the architectural limit leaves out {some_of(untyped)}, "
+                "which may lower it: give each a type",
+            )
 
     @cached_property
     def _structure(self) -> Structure:
@@ -59,8 +73,8 @@ class Analysis:
     def _posed(self, measure: str | None = None, method: str | None = None) -> Posed:
         # Shares add up for a probability or a rate, so a time takes those that it comes from.
         name = measure or self._question.measure.name
-        name = {"mdt": "pfd", "mttfs": "str"}.get(name, name)
-        name = "pfd" if method and name in WITH_DEMANDS else name
+        name = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}.get(name, name)
+        name = "pfd" if method and name in (*WITH_DEMANDS, "csu") else name
         asked = replace(self._question, subject=self._structure).but(name, method)
         return asked.for_numbers(self._given)
 
@@ -80,6 +94,8 @@ class Analysis:
     def _sensitivities(self) -> tuple[str, list[Sensitivity]]:
         for method in self._question.method_name, "simplified":
             question = self._question.but(method=method)
+            if isinstance(question.subject, Voting) and method in ("exact", "simplified"):
+                question = replace(question, subject=self._structure)
             formula = formula_of(question.for_formula(self._given, None)[0], question.method)
             try:
                 if not has_integral(formula) and not any(
@@ -115,6 +131,7 @@ class Analysis:
         """The lowest limit of the elements that have a type."""
         if (
             self.is_chain
+            or (isinstance(self._question.subject, Voting) and not self._given.get("type"))
             or self._question.measure.spurious
             or not has_types(Overridden(self._structure, self._given))
         ):

@@ -63,7 +63,10 @@ def longest_interval(
 ) -> Solution:
     goal, given = split_goal(question, settings)
     if goal is None:
-        raise SymsilError("there is no target: give a SIL, a pfd, a pfh, or the two frequencies")
+        raise SymsilError(
+            f"there is no target for {question.measure.name}: give "
+            "a SIL, a pfd, a pfh, or the two frequencies"
+        )
     if not isinstance(parameter, str) or given.get(parameter) is not None:
         raise SymsilError(
             f"{quote(parameter)} is what is solved for: name it, and give it no value"

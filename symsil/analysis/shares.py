@@ -14,6 +14,7 @@ from symsil.errors import SymsilError
 from symsil.evaluation import routine_for
 from symsil.formula import Clock, Series, Vote
 from symsil.methods import METHODS
+from symsil.model.case import nodes_of
 from symsil.model.events import Event, Exposure, Gate, Modes, events_under
 from symsil.model.limits import MAX_WEIGHED_SETS
 from symsil.question import Posed
@@ -40,9 +41,12 @@ def subsystem_shares(posed: Posed, method: str) -> list[Subsystem]:
     case, system = posed.case, METHODS[method].system(posed.case)
     series = isinstance(case.model, Vote) and case.model.series and isinstance(system.top, Gate)
     members = system.top.members if series and isinstance(system.top, Gate) else (system.top,)
+    # The published methods read the model, and the others its system of events.
+    items = {item.name: item for item in nodes_of(case.model)}
     values = []
     for member in members:
-        routine = routine_for(case, replace(system, top=member), method, lean=True)
+        alone = replace(case, model=items[member.label]) if len(members) > 1 else case
+        routine = routine_for(alone, replace(system, top=member), method, lean=True)
         given = {a.name: posed.values[a.name] for a in routine.arguments}
         values.append(float(load(routine)(**as_floats(given))))
     total = sum(values) or 1

@@ -7,12 +7,30 @@ from fractions import Fraction
 from symsil.checks import reference
 from symsil.checks.plant import ZERO, Assembly, Plant, Real, Unit, everything_in, mp, units_in
 from symsil.checks.points import Point, plant_at, variant
-from symsil.checks.published import DEFINITIONS
-from symsil.formula import Formula, has_integral
-from symsil.model.measures import MEASURES, WITH_DEMANDS
-from symsil.model.parameters import BETAS
+from symsil.checks.published import definition
+from symsil.formula import Formula, Part, has_integral
+from symsil.model.case import nodes_of
+from symsil.model.measures import BASIC, MEASURES
+from symsil.model.parameters import BETAS, EXTRAS, OPTIONS
 
 _RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
+_PLAIN_ONLY = ("iec61508", "rausand", "t6a", "jigar")
+"""These give the leading term for undetected failures alone, with perfect tests."""
+_CONVERGING = ("exact", "simplified", "markov", *_PLAIN_ONLY)
+
+
+def has_extras(formula: Formula) -> bool:
+    """Whether the formula rests on something that the exact model lacks."""
+    parts = [node for node in nodes_of(formula.model) if isinstance(node, Part)]
+    chosen = any(
+        p.options[n] != OPTIONS[n][0]
+        for p in parts
+        for n in EXTRAS
+        if n in OPTIONS and n != "crews"
+    )
+    return (
+        chosen or "weibull" in formula.method or any(n in p.inputs for p in parts for n in EXTRAS)
+    )
 
 
 def limiting_cases(formula: Formula) -> Iterator[tuple[str, Point, Real]]:
@@ -20,12 +38,18 @@ def limiting_cases(formula: Formula) -> Iterator[tuple[str, Point, Real]]:
     measure = formula.measure
     point = variant(formula, {}, scale=ZERO)
     units = units_in(plant_at(formula, point))
-    if measure != "mdt" and not any(getattr(unit, name) for unit in units for name in _RATES):
+    # Tests and replacements can cost down time with no failure at all.
+    idle = formula.method != "t6a" and measure != "csu"
+    if (
+        idle
+        and measure != "mdt"
+        and not any(getattr(unit, name) for unit in units for name in _RATES)
+    ):
         yield "no failures", point, mp.inf if measure == "mttfs" else mp.zero
 
     point = variant(formula, dict.fromkeys(BETAS, Fraction(1)))
     single = _as_one_channel(plant_at(formula, point), formula)
-    if single and not mp.isnan(wanted := DEFINITIONS[formula.method](single, measure)):
+    if single and not mp.isnan(wanted := definition(formula.method, single, measure)):
         yield "only common causes (one channel)", point, wanted
 
     if rare := rare_failures(formula):
@@ -43,7 +67,7 @@ def _as_one_channel(plant: Plant, formula: Formula) -> Unit | None:
     """The single channel that a voting of nothing but common causes amounts to, if any."""
     if not formula.is_voting or not isinstance(plant, Assembly) or plant.n == 1:
         return None
-    if formula.method.startswith("markov"):  # Its channels are repaired one by one.
+    if formula.method not in ("exact", "simplified", "iec61508", "fta") or has_extras(formula):
         return None
     [unit] = units_in(plant)
     shares = (
@@ -60,13 +84,13 @@ def _as_one_channel(plant: Plant, formula: Formula) -> Unit | None:
 
 def rare_failures(formula: Formula) -> tuple[Point, Real] | None:
     """A point where the method must give the leading term, and that term."""
-    if formula.method in ("fta", "markov-steady") or formula.measure in WITH_DEMANDS:
+    if formula.method not in _CONVERGING or formula.measure not in BASIC or has_extras(formula):
         return None
     changes = dict.fromkeys(BETAS, ZERO)
     if formula.method == "markov":
         # The chain's repair times are exponential, which shows unless they are short.
         changes |= {"mrt": Fraction(1, 10**12), "mttr": Fraction(1, 10**12)}
-    if formula.method == "iec61508":
+    if formula.method in _PLAIN_ONLY:
         changes |= dict.fromkeys(("lambda_dd", "dc", "mrt", "mttr"), ZERO) | {"ptc": Fraction(1)}
     point = variant(
         formula, changes, scale=Fraction(1, 10**16 if formula.method == "markov" else 10**30)
@@ -83,7 +107,9 @@ def rare_failures(formula: Formula) -> tuple[Point, Real] | None:
     plain = len({u.tau for u in units}) == 1 and not any(
         u.mission_time % (u.tau or 1) or u.lambda_dd or u.mrt or u.ptc != 1 for u in units
     )
-    if formula.method == "iec61508" and not plain:
+    # T6A takes a channel out for its replacement, which the exact model does not.
+    plain &= formula.method != "t6a" or not any(u.mission_time for u in units)
+    if formula.method in _PLAIN_ONLY and not plain:
         return None
     # An approximation must approach the exact value, and the exact formula the cut sets.
     other = reference.simplified if formula.method == "exact" else reference.exact

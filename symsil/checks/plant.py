@@ -48,6 +48,8 @@ class Unit:
     offset: Fraction = ZERO
     demand_rate: Fraction = ZERO
     crews: str = "unlimited"
+    extras: tuple[tuple[str, Any], ...] = ()
+    """The settings of published methods."""
 
     @property
     def period(self) -> Fraction:

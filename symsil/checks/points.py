@@ -10,7 +10,7 @@ import sympy as sp
 from symsil.checks.plant import Assembly, Plant, Unit
 from symsil.formula import Formula, Parameter, Part, Process, Vote
 from symsil.model.entries import exact_number
-from symsil.model.parameters import BETAS, DURATION, INTERVAL, RATE, SHARE
+from symsil.model.parameters import BETAS, DURATION, EXTRAS, INTERVAL, RATE, SHARE
 
 Point = Mapping[str, Fraction]
 
@@ -46,7 +46,9 @@ def plant_at(formula: Formula, point: Point) -> Plant:
             given: dict[str, Any] = {name: value(expr) for name, expr in node.inputs.items()}
             given |= node.options
             kind = Unit if isinstance(node, Part) else Assembly
+            extras = tuple((n, v) for n, v in given.items() if n in (*EXTRAS, "pfs_period"))
             given = {name: given[name] for name in given.keys() & kind.__annotations__}
+            given |= {"extras": extras} if kind is Unit else {}
             if isinstance(node, Vote):
                 members = tuple(map(convert, node.members))
                 given |= {"k": node.k, "n": node.n, "copies": node.copies, "series": node.series}
@@ -98,6 +100,8 @@ def general_points(formula: Formula) -> list[Point]:
                 point[name] = load / span * (1 if name == "lambda_du" else 2 * share)
             elif kind == SHARE:
                 point[name] = 1 - share if parameter.role == "ptc" else share
+            elif parameter.role in ("shape", "interval_number"):
+                point[name] = 8 * share if parameter.role == "shape" else Fraction(1 + seed % 3)
             elif name not in point:
                 point[name] = share * span if kind == DURATION else usual.get(name, share)
         points += _first_allowed(formula, point)
@@ -202,7 +206,7 @@ def _intervals(formula: Formula, ratios: tuple[int, int], load: Fraction) -> dic
     else:
         tau = min(load / rate, Fraction(10**10)) if rate else _YEAR
     values = {"tau": tau, "pst_interval": tau / strokes, "mission_time": tau * proofs}
-    return {parameter.name: values[parameter.name] for parameter in free}
+    return {parameter.name: values.get(parameter.name, _YEAR) for parameter in free}
 
 
 def variant(

@@ -73,7 +73,10 @@ def digits_lost(formula: Formula, point: Point) -> int:
             if number > 0:
                 digits = math.log10(number.denominator) - math.log10(number.numerator)
                 smallest[kind.unit] = max(smallest[kind.unit], digits)
-    return math.ceil((_degree(formula.model) + 3) * (1 + sum(smallest.values()) + smallest[""]))
+    shape = float({**fixed_values(formula), **point}.get("shape", 1))
+    return math.ceil(
+        max(1, shape) * (_degree(formula.model) + 3) * (1 + sum(smallest.values()) + smallest[""])
+    )
 
 
 class Walk:
@@ -129,6 +132,16 @@ class Walk:
                 return max(0, left - right * _context.floor(left / right + _HAIR))
             case "Heaviside":
                 return operands[1] if operands[0] == 0 else _context.mpf(operands[0] > 0)
+            case "lowergamma":
+                return _context.gammainc(operands[0], 0, operands[1])
+            case "uppergamma":
+                if operands[1] < 200:
+                    # mpmath is slow there; the difference loses fewer than these digits.
+                    with _context.extradps(100):
+                        return _context.gamma(operands[0]) - _context.gammainc(
+                            operands[0], 0, operands[1]
+                        )
+                return _context.gammainc(operands[0], operands[1])
             case "ceiling":
                 return _context.ceil(operands[0] - _HAIR)
             case "lcm":

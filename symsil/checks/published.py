@@ -6,9 +6,26 @@ from functools import partial
 from itertools import permutations
 from math import perm, prod
 
-from symsil.checks import reference
+from symsil.checks import handbook, reference
 from symsil.checks.generated_chains import generated
-from symsil.checks.plant import ZERO, Expansion, Leaf, Mode, Plant, Real, Tree, leaves, mp, real
+from symsil.checks.plant import (
+    ZERO,
+    Assembly,
+    Branch,
+    Expansion,
+    Leaf,
+    Mode,
+    Plant,
+    Real,
+    Tree,
+    leaves,
+    mp,
+    real,
+    units_in,
+)
+
+_ANNEX_D = (("1", ".5", ".3", ".2"), ("1.5", ".6", ".4"), ("1.75", ".8"), ("2",))
+"""By k, and then by the fault tolerance."""
 
 
 def _down_time(mode: Mode, position: int) -> Fraction:
@@ -17,6 +34,10 @@ def _down_time(mode: Mode, position: int) -> Fraction:
 
 def iec61508(plant: Plant, measure: str) -> Real:
     """Jigar (2013), equations 4.32, 4.33 and 9.1."""
+
+    extras = dict(units_in(plant)[0].extras)
+    if "comparison_efficiency" in extras or extras.get("form") == "older":
+        return real(handbook.with_diagnostics(units_in(plant)[0]))
 
     def factor(modes: tuple[Mode, ...], position: int, last: bool) -> Fraction:
         if last and measure == "pfh":
@@ -29,7 +50,21 @@ def iec61508(plant: Plant, measure: str) -> Real:
         if isinstance(tree, Leaf):
             return sum((factor((mode,), 1, True) for mode in tree.modes), ZERO)
         if tree.order == 1:
-            return sum(map(value, tree.members), ZERO)
+            vote, *causes = tree.members
+            scale = Fraction(1)
+            if (
+                isinstance(vote, Branch)
+                and vote.order > 1
+                and extras.get("beta_multiplier") == "annex_d"
+            ):
+                n = len(vote.members)
+                scale = Fraction(_ANNEX_D[n - vote.order][vote.order - 2])
+            shared = [
+                m for one in causes if isinstance(one, Leaf) and one.common for m in one.modes
+            ]
+            scaled = [m for m in shared if m.reveals or extras.get("variant") != "printed"]
+            extra = (scale - 1) * sum(factor((mode,), 1, True) for mode in scaled)
+            return value(vote) + sum(map(value, causes)) + extra
         channels = [tuple(m for leaf in leaves(one) for m in leaf.modes) for one in tree.members]
         alike = len(set(channels)) == 1
         sequences = [channels[: tree.order]] if alike else permutations(channels, tree.order)
@@ -55,6 +90,17 @@ DEFINITIONS: dict[str, Callable[[Plant, str], Real]] = {
     "simplified": reference.simplified,
     "iec61508": iec61508,
     "fta": fta,
+    **handbook.DEFINITIONS,
     "markov": partial(generated, steady=False),
     "markov-steady": partial(generated, steady=True),
 }
+
+
+def definition(method: str, plant: Plant, measure: str) -> Real:
+    if measure != "pfs":
+        return DEFINITIONS[method](plant, measure)
+    extras = dict(units_in(plant)[0].extras)
+    trips = DEFINITIONS[method](plant, "str") * real(extras.get("pfs_period", 8760))
+    if extras["variant"] == "printed":
+        return trips / 2 if isinstance(plant, Assembly) and plant.n == 1 else trips**2 / 3
+    return trips * mp.hyp1f1(1, 3, -trips) / 2

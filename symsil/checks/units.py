@@ -21,7 +21,8 @@ def unit_fault(formula: Formula) -> str | None:
             # A number in a user's expression may carry any unit, so its result is taken on trust.
             trusted = not formula.is_voting and name in known and name in interface.derived
             if name not in interface.constants and not trusted:
-                hours = _hours(value, known)
+                in_hours = value.is_Number and formula.meanings.get(name, "").endswith("in hours")
+                hours = _hours(value, known) + in_hours
                 if known.setdefault(name, hours) != hours:
                     return f"{name} is defined in {_unit(hours)}, not {_unit(known[name])}"
         if formula.expr in (0, sp.oo):

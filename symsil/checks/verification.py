@@ -11,7 +11,7 @@ import sympy as sp
 from symsil.checks import reference
 from symsil.checks.chain_checks import chain_points, expected, rare_points
 from symsil.checks.evidence import Failed, at, compare, within
-from symsil.checks.limiting_cases import limiting_cases, rare_failures
+from symsil.checks.limiting_cases import has_extras, limiting_cases, rare_failures
 from symsil.checks.plant import Assembly, Plant, Real, common_period, mp, units_in
 from symsil.checks.points import (
     PRACTICAL_RANGE,
@@ -24,7 +24,7 @@ from symsil.checks.points import (
     variant,
 )
 from symsil.checks.precise import value_at
-from symsil.checks.published import DEFINITIONS
+from symsil.checks.published import definition
 from symsil.checks.simulation import simulate
 from symsil.checks.units import unit_fault
 from symsil.emit.calculator import Calculator
@@ -116,7 +116,7 @@ def verify(formula: Formula) -> Verification:
         del checks["limits"]
         if formula.method != "exact":
             checks["numerics"], checks["approximation"] = _leading_terms, _chain_approximation
-    elif formula.measure in BASIC:
+    elif formula.measure in BASIC and not has_extras(formula):
         if not formula.is_voting:
             checks["simulation"] = _simulation
         if formula.method != "exact":
@@ -156,7 +156,7 @@ def _points(formula: Formula) -> list[Point]:
 def _expected(formula: Formula, point: Point) -> Real:
     if isinstance(formula.model, Process):
         return expected(formula, point)
-    return DEFINITIONS[formula.method](plant_at(formula, point), formula.measure)
+    return definition(formula.method, plant_at(formula, point), formula.measure)
 
 
 def _leading_terms(formula: Formula) -> str:

@@ -30,7 +30,7 @@ _FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str]] = {
     "python": lambda formula, _: driver.code(formula, "python"),
     "json": lambda formula, _: formula_json(formula),
 }
-_QUICK_METHODS = [name for name in METHODS if not name.startswith("markov")]
+_QUICK_METHODS = [name for name in METHODS if "markov" not in name and "weibull" not in name]
 _QUICK_VERIFICATION = 1000
 """The effort up to which `derive` verifies unasked."""
 

@@ -23,7 +23,7 @@ def as_json(record: Any) -> str:
         """JSON has no infinity."""
         if isinstance(value, dict):
             return {key: finite(item) for key, item in value.items()}
-        if isinstance(value, list):
+        if isinstance(value, list | tuple):
             return list(map(finite, value))
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -66,6 +66,8 @@ def _headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str,
         yield "SIL band", f"SIL {band}, by this figure alone"
     elif measure.sil_ceilings:
         yield "SIL band", "none (short of SIL 1)" if band == 0 else "none (it is mostly failed)"
+    if measure.name == "pfs" and (level := record["spurious_trip_level"]) is not None:
+        yield "Spurious trip level", f"STL {level}" if level else "none"
     if (limit := analysis.architectural_sil) is not None:
         partly = any(element.type is None for element in analysis.elements)
         text = f"at most SIL {limit}" if limit else "allows no SIL"

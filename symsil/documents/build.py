@@ -26,7 +26,7 @@ def generate(scripts: Path, progress: Callable[[str], None]) -> dict[str, bytes]
     """The content of every generated file, by its path within the output folder."""
     files: dict[str, bytes] = {}
     for chapter in _chapters(scripts):
-        progress(f"{chapter.name}: verifying {len(chapter.formulas)} formulas")
+        progress(f"{chapter.name}: formulas to verify: {len(chapter.formulas)}")
         for label, formula in zip(chapter.labels(), chapter.formulas, strict=True):
             for check in verify(formula).checks:
                 if not check.passed:

@@ -7,6 +7,7 @@ from typing import Any
 
 from symsil.analysis import Analysis
 from symsil.errors import SymsilError
+from symsil.model.measures import spurious_trip_level
 from symsil.model.structure import Structure
 
 _CUT_SETS_SHOWN = 10
@@ -33,6 +34,8 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
         "assumptions": list(analysis.assumptions),
         "warnings": list(analysis.warnings),
     }
+    if measure.name == "pfs":
+        record["spurious_trip_level"] = spurious_trip_level(value)
     parts: dict[str, Callable[[], Any]] = {}
     if (details and not analysis.is_chain) or isinstance(question.subject, Structure):
         shown = None if details else _CUT_SETS_SHOWN

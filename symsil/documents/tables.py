@@ -1,5 +1,6 @@
 """Tables of formulas and correction factors, as text, Markdown or LaTeX."""
 
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -7,11 +8,12 @@ from typing import TypeAlias
 import sympy as sp
 
 from symsil import factors
+from symsil.analysis.comparison import Comparison
 from symsil.documents.figures import figure
 from symsil.driver import derive_quietly
 from symsil.emit import latex, markdown
 from symsil.emit.latex import as_latex
-from symsil.emit.text import as_text, wrap
+from symsil.emit.text import WIDTH, as_text, wrap
 from symsil.errors import SymsilError, choose
 from symsil.model.measures import BASIC, MEASURES
 from symsil.model.voting import Voting
@@ -89,6 +91,31 @@ def replacement_table(size: int) -> Table:
     return Table(caption, ["x", "y", "factor"], rows)
 
 
+def comparison_table(comparison: Comparison) -> Table:
+    measure, sides = MEASURES[comparison.measure], {True: "safe", False: "UNSAFE", None: ""}
+    rows = [
+        [
+            row.method,
+            row.value,
+            "" if row.ratio is None else _ratio(row.ratio),
+            "" if row.ratio == 1 else sides[row.safe],
+            "" if row.sil_band is None else f"{row.sil_band}{' (changes)' * row.band_changes}",
+            row.leaves_out,
+        ]
+        for row in comparison
+    ]
+    header = ["method", "value", "ratio", "side", "SIL", "leaves out"]
+    return Table(
+        f"{comparison.target}: {measure.meaning}, with each method's ratio to exact.", header, rows
+    )
+
+
+def _ratio(ratio: float) -> str:
+    """With enough digits to tell it from 1."""
+    texts = (f"{ratio:.{digits}g}" for digits in range(4, 12))
+    return next((text for text in texts if text != "1"), "1")
+
+
 def _exact_and_rounded(factor: sp.Rational) -> tuple[Cell, Cell]:
     return factor, f"{float(factor):.4f}"
 
@@ -129,10 +156,14 @@ def _cells(
 def table_text(table: Table) -> str:
     header, *rows = _cells(table, str, as_text)
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    lines = [
-        "   ".join(map(str.ljust, row, widths)).rstrip()
-        for row in (header, ["─" * width for width in widths], *rows)
-    ]
+    prose = all(isinstance(row[-1], str) for row in table.rows)
+    if prose:
+        widths[-1] = min(widths[-1], max(40, WIDTH - sum(width + 3 for width in widths[:-1])))
+    lines = []
+    for *lead, last in (header, ["─" * width for width in widths], *rows):
+        for part in textwrap.wrap(last, widths[-1]) if len(last) > widths[-1] else [last]:
+            lines.append("   ".join(map(str.ljust, [*lead, part], widths)).rstrip())
+            lead = [""] * len(lead)
     return "\n".join([*wrap(table.caption, ""), "", *lines])
 
 

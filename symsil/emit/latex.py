@@ -80,6 +80,10 @@ class LatexPrinter(Printer):
             term, (index, first, last) = arguments
             limits = rf"\int_{{{self(first)}}}^{{{self(last)}}}"
             return rf"{limits} {self.product([term])}\,\mathrm{{d}}{self(index)}"
+        if function in ("lowergamma", "uppergamma"):
+            return (r"\gamma" if function == "lowergamma" else r"\Gamma") + self.bracket(
+                ", ".join(map(self, arguments))
+            )
         if function == "sqrt":
             return rf"\sqrt{{{self(arguments[0])}}}"
         if function == "ceiling":

@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from symsil.emit.notation import is_rate, is_time, name_of, rank, spelling
 from symsil.errors import SymsilError
-from symsil.formula import AtTime, CycleMean, names_in
+from symsil.formula import AtTime, CycleMean, UnitMean, names_in
 
 
 class Printer(ABC):
@@ -104,13 +104,14 @@ class Printer(ABC):
             return self.integer(int(factor))
         if factor.is_Symbol:
             return self.symbol(factor.name)
-        if isinstance(factor, AppliedUndef) and factor.func not in (CycleMean, AtTime):
+        if isinstance(factor, AppliedUndef) and factor.func not in (CycleMean, AtTime, UnitMean):
             return self.symbol(name_of(factor)) + f"({', '.join(map(self, factor.args))})"
         if factor.is_Pow and factor.exp == sp.S.Half:
             return self.call("sqrt", [factor.base]) or ""
         if factor.is_Pow:
             base = self(factor.base)
-            plain = factor.base.is_Symbol or isinstance(factor.base, AppliedUndef)
+            whole = factor.base.is_Integer and factor.base > 0
+            plain = whole or factor.base.is_Symbol or isinstance(factor.base, AppliedUndef)
             return self.power(base if plain else self.bracket(base), self(factor.exp))
         text = self.call(type(factor).__name__, factor.args)
         if text is None:

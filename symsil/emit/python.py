@@ -15,7 +15,7 @@ from symsil.emit.printer import Printer
 from symsil.emit.rendering import render
 from symsil.emit.routine import Routine, outer_names
 from symsil.errors import SymsilError, quote
-from symsil.formula import Argument, Condition, TimeAverage
+from symsil.formula import Argument, Condition, TimeAverage, UnitMean
 from symsil.model.limits import MAX_PIECES, MAX_TESTS
 from symsil.model.measures import MEASURES
 
@@ -67,6 +67,8 @@ class PythonPrinter(Printer):
             return f"np.{function}({self(arguments[0])})"
         if function in ("CycleMean", "AtTime"):
             return self._chain(function, *arguments)
+        if function == "UnitMean":
+            return f"_unit_mean(lambda {self(arguments[1])}: {self(arguments[0])})"
         if function == "Exp1":
             return "np.e"
         if function in ("Min", "Max"):
@@ -106,6 +108,7 @@ def python_module(routines: Sequence[Routine], header: str) -> str:
         functions=[_Function(routine) for routine in routines],
         averages=any(routine.averages for routine in routines),
         chains=any(routine.has_chains for routine in routines),
+        unit_means=any(routine.program.expr.has(UnitMean) for routine in routines),
         warns=any(
             a.warning and routine.matters(a) for routine in routines for a in routine.arguments
         ),

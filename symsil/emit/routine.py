@@ -56,7 +56,7 @@ class Routine:
             for condition in dict.fromkeys(interface.conditions)
             if not names_in(condition.left, condition.right) <= interface.constants.keys()
             and not (
-                condition.relation == "at most" and (condition.left / condition.right).is_Number
+                condition.relation == "at most" and (condition.right / condition.left).is_Rational
             )
         ]
         sides = [side for one in self.conditions for side in (one.left, one.right)]

@@ -29,12 +29,14 @@ class TextPrinter(Printer):
     def power(self, base: str, exponent: str) -> str:
         if exponent.isdigit():
             return base + exponent.translate(_SUPERSCRIPTS)
-        return f"{base}^({exponent})"
+        return f"{base}^{exponent if exponent.isalpha() else self.bracket(exponent)}"
 
     def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
         if function == "Sum":
             term, (index, first, last) = arguments
             return f"Σ[{self(index)} = {self(first)} … {self(last)}]({self(term)})"
+        if function in ("lowergamma", "uppergamma"):
+            return f"{'γ' if function == 'lowergamma' else 'Γ'}({', '.join(map(self, arguments))})"
         if function == "AtTime":
             return "p(0)·exp({0}·{2})·{1}".format(*map(self, arguments))
         if function == "CycleMean":

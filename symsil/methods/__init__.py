@@ -2,7 +2,22 @@
 
 from symsil.errors import NotCovered
 from symsil.formula import Process
-from symsil.methods import chains, exact, fta, iec61508, markov, simplified
+from symsil.methods import (
+    chains,
+    dang,
+    exact,
+    fta,
+    iec61508,
+    isa,
+    jigar,
+    machleidt_litz,
+    markov,
+    pds,
+    rausand,
+    simplified,
+    t6a,
+    weibull,
+)
 from symsil.methods.method import Method
 from symsil.model.case import Case
 
@@ -14,6 +29,15 @@ METHODS = {
         markov.CYCLE,
         markov.STEADY,
         iec61508.METHOD,
+        rausand.METHOD,
+        pds.METHOD,
+        t6a.METHOD,
+        isa.METHOD,
+        jigar.METHOD,
+        machleidt_litz.METHOD,
+        dang.METHOD,
+        weibull.EXACT,
+        weibull.MULTIPLIER,
         fta.METHOD,
     )
 }
@@ -29,5 +53,9 @@ def require_cover(method: Method, case: Case) -> None:
     if objection := method.objection_to(case):
         sound = [other for other in methods_for(case).values() if not other.warning]
         others = [other.name for other in sound if not other.objection_to(case)]
-        fix = f"use {' or '.join(others)}" if others else "no method covers this case"
+        fix = (
+            f"use {', '.join(others[:-1])}{' or ' * (len(others) > 1)}{others[-1]}"
+            if others
+            else "no method covers this case"
+        )
         raise NotCovered(f"{method.name} does not cover {objection}: {fix}")

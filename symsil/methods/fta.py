@@ -39,6 +39,7 @@ METHOD = Method(
     derive=_derive,
     assumptions=_assumptions,
     measures=("pfd",),
+    leaves_out="that redundant parts age together",
     safe_as_written=True,
     warning=_OPTIMISTIC,
 )

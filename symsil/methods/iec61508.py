@@ -1,11 +1,12 @@
 """`iec61508`: the formulas of IEC 61508-6:2010, Annex B, built from the mean down times."""
 
-from functools import partial
+from collections.abc import Callable
 from itertools import permutations
 from math import perm
 
 import sympy as sp
 
+from symsil.algebra.assembly import assemble
 from symsil.algebra.cut_set_sums import over_series
 from symsil.algebra.down_times import down_time_share, exact_down_time
 from symsil.algebra.ledger import Ledger
@@ -18,14 +19,20 @@ from symsil.algebra.modules import (
     highest_order,
     in_series,
 )
-from symsil.errors import quote
-from symsil.methods.method import Method
+from symsil.errors import SymsilError, quote
+from symsil.formula import Part, Vote
+from symsil.methods.method import Method, extras_of
 from symsil.methods.statements import explain_structure, no_credit
-from symsil.model.case import Case
+from symsil.model.case import Case, nodes_of
 from symsil.model.events import Event, System, events_under
 
 _MAX_EXACT_SHOWN = 3
 _MAX_SEQUENCES = 720
+_ANNEX_D = {
+    **{(1, 2): "1", (1, 3): "0.5", (1, 4): "0.3", (1, 5): "0.2", (2, 3): "1.5", (2, 4): "0.6"},
+    **{(2, 5): "0.4", (3, 4): "1.75", (3, 5): "0.8", (4, 5): "2"},
+}
+"""IEC 61508-6, Table D.5, as in Glæsner (2017), Table 4-3."""
 
 
 def _hidden_down_time(event: Event, channels: int) -> sp.Expr:
@@ -101,14 +108,70 @@ def _group(module: Module, frequency: bool, ledger: Ledger) -> sp.Expr:
     return (perm(len(blocks), module.order) if alike else 1) * sp.Add(*terms)
 
 
-def _alone(event: Event, ledger: Ledger) -> sp.Expr:
+def _alone(event: Event, ledger: Ledger, scale: sp.Expr = sp.S.One) -> sp.Expr:
     if not event.common:
         return _Channel(Block(event.label, event.key, (event,)), ledger).factor(1)
     modes = event.modes
-    return modes.hidden * _hidden_down_time(event, 1) + sp.Add(*modes.detected) * event.mttr
+    return scale * modes.hidden * _hidden_down_time(event, 1) + sp.Add(*modes.detected) * event.mttr
+
+
+def _with_diagnostics(case: Case, ledger: Ledger) -> sp.Expr:
+    """1oo2D: Jigar (2013), 4.24 to 4.29, or the older form without the comparison efficiency."""
+    [part] = case.parts
+    du, dd, safe, beta, beta_d, mttr, mrt = (
+        part.inputs[name]
+        for name in ("lambda_du", "lambda_dd", "lambda_s", "beta", "beta_d", "mttr", "mrt")
+    )
+    tau, older = part.inputs.get("tau", sp.S.Zero), part.options["form"] == "older"
+    total = du + dd + safe
+    if total == 0:
+        return total
+    divisor = sp.Piecewise((total, total > 0), (1, True)) if ledger.for_code else total
+
+    def equivalent(name: str, channels: int) -> sp.Expr:
+        time = (du * (tau * down_time_share(channels) + mrt) + (dd + safe) * mttr) / divisor
+        return ledger.define(name, time, "equivalent mean down time")
+
+    channel = equivalent("t_CE", 1)
+    group = (
+        equivalent("t_GE", 2) if older else ledger.define("t_GE", tau * down_time_share(2) + mrt)
+    )
+    ledger.note(
+        "Diagnostics switch a channel with a detected failure, safe ones too, out of the vote."
+    )
+    own = sp.Mul(2, 1 - beta, du, (1 - beta) * du + (1 - beta_d) * dd + safe, channel, group)
+    if older:
+        shared = beta * du * (tau / 2 + mrt) + beta_d * dd * mttr
+    else:
+        shared = beta * du * (tau / 2 + mrt) + sp.Mul(
+            2, 1 - part.inputs["comparison_efficiency"], dd, channel
+        )
+    return assemble(case.measure, lambda: (own, shared), lambda: (own, shared), ledger)
+
+
+def _multiplied(case: Case, ledger: Ledger) -> Callable[[Module], sp.Expr]:
+    """Gives the Annex D multiplier of a common cause, and 1 for anything else."""
+    multipliers: dict[str, sp.Expr] = {}
+    for group in nodes_of(case.model):
+        if isinstance(group, Vote) and (group.k, group.n) in _ANNEX_D and not group.series:
+            parts = [node for node in nodes_of(group) if isinstance(node, Part)]
+            if parts[0].options["beta_multiplier"] == "annex_d":
+                factor = ledger.constant(
+                    "C", sp.Rational(_ANNEX_D[group.k, group.n]), "multiplier of Annex D", group.key
+                )
+                multipliers |= dict.fromkeys(
+                    [group.name, *(part.name for part in parts if group.copies)], factor
+                )
+    return lambda module: (
+        multipliers.get(module.events[0].item, 1)
+        if isinstance(module, Block) and module.common
+        else 1
+    )
 
 
 def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    if case.voting and case.voting.diagnostic:
+        return _with_diagnostics(case, ledger)
     module, frequency = decompose(system.top), case.measure.name == "pfh"
     if not ledger.for_code:
         explain_structure(case, system, ledger)
@@ -119,7 +182,15 @@ def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
             + " The last one is undetected and gives its rate alone." * frequency
             + " Add up the sequences, and the voted groups."
         )
-    term = partial(_group, frequency=frequency, ledger=ledger)
+    multiplier = _multiplied(case, ledger)
+
+    def term(group: Module) -> sp.Expr:
+        factor = multiplier(group)
+        if factor != 1 and not frequency and case.parts[0].options["variant"] == "printed":
+            # As in Jigar (2013), Table C.4: the detected common cause is not scaled.
+            return sp.Add(*(_alone(event, ledger, factor) for event in events_in(group)))
+        return factor * _group(group, frequency, ledger)
+
     return over_series(module, "PFH" if frequency else "PFD", term, ledger)
 
 
@@ -144,6 +215,25 @@ def _explain_down_times(count: int, ledger: Ledger) -> None:
 
 
 def _objection(case: Case, system: System) -> str | None:
+    first, extras = case.parts[0], extras_of(case)
+    if "1oo2D" in extras:
+        if (
+            case.measure.name != "pfd"
+            or "mission_time" in first.inputs
+            or "beta_multiplier" in extras
+        ):
+            return "1oo2D other than by pfd, with perfect tests and no multiplier"
+        if ("form" in extras) == ("comparison_efficiency" in extras):
+            raise SymsilError(
+                "1oo2D needs either comparison_efficiency, such as 98%, or form=older: give one"
+            )
+    elif rest := extras - {"beta_multiplier", "variant"}:
+        return f"{', '.join(sorted(rest))} without 1oo2D"
+    if "variant" in extras and "beta_multiplier" not in extras:
+        return "variant=printed without beta_multiplier"
+    for vote in nodes_of(case.model) if "beta_multiplier" in extras else ():
+        if isinstance(vote, Vote) and vote.k < vote.n and (vote.k, vote.n) not in _ANNEX_D:
+            return f"{vote.k}oo{vote.n}, for which Annex D has no multiplier"
     for test in (test for event in events_under(system.top) for test in event.calendar.tests):
         if test.staggered:
             return f"staggered {'replacement' if test.overhaul else 'testing'}"
@@ -190,6 +280,9 @@ def _assumptions(case: Case, system: System) -> list[str]:
         lines.append(
             "The standard's PFH assumes on_detected = shutdown; without it, it is too low."
         )
+    if "beta_multiplier" in extras_of(case):
+        which = "undetected" if "variant" in extras_of(case) else "detected and undetected"
+        lines.append(f"The multiplier of Annex D scales the {which} common causes.")
     if any("mission_time" in part.inputs for part in case.parts):
         lines.append("mission_time counts only for the failures that a proof test misses.")
     return lines + no_credit(case)
@@ -203,5 +296,7 @@ METHOD = Method(
     assumptions=_assumptions,
     objection=_objection,
     measures=("pfd", "pfh"),
+    takes=("1oo2D", "form", "comparison_efficiency", "beta_multiplier", "variant"),
+    leaves_out="terms of higher order; in pfh, detected failures that defeat the function",
     options={"on_detected": "shutdown"},
 )

@@ -98,7 +98,11 @@ def _method(name: str, steady: bool, source: str) -> Method:
         objection=partial(_objection, steady=steady),
         measures=(*BASIC, *WITH_DEMANDS[: 1 if steady else 2]),
         credit_without_redundancy=True,
-        knows_crews=True,
+        takes=("crews",),
+        leaves_out=(
+            "a second fault in a failed channel; that a common cause lasts its whole repair time"
+        )
+        + ("; that tests are periodic" * steady),
     )
 
 

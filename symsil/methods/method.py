@@ -1,15 +1,17 @@
 """What every method provides."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from symsil.algebra.assembly import trip_probability
 from symsil.algebra.ledger import Ledger
 from symsil.formula import Program
 from symsil.model.case import Case
 from symsil.model.events import System
-from symsil.model.measures import BASIC
+from symsil.model.measures import BASIC, MEASURES, Measure
+from symsil.model.parameters import EXTRAS, OPTIONS
 from symsil.model.system import build_system
 
 
@@ -24,7 +26,15 @@ class Method:
     objection: Callable[[Case, System], str | None] = lambda case, system: None
     """What in the case the method does not cover."""
     measures: tuple[str, ...] = BASIC
-    knows_crews: bool = False
+    takes: tuple[str, ...] = ()
+    """Which of the extra settings it knows; also "1oo2D"."""
+    leaves_out: str = "nothing"
+    benchmark: str = "exact"
+    """The method that it approximates."""
+    also_keeps: tuple[str, ...] = ()
+    drops: tuple[str, ...] = ()
+    """How its default `keep` differs from the usual one."""
+    spurious_options: Mapping[str, str] = field(default_factory=dict)
     options: Mapping[str, str] = field(default_factory=dict)
     """Defaults of its own."""
     credit_without_redundancy: bool = False
@@ -37,13 +47,26 @@ class Method:
         return build_system(case, self.credit_without_redundancy)
 
     def objection_to(self, case: Case) -> str | None:
-        if case.measure.name not in self.measures:
-            return f"the measure {case.measure.name}"
-        if not self.knows_crews and any(
-            part.options["crews"] != "unlimited" for part in case.parts
-        ):
-            return "a limited number of repair crews"
+        name = case.measure.name
+        if ("str" if name == "pfs" else name) not in self.measures:
+            return f"the measure {name}"
+        if extras := sorted(extras_of(case) - set(self.takes)):
+            return ", ".join(extras)
         return self.objection(case, self.system(case))
+
+    def defaults(self, measure: Measure) -> Mapping[str, str]:
+        return self.spurious_options if measure.spurious else self.options
+
+    def formula(self, case: Case, system: System, ledger: Ledger) -> sp.Expr:
+        """Any method that gives a trip rate gives pfs too."""
+        if case.measure.name != "pfs":
+            return self.derive(case, system, ledger)
+        rate = self.derive(replace(case, measure=MEASURES["str"]), system, ledger)
+        given = case.parts[0]
+        printed = (
+            given.options["variant"] == "printed" and case.voting is not None and case.voting.n
+        )
+        return trip_probability(rate, given.inputs.get("pfs_period"), ledger, printed)
 
     def ledger(self, case: Case, system: System, for_code: bool) -> Ledger:
         """A ledger that starts with the model's own definitions and conditions."""
@@ -57,5 +80,16 @@ class Method:
 
     def program(self, case: Case, system: System) -> Program:
         ledger = self.ledger(case, system, for_code=True)
-        expr = self.derive(case, system, ledger)
+        expr = self.formula(case, system, ledger)
         return Program(ledger.definitions, expr, tuple(ledger.averages))
+
+
+def extras_of(case: Case) -> set[str]:
+    """The extra settings that the case has."""
+    found = {"1oo2D"} if case.voting and case.voting.diagnostic else set()
+    for part in case.parts:
+        found |= {name for name in EXTRAS if name in part.inputs}
+        found |= {
+            name for name in EXTRAS if name in OPTIONS and part.options[name] != OPTIONS[name][0]
+        }
+    return found

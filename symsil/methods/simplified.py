@@ -59,5 +59,6 @@ METHOD = Method(
     "and the correction factors of The 61508 Association (2024).",
     derive=_derive,
     assumptions=_assumptions,
+    leaves_out="terms of higher order",
     safe_as_written=True,
 )

@@ -53,7 +53,8 @@ class Bindings:
             for slot, entry in model.entries.items()
             if slot in slots and slot.name in CALENDAR and isinstance(entry.number, Fraction)
         }
-        hours = {slot: value for slot, value in hours.items() if value}
+        apart = {slot for slot in self.keep or () if slot.owner is not None}
+        hours = {slot: value for slot, value in hours.items() if value and slot not in apart}
         if not hours:
             if model.base is not None:
                 raise SymsilError("tau_base scales the intervals that are numbers, but none is")
@@ -67,7 +68,9 @@ class Bindings:
         self.base = self._declare(parameter, Slot(None, parameter.name + " (base)"))
         self.values[self.base] = base if model.base is None else model.base
         self.ratios = {slot: sp.Rational(value / base) for slot, value in hours.items()}
-        if self.keep is not None and not any(s.name in (*CALENDAR, BASE.name) for s in self.keep):
+        if self.keep is not None and not any(
+            s.name in (*CALENDAR, BASE.name) for s in set(self.keep) - apart
+        ):
             self.fixed.add(self.base)
 
     def _declare(self, parameter: Parameter, slot: Slot) -> sp.Symbol:
@@ -206,6 +209,10 @@ class Bindings:
     def _default(self, symbol: sp.Symbol) -> sp.Expr | None:
         value = self.values.get(symbol)
         return sp.Rational(value) if isinstance(value, Fraction) else None
+
+    def is_zero(self, slot: Slot) -> bool:
+        number = self.model.entries[slot].number
+        return isinstance(number, Fraction) and number == 0
 
     def number(self, expr: sp.Expr) -> Fraction:
         """The value of an expression whose symbols all have one."""

@@ -42,7 +42,7 @@ class Misplaced(SymsilError):
 
 def read_entry(parameter: Parameter, raw: object) -> Entry:
     if isinstance(raw, str) and raw.strip() and not is_quantity(raw):
-        expr = parse_expression(raw)
+        expr = parse_expression(raw, parameter.kind.hours)
     elif isinstance(raw, sp.Expr) and not raw.is_Number:
         expr = from_sympy(raw)
     else:
@@ -59,7 +59,9 @@ def exact_number(expr: sp.Expr) -> Fraction:
     """A constant expression as a fraction: exact if it is rational, and else to 50 digits."""
     value = expr if expr.is_Rational else expr.evalf(50)
     if not value.is_real:
-        raise SymsilError(f"{quote(expr)} is not a real number: check its signs and divisors")
+        raise SymsilError(
+            "an expression divides by 0 or has no real value: check its symbols' values"
+        )
     return Fraction(sp.Rational(value))
 
 

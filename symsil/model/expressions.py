@@ -18,6 +18,9 @@ _SPELLINGS = str.maketrans(
 )
 _FUNCTIONS: Mapping[str, Callable[[sp.Expr], sp.Expr]] = {"exp": sp.exp, "sqrt": sp.sqrt}
 _MAX_BITS = 4000
+_HOUR = sp.Dummy("hour", positive=True)
+_DIVISOR_UNITS = ("h", "hr", "hour", "month", "yr", "year")
+"""After a slash these are units; other unit words, such as d and s, may be symbols."""
 
 
 def spell(text: str) -> str:
@@ -25,12 +28,17 @@ def spell(text: str) -> str:
     return text.translate(_SPELLINGS)
 
 
-def parse_expression(text: str) -> sp.Expr:
-    """Read + - * / ^, brackets, exp and sqrt, over names and numbers that may have a unit."""
+def parse_expression(text: str, hours: int | None = None) -> sp.Expr:
+    """Read + - * / ^, brackets, exp and sqrt, over names and numbers that may have a unit.
+
+    `hours` is the power of time that the result must have, where that is known.
+    """
     try:
         if len(text) > MAX_EXPRESSION:
             raise SymsilError(f"it is longer than the limit of {MAX_EXPRESSION} characters")
-        return _Parser(spell(text)).whole()
+        value = _Parser(spell(text)).whole()
+        _check_units(value, hours)
+        return value.xreplace({_HOUR: sp.S.One})
     except SymsilError as error:
         raise SymsilError(f"cannot read {quote(text)}: {error}") from None
 
@@ -78,7 +86,8 @@ class _Parser:
     def product(self) -> sp.Expr:
         factors = [self.signed()]
         while operator := self.take("*", "/"):
-            factor = self.signed()
+            per_time = operator == "/" and self.tokens[-1] in _DIVISOR_UNITS
+            factor = self.unit() if per_time else self.signed()
             if operator == "/" and factor == 0:
                 raise SymsilError("it divides by 0; check the divisor")
             factors.append(factor if operator == "*" else 1 / factor)
@@ -126,10 +135,28 @@ class _Parser:
             raise SymsilError(
                 f"a number or a name is missing before {quote(token) if token else 'the end'}"
             )
-        number = Fraction(self.tokens.pop())
-        if self.tokens[-1].lower() in UNITS:
-            number *= UNITS[self.tokens.pop().lower()][0]
-        return _bounded(sp.Rational(number))
+        number = _bounded(sp.Rational(Fraction(self.tokens.pop())))
+        return number * self.unit() if self.tokens[-1].lower() in UNITS else number
+
+    def unit(self) -> sp.Expr:
+        size, hours = UNITS[self.tokens.pop().lower()]
+        return sp.Rational(size) * _HOUR**hours
+
+
+def _check_units(value: sp.Expr, hours: int | None) -> None:
+    """As far as the written units tell. `1/2 year` is one over two years, and so a rate."""
+    for term in sp.Add.make_args(value):
+        factor, power = term.as_coeff_exponent(_HOUR)
+        if not factor.free_symbols and power != 0 and hours is None:
+            hours = power
+        wrong = hours is not None and (
+            power * hours < 0 if factor.free_symbols else power not in (0, hours)
+        )
+        if wrong:
+            raise SymsilError("its units do not fit; write a fraction of a unit like 0.5 year")
+        for inner in sp.Mul.make_args(term):
+            if inner.as_base_exp()[0].is_Add:
+                _check_units(inner.as_base_exp()[0], None)
 
 
 def _bounded(value: sp.Expr) -> sp.Expr:

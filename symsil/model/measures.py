@@ -1,5 +1,6 @@
 """The measures, and the SIL bands of those that have them."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -56,6 +57,14 @@ MEASURES = {
             spurious=True,
             higher_is_worse=False,
         ),
+        Measure("pfs", "PFS_avg", "average probability of a spurious trip", hours=0, spurious=True),
+        Measure(
+            "csu",
+            "CSU",
+            "critical safety unavailability",
+            hours=0,
+            sil_ceilings=(1e-1, 1e-2, 1e-3, 1e-4),
+        ),
         Measure("hazard_rate", "h", "rate of demands that meet a failed function", hours=-1),
         Measure(
             "hazard_probability",
@@ -72,6 +81,7 @@ MEASURES = {
 }
 
 BASIC = ("pfd", "pfh", "mdt", "str", "mttfs")
+OF_METHODS = ("pfs", "csu")
 WITH_DEMANDS = ("hazard_rate", "hazard_probability")
 OF_CHAINS = (
     "probability",
@@ -84,3 +94,8 @@ OF_CHAINS = (
     "pfh",
     *WITH_DEMANDS,
 )
+
+
+def spurious_trip_level(pfs: float) -> int | None:
+    """STL x holds from 10^-(x+1) to below 10^-x (Dang, Schwarz and Börcsök, Table II)."""
+    return max(0, math.ceil(-math.log10(pfs * (1 + 1e-12))) - 1) if pfs > 0 else None

@@ -103,6 +103,8 @@ class Overridden:
 
     def _override(self, slot: Slot, entry: Entry) -> None:
         owner, name = slot.owner, slot.name
+        if slot in self.overridden:
+            raise SymsilError(f"{quote(self.label(slot))} is given twice: give it once")
         self.overridden.append(slot)
         if owner is not None and name in BETAS:
             self.structure.check_betas(owner, {name: entry})
@@ -121,7 +123,7 @@ class Overridden:
             self.entries.pop(Slot(item, name), None)
             if name in ("lambda_s", "lambda_sd"):
                 self.entries.pop(Slot(item, _RIVALS[name][0]), None)
-            if owner is not None:
+            if owner is not None or own is not None:
                 self.redirected[Slot(item, name)] = slot
         if owner is None and name in ("lambda_s", "lambda_sd"):
             self.defaults.discard(_RIVALS[name][0])

@@ -11,6 +11,8 @@ SHARE = Kind("a share", "", 0, 1, "0.05 or 5%")
 NUMBER = Kind("a number", "", None, MAX_TIME, "0.5, '500 FIT' or '8 h'")
 """A user's own symbol, whose unit nothing tells."""
 
+POSITIVE = Kind("a number above 0", "", 0, 1000, "1.5", may_be_zero=False)
+
 _TABLE = (
     ("lambda_du", RATE, "lambda_DU", "dangerous undetected failure rate"),
     ("lambda_dd", RATE, "lambda_DD", "dangerous detected failure rate"),
@@ -31,6 +33,17 @@ _TABLE = (
     ("pst_interval", INTERVAL, "tau_PST", "partial-stroke test interval"),
     ("offset", DURATION, "t_0", "shift of the tests"),
     ("demand_rate", RATE, "lambda_P", "rate of process demands"),
+    ("pfs_period", INTERVAL, "T", "time over which pfs is averaged"),
+    ("false_demands", SHARE, "gamma", "share of the demands that are false"),
+    ("comparison_efficiency", SHARE, "K", "efficiency of the comparison between two channels"),
+    ("beta_r", SHARE, "beta_R", "common-cause share of residual failures"),
+    ("mttr_r", DURATION, "MTTR_R", "down time for a replacement"),
+    ("p_tif", SHARE, "P_TIF", "probability of a failure that no test can reveal"),
+    ("test_duration", DURATION, "t_T", "time for which a test takes a channel out"),
+    ("lambda_sys", RATE, "lambda_sys", "dangerous systematic failure rate"),
+    ("lambda_sys_safe", RATE, "lambda_F", "safe systematic failure rate"),
+    ("shape", POSITIVE, "alpha", "Weibull shape; lambda_du is then the scale"),
+    ("interval_number", POSITIVE, "i", "which test interval, counted from 1"),
 )
 PARAMETERS = {name: Parameter(name, kind, meaning, name) for name, kind, _, meaning in _TABLE}
 NOTATION = {name: notation for name, _, notation, _ in _TABLE}
@@ -43,11 +56,41 @@ OPTIONS = {
     "replacement": ("synchronous", "staggered"),
     "on_detected": ("repair", "shutdown", "trip"),
     "crews": ("unlimited", *map(str, range(1, 11))),
+    "variant": ("corrected", "printed"),
+    "factors": ("exact", "fit"),
+    "form": ("current", "older"),
+    "beta_multiplier": ("none", "annex_d"),
+    "test_outage": ("all", "one"),
 }
 """The choices for each option; the first is the default."""
 
+EXTRAS = (*list(PARAMETERS)[list(PARAMETERS).index("false_demands") :], *list(OPTIONS)[3:])
+"""Settings that only some methods know. Any other method refuses them, and ignores none."""
+
 CHOICES = {**OPTIONS, "type": ("a", "b")}
 """Every setting that is a word. An element's type shapes no formula, only its SIL limit."""
+
+
+_OTHER_NAMES = {
+    "tau": "ti t1 tp pti testinterval prooftestinterval interval",
+    "beta": "betau betadu betafactor ccf",
+    "beta_d": "betadd",
+    "lambda_du": "ldu du",
+    "lambda_dd": "ldd dd",
+    "lambda_sd": "lsd",
+    "lambda_su": "lsu",
+    "dc": "diagnosticcoverage",
+    "ptc": "cpt ftc prooftestcoverage",
+    "mission_time": "mt t2",
+    "pst_coverage": "pstc",
+}
+_USUAL_NAMES = {other: name for name, others in _OTHER_NAMES.items() for other in others.split()}
+_USUAL_NAMES |= {name.replace("_", ""): name for name in (*PARAMETERS, *OPTIONS)}
+
+
+def usual_name(text: str) -> str | None:
+    """The setting that people mean by Lambda DU, TI or MTTR."""
+    return _USUAL_NAMES.get("".join(filter(str.isalnum, text.lower())))
 
 
 def parameter_named(name: object) -> Parameter:

@@ -8,7 +8,7 @@ import sympy as sp
 from symsil.errors import SymsilError
 from symsil.formula import Condition
 from symsil.model.measures import WITH_DEMANDS, Measure
-from symsil.model.parameters import CALENDAR, OPTIONS, PARAMETERS
+from symsil.model.parameters import CALENDAR, EXTRAS, OPTIONS, PARAMETERS
 
 FOLLOWS = {"mrt": "mttr", "beta_d": "beta", "beta_s": "beta"}
 SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
@@ -59,8 +59,8 @@ def default_line(name: str) -> str:
 
 
 def option_line(name: str, choice: str, origin: str) -> str:
-    meaning = "channels that await repair share them" if name == "crews" else None
-    return f"{name} = {choice}{origin}: {meaning or _OPTION_MEANINGS[name, choice]}"
+    meaning = _OPTION_MEANINGS.get((name, choice))
+    return f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else "")
 
 
 def no_common_cause(name: str, groups: Iterable[object]) -> str:
@@ -107,7 +107,7 @@ class Rules:
         self.inputs = {
             name: value if name in self.used else standing.get(name, value)
             for name, value in inputs.items()
-            if name in self.used or name not in CALENDAR
+            if name in self.used or name not in (*CALENDAR, "pfs_period")
         }
 
     def _require(self, name: str, why: str) -> None:
@@ -138,8 +138,10 @@ class Rules:
         shares = {}
         if measure.name in WITH_DEMANDS:
             self._require("demand_rate", f"for {measure.name}")
-        if self.options["crews"] != "unlimited":
-            self.used.add("crews")
+        self.used |= self.given.keys() & {*EXTRAS, *["pfs_period"] * (measure.name == "pfs")}
+        self.used |= {n for n in OPTIONS if n in EXTRAS and self.options[n] != OPTIONS[n][0]}
+        if "false_demands" in self.given:
+            self._require("demand_rate", "with false_demands")
         if measure.spurious:
             if self.given.keys().isdisjoint(SAFE_RATES):
                 self._require("lambda_s", f"for {measure.name} (or lambda_sd, lambda_su)")

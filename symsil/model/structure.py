@@ -125,6 +125,8 @@ class Group:
         if isinstance(word, str) and word.isalpha():
             raise unknown("vote", word, ["series", "parallel", "2oo3"])
         voting = read_voting(word)
+        if voting.diagnostic:
+            raise SymsilError("1oo2D stands alone: give it as the target, with the method iec61508")
         if not self.copies and voting.n != count:
             fix = f"list {voting.n}, or change the vote"
             if count == 1:

@@ -163,7 +163,14 @@ class _Builder:
         if not group.copies and group.takes_beta and (group.k < group.n or own):
             inputs = self.listed_betas(group, sources, given)
         elif not group.series and group.n > 1 and not group.takes_beta and self.order(group) > 1:
-            self.lines["No common cause is counted between the members"].append(group.name)
+            inside = [rules.inputs for item in below(group) if (rules := self.rules.get(item))]
+            counted = group.copies and any(one["beta"] != 0 for one in inside)
+            if not counted and not ("beta" in given and self.bindings.is_zero(sources["beta"])):
+                self.doubts.append(
+                    f"the members of {group.name} are no plain channels, so no beta reaches it and "
+                    "no common cause is counted, which is optimistic: add one as a component in "
+                    f"series, or give {group.name}.beta=0 to confirm"
+                )
         options = {name: self.staggering(group, name, chosen.get(name)) for name in _STAGGERING}
         self.used_slots |= {sources[n] for n in _STAGGERING if options[n] == chosen.get(n)}
         return Vote(
@@ -212,6 +219,8 @@ class _Builder:
                 raise Misplaced((*group.place, name), f"this group cannot be staggered: {fix}")
         elif not (private and group.takes_beta and group.k < group.n):
             return "synchronous"
+        if any(self.model.own(item, "offset") for item in inside) and name == "testing":
+            self.doubts.append(f"{group.name} is staggered and has offsets, and the two add up")
         self.lines[option_line(name, choice, "")].append(group.name)
         return choice
 
@@ -222,7 +231,9 @@ class _Builder:
             for line, names in self.lines.items()
         ]
         bindings = self.bindings
-        if bindings.symbolic and bindings.base == sp.Symbol(BASE.name):
+        if bindings.symbolic and (
+            bindings.base == sp.Symbol(BASE.name) or len(bindings.ratios) > 1
+        ):
             multiples = [
                 f"{self.model.label(slot)} = {ratio * bindings.base}"
                 for slot, ratio in bindings.ratios.items()

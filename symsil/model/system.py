@@ -95,7 +95,7 @@ class _Builder:
             for i in range(group.n)
         ]
         return self.gate(
-            group, place, members, list(causes.values()) * _is_channel(group.members[0])
+            group, place, members, list(causes.values()) * is_channel(group.members[0])
         )
 
     def rates(self, part: Part) -> dict[str, sp.Expr]:
@@ -116,7 +116,7 @@ class _Builder:
         copier, rates = place.copier, self.rates(part)
         splits = copier is not None and copier.n > 1
         if copier and splits and copier.order(self.spurious) == 1 and not self.credit:
-            splits = not _is_channel(copier.members[0])
+            splits = not is_channel(copier.members[0])
         betas = {n: part.inputs.get(_BETA_OF[n], sp.S.Zero) if splits else sp.S.Zero for n in rates}
         event = Event(part.name + place.suffix, part.key, part.name)
         self.furnish(event, part, place, {n: (1 - betas[n]) * rate for n, rate in rates.items()})
@@ -127,7 +127,7 @@ class _Builder:
             label = f"CCF of {part.name}{place.outer_suffix}" if part.key else "CCF"
             place.causes[part] = Event(label, part.key, part.name, common=True)
             self.furnish(place.causes[part], part, place, shared)
-        if _is_channel(copier.members[0]):
+        if is_channel(copier.members[0]):
             return event
         # The cause fails this component in every copy, which need not fail the group.
         return Gate(event.label, part.key, 1, (event, place.causes[part]))
@@ -195,7 +195,7 @@ class _Builder:
                 mean = self.define(
                     f"lambda_G{name[7:].upper()}",
                     group,
-                    _geometric_mean(totals),
+                    geometric_mean(totals),
                     "geometric mean rate",
                 )
                 rates[name] = group.inputs[beta] * mean
@@ -277,11 +277,11 @@ class _Builder:
         return symbol
 
 
-def _is_channel(item: Part | Vote) -> bool:
-    return isinstance(item, Part) or (item.series and all(map(_is_channel, item.members)))
+def is_channel(item: Part | Vote) -> bool:
+    return isinstance(item, Part) or (item.series and all(map(is_channel, item.members)))
 
 
-def _geometric_mean(rates: Sequence[sp.Expr]) -> sp.Expr:
+def geometric_mean(rates: Sequence[sp.Expr]) -> sp.Expr:
     root = sp.Rational(1, len(rates))
     if len(set(rates)) == 1:
         return rates[0]

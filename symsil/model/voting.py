@@ -15,9 +15,11 @@ class Voting:
 
     k: int
     n: int
+    diagnostic: bool = False
+    """1oo2D: diagnostics switch the output over to the sound channel."""
 
     def __str__(self) -> str:
-        return f"{self.k}oo{self.n}"
+        return f"{self.k}oo{self.n}{'D' * self.diagnostic}"
 
     def order(self, spurious: bool) -> int:
         """How many channels must fail to trip the function, or else to defeat it."""
@@ -27,8 +29,8 @@ class Voting:
 def read_voting(text: object) -> Voting:
     """Read `2oo3`, `2OO3` or `2-out-of-3`."""
     match = _VOTING.fullmatch(text.strip()) if isinstance(text, str) else None
-    if match is None and isinstance(text, str) and re.fullmatch(r"\d+oo\d+d", text, re.IGNORECASE):
-        raise SymsilError(f"{quote(text)} is not covered: model it as a koon with on_detected")
+    if isinstance(text, str) and text.strip().lower() == "1oo2d":
+        return Voting(1, 2, diagnostic=True)
     if match is None:
         raise SymsilError(
             f"cannot read {quote(text)} as a voting: write it like 2oo3, with the letter o twice"

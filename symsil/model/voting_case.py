@@ -27,6 +27,9 @@ def default_keep(
     else:
         names = ["lambda_d", "dc"] if by_coverage else ["lambda_du", "lambda_dd"]
         names += ["beta", "beta_d", "tau", "mrt", "mttr"]
+        if voting.diagnostic:
+            names += [] if "lambda_s" in given else ["lambda_sd"]
+            names += ["comparison_efficiency"] * (options.get("form") != "older")
         names += ["demand_rate"] * (measure.name in WITH_DEMANDS)
     return [name for name in names if name not in given]
 
@@ -62,10 +65,13 @@ def voting_case(
         in_phase, options, method_options, measure, voting.n, redundant, define, "", offer
     )
 
+    if voting.diagnostic:
+        rules.used |= given.keys() & {"lambda_s", "lambda_sd", "mttr"}
+
     def argument(name: str) -> Argument:
         if name in values:
             return Argument(name, sp.Rational(values[name]))
-        if name in SAFE_RATES:
+        if name in SAFE_RATES and measure.spurious:
             others = (given.keys() & SAFE_RATES) - {name}
             optional = others and (name == "lambda_su" or "lambda_su" in values)
             return Argument(name, sp.S.Zero if optional else None)

@@ -114,7 +114,8 @@ def test_a_wrong_formula_gives_status_1(run, monkeypatch):
 def test_verify_without_a_target_takes_every_small_voting(run):
     status, out, _ = run("verify", "--measure", "str")
     assert status == 0
-    assert "20 of 20 formulas passed" in out
+    assert "FAILED" not in out
+    assert out.count("by exact") == out.count("by simplified") == 10
 
 
 @pytest.mark.parametrize(

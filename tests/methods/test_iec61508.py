@@ -70,5 +70,5 @@ def test_zero_rates_give_zero():
     ],
 )
 def test_what_the_standard_does_not_cover_is_refused(case):
-    with pytest.raises(symsil.SymsilError, match=r"does not cover .*: use simplified or exact"):
+    with pytest.raises(symsil.SymsilError, match=r"does not cover .*: use simplified(,| or) exact"):
         symsil.derive("1oo2", method="iec61508", **case)

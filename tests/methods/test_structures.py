@@ -94,7 +94,7 @@ def test_iec61508_with_unlike_channels_is_jigars_9_2():
 def test_iec61508_refuses_what_is_no_sum_of_voted_groups():
     shifted = Structure(pair({"lambda_du": 1e-6}, {"lambda_du": 1e-6, "offset": 100}), tau=8760)
     for model, cause in (BRIDGE, "shared items"), (shifted, "offsets"):
-        with pytest.raises(symsil.SymsilError, match=f"{cause}.*use simplified or exact"):
+        with pytest.raises(symsil.SymsilError, match=f"{cause}.*use simplified(,| or) exact"):
             symsil.evaluate(model, method="iec61508")
 
 
@@ -224,3 +224,13 @@ def test_random_structures_agree_with_enumeration(drawn):
     assert symsil.evaluate(model, "pfh", "exact") == close(pfh, rel=1e-11)
     assert symsil.evaluate(model, "pfd", "simplified") == close(summed, rel=1e-11)
     assert symsil.lambdify(symsil.derive(model))() == close(summed, rel=1e-11)
+
+
+@pytest.mark.parametrize(("k", "n"), [(4, 8), (8, 16), (15, 30)])
+def test_wide_votes_of_listed_members(k, n):
+    values = {"lambda_du": 1e-5, "tau": 8760, "mttr": 8, "beta": 0}
+    parts = [Component(f"p{i}", lambda_du=1e-5) for i in range(n)]
+    model = Structure(Group("top", f"{k}oo{n}", parts), tau=8760, mttr=8, beta=0)
+    expected = symsil.evaluate(f"{k}oo{n}", **values)
+    assert symsil.evaluate(model) == close(expected)
+    assert symsil.lambdify(symsil.derive(model))() == close(expected)

@@ -180,3 +180,49 @@ def test_too_many_copies_are_refused_at_once():
         item = Group(f"g{level}", "1oo100", item)
     with pytest.raises(symsil.SymsilError, match="limit of 5000"):
         Structure(item)
+
+
+@pytest.mark.parametrize(
+    "text", ["1 year + 1/2 year", "2*1/2 year", "T/2 years", "(1y + 500 FIT)*T"]
+)
+def test_units_in_an_expression_must_fit(text):
+    with pytest.raises(symsil.SymsilError, match="units do not fit"):
+        Component("a", tau=text)
+
+
+def test_units_in_an_expression():
+    part = Component("a", lambda_du="2*4.38e-3/yr", tau="1 year + 6 months")
+    assert symsil.evaluate(part) == close(1e-6 * 13140 / 2)
+
+
+def test_a_beta_for_all_replaces_a_components_own():
+    def model(beta):
+        parts = [Component(name, lambda_du=1e-6, beta=beta) for name in "ab"]
+        return Structure(Group("top", "1oo2", Group("both", "2oo2", parts)), tau=8760)
+
+    assert symsil.evaluate(model(0.1), beta=0.2) == symsil.evaluate(model(0.2))
+
+
+def test_a_beta_that_cannot_reach_a_redundant_group_warns():
+    model = Group("top", "1oo2", Group("inner", "1oo1", Component("a", lambda_du=1e-6)))
+    with pytest.warns(symsil.SymsilWarning, match="no beta reaches it"):
+        symsil.evaluate(model, tau=8760, beta=0.1)
+
+
+def test_a_calculator_refuses_an_expression_that_turns_negative():
+    calculator = symsil.lambdify(symsil.derive(Component("a", lambda_du="L - 2e-7", tau=8760)))
+    with pytest.raises(symsil.SymsilError, match="out of range"):
+        calculator(L=5e-8)
+
+
+def test_a_kept_interval_stands_apart():
+    parts = [Component("a", lambda_du=1e-6, tau=1000), Component("b", lambda_du=1e-6, tau=1000)]
+    formula = symsil.derive(Group("top", "series", parts), keep=["a.tau"])
+    assert symsil.lambdify(formula)(a_tau=500) == close(7.5e-4)
+
+
+def test_a_target_for_another_measure_and_missing_types_warn(saved):
+    path = saved(PAIR + "[target]\npfh = 1e-7")
+    doubts = " ".join(symsil.analyse(path, **{"a.type": "A"}).warnings)
+    assert "is not judged" in doubts
+    assert "leaves out b" in doubts

@@ -1,0 +1,266 @@
+"""Auditing a formula from a spreadsheet or a safety manual."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import prod
+
+import numpy as np
+import sympy as sp
+
+from symsil.checks import Check
+from symsil.checks.precise import Walk
+from symsil.checks.units import unit_fault
+from symsil.driver import derive_quietly
+from symsil.emit.text import as_text
+from symsil.errors import SymsilError, quote, unknown
+from symsil.evaluation import compute
+from symsil.formula import Formula
+from symsil.model.expressions import from_sympy, parse_expression
+from symsil.model.measures import BASIC
+from symsil.model.parameters import PARAMETERS, RATE, usual_name
+from symsil.model.quantities import Array
+from symsil.model.voting import Voting
+from symsil.question import Question
+
+_TOLERANCE = 0.01
+"""An underestimate below this passes, as the standards' own formulas have such."""
+_SAMPLES, _ROUNDS = 600, 4
+_MAX_EXPANDED_TERMS = 20_000
+
+_RANGES = {
+    **dict.fromkeys(("lambda_du", "lambda_s", "lambda_sd", "lambda_su", "lambda_d"), (1e-5, 0.1)),
+    "lambda_dd": (1e-5, 1.0),
+    "tau": (730, 87600),
+    **dict.fromkeys(("mttr", "mrt"), (1, 72)),
+    **dict.fromkeys(("beta", "beta_d", "beta_s"), (0, 0.2)),
+    "dc": (0, 0.99),
+    "ptc": (0.6, 1),
+    "pst_coverage": (0, 0.6),
+    "mission_time": (2, 10),
+    "pst_interval": (2, 6),
+}
+"""Rates are given times tau; the other intervals, as their whole ratios to it."""
+_LEFT_OUT = {
+    "beta": "β = 0",
+    "beta_s": "β = 0",
+    "lambda_dd": "no detected failures",
+    "beta_d": "β_D = 0",
+    "mrt": "no repair time after a test",
+    "mttr": "no time to restore",
+    "ptc": "perfect proof tests",
+    "lambda_su": "no hidden safe failures",
+}
+
+
+@dataclass(frozen=True)
+class Audit:
+    """It is true only if every check passed."""
+
+    checks: tuple[Check, ...]
+    worst_underestimate: float | None
+    """As a share of the exact value; negative if the formula is never optimistic."""
+    counter_example: Mapping[str, float] | None
+    leaves_out: str
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        return "\n".join(
+            [*map(str, self.checks), "", self.leaves_out, "", "passed" if self else "FAILED"]
+        )
+
+
+def check(
+    expression: str | sp.Expr, target: str, measure: str | None = None, **settings: object
+) -> Audit:
+    """Check a formula's units and leading terms, and search for its worst underestimate.
+
+    >>> round(check("(lambda_du*tau)^2/4", "1oo2").worst_underestimate, 2)
+    0.25
+    """
+    question = Question.read(target, measure, "exact")
+    if not isinstance(question.subject, Voting) or question.measure.name not in BASIC:
+        raise SymsilError(
+            "a formula is checked as pfd, pfh, mdt, str or mttfs of a voting: give one"
+        )
+    expr = _read(expression)
+    names = {symbol.name for symbol in expr.free_symbols}
+    free, fixed, leaves_out = _scope(names, question.measure.spurious, settings)
+    derived, _ = derive_quietly(target, question.measure.name, "simplified", free, fixed)
+    constants = {
+        name: value for name, value in derived.interface.constants.items() if name.name in names
+    }
+    theirs = replace(derived, expr=expr, definitions=constants, meanings={})
+    if fault := unit_fault(theirs):
+        return Audit((Check("units", False, fault),), None, None, leaves_out)
+    worst, point, found, exact = _search(theirs, question, free, fixed)
+    where = ", ".join(f"{name}={value:.3g}" for name, value in point.items())
+    detail = (
+        f"{100 * worst:.3g} % optimistic at {where}: it gives {found:.4g}, and exact {exact:.4g}"
+    )
+    if worst == np.inf:
+        detail = f"it has no value at {where}"
+    elif worst < 1e-9:
+        detail = "never optimistic, for rate times tau from 1e-5 to 0.1"
+    checks = (
+        Check("units", True, "they agree"),
+        _leading_terms(theirs.expanded(), derived.expanded(), worst <= _TOLERANCE),
+        Check("underestimate", worst <= _TOLERANCE, detail),
+    )
+    return Audit(checks, worst, point if worst >= 1e-9 else None, leaves_out)
+
+
+def _read(expression: object) -> sp.Expr:
+    if not isinstance(expression, str | sp.Expr):
+        raise SymsilError(f"{quote(expression)} is no formula: give text such as lambda_du*tau/2")
+    if isinstance(expression, str):
+        expr = parse_expression(re.sub(r"^\s*\w*\s*=", "", expression))
+    else:
+        expr = from_sympy(expression)
+    names = {}
+    for symbol in expr.free_symbols:
+        name = {"lambda": "lambda_du", "t": "tau"}.get(symbol.name.lower()) or usual_name(
+            symbol.name
+        )
+        if name not in _RANGES:
+            raise unknown("parameter", symbol.name, _RANGES)
+        names[symbol] = sp.Symbol(name)
+    return expr.xreplace(names)
+
+
+def _scope(
+    names: set[str], spurious: bool, settings: Mapping[str, object]
+) -> tuple[list[str], dict[str, object], str]:
+    """What to vary and what to hold. What the formula does not name is set to have no effect."""
+    present = names | {name for name, value in settings.items() if value is not None}
+    if spurious:
+        present |= {"mttr"} | (
+            {"lambda_s"} if present.isdisjoint({"lambda_sd", "lambda_su"}) else set()
+        )
+        present |= {"tau"} if "lambda_su" in present else set()
+        absent = ["lambda_su", *["beta_s"] * ("beta" not in present)]
+    else:
+        present |= {"tau"} | ({"lambda_d", "dc"} if present & {"lambda_d", "dc"} else {"lambda_du"})
+        absent = [
+            "beta",
+            *(["beta_d", "mttr"] if present & {"lambda_dd", "dc"} else ["lambda_dd"]),
+            "mrt",
+            "ptc",
+        ]
+    present |= {
+        interval
+        for share, interval in (("ptc", "mission_time"), ("pst_coverage", "pst_interval"))
+        if share in present
+    }
+    absent = [name for name in absent if name not in present]
+    fixed = {**{name: int(name == "ptc") for name in absent}, **settings}
+    conditions = [_LEFT_OUT[name] for name in absent]
+    statement = (
+        "It holds only for "
+        f"{', '.join(conditions[:-1])}{' and ' * (len(conditions) > 1)}{conditions[-1]}."
+        if conditions
+        else "It names every parameter."
+    )
+    if not spurious and settings.get("testing") is None:
+        statement += " The tests are taken to be synchronous."
+    return (
+        [name for name in _RANGES if name in present and fixed.get(name) is None],
+        fixed,
+        statement,
+    )
+
+
+def _leading_terms(theirs: sp.Expr, derived: sp.Expr, harmless: bool) -> Check:
+    """Term by term in the rates. One that differs fails only if the search finds it to matter."""
+    rates = sorted(
+        (s for s in theirs.free_symbols | derived.free_symbols if PARAMETERS[s.name].kind == RATE),
+        key=str,
+    )
+    polynomial = rates and all(
+        e.is_polynomial(*rates) and _terms(e) <= _MAX_EXPANDED_TERMS for e in (theirs, derived)
+    )
+    if not polynomial:
+        return Check(
+            "leading terms",
+            harmless,
+            f"it is no short polynomial; the derived one is {as_text(derived)[:300]}",
+        )
+    mine, yours = (dict(sp.Poly(expr, *rates).terms()) for expr in (derived, theirs))
+    differences = []
+    for powers in sorted(mine.keys() | yours.keys(), key=lambda powers: (sum(powers), powers)):
+        if sp.expand(mine.get(powers, 0) - yours.get(powers, 0)) != 0:
+            product = sp.Mul(*map(sp.Pow, rates, powers))
+            given, wanted = (as_text(product * terms.get(powers, 0)) for terms in (yours, mine))
+            differences.append(f"it has {given} where the derived formula has {wanted}")
+    if not differences:
+        return Check("leading terms", True, f"they are the derived ones, {as_text(derived)}")
+    return Check("leading terms", harmless, "; ".join(differences[:3]))
+
+
+def _terms(expr: sp.Expr) -> int:
+    """A bound on their number, once multiplied out."""
+    counts = [_terms(part) for part in expr.args]
+    if expr.is_Pow:
+        return int(min(counts[0], 10**6) ** int(abs(expr.exp) + 0.5)) if expr.exp.is_number else 1
+    return sum(counts) if expr.is_Add else prod(counts)
+
+
+def _values(free: list[str], unit: Array, fixed_tau: float) -> dict[str, Array]:
+    """From points of the unit cube."""
+    drawn = {}
+    for name, column in zip(free, unit.T, strict=True):
+        low, high = _RANGES[name]
+        drawn[name] = (
+            low + (high - low) * column
+            if low == 0 or name == "ptc"
+            else low * (high / low) ** column
+        )
+    tau = drawn["tau"] = (
+        np.round(drawn["tau"] / 60) * 60 if "tau" in drawn else np.full(len(unit), fixed_tau)
+    )
+    scale = {name: 1 / tau for name in free if PARAMETERS[name].kind == RATE}
+    values = {name: drawn[name] * scale.get(name, 1) for name in free}
+    if "mission_time" in values:
+        values["mission_time"] = tau * np.round(values["mission_time"])
+    if "pst_interval" in values:
+        values["pst_interval"] = tau / np.round(values["pst_interval"])
+    return values
+
+
+def _search(
+    formula: Formula, question: Question, free: list[str], fixed: Mapping[str, object]
+) -> tuple[float, dict[str, float], float, float]:
+    """Seeded points, many of them on the edges of the range; then ever closer around the worst."""
+    random, best = np.random.default_rng(0), (-np.inf, {}, 0.0, 0.0)  # type: ignore[var-annotated]
+    tau = float(formula.interface.constants.get(sp.Symbol("tau"), 8760))
+    centre, width = np.full(len(free), 0.5), 0.8
+    for count in _SAMPLES, *[_SAMPLES // 6] * _ROUNDS:
+        unit = np.clip(centre + random.uniform(-width, width, (count, len(free))), 0, 1)
+        values = _values(free, unit, tau)
+        exact = np.broadcast_to(compute(question.for_numbers({**fixed, **values}), "exact"), count)
+        for row in range(count):
+            point = {name: float(column[row]) for name, column in values.items()}
+            try:
+                # In many digits, as a formula that cancels in a float is not wrong for that.
+                found = float(
+                    Walk(formula, {n: Fraction(v) for n, v in point.items()}, 80).value(
+                        formula.expr
+                    )
+                )
+            except (ArithmeticError, TypeError):
+                if not all(point.values()):
+                    continue
+                return np.inf, point, np.nan, float(exact[row])
+            error = 0 if found == exact[row] else found / exact[row] - 1 if exact[row] else np.inf
+            optimism = float(-error if question.measure.higher_is_worse else error)
+            if optimism > best[0]:
+                best, centre = (optimism, point, found, float(exact[row])), unit[row]
+        width /= 2
+    return best

@@ -1,0 +1,116 @@
+"""Every method that applies, side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from symsil.driver import raise_warnings
+from symsil.errors import SymsilError
+from symsil.evaluation import compute
+from symsil.methods import CHAIN_METHODS, METHODS
+from symsil.model.chain import Chain
+from symsil.model.parameters import EXTRAS
+from symsil.model.targets import Target
+from symsil.question import Question
+
+_MODEL_CHANGING = ("shape", "interval_number")
+
+
+@dataclass(frozen=True)
+class Row:
+    method: str
+    value: float
+    ratio: float | None
+    """To the exact value, where there is one."""
+    safe: bool | None
+    sil_band: int | None
+    band_changes: bool
+    leaves_out: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    target: str
+    measure: str
+    rows: tuple[Row, ...]
+    not_covered: Mapping[str, str]
+    """Why each of the other methods does not apply."""
+    warnings: tuple[str, ...]
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __getitem__(self, method: str) -> Row:
+        return {row.method: row for row in self.rows}[method]
+
+
+def compare(target: Target, measure: str | None = None, **settings: object) -> Comparison:
+    """The value by every method that applies, with its ratio to `exact`.
+
+    >>> round(compare("1oo2", lambda_du=1e-8, tau=8760, beta=0)["fta"].ratio, 3)
+    0.75
+    """
+    comparison = compare_methods(Question.read(target, measure, None), settings)
+    raise_warnings(comparison.warnings)
+    return comparison
+
+
+def compare_methods(question: Question, settings: Mapping[str, object]) -> Comparison:
+    """All methods get the same model, so none keeps a default that the others lack."""
+    is_chain, measure = isinstance(question.subject, Chain), question.measure
+    table = CHAIN_METHODS if is_chain else METHODS
+    values, left_out, refused, target = {}, {}, {}, ""
+    doubts: dict[str, None] = {}
+    first_error: SymsilError | None = None
+    for name in sorted(table, key=lambda name: name not in ("exact", "weibull")):
+        method = table[name]
+        extras = [
+            key
+            for key in settings
+            if key.rpartition(".")[2] in set(EXTRAS) - {*method.takes, *_MODEL_CHANGING}
+        ]
+        given = {key: value for key, value in settings.items() if is_chain or key not in extras}
+        asked = replace(question, method_name=name, defaults_of=name if method.options else "exact")
+        # The PDS method's counterpart of the others' pfd is its csu.
+        variants = {name: asked} | (
+            {"pds (csu)": asked.but("csu")} if name == "pds" and measure.name == "pfd" else {}
+        )
+        for label, one in variants.items():
+            try:
+                posed = one.for_numbers(given)
+                value = compute(posed, name)
+            except SymsilError as error:
+                first_error = first_error or error
+                refused[label] = str(error).removeprefix(f"{name} ").partition(": use ")[0]
+                continue
+            if np.ndim(value):
+                raise SymsilError("a comparison is of one set of values: give no arrays")
+            values[label], target = float(value), posed.case.target
+            text = "nothing that its source knows" if label != name else method.leaves_out
+            left_out[label] = "; ".join([text, *extras]).removeprefix("nothing; ")
+            doubts |= dict.fromkeys(doubt for doubt in posed.warnings if doubt != method.warning)
+    if not values and first_error:
+        raise first_error
+    exact = values.get("exact", values.get("weibull"))
+    rows = []
+    for label, value in values.items():
+        ratio = (
+            None if exact is None else 1.0 if value == exact else value / exact if exact else np.inf
+        )
+        safe = (
+            None if ratio is None else (ratio - 1) * (1 if measure.higher_is_worse else -1) > -1e-9
+        )
+        band = measure.sil_band(value)
+        rows.append(
+            Row(
+                label,
+                value,
+                ratio,
+                safe,
+                band,
+                exact is not None and band != measure.sil_band(exact),
+                left_out[label],
+            )
+        )
+    return Comparison(target, measure.name, tuple(rows), refused, tuple(doubts))

@@ -1,0 +1,54 @@
+"""compare and check."""
+
+import json
+
+import pytest
+from support import close
+
+import symsil
+
+
+def test_compare_shows_the_side_and_a_changed_band():
+    comparison = symsil.compare("1oo2", lambda_du=2.1e-6, tau=8760, beta=0)
+    load = 2.1e-6 * 8760
+    assert comparison["fta"].value == close(load**2 / 4)
+    assert (comparison["fta"].safe, comparison["fta"].band_changes) == (False, True)
+    assert (comparison["simplified"].safe, comparison["simplified"].band_changes) == (True, False)
+    assert "weibull" in comparison.not_covered
+
+
+def test_compare_on_the_command_line(run):
+    status, out, _ = run("compare", "svend-hipps", "--format", "json")
+    rows = {row["method"]: row for row in json.loads(out)["rows"]}
+    assert status == 0
+    assert rows["exact"]["value"] == close(2.693019492784e-3, 1e-10)
+
+
+def test_an_optimistic_formula_fails(run):
+    status, out, _ = run("check", "(lambda_du*tau)^2/4", "--as", "1oo2")
+    assert status == 1
+    assert "25 % optimistic at lambda_du=" in out
+
+
+def test_a_sound_formula_passes_with_its_scope(run):
+    status, out, _ = run("check", "(lambda_du*tau)^2/3", "--as", "1oo2")
+    assert status == 0
+    assert "only for β = 0, no detected failures" in out
+
+
+@pytest.mark.parametrize(
+    ("expression", "voting", "failed"),
+    [
+        ("lambda_du^2*tau/3", "1oo2", "units"),
+        ("((1 - beta)*lambda_du*tau)^2", "2oo3", "underestimate"),
+        ("lambda_du*tau/2 + lambda_dd*mttr/2", "1oo1", "underestimate"),
+    ],
+)
+def test_each_fault_is_found(expression, voting, failed):
+    assert failed in [one.name for one in symsil.check(expression, voting).checks if not one.passed]
+
+
+def test_the_expression_is_never_run(run, tmp_path):
+    status, _, err = run("check", f"open('{tmp_path}/x', 'w')", "--as", "1oo2")
+    assert (status, list(tmp_path.iterdir())) == (2, [])
+    assert "Traceback" not in err
