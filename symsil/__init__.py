@@ -7,8 +7,10 @@ from symsil import factors
 from symsil.analysis import analyse, logic, solve
 from symsil.analysis.audit import check
 from symsil.analysis.comparison import compare
+from symsil.analysis.sampling import uncertainty
 from symsil.chains import graphviz, markov_chain
 from symsil.documents.tables import Table
+from symsil.documents.workbook import workbook
 from symsil.driver import code, derive, lambdify, latex, load, verify
 from symsil.errors import SymsilError, SymsilWarning
 from symsil.evaluation import evaluate
@@ -39,5 +41,7 @@ __all__ = [
     "logic",
     "markov_chain",
     "solve",
+    "uncertainty",
     "verify",
+    "workbook",
 ]

@@ -1,7 +1,9 @@
 """The errors and the warning that symsil raises, and how they quote users' text."""
 
 import difflib
+import importlib
 from collections.abc import Collection
+from typing import Any
 
 
 class SymsilError(ValueError):
@@ -41,3 +43,13 @@ def choose(what: str, given: object, known: Collection[str]) -> str:
     if isinstance(given, str) and given.strip().lower() in known:
         return given.strip().lower()
     raise unknown(what, given, known)
+
+
+def optional(package: str, extra: str, purpose: str) -> Any:
+    """Import a package that comes with an extra, or say how to install it."""
+    try:
+        return importlib.import_module(package)
+    except ImportError:
+        raise SymsilError(
+            f'{purpose} needs {package.partition(".")[0]}: run pip install "symsil[{extra}]"'
+        ) from None

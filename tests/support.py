@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import csv
+import shutil
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,11 @@ SMALL = [f"{k}oo{n}" for n in range(1, 5) for k in range(1, n + 1)]
 BRIDGE = ROOT / "tests" / "data" / "bridge.toml"
 BARE = ["lambda_du", "tau"]
 RATE, TAU = sp.symbols("lambda_du tau")
+
+
+def program(name):
+    """Its path; the test skips without it."""
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")
 
 
 def close(expected, rel=1e-12):

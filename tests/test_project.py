@@ -57,6 +57,9 @@ def test_the_checks_share_no_code_with_the_derivation():
         "analysis.findings",
         "analysis.intervals",
         "analysis.sets",
+        "analysis.sampling",
+        "analysis.audit",
+        "analysis.comparison",
     ],
 )
 def test_docstring_examples(name):

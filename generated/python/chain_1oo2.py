@@ -12,8 +12,7 @@ InputWarning = UserWarning
 def pfd_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -31,27 +30,80 @@ def pfd_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
     Derived from the chain's generator, as its leading terms in the failure rates.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = (1 - beta)*(lambda_du*tau)**2/3 + (1 - beta)*lambda_du*lambda_dd*tau*mttr + 2*(1 - beta_d)*lambda_du*lambda_dd*mttr**2 + beta*lambda_du*tau/2 + (1 - beta_d)*(lambda_dd*mttr)**2 + beta_d*lambda_dd*mttr/2
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = lambda_dd*_1
+            _require(0.0 <= 2.0*_2, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _4 = 1.0 - beta
+            _require(0.0 <= lambda_du*_4*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _9 = lambda_dd*mttr
+            _10 = lambda_du*tau
+            _value = lambda_du*(tau*(0.5*beta + _4*_9) + mttr*mttr*_2*2.0) + _9*_9*_1 + beta_d*_9*0.5 + _10*_10*_4*0.3333333333333333
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo2_simplified, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo2_simplified(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = lambda_dd*_1
+    _require(0.0 <= 2.0*_2, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _4 = 1.0 - beta
+    _require(0.0 <= lambda_du*_4*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _9 = lambda_dd*mttr
+    _10 = lambda_du*tau
+    return lambda_du*(tau*(0.5*beta + _4*_9) + mttr*mttr*_2*2.0) + _9*_9*_1 + beta_d*_9*0.5 + _10*_10*_4*0.3333333333333333
 
 
 def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average frequency of dangerous failure, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -69,27 +121,76 @@ def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
     Derived from the chain's generator, as its leading terms in the failure rates.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = (1 - beta)*lambda_du**2*tau + beta*lambda_du + (1 - beta)*lambda_du*lambda_dd*tau + 2*(1 - beta_d)*lambda_du*lambda_dd*mttr + 2*(1 - beta_d)*lambda_dd**2*mttr + beta_d*lambda_dd
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = lambda_dd*(1.0 - beta_d)
+            _require(0.0 <= 2.0*_1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _3 = 1.0 - beta
+            _require(0.0 <= lambda_du*_3*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _8 = mttr*_1*2.0
+            _value = lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _8) + lambda_dd*(beta_d + _8)
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfh_1oo2_simplified, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfh_1oo2_simplified(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
+    _1 = lambda_dd*(1.0 - beta_d)
+    _require(0.0 <= 2.0*_1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _3 = 1.0 - beta
+    _require(0.0 <= lambda_du*_3*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _8 = mttr*_1*2.0
+    return lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _8) + lambda_dd*(beta_d + _8)
 
 
 def pfd_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average probability of failure on demand, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -107,27 +208,48 @@ def pfd_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
     Derived from the chain's generator, with no approximation.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = _cycle_mean(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (5, 2, 1/mttr)], [0, 0, 0, 1, 1, 1], [(0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo2_exact, _arguments, _undefined, 65536, None)
+
+
+def _of_pfd_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
+    _1 = lambda_dd*(1.0 - beta_d)*2.0
+    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _3 = lambda_du*(1.0 - beta)*2.0
+    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _5 = 1.0/mttr
+    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _7 = 2.0/mttr
+    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _10 = _cycle_mean(6, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (5, 2, _5)], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
+    return _10
 
 
 def pfh_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average frequency of dangerous failure, by exact [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -145,27 +267,51 @@ def pfh_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
     Derived from the chain's generator, with no approximation.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = _cycle_mean(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (5, 2, 1/mttr)], [beta*lambda_du + beta_d*lambda_dd, lambda_du + lambda_dd, lambda_du + lambda_dd, 0, 0, 0], [(0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfh_1oo2_exact, _arguments, _undefined, 65536, None)
+
+
+def _of_pfh_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
+    _1 = lambda_dd*(1.0 - beta_d)*2.0
+    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _3 = lambda_du*(1.0 - beta)*2.0
+    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _5 = 1.0/mttr
+    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _7 = 2.0/mttr
+    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _10 = lambda_dd*beta_d
+    _11 = lambda_du*beta
+    _12 = lambda_du + lambda_dd
+    _13 = _cycle_mean(6, [(0, 1, _1), (0, 2, _3), (0, 3, _10), (0, 4, _11), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (5, 2, _5)], [_10 + _11, _12, _12, 0.0, 0.0, 0.0], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
+    return _13
 
 
 def hazard_probability_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate):
     """1oo2: average probability that a demand has met a failed function since the last test, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -183,28 +329,51 @@ def hazard_probability_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta
 
     Derived from the chain's generator, with no approximation.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    demand_rate = _read("demand_rate", demand_rate, 1e+06)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = _cycle_mean(7, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (3, 6, demand_rate), (4, 6, demand_rate), (5, 2, 1/mttr), (5, 6, demand_rate)], [0, 0, 0, 0, 0, 0, 1], [(0, tau, tau, [0, 1, 0, 3, 0, 1, 0], [])])
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+    if type(demand_rate) is not float:
+        demand_rate = _read("demand_rate", demand_rate)
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("demand_rate", demand_rate, 0.0, 1000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_hazard_probability_1oo2_exact, _arguments, _undefined, 65536, None)
+
+
+def _of_hazard_probability_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate):
+    _1 = lambda_dd*(1.0 - beta_d)*2.0
+    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _3 = lambda_du*(1.0 - beta)*2.0
+    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _5 = 1.0/mttr
+    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _7 = 2.0/mttr
+    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _10 = _cycle_mean(7, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (3, 6, demand_rate), (4, 6, demand_rate), (5, 2, _5), (5, 6, demand_rate)], [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1, 0], [])])
+    return _10
 
 
 def hazard_rate_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate):
     """1oo2: rate of demands that meet a failed function, by exact [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -222,28 +391,51 @@ def hazard_rate_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d, dem
 
     Derived from the chain's generator, with no approximation.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    demand_rate = _read("demand_rate", demand_rate, 1e+06)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = _cycle_mean(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 0, demand_rate), (3, 1, 2/mttr), (4, 0, demand_rate), (5, 0, demand_rate), (5, 2, 1/mttr)], [0, 0, 0, demand_rate, demand_rate, demand_rate], [(0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+    if type(demand_rate) is not float:
+        demand_rate = _read("demand_rate", demand_rate)
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("demand_rate", demand_rate, 0.0, 1000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_hazard_rate_1oo2_exact, _arguments, _undefined, 65536, None)
+
+
+def _of_hazard_rate_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate):
+    _1 = lambda_dd*(1.0 - beta_d)*2.0
+    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _3 = lambda_du*(1.0 - beta)*2.0
+    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _5 = 1.0/mttr
+    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _7 = 2.0/mttr
+    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _10 = _cycle_mean(6, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 0, demand_rate), (3, 1, _7), (4, 0, demand_rate), (5, 0, demand_rate), (5, 2, _5)], [0.0, 0.0, 0.0, demand_rate, demand_rate, demand_rate], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
+    return _10
 
 
 def transient_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, t):
     """1oo2: probability of the failed states at time t, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -261,29 +453,53 @@ def transient_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, 
 
     Derived from the chain's generator, with no approximation.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if tau is not None:
-        tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    t = _read("t", t, 1e+12)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        _value = _at_time(6, [(0, 1, 2*(1 - beta_d)*lambda_dd), (0, 2, 2*(1 - beta)*lambda_du), (0, 3, beta_d*lambda_dd), (0, 4, beta*lambda_du), (1, 0, 1/mttr), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, 2/mttr), (5, 2, 1/mttr)], [0, 0, 0, 1, 1, 1], t)
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, t], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+    if type(tau) is not float:
+        if tau is None:
+            tau = 1000000.0  # It has no effect.
+        tau = _read("tau", tau)
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+    if type(t) is not float:
+        t = _read("t", t)
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("t", t, 0.0, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_transient_1oo2_exact, _arguments, _undefined, 65536, None)
+
+
+def _of_transient_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, t):
+    _1 = lambda_dd*(1.0 - beta_d)*2.0
+    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _3 = lambda_du*(1.0 - beta)*2.0
+    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _5 = 1.0/mttr
+    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _7 = 2.0/mttr
+    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _10 = _at_time(6, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (5, 2, _5)], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0], t)
+    return _10
 
 
 def laplace_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, s):
     """1oo2: Laplace transform of the failed states' probability, by exact [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate
@@ -299,67 +515,264 @@ def laplace_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, s)
 
     Derived from the chain's generator, with no approximation.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if tau is not None:
-        tau = _read("tau", tau, 1e+12, positive=True)
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    beta = _read("beta", beta, 1)
-    beta_d = _read("beta_d", beta_d, 1)
-    s = _read("s", s, 1e+06, positive=True)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-        _require(0 <= 2/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-        S_5 = s + 1/mttr
-        b_5_0 = s/S_5
-        b_5_2 = 1/(S_5*mttr)
-        q_0_2 = 2*(1 - beta)*lambda_du
-        q_2_0 = lambda_du + lambda_dd*b_5_0 + s
-        S_3 = s + 2/mttr
-        b_3_0 = s/S_3
-        b_3_1 = 2/(S_3*mttr)
-        q_0_1 = 2*(1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_3_1
-        q_1_0 = lambda_du*b_5_0 + lambda_du*b_5_2 + lambda_dd*b_3_0 + s + 1/mttr
-        p_1 = q_0_1/q_1_0
-        p_3 = (beta_d*lambda_dd + lambda_dd*p_1)/S_3
-        p_2 = (lambda_du*b_5_2*p_1 + q_0_2)/q_2_0
-        p_5 = (lambda_du*p_1 + lambda_dd*p_2)/S_5
-        p_4 = (beta*lambda_du + lambda_du*p_2)/s
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5
-        _value = (p_3 + p_4 + p_5)/(N*s)
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d, s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        if tau is None:
+            tau = 1000000.0  # It has no effect.
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta) is not float:
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if type(s) is not float:
+        s = _read("s", s)
+        _single &= type(s) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+        and 1e-300 <= s <= 1000000.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _require(0.0 <= lambda_dd*_1*2.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            q_0_2 = lambda_du*(1.0 - beta)*2.0
+            _require(0.0 <= q_0_2, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _4 = 1.0/mttr
+            _require(0.0 <= _4, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _6 = 2.0/mttr
+            _require(0.0 <= _6, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(0.0 <= _4, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            S_5 = s + _4
+            b_5_0 = s/S_5
+            b_5_2 = 1.0/(mttr*S_5)
+            q_2_0 = lambda_du + s + lambda_dd*b_5_0
+            S_3 = s + _6
+            b_3_0 = s/S_3
+            b_3_1 = 2.0/(mttr*S_3)
+            q_0_1 = lambda_dd*(2.0*_1 + beta_d*b_3_1)
+            q_1_0 = s + lambda_du*(b_5_0 + b_5_2) + _4 + lambda_dd*b_3_0
+            p_1 = q_0_1/q_1_0
+            p_3 = lambda_dd*(beta_d + p_1)/S_3
+            p_2 = (q_0_2 + lambda_du*b_5_2*p_1)/q_2_0
+            p_5 = (lambda_dd*p_2 + lambda_du*p_1)/S_5
+            p_4 = lambda_du*(beta + p_2)/s
+            N = p_1 + p_2 + p_3 + p_4 + p_5 + 1.0
+            _value = (p_3 + p_4 + p_5)/(s*N)
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("s", s, 1e-300, 1000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_laplace_1oo2_exact, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_laplace_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, s):
+    _1 = 1.0 - beta_d
+    _require(0.0 <= lambda_dd*_1*2.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    q_0_2 = lambda_du*(1.0 - beta)*2.0
+    _require(0.0 <= q_0_2, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _4 = 1.0/mttr
+    _require(0.0 <= _4, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _6 = 2.0/mttr
+    _require(0.0 <= _6, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(0.0 <= _4, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    S_5 = s + _4
+    b_5_0 = s/S_5
+    b_5_2 = 1.0/(mttr*S_5)
+    q_2_0 = lambda_du + s + lambda_dd*b_5_0
+    S_3 = s + _6
+    b_3_0 = s/S_3
+    b_3_1 = 2.0/(mttr*S_3)
+    q_0_1 = lambda_dd*(2.0*_1 + beta_d*b_3_1)
+    q_1_0 = s + lambda_du*(b_5_0 + b_5_2) + _4 + lambda_dd*b_3_0
+    p_1 = q_0_1/q_1_0
+    p_3 = lambda_dd*(beta_d + p_1)/S_3
+    p_2 = (q_0_2 + lambda_du*b_5_2*p_1)/q_2_0
+    p_5 = (lambda_dd*p_2 + lambda_du*p_1)/S_5
+    p_4 = lambda_du*(beta + p_2)/s
+    N = p_1 + p_2 + p_3 + p_4 + p_5 + 1.0
+    return (p_3 + p_4 + p_5)/(s*N)
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run
 
 
 def _chain_inputs(size, rates, rewards, others):

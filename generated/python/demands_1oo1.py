@@ -10,8 +10,7 @@ InputWarning = UserWarning
 def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=None, lambda_du=None, lambda_de=None, mu_de=None, mu_rn=None, mttr=None, diagnostic_interval=None, lifetime=None, gamma=None):
     """1oo1 under demands: average probability of the failed states, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_sd [/h]: safe detected failure rate; default 2.25e-6
         lambda_su [/h]: safe undetected failure rate; default 2.5e-7
@@ -31,73 +30,155 @@ def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_sd is None:
-        lambda_sd = 2.25e-06
-    lambda_sd = _read("lambda_sd", lambda_sd, 1e+06)
-    if lambda_su is None:
-        lambda_su = 2.5e-07
-    lambda_su = _read("lambda_su", lambda_su, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 2.25e-06
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if lambda_du is None:
-        lambda_du = 2.5e-07
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_de is None:
-        lambda_de = 0.0001
-    lambda_de = _read("lambda_de", lambda_de, 1e+06)
-    if mu_de is None:
-        mu_de = 0.01
-    mu_de = _read("mu_de", mu_de, 1e+06)
-    if mu_rn is None:
-        mu_rn = 1e-06
-    mu_rn = _read("mu_rn", mu_rn, 1e+06)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if diagnostic_interval is None:
-        diagnostic_interval = 24.0
-    diagnostic_interval = _read("diagnostic_interval", diagnostic_interval, 1e+12, positive=True)
-    if lifetime is None:
-        lifetime = 87600.0
-    lifetime = _read("lifetime", lifetime, 1e+12, positive=True)
-    if gamma is None:
-        gamma = 0.01
-    gamma = _read("gamma", gamma, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
-        q_1_6 = lambda_de + 1/diagnostic_interval
-        q_5_7 = lambda_du + lambda_dd
-        S_5 = mu_de + q_5_7
-        b_5_7 = q_5_7/S_5
-        S_4 = lambda_de + 1/lifetime
-        b_4_7 = lambda_de/S_4
-        q_0_7 = lambda_de*b_5_7 + lambda_du*b_4_7
-        S_3 = lambda_de + 1/diagnostic_interval
-        b_3_6 = 1/(S_3*diagnostic_interval)
-        q_0_6 = lambda_dd*b_3_6 + lambda_sd
-        q_2_0 = lambda_de + 1/lifetime
-        p_2 = lambda_su/q_2_0
-        p_6 = (lambda_de*p_2 + q_0_6)*mttr
-        p_3 = lambda_dd/S_3
-        p_7 = (lambda_de*p_3 + q_0_7)/mu_rn
-        p_4 = lambda_du/S_4
-        p_5 = lambda_de/S_5
-        p_1 = lambda_sd/q_1_6
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7
-        _value = (gamma*p_5 + p_6)/N
-    return _result(_value, [lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_sd) is not float:
+        if lambda_sd is None:
+            lambda_sd = 2.25e-06
+        lambda_sd = _read("lambda_sd", lambda_sd)
+        _single &= type(lambda_sd) is float
+    if type(lambda_su) is not float:
+        if lambda_su is None:
+            lambda_su = 2.5e-07
+        lambda_su = _read("lambda_su", lambda_su)
+        _single &= type(lambda_su) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 2.25e-06
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 2.5e-07
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_de) is not float:
+        if lambda_de is None:
+            lambda_de = 0.0001
+        lambda_de = _read("lambda_de", lambda_de)
+        _single &= type(lambda_de) is float
+    if type(mu_de) is not float:
+        if mu_de is None:
+            mu_de = 0.01
+        mu_de = _read("mu_de", mu_de)
+        _single &= type(mu_de) is float
+    if type(mu_rn) is not float:
+        if mu_rn is None:
+            mu_rn = 1e-06
+        mu_rn = _read("mu_rn", mu_rn)
+        _single &= type(mu_rn) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(diagnostic_interval) is not float:
+        if diagnostic_interval is None:
+            diagnostic_interval = 24.0
+        diagnostic_interval = _read("diagnostic_interval", diagnostic_interval)
+        _single &= type(diagnostic_interval) is float
+    if type(lifetime) is not float:
+        if lifetime is None:
+            lifetime = 87600.0
+        lifetime = _read("lifetime", lifetime)
+        _single &= type(lifetime) is float
+    if type(gamma) is not float:
+        if gamma is None:
+            gamma = 0.01
+        gamma = _read("gamma", gamma)
+        _single &= type(gamma) is float
+    if (
+        _single
+        and 0.0 <= lambda_sd <= 1000000.0
+        and 0.0 <= lambda_su <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_de <= 1000000.0
+        and 0.0 <= mu_de <= 1000000.0
+        and 0.0 <= mu_rn <= 1000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 1e-300 <= diagnostic_interval <= 1000000000000.0
+        and 1e-300 <= lifetime <= 1000000000000.0
+        and 0.0 <= gamma <= 1.0
+    ):
+        try:
+            _1 = 1.0/diagnostic_interval
+            q_1_6 = lambda_de + _1
+            _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _3 = 1.0/lifetime
+            _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            q_5_7 = lambda_dd + lambda_du
+            S_5 = mu_de + q_5_7
+            b_5_7 = q_5_7/S_5
+            S_4 = lambda_de + _3
+            b_4_7 = lambda_de/S_4
+            q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
+            b_3_6 = 1.0/(diagnostic_interval*q_1_6)
+            q_0_6 = lambda_sd + lambda_dd*b_3_6
+            p_2 = lambda_su/S_4
+            p_6 = mttr*(q_0_6 + lambda_de*p_2)
+            p_3 = lambda_dd/q_1_6
+            p_7 = (q_0_7 + lambda_de*p_3)/mu_rn
+            p_4 = lambda_du/S_4
+            p_5 = lambda_de/S_5
+            p_1 = lambda_sd/q_1_6
+            N = p_2 + p_1 + p_3 + p_4 + p_5 + p_6 + p_7 + 1.0
+            _value = (p_6 + gamma*p_5)/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_sd", lambda_sd, 0.0, 1000000.0),
+        ("lambda_su", lambda_su, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_de", lambda_de, 0.0, 1000000.0),
+        ("mu_de", mu_de, 0.0, 1000000.0),
+        ("mu_rn", mu_rn, 0.0, 1000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("diagnostic_interval", diagnostic_interval, 1e-300, 1000000000000.0),
+        ("lifetime", lifetime, 1e-300, 1000000000000.0),
+        ("gamma", gamma, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_probability_1oo1_under_demands, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_probability_1oo1_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
+    _1 = 1.0/diagnostic_interval
+    q_1_6 = lambda_de + _1
+    _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _3 = 1.0/lifetime
+    _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    q_5_7 = lambda_dd + lambda_du
+    S_5 = mu_de + q_5_7
+    b_5_7 = q_5_7/S_5
+    S_4 = lambda_de + _3
+    b_4_7 = lambda_de/S_4
+    q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
+    b_3_6 = 1.0/(diagnostic_interval*q_1_6)
+    q_0_6 = lambda_sd + lambda_dd*b_3_6
+    p_2 = lambda_su/S_4
+    p_6 = mttr*(q_0_6 + lambda_de*p_2)
+    p_3 = lambda_dd/q_1_6
+    p_7 = (q_0_7 + lambda_de*p_3)/mu_rn
+    p_4 = lambda_du/S_4
+    p_5 = lambda_de/S_5
+    p_1 = lambda_sd/q_1_6
+    N = p_2 + p_1 + p_3 + p_4 + p_5 + p_6 + p_7 + 1.0
+    return (p_6 + gamma*p_5)/N
 
 
 def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=None, lambda_du=None, lambda_de=None, mu_de=None, mu_rn=None, mttr=None, diagnostic_interval=None, lifetime=None, gamma=None):
     """1oo1 under demands: frequency of entering the failed states, by exact [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_sd [/h]: safe detected failure rate; default 2.25e-6
         lambda_su [/h]: safe undetected failure rate; default 2.5e-7
@@ -118,92 +199,301 @@ def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_sd is None:
-        lambda_sd = 2.25e-06
-    lambda_sd = _read("lambda_sd", lambda_sd, 1e+06)
-    if lambda_su is None:
-        lambda_su = 2.5e-07
-    lambda_su = _read("lambda_su", lambda_su, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 2.25e-06
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if lambda_du is None:
-        lambda_du = 2.5e-07
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_de is None:
-        lambda_de = 0.0001
-    lambda_de = _read("lambda_de", lambda_de, 1e+06)
-    if mu_de is None:
-        mu_de = 0.01
-    mu_de = _read("mu_de", mu_de, 1e+06)
-    if mu_rn is None:
-        mu_rn = 1e-06
-    mu_rn = _read("mu_rn", mu_rn, 1e+06)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if diagnostic_interval is None:
-        diagnostic_interval = 24.0
-    diagnostic_interval = _read("diagnostic_interval", diagnostic_interval, 1e+12, positive=True)
-    if lifetime is None:
-        lifetime = 87600.0
-    lifetime = _read("lifetime", lifetime, 1e+12, positive=True)
-    if gamma is None:
-        gamma = 0.01
-    gamma = _read("gamma", gamma, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
-        q_1_6 = lambda_de + 1/diagnostic_interval
-        q_5_7 = lambda_du + lambda_dd
-        S_5 = mu_de + q_5_7
-        b_5_7 = q_5_7/S_5
-        S_4 = lambda_de + 1/lifetime
-        b_4_7 = lambda_de/S_4
-        q_0_7 = lambda_de*b_5_7 + lambda_du*b_4_7
-        S_3 = lambda_de + 1/diagnostic_interval
-        b_3_6 = 1/(S_3*diagnostic_interval)
-        q_0_6 = lambda_dd*b_3_6 + lambda_sd
-        q_2_0 = lambda_de + 1/lifetime
-        p_2 = lambda_su/q_2_0
-        p_6 = (lambda_de*p_2 + q_0_6)*mttr
-        p_3 = lambda_dd/S_3
-        p_7 = (lambda_de*p_3 + q_0_7)/mu_rn
-        p_4 = lambda_du/S_4
-        p_5 = lambda_de/S_5
-        p_1 = lambda_sd/q_1_6
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7
-        _value = ((lambda_de + 1/diagnostic_interval)*p_1 + lambda_de*gamma + lambda_de*p_2 + p_3/diagnostic_interval)/N
-    return _result(_value, [lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_sd) is not float:
+        if lambda_sd is None:
+            lambda_sd = 2.25e-06
+        lambda_sd = _read("lambda_sd", lambda_sd)
+        _single &= type(lambda_sd) is float
+    if type(lambda_su) is not float:
+        if lambda_su is None:
+            lambda_su = 2.5e-07
+        lambda_su = _read("lambda_su", lambda_su)
+        _single &= type(lambda_su) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 2.25e-06
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 2.5e-07
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_de) is not float:
+        if lambda_de is None:
+            lambda_de = 0.0001
+        lambda_de = _read("lambda_de", lambda_de)
+        _single &= type(lambda_de) is float
+    if type(mu_de) is not float:
+        if mu_de is None:
+            mu_de = 0.01
+        mu_de = _read("mu_de", mu_de)
+        _single &= type(mu_de) is float
+    if type(mu_rn) is not float:
+        if mu_rn is None:
+            mu_rn = 1e-06
+        mu_rn = _read("mu_rn", mu_rn)
+        _single &= type(mu_rn) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(diagnostic_interval) is not float:
+        if diagnostic_interval is None:
+            diagnostic_interval = 24.0
+        diagnostic_interval = _read("diagnostic_interval", diagnostic_interval)
+        _single &= type(diagnostic_interval) is float
+    if type(lifetime) is not float:
+        if lifetime is None:
+            lifetime = 87600.0
+        lifetime = _read("lifetime", lifetime)
+        _single &= type(lifetime) is float
+    if type(gamma) is not float:
+        if gamma is None:
+            gamma = 0.01
+        gamma = _read("gamma", gamma)
+        _single &= type(gamma) is float
+    if (
+        _single
+        and 0.0 <= lambda_sd <= 1000000.0
+        and 0.0 <= lambda_su <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_de <= 1000000.0
+        and 0.0 <= mu_de <= 1000000.0
+        and 0.0 <= mu_rn <= 1000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 1e-300 <= diagnostic_interval <= 1000000000000.0
+        and 1e-300 <= lifetime <= 1000000000000.0
+        and 0.0 <= gamma <= 1.0
+    ):
+        try:
+            _1 = 1.0/diagnostic_interval
+            q_1_6 = lambda_de + _1
+            _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _3 = 1.0/lifetime
+            _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            q_5_7 = lambda_dd + lambda_du
+            S_5 = mu_de + q_5_7
+            b_5_7 = q_5_7/S_5
+            S_4 = lambda_de + _3
+            b_4_7 = lambda_de/S_4
+            q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
+            b_3_6 = 1.0/(diagnostic_interval*q_1_6)
+            q_0_6 = lambda_sd + lambda_dd*b_3_6
+            p_2 = lambda_su/S_4
+            p_6 = mttr*(q_0_6 + lambda_de*p_2)
+            p_3 = lambda_dd/q_1_6
+            p_7 = (q_0_7 + lambda_de*p_3)/mu_rn
+            p_4 = lambda_du/S_4
+            p_5 = lambda_de/S_5
+            p_1 = lambda_sd/q_1_6
+            N = p_2 + p_1 + p_3 + p_4 + p_5 + p_6 + p_7 + 1.0
+            _value = (lambda_de*(gamma + p_2) + q_1_6*p_1 + p_3/diagnostic_interval)/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_sd", lambda_sd, 0.0, 1000000.0),
+        ("lambda_su", lambda_su, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_de", lambda_de, 0.0, 1000000.0),
+        ("mu_de", mu_de, 0.0, 1000000.0),
+        ("mu_rn", mu_rn, 0.0, 1000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("diagnostic_interval", diagnostic_interval, 1e-300, 1000000000000.0),
+        ("lifetime", lifetime, 1e-300, 1000000000000.0),
+        ("gamma", gamma, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_frequency_1oo1_under_demands, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_frequency_1oo1_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
+    _1 = 1.0/diagnostic_interval
+    q_1_6 = lambda_de + _1
+    _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _3 = 1.0/lifetime
+    _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    q_5_7 = lambda_dd + lambda_du
+    S_5 = mu_de + q_5_7
+    b_5_7 = q_5_7/S_5
+    S_4 = lambda_de + _3
+    b_4_7 = lambda_de/S_4
+    q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
+    b_3_6 = 1.0/(diagnostic_interval*q_1_6)
+    q_0_6 = lambda_sd + lambda_dd*b_3_6
+    p_2 = lambda_su/S_4
+    p_6 = mttr*(q_0_6 + lambda_de*p_2)
+    p_3 = lambda_dd/q_1_6
+    p_7 = (q_0_7 + lambda_de*p_3)/mu_rn
+    p_4 = lambda_du/S_4
+    p_5 = lambda_de/S_5
+    p_1 = lambda_sd/q_1_6
+    N = p_2 + p_1 + p_3 + p_4 + p_5 + p_6 + p_7 + 1.0
+    return (lambda_de*(gamma + p_2) + q_1_6*p_1 + p_3/diagnostic_interval)/N
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

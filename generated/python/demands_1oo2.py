@@ -10,8 +10,7 @@ InputWarning = UserWarning
 def probability_1oo2_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=None, lambda_du=None, beta=None, beta_d=None, lambda_de=None, mu_de=None, mu_rn=None, mttr=None, diagnostic_interval=None, lifetime=None, gamma=None):
     """1oo2 under demands: average probability of the failed states, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_sd [/h]: safe detected failure rate; default 2.25e-6
         lambda_su [/h]: safe undetected failure rate; default 2.5e-7
@@ -33,185 +32,353 @@ def probability_1oo2_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_sd is None:
-        lambda_sd = 2.25e-06
-    lambda_sd = _read("lambda_sd", lambda_sd, 1e+06)
-    if lambda_su is None:
-        lambda_su = 2.5e-07
-    lambda_su = _read("lambda_su", lambda_su, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 2.25e-06
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if lambda_du is None:
-        lambda_du = 2.5e-07
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if beta is None:
-        beta = 0.02
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = 0.01
-    beta_d = _read("beta_d", beta_d, 1)
-    if lambda_de is None:
-        lambda_de = 0.0001
-    lambda_de = _read("lambda_de", lambda_de, 1e+06)
-    if mu_de is None:
-        mu_de = 0.01
-    mu_de = _read("mu_de", mu_de, 1e+06)
-    if mu_rn is None:
-        mu_rn = 1e-06
-    mu_rn = _read("mu_rn", mu_rn, 1e+06)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if diagnostic_interval is None:
-        diagnostic_interval = 24.0
-    diagnostic_interval = _read("diagnostic_interval", diagnostic_interval, 1e+12, positive=True)
-    if lifetime is None:
-        lifetime = 87600.0
-    lifetime = _read("lifetime", lifetime, 1e+12, positive=True)
-    if gamma is None:
-        gamma = 0.01
-    gamma = _read("gamma", gamma, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_sd, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_su, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'sd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd_sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd_su' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'sd_su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'sd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'sd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'sd_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/lifetime, "the rate from 'su_su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'su_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'su_dd' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/lifetime, "the rate from 'su_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'dd_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/lifetime, "the rate from 'du_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 2*(1 - beta_d)*lambda_sd, "the rate from 'demand' to 'sd_demand' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_su, "the rate from 'demand' to 'su_demand' is negative: check the values in 2*lambda_su*(1 - beta)")
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'demand' to 'dd_demand' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'demand' to 'du_demand' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
-        q_5_14 = lambda_de + 1/diagnostic_interval
-        q_9_20 = 2*(1 - beta)*lambda_du
-        q_20_21 = lambda_du + lambda_dd
-        S_20 = mu_de + q_20_21
-        b_20_4 = mu_de/S_20
-        b_20_21 = q_20_21/S_20
-        q_9_19 = 2*(1 - beta_d)*lambda_dd
-        q_19_21 = lambda_du + lambda_dd
-        S_19 = mu_de + q_19_21
-        b_19_3 = mu_de/S_19
-        b_19_21 = q_19_21/S_19
-        q_9_17 = 2*(1 - beta)*lambda_su
-        q_17_14 = lambda_sd + lambda_su
-        S_17 = mu_de + q_17_14
-        b_17_2 = mu_de/S_17
-        b_17_14 = q_17_14/S_17
-        S_16 = lambda_de + 1/lifetime
-        b_16_0 = 1/(S_16*lifetime)
-        b_16_21 = lambda_de/S_16
-        q_9_13 = 2*(1 - beta_d)*lambda_sd
-        q_13_14 = lambda_sd + lambda_su
-        S_13 = mu_de + q_13_14
-        b_13_1 = mu_de/S_13
-        b_13_14 = q_13_14/S_13
-        S_11 = lambda_de + 1/diagnostic_interval
-        b_11_14 = 1/(S_11*diagnostic_interval)
-        b_11_21 = lambda_de/S_11
-        q_10_14 = lambda_de + 1/diagnostic_interval
-        S_10 = 1/lifetime + q_10_14
-        b_10_0 = 1/(S_10*lifetime)
-        b_10_14 = q_10_14/S_10
-        S_8 = lambda_de + 1/lifetime
-        b_8_0 = 1/(S_8*lifetime)
-        b_8_21 = lambda_de/S_8
-        S_7 = lambda_de + 1/diagnostic_interval
-        b_7_14 = 1/(S_7*diagnostic_interval)
-        b_7_21 = lambda_de/S_7
-        S_6 = lambda_de + 1/lifetime
-        b_6_0 = 1/(S_6*lifetime)
-        b_6_14 = lambda_de/S_6
-        S_18 = lambda_de + 1/diagnostic_interval + 1/lifetime
-        b_18_0 = 1/(S_18*lifetime)
-        b_18_14 = 1/(S_18*diagnostic_interval)
-        b_18_21 = lambda_de/S_18
-        S_15 = lambda_de + 1/diagnostic_interval + 1/lifetime
-        b_15_0 = 1/(S_15*lifetime)
-        b_15_14 = 1/(S_15*diagnostic_interval)
-        b_15_21 = lambda_de/S_15
-        S_12 = lambda_de + 1/diagnostic_interval + 1/lifetime
-        b_12_0 = 1/(S_12*lifetime)
-        b_12_14 = 1/(S_12*diagnostic_interval)
-        b_12_21 = lambda_de/S_12
-        q_0_21 = beta*lambda_du*b_8_21 + beta_d*lambda_dd*b_7_21
-        q_1_21 = lambda_du*b_12_21 + lambda_dd*b_11_21
-        q_2_21 = lambda_du*b_16_21 + lambda_dd*b_15_21
-        q_3_21 = lambda_de*b_19_21 + lambda_du*b_18_21 + lambda_dd*b_7_21 + lambda_sd*b_11_21 + lambda_su*b_15_21
-        q_4_21 = lambda_de*b_20_21 + lambda_du*b_8_21 + lambda_dd*b_18_21 + lambda_sd*b_12_21 + lambda_su*b_16_21
-        q_9_21 = beta*lambda_du + beta_d*lambda_dd + b_19_21*q_9_19 + b_20_21*q_9_20
-        q_0_4 = 2*(1 - beta)*lambda_du
-        q_4_0 = lambda_du*b_8_0 + lambda_dd*b_18_0 + lambda_sd*b_12_0 + lambda_su*b_16_0 + 1/lifetime + q_4_21
-        q_4_14 = lambda_dd*b_18_14 + lambda_sd*b_12_14
-        S_4 = q_4_0 + q_4_14
-        b_4_0 = q_4_0/S_4
-        b_4_14 = q_4_14/S_4
-        q_0_3 = 2*(1 - beta_d)*lambda_dd
-        q_3_0 = lambda_du*b_18_0 + lambda_su*b_15_0 + q_3_21
-        q_3_14 = lambda_du*b_18_14 + lambda_dd*b_7_14 + lambda_sd*b_11_14 + lambda_su*b_15_14 + 1/diagnostic_interval
-        S_3 = q_3_0 + q_3_14
-        b_3_0 = q_3_0/S_3
-        b_3_14 = q_3_14/S_3
-        q_0_14 = beta_d*lambda_dd*b_7_14 + beta_d*lambda_sd + beta*lambda_su*b_6_14 + b_3_14*q_0_3 + b_4_14*q_0_4
-        q_1_14 = lambda_de*b_13_14 + lambda_du*b_12_14 + lambda_dd*b_11_14 + lambda_sd + lambda_su*b_10_14 + 1/diagnostic_interval
-        q_2_14 = lambda_de*b_17_14 + lambda_dd*b_15_14 + lambda_sd*b_10_14 + lambda_su*b_6_14
-        q_9_14 = beta_d*lambda_sd + beta*lambda_su + b_3_14*b_19_3*q_9_19 + b_4_14*b_20_4*q_9_20 + b_13_14*q_9_13 + b_17_14*q_9_17
-        q_0_2 = 2*(1 - beta)*lambda_su
-        q_2_0 = lambda_du*b_16_0 + lambda_dd*b_15_0 + lambda_sd*b_10_0 + lambda_su*b_6_0 + 1/lifetime + q_2_14 + q_2_21
-        q_9_0 = b_3_0*b_19_3*q_9_19 + b_4_0*b_20_4*q_9_20 + b_17_2*q_9_17 + mu_de + q_9_14 + q_9_21
-        S_9 = b_13_1*q_9_13 + q_9_0
-        b_9_1 = b_13_1*q_9_13/S_9
-        q_0_1 = lambda_de*b_9_1 + 2*(1 - beta_d)*lambda_sd
-        q_1_0 = lambda_du*b_12_0 + lambda_su*b_10_0 + q_1_14 + q_1_21
-        p_1 = q_0_1/q_1_0
-        p_9 = lambda_de/S_9
-        p_2 = (b_17_2*p_9*q_9_17 + q_0_2)/q_2_0
-        p_14 = (p_1*q_1_14 + p_2*q_2_14 + p_9*q_9_14 + q_0_14)*mttr
-        p_3 = (b_19_3*p_9*q_9_19 + q_0_3)/S_3
-        p_4 = (b_20_4*p_9*q_9_20 + q_0_4)/S_4
-        p_21 = (p_1*q_1_21 + p_2*q_2_21 + p_3*q_3_21 + p_4*q_4_21 + p_9*q_9_21 + q_0_21)/mu_rn
-        p_12 = (lambda_du*p_1 + lambda_sd*p_4)/S_12
-        p_15 = (lambda_dd*p_2 + lambda_su*p_3)/S_15
-        p_18 = (lambda_du*p_3 + lambda_dd*p_4)/S_18
-        p_6 = (beta*lambda_su + lambda_su*p_2)/S_6
-        p_7 = (beta_d*lambda_dd + lambda_dd*p_3)/S_7
-        p_8 = (beta*lambda_du + lambda_du*p_4)/S_8
-        p_10 = (lambda_sd*p_2 + lambda_su*p_1)/S_10
-        p_11 = (lambda_dd*p_1 + lambda_sd*p_3)/S_11
-        p_13 = (lambda_de*p_1 + p_9*q_9_13)/S_13
-        p_16 = (lambda_du*p_2 + lambda_su*p_4)/S_16
-        p_17 = (lambda_de*p_2 + p_9*q_9_17)/S_17
-        p_19 = (lambda_de*p_3 + p_9*q_9_19)/S_19
-        p_20 = (lambda_de*p_4 + p_9*q_9_20)/S_20
-        p_5 = (beta_d*lambda_sd + lambda_sd*p_1)/q_5_14
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_20 + p_21
-        _value = (gamma*p_9 + gamma*p_13 + gamma*p_17 + p_14)/N
-    return _result(_value, [lambda_sd, lambda_su, lambda_dd, lambda_du, beta, beta_d, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_sd) is not float:
+        if lambda_sd is None:
+            lambda_sd = 2.25e-06
+        lambda_sd = _read("lambda_sd", lambda_sd)
+        _single &= type(lambda_sd) is float
+    if type(lambda_su) is not float:
+        if lambda_su is None:
+            lambda_su = 2.5e-07
+        lambda_su = _read("lambda_su", lambda_su)
+        _single &= type(lambda_su) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 2.25e-06
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 2.5e-07
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 0.02
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 0.01
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if type(lambda_de) is not float:
+        if lambda_de is None:
+            lambda_de = 0.0001
+        lambda_de = _read("lambda_de", lambda_de)
+        _single &= type(lambda_de) is float
+    if type(mu_de) is not float:
+        if mu_de is None:
+            mu_de = 0.01
+        mu_de = _read("mu_de", mu_de)
+        _single &= type(mu_de) is float
+    if type(mu_rn) is not float:
+        if mu_rn is None:
+            mu_rn = 1e-06
+        mu_rn = _read("mu_rn", mu_rn)
+        _single &= type(mu_rn) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(diagnostic_interval) is not float:
+        if diagnostic_interval is None:
+            diagnostic_interval = 24.0
+        diagnostic_interval = _read("diagnostic_interval", diagnostic_interval)
+        _single &= type(diagnostic_interval) is float
+    if type(lifetime) is not float:
+        if lifetime is None:
+            lifetime = 87600.0
+        lifetime = _read("lifetime", lifetime)
+        _single &= type(lifetime) is float
+    if type(gamma) is not float:
+        if gamma is None:
+            gamma = 0.01
+        gamma = _read("gamma", gamma)
+        _single &= type(gamma) is float
+    if (
+        _single
+        and 0.0 <= lambda_sd <= 1000000.0
+        and 0.0 <= lambda_su <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+        and 0.0 <= lambda_de <= 1000000.0
+        and 0.0 <= mu_de <= 1000000.0
+        and 0.0 <= mu_rn <= 1000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 1e-300 <= diagnostic_interval <= 1000000000000.0
+        and 1e-300 <= lifetime <= 1000000000000.0
+        and 0.0 <= gamma <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            q_9_13 = lambda_sd*_1*2.0
+            _require(0.0 <= q_9_13, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+            _3 = 1.0 - beta
+            q_9_17 = lambda_su*_3*2.0
+            _require(0.0 <= q_9_17, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
+            q_9_19 = lambda_dd*_1*2.0
+            _require(0.0 <= q_9_19, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            q_9_20 = lambda_du*_3*2.0
+            _require(0.0 <= q_9_20, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _7 = 1.0/diagnostic_interval
+            _require(0.0 <= _7, "the rate from 'sd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _9 = 1.0/lifetime
+            _require(0.0 <= _9, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            q_5_14 = lambda_de + _7
+            _require(0.0 <= q_5_14, "the rate from 'sd_sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(0.0 <= q_5_14, "the rate from 'sd_su' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'sd_su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'sd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _7, "the rate from 'sd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'sd_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _9, "the rate from 'su_su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'su_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'su_dd' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _9, "the rate from 'su_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'dd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _7, "the rate from 'dd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'dd_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _9, "the rate from 'du_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= q_9_13, "the rate from 'demand' to 'sd_demand' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+            _require(0.0 <= q_9_17, "the rate from 'demand' to 'su_demand' is negative: check the values in 2*lambda_su*(1 - beta)")
+            _require(0.0 <= q_9_19, "the rate from 'demand' to 'dd_demand' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_9_20, "the rate from 'demand' to 'du_demand' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            q_20_21 = lambda_dd + lambda_du
+            S_20 = mu_de + q_20_21
+            b_20_4 = mu_de/S_20
+            b_20_21 = q_20_21/S_20
+            q_17_14 = lambda_sd + lambda_su
+            S_17 = mu_de + q_17_14
+            b_17_2 = mu_de/S_17
+            b_17_14 = q_17_14/S_17
+            S_16 = lambda_de + _9
+            b_16_0 = 1.0/(lifetime*S_16)
+            b_16_21 = lambda_de/S_16
+            b_11_14 = 1.0/(diagnostic_interval*q_5_14)
+            b_11_21 = lambda_de/q_5_14
+            S_10 = _9 + q_5_14
+            b_10_0 = 1.0/(lifetime*S_10)
+            b_10_14 = q_5_14/S_10
+            b_18_14 = 1.0/(diagnostic_interval*S_10)
+            b_18_21 = lambda_de/S_10
+            _32 = lambda_dd*beta_d
+            _33 = lambda_du*beta
+            q_0_21 = b_11_21*_32 + b_16_21*_33
+            q_1_21 = lambda_dd*b_11_21 + lambda_du*b_18_21
+            q_2_21 = lambda_dd*b_18_21 + lambda_du*b_16_21
+            _34 = lambda_sd + lambda_dd
+            _35 = lambda_su + lambda_du
+            _36 = lambda_de*b_20_21
+            q_3_21 = b_11_21*_34 + b_18_21*_35 + _36
+            q_4_21 = b_18_21*_34 + b_16_21*_35 + _36
+            q_9_21 = _33 + b_20_21*(q_9_19 + q_9_20) + _32
+            _37 = b_10_0*_34 + b_16_0*_35
+            q_4_0 = q_4_21 + _37 + _9
+            q_4_14 = b_18_14*_34
+            S_4 = q_4_0 + q_4_14
+            b_4_0 = q_4_0/S_4
+            b_4_14 = q_4_14/S_4
+            _38 = b_10_0*_35
+            q_3_0 = q_3_21 + _38
+            q_3_14 = b_11_14*_34 + b_18_14*_35 + _7
+            S_3 = q_3_0 + q_3_14
+            b_3_0 = q_3_0/S_3
+            b_3_14 = q_3_14/S_3
+            _39 = lambda_dd*b_11_14
+            _40 = q_9_19*b_3_14
+            _41 = q_9_20*b_4_14
+            _42 = lambda_su*beta
+            q_0_14 = beta_d*(lambda_sd + _39) + _40 + _41 + b_16_21*_42
+            _43 = lambda_de*b_17_14
+            q_1_14 = lambda_sd + _7 + lambda_su*b_10_14 + _39 + lambda_du*b_18_14 + _43
+            q_2_14 = lambda_sd*b_10_14 + lambda_dd*b_18_14 + _43 + lambda_su*b_16_21
+            q_9_14 = b_17_14*(q_9_13 + q_9_17) + b_20_4*(_40 + _41) + _42 + lambda_sd*beta_d
+            q_2_0 = _37 + q_2_14 + q_2_21 + _9
+            q_9_0 = mu_de + b_20_4*(q_9_19*b_3_0 + q_9_20*b_4_0) + q_9_14 + q_9_21 + q_9_17*b_17_2
+            _44 = q_9_13*b_17_2
+            S_9 = q_9_0 + _44
+            b_9_1 = _44/S_9
+            q_0_1 = q_9_13 + lambda_de*b_9_1
+            q_1_0 = _38 + q_1_14 + q_1_21
+            p_1 = q_0_1/q_1_0
+            p_9 = lambda_de/S_9
+            p_2 = q_9_17*(1.0 + b_17_2*p_9)/q_2_0
+            p_14 = mttr*(q_0_14 + q_1_14*p_1 + q_2_14*p_2 + q_9_14*p_9)
+            _45 = 1.0 + b_20_4*p_9
+            p_3 = q_9_19*_45/S_3
+            p_4 = q_9_20*_45/S_4
+            p_21 = (q_0_21 + q_1_21*p_1 + q_2_21*p_2 + q_3_21*p_3 + q_4_21*p_4 + q_9_21*p_9)/mu_rn
+            p_12 = (lambda_du*p_1 + lambda_sd*p_4)/S_10
+            p_15 = (lambda_dd*p_2 + lambda_su*p_3)/S_10
+            p_18 = (lambda_dd*p_4 + lambda_du*p_3)/S_10
+            p_6 = lambda_su*(beta + p_2)/S_16
+            p_7 = lambda_dd*(beta_d + p_3)/q_5_14
+            p_8 = lambda_du*(beta + p_4)/S_16
+            p_10 = (lambda_sd*p_2 + lambda_su*p_1)/S_10
+            p_11 = (lambda_dd*p_1 + lambda_sd*p_3)/q_5_14
+            p_13 = (lambda_de*p_1 + q_9_13*p_9)/S_17
+            p_16 = (lambda_du*p_2 + lambda_su*p_4)/S_16
+            p_17 = (lambda_de*p_2 + q_9_17*p_9)/S_17
+            p_19 = (lambda_de*p_3 + q_9_19*p_9)/S_20
+            p_20 = (lambda_de*p_4 + q_9_20*p_9)/S_20
+            p_5 = lambda_sd*(beta_d + p_1)/q_5_14
+            N = p_1 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_2 + p_20 + p_21 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + 1.0
+            _value = (p_14 + gamma*(p_13 + p_17 + p_9))/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_sd", lambda_sd, 0.0, 1000000.0),
+        ("lambda_su", lambda_su, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("lambda_de", lambda_de, 0.0, 1000000.0),
+        ("mu_de", mu_de, 0.0, 1000000.0),
+        ("mu_rn", mu_rn, 0.0, 1000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("diagnostic_interval", diagnostic_interval, 1e-300, 1000000000000.0),
+        ("lifetime", lifetime, 1e-300, 1000000000000.0),
+        ("gamma", gamma, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_probability_1oo2_under_demands, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_probability_1oo2_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, beta, beta_d, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
+    _1 = 1.0 - beta_d
+    q_9_13 = lambda_sd*_1*2.0
+    _require(0.0 <= q_9_13, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+    _3 = 1.0 - beta
+    q_9_17 = lambda_su*_3*2.0
+    _require(0.0 <= q_9_17, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
+    q_9_19 = lambda_dd*_1*2.0
+    _require(0.0 <= q_9_19, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    q_9_20 = lambda_du*_3*2.0
+    _require(0.0 <= q_9_20, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _7 = 1.0/diagnostic_interval
+    _require(0.0 <= _7, "the rate from 'sd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _9 = 1.0/lifetime
+    _require(0.0 <= _9, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    q_5_14 = lambda_de + _7
+    _require(0.0 <= q_5_14, "the rate from 'sd_sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(0.0 <= q_5_14, "the rate from 'sd_su' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'sd_su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'sd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _7, "the rate from 'sd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'sd_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _9, "the rate from 'su_su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'su_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'su_dd' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _9, "the rate from 'su_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'dd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _7, "the rate from 'dd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'dd_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _9, "the rate from 'du_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= q_9_13, "the rate from 'demand' to 'sd_demand' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+    _require(0.0 <= q_9_17, "the rate from 'demand' to 'su_demand' is negative: check the values in 2*lambda_su*(1 - beta)")
+    _require(0.0 <= q_9_19, "the rate from 'demand' to 'dd_demand' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_9_20, "the rate from 'demand' to 'du_demand' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    q_20_21 = lambda_dd + lambda_du
+    S_20 = mu_de + q_20_21
+    b_20_4 = mu_de/S_20
+    b_20_21 = q_20_21/S_20
+    q_17_14 = lambda_sd + lambda_su
+    S_17 = mu_de + q_17_14
+    b_17_2 = mu_de/S_17
+    b_17_14 = q_17_14/S_17
+    S_16 = lambda_de + _9
+    b_16_0 = 1.0/(lifetime*S_16)
+    b_16_21 = lambda_de/S_16
+    b_11_14 = 1.0/(diagnostic_interval*q_5_14)
+    b_11_21 = lambda_de/q_5_14
+    S_10 = _9 + q_5_14
+    b_10_0 = 1.0/(lifetime*S_10)
+    b_10_14 = q_5_14/S_10
+    b_18_14 = 1.0/(diagnostic_interval*S_10)
+    b_18_21 = lambda_de/S_10
+    _32 = lambda_dd*beta_d
+    _33 = lambda_du*beta
+    q_0_21 = b_11_21*_32 + b_16_21*_33
+    q_1_21 = lambda_dd*b_11_21 + lambda_du*b_18_21
+    q_2_21 = lambda_dd*b_18_21 + lambda_du*b_16_21
+    _34 = lambda_sd + lambda_dd
+    _35 = lambda_su + lambda_du
+    _36 = lambda_de*b_20_21
+    q_3_21 = b_11_21*_34 + b_18_21*_35 + _36
+    q_4_21 = b_18_21*_34 + b_16_21*_35 + _36
+    q_9_21 = _33 + b_20_21*(q_9_19 + q_9_20) + _32
+    _37 = b_10_0*_34 + b_16_0*_35
+    q_4_0 = q_4_21 + _37 + _9
+    q_4_14 = b_18_14*_34
+    S_4 = q_4_0 + q_4_14
+    b_4_0 = q_4_0/S_4
+    b_4_14 = q_4_14/S_4
+    _38 = b_10_0*_35
+    q_3_0 = q_3_21 + _38
+    q_3_14 = b_11_14*_34 + b_18_14*_35 + _7
+    S_3 = q_3_0 + q_3_14
+    b_3_0 = q_3_0/S_3
+    b_3_14 = q_3_14/S_3
+    _39 = lambda_dd*b_11_14
+    _40 = q_9_19*b_3_14
+    _41 = q_9_20*b_4_14
+    _42 = lambda_su*beta
+    q_0_14 = beta_d*(lambda_sd + _39) + _40 + _41 + b_16_21*_42
+    _43 = lambda_de*b_17_14
+    q_1_14 = lambda_sd + _7 + lambda_su*b_10_14 + _39 + lambda_du*b_18_14 + _43
+    q_2_14 = lambda_sd*b_10_14 + lambda_dd*b_18_14 + _43 + lambda_su*b_16_21
+    q_9_14 = b_17_14*(q_9_13 + q_9_17) + b_20_4*(_40 + _41) + _42 + lambda_sd*beta_d
+    q_2_0 = _37 + q_2_14 + q_2_21 + _9
+    q_9_0 = mu_de + b_20_4*(q_9_19*b_3_0 + q_9_20*b_4_0) + q_9_14 + q_9_21 + q_9_17*b_17_2
+    _44 = q_9_13*b_17_2
+    S_9 = q_9_0 + _44
+    b_9_1 = _44/S_9
+    q_0_1 = q_9_13 + lambda_de*b_9_1
+    q_1_0 = _38 + q_1_14 + q_1_21
+    p_1 = q_0_1/q_1_0
+    p_9 = lambda_de/S_9
+    p_2 = q_9_17*(1.0 + b_17_2*p_9)/q_2_0
+    p_14 = mttr*(q_0_14 + q_1_14*p_1 + q_2_14*p_2 + q_9_14*p_9)
+    _45 = 1.0 + b_20_4*p_9
+    p_3 = q_9_19*_45/S_3
+    p_4 = q_9_20*_45/S_4
+    p_21 = (q_0_21 + q_1_21*p_1 + q_2_21*p_2 + q_3_21*p_3 + q_4_21*p_4 + q_9_21*p_9)/mu_rn
+    p_12 = (lambda_du*p_1 + lambda_sd*p_4)/S_10
+    p_15 = (lambda_dd*p_2 + lambda_su*p_3)/S_10
+    p_18 = (lambda_dd*p_4 + lambda_du*p_3)/S_10
+    p_6 = lambda_su*(beta + p_2)/S_16
+    p_7 = lambda_dd*(beta_d + p_3)/q_5_14
+    p_8 = lambda_du*(beta + p_4)/S_16
+    p_10 = (lambda_sd*p_2 + lambda_su*p_1)/S_10
+    p_11 = (lambda_dd*p_1 + lambda_sd*p_3)/q_5_14
+    p_13 = (lambda_de*p_1 + q_9_13*p_9)/S_17
+    p_16 = (lambda_du*p_2 + lambda_su*p_4)/S_16
+    p_17 = (lambda_de*p_2 + q_9_17*p_9)/S_17
+    p_19 = (lambda_de*p_3 + q_9_19*p_9)/S_20
+    p_20 = (lambda_de*p_4 + q_9_20*p_9)/S_20
+    p_5 = lambda_sd*(beta_d + p_1)/q_5_14
+    N = p_1 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_2 + p_20 + p_21 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + 1.0
+    return (p_14 + gamma*(p_13 + p_17 + p_9))/N
 
 
 def frequency_1oo2_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=None, lambda_du=None, beta=None, beta_d=None, lambda_de=None, mu_de=None, mu_rn=None, mttr=None, diagnostic_interval=None, lifetime=None, gamma=None):
     """1oo2 under demands: frequency of entering the failed states, by exact [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_sd [/h]: safe detected failure rate; default 2.25e-6
         lambda_su [/h]: safe undetected failure rate; default 2.5e-7
@@ -234,204 +401,501 @@ def frequency_1oo2_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_sd is None:
-        lambda_sd = 2.25e-06
-    lambda_sd = _read("lambda_sd", lambda_sd, 1e+06)
-    if lambda_su is None:
-        lambda_su = 2.5e-07
-    lambda_su = _read("lambda_su", lambda_su, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 2.25e-06
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if lambda_du is None:
-        lambda_du = 2.5e-07
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if beta is None:
-        beta = 0.02
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = 0.01
-    beta_d = _read("beta_d", beta_d, 1)
-    if lambda_de is None:
-        lambda_de = 0.0001
-    lambda_de = _read("lambda_de", lambda_de, 1e+06)
-    if mu_de is None:
-        mu_de = 0.01
-    mu_de = _read("mu_de", mu_de, 1e+06)
-    if mu_rn is None:
-        mu_rn = 1e-06
-    mu_rn = _read("mu_rn", mu_rn, 1e+06)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if diagnostic_interval is None:
-        diagnostic_interval = 24.0
-    diagnostic_interval = _read("diagnostic_interval", diagnostic_interval, 1e+12, positive=True)
-    if lifetime is None:
-        lifetime = 87600.0
-    lifetime = _read("lifetime", lifetime, 1e+12, positive=True)
-    if gamma is None:
-        gamma = 0.01
-    gamma = _read("gamma", gamma, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 2*(1 - beta_d)*lambda_sd, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_su, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'sd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd_sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-        _require(0 <= lambda_de + 1/diagnostic_interval, "the rate from 'sd_su' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'sd_su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'sd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'sd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'sd_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/lifetime, "the rate from 'su_su' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'su_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'su_dd' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/lifetime, "the rate from 'su_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/diagnostic_interval, "the rate from 'dd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-        _require(0 <= 1/lifetime, "the rate from 'dd_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 1/lifetime, "the rate from 'du_du' to 'ok' is negative: check the values in 1/lifetime")
-        _require(0 <= 2*(1 - beta_d)*lambda_sd, "the rate from 'demand' to 'sd_demand' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_su, "the rate from 'demand' to 'su_demand' is negative: check the values in 2*lambda_su*(1 - beta)")
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from 'demand' to 'dd_demand' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from 'demand' to 'du_demand' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 1/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
-        q_5_14 = lambda_de + 1/diagnostic_interval
-        q_9_20 = 2*(1 - beta)*lambda_du
-        q_20_21 = lambda_du + lambda_dd
-        S_20 = mu_de + q_20_21
-        b_20_4 = mu_de/S_20
-        b_20_21 = q_20_21/S_20
-        q_9_19 = 2*(1 - beta_d)*lambda_dd
-        q_19_21 = lambda_du + lambda_dd
-        S_19 = mu_de + q_19_21
-        b_19_3 = mu_de/S_19
-        b_19_21 = q_19_21/S_19
-        q_9_17 = 2*(1 - beta)*lambda_su
-        q_17_14 = lambda_sd + lambda_su
-        S_17 = mu_de + q_17_14
-        b_17_2 = mu_de/S_17
-        b_17_14 = q_17_14/S_17
-        S_16 = lambda_de + 1/lifetime
-        b_16_0 = 1/(S_16*lifetime)
-        b_16_21 = lambda_de/S_16
-        q_9_13 = 2*(1 - beta_d)*lambda_sd
-        q_13_14 = lambda_sd + lambda_su
-        S_13 = mu_de + q_13_14
-        b_13_1 = mu_de/S_13
-        b_13_14 = q_13_14/S_13
-        S_11 = lambda_de + 1/diagnostic_interval
-        b_11_14 = 1/(S_11*diagnostic_interval)
-        b_11_21 = lambda_de/S_11
-        q_10_14 = lambda_de + 1/diagnostic_interval
-        S_10 = 1/lifetime + q_10_14
-        b_10_0 = 1/(S_10*lifetime)
-        b_10_14 = q_10_14/S_10
-        S_8 = lambda_de + 1/lifetime
-        b_8_0 = 1/(S_8*lifetime)
-        b_8_21 = lambda_de/S_8
-        S_7 = lambda_de + 1/diagnostic_interval
-        b_7_14 = 1/(S_7*diagnostic_interval)
-        b_7_21 = lambda_de/S_7
-        S_6 = lambda_de + 1/lifetime
-        b_6_0 = 1/(S_6*lifetime)
-        b_6_14 = lambda_de/S_6
-        S_18 = lambda_de + 1/diagnostic_interval + 1/lifetime
-        b_18_0 = 1/(S_18*lifetime)
-        b_18_14 = 1/(S_18*diagnostic_interval)
-        b_18_21 = lambda_de/S_18
-        S_15 = lambda_de + 1/diagnostic_interval + 1/lifetime
-        b_15_0 = 1/(S_15*lifetime)
-        b_15_14 = 1/(S_15*diagnostic_interval)
-        b_15_21 = lambda_de/S_15
-        S_12 = lambda_de + 1/diagnostic_interval + 1/lifetime
-        b_12_0 = 1/(S_12*lifetime)
-        b_12_14 = 1/(S_12*diagnostic_interval)
-        b_12_21 = lambda_de/S_12
-        q_0_21 = beta*lambda_du*b_8_21 + beta_d*lambda_dd*b_7_21
-        q_1_21 = lambda_du*b_12_21 + lambda_dd*b_11_21
-        q_2_21 = lambda_du*b_16_21 + lambda_dd*b_15_21
-        q_3_21 = lambda_de*b_19_21 + lambda_du*b_18_21 + lambda_dd*b_7_21 + lambda_sd*b_11_21 + lambda_su*b_15_21
-        q_4_21 = lambda_de*b_20_21 + lambda_du*b_8_21 + lambda_dd*b_18_21 + lambda_sd*b_12_21 + lambda_su*b_16_21
-        q_9_21 = beta*lambda_du + beta_d*lambda_dd + b_19_21*q_9_19 + b_20_21*q_9_20
-        q_0_4 = 2*(1 - beta)*lambda_du
-        q_4_0 = lambda_du*b_8_0 + lambda_dd*b_18_0 + lambda_sd*b_12_0 + lambda_su*b_16_0 + 1/lifetime + q_4_21
-        q_4_14 = lambda_dd*b_18_14 + lambda_sd*b_12_14
-        S_4 = q_4_0 + q_4_14
-        b_4_0 = q_4_0/S_4
-        b_4_14 = q_4_14/S_4
-        q_0_3 = 2*(1 - beta_d)*lambda_dd
-        q_3_0 = lambda_du*b_18_0 + lambda_su*b_15_0 + q_3_21
-        q_3_14 = lambda_du*b_18_14 + lambda_dd*b_7_14 + lambda_sd*b_11_14 + lambda_su*b_15_14 + 1/diagnostic_interval
-        S_3 = q_3_0 + q_3_14
-        b_3_0 = q_3_0/S_3
-        b_3_14 = q_3_14/S_3
-        q_0_14 = beta_d*lambda_dd*b_7_14 + beta_d*lambda_sd + beta*lambda_su*b_6_14 + b_3_14*q_0_3 + b_4_14*q_0_4
-        q_1_14 = lambda_de*b_13_14 + lambda_du*b_12_14 + lambda_dd*b_11_14 + lambda_sd + lambda_su*b_10_14 + 1/diagnostic_interval
-        q_2_14 = lambda_de*b_17_14 + lambda_dd*b_15_14 + lambda_sd*b_10_14 + lambda_su*b_6_14
-        q_9_14 = beta_d*lambda_sd + beta*lambda_su + b_3_14*b_19_3*q_9_19 + b_4_14*b_20_4*q_9_20 + b_13_14*q_9_13 + b_17_14*q_9_17
-        q_0_2 = 2*(1 - beta)*lambda_su
-        q_2_0 = lambda_du*b_16_0 + lambda_dd*b_15_0 + lambda_sd*b_10_0 + lambda_su*b_6_0 + 1/lifetime + q_2_14 + q_2_21
-        q_9_0 = b_3_0*b_19_3*q_9_19 + b_4_0*b_20_4*q_9_20 + b_17_2*q_9_17 + mu_de + q_9_14 + q_9_21
-        S_9 = b_13_1*q_9_13 + q_9_0
-        b_9_1 = b_13_1*q_9_13/S_9
-        q_0_1 = lambda_de*b_9_1 + 2*(1 - beta_d)*lambda_sd
-        q_1_0 = lambda_du*b_12_0 + lambda_su*b_10_0 + q_1_14 + q_1_21
-        p_1 = q_0_1/q_1_0
-        p_9 = lambda_de/S_9
-        p_2 = (b_17_2*p_9*q_9_17 + q_0_2)/q_2_0
-        p_14 = (p_1*q_1_14 + p_2*q_2_14 + p_9*q_9_14 + q_0_14)*mttr
-        p_3 = (b_19_3*p_9*q_9_19 + q_0_3)/S_3
-        p_4 = (b_20_4*p_9*q_9_20 + q_0_4)/S_4
-        p_21 = (p_1*q_1_21 + p_2*q_2_21 + p_3*q_3_21 + p_4*q_4_21 + p_9*q_9_21 + q_0_21)/mu_rn
-        p_12 = (lambda_du*p_1 + lambda_sd*p_4)/S_12
-        p_15 = (lambda_dd*p_2 + lambda_su*p_3)/S_15
-        p_18 = (lambda_du*p_3 + lambda_dd*p_4)/S_18
-        p_6 = (beta*lambda_su + lambda_su*p_2)/S_6
-        p_7 = (beta_d*lambda_dd + lambda_dd*p_3)/S_7
-        p_8 = (beta*lambda_du + lambda_du*p_4)/S_8
-        p_10 = (lambda_sd*p_2 + lambda_su*p_1)/S_10
-        p_11 = (lambda_dd*p_1 + lambda_sd*p_3)/S_11
-        p_13 = (lambda_de*p_1 + p_9*q_9_13)/S_13
-        p_16 = (lambda_du*p_2 + lambda_su*p_4)/S_16
-        p_17 = (lambda_de*p_2 + p_9*q_9_17)/S_17
-        p_19 = (lambda_de*p_3 + p_9*q_9_19)/S_19
-        p_20 = (lambda_de*p_4 + p_9*q_9_20)/S_20
-        p_5 = (beta_d*lambda_sd + lambda_sd*p_1)/q_5_14
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_20 + p_21
-        _value = ((lambda_de*gamma + 1/diagnostic_interval)*p_1 + (lambda_de + 1/diagnostic_interval)*p_5 + (lambda_de + 1/diagnostic_interval)*p_10 + lambda_de*gamma + lambda_de*gamma*p_2 + lambda_de*p_6 + (beta_d*lambda_sd + beta*lambda_su)*(1 - gamma)*p_9 + (lambda_sd + lambda_su)*(1 - gamma)*p_13 + (lambda_sd + lambda_su)*(1 - gamma)*p_17 + p_3/diagnostic_interval + p_7/diagnostic_interval + p_11/diagnostic_interval + p_12/diagnostic_interval + p_15/diagnostic_interval + p_18/diagnostic_interval)/N
-    return _result(_value, [lambda_sd, lambda_su, lambda_dd, lambda_du, beta, beta_d, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_sd) is not float:
+        if lambda_sd is None:
+            lambda_sd = 2.25e-06
+        lambda_sd = _read("lambda_sd", lambda_sd)
+        _single &= type(lambda_sd) is float
+    if type(lambda_su) is not float:
+        if lambda_su is None:
+            lambda_su = 2.5e-07
+        lambda_su = _read("lambda_su", lambda_su)
+        _single &= type(lambda_su) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 2.25e-06
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 2.5e-07
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 0.02
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 0.01
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if type(lambda_de) is not float:
+        if lambda_de is None:
+            lambda_de = 0.0001
+        lambda_de = _read("lambda_de", lambda_de)
+        _single &= type(lambda_de) is float
+    if type(mu_de) is not float:
+        if mu_de is None:
+            mu_de = 0.01
+        mu_de = _read("mu_de", mu_de)
+        _single &= type(mu_de) is float
+    if type(mu_rn) is not float:
+        if mu_rn is None:
+            mu_rn = 1e-06
+        mu_rn = _read("mu_rn", mu_rn)
+        _single &= type(mu_rn) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(diagnostic_interval) is not float:
+        if diagnostic_interval is None:
+            diagnostic_interval = 24.0
+        diagnostic_interval = _read("diagnostic_interval", diagnostic_interval)
+        _single &= type(diagnostic_interval) is float
+    if type(lifetime) is not float:
+        if lifetime is None:
+            lifetime = 87600.0
+        lifetime = _read("lifetime", lifetime)
+        _single &= type(lifetime) is float
+    if type(gamma) is not float:
+        if gamma is None:
+            gamma = 0.01
+        gamma = _read("gamma", gamma)
+        _single &= type(gamma) is float
+    if (
+        _single
+        and 0.0 <= lambda_sd <= 1000000.0
+        and 0.0 <= lambda_su <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+        and 0.0 <= lambda_de <= 1000000.0
+        and 0.0 <= mu_de <= 1000000.0
+        and 0.0 <= mu_rn <= 1000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 1e-300 <= diagnostic_interval <= 1000000000000.0
+        and 1e-300 <= lifetime <= 1000000000000.0
+        and 0.0 <= gamma <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            q_9_13 = lambda_sd*_1*2.0
+            _require(0.0 <= q_9_13, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+            _3 = 1.0 - beta
+            q_9_17 = lambda_su*_3*2.0
+            _require(0.0 <= q_9_17, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
+            q_9_19 = lambda_dd*_1*2.0
+            _require(0.0 <= q_9_19, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            q_9_20 = lambda_du*_3*2.0
+            _require(0.0 <= q_9_20, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _7 = 1.0/diagnostic_interval
+            _require(0.0 <= _7, "the rate from 'sd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _9 = 1.0/lifetime
+            _require(0.0 <= _9, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            q_5_14 = lambda_de + _7
+            _require(0.0 <= q_5_14, "the rate from 'sd_sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(0.0 <= q_5_14, "the rate from 'sd_su' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'sd_su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'sd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _7, "the rate from 'sd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'sd_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _9, "the rate from 'su_su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'su_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'su_dd' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _9, "the rate from 'su_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _7, "the rate from 'dd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _7, "the rate from 'dd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(0.0 <= _9, "the rate from 'dd_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= _9, "the rate from 'du_du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(0.0 <= q_9_13, "the rate from 'demand' to 'sd_demand' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+            _require(0.0 <= q_9_17, "the rate from 'demand' to 'su_demand' is negative: check the values in 2*lambda_su*(1 - beta)")
+            _require(0.0 <= q_9_19, "the rate from 'demand' to 'dd_demand' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_9_20, "the rate from 'demand' to 'du_demand' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            q_20_21 = lambda_dd + lambda_du
+            S_20 = mu_de + q_20_21
+            b_20_4 = mu_de/S_20
+            b_20_21 = q_20_21/S_20
+            q_17_14 = lambda_sd + lambda_su
+            S_17 = mu_de + q_17_14
+            b_17_2 = mu_de/S_17
+            b_17_14 = q_17_14/S_17
+            S_16 = lambda_de + _9
+            b_16_0 = 1.0/(lifetime*S_16)
+            b_16_21 = lambda_de/S_16
+            b_11_14 = 1.0/(diagnostic_interval*q_5_14)
+            b_11_21 = lambda_de/q_5_14
+            S_10 = _9 + q_5_14
+            b_10_0 = 1.0/(lifetime*S_10)
+            b_10_14 = q_5_14/S_10
+            b_18_14 = 1.0/(diagnostic_interval*S_10)
+            b_18_21 = lambda_de/S_10
+            _32 = lambda_dd*beta_d
+            _33 = lambda_du*beta
+            q_0_21 = b_11_21*_32 + b_16_21*_33
+            q_1_21 = lambda_dd*b_11_21 + lambda_du*b_18_21
+            q_2_21 = lambda_dd*b_18_21 + lambda_du*b_16_21
+            _34 = lambda_sd + lambda_dd
+            _35 = lambda_su + lambda_du
+            _36 = lambda_de*b_20_21
+            q_3_21 = b_11_21*_34 + b_18_21*_35 + _36
+            q_4_21 = b_18_21*_34 + b_16_21*_35 + _36
+            q_9_21 = _33 + b_20_21*(q_9_19 + q_9_20) + _32
+            _37 = b_10_0*_34 + b_16_0*_35
+            q_4_0 = q_4_21 + _37 + _9
+            q_4_14 = b_18_14*_34
+            S_4 = q_4_0 + q_4_14
+            b_4_0 = q_4_0/S_4
+            b_4_14 = q_4_14/S_4
+            _38 = b_10_0*_35
+            q_3_0 = q_3_21 + _38
+            q_3_14 = b_11_14*_34 + b_18_14*_35 + _7
+            S_3 = q_3_0 + q_3_14
+            b_3_0 = q_3_0/S_3
+            b_3_14 = q_3_14/S_3
+            _39 = lambda_dd*b_11_14
+            _40 = q_9_19*b_3_14
+            _41 = q_9_20*b_4_14
+            _42 = lambda_su*beta
+            q_0_14 = beta_d*(lambda_sd + _39) + _40 + _41 + b_16_21*_42
+            _43 = lambda_de*b_17_14
+            q_1_14 = lambda_sd + _7 + lambda_su*b_10_14 + _39 + lambda_du*b_18_14 + _43
+            q_2_14 = lambda_sd*b_10_14 + lambda_dd*b_18_14 + _43 + lambda_su*b_16_21
+            _44 = lambda_sd*beta_d
+            q_9_14 = b_17_14*(q_9_13 + q_9_17) + b_20_4*(_40 + _41) + _42 + _44
+            q_2_0 = _37 + q_2_14 + q_2_21 + _9
+            q_9_0 = mu_de + b_20_4*(q_9_19*b_3_0 + q_9_20*b_4_0) + q_9_14 + q_9_21 + q_9_17*b_17_2
+            _45 = q_9_13*b_17_2
+            S_9 = q_9_0 + _45
+            b_9_1 = _45/S_9
+            q_0_1 = q_9_13 + lambda_de*b_9_1
+            q_1_0 = _38 + q_1_14 + q_1_21
+            p_1 = q_0_1/q_1_0
+            p_9 = lambda_de/S_9
+            p_2 = q_9_17*(1.0 + b_17_2*p_9)/q_2_0
+            p_14 = mttr*(q_0_14 + q_1_14*p_1 + q_2_14*p_2 + q_9_14*p_9)
+            _46 = 1.0 + b_20_4*p_9
+            p_3 = q_9_19*_46/S_3
+            p_4 = q_9_20*_46/S_4
+            p_21 = (q_0_21 + q_1_21*p_1 + q_2_21*p_2 + q_3_21*p_3 + q_4_21*p_4 + q_9_21*p_9)/mu_rn
+            p_12 = (lambda_du*p_1 + lambda_sd*p_4)/S_10
+            p_15 = (lambda_dd*p_2 + lambda_su*p_3)/S_10
+            p_18 = (lambda_dd*p_4 + lambda_du*p_3)/S_10
+            p_6 = lambda_su*(beta + p_2)/S_16
+            p_7 = lambda_dd*(beta_d + p_3)/q_5_14
+            p_8 = lambda_du*(beta + p_4)/S_16
+            p_10 = (lambda_sd*p_2 + lambda_su*p_1)/S_10
+            p_11 = (lambda_dd*p_1 + lambda_sd*p_3)/q_5_14
+            p_13 = (lambda_de*p_1 + q_9_13*p_9)/S_17
+            p_16 = (lambda_du*p_2 + lambda_su*p_4)/S_16
+            p_17 = (lambda_de*p_2 + q_9_17*p_9)/S_17
+            p_19 = (lambda_de*p_3 + q_9_19*p_9)/S_20
+            p_20 = (lambda_de*p_4 + q_9_20*p_9)/S_20
+            p_5 = lambda_sd*(beta_d + p_1)/q_5_14
+            N = p_1 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_2 + p_20 + p_21 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + 1.0
+            _value = ((p_12 + p_11 + p_15 + p_18 + p_3 + p_7)/diagnostic_interval + lambda_de*(p_6 + gamma*(1.0 + p_2)) + (1.0 - gamma)*(q_17_14*(p_13 + p_17) + p_9*(_42 + _44)) + q_5_14*(p_10 + p_5) + p_1*(_7 + lambda_de*gamma))/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_sd", lambda_sd, 0.0, 1000000.0),
+        ("lambda_su", lambda_su, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("lambda_de", lambda_de, 0.0, 1000000.0),
+        ("mu_de", mu_de, 0.0, 1000000.0),
+        ("mu_rn", mu_rn, 0.0, 1000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("diagnostic_interval", diagnostic_interval, 1e-300, 1000000000000.0),
+        ("lifetime", lifetime, 1e-300, 1000000000000.0),
+        ("gamma", gamma, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_frequency_1oo2_under_demands, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_frequency_1oo2_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, beta, beta_d, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
+    _1 = 1.0 - beta_d
+    q_9_13 = lambda_sd*_1*2.0
+    _require(0.0 <= q_9_13, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+    _3 = 1.0 - beta
+    q_9_17 = lambda_su*_3*2.0
+    _require(0.0 <= q_9_17, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
+    q_9_19 = lambda_dd*_1*2.0
+    _require(0.0 <= q_9_19, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    q_9_20 = lambda_du*_3*2.0
+    _require(0.0 <= q_9_20, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _7 = 1.0/diagnostic_interval
+    _require(0.0 <= _7, "the rate from 'sd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _9 = 1.0/lifetime
+    _require(0.0 <= _9, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    q_5_14 = lambda_de + _7
+    _require(0.0 <= q_5_14, "the rate from 'sd_sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(0.0 <= q_5_14, "the rate from 'sd_su' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'sd_su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'sd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _7, "the rate from 'sd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'sd_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _9, "the rate from 'su_su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'su_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'su_dd' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _9, "the rate from 'su_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _7, "the rate from 'dd_dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _7, "the rate from 'dd_du' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(0.0 <= _9, "the rate from 'dd_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= _9, "the rate from 'du_du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(0.0 <= q_9_13, "the rate from 'demand' to 'sd_demand' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
+    _require(0.0 <= q_9_17, "the rate from 'demand' to 'su_demand' is negative: check the values in 2*lambda_su*(1 - beta)")
+    _require(0.0 <= q_9_19, "the rate from 'demand' to 'dd_demand' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_9_20, "the rate from 'demand' to 'du_demand' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    q_20_21 = lambda_dd + lambda_du
+    S_20 = mu_de + q_20_21
+    b_20_4 = mu_de/S_20
+    b_20_21 = q_20_21/S_20
+    q_17_14 = lambda_sd + lambda_su
+    S_17 = mu_de + q_17_14
+    b_17_2 = mu_de/S_17
+    b_17_14 = q_17_14/S_17
+    S_16 = lambda_de + _9
+    b_16_0 = 1.0/(lifetime*S_16)
+    b_16_21 = lambda_de/S_16
+    b_11_14 = 1.0/(diagnostic_interval*q_5_14)
+    b_11_21 = lambda_de/q_5_14
+    S_10 = _9 + q_5_14
+    b_10_0 = 1.0/(lifetime*S_10)
+    b_10_14 = q_5_14/S_10
+    b_18_14 = 1.0/(diagnostic_interval*S_10)
+    b_18_21 = lambda_de/S_10
+    _32 = lambda_dd*beta_d
+    _33 = lambda_du*beta
+    q_0_21 = b_11_21*_32 + b_16_21*_33
+    q_1_21 = lambda_dd*b_11_21 + lambda_du*b_18_21
+    q_2_21 = lambda_dd*b_18_21 + lambda_du*b_16_21
+    _34 = lambda_sd + lambda_dd
+    _35 = lambda_su + lambda_du
+    _36 = lambda_de*b_20_21
+    q_3_21 = b_11_21*_34 + b_18_21*_35 + _36
+    q_4_21 = b_18_21*_34 + b_16_21*_35 + _36
+    q_9_21 = _33 + b_20_21*(q_9_19 + q_9_20) + _32
+    _37 = b_10_0*_34 + b_16_0*_35
+    q_4_0 = q_4_21 + _37 + _9
+    q_4_14 = b_18_14*_34
+    S_4 = q_4_0 + q_4_14
+    b_4_0 = q_4_0/S_4
+    b_4_14 = q_4_14/S_4
+    _38 = b_10_0*_35
+    q_3_0 = q_3_21 + _38
+    q_3_14 = b_11_14*_34 + b_18_14*_35 + _7
+    S_3 = q_3_0 + q_3_14
+    b_3_0 = q_3_0/S_3
+    b_3_14 = q_3_14/S_3
+    _39 = lambda_dd*b_11_14
+    _40 = q_9_19*b_3_14
+    _41 = q_9_20*b_4_14
+    _42 = lambda_su*beta
+    q_0_14 = beta_d*(lambda_sd + _39) + _40 + _41 + b_16_21*_42
+    _43 = lambda_de*b_17_14
+    q_1_14 = lambda_sd + _7 + lambda_su*b_10_14 + _39 + lambda_du*b_18_14 + _43
+    q_2_14 = lambda_sd*b_10_14 + lambda_dd*b_18_14 + _43 + lambda_su*b_16_21
+    _44 = lambda_sd*beta_d
+    q_9_14 = b_17_14*(q_9_13 + q_9_17) + b_20_4*(_40 + _41) + _42 + _44
+    q_2_0 = _37 + q_2_14 + q_2_21 + _9
+    q_9_0 = mu_de + b_20_4*(q_9_19*b_3_0 + q_9_20*b_4_0) + q_9_14 + q_9_21 + q_9_17*b_17_2
+    _45 = q_9_13*b_17_2
+    S_9 = q_9_0 + _45
+    b_9_1 = _45/S_9
+    q_0_1 = q_9_13 + lambda_de*b_9_1
+    q_1_0 = _38 + q_1_14 + q_1_21
+    p_1 = q_0_1/q_1_0
+    p_9 = lambda_de/S_9
+    p_2 = q_9_17*(1.0 + b_17_2*p_9)/q_2_0
+    p_14 = mttr*(q_0_14 + q_1_14*p_1 + q_2_14*p_2 + q_9_14*p_9)
+    _46 = 1.0 + b_20_4*p_9
+    p_3 = q_9_19*_46/S_3
+    p_4 = q_9_20*_46/S_4
+    p_21 = (q_0_21 + q_1_21*p_1 + q_2_21*p_2 + q_3_21*p_3 + q_4_21*p_4 + q_9_21*p_9)/mu_rn
+    p_12 = (lambda_du*p_1 + lambda_sd*p_4)/S_10
+    p_15 = (lambda_dd*p_2 + lambda_su*p_3)/S_10
+    p_18 = (lambda_dd*p_4 + lambda_du*p_3)/S_10
+    p_6 = lambda_su*(beta + p_2)/S_16
+    p_7 = lambda_dd*(beta_d + p_3)/q_5_14
+    p_8 = lambda_du*(beta + p_4)/S_16
+    p_10 = (lambda_sd*p_2 + lambda_su*p_1)/S_10
+    p_11 = (lambda_dd*p_1 + lambda_sd*p_3)/q_5_14
+    p_13 = (lambda_de*p_1 + q_9_13*p_9)/S_17
+    p_16 = (lambda_du*p_2 + lambda_su*p_4)/S_16
+    p_17 = (lambda_de*p_2 + q_9_17*p_9)/S_17
+    p_19 = (lambda_de*p_3 + q_9_19*p_9)/S_20
+    p_20 = (lambda_de*p_4 + q_9_20*p_9)/S_20
+    p_5 = lambda_sd*(beta_d + p_1)/q_5_14
+    N = p_1 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_2 + p_20 + p_21 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + 1.0
+    return ((p_12 + p_11 + p_15 + p_18 + p_3 + p_7)/diagnostic_interval + lambda_de*(p_6 + gamma*(1.0 + p_2)) + (1.0 - gamma)*(q_17_14*(p_13 + p_17) + p_9*(_42 + _44)) + q_5_14*(p_10 + p_5) + p_1*(_7 + lambda_de*gamma))/N
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

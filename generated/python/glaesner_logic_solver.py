@@ -10,8 +10,7 @@ InputWarning = UserWarning
 def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
     """Logic solver: average probability of failure on demand, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate; default 1.252e-9
         beta [0 to 1]: common-cause share of undetected failures; default 0.01
@@ -25,65 +24,232 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_du is None:
-        lambda_du = 1.252e-09
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if beta is None:
-        beta = 0.01
-    beta = _read("beta", beta, 1)
-    if tau is None:
-        tau = 8760.0
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mrt is None:
-        mrt = 8.0
-    mrt = _read("mrt", mrt, 1e+12)
-    with np.errstate(all="ignore"):
-        mu_du = 1/(tau/2 + mrt)
-        _require(0 <= mu_du, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'both' to 'first' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'both' to 'second' is negative: check the values in mu_du")
-        S_3 = lambda_du + mu_du
-        b_3_0 = mu_du/S_3
-        b_3_1 = lambda_du/S_3
-        S_2 = lambda_du + mu_du
-        b_2_0 = mu_du/S_2
-        b_2_1 = lambda_du/S_2
-        q_0_1 = beta*lambda_du + lambda_du*b_2_1 + lambda_du*b_3_1
-        q_1_0 = b_2_0*mu_du + b_3_0*mu_du + mu_du
-        p_1 = q_0_1/q_1_0
-        p_2 = (lambda_du + mu_du*p_1)/S_2
-        p_3 = (lambda_du + mu_du*p_1)/S_3
-        N = 1 + p_1 + p_2 + p_3
-        _value = p_1/N
-    return _result(_value, [lambda_du, beta, tau, mrt], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 1.252e-09
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 0.01
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(tau) is not float:
+        if tau is None:
+            tau = 8760.0
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = 8.0
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= beta <= 1.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+    ):
+        try:
+            mu_du = 1.0/(mrt + 0.5*tau)
+            _require(0.0 <= mu_du, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'both' to 'first' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'both' to 'second' is negative: check the values in mu_du")
+            S_3 = lambda_du + mu_du
+            b_3_0 = mu_du/S_3
+            b_3_1 = lambda_du/S_3
+            q_0_1 = lambda_du*(beta + 2.0*b_3_1)
+            q_1_0 = mu_du*(1.0 + 2.0*b_3_0)
+            p_1 = q_0_1/q_1_0
+            p_2 = (lambda_du + mu_du*p_1)/S_3
+            N = p_1 + 2.0*p_2 + 1.0
+            _value = p_1/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_logic_solver, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_logic_solver(lambda_du, beta, tau, mrt):
+    mu_du = 1.0/(mrt + 0.5*tau)
+    _require(0.0 <= mu_du, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'both' to 'first' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'both' to 'second' is negative: check the values in mu_du")
+    S_3 = lambda_du + mu_du
+    b_3_0 = mu_du/S_3
+    b_3_1 = lambda_du/S_3
+    q_0_1 = lambda_du*(beta + 2.0*b_3_1)
+    q_1_0 = mu_du*(1.0 + 2.0*b_3_0)
+    p_1 = q_0_1/q_1_0
+    p_2 = (lambda_du + mu_du*p_1)/S_3
+    N = p_1 + 2.0*p_2 + 1.0
+    return p_1/N
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

@@ -10,8 +10,7 @@ InputWarning = UserWarning
 def pfd_logic_solver(*, lambda_du=None, lambda_dd=None, beta=None, beta_d=None, mttr=None, tau=None, mrt=None):
     """Logic solver: average probability of failure on demand, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate; default 1.252e-9
         lambda_dd [/h]: dangerous detected failure rate; default 2.433e-7
@@ -28,111 +27,315 @@ def pfd_logic_solver(*, lambda_du=None, lambda_dd=None, beta=None, beta_d=None, 
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_du is None:
-        lambda_du = 1.252e-09
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 2.433e-07
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if beta is None:
-        beta = 0.01
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = 0.005
-    beta_d = _read("beta_d", beta_d, 1)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if tau is None:
-        tau = 8760.0
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mrt is None:
-        mrt = 8.0
-    mrt = _read("mrt", mrt, 1e+12)
-    with np.errstate(all="ignore"):
-        mu_du = 1/(tau/2 + mrt)
-        _require(0 <= mu_du, "the rate from 'common' to 'ok ok' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'du du' to 'ok ok' is negative: check the values in mu_du")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'ok ok' to 'du ok' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= mu_du, "the rate from 'du ok' to 'ok ok' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'du dd' to 'ok dd' is negative: check the values in mu_du")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'ok ok' to 'ok du' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= mu_du, "the rate from 'ok du' to 'ok ok' is negative: check the values in mu_du")
-        _require(0 <= mu_du, "the rate from 'dd du' to 'dd ok' is negative: check the values in mu_du")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
-        S_8 = mu_du + 1/mttr
-        b_8_7 = 1/(S_8*mttr)
-        b_8_9 = mu_du/S_8
-        q_0_7 = (1 - beta)*lambda_du
-        q_7_0 = lambda_du + mu_du
-        S_7 = lambda_dd*b_8_9 + q_7_0
-        b_7_0 = q_7_0/S_7
-        b_7_9 = lambda_dd*b_8_9/S_7
-        q_0_9 = (1 - beta_d)*lambda_dd + b_7_9*q_0_7
-        q_9_0 = lambda_du*b_7_0*b_8_7 + 1/mttr
-        S_9 = lambda_dd + q_9_0
-        b_9_0 = q_9_0/S_9
-        b_9_1 = lambda_dd/S_9
-        S_5 = mu_du + 1/mttr
-        b_5_4 = 1/(S_5*mttr)
-        b_5_6 = mu_du/S_5
-        q_0_4 = (1 - beta)*lambda_du
-        q_4_0 = lambda_du + mu_du
-        S_4 = lambda_dd*b_5_6 + q_4_0
-        b_4_0 = q_4_0/S_4
-        b_4_6 = lambda_dd*b_5_6/S_4
-        q_0_6 = (1 - beta_d)*lambda_dd + b_4_6*q_0_4
-        q_6_0 = lambda_du*b_4_0*b_5_4 + 1/mttr
-        S_6 = lambda_dd + q_6_0
-        b_6_0 = q_6_0/S_6
-        b_6_1 = lambda_dd/S_6
-        q_0_1 = beta_d*lambda_dd + b_6_1*q_0_6 + b_9_1*q_0_9
-        q_1_0 = b_6_0/mttr + b_9_0/mttr
-        p_1 = q_0_1/q_1_0
-        p_6 = (q_0_6 + p_1/mttr)/S_6
-        p_4 = (lambda_du*b_5_4*p_6 + q_0_4)/S_4
-        p_5 = (lambda_du*p_6 + lambda_dd*p_4)/S_5
-        p_9 = (q_0_9 + p_1/mttr)/S_9
-        p_7 = (lambda_du*b_8_7*p_9 + q_0_7)/S_7
-        p_8 = (lambda_du*p_9 + lambda_dd*p_7)/S_8
-        p_3 = (lambda_du*p_4 + lambda_du*p_7)/mu_du
-        p_2 = beta*lambda_du/mu_du
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9
-        _value = (p_1 + p_2 + p_3 + p_5 + p_8)/N
-    return _result(_value, [lambda_du, lambda_dd, beta, beta_d, mttr, tau, mrt], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 1.252e-09
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 2.433e-07
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 0.01
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 0.005
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(tau) is not float:
+        if tau is None:
+            tau = 8760.0
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = 8.0
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+    ):
+        try:
+            mu_du = 1.0/(mrt + 0.5*tau)
+            _require(0.0 <= mu_du, "the rate from 'common' to 'ok ok' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'du du' to 'ok ok' is negative: check the values in mu_du")
+            q_0_7 = lambda_du*(1.0 - beta)
+            _require(0.0 <= q_0_7, "the rate from 'ok ok' to 'du ok' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= mu_du, "the rate from 'du ok' to 'ok ok' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'du dd' to 'ok dd' is negative: check the values in mu_du")
+            _require(0.0 <= q_0_7, "the rate from 'ok ok' to 'ok du' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= mu_du, "the rate from 'ok du' to 'ok ok' is negative: check the values in mu_du")
+            _require(0.0 <= mu_du, "the rate from 'dd du' to 'dd ok' is negative: check the values in mu_du")
+            _9 = lambda_dd*(1.0 - beta_d)
+            _require(0.0 <= _9, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _11 = 1.0/mttr
+            _require(0.0 <= _11, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
+            _require(0.0 <= _11, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
+            _require(0.0 <= _11, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
+            _require(0.0 <= _9, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _11, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
+            _require(0.0 <= _11, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
+            _require(0.0 <= _11, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
+            S_8 = mu_du + _11
+            b_8_7 = 1.0/(mttr*S_8)
+            b_8_9 = mu_du/S_8
+            q_7_0 = lambda_du + mu_du
+            _19 = lambda_dd*b_8_9
+            S_7 = q_7_0 + _19
+            b_7_0 = q_7_0/S_7
+            b_7_9 = _19/S_7
+            q_0_9 = _9 + q_0_7*b_7_9
+            _20 = lambda_du*b_8_7
+            q_9_0 = _11 + b_7_0*_20
+            S_9 = lambda_dd + q_9_0
+            b_9_0 = q_9_0/S_9
+            b_9_1 = lambda_dd/S_9
+            q_0_1 = 2.0*q_0_9*b_9_1 + lambda_dd*beta_d
+            q_1_0 = 2.0/mttr*b_9_0
+            p_1 = q_0_1/q_1_0
+            p_6 = (q_0_9 + p_1/mttr)/S_9
+            p_4 = (q_0_7 + _20*p_6)/S_7
+            p_5 = (lambda_dd*p_4 + lambda_du*p_6)/S_8
+            _21 = 2.0*p_4
+            p_3 = lambda_du*_21/mu_du
+            p_2 = lambda_du*beta/mu_du
+            _22 = 2.0*p_5
+            N = _21 + _22 + 2.0*p_6 + p_1 + p_2 + p_3 + 1.0
+            _value = (p_1 + _22 + p_2 + p_3)/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_logic_solver, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_logic_solver(lambda_du, lambda_dd, beta, beta_d, mttr, tau, mrt):
+    mu_du = 1.0/(mrt + 0.5*tau)
+    _require(0.0 <= mu_du, "the rate from 'common' to 'ok ok' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'du du' to 'ok ok' is negative: check the values in mu_du")
+    q_0_7 = lambda_du*(1.0 - beta)
+    _require(0.0 <= q_0_7, "the rate from 'ok ok' to 'du ok' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= mu_du, "the rate from 'du ok' to 'ok ok' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'du dd' to 'ok dd' is negative: check the values in mu_du")
+    _require(0.0 <= q_0_7, "the rate from 'ok ok' to 'ok du' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= mu_du, "the rate from 'ok du' to 'ok ok' is negative: check the values in mu_du")
+    _require(0.0 <= mu_du, "the rate from 'dd du' to 'dd ok' is negative: check the values in mu_du")
+    _9 = lambda_dd*(1.0 - beta_d)
+    _require(0.0 <= _9, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _11 = 1.0/mttr
+    _require(0.0 <= _11, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
+    _require(0.0 <= _11, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
+    _require(0.0 <= _11, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
+    _require(0.0 <= _9, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _11, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
+    _require(0.0 <= _11, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
+    _require(0.0 <= _11, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
+    S_8 = mu_du + _11
+    b_8_7 = 1.0/(mttr*S_8)
+    b_8_9 = mu_du/S_8
+    q_7_0 = lambda_du + mu_du
+    _19 = lambda_dd*b_8_9
+    S_7 = q_7_0 + _19
+    b_7_0 = q_7_0/S_7
+    b_7_9 = _19/S_7
+    q_0_9 = _9 + q_0_7*b_7_9
+    _20 = lambda_du*b_8_7
+    q_9_0 = _11 + b_7_0*_20
+    S_9 = lambda_dd + q_9_0
+    b_9_0 = q_9_0/S_9
+    b_9_1 = lambda_dd/S_9
+    q_0_1 = 2.0*q_0_9*b_9_1 + lambda_dd*beta_d
+    q_1_0 = 2.0/mttr*b_9_0
+    p_1 = q_0_1/q_1_0
+    p_6 = (q_0_9 + p_1/mttr)/S_9
+    p_4 = (q_0_7 + _20*p_6)/S_7
+    p_5 = (lambda_dd*p_4 + lambda_du*p_6)/S_8
+    _21 = 2.0*p_4
+    p_3 = lambda_du*_21/mu_du
+    p_2 = lambda_du*beta/mu_du
+    _22 = 2.0*p_5
+    N = _21 + _22 + 2.0*p_6 + p_1 + p_2 + p_3 + 1.0
+    return (p_1 + _22 + p_2 + p_3)/N
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

@@ -10,8 +10,7 @@ InputWarning = UserWarning
 def pfd_2oo3_1(*, lambda_du=None, lambda_dd=None, tau=None, mttr=None, beta=None, beta_d=None):
     """2oo3: average probability of failure on demand, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate; default 3.9e-8
         lambda_dd [/h]: dangerous detected failure rate; default 3.31e-7
@@ -39,108 +38,234 @@ def pfd_2oo3_1(*, lambda_du=None, lambda_dd=None, tau=None, mttr=None, beta=None
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_du is None:
-        lambda_du = 3.9e-08
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 3.31e-07
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if tau is None:
-        tau = 8760.0
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if beta is None:
-        beta = 0.02
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = 0.01
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= 3*(1 - beta)*lambda_du, "the rate from '3 OK' to '1 DU, 2 OK' is negative: check the values in 3*lambda_du*(1 - beta)")
-        _require(0 <= 3*(1 - beta_d)*lambda_dd, "the rate from '3 OK' to '1 DD, 2 OK' is negative: check the values in 3*lambda_dd*(1 - beta_d)")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from '1 DU, 2 OK' to '2 DU, 1 OK' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from '1 DU, 2 OK' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from '1 DU, 2 OK' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from '1 DD, 2 OK' to '3 OK' is negative: check the values in 1/mttr")
-        _require(0 <= 2*(1 - beta)*lambda_du, "the rate from '1 DD, 2 OK' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2*lambda_du*(1 - beta)")
-        _require(0 <= 2*(1 - beta_d)*lambda_dd, "the rate from '1 DD, 2 OK' to '2 DD, 1 OK' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from '3 DU' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 3/mttr, "the rate from '3 DD' to '2 DD, 1 OK' is negative: check the values in 3/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from '2 DU, 1 OK' to '3 DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from '2 DU, 1 OK' to '2 DU, 1 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from '2 DU, 1 OK' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from '1 DU, 1 DD, 1 OK' to '1 DU, 2 OK' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from '1 DU, 1 DD, 1 OK' to '2 DU, 1 DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from '1 DU, 1 DD, 1 OK' to '1 DU, 2 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from '1 DU, 1 DD, 1 OK' to '1 DD, 2 OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 2/mttr, "the rate from '1 DU, 2 DD' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from '1 DU, 2 DD' to '2 DD, 1 OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 2/mttr, "the rate from '2 DD, 1 OK' to '1 DD, 2 OK' is negative: check the values in 2/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from '2 DD, 1 OK' to '1 DU, 2 DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from '2 DD, 1 OK' to '3 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from '2 DU, 1 DD' to '2 DU, 1 OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from '2 DU, 1 DD' to '1 DD, 2 OK' is negative: check the values in 1/(mttr + tau/2)")
-        q_8_4 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_5_3 = beta*lambda_du + (1 - beta)*lambda_du
-        q_3_0 = 1/(tau/2 + mttr)
-        q_1_5 = 2*(1 - beta)*lambda_du
-        q_5_0 = q_5_3 + 1/(tau/2 + mttr)
-        q_5_9 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_5 = q_5_0 + q_5_9
-        b_5_0 = q_5_0/S_5
-        b_5_9 = q_5_9/S_5
-        q_6_9 = beta*lambda_du + (1 - beta)*lambda_du
-        q_9_2 = 1/(tau/2 + mttr)
-        S_9 = q_9_2 + b_5_0/mttr
-        b_9_0 = b_5_0/(S_9*mttr)
-        b_9_2 = q_9_2/S_9
-        q_2_8 = beta_d*lambda_dd + 2*(1 - beta_d)*lambda_dd
-        q_7_8 = 1/(tau/2 + mttr)
-        q_8_7 = beta*lambda_du + (1 - beta)*lambda_du
-        S_8 = q_8_7 + 2/mttr
-        b_8_2 = 2/(S_8*mttr)
-        b_8_7 = q_8_7/S_8
-        q_6_7 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_7 = b_8_2*q_7_8 + 2/mttr
-        b_7_2 = b_8_2*q_7_8/S_7
-        b_7_6 = 2/(S_7*mttr)
-        q_0_2 = 3*(1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_7_2*b_8_7 + beta_d*lambda_dd*b_8_2
-        q_1_2 = beta_d*lambda_dd*b_7_2 + b_5_9*b_9_2*q_1_5
-        q_6_2 = b_7_2*q_6_7 + b_9_2*q_6_9 + 1/(tau/2 + mttr)
-        q_2_0 = beta*lambda_du*b_9_0 + 1/mttr
-        q_2_6 = 2*(1 - beta)*lambda_du + b_7_6*b_8_7*q_2_8
-        S_2 = q_2_0 + q_2_6
-        b_2_0 = q_2_0/S_2
-        b_2_6 = q_2_6/S_2
-        q_0_6 = beta_d*lambda_dd*b_7_6*b_8_7 + b_2_6*q_0_2
-        q_1_6 = 2*(1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_7_6 + b_2_6*q_1_2
-        q_6_0 = b_2_0*q_6_2 + b_9_0*q_6_9
-        S_6 = q_6_0 + 1/mttr
-        b_6_0 = q_6_0/S_6
-        b_6_1 = 1/(S_6*mttr)
-        q_0_1 = 3*(1 - beta)*lambda_du + b_6_1*q_0_6
-        q_1_0 = beta*lambda_du + b_2_0*q_1_2 + b_5_0*q_1_5 + b_5_9*b_9_0*q_1_5 + b_6_0*q_1_6 + 1/(tau/2 + mttr)
-        p_1 = q_0_1/q_1_0
-        p_6 = (p_1*q_1_6 + q_0_6)/S_6
-        p_2 = (p_1*q_1_2 + p_6*q_6_2 + q_0_2)/S_2
-        p_7 = (beta_d*lambda_dd*b_8_7 + beta_d*lambda_dd*p_1 + b_8_7*p_2*q_2_8 + p_6*q_6_7)/S_7
-        p_8 = (beta_d*lambda_dd + p_2*q_2_8 + p_7*q_7_8)/S_8
-        p_9 = (beta*lambda_du*p_2 + b_5_9*p_1*q_1_5 + p_6*q_6_9)/S_9
-        p_5 = (p_1*q_1_5 + p_9/mttr)/S_5
-        p_3 = (beta*lambda_du + beta*lambda_du*p_1 + p_5*q_5_3)/q_3_0
-        p_4 = (beta_d*lambda_dd + beta_d*lambda_dd*p_2 + p_8*q_8_4)*mttr/3
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9
-        _value = (p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9)/N
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 3.9e-08
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 3.31e-07
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        if tau is None:
+            tau = 8760.0
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 0.02
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 0.01
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta
+            _2 = lambda_du*_1
+            _3 = 3.0*_2
+            _require(0.0 <= _3, "the rate from '3 OK' to '1 DU, 2 OK' is negative: check the values in 3*lambda_du*(1 - beta)")
+            _5 = 1.0 - beta_d
+            _6 = lambda_dd*_5
+            _require(0.0 <= 3.0*_6, "the rate from '3 OK' to '1 DD, 2 OK' is negative: check the values in 3*lambda_dd*(1 - beta_d)")
+            q_1_5 = 2.0*_2
+            _require(0.0 <= q_1_5, "the rate from '1 DU, 2 OK' to '2 DU, 1 OK' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(0.0 <= 2.0*_6, "the rate from '1 DU, 2 OK' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            q_3_0 = 1.0/(mttr + 0.5*tau)
+            _require(0.0 <= q_3_0, "the rate from '1 DU, 2 OK' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
+            _11 = 1.0/mttr
+            _require(0.0 <= _11, "the rate from '1 DD, 2 OK' to '3 OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_1_5, "the rate from '1 DD, 2 OK' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(0.0 <= 2.0*_6, "the rate from '1 DD, 2 OK' to '2 DD, 1 OK' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_0, "the rate from '3 DU' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= 3.0/mttr, "the rate from '3 DD' to '2 DD, 1 OK' is negative: check the values in 3/mttr")
+            q_5_3 = lambda_du*(beta + _1)
+            _require(0.0 <= q_5_3, "the rate from '2 DU, 1 OK' to '3 DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            q_8_4 = lambda_dd*(beta_d + _5)
+            _require(0.0 <= q_8_4, "the rate from '2 DU, 1 OK' to '2 DU, 1 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_0, "the rate from '2 DU, 1 OK' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _11, "the rate from '1 DU, 1 DD, 1 OK' to '1 DU, 2 OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_5_3, "the rate from '1 DU, 1 DD, 1 OK' to '2 DU, 1 DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_8_4, "the rate from '1 DU, 1 DD, 1 OK' to '1 DU, 2 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_0, "the rate from '1 DU, 1 DD, 1 OK' to '1 DD, 2 OK' is negative: check the values in 1/(mttr + tau/2)")
+            _24 = 2.0/mttr
+            _require(0.0 <= _24, "the rate from '1 DU, 2 DD' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2/mttr")
+            _require(0.0 <= q_3_0, "the rate from '1 DU, 2 DD' to '2 DD, 1 OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _24, "the rate from '2 DD, 1 OK' to '1 DD, 2 OK' is negative: check the values in 2/mttr")
+            _require(0.0 <= q_5_3, "the rate from '2 DD, 1 OK' to '1 DU, 2 DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_8_4, "the rate from '2 DD, 1 OK' to '3 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _11, "the rate from '2 DU, 1 DD' to '2 DU, 1 OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_3_0, "the rate from '2 DU, 1 DD' to '1 DD, 2 OK' is negative: check the values in 1/(mttr + tau/2)")
+            q_5_0 = q_3_0 + q_5_3
+            S_5 = q_8_4 + q_5_0
+            b_5_0 = q_5_0/S_5
+            b_5_9 = q_8_4/S_5
+            S_9 = q_3_0 + b_5_0/mttr
+            b_9_0 = b_5_0/(mttr*S_9)
+            b_9_2 = q_3_0/S_9
+            _32 = 2.0*_5
+            q_2_8 = lambda_dd*(beta_d + _32)
+            S_8 = q_5_3 + _24
+            b_8_2 = 2.0/(mttr*S_8)
+            b_8_7 = q_5_3/S_8
+            _33 = q_3_0*b_8_2
+            S_7 = _24 + _33
+            b_7_2 = _33/S_7
+            b_7_6 = 2.0/(mttr*S_7)
+            q_0_2 = lambda_dd*(beta_d*(b_8_2 + b_8_7*b_7_2) + 3.0*_5)
+            _34 = q_1_5*b_5_9
+            _35 = lambda_dd*beta_d
+            q_1_2 = b_9_2*_34 + b_7_2*_35
+            q_6_2 = q_3_0 + q_8_4*b_7_2 + q_5_3*b_9_2
+            _36 = lambda_du*beta
+            q_2_0 = _11 + b_9_0*_36
+            q_2_6 = q_1_5 + q_2_8*b_8_7*b_7_6
+            S_2 = q_2_0 + q_2_6
+            b_2_0 = q_2_0/S_2
+            b_2_6 = q_2_6/S_2
+            q_0_6 = q_0_2*b_2_6 + b_8_7*b_7_6*_35
+            q_1_6 = lambda_dd*(_32 + beta_d*b_7_6) + q_1_2*b_2_6
+            q_6_0 = q_6_2*b_2_0 + q_5_3*b_9_0
+            S_6 = _11 + q_6_0
+            b_6_0 = q_6_0/S_6
+            b_6_1 = 1.0/(mttr*S_6)
+            q_0_1 = _3 + q_0_6*b_6_1
+            q_1_0 = q_3_0 + q_1_5*(b_5_0 + b_5_9*b_9_0) + q_1_2*b_2_0 + q_1_6*b_6_0 + _36
+            p_1 = q_0_1/q_1_0
+            p_6 = (q_0_6 + q_1_6*p_1)/S_6
+            p_2 = (q_0_2 + q_1_2*p_1 + q_6_2*p_6)/S_2
+            _37 = _35 + q_2_8*p_2
+            p_7 = (b_8_7*_37 + q_8_4*p_6 + _35*p_1)/S_7
+            p_8 = (_37 + q_3_0*p_7)/S_8
+            p_9 = (q_5_3*p_6 + _34*p_1 + _36*p_2)/S_9
+            p_5 = (q_1_5*p_1 + p_9/mttr)/S_5
+            p_3 = (lambda_du*(1.0 + p_1)*beta + q_5_3*p_5)/q_3_0
+            p_4 = mttr*(lambda_dd*(1.0 + p_2)*beta_d + q_8_4*p_8)*0.3333333333333333
+            N = p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + 1.0
+            _value = (p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9)/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo3_1, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo3_1(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
+    _1 = 1.0 - beta
+    _2 = lambda_du*_1
+    _3 = 3.0*_2
+    _require(0.0 <= _3, "the rate from '3 OK' to '1 DU, 2 OK' is negative: check the values in 3*lambda_du*(1 - beta)")
+    _5 = 1.0 - beta_d
+    _6 = lambda_dd*_5
+    _require(0.0 <= 3.0*_6, "the rate from '3 OK' to '1 DD, 2 OK' is negative: check the values in 3*lambda_dd*(1 - beta_d)")
+    q_1_5 = 2.0*_2
+    _require(0.0 <= q_1_5, "the rate from '1 DU, 2 OK' to '2 DU, 1 OK' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(0.0 <= 2.0*_6, "the rate from '1 DU, 2 OK' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    q_3_0 = 1.0/(mttr + 0.5*tau)
+    _require(0.0 <= q_3_0, "the rate from '1 DU, 2 OK' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
+    _11 = 1.0/mttr
+    _require(0.0 <= _11, "the rate from '1 DD, 2 OK' to '3 OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_1_5, "the rate from '1 DD, 2 OK' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(0.0 <= 2.0*_6, "the rate from '1 DD, 2 OK' to '2 DD, 1 OK' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_0, "the rate from '3 DU' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= 3.0/mttr, "the rate from '3 DD' to '2 DD, 1 OK' is negative: check the values in 3/mttr")
+    q_5_3 = lambda_du*(beta + _1)
+    _require(0.0 <= q_5_3, "the rate from '2 DU, 1 OK' to '3 DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    q_8_4 = lambda_dd*(beta_d + _5)
+    _require(0.0 <= q_8_4, "the rate from '2 DU, 1 OK' to '2 DU, 1 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_0, "the rate from '2 DU, 1 OK' to '3 OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _11, "the rate from '1 DU, 1 DD, 1 OK' to '1 DU, 2 OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_5_3, "the rate from '1 DU, 1 DD, 1 OK' to '2 DU, 1 DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_8_4, "the rate from '1 DU, 1 DD, 1 OK' to '1 DU, 2 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_0, "the rate from '1 DU, 1 DD, 1 OK' to '1 DD, 2 OK' is negative: check the values in 1/(mttr + tau/2)")
+    _24 = 2.0/mttr
+    _require(0.0 <= _24, "the rate from '1 DU, 2 DD' to '1 DU, 1 DD, 1 OK' is negative: check the values in 2/mttr")
+    _require(0.0 <= q_3_0, "the rate from '1 DU, 2 DD' to '2 DD, 1 OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _24, "the rate from '2 DD, 1 OK' to '1 DD, 2 OK' is negative: check the values in 2/mttr")
+    _require(0.0 <= q_5_3, "the rate from '2 DD, 1 OK' to '1 DU, 2 DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_8_4, "the rate from '2 DD, 1 OK' to '3 DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _11, "the rate from '2 DU, 1 DD' to '2 DU, 1 OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_3_0, "the rate from '2 DU, 1 DD' to '1 DD, 2 OK' is negative: check the values in 1/(mttr + tau/2)")
+    q_5_0 = q_3_0 + q_5_3
+    S_5 = q_8_4 + q_5_0
+    b_5_0 = q_5_0/S_5
+    b_5_9 = q_8_4/S_5
+    S_9 = q_3_0 + b_5_0/mttr
+    b_9_0 = b_5_0/(mttr*S_9)
+    b_9_2 = q_3_0/S_9
+    _32 = 2.0*_5
+    q_2_8 = lambda_dd*(beta_d + _32)
+    S_8 = q_5_3 + _24
+    b_8_2 = 2.0/(mttr*S_8)
+    b_8_7 = q_5_3/S_8
+    _33 = q_3_0*b_8_2
+    S_7 = _24 + _33
+    b_7_2 = _33/S_7
+    b_7_6 = 2.0/(mttr*S_7)
+    q_0_2 = lambda_dd*(beta_d*(b_8_2 + b_8_7*b_7_2) + 3.0*_5)
+    _34 = q_1_5*b_5_9
+    _35 = lambda_dd*beta_d
+    q_1_2 = b_9_2*_34 + b_7_2*_35
+    q_6_2 = q_3_0 + q_8_4*b_7_2 + q_5_3*b_9_2
+    _36 = lambda_du*beta
+    q_2_0 = _11 + b_9_0*_36
+    q_2_6 = q_1_5 + q_2_8*b_8_7*b_7_6
+    S_2 = q_2_0 + q_2_6
+    b_2_0 = q_2_0/S_2
+    b_2_6 = q_2_6/S_2
+    q_0_6 = q_0_2*b_2_6 + b_8_7*b_7_6*_35
+    q_1_6 = lambda_dd*(_32 + beta_d*b_7_6) + q_1_2*b_2_6
+    q_6_0 = q_6_2*b_2_0 + q_5_3*b_9_0
+    S_6 = _11 + q_6_0
+    b_6_0 = q_6_0/S_6
+    b_6_1 = 1.0/(mttr*S_6)
+    q_0_1 = _3 + q_0_6*b_6_1
+    q_1_0 = q_3_0 + q_1_5*(b_5_0 + b_5_9*b_9_0) + q_1_2*b_2_0 + q_1_6*b_6_0 + _36
+    p_1 = q_0_1/q_1_0
+    p_6 = (q_0_6 + q_1_6*p_1)/S_6
+    p_2 = (q_0_2 + q_1_2*p_1 + q_6_2*p_6)/S_2
+    _37 = _35 + q_2_8*p_2
+    p_7 = (b_8_7*_37 + q_8_4*p_6 + _35*p_1)/S_7
+    p_8 = (_37 + q_3_0*p_7)/S_8
+    p_9 = (q_5_3*p_6 + _34*p_1 + _36*p_2)/S_9
+    p_5 = (q_1_5*p_1 + p_9/mttr)/S_5
+    p_3 = (lambda_du*(1.0 + p_1)*beta + q_5_3*p_5)/q_3_0
+    p_4 = mttr*(lambda_dd*(1.0 + p_2)*beta_d + q_8_4*p_8)*0.3333333333333333
+    N = p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + 1.0
+    return (p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9)/N
 
 
 def pfd_2oo3_2(*, lambda_du=None, lambda_dd=None, tau=None, mttr=None, beta=None, beta_d=None):
     """2oo3: average probability of failure on demand, by exact.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate; default 3.9e-8
         lambda_dd [/h]: dangerous detected failure rate; default 3.31e-7
@@ -168,421 +293,854 @@ def pfd_2oo3_2(*, lambda_du=None, lambda_dd=None, tau=None, mttr=None, beta=None
 
     Derived from the chain's generator, with no approximation.
     """
-    if lambda_du is None:
-        lambda_du = 3.9e-08
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 3.31e-07
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    if tau is None:
-        tau = 8760.0
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        mttr = 8.0
-    mttr = _read("mttr", mttr, 1e+12, positive=True)
-    if beta is None:
-        beta = 0.02
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = 0.01
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, OK' to 'DU, OK, OK' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, OK' to 'DD, OK, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, OK' to 'OK, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, OK' to 'OK, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, OK' to 'OK, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, OK' to 'OK, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'DU, OK, OK' to 'DU, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'DU, OK, OK' to 'DU, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'DU, OK, OK' to 'DU, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'DU, OK, OK' to 'DU, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, OK, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, OK, OK' to 'OK, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'DD, OK, OK' to 'DD, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'DD, OK, OK' to 'DD, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'DD, OK, OK' to 'DD, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'DD, OK, OK' to 'DD, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, DU, OK' to 'DU, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, DU, OK' to 'DD, DU, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, DU, OK' to 'OK, DU, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, DU, OK' to 'OK, DU, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'OK, DU, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, DD, OK' to 'DU, DD, OK' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, DD, OK' to 'DD, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'OK, DD, OK' to 'OK, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, DD, OK' to 'OK, DD, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, DD, OK' to 'OK, DD, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, DU' to 'DU, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, DU' to 'DD, OK, DU' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, DU' to 'OK, DU, DU' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, DU' to 'OK, DD, DU' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'OK, OK, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, DD' to 'DU, OK, DD' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, DD' to 'DD, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= (1 - beta)*lambda_du, "the rate from 'OK, OK, DD' to 'OK, DU, DD' is negative: check the values in lambda_du*(1 - beta)")
-        _require(0 <= (1 - beta_d)*lambda_dd, "the rate from 'OK, OK, DD' to 'OK, DD, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'OK, OK, DD' to 'OK, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, DU, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, DD' to 'OK, DD, DD' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, DD' to 'DD, OK, DD' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, DD' to 'DD, DD, OK' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DU, DU, OK' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DU, DU, OK' to 'DU, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, DU, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DU, DD, OK' to 'DU, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DU, DD, OK' to 'DU, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DU, DD, OK' to 'DU, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, DD, OK' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DU, OK, DU' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DU, OK, DU' to 'DU, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, OK, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DU, OK, DD' to 'DU, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DU, OK, DD' to 'DU, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'DU, OK, DD' to 'DU, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, OK, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DU, DD, DD' to 'DU, OK, DD' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DU, DD, DD' to 'DU, DD, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, DD, DD' to 'OK, DD, DD' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, DU, OK' to 'OK, DU, OK' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DD, DU, OK' to 'DD, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DD, DU, OK' to 'DD, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DD, DU, OK' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, OK' to 'OK, DD, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, OK' to 'DD, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DD, DD, OK' to 'DD, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DD, DD, OK' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'DD, OK, DU' to 'OK, OK, DU' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DD, OK, DU' to 'DD, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DD, OK, DU' to 'DD, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DD, OK, DU' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, OK, DD' to 'OK, OK, DD' is negative: check the values in 1/mttr")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'DD, OK, DD' to 'DD, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'DD, OK, DD' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'DD, OK, DD' to 'DD, OK, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DD, DU, DU' to 'OK, DU, DU' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DD, DU, DU' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'OK, DU, DU' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'OK, DU, DU' to 'DD, DU, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'OK, DU, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'OK, DU, DD' to 'DU, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'OK, DU, DD' to 'DD, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'OK, DU, DD' to 'OK, DU, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'OK, DU, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, DU, DD' to 'OK, DU, DD' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DD, DU, DD' to 'DD, DU, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DD, DU, DD' to 'DD, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'OK, DD, DU' to 'DU, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'OK, DD, DU' to 'DD, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'OK, DD, DU' to 'OK, OK, DU' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'OK, DD, DU' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= beta*lambda_du + (1 - beta)*lambda_du, "the rate from 'OK, DD, DD' to 'DU, DD, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
-        _require(0 <= beta_d*lambda_dd + (1 - beta_d)*lambda_dd, "the rate from 'OK, DD, DD' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
-        _require(0 <= 1/mttr, "the rate from 'OK, DD, DD' to 'OK, OK, DD' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'OK, DD, DD' to 'OK, DD, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DU, DD, DU' to 'DU, OK, DU' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, DD, DU' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, DU' to 'OK, DD, DU' is negative: check the values in 1/mttr")
-        _require(0 <= 1/mttr, "the rate from 'DD, DD, DU' to 'DD, OK, DU' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DD, DD, DU' to 'DD, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
-        _require(0 <= 1/mttr, "the rate from 'DU, DU, DD' to 'DU, DU, OK' is negative: check the values in 1/mttr")
-        _require(0 <= 1/(tau/2 + mttr), "the rate from 'DU, DU, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
-        q_9_7 = beta*lambda_du + (1 - beta)*lambda_du
-        q_11_7 = beta*lambda_du + (1 - beta)*lambda_du
-        q_19_7 = beta*lambda_du + (1 - beta)*lambda_du
-        q_7_0 = 1/(tau/2 + mttr)
-        q_3_19 = (1 - beta)*lambda_du
-        q_5_19 = (1 - beta)*lambda_du
-        q_19_0 = q_19_7 + 1/(tau/2 + mttr)
-        q_19_18 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_19 = q_19_0 + q_19_18
-        b_19_0 = q_19_0/S_19
-        b_19_18 = q_19_18/S_19
-        q_1_11 = (1 - beta)*lambda_du
-        q_5_11 = (1 - beta)*lambda_du
-        q_11_0 = q_11_7 + 1/(tau/2 + mttr)
-        q_11_24 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_11 = q_11_0 + q_11_24
-        b_11_0 = q_11_0/S_11
-        b_11_24 = q_11_24/S_11
-        q_1_9 = (1 - beta)*lambda_du
-        q_3_9 = (1 - beta)*lambda_du
-        q_9_0 = q_9_7 + 1/(tau/2 + mttr)
-        q_9_26 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_9 = q_9_0 + q_9_26
-        b_9_0 = q_9_0/S_9
-        b_9_26 = q_9_26/S_9
-        q_12_26 = beta*lambda_du + (1 - beta)*lambda_du
-        q_20_26 = beta*lambda_du + (1 - beta)*lambda_du
-        q_26_6 = 1/(tau/2 + mttr)
-        S_26 = q_26_6 + b_9_0/mttr
-        b_26_0 = b_9_0/(S_26*mttr)
-        b_26_6 = q_26_6/S_26
-        q_10_24 = beta*lambda_du + (1 - beta)*lambda_du
-        q_22_24 = beta*lambda_du + (1 - beta)*lambda_du
-        q_24_4 = 1/(tau/2 + mttr)
-        S_24 = q_24_4 + b_11_0/mttr
-        b_24_0 = b_11_0/(S_24*mttr)
-        b_24_4 = q_24_4/S_24
-        q_14_18 = beta*lambda_du + (1 - beta)*lambda_du
-        q_16_18 = beta*lambda_du + (1 - beta)*lambda_du
-        q_18_2 = 1/(tau/2 + mttr)
-        S_18 = q_18_2 + b_19_0/mttr
-        b_18_0 = b_19_0/(S_18*mttr)
-        b_18_2 = q_18_2/S_18
-        q_15_25 = beta*lambda_du + (1 - beta)*lambda_du
-        q_16_25 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_22_25 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_25_15 = 1/(tau/2 + mttr)
-        S_25 = q_25_15 + 2/mttr
-        b_25_15 = q_25_15/S_25
-        b_25_16 = 1/(S_25*mttr)
-        b_25_22 = 1/(S_25*mttr)
-        q_14_21 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_17_21 = beta*lambda_du + (1 - beta)*lambda_du
-        q_20_21 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_21_17 = 1/(tau/2 + mttr)
-        S_21 = q_21_17 + 2/mttr
-        b_21_14 = 1/(S_21*mttr)
-        b_21_17 = q_21_17/S_21
-        b_21_20 = 1/(S_21*mttr)
-        q_10_13 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_12_13 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_23_13 = beta*lambda_du + (1 - beta)*lambda_du
-        q_13_23 = 1/(tau/2 + mttr)
-        S_13 = q_13_23 + 2/mttr
-        b_13_10 = 1/(S_13*mttr)
-        b_13_12 = 1/(S_13*mttr)
-        b_13_23 = q_13_23/S_13
-        q_0_5 = (1 - beta)*lambda_du
-        q_5_0 = beta*lambda_du + b_11_0*q_5_11 + b_11_24*b_24_0*q_5_11 + b_18_0*b_19_18*q_5_19 + b_19_0*q_5_19 + 1/(tau/2 + mttr)
-        q_5_16 = (1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_25_16
-        q_5_22 = (1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_25_22
-        S_5 = beta_d*lambda_dd*b_25_15 + b_11_24*b_24_4*q_5_11 + b_18_2*b_19_18*q_5_19 + q_5_0 + q_5_16 + q_5_22
-        b_5_0 = q_5_0/S_5
-        b_5_2 = b_18_2*b_19_18*q_5_19/S_5
-        b_5_4 = b_11_24*b_24_4*q_5_11/S_5
-        b_5_15 = beta_d*lambda_dd*b_25_15/S_5
-        b_5_16 = q_5_16/S_5
-        b_5_22 = q_5_22/S_5
-        q_0_3 = (1 - beta)*lambda_du
-        q_3_0 = beta*lambda_du + b_9_0*q_3_9 + b_9_26*b_26_0*q_3_9 + b_18_0*b_19_18*q_3_19 + b_19_0*q_3_19 + 1/(tau/2 + mttr)
-        q_3_14 = (1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_21_14
-        q_3_20 = (1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_21_20
-        S_3 = beta_d*lambda_dd*b_21_17 + b_9_26*b_26_6*q_3_9 + b_18_2*b_19_18*q_3_19 + q_3_0 + q_3_14 + q_3_20
-        b_3_0 = q_3_0/S_3
-        b_3_2 = b_18_2*b_19_18*q_3_19/S_3
-        b_3_6 = b_9_26*b_26_6*q_3_9/S_3
-        b_3_14 = q_3_14/S_3
-        b_3_17 = beta_d*lambda_dd*b_21_17/S_3
-        b_3_20 = q_3_20/S_3
-        q_0_1 = (1 - beta)*lambda_du
-        q_1_0 = beta*lambda_du + b_9_0*q_1_9 + b_9_26*b_26_0*q_1_9 + b_11_0*q_1_11 + b_11_24*b_24_0*q_1_11 + 1/(tau/2 + mttr)
-        q_1_10 = (1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_13_10
-        q_1_12 = (1 - beta_d)*lambda_dd + beta_d*lambda_dd*b_13_12
-        S_1 = beta_d*lambda_dd*b_13_23 + b_9_26*b_26_6*q_1_9 + b_11_24*b_24_4*q_1_11 + q_1_0 + q_1_10 + q_1_12
-        b_1_0 = q_1_0/S_1
-        b_1_4 = b_11_24*b_24_4*q_1_11/S_1
-        b_1_6 = b_9_26*b_26_6*q_1_9/S_1
-        b_1_10 = q_1_10/S_1
-        b_1_12 = q_1_12/S_1
-        b_1_23 = beta_d*lambda_dd*b_13_23/S_1
-        q_4_22 = (1 - beta)*lambda_du
-        q_16_22 = b_25_22*q_16_25 + b_5_22/mttr
-        q_22_0 = b_24_0*q_22_24 + b_5_0/mttr
-        q_22_4 = b_24_4*q_22_24 + 1/(tau/2 + mttr) + b_5_4/mttr
-        q_22_15 = b_25_15*q_22_25 + b_5_15/mttr
-        q_22_16 = b_25_16*q_22_25 + b_5_16/mttr
-        S_22 = q_22_0 + q_22_4 + q_22_15 + q_22_16 + b_5_2/mttr
-        b_22_0 = q_22_0/S_22
-        b_22_2 = b_5_2/(S_22*mttr)
-        b_22_4 = q_22_4/S_22
-        b_22_15 = q_22_15/S_22
-        b_22_16 = q_22_16/S_22
-        q_0_16 = b_5_16*q_0_5 + b_5_22*b_22_16*q_0_5
-        q_2_16 = (1 - beta)*lambda_du
-        q_15_16 = b_22_16*b_25_22*q_15_25 + b_25_16*q_15_25
-        q_16_0 = b_18_0*q_16_18 + b_22_0*q_16_22 + b_5_0/mttr
-        q_16_2 = b_18_2*q_16_18 + b_22_2*q_16_22 + 1/(tau/2 + mttr) + b_5_2/mttr
-        q_16_4 = b_22_4*q_16_22 + b_5_4/mttr
-        q_16_15 = b_22_15*q_16_22 + b_25_15*q_16_25 + b_5_15/mttr
-        S_16 = q_16_0 + q_16_2 + q_16_4 + q_16_15
-        b_16_0 = q_16_0/S_16
-        b_16_2 = q_16_2/S_16
-        b_16_4 = q_16_4/S_16
-        b_16_15 = q_16_15/S_16
-        q_0_15 = b_5_15*q_0_5 + b_5_22*b_22_15*q_0_5 + b_16_15*q_0_16
-        q_2_15 = (1 - beta_d)*lambda_dd + b_16_15*q_2_16
-        q_4_15 = (1 - beta_d)*lambda_dd + b_16_15*b_22_16*q_4_22 + b_22_15*q_4_22
-        q_15_0 = b_16_0*q_15_16 + b_22_0*b_25_22*q_15_25
-        q_15_2 = b_16_2*q_15_16 + b_22_2*b_25_22*q_15_25 + 1/mttr
-        q_15_4 = b_16_4*q_15_16 + b_22_4*b_25_22*q_15_25 + 1/mttr
-        q_15_8 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_15 = q_15_0 + q_15_2 + q_15_4 + q_15_8
-        b_15_0 = q_15_0/S_15
-        b_15_2 = q_15_2/S_15
-        b_15_4 = q_15_4/S_15
-        b_15_8 = q_15_8/S_15
-        q_6_20 = (1 - beta)*lambda_du
-        q_14_20 = b_21_20*q_14_21 + b_3_20/mttr
-        q_20_0 = b_26_0*q_20_26 + b_3_0/mttr
-        q_20_6 = b_26_6*q_20_26 + 1/(tau/2 + mttr) + b_3_6/mttr
-        q_20_14 = b_21_14*q_20_21 + b_3_14/mttr
-        q_20_17 = b_21_17*q_20_21 + b_3_17/mttr
-        S_20 = q_20_0 + q_20_6 + q_20_14 + q_20_17 + b_3_2/mttr
-        b_20_0 = q_20_0/S_20
-        b_20_2 = b_3_2/(S_20*mttr)
-        b_20_6 = q_20_6/S_20
-        b_20_14 = q_20_14/S_20
-        b_20_17 = q_20_17/S_20
-        q_0_14 = b_3_14*q_0_3 + b_3_20*b_20_14*q_0_3
-        q_2_14 = (1 - beta)*lambda_du
-        q_17_14 = b_20_14*b_21_20*q_17_21 + b_21_14*q_17_21
-        q_14_0 = b_18_0*q_14_18 + b_20_0*q_14_20 + b_3_0/mttr
-        q_14_2 = b_18_2*q_14_18 + b_20_2*q_14_20 + 1/(tau/2 + mttr) + b_3_2/mttr
-        q_14_6 = b_20_6*q_14_20 + b_3_6/mttr
-        q_14_17 = b_20_17*q_14_20 + b_21_17*q_14_21 + b_3_17/mttr
-        S_14 = q_14_0 + q_14_2 + q_14_6 + q_14_17
-        b_14_0 = q_14_0/S_14
-        b_14_2 = q_14_2/S_14
-        b_14_6 = q_14_6/S_14
-        b_14_17 = q_14_17/S_14
-        q_0_17 = b_3_17*q_0_3 + b_3_20*b_20_17*q_0_3 + b_14_17*q_0_14
-        q_2_17 = (1 - beta_d)*lambda_dd + b_14_17*q_2_14
-        q_6_17 = (1 - beta_d)*lambda_dd + b_14_17*b_20_14*q_6_20 + b_20_17*q_6_20
-        q_17_0 = b_14_0*q_17_14 + b_20_0*b_21_20*q_17_21
-        q_17_2 = b_14_2*q_17_14 + b_20_2*b_21_20*q_17_21 + 1/mttr
-        q_17_6 = b_14_6*q_17_14 + b_20_6*b_21_20*q_17_21 + 1/mttr
-        q_17_8 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        S_17 = q_17_0 + q_17_2 + q_17_6 + q_17_8
-        b_17_0 = q_17_0/S_17
-        b_17_2 = q_17_2/S_17
-        b_17_6 = q_17_6/S_17
-        b_17_8 = q_17_8/S_17
-        q_0_2 = (1 - beta_d)*lambda_dd + b_3_2*q_0_3 + b_3_20*b_20_2*q_0_3 + b_5_2*q_0_5 + b_5_22*b_22_2*q_0_5 + b_14_2*q_0_14 + b_15_2*q_0_15 + b_16_2*q_0_16 + b_17_2*q_0_17
-        q_4_2 = b_15_2*q_4_15 + b_16_2*b_22_16*q_4_22 + b_22_2*q_4_22
-        q_6_2 = b_14_2*b_20_14*q_6_20 + b_17_2*q_6_17 + b_20_2*q_6_20
-        q_8_2 = b_15_2/mttr + b_17_2/mttr
-        q_2_0 = beta*lambda_du*b_18_0 + b_14_0*q_2_14 + b_15_0*q_2_15 + b_16_0*q_2_16 + b_17_0*q_2_17 + 1/mttr
-        q_2_4 = b_15_4*q_2_15 + b_16_4*q_2_16
-        q_2_6 = b_14_6*q_2_14 + b_17_6*q_2_17
-        q_2_8 = beta_d*lambda_dd + b_15_8*q_2_15 + b_17_8*q_2_17
-        S_2 = q_2_0 + q_2_4 + q_2_6 + q_2_8
-        b_2_0 = q_2_0/S_2
-        b_2_4 = q_2_4/S_2
-        b_2_6 = q_2_6/S_2
-        b_2_8 = q_2_8/S_2
-        q_0_8 = beta_d*lambda_dd + b_2_8*q_0_2 + b_15_8*q_0_15 + b_17_8*q_0_17
-        q_4_8 = beta_d*lambda_dd + b_2_8*q_4_2 + b_15_8*q_4_15
-        q_6_8 = beta_d*lambda_dd + b_2_8*q_6_2 + b_17_8*q_6_17
-        q_23_8 = beta_d*lambda_dd + (1 - beta_d)*lambda_dd
-        q_8_0 = b_2_0*q_8_2 + b_15_0/mttr + b_17_0/mttr
-        q_8_4 = b_2_4*q_8_2 + b_15_4/mttr
-        q_8_6 = b_2_6*q_8_2 + b_17_6/mttr
-        S_8 = q_8_0 + q_8_4 + q_8_6 + 1/mttr
-        b_8_0 = q_8_0/S_8
-        b_8_4 = q_8_4/S_8
-        b_8_6 = q_8_6/S_8
-        b_8_23 = 1/(S_8*mttr)
-        q_6_12 = (1 - beta)*lambda_du
-        q_10_12 = b_13_12*q_10_13 + b_1_12/mttr
-        q_12_0 = b_26_0*q_12_26 + b_1_0/mttr
-        q_12_6 = b_26_6*q_12_26 + 1/(tau/2 + mttr) + b_1_6/mttr
-        q_12_10 = b_13_10*q_12_13 + b_1_10/mttr
-        q_12_23 = b_13_23*q_12_13 + b_1_23/mttr
-        S_12 = q_12_0 + q_12_6 + q_12_10 + q_12_23 + b_1_4/mttr
-        b_12_0 = q_12_0/S_12
-        b_12_4 = b_1_4/(S_12*mttr)
-        b_12_6 = q_12_6/S_12
-        b_12_10 = q_12_10/S_12
-        b_12_23 = q_12_23/S_12
-        q_0_23 = b_1_12*b_12_23*q_0_1 + b_1_23*q_0_1 + b_8_23*q_0_8
-        q_4_23 = (1 - beta_d)*lambda_dd + b_8_23*q_4_8
-        q_6_23 = (1 - beta_d)*lambda_dd + b_8_23*q_6_8 + b_12_23*q_6_12
-        q_10_23 = b_12_23*q_10_12 + b_13_23*q_10_13 + b_1_23/mttr
-        q_23_0 = b_8_0*q_23_8 + b_12_0*b_13_12*q_23_13
-        q_23_4 = b_8_4*q_23_8 + b_12_4*b_13_12*q_23_13 + 1/mttr
-        q_23_6 = b_8_6*q_23_8 + b_12_6*b_13_12*q_23_13 + 1/mttr
-        q_23_10 = b_12_10*b_13_12*q_23_13 + b_13_10*q_23_13
-        S_23 = q_23_0 + q_23_4 + q_23_6 + q_23_10
-        b_23_0 = q_23_0/S_23
-        b_23_4 = q_23_4/S_23
-        b_23_6 = q_23_6/S_23
-        b_23_10 = q_23_10/S_23
-        q_0_10 = b_1_10*q_0_1 + b_1_12*b_12_10*q_0_1 + b_23_10*q_0_23
-        q_4_10 = (1 - beta)*lambda_du + b_23_10*q_4_23
-        q_6_10 = b_12_10*q_6_12 + b_23_10*q_6_23
-        q_10_0 = b_12_0*q_10_12 + b_23_0*q_10_23 + b_24_0*q_10_24 + b_1_0/mttr
-        q_10_4 = b_12_4*q_10_12 + b_23_4*q_10_23 + b_24_4*q_10_24 + 1/(tau/2 + mttr) + b_1_4/mttr
-        q_10_6 = b_12_6*q_10_12 + b_23_6*q_10_23 + b_1_6/mttr
-        S_10 = q_10_0 + q_10_4 + q_10_6
-        b_10_0 = q_10_0/S_10
-        b_10_4 = q_10_4/S_10
-        b_10_6 = q_10_6/S_10
-        q_0_6 = (1 - beta_d)*lambda_dd + b_1_6*q_0_1 + b_1_12*b_12_6*q_0_1 + b_2_6*q_0_2 + b_3_6*q_0_3 + b_3_20*b_20_6*q_0_3 + b_8_6*q_0_8 + b_10_6*q_0_10 + b_14_6*q_0_14 + b_17_6*q_0_17 + b_23_6*q_0_23
-        q_4_6 = b_2_6*q_4_2 + b_8_6*q_4_8 + b_10_6*q_4_10 + b_23_6*q_4_23
-        q_6_0 = beta*lambda_du*b_26_0 + b_2_0*q_6_2 + b_8_0*q_6_8 + b_10_0*q_6_10 + b_12_0*q_6_12 + b_14_0*b_20_14*q_6_20 + b_17_0*q_6_17 + b_20_0*q_6_20 + b_23_0*q_6_23 + 1/mttr
-        q_6_4 = b_2_4*q_6_2 + b_8_4*q_6_8 + b_10_4*q_6_10 + b_12_4*q_6_12 + b_23_4*q_6_23
-        S_6 = q_6_0 + q_6_4
-        b_6_0 = q_6_0/S_6
-        b_6_4 = q_6_4/S_6
-        q_0_4 = (1 - beta_d)*lambda_dd + b_1_4*q_0_1 + b_1_12*b_12_4*q_0_1 + b_2_4*q_0_2 + b_5_4*q_0_5 + b_5_22*b_22_4*q_0_5 + b_6_4*q_0_6 + b_8_4*q_0_8 + b_10_4*q_0_10 + b_15_4*q_0_15 + b_16_4*q_0_16 + b_23_4*q_0_23
-        q_4_0 = beta*lambda_du*b_24_0 + b_2_0*q_4_2 + b_6_0*q_4_6 + b_8_0*q_4_8 + b_10_0*q_4_10 + b_15_0*q_4_15 + b_16_0*b_22_16*q_4_22 + b_22_0*q_4_22 + b_23_0*q_4_23 + 1/mttr
-        p_4 = q_0_4/q_4_0
-        p_6 = (p_4*q_4_6 + q_0_6)/S_6
-        p_10 = (p_4*q_4_10 + p_6*q_6_10 + q_0_10)/S_10
-        p_23 = (p_4*q_4_23 + p_6*q_6_23 + p_10*q_10_23 + q_0_23)/S_23
-        p_12 = (b_1_12*q_0_1 + b_13_12*p_23*q_23_13 + p_6*q_6_12 + p_10*q_10_12)/S_12
-        p_8 = (p_4*q_4_8 + p_6*q_6_8 + p_23*q_23_8 + q_0_8)/S_8
-        p_2 = (p_4*q_4_2 + p_6*q_6_2 + p_8*q_8_2 + q_0_2)/S_2
-        p_17 = (p_2*q_2_17 + p_6*q_6_17 + q_0_17 + p_8/mttr)/S_17
-        p_14 = (b_20_14*p_6*q_6_20 + p_2*q_2_14 + p_17*q_17_14 + q_0_14)/S_14
-        p_20 = (b_3_20*q_0_3 + b_21_20*p_17*q_17_21 + p_6*q_6_20 + p_14*q_14_20)/S_20
-        p_15 = (p_2*q_2_15 + p_4*q_4_15 + q_0_15 + p_8/mttr)/S_15
-        p_16 = (b_22_16*p_4*q_4_22 + p_2*q_2_16 + p_15*q_15_16 + q_0_16)/S_16
-        p_22 = (b_5_22*q_0_5 + b_25_22*p_15*q_15_25 + p_4*q_4_22 + p_16*q_16_22)/S_22
-        p_1 = (q_0_1 + p_10/mttr + p_12/mttr)/S_1
-        p_3 = (q_0_3 + p_14/mttr + p_20/mttr)/S_3
-        p_5 = (q_0_5 + p_16/mttr + p_22/mttr)/S_5
-        p_13 = (beta_d*lambda_dd*p_1 + p_10*q_10_13 + p_12*q_12_13 + p_23*q_23_13)/S_13
-        p_21 = (beta_d*lambda_dd*p_3 + p_14*q_14_21 + p_17*q_17_21 + p_20*q_20_21)/S_21
-        p_25 = (beta_d*lambda_dd*p_5 + p_15*q_15_25 + p_16*q_16_25 + p_22*q_22_25)/S_25
-        p_18 = (beta*lambda_du*p_2 + b_19_18*p_3*q_3_19 + b_19_18*p_5*q_5_19 + p_14*q_14_18 + p_16*q_16_18)/S_18
-        p_24 = (beta*lambda_du*p_4 + b_11_24*p_1*q_1_11 + b_11_24*p_5*q_5_11 + p_10*q_10_24 + p_22*q_22_24)/S_24
-        p_26 = (beta*lambda_du*p_6 + b_9_26*p_1*q_1_9 + b_9_26*p_3*q_3_9 + p_12*q_12_26 + p_20*q_20_26)/S_26
-        p_9 = (p_1*q_1_9 + p_3*q_3_9 + p_26/mttr)/S_9
-        p_11 = (p_1*q_1_11 + p_5*q_5_11 + p_24/mttr)/S_11
-        p_19 = (p_3*q_3_19 + p_5*q_5_19 + p_18/mttr)/S_19
-        p_7 = (beta*lambda_du + beta*lambda_du*p_1 + beta*lambda_du*p_3 + beta*lambda_du*p_5 + p_9*q_9_7 + p_11*q_11_7 + p_19*q_19_7)/q_7_0
-        N = 1 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_20 + p_21 + p_22 + p_23 + p_24 + p_25 + p_26
-        _value = (p_7 + p_8 + p_9 + p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_20 + p_21 + p_22 + p_23 + p_24 + p_25 + p_26)/N
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        if lambda_du is None:
+            lambda_du = 3.9e-08
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 3.31e-07
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        if tau is None:
+            tau = 8760.0
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 8.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 0.02
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 0.01
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 1e-300 <= mttr <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta
+            q_3_19 = lambda_du*_1
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, OK' to 'DU, OK, OK' is negative: check the values in lambda_du*(1 - beta)")
+            _3 = 1.0 - beta_d
+            _4 = lambda_dd*_3
+            _require(0.0 <= _4, "the rate from 'OK, OK, OK' to 'DD, OK, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, OK' to 'OK, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, OK, OK' to 'OK, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, OK' to 'OK, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, OK, OK' to 'OK, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'DU, OK, OK' to 'DU, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'DU, OK, OK' to 'DU, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'DU, OK, OK' to 'DU, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'DU, OK, OK' to 'DU, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            q_7_0 = 1.0/(mttr + 0.5*tau)
+            _require(0.0 <= q_7_0, "the rate from 'DU, OK, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _15 = 1.0/mttr
+            _require(0.0 <= _15, "the rate from 'DD, OK, OK' to 'OK, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_3_19, "the rate from 'DD, OK, OK' to 'DD, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'DD, OK, OK' to 'DD, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'DD, OK, OK' to 'DD, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'DD, OK, OK' to 'DD, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, DU, OK' to 'DU, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, DU, OK' to 'DD, DU, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, DU, OK' to 'OK, DU, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, DU, OK' to 'OK, DU, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'OK, DU, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, DD, OK' to 'DU, DD, OK' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, DD, OK' to 'DD, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'OK, DD, OK' to 'OK, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_3_19, "the rate from 'OK, DD, OK' to 'OK, DD, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, DD, OK' to 'OK, DD, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, DU' to 'DU, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, OK, DU' to 'DD, OK, DU' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, DU' to 'OK, DU, DU' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, OK, DU' to 'OK, DD, DU' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'OK, OK, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, DD' to 'DU, OK, DD' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, OK, DD' to 'DD, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_3_19, "the rate from 'OK, OK, DD' to 'OK, DU, DD' is negative: check the values in lambda_du*(1 - beta)")
+            _require(0.0 <= _4, "the rate from 'OK, OK, DD' to 'OK, DD, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'OK, OK, DD' to 'OK, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DU, DU, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DD, DD, DD' to 'OK, DD, DD' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DD, DD, DD' to 'DD, OK, DD' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DD, DD, DD' to 'DD, DD, OK' is negative: check the values in 1/mttr")
+            q_9_7 = lambda_du*(beta + _1)
+            _require(0.0 <= q_9_7, "the rate from 'DU, DU, OK' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            q_19_18 = lambda_dd*(beta_d + _3)
+            _require(0.0 <= q_19_18, "the rate from 'DU, DU, OK' to 'DU, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'DU, DU, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DU, DD, OK' to 'DU, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_9_7, "the rate from 'DU, DD, OK' to 'DU, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DU, DD, OK' to 'DU, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'DU, DD, OK' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_9_7, "the rate from 'DU, OK, DU' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DU, OK, DU' to 'DU, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'DU, OK, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_9_7, "the rate from 'DU, OK, DD' to 'DU, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DU, OK, DD' to 'DU, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'DU, OK, DD' to 'DU, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DU, OK, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DU, DD, DD' to 'DU, OK, DD' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DU, DD, DD' to 'DU, DD, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DU, DD, DD' to 'OK, DD, DD' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DD, DU, OK' to 'OK, DU, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_9_7, "the rate from 'DD, DU, OK' to 'DD, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DD, DU, OK' to 'DD, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'DD, DU, OK' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DD, DD, OK' to 'OK, DD, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DD, DD, OK' to 'DD, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_9_7, "the rate from 'DD, DD, OK' to 'DD, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DD, DD, OK' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'DD, OK, DU' to 'OK, OK, DU' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_9_7, "the rate from 'DD, OK, DU' to 'DD, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DD, OK, DU' to 'DD, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'DD, OK, DU' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DD, OK, DD' to 'OK, OK, DD' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_9_7, "the rate from 'DD, OK, DD' to 'DD, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'DD, OK, DD' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'DD, OK, DD' to 'DD, OK, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DD, DU, DU' to 'OK, DU, DU' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DD, DU, DU' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_9_7, "the rate from 'OK, DU, DU' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'OK, DU, DU' to 'DD, DU, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= q_7_0, "the rate from 'OK, DU, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_9_7, "the rate from 'OK, DU, DD' to 'DU, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'OK, DU, DD' to 'DD, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'OK, DU, DD' to 'OK, DU, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'OK, DU, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DD, DU, DD' to 'OK, DU, DD' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DD, DU, DD' to 'DD, DU, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DD, DU, DD' to 'DD, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_9_7, "the rate from 'OK, DD, DU' to 'DU, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'OK, DD, DU' to 'DD, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'OK, DD, DU' to 'OK, OK, DU' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'OK, DD, DU' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= q_9_7, "the rate from 'OK, DD, DD' to 'DU, DD, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+            _require(0.0 <= q_19_18, "the rate from 'OK, DD, DD' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+            _require(0.0 <= _15, "the rate from 'OK, DD, DD' to 'OK, OK, DD' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'OK, DD, DD' to 'OK, DD, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DU, DD, DU' to 'DU, OK, DU' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DU, DD, DU' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DD, DD, DU' to 'OK, DD, DU' is negative: check the values in 1/mttr")
+            _require(0.0 <= _15, "the rate from 'DD, DD, DU' to 'DD, OK, DU' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DD, DD, DU' to 'DD, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+            _require(0.0 <= _15, "the rate from 'DU, DU, DD' to 'DU, DU, OK' is negative: check the values in 1/mttr")
+            _require(0.0 <= q_7_0, "the rate from 'DU, DU, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+            q_19_0 = q_7_0 + q_9_7
+            S_19 = q_19_18 + q_19_0
+            b_19_0 = q_19_0/S_19
+            b_19_18 = q_19_18/S_19
+            S_26 = q_7_0 + b_19_0/mttr
+            b_26_0 = b_19_0/(mttr*S_26)
+            b_26_6 = q_7_0/S_26
+            S_25 = q_7_0 + 2.0/mttr
+            b_25_15 = q_7_0/S_25
+            b_25_16 = 1.0/(mttr*S_25)
+            _105 = 2.0*b_19_0
+            _106 = lambda_du*beta
+            q_5_0 = q_7_0 + q_3_19*(_105 + 2.0*b_26_0*b_19_18) + _106
+            q_5_16 = lambda_dd*(_3 + beta_d*b_25_16)
+            _107 = 2.0*q_3_19
+            _108 = 2.0*q_5_16
+            _109 = lambda_dd*beta_d
+            _110 = b_25_15*_109
+            S_5 = _108 + b_26_6*_107*b_19_18 + q_5_0 + _110
+            b_5_0 = q_5_0/S_5
+            _111 = q_3_19*b_19_18*b_26_6
+            b_5_2 = _111/S_5
+            b_5_15 = _110/S_5
+            b_5_16 = q_5_16/S_5
+            q_3_0 = q_7_0 + q_3_19*(_105 + 2.0*b_19_18*b_26_0) + _106
+            S_3 = _108 + b_19_18*_107*b_26_6 + q_3_0 + _110
+            b_3_0 = q_3_0/S_3
+            b_3_2 = _111/S_3
+            b_3_14 = q_5_16/S_3
+            b_3_17 = _110/S_3
+            _112 = q_19_18*b_25_16
+            q_16_22 = _112 + b_5_16/mttr
+            _113 = q_9_7*b_26_0
+            _114 = b_5_0/mttr
+            q_22_0 = _113 + _114
+            _115 = q_9_7*b_26_6
+            _116 = q_7_0 + _115
+            _117 = b_5_2/mttr
+            q_22_4 = _116 + _117
+            _118 = q_19_18*b_25_15
+            _119 = b_5_15/mttr
+            q_22_15 = _118 + _119
+            S_22 = q_22_0 + q_22_15 + q_16_22 + q_22_4 + _117
+            b_22_0 = q_22_0/S_22
+            b_22_2 = b_5_2/(mttr*S_22)
+            b_22_4 = q_22_4/S_22
+            b_22_15 = q_22_15/S_22
+            b_22_16 = q_16_22/S_22
+            _120 = 1.0 + b_22_16
+            q_0_16 = q_3_19*_120*b_5_16
+            q_15_16 = q_9_7*_120*b_25_16
+            q_16_0 = _113 + q_16_22*b_22_0 + _114
+            q_16_2 = _116 + q_16_22*b_22_2 + _117
+            q_16_4 = _117 + q_16_22*b_22_4
+            q_16_15 = _118 + q_16_22*b_22_15 + _119
+            S_16 = q_16_0 + q_16_15 + q_16_2 + q_16_4
+            b_16_0 = q_16_0/S_16
+            b_16_2 = q_16_2/S_16
+            b_16_4 = q_16_4/S_16
+            b_16_15 = q_16_15/S_16
+            q_0_15 = q_3_19*(b_5_15 + b_5_16*b_22_15) + q_0_16*b_16_15
+            q_2_15 = _4 + q_3_19*b_16_15
+            q_4_15 = _4 + q_3_19*(b_22_15 + b_22_16*b_16_15)
+            _121 = q_9_7*b_25_16
+            q_15_0 = q_15_16*b_16_0 + b_22_0*_121
+            q_15_2 = _15 + q_15_16*b_16_2 + b_22_2*_121
+            q_15_4 = _15 + q_15_16*b_16_4 + b_22_4*_121
+            S_15 = q_15_0 + q_15_2 + q_15_4 + q_19_18
+            b_15_0 = q_15_0/S_15
+            b_15_2 = q_15_2/S_15
+            b_15_4 = q_15_4/S_15
+            b_15_8 = q_19_18/S_15
+            q_14_20 = _112 + b_3_14/mttr
+            _122 = b_3_0/mttr
+            q_20_0 = _113 + _122
+            _123 = b_3_2/mttr
+            q_20_6 = _116 + _123
+            _124 = b_3_17/mttr
+            q_20_17 = _118 + _124
+            S_20 = q_14_20 + q_20_0 + q_20_17 + q_20_6 + _123
+            b_20_0 = q_20_0/S_20
+            b_20_2 = b_3_2/(mttr*S_20)
+            b_20_6 = q_20_6/S_20
+            b_20_14 = q_14_20/S_20
+            b_20_17 = q_20_17/S_20
+            _125 = 1.0 + b_20_14
+            q_0_14 = q_3_19*_125*b_3_14
+            q_17_14 = q_9_7*_125*b_25_16
+            q_14_0 = _113 + q_14_20*b_20_0 + _122
+            q_14_2 = _116 + q_14_20*b_20_2 + _123
+            q_14_6 = _123 + q_14_20*b_20_6
+            q_14_17 = _118 + q_14_20*b_20_17 + _124
+            S_14 = q_14_0 + q_14_17 + q_14_2 + q_14_6
+            b_14_0 = q_14_0/S_14
+            b_14_2 = q_14_2/S_14
+            b_14_6 = q_14_6/S_14
+            b_14_17 = q_14_17/S_14
+            q_0_17 = q_3_19*(b_3_17 + b_3_14*b_20_17) + q_0_14*b_14_17
+            q_2_17 = _4 + q_3_19*b_14_17
+            q_6_17 = _4 + q_3_19*(b_20_17 + b_20_14*b_14_17)
+            q_17_0 = q_17_14*b_14_0 + _121*b_20_0
+            q_17_2 = _15 + q_17_14*b_14_2 + _121*b_20_2
+            q_17_6 = _15 + q_17_14*b_14_6 + _121*b_20_6
+            S_17 = q_17_0 + q_17_2 + q_17_6 + q_19_18
+            b_17_0 = q_17_0/S_17
+            b_17_2 = q_17_2/S_17
+            b_17_6 = q_17_6/S_17
+            b_17_8 = q_19_18/S_17
+            _126 = b_5_2 + b_3_2
+            q_0_2 = q_3_19*(_126 + b_3_14*b_20_2 + b_5_16*b_22_2) + q_0_14*b_14_2 + q_0_15*b_15_2 + q_0_16*b_16_2 + q_0_17*b_17_2 + _4
+            q_4_2 = q_3_19*(b_22_2 + b_22_16*b_16_2) + q_4_15*b_15_2
+            q_6_2 = q_3_19*(b_20_2 + b_20_14*b_14_2) + q_6_17*b_17_2
+            q_8_2 = (b_15_2 + b_17_2)/mttr
+            _127 = b_26_0*_106
+            q_2_0 = _15 + q_3_19*(b_16_0 + b_14_0) + q_2_15*b_15_0 + q_2_17*b_17_0 + _127
+            q_2_4 = q_2_15*b_15_4 + q_3_19*b_16_4
+            q_2_6 = q_3_19*b_14_6 + q_2_17*b_17_6
+            q_2_8 = q_2_15*b_15_8 + q_2_17*b_17_8 + _109
+            S_2 = q_2_0 + q_2_4 + q_2_6 + q_2_8
+            b_2_0 = q_2_0/S_2
+            b_2_4 = q_2_4/S_2
+            b_2_6 = q_2_6/S_2
+            b_2_8 = q_2_8/S_2
+            q_0_8 = q_0_15*b_15_8 + q_0_17*b_17_8 + q_0_2*b_2_8 + _109
+            q_4_8 = q_4_15*b_15_8 + q_4_2*b_2_8 + _109
+            q_6_8 = q_6_17*b_17_8 + q_6_2*b_2_8 + _109
+            q_8_0 = (b_15_0 + b_17_0)/mttr + q_8_2*b_2_0
+            q_8_4 = b_15_4/mttr + q_8_2*b_2_4
+            q_8_6 = b_17_6/mttr + q_8_2*b_2_6
+            S_8 = q_8_0 + q_8_4 + q_8_6 + _15
+            b_8_0 = q_8_0/S_8
+            b_8_4 = q_8_4/S_8
+            b_8_6 = q_8_6/S_8
+            b_8_23 = 1.0/(mttr*S_8)
+            q_12_6 = q_7_0 + _117 + _115
+            S_12 = q_16_22 + q_22_0 + q_22_15 + q_12_6 + _117
+            b_12_0 = q_22_0/S_12
+            b_12_4 = b_5_2/(mttr*S_12)
+            b_12_6 = q_12_6/S_12
+            b_12_10 = q_16_22/S_12
+            b_12_23 = q_22_15/S_12
+            q_0_23 = q_3_19*(b_5_15 + b_5_16*b_12_23) + q_0_8*b_8_23
+            q_4_23 = _4 + q_4_8*b_8_23
+            q_6_23 = q_3_19*b_12_23 + q_6_8*b_8_23 + _4
+            q_10_23 = _118 + q_16_22*b_12_23 + _119
+            q_23_0 = q_19_18*b_8_0 + _121*b_12_0
+            q_23_4 = _15 + q_19_18*b_8_4 + _121*b_12_4
+            q_23_6 = _15 + q_19_18*b_8_6 + _121*b_12_6
+            _128 = 1.0 + b_12_10
+            q_23_10 = q_9_7*_128*b_25_16
+            S_23 = q_23_0 + q_23_10 + q_23_4 + q_23_6
+            b_23_0 = q_23_0/S_23
+            b_23_4 = q_23_4/S_23
+            b_23_6 = q_23_6/S_23
+            b_23_10 = q_23_10/S_23
+            q_0_10 = q_3_19*_128*b_5_16 + q_0_23*b_23_10
+            q_4_10 = q_3_19 + q_4_23*b_23_10
+            q_6_10 = q_3_19*b_12_10 + q_6_23*b_23_10
+            q_10_0 = _114 + q_16_22*b_12_0 + q_10_23*b_23_0 + _113
+            q_10_4 = q_7_0 + q_16_22*b_12_4 + _117 + q_10_23*b_23_4 + _115
+            q_10_6 = _117 + q_16_22*b_12_6 + q_10_23*b_23_6
+            S_10 = q_10_0 + q_10_4 + q_10_6
+            b_10_0 = q_10_0/S_10
+            b_10_4 = q_10_4/S_10
+            b_10_6 = q_10_6/S_10
+            q_0_6 = q_3_19*(_126 + b_5_16*b_12_6 + b_3_14*b_20_6) + q_0_10*b_10_6 + q_0_14*b_14_6 + q_0_17*b_17_6 + q_0_23*b_23_6 + q_0_2*b_2_6 + q_0_8*b_8_6 + _4
+            q_4_6 = q_4_10*b_10_6 + q_4_23*b_23_6 + q_4_2*b_2_6 + q_4_8*b_8_6
+            q_6_0 = _15 + q_3_19*(b_20_0 + b_12_0 + b_20_14*b_14_0) + q_6_10*b_10_0 + q_6_17*b_17_0 + q_6_23*b_23_0 + q_6_2*b_2_0 + q_6_8*b_8_0 + _127
+            q_6_4 = q_6_10*b_10_4 + q_3_19*b_12_4 + q_6_23*b_23_4 + q_6_2*b_2_4 + q_6_8*b_8_4
+            S_6 = q_6_0 + q_6_4
+            b_6_0 = q_6_0/S_6
+            b_6_4 = q_6_4/S_6
+            q_0_4 = q_3_19*(2.0*b_5_2 + b_5_16*(b_22_4 + b_12_4)) + q_0_10*b_10_4 + q_0_15*b_15_4 + q_0_16*b_16_4 + q_0_23*b_23_4 + q_0_2*b_2_4 + q_0_6*b_6_4 + q_0_8*b_8_4 + _4
+            q_4_0 = _15 + q_3_19*(b_22_0 + b_22_16*b_16_0) + q_4_10*b_10_0 + q_4_15*b_15_0 + q_4_23*b_23_0 + q_4_2*b_2_0 + q_4_6*b_6_0 + q_4_8*b_8_0 + _127
+            p_4 = q_0_4/q_4_0
+            p_6 = (q_0_6 + q_4_6*p_4)/S_6
+            p_10 = (q_0_10 + q_4_10*p_4 + q_6_10*p_6)/S_10
+            p_23 = (q_0_23 + q_10_23*p_10 + q_4_23*p_4 + q_6_23*p_6)/S_23
+            p_12 = (q_3_19*(b_5_16 + p_6) + q_16_22*p_10 + _121*p_23)/S_12
+            p_8 = (q_0_8 + q_19_18*p_23 + q_4_8*p_4 + q_6_8*p_6)/S_8
+            p_2 = (q_0_2 + q_4_2*p_4 + q_6_2*p_6 + q_8_2*p_8)/S_2
+            _129 = p_8/mttr
+            p_17 = (q_0_17 + q_2_17*p_2 + q_6_17*p_6 + _129)/S_17
+            p_14 = (q_0_14 + q_3_19*(p_2 + b_20_14*p_6) + q_17_14*p_17)/S_14
+            p_20 = (q_3_19*(b_3_14 + p_6) + q_14_20*p_14 + _121*p_17)/S_20
+            p_15 = (q_0_15 + q_2_15*p_2 + q_4_15*p_4 + _129)/S_15
+            p_16 = (q_0_16 + q_3_19*(p_2 + b_22_16*p_4) + q_15_16*p_15)/S_16
+            p_22 = (q_3_19*(b_5_16 + p_4) + q_16_22*p_16 + _121*p_15)/S_22
+            _130 = p_10 + p_12
+            p_1 = (q_3_19 + _130/mttr)/S_5
+            _131 = p_14 + p_20
+            p_3 = (q_3_19 + _131/mttr)/S_3
+            _132 = p_16 + p_22
+            p_5 = (q_3_19 + _132/mttr)/S_5
+            p_13 = (q_19_18*_130 + q_9_7*p_23 + _109*p_1)/S_25
+            p_21 = (q_19_18*_131 + q_9_7*p_17 + _109*p_3)/S_25
+            p_25 = (q_19_18*_132 + q_9_7*p_15 + _109*p_5)/S_25
+            _133 = q_3_19*(p_3 + p_5)
+            p_18 = (q_9_7*(p_14 + p_16) + b_19_18*_133 + _106*p_2)/S_26
+            _134 = q_3_19*(p_1 + p_5)
+            p_24 = (q_9_7*(p_10 + p_22) + b_19_18*_134 + _106*p_4)/S_26
+            _135 = p_1 + p_3
+            _136 = q_3_19*_135
+            p_26 = (q_9_7*(p_12 + p_20) + b_19_18*_136 + _106*p_6)/S_26
+            p_9 = (_136 + p_26/mttr)/S_19
+            p_11 = (_134 + p_24/mttr)/S_19
+            p_19 = (_133 + p_18/mttr)/S_19
+            p_7 = (lambda_du*(p_5 + _135 + 1.0)*beta + q_9_7*(p_11 + p_19 + p_9))/q_7_0
+            _137 = p_10 + p_1 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_2 + p_20 + p_21 + p_22 + p_23 + p_24 + p_25 + p_26 + p_3 + p_4 + p_5
+            N = p_6 + _137 + p_7 + p_8 + p_9 + 1.0
+            _value = (p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_20 + p_21 + p_22 + p_23 + p_24 + p_25 + p_26 + p_7 + p_8 + p_9)/N
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 1e-300, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo3_2, _arguments, _undefined, 6269, _in_place)
+
+
+def _of_pfd_2oo3_2(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
+    _1 = 1.0 - beta
+    q_3_19 = lambda_du*_1
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, OK' to 'DU, OK, OK' is negative: check the values in lambda_du*(1 - beta)")
+    _3 = 1.0 - beta_d
+    _4 = lambda_dd*_3
+    _require(0.0 <= _4, "the rate from 'OK, OK, OK' to 'DD, OK, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, OK' to 'OK, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, OK, OK' to 'OK, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, OK' to 'OK, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, OK, OK' to 'OK, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'DU, OK, OK' to 'DU, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'DU, OK, OK' to 'DU, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'DU, OK, OK' to 'DU, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'DU, OK, OK' to 'DU, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    q_7_0 = 1.0/(mttr + 0.5*tau)
+    _require(0.0 <= q_7_0, "the rate from 'DU, OK, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _15 = 1.0/mttr
+    _require(0.0 <= _15, "the rate from 'DD, OK, OK' to 'OK, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_3_19, "the rate from 'DD, OK, OK' to 'DD, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'DD, OK, OK' to 'DD, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'DD, OK, OK' to 'DD, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'DD, OK, OK' to 'DD, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, DU, OK' to 'DU, DU, OK' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, DU, OK' to 'DD, DU, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, DU, OK' to 'OK, DU, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, DU, OK' to 'OK, DU, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'OK, DU, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, DD, OK' to 'DU, DD, OK' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, DD, OK' to 'DD, DD, OK' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'OK, DD, OK' to 'OK, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_3_19, "the rate from 'OK, DD, OK' to 'OK, DD, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, DD, OK' to 'OK, DD, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, DU' to 'DU, OK, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, OK, DU' to 'DD, OK, DU' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, DU' to 'OK, DU, DU' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, OK, DU' to 'OK, DD, DU' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'OK, OK, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, DD' to 'DU, OK, DD' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, OK, DD' to 'DD, OK, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_3_19, "the rate from 'OK, OK, DD' to 'OK, DU, DD' is negative: check the values in lambda_du*(1 - beta)")
+    _require(0.0 <= _4, "the rate from 'OK, OK, DD' to 'OK, DD, DD' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'OK, OK, DD' to 'OK, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DU, DU, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DD, DD, DD' to 'OK, DD, DD' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DD, DD, DD' to 'DD, OK, DD' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DD, DD, DD' to 'DD, DD, OK' is negative: check the values in 1/mttr")
+    q_9_7 = lambda_du*(beta + _1)
+    _require(0.0 <= q_9_7, "the rate from 'DU, DU, OK' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    q_19_18 = lambda_dd*(beta_d + _3)
+    _require(0.0 <= q_19_18, "the rate from 'DU, DU, OK' to 'DU, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'DU, DU, OK' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DU, DD, OK' to 'DU, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_9_7, "the rate from 'DU, DD, OK' to 'DU, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DU, DD, OK' to 'DU, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'DU, DD, OK' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_9_7, "the rate from 'DU, OK, DU' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DU, OK, DU' to 'DU, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'DU, OK, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_9_7, "the rate from 'DU, OK, DD' to 'DU, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DU, OK, DD' to 'DU, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'DU, OK, DD' to 'DU, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DU, OK, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DU, DD, DD' to 'DU, OK, DD' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DU, DD, DD' to 'DU, DD, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DU, DD, DD' to 'OK, DD, DD' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DD, DU, OK' to 'OK, DU, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_9_7, "the rate from 'DD, DU, OK' to 'DD, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DD, DU, OK' to 'DD, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'DD, DU, OK' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DD, DD, OK' to 'OK, DD, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DD, DD, OK' to 'DD, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_9_7, "the rate from 'DD, DD, OK' to 'DD, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DD, DD, OK' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'DD, OK, DU' to 'OK, OK, DU' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_9_7, "the rate from 'DD, OK, DU' to 'DD, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DD, OK, DU' to 'DD, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'DD, OK, DU' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DD, OK, DD' to 'OK, OK, DD' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_9_7, "the rate from 'DD, OK, DD' to 'DD, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'DD, OK, DD' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'DD, OK, DD' to 'DD, OK, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DD, DU, DU' to 'OK, DU, DU' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DD, DU, DU' to 'DD, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_9_7, "the rate from 'OK, DU, DU' to 'DU, DU, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'OK, DU, DU' to 'DD, DU, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= q_7_0, "the rate from 'OK, DU, DU' to 'OK, OK, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_9_7, "the rate from 'OK, DU, DD' to 'DU, DU, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'OK, DU, DD' to 'DD, DU, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'OK, DU, DD' to 'OK, DU, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'OK, DU, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DD, DU, DD' to 'OK, DU, DD' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DD, DU, DD' to 'DD, DU, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DD, DU, DD' to 'DD, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_9_7, "the rate from 'OK, DD, DU' to 'DU, DD, DU' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'OK, DD, DU' to 'DD, DD, DU' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'OK, DD, DU' to 'OK, OK, DU' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'OK, DD, DU' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= q_9_7, "the rate from 'OK, DD, DD' to 'DU, DD, DD' is negative: check the values in beta*lambda_du + lambda_du*(1 - beta)")
+    _require(0.0 <= q_19_18, "the rate from 'OK, DD, DD' to 'DD, DD, DD' is negative: check the values in beta_d*lambda_dd + lambda_dd*(1 - beta_d)")
+    _require(0.0 <= _15, "the rate from 'OK, DD, DD' to 'OK, OK, DD' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'OK, DD, DD' to 'OK, DD, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DU, DD, DU' to 'DU, OK, DU' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DU, DD, DU' to 'OK, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DD, DD, DU' to 'OK, DD, DU' is negative: check the values in 1/mttr")
+    _require(0.0 <= _15, "the rate from 'DD, DD, DU' to 'DD, OK, DU' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DD, DD, DU' to 'DD, DD, OK' is negative: check the values in 1/(mttr + tau/2)")
+    _require(0.0 <= _15, "the rate from 'DU, DU, DD' to 'DU, DU, OK' is negative: check the values in 1/mttr")
+    _require(0.0 <= q_7_0, "the rate from 'DU, DU, DD' to 'OK, OK, DD' is negative: check the values in 1/(mttr + tau/2)")
+    q_19_0 = q_7_0 + q_9_7
+    S_19 = q_19_18 + q_19_0
+    b_19_0 = q_19_0/S_19
+    b_19_18 = q_19_18/S_19
+    S_26 = q_7_0 + b_19_0/mttr
+    b_26_0 = b_19_0/(mttr*S_26)
+    b_26_6 = q_7_0/S_26
+    S_25 = q_7_0 + 2.0/mttr
+    b_25_15 = q_7_0/S_25
+    b_25_16 = 1.0/(mttr*S_25)
+    _105 = 2.0*b_19_0
+    _106 = lambda_du*beta
+    q_5_0 = q_7_0 + q_3_19*(_105 + 2.0*b_26_0*b_19_18) + _106
+    q_5_16 = lambda_dd*(_3 + beta_d*b_25_16)
+    _107 = 2.0*q_3_19
+    _108 = 2.0*q_5_16
+    _109 = lambda_dd*beta_d
+    _110 = b_25_15*_109
+    S_5 = _108 + b_26_6*_107*b_19_18 + q_5_0 + _110
+    b_5_0 = q_5_0/S_5
+    _111 = q_3_19*b_19_18*b_26_6
+    b_5_2 = _111/S_5
+    b_5_15 = _110/S_5
+    b_5_16 = q_5_16/S_5
+    q_3_0 = q_7_0 + q_3_19*(_105 + 2.0*b_19_18*b_26_0) + _106
+    S_3 = _108 + b_19_18*_107*b_26_6 + q_3_0 + _110
+    b_3_0 = q_3_0/S_3
+    b_3_2 = _111/S_3
+    b_3_14 = q_5_16/S_3
+    b_3_17 = _110/S_3
+    _112 = q_19_18*b_25_16
+    q_16_22 = _112 + b_5_16/mttr
+    _113 = q_9_7*b_26_0
+    _114 = b_5_0/mttr
+    q_22_0 = _113 + _114
+    _115 = q_9_7*b_26_6
+    _116 = q_7_0 + _115
+    _117 = b_5_2/mttr
+    q_22_4 = _116 + _117
+    _118 = q_19_18*b_25_15
+    _119 = b_5_15/mttr
+    q_22_15 = _118 + _119
+    S_22 = q_22_0 + q_22_15 + q_16_22 + q_22_4 + _117
+    b_22_0 = q_22_0/S_22
+    b_22_2 = b_5_2/(mttr*S_22)
+    b_22_4 = q_22_4/S_22
+    b_22_15 = q_22_15/S_22
+    b_22_16 = q_16_22/S_22
+    _120 = 1.0 + b_22_16
+    q_0_16 = q_3_19*_120*b_5_16
+    q_15_16 = q_9_7*_120*b_25_16
+    q_16_0 = _113 + q_16_22*b_22_0 + _114
+    q_16_2 = _116 + q_16_22*b_22_2 + _117
+    q_16_4 = _117 + q_16_22*b_22_4
+    q_16_15 = _118 + q_16_22*b_22_15 + _119
+    S_16 = q_16_0 + q_16_15 + q_16_2 + q_16_4
+    b_16_0 = q_16_0/S_16
+    b_16_2 = q_16_2/S_16
+    b_16_4 = q_16_4/S_16
+    b_16_15 = q_16_15/S_16
+    q_0_15 = q_3_19*(b_5_15 + b_5_16*b_22_15) + q_0_16*b_16_15
+    q_2_15 = _4 + q_3_19*b_16_15
+    q_4_15 = _4 + q_3_19*(b_22_15 + b_22_16*b_16_15)
+    _121 = q_9_7*b_25_16
+    q_15_0 = q_15_16*b_16_0 + b_22_0*_121
+    q_15_2 = _15 + q_15_16*b_16_2 + b_22_2*_121
+    q_15_4 = _15 + q_15_16*b_16_4 + b_22_4*_121
+    S_15 = q_15_0 + q_15_2 + q_15_4 + q_19_18
+    b_15_0 = q_15_0/S_15
+    b_15_2 = q_15_2/S_15
+    b_15_4 = q_15_4/S_15
+    b_15_8 = q_19_18/S_15
+    q_14_20 = _112 + b_3_14/mttr
+    _122 = b_3_0/mttr
+    q_20_0 = _113 + _122
+    _123 = b_3_2/mttr
+    q_20_6 = _116 + _123
+    _124 = b_3_17/mttr
+    q_20_17 = _118 + _124
+    S_20 = q_14_20 + q_20_0 + q_20_17 + q_20_6 + _123
+    b_20_0 = q_20_0/S_20
+    b_20_2 = b_3_2/(mttr*S_20)
+    b_20_6 = q_20_6/S_20
+    b_20_14 = q_14_20/S_20
+    b_20_17 = q_20_17/S_20
+    _125 = 1.0 + b_20_14
+    q_0_14 = q_3_19*_125*b_3_14
+    q_17_14 = q_9_7*_125*b_25_16
+    q_14_0 = _113 + q_14_20*b_20_0 + _122
+    q_14_2 = _116 + q_14_20*b_20_2 + _123
+    q_14_6 = _123 + q_14_20*b_20_6
+    q_14_17 = _118 + q_14_20*b_20_17 + _124
+    S_14 = q_14_0 + q_14_17 + q_14_2 + q_14_6
+    b_14_0 = q_14_0/S_14
+    b_14_2 = q_14_2/S_14
+    b_14_6 = q_14_6/S_14
+    b_14_17 = q_14_17/S_14
+    q_0_17 = q_3_19*(b_3_17 + b_3_14*b_20_17) + q_0_14*b_14_17
+    q_2_17 = _4 + q_3_19*b_14_17
+    q_6_17 = _4 + q_3_19*(b_20_17 + b_20_14*b_14_17)
+    q_17_0 = q_17_14*b_14_0 + _121*b_20_0
+    q_17_2 = _15 + q_17_14*b_14_2 + _121*b_20_2
+    q_17_6 = _15 + q_17_14*b_14_6 + _121*b_20_6
+    S_17 = q_17_0 + q_17_2 + q_17_6 + q_19_18
+    b_17_0 = q_17_0/S_17
+    b_17_2 = q_17_2/S_17
+    b_17_6 = q_17_6/S_17
+    b_17_8 = q_19_18/S_17
+    _126 = b_5_2 + b_3_2
+    q_0_2 = q_3_19*(_126 + b_3_14*b_20_2 + b_5_16*b_22_2) + q_0_14*b_14_2 + q_0_15*b_15_2 + q_0_16*b_16_2 + q_0_17*b_17_2 + _4
+    q_4_2 = q_3_19*(b_22_2 + b_22_16*b_16_2) + q_4_15*b_15_2
+    q_6_2 = q_3_19*(b_20_2 + b_20_14*b_14_2) + q_6_17*b_17_2
+    q_8_2 = (b_15_2 + b_17_2)/mttr
+    _127 = b_26_0*_106
+    q_2_0 = _15 + q_3_19*(b_16_0 + b_14_0) + q_2_15*b_15_0 + q_2_17*b_17_0 + _127
+    q_2_4 = q_2_15*b_15_4 + q_3_19*b_16_4
+    q_2_6 = q_3_19*b_14_6 + q_2_17*b_17_6
+    q_2_8 = q_2_15*b_15_8 + q_2_17*b_17_8 + _109
+    S_2 = q_2_0 + q_2_4 + q_2_6 + q_2_8
+    b_2_0 = q_2_0/S_2
+    b_2_4 = q_2_4/S_2
+    b_2_6 = q_2_6/S_2
+    b_2_8 = q_2_8/S_2
+    q_0_8 = q_0_15*b_15_8 + q_0_17*b_17_8 + q_0_2*b_2_8 + _109
+    q_4_8 = q_4_15*b_15_8 + q_4_2*b_2_8 + _109
+    q_6_8 = q_6_17*b_17_8 + q_6_2*b_2_8 + _109
+    q_8_0 = (b_15_0 + b_17_0)/mttr + q_8_2*b_2_0
+    q_8_4 = b_15_4/mttr + q_8_2*b_2_4
+    q_8_6 = b_17_6/mttr + q_8_2*b_2_6
+    S_8 = q_8_0 + q_8_4 + q_8_6 + _15
+    b_8_0 = q_8_0/S_8
+    b_8_4 = q_8_4/S_8
+    b_8_6 = q_8_6/S_8
+    b_8_23 = 1.0/(mttr*S_8)
+    q_12_6 = q_7_0 + _117 + _115
+    S_12 = q_16_22 + q_22_0 + q_22_15 + q_12_6 + _117
+    b_12_0 = q_22_0/S_12
+    b_12_4 = b_5_2/(mttr*S_12)
+    b_12_6 = q_12_6/S_12
+    b_12_10 = q_16_22/S_12
+    b_12_23 = q_22_15/S_12
+    q_0_23 = q_3_19*(b_5_15 + b_5_16*b_12_23) + q_0_8*b_8_23
+    q_4_23 = _4 + q_4_8*b_8_23
+    q_6_23 = q_3_19*b_12_23 + q_6_8*b_8_23 + _4
+    q_10_23 = _118 + q_16_22*b_12_23 + _119
+    q_23_0 = q_19_18*b_8_0 + _121*b_12_0
+    q_23_4 = _15 + q_19_18*b_8_4 + _121*b_12_4
+    q_23_6 = _15 + q_19_18*b_8_6 + _121*b_12_6
+    _128 = 1.0 + b_12_10
+    q_23_10 = q_9_7*_128*b_25_16
+    S_23 = q_23_0 + q_23_10 + q_23_4 + q_23_6
+    b_23_0 = q_23_0/S_23
+    b_23_4 = q_23_4/S_23
+    b_23_6 = q_23_6/S_23
+    b_23_10 = q_23_10/S_23
+    q_0_10 = q_3_19*_128*b_5_16 + q_0_23*b_23_10
+    q_4_10 = q_3_19 + q_4_23*b_23_10
+    q_6_10 = q_3_19*b_12_10 + q_6_23*b_23_10
+    q_10_0 = _114 + q_16_22*b_12_0 + q_10_23*b_23_0 + _113
+    q_10_4 = q_7_0 + q_16_22*b_12_4 + _117 + q_10_23*b_23_4 + _115
+    q_10_6 = _117 + q_16_22*b_12_6 + q_10_23*b_23_6
+    S_10 = q_10_0 + q_10_4 + q_10_6
+    b_10_0 = q_10_0/S_10
+    b_10_4 = q_10_4/S_10
+    b_10_6 = q_10_6/S_10
+    q_0_6 = q_3_19*(_126 + b_5_16*b_12_6 + b_3_14*b_20_6) + q_0_10*b_10_6 + q_0_14*b_14_6 + q_0_17*b_17_6 + q_0_23*b_23_6 + q_0_2*b_2_6 + q_0_8*b_8_6 + _4
+    q_4_6 = q_4_10*b_10_6 + q_4_23*b_23_6 + q_4_2*b_2_6 + q_4_8*b_8_6
+    q_6_0 = _15 + q_3_19*(b_20_0 + b_12_0 + b_20_14*b_14_0) + q_6_10*b_10_0 + q_6_17*b_17_0 + q_6_23*b_23_0 + q_6_2*b_2_0 + q_6_8*b_8_0 + _127
+    q_6_4 = q_6_10*b_10_4 + q_3_19*b_12_4 + q_6_23*b_23_4 + q_6_2*b_2_4 + q_6_8*b_8_4
+    S_6 = q_6_0 + q_6_4
+    b_6_0 = q_6_0/S_6
+    b_6_4 = q_6_4/S_6
+    q_0_4 = q_3_19*(2.0*b_5_2 + b_5_16*(b_22_4 + b_12_4)) + q_0_10*b_10_4 + q_0_15*b_15_4 + q_0_16*b_16_4 + q_0_23*b_23_4 + q_0_2*b_2_4 + q_0_6*b_6_4 + q_0_8*b_8_4 + _4
+    q_4_0 = _15 + q_3_19*(b_22_0 + b_22_16*b_16_0) + q_4_10*b_10_0 + q_4_15*b_15_0 + q_4_23*b_23_0 + q_4_2*b_2_0 + q_4_6*b_6_0 + q_4_8*b_8_0 + _127
+    p_4 = q_0_4/q_4_0
+    p_6 = (q_0_6 + q_4_6*p_4)/S_6
+    p_10 = (q_0_10 + q_4_10*p_4 + q_6_10*p_6)/S_10
+    p_23 = (q_0_23 + q_10_23*p_10 + q_4_23*p_4 + q_6_23*p_6)/S_23
+    p_12 = (q_3_19*(b_5_16 + p_6) + q_16_22*p_10 + _121*p_23)/S_12
+    p_8 = (q_0_8 + q_19_18*p_23 + q_4_8*p_4 + q_6_8*p_6)/S_8
+    p_2 = (q_0_2 + q_4_2*p_4 + q_6_2*p_6 + q_8_2*p_8)/S_2
+    _129 = p_8/mttr
+    p_17 = (q_0_17 + q_2_17*p_2 + q_6_17*p_6 + _129)/S_17
+    p_14 = (q_0_14 + q_3_19*(p_2 + b_20_14*p_6) + q_17_14*p_17)/S_14
+    p_20 = (q_3_19*(b_3_14 + p_6) + q_14_20*p_14 + _121*p_17)/S_20
+    p_15 = (q_0_15 + q_2_15*p_2 + q_4_15*p_4 + _129)/S_15
+    p_16 = (q_0_16 + q_3_19*(p_2 + b_22_16*p_4) + q_15_16*p_15)/S_16
+    p_22 = (q_3_19*(b_5_16 + p_4) + q_16_22*p_16 + _121*p_15)/S_22
+    _130 = p_10 + p_12
+    p_1 = (q_3_19 + _130/mttr)/S_5
+    _131 = p_14 + p_20
+    p_3 = (q_3_19 + _131/mttr)/S_3
+    _132 = p_16 + p_22
+    p_5 = (q_3_19 + _132/mttr)/S_5
+    p_13 = (q_19_18*_130 + q_9_7*p_23 + _109*p_1)/S_25
+    p_21 = (q_19_18*_131 + q_9_7*p_17 + _109*p_3)/S_25
+    p_25 = (q_19_18*_132 + q_9_7*p_15 + _109*p_5)/S_25
+    _133 = q_3_19*(p_3 + p_5)
+    p_18 = (q_9_7*(p_14 + p_16) + b_19_18*_133 + _106*p_2)/S_26
+    _134 = q_3_19*(p_1 + p_5)
+    p_24 = (q_9_7*(p_10 + p_22) + b_19_18*_134 + _106*p_4)/S_26
+    _135 = p_1 + p_3
+    _136 = q_3_19*_135
+    p_26 = (q_9_7*(p_12 + p_20) + b_19_18*_136 + _106*p_6)/S_26
+    p_9 = (_136 + p_26/mttr)/S_19
+    p_11 = (_134 + p_24/mttr)/S_19
+    p_19 = (_133 + p_18/mttr)/S_19
+    p_7 = (lambda_du*(p_5 + _135 + 1.0)*beta + q_9_7*(p_11 + p_19 + p_9))/q_7_0
+    _137 = p_10 + p_1 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_2 + p_20 + p_21 + p_22 + p_23 + p_24 + p_25 + p_26 + p_3 + p_4 + p_5
+    N = p_6 + _137 + p_7 + p_8 + p_9 + 1.0
+    return (p_10 + p_11 + p_12 + p_13 + p_14 + p_15 + p_16 + p_17 + p_18 + p_19 + p_20 + p_21 + p_22 + p_23 + p_24 + p_25 + p_26 + p_7 + p_8 + p_9)/N
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

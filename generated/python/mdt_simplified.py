@@ -12,8 +12,7 @@ InputWarning = UserWarning
 def mdt_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo1: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -37,34 +36,80 @@ def mdt_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        PFD_avg = lambda_du*(tau/2 + mrt) + lambda_dd*mttr
-        w = lambda_du + lambda_dd
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            PFD_avg = lambda_dd*mttr + lambda_du*(mrt + 0.5*tau)
+            w = lambda_du + lambda_dd
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_1oo1, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    PFD_avg = lambda_dd*mttr + lambda_du*(mrt + 0.5*tau)
+    w = lambda_du + lambda_dd
+    return PFD_avg/w
 
 
 def mdt_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo2: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -88,44 +133,103 @@ def mdt_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta)*lambda_du*mrt + (1 - beta_d)*lambda_dd*mttr
-        x_U = (1 - beta)*lambda_du*tau
-        PFD_ind = x_U**2/3 + x_U*Q_rep + Q_rep**2
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        PFD_avg = PFD_ind + PFD_CCF
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        w_ind = lambda_ind*(x_U + 2*Q_rep)
-        w_CCF = beta*lambda_du + beta_d*lambda_dd
-        w = w_ind + w_CCF
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = 1.0 - beta
+            _3 = lambda_dd*mttr
+            Q_rep = _1*_3 + lambda_du*mrt*_2
+            x_U = lambda_du*tau*_2
+            PFD_ind = Q_rep*(Q_rep + x_U) + x_U*x_U*0.3333333333333333
+            _4 = lambda_du*beta
+            PFD_CCF = (mrt + 0.5*tau)*_4 + beta_d*_3
+            PFD_avg = PFD_ind + PFD_CCF
+            lambda_ind = lambda_dd*_1 + lambda_du*_2
+            w_ind = lambda_ind*(x_U + 2.0*Q_rep)
+            w_CCF = _4 + lambda_dd*beta_d
+            w = w_ind + w_CCF
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_1oo2, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = 1.0 - beta
+    _3 = lambda_dd*mttr
+    Q_rep = _1*_3 + lambda_du*mrt*_2
+    x_U = lambda_du*tau*_2
+    PFD_ind = Q_rep*(Q_rep + x_U) + x_U*x_U*0.3333333333333333
+    _4 = lambda_du*beta
+    PFD_CCF = (mrt + 0.5*tau)*_4 + beta_d*_3
+    PFD_avg = PFD_ind + PFD_CCF
+    lambda_ind = lambda_dd*_1 + lambda_du*_2
+    w_ind = lambda_ind*(x_U + 2.0*Q_rep)
+    w_CCF = _4 + lambda_dd*beta_d
+    w = w_ind + w_CCF
+    return PFD_avg/w
 
 
 def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """2oo2: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -150,34 +254,80 @@ def mdt_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        PFD_avg = 2*lambda_du*(tau/2 + mrt) + 2*lambda_dd*mttr
-        w = 2*lambda_du + 2*lambda_dd
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            PFD_avg = lambda_dd*mttr*2.0 + lambda_du*(mrt + 0.5*tau)*2.0
+            w = 2.0*lambda_dd + 2.0*lambda_du
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_2oo2, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    PFD_avg = lambda_dd*mttr*2.0 + lambda_du*(mrt + 0.5*tau)*2.0
+    w = 2.0*lambda_dd + 2.0*lambda_du
+    return PFD_avg/w
 
 
 def mdt_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo3: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -201,44 +351,105 @@ def mdt_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta)*lambda_du*mrt + (1 - beta_d)*lambda_dd*mttr
-        x_U = (1 - beta)*lambda_du*tau
-        PFD_ind = x_U**3/4 + x_U**2*Q_rep + 3*x_U*Q_rep**2/2 + Q_rep**3
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        PFD_avg = PFD_ind + PFD_CCF
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        w_ind = lambda_ind*(x_U**2 + 3*x_U*Q_rep + 3*Q_rep**2)
-        w_CCF = beta*lambda_du + beta_d*lambda_dd
-        w = w_ind + w_CCF
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = 1.0 - beta
+            _3 = lambda_dd*mttr
+            Q_rep = _1*_3 + lambda_du*mrt*_2
+            x_U = lambda_du*tau*_2
+            _4 = x_U*x_U
+            PFD_ind = Q_rep*(Q_rep*(Q_rep + 1.5*x_U) + _4) + x_U*_4*0.25
+            _5 = lambda_du*beta
+            PFD_CCF = (mrt + 0.5*tau)*_5 + beta_d*_3
+            PFD_avg = PFD_ind + PFD_CCF
+            lambda_ind = lambda_dd*_1 + lambda_du*_2
+            w_ind = lambda_ind*(x_U*(x_U + 3.0*Q_rep) + Q_rep*Q_rep*3.0)
+            w_CCF = _5 + lambda_dd*beta_d
+            w = w_ind + w_CCF
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_1oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = 1.0 - beta
+    _3 = lambda_dd*mttr
+    Q_rep = _1*_3 + lambda_du*mrt*_2
+    x_U = lambda_du*tau*_2
+    _4 = x_U*x_U
+    PFD_ind = Q_rep*(Q_rep*(Q_rep + 1.5*x_U) + _4) + x_U*_4*0.25
+    _5 = lambda_du*beta
+    PFD_CCF = (mrt + 0.5*tau)*_5 + beta_d*_3
+    PFD_avg = PFD_ind + PFD_CCF
+    lambda_ind = lambda_dd*_1 + lambda_du*_2
+    w_ind = lambda_ind*(x_U*(x_U + 3.0*Q_rep) + Q_rep*Q_rep*3.0)
+    w_CCF = _5 + lambda_dd*beta_d
+    w = w_ind + w_CCF
+    return PFD_avg/w
 
 
 def mdt_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """2oo3: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -262,44 +473,103 @@ def mdt_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta)*lambda_du*mrt + (1 - beta_d)*lambda_dd*mttr
-        x_U = (1 - beta)*lambda_du*tau
-        PFD_ind = x_U**2 + 3*x_U*Q_rep + 3*Q_rep**2
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        PFD_avg = PFD_ind + PFD_CCF
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        w_ind = lambda_ind*(3*x_U + 6*Q_rep)
-        w_CCF = beta*lambda_du + beta_d*lambda_dd
-        w = w_ind + w_CCF
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = 1.0 - beta
+            _3 = lambda_dd*mttr
+            Q_rep = _1*_3 + lambda_du*mrt*_2
+            x_U = lambda_du*tau*_2
+            PFD_ind = x_U*(x_U + 3.0*Q_rep) + Q_rep*Q_rep*3.0
+            _4 = lambda_du*beta
+            PFD_CCF = (mrt + 0.5*tau)*_4 + beta_d*_3
+            PFD_avg = PFD_ind + PFD_CCF
+            lambda_ind = lambda_dd*_1 + lambda_du*_2
+            w_ind = lambda_ind*(3.0*x_U + 6.0*Q_rep)
+            w_CCF = _4 + lambda_dd*beta_d
+            w = w_ind + w_CCF
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_2oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = 1.0 - beta
+    _3 = lambda_dd*mttr
+    Q_rep = _1*_3 + lambda_du*mrt*_2
+    x_U = lambda_du*tau*_2
+    PFD_ind = x_U*(x_U + 3.0*Q_rep) + Q_rep*Q_rep*3.0
+    _4 = lambda_du*beta
+    PFD_CCF = (mrt + 0.5*tau)*_4 + beta_d*_3
+    PFD_avg = PFD_ind + PFD_CCF
+    lambda_ind = lambda_dd*_1 + lambda_du*_2
+    w_ind = lambda_ind*(3.0*x_U + 6.0*Q_rep)
+    w_CCF = _4 + lambda_dd*beta_d
+    w = w_ind + w_CCF
+    return PFD_avg/w
 
 
 def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """3oo3: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -324,34 +594,80 @@ def mdt_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        PFD_avg = 3*lambda_du*(tau/2 + mrt) + 3*lambda_dd*mttr
-        w = 3*lambda_du + 3*lambda_dd
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            PFD_avg = lambda_dd*mttr*3.0 + lambda_du*(mrt + 0.5*tau)*3.0
+            w = 3.0*lambda_dd + 3.0*lambda_du
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_3oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    PFD_avg = lambda_dd*mttr*3.0 + lambda_du*(mrt + 0.5*tau)*3.0
+    w = 3.0*lambda_dd + 3.0*lambda_du
+    return PFD_avg/w
 
 
 def mdt_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo4: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -375,44 +691,107 @@ def mdt_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta)*lambda_du*mrt + (1 - beta_d)*lambda_dd*mttr
-        x_U = (1 - beta)*lambda_du*tau
-        PFD_ind = x_U**4/5 + x_U**3*Q_rep + 2*x_U**2*Q_rep**2 + 2*x_U*Q_rep**3 + Q_rep**4
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        PFD_avg = PFD_ind + PFD_CCF
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        w_ind = lambda_ind*(x_U**3 + 4*x_U**2*Q_rep + 6*x_U*Q_rep**2 + 4*Q_rep**3)
-        w_CCF = beta*lambda_du + beta_d*lambda_dd
-        w = w_ind + w_CCF
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = 1.0 - beta
+            _3 = lambda_dd*mttr
+            Q_rep = _1*_3 + lambda_du*mrt*_2
+            x_U = lambda_du*tau*_2
+            _4 = x_U*x_U
+            PFD_ind = Q_rep*(Q_rep*(Q_rep*(Q_rep + 2.0*x_U) + 2.0*_4) + x_U*_4) + _4*_4*0.2
+            _5 = lambda_du*beta
+            PFD_CCF = (mrt + 0.5*tau)*_5 + beta_d*_3
+            PFD_avg = PFD_ind + PFD_CCF
+            lambda_ind = lambda_dd*_1 + lambda_du*_2
+            _6 = Q_rep*Q_rep
+            w_ind = lambda_ind*(x_U*(x_U*(x_U + 4.0*Q_rep) + 6.0*_6) + Q_rep*_6*4.0)
+            w_CCF = _5 + lambda_dd*beta_d
+            w = w_ind + w_CCF
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_1oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = 1.0 - beta
+    _3 = lambda_dd*mttr
+    Q_rep = _1*_3 + lambda_du*mrt*_2
+    x_U = lambda_du*tau*_2
+    _4 = x_U*x_U
+    PFD_ind = Q_rep*(Q_rep*(Q_rep*(Q_rep + 2.0*x_U) + 2.0*_4) + x_U*_4) + _4*_4*0.2
+    _5 = lambda_du*beta
+    PFD_CCF = (mrt + 0.5*tau)*_5 + beta_d*_3
+    PFD_avg = PFD_ind + PFD_CCF
+    lambda_ind = lambda_dd*_1 + lambda_du*_2
+    _6 = Q_rep*Q_rep
+    w_ind = lambda_ind*(x_U*(x_U*(x_U + 4.0*Q_rep) + 6.0*_6) + Q_rep*_6*4.0)
+    w_CCF = _5 + lambda_dd*beta_d
+    w = w_ind + w_CCF
+    return PFD_avg/w
 
 
 def mdt_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """2oo4: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -436,44 +815,105 @@ def mdt_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta)*lambda_du*mrt + (1 - beta_d)*lambda_dd*mttr
-        x_U = (1 - beta)*lambda_du*tau
-        PFD_ind = x_U**3 + 4*x_U**2*Q_rep + 6*x_U*Q_rep**2 + 4*Q_rep**3
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        PFD_avg = PFD_ind + PFD_CCF
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        w_ind = lambda_ind*(4*x_U**2 + 12*x_U*Q_rep + 12*Q_rep**2)
-        w_CCF = beta*lambda_du + beta_d*lambda_dd
-        w = w_ind + w_CCF
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = 1.0 - beta
+            _3 = lambda_dd*mttr
+            Q_rep = _1*_3 + lambda_du*mrt*_2
+            x_U = lambda_du*tau*_2
+            _4 = Q_rep*Q_rep
+            PFD_ind = x_U*(x_U*(x_U + 4.0*Q_rep) + 6.0*_4) + Q_rep*_4*4.0
+            _5 = lambda_du*beta
+            PFD_CCF = (mrt + 0.5*tau)*_5 + beta_d*_3
+            PFD_avg = PFD_ind + PFD_CCF
+            lambda_ind = lambda_dd*_1 + lambda_du*_2
+            w_ind = lambda_ind*(x_U*(4.0*x_U + 12.0*Q_rep) + 12.0*_4)
+            w_CCF = _5 + lambda_dd*beta_d
+            w = w_ind + w_CCF
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_2oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = 1.0 - beta
+    _3 = lambda_dd*mttr
+    Q_rep = _1*_3 + lambda_du*mrt*_2
+    x_U = lambda_du*tau*_2
+    _4 = Q_rep*Q_rep
+    PFD_ind = x_U*(x_U*(x_U + 4.0*Q_rep) + 6.0*_4) + Q_rep*_4*4.0
+    _5 = lambda_du*beta
+    PFD_CCF = (mrt + 0.5*tau)*_5 + beta_d*_3
+    PFD_avg = PFD_ind + PFD_CCF
+    lambda_ind = lambda_dd*_1 + lambda_du*_2
+    w_ind = lambda_ind*(x_U*(4.0*x_U + 12.0*Q_rep) + 12.0*_4)
+    w_CCF = _5 + lambda_dd*beta_d
+    w = w_ind + w_CCF
+    return PFD_avg/w
 
 
 def mdt_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """3oo4: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -497,44 +937,103 @@ def mdt_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta)*lambda_du*mrt + (1 - beta_d)*lambda_dd*mttr
-        x_U = (1 - beta)*lambda_du*tau
-        PFD_ind = 2*x_U**2 + 6*x_U*Q_rep + 6*Q_rep**2
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        PFD_avg = PFD_ind + PFD_CCF
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        w_ind = lambda_ind*(6*x_U + 12*Q_rep)
-        w_CCF = beta*lambda_du + beta_d*lambda_dd
-        w = w_ind + w_CCF
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_d
+            _2 = 1.0 - beta
+            _3 = lambda_dd*mttr
+            Q_rep = _1*_3 + lambda_du*mrt*_2
+            x_U = lambda_du*tau*_2
+            PFD_ind = x_U*(2.0*x_U + 6.0*Q_rep) + Q_rep*Q_rep*6.0
+            _4 = lambda_du*beta
+            PFD_CCF = (mrt + 0.5*tau)*_4 + beta_d*_3
+            PFD_avg = PFD_ind + PFD_CCF
+            lambda_ind = lambda_dd*_1 + lambda_du*_2
+            w_ind = lambda_ind*(6.0*x_U + 12.0*Q_rep)
+            w_CCF = _4 + lambda_dd*beta_d
+            w = w_ind + w_CCF
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_3oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    _1 = 1.0 - beta_d
+    _2 = 1.0 - beta
+    _3 = lambda_dd*mttr
+    Q_rep = _1*_3 + lambda_du*mrt*_2
+    x_U = lambda_du*tau*_2
+    PFD_ind = x_U*(2.0*x_U + 6.0*Q_rep) + Q_rep*Q_rep*6.0
+    _4 = lambda_du*beta
+    PFD_CCF = (mrt + 0.5*tau)*_4 + beta_d*_3
+    PFD_avg = PFD_ind + PFD_CCF
+    lambda_ind = lambda_dd*_1 + lambda_du*_2
+    w_ind = lambda_ind*(6.0*x_U + 12.0*Q_rep)
+    w_CCF = _4 + lambda_dd*beta_d
+    w = w_ind + w_CCF
+    return PFD_avg/w
 
 
 def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """4oo4: mean down time, by simplified [h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -559,53 +1058,226 @@ def mdt_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        PFD_avg = 4*lambda_du*(tau/2 + mrt) + 4*lambda_dd*mttr
-        w = 4*lambda_du + 4*lambda_dd
-        _value = PFD_avg/w
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0')
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            PFD_avg = lambda_dd*mttr*4.0 + lambda_du*(mrt + 0.5*tau)*4.0
+            w = 4.0*lambda_dd + 4.0*lambda_du
+            _value = PFD_avg/w
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
+    return _in_blocks(_of_mdt_4oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_mdt_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    PFD_avg = lambda_dd*mttr*4.0 + lambda_du*(mrt + 0.5*tau)*4.0
+    w = 4.0*lambda_dd + 4.0*lambda_du
+    return PFD_avg/w
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

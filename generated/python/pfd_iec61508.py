@@ -12,8 +12,7 @@ InputWarning = UserWarning
 def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo1: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -36,36 +35,82 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_D*t_CE
-        _value = down_1
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            own_share = lambda_D*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+            _value = down_1
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo1, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    own_share = lambda_D*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+    return down_1
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo2: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -88,44 +133,95 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_2 = lambda_ind*t_GE
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
-        PFD_ind = 2*down_1*down_2
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 1oo2, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+            own_share = lambda_ind*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            _1 = lambda_dd*mttr
+            down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+            _2 = lambda_du*(mrt + 0.5*tau)
+            down_1 = own_share*(_1 + _2)
+            PFD_ind = down_2*down_1*2.0
+            PFD_CCF = beta*_2 + beta_d*_1
+            _value = PFD_ind + PFD_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo2, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+    own_share = lambda_ind*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    _1 = lambda_dd*mttr
+    down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+    _2 = lambda_du*(mrt + 0.5*tau)
+    down_1 = own_share*(_1 + _2)
+    PFD_ind = down_2*down_1*2.0
+    PFD_CCF = beta*_2 + beta_d*_1
+    return PFD_ind + PFD_CCF
 
 
 def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """2oo2: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -149,36 +245,82 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_D*t_CE
-        _value = 2*down_1
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            own_share = lambda_D*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+            _value = 2.0*down_1
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo2, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    own_share = lambda_D*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+    return 2.0*down_1
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo3: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -201,46 +343,97 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_3 = lambda_ind*t_G2E
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
-        t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_2 = lambda_ind*t_GE
-        PFD_ind = 6*down_1*down_2*down_3
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 1oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+            own_share = lambda_ind*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            _1 = lambda_dd*mttr
+            down_3 = own_share*(_1 + lambda_du*(mrt + 0.25*tau))
+            _2 = lambda_du*(mrt + 0.5*tau)
+            down_1 = own_share*(_1 + _2)
+            down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+            PFD_ind = down_3*down_1*down_2*6.0
+            PFD_CCF = beta*_2 + beta_d*_1
+            _value = PFD_ind + PFD_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+    own_share = lambda_ind*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    _1 = lambda_dd*mttr
+    down_3 = own_share*(_1 + lambda_du*(mrt + 0.25*tau))
+    _2 = lambda_du*(mrt + 0.5*tau)
+    down_1 = own_share*(_1 + _2)
+    down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+    PFD_ind = down_3*down_1*down_2*6.0
+    PFD_CCF = beta*_2 + beta_d*_1
+    return PFD_ind + PFD_CCF
 
 
 def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """2oo3: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -263,44 +456,95 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_2 = lambda_ind*t_GE
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
-        PFD_ind = 6*down_1*down_2
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+            own_share = lambda_ind*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            _1 = lambda_dd*mttr
+            down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+            _2 = lambda_du*(mrt + 0.5*tau)
+            down_1 = own_share*(_1 + _2)
+            PFD_ind = down_2*down_1*6.0
+            PFD_CCF = beta*_2 + beta_d*_1
+            _value = PFD_ind + PFD_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+    own_share = lambda_ind*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    _1 = lambda_dd*mttr
+    down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+    _2 = lambda_du*(mrt + 0.5*tau)
+    down_1 = own_share*(_1 + _2)
+    PFD_ind = down_2*down_1*6.0
+    PFD_CCF = beta*_2 + beta_d*_1
+    return PFD_ind + PFD_CCF
 
 
 def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """3oo3: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -324,36 +568,82 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_D*t_CE
-        _value = 3*down_1
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            own_share = lambda_D*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+            _value = 3.0*down_1
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_3oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    own_share = lambda_D*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+    return 3.0*down_1
 
 
 def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """1oo4: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -376,48 +666,99 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_G3E = lambda_du*(tau/5 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_4 = lambda_ind*t_G3E
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
-        t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_2 = lambda_ind*t_GE
-        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_3 = lambda_ind*t_G2E
-        PFD_ind = 24*down_1*down_2*down_3*down_4
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 1oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+            own_share = lambda_ind*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            _1 = lambda_dd*mttr
+            down_4 = own_share*(_1 + lambda_du*(mrt + 0.2*tau))
+            _2 = lambda_du*(mrt + 0.5*tau)
+            down_1 = own_share*(_1 + _2)
+            down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+            down_3 = own_share*(_1 + lambda_du*(mrt + 0.25*tau))
+            PFD_ind = down_4*down_1*down_2*down_3*24.0
+            PFD_CCF = beta*_2 + beta_d*_1
+            _value = PFD_ind + PFD_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+    own_share = lambda_ind*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    _1 = lambda_dd*mttr
+    down_4 = own_share*(_1 + lambda_du*(mrt + 0.2*tau))
+    _2 = lambda_du*(mrt + 0.5*tau)
+    down_1 = own_share*(_1 + _2)
+    down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+    down_3 = own_share*(_1 + lambda_du*(mrt + 0.25*tau))
+    PFD_ind = down_4*down_1*down_2*down_3*24.0
+    PFD_CCF = beta*_2 + beta_d*_1
+    return PFD_ind + PFD_CCF
 
 
 def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """2oo4: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -440,46 +781,97 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_G2E = lambda_du*(tau/4 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_3 = lambda_ind*t_G2E
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
-        t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_2 = lambda_ind*t_GE
-        PFD_ind = 24*down_1*down_2*down_3
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+            own_share = lambda_ind*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            _1 = lambda_dd*mttr
+            down_3 = own_share*(_1 + lambda_du*(mrt + 0.25*tau))
+            _2 = lambda_du*(mrt + 0.5*tau)
+            down_1 = own_share*(_1 + _2)
+            down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+            PFD_ind = down_3*down_1*down_2*24.0
+            PFD_CCF = beta*_2 + beta_d*_1
+            _value = PFD_ind + PFD_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+    own_share = lambda_ind*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    _1 = lambda_dd*mttr
+    down_3 = own_share*(_1 + lambda_du*(mrt + 0.25*tau))
+    _2 = lambda_du*(mrt + 0.5*tau)
+    down_1 = own_share*(_1 + _2)
+    down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+    PFD_ind = down_3*down_1*down_2*24.0
+    PFD_CCF = beta*_2 + beta_d*_1
+    return PFD_ind + PFD_CCF
 
 
 def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """3oo4: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -502,44 +894,95 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is None:
-        warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
-        beta = 0.0
-    beta = _read("beta", beta, 1)
-    if beta_d is None:
-        beta_d = beta
-    beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        lambda_ind = (1 - beta)*lambda_du + (1 - beta_d)*lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_GE = lambda_du*(tau/3 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_2 = lambda_ind*t_GE
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_ind*t_CE
-        PFD_ind = 12*down_1*down_2
-        PFD_CCF = beta*lambda_du*(tau/2 + mrt) + beta_d*lambda_dd*mttr
-        _value = PFD_ind + PFD_CCF
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            warnings.warn('beta is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta, or beta=0 to confirm', InputWarning, stacklevel=2)
+            beta = 0.0
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = beta
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+            own_share = lambda_ind*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            _1 = lambda_dd*mttr
+            down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+            _2 = lambda_du*(mrt + 0.5*tau)
+            down_1 = own_share*(_1 + _2)
+            PFD_ind = down_2*down_1*12.0
+            PFD_CCF = beta*_2 + beta_d*_1
+            _value = PFD_ind + PFD_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_3oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    lambda_ind = lambda_dd*(1.0 - beta_d) + lambda_du*(1.0 - beta)
+    own_share = lambda_ind*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    _1 = lambda_dd*mttr
+    down_2 = own_share*(_1 + lambda_du*(mrt + 0.3333333333333333*tau))
+    _2 = lambda_du*(mrt + 0.5*tau)
+    down_1 = own_share*(_1 + _2)
+    PFD_ind = down_2*down_1*12.0
+    PFD_CCF = beta*_2 + beta_d*_1
+    return PFD_ind + PFD_CCF
 
 
 def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, beta_d=None):
     """4oo4: average probability of failure on demand, by iec61508.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         lambda_dd [/h]: dangerous detected failure rate; default 0
@@ -563,55 +1006,228 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
     and 9.3, with proof-test coverage as in Glaesner (2017), equation 9-2.
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    if lambda_dd is None:
-        lambda_dd = 0.0
-    lambda_dd = _read("lambda_dd", lambda_dd, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    if mttr is None:
-        _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
-        mttr = 0.0
-    mttr = _read("mttr", mttr, 1e+12)
-    if mrt is None:
-        mrt = mttr
-    mrt = _read("mrt", mrt, 1e+12)
-    if beta is not None:
-        beta = _read("beta", beta, 1)
-    if beta_d is not None:
-        beta_d = _read("beta_d", beta_d, 1)
-    with np.errstate(all="ignore"):
-        lambda_D = lambda_du + lambda_dd
-        divisor = np.where(lambda_D > 0, lambda_D, 1)
-        t_CE = lambda_du*(tau/2 + mrt)/divisor + lambda_dd*mttr/divisor
-        down_1 = lambda_D*t_CE
-        _value = 4*down_1
-    return _result(_value, [lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(lambda_dd) is not float:
+        if lambda_dd is None:
+            lambda_dd = 0.0
+        lambda_dd = _read("lambda_dd", lambda_dd)
+        _single &= type(lambda_dd) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            _require(lambda_dd == 0, 'mttr is required where lambda_dd is not 0: give it in hours')
+            mttr = 0.0
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(mrt) is not float:
+        if mrt is None:
+            mrt = mttr
+        mrt = _read("mrt", mrt)
+        _single &= type(mrt) is float
+    if type(beta) is not float:
+        if beta is None:
+            beta = 1.0  # It has no effect.
+        beta = _read("beta", beta)
+        _single &= type(beta) is float
+    if type(beta_d) is not float:
+        if beta_d is None:
+            beta_d = 1.0  # It has no effect.
+        beta_d = _read("beta_d", beta_d)
+        _single &= type(beta_d) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 0.0 <= lambda_dd <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= mrt <= 1000000000000.0
+        and 0.0 <= beta <= 1.0
+        and 0.0 <= beta_d <= 1.0
+    ):
+        try:
+            lambda_D = lambda_du + lambda_dd
+            own_share = lambda_D*(1.0/lambda_D if lambda_D > 0.0 else 1.0)
+            down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+            _value = 4.0*down_1
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("lambda_dd", lambda_dd, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("mrt", mrt, 0.0, 1000000000000.0),
+        ("beta", beta, 0.0, 1.0),
+        ("beta_d", beta_d, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_4oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
+    lambda_D = lambda_du + lambda_dd
+    own_share = lambda_D*np.where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
+    down_1 = own_share*(lambda_dd*mttr + lambda_du*(mrt + 0.5*tau))
+    return 4.0*down_1
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

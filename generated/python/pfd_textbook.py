@@ -10,8 +10,7 @@ InputWarning = UserWarning
 def pfd_1oo1_synchronous(*, lambda_du, tau):
     """1oo1: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -31,18 +30,40 @@ def pfd_1oo1_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau*0.5
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo1_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo1_synchronous(lambda_du, tau):
+    return lambda_du*tau*0.5
 
 
 def pfd_1oo2_synchronous(*, lambda_du, tau):
     """1oo2: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -62,18 +83,42 @@ def pfd_1oo2_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = (lambda_du*tau)**2/3
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*0.3333333333333333
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo2_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo2_synchronous(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*0.3333333333333333
 
 
 def pfd_2oo2_synchronous(*, lambda_du, tau):
     """2oo2: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -94,18 +139,40 @@ def pfd_2oo2_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = lambda_du*tau
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo2_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo2_synchronous(lambda_du, tau):
+    return lambda_du*tau
 
 
 def pfd_1oo3_synchronous(*, lambda_du, tau):
     """1oo3: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -125,18 +192,42 @@ def pfd_1oo3_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = (lambda_du*tau)**3/4
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*_1*0.25
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo3_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo3_synchronous(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*_1*0.25
 
 
 def pfd_2oo3_synchronous(*, lambda_du, tau):
     """2oo3: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -156,18 +247,42 @@ def pfd_2oo3_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = (lambda_du*tau)**2
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo3_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo3_synchronous(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1
 
 
 def pfd_3oo3_synchronous(*, lambda_du, tau):
     """3oo3: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -188,18 +303,40 @@ def pfd_3oo3_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 3*lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau*1.5
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_3oo3_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_3oo3_synchronous(lambda_du, tau):
+    return lambda_du*tau*1.5
 
 
 def pfd_1oo4_synchronous(*, lambda_du, tau):
     """1oo4: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -219,18 +356,44 @@ def pfd_1oo4_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = (lambda_du*tau)**4/5
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _2 = _1*_1
+            _value = _2*_2*0.2
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo4_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo4_synchronous(lambda_du, tau):
+    _1 = lambda_du*tau
+    _2 = _1*_1
+    return _2*_2*0.2
 
 
 def pfd_2oo4_synchronous(*, lambda_du, tau):
     """2oo4: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -250,18 +413,42 @@ def pfd_2oo4_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = (lambda_du*tau)**3
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*_1
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo4_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo4_synchronous(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*_1
 
 
 def pfd_3oo4_synchronous(*, lambda_du, tau):
     """3oo4: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -281,18 +468,42 @@ def pfd_3oo4_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 2*(lambda_du*tau)**2
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*2.0
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_3oo4_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_3oo4_synchronous(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*2.0
 
 
 def pfd_4oo4_synchronous(*, lambda_du, tau):
     """4oo4: average probability of failure on demand, by simplified.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -313,18 +524,40 @@ def pfd_4oo4_synchronous(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 2*lambda_du*tau
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau*2.0
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_4oo4_synchronous, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_4oo4_synchronous(lambda_du, tau):
+    return lambda_du*tau*2.0
 
 
 def pfd_1oo1_staggered(*, lambda_du, tau):
     """1oo1: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -344,18 +577,40 @@ def pfd_1oo1_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau*0.5
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo1_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo1_staggered(lambda_du, tau):
+    return lambda_du*tau*0.5
 
 
 def pfd_1oo2_staggered(*, lambda_du, tau):
     """1oo2: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -375,18 +630,42 @@ def pfd_1oo2_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 5*(lambda_du*tau)**2/24
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*0.20833333333333334
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo2_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo2_staggered(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*0.20833333333333334
 
 
 def pfd_2oo2_staggered(*, lambda_du, tau):
     """2oo2: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -407,18 +686,40 @@ def pfd_2oo2_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = lambda_du*tau
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo2_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo2_staggered(lambda_du, tau):
+    return lambda_du*tau
 
 
 def pfd_1oo3_staggered(*, lambda_du, tau):
     """1oo3: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -438,18 +739,42 @@ def pfd_1oo3_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = (lambda_du*tau)**3/12
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*_1*0.08333333333333333
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo3_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo3_staggered(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*_1*0.08333333333333333
 
 
 def pfd_2oo3_staggered(*, lambda_du, tau):
     """2oo3: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -469,18 +794,42 @@ def pfd_2oo3_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 2*(lambda_du*tau)**2/3
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*0.6666666666666666
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo3_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo3_staggered(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*0.6666666666666666
 
 
 def pfd_3oo3_staggered(*, lambda_du, tau):
     """3oo3: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -501,18 +850,40 @@ def pfd_3oo3_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 3*lambda_du*tau/2
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau*1.5
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_3oo3_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_3oo3_staggered(lambda_du, tau):
+    return lambda_du*tau*1.5
 
 
 def pfd_1oo4_staggered(*, lambda_du, tau):
     """1oo4: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -532,18 +903,44 @@ def pfd_1oo4_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 251*(lambda_du*tau)**4/7680
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _2 = _1*_1
+            _value = _2*_2*0.03268229166666667
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_1oo4_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_1oo4_staggered(lambda_du, tau):
+    _1 = lambda_du*tau
+    _2 = _1*_1
+    return _2*_2*0.03268229166666667
 
 
 def pfd_2oo4_staggered(*, lambda_du, tau):
     """2oo4: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -563,18 +960,42 @@ def pfd_2oo4_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 3*(lambda_du*tau)**3/8
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*_1*0.375
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_2oo4_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_2oo4_staggered(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*_1*0.375
 
 
 def pfd_3oo4_staggered(*, lambda_du, tau):
     """3oo4: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -594,18 +1015,42 @@ def pfd_3oo4_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 11*(lambda_du*tau)**2/8
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _1 = lambda_du*tau
+            _value = _1*_1*1.375
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_3oo4_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_3oo4_staggered(lambda_du, tau):
+    _1 = lambda_du*tau
+    return _1*_1*1.375
 
 
 def pfd_4oo4_staggered(*, lambda_du, tau):
     """4oo4: average probability of failure on demand, by simplified, staggered testing.
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_du [/h]: dangerous undetected failure rate
         tau [h]: proof-test interval
@@ -626,37 +1071,186 @@ def pfd_4oo4_staggered(*, lambda_du, tau):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_du = _read("lambda_du", lambda_du, 1e+06)
-    tau = _read("tau", tau, 1e+12, positive=True)
-    with np.errstate(all="ignore"):
-        _value = 2*lambda_du*tau
-    return _result(_value, [lambda_du, tau], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_du) is not float:
+        lambda_du = _read("lambda_du", lambda_du)
+        _single &= type(lambda_du) is float
+    if type(tau) is not float:
+        tau = _read("tau", tau)
+        _single &= type(tau) is float
+    if (
+        _single
+        and 0.0 <= lambda_du <= 1000000.0
+        and 1e-300 <= tau <= 1000000000000.0
+    ):
+        try:
+            _value = lambda_du*tau*2.0
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_du", lambda_du, 0.0, 1000000.0),
+        ("tau", tau, 1e-300, 1000000000000.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_pfd_4oo4_staggered, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_pfd_4oo4_staggered(lambda_du, tau):
+    return lambda_du*tau*2.0
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

@@ -12,8 +12,7 @@ InputWarning = UserWarning
 def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
     """1oo1: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure; no effect here
@@ -28,21 +27,49 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    if mttr is not None:
-        mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is not None:
-        beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        _value = lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 1000000.0  # It has no effect.
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            beta_s = 1.0  # It has no effect.
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _value = lambda_s
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_1oo1, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_1oo1(lambda_s, mttr, beta_s):
+    return lambda_s
 
 
 def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
     """1oo2: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure; no effect here
@@ -57,21 +84,49 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    if mttr is not None:
-        mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is not None:
-        beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        _value = 2*lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 1000000.0  # It has no effect.
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            beta_s = 1.0  # It has no effect.
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _value = 2.0*lambda_s
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_1oo2, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_1oo2(lambda_s, mttr, beta_s):
+    return 2.0*lambda_s
 
 
 def str_2oo2(*, lambda_s, mttr, beta_s=None):
     """2oo2: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
@@ -85,25 +140,56 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is None:
-        warnings.warn('beta_s is not given for 2oo2, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
-        beta_s = 0.0
-    beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta_s)*lambda_s*mttr
-        STR_ind = 2*(1 - beta_s)*lambda_s*Q_rep
-        STR_CCF = beta_s*lambda_s
-        _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            warnings.warn('beta_s is not given for 2oo2, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+            beta_s = 0.0
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_s
+            Q_rep = lambda_s*mttr*_1
+            STR_ind = lambda_s*_1*Q_rep*2.0
+            STR_CCF = lambda_s*beta_s
+            _value = STR_ind + STR_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_2oo2, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_2oo2(lambda_s, mttr, beta_s):
+    _1 = 1.0 - beta_s
+    Q_rep = lambda_s*mttr*_1
+    STR_ind = lambda_s*_1*Q_rep*2.0
+    STR_CCF = lambda_s*beta_s
+    return STR_ind + STR_CCF
 
 
 def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
     """1oo3: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure; no effect here
@@ -118,21 +204,49 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    if mttr is not None:
-        mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is not None:
-        beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        _value = 3*lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 1000000.0  # It has no effect.
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            beta_s = 1.0  # It has no effect.
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _value = 3.0*lambda_s
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_1oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_1oo3(lambda_s, mttr, beta_s):
+    return 3.0*lambda_s
 
 
 def str_2oo3(*, lambda_s, mttr, beta_s=None):
     """2oo3: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
@@ -146,25 +260,56 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is None:
-        warnings.warn('beta_s is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
-        beta_s = 0.0
-    beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta_s)*lambda_s*mttr
-        STR_ind = 6*(1 - beta_s)*lambda_s*Q_rep
-        STR_CCF = beta_s*lambda_s
-        _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            warnings.warn('beta_s is not given for 2oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+            beta_s = 0.0
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_s
+            Q_rep = lambda_s*mttr*_1
+            STR_ind = lambda_s*_1*Q_rep*6.0
+            STR_CCF = lambda_s*beta_s
+            _value = STR_ind + STR_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_2oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_2oo3(lambda_s, mttr, beta_s):
+    _1 = 1.0 - beta_s
+    Q_rep = lambda_s*mttr*_1
+    STR_ind = lambda_s*_1*Q_rep*6.0
+    STR_CCF = lambda_s*beta_s
+    return STR_ind + STR_CCF
 
 
 def str_3oo3(*, lambda_s, mttr, beta_s=None):
     """3oo3: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
@@ -178,25 +323,56 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is None:
-        warnings.warn('beta_s is not given for 3oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
-        beta_s = 0.0
-    beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta_s)*lambda_s*mttr
-        STR_ind = 3*(1 - beta_s)*lambda_s*Q_rep**2
-        STR_CCF = beta_s*lambda_s
-        _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            warnings.warn('beta_s is not given for 3oo3, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+            beta_s = 0.0
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_s
+            Q_rep = lambda_s*mttr*_1
+            STR_ind = Q_rep*Q_rep*(lambda_s*_1)*3.0
+            STR_CCF = lambda_s*beta_s
+            _value = STR_ind + STR_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_3oo3, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_3oo3(lambda_s, mttr, beta_s):
+    _1 = 1.0 - beta_s
+    Q_rep = lambda_s*mttr*_1
+    STR_ind = Q_rep*Q_rep*(lambda_s*_1)*3.0
+    STR_CCF = lambda_s*beta_s
+    return STR_ind + STR_CCF
 
 
 def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
     """1oo4: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure; no effect here
@@ -211,21 +387,49 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    if mttr is not None:
-        mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is not None:
-        beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        _value = 4*lambda_s
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        if mttr is None:
+            mttr = 1000000.0  # It has no effect.
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            beta_s = 1.0  # It has no effect.
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _value = 4.0*lambda_s
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_1oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_1oo4(lambda_s, mttr, beta_s):
+    return 4.0*lambda_s
 
 
 def str_2oo4(*, lambda_s, mttr, beta_s=None):
     """2oo4: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
@@ -239,25 +443,56 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is None:
-        warnings.warn('beta_s is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
-        beta_s = 0.0
-    beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta_s)*lambda_s*mttr
-        STR_ind = 12*(1 - beta_s)*lambda_s*Q_rep
-        STR_CCF = beta_s*lambda_s
-        _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            warnings.warn('beta_s is not given for 2oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+            beta_s = 0.0
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_s
+            Q_rep = lambda_s*mttr*_1
+            STR_ind = lambda_s*_1*Q_rep*12.0
+            STR_CCF = lambda_s*beta_s
+            _value = STR_ind + STR_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_2oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_2oo4(lambda_s, mttr, beta_s):
+    _1 = 1.0 - beta_s
+    Q_rep = lambda_s*mttr*_1
+    STR_ind = lambda_s*_1*Q_rep*12.0
+    STR_CCF = lambda_s*beta_s
+    return STR_ind + STR_CCF
 
 
 def str_3oo4(*, lambda_s, mttr, beta_s=None):
     """3oo4: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
@@ -271,25 +506,56 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is None:
-        warnings.warn('beta_s is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
-        beta_s = 0.0
-    beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta_s)*lambda_s*mttr
-        STR_ind = 12*(1 - beta_s)*lambda_s*Q_rep**2
-        STR_CCF = beta_s*lambda_s
-        _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            warnings.warn('beta_s is not given for 3oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+            beta_s = 0.0
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_s
+            Q_rep = lambda_s*mttr*_1
+            STR_ind = Q_rep*Q_rep*(lambda_s*_1)*12.0
+            STR_CCF = lambda_s*beta_s
+            _value = STR_ind + STR_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_3oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_3oo4(lambda_s, mttr, beta_s):
+    _1 = 1.0 - beta_s
+    Q_rep = lambda_s*mttr*_1
+    STR_ind = Q_rep*Q_rep*(lambda_s*_1)*12.0
+    STR_CCF = lambda_s*beta_s
+    return STR_ind + STR_CCF
 
 
 def str_4oo4(*, lambda_s, mttr, beta_s=None):
     """4oo4: spurious trip rate, by simplified [/h].
 
-    Arguments are numbers or arrays, which broadcast. A value out of range raises
-    ValueError.
+    Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
 
         lambda_s [/h]: rate of safe failures, noticed at once
         mttr [h]: time to restore after a detected or safe failure
@@ -303,44 +569,202 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
     the correction factors of The 61508 Association (2024).
     """
-    lambda_s = _read("lambda_s", lambda_s, 1e+06)
-    mttr = _read("mttr", mttr, 1e+12)
-    if beta_s is None:
-        warnings.warn('beta_s is not given for 4oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
-        beta_s = 0.0
-    beta_s = _read("beta_s", beta_s, 1)
-    with np.errstate(all="ignore"):
-        Q_rep = (1 - beta_s)*lambda_s*mttr
-        STR_ind = 4*(1 - beta_s)*lambda_s*Q_rep**3
-        STR_CCF = beta_s*lambda_s
-        _value = STR_ind + STR_CCF
-    return _result(_value, [lambda_s, mttr, beta_s], "the result is undefined or out of a float's range: check the values, and any that are 0")
+    _single = True
+    if type(lambda_s) is not float:
+        lambda_s = _read("lambda_s", lambda_s)
+        _single &= type(lambda_s) is float
+    if type(mttr) is not float:
+        mttr = _read("mttr", mttr)
+        _single &= type(mttr) is float
+    if type(beta_s) is not float:
+        if beta_s is None:
+            warnings.warn('beta_s is not given for 4oo4, so common-cause failures are left out, which is optimistic: give beta_s, or beta_s=0 to confirm', InputWarning, stacklevel=2)
+            beta_s = 0.0
+        beta_s = _read("beta_s", beta_s)
+        _single &= type(beta_s) is float
+    if (
+        _single
+        and 0.0 <= lambda_s <= 1000000.0
+        and 0.0 <= mttr <= 1000000000000.0
+        and 0.0 <= beta_s <= 1.0
+    ):
+        try:
+            _1 = 1.0 - beta_s
+            Q_rep = lambda_s*mttr*_1
+            STR_ind = Q_rep*Q_rep*Q_rep*(lambda_s*_1)*4.0
+            STR_CCF = lambda_s*beta_s
+            _value = STR_ind + STR_CCF
+            if _value == _value:
+                return _value
+        except (ArithmeticError, ValueError):
+            pass  # The path for arrays gives the limit, or names the cause.
+    _arguments = [
+        ("lambda_s", lambda_s, 0.0, 1000000.0),
+        ("mttr", mttr, 0.0, 1000000000000.0),
+        ("beta_s", beta_s, 0.0, 1.0),
+    ]
+    _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
+    return _in_blocks(_of_str_4oo4, _arguments, _undefined, 16384, _in_place)
+
+
+def _of_str_4oo4(lambda_s, mttr, beta_s):
+    _1 = 1.0 - beta_s
+    Q_rep = lambda_s*mttr*_1
+    STR_ind = Q_rep*Q_rep*Q_rep*(lambda_s*_1)*4.0
+    STR_CCF = lambda_s*beta_s
+    return STR_ind + STR_CCF
 
 
 def _require(condition, complaint):
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise InputError(complaint)
 
 
-def _read(name, value, highest, positive=False):
+def _read(name, value):
+    """A float, or an array of floats."""
+    if type(value) is float or (type(value) is int and abs(value) < 1e300):
+        return float(value)
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
         raise InputError(f"{name} must be a number or an array of numbers")
-    array = array.astype(float, copy=False)
-    # NaN fails both comparisons.
-    legal = (array > 0 if positive else array >= 0) & (array <= highest)
+    return array.astype(float, copy=False) if array.ndim else float(array)
+
+
+def _checked(name, array, lowest, highest):
+    # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
+    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
+    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+        return array
+    legal = (array >= lowest) & (array <= highest)
     if not legal.all():
         raise InputError(
             f"{name}={array[~legal].flat[0]:g} is out of range: "
-            f"give a number {'above' if positive else 'from'} 0 up to {highest:g}"
+            f"give a number {'above' if lowest else 'from'} 0 up to {highest:g}"
         )
     # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
     return array + 0.0
 
 
-def _result(value, arguments, complaint):
-    _require(~np.isnan(value), complaint)
-    shape = np.broadcast_shapes(*set(map(np.shape, arguments)))
-    if not shape:
-        return float(value)
-    return value if np.shape(value) == shape else np.full(shape, value, dtype=float)
+def _blocks(shape, size):
+    """Indices that cut an array of this shape into parts of at most this size."""
+    axis, inner = len(shape) - 1, 1
+    while axis and inner * shape[axis] <= size:
+        axis, inner = axis - 1, inner * shape[axis]
+    for lead in np.ndindex(*shape[:axis]):
+        for start in range(0, shape[axis], size // inner):
+            yield (*lead, slice(start, start + size // inner))
+
+
+def _in_blocks(kernel, arguments, undefined, size, prepare):
+    """Check and evaluate one block at a time, while it is in the processor's cache."""
+    shape = np.broadcast_shapes(*{np.shape(value) for _, value, _, _ in arguments})
+    values, varying = [], {}
+    for place, (name, value, lowest, highest) in enumerate(arguments):
+        if type(value) is not float:
+            varying[place] = np.broadcast_to(value, shape)
+        elif not lowest <= value <= highest:
+            _checked(name, np.array([value]), lowest, highest)
+        values.append(None if place in varying else np.float64(value + 0.0))
+    result = np.empty(shape)
+    with np.errstate(all="ignore"):
+        if not shape:
+            result[...] = kernel(*values)
+            _require(result == result, undefined)
+            return float(result)
+        run = prepare(kernel, values, size) if prepare and result.size > size else None
+        for index in _blocks(shape, size) if result.size else ():
+            for place, array in varying.items():
+                name, _, lowest, highest = arguments[place]
+                values[place] = _checked(name, array[index], lowest, highest)
+            if run:
+                run(values, result[index])
+            else:
+                result[index] = kernel(*values)
+            if np.isnan(np.maximum.reduce(result[index], None)):
+                raise InputError(undefined)
+    return result
+
+
+class _Step(np.lib.mixins.NDArrayOperatorsMixin):
+    """Stands in for an array, and records what is done with it."""
+
+    def __init__(self, steps, function=None, inputs=()):
+        self.steps, self.function, self.inputs = steps, function, inputs
+        steps.append(self)
+
+    def __array_ufunc__(self, ufunc, method, *inputs):
+        return _Step(self.steps, ufunc, inputs)
+
+    def __array_function__(self, function, types, inputs, keywords):
+        if function is not np.all:
+            return _Step(self.steps, _where if function is np.where else function, inputs)
+        _Step(self.steps, np.all, inputs)
+        return True
+
+
+def _where(holds, value, otherwise):
+    """Most blocks take one branch throughout."""
+    return value if holds.all() else np.where(holds, value, otherwise)
+
+
+def _in_place(kernel, values, size):
+    """The kernel as a list of calls that write to a few buffers, which serve every block.
+
+    Steps on single values are done once, here.
+    """
+    steps = []
+    given = [_Step(steps) if value is None else value for value in values]
+    result = kernel(*given)
+    last_use, dying = {id(result): len(steps)}, {}
+    for number, step in reversed(list(enumerate(steps))):
+        # A branch may be passed on as it is, so it lives as long as the choice.
+        end = last_use.get(id(step), number) if step.function is _where else number
+        for one in step.inputs:
+            last_use[id(one)] = max(end, last_use.get(id(one), 0))
+    for one, end in last_use.items():
+        dying.setdefault(end, []).append(one)
+    slots, calls, buffers, free = {id(one): place for place, one in enumerate(given)}, [], {}, []
+    store = list(values)
+    for number, step in enumerate(steps):
+        if not step.function:
+            continue
+        for one in step.inputs:
+            if id(one) not in slots:
+                slots[id(one)] = len(store)
+                store.append(np.asarray(one))
+        inputs = [slots[id(one)] for one in step.inputs]
+        free += [slots[one] for one in dying.get(number, ()) if slots.get(one) in buffers]
+        writes = "d" * len(inputs) + "->d" in getattr(step.function, "types", ())
+        slot = slots[id(step)] = free.pop() if writes and free else len(store)
+        if slot == len(store):
+            store.append(None)
+            if writes:
+                # Vector instructions are fastest on whole cache lines.
+                spare = np.empty(size + 8)
+                buffers[slot] = spare[-spare.ctypes.data // 8 % 8 :]
+        calls.append((step.function, inputs, slot, writes))
+
+    # The last call can write straight to the result.
+    direct = bool(calls) and result is steps[-1] and calls[-1][2] in buffers
+    if direct:
+        calls[-1] = (*calls[-1][:2], -1, True)
+    store.append(np.empty(0))
+
+    def run(values, out):
+        store[: len(values)] = values
+        for slot, buffer in buffers.items() if out.shape != store[-1].shape else ():
+            store[slot] = buffer[: out.size].reshape(out.shape)
+        store[-1] = out
+        for function, inputs, slot, writes in calls:
+            if writes and len(inputs) == 2:
+                function(store[inputs[0]], store[inputs[1]], out=store[slot])
+            elif writes:
+                function(store[inputs[0]], out=store[slot])
+            elif function is not np.all:
+                store[slot] = function(*[store[one] for one in inputs])
+            elif not store[inputs[0]].all():
+                kernel(*values)  # It names the condition that fails.
+        if not direct:
+            out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+
+    return run

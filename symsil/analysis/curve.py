@@ -42,7 +42,7 @@ class Curve:
 
         run = load(routine, _time_average=keep)
         constant = run(**as_floats(posed.values))
-        if not routine.averages:
+        if not hasattr(self, "_at"):
             self._at = lambda ages: np.full(np.shape(ages[0]), constant)
         self.period = float(self._widths.sum())
         # It rises all through a piece, so it peaks at the end of one.

@@ -28,6 +28,7 @@ from symsil.checks.published import definition
 from symsil.checks.simulation import simulate
 from symsil.checks.units import unit_fault
 from symsil.emit.calculator import Calculator
+from symsil.emit.lowering import Lowered
 from symsil.emit.routine import Routine
 from symsil.errors import SymsilError
 from symsil.formula import Formula, Process, has_integral
@@ -210,7 +211,7 @@ def _numerics(formula: Formula) -> str:
 
 def _code(formula: Formula) -> str:
     calculator = Calculator(Routine.of(formula))
-    tolerance = _CYCLE_TOLERANCE if Routine.of(formula).has_chains else _CODE_TOLERANCE
+    tolerance = _CYCLE_TOLERANCE if Lowered(Routine.of(formula)).has_chains else _CODE_TOLERANCE
     errors = []
     for point in _points(formula):
         wanted = value_at(formula, point)

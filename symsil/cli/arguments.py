@@ -50,6 +50,13 @@ _SUFFIXES = {
     ".gv": "graphviz",
     ".md": "markdown",
     ".py": "python",
+    ".c": "c",
+    ".js": "javascript",
+    ".mjs": "javascript",
+    ".xlsx": "xlsx",
+    ".html": "html",
+    ".htm": "html",
+    ".pdf": "pdf",
     ".json": "json",
     ".csv": "csv",
 }

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from symsil.documents.files import replace_files
+from symsil.errors import SymsilError
 
 
 def say(message: str) -> None:
@@ -16,11 +17,14 @@ def warn(doubts: Iterable[str]) -> None:
         say(f"warning: {doubt}")
 
 
-def deliver(text: str, output: Path | None) -> None:
-    text = text.rstrip("\n") + "\n"
-    if output is None:
-        sys.stdout.write(text)
+def deliver(content: str | bytes, output: Path | None) -> None:
+    if isinstance(content, str):
+        content = content.rstrip("\n") + "\n"
+    if output is not None:
+        replace_files({output: content.encode() if isinstance(content, str) else content})
+        say(f"wrote {output}")
+    elif isinstance(content, str):
+        sys.stdout.write(content)
         sys.stdout.flush()
     else:
-        replace_files({output: text.encode()})
-        say(f"wrote {output}")
+        raise SymsilError("this format is not text: give -o FILE")

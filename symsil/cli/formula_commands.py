@@ -13,9 +13,12 @@ from symsil.cli.arguments import read_format, read_keep, read_pairs
 from symsil.cli.console import deliver, say, warn
 from symsil.documents import build as building
 from symsil.documents.tables import TABLE_FORMATS, named_table
+from symsil.documents.workbook import calculator_workbook
+from symsil.emit.excel import cell_notes
 from symsil.emit.json import formula_json
 from symsil.emit.markdown import formula_markdown
 from symsil.emit.outline import title
+from symsil.emit.routine import Routine
 from symsil.emit.text import formula_text
 from symsil.errors import NotCovered, SymsilError
 from symsil.formula import Formula
@@ -23,11 +26,15 @@ from symsil.methods import METHODS
 from symsil.model.measures import BASIC
 from symsil.model.voting import votings_up_to
 
-_FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str]] = {
+_FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str | bytes]] = {
     "text": formula_text,
     "latex": driver.latex,
     "markdown": formula_markdown,
     "python": lambda formula, _: driver.code(formula, "python"),
+    "c": lambda formula, _: driver.code(formula, "c"),
+    "javascript": lambda formula, _: driver.code(formula, "javascript"),
+    "excel": lambda formula, _: driver.code(formula, "excel"),
+    "xlsx": lambda formula, _: calculator_workbook(formula),
     "json": lambda formula, _: formula_json(formula),
 }
 _QUICK_METHODS = [name for name in METHODS if "markov" not in name and "weibull" not in name]
@@ -54,6 +61,8 @@ def derive(
     """Derive a formula, verify it, and print it as text, LaTeX or a calculator."""
     given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
     format = read_format(format, output, _FORMULA_FORMATS)
+    if format == "excel" and output and output.suffix.lower() == ".xlsx":
+        format = "xlsx"
     formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
     warn(doubts)
     verdict = "not verified yet, as that takes a while at this size: run symsil verify"
@@ -64,6 +73,9 @@ def derive(
             raise typer.Exit(1)
         verdict = f"verified: {', '.join(check.name for check in verification.checks)}"
     deliver(_FORMULA_FORMATS[format](formula, steps), output)
+    if format == "excel":
+        for line in cell_notes(Routine.of(formula)):
+            say(f"note: {line}")
     if not steps and format in ("text", "latex", "markdown"):
         for line in formula.provisos:
             say(f"note: {line}")

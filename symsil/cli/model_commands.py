@@ -1,4 +1,4 @@
-"""The commands that question a model: eval, solve, logic, chain and example."""
+"""The commands that question a model: eval, solve, uncertainty, logic, chain and example."""
 
 from typing import Annotated
 
@@ -6,12 +6,13 @@ import typer
 
 from symsil.analysis import Analysis, Logic
 from symsil.analysis.intervals import longest_interval
+from symsil.analysis.sampling import SAMPLES, sample
 from symsil.chains import markov_chain
 from symsil.cli import arguments as shared
 from symsil.cli.app import app
 from symsil.cli.arguments import read_format, read_goal_options, read_keep, read_pairs
 from symsil.cli.console import deliver, warn
-from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS
+from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS, UNCERTAINTY_FORMATS
 from symsil.emit.chains import CHAIN_FORMATS
 from symsil.errors import choose
 from symsil.model.files import examples
@@ -85,6 +86,36 @@ def solve(
     deliver(SOLUTION_FORMATS[format](solution), output)
     warn(solution.warnings)
     raise typer.Exit(0 if solution else 1)
+
+
+@app.command()
+def uncertainty(
+    target: shared.Target,
+    values: shared.Values = None,
+    measure: shared.Measure = None,
+    method: shared.Method = None,
+    samples: Annotated[int, typer.Option(help="How many to draw.")] = SAMPLES,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same result.")] = 0,
+    sil: shared.Sil = None,
+    pfd: shared.Pfd = None,
+    pfh: shared.Pfh = None,
+    tolerable: shared.Tolerable = None,
+    demand: shared.Demand = None,
+    format: TextOrJson = None,
+    testing: shared.Testing = None,
+    replacement: shared.Replacement = None,
+    on_detected: shared.OnDetected = None,
+    output: shared.Output = None,
+) -> None:
+    """Sample values such as "lognormal(500 FIT, 3)", "uniform(a, b)" or "triangular(a, b, c)"."""
+    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    given = read_pairs(
+        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
+    )
+    format = read_format(format, output, UNCERTAINTY_FORMATS)
+    result = sample(Question.read(target, measure, method), given, samples, seed)
+    deliver(UNCERTAINTY_FORMATS[format](result), output)
+    warn(result.warnings)
 
 
 @app.command()

@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from symsil.analysis import Analysis, Logic, Solution
+from symsil.analysis.sampling import Uncertainty
 from symsil.documents.figures import figure, percent, result_figure, spreadsheet_text
 from symsil.documents.records import analysis_record
 from symsil.emit.printer import decimal
 from symsil.emit.text import as_text, bullets, wrap
 from symsil.errors import SymsilError
 from symsil.evaluation import describe_error
+from symsil.model.measures import MEASURES
 from symsil.model.parameters import PARAMETERS
 from symsil.model.quantities import HOURS_IN_YEAR
 
@@ -235,3 +237,34 @@ LOGIC_FORMATS: dict[str, Callable[[Logic], str]] = {
     "text": logic_text,
     "json": lambda logic: as_json(_logic_record(logic, str)),
 }
+
+
+def uncertainty_text(result: Uncertainty) -> str:
+    measure = MEASURES[result.measure]
+    rows = [["Mean", f"{result_figure(result.mean, measure)} ± {figure(result.standard_error, 2)}"]]
+    rows += [
+        [f"{p}th percentile", result_figure(value, measure)]
+        for p, value in result.percentiles.items()
+    ]
+    if (share := result.probability_of_meeting) is not None:
+        # Rounded down, so that 100 % means every sample.
+        rows.append(
+            [
+                "Target",
+                f"{result.goal}: met by {math.floor(1000 * share) / 10} "
+                "% of the samples, by this figure alone",
+            ]
+        )
+    rows.append(["Samples", f"{result.values.size:,}, with the seed {result.seed}"])
+    heading = f"{result.target}: {measure.meaning}, by {result.method}"
+    return "\n".join(
+        [heading, *columns("", rows), "", "Defaults and assumptions", *bullets(result.assumptions)]
+    )
+
+
+def uncertainty_json(result: Uncertainty) -> str:
+    record = {name: value for name, value in vars(result).items() if name != "values"}
+    return as_json({**record, "samples": result.values.size})
+
+
+UNCERTAINTY_FORMATS = {"text": uncertainty_text, "json": uncertainty_json}

@@ -1,7 +1,7 @@
 """A formula as one function of any language: what it takes, and its steps in order."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -9,15 +9,14 @@ from symsil.algebra.assembly import NEVER_FAILS
 from symsil.emit.printer import decimal
 from symsil.formula import (
     Argument,
-    AtTime,
     Condition,
-    CycleMean,
     Formula,
     Interface,
     Program,
     TimeAverage,
     names_in,
 )
+from symsil.model.quantities import usual_range
 
 Assignment = tuple[sp.Expr, sp.Expr]
 
@@ -36,6 +35,8 @@ class Routine:
     program: Program
     formula: Formula | None = None
     """The formula that its documentation describes."""
+    usual_only: bool = False
+    """Refuse what would deserve a warning, so that a caller can take a slower path for it."""
 
     @classmethod
     def of(cls, formula: Formula, name: str | None = None) -> "Routine":
@@ -45,7 +46,15 @@ class Routine:
 
     def __post_init__(self) -> None:
         interface = self.interface
-        self.arguments = interface.arguments
+        fixed = dict(interface.constants)
+        self.arguments = tuple(
+            replace(
+                one, default=one.default.xreplace(fixed), needed_by=one.needed_by.xreplace(fixed)
+            )
+            if fixed and one.default is not None
+            else one
+            for one in interface.arguments
+        )
         steps = {**interface.derived, **self.program.steps}
         self._steps = {
             name: value for name, value in steps.items() if name not in interface.constants
@@ -69,14 +78,6 @@ class Routine:
         self.averages = [
             a for a in self.program.averages if not self._mentioned.isdisjoint(a.means)
         ]
-
-    @property
-    def has_chains(self) -> bool:
-        exprs = [
-            self.program.expr,
-            *(v for name, v in self._steps.items() if name in self._mentioned),
-        ]
-        return any(expr.has(CycleMean, AtTime) for expr in exprs)
 
     def _inputs(self, name: sp.Expr) -> set[sp.Expr]:
         if name in self._averages:
@@ -128,14 +129,30 @@ class Routine:
             "check the values, and any that are 0"
         )
 
-    def described_arguments(self, spell: Callable[[str], str]) -> Iterator[str]:
+    def range_of(self, argument: Argument) -> tuple[float, float]:
+        parameter = self.interface.catalog[argument.name]
+        lowest, highest = (
+            0.0 if parameter.kind.may_be_zero else 1e-300,
+            float(parameter.kind.highest),
+        )
+        if self.usual_only:
+            low, high = usual_range(parameter)
+            return max(low, lowest), min(high, highest)
+        return lowest, highest
+
+    def described_arguments(
+        self, spell: Callable[[str], str], defaults: bool = True
+    ) -> Iterator[str]:
         for argument in self.arguments:
             parameter, default = self.interface.catalog[argument.name], argument.default
             unit = parameter.kind.unit or ("0 to 1" if parameter.kind.highest == 1 else "number")
             text = f"{spell(argument.name)} [{unit}]: {parameter.meaning}"
             if not self.matters(argument):
                 text += "; no effect here"
-            elif default is not None:
-                text += f"; default {decimal(default) if default.is_Number else default}"
+            elif default is not None and (defaults or not argument.warning):
+                text += (
+                    f"; {'default' if defaults else 'usually'} "
+                    f"{decimal(default) if default.is_Number else default}"
+                )
                 text += f" where {argument.needed_by} is 0" if argument.needed_by != 0 else ""
             yield text

@@ -67,23 +67,26 @@ class _Channel:
             for rate, time in [*waits, *((rate, event.mttr) for rate in event.whole.detected)]:
                 if rate != 0:
                     rates[time] = rates.get(time, 0) + rate
-        divisor = self.total
-        if ledger.for_code and len(rates) > 1:
-            # With no failures at all the weights do not matter, but they must not be 0/0.
-            divisor = ledger.define(
-                "divisor", sp.Piecewise((divisor, divisor > 0), (1, True)), of=self.key
+        if ledger.for_code:
+            # Each factor stays whole, or high powers would leave a float's range.
+            times = sp.Add(
+                *(time * (rate if len(rates) > 1 else 1) for time, rate in rates.items())
             )
+            own = self.rate
+            if len(rates) > 1:
+                # With no failures at all the weights do not matter, but they must not be 0/0.
+                divisor = sp.Piecewise((self.total, self.total > 0), (1, True))
+                own = ledger.define("own_share", self.rate / divisor, of=self.key)
+            return ledger.define(f"down_{position}", own * times, of=self.key)
         weighted = [
-            time * (rate / divisor if len(rates) > 1 else 1) for time, rate in rates.items()
+            time * (rate / self.total if len(rates) > 1 else 1) for time, rate in rates.items()
         ]
         name = {1: "t_CE", 2: "t_GE"}.get(position, f"t_G{position - 1}E")
         meaning = (
             "equivalent mean down time of "
             f"{'a channel' if position == 1 else f'{position} channels'}"
         )
-        factor = self.rate * ledger.define(name, sp.Add(*weighted), meaning, of=self.key)
-        # In code each factor stays whole, or high powers would leave a float's range.
-        return ledger.define(f"down_{position}", factor, of=self.key) if ledger.for_code else factor
+        return self.rate * ledger.define(name, sp.Add(*weighted), meaning, of=self.key)
 
 
 def _signature(block: Block) -> tuple[object, ...]:

@@ -213,6 +213,13 @@ def check_range(parameter: Parameter, value: Value, bare: bool) -> None:
             )
 
 
+def usual_range(parameter: Parameter) -> tuple[float, float]:
+    """Bare numbers within it raise no doubt."""
+    return 366.0 * (
+        parameter.kind == INTERVAL
+    ), _SUSPECT_RATE if parameter.kind == RATE else math.inf
+
+
 def unit_slip(parameter: Parameter, value: Value, bare: bool) -> str | None:
     """A doubt about a value that is legal, but was more likely meant in another unit."""
     name, role = parameter.name, parameter.role

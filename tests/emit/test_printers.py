@@ -6,8 +6,7 @@ from support import BARE, RATE, TAU
 
 import symsil
 from symsil.emit import latex, markdown
-from symsil.emit.python import PythonPrinter
-from symsil.emit.text import as_text
+from symsil.emit.text import TextPrinter, as_text
 
 
 def test_textbook_forms():
@@ -54,7 +53,15 @@ def test_a_formula_survives_pickling():
 def test_printed_text_means_the_expression(method, measure):
     """Read back by Python's own grammar, so a lost bracket or sign shows."""
 
-    class Plain(PythonPrinter):
+    class Plain(TextPrinter):
+        times, minus = "*", "-"
+
+        def symbol(self, name):
+            return name
+
+        def power(self, base, exponent):
+            return f"{base}**({exponent})"
+
         def call(self, function, arguments):
             return f"{function}({self(arguments[0])})"
 

@@ -18,7 +18,7 @@ def module(formula, **options):
 def test_the_module_is_ascii_and_needs_only_numpy(method):
     source = symsil.code(symsil.derive("2oo3", method=method))
     nodes = [n for n in ast.walk(ast.parse(source)) if isinstance(n, ast.Import | ast.ImportFrom)]
-    assert {alias.name for node in nodes for alias in node.names} - {"Fraction"} == {
+    assert {alias.name for node in nodes for alias in node.names} - {"Fraction", "math"} == {
         "numpy",
         "warnings",
     }

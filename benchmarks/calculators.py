@@ -1,0 +1,186 @@
+"""The calculators beside their peers, in one run. It needs gcc, and `pip install --group bench`."""
+
+import ctypes
+import statistics
+import subprocess
+import tempfile
+import timeit
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import surpyval
+import sympy as sp
+from PyPFD import PyPFDMarkov, PyPFDMarkovTransition, PyPFDRBDAvg
+from repyability import RepairableRBD
+
+import symsil
+
+ROUNDS = 15
+MILLION = 1_000_000
+Work = Callable[[], object]
+
+
+def medians(*works: Work, rounds: int = ROUNDS) -> list[float]:
+    """The works take turns, so that a busy moment slows them all."""
+    for work in works:
+        work()
+    times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def sets(count: int) -> dict[str, Any]:
+    """All seven parameters vary."""
+    draw = np.random.default_rng(0).uniform
+    spans = {
+        "lambda_du": (1e-8, 5e-6),
+        "lambda_dd": (1e-8, 5e-6),
+        "tau": (730, 17520),
+        "mttr": (4, 72),
+    }
+    spans |= {"mrt": (4, 72), "beta": (0.01, 0.1), "beta_d": (0.01, 0.05)}
+    return {name: draw(low, high, count) for name, (low, high) in spans.items()}
+
+
+def agree(ours: Any, theirs: Any, tolerance: float) -> None:
+    np.testing.assert_allclose(ours, theirs, rtol=tolerance)
+
+
+def show(work: str, ours: float, peer: float, goal: float) -> None:
+    def shown(seconds: float) -> str:
+        scale, unit = next(
+            (s, u)
+            for s, u in ((1e9, "ns"), (1e6, "µs"), (1e3, "ms"))
+            if seconds * s < 999 or u == "ms"
+        )
+        return f"{seconds * scale:.3g} {unit}"
+
+    print(f"| {work} | {shown(ours)} | {shown(peer)} | {peer / ours:,.1f} | {goal:,} |", flush=True)
+
+
+def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
+    (folder / "pfd.c").write_text(symsil.code(formula, "c"))
+    flags = [
+        "-std=c99",
+        "-O3",
+        "-march=native",
+        "-fno-trapping-math",
+        "-fopenmp",
+        "-shared",
+        "-fPIC",
+    ]
+    subprocess.run(["gcc", *flags, "pfd.c", "-o", "pfd.so", "-lm"], cwd=folder, check=True)
+    function, results = ctypes.CDLL(str(folder / "pfd.so")).pfd_array, np.empty(values["tau"].size)
+    arrays = [*(values[name] for name in formula.parameters), results]
+    pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
+
+    def run() -> Any:
+        function(ctypes.c_size_t(results.size), *pointers)
+        return results
+
+    return run
+
+
+def arrays(formula: symsil.Formula, values: dict[str, Any], label: str) -> None:
+    peer = sp.lambdify(list(formula.parameters.values()), formula.expanded(), cse=True)
+    plain, native = symsil.lambdify(formula), symsil.lambdify(formula, backend="numba")
+    with tempfile.TemporaryDirectory() as folder:
+        works = {
+            "NumPy": lambda: plain(**values),
+            "numba": lambda: native(**values),
+            "C": in_c(formula, values, Path(folder)),
+        }
+        for name, work in works.items():
+            agree(work(), peer(**values), 1e-13)
+            ours, theirs = medians(work, lambda: peer(**values))
+            show(
+                f"`iec61508` 2oo3, {label}, {name}",
+                ours / MILLION,
+                theirs / MILLION,
+                2 if name == "NumPy" else 10,
+            )
+
+
+def single(formula: symsil.Formula) -> None:
+    space: dict[str, Any] = {"peer": PyPFDRBDAvg.pfd_RBD_avg_2oo3}
+    exec(symsil.code(formula), space)
+    calls = (
+        "pfd(lambda_du=1e-6, lambda_dd=2e-6, tau=8760.0, "
+        "mttr=8.0, mrt=8.0, beta=0.05, beta_d=0.02)",
+        "peer(1e-6, 2e-6, 0.05, 0.02, 12.0, 8.0)",
+    )
+    agree(eval(calls[0], space), eval(calls[1], space), 1e-13)
+    first, second = (timeit.Timer(call, globals=space) for call in calls)
+    ours, theirs = medians(lambda: first.timeit(50_000), lambda: second.timeit(50_000))
+    show("the same, one call; PyPFD", ours / 50_000, theirs / 50_000, 1)
+
+
+def staggered() -> None:
+    life = surpyval.Exponential.from_params([2e-6])
+    channels = {
+        n: {
+            "reliability": life,
+            "repairability": "instant",
+            "inspection": {"interval": 8760, "offset": 2920 * n},
+        }
+        for n in range(3)
+    }
+    edges = [edge for n in channels for edge in (("in", n), (n, "out"))]
+    peer = RepairableRBD(edges, channels, k={"out": 2}).mean_unavailability
+    calculator, values = (
+        symsil.lambdify(symsil.derive("2oo3", method="exact", testing="staggered")),
+        sets(100_000),
+    )
+    agree(calculator(lambda_du=2e-6, tau=8760, beta=0), peer(), 1e-9)
+    ours, theirs = medians(lambda: calculator(**values), lambda: [peer() for _ in range(20)])
+    show("`exact` staggered 2oo3, 100,000 sets; RePyability", ours / 100_000, theirs / 20, 2000)
+
+
+def markov() -> None:
+    def peer() -> float:
+        chain = PyPFDMarkovTransition.markovMatrixDict_1oo2(1e-6, 2e-6, 0, 0, 0.05, 0.02, 8)
+        found = PyPFDMarkov.markov_cal_Ntest(
+            chain["transitionM"], chain["safeVector"], [chain["testM"]], [8760]
+        )
+        return float(found["pfdavg"])
+
+    calculator, values = (
+        symsil.lambdify(symsil.derive("1oo2", method="markov")),
+        sets(10_000) | {"tau": 8760},
+    )
+    # The peer's chain has six states to our ten, and steps by the hour.
+    agree(
+        calculator(lambda_du=1e-6, lambda_dd=2e-6, tau=8760, mttr=8, beta=0.05, beta_d=0.02),
+        peer(),
+        0.01,
+    )
+    ours, theirs = medians(lambda: calculator(**values), peer)
+    show("`markov` 1oo2, 10,000 sets; PyPFD", ours / 10_000, theirs, 2000)
+
+
+def scaling(formula: symsil.Formula) -> None:
+    calculator, small, large = symsil.lambdify(formula), sets(MILLION), sets(10 * MILLION)
+    one, ten = medians(lambda: calculator(**small), lambda: calculator(**large), rounds=7)
+    tracemalloc.start()
+    calculator(**large)
+    extra = tracemalloc.get_traced_memory()[1] / 1e6 - 80
+    print(
+        f"\nTen million sets take {ten / one:.1f} times as long as one "
+        f"million (goal: 12), and {extra:.1f} MB beside the output."
+    )
+
+
+def main() -> None:
+    print("| work | symsil, a point | peer, a point | times faster | goal |\n|---|---|---|---|---|")
+    formula = symsil.derive("2oo3", method="iec61508")
+    arrays(formula, sets(MILLION), "a million sets")
+    single(formula)
+    staggered()
+    markov()
+    scaling(formula)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,167 @@
+"""Uncertain parameters, by seeded Monte Carlo on the vectorised calculator."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import NormalDist
+
+import numpy as np
+
+from symsil.analysis.findings import split_goal
+from symsil.driver import raise_warnings
+from symsil.errors import SymsilError, choose, quote
+from symsil.evaluation import assess
+from symsil.formula import Parameter
+from symsil.model.parameters import NUMBER
+from symsil.model.quantities import Array, read_value
+from symsil.model.targets import Target
+from symsil.question import Question
+
+SAMPLES, _MAX_VALUES = 100_000, 50_000_000
+_FORMS = {
+    "lognormal": ("median", "error factor"),
+    "uniform": ("lowest", "highest"),
+    "triangular": ("lowest", "likeliest", "highest"),
+}
+_CALL = re.compile(r"\s*([A-Za-z-]{4,})\s*\((.*,.*|[^,]*)\)\s*")
+_PERCENTILES = (5, 50, 95)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    target: str
+    measure: str
+    method: str
+    seed: int
+    mean: float
+    standard_error: float
+    """Of the mean."""
+    percentiles: Mapping[int, float]
+    goal: str | None
+    probability_of_meeting: float | None
+    """By the figure alone, without the architectural limit."""
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    values: Array = field(repr=False, compare=False)
+
+
+def uncertainty(
+    target: Target,
+    measure: str | None = None,
+    method: str | None = None,
+    *,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    **settings: object,
+) -> Uncertainty:
+    """The spread of a result, where settings are distributions.
+
+    They are "lognormal(median, error factor)", "uniform(lowest, highest)" and
+    "triangular(lowest, likeliest, highest)". A target is given as for `analyse`.
+
+    >>> spread = uncertainty("1oo1", lambda_du="lognormal(200 FIT, 3)", tau="1 year", sil=3)
+    >>> round(spread.probability_of_meeting, 2)
+    0.58
+    """
+    result = sample(Question.read(target, measure, method), settings, samples, seed)
+    raise_warnings(result.warnings)
+    return result
+
+
+def sample(
+    question: Question, settings: Mapping[str, object], count: int, seed: int
+) -> Uncertainty:
+    goal, given = split_goal(question, settings)
+    forms = {name: form for name, raw in given.items() if (form := _read(name, raw))}
+    if not forms:
+        raise SymsilError(
+            'no parameter is uncertain: give one like lambda_du="lognormal(500 FIT, 3)"'
+        )
+    if type(count) is not int or not 100 <= count <= _MAX_VALUES // len(forms):
+        raise SymsilError(
+            f"the number of samples is past its limits: give 100 to {_MAX_VALUES // len(forms):,}"
+        )
+    if type(seed) is not int or seed < 0:
+        raise SymsilError(f"{quote(seed)} is no seed: give a whole number from 0")
+    doubts: dict[str, None] = {}
+    for end in range(3):
+        # Each bound is read as the parameter itself would be, which checks its unit and range.
+        bounds = {
+            name: texts[0 if kind == "lognormal" else min(end, len(texts) - 1)]
+            for name, (kind, texts) in forms.items()
+        }
+        posed = question.for_numbers(given | bounds)
+        doubts |= dict.fromkeys(posed.warnings)
+    if any(isinstance(value, np.ndarray) for value in posed.shown.values()):
+        raise SymsilError("an uncertainty study is of one set of values: give no arrays")
+    drawn = {name: _draw(name, *form, count, seed) for name, form in forms.items()}
+    try:
+        evaluation = assess(question, given | drawn)
+    except SymsilError as error:
+        raise SymsilError(
+            f"a sample was refused, so narrow its distribution or give it bounds: {error}"
+        ) from None
+    values, measure = np.asarray(evaluation.value), question.measure
+    doubts |= dict.fromkeys(d for d in evaluation.warnings if " is read as " not in d)
+    met = None
+    if goal is not None:
+        # As in a single analysis, the exact value must meet the target too.
+        worst = values if evaluation.exact is None else np.maximum(values, evaluation.exact)
+        limit = goal.limit(measure)
+        met = float(np.mean(worst <= limit if goal.sil is None else worst * (1 + 1e-12) < limit))
+    with np.errstate(invalid="ignore"):
+        error_of_mean = float(values.std(ddof=1) / count**0.5)
+    return Uncertainty(
+        target=posed.case.target,
+        measure=measure.name,
+        method=question.method_name,
+        seed=seed,
+        mean=float(values.mean()),
+        standard_error=error_of_mean,
+        percentiles={
+            p: float(np.percentile(values, p, method="inverted_cdf")) for p in _PERCENTILES
+        },
+        goal=goal.description if goal else None,
+        probability_of_meeting=met,
+        assumptions=(
+            "The uncertain parameters are independent; copies of a channel share each sample.",
+            *evaluation.assumptions,
+        ),
+        warnings=tuple(doubts),
+        values=values,
+    )
+
+
+def _read(name: str, raw: object) -> tuple[str, list[str]] | None:
+    match = _CALL.fullmatch(raw) if isinstance(raw, str) else None
+    if match is None or match[1] == "sqrt":
+        return None
+    kind, texts = choose("distribution", match[1], _FORMS), match[2].split(",")
+    if len(texts) != len(_FORMS[kind]):
+        raise SymsilError(
+            f"cannot read {name}={quote(raw)}: write {kind}({', '.join(_FORMS[kind])})"
+        )
+    return kind, texts
+
+
+def _draw(name: str, kind: str, texts: list[str], count: int, seed: int) -> Array:
+    numbers = [float(read_value(Parameter(name, NUMBER, ""), text)[0]) for text in texts]
+    # Each parameter has its own stream, so neither their order nor another one changes it.
+    random = np.random.default_rng([seed, *name.encode()])
+    if kind == "lognormal":
+        median, factor = numbers
+        if median == 0 or factor < 1 or not read_value(Parameter(name, NUMBER, ""), texts[1])[1]:
+            raise SymsilError(
+                f"{name} needs a median above 0, and an error factor (the 95th "
+                "percentile over the median) of 1 or more, with no unit"
+            )
+        return np.asarray(
+            median * factor ** (random.standard_normal(count) / NormalDist().inv_cdf(0.95))
+        )
+    if numbers != sorted(numbers) or numbers[0] == numbers[-1]:
+        raise SymsilError(
+            f"the bounds of {name} do not rise: write {kind}({', '.join(_FORMS[kind])})"
+        )
+    if kind == "uniform":
+        return random.uniform(numbers[0], numbers[1], count)
+    return random.triangular(numbers[0], numbers[1], numbers[2], count)
