@@ -1,6 +1,11 @@
-"""Two real safety functions. Their model files ship with symsil."""
+"""Two real safety functions.
+
+Two real safety functions. Their model files ship with symsil.
+"""
 
 import symsil
+
+PART = 11
 
 
 def svend_hipps() -> list[symsil.Formula]:

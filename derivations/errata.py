@@ -1,4 +1,7 @@
-"""Where a printed formula or figure differs from what holds, each shown by a computation."""
+"""Faults in the literature.
+
+Where a printed formula or figure differs from what holds, each shown by a computation.
+"""
 
 import csv
 import math
@@ -13,6 +16,7 @@ import sympy as sp
 
 import symsil
 
+PART = 14
 YEAR = 8760
 Entry = tuple[str, str, str, str]
 """Where, as printed, what holds, and the demonstration."""
@@ -291,7 +295,7 @@ def _dang() -> Iterator[Entry]:
     yield (
         "Table III, ISA 2oo4",
         "The rate is cubed, times MTTR.",
-        "That is no rate. symsil squares it, as for 2oo2 and 2oo3.",
+        "That is no rate. symsil takes the square.",
         f"The check of units: {audit.checks[0].detail}.",
     )
     bands = [

@@ -1,7 +1,11 @@
-"""Dangerous failures of every voting up to four channels."""
+"""Dangerous failures of a voting.
+
+Dangerous failures of every voting up to four channels.
+"""
 
 import symsil
 
+PART = 2
 VOTINGS = [f"{k}oo{n}" for n in range(1, 5) for k in range(1, n + 1)]
 
 # Unless told otherwise, a formula keeps both rates, both betas, the interval and both repair times.

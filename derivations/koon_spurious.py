@@ -1,7 +1,11 @@
-"""Spurious trips of every voting up to four channels: k safe failures trip a koon."""
+"""Spurious trips of a voting.
+
+Spurious trips of every voting up to four channels: k safe failures trip a koon.
+"""
 
 import symsil
 
+PART = 3
 VOTINGS = [f"{k}oo{n}" for n in range(1, 5) for k in range(1, n + 1)]
 
 

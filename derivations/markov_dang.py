@@ -1,10 +1,14 @@
-"""Spurious trips under process demands: Dang, Schwarz and Börcsök."""
+"""Spurious trips under process demands.
+
+Spurious trips under process demands: Dang, Schwarz and Börcsök.
+"""
 
 import math
 from collections.abc import Callable
 
 import symsil
 
+PART = 9
 YEAR = 8760
 
 

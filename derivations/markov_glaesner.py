@@ -1,9 +1,13 @@
-"""The steady-state chains of the Svend HIPPS: Glæsner (2017), section 8.3."""
+"""The chains of the Svend HIPPS.
+
+The steady-state chains of the Svend HIPPS: Glæsner (2017), section 8.3.
+"""
 
 from typing import Any
 
 import symsil
 
+PART = 8
 # The approximation: a proof test is taken as a repair at this rate.
 TESTS = {"mu_du": "1/(tau/2 + mrt)", "tau": 8760, "mrt": 8}
 

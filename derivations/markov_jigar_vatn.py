@@ -1,7 +1,11 @@
-"""The 1oo1 and 1oo2 chains of Vatn (2020) and of Jigar (2013), section 6.5.1."""
+"""The chains of Vatn and Jigar.
+
+The 1oo1 and 1oo2 chains of Vatn (2020) and of Jigar (2013), section 6.5.1.
+"""
 
 import symsil
 
+PART = 7
 ONE_CHANNEL = [("ok", "dd", "lambda_dd"), ("ok", "du", "lambda_du"), ("dd", "ok", "1/mttr")]
 TWO_CHANNELS = [
     ("ok", "dd", "2*(1 - beta_d)*lambda_dd"),

@@ -1,6 +1,11 @@
-"""An architecture that no handbook covers; docs/architectures.md walks through it."""
+"""An architecture of your own.
+
+An architecture that no handbook covers; docs/architectures.md walks through it.
+"""
 
 import symsil
+
+PART = 12
 
 
 def overfill_protection() -> list[symsil.Formula]:

@@ -1,6 +1,11 @@
-"""Votings whose channels each have their own failure rates."""
+"""Unlike channels.
+
+Votings whose channels each have their own failure rates.
+"""
 
 import symsil
+
+PART = 10
 
 
 def _formulas(vote: str, channels: int) -> list[symsil.Formula]:

@@ -1,4 +1,7 @@
-"""How far each approximation can be trusted."""
+"""How far the approximations hold.
+
+How far each approximation can be trusted.
+"""
 
 import warnings
 from typing import Any
@@ -7,6 +10,7 @@ import numpy as np
 
 import symsil
 
+PART = 13
 VOTINGS = "1oo1", "1oo2", "2oo2", "1oo3", "2oo3", "2oo4", "3oo4"
 YEAR = 8760
 _LOADS = np.geomspace(1e-4, 10, 2001)

@@ -9,7 +9,9 @@ from symsil.analysis.audit import check
 from symsil.analysis.comparison import compare
 from symsil.analysis.sampling import uncertainty
 from symsil.chains import graphviz, markov_chain
-from symsil.documents.tables import Table
+from symsil.documents.reports import report
+from symsil.documents.table_formats import Table
+from symsil.documents.tables import table
 from symsil.documents.workbook import workbook
 from symsil.driver import code, derive, lambdify, latex, load, verify
 from symsil.errors import SymsilError, SymsilWarning
@@ -40,7 +42,9 @@ __all__ = [
     "load",
     "logic",
     "markov_chain",
+    "report",
     "solve",
+    "table",
     "uncertainty",
     "verify",
     "workbook",

@@ -14,6 +14,10 @@ class NotCovered(SymsilError):
     """The case is sound, but it lies outside what the chosen method's source covers."""
 
 
+class Unverified(SymsilError):
+    """A formula failed verification, so nothing is written."""
+
+
 class SymsilWarning(UserWarning):
     """Input that is legal but suspect, or a result that needs care."""
 

@@ -1,6 +1,6 @@
 """Numbers, without waiting for a closed form, and the warnings that belong beside them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
@@ -44,6 +44,30 @@ class Evaluation:
     """For an approximation, what `exact` gives."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    general_warnings: tuple[str, ...]
+    """Those that are not about the size of the result."""
+    mostly_failed: Any
+    """Whether pfd is so high that pfh misleads, for each value."""
+
+    def each_warning(self, count: int) -> Iterator[tuple[str, ...]]:
+        """The other warnings, for each of a row of values."""
+        exact = self.value if self.exact is None else self.exact
+        columns = (
+            np.broadcast_to(one, count).tolist() for one in (self.value, exact, self.mostly_failed)
+        )
+        measure = self.question.measure
+        for value, best, failed in zip(*columns, strict=True):
+            near = abs(value - best) <= _FAR_ON_UNSAFE_SIDE * best or value == best
+            safe = measure.higher_is_worse and best <= value <= (1 + _FAR_ON_SAFE_SIDE) * best
+            doubts = []
+            if not (near or safe) or measure.sil_band(value) != measure.sil_band(best):
+                doubts = _far_from_exact(self.question, np.array(value), np.array(best))
+            yield (*doubts, *[MOSTLY_FAILED] * failed, *_never(measure, value == np.inf))
+
+
+def _never(measure: Measure, infinite: object) -> list[str]:
+    text = f"{measure.name} is infinite: with these values it may never happen"
+    return [text] * bool(infinite and not measure.higher_is_worse)
 
 
 def evaluate(
@@ -67,7 +91,7 @@ def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
     """Evaluate, and return the warnings instead of raising them."""
     posed = question.for_numbers(given)
     value = compute(posed, question.method_name)
-    doubts = list(posed.warnings)
+    general, doubts, failed = list(posed.warnings), [], np.array(False)
     exact = None
     try:
         best = methods_for(posed.case)[question.method.benchmark]
@@ -79,17 +103,19 @@ def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
         if question.measure.name == "pfh":
             judge = "exact" if exact is not None else question.method_name
             down = compute(question.but("pfd", judge).for_numbers(given), judge)
-            doubts += [MOSTLY_FAILED] * bool(np.any(down > _OFTEN_FAILED))
+            failed = np.asarray(down > _OFTEN_FAILED)
+            doubts += [MOSTLY_FAILED] * bool(failed.any())
     except SymsilError as error:
-        doubts.append(f"the value could not be compared with exact, because {error}")
-    if not question.measure.higher_is_worse and np.any(np.isinf(value)):
-        doubts.append(f"{question.measure.name} is infinite: with these values it may never happen")
+        general.append(f"the value could not be compared with exact, because {error}")
+    doubts += _never(question.measure, np.any(np.isinf(value)))
     method = question.method
     assumptions = (
         *posed.case.assumptions,
         *method.assumptions(posed.case, method.system(posed.case)),
     )
-    return Evaluation(question, posed, value, exact, assumptions, tuple(doubts))
+    return Evaluation(
+        question, posed, value, exact, assumptions, (*general, *doubts), tuple(general), failed
+    )
 
 
 def _without_choices(posed: Posed) -> Posed:

@@ -181,6 +181,8 @@ class Program:
     steps: Definitions
     expr: sp.Expr
     averages: tuple[TimeAverage, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    """Those that the method adds to the model's."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)

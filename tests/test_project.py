@@ -57,6 +57,7 @@ def test_the_checks_share_no_code_with_the_derivation():
         "analysis.findings",
         "analysis.intervals",
         "analysis.sets",
+        "documents.tables",
         "analysis.sampling",
         "analysis.audit",
         "analysis.comparison",
@@ -74,7 +75,7 @@ def test_examples_in_the_manual(page, run, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    for name, content in re.findall(r"```toml title=(\S+)\n(.*?)```", text, re.DOTALL):
+    for name, content in re.findall(r"```(?:toml|csv) title=(\S+)\n(.*?)```", text, re.DOTALL):
         (tmp_path / name).write_text(content, encoding="utf-8")
     for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
         for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:

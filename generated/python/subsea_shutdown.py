@@ -10,7 +10,7 @@ InputError = ValueError
 InputWarning = UserWarning
 
 
-def pfd_subsea_compressor_shutdown_simplified_repair(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
+def pfd_subsea_compressor_shutdown_simplified(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
     """Subsea compressor shutdown: average probability of failure on demand, by simplified.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -140,10 +140,10 @@ def pfd_subsea_compressor_shutdown_simplified_repair(*, tau=None, level_transmit
         ("stopping_beta", stopping_beta, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_subsea_compressor_shutdown_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_subsea_compressor_shutdown_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_subsea_compressor_shutdown_simplified_repair(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
+def _of_pfd_subsea_compressor_shutdown_simplified(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
     _1 = primary_valve_lambda_du + bypass_valve_lambda_du
     lambda_GDU__stopping = np.sqrt(relay_lambda_du*_1)
     x_U__channel = tau*(electronic_module_lambda_du*(1.0 - electronic_module_beta) + level_transmitter_lambda_du*(1.0 - level_transmitter_beta))
@@ -159,7 +159,7 @@ def _of_pfd_subsea_compressor_shutdown_simplified_repair(tau, level_transmitter_
     return PFD__sensing + PFD__controller + PFD__stopping
 
 
-def pfd_subsea_compressor_shutdown_iec61508_shutdown(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
+def pfd_subsea_compressor_shutdown_iec61508(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
     """Subsea compressor shutdown: average probability of failure on demand, by iec61508.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -294,10 +294,10 @@ def pfd_subsea_compressor_shutdown_iec61508_shutdown(*, tau=None, level_transmit
         ("stopping_beta", stopping_beta, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_subsea_compressor_shutdown_iec61508_shutdown, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_subsea_compressor_shutdown_iec61508, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_subsea_compressor_shutdown_iec61508_shutdown(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
+def _of_pfd_subsea_compressor_shutdown_iec61508(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
     lambda_D__inlet = primary_valve_lambda_du + bypass_valve_lambda_du
     lambda_GDU__stopping = np.sqrt(relay_lambda_du*lambda_D__inlet)
     lambda_ind__channel = electronic_module_lambda_du*(1.0 - electronic_module_beta) + level_transmitter_lambda_du*(1.0 - level_transmitter_beta)
@@ -320,7 +320,7 @@ def _of_pfd_subsea_compressor_shutdown_iec61508_shutdown(tau, level_transmitter_
     return PFD__sensing + PFD__stopping + down_1__controller
 
 
-def pfd_subsea_compressor_shutdown_exact_repair(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
+def pfd_subsea_compressor_shutdown_exact(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
     """Subsea compressor shutdown: average probability of failure on demand, by exact.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -408,10 +408,10 @@ def pfd_subsea_compressor_shutdown_exact_repair(*, tau=None, level_transmitter_l
         ("stopping_beta", stopping_beta, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_subsea_compressor_shutdown_exact_repair, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfd_subsea_compressor_shutdown_exact, _arguments, _undefined, 65536, None)
 
 
-def _of_pfd_subsea_compressor_shutdown_exact_repair(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
+def _of_pfd_subsea_compressor_shutdown_exact(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
     lambda_H__inlet = primary_valve_lambda_du + bypass_valve_lambda_du
     lambda_GDU__stopping = np.sqrt(relay_lambda_du*lambda_H__inlet)
     _1 = 1.0 - electronic_module_beta
@@ -479,7 +479,7 @@ def _of_pfd_subsea_compressor_shutdown_exact_repair(tau, level_transmitter_lambd
     return mean_down__psd
 
 
-def pfd_subsea_compressor_shutdown_fta_repair(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
+def pfd_subsea_compressor_shutdown_fta(*, tau=None, level_transmitter_lambda_du=None, level_transmitter_beta=None, electronic_module_lambda_du=None, electronic_module_beta=None, controller_lambda_du=None, relay_lambda_du=None, primary_valve_lambda_du=None, bypass_valve_lambda_du=None, stopping_beta=None):
     """Subsea compressor shutdown: average probability of failure on demand, by fta.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -606,10 +606,10 @@ def pfd_subsea_compressor_shutdown_fta_repair(*, tau=None, level_transmitter_lam
         ("stopping_beta", stopping_beta, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_subsea_compressor_shutdown_fta_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_subsea_compressor_shutdown_fta, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_subsea_compressor_shutdown_fta_repair(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
+def _of_pfd_subsea_compressor_shutdown_fta(tau, level_transmitter_lambda_du, level_transmitter_beta, electronic_module_lambda_du, electronic_module_beta, controller_lambda_du, relay_lambda_du, primary_valve_lambda_du, bypass_valve_lambda_du, stopping_beta):
     _1 = primary_valve_lambda_du + bypass_valve_lambda_du
     lambda_GDU__stopping = np.sqrt(relay_lambda_du*_1)
     Q__channel = tau*(electronic_module_lambda_du*(1.0 - electronic_module_beta)*0.5 + level_transmitter_lambda_du*(1.0 - level_transmitter_beta)*0.5)

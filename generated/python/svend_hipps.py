@@ -10,7 +10,7 @@ InputError = ValueError
 InputWarning = UserWarning
 
 
-def pfd_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
+def pfd_svend_hipps_simplified(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
     """Svend HIPPS: average probability of failure on demand, by simplified.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -173,10 +173,10 @@ def pfd_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_svend_hipps_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_svend_hipps_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_svend_hipps_simplified_repair(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
+def _of_pfd_svend_hipps_simplified(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
     _1 = transmitter_lambda_du*(1.0 - sensors_beta)
     Q_rep__transmitter = mttr*(transmitter_lambda_dd*(1.0 - sensors_beta_d) + _1)
     x_U__transmitter = tau*_1
@@ -195,7 +195,7 @@ def _of_pfd_svend_hipps_simplified_repair(tau, mttr, transmitter_lambda_du, tran
     return PFD__logic + PFD__final_element + PFD__sensors
 
 
-def pfd_svend_hipps_iec61508_shutdown(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
+def pfd_svend_hipps_iec61508(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
     """Svend HIPPS: average probability of failure on demand, by iec61508.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -370,10 +370,10 @@ def pfd_svend_hipps_iec61508_shutdown(*, tau=None, mttr=None, transmitter_lambda
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_svend_hipps_iec61508_shutdown, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_svend_hipps_iec61508, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_svend_hipps_iec61508_shutdown(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
+def _of_pfd_svend_hipps_iec61508(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
     lambda_D__transmitter = transmitter_lambda_du + transmitter_lambda_dd
     lambda_ind__transmitter = transmitter_lambda_dd*(1.0 - sensors_beta_d) + transmitter_lambda_du*(1.0 - sensors_beta)
     own_share__transmitter = lambda_ind__transmitter*np.where(lambda_D__transmitter > 0.0, 1.0/lambda_D__transmitter, 1.0)
@@ -403,7 +403,7 @@ def _of_pfd_svend_hipps_iec61508_shutdown(tau, mttr, transmitter_lambda_du, tran
     return PFD__logic + PFD__final_element + PFD__sensors
 
 
-def pfd_svend_hipps_exact_repair(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
+def pfd_svend_hipps_exact(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
     """Svend HIPPS: average probability of failure on demand, by exact.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -513,10 +513,10 @@ def pfd_svend_hipps_exact_repair(*, tau=None, mttr=None, transmitter_lambda_du=N
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_svend_hipps_exact_repair, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfd_svend_hipps_exact, _arguments, _undefined, 65536, None)
 
 
-def _of_pfd_svend_hipps_exact_repair(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
+def _of_pfd_svend_hipps_exact(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
     _1 = 1.0 - sensors_beta
     lambda_H__transmitter = transmitter_lambda_du*_1
     _2 = mttr*transmitter_lambda_dd
@@ -598,7 +598,7 @@ def _of_pfd_svend_hipps_exact_repair(tau, mttr, transmitter_lambda_du, transmitt
     return mean_down__hipps
 
 
-def pfh_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
+def pfh_svend_hipps_simplified(*, tau=None, mttr=None, transmitter_lambda_du=None, transmitter_lambda_dd=None, input_lambda_du=None, input_lambda_dd=None, processor_lambda_du=None, output_lambda_du=None, solenoid_lambda_du=None, valve_lambda_du=None, sensors_beta=None, sensors_beta_d=None, logic_beta=None, logic_beta_d=None):
     """Svend HIPPS: average frequency of dangerous failure, by simplified [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -762,10 +762,10 @@ def pfh_svend_hipps_simplified_repair(*, tau=None, mttr=None, transmitter_lambda
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_svend_hipps_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfh_svend_hipps_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfh_svend_hipps_simplified_repair(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
+def _of_pfh_svend_hipps_simplified(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
     _1 = transmitter_lambda_du*(1.0 - sensors_beta)
     lambda_ind__transmitter = transmitter_lambda_dd*(1.0 - sensors_beta_d) + _1
     Q_rep__transmitter = mttr*lambda_ind__transmitter
@@ -785,7 +785,7 @@ def _of_pfh_svend_hipps_simplified_repair(tau, mttr, transmitter_lambda_du, tran
     return PFH__logic + PFH__final_element + PFH__sensors
 
 
-def str_svend_hipps_simplified_repair(*, mttr=None, transmitter_lambda_sd=None, input_lambda_sd=None, input_lambda_su=None, processor_lambda_s=None, output_lambda_s=None, solenoid_lambda_s=None, valve_lambda_sd=None, sensors_beta=None, logic_beta=None):
+def str_svend_hipps_simplified(*, mttr=None, transmitter_lambda_sd=None, input_lambda_sd=None, input_lambda_su=None, processor_lambda_s=None, output_lambda_s=None, solenoid_lambda_s=None, valve_lambda_sd=None, sensors_beta=None, logic_beta=None):
     """Svend HIPPS: spurious trip rate, by simplified [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -906,10 +906,10 @@ def str_svend_hipps_simplified_repair(*, mttr=None, transmitter_lambda_sd=None, 
         ("logic_beta", logic_beta, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_svend_hipps_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_svend_hipps_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_str_svend_hipps_simplified_repair(mttr, transmitter_lambda_sd, input_lambda_sd, input_lambda_su, processor_lambda_s, output_lambda_s, solenoid_lambda_s, valve_lambda_sd, sensors_beta, logic_beta):
+def _of_str_svend_hipps_simplified(mttr, transmitter_lambda_sd, input_lambda_sd, input_lambda_su, processor_lambda_s, output_lambda_s, solenoid_lambda_s, valve_lambda_sd, sensors_beta, logic_beta):
     _1 = 1.0 - sensors_beta
     Q_rep__transmitter = mttr*transmitter_lambda_sd*_1
     lambda_ind__transmitter = transmitter_lambda_sd*_1

@@ -10,7 +10,7 @@ InputError = ValueError
 InputWarning = UserWarning
 
 
-def pfd_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def pfd_1oo2_simplified(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average probability of failure on demand, by simplified.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -102,10 +102,10 @@ def pfd_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_1oo2_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_1oo2_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_1oo2_simplified_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfd_1oo2_simplified(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
     Q_rep__a = mttr*(a_lambda_du + a_lambda_dd)
@@ -117,7 +117,7 @@ def _of_pfd_1oo2_simplified_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lamb
     return PFD_ind__item_1oo2 + PFD_CCF__item_1oo2
 
 
-def pfd_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def pfd_1oo2_iec61508(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average probability of failure on demand, by iec61508.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -215,10 +215,10 @@ def pfd_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_1oo2_iec61508_shutdown, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_1oo2_iec61508, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_1oo2_iec61508_shutdown(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfd_1oo2_iec61508(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
     lambda_D__a = a_lambda_du + a_lambda_dd
@@ -238,7 +238,7 @@ def _of_pfd_1oo2_iec61508_shutdown(a_lambda_du, b_lambda_du, a_lambda_dd, b_lamb
     return PFD_ind__item_1oo2 + PFD_CCF__item_1oo2
 
 
-def pfd_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def pfd_1oo2_exact(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average probability of failure on demand, by exact.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -296,10 +296,10 @@ def pfd_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd,
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_1oo2_exact_repair, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfd_1oo2_exact, _arguments, _undefined, 65536, None)
 
 
-def _of_pfd_1oo2_exact_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfd_1oo2_exact(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
     repair__a = np.log1p(a_lambda_dd*mttr) + a_lambda_du*mttr
@@ -340,7 +340,7 @@ def _of_pfd_1oo2_exact_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd
     return mean_down__item_1oo2
 
 
-def pfh_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def pfh_1oo2_simplified(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average frequency of dangerous failure, by simplified [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -434,10 +434,10 @@ def pfh_1oo2_simplified_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_1oo2_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfh_1oo2_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfh_1oo2_simplified_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfh_1oo2_simplified(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
     lambda_ind__a = a_lambda_du + a_lambda_dd
@@ -451,7 +451,7 @@ def _of_pfh_1oo2_simplified_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lamb
     return PFH_ind__item_1oo2 + PFH_CCF__item_1oo2
 
 
-def pfh_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d=None):
+def pfh_1oo2_iec61508(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d=None):
     """1oo2: average frequency of dangerous failure, by iec61508 [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -546,10 +546,10 @@ def pfh_1oo2_iec61508_shutdown(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_1oo2_iec61508_shutdown, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfh_1oo2_iec61508, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfh_1oo2_iec61508_shutdown(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfh_1oo2_iec61508(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     lambda_D__a = a_lambda_du + a_lambda_dd
     lambda_D__b = b_lambda_du + b_lambda_dd
@@ -563,7 +563,7 @@ def _of_pfh_1oo2_iec61508_shutdown(a_lambda_du, b_lambda_du, a_lambda_dd, b_lamb
     return PFH_ind__item_1oo2 + PFH_CCF__item_1oo2
 
 
-def pfh_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def pfh_1oo2_exact(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     """1oo2: average frequency of dangerous failure, by exact [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -621,10 +621,10 @@ def pfh_1oo2_exact_repair(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd,
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_1oo2_exact_repair, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfh_1oo2_exact, _arguments, _undefined, 65536, None)
 
 
-def _of_pfh_1oo2_exact_repair(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfh_1oo2_exact(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
     lambda_all__a = a_lambda_du + a_lambda_dd

@@ -10,7 +10,7 @@ InputError = ValueError
 InputWarning = UserWarning
 
 
-def pfd_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def pfd_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     """2oo3: average probability of failure on demand, by simplified.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -118,10 +118,10 @@ def pfd_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_2oo3_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_2oo3_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_2oo3_simplified_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfd_2oo3_simplified(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
     lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
     Q_rep__a = mttr*(a_lambda_du + a_lambda_dd)
@@ -137,7 +137,7 @@ def _of_pfd_2oo3_simplified_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lamb
     return PFD_ind__item_2oo3 + PFD_CCF__item_2oo3
 
 
-def pfd_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def pfd_2oo3_iec61508(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     """2oo3: average probability of failure on demand, by iec61508.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -252,10 +252,10 @@ def pfd_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_2oo3_iec61508_shutdown, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_2oo3_iec61508, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfd_2oo3_iec61508_shutdown(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfd_2oo3_iec61508(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
     lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
     lambda_D__a = a_lambda_du + a_lambda_dd
@@ -280,7 +280,7 @@ def _of_pfd_2oo3_iec61508_shutdown(a_lambda_du, b_lambda_du, c_lambda_du, a_lamb
     return PFD_ind__item_2oo3 + PFD_CCF__item_2oo3
 
 
-def pfd_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def pfd_2oo3_exact(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     """2oo3: average probability of failure on demand, by exact.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -346,10 +346,10 @@ def pfd_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd,
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_2oo3_exact_repair, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfd_2oo3_exact, _arguments, _undefined, 65536, None)
 
 
-def _of_pfd_2oo3_exact_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfd_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
     lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
     repair__a = np.log1p(a_lambda_dd*mttr) + a_lambda_du*mttr
@@ -398,7 +398,7 @@ def _of_pfd_2oo3_exact_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd
     return mean_down__item_2oo3
 
 
-def pfh_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def pfh_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     """2oo3: average frequency of dangerous failure, by simplified [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -507,10 +507,10 @@ def pfh_2oo3_simplified_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_2oo3_simplified_repair, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfh_2oo3_simplified, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfh_2oo3_simplified_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfh_2oo3_simplified(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
     lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
     lambda_ind__a = a_lambda_du + a_lambda_dd
@@ -527,7 +527,7 @@ def _of_pfh_2oo3_simplified_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lamb
     return PFH_ind__item_2oo3 + PFH_CCF__item_2oo3
 
 
-def pfh_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d=None):
+def pfh_2oo3_iec61508(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d=None):
     """2oo3: average frequency of dangerous failure, by iec61508 [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -637,10 +637,10 @@ def pfh_2oo3_iec61508_shutdown(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambd
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_2oo3_iec61508_shutdown, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfh_2oo3_iec61508, _arguments, _undefined, 16384, _in_place)
 
 
-def _of_pfh_2oo3_iec61508_shutdown(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfh_2oo3_iec61508(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
     lambda_D__a = a_lambda_du + a_lambda_dd
     lambda_D__b = b_lambda_du + b_lambda_dd
@@ -657,7 +657,7 @@ def _of_pfh_2oo3_iec61508_shutdown(a_lambda_du, b_lambda_du, c_lambda_du, a_lamb
     return PFH_ind__item_2oo3 + PFH_CCF__item_2oo3
 
 
-def pfh_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def pfh_2oo3_exact(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     """2oo3: average frequency of dangerous failure, by exact [/h].
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -723,10 +723,10 @@ def pfh_2oo3_exact_repair(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd,
         ("beta_d", beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_2oo3_exact_repair, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfh_2oo3_exact, _arguments, _undefined, 65536, None)
 
 
-def _of_pfh_2oo3_exact_repair(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
+def _of_pfh_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
     lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
     lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
     lambda_all__a = a_lambda_du + a_lambda_dd

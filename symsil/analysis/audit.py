@@ -21,6 +21,7 @@ from symsil.model.expressions import from_sympy, parse_expression
 from symsil.model.measures import BASIC
 from symsil.model.parameters import PARAMETERS, RATE, usual_name
 from symsil.model.quantities import Array
+from symsil.model.rules import FOLLOWS
 from symsil.model.voting import Voting
 from symsil.question import Question
 
@@ -102,13 +103,16 @@ def check(
         return Audit((Check("units", False, fault),), None, None, leaves_out)
     worst, point, found, exact = _search(theirs, question, free, fixed)
     where = ", ".join(f"{name}={value:.3g}" for name, value in point.items())
+    where = where or "the given values"
     detail = (
         f"{100 * worst:.3g} % optimistic at {where}: it gives {found:.4g}, and exact {exact:.4g}"
     )
     if worst == np.inf:
         detail = f"it has no value at {where}"
     elif worst < 1e-9:
-        detail = "never optimistic, for rate times tau from 1e-5 to 0.1"
+        varied = any(PARAMETERS[name].kind == RATE for name in free)
+        span = "rate times tau from 1e-5 to 0.1" if varied else "the given rates"
+        detail = f"never optimistic, for {span}"
     checks = (
         Check("units", True, "they agree"),
         _leading_terms(theirs.expanded(), derived.expanded(), worst <= _TOLERANCE),
@@ -159,7 +163,12 @@ def _scope(
         for share, interval in (("ptc", "mission_time"), ("pst_coverage", "pst_interval"))
         if share in present
     }
-    absent = [name for name in absent if name not in present]
+    # A value that the user gives must take effect, so what it acts through is not held at 0.
+    stated = {name for name, value in settings.items() if value is not None}
+    if not spurious and stated & {"lambda_dd", "dc"} - names:
+        present.add("mttr")
+    following = {follower for follower, leader in FOLLOWS.items() if leader in stated}
+    absent = [name for name in absent if name not in present | following]
     fixed = {**{name: int(name == "ptc") for name in absent}, **settings}
     conditions = [_LEFT_OUT[name] for name in absent]
     statement = (
@@ -183,6 +192,10 @@ def _leading_terms(theirs: sp.Expr, derived: sp.Expr, harmless: bool) -> Check:
         (s for s in theirs.free_symbols | derived.free_symbols if PARAMETERS[s.name].kind == RATE),
         key=str,
     )
+    if theirs.has(sp.zoo, sp.nan):
+        return Check("leading terms", False, "it divides by 0")
+    if theirs == derived:
+        return Check("leading terms", True, f"they are the derived ones, {as_text(derived)}")
     polynomial = rates and all(
         e.is_polynomial(*rates) and _terms(e) <= _MAX_EXPANDED_TERMS for e in (theirs, derived)
     )

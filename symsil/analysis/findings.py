@@ -70,7 +70,7 @@ class Analysis:
     def _structure(self) -> Structure:
         return as_structure(self.evaluation.question.subject)
 
-    def _posed(self, measure: str | None = None, method: str | None = None) -> Posed:
+    def posed(self, measure: str | None = None, method: str | None = None) -> Posed:
         # Shares add up for a probability or a rate, so a time takes those that it comes from.
         name = measure or self._question.measure.name
         name = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}.get(name, name)
@@ -80,15 +80,15 @@ class Analysis:
 
     @cached_property
     def subsystems(self) -> list[Subsystem]:
-        return subsystem_shares(self._posed(), self._question.method_name)
+        return subsystem_shares(self.posed(), self._question.method_name)
 
     @cached_property
     def cut_sets(self) -> list[CutSet]:
-        return cut_set_shares(self._posed(method="simplified"), self._question.method_name == "fta")
+        return cut_set_shares(self.posed(method="simplified"), self._question.method_name == "fta")
 
     @cached_property
     def importance(self) -> dict[str, float]:
-        return birnbaum_importance(self._posed(method="exact"))
+        return birnbaum_importance(self.posed(method="exact"))
 
     @cached_property
     def _sensitivities(self) -> tuple[str, list[Sensitivity]]:
@@ -120,7 +120,7 @@ class Analysis:
 
     @cached_property
     def curve(self) -> Curve:
-        return Curve(self._posed("pfd", "exact"))
+        return Curve(self.posed("pfd", "exact"))
 
     @cached_property
     def elements(self) -> list[Element]:

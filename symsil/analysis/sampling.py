@@ -145,12 +145,19 @@ def _read(name: str, raw: object) -> tuple[str, list[str]] | None:
 
 
 def _draw(name: str, kind: str, texts: list[str], count: int, seed: int) -> Array:
-    numbers = [float(read_value(Parameter(name, NUMBER, ""), text)[0]) for text in texts]
+    labels = [f"the {part} of {name}" for part in _FORMS[kind]]
+    read = [
+        read_value(Parameter(label, NUMBER, ""), text)
+        for label, text in zip(labels, texts, strict=True)
+    ]
+    numbers = [float(value) for value, _ in read]
+    if kind != "lognormal" and len({bare for value, bare in read if value}) > 1:
+        raise SymsilError(f"only some bounds of {name} have a unit: give each its own")
     # Each parameter has its own stream, so neither their order nor another one changes it.
     random = np.random.default_rng([seed, *name.encode()])
     if kind == "lognormal":
         median, factor = numbers
-        if median == 0 or factor < 1 or not read_value(Parameter(name, NUMBER, ""), texts[1])[1]:
+        if median == 0 or factor < 1 or not read[1][1]:
             raise SymsilError(
                 f"{name} needs a median above 0, and an error factor (the 95th "
                 "percentile over the median) of 1 or more, with no unit"

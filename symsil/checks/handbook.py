@@ -101,7 +101,7 @@ def _jigar(g: _Group, measure: str) -> Real:
     a = _rausand(g, measure) + ways * repaired**g.m * tau ** (g.m - 1) * g.alike("mrt")
     b = ways * ((1 - g.alike("beta_d")) * dd) ** g.m * tau ** (g.m - 1) * g.alike("mttr")
     b += g.alike("beta_d") * dd * (tau / 2 if g.printed else g.alike("mttr"))
-    return a + b - a * b
+    return a + b - a * min(b, 1)
 
 
 def _pds(g: _Group, measure: str) -> Real:
@@ -236,7 +236,11 @@ def _isa(g: _Group, measure: str) -> Real:
     if measure == "str":
         safe = g.rate("lambda_s", "lambda_su")
         both = safe + g.rate("lambda_dd") * g.trips
-        own = g.n * both if g.k == 1 else {2: 2, 3: 6, 4: 12}[g.n] * safe * both * g.alike("mttr")
+        own = (
+            g.n * both
+            if g.k == 1
+            else {2: 2 * safe, 3: 6 * safe, 4: 12 * both}[g.n] * both * g.alike("mttr")
+        )
         return own + g.alike("beta_s") * both + g.alike("lambda_sys_safe")
     du, dd, tau, beta, beta_d = (
         g.rate("lambda_du"),

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from symsil.cli import formula_commands, method_commands, model_commands  # noqa: F401 (they add the commands)
+from symsil.cli import document_commands, formula_commands, method_commands, model_commands  # noqa: F401 (they add the commands)
 from symsil.cli.app import app
 from symsil.cli.console import say
 from symsil.errors import SymsilError, SymsilWarning

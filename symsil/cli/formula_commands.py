@@ -1,7 +1,6 @@
-"""The commands that give formulas: derive, verify, table and build."""
+"""The commands that give formulas: derive and verify."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,8 +10,6 @@ from symsil.cli import arguments as shared
 from symsil.cli.app import app
 from symsil.cli.arguments import read_format, read_keep, read_pairs
 from symsil.cli.console import deliver, say, warn
-from symsil.documents import build as building
-from symsil.documents.tables import TABLE_FORMATS, named_table
 from symsil.documents.workbook import calculator_workbook
 from symsil.emit.excel import cell_notes
 from symsil.emit.json import formula_json
@@ -135,47 +132,3 @@ def _small_votings(
                     refusal = error
     if refusal and not found:
         raise refusal
-
-
-@app.command()
-def table(
-    name: Annotated[
-        str,
-        typer.Argument(metavar="NAME", help="koon, synchronous, staggered or test-replacement."),
-    ],
-    size: Annotated[int | None, typer.Option(help="The most channels to go up to.")] = None,
-    measure: shared.Measure = None,
-    method: shared.Method = None,
-    format: Annotated[str | None, typer.Option(help=", ".join(TABLE_FORMATS) + ".")] = None,
-    testing: shared.Testing = None,
-    output: shared.Output = None,
-) -> None:
-    """Print the koon formulas, or a test correction factor."""
-    format = read_format(format, output, TABLE_FORMATS)
-    content = named_table(name, size, measure or "pfd", method, read_pairs(None, testing=testing))
-    deliver(TABLE_FORMATS[format](content), output)
-
-
-@app.command()
-def build(
-    check: Annotated[
-        bool, typer.Option("--check", help="Write nothing; fail if a file is out of date.")
-    ] = False,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write.")] = Path(
-        "generated"
-    ),
-) -> None:
-    """Run the scripts in derivations/, and write their verified formulas to generated/."""
-    try:
-        files = building.generate(Path("derivations"), say)
-    except building.Unverified as failure:
-        say(f"nothing was written, as a formula failed verification: {failure}")
-        raise typer.Exit(1) from None
-    changed, stale = (building.outdated if check else building.write)(files, output)
-    for names, due, done in (changed, "out of date", "wrote"), (stale, "left over", "removed"):
-        for name in names:
-            print(f"{due if check else done}: {output / name}")
-    if check and (changed or stale):
-        say("run symsil build to bring them up to date")
-        raise typer.Exit(1)
-    print(f"{len(files)} files in {output} are up to date")

@@ -11,8 +11,9 @@ from symsil.cli import arguments as shared
 from symsil.cli.app import app
 from symsil.cli.arguments import read_format, read_pairs
 from symsil.cli.console import deliver, warn
-from symsil.cli.results import as_json
-from symsil.documents.tables import TABLE_FORMATS, comparison_table
+from symsil.documents.figures import as_json
+from symsil.documents.table_formats import TABLE_FORMATS
+from symsil.documents.tables import comparison_table
 from symsil.emit.text import bullets
 from symsil.question import Question
 
@@ -22,7 +23,7 @@ def compare(
     target: shared.Target,
     values: shared.Values = None,
     measure: shared.Measure = None,
-    format: Annotated[str | None, typer.Option(help="text, markdown, latex or json.")] = None,
+    format: Annotated[str | None, typer.Option(help=", ".join(TABLE_FORMATS) + ".")] = None,
     testing: shared.Testing = None,
     replacement: shared.Replacement = None,
     on_detected: shared.OnDetected = None,
@@ -30,7 +31,7 @@ def compare(
 ) -> None:
     """Show every method that applies, with its ratio to exact and what it leaves out."""
     given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
-    format = read_format(format, output, ["text", "markdown", "latex", "json"])
+    format = read_format(format, output, TABLE_FORMATS)
     comparison = compare_methods(Question.read(target, measure, None), given)
     text = (
         as_json(asdict(comparison))
@@ -41,7 +42,7 @@ def compare(
         f"{name} {why}" for name, why in comparison.not_covered.items() if "the measure" not in why
     ]
     if format == "text" and reasons:
-        text = "\n".join([text, "", "Not shown", *bullets(reasons)])
+        text = "\n".join([str(text), "", "Not shown", *bullets(reasons)])
     deliver(text, output)
     warn(comparison.warnings)
 

@@ -1,5 +1,6 @@
 """The commands that question a model: eval, solve, uncertainty, logic, chain and example."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,9 +13,10 @@ from symsil.cli import arguments as shared
 from symsil.cli.app import app
 from symsil.cli.arguments import read_format, read_goal_options, read_keep, read_pairs
 from symsil.cli.console import deliver, warn
+from symsil.cli.register_output import REGISTER_FORMATS, run_register
 from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS, UNCERTAINTY_FORMATS
 from symsil.emit.chains import CHAIN_FORMATS
-from symsil.errors import choose
+from symsil.errors import SymsilError, choose
 from symsil.model.files import examples
 from symsil.question import Question
 
@@ -23,8 +25,17 @@ TextOrJson = Annotated[str | None, typer.Option(help="text or json.")]
 
 @app.command("eval")
 def evaluate(
-    target: shared.Target,
+    target: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="TARGET", help="A voting such as 2oo3, a model file, or an example."
+        ),
+    ] = None,
     values: shared.Values = None,
+    register: Annotated[
+        Path | None,
+        typer.Option("--input", help="A register in CSV or xlsx, in place of a target."),
+    ] = None,
     measure: shared.Measure = None,
     method: shared.Method = None,
     details: Annotated[
@@ -43,9 +54,21 @@ def evaluate(
 ) -> None:
     """Compute a value, with its SIL band, its breakdown and the defaults used."""
     goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
-    given = read_pairs(
-        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
-    )
+    options = {"testing": testing, "replacement": replacement, "on_detected": on_detected}
+    if register is not None:
+        if details or any(goal.values()) or (target and "=" not in target):
+            raise SymsilError(
+                "--input takes no target, --details or target to meet: leave them out"
+            )
+        pairs = [*filter(None, [target]), *(values or [])]
+        defaults = read_pairs(pairs, measure=measure, method=method, **options)
+        format = read_format(format, output, REGISTER_FORMATS)
+        raise typer.Exit(run_register(register, defaults, format, output))
+    if target is None:
+        raise SymsilError(
+            "there is nothing to evaluate: give a TARGET such as 2oo3, or --input FILE"
+        )
+    given = read_pairs(values, **options, **goal)
     format = read_format(format, output, RESULT_FORMATS)
     analysis = Analysis(Question.read(target, measure, method), given)
     text = RESULT_FORMATS[format](analysis, details)

@@ -1,35 +1,20 @@
 """Results as text, JSON or CSV."""
 
-import csv
-import io
-import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from symsil.analysis import Analysis, Logic, Solution
 from symsil.analysis.sampling import Uncertainty
-from symsil.documents.figures import figure, percent, result_figure, spreadsheet_text
-from symsil.documents.records import analysis_record
+from symsil.documents.figures import as_json, figure, percent, result_figure
+from symsil.documents.records import analysis_record, headline
+from symsil.documents.table_formats import as_csv
 from symsil.emit.printer import decimal
 from symsil.emit.text import as_text, bullets, wrap
 from symsil.errors import SymsilError
-from symsil.evaluation import describe_error
 from symsil.model.measures import MEASURES
 from symsil.model.parameters import PARAMETERS
 from symsil.model.quantities import HOURS_IN_YEAR
-
-
-def as_json(record: Any) -> str:
-    def finite(value: Any) -> Any:
-        """JSON has no infinity."""
-        if isinstance(value, dict):
-            return {key: finite(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return list(map(finite, value))
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    return json.dumps(finite(record), indent=2, allow_nan=False)
 
 
 def result_csv(analysis: Analysis, details: bool) -> str:
@@ -39,54 +24,13 @@ def result_csv(analysis: Analysis, details: bool) -> str:
         one["name"]: one["value"] for one in record.get("subsystems", []) if one["name"] not in row
     }
     row |= {"assumptions": " ".join(analysis.assumptions), "warnings": "; ".join(analysis.warnings)}
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in line]
-        for line in (row.keys(), row.values())
-    )
-    return text.getvalue()
+    return as_csv([row.keys(), row.values()])
 
 
 def columns(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     return ["", *filter(None, [heading]), *lines] if rows else []
-
-
-def _headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    question, value = analysis.evaluation.question, analysis.value
-    measure = question.measure
-    shown = result_figure(value, measure)
-    if measure.name == "mttfs" and math.isfinite(value):
-        shown += f" ({figure(value / HOURS_IN_YEAR)} years)"
-    elif measure.name == "str":
-        shown += f" ({figure(value * HOURS_IN_YEAR)} a year)"
-    yield as_text.symbol(measure.notation), shown
-    if measure.name == "pfd":
-        yield "Risk reduction", figure(record["risk_reduction"])
-    if band := analysis.sil_band:
-        yield "SIL band", f"SIL {band}, by this figure alone"
-    elif measure.sil_ceilings:
-        yield "SIL band", "none (short of SIL 1)" if band == 0 else "none (it is mostly failed)"
-    if measure.name == "pfs" and (level := record["spurious_trip_level"]) is not None:
-        yield "Spurious trip level", f"STL {level}" if level else "none"
-    if (limit := analysis.architectural_sil) is not None:
-        partly = any(element.type is None for element in analysis.elements)
-        text = f"at most SIL {limit}" if limit else "allows no SIL"
-        yield "Architecture", text + ", among the elements that have a type" * partly
-    if (exact := record["exact"]) is not None:
-        comparison = result_figure(exact, measure)
-        if 0 < exact < math.inf:
-            relation = (
-                describe_error(value / exact - 1) if abs(value / exact - 1) > 1e-12 else "equal to"
-            )
-            comparison += f" ({question.method_name} is {relation} it)"
-        yield "Exact", comparison
-    if peak := record.get("peak"):
-        yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
-    if analysis.goal:
-        verdict = f"missed, as {analysis.shortfall}" if analysis.shortfall else "met"
-        yield "Target", f"{analysis.goal.description}: {verdict}"
 
 
 def _breakdown(record: dict[str, Any]) -> list[str]:
@@ -153,7 +97,7 @@ def result_text(analysis: Analysis, details: bool) -> str:
         known = PARAMETERS.get(name.rpartition(".")[2])
         inputs.append([f"{name} = {decimal(number)} {known.kind.unit if known else ''}"])
     lines = [f"{record['target']}: {question.measure.meaning}, by {question.method_name}"]
-    lines += columns("", list(_headline(analysis, record))) + _breakdown(record)
+    lines += columns("", list(headline(analysis, record))) + _breakdown(record)
     lines += columns("Inputs" if analysis.evaluation.posed.case.voting else "Overrides", inputs)
     return "\n".join([*lines, "", "Defaults and assumptions", *bullets(analysis.assumptions)])
 

@@ -1,37 +1,43 @@
 """`symsil build`: run the scripts in derivations/, verify what they derive, and write it out."""
 
 import inspect
+import math
 import re
 import runpy
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from symsil.checks import verify
 from symsil.documents.chapters import MARK, Chapter
 from symsil.documents.files import replace_files
-from symsil.documents.tables import Table
-from symsil.errors import SymsilError
+from symsil.documents.handbook import handbook_files
+from symsil.documents.table_formats import Table
+from symsil.errors import SymsilError, Unverified
 from symsil.formula import Formula
 from symsil.model.chain import Chain
 
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(-[A-Za-z0-9_]+)*")
 
 
-class Unverified(Exception):
-    """A formula failed verification, so nothing is written."""
-
-
 def generate(scripts: Path, progress: Callable[[str], None]) -> dict[str, bytes]:
     """The content of every generated file, by its path within the output folder."""
     files: dict[str, bytes] = {}
+    chapters = []
     for chapter in _chapters(scripts):
         progress(f"{chapter.name}: formulas to verify: {len(chapter.formulas)}")
+        passed = []
         for label, formula in zip(chapter.labels(), chapter.formulas, strict=True):
-            for check in verify(formula).checks:
+            results = verify(formula).checks
+            for check in results:
                 if not check.passed:
                     raise Unverified(f"{chapter.name}, {label}: {check.name}: {check.detail}")
-        for name, text in chapter.files().items():
+            passed.append(
+                ", ".join(c.name for c in results if not c.detail.startswith("does not apply"))
+            )
+        chapters.append(replace(chapter, passed=passed))
+        for name, text in chapters[-1].files().items():
             if name.lower() in map(str.lower, files):
                 raise SymsilError(f"two derivations are named {chapter.name}: rename one")
             files[name] = text.encode()
@@ -40,24 +46,28 @@ def generate(scripts: Path, progress: Callable[[str], None]) -> dict[str, bytes]
             f"no derivations in {str(scripts)!r}: run this in a folder that has derivations/*.py, "
             "with functions that return formulas"
         )
-    return files
+    return files | {name: text.encode() for name, text in handbook_files(chapters).items()}
 
 
-def _chapters(scripts: Path) -> Iterator[Chapter]:
+def _chapters(scripts: Path) -> list[Chapter]:
+    """By their script's PART, and then by its name."""
+    found: list[tuple[float, Chapter]] = []
     for path in sorted(scripts.glob("[!_.]*.py")):
         try:
-            yield from list(_chapters_of(path))
+            found += _chapters_of(path)
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
             lines = [frame.lineno for frame in frames if frame.filename == str(path)]
             place = f"{path}, line {lines[-1]}" if lines else str(path)
             kind = "" if isinstance(error, SymsilError) else f"{type(error).__name__}: "
             raise SymsilError(f"{place}: {kind}{' '.join(str(error).split())}") from error
+    return [chapter for _, chapter in sorted(found, key=lambda pair: pair[0])]
 
 
-def _chapters_of(path: Path) -> Iterator[Chapter]:
+def _chapters_of(path: Path) -> Iterator[tuple[float, Chapter]]:
     # These scripts are the user's own program, and running them is what the command is for.
     namespace = runpy.run_path(str(path), run_name="derivation")
+    part = (namespace["__doc__"] or path.stem).strip().partition("\n")[0].removesuffix(".")
     for name, function in namespace.items():
         public = inspect.isfunction(function) and not name.startswith("_")
         if not public or function.__module__ != "derivation":
@@ -81,7 +91,12 @@ def _chapters_of(path: Path) -> Iterator[Chapter]:
         introduction = " ".join(introduction.split())
         formulas = [item for item in items if isinstance(item, Formula)]
         exhibits = [item for item in items if not isinstance(item, Formula)]
-        yield Chapter(name, path.name, title.removesuffix("."), introduction, formulas, exhibits)
+        yield (
+            float(namespace.get("PART", math.inf)),
+            Chapter(
+                name, path.name, part, title.removesuffix("."), introduction, formulas, exhibits
+            ),
+        )
 
 
 def outdated(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:

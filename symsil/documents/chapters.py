@@ -1,14 +1,17 @@
 """What one function in derivations/ becomes: a LaTeX document, a Markdown page and a module."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from symsil.documents.tables import Table, table_latex, table_markdown
+import sympy as sp
+
+from symsil.documents.table_formats import Table, table_latex, table_markdown
 from symsil.emit import latex, markdown
-from symsil.emit.chains import chain_graphviz, chain_latex, chain_rows
+from symsil.emit.chains import chain_graphviz, chain_latex, chain_parts
 from symsil.emit.latex import equation_rows
-from symsil.emit.outline import outline
+from symsil.emit.outline import Line, outline
 from symsil.emit.python import python_module
 from symsil.emit.rendering import render
 from symsil.emit.routine import Routine
@@ -26,11 +29,15 @@ class Chapter:
 
     name: str
     script: str
+    part: str
+    """The title of its script, which is a part of the handbook."""
     title: str
     introduction: str
     formulas: Sequence[Formula]
     exhibits: Sequence[Table | Chain | str] = ()
     """Tables, chains and paragraphs, which stand before the formulas."""
+    passed: Sequence[str] = ()
+    """For each formula, the checks that it has passed."""
 
     @property
     def header(self) -> str:
@@ -41,25 +48,56 @@ class Chapter:
         traits = [[f.target, f.measure, f.method, *f.options.values()] for f in self.formulas]
         columns = list(zip(*traits, strict=True))
         telling = [0] + [i for i in range(1, len(columns)) if len(set(columns[i])) > 1]
+        # What follows from the method, as its default for on_detected does, sets nothing apart.
+        detected = (
+            3 + list(self.formulas[0].options).index("on_detected")
+            if traits and "on_detected" in self.formulas[0].options
+            else -1
+        )
+        if detected in telling and len(set(zip(columns[2], columns[detected], strict=True))) == len(
+            set(columns[2])
+        ):
+            telling.remove(detected)
         return _numbered([" ".join(row[i] for i in telling) for row in traits])
 
     def assumptions(self) -> list[str]:
-        """Each once; one that does not hold for every formula names those that it holds for."""
-        holders: dict[str, list[str]] = {}
-        for label, formula in zip(self.labels(), self.formulas, strict=True):
+        """Each once. Those that hold for only some of the formulas say for which."""
+        holders: dict[str, dict[int, None]] = {}
+        for number, formula in enumerate(self.formulas):
             for assumption in formula.assumptions:
-                holders.setdefault(assumption, []).append(label)
-        return [
-            text if len(labels) == len(self.formulas) else f"For {', '.join(labels)}: {text}"
-            for text, labels in sorted(holders.items(), key=lambda item: -len(item[1]))
+                holders.setdefault(assumption, {})[number] = None
+        groups: dict[tuple[int, ...], list[str]] = {}
+        for text, numbers in sorted(holders.items(), key=lambda item: -len(item[1])):
+            groups.setdefault(tuple(numbers), []).append(text)
+        common = groups.pop(tuple(range(len(self.formulas))), [])
+        return common + [
+            f"For {self._described(set(some))}: {' '.join(texts)}" for some, texts in groups.items()
         ]
+
+    def _described(self, numbers: set[int]) -> str:
+        """The shortest way to name these formulas: by a trait that they share, or one by one."""
+        traits = [
+            [f.target, f.measure, f.method, f.options.get("testing", "")] for f in self.formulas
+        ]
+        ways = []
+        for column in *zip(*traits, strict=True), self.labels():
+            inside = list(dict.fromkeys(v for n, v in enumerate(column) if n in numbers))
+            outside = list(dict.fromkeys(v for n, v in enumerate(column) if n not in numbers))
+            if set(inside).isdisjoint(outside):
+                ways += [", ".join(inside), f"all but {', '.join(outside)}"]
+        return min(ways, key=len)
 
     def sources(self) -> list[str]:
         return list(dict.fromkeys(formula.source for formula in self.formulas))
 
     def files(self) -> dict[str, str]:
         files = {
-            f"latex/{self.name}.tex": self._latex(),
+            f"latex/{self.name}.tex": render(
+                "chapter.tex.jinja",
+                chapter=self,
+                title=latex.paragraph(self.title),
+                body=self.latex_body,
+            ),
             f"markdown/{self.name}.md": self._markdown(),
         }
         if self.formulas:
@@ -70,30 +108,72 @@ class Chapter:
             files[f"graphviz/{self.name}.gv"] = "\n".join([f"// {self.header}", *graphs, ""])
         return files
 
-    def _latex(self) -> str:
-        bodies = [" \\\\\n".join(equation_rows(outline(formula))) for formula in self.formulas]
-        entries = list(zip(self.labels(), bodies, strict=True))
-        return render(
-            "chapter.tex.jinja",
-            chapter=self,
-            entries=entries,
-            exhibits=list(map(_exhibit_latex, self.exhibits)),
-            escape=latex.escape,
+    @cached_property
+    def _outlines(self) -> list[list[Line]]:
+        return list(map(outline, self.formulas))
+
+    @cached_property
+    def _meanings(self) -> dict[sp.Expr, set[str]]:
+        meanings: dict[sp.Expr, set[str]] = {}
+        for line in (line for lines in self._outlines for line in lines):
+            if line.meaning and line.unit is None:
+                meanings.setdefault(line.left, set()).add(line.meaning)
+        return meanings
+
+    def _glossary(
+        self,
+        lines: Sequence[Line],
+        shared: bool,
+        text: Callable[[str], str],
+        maths: Callable[[str], str],
+    ) -> str:
+        """The symbols that mean the same in all the formulas, or else those that do not."""
+        symbols: dict[str, dict[sp.Expr, None]] = {}
+        for line in lines:
+            known = self._meanings.get(line.left, set())
+            if line.meaning in known and (len(known) == 1) == shared:
+                symbols.setdefault(line.meaning, {})[line.left] = None
+        return "; ".join(
+            f"{', '.join(maths(latex.as_latex(name)) for name in names)}: {text(meaning)}"
+            for meaning, names in symbols.items()
         )
 
-    def _markdown(self) -> str:
-        rows = []
-        for label, formula in zip(self.labels(), self.formulas, strict=True):
-            result, *equations = (
-                markdown.inline(latex.equation(line)) for line in outline(formula)
-            )
-            rows.append((label, result, "<br>".join(equations)))
+    def _page(
+        self,
+        template: str,
+        body: Callable[[Sequence[Line]], str],
+        text: Callable[[str], str],
+        maths: Callable[[str], str],
+        exhibit: Callable[[Table | Chain | str], str],
+    ) -> str:
+        own = [self._glossary(lines, False, text, maths) for lines in self._outlines]
         return render(
-            "chapter.md.jinja",
+            template,
             chapter=self,
-            rows=rows,
-            exhibits=list(map(_exhibit_markdown, self.exhibits)),
-            escape=markdown.escape,
+            entries=list(
+                zip(self.labels(), map(body, self._outlines), own, self.passed, strict=True)
+            ),
+            exhibits=list(map(exhibit, self.exhibits)),
+            notation=self._glossary(
+                [line for lines in self._outlines for line in lines], True, text, maths
+            ),
+            text=text,
+        )
+
+    @cached_property
+    def latex_body(self) -> str:
+        def body(lines: Sequence[Line]) -> str:
+            return latex.flowing(equation_rows(lines), "where")
+
+        return self._page("section.tex.jinja", body, latex.paragraph, "${}$".format, _exhibit_latex)
+
+    def _markdown(self) -> str:
+        return self._page(
+            "chapter.md.jinja",
+            markdown.display,
+            markdown.escape,
+            markdown.inline,
+            _exhibit_markdown,
         )
 
     def _python(self) -> str:
@@ -108,10 +188,16 @@ class Chapter:
 
 def _exhibit_latex(exhibit: Table | Chain | str) -> str:
     if isinstance(exhibit, Chain):
-        return "\\begin{align*}\n" + " \\\\\n".join(chain_rows(exhibit.process)) + "\n\\end{align*}"
+        legend, equations = chain_parts(exhibit.process)
+        states = latex.paragraph(
+            f"The states are {'; '.join(line.rstrip('.') for line in legend)}.".replace(
+                "; A test", ". A test"
+            )
+        )
+        return f"{states}\n{latex.flowing(equations, '')}"
     if isinstance(exhibit, Table):
-        return f"{latex.escape(exhibit.caption)}\n\n{table_latex(exhibit)}"
-    return latex.escape(exhibit)
+        return table_latex(exhibit, paged=True)
+    return latex.paragraph(exhibit)
 
 
 def _exhibit_markdown(exhibit: Table | Chain | str) -> str:

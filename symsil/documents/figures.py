@@ -1,6 +1,8 @@
 """Numbers as a reader wants them."""
 
+import json
 import math
+from typing import Any
 
 from symsil.model.measures import Measure
 
@@ -34,3 +36,15 @@ def percent(share: float) -> str:
 def spreadsheet_text(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text
+
+
+def as_json(record: Any) -> str:
+    def finite(value: Any) -> Any:
+        """JSON has no infinity."""
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(finite, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(finite(record), indent=2, allow_nan=False)

@@ -1,13 +1,17 @@
 """An analysis as plain data, from which every format is printed."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 from symsil.analysis import Analysis
+from symsil.documents.figures import figure, result_figure
+from symsil.emit.text import as_text
 from symsil.errors import SymsilError
+from symsil.evaluation import describe_error
 from symsil.model.measures import spurious_trip_level
+from symsil.model.quantities import HOURS_IN_YEAR
 from symsil.model.structure import Structure
 
 _CUT_SETS_SHOWN = 10
@@ -60,3 +64,39 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
         except SymsilError as error:
             omitted.setdefault(str(error), name.replace("_", " "))
     return record | {"omitted": [f"No {name}, as {reason}." for reason, name in omitted.items()]}
+
+
+def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    question, value = analysis.evaluation.question, analysis.value
+    measure = question.measure
+    shown = result_figure(value, measure)
+    if measure.name == "mttfs" and math.isfinite(value):
+        shown += f" ({figure(value / HOURS_IN_YEAR)} years)"
+    elif measure.name == "str":
+        shown += f" ({figure(value * HOURS_IN_YEAR)} a year)"
+    yield as_text.symbol(measure.notation), shown
+    if measure.name == "pfd":
+        yield "Risk reduction", figure(record["risk_reduction"])
+    if band := analysis.sil_band:
+        yield "SIL band", f"SIL {band}, by this figure alone"
+    elif measure.sil_ceilings:
+        yield "SIL band", "none (short of SIL 1)" if band == 0 else "none (it is mostly failed)"
+    if measure.name == "pfs" and (level := record["spurious_trip_level"]) is not None:
+        yield "Spurious trip level", f"STL {level}" if level else "none"
+    if (limit := analysis.architectural_sil) is not None:
+        partly = any(element.type is None for element in analysis.elements)
+        text = f"at most SIL {limit}" if limit else "allows no SIL"
+        yield "Architecture", text + ", among the elements that have a type" * partly
+    if (exact := record["exact"]) is not None:
+        comparison = result_figure(exact, measure)
+        if 0 < exact < math.inf:
+            relation = (
+                describe_error(value / exact - 1) if abs(value / exact - 1) > 1e-12 else "equal to"
+            )
+            comparison += f" ({question.method_name} is {relation} it)"
+        yield "Exact", comparison
+    if peak := record.get("peak"):
+        yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
+    if analysis.goal:
+        verdict = f"missed, as {analysis.shortfall}" if analysis.shortfall else "met"
+        yield "Target", f"{analysis.goal.description}: {verdict}"

@@ -1,36 +1,25 @@
-"""Tables of formulas and correction factors, as text, Markdown or LaTeX."""
+"""Tables of formulas, correction factors and methods."""
 
-import textwrap
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+import re
+from collections.abc import Callable, Mapping
 
 import sympy as sp
 
 from symsil import factors
 from symsil.analysis.comparison import Comparison
-from symsil.documents.figures import figure
-from symsil.driver import derive_quietly
-from symsil.emit import latex, markdown
-from symsil.emit.latex import as_latex
-from symsil.emit.text import WIDTH, as_text, wrap
-from symsil.errors import SymsilError, choose
+from symsil.documents.sweeps import sweep
+from symsil.documents.table_formats import Cell, Table
+from symsil.driver import derive_quietly, raise_warnings
+from symsil.errors import SymsilError, choose, quote
+from symsil.methods import METHODS
+from symsil.model.files import examples
 from symsil.model.measures import BASIC, MEASURES
+from symsil.model.parameters import OPTIONS
+from symsil.model.targets import Target
 from symsil.model.voting import Voting
+from symsil.question import Question
 
 MAX_SIZE = 20
-
-Cell: TypeAlias = sp.Expr | str | float
-"""Mathematics, plain text, or a number."""
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table that a derivation script can return. Cells are text, numbers or expressions."""
-
-    caption: str
-    header: Sequence[Cell]
-    rows: Sequence[Sequence[Cell]]
 
 
 def koon_table(size: int, measure: str, method: str | None, options: Mapping[str, object]) -> Table:
@@ -142,44 +131,45 @@ def named_table(
     return build(size or default)
 
 
-def _cells(
-    table: Table, text: Callable[[str], str], maths: Callable[[sp.Expr], str]
-) -> list[list[str]]:
-    def shown(cell: Cell) -> str:
-        if isinstance(cell, sp.Expr):
-            return maths(cell)
-        return text(figure(cell) if isinstance(cell, float) else str(cell))
-
-    return [list(map(shown, row)) for row in (table.header, *table.rows)]
-
-
-def table_text(table: Table) -> str:
-    header, *rows = _cells(table, str, as_text)
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    prose = all(isinstance(row[-1], str) for row in table.rows)
-    if prose:
-        widths[-1] = min(widths[-1], max(40, WIDTH - sum(width + 3 for width in widths[:-1])))
-    lines = []
-    for *lead, last in (header, ["─" * width for width in widths], *rows):
-        for part in textwrap.wrap(last, widths[-1]) if len(last) > widths[-1] else [last]:
-            lines.append("   ".join(map(str.ljust, [*lead, part], widths)).rstrip())
-            lead = [""] * len(lead)
-    return "\n".join([*wrap(table.caption, ""), "", *lines])
-
-
-def table_markdown(table: Table) -> str:
-    header, *rows = _cells(table, markdown.escape, lambda cell: markdown.inline(as_latex(cell)))
-    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    return "\n".join([markdown.escape(table.caption), "", *lines])
+def any_table(
+    name: object,
+    over: Mapping[str, object] | None,
+    size: int | None,
+    measure: str | None,
+    method: str | None,
+    given: Mapping[str, object],
+) -> tuple[Table, tuple[str, ...]]:
+    """A sweep, or else a named table; with its warnings."""
+    if over and size is not None:
+        raise SymsilError("a sweep has no size: leave it out")
+    if over:
+        return sweep(Question.read(name, measure, method), over, given)
+    if not isinstance(name, str) or re.match(r"\d|.*\.", name) or name in examples():
+        raise SymsilError(
+            "a table of a model needs values to run over: give --over tau=1y,2y,5y, say"
+        )
+    if stray := given.keys() - OPTIONS.keys():
+        raise SymsilError(f"a table of formulas takes no values: leave out {quote(min(stray))}")
+    found = named_table(name, size, measure or "pfd", method, given)
+    return found, tuple(
+        filter(None, [METHODS[choose("method", method or "exact", METHODS)].warning])
+    )
 
 
-def table_latex(table: Table) -> str:
-    """A tabular; it needs the packages amsmath and booktabs."""
-    cells = _cells(table, latex.escape, lambda cell: rf"$\displaystyle {as_latex(cell)}$")
-    header, *rows = (" & ".join(row) + r" \\" for row in cells)
-    lines = [f"% {' '.join(table.caption.split())}", rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}"]
-    lines += [r"\toprule", header, r"\midrule", " \\addlinespace\n".join(rows)]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+def table(
+    name: Target,
+    measure: str | None = None,
+    method: str | None = None,
+    *,
+    over: Mapping[str, object] | None = None,
+    size: int | None = None,
+    **settings: object,
+) -> Table:
+    """A named table of formulas, or a target's numbers `over` one or two parameters.
 
-
-TABLE_FORMATS = {"text": table_text, "markdown": table_markdown, "latex": table_latex}
+    >>> table("1oo1", lambda_du=1e-6, over={"tau": [1000, 4000]}).rows
+    [[1000.0, 0.0005, 3], [4000.0, 0.002, 2]]
+    """
+    found, doubts = any_table(name, over, size, measure, method, settings)
+    raise_warnings(doubts)
+    return found

@@ -87,7 +87,8 @@ def c_source(routine: Routine) -> str:
         "isinf",
     }
     if isinstance(routine.name, str) and (
-        _MACRO.fullmatch(routine.name) or re.match("(str|mem)[a-z]", routine.name)
+        _MACRO.fullmatch(routine.name)
+        or re.match("(str|mem|is)[a-z]|signbit|fpclassify", routine.name)
     ):
         taken.add(routine.name)
 

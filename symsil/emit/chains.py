@@ -2,12 +2,11 @@
 
 import sympy as sp
 
-from symsil.emit.latex import aligned, as_latex, equation_rows, prose_rows
+from symsil.emit.latex import PAGE_WIDTH, aligned, as_latex, equation_rows, prose_rows
 from symsil.emit.outline import Line
 from symsil.emit.text import as_text, equation_lines
+from symsil.emit.typesetting import width
 from symsil.formula import Process
-
-_MAX_MATRIX_WIDTH = 90
 
 
 def _probability(state: int) -> sp.Expr:
@@ -63,19 +62,19 @@ def chain_text(process: Process, name: str) -> str:
 
 
 def chain_latex(process: Process, name: str) -> str:
-    return aligned(chain_rows(process))
+    legend, rows = chain_parts(process)
+    return aligned([*(row for line in legend for row in prose_rows(line)), *rows])
 
 
-def chain_rows(process: Process) -> list[str]:
+def chain_parts(process: Process) -> tuple[list[str], list[str]]:
+    """The legend as text, and the equations as rows of LaTeX."""
     size = len(process.states)
     cells = [[process.rates.get((i, j), sp.S.Zero) for j in range(size)] for i in range(size)]
     for state in range(size):
         cells[state][state] = -sp.Symbol(f"S_{state}")
-    rows = [row for line in _legend(process) for row in prose_rows(line)]
-    if (
-        sum(max(len(as_text(cell)) for cell in column) + 3 for column in zip(*cells, strict=True))
-        <= _MAX_MATRIX_WIDTH
-    ):
+    rows = []
+    columns = zip(*cells, strict=True)
+    if sum(max(width(as_latex(cell)) for cell in one) + 10 for one in columns) <= PAGE_WIDTH - 90:
         body = r" \\ ".join(" & ".join(map(as_latex, row)) for row in cells)
         rows.append(rf"Q &= \left(\begin{{array}}{{{'c' * size}}} {body} \end{{array}}\right)")
     else:
@@ -86,12 +85,13 @@ def chain_rows(process: Process) -> list[str]:
             *(rate * _probability(i) for (i, j), rate in process.rates.items() if j == state)
         )
         outflow = sp.Symbol(f"S_{state}") * _probability(state) * int(_leaving(process, state) != 0)
-        first, *rest = equation_rows([Line(sp.S.Zero, inflow - outflow)])
+        # The number only holds the place of the derivative, which is as wide.
+        first, *rest = equation_rows([Line(sp.Integer(10**4), inflow - outflow)])
         rows += [
-            rf"\frac{{\mathrm{{d}}P_{{{state}}}}}{{\mathrm{{d}}t}} {first.removeprefix('0 ')}",
+            rf"\frac{{\mathrm{{d}}P_{{{state}}}}}{{\mathrm{{d}}t}} {first.partition(' ')[2]}",
             *rest,
         ]
-    return rows
+    return _legend(process), rows
 
 
 def _quoted(text: str) -> str:

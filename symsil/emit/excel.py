@@ -56,7 +56,13 @@ class _Cells(Listing):
         return self._names[op]
 
     def number(self, value: float) -> str:
-        return repr(value).removesuffix(".0").upper() if math.isfinite(value) else "NA()"
+        return (
+            repr(value).removesuffix(".0").upper()
+            if math.isfinite(value)
+            else "(1/0)"
+            if value > 0
+            else "NA()"
+        )
 
     def joined(self, left: str, operator: str, right: str) -> str:
         return f"{left}{operator}{right}"
@@ -99,8 +105,8 @@ def _lowered(routine: Routine) -> Lowered:
     tape = Lowered(routine)
     if tape.has_chains:
         raise SymsilError(
-            "Excel cannot express the matrix exponential of this chain: use the method "
-            "markov-steady or exact, or the format python, c or javascript"
+            "Excel cannot express the matrix exponential of this chain: use the format python, "
+            "c or javascript"
         )
     return tape
 
@@ -215,7 +221,7 @@ class Book:
         if any(time.kind != "number" for time in integral.times):
             raise SymsilError(
                 "Excel cannot express a mean over a calendar whose intervals vary apart: give "
-                "them values and leave them out of --keep, or use the method simplified"
+                "them values and leave them out of --keep, or use the format python"
             )
         series = [
             [n, *(op.value for op in (delay, *one))]

@@ -3,31 +3,29 @@
 import re
 import textwrap
 from collections.abc import Sequence
+from itertools import groupby
 
 import sympy as sp
 
+from symsil.emit.latex_text import escape
 from symsil.emit.notation import GREEK, spelling
 from symsil.emit.outline import Line, outline
 from symsil.emit.printer import Printer, decimal
-from symsil.emit.text import as_text
+from symsil.emit.typesetting import width
 from symsil.formula import Formula
 
-_ROW_WIDTH = 72
-"""In characters of the same terms as plain text, which is a fair measure of their width."""
-
-_ESCAPES = {char: "\\" + char for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
+PAGE_WIDTH = 450
+"""In points: A4 with margins of 25 mm."""
+_PROSE_WIDTH = 66
+_LONG_WORD = re.compile(r"\S{24,}")
 
 
-def escape(text: str) -> str:
-    """Text that stays text in LaTeX."""
-    return "".join(_ESCAPES.get(char, char) for char in text)
+def paragraph(text: str) -> str:
+    """Escaped, and with places to break a long name."""
+    pieces = _LONG_WORD.sub(
+        lambda word: "\0".join(re.findall(r"[^_]{1,12}_?|_", word[0])), text.replace("\0", " ")
+    )
+    return r"\allowbreak{}".join(map(escape, pieces.split("\0")))
 
 
 class LatexPrinter(Printer):
@@ -113,21 +111,85 @@ def equation(line: Line, sign: str = "=") -> str:
     return f"{as_latex(line.left)} {sign} {right}" + r"\quad\text{(a whole number)}" * line.whole
 
 
+def _pieces(expr: sp.Expr, room: float) -> list[str]:
+    """The terms of a sum; one that is too wide by itself is opened up further."""
+    pieces = []
+    for term, text in zip(as_latex.ordered(expr), as_latex.terms(expr), strict=True):
+        if width(text) <= room:
+            pieces.append(text)
+            continue
+        above, below = as_latex.parts(term)
+        opened = _factors(above, room) or ["1"]
+        if below:
+            divisor = _factors(below, room)
+            first, *rest = _enclosed(divisor) if len(below) > 1 else divisor
+            opened += [rf"\big/ {first}", *rest]
+        pieces += [f"{text[0] * (text[0] in '+-')} {opened[0]}".strip(), *opened[1:]]
+    return pieces
+
+
+def _enclosed(pieces: list[str], before: str = "", after: str = "") -> list[str]:
+    """Brackets of a fixed size, as a pair that grows cannot span rows."""
+    pieces = [rf"{before}\Bigl({pieces[0]}", *pieces[1:]]
+    return [*pieces[:-1], rf"{pieces[-1]}\Bigr){after}"]
+
+
+def _factors(factors: list[sp.Expr], room: float) -> list[str]:
+    pieces: list[str] = []
+    for factor in factors:
+        text, inner = as_latex.product([factor]), room - 30
+        if width(text) <= inner or factor.is_Atom:
+            opened = [text]
+        elif factor.is_Add:
+            opened = _enclosed(_pieces(factor, inner))
+        elif factor.is_Pow:
+            opened = _enclosed(
+                _pieces(factor.base, inner), after=f"^{{{_InExponent()(factor.exp)}}}"
+            )
+        elif isinstance(factor, sp.Sum):
+            index, first, last = map(as_latex, factor.limits[0])
+            opened = _enclosed(
+                _pieces(factor.function, inner), rf"\sum_{{{index}={first}}}^{{{last}}} "
+            )
+        elif isinstance(factor, sp.exp | sp.Min | sp.Max):
+            arguments = [_pieces(argument, inner) for argument in factor.args]
+            listed = [
+                p + "," * (p is a[-1] and a is not arguments[-1]) for a in arguments for p in a
+            ]
+            opened = _enclosed(listed, f"\\{type(factor).__name__.lower()}")
+        else:
+            opened = [text]
+        pieces += [r"\times " * bool(pieces) + opened[0], *opened[1:]]
+    return pieces
+
+
+def broken(expr: sp.Expr, room: float) -> list[str]:
+    """An expression in rows of at most this many points."""
+    rows, used = [""], 0.0
+    for piece in _pieces(sp.S(expr), room):
+        if rows[-1] and used + width(piece) > room:
+            rows, used = [*rows, ""], 0
+        # Within a row, a product needs no sign.
+        piece = (
+            piece.replace(r"\times ", r"\,", 1)
+            if rows[-1] and piece.startswith(r"\times")
+            else piece
+        )
+        rows[-1] = f"{rows[-1]} {piece}".strip()
+        used += width(piece)
+    return rows
+
+
 def equation_rows(lines: Sequence[Line]) -> list[str]:
-    """Rows for an `aligned` or `align*` environment; long sums go on over further rows."""
+    """Rows for an `aligned` or `align*` environment; what is too long goes on over further rows."""
     rows = []
+    room = PAGE_WIDTH - 55 - max((width(as_latex(line.left)) for line in lines), default=0)
     for line in lines:
         if line.unit is not None or line.whole:
             rows.append(equation(line, "&="))
             continue
-        rows.append(f"{as_latex(line.left)} &=")
-        width = 0
-        for term, plain in zip(as_latex.terms(line.right), as_text.terms(line.right), strict=True):
-            if width and width + len(plain) > _ROW_WIDTH:
-                rows.append(r"&\quad")
-                width = 0
-            rows[-1] += f" {term}"
-            width += len(plain) + 1
+        first, *rest = broken(line.right, max(room, 150))
+        rows += [f"{as_latex(line.left)} &= {first}", *(rf"&\quad {row}" for row in rest)]
     return rows
 
 
@@ -138,6 +200,36 @@ def _value(number: sp.Expr, unit: str) -> str:
 
 def aligned(rows: Sequence[str]) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+
+
+def display(rows: Sequence[str]) -> str:
+    """For a document. TeX holds a whole environment in memory, so a long one is cut."""
+    parts, current = list[list[str]](), list[str]()
+    for row in rows:
+        if len(current) >= 150 and not row.startswith("&"):
+            parts, current = [*parts, current], []
+        current.append(row)
+    return "\n".join(
+        "\\begin{align*}\n" + " \\\\\n".join(part) + "\n\\end{align*}" for part in [*parts, current]
+    )
+
+
+def flowing(rows: Sequence[str], lead: str) -> str:
+    """As a book has it: the first equation displayed, and the others running on after `lead`."""
+    equations: list[list[str]] = []
+    for row in rows:
+        equations += [] if row.startswith("&") else [[]]
+        equations[-1].append(row)
+    parts = []
+    for tall, run in groupby(equations[1:], lambda rows: len(rows) > 1):
+        if tall:
+            parts.append(display([row for one in run for row in one]))
+        else:
+            inline = [rf"\mbox{{$\displaystyle {one[0].replace('&=', '=', 1)}$}}" for one in run]
+            parts.append(
+                "\\begin{definitions}\n" + ",\\gap\n".join(inline) + "\n\\end{definitions}"
+            )
+    return "\n".join([display(equations[0]), *[lead] * bool(parts), *parts])
 
 
 def formula_latex(formula: Formula, steps: bool = False) -> str:
@@ -156,7 +248,7 @@ def formula_latex(formula: Formula, steps: bool = False) -> str:
 
 def prose_rows(text: str) -> list[str]:
     rows = []
-    for number, row in enumerate(textwrap.wrap(text, _ROW_WIDTH - 6, break_on_hyphens=False)):
+    for number, row in enumerate(textwrap.wrap(text, _PROSE_WIDTH, break_on_hyphens=False)):
         # MathJax shows \_ inside \text as it stands, so the underscore is set as mathematics.
         pieces = r"\_".join(rf"\text{{{escape(piece)}}}" for piece in row.split("_"))
         rows.append("&" + r"\quad" * (number > 0) + pieces)

@@ -39,16 +39,9 @@ class Printer(ABC):
     def bracket(self, text: str) -> str:
         return f"({text})"
 
-    def integer(self, value: int) -> str:
-        return str(value)
-
     def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
         divisor = self.product(below)
         return f"{self.product(above)}/{self.bracket(divisor) if len(below) > 1 else divisor}"
-
-    def shared_power(self, rate: int, time: int) -> int:
-        """How much of these exponents to write as one power of (rate·time)."""
-        return rate if rate == time else 0
 
     def __call__(self, expr: sp.Expr) -> str:
         return " ".join(self.terms(expr))
@@ -75,6 +68,11 @@ class Printer(ABC):
     def _unsigned(self, term: sp.Expr) -> str:
         if term is sp.oo:
             return self.infinity
+        above, below = self.parts(term)
+        return self.fraction(above, below) if below else self.product(above)
+
+    def parts(self, term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        """A product's factors above and below the line, in order and without its sign."""
         number, factors = _coefficient(term)
         above, below = [], []
         for factor in factors:
@@ -83,15 +81,14 @@ class Printer(ABC):
                 below.append(base**-exponent)
             else:
                 above.append(factor)
-        above, below = self._arranged(abs(number.p), above), self._arranged(number.q, below)
-        return self.fraction(above, below) if below else self.product(above)
+        return self._arranged(abs(number.p), above), self._arranged(number.q, below)
 
     def _arranged(self, number: int, factors: list[sp.Expr]) -> list[sp.Expr]:
         factors = sorted(factors, key=_factor_key)
         powers = dict(factor.as_base_exp() for factor in factors)
         rate, time = next(filter(is_rate, powers), None), next(filter(is_time, powers), None)
         if rate is not None and time is not None and (powers[rate] * powers[time]).is_Integer:
-            common = self.shared_power(int(powers[rate]), int(powers[time]))
+            common = int(powers[rate]) if powers[rate] == powers[time] else 0
             if common > 1:
                 pair = sp.Pow(sp.Mul(rate, time), common, evaluate=False)
                 rest = [base ** (powers[base] - common) for base in (rate, time)]
@@ -101,7 +98,7 @@ class Printer(ABC):
 
     def _factor(self, factor: sp.Expr) -> str:
         if factor.is_Integer:
-            return self.integer(int(factor))
+            return str(factor)
         if factor.is_Symbol:
             return self.symbol(factor.name)
         if isinstance(factor, AppliedUndef) and factor.func not in (CycleMean, AtTime, UnitMean):

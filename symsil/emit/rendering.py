@@ -1,27 +1,46 @@
-"""The Jinja2 templates. Each caller escapes its text for the target before it gets here."""
+"""The Jinja2 templates. Callers escape their text for the target; HTML is escaped here."""
 
 from functools import cache
+from pathlib import Path
+from typing import Any
 
 import jinja2
+from jinja2.sandbox import SandboxedEnvironment
+
+_LAYOUT: dict[str, Any] = {
+    "undefined": jinja2.StrictUndefined,
+    "trim_blocks": True,
+    "lstrip_blocks": True,
+    "keep_trailing_newline": True,
+}
+# LaTeX and code are full of braces, so their templates use delimiters that none of them do.
+_DELIMITERS: dict[str, Any] = {
+    "block_start_string": "<%",
+    "block_end_string": "%>",
+    "variable_start_string": "<<",
+    "variable_end_string": ">>",
+    "comment_start_string": "<#",
+    "comment_end_string": "#>",
+}
 
 
 @cache
 def _environment() -> jinja2.Environment:
-    # LaTeX is full of braces, so the templates use delimiters that none of the targets do.
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader("symsil.emit"),
-        undefined=jinja2.StrictUndefined,
-        block_start_string="<%",
-        block_end_string="%>",
-        variable_start_string="<<",
-        variable_end_string=">>",
-        comment_start_string="<#",
-        comment_end_string="#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    return jinja2.Environment(loader=jinja2.PackageLoader("symsil.emit"), **_LAYOUT, **_DELIMITERS)
 
 
 def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
+
+
+def render_document(template: str, folder: Path | None, **values: object) -> str:
+    """A template in the folder goes before ours, which it can extend as `symsil/NAME`."""
+    ours = jinja2.PackageLoader("symsil.emit")
+    theirs = [jinja2.FileSystemLoader(folder, encoding="utf-8-sig")] if folder else []
+    loader = jinja2.ChoiceLoader([*theirs, ours, jinja2.PrefixLoader({"symsil": ours})])
+    style = {"autoescape": True} if ".html" in template else _DELIMITERS
+    return (
+        SandboxedEnvironment(loader=loader, **_LAYOUT, **style)
+        .get_template(template)
+        .render(**values)
+    )

@@ -27,6 +27,11 @@ def outer_names(average: TimeAverage) -> list[sp.Expr]:
     return sorted(inner - average.steps.keys() - average.ages.keys(), key=lambda name: name.name)
 
 
+def _always_holds(condition: Condition) -> bool:
+    ratio = condition.right / condition.left
+    return condition.relation == "at most" and bool(ratio.is_Rational and ratio >= 1)
+
+
 @dataclass
 class Routine:
     name: str
@@ -62,11 +67,9 @@ class Routine:
         self._averages = {mean: one for one in self.program.averages for mean in one.means}
         self.conditions = [
             condition
-            for condition in dict.fromkeys(interface.conditions)
+            for condition in dict.fromkeys((*interface.conditions, *self.program.conditions))
             if not names_in(condition.left, condition.right) <= interface.constants.keys()
-            and not (
-                condition.relation == "at most" and (condition.right / condition.left).is_Rational
-            )
+            and not _always_holds(condition)
         ]
         sides = [side for one in self.conditions for side in (one.left, one.right)]
         self._mentioned = self._closure([self.program.expr, *sides])

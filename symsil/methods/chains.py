@@ -76,6 +76,7 @@ SIMPLIFIED = Method(
     name="simplified",
     source="Derived from the chain's generator, as its leading terms in the failure rates.",
     derive=_leading,
+    leaves_out="terms of higher order",
     assumptions=_leading_assumptions,
     measures=tuple(name for name in OF_CHAINS if name not in ("transient", "laplace")),
     safe_as_written=True,

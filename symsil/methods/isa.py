@@ -19,11 +19,12 @@ def _trips(group: HandbookGroup) -> Parts:
     given = inputs_of(group)
     safe = given["lambda_s"] + given["lambda_su"]
     tripping = safe + given["lambda_dd"] * int(option(group, "on_detected") == "trip")
-    # For 2oo4 the table has a cube, which is no rate; this is the pattern of its 2oo2 and 2oo3.
+    # For 2oo4 the table has a cube, which is no rate; the square is one.
+    first = tripping if group.n == 4 else safe
     own = (
         group.n * tripping
         if group.k == 1
-        else 2 * comb(group.n, 2) * safe * tripping * given["mttr"]
+        else 2 * comb(group.n, 2) * first * tripping * given["mttr"]
     )
     return own, given["beta_s"] * tripping + given.get("lambda_sys_safe", 0)
 

@@ -30,7 +30,9 @@ def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
     )
     hidden = ledger.define("PFD_DU", hidden, "undetected failures", of=key)
     detected = ledger.define("PFD_DD", detected, "detected failures", of=key)
-    return hidden * (1 - detected) + detected, sp.S.Zero
+    # The source has no max, and turns negative once both terms pass 1.
+    rest = sp.Max(0, 1 - detected, evaluate=False) if detected != 0 else 1
+    return hidden * rest + detected, sp.S.Zero
 
 
 def _objection(group: HandbookGroup, measure: str) -> str | None:

@@ -81,7 +81,8 @@ class Method:
     def program(self, case: Case, system: System) -> Program:
         ledger = self.ledger(case, system, for_code=True)
         expr = self.formula(case, system, ledger)
-        return Program(ledger.definitions, expr, tuple(ledger.averages))
+        added = ledger.conditions[len(system.conditions) :]
+        return Program(ledger.definitions, expr, tuple(ledger.averages), tuple(added))
 
 
 def extras_of(case: Case) -> set[str]:

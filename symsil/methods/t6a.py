@@ -95,6 +95,8 @@ def _objection(group: HandbookGroup, measure: str) -> str | None:
 
 def _notes(case: Case) -> list[str]:
     lines = ["With staggered tests, a fault found in one channel makes all channels be tested."]
+    if any("tau" not in part.inputs for part in case.parts):
+        lines.append("A part with no undetected failures is not replaced, unless mttr_r is given.")
     if any("mission_time" in part.inputs for part in case.parts):
         lines.append(
             "beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out."

@@ -84,13 +84,13 @@ _OTHER_NAMES = {
     "mission_time": "mt t2",
     "pst_coverage": "pstc",
 }
-_USUAL_NAMES = {other: name for name, others in _OTHER_NAMES.items() for other in others.split()}
-_USUAL_NAMES |= {name.replace("_", ""): name for name in (*PARAMETERS, *OPTIONS)}
+USUAL_NAMES = {other: name for name, others in _OTHER_NAMES.items() for other in others.split()}
+USUAL_NAMES |= {name.replace("_", ""): name for name in (*PARAMETERS, *OPTIONS)}
 
 
 def usual_name(text: str) -> str | None:
     """The setting that people mean by Lambda DU, TI or MTTR."""
-    return _USUAL_NAMES.get("".join(filter(str.isalnum, text.lower())))
+    return USUAL_NAMES.get("".join(filter(str.isalnum, text.lower())))
 
 
 def parameter_named(name: object) -> Parameter:

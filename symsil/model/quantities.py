@@ -91,7 +91,7 @@ def read_value(parameter: Parameter, raw: object) -> tuple[Value, bool]:
     bare = True
     if isinstance(raw, str):
         value, bare = _read_text(parameter, raw)
-    elif isinstance(raw, numbers.Real | Decimal) and not isinstance(raw, bool):
+    elif isinstance(raw, numbers.Real | Decimal) and not isinstance(raw, bool | np.timedelta64):
         value = _read_number(parameter, raw)
     else:
         value, bare = _read_array(parameter, raw)

@@ -172,6 +172,11 @@ class Rules:
             self.used |= self.betas
         if hidden:
             self._find_tests(hidden, inputs)
+        # Tests and replacements cost their time even where there is nothing to find.
+        for cost, interval in ("test_duration", "tau"), ("mttr_r", "mission_time"):
+            if self.given.get(cost, 0) != 0 and not (hidden or measure.spurious):
+                self._require("tau", f"with {cost}")
+                self._require(interval, f"with {cost}")
         self.used |= {FOLLOWS[name] for name in (self.used & FOLLOWS.keys()) - self.given.keys()}
 
     def _find_tests(self, hidden: str, inputs: Mapping[str, sp.Expr]) -> None:

@@ -52,3 +52,8 @@ def test_the_expression_is_never_run(run, tmp_path):
     status, _, err = run("check", f"open('{tmp_path}/x', 'w')", "--as", "1oo2")
     assert (status, list(tmp_path.iterdir())) == (2, [])
     assert "Traceback" not in err
+
+
+@pytest.mark.parametrize("given", [{"lambda_dd": 1e-4}, {"mttr": 72}])
+def test_a_given_value_takes_effect(given):
+    assert not symsil.check("lambda_du*tau/2", "1oo1", lambda_du=1e-7, tau=730, **given)

@@ -50,6 +50,7 @@ def test_the_seed_decides(run):
         ({"beta": "normal(1%, 2%)"}, "distribution"),
         ({"beta": "lognormal(2%, 0.5)"}, "error factor"),
         ({"beta": "triangular(1%, 2%)"}, "likeliest"),
+        ({"mttr": "triangular(1, 2, 3 days)"}, "only some bounds"),
         ({"beta": 0.1}, "no parameter is uncertain"),
         ({"beta": "uniform(0, 1)", "samples": 10**9}, "limits"),
     ],

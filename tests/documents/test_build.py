@@ -70,7 +70,7 @@ def test_only_generated_files_are_ever_removed(run, script):
     script.write_text(SCRIPT.replace("pair", "couple"))
     assert run("build")[0] == 0
     assert {os.path.basename(name) for name in snapshot(script)} == {
-        *("couple.tex", "couple.md", "couple.py", "notes.md")
+        *("couple.tex", "couple.md", "couple.py", "notes.md", "handbook.tex", "handbook.md")
     }
 
 

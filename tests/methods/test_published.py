@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from support import BARE, RATE, ROOT, SMALL, TAU, close
@@ -262,3 +263,38 @@ def test_the_subsystems_add_up(method):
 def test_jigar_needs_its_interval():
     with pytest.raises(symsil.SymsilError, match="detected failures alone"):
         symsil.evaluate("1oo2", method="jigar", lambda_du=0, lambda_dd=1e-6, tau=8760, mttr=8)
+
+
+def test_a_test_costs_its_time_with_nothing_to_find():
+    assert symsil.evaluate("1oo1", "csu", lambda_du=0, tau=8760, test_duration=8) == close(8 / 8760)
+
+
+def test_jigar_is_never_negative():
+    assert (
+        symsil.evaluate(
+            "2oo3", method="jigar", lambda_du=1e-4, lambda_dd=9e-4, tau="5y", beta=0, mttr=24
+        )
+        > 1
+    )
+
+
+def test_the_isa_rate_of_2oo4_is_the_square():
+    assert symsil.evaluate(
+        "2oo4", "str", "isa", lambda_s=1e-7, lambda_dd=1e-5, beta=0, mttr=8
+    ) == close(12 * 1.01e-5**2 * 8)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"method": "weibull", "shape": 2, "interval_number": 2.5}, "whole number"),
+        (
+            {"ptc": 0, "mission_time": "10y", "pst_coverage": 0.6, "pst_interval": 730},
+            "exceeds ptc",
+        ),
+        ({"mttr": np.timedelta64(2, "Y")}, "cannot read mttr"),
+    ],
+)
+def test_evaluate_holds_to_every_condition(given, message):
+    with pytest.raises(symsil.SymsilError, match=message):
+        symsil.evaluate("1oo1", lambda_du=1e-6, tau=8760, **given)

@@ -1,0 +1,268 @@
+"""A register: one voted group in each row, computed a kind at a time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from math import fsum, inf
+from pathlib import Path
+
+import numpy as np
+
+from symsil.documents.columns import (
+    Column,
+    decimal_marks,
+    header_score,
+    read_cell,
+    read_header,
+    unit_size,
+)
+from symsil.documents.sheets import Sheet, read_sheet
+from symsil.errors import SymsilError, choose, quote
+from symsil.evaluation import MOSTLY_FAILED, assess
+from symsil.methods import METHODS
+from symsil.model.case import is_structural
+from symsil.model.measures import BASIC, MEASURES, OF_METHODS, WITH_DEMANDS
+from symsil.model.parameters import OPTIONS, PARAMETERS
+from symsil.model.quantities import read_settings
+from symsil.model.voting import read_voting
+from symsil.question import Question
+
+_WORDS = {**OPTIONS, "method": tuple(METHODS), "measure": BASIC + OF_METHODS + WITH_DEMANDS}
+_AT_ONCE = 20_000
+Progress = Callable[[float], None]
+"""Takes the share of the work that is done."""
+
+
+@dataclass(slots=True)
+class Entry:
+    """One row. It has a value or errors, never both."""
+
+    row: int
+    cells: list[str]
+    words: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)
+    value: float | None = None
+    exact: float | None = None
+    sil_band: int | None = None
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    errors: tuple[str, ...] = ()
+    total: "Total | None" = None
+
+
+@dataclass(frozen=True)
+class Total:
+    function: str
+    measure: str
+    groups: int
+    value: float | None
+    sil_band: int | None
+    note: str
+
+
+@dataclass(frozen=True)
+class Register:
+    columns: list[Column]
+    entries: list[Entry]
+    totals: list[Total]
+    warnings: tuple[str, ...]
+
+
+def evaluate_register(path: Path, defaults: Mapping[str, str], progress: Progress) -> Register:
+    """`defaults` hold where a column is missing or a cell is empty."""
+    words = {name: _word(name, raw) for name, raw in defaults.items() if name in _WORDS}
+    settings = read_settings({name: raw for name, raw in defaults.items() if name not in _WORDS})
+    numbers = {name: float(value) for name, value in settings.values.items()}
+    sheet = read_sheet(path, header_score)
+    try:
+        columns, sheet = _with_units(read_header(sheet.header), sheet)
+    except SymsilError as error:
+        raise SymsilError(f"{path}: {error}") from None
+    entries, doubts = [], [*settings.warnings, *sheet.warnings]
+    places = [place for place, column in enumerate(columns) if column.name in PARAMETERS]
+    marks = decimal_marks({cells[p] for _, cells in sheet.rows for p in places if p < len(cells)})
+    marks = marks or frozenset("." * sheet.decimal_point)
+    for count, (number, cells) in enumerate(sheet.rows):
+        if len(cells) <= len(columns) and not any(
+            c for c, column in zip(cells, columns, strict=False) if column.name
+        ):
+            doubts.append(f"row {number} has no voting and no values, so it is left out")
+        elif cells != sheet.header:
+            entries.append(_read(Entry(number, cells, dict(words), dict(numbers)), columns, marks))
+        if not count % 1000:
+            progress(count / len(sheet.rows) / 2)
+    if not entries:
+        raise SymsilError(f"{path} has no rows below its header: add one for each voted group")
+    kinds = defaultdict(list)
+    for entry in entries:
+        if not entry.errors:
+            kinds[frozenset(entry.words.items()), frozenset(entry.numbers)].append(entry)
+    done = 0
+    for members in kinds.values():
+        for start in range(0, len(members), _AT_ONCE):
+            _compute(part := members[start : start + _AT_ONCE], columns)
+            done += len(part)
+            progress(0.5 + done / len(entries) / 2)
+    return Register(columns, entries, list(_totals(entries, columns)), tuple(doubts))
+
+
+def _with_units(columns: list[Column], sheet: Sheet) -> tuple[list[Column], Sheet]:
+    """Units may have a row of their own, below the header."""
+    pairs = list(zip(columns, sheet.rows[0][1] if sheet.rows else [], strict=False))
+    units = {c.name: cell for c, cell in pairs if c.name in PARAMETERS and cell.strip("[]()- ")}
+    if not units or any(c.name == "voting" and any(map(str.isdigit, cell)) for c, cell in pairs):
+        return columns, sheet
+    sizes = {name: unit_size(name, unit) for name, unit in units.items()}
+    if not any(sizes.values()):
+        return columns, sheet
+    for column in columns:
+        if column.name in sizes and (
+            not sizes[column.name] or column.scale not in (None, sizes[column.name])
+        ):
+            raise SymsilError(
+                f"{quote(units[column.name])} is not the unit of "
+                f"column {quote(column.title)}: correct it"
+            )
+    return [replace(c, scale=sizes.get(c.name or "", c.scale)) for c in columns], replace(
+        sheet, rows=sheet.rows[1:]
+    )
+
+
+@lru_cache(maxsize=1024)
+def _word(name: str, text: str) -> str:
+    if name == "voting":
+        return str(read_voting(text))
+    joined = "".join(filter(str.isalnum, text.lower()))
+    spellings = {"".join(filter(str.isalnum, word)): word for word in _WORDS[name]} | {
+        "pfdavg": "pfd"
+    }
+    return choose(name, spellings.get(joined, text), _WORDS[name])
+
+
+def _read(entry: Entry, columns: Sequence[Column], marks: frozenset[str]) -> Entry:
+    if len(entry.cells) > len(columns):
+        cause = (
+            "it has more cells than the header: look for a decimal comma, or a column with no name"
+        )
+        entry.errors = (f"row {entry.row}, column {len(columns) + 1}: {cause}",)
+        return entry
+    entry.cells += [""] * (len(columns) - len(entry.cells))
+    for column, cell in zip(columns, entry.cells, strict=True):
+        name = column.name
+        if name is None or name == "function" or (not cell and name != "voting"):
+            continue
+        try:
+            if name in PARAMETERS:
+                entry.numbers[name], doubt = read_cell(name, column.scale, cell, marks)
+                entry.warnings += (doubt,) if doubt else ()
+            else:
+                entry.words[name] = _word(name, cell)
+        except SymsilError as error:
+            entry.numbers.pop(name, None)
+            entry.errors += (f"row {entry.row}, column {quote(column.title)}: {error}",)
+    return entry
+
+
+def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
+    """A set of rows that is refused is split, until only the bad ones are."""
+    options = dict(entries[0].words)
+    question = Question.read(
+        options.pop("voting"), options.pop("measure", None), options.pop("method", None)
+    )
+    arrays = {
+        name: np.array([entry.numbers[name] for entry in entries]) for name in entries[0].numbers
+    }
+    posed = None
+    try:
+        posed = question.for_numbers(options | arrays)
+        found = assess(question, options | arrays)
+    except SymsilError as error:
+        parts = defaultdict(list)
+        for entry in entries:
+            parts[
+                tuple(is_structural(n, entry.numbers[n]) and 1 + entry.numbers[n] for n in arrays)
+            ].append(entry)
+        halves = (
+            [entries[: len(entries) // 2], entries[len(entries) // 2 :]]
+            if posed and len(entries) > 1
+            else []
+        )
+        for part in parts.values() if len(parts) > 1 else halves:
+            _compute(part, columns)
+        if len(parts) == 1 and not halves:
+            _refuse(entries, columns, str(error))
+        return
+    # Slips of the unit were judged cell by cell.
+    general = tuple(
+        doubt for doubt in found.general_warnings if doubt not in read_settings(arrays).warnings
+    )
+    values = np.broadcast_to(found.value, len(entries)).tolist()
+    exact = np.broadcast_to(np.array(found.exact), len(entries)).tolist()
+    labels = {"measure": question.measure.name, "method": question.method_name}
+    for entry, value, best, doubts in zip(
+        entries, values, exact, found.each_warning(len(entries)), strict=True
+    ):
+        entry.value, entry.exact, entry.assumptions = value, best, found.assumptions
+        entry.warnings += general + doubts
+        entry.words |= labels
+        if not (MOSTLY_FAILED in doubts and question.method_name == "exact"):
+            entry.sil_band = question.measure.sil_band(value)
+
+
+def _refuse(entries: Sequence[Entry], columns: Sequence[Column], cause: str) -> None:
+    """The column is the first one that the message names."""
+    words = cause.replace(":", " ").replace(",", " ").replace("=", " ").split()
+    titles = {column.name: column.title for column in columns}
+    name = next(
+        ("method" if w in METHODS else w for w in words if w in PARAMETERS or w in METHODS),
+        "voting",
+    )
+    for entry in entries:
+        entry.errors = (f"row {entry.row}, column {quote(titles.get(name, name))}: {cause}",)
+
+
+def _totals(entries: Sequence[Entry], columns: Sequence[Column]) -> Iterator[Total]:
+    """The groups of a function are in series. A total that would miss one is withheld."""
+    place = next((n for n, column in enumerate(columns) if column.name == "function"), None)
+    if place is None:
+        return
+    functions, broken = defaultdict(list), set()
+    for entry in entries:
+        if entry.errors:
+            # In a row with too many cells, any of them may be the function.
+            suspects = entry.cells if len(entry.cells) > len(columns) else [entry.cells[place]]
+            broken |= {"".join(cell.casefold().split()) for cell in suspects}
+        if name := "".join(entry.cells[place].casefold().split()):
+            functions[name].append(entry)
+        else:
+            entry.warnings += ("it names no function, so it counts in no total",)
+    for name, members in functions.items():
+        measures = defaultdict(list)
+        for entry in members:
+            measures[entry.words.get("measure", "pfd")].append(entry)
+        for measure, groups in measures.items():
+            values, note = [entry.value or 0 for entry in groups], ""
+            total: float | None = fsum(values)
+            if name in broken:
+                total, note = None, "incomplete: it has a bad row"
+            elif len(groups) < max(map(len, measures.values())) or (
+                len(measures) > 1 and not _alike(measures)
+            ):
+                total, note = None, f"incomplete: not all its groups have a row for {measure}"
+            elif measure == "mttfs":
+                total = 1 / rate if (rate := fsum(1 / value for value in values)) else inf
+            elif measure == "mdt":
+                total, note = None, "down times do not add up"
+            banded = total is not None and all(entry.sil_band is not None for entry in groups)
+            band = MEASURES[measure].sil_band(total or 0) if banded else None
+            yield (one := Total(members[0].cells[place], measure, len(groups), total, band, note))
+            for entry in groups:
+                entry.total = one
+
+
+def _alike(measures: Mapping[str, Sequence[Entry]]) -> bool:
+    """Whether each measure's rows are of the same votings."""
+    return (
+        len({tuple(sorted(e.words["voting"] for e in groups)) for groups in measures.values()}) == 1
+    )

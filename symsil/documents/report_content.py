@@ -1,0 +1,234 @@
+"""What a report says, in blocks that each format sets in its own way."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from symsil import checks
+from symsil.analysis import Analysis
+from symsil.analysis.comparison import compare_methods
+from symsil.analysis.findings import split_goal
+from symsil.documents.diagrams import block_diagram, state_diagram
+from symsil.documents.drawing import Drawing
+from symsil.documents.figures import percent
+from symsil.documents.records import analysis_record, headline
+from symsil.documents.report_plots import over_interval, over_time
+from symsil.documents.table_formats import Cell, Given, Table
+from symsil.documents.tables import comparison_table
+from symsil.driver import formula_of
+from symsil.emit.calculator import Calculator
+from symsil.emit.outline import Line, outline
+from symsil.emit.routine import Routine
+from symsil.errors import SymsilError, Unverified
+from symsil.formula import Formula, Process
+from symsil.model.case import is_structural
+from symsil.model.parameters import CALENDAR
+from symsil.question import Question
+
+_MAX_EFFORT, _MAX_CUT_SETS = 5000, 20
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[str, ...]
+    alarming: bool = False
+
+
+@dataclass(frozen=True)
+class Equations:
+    lines: list[Line]
+
+
+Block = str | Table | Drawing | Bullets | Equations
+
+
+class Report:
+    def __init__(self, question: Question, settings: Mapping[str, object]) -> None:
+        self.question, self.given = question, split_goal(question, settings)[1]
+        self.analysis = Analysis(question, settings)
+        self.record = analysis_record(self.analysis, details=False)
+        self.formula = self._formula()
+        self.title = self.formula.target
+        self.subtitle = (
+            f"{question.measure.meaning.capitalize()}, by the method {question.method_name}"
+        )
+        parts: dict[str, Callable[[], Iterator[Block]]] = {
+            "Result": self._result,
+            "Model and inputs": self._inputs,
+            "Plots": self._plots,
+            "Contributions": self._contributions,
+            "Comparison of methods": self._comparison,
+            "Formula": self._equations,
+            "Derivation": self._derivation,
+            "Verification": self._verification,
+        }
+        self.sections = {title: list(part()) for title, part in parts.items()}
+
+    def _formula(self) -> Formula:
+        """With as many inputs as symbols as still gives the result."""
+        posed, choices = self.analysis.evaluation.posed, list[list[str] | None]([None])
+        if posed.case.voting:
+            plain = [
+                name for name, value in posed.shown.items() if not is_structural(name, float(value))
+            ]
+            choices = [list(posed.shown), plain, [name for name in plain if name not in CALENDAR]]
+        refusal: SymsilError = Unverified(
+            "the formula and the evaluation disagree, so nothing is written"
+        )
+        for keep in choices:
+            try:
+                formula = formula_of(
+                    self.question.for_formula(self.given, keep)[0], self.question.method
+                )
+                with warnings.catch_warnings(action="ignore"):
+                    value = float(Calculator(Routine.of(formula))())
+            except SymsilError as error:
+                refusal = error
+                continue
+            if math.isclose(value, self.analysis.value, rel_tol=1e-8):
+                return formula
+        raise refusal
+
+    def _result(self) -> Iterator[Block]:
+        rows = [
+            [sp.Symbol(self.question.measure.notation) if not n else name, text]
+            for n, (name, text) in enumerate(headline(self.analysis, self.record))
+        ]
+        if self.analysis.goal is None and self.question.measure.sil_ceilings:
+            rows.append(["Target", "none is given"])
+        yield Table("", ["", ""], rows)
+        if self.analysis.warnings:
+            yield Bullets(
+                tuple(f"Warning: {doubt}." for doubt in self.analysis.warnings), alarming=True
+            )
+
+    def _inputs(self) -> Iterator[Block]:
+        model, interface = self.formula.model, self.formula.interface
+        diagram = state_diagram(model) if isinstance(model, Process) else block_diagram(model)
+        yield diagram or "The model is too large for a diagram on one page."
+        if isinstance(model, Process):
+            moves = [
+                [f"{i}: {model.states[i]}", f"{j}: {model.states[j]}", rate]
+                for (i, j), rate in model.rates.items()
+            ]
+            yield Table("Transitions.", ["from", "to", "rate"], moves)
+        rows: list[list[Cell]] = []
+        values = {sp.Symbol(one.name): one.default for one in interface.arguments}
+        for name, value in {**values, **interface.constants}.items():
+            parameter = interface.catalog[name.name]
+            shown = "" if value is None else Given(value) if value.is_number else value
+            rows.append([name, shown, parameter.kind.unit, parameter.meaning])
+        yield Table("Inputs.", ["symbol", "value", "unit", "meaning"], rows)
+        yield "Defaults and assumptions:"
+        yield Bullets(self.analysis.assumptions)
+
+    def _plots(self) -> Iterator[Block]:
+        for name, draw in (
+            ("PFD(t)", over_time),
+            ("PFDavg against the test interval", over_interval),
+        ):
+            try:
+                yield draw(self.analysis, self.given)
+            except SymsilError as error:
+                yield f"There is no plot of {name}: {error}."
+
+    def _contributions(self) -> Iterator[Block]:
+        analysis = self.analysis
+        try:
+            if not analysis.is_chain:
+                of = {"mdt": " of pfd", "mttfs": " of str", "pfs": " of str"}.get(
+                    self.question.measure.name, ""
+                )
+                if len(analysis.subsystems) > 1:
+                    rows = [
+                        [one.name, one.value, percent(one.share)] for one in analysis.subsystems
+                    ]
+                    yield Table(f"Subsystems{of}.", ["subsystem", "value", "share"], rows)
+                sets, by = (
+                    analysis.cut_sets[:_MAX_CUT_SETS],
+                    "fta" if self.question.method_name == "fta" else "simplified",
+                )
+                rows = [
+                    [
+                        ", ".join(one.members),
+                        one.value,
+                        percent(one.share),
+                        f"{one.correction_factor:.4g}",
+                    ]
+                    for one in sets
+                ]
+                count = len(analysis.cut_sets)
+                which = f"the {len(sets)} largest of {count}" if len(sets) < count else "all"
+                caption = f"Minimal cut sets{of}, by {by}: {which}."
+                yield Table(caption, ["members", "value", "share", "correction factor"], rows)
+            if elements := self.record.get("elements"):
+                rows = [
+                    [
+                        e["name"],
+                        e["type"] or "-",
+                        f"{math.floor(e['sff'] * 1000 + 1e-9) / 10} %",
+                        e["hft"],
+                        {None: "-", 0: "not allowed"}.get(e["sil_limit"], f"SIL {e['sil_limit']}"),
+                    ]
+                    for e in elements
+                ]
+                yield Table(
+                    "Architectural limits.", ["element", "type", "SFF", "HFT", "at most"], rows
+                )
+            moves = analysis.sensitivity[:10]
+            rows = [[one.parameter, Given(one.value), f"{one.elasticity:+.3g} %"] for one in moves]
+            yield Table(
+                f"The inputs that matter most, by {analysis.sensitivity_method}.",
+                ["input", "value", "effect of +1 %"],
+                rows,
+            )
+        except SymsilError as error:
+            yield f"There is no {'further ' * (not analysis.is_chain)}breakdown: {error}."
+
+    def _comparison(self) -> Iterator[Block]:
+        # The other methods get the choices that this one made by default.
+        own = self.question.method.defaults(self.question.measure)
+        comparison = compare_methods(
+            self.question, {**(own if self.formula.is_voting else {}), **self.given}
+        )
+        yield replace(
+            comparison_table(comparison),
+            caption="Each method that applies, with its ratio to exact.",
+        )
+
+    def _equations(self) -> Iterator[Block]:
+        lines = outline(self.formula)
+        yield Equations([line for line in lines if line.unit is None])
+        meanings = [
+            [line.left, line.meaning] for line in lines if line.meaning and line.unit is None
+        ]
+        if meanings:
+            yield Table("Notation.", ["symbol", "meaning"], meanings)
+
+    def _derivation(self) -> Iterator[Block]:
+        for number, step in enumerate(self.formula.steps, 1):
+            yield f"{number}. {step}"
+            if step.equations:
+                yield Equations([Line(*equation) for equation in step.equations])
+        yield f"Source: {self.formula.source}"
+
+    def _verification(self) -> Iterator[Block]:
+        if checks.effort(self.formula) > _MAX_EFFORT:
+            yield Bullets(
+                (
+                    "This formula is NOT verified here, as that takes "
+                    "long at its size: run symsil verify.",
+                ),
+                True,
+            )
+            return
+        verification = checks.verify(self.formula)
+        if not verification:
+            raise Unverified(
+                f"the formula failed verification, so nothing is written:\n{verification}"
+            )
+        rows = [[check.name, "passed", check.detail] for check in verification.checks]
+        yield Table("The checks of this formula.", ["check", "result", "evidence"], rows)
