@@ -64,8 +64,14 @@ def birnbaum_importance(posed: Posed) -> dict[str, float]:
 
 def sensitivities(formula: Formula) -> list[Sensitivity]:
     """Differentiate each definition, and apply the chain rule from the result down."""
+    known = dict(formula.interface.constants)
+    for argument in formula.interface.arguments:
+        if argument.default is not None:
+            known[sp.Symbol(argument.name)] = argument.default.xreplace(known)
     point = {
-        a.name: Fraction(a.default) for a in formula.interface.arguments if a.default is not None
+        a.name: Fraction(known[sp.Symbol(a.name)])
+        for a in formula.interface.arguments
+        if a.default is not None
     }
     walk = Walk(formula, point, 60 + digits_lost(formula, point))
     adjoint: dict[sp.Expr, Real] = defaultdict(int)

@@ -163,7 +163,7 @@ class Chapter:
     @cached_property
     def latex_body(self) -> str:
         def body(lines: Sequence[Line]) -> str:
-            return latex.flowing(equation_rows(lines), "where")
+            return latex.flowing([row for line in lines for row in equation_rows([line])], "where")
 
         return self._page("section.tex.jinja", body, latex.paragraph, "${}$".format, _exhibit_latex)
 

@@ -223,7 +223,7 @@ def flowing(rows: Sequence[str], lead: str) -> str:
     parts = []
     for tall, run in groupby(equations[1:], lambda rows: len(rows) > 1):
         if tall:
-            parts.append(display([row for one in run for row in one]))
+            parts += map(display, run)
         else:
             inline = [rf"\mbox{{$\displaystyle {one[0].replace('&=', '=', 1)}$}}" for one in run]
             parts.append(

@@ -5,7 +5,12 @@ import json
 import pytest
 from support import close
 
-CLEAN = "tag,function,voting,lambda_du,tau,beta\nPT,A,2oo3,3.5e-7,8760,0.025\nXV,A,1oo1,6e-7,4380,\nLT,B,1oo2,4.5e-7,17520,0.1\n"
+CLEAN = (
+    "tag,function,voting,lambda_du,tau,beta\n"
+    "PT,A,2oo3,3.5e-7,8760,0.025\n"
+    "XV,A,1oo1,6e-7,4380,\n"
+    "LT,B,1oo2,4.5e-7,17520,0.1\n"
+)
 EXPECTED = [
     (0.975 * 3.5e-7 * 8760) ** 2 + 0.025 * 3.5e-7 * 4380,
     6e-7 * 2190,
@@ -96,7 +101,13 @@ def test_bad_rows_are_all_reported_and_spoil_their_total(register):
 
 
 def test_one_refused_row_among_alike_ones(register):
-    text = "voting,lambda_du,lambda_dd,tau,ptc,mission_time\n1oo1,1e-6,0,1000,0.5,4000\n1oo1,1e-6,1e-6,1000,0.5,4000\n1oo1,1e-6,0,5000,0.5,4000\n1oo1,2e-6,0,1000,0.5,4000\n"
+    text = (
+        "voting,lambda_du,lambda_dd,tau,ptc,mission_time\n"
+        "1oo1,1e-6,0,1000,0.5,4000\n"
+        "1oo1,1e-6,1e-6,1000,0.5,4000\n"
+        "1oo1,1e-6,0,5000,0.5,4000\n"
+        "1oo1,2e-6,0,1000,0.5,4000\n"
+    )
     _, rows, err = register(text)
     assert values(rows) == [close(1.25e-3), None, None, close(2.5e-3)]
     assert "mttr is required" in err
