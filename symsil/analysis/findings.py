@@ -96,7 +96,13 @@ class Analysis:
             question = self._question.but(method=method)
             if isinstance(question.subject, Voting) and method in ("exact", "simplified"):
                 question = replace(question, subject=self._structure)
-            formula = formula_of(question.for_formula(self._given, None)[0], question.method)
+            shown = self.evaluation.posed.shown
+            keep = (
+                [n for n in shown if shown[n] != 0]
+                if isinstance(question.subject, Voting)
+                else None
+            )
+            formula = formula_of(question.for_formula(self._given, keep)[0], question.method)
             try:
                 if not has_integral(formula) and not any(
                     v.is_Matrix for v in formula.definitions.values()

@@ -11,8 +11,9 @@ from rich.progress import Progress
 
 from symsil.cli.console import deliver, say, warn
 from symsil.documents.figures import result_figure
-from symsil.documents.registers import Entry, Register, evaluate_register
+from symsil.documents.registers import Register, evaluate_register
 from symsil.documents.table_formats import Table, as_csv, table_text
+from symsil.documents.totals import Entry
 from symsil.documents.workbook import table_workbook
 from symsil.emit.text import bullets
 from symsil.errors import SymsilError
@@ -129,6 +130,11 @@ def _text(register: Register) -> str:
         blocks.append(
             table_text(Table("Functions, each as its independent groups in series.", header, rows))
         )
+    read = [f"{_printable(c.title)} as {c.name}" for c in register.columns if c.name]
+    passed = ", ".join(_printable(c.title) for c in register.columns if not c.name) or "none"
+    blocks.append(
+        "\n".join(["Columns", *bullets([f"Read: {', '.join(read)}.", f"Not read: {passed}."])])
+    )
     count = sum(not entry.errors for entry in register.entries)
     notes = _by_message(register, lambda entry: entry.assumptions)
     lines = [

@@ -11,20 +11,25 @@ from functools import lru_cache
 from symsil.documents.sheets import Stored
 from symsil.errors import SymsilError, quote
 from symsil.model.parameters import PARAMETERS, SHARE, USUAL_NAMES
-from symsil.model.quantities import check_range, read_value, unit_slip
+from symsil.model.quantities import check_range, is_quantity, read_value, unit_slip
 
 _OWN = {
     "voting": "voting vote architecture arch moon koon votingarchitecture votinglogic votingmoon",
-    "function": "function sif safetyfunction sifid sifname sifno siftag safetyinstrumentedfunction",
+    "function": (
+        "function sif safetyfunction sifid sifname sifno sifnumber "
+        "sifref siftag safetyinstrumentedfunction"
+    ),
     "method": "method",
     "measure": "measure",
     "testing": "teststrategy testpolicy",
-    "lambda_du": "dangerousundetected durate dufailurerate",
-    "lambda_dd": "dangerousdetected ddrate ddfailurerate",
-    "beta": "commoncause commoncausefactor ccffactor",
-    "mttr": "meantimetorepair meantimetorestore meantimetorestoration",
+    "lambda_du": "dangerousundetected durate dufailurerate failureratedu faildangerousundetected",
+    "lambda_dd": "dangerousdetected ddrate ddfailurerate failureratedd faildangerousdetected",
+    "beta": "commoncause commoncausefactor ccffactor ccfbeta",
+    "mttr": "meantimetorepair meantimetorestore meantimetorestoration restorationtime",
     "mrt": "meanrepairtime",
-    "mission_time": "lifetime",
+    "mission_time": "lifetime overhaulinterval",
+    "ptc": "ptcoverage testcoverage prooftesteffectiveness",
+    "tau": "testperiod prooftestperiod",
     "pst_interval": "tpst partialstrokeinterval",
 }
 _SPELLINGS = str.maketrans(
@@ -33,6 +38,10 @@ _SPELLINGS = str.maketrans(
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _TRAILING = re.compile(
     r"(.+?)(?:[\s_,]+in[\s_]+|\s*/\s*(?=[a-z%])|[\s_,]+|(?=%))((?:per[\s_]|1?/)?[a-z%]+)"
+)
+_FIELD_WORDS = re.compile(
+    r"test|repair|restor|cover|life|overhaul|mission|interval|stroke|fail|rate\b|beta|lambda|ccf"
+    r"|mtt|mtb|mdt|mrt|\b(et|lt)\b"
 )
 _NO_UNIT = ("", "-", "fraction", "0-1", "0..1")
 _MARKED = re.compile(r"([+-]?\d[\d.,' ]*\d|[+-]?[.,]\d+)(.*)", re.DOTALL)
@@ -94,7 +103,7 @@ def unit_size(name: str, unit: str) -> Fraction | None:
     unit = re.sub(r"^(?:in |failures? ?|f(?=/))", "", unit)
     unit = re.sub(r"10\^(-?\d)|10(-\d)", lambda m: f"1e{m[1] or m[2]}", unit)
     unit = re.sub(r"([a-z]{1,5})\^?-1$", r"/\1", unit)
-    factor = re.fullmatch(r"[x×*]? ?(1e-?\d{1,2})(.*)", unit)
+    factor = re.fullmatch(r"[x×*]? ?(1e-\d{1,2})(.*)", unit)
     for text in [factor[1] + factor[2]] if factor else [f"1 {unit}"]:
         try:
             value, bare = read_value(
@@ -138,13 +147,35 @@ def _resembles(title: str) -> str | None:
     if re.match(r"\?\w{0,2}\b|\?$|\? ", text):
         return "a Greek letter that was lost in saving"
     near = [other for other in _NAMES if abs(len(other) - len(key)) <= 2 and len(other) > 2]
-    found = difflib.get_close_matches(key, near, 1, 0.8) or [
+    found = difflib.get_close_matches(key, near, 1, 0.82) or [
         o for o in near if sorted(o) == sorted(key)
     ]
     if found:
-        return _NAMES[found[0]]
+        return _NAMES[found[0]] if len(key) < 10 else "a parameter"
     start = re.match(r"lamb?da|beta|(mttr|mrt|ptc|dc|ti|tau)\b", text.replace("_", " "))
     return "a parameter" if start else None
+
+
+def may_matter(column: Column, cells: Iterable[str]) -> bool:
+    """Whether a column that passes through has numbers, and a unit or a word of the field."""
+    title = _plain(column.title)
+    if (
+        column.name
+        or title.startswith("#")
+        or re.search(r"date|last|next|due|target|pfd|pfh", title)
+    ):
+        return False
+    unit = match[2] if (match := _BRACKETED.fullmatch(title)) else ""
+    telling = (
+        not title
+        or _FIELD_WORDS.search(title)
+        or any(unit_size(name, unit) for name in ("tau", "beta", "lambda_du"))
+    )
+    return any(
+        is_quantity(cell) and cell[0].isdigit() and (telling or (cell[-1] == "%"))
+        for cell in cells
+        if cell
+    )
 
 
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:

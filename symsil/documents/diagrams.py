@@ -1,9 +1,9 @@
 """The block diagram of a structure, and the state diagram of a chain."""
 
-import cmath
-import math
 import textwrap
 from functools import cache
+
+import numpy as np
 
 from symsil.documents.drawing import BLUE, INK, Drawing
 from symsil.emit.text import as_text
@@ -121,12 +121,15 @@ def state_diagram(process: Process) -> Drawing | None:
     if count > MAX_STATES:
         return None
     caption = "State diagram. Failed states are shaded, and the moves of a test are dashed."
-    drawing = Drawing(caption, 446, min(440, 110 + 26 * count))
-    turns = [cmath.exp(2j * math.pi * n / count) for n in range(count)]
-    places = [
-        complex(223 - 185 * t.real, drawing.height / 2 - (drawing.height / 2 - 22) * t.imag)
-        for t in turns
-    ]
+    drawing = Drawing(caption, 446, min(590, 110 + 26 * count))
+    turns = np.exp(2j * np.pi * np.linspace(0, 1, 721))
+    ellipse = (
+        223 - 185 * turns.real + 1j * (drawing.height / 2 - (drawing.height / 2 - 22) * turns.imag)
+    )
+    # Equally far apart, as measured in the boxes' own width and height.
+    steps = np.diff(ellipse)
+    lengths = np.cumsum(np.maximum(abs(steps.real) / _BOX, abs(steps.imag) / (1.5 * _HIGH)))
+    places = ellipse[np.searchsorted(lengths, lengths[-1] * np.arange(count) / count)].tolist()
     moves = {(i, j): None for _, targets in process.tests for i, j in enumerate(targets) if i != j}
     arrows = [(*pair, as_text(rate), False) for pair, rate in process.rates.items()]
     arrows += [(*pair, "", True) for pair in moves]

@@ -1,10 +1,9 @@
 """A register: one voted group in each row, computed a kind at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from math import fsum, inf
 from pathlib import Path
 
 import numpy as np
@@ -13,16 +12,18 @@ from symsil.documents.columns import (
     Column,
     decimal_marks,
     header_score,
+    may_matter,
     read_cell,
     read_header,
     unit_size,
 )
 from symsil.documents.sheets import Sheet, read_sheet
+from symsil.documents.totals import Entry, Total, totals
 from symsil.errors import SymsilError, choose, quote
 from symsil.evaluation import MOSTLY_FAILED, assess
 from symsil.methods import METHODS
 from symsil.model.case import is_structural
-from symsil.model.measures import BASIC, MEASURES, OF_METHODS, WITH_DEMANDS
+from symsil.model.measures import BASIC, OF_METHODS, WITH_DEMANDS
 from symsil.model.parameters import OPTIONS, PARAMETERS
 from symsil.model.quantities import read_settings
 from symsil.model.voting import read_voting
@@ -32,33 +33,6 @@ _WORDS = {**OPTIONS, "method": tuple(METHODS), "measure": BASIC + OF_METHODS + W
 _AT_ONCE = 20_000
 Progress = Callable[[float], None]
 """Takes the share of the work that is done."""
-
-
-@dataclass(slots=True)
-class Entry:
-    """One row. It has a value or errors, never both."""
-
-    row: int
-    cells: list[str]
-    words: dict[str, str] = field(default_factory=dict)
-    numbers: dict[str, float] = field(default_factory=dict)
-    value: float | None = None
-    exact: float | None = None
-    sil_band: int | None = None
-    assumptions: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    errors: tuple[str, ...] = ()
-    total: "Total | None" = None
-
-
-@dataclass(frozen=True)
-class Total:
-    function: str
-    measure: str
-    groups: int
-    value: float | None
-    sil_band: int | None
-    note: str
 
 
 @dataclass(frozen=True)
@@ -80,6 +54,15 @@ def evaluate_register(path: Path, defaults: Mapping[str, str], progress: Progres
     except SymsilError as error:
         raise SymsilError(f"{path}: {error}") from None
     entries, doubts = [], [*settings.warnings, *sheet.warnings]
+    for place, column in enumerate(columns):
+        if may_matter(
+            column, (cells[place] for _, cells in sheet.rows[:1000] if place < len(cells))
+        ):
+            doubts.append(
+                f"column {quote(column.title or place + 1)} is NOT "
+                "read, though it may hold a parameter: "
+                "give it that parameter's name, or put # before its name"
+            )
     places = [place for place, column in enumerate(columns) if column.name in PARAMETERS]
     marks = decimal_marks({cells[p] for _, cells in sheet.rows for p in places if p < len(cells)})
     marks = marks or frozenset("." * sheet.decimal_point)
@@ -90,6 +73,10 @@ def evaluate_register(path: Path, defaults: Mapping[str, str], progress: Progres
             doubts.append(f"row {number} has no voting and no values, so it is left out")
         elif cells != sheet.header:
             entries.append(_read(Entry(number, cells, dict(words), dict(numbers)), columns, marks))
+            if entries[-1].errors and header_score(cells):
+                raise SymsilError(
+                    f"{path}: row {number} is a second, different header: keep one table in a file"
+                )
         if not count % 1000:
             progress(count / len(sheet.rows) / 2)
     if not entries:
@@ -104,17 +91,20 @@ def evaluate_register(path: Path, defaults: Mapping[str, str], progress: Progres
             _compute(part := members[start : start + _AT_ONCE], columns)
             done += len(part)
             progress(0.5 + done / len(entries) / 2)
-    return Register(columns, entries, list(_totals(entries, columns)), tuple(doubts))
+    return Register(columns, entries, list(totals(entries, columns)), tuple(doubts))
 
 
 def _with_units(columns: list[Column], sheet: Sheet) -> tuple[list[Column], Sheet]:
     """Units may have a row of their own, below the header."""
-    pairs = list(zip(columns, sheet.rows[0][1] if sheet.rows else [], strict=False))
+    below = zip(columns, sheet.rows[0][1] if sheet.rows else [], strict=False)
+    pairs = [(column, cell) for column, cell in below if cell != column.title]
     units = {c.name: cell for c, cell in pairs if c.name in PARAMETERS and cell.strip("[]()- ")}
-    if not units or any(c.name == "voting" and any(map(str.isdigit, cell)) for c, cell in pairs):
+    if not any(cell for c, cell in pairs if c.name in PARAMETERS) or any(
+        c.name == "voting" and any(map(str.isdigit, cell)) for c, cell in pairs
+    ):
         return columns, sheet
     sizes = {name: unit_size(name, unit) for name, unit in units.items()}
-    if not any(sizes.values()):
+    if sizes and not any(sizes.values()):
         return columns, sheet
     for column in columns:
         if column.name in sizes and (
@@ -220,49 +210,3 @@ def _refuse(entries: Sequence[Entry], columns: Sequence[Column], cause: str) -> 
     )
     for entry in entries:
         entry.errors = (f"row {entry.row}, column {quote(titles.get(name, name))}: {cause}",)
-
-
-def _totals(entries: Sequence[Entry], columns: Sequence[Column]) -> Iterator[Total]:
-    """The groups of a function are in series. A total that would miss one is withheld."""
-    place = next((n for n, column in enumerate(columns) if column.name == "function"), None)
-    if place is None:
-        return
-    functions, broken = defaultdict(list), set()
-    for entry in entries:
-        if entry.errors:
-            # In a row with too many cells, any of them may be the function.
-            suspects = entry.cells if len(entry.cells) > len(columns) else [entry.cells[place]]
-            broken |= {"".join(cell.casefold().split()) for cell in suspects}
-        if name := "".join(entry.cells[place].casefold().split()):
-            functions[name].append(entry)
-        else:
-            entry.warnings += ("it names no function, so it counts in no total",)
-    for name, members in functions.items():
-        measures = defaultdict(list)
-        for entry in members:
-            measures[entry.words.get("measure", "pfd")].append(entry)
-        for measure, groups in measures.items():
-            values, note = [entry.value or 0 for entry in groups], ""
-            total: float | None = fsum(values)
-            if name in broken:
-                total, note = None, "incomplete: it has a bad row"
-            elif len(groups) < max(map(len, measures.values())) or (
-                len(measures) > 1 and not _alike(measures)
-            ):
-                total, note = None, f"incomplete: not all its groups have a row for {measure}"
-            elif measure == "mttfs":
-                total = 1 / rate if (rate := fsum(1 / value for value in values)) else inf
-            elif measure == "mdt":
-                total, note = None, "down times do not add up"
-            banded = total is not None and all(entry.sil_band is not None for entry in groups)
-            band = MEASURES[measure].sil_band(total or 0) if banded else None
-            yield (one := Total(members[0].cells[place], measure, len(groups), total, band, note))
-            for entry in groups:
-                entry.total = one
-
-
-def _alike(measures: Mapping[str, Sequence[Entry]]) -> bool:
-    """Whether each measure's rows are of the same votings."""
-    return (
-        len({tuple(sorted(e.words["voting"] for e in groups)) for groups in measures.values()}) == 1
-    )

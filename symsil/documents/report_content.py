@@ -25,10 +25,10 @@ from symsil.emit.routine import Routine
 from symsil.errors import SymsilError, Unverified
 from symsil.formula import Formula, Process
 from symsil.model.case import is_structural
-from symsil.model.parameters import CALENDAR
+from symsil.model.parameters import BASE, CALENDAR
 from symsil.question import Question
 
-_MAX_EFFORT, _MAX_CUT_SETS = 5000, 20
+_MAX_EFFORT, _MAX_CUT_SETS = 40_000, 20
 
 
 @dataclass(frozen=True)
@@ -122,10 +122,27 @@ class Report:
             shown = "" if value is None else Given(value) if value.is_number else value
             rows.append([name, shown, parameter.kind.unit, parameter.meaning])
         yield Table("Inputs.", ["symbol", "value", "unit", "meaning"], rows)
+        if BASE.name in interface.catalog and sp.Symbol(BASE.name) in {
+            **values,
+            **interface.constants,
+        }:
+            case = self.analysis.evaluation.posed.case
+            times = [n for n in CALENDAR if any(p.inputs.get(n, 0) != 0 for p in case.parts)]
+            rows = [
+                [p.name, *(Given(case.sample(p.inputs[n])) if n in p.inputs else "" for n in times)]
+                for p in case.parts
+            ]
+            yield Table(
+                "Intervals in hours. The formula has them as multiples of the base interval.",
+                ["component", *times],
+                rows,
+            )
         yield "Defaults and assumptions:"
         yield Bullets(self.analysis.assumptions)
 
     def _plots(self) -> Iterator[Block]:
+        if (measure := self.question.measure.name) not in ("pfd", "probability", "csu"):
+            yield f"The plots show PFD and its low-demand SIL bands, and not {measure}."
         for name, draw in (
             ("PFD(t)", over_time),
             ("PFDavg against the test interval", over_interval),

@@ -58,7 +58,9 @@ def _from_header(
     scores = [score(cells) for _, cells in top]
     if not any(scores):
         return None
-    start = scores.index(max(scores))
+    start = next(number for number, found in enumerate(scores) if found)
+    # A header may have two rows, of which the lower names more.
+    start += max(scores[start : start + 2]) > scores[start]
     body = [row for row in [*top[start + 1 :], *islice(rows, 3 * MAX_ROWS)] if any(row[1])]
     if (
         len(body) > MAX_ROWS
@@ -109,10 +111,36 @@ def _cell_text(cell: Any) -> str:
         # A cell that shows 5 % holds 0.05.
         if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
             return Stored(f"{Decimal(repr(value)).scaleb(2):f}%")
-        return Stored(repr(value))
+        # And one that shows 4 years holds 4.
+        shown = "".join(
+            a or b
+            for a, b in re.findall(r'"([^"]*)"|\\(.)', (cell.number_format or "").split(";")[0])
+        )
+        return Stored(
+            f"{value!r} {shown.strip()}" if re.search(r"[^\W\d_]|%", shown) else repr(value)
+        )
     if cell.data_type == "f":
         return UNCOMPUTED
     return "" if value is None else str(value).removesuffix(" 00:00:00").strip()
+
+
+def _merged_down(page: Any, rows: Iterator[Row]) -> Iterator[Row]:
+    """A cell that is merged over several rows holds for each."""
+    # In its fast mode, openpyxl offers no public way to the merged ranges.
+    with page._get_source() as source:
+        ranges = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source.read())
+    starts: dict[int, list[tuple[int, int]]] = {}
+    for one in ranges:
+        column, first, _, last = openpyxl().utils.range_boundaries(one.decode())
+        starts.setdefault(first, []).append((column - 1, last))
+    running: dict[int, tuple[int, str]] = {}
+    for number, cells in rows:
+        for column, (last, text) in running.items() if cells else ():
+            if number <= last:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = text
+        running |= {c: (last, cells[c]) for c, last in starts.get(number, ()) if c < len(cells)}
+        yield number, cells
 
 
 def _workbook(data: bytes, path: Path, score: Score) -> Sheet | None:
@@ -139,12 +167,14 @@ def _workbook(data: bytes, path: Path, score: Score) -> Sheet | None:
                 p for p in book.worksheets if any(score(c) for _, c in islice(rows(p), _TITLE_ROWS))
             ]
             pages.sort(key=lambda page: page.sheet_state != "visible")
-            if not pages or not (found := _from_header(rows(pages[0]), score, path)):
+            if not pages or not (
+                found := _from_header(_merged_down(pages[0], rows(pages[0])), score, path)
+            ):
                 return None
             pending = {number: cells for number, cells in found[1] if UNCOMPUTED in cells}
             if pending:
                 stored = library.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-                for number, results in rows(stored[pages[0].title]):
+                for number, results in _merged_down(pages[0], rows(stored[pages[0].title])):
                     cells = pending.get(number, [])
                     for column, result in enumerate(results[: len(cells)]):
                         if cells[column] == UNCOMPUTED and result:

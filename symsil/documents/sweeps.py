@@ -12,7 +12,7 @@ from symsil.errors import SymsilError, quote
 from symsil.evaluation import assess
 from symsil.formula import Parameter
 from symsil.model.expressions import parse_expression
-from symsil.model.parameters import NUMBER, PARAMETERS
+from symsil.model.parameters import CHOICES, NUMBER, PARAMETERS
 from symsil.model.quantities import read_value
 from symsil.model.voting import Voting
 from symsil.question import Question
@@ -73,6 +73,8 @@ def sweep(
         )
     if twice := [name for name in over if given.get(name) is not None]:
         raise SymsilError(f"{quote(twice[0])} is both swept and given: leave out its value")
+    if words := [name for name in over if name in (*CHOICES, "voting", "method", "measure")]:
+        raise SymsilError(f"{words[0]} is no number, so it cannot be swept: use a register")
     axes = {name: _axis(name, raw) for name, raw in over.items()}
     if np.prod([values.size for values, _ in axes.values()]) > _MAX_CELLS:
         raise SymsilError(f"the table is past the limit of {_MAX_CELLS:,} cells: take fewer values")

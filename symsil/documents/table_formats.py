@@ -21,6 +21,8 @@ from symsil.emit.typesetting import mathml, text_width, width
 
 Cell: TypeAlias = sp.Expr | str | float
 """Mathematics, plain text, or a number."""
+_SHORT = 12
+"""A table of this many rows stays on one page."""
 _GAP, _NARROWEST = 12, 70
 """Between columns, and for a column of prose; in points."""
 
@@ -156,26 +158,22 @@ def table_latex(table: Table, paged: bool = False) -> str:
             "{}" * row.startswith(("[", "*")) + row for row in rows
         )
         head = [r"\toprule", *[header, r"\midrule"] * any(cells[0])]
-        if paged:
-            caption = latex.paragraph(table.caption + " Continued." * bool(number))
-            lines += [rf"\tablecaption{{{caption}}}"] * bool(caption)
-            lines += [
-                rf"\begin{{longtable}}[l]{{{columns}}}",
-                *head,
-                r"\endhead",
-                body,
-                r"\bottomrule",
-                r"\end{longtable}",
-            ]
+        caption = latex.paragraph(table.caption + " Continued." * bool(number))
+        tabular = [
+            rf"\begin{{tabular}}{{{columns}}}",
+            *head,
+            body,
+            r"\bottomrule",
+            r"\end{tabular}",
+        ]
+        if not paged:
+            lines += [""] * bool(number) + tabular
+        elif len(rows) <= _SHORT and len(body) < 1500:
+            lines += [rf"\begin{{shorttable}}{{{caption}}}", *tabular, r"\end{shorttable}"]
         else:
-            lines += [""] * bool(number)
-            lines += [
-                rf"\begin{{tabular}}{{{columns}}}",
-                *head,
-                body,
-                r"\bottomrule",
-                r"\end{tabular}",
-            ]
+            title = rf"\tablecaption{{{len(part)}}}{{{caption}}}"
+            lines += [rf"\begin{{longtable}}[l]{{{columns}}}", title, *head, r"\endfirsthead"]
+            lines += [*head, r"\endhead", body, r"\bottomrule", r"\end{longtable}"]
     return "\n".join(lines)
 
 

@@ -16,7 +16,7 @@ from symsil.formula import Formula
 
 PAGE_WIDTH = 450
 """In points: A4 with margins of 25 mm."""
-_PROSE_WIDTH = 66
+_WIDEST_LEFT, _PROSE_WIDTH = 110, 66
 _LONG_WORD = re.compile(r"\S{24,}")
 
 
@@ -183,13 +183,17 @@ def broken(expr: sp.Expr, room: float) -> list[str]:
 def equation_rows(lines: Sequence[Line]) -> list[str]:
     """Rows for an `aligned` or `align*` environment; what is too long goes on over further rows."""
     rows = []
-    room = PAGE_WIDTH - 55 - max((width(as_latex(line.left)) for line in lines), default=0)
-    for line in lines:
+    lefts = [width(as_latex(line.left)) for line in lines]
+    room = PAGE_WIDTH - 55 - max((left for left in lefts if left <= _WIDEST_LEFT), default=0)
+    for line, left in zip(lines, lefts, strict=True):
         if line.unit is not None or line.whole:
             rows.append(equation(line, "&="))
             continue
-        first, *rest = broken(line.right, max(room, 150))
-        rows += [f"{as_latex(line.left)} &= {first}", *(rf"&\quad {row}" for row in rest)]
+        first, *rest = broken(line.right, room)
+        name = as_latex(line.left)
+        # A long name has a row of its own, or it would push all the others aside.
+        rows += [f"{name} &= {first}"] if left <= _WIDEST_LEFT else [f"{{}} &{name}", f"&= {first}"]
+        rows += [rf"&\quad {row}" for row in rest]
     return rows
 
 
@@ -220,7 +224,7 @@ def flowing(rows: Sequence[str], lead: str) -> str:
     for row in rows:
         equations += [] if row.startswith("&") else [[]]
         equations[-1].append(row)
-    parts = []
+    parts: list[str] = []
     for tall, run in groupby(equations[1:], lambda rows: len(rows) > 1):
         if tall:
             parts += map(display, run)

@@ -164,3 +164,50 @@ def test_text_stays_text_and_the_register_is_kept(run, tmp_path):
     assert (cell.value, cell.data_type) == ("=1+1", "s")
     assert run("eval", "--input", path, "-o", path)[0] == 2
     assert "lambda_du,tau,beta\n" in path.read_text()
+
+
+def test_merged_cells_and_units_in_formats(register):
+    book = pytest.importorskip("openpyxl").Workbook()
+    page = book.active
+    for row in [
+        ["SIF", "voting", "lambda_du", "TI (months)"],
+        ["A", "1oo1", 1e-7, 4],
+        [None, "1oo1", 3e-7],
+    ]:
+        page.append(row)
+    page["D2"].number_format = '0" years"'
+    page.merge_cells("A2:A3")
+    page.merge_cells("D2:D3")
+    book.save(data := io.BytesIO())
+    _, rows, _ = register(data.getvalue(), "tau=1y")
+    assert [row["function_value"] for row in rows] == close([4e-7 * 17520] * 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "total"),
+    [("sif 01", 2e-3), ("", None), ("#N/A", None), ("〃", None), ("SIF-1 / SIF-2", None)],
+)
+def test_a_total_misses_no_group(register, name, total):
+    rows = register(f"function,voting,lambda_du\nSIF-1,1oo1,1e-6\n{name},1oo1,1e-6\n", "tau=2000")[
+        1
+    ]
+    assert rows[0]["function_value"] == (total and close(total))
+
+
+@pytest.mark.parametrize(
+    ("title", "warned"),
+    [
+        ("Proof test (months)", True),
+        ("Useful life", True),
+        ("Date", False),
+        ("# Useful life", False),
+    ],
+)
+def test_a_column_that_may_matter(register, title, warned):
+    status, _, err = register(f"voting,lambda_du,{title}\n1oo1,1e-6,48\n", "tau=1y")
+    assert (status, "is NOT read" in err) == (0, warned)
+
+
+def test_a_second_header(register):
+    assert register(CLEAN + CLEAN)[0] == 0
+    assert "second, different header" in register(CLEAN + CLEAN.replace("tau", "TI (years)"))[2]

@@ -64,6 +64,20 @@ def test_the_handbook_fits_its_pages(tmp_path):
             },
         ),
         (awkward_model(), {}),
+        (
+            symsil.Group(
+                "g",
+                "2oo3",
+                symsil.Component(
+                    "pressure_transmitter_first_stage_separator_PT_10234",
+                    lambda_du=1e-6,
+                    mttr=8,
+                    tau=8760,
+                ),
+                beta=0.1,
+            ),
+            {},
+        ),
     ],
 )
 def test_a_report_fits_its_pages(target, settings, tmp_path):
@@ -183,3 +197,19 @@ def test_own_templates(run, tmp_path):
     status, _, err = run(*arguments)
     assert (status, "titel" in err) == (2, True)
     assert "Rev. B of Svend HIPPS" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_the_main_inputs_matter_most_by_a_published_method():
+    analysis = symsil.analyse("1oo1", method="iec61508", lambda_du=1e-6, tau=8760)
+    assert {one.parameter: round(one.elasticity, 9) for one in analysis.sensitivity} == {
+        "lambda_du": 1,
+        "tau": 1,
+    }
+
+
+def test_unlike_intervals_are_listed(tmp_path):
+    parts = [
+        symsil.Component(name, lambda_du=1e-6, tau=tau) for name, tau in (("a", 2190), ("b", 43800))
+    ]
+    symsil.report(symsil.Group("g", "1oo2", parts, beta=0), tmp_path / "r.html")
+    assert "<td>b</td><td>43800</td>" in (tmp_path / "r.html").read_text(encoding="utf-8")
