@@ -49,7 +49,7 @@ def pfd_1oo1_simplified(*, lambda_du, lambda_dd, tau, mttr):
         and 1e-300 <= mttr <= 1000000000000.0
     ):
         try:
-            _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
             _value = lambda_dd*mttr + lambda_du*tau*0.5
             if _value == _value:
                 return _value
@@ -66,7 +66,7 @@ def pfd_1oo1_simplified(*, lambda_du, lambda_dd, tau, mttr):
 
 
 def _of_pfd_1oo1_simplified(lambda_du, lambda_dd, tau, mttr):
-    _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     return lambda_dd*mttr + lambda_du*tau*0.5
 
 
@@ -112,7 +112,7 @@ def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr):
         and 1e-300 <= mttr <= 1000000000000.0
     ):
         try:
-            _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
             _value = lambda_du + lambda_dd
             if _value == _value:
                 return _value
@@ -129,7 +129,7 @@ def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr):
 
 
 def _of_pfh_1oo1_simplified(lambda_du, lambda_dd, tau, mttr):
-    _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     return lambda_du + lambda_dd
 
 
@@ -172,7 +172,7 @@ def pfd_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr):
 
 def _of_pfd_1oo1_exact(lambda_du, lambda_dd, tau, mttr):
     _1 = 1.0/mttr
-    _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _3 = _cycle_mean(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, _1)], [0.0, 1.0, 1.0], [(0.0, tau, tau, [0, 1, 0], [])])
     return _3
 
@@ -216,7 +216,7 @@ def pfh_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr):
 
 def _of_pfh_1oo1_exact(lambda_du, lambda_dd, tau, mttr):
     _1 = 1.0/mttr
-    _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _3 = _cycle_mean(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, _1)], [lambda_du + lambda_dd, 0.0, 0.0], [(0.0, tau, tau, [0, 1, 0], [])])
     return _3
 
@@ -263,7 +263,7 @@ def hazard_probability_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr, demand_rat
 
 def _of_hazard_probability_1oo1_exact(lambda_du, lambda_dd, tau, mttr, demand_rate):
     _1 = 1.0/mttr
-    _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _3 = _cycle_mean(4, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, _1), (1, 3, demand_rate), (2, 3, demand_rate)], [0.0, 0.0, 0.0, 1.0], [(0.0, tau, tau, [0, 1, 0, 0], [])])
     return _3
 
@@ -310,7 +310,7 @@ def hazard_rate_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr, demand_rate):
 
 def _of_hazard_rate_1oo1_exact(lambda_du, lambda_dd, tau, mttr, demand_rate):
     _1 = 1.0/mttr
-    _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _3 = _cycle_mean(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, demand_rate + _1), (2, 0, demand_rate)], [0.0, demand_rate, demand_rate], [(0.0, tau, tau, [0, 1, 0], [])])
     return _3
 
@@ -358,7 +358,7 @@ def transient_1oo1_exact(*, lambda_du, lambda_dd, tau=None, mttr, t):
 
 def _of_transient_1oo1_exact(lambda_du, lambda_dd, tau, mttr, t):
     _1 = 1.0/mttr
-    _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _3 = _at_time(3, [(0, 1, lambda_dd), (0, 2, lambda_du), (1, 0, _1)], [0.0, 1.0, 1.0], t)
     return _3
 
@@ -408,7 +408,7 @@ def laplace_1oo1_exact(*, lambda_du, lambda_dd, tau=None, mttr, s):
     ):
         try:
             _1 = 1.0/mttr
-            _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
             _3 = s + _1
             _4 = lambda_du*_3
             _value = (_4 + lambda_dd*s)/(s*(s*(lambda_dd + _3) + _4))
@@ -429,7 +429,7 @@ def laplace_1oo1_exact(*, lambda_du, lambda_dd, tau=None, mttr, s):
 
 def _of_laplace_1oo1_exact(lambda_du, lambda_dd, tau, mttr, s):
     _1 = 1.0/mttr
-    _require(0.0 <= _1, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _3 = s + _1
     _4 = lambda_du*_3
     return (_4 + lambda_dd*s)/(s*(s*(lambda_dd + _3) + _4))

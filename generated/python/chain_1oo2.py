@@ -61,12 +61,12 @@ def pfd_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
         try:
             _1 = 1.0 - beta_d
             _2 = lambda_dd*_1
-            _require(0.0 <= 2.0*_2, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _require(2.0*_2 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
             _4 = 1.0 - beta
-            _require(0.0 <= lambda_du*_4*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-            _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-            _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-            _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _require(lambda_du*_4*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
             _9 = lambda_dd*mttr
             _10 = lambda_du*tau
             _value = lambda_du*(tau*(0.5*beta + _4*_9) + mttr*mttr*_2*2.0) + _9*_9*_1 + beta_d*_9*0.5 + _10*_10*_4*0.3333333333333333
@@ -89,12 +89,12 @@ def pfd_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 def _of_pfd_1oo2_simplified(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _1 = 1.0 - beta_d
     _2 = lambda_dd*_1
-    _require(0.0 <= 2.0*_2, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(2.0*_2 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _4 = 1.0 - beta
-    _require(0.0 <= lambda_du*_4*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-    _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-    _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(lambda_du*_4*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _9 = lambda_dd*mttr
     _10 = lambda_du*tau
     return lambda_du*(tau*(0.5*beta + _4*_9) + mttr*mttr*_2*2.0) + _9*_9*_1 + beta_d*_9*0.5 + _10*_10*_4*0.3333333333333333
@@ -151,12 +151,12 @@ def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     ):
         try:
             _1 = lambda_dd*(1.0 - beta_d)
-            _require(0.0 <= 2.0*_1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _require(2.0*_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
             _3 = 1.0 - beta
-            _require(0.0 <= lambda_du*_3*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-            _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-            _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-            _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _require(lambda_du*_3*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
             _8 = mttr*_1*2.0
             _value = lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _8) + lambda_dd*(beta_d + _8)
             if _value == _value:
@@ -177,12 +177,12 @@ def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
 def _of_pfh_1oo2_simplified(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _1 = lambda_dd*(1.0 - beta_d)
-    _require(0.0 <= 2.0*_1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(2.0*_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = 1.0 - beta
-    _require(0.0 <= lambda_du*_3*2.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-    _require(0.0 <= 1.0/mttr, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-    _require(0.0 <= 2.0/mttr, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= 1.0/mttr, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(lambda_du*_3*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _8 = mttr*_1*2.0
     return lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _8) + lambda_dd*(beta_d + _8)
 
@@ -234,14 +234,14 @@ def pfd_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
 def _of_pfd_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _1 = lambda_dd*(1.0 - beta_d)*2.0
-    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = lambda_du*(1.0 - beta)*2.0
-    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(_3 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
     _5 = 1.0/mttr
-    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _7 = 2.0/mttr
-    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _10 = _cycle_mean(6, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (5, 2, _5)], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
     return _10
 
@@ -293,14 +293,14 @@ def pfh_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
 
 def _of_pfh_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _1 = lambda_dd*(1.0 - beta_d)*2.0
-    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = lambda_du*(1.0 - beta)*2.0
-    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(_3 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
     _5 = 1.0/mttr
-    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _7 = 2.0/mttr
-    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _10 = lambda_dd*beta_d
     _11 = lambda_du*beta
     _12 = lambda_du + lambda_dd
@@ -358,14 +358,14 @@ def hazard_probability_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta
 
 def _of_hazard_probability_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate):
     _1 = lambda_dd*(1.0 - beta_d)*2.0
-    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = lambda_du*(1.0 - beta)*2.0
-    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(_3 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
     _5 = 1.0/mttr
-    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _7 = 2.0/mttr
-    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _10 = _cycle_mean(7, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (3, 6, demand_rate), (4, 6, demand_rate), (5, 2, _5), (5, 6, demand_rate)], [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1, 0], [])])
     return _10
 
@@ -420,14 +420,14 @@ def hazard_rate_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d, dem
 
 def _of_hazard_rate_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, demand_rate):
     _1 = lambda_dd*(1.0 - beta_d)*2.0
-    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = lambda_du*(1.0 - beta)*2.0
-    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(_3 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
     _5 = 1.0/mttr
-    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _7 = 2.0/mttr
-    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _10 = _cycle_mean(6, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 0, demand_rate), (3, 1, _7), (4, 0, demand_rate), (5, 0, demand_rate), (5, 2, _5)], [0.0, 0.0, 0.0, demand_rate, demand_rate, demand_rate], [(0.0, tau, tau, [0, 1, 0, 3, 0, 1], [])])
     return _10
 
@@ -484,14 +484,14 @@ def transient_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, 
 
 def _of_transient_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, t):
     _1 = lambda_dd*(1.0 - beta_d)*2.0
-    _require(0.0 <= _1, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = lambda_du*(1.0 - beta)*2.0
-    _require(0.0 <= _3, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(_3 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
     _5 = 1.0/mttr
-    _require(0.0 <= _5, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _7 = 2.0/mttr
-    _require(0.0 <= _7, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= _5, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     _10 = _at_time(6, [(0, 1, _1), (0, 2, _3), (0, 3, lambda_dd*beta_d), (0, 4, lambda_du*beta), (1, 0, _5), (1, 3, lambda_dd), (1, 5, lambda_du), (2, 4, lambda_du), (2, 5, lambda_dd), (3, 1, _7), (5, 2, _5)], [0.0, 0.0, 0.0, 1.0, 1.0, 1.0], t)
     return _10
 
@@ -551,14 +551,14 @@ def laplace_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, s)
     ):
         try:
             _1 = 1.0 - beta_d
-            _require(0.0 <= lambda_dd*_1*2.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+            _require(lambda_dd*_1*2.0 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
             q_0_2 = lambda_du*(1.0 - beta)*2.0
-            _require(0.0 <= q_0_2, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+            _require(q_0_2 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
             _4 = 1.0/mttr
-            _require(0.0 <= _4, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(_4 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
             _6 = 2.0/mttr
-            _require(0.0 <= _6, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-            _require(0.0 <= _4, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _require(_6 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(_4 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
             S_5 = s + _4
             b_5_0 = s/S_5
             b_5_2 = 1.0/(mttr*S_5)
@@ -594,14 +594,14 @@ def laplace_1oo2_exact(*, lambda_du, lambda_dd, tau=None, mttr, beta, beta_d, s)
 
 def _of_laplace_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d, s):
     _1 = 1.0 - beta_d
-    _require(0.0 <= lambda_dd*_1*2.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
+    _require(lambda_dd*_1*2.0 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     q_0_2 = lambda_du*(1.0 - beta)*2.0
-    _require(0.0 <= q_0_2, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
+    _require(q_0_2 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
     _4 = 1.0/mttr
-    _require(0.0 <= _4, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_4 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _6 = 2.0/mttr
-    _require(0.0 <= _6, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(0.0 <= _4, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_6 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_4 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
     S_5 = s + _4
     b_5_0 = s/S_5
     b_5_2 = 1.0/(mttr*S_5)

@@ -103,12 +103,12 @@ def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
         try:
             _1 = 1.0/diagnostic_interval
             q_1_6 = lambda_de + _1
-            _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
             _3 = 1.0/lifetime
-            _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-            _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-            _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-            _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
             q_5_7 = lambda_dd + lambda_du
             S_5 = mu_de + q_5_7
             b_5_7 = q_5_7/S_5
@@ -150,12 +150,12 @@ def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
 def _of_probability_1oo1_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
     _1 = 1.0/diagnostic_interval
     q_1_6 = lambda_de + _1
-    _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
     _3 = 1.0/lifetime
-    _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-    _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-    _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-    _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
     q_5_7 = lambda_dd + lambda_du
     S_5 = mu_de + q_5_7
     b_5_7 = q_5_7/S_5
@@ -272,12 +272,12 @@ def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
         try:
             _1 = 1.0/diagnostic_interval
             q_1_6 = lambda_de + _1
-            _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
             _3 = 1.0/lifetime
-            _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-            _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-            _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-            _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
             q_5_7 = lambda_dd + lambda_du
             S_5 = mu_de + q_5_7
             b_5_7 = q_5_7/S_5
@@ -319,12 +319,12 @@ def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
 def _of_frequency_1oo1_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
     _1 = 1.0/diagnostic_interval
     q_1_6 = lambda_de + _1
-    _require(0.0 <= q_1_6, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
     _3 = 1.0/lifetime
-    _require(0.0 <= _3, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-    _require(0.0 <= _1, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-    _require(0.0 <= _3, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-    _require(0.0 <= 1.0/mttr, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
     q_5_7 = lambda_dd + lambda_du
     S_5 = mu_de + q_5_7
     b_5_7 = q_5_7/S_5

@@ -54,11 +54,11 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
     ):
         try:
             mu_du = 1.0/(mrt + 0.5*tau)
-            _require(0.0 <= mu_du, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
-            _require(0.0 <= mu_du, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
-            _require(0.0 <= mu_du, "the rate from 'both' to 'first' is negative: check the values in mu_du")
-            _require(0.0 <= mu_du, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
-            _require(0.0 <= mu_du, "the rate from 'both' to 'second' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from 'both' to 'first' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from 'both' to 'second' is negative: check the values in mu_du")
             S_3 = lambda_du + mu_du
             b_3_0 = mu_du/S_3
             b_3_1 = lambda_du/S_3
@@ -84,11 +84,11 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
 
 def _of_pfd_logic_solver(lambda_du, beta, tau, mrt):
     mu_du = 1.0/(mrt + 0.5*tau)
-    _require(0.0 <= mu_du, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
-    _require(0.0 <= mu_du, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
-    _require(0.0 <= mu_du, "the rate from 'both' to 'first' is negative: check the values in mu_du")
-    _require(0.0 <= mu_du, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
-    _require(0.0 <= mu_du, "the rate from 'both' to 'second' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from 'both' to 'first' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from 'both' to 'second' is negative: check the values in mu_du")
     S_3 = lambda_du + mu_du
     b_3_0 = mu_du/S_3
     b_3_1 = lambda_du/S_3

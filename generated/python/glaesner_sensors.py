@@ -54,9 +54,9 @@ def pfd_sensors(*, lambda_du=None, beta=None, tau=None, mrt=None):
     ):
         try:
             mu_du = 1.0/(mrt + 0.5*tau)
-            _require(0.0 <= mu_du, "the rate from '1' to '0' is negative: check the values in mu_du")
-            _require(0.0 <= mu_du, "the rate from '2' to '0' is negative: check the values in mu_du")
-            _require(0.0 <= mu_du, "the rate from '3' to '0' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from '1' to '0' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from '2' to '0' is negative: check the values in mu_du")
+            _require(mu_du >= 0.0, "the rate from '3' to '0' is negative: check the values in mu_du")
             _4 = beta*(lambda_du + mu_du) + 5.0*lambda_du
             _5 = 6.0*lambda_du
             _6 = mu_du*mu_du
@@ -78,9 +78,9 @@ def pfd_sensors(*, lambda_du=None, beta=None, tau=None, mrt=None):
 
 def _of_pfd_sensors(lambda_du, beta, tau, mrt):
     mu_du = 1.0/(mrt + 0.5*tau)
-    _require(0.0 <= mu_du, "the rate from '1' to '0' is negative: check the values in mu_du")
-    _require(0.0 <= mu_du, "the rate from '2' to '0' is negative: check the values in mu_du")
-    _require(0.0 <= mu_du, "the rate from '3' to '0' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from '1' to '0' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from '2' to '0' is negative: check the values in mu_du")
+    _require(mu_du >= 0.0, "the rate from '3' to '0' is negative: check the values in mu_du")
     _4 = beta*(lambda_du + mu_du) + 5.0*lambda_du
     _5 = 6.0*lambda_du
     _6 = mu_du*mu_du

@@ -78,16 +78,17 @@ def mdt_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
 def _of_mdt_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_du + lambda_dd
     repair = np.log1p(lambda_dd*mttr) + lambda_du*mrt
+    _1 = -repair
+    _2 = -lambda_du
 
-    def _integrand(age, lambda_du, repair, lambda_all):
-        hazard = repair + lambda_du*age
-        _1 = -hazard
-        up = np.exp(_1)
-        return [-np.expm1(_1), lambda_all*up]
+    def _integrand(age, _2, _1, lambda_all):
+        _3 = _1 + _2*age
+        up = np.exp(_3)
+        return [-np.expm1(_3), lambda_all*up]
 
-    _2 = _time_average(
+    _4 = _time_average(
         _integrand,
-        values=[lambda_du, repair, lambda_all],
+        values=[_2, _1, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -97,8 +98,8 @@ def _of_mdt_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _2[0]
-    mean_rate = _2[1]
+    mean_down = _4[0]
+    mean_rate = _4[1]
     return mean_down/mean_rate
 
 
@@ -178,28 +179,29 @@ def _of_mdt_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 2.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _9, _8, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        R = up*(up + 2.0*F)
-        F__2 = F*F
-        w__2 = F*w*2.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        _5 = -hazard__2
-        up__2 = np.exp(_5)
-        F__3 = -np.expm1(_5)
+        R = up*(up - 2.0*_7)
+        F__2 = _7*_7
+        w__2 = (-2.0)*(_7*w)
+        _10 = _8 + _9*age
+        up__2 = np.exp(_10)
         w__3 = lambda_all__2*up__2
-        F_2 = F__2 + R*F__3
+        F_2 = F__2 - R*np.expm1(_10)
         w0_2 = R*w__3 + w__2*up__2
         return [F_2, w0_2]
 
-    _6 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _9, _8, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -209,8 +211,8 @@ def _of_mdt_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _6[0]
-    mean_rate = _6[1]
+    mean_down = _11[0]
+    mean_rate = _11[1]
     return mean_down/mean_rate
 
 
@@ -285,16 +287,17 @@ def _of_mdt_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_H + lambda_dd*(beta_d + 2.0*_2)
     _3 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 2.0*np.log1p(_2*_3) + np.log1p(beta_d*_3)
+    _4 = -repair
+    _5 = -lambda_H
 
-    def _integrand(age, lambda_H, repair, lambda_all):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        return [-np.expm1(_4), lambda_all*up]
+    def _integrand(age, _5, _4, lambda_all):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        return [-np.expm1(_6), lambda_all*up]
 
-    _5 = _time_average(
+    _7 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all],
+        values=[_5, _4, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -304,8 +307,8 @@ def _of_mdt_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _5[0]
-    mean_rate = _5[1]
+    mean_down = _7[0]
+    mean_rate = _7[1]
     return mean_down/mean_rate
 
 
@@ -385,29 +388,29 @@ def _of_mdt_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _10, _9, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = F*F
-        R = up*(up*(up + 3.0*F) + 3.0*_5)
-        F__2 = F*_5
-        w__2 = w*_5*3.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        _6 = -hazard__2
-        up__2 = np.exp(_6)
-        F__3 = -np.expm1(_6)
+        _8 = _7*_7
+        R = up*(up*(up - 3.0*_7) + 3.0*_8)
+        w__2 = w*_8*3.0
+        _11 = _9 + _10*age
+        up__2 = np.exp(_11)
         w__3 = lambda_all__2*up__2
-        F_2 = F__2 + R*F__3
+        F_2 = -(_7*_8 + R*np.expm1(_11))
         w0_2 = R*w__3 + w__2*up__2
         return [F_2, w0_2]
 
-    _7 = _time_average(
+    _12 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _10, _9, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -417,8 +420,8 @@ def _of_mdt_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _7[0]
-    mean_rate = _7[1]
+    mean_down = _12[0]
+    mean_rate = _12[1]
     return mean_down/mean_rate
 
 
@@ -498,28 +501,29 @@ def _of_mdt_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _9, _8, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        R = (up + 3.0*F)*(up*up)
-        F__2 = (F + 3.0*up)*(F*F)
-        w__2 = up*F*w*6.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        _5 = -hazard__2
-        up__2 = np.exp(_5)
-        F__3 = -np.expm1(_5)
+        R = (up - 3.0*_7)*(up*up)
+        F__2 = (3.0*up - _7)*(_7*_7)
+        w__2 = (-6.0)*(up*_7*w)
+        _10 = _8 + _9*age
+        up__2 = np.exp(_10)
         w__3 = lambda_all__2*up__2
-        F_2 = F__2 + R*F__3
+        F_2 = F__2 - R*np.expm1(_10)
         w0_2 = R*w__3 + w__2*up__2
         return [F_2, w0_2]
 
-    _6 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _9, _8, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -529,8 +533,8 @@ def _of_mdt_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _6[0]
-    mean_rate = _6[1]
+    mean_down = _11[0]
+    mean_rate = _11[1]
     return mean_down/mean_rate
 
 
@@ -605,16 +609,17 @@ def _of_mdt_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_H + lambda_dd*(beta_d + 3.0*_2)
     _3 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 3.0*np.log1p(_2*_3) + np.log1p(beta_d*_3)
+    _4 = -repair
+    _5 = -lambda_H
 
-    def _integrand(age, lambda_H, repair, lambda_all):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        return [-np.expm1(_4), lambda_all*up]
+    def _integrand(age, _5, _4, lambda_all):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        return [-np.expm1(_6), lambda_all*up]
 
-    _5 = _time_average(
+    _7 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all],
+        values=[_5, _4, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -624,8 +629,8 @@ def _of_mdt_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _5[0]
-    mean_rate = _5[1]
+    mean_down = _7[0]
+    mean_rate = _7[1]
     return mean_down/mean_rate
 
 
@@ -705,30 +710,31 @@ def _of_mdt_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _10 = -repair__2
+    _11 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _11, _10, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = F*F
-        _6 = F*_5
-        R = up*(up*(up*(up + 4.0*F) + 6.0*_5) + 4.0*_6)
-        F__2 = _5*_5
-        w__2 = w*_6*4.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        _7 = -hazard__2
-        up__2 = np.exp(_7)
-        F__3 = -np.expm1(_7)
+        _8 = _7*_7
+        _9 = _7*_8
+        R = up*(up*(up*(up - 4.0*_7) + 6.0*_8) - 4.0*_9)
+        F__2 = _8*_8
+        w__2 = (-4.0)*(w*_9)
+        _12 = _10 + _11*age
+        up__2 = np.exp(_12)
         w__3 = lambda_all__2*up__2
-        F_2 = F__2 + R*F__3
+        F_2 = F__2 - R*np.expm1(_12)
         w0_2 = R*w__3 + w__2*up__2
         return [F_2, w0_2]
 
-    _8 = _time_average(
+    _13 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _11, _10, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -738,8 +744,8 @@ def _of_mdt_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _8[0]
-    mean_rate = _8[1]
+    mean_down = _13[0]
+    mean_rate = _13[1]
     return mean_down/mean_rate
 
 
@@ -819,29 +825,30 @@ def _of_mdt_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _10, _9, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = F*F
-        R = (up*(up + 4.0*F) + 6.0*_5)*(up*up)
-        F__2 = (F + 4.0*up)*(F*_5)
-        w__2 = up*w*_5*12.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        _6 = -hazard__2
-        up__2 = np.exp(_6)
-        F__3 = -np.expm1(_6)
+        _8 = _7*_7
+        R = (up*(up - 4.0*_7) + 6.0*_8)*(up*up)
+        F__2 = (_7 - 4.0*up)*(_7*_8)
+        w__2 = up*w*_8*12.0
+        _11 = _9 + _10*age
+        up__2 = np.exp(_11)
         w__3 = lambda_all__2*up__2
-        F_2 = F__2 + R*F__3
+        F_2 = F__2 - R*np.expm1(_11)
         w0_2 = R*w__3 + w__2*up__2
         return [F_2, w0_2]
 
-    _7 = _time_average(
+    _12 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _10, _9, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -851,8 +858,8 @@ def _of_mdt_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _7[0]
-    mean_rate = _7[1]
+    mean_down = _12[0]
+    mean_rate = _12[1]
     return mean_down/mean_rate
 
 
@@ -932,29 +939,30 @@ def _of_mdt_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _10, _9, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = up*up
-        R = (up + 4.0*F)*(up*_5)
-        F__2 = (F*(F + 4.0*up) + 6.0*_5)*(F*F)
-        w__2 = F*w*_5*12.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        _6 = -hazard__2
-        up__2 = np.exp(_6)
-        F__3 = -np.expm1(_6)
+        _8 = up*up
+        R = (up - 4.0*_7)*(up*_8)
+        F__2 = (_7*(_7 - 4.0*up) + 6.0*_8)*(_7*_7)
+        w__2 = (-12.0)*(_7*w*_8)
+        _11 = _9 + _10*age
+        up__2 = np.exp(_11)
         w__3 = lambda_all__2*up__2
-        F_2 = F__2 + R*F__3
+        F_2 = F__2 - R*np.expm1(_11)
         w0_2 = R*w__3 + w__2*up__2
         return [F_2, w0_2]
 
-    _7 = _time_average(
+    _12 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _10, _9, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -964,8 +972,8 @@ def _of_mdt_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _7[0]
-    mean_rate = _7[1]
+    mean_down = _12[0]
+    mean_rate = _12[1]
     return mean_down/mean_rate
 
 
@@ -1040,16 +1048,17 @@ def _of_mdt_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_H + lambda_dd*(beta_d + 4.0*_2)
     _3 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 4.0*np.log1p(_2*_3) + np.log1p(beta_d*_3)
+    _4 = -repair
+    _5 = -lambda_H
 
-    def _integrand(age, lambda_H, repair, lambda_all):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        return [-np.expm1(_4), lambda_all*up]
+    def _integrand(age, _5, _4, lambda_all):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        return [-np.expm1(_6), lambda_all*up]
 
-    _5 = _time_average(
+    _7 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all],
+        values=[_5, _4, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -1059,8 +1068,8 @@ def _of_mdt_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _5[0]
-    mean_rate = _5[1]
+    mean_down = _7[0]
+    mean_rate = _7[1]
     return mean_down/mean_rate
 
 

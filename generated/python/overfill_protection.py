@@ -230,49 +230,44 @@ def _of_pfd_overfill_protection_exact(tau_base, radar_lambda_du, switch_lambda_d
     lambda_H__level = level_beta*lambda_GDU__level
     lambda_H__stop = stop_beta*lambda_GDU__stop
     decay__tank = radar_lambda_du + pump_lambda_du + relay_lambda_du + switch_lambda_du + valve_lambda_du + lambda_H__level + lambda_H__stop
+    _1 = -radar_lambda_du
+    _4 = -switch_lambda_du
+    _6 = -lambda_H__level
+    _8 = -relay_lambda_du
+    _10 = -pump_lambda_du
+    _13 = -valve_lambda_du
+    _15 = -lambda_H__stop
 
-    def _integrand(age, age__2, age__3, age__4, age__5, radar_lambda_du, switch_lambda_du, lambda_H__level, relay_lambda_du, pump_lambda_du, valve_lambda_du, lambda_H__stop):
-        hazard__radar = radar_lambda_du*age
-        _1 = -hazard__radar
-        up__radar = np.exp(_1)
-        F__radar = -np.expm1(_1)
-        hazard__switch = switch_lambda_du*age__2
-        _2 = -hazard__switch
-        up__switch = np.exp(_2)
-        F__switch = -np.expm1(_2)
-        F_2__level = F__radar*F__switch
-        R_2__level = up__radar + F__radar*up__switch
-        hazard__level = lambda_H__level*age__3
-        _3 = -hazard__level
-        up__level = np.exp(_3)
-        F__level = -np.expm1(_3)
-        F_2__level_2 = F_2__level + R_2__level*F__level
+    def _integrand(age, age__2, age__3, age__4, age__5, _1, _4, _6, _8, _10, _13, _15):
+        _2 = _1*age
+        up__radar = np.exp(_2)
+        _3 = np.expm1(_2)
+        _5 = _4*age__2
+        up__switch = np.exp(_5)
+        F_2__level = _3*np.expm1(_5)
+        R_2__level = up__radar - _3*up__switch
+        _7 = _6*age__3
+        up__level = np.exp(_7)
+        F_2__level_2 = F_2__level - R_2__level*np.expm1(_7)
         R_2__level_2 = R_2__level*up__level
-        hazard__relay = relay_lambda_du*age
-        _4 = -hazard__relay
-        up__relay = np.exp(_4)
-        F__relay = -np.expm1(_4)
-        hazard__pump = pump_lambda_du*age
-        _5 = -hazard__pump
-        up__pump = np.exp(_5)
-        F__pump = -np.expm1(_5)
-        hazard__valve = valve_lambda_du*age__4
-        _6 = -hazard__valve
-        up__valve = np.exp(_6)
-        F__valve = -np.expm1(_6)
-        F_2__stop = F__pump*F__valve
-        R_2__stop = up__pump + F__pump*up__valve
-        hazard__stop = lambda_H__stop*age__5
-        F__stop = -np.expm1(-hazard__stop)
-        F_2__stop_2 = F_2__stop + R_2__stop*F__stop
-        F_2__tank = F_2__level_2 + R_2__level_2*F__relay
+        _9 = _8*age
+        up__relay = np.exp(_9)
+        _11 = _10*age
+        up__pump = np.exp(_11)
+        _12 = np.expm1(_11)
+        _14 = _13*age__4
+        up__valve = np.exp(_14)
+        F_2__stop = _12*np.expm1(_14)
+        R_2__stop = up__pump - _12*up__valve
+        F_2__stop_2 = F_2__stop - R_2__stop*np.expm1(_15*age__5)
+        F_2__tank = F_2__level_2 - R_2__level_2*np.expm1(_9)
         N0_2__tank = R_2__level_2*up__relay
         F_3__tank = F_2__tank + F_2__stop_2*N0_2__tank
         return [F_3__tank]
 
-    _7 = _time_average(
+    _16 = _time_average(
         _integrand,
-        values=[radar_lambda_du, switch_lambda_du, lambda_H__level, relay_lambda_du, pump_lambda_du, valve_lambda_du, lambda_H__stop],
+        values=[_1, _4, _6, _8, _10, _13, _15],
         unit=tau_base,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 2.0, 2.0)]), (0.0, [(1.0, 2.0, 2.0)]), (0.0, [(1.0, 2.0, 2.0), (0.0, 2.0, 2.0)]), (0.0, [(0.0, 1.0, 1.0)]), (0.0, [(0.0, 1.0, 1.0), (0.0, 2.0, 2.0)])],
@@ -282,7 +277,7 @@ def _of_pfd_overfill_protection_exact(tau_base, radar_lambda_du, switch_lambda_d
         results=1,
         cells=8192,
     )
-    mean_down__tank = _7[0]
+    mean_down__tank = _16[0]
     return mean_down__tank
 
 

@@ -77,14 +77,15 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
 
 def _of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     repair = np.log1p(lambda_dd*mttr) + lambda_du*mrt
+    _1 = -repair
+    _2 = -lambda_du
 
-    def _integrand(age, lambda_du, repair):
-        hazard = repair + lambda_du*age
-        return [-np.expm1(-hazard)]
+    def _integrand(age, _2, _1):
+        return [-np.expm1(_1 + _2*age)]
 
-    _1 = _time_average(
+    _3 = _time_average(
         _integrand,
-        values=[lambda_du, repair],
+        values=[_2, _1],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -94,7 +95,7 @@ def _of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _1[0]
+    mean_down = _3[0]
     return mean_down
 
 
@@ -171,22 +172,23 @@ def _of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 2.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _7 = -repair__2
+    _8 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        R = up*(up + 2.0*F)
-        F__2 = F*F
-        hazard__2 = repair__2 + lambda_H__2*age
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + R*F__3
+    def _integrand(age, _4, _3, _8, _7):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        R = up*(up - 2.0*_6)
+        F__2 = _6*_6
+        F_2 = F__2 - R*np.expm1(_7 + _8*age)
         return [F_2]
 
-    _4 = _time_average(
+    _9 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _8, _7],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -196,7 +198,7 @@ def _of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _4[0]
+    mean_down = _9[0]
     return mean_down
 
 
@@ -269,14 +271,15 @@ def _of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = lambda_du*_1
     _2 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 2.0*np.log1p((1.0 - beta_d)*_2) + np.log1p(beta_d*_2)
+    _3 = -repair
+    _4 = -lambda_H
 
-    def _integrand(age, lambda_H, repair):
-        hazard = repair + lambda_H*age
-        return [-np.expm1(-hazard)]
+    def _integrand(age, _4, _3):
+        return [-np.expm1(_3 + _4*age)]
 
-    _3 = _time_average(
+    _5 = _time_average(
         _integrand,
-        values=[lambda_H, repair],
+        values=[_4, _3],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -286,7 +289,7 @@ def _of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _3[0]
+    mean_down = _5[0]
     return mean_down
 
 
@@ -363,23 +366,23 @@ def _of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        _4 = F*F
-        R = up*(up*(up + 3.0*F) + 3.0*_4)
-        F__2 = F*_4
-        hazard__2 = repair__2 + lambda_H__2*age
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + R*F__3
+    def _integrand(age, _4, _3, _9, _8):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _6*_6
+        R = up*(up*(up - 3.0*_6) + 3.0*_7)
+        F_2 = -(_6*_7 + R*np.expm1(_8 + _9*age))
         return [F_2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _9, _8],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -389,7 +392,7 @@ def _of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _5[0]
+    mean_down = _10[0]
     return mean_down
 
 
@@ -466,22 +469,23 @@ def _of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _7 = -repair__2
+    _8 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        R = (up + 3.0*F)*(up*up)
-        F__2 = (F + 3.0*up)*(F*F)
-        hazard__2 = repair__2 + lambda_H__2*age
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + R*F__3
+    def _integrand(age, _4, _3, _8, _7):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        R = (up - 3.0*_6)*(up*up)
+        F__2 = (3.0*up - _6)*(_6*_6)
+        F_2 = F__2 - R*np.expm1(_7 + _8*age)
         return [F_2]
 
-    _4 = _time_average(
+    _9 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _8, _7],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -491,7 +495,7 @@ def _of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _4[0]
+    mean_down = _9[0]
     return mean_down
 
 
@@ -564,14 +568,15 @@ def _of_pfd_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = lambda_du*_1
     _2 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 3.0*np.log1p((1.0 - beta_d)*_2) + np.log1p(beta_d*_2)
+    _3 = -repair
+    _4 = -lambda_H
 
-    def _integrand(age, lambda_H, repair):
-        hazard = repair + lambda_H*age
-        return [-np.expm1(-hazard)]
+    def _integrand(age, _4, _3):
+        return [-np.expm1(_3 + _4*age)]
 
-    _3 = _time_average(
+    _5 = _time_average(
         _integrand,
-        values=[lambda_H, repair],
+        values=[_4, _3],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -581,7 +586,7 @@ def _of_pfd_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _3[0]
+    mean_down = _5[0]
     return mean_down
 
 
@@ -658,23 +663,24 @@ def _of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        _4 = F*F
-        R = up*(up*(up*(up + 4.0*F) + 6.0*_4) + F*_4*4.0)
-        F__2 = _4*_4
-        hazard__2 = repair__2 + lambda_H__2*age
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + R*F__3
+    def _integrand(age, _4, _3, _9, _8):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _6*_6
+        R = up*(up*(up*(up - 4.0*_6) + 6.0*_7) - _6*_7*4.0)
+        F__2 = _7*_7
+        F_2 = F__2 - R*np.expm1(_8 + _9*age)
         return [F_2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _9, _8],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -684,7 +690,7 @@ def _of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _5[0]
+    mean_down = _10[0]
     return mean_down
 
 
@@ -761,23 +767,24 @@ def _of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        _4 = F*F
-        R = (up*(up + 4.0*F) + 6.0*_4)*(up*up)
-        F__2 = (F + 4.0*up)*(F*_4)
-        hazard__2 = repair__2 + lambda_H__2*age
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + R*F__3
+    def _integrand(age, _4, _3, _9, _8):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _6*_6
+        R = (up*(up - 4.0*_6) + 6.0*_7)*(up*up)
+        F__2 = (_6 - 4.0*up)*(_6*_7)
+        F_2 = F__2 - R*np.expm1(_8 + _9*age)
         return [F_2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _9, _8],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -787,7 +794,7 @@ def _of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _5[0]
+    mean_down = _10[0]
     return mean_down
 
 
@@ -864,23 +871,24 @@ def _of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        _4 = up*up
-        R = (up + 4.0*F)*(up*_4)
-        F__2 = (F*(F + 4.0*up) + 6.0*_4)*(F*F)
-        hazard__2 = repair__2 + lambda_H__2*age
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + R*F__3
+    def _integrand(age, _4, _3, _9, _8):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = up*up
+        R = (up - 4.0*_6)*(up*_7)
+        F__2 = (_6*(_6 - 4.0*up) + 6.0*_7)*(_6*_6)
+        F_2 = F__2 - R*np.expm1(_8 + _9*age)
         return [F_2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _9, _8],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -890,7 +898,7 @@ def _of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _5[0]
+    mean_down = _10[0]
     return mean_down
 
 
@@ -963,14 +971,15 @@ def _of_pfd_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = lambda_du*_1
     _2 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 4.0*np.log1p((1.0 - beta_d)*_2) + np.log1p(beta_d*_2)
+    _3 = -repair
+    _4 = -lambda_H
 
-    def _integrand(age, lambda_H, repair):
-        hazard = repair + lambda_H*age
-        return [-np.expm1(-hazard)]
+    def _integrand(age, _4, _3):
+        return [-np.expm1(_3 + _4*age)]
 
-    _3 = _time_average(
+    _5 = _time_average(
         _integrand,
-        values=[lambda_H, repair],
+        values=[_4, _3],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -980,7 +989,7 @@ def _of_pfd_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _3[0]
+    mean_down = _5[0]
     return mean_down
 
 

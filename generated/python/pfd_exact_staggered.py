@@ -77,14 +77,15 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
 
 def _of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     repair = np.log1p(lambda_dd*mttr) + lambda_du*mrt
+    _1 = -repair
+    _2 = -lambda_du
 
-    def _integrand(age, lambda_du, repair):
-        hazard = repair + lambda_du*age
-        return [-np.expm1(-hazard)]
+    def _integrand(age, _2, _1):
+        return [-np.expm1(_1 + _2*age)]
 
-    _1 = _time_average(
+    _3 = _time_average(
         _integrand,
-        values=[lambda_du, repair],
+        values=[_2, _1],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -94,7 +95,7 @@ def _of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _1[0]
+    mean_down = _3[0]
     return mean_down
 
 
@@ -173,26 +174,25 @@ def _of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 2.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, age__2, age__3, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        hazard__2 = repair + lambda_H*age__2
-        _4 = -hazard__2
-        up__2 = np.exp(_4)
-        F__2 = -np.expm1(_4)
-        F_2 = F*F__2
-        R_2 = up + F*up__2
-        hazard__3 = repair__2 + lambda_H__2*age__3
-        F__3 = -np.expm1(-hazard__3)
-        F_2__2 = F_2 + R_2*F__3
+    def _integrand(age, age__2, age__3, _4, _3, _9, _8):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _3 + _4*age__2
+        up__2 = np.exp(_7)
+        F_2 = _6*np.expm1(_7)
+        R_2 = up - _6*up__2
+        F_2__2 = F_2 - R_2*np.expm1(_8 + _9*age__3)
         return [F_2__2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _9, _8],
         unit=0.5*tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 2.0, 2.0)]), (0.0, [(1.0, 2.0, 2.0)]), (0.0, [(0.0, 1.0, 2.0)])],
@@ -202,7 +202,7 @@ def _of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _5[0]
+    mean_down = _10[0]
     return mean_down
 
 
@@ -376,32 +376,28 @@ def _of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, age__2, age__3, age__4, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        hazard__2 = repair + lambda_H*age__2
-        _4 = -hazard__2
-        up__2 = np.exp(_4)
-        F__2 = -np.expm1(_4)
-        hazard__3 = repair + lambda_H*age__3
-        _5 = -hazard__3
-        up__3 = np.exp(_5)
-        F__3 = -np.expm1(_5)
-        R_2 = up + F*up__2
-        N2_2 = F*F__2
-        F_3 = F__3*N2_2
+    def _integrand(age, age__2, age__3, age__4, _4, _3, _10, _9):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _3 + _4*age__2
+        up__2 = np.exp(_7)
+        _8 = _3 + _4*age__3
+        up__3 = np.exp(_8)
+        R_2 = up - _6*up__2
+        N2_2 = _6*np.expm1(_7)
         R_3 = R_2 + up__3*N2_2
-        hazard__4 = repair__2 + lambda_H__2*age__4
-        F__4 = -np.expm1(-hazard__4)
-        F_2 = F_3 + R_3*F__4
+        F_2 = -(np.expm1(_8)*N2_2 + R_3*np.expm1(_9 + _10*age__4))
         return [F_2]
 
-    _6 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _10, _9],
         unit=0.3333333333333333*tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 3.0, 3.0)]), (0.0, [(1.0, 3.0, 3.0)]), (0.0, [(2.0, 3.0, 3.0)]), (0.0, [(0.0, 1.0, 3.0)])],
@@ -411,7 +407,7 @@ def _of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _6[0]
+    mean_down = _11[0]
     return mean_down
 
 
@@ -490,33 +486,31 @@ def _of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _11 = -repair__2
+    _12 = -lambda_H__2
 
-    def _integrand(age, age__2, age__3, age__4, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        hazard__2 = repair + lambda_H*age__2
-        _4 = -hazard__2
-        up__2 = np.exp(_4)
-        F__2 = -np.expm1(_4)
-        hazard__3 = repair + lambda_H*age__3
-        _5 = -hazard__3
-        up__3 = np.exp(_5)
-        F__3 = -np.expm1(_5)
-        F_2 = F*F__2
+    def _integrand(age, age__2, age__3, age__4, _4, _3, _12, _11):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _3 + _4*age__2
+        up__2 = np.exp(_7)
+        _8 = np.expm1(_7)
+        _9 = _3 + _4*age__3
+        up__3 = np.exp(_9)
+        F_2 = _6*_8
         R_2 = up*up__2
-        N1_2 = F*up__2 + up*F__2
-        F_3 = F_2 + F__3*N1_2
-        R_3 = R_2 + up__3*N1_2
-        hazard__4 = repair__2 + lambda_H__2*age__4
-        F__4 = -np.expm1(-hazard__4)
-        F_2__2 = F_3 + R_3*F__4
+        _10 = _6*up__2 + up*_8
+        F_3 = F_2 + np.expm1(_9)*_10
+        R_3 = R_2 - up__3*_10
+        F_2__2 = F_3 - R_3*np.expm1(_11 + _12*age__4)
         return [F_2__2]
 
-    _6 = _time_average(
+    _13 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _12, _11],
         unit=0.3333333333333333*tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 3.0, 3.0)]), (0.0, [(1.0, 3.0, 3.0)]), (0.0, [(2.0, 3.0, 3.0)]), (0.0, [(0.0, 1.0, 3.0)])],
@@ -526,7 +520,7 @@ def _of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _6[0]
+    mean_down = _13[0]
     return mean_down
 
 
@@ -700,38 +694,33 @@ def _of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _11 = -repair__2
+    _12 = -lambda_H__2
 
-    def _integrand(age, age__2, age__3, age__4, age__5, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        hazard__2 = repair + lambda_H*age__2
-        _4 = -hazard__2
-        up__2 = np.exp(_4)
-        F__2 = -np.expm1(_4)
-        hazard__3 = repair + lambda_H*age__3
-        _5 = -hazard__3
-        up__3 = np.exp(_5)
-        F__3 = -np.expm1(_5)
-        hazard__4 = repair + lambda_H*age__4
-        _6 = -hazard__4
-        up__4 = np.exp(_6)
-        F__4 = -np.expm1(_6)
-        R_2 = up + F*up__2
-        N2_2 = F*F__2
+    def _integrand(age, age__2, age__3, age__4, age__5, _4, _3, _12, _11):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _3 + _4*age__2
+        up__2 = np.exp(_7)
+        _8 = _3 + _4*age__3
+        up__3 = np.exp(_8)
+        _9 = _3 + _4*age__4
+        up__4 = np.exp(_9)
+        R_2 = up - _6*up__2
+        N2_2 = _6*np.expm1(_7)
         R_3 = R_2 + up__3*N2_2
-        N3_3 = F__3*N2_2
-        F_4 = F__4*N3_3
-        R_4 = R_3 + up__4*N3_3
-        hazard__5 = repair__2 + lambda_H__2*age__5
-        F__5 = -np.expm1(-hazard__5)
-        F_2 = F_4 + R_4*F__5
+        _10 = np.expm1(_8)*N2_2
+        F_4 = np.expm1(_9)*_10
+        R_4 = R_3 - up__4*_10
+        F_2 = F_4 - R_4*np.expm1(_11 + _12*age__5)
         return [F_2]
 
-    _7 = _time_average(
+    _13 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _12, _11],
         unit=0.25*tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 4.0, 4.0)]), (0.0, [(1.0, 4.0, 4.0)]), (0.0, [(2.0, 4.0, 4.0)]), (0.0, [(3.0, 4.0, 4.0)]), (0.0, [(0.0, 1.0, 4.0)])],
@@ -741,7 +730,7 @@ def _of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _7[0]
+    mean_down = _13[0]
     return mean_down
 
 
@@ -820,40 +809,35 @@ def _of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _13 = -repair__2
+    _14 = -lambda_H__2
 
-    def _integrand(age, age__2, age__3, age__4, age__5, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        hazard__2 = repair + lambda_H*age__2
-        _4 = -hazard__2
-        up__2 = np.exp(_4)
-        F__2 = -np.expm1(_4)
-        hazard__3 = repair + lambda_H*age__3
-        _5 = -hazard__3
-        up__3 = np.exp(_5)
-        F__3 = -np.expm1(_5)
-        hazard__4 = repair + lambda_H*age__4
-        _6 = -hazard__4
-        up__4 = np.exp(_6)
-        F__4 = -np.expm1(_6)
+    def _integrand(age, age__2, age__3, age__4, age__5, _4, _3, _14, _13):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _3 + _4*age__2
+        up__2 = np.exp(_7)
+        _8 = np.expm1(_7)
+        _9 = _3 + _4*age__3
+        up__3 = np.exp(_9)
+        _10 = np.expm1(_9)
+        _11 = _3 + _4*age__4
+        up__4 = np.exp(_11)
         R_2 = up*up__2
-        N1_2 = F*up__2 + up*F__2
-        N2_2 = F*F__2
-        F_3 = F__3*N2_2
-        R_3 = R_2 + up__3*N1_2
-        N2_3 = F__3*N1_2 + up__3*N2_2
-        F_4 = F_3 + F__4*N2_3
+        _12 = _6*up__2 + up*_8
+        N2_2 = _6*_8
+        R_3 = R_2 - up__3*_12
+        N2_3 = _10*_12 + up__3*N2_2
         R_4 = R_3 + up__4*N2_3
-        hazard__5 = repair__2 + lambda_H__2*age__5
-        F__5 = -np.expm1(-hazard__5)
-        F_2 = F_4 + R_4*F__5
+        F_2 = -(_10*N2_2 + np.expm1(_11)*N2_3 + R_4*np.expm1(_13 + _14*age__5))
         return [F_2]
 
-    _7 = _time_average(
+    _15 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _14, _13],
         unit=0.25*tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 4.0, 4.0)]), (0.0, [(1.0, 4.0, 4.0)]), (0.0, [(2.0, 4.0, 4.0)]), (0.0, [(3.0, 4.0, 4.0)]), (0.0, [(0.0, 1.0, 4.0)])],
@@ -863,7 +847,7 @@ def _of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _7[0]
+    mean_down = _15[0]
     return mean_down
 
 
@@ -942,40 +926,37 @@ def _of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H__2 = lambda_du*beta
     repair__2 = np.log1p(beta_d*_2) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _3 = -repair
+    _4 = -lambda_H
+    _14 = -repair__2
+    _15 = -lambda_H__2
 
-    def _integrand(age, age__2, age__3, age__4, age__5, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = repair + lambda_H*age
-        _3 = -hazard
-        up = np.exp(_3)
-        F = -np.expm1(_3)
-        hazard__2 = repair + lambda_H*age__2
-        _4 = -hazard__2
-        up__2 = np.exp(_4)
-        F__2 = -np.expm1(_4)
-        hazard__3 = repair + lambda_H*age__3
-        _5 = -hazard__3
-        up__3 = np.exp(_5)
-        F__3 = -np.expm1(_5)
-        hazard__4 = repair + lambda_H*age__4
-        _6 = -hazard__4
-        up__4 = np.exp(_6)
-        F__4 = -np.expm1(_6)
-        F_2 = F*F__2
+    def _integrand(age, age__2, age__3, age__4, age__5, _4, _3, _15, _14):
+        _5 = _3 + _4*age
+        up = np.exp(_5)
+        _6 = np.expm1(_5)
+        _7 = _3 + _4*age__2
+        up__2 = np.exp(_7)
+        _8 = np.expm1(_7)
+        _9 = _3 + _4*age__3
+        up__3 = np.exp(_9)
+        _10 = np.expm1(_9)
+        _11 = _3 + _4*age__4
+        up__4 = np.exp(_11)
+        F_2 = _6*_8
         N0_2 = up*up__2
-        N1_2 = F*up__2 + up*F__2
-        F_3 = F_2 + F__3*N1_2
+        _12 = _6*up__2 + up*_8
+        F_3 = F_2 + _10*_12
         R_3 = up__3*N0_2
-        N1_3 = F__3*N0_2 + up__3*N1_2
-        F_4 = F_3 + F__4*N1_3
-        R_4 = R_3 + up__4*N1_3
-        hazard__5 = repair__2 + lambda_H__2*age__5
-        F__5 = -np.expm1(-hazard__5)
-        F_2__2 = F_4 + R_4*F__5
+        _13 = _10*N0_2 + up__3*_12
+        F_4 = F_3 + np.expm1(_11)*_13
+        R_4 = R_3 - up__4*_13
+        F_2__2 = F_4 - R_4*np.expm1(_14 + _15*age__5)
         return [F_2__2]
 
-    _7 = _time_average(
+    _16 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[_4, _3, _15, _14],
         unit=0.25*tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 4.0, 4.0)]), (0.0, [(1.0, 4.0, 4.0)]), (0.0, [(2.0, 4.0, 4.0)]), (0.0, [(3.0, 4.0, 4.0)]), (0.0, [(0.0, 1.0, 4.0)])],
@@ -985,7 +966,7 @@ def _of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _7[0]
+    mean_down = _16[0]
     return mean_down
 
 

@@ -78,15 +78,16 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
 def _of_pfh_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_du + lambda_dd
     repair = np.log1p(lambda_dd*mttr) + lambda_du*mrt
+    _1 = -repair
+    _2 = -lambda_du
 
-    def _integrand(age, lambda_du, repair, lambda_all):
-        hazard = repair + lambda_du*age
-        up = np.exp(-hazard)
+    def _integrand(age, _2, _1, lambda_all):
+        up = np.exp(_1 + _2*age)
         return [lambda_all*up]
 
-    _1 = _time_average(
+    _3 = _time_average(
         _integrand,
-        values=[lambda_du, repair, lambda_all],
+        values=[_2, _1, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -96,7 +97,7 @@ def _of_pfh_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _1[0]
+    mean_rate = _3[0]
     return mean_rate
 
 
@@ -176,24 +177,26 @@ def _of_pfh_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 2.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _9, _8, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        R = up*(up + 2.0*F)
-        w__2 = F*w*2.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        up__2 = np.exp(-hazard__2)
+        R = up*(up - 2.0*_7)
+        w__2 = (-2.0)*(_7*w)
+        up__2 = np.exp(_8 + _9*age)
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + w__2*up__2
         return [w0_2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _9, _8, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -203,7 +206,7 @@ def _of_pfh_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _5[0]
+    mean_rate = _10[0]
     return mean_rate
 
 
@@ -278,15 +281,16 @@ def _of_pfh_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_H + lambda_dd*(beta_d + 2.0*_2)
     _3 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 2.0*np.log1p(_2*_3) + np.log1p(beta_d*_3)
+    _4 = -repair
+    _5 = -lambda_H
 
-    def _integrand(age, lambda_H, repair, lambda_all):
-        hazard = repair + lambda_H*age
-        up = np.exp(-hazard)
+    def _integrand(age, _5, _4, lambda_all):
+        up = np.exp(_4 + _5*age)
         return [lambda_all*up]
 
-    _4 = _time_average(
+    _6 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all],
+        values=[_5, _4, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -296,7 +300,7 @@ def _of_pfh_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _4[0]
+    mean_rate = _6[0]
     return mean_rate
 
 
@@ -376,25 +380,27 @@ def _of_pfh_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _10, _9, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = F*F
-        R = up*(up*(up + 3.0*F) + 3.0*_5)
-        w__2 = w*_5*3.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        up__2 = np.exp(-hazard__2)
+        _8 = _7*_7
+        R = up*(up*(up - 3.0*_7) + 3.0*_8)
+        w__2 = w*_8*3.0
+        up__2 = np.exp(_9 + _10*age)
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + w__2*up__2
         return [w0_2]
 
-    _6 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _10, _9, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -404,7 +410,7 @@ def _of_pfh_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _6[0]
+    mean_rate = _11[0]
     return mean_rate
 
 
@@ -484,24 +490,26 @@ def _of_pfh_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 3.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _8 = -repair__2
+    _9 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _9, _8, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        R = (up + 3.0*F)*(up*up)
-        w__2 = up*F*w*6.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        up__2 = np.exp(-hazard__2)
+        R = (up - 3.0*_7)*(up*up)
+        w__2 = (-6.0)*(up*_7*w)
+        up__2 = np.exp(_8 + _9*age)
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + w__2*up__2
         return [w0_2]
 
-    _5 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _9, _8, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -511,7 +519,7 @@ def _of_pfh_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _5[0]
+    mean_rate = _10[0]
     return mean_rate
 
 
@@ -586,15 +594,16 @@ def _of_pfh_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_H + lambda_dd*(beta_d + 3.0*_2)
     _3 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 3.0*np.log1p(_2*_3) + np.log1p(beta_d*_3)
+    _4 = -repair
+    _5 = -lambda_H
 
-    def _integrand(age, lambda_H, repair, lambda_all):
-        hazard = repair + lambda_H*age
-        up = np.exp(-hazard)
+    def _integrand(age, _5, _4, lambda_all):
+        up = np.exp(_4 + _5*age)
         return [lambda_all*up]
 
-    _4 = _time_average(
+    _6 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all],
+        values=[_5, _4, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -604,7 +613,7 @@ def _of_pfh_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _4[0]
+    mean_rate = _6[0]
     return mean_rate
 
 
@@ -684,26 +693,28 @@ def _of_pfh_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _10 = -repair__2
+    _11 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _11, _10, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = F*F
-        _6 = F*_5
-        R = up*(up*(up*(up + 4.0*F) + 6.0*_5) + 4.0*_6)
-        w__2 = w*_6*4.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        up__2 = np.exp(-hazard__2)
+        _8 = _7*_7
+        _9 = _7*_8
+        R = up*(up*(up*(up - 4.0*_7) + 6.0*_8) - 4.0*_9)
+        w__2 = (-4.0)*(w*_9)
+        up__2 = np.exp(_10 + _11*age)
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + w__2*up__2
         return [w0_2]
 
-    _7 = _time_average(
+    _12 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _11, _10, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -713,7 +724,7 @@ def _of_pfh_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _7[0]
+    mean_rate = _12[0]
     return mean_rate
 
 
@@ -793,25 +804,27 @@ def _of_pfh_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _10, _9, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = F*F
-        R = (up*(up + 4.0*F) + 6.0*_5)*(up*up)
-        w__2 = up*w*_5*12.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        up__2 = np.exp(-hazard__2)
+        _8 = _7*_7
+        R = (up*(up - 4.0*_7) + 6.0*_8)*(up*up)
+        w__2 = up*w*_8*12.0
+        up__2 = np.exp(_9 + _10*age)
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + w__2*up__2
         return [w0_2]
 
-    _6 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _10, _9, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -821,7 +834,7 @@ def _of_pfh_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _6[0]
+    mean_rate = _11[0]
     return mean_rate
 
 
@@ -901,25 +914,27 @@ def _of_pfh_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all__2 = lambda_H__2 + _3
     repair__2 = np.log1p(mttr*_3) + mrt*lambda_H__2
     decay = lambda_du*(beta + 4.0*_1)
+    _4 = -repair
+    _5 = -lambda_H
+    _9 = -repair__2
+    _10 = -lambda_H__2
 
-    def _integrand(age, lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2):
-        hazard = repair + lambda_H*age
-        _4 = -hazard
-        up = np.exp(_4)
-        F = -np.expm1(_4)
+    def _integrand(age, _5, _4, lambda_all, _10, _9, lambda_all__2):
+        _6 = _4 + _5*age
+        up = np.exp(_6)
+        _7 = np.expm1(_6)
         w = lambda_all*up
-        _5 = up*up
-        R = (up + 4.0*F)*(up*_5)
-        w__2 = F*w*_5*12.0
-        hazard__2 = repair__2 + lambda_H__2*age
-        up__2 = np.exp(-hazard__2)
+        _8 = up*up
+        R = (up - 4.0*_7)*(up*_8)
+        w__2 = (-12.0)*(_7*w*_8)
+        up__2 = np.exp(_9 + _10*age)
         w__3 = lambda_all__2*up__2
         w0_2 = R*w__3 + w__2*up__2
         return [w0_2]
 
-    _6 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all, lambda_H__2, repair__2, lambda_all__2],
+        values=[_5, _4, lambda_all, _10, _9, lambda_all__2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -929,7 +944,7 @@ def _of_pfh_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _6[0]
+    mean_rate = _11[0]
     return mean_rate
 
 
@@ -1004,15 +1019,16 @@ def _of_pfh_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = lambda_H + lambda_dd*(beta_d + 4.0*_2)
     _3 = lambda_dd*mttr
     repair = mrt*_1*lambda_du + 4.0*np.log1p(_2*_3) + np.log1p(beta_d*_3)
+    _4 = -repair
+    _5 = -lambda_H
 
-    def _integrand(age, lambda_H, repair, lambda_all):
-        hazard = repair + lambda_H*age
-        up = np.exp(-hazard)
+    def _integrand(age, _5, _4, lambda_all):
+        up = np.exp(_4 + _5*age)
         return [lambda_all*up]
 
-    _4 = _time_average(
+    _6 = _time_average(
         _integrand,
-        values=[lambda_H, repair, lambda_all],
+        values=[_5, _4, lambda_all],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -1022,7 +1038,7 @@ def _of_pfh_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _4[0]
+    mean_rate = _6[0]
     return mean_rate
 
 

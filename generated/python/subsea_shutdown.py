@@ -421,51 +421,46 @@ def _of_pfd_subsea_compressor_shutdown_exact(tau, level_transmitter_lambda_du, l
     lambda_H__electronic_module = electronic_module_lambda_du*electronic_module_beta
     lambda_H__stopping = stopping_beta*lambda_GDU__stopping
     decay__psd = electronic_module_lambda_du*(electronic_module_beta + 2.0*_1) + level_transmitter_lambda_du*(level_transmitter_beta + 2.0*_2) + bypass_valve_lambda_du + controller_lambda_du + primary_valve_lambda_du + relay_lambda_du + lambda_H__stopping
+    _3 = -lambda_H__channel
+    _6 = -lambda_H__level_transmitter
+    _8 = -lambda_H__electronic_module
+    _10 = -controller_lambda_du
+    _12 = -relay_lambda_du
+    _15 = -lambda_H__inlet
+    _17 = -lambda_H__stopping
 
-    def _integrand(age, lambda_H__channel, lambda_H__level_transmitter, lambda_H__electronic_module, controller_lambda_du, relay_lambda_du, lambda_H__inlet, lambda_H__stopping):
-        hazard__channel = lambda_H__channel*age
-        _3 = -hazard__channel
-        up__channel = np.exp(_3)
-        F__channel = -np.expm1(_3)
-        R__sensing = up__channel*(up__channel + 2.0*F__channel)
-        F__sensing = F__channel*F__channel
-        hazard__level_transmitter = lambda_H__level_transmitter*age
-        _4 = -hazard__level_transmitter
-        up__level_transmitter = np.exp(_4)
-        F__level_transmitter = -np.expm1(_4)
-        hazard__electronic_module = lambda_H__electronic_module*age
-        _5 = -hazard__electronic_module
-        up__electronic_module = np.exp(_5)
-        F__electronic_module = -np.expm1(_5)
-        F_2__sensing = F__sensing + R__sensing*F__level_transmitter
+    def _integrand(age, _3, _6, _8, _10, _12, _15, _17):
+        _4 = _3*age
+        up__channel = np.exp(_4)
+        _5 = np.expm1(_4)
+        R__sensing = up__channel*(up__channel - 2.0*_5)
+        F__sensing = _5*_5
+        _7 = _6*age
+        up__level_transmitter = np.exp(_7)
+        _9 = _8*age
+        up__electronic_module = np.exp(_9)
+        F_2__sensing = F__sensing - R__sensing*np.expm1(_7)
         N0_2__sensing = R__sensing*up__level_transmitter
-        F_3__sensing = F_2__sensing + F__electronic_module*N0_2__sensing
+        F_3__sensing = F_2__sensing - np.expm1(_9)*N0_2__sensing
         R_3__sensing = up__electronic_module*N0_2__sensing
-        hazard__controller = controller_lambda_du*age
-        _6 = -hazard__controller
-        up__controller = np.exp(_6)
-        F__controller = -np.expm1(_6)
-        hazard__relay = relay_lambda_du*age
-        _7 = -hazard__relay
-        up__relay = np.exp(_7)
-        F__relay = -np.expm1(_7)
-        hazard__inlet = lambda_H__inlet*age
-        _8 = -hazard__inlet
-        up__inlet = np.exp(_8)
-        F__inlet = -np.expm1(_8)
-        F_2__stopping = F__relay*F__inlet
-        R_2__stopping = up__relay + F__relay*up__inlet
-        hazard__stopping = lambda_H__stopping*age
-        F__stopping = -np.expm1(-hazard__stopping)
-        F_2__stopping_2 = F_2__stopping + R_2__stopping*F__stopping
-        F_2__psd = F_3__sensing + R_3__sensing*F__controller
+        _11 = _10*age
+        up__controller = np.exp(_11)
+        _13 = _12*age
+        up__relay = np.exp(_13)
+        _14 = np.expm1(_13)
+        _16 = _15*age
+        up__inlet = np.exp(_16)
+        F_2__stopping = _14*np.expm1(_16)
+        R_2__stopping = up__relay - _14*up__inlet
+        F_2__stopping_2 = F_2__stopping - R_2__stopping*np.expm1(_17*age)
+        F_2__psd = F_3__sensing - R_3__sensing*np.expm1(_11)
         N0_2__psd = R_3__sensing*up__controller
         F_3__psd = F_2__psd + F_2__stopping_2*N0_2__psd
         return [F_3__psd]
 
-    _9 = _time_average(
+    _18 = _time_average(
         _integrand,
-        values=[lambda_H__channel, lambda_H__level_transmitter, lambda_H__electronic_module, controller_lambda_du, relay_lambda_du, lambda_H__inlet, lambda_H__stopping],
+        values=[_3, _6, _8, _10, _12, _15, _17],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -475,7 +470,7 @@ def _of_pfd_subsea_compressor_shutdown_exact(tau, level_transmitter_lambda_du, l
         results=1,
         cells=8192,
     )
-    mean_down__psd = _9[0]
+    mean_down__psd = _18[0]
     return mean_down__psd
 
 

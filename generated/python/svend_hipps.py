@@ -513,7 +513,7 @@ def pfd_svend_hipps_exact(*, tau=None, mttr=None, transmitter_lambda_du=None, tr
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_svend_hipps_exact, _arguments, _undefined, 65536, None)
+    return _in_blocks(_of_pfd_svend_hipps_exact, _arguments, _undefined, 54054, None)
 
 
 def _of_pfd_svend_hipps_exact(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
@@ -537,54 +537,56 @@ def _of_pfd_svend_hipps_exact(tau, mttr, transmitter_lambda_du, transmitter_lamb
     lambda_H__final_element = solenoid_lambda_du + valve_lambda_du
     repair__final_element = mttr*lambda_H__final_element
     decay__hipps = logic_beta*_4 + _3*(2.0*input_lambda_du + 2.0*output_lambda_du + 2.0*processor_lambda_du) + transmitter_lambda_du*(sensors_beta + 3.0*_1) + solenoid_lambda_du + valve_lambda_du
+    _6 = -repair__transmitter
+    _7 = -lambda_H__transmitter
+    _10 = -repair__transmitter_2
+    _11 = -lambda_H__transmitter_2
+    _13 = -repair__solver
+    _14 = -lambda_H__solver
+    _17 = -repair__input
+    _18 = -lambda_H__input
+    _20 = -repair__processor
+    _21 = -lambda_H__processor
+    _23 = -repair__output
+    _24 = -lambda_H__output
+    _26 = -repair__final_element
+    _27 = -lambda_H__final_element
 
-    def _integrand(age, lambda_H__transmitter, repair__transmitter, lambda_H__transmitter_2, repair__transmitter_2, lambda_H__solver, repair__solver, lambda_H__input, repair__input, lambda_H__processor, repair__processor, lambda_H__output, repair__output, lambda_H__final_element, repair__final_element):
-        hazard__transmitter = repair__transmitter + lambda_H__transmitter*age
-        _6 = -hazard__transmitter
-        up__transmitter = np.exp(_6)
-        F__transmitter = -np.expm1(_6)
-        R__sensors = (up__transmitter + 3.0*F__transmitter)*(up__transmitter*up__transmitter)
-        F__sensors = (F__transmitter + 3.0*up__transmitter)*(F__transmitter*F__transmitter)
-        hazard__transmitter_2 = repair__transmitter_2 + lambda_H__transmitter_2*age
-        _7 = -hazard__transmitter_2
-        up__transmitter_2 = np.exp(_7)
-        F__transmitter_2 = -np.expm1(_7)
-        F_2__sensors = F__sensors + R__sensors*F__transmitter_2
+    def _integrand(age, _7, _6, _11, _10, _14, _13, _18, _17, _21, _20, _24, _23, _27, _26):
+        _8 = _6 + _7*age
+        up__transmitter = np.exp(_8)
+        _9 = np.expm1(_8)
+        R__sensors = (up__transmitter - 3.0*_9)*(up__transmitter*up__transmitter)
+        F__sensors = (3.0*up__transmitter - _9)*(_9*_9)
+        _12 = _10 + _11*age
+        up__transmitter_2 = np.exp(_12)
+        F_2__sensors = F__sensors - R__sensors*np.expm1(_12)
         R_2__sensors = R__sensors*up__transmitter_2
-        hazard__solver = repair__solver + lambda_H__solver*age
-        _8 = -hazard__solver
-        up__solver = np.exp(_8)
-        F__solver = -np.expm1(_8)
-        R__logic = up__solver*(up__solver + 2.0*F__solver)
-        F__logic = F__solver*F__solver
-        hazard__input = repair__input + lambda_H__input*age
-        _9 = -hazard__input
-        up__input = np.exp(_9)
-        F__input = -np.expm1(_9)
-        hazard__processor = repair__processor + lambda_H__processor*age
-        _10 = -hazard__processor
-        up__processor = np.exp(_10)
-        F__processor = -np.expm1(_10)
-        hazard__output = repair__output + lambda_H__output*age
-        _11 = -hazard__output
-        up__output = np.exp(_11)
-        F__output = -np.expm1(_11)
-        F_2__logic = F__logic + R__logic*F__input
+        _15 = _13 + _14*age
+        up__solver = np.exp(_15)
+        _16 = np.expm1(_15)
+        R__logic = up__solver*(up__solver - 2.0*_16)
+        F__logic = _16*_16
+        _19 = _17 + _18*age
+        up__input = np.exp(_19)
+        _22 = _20 + _21*age
+        up__processor = np.exp(_22)
+        _25 = _23 + _24*age
+        up__output = np.exp(_25)
+        F_2__logic = F__logic - R__logic*np.expm1(_19)
         N0_2__logic = R__logic*up__input
-        F_3__logic = F_2__logic + F__processor*N0_2__logic
+        F_3__logic = F_2__logic - np.expm1(_22)*N0_2__logic
         N0_3__logic = up__processor*N0_2__logic
-        F_4__logic = F_3__logic + F__output*N0_3__logic
+        F_4__logic = F_3__logic - np.expm1(_25)*N0_3__logic
         R_4__logic = up__output*N0_3__logic
-        hazard__final_element = repair__final_element + lambda_H__final_element*age
-        F__final_element = -np.expm1(-hazard__final_element)
         F_2__hipps = F_2__sensors + R_2__sensors*F_4__logic
         N0_2__hipps = R_2__sensors*R_4__logic
-        F_3__hipps = F_2__hipps + F__final_element*N0_2__hipps
+        F_3__hipps = F_2__hipps - np.expm1(_26 + _27*age)*N0_2__hipps
         return [F_3__hipps]
 
-    _12 = _time_average(
+    _28 = _time_average(
         _integrand,
-        values=[lambda_H__transmitter, repair__transmitter, lambda_H__transmitter_2, repair__transmitter_2, lambda_H__solver, repair__solver, lambda_H__input, repair__input, lambda_H__processor, repair__processor, lambda_H__output, repair__output, lambda_H__final_element, repair__final_element],
+        values=[_7, _6, _11, _10, _14, _13, _18, _17, _21, _20, _24, _23, _27, _26],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -594,7 +596,7 @@ def _of_pfd_svend_hipps_exact(tau, mttr, transmitter_lambda_du, transmitter_lamb
         results=1,
         cells=8192,
     )
-    mean_down__hipps = _12[0]
+    mean_down__hipps = _28[0]
     return mean_down__hipps
 
 

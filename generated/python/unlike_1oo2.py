@@ -307,26 +307,27 @@ def _of_pfd_1oo2_exact(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, 
     lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2
     repair__item_1oo2 = np.log1p(mttr*beta_d*lambda_GDD__item_1oo2) + mttr*lambda_H__item_1oo2
     decay__item_1oo2 = a_lambda_du + b_lambda_du + lambda_H__item_1oo2
+    _1 = -repair__a
+    _2 = -a_lambda_du
+    _5 = -repair__b
+    _6 = -b_lambda_du
+    _8 = -repair__item_1oo2
+    _9 = -lambda_H__item_1oo2
 
-    def _integrand(age, a_lambda_du, repair__a, b_lambda_du, repair__b, lambda_H__item_1oo2, repair__item_1oo2):
-        hazard__a = repair__a + a_lambda_du*age
-        _1 = -hazard__a
-        up__a = np.exp(_1)
-        F__a = -np.expm1(_1)
-        hazard__b = repair__b + b_lambda_du*age
-        _2 = -hazard__b
-        up__b = np.exp(_2)
-        F__b = -np.expm1(_2)
-        F_2__item_1oo2 = F__a*F__b
-        R_2__item_1oo2 = up__a + F__a*up__b
-        hazard__item_1oo2 = repair__item_1oo2 + lambda_H__item_1oo2*age
-        F__item_1oo2 = -np.expm1(-hazard__item_1oo2)
-        F_2__item_1oo2_2 = F_2__item_1oo2 + R_2__item_1oo2*F__item_1oo2
+    def _integrand(age, _2, _1, _6, _5, _9, _8):
+        _3 = _1 + _2*age
+        up__a = np.exp(_3)
+        _4 = np.expm1(_3)
+        _7 = _5 + _6*age
+        up__b = np.exp(_7)
+        F_2__item_1oo2 = _4*np.expm1(_7)
+        R_2__item_1oo2 = up__a - _4*up__b
+        F_2__item_1oo2_2 = F_2__item_1oo2 - R_2__item_1oo2*np.expm1(_8 + _9*age)
         return [F_2__item_1oo2_2]
 
-    _3 = _time_average(
+    _10 = _time_average(
         _integrand,
-        values=[a_lambda_du, repair__a, b_lambda_du, repair__b, lambda_H__item_1oo2, repair__item_1oo2],
+        values=[_2, _1, _6, _5, _9, _8],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -336,7 +337,7 @@ def _of_pfd_1oo2_exact(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, 
         results=1,
         cells=8192,
     )
-    mean_down__item_1oo2 = _3[0]
+    mean_down__item_1oo2 = _10[0]
     return mean_down__item_1oo2
 
 
@@ -636,29 +637,30 @@ def _of_pfh_1oo2_exact(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, 
     lambda_all__item_1oo2 = lambda_H__item_1oo2 + _1
     repair__item_1oo2 = np.log1p(mttr*_1) + mttr*lambda_H__item_1oo2
     decay__item_1oo2 = a_lambda_du + b_lambda_du + lambda_H__item_1oo2
+    _2 = -repair__a
+    _3 = -a_lambda_du
+    _6 = -repair__b
+    _7 = -b_lambda_du
+    _9 = -repair__item_1oo2
+    _10 = -lambda_H__item_1oo2
 
-    def _integrand(age, a_lambda_du, repair__a, lambda_all__a, b_lambda_du, repair__b, lambda_all__b, lambda_H__item_1oo2, repair__item_1oo2, lambda_all__item_1oo2):
-        hazard__a = repair__a + a_lambda_du*age
-        _2 = -hazard__a
-        up__a = np.exp(_2)
-        F__a = -np.expm1(_2)
+    def _integrand(age, _3, _2, lambda_all__a, _7, _6, lambda_all__b, _10, _9, lambda_all__item_1oo2):
+        _4 = _2 + _3*age
+        up__a = np.exp(_4)
+        _5 = np.expm1(_4)
         w__a = lambda_all__a*up__a
-        hazard__b = repair__b + b_lambda_du*age
-        _3 = -hazard__b
-        up__b = np.exp(_3)
-        F__b = -np.expm1(_3)
+        _8 = _6 + _7*age
+        up__b = np.exp(_8)
         w__b = lambda_all__b*up__b
-        w1_2__item_1oo2 = F__a*w__b + w__a*F__b
-        R_2__item_1oo2 = up__a + F__a*up__b
-        hazard__item_1oo2 = repair__item_1oo2 + lambda_H__item_1oo2*age
-        up__item_1oo2 = np.exp(-hazard__item_1oo2)
+        R_2__item_1oo2 = up__a - _5*up__b
+        up__item_1oo2 = np.exp(_9 + _10*age)
         w__item_1oo2 = lambda_all__item_1oo2*up__item_1oo2
-        w0_2__item_1oo2 = R_2__item_1oo2*w__item_1oo2 + w1_2__item_1oo2*up__item_1oo2
+        w0_2__item_1oo2 = R_2__item_1oo2*w__item_1oo2 - (_5*w__b + w__a*np.expm1(_8))*up__item_1oo2
         return [w0_2__item_1oo2]
 
-    _4 = _time_average(
+    _11 = _time_average(
         _integrand,
-        values=[a_lambda_du, repair__a, lambda_all__a, b_lambda_du, repair__b, lambda_all__b, lambda_H__item_1oo2, repair__item_1oo2, lambda_all__item_1oo2],
+        values=[_3, _2, lambda_all__a, _7, _6, lambda_all__b, _10, _9, lambda_all__item_1oo2],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -668,7 +670,7 @@ def _of_pfh_1oo2_exact(a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau, 
         results=1,
         cells=8192,
     )
-    mean_rate__item_1oo2 = _4[0]
+    mean_rate__item_1oo2 = _11[0]
     return mean_rate__item_1oo2
 
 

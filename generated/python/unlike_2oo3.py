@@ -358,33 +358,35 @@ def _of_pfd_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lam
     lambda_H__item_2oo3 = beta*lambda_GDU__item_2oo3
     repair__item_2oo3 = np.log1p(mttr*beta_d*lambda_GDD__item_2oo3) + mttr*lambda_H__item_2oo3
     decay__item_2oo3 = a_lambda_du + b_lambda_du + c_lambda_du + lambda_H__item_2oo3
+    _1 = -repair__a
+    _2 = -a_lambda_du
+    _5 = -repair__b
+    _6 = -b_lambda_du
+    _9 = -repair__c
+    _10 = -c_lambda_du
+    _13 = -repair__item_2oo3
+    _14 = -lambda_H__item_2oo3
 
-    def _integrand(age, a_lambda_du, repair__a, b_lambda_du, repair__b, c_lambda_du, repair__c, lambda_H__item_2oo3, repair__item_2oo3):
-        hazard__a = repair__a + a_lambda_du*age
-        _1 = -hazard__a
-        up__a = np.exp(_1)
-        F__a = -np.expm1(_1)
-        hazard__b = repair__b + b_lambda_du*age
-        _2 = -hazard__b
-        up__b = np.exp(_2)
-        F__b = -np.expm1(_2)
-        hazard__c = repair__c + c_lambda_du*age
-        _3 = -hazard__c
-        up__c = np.exp(_3)
-        F__c = -np.expm1(_3)
-        F_2__item_2oo3 = F__a*F__b
+    def _integrand(age, _2, _1, _6, _5, _10, _9, _14, _13):
+        _3 = _1 + _2*age
+        up__a = np.exp(_3)
+        _4 = np.expm1(_3)
+        _7 = _5 + _6*age
+        up__b = np.exp(_7)
+        _8 = np.expm1(_7)
+        _11 = _9 + _10*age
+        up__c = np.exp(_11)
+        F_2__item_2oo3 = _4*_8
         R_2__item_2oo3 = up__a*up__b
-        N1_2__item_2oo3 = F__a*up__b + up__a*F__b
-        F_3__item_2oo3 = F_2__item_2oo3 + F__c*N1_2__item_2oo3
-        R_3__item_2oo3 = R_2__item_2oo3 + up__c*N1_2__item_2oo3
-        hazard__item_2oo3 = repair__item_2oo3 + lambda_H__item_2oo3*age
-        F__item_2oo3 = -np.expm1(-hazard__item_2oo3)
-        F_2__item_2oo3_2 = F_3__item_2oo3 + R_3__item_2oo3*F__item_2oo3
+        _12 = _4*up__b + up__a*_8
+        F_3__item_2oo3 = F_2__item_2oo3 + np.expm1(_11)*_12
+        R_3__item_2oo3 = R_2__item_2oo3 - up__c*_12
+        F_2__item_2oo3_2 = F_3__item_2oo3 - R_3__item_2oo3*np.expm1(_13 + _14*age)
         return [F_2__item_2oo3_2]
 
-    _4 = _time_average(
+    _15 = _time_average(
         _integrand,
-        values=[a_lambda_du, repair__a, b_lambda_du, repair__b, c_lambda_du, repair__c, lambda_H__item_2oo3, repair__item_2oo3],
+        values=[_2, _1, _6, _5, _10, _9, _14, _13],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -394,7 +396,7 @@ def _of_pfd_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lam
         results=1,
         cells=8192,
     )
-    mean_down__item_2oo3 = _4[0]
+    mean_down__item_2oo3 = _15[0]
     return mean_down__item_2oo3
 
 
@@ -740,38 +742,39 @@ def _of_pfh_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lam
     lambda_all__item_2oo3 = lambda_H__item_2oo3 + _1
     repair__item_2oo3 = np.log1p(mttr*_1) + mttr*lambda_H__item_2oo3
     decay__item_2oo3 = a_lambda_du + b_lambda_du + c_lambda_du + lambda_H__item_2oo3
+    _2 = -repair__a
+    _3 = -a_lambda_du
+    _6 = -repair__b
+    _7 = -b_lambda_du
+    _10 = -repair__c
+    _11 = -c_lambda_du
+    _14 = -repair__item_2oo3
+    _15 = -lambda_H__item_2oo3
 
-    def _integrand(age, a_lambda_du, repair__a, lambda_all__a, b_lambda_du, repair__b, lambda_all__b, c_lambda_du, repair__c, lambda_all__c, lambda_H__item_2oo3, repair__item_2oo3, lambda_all__item_2oo3):
-        hazard__a = repair__a + a_lambda_du*age
-        _2 = -hazard__a
-        up__a = np.exp(_2)
-        F__a = -np.expm1(_2)
+    def _integrand(age, _3, _2, lambda_all__a, _7, _6, lambda_all__b, _11, _10, lambda_all__c, _15, _14, lambda_all__item_2oo3):
+        _4 = _2 + _3*age
+        up__a = np.exp(_4)
+        _5 = np.expm1(_4)
         w__a = lambda_all__a*up__a
-        hazard__b = repair__b + b_lambda_du*age
-        _3 = -hazard__b
-        up__b = np.exp(_3)
-        F__b = -np.expm1(_3)
+        _8 = _6 + _7*age
+        up__b = np.exp(_8)
+        _9 = np.expm1(_8)
         w__b = lambda_all__b*up__b
-        hazard__c = repair__c + c_lambda_du*age
-        _4 = -hazard__c
-        up__c = np.exp(_4)
-        F__c = -np.expm1(_4)
+        _12 = _10 + _11*age
+        up__c = np.exp(_12)
         w__c = lambda_all__c*up__c
         w0_2__item_2oo3 = up__a*w__b + w__a*up__b
-        w1_2__item_2oo3 = F__a*w__b + w__a*F__b
         R_2__item_2oo3 = up__a*up__b
-        N1_2__item_2oo3 = F__a*up__b + up__a*F__b
-        w1_3__item_2oo3 = F__c*w0_2__item_2oo3 + w__c*N1_2__item_2oo3 + up__c*w1_2__item_2oo3
-        R_3__item_2oo3 = R_2__item_2oo3 + up__c*N1_2__item_2oo3
-        hazard__item_2oo3 = repair__item_2oo3 + lambda_H__item_2oo3*age
-        up__item_2oo3 = np.exp(-hazard__item_2oo3)
+        _13 = _5*up__b + up__a*_9
+        R_3__item_2oo3 = R_2__item_2oo3 - up__c*_13
+        up__item_2oo3 = np.exp(_14 + _15*age)
         w__item_2oo3 = lambda_all__item_2oo3*up__item_2oo3
-        w0_2__item_2oo3_2 = R_3__item_2oo3*w__item_2oo3 + w1_3__item_2oo3*up__item_2oo3
+        w0_2__item_2oo3_2 = R_3__item_2oo3*w__item_2oo3 - (np.expm1(_12)*w0_2__item_2oo3 + w__c*_13 + up__c*(_5*w__b + w__a*_9))*up__item_2oo3
         return [w0_2__item_2oo3_2]
 
-    _5 = _time_average(
+    _16 = _time_average(
         _integrand,
-        values=[a_lambda_du, repair__a, lambda_all__a, b_lambda_du, repair__b, lambda_all__b, c_lambda_du, repair__c, lambda_all__c, lambda_H__item_2oo3, repair__item_2oo3, lambda_all__item_2oo3],
+        values=[_3, _2, lambda_all__a, _7, _6, lambda_all__b, _11, _10, lambda_all__c, _15, _14, lambda_all__item_2oo3],
         unit=tau,
         ratios=[],
         clocks=lambda: [(0.0, [(0.0, 1.0, 1.0)])],
@@ -781,7 +784,7 @@ def _of_pfh_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lam
         results=1,
         cells=8192,
     )
-    mean_rate__item_2oo3 = _5[0]
+    mean_rate__item_2oo3 = _16[0]
     return mean_rate__item_2oo3
 
 

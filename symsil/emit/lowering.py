@@ -80,7 +80,12 @@ class Lowered(Tape):
 
     def _holds(self, condition: Condition) -> Op:
         if condition.relation == "at most":
-            return self.make("<=", self.lower(condition.left), self.lower(condition.right))
+            left, right = self.lower(condition.left), self.lower(condition.right)
+            return (
+                self.make(">=", right, left)
+                if left.kind == "number"
+                else self.make("<=", left, right)
+            )
         ratio = self.lower(condition.left / condition.right)
         nearest = self.make("floor", self.make("+", ratio, self.number(Fraction(1, 2))))
         slack = self.make("*", ratio, self.number(Fraction(1, 10**12)))

@@ -2,6 +2,7 @@
 
 import ast
 import math
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -44,6 +45,12 @@ def _item() -> Callable[..., Any]:
     return item
 
 
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork leaves the threads behind."""
+    return ThreadPoolExecutor(os.cpu_count())
+
+
 def _shared_out(loop: Callable[..., int], results: Any, values: list[Any]) -> int:
     """One core cannot read large arrays as fast as it computes, so several take a part each."""
     cores = min(
@@ -59,10 +66,8 @@ def _shared_out(loop: Callable[..., int], results: Any, values: list[Any]) -> in
     def run(part: slice) -> int:
         return loop(results[part], *(v if isinstance(v, float) else v[part] for v in values))
 
-    # Threads that end with the call are safe in a process that forks later.
-    with ThreadPoolExecutor(cores - 1) as pool:
-        others = pool.map(run, parts[1:])
-        return run(parts[0]) + sum(others)
+    others = _pool(os.getpid()).map(run, parts[1:])
+    return run(parts[0]) + sum(others)
 
 
 def native_blocks(routine: Routine, fallback: Callable[..., Any]) -> Callable[..., Any]:

@@ -132,6 +132,9 @@ class Tape:
         factors: Counter[Op] = Counter()
         for base, power in powers.items():
             op = self.lower(base)
+            if op.kind == "neg" and op.scope:
+                # Inside an integral every operation counts, so signs travel with the coefficient.
+                op, coefficient = op.args[0], coefficient * (-1) ** abs(power)
             if op.kind == "number":
                 coefficient *= math.inf if op.value == 0 and power < 0 else op.value**power
             elif power:
@@ -148,6 +151,8 @@ class Tape:
         if len(terms) <= _MAX_HORNER_TERMS:
             terms = self._horner(terms)
         terms.sort(key=lambda term: term[0] < 0)
+        if len(terms) > 1 and terms[0][0] < 0:
+            return self._negated(self._sum([(-number, factors) for number, factors in terms]))
         total = self._product(*terms[0])
         for number, factors in terms[1:]:
             size = -number if number < 0 else number
@@ -184,11 +189,22 @@ class Tape:
         result = self._multiplied(above) if above else self.number(number)
         if above and number != 1:
             result = (
-                self.make("neg", result)
+                self._negated(result)
                 if number == -1
                 else self.make("*", self.number(number), result)
             )
         return self.make("/", result, self._multiplied(below)) if below else result
+
+    def _negated(self, op: Op) -> Op:
+        """In an integral, the sign of a + b·t goes to a and b, which stand outside the loop."""
+        if op.kind == "number":
+            return self.number(-op.value)
+        if op.scope and op.kind in ("+", "*") and not op.args[0].scope:
+            outer, inner = op.args
+            return self.make(
+                op.kind, self._negated(outer), self._negated(inner) if op.kind == "+" else inner
+            )
+        return self.make("neg", op)
 
     def _multiplied(self, factors: Sequence[Op]) -> Op:
         """A pair that was multiplied before goes first."""
