@@ -1096,7 +1096,8 @@ def _read(name, value):
 def _checked(name, array, lowest, highest):
     # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
     largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
-    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+    fits = 0 < largest <= highest or (largest == 0 and not np.signbit(largest))
+    if fits and (not lowest or np.minimum.reduce(array, None) >= lowest):
         return array
     legal = (array >= lowest) & (array <= highest)
     if not legal.all():
@@ -1137,11 +1138,14 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
         run = prepare(kernel, values, size) if prepare and result.size > size else None
         for index in _blocks(shape, size) if result.size else ():
             for place, array in varying.items():
+                values[place] = array[index]
+            # Arithmetic comes first where it can, as it hides the wait for memory.
+            done = run is not None and run(values, result[index])
+            for place in varying:
                 name, _, lowest, highest = arguments[place]
-                values[place] = _checked(name, array[index], lowest, highest)
-            if run:
-                run(values, result[index])
-            else:
+                checked = _checked(name, values[place], lowest, highest)
+                done, values[place] = done and checked is values[place], checked
+            if not done:
                 result[index] = kernel(*values)
             if np.isnan(np.maximum.reduce(result[index], None)):
                 raise InputError(undefined)
@@ -1173,7 +1177,7 @@ def _where(holds, value, otherwise):
 def _in_place(kernel, values, size):
     """The kernel as a list of calls that write to a few buffers, which serve every block.
 
-    Steps on single values are done once, here.
+    Steps on single values are done once, here. The result gives False where a condition fails.
     """
     steps = []
     given = [_Step(steps) if value is None else value for value in values]
@@ -1226,8 +1230,9 @@ def _in_place(kernel, values, size):
             elif function is not np.all:
                 store[slot] = function(*[store[one] for one in inputs])
             elif not store[inputs[0]].all():
-                kernel(*values)  # It names the condition that fails.
+                return False
         if not direct:
             out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
+        return True
 
     return run

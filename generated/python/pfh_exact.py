@@ -1060,7 +1060,8 @@ def _read(name, value):
 def _checked(name, array, lowest, highest):
     # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
     largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
-    if 0 < largest <= highest and (not lowest or np.minimum.reduce(array, None) >= lowest):
+    fits = 0 < largest <= highest or (largest == 0 and not np.signbit(largest))
+    if fits and (not lowest or np.minimum.reduce(array, None) >= lowest):
         return array
     legal = (array >= lowest) & (array <= highest)
     if not legal.all():
@@ -1101,11 +1102,14 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
         run = prepare(kernel, values, size) if prepare and result.size > size else None
         for index in _blocks(shape, size) if result.size else ():
             for place, array in varying.items():
+                values[place] = array[index]
+            # Arithmetic comes first where it can, as it hides the wait for memory.
+            done = run is not None and run(values, result[index])
+            for place in varying:
                 name, _, lowest, highest = arguments[place]
-                values[place] = _checked(name, array[index], lowest, highest)
-            if run:
-                run(values, result[index])
-            else:
+                checked = _checked(name, values[place], lowest, highest)
+                done, values[place] = done and checked is values[place], checked
+            if not done:
                 result[index] = kernel(*values)
             if np.isnan(np.maximum.reduce(result[index], None)):
                 raise InputError(undefined)

@@ -297,3 +297,14 @@ def test_a_process_pool():
     calculator = symsil.lambdify(symsil.derive("1oo1", keep=BARE))
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert pool.submit(calculator, lambda_du=1e-6, tau=1000).result() == close(5e-4)
+
+
+@pytest.mark.parametrize("bad", [-1e-9, math.nan, math.inf, 1e7])
+def test_every_value_of_a_large_array_is_checked(bad):
+    space, rates = {}, np.full(50_000, 1e-6)
+    exec(symsil.code(symsil.derive("1oo1", "mttfs", keep=["lambda_s"])), space)
+    rates[-1] = -0.0
+    assert list(space["mttfs"](lambda_s=rates)[-2:]) == [close(1e6), math.inf]
+    rates[-2] = bad
+    with pytest.raises(ValueError, match="out of range"):
+        space["mttfs"](lambda_s=rates)
