@@ -1082,9 +1082,8 @@ def _read(name, value):
 
 def _checked(name, array, lowest, highest):
     # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
-    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
-    fits = 0 < largest <= highest or (largest == 0 and not np.signbit(largest))
-    if fits and (not lowest or np.minimum.reduce(array, None) >= lowest):
+    largest = array.item(array.view(np.uint64).argmax())
+    if 0 < largest <= highest and (not lowest or array.item(array.argmin()) >= lowest):
         return array
     legal = (array >= lowest) & (array <= highest)
     if not legal.all():
@@ -1112,7 +1111,7 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
     values, varying = [], {}
     for place, (name, value, lowest, highest) in enumerate(arguments):
         if type(value) is not float:
-            varying[place] = np.broadcast_to(value, shape)
+            varying[place] = value if value.shape == shape else np.broadcast_to(value, shape)
         elif not lowest <= value <= highest:
             _checked(name, np.array([value]), lowest, highest)
         values.append(None if place in varying else np.float64(value + 0.0))
@@ -1125,17 +1124,15 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
         run = prepare(kernel, values, size) if prepare and result.size > size else None
         for index in _blocks(shape, size) if result.size else ():
             for place, array in varying.items():
-                values[place] = array[index]
-            # Arithmetic comes first where it can, as it hides the wait for memory.
-            done = run is not None and run(values, result[index])
-            for place in varying:
                 name, _, lowest, highest = arguments[place]
-                checked = _checked(name, values[place], lowest, highest)
-                done, values[place] = done and checked is values[place], checked
-            if not done:
-                result[index] = kernel(*values)
-            if np.isnan(np.maximum.reduce(result[index], None)):
-                raise InputError(undefined)
+                values[place] = _checked(name, array[index], lowest, highest)
+            out = result[index]
+            if run:
+                run(values, out)
+            else:
+                out[...] = kernel(*values)
+            # NaN counts as the largest.
+            _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
 
 

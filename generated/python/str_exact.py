@@ -61,7 +61,7 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo1, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo1, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo1(lambda_s, mttr, beta_s):
@@ -123,7 +123,7 @@ def str_1oo2(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo2, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo2, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo2(lambda_s, mttr, beta_s):
@@ -195,7 +195,7 @@ def str_2oo2(*, lambda_s, mttr, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo2, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo2, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo2(lambda_s, mttr, beta_s):
@@ -268,7 +268,7 @@ def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo3, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo3, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo3(lambda_s, mttr, beta_s):
@@ -340,7 +340,7 @@ def str_2oo3(*, lambda_s, mttr, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo3, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo3, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo3(lambda_s, mttr, beta_s):
@@ -421,7 +421,7 @@ def str_3oo3(*, lambda_s, mttr, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_3oo3, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_3oo3, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_3oo3(lambda_s, mttr, beta_s):
@@ -495,7 +495,7 @@ def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo4, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo4, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo4(lambda_s, mttr, beta_s):
@@ -568,7 +568,7 @@ def str_2oo4(*, lambda_s, mttr, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo4, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo4, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo4(lambda_s, mttr, beta_s):
@@ -650,7 +650,7 @@ def str_3oo4(*, lambda_s, mttr, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_3oo4, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_3oo4, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_3oo4(lambda_s, mttr, beta_s):
@@ -733,7 +733,7 @@ def str_4oo4(*, lambda_s, mttr, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_4oo4, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_4oo4, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_4oo4(lambda_s, mttr, beta_s):
@@ -772,9 +772,8 @@ def _read(name, value):
 
 def _checked(name, array, lowest, highest):
     # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
-    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
-    fits = 0 < largest <= highest or (largest == 0 and not np.signbit(largest))
-    if fits and (not lowest or np.minimum.reduce(array, None) >= lowest):
+    largest = array.item(array.view(np.uint64).argmax())
+    if 0 < largest <= highest and (not lowest or array.item(array.argmin()) >= lowest):
         return array
     legal = (array >= lowest) & (array <= highest)
     if not legal.all():
@@ -802,7 +801,7 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
     values, varying = [], {}
     for place, (name, value, lowest, highest) in enumerate(arguments):
         if type(value) is not float:
-            varying[place] = np.broadcast_to(value, shape)
+            varying[place] = value if value.shape == shape else np.broadcast_to(value, shape)
         elif not lowest <= value <= highest:
             _checked(name, np.array([value]), lowest, highest)
         values.append(None if place in varying else np.float64(value + 0.0))
@@ -815,17 +814,15 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
         run = prepare(kernel, values, size) if prepare and result.size > size else None
         for index in _blocks(shape, size) if result.size else ():
             for place, array in varying.items():
-                values[place] = array[index]
-            # Arithmetic comes first where it can, as it hides the wait for memory.
-            done = run is not None and run(values, result[index])
-            for place in varying:
                 name, _, lowest, highest = arguments[place]
-                checked = _checked(name, values[place], lowest, highest)
-                done, values[place] = done and checked is values[place], checked
-            if not done:
-                result[index] = kernel(*values)
-            if np.isnan(np.maximum.reduce(result[index], None)):
-                raise InputError(undefined)
+                values[place] = _checked(name, array[index], lowest, highest)
+            out = result[index]
+            if run:
+                run(values, out)
+            else:
+                out[...] = kernel(*values)
+            # NaN counts as the largest.
+            _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
 
 
@@ -848,13 +845,13 @@ class _Step(np.lib.mixins.NDArrayOperatorsMixin):
 
 def _where(holds, value, otherwise):
     """Most blocks take one branch throughout."""
-    return value if holds.all() else np.where(holds, value, otherwise)
+    return value if holds.item(holds.argmin()) else np.where(holds, value, otherwise)
 
 
 def _in_place(kernel, values, size):
     """The kernel as a list of calls that write to a few buffers, which serve every block.
 
-    Steps on single values are done once, here. The result gives False where a condition fails.
+    Steps on single values are done once, here.
     """
     steps = []
     given = [_Step(steps) if value is None else value for value in values]
@@ -907,9 +904,8 @@ def _in_place(kernel, values, size):
             elif function is not np.all:
                 store[slot] = function(*[store[one] for one in inputs])
             elif not store[inputs[0]].all():
-                return False
+                kernel(*values)  # It names the condition that fails.
         if not direct:
             out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
-        return True
 
     return run

@@ -79,7 +79,7 @@ def str_1oo1_isa(*, lambda_dd=None, lambda_s, mttr=None, beta_d=None, beta_s=Non
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo1_isa, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo1_isa, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo1_isa(lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -157,7 +157,7 @@ def str_1oo2_isa(*, lambda_dd=None, lambda_s, mttr=None, beta_d=None, beta_s=Non
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo2_isa, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo2_isa, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo2_isa(lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -237,7 +237,7 @@ def str_2oo2_isa(*, lambda_dd=None, lambda_s, mttr, beta_d=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo2_isa, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo2_isa, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo2_isa(lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -318,7 +318,7 @@ def str_2oo3_isa(*, lambda_dd=None, lambda_s, mttr, beta_d=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo3_isa, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo3_isa, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo3_isa(lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -399,7 +399,7 @@ def str_2oo4_isa(*, lambda_dd=None, lambda_s, mttr, beta_d=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo4_isa, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo4_isa, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo4_isa(lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -461,7 +461,7 @@ def str_1oo1_pds(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo1_pds, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo1_pds, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo1_pds(lambda_s, mttr, beta_s):
@@ -519,7 +519,7 @@ def str_1oo2_pds(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo2_pds, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo2_pds, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo2_pds(lambda_s, mttr, beta_s):
@@ -578,7 +578,7 @@ def str_2oo2_pds(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo2_pds, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo2_pds, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo2_pds(lambda_s, mttr, beta_s):
@@ -636,7 +636,7 @@ def str_1oo3_pds(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo3_pds, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo3_pds, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo3_pds(lambda_s, mttr, beta_s):
@@ -695,7 +695,7 @@ def str_2oo3_pds(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo3_pds, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo3_pds, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo3_pds(lambda_s, mttr, beta_s):
@@ -751,7 +751,7 @@ def str_1oo1_machleidt_litz(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo1_machleidt_litz, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo1_machleidt_litz, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo1_machleidt_litz(lambda_s, mttr, beta_s):
@@ -806,7 +806,7 @@ def str_1oo2_machleidt_litz(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo2_machleidt_litz, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo2_machleidt_litz, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo2_machleidt_litz(lambda_s, mttr, beta_s):
@@ -862,7 +862,7 @@ def str_2oo3_machleidt_litz(*, lambda_s, mttr=None, beta_s=None):
         ("beta_s", beta_s, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_2oo3_machleidt_litz, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_2oo3_machleidt_litz, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_2oo3_machleidt_litz(lambda_s, mttr, beta_s):
@@ -924,7 +924,7 @@ def str_1oo1_dang(*, lambda_s, beta_s=None, demand_rate, false_demands):
         ("false_demands", false_demands, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo1_dang, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo1_dang, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo1_dang(lambda_s, beta_s, demand_rate, false_demands):
@@ -985,7 +985,7 @@ def str_1oo2_dang(*, lambda_s, beta_s=None, demand_rate, false_demands):
         ("false_demands", false_demands, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_1oo2_dang, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_1oo2_dang, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_1oo2_dang(lambda_s, beta_s, demand_rate, false_demands):
@@ -1009,9 +1009,8 @@ def _read(name, value):
 
 def _checked(name, array, lowest, highest):
     # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
-    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
-    fits = 0 < largest <= highest or (largest == 0 and not np.signbit(largest))
-    if fits and (not lowest or np.minimum.reduce(array, None) >= lowest):
+    largest = array.item(array.view(np.uint64).argmax())
+    if 0 < largest <= highest and (not lowest or array.item(array.argmin()) >= lowest):
         return array
     legal = (array >= lowest) & (array <= highest)
     if not legal.all():
@@ -1039,7 +1038,7 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
     values, varying = [], {}
     for place, (name, value, lowest, highest) in enumerate(arguments):
         if type(value) is not float:
-            varying[place] = np.broadcast_to(value, shape)
+            varying[place] = value if value.shape == shape else np.broadcast_to(value, shape)
         elif not lowest <= value <= highest:
             _checked(name, np.array([value]), lowest, highest)
         values.append(None if place in varying else np.float64(value + 0.0))
@@ -1052,17 +1051,15 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
         run = prepare(kernel, values, size) if prepare and result.size > size else None
         for index in _blocks(shape, size) if result.size else ():
             for place, array in varying.items():
-                values[place] = array[index]
-            # Arithmetic comes first where it can, as it hides the wait for memory.
-            done = run is not None and run(values, result[index])
-            for place in varying:
                 name, _, lowest, highest = arguments[place]
-                checked = _checked(name, values[place], lowest, highest)
-                done, values[place] = done and checked is values[place], checked
-            if not done:
-                result[index] = kernel(*values)
-            if np.isnan(np.maximum.reduce(result[index], None)):
-                raise InputError(undefined)
+                values[place] = _checked(name, array[index], lowest, highest)
+            out = result[index]
+            if run:
+                run(values, out)
+            else:
+                out[...] = kernel(*values)
+            # NaN counts as the largest.
+            _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
 
 
@@ -1085,13 +1082,13 @@ class _Step(np.lib.mixins.NDArrayOperatorsMixin):
 
 def _where(holds, value, otherwise):
     """Most blocks take one branch throughout."""
-    return value if holds.all() else np.where(holds, value, otherwise)
+    return value if holds.item(holds.argmin()) else np.where(holds, value, otherwise)
 
 
 def _in_place(kernel, values, size):
     """The kernel as a list of calls that write to a few buffers, which serve every block.
 
-    Steps on single values are done once, here. The result gives False where a condition fails.
+    Steps on single values are done once, here.
     """
     steps = []
     given = [_Step(steps) if value is None else value for value in values]
@@ -1144,9 +1141,8 @@ def _in_place(kernel, values, size):
             elif function is not np.all:
                 store[slot] = function(*[store[one] for one in inputs])
             elif not store[inputs[0]].all():
-                return False
+                kernel(*values)  # It names the condition that fails.
         if not direct:
             out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
-        return True
 
     return run

@@ -173,7 +173,7 @@ def pfd_svend_hipps_simplified(*, tau=None, mttr=None, transmitter_lambda_du=Non
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_svend_hipps_simplified, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_svend_hipps_simplified, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_pfd_svend_hipps_simplified(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
@@ -370,7 +370,7 @@ def pfd_svend_hipps_iec61508(*, tau=None, mttr=None, transmitter_lambda_du=None,
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfd_svend_hipps_iec61508, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfd_svend_hipps_iec61508, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_pfd_svend_hipps_iec61508(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
@@ -764,7 +764,7 @@ def pfh_svend_hipps_simplified(*, tau=None, mttr=None, transmitter_lambda_du=Non
         ("logic_beta_d", logic_beta_d, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_pfh_svend_hipps_simplified, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_pfh_svend_hipps_simplified, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_pfh_svend_hipps_simplified(tau, mttr, transmitter_lambda_du, transmitter_lambda_dd, input_lambda_du, input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du, valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d):
@@ -908,7 +908,7 @@ def str_svend_hipps_simplified(*, mttr=None, transmitter_lambda_sd=None, input_l
         ("logic_beta", logic_beta, 0.0, 1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_of_str_svend_hipps_simplified, _arguments, _undefined, 16384, _in_place)
+    return _in_blocks(_of_str_svend_hipps_simplified, _arguments, _undefined, 8192, _in_place)
 
 
 def _of_str_svend_hipps_simplified(mttr, transmitter_lambda_sd, input_lambda_sd, input_lambda_su, processor_lambda_s, output_lambda_s, solenoid_lambda_s, valve_lambda_sd, sensors_beta, logic_beta):
@@ -940,9 +940,8 @@ def _read(name, value):
 
 def _checked(name, array, lowest, highest):
     # As whole numbers, the bits of NaN and of a negative float exceed those of any legal value.
-    largest = np.maximum.reduce(array.view(np.uint64), None).view(np.float64)
-    fits = 0 < largest <= highest or (largest == 0 and not np.signbit(largest))
-    if fits and (not lowest or np.minimum.reduce(array, None) >= lowest):
+    largest = array.item(array.view(np.uint64).argmax())
+    if 0 < largest <= highest and (not lowest or array.item(array.argmin()) >= lowest):
         return array
     legal = (array >= lowest) & (array <= highest)
     if not legal.all():
@@ -970,7 +969,7 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
     values, varying = [], {}
     for place, (name, value, lowest, highest) in enumerate(arguments):
         if type(value) is not float:
-            varying[place] = np.broadcast_to(value, shape)
+            varying[place] = value if value.shape == shape else np.broadcast_to(value, shape)
         elif not lowest <= value <= highest:
             _checked(name, np.array([value]), lowest, highest)
         values.append(None if place in varying else np.float64(value + 0.0))
@@ -983,17 +982,15 @@ def _in_blocks(kernel, arguments, undefined, size, prepare):
         run = prepare(kernel, values, size) if prepare and result.size > size else None
         for index in _blocks(shape, size) if result.size else ():
             for place, array in varying.items():
-                values[place] = array[index]
-            # Arithmetic comes first where it can, as it hides the wait for memory.
-            done = run is not None and run(values, result[index])
-            for place in varying:
                 name, _, lowest, highest = arguments[place]
-                checked = _checked(name, values[place], lowest, highest)
-                done, values[place] = done and checked is values[place], checked
-            if not done:
-                result[index] = kernel(*values)
-            if np.isnan(np.maximum.reduce(result[index], None)):
-                raise InputError(undefined)
+                values[place] = _checked(name, array[index], lowest, highest)
+            out = result[index]
+            if run:
+                run(values, out)
+            else:
+                out[...] = kernel(*values)
+            # NaN counts as the largest.
+            _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
 
 
@@ -1016,13 +1013,13 @@ class _Step(np.lib.mixins.NDArrayOperatorsMixin):
 
 def _where(holds, value, otherwise):
     """Most blocks take one branch throughout."""
-    return value if holds.all() else np.where(holds, value, otherwise)
+    return value if holds.item(holds.argmin()) else np.where(holds, value, otherwise)
 
 
 def _in_place(kernel, values, size):
     """The kernel as a list of calls that write to a few buffers, which serve every block.
 
-    Steps on single values are done once, here. The result gives False where a condition fails.
+    Steps on single values are done once, here.
     """
     steps = []
     given = [_Step(steps) if value is None else value for value in values]
@@ -1075,10 +1072,9 @@ def _in_place(kernel, values, size):
             elif function is not np.all:
                 store[slot] = function(*[store[one] for one in inputs])
             elif not store[inputs[0]].all():
-                return False
+                kernel(*values)  # It names the condition that fails.
         if not direct:
             out[...] = store[slots[id(result)]] if isinstance(result, _Step) else result
-        return True
 
     return run
 

@@ -16,7 +16,7 @@ from symsil.model.limits import MAX_PIECES, MAX_TESTS
 _TAKEN = {*OURS, *dir(builtins)} - {"str"}
 _LIVE_FLOATS = 2_000_000
 """The budget for all the arrays that a kernel holds at once."""
-_CACHED = 16384
+_CACHED = 8192
 """Arrays of this size stay in the processor's cache."""
 _USAGE = "Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError."
 
@@ -62,7 +62,7 @@ class _Function:
         self.undefined = ascii(routine.undefined)
         self._arrays = _Arrays(self.tape.live, self.tape.roots)
         # An integral cuts its own work into smaller parts, and takes a while to set up.
-        largest = _CACHED if self.tape.is_elementary else 4 * _CACHED
+        largest = _CACHED if self.tape.is_elementary else 8 * _CACHED
         self.block = max(256, min(largest, _LIVE_FLOATS // (len(self._arrays.named[0]) + 1)))
         self.scalar = list(self._scalar()) if self.tape.is_elementary and routine.formula else []
 
@@ -193,7 +193,6 @@ class _Function:
         yield f"    degree={integral.degree},"
         yield f"    results={len(integral.integrands)},"
         yield (
-            "    "
-            f"cells={max(1024, min(_CACHED // 2, _LIVE_FLOATS // (len(steps) + len(calendar))))},"
+            f"    cells={max(1024, min(_CACHED, _LIVE_FLOATS // (len(steps) + len(calendar))))},"
         )
         yield ")"
