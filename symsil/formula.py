@@ -45,6 +45,11 @@ class Kind:
     example: str
     may_be_zero: bool = True
 
+    @property
+    def label(self) -> str:
+        """What stands beside an input: its unit, or a share's range."""
+        return self.unit or "0 to 1" * (self.highest == 1)
+
 
 @dataclass(frozen=True)
 class Parameter:

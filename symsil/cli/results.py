@@ -6,8 +6,8 @@ from typing import Any
 
 from symsil.analysis import Analysis, Logic, Solution
 from symsil.analysis.sampling import Uncertainty
-from symsil.documents.figures import as_json, figure, percent, result_figure
-from symsil.documents.records import analysis_record, headline
+from symsil.documents.figures import as_json, figure, result_figure
+from symsil.documents.records import analysis_record, element_rows, headline, share_row
 from symsil.documents.table_formats import as_csv
 from symsil.emit.printer import decimal
 from symsil.emit.text import as_text, bullets, wrap
@@ -35,21 +35,10 @@ def columns(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _breakdown(record: dict[str, Any]) -> list[str]:
     of = {"mdt": " (of pfd)", "mttfs": " (of str)"}.get(record["measure"], "")
-    rows = [
-        [one["name"], figure(one["value"]), percent(one["share"])]
-        for one in record.get("subsystems", [])
-    ]
+    rows = list(map(share_row, record.get("subsystems", [])))
     lines = columns(f"Subsystems{of}", rows if len(rows) > 1 else [])
     if sets := record.get("cut_sets"):
-        rows = [
-            [
-                ", ".join(one["members"]),
-                figure(one["value"]),
-                percent(one["share"]),
-                f"{one['correction_factor']:.4g}",
-            ]
-            for one in sets
-        ]
+        rows = list(map(share_row, sets))
         count = record["cut_set_count"]
         which = f"the {len(sets)} largest of {count}" if len(sets) < count else f"all {count}"
         by = "fta" if record["method"] == "fta" else "simplified"
@@ -57,17 +46,7 @@ def _breakdown(record: dict[str, Any]) -> list[str]:
             f"Minimal cut sets{of}: {which}, by {by}",
             [["", "value", "share", "correction factor"], *rows],
         )
-    if elements := record.get("elements"):
-        rows = [
-            [
-                e["name"],
-                e["type"] or "-",
-                f"{math.floor(e['sff'] * 1000 + 1e-9) / 10} %",
-                str(e["hft"]),
-                {None: "-", 0: "not allowed"}.get(e["sil_limit"], f"SIL {e['sil_limit']}"),
-            ]
-            for e in elements
-        ]
+    if rows := element_rows(record):
         lines += columns("Elements", [["", "type", "SFF", "HFT", "at most"], *rows])
     rows = [[name, figure(value)] for name, value in record.get("importance", {}).items()]
     lines += columns("Birnbaum importance of one copy, by exact", rows)

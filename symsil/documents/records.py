@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from symsil.analysis import Analysis
-from symsil.documents.figures import figure, result_figure
+from symsil.documents.figures import figure, percent, result_figure
 from symsil.emit.text import as_text
 from symsil.errors import SymsilError
 from symsil.evaluation import describe_error
@@ -100,3 +100,25 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
     if analysis.goal:
         verdict = f"missed, as {analysis.shortfall}" if analysis.shortfall else "met"
         yield "Target", f"{analysis.goal.description}: {verdict}"
+
+
+def element_rows(record: dict[str, Any]) -> list[list[str]]:
+    """Name, type, SFF, HFT and limit. SFF is rounded down, so that it stays in its band."""
+    return [
+        [
+            one["name"],
+            one["type"] or "-",
+            f"{math.floor(one['sff'] * 1000 + 1e-9) / 10} %",
+            str(one["hft"]),
+            {None: "-", 0: "not allowed"}.get(one["sil_limit"], f"SIL {one['sil_limit']}"),
+        ]
+        for one in record.get("elements", [])
+    ]
+
+
+def share_row(one: dict[str, Any]) -> list[str]:
+    """A subsystem's or a cut set's name, value and share; for a cut set, its correction factor."""
+    amounts = [figure(one["value"]), percent(one["share"])]
+    if "members" in one:
+        return [", ".join(one["members"]), *amounts, f"{one['correction_factor']:.4g}"]
+    return [one["name"], *amounts]

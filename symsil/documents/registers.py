@@ -184,9 +184,8 @@ def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
             _refuse(entries, columns, str(error))
         return
     # Slips of the unit were judged cell by cell.
-    general = tuple(
-        doubt for doubt in found.general_warnings if doubt not in read_settings(arrays).warnings
-    )
+    slips = read_settings(arrays).warnings
+    general = tuple(doubt for doubt in found.general_warnings if doubt not in slips)
     values = np.broadcast_to(found.value, len(entries)).tolist()
     exact = np.broadcast_to(np.array(found.exact), len(entries)).tolist()
     labels = {"measure": question.measure.name, "method": question.method_name}

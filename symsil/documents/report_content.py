@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import sympy as sp
 
@@ -13,8 +13,7 @@ from symsil.analysis.comparison import compare_methods
 from symsil.analysis.findings import split_goal
 from symsil.documents.diagrams import block_diagram, state_diagram
 from symsil.documents.drawing import Drawing
-from symsil.documents.figures import percent
-from symsil.documents.records import analysis_record, headline
+from symsil.documents.records import analysis_record, element_rows, headline, share_row
 from symsil.documents.report_plots import over_interval, over_time
 from symsil.documents.table_formats import Cell, Given, Table
 from symsil.documents.tables import comparison_table
@@ -160,47 +159,29 @@ class Report:
                     self.question.measure.name, ""
                 )
                 if len(analysis.subsystems) > 1:
-                    rows = [
-                        [one.name, one.value, percent(one.share)] for one in analysis.subsystems
-                    ]
+                    rows = [share_row(asdict(one)) for one in analysis.subsystems]
                     yield Table(f"Subsystems{of}.", ["subsystem", "value", "share"], rows)
                 sets, by = (
                     analysis.cut_sets[:_MAX_CUT_SETS],
                     "fta" if self.question.method_name == "fta" else "simplified",
                 )
-                rows = [
-                    [
-                        ", ".join(one.members),
-                        one.value,
-                        percent(one.share),
-                        f"{one.correction_factor:.4g}",
-                    ]
-                    for one in sets
-                ]
+                rows = [share_row(asdict(one)) for one in sets]
                 count = len(analysis.cut_sets)
                 which = f"the {len(sets)} largest of {count}" if len(sets) < count else "all"
                 caption = f"Minimal cut sets{of}, by {by}: {which}."
                 yield Table(caption, ["members", "value", "share", "correction factor"], rows)
-            if elements := self.record.get("elements"):
-                rows = [
-                    [
-                        e["name"],
-                        e["type"] or "-",
-                        f"{math.floor(e['sff'] * 1000 + 1e-9) / 10} %",
-                        e["hft"],
-                        {None: "-", 0: "not allowed"}.get(e["sil_limit"], f"SIL {e['sil_limit']}"),
-                    ]
-                    for e in elements
-                ]
+            if rows := element_rows(self.record):
                 yield Table(
                     "Architectural limits.", ["element", "type", "SFF", "HFT", "at most"], rows
                 )
             moves = analysis.sensitivity[:10]
-            rows = [[one.parameter, Given(one.value), f"{one.elasticity:+.3g} %"] for one in moves]
+            effects = [
+                [one.parameter, Given(one.value), f"{one.elasticity:+.3g} %"] for one in moves
+            ]
             yield Table(
                 f"The inputs that matter most, by {analysis.sensitivity_method}.",
                 ["input", "value", "effect of +1 %"],
-                rows,
+                effects,
             )
         except SymsilError as error:
             yield f"There is no {'further ' * (not analysis.is_chain)}breakdown: {error}."

@@ -84,7 +84,7 @@ def _live(report: Report) -> dict[str, Any] | None:
             "name": argument.name,
             "value": decimal(argument.default) if argument.default.is_number else "",
             "follows": "" if argument.default.is_number else str(argument.default),
-            "unit": parameter.kind.unit or "0 to 1" * (parameter.kind.highest == 1),
+            "unit": parameter.kind.label,
             "meaning": parameter.meaning,
         }
         for argument in filter(routine.matters, routine.arguments)

@@ -133,7 +133,7 @@ def calculator_workbook(formula: Formula) -> bytes:
     _append(sheet, ["input", "value", "unit", "in range", "meaning"], bold=True)
     for row, (argument, name, test) in enumerate(inputs, 8):
         parameter = formula.interface.catalog[argument.name]
-        unit = parameter.kind.unit or "0 to 1" * (parameter.kind.highest == 1)
+        unit = parameter.kind.label
         _append(
             sheet,
             [name, _starting_value(argument, names, routine), unit, Live(test), parameter.meaning],

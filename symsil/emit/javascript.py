@@ -9,19 +9,14 @@ import sympy as sp
 from symsil.emit.headers import ORIGIN, block_comment, checked_name, documentation
 from symsil.emit.listing import one_line, python_name
 from symsil.emit.rendering import render
-from symsil.emit.routine import Routine
+from symsil.emit.routine import DEFAULT_UNFIT, Routine
 from symsil.emit.scalar import scalar_functions
-from symsil.emit.translation import Translator
+from symsil.emit.translation import Translator, quoted
 
 _USAGE = (
     "It takes one object, with a number for each parameter. A missing or unknown one throws a "
     "TypeError, and a value out of range a RangeError."
 )
-
-
-def quoted(text: str) -> str:
-    """A string that is safe inside a script element too."""
-    return json.dumps(text).replace("<", "\\u003c")
 
 
 def javascript_module(routine: Routine, exported: bool = True) -> str:
@@ -53,9 +48,7 @@ def _readings(routine: Routine, script: Translator) -> Iterator[str]:
         elif argument.default is not None:
             yield f"if ({name} === undefined) {{"
             if argument.needed_by != 0:
-                complaint = quoted(
-                    f"{argument.name} is required where lambda_dd is not 0: give it in hours"
-                )
+                complaint = quoted(DEFAULT_UNFIT.format(argument.name))
                 yield f"    if ({text(argument.needed_by)} !== 0) throw new TypeError({complaint});"
             if argument.warning:
                 yield f"    console.warn({quoted(argument.warning)});"

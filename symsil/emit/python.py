@@ -7,7 +7,7 @@ from symsil.emit.headers import ascii_text, checked_name, documentation
 from symsil.emit.listing import OURS, Listing, one_line, python_name
 from symsil.emit.lowering import Integral, Lowered, Markov
 from symsil.emit.rendering import render
-from symsil.emit.routine import Routine
+from symsil.emit.routine import DEFAULT_UNFIT, Routine
 from symsil.emit.tape import Op
 from symsil.formula import Argument
 from symsil.model.limits import MAX_PIECES, MAX_TESTS
@@ -99,7 +99,7 @@ class _Function:
             )
             return
         if argument.needed_by != 0:
-            complaint = f"{name} is required where lambda_dd is not 0: give it in hours"
+            complaint = DEFAULT_UNFIT.format(name)
             yield f"    _require({one_line(argument.needed_by)} == 0, {complaint!a})"
         if argument.warning and self.routine.usual_only:
             yield f"    raise InputError({argument.warning!a})"

@@ -19,6 +19,7 @@ from symsil.formula import (
 from symsil.model.quantities import usual_range
 
 Assignment = tuple[sp.Expr, sp.Expr]
+DEFAULT_UNFIT = "{} is required where lambda_dd is not 0: give it in hours"
 
 
 def outer_names(average: TimeAverage) -> list[sp.Expr]:
@@ -148,7 +149,7 @@ class Routine:
     ) -> Iterator[str]:
         for argument in self.arguments:
             parameter, default = self.interface.catalog[argument.name], argument.default
-            unit = parameter.kind.unit or ("0 to 1" if parameter.kind.highest == 1 else "number")
+            unit = parameter.kind.label or "number"
             text = f"{spell(argument.name)} [{unit}]: {parameter.meaning}"
             if not self.matters(argument):
                 text += "; no effect here"

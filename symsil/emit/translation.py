@@ -32,6 +32,11 @@ RangeError TypeError console
 """
 
 
+def quoted(text: str) -> str:
+    """A JavaScript string that is safe inside a script element too."""
+    return json.dumps(text).replace("<", "\\u003c")
+
+
 class Translator:
     """JavaScript; C overrides what differs."""
 
@@ -47,7 +52,7 @@ class Translator:
         return f"{function}({args})" if function.startswith("_") else f"Math.{function}({args})"
 
     def refusal(self, complaint: str) -> str:
-        return f"throw new RangeError({json.dumps(complaint).replace('<', chr(92) + 'u003c')});"
+        return f"throw new RangeError({quoted(complaint)});"
 
     def declared(self, name: str, kind: str, changes: bool) -> str:
         return f"{'let' if changes else 'const'} {name}"
