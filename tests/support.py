@@ -10,6 +10,7 @@ import sympy as sp
 ROOT = Path(__file__).parent.parent
 SMALL = [f"{k}oo{n}" for n in range(1, 5) for k in range(1, n + 1)]
 BRIDGE = ROOT / "tests" / "data" / "bridge.toml"
+CASES = ROOT / "tests" / "data" / "cases"
 BARE = ["lambda_du", "tau"]
 RATE, TAU = sp.symbols("lambda_du tau")
 

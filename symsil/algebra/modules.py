@@ -50,7 +50,16 @@ Module = Block | Voted | Entangled
 
 def decompose(top: Node, merge: bool = True) -> Module:
     """`merge` joins events in series into one block; without it each event is its own."""
-    return _Decomposer(top, merge).module(top)
+    module = _Decomposer(top, merge).module(top)
+    _assert_independent(module)
+    return module
+
+
+def _assert_independent(module: Module) -> None:
+    """Stop if two modules share an event: taking them as independent would be optimistic."""
+    for event, uses in Counter(events_in(module)).items():
+        if uses > 1:
+            raise AssertionError(f"{uses} modules share the event {event.label!r}")
 
 
 class _Decomposer:
@@ -98,13 +107,17 @@ class _Decomposer:
 
         def find(place: int) -> int:
             while leader[place] != place:
-                place = leader[place] = leader[leader[place]]
+                grandparent = leader[leader[place]]
+                leader[place] = grandparent
+                place = grandparent
             return place
 
         first_user: dict[Event, int] = {}
         for place, member in enumerate(gate.members):
             for event in self.paths[member]:
-                leader[find(place)] = find(first_user.setdefault(event, place))
+                other = first_user.setdefault(event, place)
+                joined = find(other)
+                leader[find(place)] = joined
         groups: dict[int, list[Node]] = {}
         for place, member in enumerate(gate.members):
             groups.setdefault(find(place), []).append(member)
