@@ -23,14 +23,19 @@ class Step(str):
         return step
 
 
+Relation = Literal["at most", "multiple of"]
+
+
 @dataclass(frozen=True)
 class Condition:
     """What must hold for a formula to apply: `left` is at most, or a multiple of, `right`."""
 
     left: sp.Expr
-    relation: Literal["at most", "multiple of"]
+    relation: Relation
     right: sp.Expr
     complaint: str
+    decides: bool = False
+    """Values that break it are sound, but they call for another formula."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,7 @@ class Vote:
     series: bool
     """A chain of parts, and no vote: any one of them trips it."""
     inputs: Mapping[str, sp.Expr]
-    """The betas of listed members."""
+    """Its betas. The components that it is the nearest to copy carry their own."""
     options: Mapping[str, str]
 
     def order(self, spurious: bool) -> int:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from symsil.checks.expansion import Expansion
 from symsil.checks.markov import Numbers, mean
 from symsil.checks.plant import (
     ZERO,
     Branch,
-    Expansion,
     Leaf,
     Mode,
     Plant,

@@ -9,7 +9,8 @@ import mpmath
 import sympy as sp
 
 from symsil.checks import markov, reference
-from symsil.checks.plant import Expansion, Real, common_period, leaves, mp, real
+from symsil.checks.expansion import Expansion
+from symsil.checks.plant import Real, common_period, leaves, mp, real
 from symsil.checks.points import Point, fixed_values, plant_at
 from symsil.formula import AtTime, CycleMean, Formula, Part, Process, Vote
 from symsil.model.measures import MEASURES

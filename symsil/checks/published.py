@@ -7,12 +7,12 @@ from itertools import permutations
 from math import perm, prod
 
 from symsil.checks import handbook, reference
+from symsil.checks.expansion import Expansion
 from symsil.checks.generated_chains import generated
 from symsil.checks.plant import (
     ZERO,
     Assembly,
     Branch,
-    Expansion,
     Leaf,
     Mode,
     Plant,
@@ -74,7 +74,7 @@ def iec61508(plant: Plant, measure: str) -> Real:
         )
         return Fraction(sum(terms)) * (perm(len(channels), tree.order) if alike else 1)
 
-    return real(value(Expansion(plant, spurious=False, full_credit=False).tree))
+    return real(value(Expansion(plant, spurious=False, full_credit=False, all_members=True).tree))
 
 
 def fta(plant: Plant, measure: str) -> Real:

@@ -10,11 +10,11 @@ from typing import Any
 
 from mpmath.calculus.quadrature import GaussLegendre
 
+from symsil.checks.expansion import Expansion
 from symsil.checks.instants import State, by_cut_sets, minimal_sets, shares_leaves, voted
 from symsil.checks.plant import (
     ZERO,
     Branch,
-    Expansion,
     Leaf,
     Mode,
     Plant,

@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from symsil.checks.plant import Expansion, Mode, Plant, is_down, leaves
+from symsil.checks.expansion import Expansion
+from symsil.checks.plant import Mode, Plant, is_down, leaves
 
 Times = NDArray[np.float64]
 

@@ -302,4 +302,5 @@ METHOD = Method(
     takes=("1oo2D", "form", "comparison_efficiency", "beta_multiplier", "variant"),
     leaves_out="terms of higher order; in pfh, detected failures that defeat the function",
     options={"on_detected": "shutdown"},
+    causes_as_published=True,
 )

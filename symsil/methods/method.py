@@ -39,12 +39,14 @@ class Method:
     """Defaults of its own."""
     credit_without_redundancy: bool = False
     """Whether beta lowers the result where one failure is enough."""
+    causes_as_published: bool = False
+    """Whether unlike members share the mean of all their rates, and not of the highest."""
     safe_as_written: bool = False
     """Whether the closed form, where it holds no sum or integral, can serve as code."""
     warning: str | None = None
 
     def system(self, case: Case) -> System:
-        return build_system(case, self.credit_without_redundancy)
+        return build_system(case, self.credit_without_redundancy, self.causes_as_published)
 
     def objection_to(self, case: Case) -> str | None:
         name = case.measure.name

@@ -108,7 +108,16 @@ def published(
     def assumptions(case: Case, system: System) -> list[str]:
         return [*notes(case), f"The method leaves out {leaves_out}.", _NO_BOUND]
 
-    return Method(name, source, derive, assumptions, objects, leaves_out=leaves_out, **traits)
+    return Method(
+        name,
+        source,
+        derive,
+        assumptions,
+        objects,
+        leaves_out=leaves_out,
+        causes_as_published=True,
+        **traits,
+    )
 
 
 def inputs_of(group: HandbookGroup) -> dict[str, sp.Expr]:

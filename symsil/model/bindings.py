@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.formula import Argument, Condition, Interface, Parameter
+from symsil.formula import Argument, Condition, Interface, Kind, Parameter
 from symsil.model.case import is_structural
 from symsil.model.entries import exact_number, symbol_parameter
 from symsil.model.overrides import Overridden, Slot
-from symsil.model.parameters import BASE, CALENDAR, DURATION, INTERVAL, NUMBER, PARAMETERS
+from symsil.model.parameters import BASE, CALENDAR, DURATION, INTERVAL, NUMBER, PARAMETERS, SHARE
 from symsil.model.quantities import Value, check_range
 from symsil.model.structure import Component, Item
 
@@ -38,7 +38,7 @@ class Bindings:
         self.slots: dict[str, Slot] = {}
         self._bound: dict[Slot, sp.Expr] = {}
         self._pending: list[Slot] = []
-        self._durations: dict[Fraction, sp.Expr] = {}
+        self._alike: dict[tuple[Kind, Fraction], sp.Expr] = {}
         self.base: sp.Symbol | None = None
         self.ratios: dict[Slot, sp.Rational] = {}
         self._tie_intervals()
@@ -128,9 +128,11 @@ class Bindings:
         symbol = self._declare(parameter, slot)
         if entry is None or entry.number is None:
             return symbol
-        if not self.symbolic and parameter.kind == DURATION and isinstance(entry.number, Fraction):
-            # Equal repair times shift no calendar against another.
-            symbol = self._durations.setdefault(entry.number, symbol)
+        mergeable = not self.symbolic and parameter.kind in (DURATION, SHARE)
+        if mergeable and isinstance(entry.number, Fraction):
+            # Equal values share a symbol: equal repair times then shift no calendar against
+            # another, and the lowest of equal coverages needs no comparison.
+            symbol = self._alike.setdefault((parameter.kind, entry.number), symbol)
         self.values[symbol] = entry.number
         if not self._kept(slot):
             self.fixed.add(symbol)
@@ -209,10 +211,6 @@ class Bindings:
     def _default(self, symbol: sp.Symbol) -> sp.Expr | None:
         value = self.values.get(symbol)
         return sp.Rational(value) if isinstance(value, Fraction) else None
-
-    def is_zero(self, slot: Slot) -> bool:
-        number = self.model.entries[slot].number
-        return isinstance(number, Fraction) and number == 0
 
     def number(self, expr: sp.Expr) -> Fraction:
         """The value of an expression whose symbols all have one."""

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from symsil.formula import Clock, Condition, Definitions
+from symsil.formula import Clock, Condition, Definitions, Series
 from symsil.model.calendar import Calendar
 
 
@@ -53,6 +53,12 @@ class Event:
     calendar: Calendar = field(default_factory=lambda: Calendar((), 1))
     mrt: sp.Expr = sp.S.Zero
     mttr: sp.Expr = sp.S.Zero
+
+    def tests(self, label: str) -> tuple[Series, ...]:
+        """The tests that reveal a component's exposure with this label, less its overhaul."""
+        [exposure] = (one for one in self.exposures if one.label == label)
+        series = exposure.clock.series
+        return series[:-1] if self.calendar.tests[-1].overhaul else series
 
     @property
     def repair(self) -> sp.Expr:

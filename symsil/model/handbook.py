@@ -9,7 +9,7 @@ import sympy as sp
 from symsil.errors import quote
 from symsil.formula import Part, Vote
 from symsil.model.case import Case, nodes_of
-from symsil.model.system import geometric_mean, is_channel
+from symsil.model.listed_causes import geometric_mean
 
 Channel = tuple[Part, ...]
 _RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
@@ -83,6 +83,10 @@ class HandbookGroup:
         betas = {name: sp.S.Zero for name in ("beta", "beta_d", "beta_s", "beta_r") if self.n == 1}
         zeros = dict.fromkeys(("tau", "mrt", "mttr", "beta", "beta_d", "beta_s"), sp.S.Zero)
         return {**zeros, "ptc": sp.S.One, **found, **betas}
+
+
+def is_channel(item: Part | Vote) -> bool:
+    return isinstance(item, Part) or (item.series and all(map(is_channel, item.members)))
 
 
 def handbook_groups(case: Case) -> list[HandbookGroup] | str:

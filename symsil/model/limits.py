@@ -9,6 +9,9 @@ MAX_TESTS = 20_000
 """Of any one kind, within the common period of the calendars."""
 MAX_PIECES = 400_000
 """Between tests of any kind, within that period."""
+MAX_REVEAL_CHOICES = 2_000
+"""Of failed channels and their parts, among which the least tested is sought."""
+
 MAX_GRID_STEPS = 5_000
 """In a closed form over fixed intervals that are not multiples of each other."""
 MAX_FACTOR_CHANNELS = 500

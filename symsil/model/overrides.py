@@ -118,7 +118,9 @@ class Overridden:
                 break
             if owner is None and own and own.expr is not None and own.expr.has(sp.Symbol(name)):
                 continue
-            if name in BETAS and owner not in (None, item, self.structure.copier[item]):
+            # A group's beta holds for the components that it copies, but for no inner group.
+            copied = isinstance(item, Component) and self.structure.copier[item] is owner
+            if name in BETAS and owner not in (None, item) and not copied:
                 continue
             self.entries.pop(Slot(item, name), None)
             if name in ("lambda_s", "lambda_sd"):

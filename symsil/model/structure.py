@@ -143,7 +143,7 @@ class Group:
 
     @property
     def takes_beta(self) -> bool:
-        return self.has_channels and self.n > 1 and not self.series
+        return self.n > 1 and not self.series
 
     def __repr__(self) -> str:
         return f"<Group {self.name!r}: {'series' if self.series else f'{self.k}oo{self.n}'}>"
@@ -258,7 +258,7 @@ class Structure:
         """Refuse a beta that would be ignored."""
         if isinstance(item, Group):
             effective = item.takes_beta
-            why = "it needs a vote over components or series of components; move it to such a group"
+            why = "it needs a vote between several members; move it to such a group"
         else:
             copier = self.copier[item]
             effective = copier is not None and copier.n > 1

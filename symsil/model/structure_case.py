@@ -114,10 +114,21 @@ class _Builder:
         return entry.choice if entry else None
 
     def settings(self, item: Item) -> tuple[dict[str, Slot], dict[str, sp.Expr], dict[str, str]]:
-        sources = dict(self.model.sources(item))
+        sources = {
+            name: slot
+            for name, slot in self.model.sources(item)
+            if name not in BETAS or self.beta_reaches(item, name)
+        }
         given = {n: self.bindings.value(item, n, s) for n, s in sources.items() if n not in CHOICES}
         chosen = {n: choice for n, s in sources.items() if (choice := self.choice(s))}
         return sources, given, chosen
+
+    def beta_reaches(self, item: Item, name: str) -> bool:
+        """Whether an item takes a beta. A default passes by a noon of copies of inner votes."""
+        group = item if isinstance(item, Group) else self.structure.copier[item]
+        if group is None or self.model.own(item, name) or self.model.own(group, name):
+            return True
+        return not group.copies or group.has_channels or self.order(group) > 1
 
     def part(self, item: Component) -> Part:
         sources, given, chosen = self.settings(item)
@@ -158,19 +169,10 @@ class _Builder:
     def vote(self, group: Group) -> Vote:
         sources, given, chosen = self.settings(group)
         inputs = {}
-        # A default reaches only redundant groups; listed members would gain a failure mode by it.
-        own = any(self.model.own(group, name) for name in BETAS)
-        if not group.copies and group.takes_beta and (group.k < group.n or own):
-            inputs = self.listed_betas(group, sources, given)
-        elif not group.series and group.n > 1 and not group.takes_beta and self.order(group) > 1:
-            inside = [rules.inputs for item in below(group) if (rules := self.rules.get(item))]
-            counted = group.copies and any(one["beta"] != 0 for one in inside)
-            if not counted and not ("beta" in given and self.bindings.is_zero(sources["beta"])):
-                self.doubts.append(
-                    f"the members of {group.name} are no plain channels, so no beta reaches it and "
-                    "no common cause is counted, which is optimistic: add one as a component in "
-                    f"series, or give {group.name}.beta=0 to confirm"
-                )
+        if group.takes_beta:
+            inputs = (self.copied_betas if group.copies else self.listed_betas)(
+                group, sources, given
+            )
         options = {name: self.staggering(group, name, chosen.get(name)) for name in _STAGGERING}
         self.used_slots |= {sources[n] for n in _STAGGERING if options[n] == chosen.get(n)}
         return Vote(
@@ -185,18 +187,28 @@ class _Builder:
             options=options,
         )
 
+    def copied_betas(
+        self, group: Group, sources: Mapping[str, Slot], given: Mapping[str, sp.Expr]
+    ) -> dict[str, sp.Expr]:
+        """The betas for what lies in inner votes; the other components carry their own."""
+        inside = [item for item in below(group) if item is not group]
+        parts = [item for item in inside if isinstance(item, Component)]
+        if copied_again := [part for part in parts if self.structure.copier[part] is not group]:
+            return self.betas(group, copied_again, sources, given)
+        has_inner_causes = any(self.nodes[item].inputs for item in inside if item not in parts)
+        if has_inner_causes and not given.keys().isdisjoint(BETAS):
+            return self.betas(group, parts, sources, given)
+        return {}
+
     def listed_betas(
         self, group: Group, sources: Mapping[str, Slot], given: Mapping[str, sp.Expr]
     ) -> dict[str, sp.Expr]:
-        parts = [self.rules[item] for item in below(group) if isinstance(item, Component)]
-        acting = {name for rules in parts for name in rules.betas}
-        inputs = {name: value_of(name, given) for name in BETAS if name in acting}
-        consulted = acting | {FOLLOWS[name] for name in acting & FOLLOWS.keys() - given.keys()}
-        for name in BETAS:
-            if name in consulted and name not in given:
-                self.lines[default_line(name)].append(group.name)
-        if "beta" in consulted - given.keys() and self.order(group) > 1:
-            self.without_beta[group.name] = None
+        """The betas of listed members. A default reaches only a redundant vote."""
+        redundant = group.k < group.n or self.order(group) > 1
+        if not redundant and not any(self.model.own(group, name) for name in BETAS):
+            return {}
+        parts = [item for item in below(group) if isinstance(item, Component)]
+        inputs = self.betas(group, parts, sources, given)
         if any(value != 0 for value in inputs.values()):
             line = (
                 "The common-cause rate of listed members is beta times the geometric mean of "
@@ -204,6 +216,30 @@ class _Builder:
                 "coverage; each keeps its whole rate"
             )
             self.lines[line].append(group.name)
+            if self.order(group) < group.n:
+                line = (
+                    "That mean is of the highest rates, as many as a cut set has members; only "
+                    "a published method takes all"
+                )
+                self.lines[line].append(group.name)
+        return inputs
+
+    def betas(
+        self,
+        group: Group,
+        parts: Collection[Component],
+        sources: Mapping[str, Slot],
+        given: Mapping[str, sp.Expr],
+    ) -> dict[str, sp.Expr]:
+        """Those of a group's betas that act on a rate of these parts."""
+        acting = {name for part in parts for name in self.rules[part].betas}
+        inputs = {name: value_of(name, given) for name in BETAS if name in acting}
+        consulted = acting | {FOLLOWS[name] for name in acting & FOLLOWS.keys() - given.keys()}
+        for name in BETAS:
+            if name in consulted and name not in given:
+                self.lines[default_line(name)].append(group.name)
+        if "beta" in consulted - given.keys() and self.order(group) > 1:
+            self.without_beta[group.name] = None
         self.used_slots |= {slot for name, slot in sources.items() if name in consulted}
         self.used += inputs.values()
         return inputs
@@ -217,7 +253,7 @@ class _Builder:
             if not private:
                 fix = "it has shared items; give each of them an offset instead"
                 raise Misplaced((*group.place, name), f"this group cannot be staggered: {fix}")
-        elif not (private and group.takes_beta and group.k < group.n):
+        elif not (private and group.has_channels and group.k < group.n):
             return "synchronous"
         if any(self.model.own(item, "offset") for item in inside) and name == "testing":
             self.doubts.append(f"{group.name} is staggered and has offsets, and the two add up")

@@ -203,12 +203,6 @@ def test_a_beta_for_all_replaces_a_components_own():
     assert symsil.evaluate(model(0.1), beta=0.2) == symsil.evaluate(model(0.2))
 
 
-def test_a_beta_that_cannot_reach_a_redundant_group_warns():
-    model = Group("top", "1oo2", Group("inner", "1oo1", Component("a", lambda_du=1e-6)))
-    with pytest.warns(symsil.SymsilWarning, match="no beta reaches it"):
-        symsil.evaluate(model, tau=8760, beta=0.1)
-
-
 def test_a_calculator_refuses_an_expression_that_turns_negative():
     calculator = symsil.lambdify(symsil.derive(Component("a", lambda_du="L - 2e-7", tau=8760)))
     with pytest.raises(symsil.SymsilError, match="out of range"):
