@@ -132,7 +132,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         definitions=definitions,
         parameters={a.name: sp.Symbol(a.name) for a in interface.arguments},
         steps=tuple(ledger.steps),
-        assumptions=(*provisos, *method.assumptions(case, system)),
+        assumptions=tuple(dict.fromkeys((*provisos, *method.assumptions(case, system)))),
         source=method.source,
         options=case.options,
         model=case.model,

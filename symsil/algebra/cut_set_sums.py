@@ -7,6 +7,7 @@ the calendars of its own members.
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 
 import sympy as sp
@@ -17,16 +18,18 @@ from symsil.algebra.modules import (
     Module,
     Voted,
     blocks_in,
+    can_stop_plant,
     clocks_in,
     highest_order,
     propagate,
 )
 from symsil.algebra.pointwise import time_average
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
+from symsil.algebra.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.structure import Element, State
 from symsil.algebra.timeline import Sampler, build_timeline, has_fixed_ratios
 from symsil.formula import Clock
-from symsil.model.events import Event
+from symsil.model.events import Event, Modes
 
 FOUND_BY = {"P": "a partial-stroke test", "U": "a proof test", "R": "an overhaul"}
 
@@ -88,8 +91,9 @@ class CutSetSums:
                 wide or (clocks and (shifting or not has_fixed_ratios(clocks)))
             ):
                 raise TooLong
-            state = propagate(module, self._leaf, True, self._name, self._settle)
-            terms = terms_of(state.rate if rates else state.down)
+            leaf = self._split_leaf if can_stop_plant(module) else self._leaf
+            state = propagate(module, leaf, True, self._name, self._settle)
+            terms = terms_of(counted_part(state.rate) if rates else state.down)
             self._explain(module, terms)
             return sp.Add(
                 *(self._corrected(key, module.key) * value for key, value in terms.items())
@@ -128,10 +132,27 @@ class CutSetSums:
                     key = self._variable(e.clock, e.interval, e.label)
                     terms[key] = terms.get(key, 0) + expected
         rate = sp.Add(*(event.modes.counted for event in block.events))
-        return State(1, Polynomial(terms, _MAX_TERMS) + 0, Polynomial({(): rate}, _MAX_TERMS) + 0)
+        return State(1, Polynomial(terms, _MAX_TERMS) + 0, _constant(rate))
+
+    def _split_leaf(self, block: Block) -> State:
+        """A block's state with the modes that can stop the plant apart from the others."""
+        stopping = [event for event in block.events if event.modes.stops_plant]
+        others = tuple(
+            replace(event, modes=Modes(event.modes.hidden)) if event in stopping else event
+            for event in block.events
+        )
+        _, down, rate = self._leaf(replace(block, events=others))
+        stopped = sp.Add(*(event.modes.stopping * event.mttr for event in stopping))
+        stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
+        return State(1, Split(_constant(stopped), down), Split(_constant(stop_rate), rate))
 
     def _name(self, module: Module, hint: str, value: Element) -> Element:
         """Left unnamed, the running sums over many members would swell exponentially."""
+        if hint in DETECTED_PARTS:
+            meaning = DETECTED_PARTS[hint]
+            return _mapped(
+                value, lambda _, term: self.ledger.abbreviate(hint, term, meaning, module.key)
+            )
         if len(module.members) <= _MAX_UNNAMED_MEMBERS:
             return value
         return _mapped(value, lambda _, term: self.ledger.abbreviate("s", term, of=module.key))
@@ -195,12 +216,17 @@ class CutSetSums:
     def listed(self, events: tuple[Event, ...], rates: bool) -> tuple[sp.Expr, sp.Expr]:
         """One cut set's mean, and what it would be if each member were averaged first."""
         module = Voted("", "", len(events), tuple(Block("", "", (event,)) for event in events))
-        state = propagate(module, self._leaf, cut_sets=True)
-        terms = terms_of(state.rate if rates else state.down).items()
+        leaf = self._split_leaf if can_stop_plant(module) else self._leaf
+        state = propagate(module, leaf, cut_sets=True)
+        terms = terms_of(counted_part(state.rate) if rates else state.down).items()
         return (
             sp.Add(*(value * self.moment(key) for key, value in terms)),
             sp.Add(*(value * self._apart(key) for key, value in terms)),
         )
+
+
+def _constant(value: sp.Expr) -> Polynomial:
+    return Polynomial({(): value} if value != 0 else {}, _MAX_TERMS)
 
 
 def _mapped(value: Element, change: Callable[[Monomial, sp.Expr], sp.Expr]) -> Element:

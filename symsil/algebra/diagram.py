@@ -3,18 +3,19 @@
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
+from symsil.algebra.shutdown import Split
 from symsil.algebra.structure import Element, Namer, State
 from symsil.errors import SymsilError
-from symsil.model.limits import MAX_DIAGRAM_NODES
+from symsil.model.limits import MAX_DIAGRAM_NODES, MAX_DIAGRAM_PAIRS
 
 FALSE, TRUE = 0, 1
 _LAST = 10**9
 
-_Call = Generator[tuple[int, ...], int, int]
+_Call = Generator[tuple[int, ...], Any, Any]
 """A recursive step: it yields the arguments of each call that it needs, and gets its result."""
 
 
-def _recurse(step: Callable[..., _Call], known: dict[Any, int], *arguments: int) -> int:
+def _recurse(step: Callable[..., _Call], known: dict[Any, Any], *arguments: int) -> Any:
     """Memoised recursion on a stack of our own, as diagrams can be deeper than Python's."""
     stack = [] if arguments in known else [(arguments, step(*arguments))]
     result: Any = None
@@ -55,7 +56,7 @@ class Diagram:
         return self._node(number, TRUE, FALSE)
 
     def choose(self, test: int, then: int, otherwise: int) -> int:
-        return _recurse(self._choose, self._choices, test, then, otherwise)
+        return int(_recurse(self._choose, self._choices, test, then, otherwise))
 
     def _choose(self, test: int, then: int, otherwise: int) -> _Call:
         if test == TRUE or then == otherwise:
@@ -142,3 +143,55 @@ class Diagram:
         rate = sweep("w", [root], (0, 0), entering)[root] if deciding else 0
         up = 1 if cut_sets else sweep("up", [root], (1, 0), lambda node: 0)[root]
         return State(up, down[root], rate)
+
+    def state_with_stops(self, root: int, states: Sequence[State], name: Namer) -> State:
+        """The exact state of a function whose variables are split by what can stop the plant.
+
+        It walks two functions at once. The first sees every failure, and the second only those
+        that stop the plant.
+        """
+        chances: dict[Any, Split] = {}
+        rates: dict[Any, Split] = {}
+
+        def branches(node: int, variable: int) -> tuple[int, int]:
+            own, high, low = self.nodes[node]
+            return (high, low) if own == variable else (node, node)
+
+        def over_states(hint: str, failed: int, stopped: int, known: dict[Any, Split]) -> _Call:
+            """The first variable, and the mean over its three states of what follows."""
+            if len(known) > MAX_DIAGRAM_PAIRS:
+                raise SymsilError(
+                    f"the shared items need more than the limit of {MAX_DIAGRAM_PAIRS:,} steps "
+                    "under on_detected=shutdown: use simplified, or share fewer items"
+                )
+            variable = min(self.nodes[failed][0], self.nodes[stopped][0])
+            high, low = branches(failed, variable)
+            stopped_high, stopped_low = branches(stopped, variable)
+            up, down, rate = states[variable]
+            mean = (yield low, stopped_low) * up
+            mean += (yield high, stopped_low) * down.hidden
+            mean += (yield high, stopped_high) * down.detected
+            if known is rates and high != low:
+                # The variable's own failure decides. If it is hidden, the plant cannot stop.
+                deciding = self.choose(low, FALSE, high)
+                mean += _recurse(chance, chances, deciding, FALSE) * rate.hidden
+                mean += _recurse(chance, chances, deciding, stopped_high) * rate.detected
+            hint = f"{hint}_{failed}_{stopped}"
+            return Split(name(f"{hint}_D", mean.detected), name(hint, mean.hidden))
+
+        def chance(failed: int, stopped: int) -> _Call:
+            """That the first function holds, by whether the second does too."""
+            if failed == FALSE:
+                return Split(0, 0)
+            if failed == TRUE and stopped in (FALSE, TRUE):
+                return Split(1, 0) if stopped == TRUE else Split(0, 1)
+            return (yield from over_states("down", failed, stopped, chances))
+
+        def entering(failed: int, stopped: int) -> _Call:
+            if failed in (FALSE, TRUE):
+                return Split(0, 0)
+            return (yield from over_states("w", failed, stopped, rates))
+
+        whole = self.state(root, [State(one.up, one.down.total) for one in states], False, name)
+        down = _recurse(chance, chances, root, root)
+        return State(whole.up, down, _recurse(entering, rates, root, root))

@@ -5,12 +5,23 @@ of its terms is one falling exponential, whose integral is known.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 
 import sympy as sp
 
 from symsil.algebra.ledger import Ledger
-from symsil.algebra.modules import Block, Module, Voted, blocks_in, clocks_in, in_series, propagate
-from symsil.algebra.polynomial import Polynomial, TooLong, terms_of
+from symsil.algebra.modules import (
+    Block,
+    Module,
+    Voted,
+    blocks_in,
+    can_stop_plant,
+    clocks_in,
+    in_series,
+    propagate,
+)
+from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
+from symsil.algebra.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.structure import State
 from symsil.algebra.survival import mean_decay
 from symsil.algebra.timeline import Sampler, Timeline, build_timeline
@@ -43,6 +54,9 @@ def exact_means(module: Module, sample: Sampler, ledger: Ledger) -> tuple[sp.Exp
 
     terms = terms_of(propagate(module, leaf, cut_sets=False).up)
     clocks = clocks_in(module)
+    entries = _counted_entries(module, numbers, ledger) if can_stop_plant(module) else None
+    if entries is not None:
+        terms = dict.fromkeys(entries, 0) | dict(terms)
     if len(terms) > _MAX_EXPONENTIALS:
         raise TooLong
     limit = _MAX_EXPONENTIALS // len(terms)
@@ -60,10 +74,34 @@ def exact_means(module: Module, sample: Sampler, ledger: Ledger) -> tuple[sp.Exp
             f"{count} of " * (count > 1) + blocks[b].key for b, count in Counter(monomial).items()
         )
         term = ledger.define(f"G_{number}", survival, f"mean survival ({owners})")
-        term *= coefficient * sp.Mul(*(available[b] for b in monomial))
-        up.append(term)
-        frequency.append(sp.Add(*(counted[b] for b in monomial)) * term)
+        term *= sp.Mul(*(available[b] for b in monomial))
+        up.append(coefficient * term)
+        if entries is None:
+            frequency.append(sp.Add(*(counted[b] for b in monomial)) * (coefficient * term))
+        else:
+            meaning = "rate of the entries that count, for this term"
+            rate = sp.expand(entries.get(monomial, 0))
+            frequency.append(ledger.abbreviate(f"w_{number}", rate, meaning) * term)
     return 1 - sp.Add(*up), sp.Add(*frequency)
+
+
+def _counted_entries(
+    module: Module, numbers: Mapping[Block, int], ledger: Ledger
+) -> Mapping[Monomial, sp.Expr]:
+    """The frequency of the entries that do not stop the plant, in the blocks' probabilities."""
+
+    def leaf(block: Block) -> State:
+        up, key = Polynomial.variable(numbers[block], 8 * _MAX_EXPONENTIALS), block.key
+        stopping = [event for event in block.events if event.modes.stops_plant]
+        running = 1 / sp.Mul(*(1 + event.modes.stopping * event.mttr for event in stopping))
+        stopped = ledger.define("Q_DD", 1 - running, DETECTED_PARTS["Q_DD"], of=key)
+        stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
+        stop_rate = ledger.define("lambda_stop", stop_rate, "rate of detected failures", of=key)
+        rate = _describe(block, ledger)[2]
+        down = Split(up * 0 + stopped, up * -1 + (1 - stopped))
+        return State(up, down, Split(up * stop_rate, up * rate))
+
+    return terms_of(counted_part(propagate(module, leaf, cut_sets=False).rate))
 
 
 def _describe(block: Block, ledger: Ledger) -> tuple[sp.Expr, dict[Clock, sp.Expr], sp.Expr]:

@@ -22,11 +22,12 @@ class Fault(NamedTuple):
 
     clock: Clock | None
     time: sp.Expr
+    stops_plant: bool = False
 
 
 Channels = tuple[Fault | None, ...]
 Failure = tuple[Fault, sp.Expr, bool]
-"""Where it leads, its rate, and whether a frequency counts it."""
+"""Where it leads, its rate, and whether a frequency can count it."""
 
 
 @dataclass(frozen=True)
@@ -103,10 +104,11 @@ class Generator:
                     self.intervals[fault] = exposure.interval
                     found.append((fault, rate, True))
             for rate in event.modes.detected:
-                self.labels[Fault(None, event.mttr)] = "safe" if self.spurious else "DD"
-                found.append(
-                    (Fault(None, event.mttr), rate, event.modes.counted == event.modes.total)
-                )
+                # Without redundancy a detected failure stops the plant whatever else has failed.
+                alone = event.common or self.group.order == 1
+                fault = Fault(None, event.mttr, event.modes.stops_plant and self.group.order > 1)
+                self.labels[fault] = "safe" if self.spurious else "DD"
+                found.append((fault, rate, not (event.modes.stops_plant and alone)))
         return found
 
     def _canonical(self, channels: Sequence[Fault | None]) -> Channels:
@@ -184,6 +186,9 @@ class Generator:
         def down(channels: Sequence[Fault | None]) -> bool:
             return sum(fault is not None for fault in channels) >= self.group.order
 
+        def stopped(channels: Sequence[Fault | None]) -> bool:
+            return sum(fault.stops_plant for fault in channels if fault) >= self.group.order
+
         rates: dict[tuple[int, int], list[sp.Expr]] = {}
         entries = []
         for source, state in enumerate(states):
@@ -191,7 +196,8 @@ class Generator:
             for channels, rate, counts in self._transitions(state):
                 if (target := number(channels)) != source:
                     rates.setdefault((source, target), []).append(rate)
-                    entering += [rate] * (counts and down(channels) and not down(state))
+                    if counts and down(channels) and not down(state) and not stopped(channels):
+                        entering.append(rate)
             entries.append(sp.Add(*entering))
             for series, targets in tests.items():
                 targets.append(number(self._tested(state, series)))

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from symsil.algebra.diagram import Diagram
+from symsil.algebra.shutdown import Split, naming_parts, settled_parts, vote_with_stops
 from symsil.algebra.structure import Element, State, vote
 from symsil.formula import Clock
 from symsil.model.events import Event, Gate, Node, nodes_under
@@ -185,24 +187,41 @@ def highest_order(module: Module) -> int:
     return sum(orders[: module.order] if isinstance(module, Voted) else orders)
 
 
+def can_stop_plant(module: Module) -> bool:
+    """Whether the module's frequency must tell the entries that stop the plant from the others."""
+    return any(event.modes.stops_plant for event in events_in(module))
+
+
 def propagate(
     module: Module,
     leaf: Callable[[Block], State],
     cut_sets: bool,
     name: Callable[[Module, str, Element], Element] = lambda module, hint, value: value,
     settle: Callable[[Module, State], State] = lambda module, state: state,
+    inner: bool = False,
 ) -> State:
     """The state of a module, from those of its blocks.
 
     `name` may name a value within a module, and `settle` the state of each of its members.
+    `inner` says that the module lies within a redundant one.
     """
     if isinstance(module, Block):
         return leaf(module)
-    states = [settle(m, propagate(m, leaf, cut_sets, name, settle)) for m in module.members]
+    redundant = inner or isinstance(module, Entangled) or module.order > 1
+    states = []
+    for member in module.members:
+        state = propagate(member, leaf, cut_sets, name, settle, redundant)
+        if isinstance(state.down, Split):
+            state = settled_parts(state, partial(settle, member), partial(name, member))
+        else:
+            state = settle(member, state)
+        states.append(state)
 
-    def name_here(hint: str, value: Element) -> Element:
-        return name(module, hint, value)
-
+    name_here = partial(name, module)
+    if not cut_sets and isinstance(states[0].down, Split):
+        if isinstance(module, Voted):
+            return vote_with_stops(states, module.order, name_here, inner)
+        return module.diagram.state_with_stops(module.root, states, name_here)
     if isinstance(module, Voted):
-        return vote(states, module.order, cut_sets, name_here)
-    return module.diagram.state(module.root, states, cut_sets, name_here)
+        return vote(states, module.order, cut_sets, naming_parts(name_here))
+    return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))

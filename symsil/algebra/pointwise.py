@@ -11,7 +11,16 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from symsil.algebra.ledger import Ledger
-from symsil.algebra.modules import Block, Module, clocks_in, events_in, highest_order, propagate
+from symsil.algebra.modules import (
+    Block,
+    Module,
+    can_stop_plant,
+    clocks_in,
+    events_in,
+    highest_order,
+    propagate,
+)
+from symsil.algebra.shutdown import Split
 from symsil.algebra.structure import State
 from symsil.algebra.timeline import common_period
 from symsil.formula import Clock, Series, TimeAverage, names_in, needed
@@ -30,6 +39,8 @@ def instantaneous(
     index = None if ledger.for_code else TIME
     ages = {clock: _age(clock, i, ledger) for i, clock in enumerate(clocks_in(module), 1)}
 
+    with_stops = rates and weigh is None and can_stop_plant(module)
+
     def leaf(block: Block) -> State:
         events, key = block.events, block.key
         by_clock: dict[Clock, sp.Expr] = {}
@@ -45,23 +56,36 @@ def instantaneous(
         )
         counted = sp.Add(*(event.modes.counted for event in events)) if rates else sp.S.Zero
         counted = ledger.define("lambda_all", counted, "failure rate", of=key)
-        if cut_sets:
-            repair = ledger.define(
-                "Q_rep", sp.Add(*(e.repair for e in events)), "in repair", of=key
-            )
-            return State(1, aging + repair, counted)
+        stopping = [event for event in events if with_stops and event.modes.stops_plant]
+        stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
+        stops = [rate * event.mttr for event in stopping for rate in event.modes.detected]
         repair = sp.Add(*(event.modes.hidden * event.mrt for event in events))
-        detected = [rate * event.mttr for event in events for rate in event.modes.detected]
+        detected = [r * e.mttr for e in events if e not in stopping for r in e.modes.detected]
+        if cut_sets:
+            repair = ledger.define("Q_rep", sp.Add(repair, *detected), "in repair", of=key)
+            if with_stops:
+                return State(1, Split(sp.Add(*stops), aging + repair), Split(stop_rate, counted))
+            return State(1, aging + repair, counted)
         if ledger.for_code:
             # A detected mode is up with 1/(1 + λ·MTTR), which is a hazard of log(1 + λ·MTTR).
             repair = ledger.define("repair", repair + sp.Add(*map(log1p, detected)), of=key)
             hazard = ledger.define("hazard", aging + repair, of=key)
-            up = ledger.define("up", sp.exp(-hazard), of=key)
-            return State(up, -expm1(-hazard), weigh(block) if weigh else counted * up)
-        available = sp.exp(-repair) / sp.Mul(*(1 + term for term in detected))
-        available = ledger.define("A", available, "probability of awaiting no repair", of=key)
-        up = ledger.define("R", available * sp.exp(-aging), "probability of being up", TIME, key)
-        return State(up, 1 - up, counted * up)
+            up, down = ledger.define("up", sp.exp(-hazard), of=key), -expm1(-hazard)
+            stop_hazard = sp.Add(*map(log1p, stops))
+            running, stopped = sp.exp(-stop_hazard), -expm1(-stop_hazard)
+        else:
+            available = sp.exp(-repair) / sp.Mul(*(1 + term for term in detected))
+            available = ledger.define("A", available, "probability of awaiting no repair", of=key)
+            up = ledger.define(
+                "R", available * sp.exp(-aging), "probability of being up", TIME, key
+            )
+            running = 1 / sp.Mul(*(1 + term for term in stops))
+            running = ledger.define("A_DD", running, "probability of no detected failure", of=key)
+            down, stopped = 1 - up, 1 - running
+        if with_stops:
+            up *= running
+            return State(up, Split(stopped, running * down), Split(stop_rate * up, counted * up))
+        return State(up, down, weigh(block) if weigh else counted * up)
 
     def name(part: Module, hint: str, value: sp.Expr) -> sp.Expr:
         if not ledger.for_code and len(part.members) <= _MAX_UNNAMED_MEMBERS:
@@ -82,6 +106,8 @@ def instantaneous(
         )
 
     state = propagate(module, leaf, cut_sets, name, settle)
+    if with_stops:
+        state = State(state.up, 0, state.rate.hidden)
     return State(*map(sp.S, state)), {age: clock for clock, age in ages.items()}
 
 

@@ -10,6 +10,7 @@ from symsil.algebra.cut_set_sums import FOUND_BY
 from symsil.algebra.grid import INDEX, Grid, build_grid
 from symsil.algebra.ledger import Ledger, is_monomial
 from symsil.algebra.moments import Stretch, find_stretches, mean_over_step, moments
+from symsil.algebra.shutdown import DETECTED_PARTS
 from symsil.algebra.structure import shift_terms, symmetric_sums
 from symsil.model.events import Modes
 from symsil.model.limits import MAX_CHANNELS_STAGGERED_SUM
@@ -20,8 +21,8 @@ _MAX_EXPANDED_ORDER = 4
 
 
 def channel_rate(group: Symmetric, ledger: Ledger) -> sp.Expr:
-    """The rate at which a sound channel fails, as far as the measure counts it."""
-    rate = group.own.counted
+    """The rate at which a sound channel fails, as far as the measure can count it."""
+    rate = group.own.total if group.order > 1 else group.own.counted
     if not rate.is_Add:
         return rate
     return ledger.define("lambda_ind", rate, "rate of a channel's own failures")
@@ -60,8 +61,24 @@ class VotingCutSets:
         exposed = group.channels - group.order + 1
         if group.order == 1:
             return exposed * group.own.counted, sp.S.Zero
+        if group.own.stops_plant:
+            return exposed * self.entries_with_stops(), group.shared.counted
         rate = channel_rate(group, self.ledger)
         return rate * (exposed * self.products(group.order - 1)), group.shared.counted
+
+    def entries_with_stops(self) -> sp.Expr:
+        """One channel's entries, less the cut sets whose members have all failed detected."""
+        group, ledger, degree = self.group, self.ledger, self.group.order - 1
+        if group.own.hidden == 0:
+            return sp.S.Zero
+        ledger.note(
+            "A cut set whose members are all detected stops the plant, so it drops out. What is "
+            "left are the products with a hidden failure, and a hidden failure that comes last."
+        )
+        stopped = ledger.abbreviate("Q_DD", group.own.stopping * group.mttr, DETECTED_PARTS["Q_DD"])
+        all_detected = comb(group.channels, degree) * stopped**degree
+        with_hidden = self.products(degree, without=stopped)
+        return channel_rate(group, ledger) * with_hidden + group.own.hidden * all_detected
 
     def first_order(self, modes: Modes, shared: bool) -> sp.Expr:
         """The mean unavailability of a channel, or of the common cause."""
@@ -82,8 +99,11 @@ class VotingCutSets:
             )
         return modes.hidden * (untested + self.group.mrt) + detected
 
-    def products(self, degree: int) -> sp.Expr:
-        """The mean over time of the sum of products over all choices of `degree` channels."""
+    def products(self, degree: int, without: sp.Expr | None = None) -> sp.Expr:
+        """The mean over time of the sum of products over all choices of `degree` channels.
+
+        `without` is a channel's detected part. The products of that part alone are left out.
+        """
         group, ledger = self.group, self.ledger
         own, n, tests = group.own, group.channels, group.calendar.tests
         waiting = own.hidden * group.mrt + sp.Add(*(rate * group.mttr for rate in own.detected))
@@ -96,7 +116,8 @@ class VotingCutSets:
         if own.hidden == 0:
             return sp.S(symmetric_sums([waiting] * n, degree)[degree])
         if self.stretches is None:
-            return self.summed_over_steps(degree, waiting)
+            left_out = 0 if without is None else comb(n, degree) * without**degree
+            return self.summed_over_steps(degree, waiting) - left_out
         if not lone:
             hidden = [
                 ledger.define(
@@ -112,6 +133,10 @@ class VotingCutSets:
             if (product := sp.Mul(*map(sp.Pow, hidden, powers))) != 0:
                 sums[sum(powers)] += self.corrected(powers, mean) * product
         terms = shift_terms(sums, n, degree, waiting)
+        if without is not None:
+            # The last term is a power of Q_rep. This is its difference from that of `without`.
+            mixed = sp.Add(*(waiting**i * without ** (degree - 1 - i) for i in range(degree)))
+            terms[-1] = sp.Mul(comb(n, degree), own.hidden, group.mrt, mixed)
         return sp.Add(*(sp.expand_mul(term) if len(tests) > 1 else term for term in terms))
 
     def corrected(self, powers: tuple[int, ...], mean: sp.Expr) -> sp.Expr:

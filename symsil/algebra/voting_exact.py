@@ -1,5 +1,7 @@
 """The exact means of identical channels. Their symmetry allows any n, and symbolic ratios."""
 
+from math import comb
+
 import sympy as sp
 
 from symsil.algebra.assembly import Parts, assemble
@@ -44,9 +46,29 @@ def exact_voting(group: Symmetric, measure: Measure, ledger: Ledger) -> sp.Expr:
             "plus the common rate. Weighting each term so gives the frequency."
         )
         critical = sp.Add(*(j * term for j, term in terms.items()))
-        return channel_rate(group, ledger) * shared_up * critical, group.shared.counted * working
+        entries = channel_rate(group, ledger) * shared_up * critical
+        if group.own.stops_plant and group.order > 1:
+            sound = group.channels - group.order + 1
+            others_up = shared_up * own_up**sound * survival[sound]
+            stops = _stopping_entries(group, others_up, ledger)
+            entries = entries - stops if own != 0 else sp.S.Zero
+        return entries, group.shared.counted * working
 
     return assemble(measure, probability, frequency, ledger)
+
+
+def _stopping_entries(group: Symmetric, others_up: sp.Expr, ledger: Ledger) -> sp.Expr:
+    """The rate at which a detected failure joins enough others of its kind to stop the plant."""
+    ledger.note(
+        "The plant stops where a detected failure joins detected ones alone. Those entries are "
+        "taken out."
+    )
+    rate, failed = group.own.stopping, group.order - 1
+    stopped = 1 - 1 / (1 + rate * group.mttr)
+    stopped = ledger.define("Q_DD", stopped, "probability that a channel has a detected failure")
+    ways = (group.channels - failed) * comb(group.channels, failed)
+    entries = sp.Mul(ways, rate, stopped**failed, others_up)
+    return ledger.define("w_DD", entries, "entries that stop the plant")
 
 
 def _not_in_repair(

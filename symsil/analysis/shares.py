@@ -91,9 +91,7 @@ def _in_numbers(event: Event, number: Callable[[sp.Expr], sp.Rational]) -> Event
     modes = event.modes
     return replace(
         event,
-        modes=Modes(
-            number(modes.hidden), tuple(map(number, modes.detected)), number(modes.counted)
-        ),
+        modes=Modes(number(modes.hidden), tuple(map(number, modes.detected)), modes.stops_plant),
         exposures=tuple(
             Exposure(e.label, number(e.coverage), number(e.interval), clock(e.clock))
             for e in event.exposures

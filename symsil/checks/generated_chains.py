@@ -49,7 +49,10 @@ def _solve(
     crews: int,
     demands: Fraction,
 ) -> tuple[Real, Real]:
-    """A channel is (), or (reveal dates, repair time, interval); in repair it has no dates."""
+    """A channel is (), or (reveal dates, repair time, interval, whether it can stop the plant).
+
+    In repair it has no dates.
+    """
     alike = len(set(map(tuple, channels))) == 1
     dates = sorted(
         {date for modes in (*channels, causes) for mode in modes for date in mode.reveals}
@@ -59,7 +62,8 @@ def _solve(
         return mp.nan, mp.nan
 
     def fault(mode: Mode) -> tuple[Any, ...]:
-        return mode.reveals, mode.repair, mode.interval if steady else ZERO
+        stops = mode.stops_plant and measure == "pfh"
+        return mode.reveals, mode.repair, mode.interval if steady else ZERO, stops
 
     def failed(state: Sequence[Any]) -> bool:
         return state != _HAZARD and sum(map(bool, state)) >= order
@@ -70,7 +74,8 @@ def _solve(
         busy = sum(1 for one in state if one and not one[0])
         for i, one in enumerate(state):
             for mode in channels[i] if not one else ():
-                yield (*state[:i], fault(mode), *state[i + 1 :]), mode.rate, mode.stops_plant
+                after = (*state[:i], fault(mode), *state[i + 1 :])
+                yield after, mode.rate, sum(other[3] for other in after if other) >= order
             if one and not one[0]:
                 rate = Fraction(min(busy, crews), busy) / (one[1] or Fraction(1, 10**18))
                 yield (*state[:i], _OK, *state[i + 1 :]), rate, False
@@ -89,7 +94,7 @@ def _solve(
         if state == _HAZARD:
             return states[0]
         return tuple(
-            (((), one[1], ZERO) if one[1] else _OK) if one and date in one[0] else one
+            (((), one[1], ZERO, False) if one[1] else _OK) if one and date in one[0] else one
             for one in state
         )
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, product
 from math import comb, prod
 
@@ -116,3 +116,69 @@ def by_cut_sets(sets: Sets, cut_sets: bool) -> Callable[[Sequence[State]], State
         return state(sets)
 
     return summed if cut_sets else conditioned
+
+
+def stopping_rate(
+    tree: Tree, numbers: dict[Leaf, int], cut_sets: bool
+) -> Callable[[Sequence[State]], Real]:
+    """The frequency of the entries at which detected failures defeat the tree by themselves.
+
+    Each leaf's state is (up, down by a mode that stops the plant, rate of going down so).
+    """
+    if shares_leaves(tree):
+        sets = minimal_sets(tree, numbers)
+        if cut_sets:
+            summed = by_cut_sets(sets, cut_sets=True)
+            return lambda states: summed(states)[2]
+        return lambda states: _stopping_rate_of_sets(sets, states)
+
+    def state(states: Sequence[State], node: Tree) -> State:
+        if isinstance(node, Leaf):
+            return states[numbers[node]]
+        members = Counter(state(states, member) for member in node.members)
+        if cut_sets:
+            return voted(list(members.items()), node.order, cut_sets=True)
+
+        def vote(view: Callable[[Real, Real, Real], State]) -> State:
+            return voted([(view(*one), n) for one, n in members.items()], node.order, False)
+
+        return (
+            vote(lambda up, stopped, rate: (up, 1 - up, mp.zero))[0],
+            vote(lambda up, stopped, rate: (1 - stopped, stopped, mp.zero))[1],
+            vote(lambda up, stopped, rate: (up, stopped, rate))[2],
+        )
+
+    return lambda states: state(states, tree)[2]
+
+
+@lru_cache(maxsize=100_000)
+def _given(sets: Sets, leaf: int, failed: bool) -> Sets:
+    if failed:
+        return _minimised(one - {leaf} for one in sets)
+    return frozenset(one for one in sets if leaf not in one)
+
+
+def _stopping_rate_of_sets(sets: Sets, states: Sequence[State]) -> Real:
+    @cache
+    def chance(failed: Sets, stopped: Sets) -> Real:
+        """That no set of the first has failed, while one of the second has, by stopping modes."""
+        if frozenset() in failed or not stopped:
+            return mp.zero
+        pivot = min((leaf for one in failed | stopped for leaf in one), default=None)
+        if pivot is None:
+            return mp.one
+        up, detected, _ = states[pivot]
+        return mp.fsum(
+            weight * chance(_given(failed, pivot, down), _given(stopped, pivot, stops))
+            for weight, down, stops in (
+                (up, False, False),
+                (1 - up - detected, True, False),
+                (detected, True, True),
+            )
+        )
+
+    return mp.fsum(
+        rate * chance(_given(sets, leaf, False), _given(sets, leaf, True))
+        for leaf, (_, _, rate) in enumerate(states)
+        if rate
+    )

@@ -11,7 +11,14 @@ from typing import Any
 from mpmath.calculus.quadrature import GaussLegendre
 
 from symsil.checks.expansion import Expansion
-from symsil.checks.instants import State, by_cut_sets, minimal_sets, shares_leaves, voted
+from symsil.checks.instants import (
+    State,
+    by_cut_sets,
+    minimal_sets,
+    shares_leaves,
+    stopping_rate,
+    voted,
+)
 from symsil.checks.plant import (
     ZERO,
     Branch,
@@ -124,15 +131,24 @@ def _means(tree: Tree, period: Fraction, cut_sets: bool, stopping: bool) -> tupl
     decay = mp.zero if cut_sets else hidden_rate(parts)
     power = degree(tree) if cut_sets else min(len(parts), 2 * degree(tree))
     symmetric = not shares_leaves(tree)
+    stopped = None
+    if stopping:
+        stopped = stopping_rate(tree, {leaf: i for i, leaf in enumerate(parts)}, cut_sets)
 
     def start(leaf: Leaf, time: Fraction) -> tuple[Any, ...]:
-        """Its hazard at this time, that hazard's slope, its counted rate, its detected modes."""
+        """Its hazard at this time, that hazard's slope, its rate, and its detected modes.
+
+        Those that stop the plant follow once more, as their rate and their rate times repair time.
+        """
         hidden = [mode for mode in leaf.modes if mode.reveals]
+        stops = [mode for mode in leaf.modes if mode.stops_plant]
         return (
             sum((mode.rate * _exposure(mode, time, period) for mode in hidden), ZERO),
             sum((mode.rate for mode in hidden), ZERO),
-            sum((mode.rate for mode in leaf.modes if not (stopping and mode.stops_plant)), ZERO),
+            sum((mode.rate for mode in leaf.modes), ZERO),
             tuple(mode.rate * mode.repair for mode in leaf.modes if not mode.reveals),
+            sum((mode.rate for mode in stops), ZERO),
+            sum((mode.rate * mode.repair for mode in stops), ZERO),
         )
 
     def shape(node: Tree, starts: dict[Leaf, tuple[Any, ...]]) -> Any:
@@ -158,12 +174,21 @@ def _means(tree: Tree, period: Fraction, cut_sets: bool, stopping: bool) -> tupl
                 real(slope),
                 real(rate),
             )
-            for at, slope, rate, repairs in kinds
+            for at, slope, rate, repairs, _, _ in kinds
         ]
+        stops = [(real(load if cut_sets else load / (1 + load)), real(r)) for *_, r, load in kinds]
         down = frequency = mp.zero
         for time, weight in nodes(length, decay, power):
             states = [leaf_state(at + slope * time, rate) for at, slope, rate in lines]
             _, probability, rate = state([states[place] for place in places])
+            if stopped:
+                detected = [
+                    (up, share, up * stop_rate)
+                    for (up, _, _), (share, stop_rate) in zip(states, stops, strict=True)
+                ]
+                left = rate - stopped([detected[place] for place in places])
+                # Where every entry stops the plant, only rounding is left.
+                rate = left if left > 1e-35 * rate else mp.zero
             down, frequency = down + weight * probability, frequency + weight * rate
         return down, frequency
 

@@ -58,18 +58,20 @@ def simulate(plant: Plant, measure: str, seed: int = 0) -> Estimate | None:
     outages = [(starts, np.maximum(ends, np.nextafter(starts, np.inf))) for starts, ends in outages]
     times = np.unique(np.concatenate([bounds, *(half for pair in outages for half in pair)]))
     down = {leaf: np.zeros(times.size, dtype=bool) for leaf in parts}
-    counted = np.zeros(times.size, dtype=bool)
+    stopping = {leaf: np.zeros(times.size, dtype=bool) for leaf in parts}
     for (leaf, mode), (starts, ends) in zip(modes, outages, strict=True):
         begun, ended = np.searchsorted(times, starts), np.searchsorted(times, ends)
-        down[leaf] |= (
+        present = (
             np.cumsum(
                 np.bincount(begun, minlength=times.size) - np.bincount(ended, minlength=times.size)
             )
             > 0
         )
-        counted[begun] |= not (mode.stops_plant and measure == "pfh")
+        down[leaf] |= present
+        if mode.stops_plant and measure == "pfh":
+            stopping[leaf] |= present
     failed = is_down(expansion.tree, down.__getitem__)
-    entered = failed & ~np.roll(failed, 1) & counted
+    entered = failed & ~np.roll(failed, 1) & ~is_down(expansion.tree, stopping.__getitem__)
     cuts = np.searchsorted(times, bounds)
     share = np.add.reduceat(failed * np.diff(times, append=times[-1]), cuts)[:-1] / span
     rate = np.add.reduceat(entered.astype(int), cuts)[:-1] / span

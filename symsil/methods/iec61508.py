@@ -24,10 +24,15 @@ from symsil.formula import Part, Vote
 from symsil.methods.method import Method, extras_of
 from symsil.methods.statements import explain_structure, no_credit
 from symsil.model.case import Case, nodes_of
-from symsil.model.events import Event, System, events_under
+from symsil.model.events import Event, System, events_under, single_points
 
 _MAX_EXACT_SHOWN = 3
 _MAX_SEQUENCES = 720
+_OPTIMISTIC_PFH = (
+    "This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though "
+    "that looks like a single fault and does not stop the plant."
+)
+
 _ANNEX_D = {
     **{(1, 2): "1", (1, 3): "0.5", (1, 4): "0.3", (1, 5): "0.2", (2, 3): "1.5", (2, 4): "0.6"},
     **{(2, 5): "0.4", (3, 4): "1.75", (3, 5): "0.8", (4, 5): "2"},
@@ -185,6 +190,8 @@ def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
             + " The last one is undetected and gives its rate alone." * frequency
             + " Add up the sequences, and the voted groups."
         )
+    if frequency and _loses_entries(system):
+        ledger.assume(_OPTIMISTIC_PFH)
     multiplier = _multiplied(case, ledger)
 
     def term(group: Module) -> sp.Expr:
@@ -273,6 +280,12 @@ def _objection(case: Case, system: System) -> str | None:
     return None
 
 
+def _loses_entries(system: System) -> bool:
+    """Whether a detected failure can join a hidden one, which the standard's PFH leaves out."""
+    alone = single_points(system.top)
+    return any(event.modes.detected for event in events_under(system.top) if event not in alone)
+
+
 def _assumptions(case: Case, system: System) -> list[str]:
     lines = [
         "The failure rates are constant, and a test takes no time.",
@@ -283,6 +296,8 @@ def _assumptions(case: Case, system: System) -> list[str]:
         lines.append(
             "The standard's PFH assumes on_detected = shutdown; without it, it is too low."
         )
+        if _loses_entries(system):
+            lines.append(_OPTIMISTIC_PFH)
     if "beta_multiplier" in extras_of(case):
         which = "undetected" if "variant" in extras_of(case) else "detected and undetected"
         lines.append(f"The multiplier of Annex D scales the {which} common causes.")
@@ -300,7 +315,7 @@ METHOD = Method(
     objection=_objection,
     measures=("pfd", "pfh"),
     takes=("1oo2D", "form", "comparison_efficiency", "beta_multiplier", "variant"),
-    leaves_out="terms of higher order; in pfh, detected failures that defeat the function",
+    leaves_out="terms of higher order; in pfh, a detected failure that joins a hidden one",
     options={"on_detected": "shutdown"},
     causes_as_published=True,
 )

@@ -18,12 +18,22 @@ class Modes:
     """Down until a test reveals it; the tests split it by coverage."""
     detected: tuple[sp.Expr, ...] = ()
     """Each is down for MTTR."""
-    counted: sp.Expr = sp.S.Zero
-    """The part of the total that counts in the frequency of failure."""
+    stops_plant: bool = False
+    """Whether the detected modes stop the plant where they defeat the function by themselves."""
 
     @property
     def total(self) -> sp.Expr:
         return sp.Add(self.hidden, *self.detected)
+
+    @property
+    def stopping(self) -> sp.Expr:
+        """The rate of the modes that can stop the plant."""
+        return sp.Add(*self.detected) if self.stops_plant else sp.S.Zero
+
+    @property
+    def counted(self) -> sp.Expr:
+        """The rate of the other modes, which always count in the frequency of failure."""
+        return self.hidden if self.stops_plant else self.total
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,9 @@ MAX_COMPONENTS = 5_000
 MAX_DEPTH = 40
 MAX_DIAGRAM_NODES = 20_000
 """In the decision diagram of items that share members."""
+MAX_DIAGRAM_PAIRS = 200_000
+"""Of its nodes, which the exact pfh walks in pairs where detected failures stop the plant."""
+
 MAX_STATES = 700
 MAX_ELIMINATION_TERMS = 150_000
 MAX_VERIFIED_STATES = 130

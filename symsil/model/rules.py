@@ -28,8 +28,8 @@ _OPTION_MEANINGS = {
     ("replacement", "synchronous"): "all channels are overhauled at the same time",
     ("replacement", "staggered"): "the overhaul of channel i is shifted by i/n of mission_time",
     ("on_detected", "repair"): "a channel with a detected failure is down until it is restored",
-    ("on_detected", "shutdown"): "a detected failure that defeats the function stops the plant, "
-    "and counts neither in pfh nor as a spurious trip",
+    ("on_detected", "shutdown"): "detected failures stop the plant where they defeat the function "
+    "by themselves, and then count neither in pfh nor as a spurious trip",
     ("on_detected", "trip"): "a detected failure votes to trip and leaves the dangerous side",
 }
 _ORDERED = (

@@ -164,8 +164,9 @@ class _Builder:
         waiting = "lambda_su" if hides and self.spurious else "lambda_du"
         hidden = rates.get(waiting, sp.S.Zero)
         detected = tuple(rate for name, rate in rates.items() if name != waiting and rate != 0)
-        stops_plant = stops_plant and self.case.measure.name == "pfh"
-        return Modes(hidden, detected, sp.Add(hidden, *detected * (not stops_plant)))
+        # Only pfh leaves out the entries that stop the plant.
+        stops_plant = stops_plant and bool(detected) and self.case.measure.name == "pfh"
+        return Modes(hidden, detected, stops_plant)
 
     def component(self, part: Part, place: _Place) -> Node:
         event = Event(part.name + place.suffix, part.key, part.name)

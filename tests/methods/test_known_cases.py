@@ -31,3 +31,24 @@ def test_a_common_cause_is_neither_lost_nor_diluted(name, right, tolerance):
         formula = symsil.derive(CASES / f"{name}.toml", method=method)
         assert symsil.lambdify(formula)() == close(right, 4e-3)
         assert symsil.verify(formula).passed
+
+
+@pytest.mark.parametrize(
+    ("dc", "by_exact", "by_markov", "by_the_standard"),
+    [(0.6, 1.302431e-7, 1.299e-7, 5.304e-8), (0.99, 3.307279e-9, 3.295e-9, 4.485e-11)],
+)
+def test_a_detected_failure_that_joins_a_hidden_one_counts(
+    dc, by_exact, by_markov, by_the_standard
+):
+    """The Markov and IEC figures are from Omeiri, Innal and Liu (2021), Table 4."""
+    given = {"lambda_d": 5e-6, "dc": dc, "tau": 4380, "mttr": 8, "beta": 0}
+
+    def pfh(method):
+        return symsil.evaluate("2oo3", "pfh", method, on_detected="shutdown", **given)
+
+    assert pfh("exact") == close(by_exact, 1e-6)
+    assert pfh("markov") == close(by_markov, 5e-3)
+    assert by_exact < pfh("simplified") < 1.03 * by_exact
+    with pytest.warns(symsil.SymsilWarning, match="on the unsafe side"):
+        assert pfh("iec61508") == close(by_the_standard, 2e-4)
+    assert "optimistic" in " ".join(symsil.derive("2oo3", "pfh", "iec61508").assumptions)

@@ -17,7 +17,7 @@ from symsil import Component, Group, Structure
     [
         ("svend-hipps", "pfd", {}, 2.693019492784e-3),
         ("svend-hipps", "pfh", {}, 6.180271679900e-7),
-        ("svend-hipps", "pfh", {"on_detected": "shutdown"}, 6.131757888148e-7),
+        ("svend-hipps", "pfh", {"on_detected": "shutdown"}, 6.135067841732e-7),
         ("subsea-psd", "pfd", {}, 1.134036168371e-3),
         (BRIDGE, "pfd", {}, 1.622926799499e-4),
         (BRIDGE, "pfh", {}, 8.914252259994e-8),
