@@ -23,12 +23,12 @@ class Step(str):
         return step
 
 
-Relation = Literal["at most", "multiple of"]
+Relation = Literal["at most", "below", "multiple of"]
 
 
 @dataclass(frozen=True)
 class Condition:
-    """What must hold for a formula to apply: `left` is at most, or a multiple of, `right`."""
+    """What a formula needs: `left` is at most, below or a multiple of `right`."""
 
     left: sp.Expr
     relation: Relation

@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symsil.algebra.assembly import NEVER_FAILS
-from symsil.algebra.elimination import long_run
+from symsil.algebra.elimination import Guard, long_run, unguarded
 from symsil.algebra.leading_terms import LeadingTerms
 from symsil.algebra.ledger import Ledger
 from symsil.algebra.polynomial import TooLong
@@ -27,12 +27,18 @@ _NO_CLOSED_FORM = (
 
 
 def chain_measure(
-    process: Process, measure: str, means: Means, demands: sp.Expr = DEMANDS
+    process: Process,
+    measure: str,
+    means: Means,
+    demands: sp.Expr = DEMANDS,
+    guard: Guard = unguarded,
 ) -> sp.Expr:
     """Any measure that is a mean over the long run or the test cycle."""
     if measure in ("hazard_rate", "hazard_probability"):
         process = with_demands(process, demands, lasting=measure == "hazard_probability")
     if measure == "mttf":
+        for weight in process.weights:
+            guard(weight)
         process = until_first_failure(process)
         alive, rate = means(process, [1 - weight for weight in process.weights])
         return sp.oo if rate == 0 else (alive if process.tests else 1) / rate
@@ -40,6 +46,7 @@ def chain_measure(
     if measure == "mdt":
         if rate == 0:
             raise SymsilError(NEVER_FAILS)
+        guard(rate)
         return down / rate
     return down if measure in ("probability", "pfd", "hazard_probability") else rate
 
@@ -50,11 +57,13 @@ def explain_states(process: Process, ledger: Ledger) -> None:
         ledger.note(f"The chain starts in state 0. Its {len(process.states)} states are {legend}.")
 
 
-def exact_means(ledger: Ledger, key: str, fixed: Mapping[sp.Expr, sp.Expr]) -> Means:
+def exact_means(
+    ledger: Ledger, key: str, fixed: Mapping[sp.Expr, sp.Expr], guard: Guard = unguarded
+) -> Means:
     def means(process: Process, reward: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
         explain_states(process, ledger)
         if not process.tests:
-            down, rate = long_run(process, [reward, process.entries], ledger, key)
+            down, rate = long_run(process, [reward, process.entries], ledger, key, guard)
             return down, rate
         weights = process.weights
         gains = [

@@ -4,7 +4,7 @@ Removing a state and rerouting its transitions leaves the ratios of the others' 
 they were. Each step keeps its name: multiplied out, the result would swell beyond use.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
 
@@ -16,8 +16,18 @@ from symsil.formula import Process
 from symsil.model.limits import MAX_ELIMINATION_TERMS
 from symsil.model.processes import closed_classes
 
+Guard = Callable[[sp.Expr], None]
+"""Is told each quantity that must be above 0 for the result to hold.
+
+At 0 a state has no way out. The quotient that would show this as 0/0 may have been cancelled.
+"""
+
 _MAX_TREES = 30
 _MAX_CHOICES = 300
+
+
+def unguarded(quantity: sp.Expr) -> None:
+    """The guard for a chain in which repair always leads back to the first state."""
 
 
 class _Eliminator:
@@ -63,7 +73,7 @@ class _Eliminator:
 
 
 def _relative(
-    process: Process, states: Sequence[int], ledger: Ledger, key: str
+    process: Process, states: Sequence[int], ledger: Ledger, key: str, guard: Guard
 ) -> dict[int, sp.Expr]:
     """The probabilities in a closed class, up to a common factor."""
     if trees := _spanning_trees(process, states):
@@ -71,6 +81,7 @@ def _relative(
             "A state's long-run probability is proportional to the sum, over all trees of "
             "transitions that lead into it from every other state, of the products of their rates."
         )
+        guard(sp.Add(*trees.values()))
         return trees
     ledger.note(
         "Remove the states one by one. S is a state's total rate out, b the share of it that goes "
@@ -81,6 +92,7 @@ def _relative(
     removed = list(_Eliminator(process, states, ledger, key).remove_all(states[1:]))
     relative = {states[0]: sp.S.One}
     for state, inward, total in reversed(removed):
+        guard(total)
         flow = sp.Add(*(relative[source] * rate for source, rate in inward.items()))
         meaning = f"relative probability of {process.states[state]}"
         relative[state] = ledger.define(f"p_{state}", flow / total, meaning, of=key)
@@ -115,29 +127,41 @@ def _spanning_trees(process: Process, states: Sequence[int]) -> dict[int, sp.Exp
     return {root: sp.Add(*(term * scale for term in found)) for root, found in trees.items()}
 
 
-def _chances(process: Process, classes: list[list[int]], ledger: Ledger, key: str) -> list[sp.Expr]:
+def _chances(
+    process: Process, classes: list[list[int]], ledger: Ledger, key: str, guard: Guard
+) -> list[sp.Expr]:
     """The probability of ending in each closed class."""
-    if len(classes) == 1:
+    closed = {state for states in classes for state in states}
+    if 0 in closed or (len(classes) == 1 and guard is unguarded):
         return [sp.S.One]
-    ledger.note("The chain ends in one of several closed classes; each is weighted by its chance.")
+    if len(classes) > 1:
+        ledger.note(
+            "The chain ends in one of several closed classes; each is weighted by its chance."
+        )
     everyone = range(len(process.states))
     eliminator = _Eliminator(process, everyone, ledger, key)
-    closed = {state for states in classes for state in states}
-    for _ in eliminator.remove_all(set(everyone) - closed - {0}):
-        pass
+    for _, _, total in eliminator.remove_all(set(everyone) - closed - {0}):
+        guard(total)
     exits = {target: eliminator.rate(0, target) for target in sorted(eliminator.out[0])}
     total = ledger.abbreviate("S_0", sp.Add(*exits.values()), of=key)
+    guard(total)
+    if len(classes) == 1:
+        return [sp.S.One]
     return [sp.Add(*(exits.get(state, 0) for state in states)) / total for states in classes]
 
 
 def long_run(
-    process: Process, rewards: Sequence[Sequence[sp.Expr]], ledger: Ledger, key: str
+    process: Process,
+    rewards: Sequence[Sequence[sp.Expr]],
+    ledger: Ledger,
+    key: str,
+    guard: Guard = unguarded,
 ) -> list[sp.Expr]:
     """The long-run mean of each reward, from the first state."""
     classes = closed_classes(process)
     means = [sp.S.Zero] * len(rewards)
-    for states, chance in zip(classes, _chances(process, classes, ledger, key), strict=True):
-        relative = _relative(process, states, ledger, key)
+    for states, chance in zip(classes, _chances(process, classes, ledger, key, guard), strict=True):
+        relative = _relative(process, states, ledger, key, guard)
         total = sp.Add(*relative.values())
         if any(value in ledger.definitions for value in relative.values()):
             total = ledger.define("N", total, "sum of the relative probabilities", of=key)

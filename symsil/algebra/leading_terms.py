@@ -43,7 +43,7 @@ class LeadingTerms:
         self.process = process
         self.failures: dict[sp.Expr, int] = {}
         self.steps = {pair: self._split(rate) for pair, rate in process.rates.items()}
-        if not self.failures:
+        if not self.failures and process.small.isdisjoint(names_in(*process.entries)):
             raise _refuse(
                 "a chain with no failure rates (name them lambda…, or list failure_rates)"
             )

@@ -90,6 +90,16 @@ class Ledger:
         if text not in self.steps:
             self.steps.append(Step(text, *equations))
 
+    def require_positive(self, value: sp.Expr) -> None:
+        """Make a chain's calculator refuse the points at which this rate or weight vanishes."""
+        complaint = (
+            "a rate or a weight of 0 changes the chain's structure here, so this formula does not "
+            "hold: use evaluate, or derive it again with that value fixed"
+        )
+        condition = Condition(sp.S.Zero, "below", value, complaint)
+        if not value.is_number and condition not in self.conditions:
+            self.conditions.append(condition)
+
     def assume(self, text: str) -> None:
         if text not in self.assumptions:
             self.assumptions.append(text)

@@ -22,7 +22,9 @@ def chain_points(formula: Formula) -> list[Point]:
     """The chain's own values, and seeded ones with failure rates from 1e-14 to 1e-2."""
     process, own = process_of(formula), defaults(formula)
     intervals = list(dict.fromkeys(time for series, _ in process.tests for time in series[1:]))
-    points: list[Point] = [own] if own.keys() == formula.parameters.keys() else []
+    # A value of 0 may change the chain's structure, and a calculator then refuses it.
+    usable = own.keys() == formula.parameters.keys() and (process.tests or all(own.values()))
+    points: list[Point] = [own] if usable else []
     for seed, scale in enumerate(
         (Fraction(1, 10**14), Fraction(1, 10**6), Fraction(1, 10**4), Fraction(1, 100))
     ):

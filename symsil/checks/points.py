@@ -14,6 +14,11 @@ from symsil.model.parameters import BETAS, DURATION, EXTRAS, INTERVAL, RATE, SHA
 
 Point = Mapping[str, Fraction]
 
+_HOLDS: Mapping[str, Callable[[Fraction, Fraction], bool]] = {
+    "at most": lambda left, right: left <= right,
+    "below": lambda left, right: left < right,
+    "multiple of": lambda left, right: left % right == 0,
+}
 _YEAR = Fraction(8760)
 _PRACTICAL_LOADS = (Fraction(1, 10**4), Fraction(1, 100), Fraction(1, 10))
 PRACTICAL_RANGE = "from 0.0001 to 0.1"
@@ -78,7 +83,7 @@ def allowed(formula: Formula, points: Iterable[Point]) -> list[Point]:
     for point in points:
         value = evaluator(formula, point)
         sides = [(value(c.left), c.relation, value(c.right)) for c in formula.interface.conditions]
-        legal = all(a <= b if relation == "at most" else a % b == 0 for a, relation, b in sides)
+        legal = all(_HOLDS[relation](left, right) for left, relation, right in sides)
         if legal and point not in kept:
             kept.append(point)
     return kept

@@ -79,6 +79,8 @@ class Lowered(Tape):
         return not self.kinds.isdisjoint(("cycle_mean", "at_time"))
 
     def _holds(self, condition: Condition) -> Op:
+        if condition.relation == "below":
+            return self.make(">", self.lower(condition.right), self.lower(condition.left))
         if condition.relation == "at most":
             left, right = self.lower(condition.left), self.lower(condition.right)
             return (

@@ -9,6 +9,7 @@ from symsil.algebra.chain_measures import (
     leading_means,
     transient,
 )
+from symsil.algebra.elimination import unguarded
 from symsil.algebra.ledger import Ledger
 from symsil.formula import Process
 from symsil.methods.method import Method
@@ -28,11 +29,20 @@ def _exact(case: Case, system: System, ledger: Ledger) -> sp.Expr:
         return transient(process, ledger, fixed)
     if measure == "laplace":
         return laplace(process, ledger)
-    return chain_measure(process, measure, exact_means(ledger, "", fixed))
+    # The guards name the steps of the program, so they belong to it alone.
+    guard = ledger.require_positive if ledger.for_code else unguarded
+    return chain_measure(process, measure, exact_means(ledger, "", fixed, guard), guard=guard)
 
 
 def _leading(case: Case, system: System, ledger: Ledger) -> sp.Expr:
-    return chain_measure(_process(case), case.measure.name, leading_means(ledger))
+    # Without a repair or a weight, a product that is left out would be among the leading ones.
+    process = _process(case)
+    for rate in process.rates.values():
+        repairs = (t for t in sp.Add.make_args(rate) if process.small.isdisjoint(t.free_symbols))
+        ledger.require_positive(sp.Add(*repairs))
+    for weight in process.weights:
+        ledger.require_positive(weight)
+    return chain_measure(process, case.measure.name, leading_means(ledger))
 
 
 def _assumptions(case: Case, system: System) -> list[str]:

@@ -36,6 +36,8 @@ class Case:
     """Set where the model is one group of identical channels, whose symmetry saves work."""
     values: Mapping[sp.Symbol, Fraction] = field(default_factory=dict)
     """What the arguments are likely to be."""
+    traps: tuple[str, ...] = ()
+    """A warning for each absorbing state that decides a chain's long-run result."""
 
     @cached_property
     def parts(self) -> list[Part]:

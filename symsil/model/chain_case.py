@@ -13,7 +13,13 @@ from symsil.model.chain import Chain
 from symsil.model.entries import Entry, read_entry, symbol_parameter
 from symsil.model.measures import WITH_DEMANDS, Measure
 from symsil.model.parameters import DURATION, INTERVAL, NUMBER, OPTIONS, PARAMETERS, RATE, SHARE
-from symsil.model.processes import closed_classes, entry_rates, substituted
+from symsil.model.processes import (
+    closed_classes,
+    entry_rates,
+    loses_a_way_out,
+    substituted,
+    until_first_failure,
+)
 from symsil.model.quantities import Value, check_range
 from symsil.model.toml_tables import find_name
 
@@ -96,8 +102,8 @@ def chain_case(
     for symbol in sorted(chain.symbols(), key=lambda s: s.name):
         kind = kinds.kinds.get(symbol, NUMBER)
         kind = INTERVAL if symbol in divisors and kind == DURATION else kind
-        known = chain.known.get(symbol.name, symbol_parameter(symbol.name))
-        catalog[symbol.name] = replace(known, kind=kind, role="")
+        parameter = chain.known.get(symbol.name, symbol_parameter(symbol.name))
+        catalog[symbol.name] = replace(parameter, kind=kind, role="")
     if extra:
         if extra.name in catalog and extra.name != DEMANDS.name:
             raise SymsilError(f"{measure.name} needs the name {extra.name}: rename that symbol")
@@ -122,13 +128,21 @@ def chain_case(
         catalog if keep is None else (find_name("parameter", name, catalog) for name in keep)
     )
     single = {name: value for name, value in values.items() if isinstance(value, Fraction)}
-    constants = {sp.Symbol(name): sp.Rational(v) for name, v in single.items() if name not in kept}
-    vanishing = {
-        sp.Symbol(name): sp.Rational(value)
-        for name, value in single.items()
-        if (name not in kept or not symbolic)
-        and (value == 0 or (value == 1 and catalog[name].kind == SHARE))
+    names = {
+        find_name("parameter", name, catalog) for name, raw in given.items() if raw is not None
     }
+    doubts = []
+    deciding = _deciding_zeros(process, measure, single, derived) & kept if symbolic else set()
+    if keep is None:
+        kept -= deciding & names
+    if deciding & kept:
+        doubts.append(
+            f"this formula does not hold at {' = '.join(sorted(deciding & kept))} = 0, which "
+            "changes the chain's structure: for that value, leave it out of keep"
+        )
+    constants = {sp.Symbol(name): sp.Rational(v) for name, v in single.items() if name not in kept}
+    known = {name: value for name, value in single.items() if name not in kept or not symbolic}
+    vanishing = _vanishing(process, known, derived, catalog)
     conditions: list[Condition] = []
     process = _checked(substituted(process, vanishing), kinds, catalog, derived, conditions)
 
@@ -157,6 +171,7 @@ def chain_case(
         for name, entry in entries.items()
         if entry.doubt and (sp.Symbol(name) in marked or catalog[name].kind != RATE)
     ]
+    traps = tuple(_traps(process, measure))
     case = Case(
         target=chain.name,
         model=replace(process, small=frozenset(marked)),
@@ -164,13 +179,58 @@ def chain_case(
         options={name: choices[0] for name, choices in OPTIONS.items()},
         interface=Interface(arguments, constants, derived, tuple(conditions), catalog),
         assumptions=chain.notes,
-        warnings=(*slips, *_traps(process, measure)),
+        warnings=(*slips, *doubts, *traps),
+        traps=traps,
         values={sp.Symbol(name): value for name, value in single.items()},
     )
-    names = {
-        find_name("parameter", name, catalog) for name, raw in given.items() if raw is not None
-    }
     return case, values, {name: value for name, value in values.items() if name in names}
+
+
+def _resolved(
+    values: Mapping[str, Fraction], derived: Mapping[sp.Expr, sp.Expr]
+) -> dict[sp.Expr, sp.Expr]:
+    """The values, and what the derived symbols come to with them."""
+    known = {sp.Symbol(name): sp.Rational(value) for name, value in values.items()}
+    for name, value in derived.items():
+        known[name] = value.xreplace(known)
+    return known
+
+
+def _vanishing(
+    process: Process,
+    values: Mapping[str, Fraction],
+    derived: Mapping[sp.Expr, sp.Expr],
+    catalog: Mapping[str, Parameter],
+) -> dict[sp.Expr, sp.Expr]:
+    """The symbols, rates and weights that these values turn to 0, and the shares that become 1."""
+    known = _resolved(values, derived)
+    found = {
+        name: value
+        for name, value in known.items()
+        if value == 0 or (value == 1 and catalog[name.name].kind == SHARE)
+    }
+    for expr in (*process.rates.values(), *process.weights):
+        if not expr.is_number and expr.xreplace(known) == 0:
+            found[expr] = sp.S.Zero
+    return found
+
+
+def _deciding_zeros(
+    process: Process,
+    measure: Measure,
+    values: Mapping[str, Fraction],
+    derived: Mapping[sp.Expr, sp.Expr],
+) -> set[str]:
+    """The symbols that are 0, if a formula in which they stay symbols would be wrong at 0."""
+    zeros = {name for name, value in values.items() if value == 0}
+    if not zeros or measure.name in ("transient", "laplace"):
+        return set()
+    known = _resolved(values, derived)
+    if measure.name == "mttf":
+        if any(weight != 0 and weight.xreplace(known) == 0 for weight in process.weights):
+            return zeros
+        process = until_first_failure(process)
+    return zeros if not process.tests and loses_a_way_out(process, known) else set()
 
 
 def _reread(parameter: Parameter, entry: Entry) -> Entry:

@@ -60,6 +60,13 @@ def closed_classes(process: Process) -> list[list[int]]:
     return [sorted(own) for own in classes.values()]
 
 
+def loses_a_way_out(process: Process, values: Mapping[sp.Expr, sp.Expr]) -> bool:
+    """Whether these values leave some states no way to where the chain would otherwise end."""
+    ends = {states[0] for states in closed_classes(process)}
+    rates = {pair: rate for pair, rate in process.rates.items() if rate.xreplace(values) != 0}
+    return any(ends.isdisjoint(states) for states in closed_classes(replace(process, rates=rates)))
+
+
 def restricted(process: Process, states: Iterable[int]) -> Process:
     """Only these states, which no transition may leave."""
     number = {state: place for place, state in enumerate(states)}
