@@ -10,13 +10,14 @@ import numpy as np
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import CHAIN_METHODS, METHODS, require_cover
 from symsil.methods.method import Method
+from symsil.model.bindings import Bindings
 from symsil.model.case import Case, is_structural
 from symsil.model.chain import Chain
-from symsil.model.chain_case import chain_case
+from symsil.model.chain_case import DEMANDS, chain_case
 from symsil.model.measures import BASIC, MEASURES, OF_CHAINS, OF_METHODS, WITH_DEMANDS, Measure
 from symsil.model.overrides import Overridden
 from symsil.model.parameters import BASE, parameter_named
-from symsil.model.quantities import Value, read_settings
+from symsil.model.quantities import Array, Value, common_shape, read_settings
 from symsil.model.structure_case import structure_case
 from symsil.model.targets import Subject, read_target
 from symsil.model.voting import Voting
@@ -32,6 +33,13 @@ class Posed:
     shown: Mapping[str, Value]
     """What the user gave, under the user's names."""
     warnings: tuple[str, ...]
+    demand_rate: float | Array = 0.0
+    """The highest that the model, its target or the settings state."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of the arrays that were given, broadcast together."""
+        return common_shape(self.shown)
 
 
 @dataclass(frozen=True)
@@ -116,9 +124,14 @@ class Question:
             kept = {name: value for name, value in settings.values.items() if name not in fixed}
             options = frozenset(settings.options.items())
             case = _voting_case(self, options, frozenset(fixed.items()), frozenset(kept))
-            return Posed(case, kept, settings.values, self._warnings(case, settings.warnings))
+            doubts = self._warnings(case, settings.warnings)
+            demands = [settings.values.get("demand_rate", Fraction(0))]
+            return Posed(case, kept, settings.values, doubts, _highest(demands))
         if isinstance(self.subject, Chain):
             case, known, shown = chain_case(self.subject, self.measure, given, None, symbolic=False)
+            demands = [known["demand_rate"]] if "demand_rate" in known else []
+            if DEMANDS in case.interface.derived:
+                demands.append(case.sample(DEMANDS))
         else:
             model, defaults = (
                 Overridden(self.subject, given),
@@ -129,6 +142,11 @@ class Question:
             numbers = [(model.label(slot), model.entries[slot].number) for slot in model.overridden]
             numbers.append((BASE.name, model.base))
             shown = {label: number for label, number in numbers if number is not None}
+            stated = Bindings(model, None, symbolic=False)
+            slots = [slot for slot in model.entries if slot.name == "demand_rate"]
+            demands = [stated.number(stated.bind(slot)) for slot in slots]
+        if self.subject.goal:
+            demands.append(Fraction(self.subject.goal.demand_rate))
         for argument in case.interface.arguments:
             if argument.name not in known:
                 raise SymsilError(
@@ -140,6 +158,7 @@ class Question:
             {argument.name: known[argument.name] for argument in case.interface.arguments},
             shown,
             self._warnings(case, self.subject.warnings),
+            _highest(demands),
         )
 
     def _admitted(self, case: Case) -> Case:
@@ -164,6 +183,13 @@ def _voting_case(
         question.subject, question.measure, dict(options), dict(fixed), kept, defaults, False
     )
     return question._admitted(case)
+
+
+def _highest(values: Iterable[Value]) -> float | Array:
+    highest: float | Array = 0.0
+    for value in values:
+        highest = np.maximum(highest, np.asarray(value, dtype=float))
+    return highest
 
 
 def _uniform(value: Value) -> Fraction | None:

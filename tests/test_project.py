@@ -18,6 +18,7 @@ LAYERS = [
         "analysis",
         "chains",
         "evaluation",
+        "batches",
         "driver",
         "question",
         "factors",

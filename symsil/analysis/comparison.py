@@ -7,11 +7,13 @@ import numpy as np
 
 from symsil.driver import raise_warnings
 from symsil.errors import SymsilError
-from symsil.evaluation import compute
+from symsil.evaluation import assess, compute
 from symsil.methods import CHAIN_METHODS, METHODS
 from symsil.model.chain import Chain
+from symsil.model.goals import Goal
 from symsil.model.parameters import EXTRAS
 from symsil.model.targets import Target
+from symsil.model.verdict import Figure, judge
 from symsil.question import Question
 
 _MODEL_CHANGING = ("shape", "interval_number")
@@ -56,13 +58,16 @@ def compare(target: Target, measure: str | None = None, **settings: object) -> C
     return comparison
 
 
-def compare_methods(question: Question, settings: Mapping[str, object]) -> Comparison:
+def compare_methods(
+    question: Question, settings: Mapping[str, object], goal: Goal | None = None
+) -> Comparison:
     """All methods get the same model, so none keeps a default that the others lack."""
     is_chain, measure = isinstance(question.subject, Chain), question.measure
     table = CHAIN_METHODS if is_chain else METHODS
     values, left_out, refused, target = {}, {}, {}, ""
     doubts: dict[str, None] = {}
     first_error: SymsilError | None = None
+    figure: Figure | None = None
     for name in sorted(table, key=lambda name: name not in ("exact", "weibull")):
         method = table[name]
         extras = [
@@ -86,6 +91,8 @@ def compare_methods(question: Question, settings: Mapping[str, object]) -> Compa
                 continue
             if np.ndim(value):
                 raise SymsilError("a comparison is of one set of values: give no arrays")
+            # What decides whether a figure has a meaning is the same for every method.
+            figure = figure or assess(one, given).figure
             values[label], target = float(value), posed.case.target
             text = "nothing that its source knows" if label != name else method.leaves_out
             left_out[label] = "; ".join([text, *extras]).removeprefix("nothing; ")
@@ -93,6 +100,9 @@ def compare_methods(question: Question, settings: Mapping[str, object]) -> Compa
     if not values and first_error:
         raise first_error
     exact = values.get("exact", values.get("weibull"))
+    assert figure is not None
+    if obstacle := judge(figure, goal).obstacle:
+        doubts[f"no SIL band is shown, as {obstacle.reason}"] = None
     rows = []
     for label, value in values.items():
         ratio = (
@@ -101,7 +111,7 @@ def compare_methods(question: Question, settings: Mapping[str, object]) -> Compa
         safe = (
             None if ratio is None else (ratio - 1) * (1 if measure.higher_is_worse else -1) > -1e-9
         )
-        band = measure.sil_band(value)
+        band = judge(replace(figure, value=value), goal).band
         rows.append(
             Row(
                 label,
@@ -109,7 +119,7 @@ def compare_methods(question: Question, settings: Mapping[str, object]) -> Compa
                 ratio,
                 safe,
                 band,
-                exact is not None and band != measure.sil_band(exact),
+                exact is not None and band is not None and band != measure.sil_band(exact),
                 left_out[label],
             )
         )

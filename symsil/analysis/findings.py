@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from symsil.analysis.architecture import Element, elements, has_types
+from symsil.analysis.architecture import Element, architecture_of, elements
 from symsil.analysis.curve import Curve
 from symsil.analysis.derivatives import Sensitivity, birnbaum_importance, sensitivities
 from symsil.analysis.shares import CutSet, Subsystem, cut_set_shares, subsystem_shares
 from symsil.driver import formula_of, raise_warnings
 from symsil.errors import SymsilError
-from symsil.evaluation import MOSTLY_FAILED, assess
+from symsil.evaluation import assess
 from symsil.formula import has_integral
 from symsil.model.chain import Chain
 from symsil.model.goals import GOAL_KEYS, Goal, read_goal
@@ -21,6 +21,7 @@ from symsil.model.overrides import Overridden
 from symsil.model.structure import Structure, as_structure
 from symsil.model.structure_case import some_of
 from symsil.model.targets import Target
+from symsil.model.verdict import judge
 from symsil.model.voting import Voting
 from symsil.question import Posed, Question
 
@@ -48,21 +49,26 @@ class Analysis:
             raise SymsilError("an analysis is of one set of values: use evaluate for arrays")
         self.value = float(self.evaluation.value)
         self.assumptions, self.warnings = self.evaluation.assumptions, self.evaluation.warnings
-        misleading = MOSTLY_FAILED in self.warnings and question.method_name == "exact"
-        self.sil_band = None if misleading else question.measure.sil_band(self.value)
         self.is_chain = isinstance(question.subject, Chain)
         self._question = question
+        self.architecture = None
+        if not question.measure.spurious:
+            self.architecture = architecture_of(question.subject, self._given)
+        self.verdict = judge(self.evaluation.figure, self.goal, self.architecture)
+        self.sil_band, self.shortfall = self.verdict.band, self.verdict.shortfall
+        self.meets_target = self.verdict.met
+        self.architectural_sil = int(np.min(self.architecture.sil)) if self.architecture else None
+        if self.goal and self.goal.doubt:
+            self.warnings += (self.goal.doubt,)
         own = None if isinstance(question.subject, Voting) else question.subject.goal
         if own and not self.goal and question.measure.sil_ceilings:
             self.warnings += (
                 f"the model's target {own.description} is not "
                 f"judged: use the measure {own.measure}",
             )
-        if self.architectural_sil is not None and (
-            untyped := [e.name for e in self.elements if not e.type]
-        ):
+        if self.architecture and self.architecture.untyped:
             self.warnings += (
-                f"the architectural limit leaves out {some_of(untyped)}, "
+                f"the architectural limit leaves out {some_of(self.architecture.untyped)}, "
                 "which may lower it: give each a type",
             )
 
@@ -131,47 +137,6 @@ class Analysis:
     @cached_property
     def elements(self) -> list[Element]:
         return elements(Overridden(self._structure, self._given))
-
-    @cached_property
-    def architectural_sil(self) -> int | None:
-        """The lowest limit of the elements that have a type."""
-        if (
-            self.is_chain
-            or (isinstance(self._question.subject, Voting) and not self._given.get("type"))
-            or self._question.measure.spurious
-            or not has_types(Overridden(self._structure, self._given))
-        ):
-            return None
-        return min((e.sil_limit for e in self.elements if e.sil_limit is not None), default=None)
-
-    @cached_property
-    def shortfall(self) -> str | None:
-        """Why the target is missed, if it is."""
-        goal, measure = self.goal, self._question.measure
-        if goal is None:
-            return None
-        if not goal.is_met(measure, self.value):
-            return f"{measure.name} is {self.value:.3g}, and the limit is {goal.limit(measure):.3g}"
-        if self.sil_band is None:
-            return "the function is failed so often that its pfh says nothing"
-        exact = self.evaluation.exact
-        if exact is not None and not goal.is_met(measure, float(exact)):
-            return (
-                f"the exact {measure.name} is {exact:.3g}, and "
-                f"the limit is {goal.limit(measure):.3g}"
-            )
-        return self.architecture_shortfall()
-
-    def architecture_shortfall(self) -> str | None:
-        limit = self.architectural_sil
-        if self.goal is None or limit is None or limit >= self.goal.required_sil():
-            return None
-        weakest = ", ".join(element.name for element in self.elements if element.sil_limit == limit)
-        return f"the architecture allows {f'only SIL {limit}' if limit else 'no SIL'} ({weakest})"
-
-    @property
-    def meets_target(self) -> bool | None:
-        return None if self.goal is None else self.shortfall is None
 
     def __repr__(self) -> str:
         question = self._question

@@ -7,6 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from symsil.analysis.architecture import architecture_of
 from symsil.analysis.findings import split_goal
 from symsil.driver import raise_warnings
 from symsil.errors import SymsilError, choose, quote
@@ -15,6 +16,7 @@ from symsil.formula import Parameter
 from symsil.model.parameters import NUMBER
 from symsil.model.quantities import Array, read_value
 from symsil.model.targets import Target
+from symsil.model.verdict import Status, judge
 from symsil.question import Question
 
 SAMPLES, _MAX_VALUES = 100_000, 50_000_000
@@ -39,10 +41,12 @@ class Uncertainty:
     percentiles: Mapping[int, float]
     goal: str | None
     probability_of_meeting: float | None
-    """By the figure alone, without the architectural limit."""
+    """The share of the samples that a single analysis would pass."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     values: Array = field(repr=False, compare=False)
+    verdict: Mapping[str, str] | None = None
+    """For each part of the verdict: met by all samples, missed by some, or not checked."""
 
 
 def uncertainty(
@@ -103,12 +107,13 @@ def sample(
         ) from None
     values, measure = np.asarray(evaluation.value), question.measure
     doubts |= dict.fromkeys(d for d in evaluation.warnings if " is read as " not in d)
-    met = None
+    met, parts = None, None
     if goal is not None:
-        # As in a single analysis, the exact value must meet the target too.
-        worst = values if evaluation.exact is None else np.maximum(values, evaluation.exact)
-        limit = goal.limit(measure)
-        met = float(np.mean(worst <= limit if goal.sil is None else worst * (1 + 1e-12) < limit))
+        verdict = judge(evaluation.figure, goal, architecture_of(question.subject, given | drawn))
+        met = float(np.mean(np.asarray(verdict.passes)))
+        parts = {name: str(status) for name, status in verdict.parts.items()}
+        if verdict.obstacle or verdict.architecture == Status.MISSED:
+            doubts[f"samples miss the target, as {verdict.shortfall}"] = None
     with np.errstate(invalid="ignore"):
         error_of_mean = float(values.std(ddof=1) / count**0.5)
     return Uncertainty(
@@ -129,6 +134,7 @@ def sample(
         ),
         warnings=tuple(doubts),
         values=values,
+        verdict=parts,
     )
 
 

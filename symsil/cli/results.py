@@ -15,15 +15,25 @@ from symsil.errors import SymsilError
 from symsil.model.measures import MEASURES
 from symsil.model.parameters import PARAMETERS
 from symsil.model.quantities import HOURS_IN_YEAR
+from symsil.model.verdict import Status
 
 
 def result_csv(analysis: Analysis, details: bool) -> str:
     record = analysis_record(analysis, details=False)
     row = {name: value for name, value in record.items() if not isinstance(value, list | dict)}
-    row |= record["inputs"] | {
-        one["name"]: one["value"] for one in record.get("subsystems", []) if one["name"] not in row
+    notes = {
+        "assumptions": " ".join(analysis.assumptions),
+        "warnings": "; ".join(analysis.warnings),
     }
-    row |= {"assumptions": " ".join(analysis.assumptions), "warnings": "; ".join(analysis.warnings)}
+    row["verdict"] = analysis.verdict.describe_parts() if analysis.goal else None
+    subsystems = {one["name"]: one["value"] for one in record.get("subsystems", [])}
+    for kind, values in ("input", record["inputs"]), ("subsystem", subsystems):
+        for name, value in values.items():
+            # A user's name must not take the place of another column.
+            while name in row or name in notes:
+                name = f"{kind} {name}"
+            row[name] = value
+    row |= notes
     return as_csv([row.keys(), row.values()])
 
 
@@ -104,6 +114,7 @@ def solution_text(solution: Solution) -> str:
         rows.append(
             [as_text.symbol(question.measure.notation), f"at most {figure(solution.value)}"]
         )
+        rows.append(["Target", str(analysis.verdict)])
         lines += [
             *columns("", rows),
             "",
@@ -171,13 +182,13 @@ def uncertainty_text(result: Uncertainty) -> str:
     ]
     if (share := result.probability_of_meeting) is not None:
         # Rounded down, so that 100 % means every sample.
-        rows.append(
-            [
-                "Target",
-                f"{result.goal}: met by {math.floor(1000 * share) / 10} "
-                "% of the samples, by this figure alone",
-            ]
-        )
+        met = f"{result.goal}: met by {math.floor(1000 * share) / 10} % of the samples"
+        checked = (result.verdict or {}).get("architecture") != Status.NOT_CHECKED
+        if checked:
+            met += ", by figure and architecture (systematic capability not checked)"
+        else:
+            met += ", by this figure alone (architecture and systematic capability not checked)"
+        rows.append(["Target", met])
     rows.append(["Samples", f"{result.values.size:,}, with the seed {result.seed}"])
     heading = f"{result.target}: {measure.meaning}, by {result.method}"
     return "\n".join(

@@ -34,6 +34,7 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
         "goal": goal and goal.description,
         "meets_target": analysis.meets_target,
         "shortfall": analysis.shortfall,
+        "verdict": analysis.verdict.parts if goal else None,
         "inputs": {name: float(number) for name, number in evaluation.posed.shown.items()},
         "assumptions": list(analysis.assumptions),
         "warnings": list(analysis.warnings),
@@ -80,7 +81,8 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
     if band := analysis.sil_band:
         yield "SIL band", f"SIL {band}, by this figure alone"
     elif measure.sil_ceilings:
-        yield "SIL band", "none (short of SIL 1)" if band == 0 else "none (it is mostly failed)"
+        obstacle = analysis.verdict.obstacle
+        yield "SIL band", f"none ({obstacle.label if obstacle else 'short of SIL 1'})"
     if measure.name == "pfs" and (level := record["spurious_trip_level"]) is not None:
         yield "Spurious trip level", f"STL {level}" if level else "none"
     if (limit := analysis.architectural_sil) is not None:
@@ -98,8 +100,7 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
     if peak := record.get("peak"):
         yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
     if analysis.goal:
-        verdict = f"missed, as {analysis.shortfall}" if analysis.shortfall else "met"
-        yield "Target", f"{analysis.goal.description}: {verdict}"
+        yield "Target", str(analysis.verdict)
 
 
 def element_rows(record: dict[str, Any]) -> list[list[str]]:

@@ -20,12 +20,13 @@ from symsil.documents.columns import (
 from symsil.documents.sheets import Sheet, read_sheet
 from symsil.documents.totals import Entry, Total, totals
 from symsil.errors import SymsilError, choose, quote
-from symsil.evaluation import MOSTLY_FAILED, assess
+from symsil.evaluation import assess
 from symsil.methods import METHODS
 from symsil.model.case import is_structural
 from symsil.model.measures import BASIC, OF_METHODS, WITH_DEMANDS
 from symsil.model.parameters import OPTIONS, PARAMETERS
 from symsil.model.quantities import read_settings
+from symsil.model.verdict import judge
 from symsil.model.voting import read_voting
 from symsil.question import Question
 
@@ -189,14 +190,13 @@ def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
     values = np.broadcast_to(found.value, len(entries)).tolist()
     exact = np.broadcast_to(np.array(found.exact), len(entries)).tolist()
     labels = {"measure": question.measure.name, "method": question.method_name}
-    for entry, value, best, doubts in zip(
-        entries, values, exact, found.each_warning(len(entries)), strict=True
-    ):
-        entry.value, entry.exact, entry.assumptions = value, best, found.assumptions
+    failed = np.broadcast_to(found.figure.time_failed, len(entries)).tolist()
+    bands, warnings = judge(found.figure).each_band(), found.each_warning(len(entries))
+    for place, (entry, doubts) in enumerate(zip(entries, warnings, strict=True)):
+        entry.value, entry.exact, entry.sil_band = values[place], exact[place], bands[place]
+        entry.time_failed, entry.assumptions = failed[place], found.assumptions
         entry.warnings += general + doubts
         entry.words |= labels
-        if not (MOSTLY_FAILED in doubts and question.method_name == "exact"):
-            entry.sil_band = question.measure.sil_band(value)
 
 
 def _refuse(entries: Sequence[Entry], columns: Sequence[Column], cause: str) -> None:

@@ -74,6 +74,8 @@ class Report:
                 name for name, value in posed.shown.items() if not is_structural(name, float(value))
             ]
             choices = [list(posed.shown), plain, [name for name in plain if name not in CALENDAR]]
+        elif self.analysis.is_chain:
+            choices.append([name for name, value in posed.values.items() if value != 0])
         refusal: SymsilError = Unverified(
             "the formula and the evaluation disagree, so nothing is written"
         )
@@ -190,7 +192,9 @@ class Report:
         # The other methods get the choices that this one made by default.
         own = self.question.method.defaults(self.question.measure)
         comparison = compare_methods(
-            self.question, {**(own if self.formula.is_voting else {}), **self.given}
+            self.question,
+            {**(own if self.formula.is_voting else {}), **self.given},
+            self.analysis.goal,
         )
         yield replace(
             comparison_table(comparison),

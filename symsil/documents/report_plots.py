@@ -1,6 +1,7 @@
 """The two plots of a report. Each gives a drawing, or a sentence that says why there is none."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
@@ -12,7 +13,7 @@ from symsil.documents.plots import plot
 from symsil.errors import SymsilError
 from symsil.evaluation import compute
 from symsil.formula import Process
-from symsil.model.measures import MEASURES
+from symsil.model.measures import MEASURES, Measure
 from symsil.model.parameters import BASE
 from symsil.model.quantities import HOURS_IN_YEAR
 
@@ -20,6 +21,11 @@ _MONTH = HOURS_IN_YEAR / 12
 _MULTIPLES = np.array([1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 21, 24, 30, 36, 42, 48]) / 12
 """Twelfths, so that the calendars still repeat together soon."""
 _PFD = MEASURES["pfd"]
+
+
+def _banded(analysis: Analysis) -> Measure:
+    """PFD, without its SIL bands where the verdict allows none."""
+    return replace(_PFD, sil_ceilings=()) if analysis.verdict.obstacle else _PFD
 
 
 def _target(analysis: Analysis) -> list[tuple[str, float]]:
@@ -61,7 +67,9 @@ def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
         )
         if hours.size > 4000:
             raise SymsilError("the calendar has too many tests to draw")
-    return plot(caption, ("time [months]", "PFD(t)"), hours / _MONTH, values, _PFD, levels)
+    return plot(
+        caption, ("time [months]", "PFD(t)"), hours / _MONTH, values, _banded(analysis), levels
+    )
 
 
 def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
@@ -108,7 +116,7 @@ def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
         (f"{name} [months]", "PFDavg"),
         list(points),
         list(points.values()),
-        _PFD,
+        _banded(analysis),
         _target(analysis),
         mark,
     )

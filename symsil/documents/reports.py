@@ -91,11 +91,9 @@ def _live(report: Report) -> dict[str, Any] | None:
         if argument.default is not None
         for parameter in [routine.interface.catalog[argument.name]]
     ]
-    # The exact pfh falls again once the function is mostly failed, which the page cannot tell.
-    banded = not (
-        measure.name == "pfh"
-        and report.question.method_name in ("exact", "markov", "markov-steady")
-    )
+    # The page cannot tell when other inputs leave a pfh or a chain's figure without a meaning.
+    analysis = report.analysis
+    banded = not (measure.name == "pfh" or analysis.is_chain or analysis.verdict.obstacle)
     facts: dict[str, Any] = {
         "name": measure.name,
         "unit": measure.unit,

@@ -14,6 +14,7 @@ from symsil.formula import Parameter
 from symsil.model.expressions import parse_expression
 from symsil.model.parameters import CHOICES, NUMBER, PARAMETERS
 from symsil.model.quantities import read_value
+from symsil.model.verdict import judge
 from symsil.model.voting import Voting
 from symsil.question import Question
 
@@ -106,9 +107,10 @@ def sweep(
     rows: list[list[Cell]] = [[Given(x)] for x in axes[down][0]]
     if across:
         header = [f"{heading(down)} \\ {heading(across[0])}", *map(Given, axes[across[0]][0])]
-    mostly_failed = np.broadcast_to(evaluation.mostly_failed, values.shape)
-    for row, found, misleading in zip(rows, values.tolist(), mostly_failed, strict=True):
+    bands = judge(evaluation.figure).each_band()
+    for place, (row, found) in enumerate(zip(rows, values.tolist(), strict=True)):
         row += found if across else [found]
         if not across and measure.sil_ceilings:
-            row.append("" if misleading else measure.sil_band(found) or 0)
+            band = bands[place]
+            row.append("" if band is None else band)
     return Table(caption, header, rows), doubts

@@ -8,6 +8,7 @@ from math import fsum, inf
 
 from symsil.documents.columns import Column
 from symsil.model.measures import MEASURES
+from symsil.model.verdict import Figure, judge
 
 Key = tuple[str, ...]
 
@@ -23,6 +24,8 @@ class Entry:
     value: float | None = None
     exact: float | None = None
     sil_band: int | None = None
+    time_failed: float = 0
+    """The pfd that goes with a pfh."""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     errors: tuple[str, ...] = ()
@@ -73,11 +76,20 @@ def totals(entries: Sequence[Entry], columns: Sequence[Column]) -> Iterator[Tota
             measures[entry.words.get("measure", "pfd")].append(entry)
         for measure, groups in measures.items():
             value, note = _sum(measure, measures, gaps.get(key))
-            banded = value is not None and all(entry.sil_band is not None for entry in groups)
-            band = MEASURES[measure].sil_band(value or 0) if banded else None
+            band = None if value is None else _band(measure, value, groups)
             yield (one := Total(members[0].cells[place], measure, len(groups), value, band, note))
             for entry in groups:
                 entry.total = one
+
+
+def _band(measure: str, value: float, groups: Sequence[Entry]) -> int | None:
+    figure = Figure(
+        MEASURES[measure],
+        value,
+        time_failed=fsum(entry.time_failed for entry in groups),
+        demand_rate=max(entry.numbers.get("demand_rate", 0) for entry in groups),
+    )
+    return judge(figure).band
 
 
 def _sum(

@@ -16,7 +16,7 @@ from symsil.emit.routine import Routine
 from symsil.errors import SymsilError, SymsilWarning, quote, unknown
 from symsil.model.entries import identifiers
 from symsil.model.parameters import CHOICES, PARAMETERS
-from symsil.model.quantities import Array, Value, read_value, unit_slip
+from symsil.model.quantities import Array, Value, common_shape, read_value, unit_slip
 
 
 def load(routine: Routine, backend: str = "numpy", **replaced: object) -> Callable[..., Any]:
@@ -34,13 +34,8 @@ def load(routine: Routine, backend: str = "numpy", **replaced: object) -> Callab
 
 def as_floats(values: Mapping[str, Value]) -> dict[str, Array]:
     """The values as arrays that broadcast together, under their names in Python."""
-    arrays = {python_name(name): np.asarray(v, dtype=float) for name, v in values.items()}
-    try:
-        np.broadcast_shapes(*{array.shape for array in arrays.values()})
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise SymsilError(f"the shapes {shapes} do not broadcast: give arrays that do") from None
-    return arrays
+    common_shape(values)
+    return {python_name(name): np.asarray(value, dtype=float) for name, value in values.items()}
 
 
 class Calculator:

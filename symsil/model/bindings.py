@@ -212,19 +212,20 @@ class Bindings:
         value = self.values.get(symbol)
         return sp.Rational(value) if isinstance(value, Fraction) else None
 
-    def number(self, expr: sp.Expr) -> Fraction:
-        """The value of an expression whose symbols all have one."""
+    def number(self, expr: sp.Expr) -> Value:
+        """The value of an expression whose symbols all have one; an array if any is an array."""
         known = {}
         for symbol in expr.free_symbols:
-            value = (
-                self.number(self.derived[symbol])
-                if symbol in self.derived
-                else self.values.get(symbol)
-            )
-            if not isinstance(value, Fraction):
+            if symbol in self.derived:
+                known[symbol] = self.number(self.derived[symbol])
+            elif symbol in self.values:
+                known[symbol] = self.values[symbol]
+            else:
                 raise SymsilError(f"the symbol {symbol} has no value: give {symbol}=VALUE")
-            known[symbol] = sp.Rational(value)
-        return exact_number(expr.xreplace(known))
+        if all(isinstance(value, Fraction) for value in known.values()):
+            return exact_number(expr.xreplace({s: sp.Rational(v) for s, v in known.items()}))
+        function = sp.lambdify(list(known), expr, dummify=True)
+        return np.asarray(function(*(np.asarray(v, dtype=float) for v in known.values())))
 
     def samples(self) -> dict[sp.Symbol, Fraction]:
         return {

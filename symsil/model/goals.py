@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from symsil.errors import SymsilError, quote
 from symsil.formula import Parameter
 from symsil.model.entries import Misplaced
 from symsil.model.measures import MEASURES, Measure
 from symsil.model.parameters import RATE, SHARE
-from symsil.model.quantities import read_value
+from symsil.model.quantities import read_value, unit_slip
 from symsil.model.toml_tables import folded
 
 _KINDS = {"pfd": SHARE, "pfh": RATE, "tolerable_frequency": RATE, "demand_frequency": RATE}
@@ -23,6 +27,9 @@ class Goal:
     sil: int | None = None
     measure: str | None = None
     highest: float = 0
+    demand_rate: float = 0
+    """Where the target comes from a demand frequency."""
+    doubt: str | None = None
 
     def applies_to(self, measure: Measure) -> bool:
         return measure.name == self.measure if self.sil is None else bool(measure.sil_ceilings)
@@ -35,9 +42,12 @@ class Goal:
             )
         return self.highest if self.sil is None else measure.sil_ceilings[self.sil - 1]
 
-    def is_met(self, measure: Measure, value: float) -> bool:
-        limit = self.limit(measure)
-        return value <= limit if self.sil is None else (measure.sil_band(value) or 0) >= self.sil
+    def is_met(self, measure: Measure, value: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each value is within the limit."""
+        limit, values = self.limit(measure), np.asarray(value)
+        if self.sil is None:
+            return np.asarray(values <= limit)
+        return np.asarray(measure.sil_bands(values) >= self.sil)
 
     def required_sil(self) -> int:
         """The SIL whose band holds the target."""
@@ -87,4 +97,6 @@ def read_goal(given: Mapping[str, object]) -> Goal | None:
         raise SymsilError("only one of the two frequencies has a unit: write both like 1e-4/yr")
     # Glæsner (2017), equation 3-3.
     highest = tolerable / demand
-    return Goal(f"pfd ≤ {highest:.3g} (tolerable over demand frequency)", None, "pfd", highest)
+    description = f"pfd ≤ {highest:.3g} (tolerable over demand frequency)"
+    doubt = unit_slip(Parameter("demand_frequency", RATE, ""), Fraction(demand), bare)
+    return Goal(description, measure="pfd", highest=highest, demand_rate=demand, doubt=doubt)

@@ -36,6 +36,9 @@ MAX_DIAGRAM_PAIRS = 200_000
 MAX_STATES = 700
 MAX_ELIMINATION_TERMS = 150_000
 MAX_VERIFIED_STATES = 130
+MAX_BATCHES = 2_000
+"""Of points in arrays of values, where each batch needs a formula of its own."""
+
 MAX_LISTED_SETS = 100_000
 MAX_WEIGHED_SETS = 5_000
 MAX_NATIVE_STATES = 64

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,12 @@ class Measure:
 
     def sil_band(self, value: float) -> int | None:
         """0 to 4, or None for a measure that has no bands."""
-        if not self.sil_ceilings:
-            return None
+        return self.sil_bands(value) if self.sil_ceilings else None
+
+    def sil_bands(self, values: Any) -> Any:
+        """The band that a number, or each number in an array, lies in."""
         # A value on a boundary belongs to the lower SIL, even if rounding left it a hair short.
-        return sum(value * (1 + 1e-12) < ceiling for ceiling in self.sil_ceilings)
+        return sum(values * (1 + 1e-12) < ceiling for ceiling in self.sil_ceilings)
 
 
 MEASURES = {

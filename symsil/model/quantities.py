@@ -99,6 +99,16 @@ def read_value(parameter: Parameter, raw: object) -> tuple[Value, bool]:
     return value, bare
 
 
+def common_shape(values: Mapping[str, Value]) -> tuple[int, ...]:
+    """The shape to which the values broadcast."""
+    shapes = {name: v.shape for name, v in values.items() if isinstance(v, np.ndarray) and v.ndim}
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise SymsilError(f"the shapes {listed} do not broadcast: give arrays that do") from None
+
+
 def is_quantity(text: str) -> bool:
     """Whether this is one number with at most a unit, or a word for a non-number."""
     text = _plain(text)

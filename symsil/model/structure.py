@@ -281,4 +281,5 @@ def as_structure(subject: object) -> Structure:
         raise SymsilError(
             "a chain has no components or cut sets: ask this of a voting or structure"
         )
-    return Structure(Group(str(subject), str(subject), Component("channel")))
+    # 1oo2D has the logic and the fault tolerance of 1oo2.
+    return Structure(Group(str(subject), f"{subject.k}oo{subject.n}", Component("channel")))
