@@ -157,6 +157,8 @@ class Process:
     """When each takes place, and where it moves each state."""
     small: frozenset[sp.Symbol] = frozenset()
     """The failure rates."""
+    proof_tests: tuple[Series, ...] | None = None
+    """Those that end a hazard, if not every test does."""
 
 
 # Two nodes for results that have no closed form. Q holds the rates between states, the column w

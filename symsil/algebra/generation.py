@@ -11,10 +11,9 @@ from symsil.errors import SymsilError, quote
 from symsil.formula import Clock, Process, Series
 from symsil.model.events import Event, Gate, Node, events_under, nodes_under
 from symsil.model.limits import MAX_STATES
+from symsil.model.processes import SHORTEST_REPAIR
 
 _HIDDEN = {"P": "DU (partial stroke)", "U": "DU", "R": "DU (residual)"}
-SHORTEST_REPAIR = sp.Rational(1, 10**18)
-"""A chain cannot repair in no time, so code takes a repair time of 0 as this many hours."""
 
 
 class Fault(NamedTuple):

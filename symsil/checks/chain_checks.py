@@ -130,10 +130,12 @@ def expected(formula: Formula, point: Point) -> Real:
             add(state, 0 if measure == "hazard_rate" else size, rate)
         if measure == "hazard_rate":
             return mean(hazards)
-        weights, tests = (
-            [ZERO] * size + [Fraction(1)],
-            [(*test[:3], [*test[3], 0]) for test in tests],
-        )
+        weights = [ZERO] * size + [Fraction(1)]
+        ends = [test[:3] for test in tests]
+        if process.proof_tests is not None:
+            ends = [tuple(map(value, series)) for series in process.proof_tests]
+        tests = [(*test[:3], [*test[3], size]) for test in tests]
+        tests += [(*when, [*range(size), 0]) for when in ends]
     if measure in ("frequency", "pfh"):
         return mean(entries, jumps=True)
     if measure == "mdt":

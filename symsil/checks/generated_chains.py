@@ -48,17 +48,16 @@ def _solve(
     steady: bool,
     crews: int,
     demands: Fraction,
+    proof_tests: frozenset[Fraction],
 ) -> tuple[Real, Real]:
     """A channel is (), or (reveal dates, repair time, interval, whether it can stop the plant).
 
     In repair it has no dates.
     """
     alike = len(set(map(tuple, channels))) == 1
-    dates = sorted(
-        {date for modes in (*channels, causes) for mode in modes for date in mode.reveals}
-    )
-
-    if measure == "hazard_probability" and not dates:
+    reveals = {date for modes in (*channels, causes) for mode in modes for date in mode.reveals}
+    dates = sorted(reveals | proof_tests)
+    if measure == "hazard_probability" and not proof_tests:
         return mp.nan, mp.nan
 
     def fault(mode: Mode) -> tuple[Any, ...]:
@@ -92,7 +91,7 @@ def _solve(
 
     def tested(state: tuple[Any, ...], date: Fraction) -> tuple[Any, ...]:
         if state == _HAZARD:
-            return states[0]
+            return states[0] if date in proof_tests else state
         return tuple(
             (((), one[1], ZERO, False) if one[1] else _OK) if one and date in one[0] else one
             for one in state
@@ -145,8 +144,23 @@ def generated(plant: Plant, measure: str, steady: bool) -> Real:
         crews = min(leaf.crews for channel in channels for leaf in channel)
         modes = [[mode for leaf in channel for mode in leaf.modes] for channel in channels]
         shared = [mode for leaf in causes for mode in leaf.modes]
+        ends = frozenset[Fraction]()
+        tested = [
+            {expansion.tested[leaf][1].proof for leaf in channel if leaf in expansion.tested}
+            for channel in channels
+        ]
+        if measure == "hazard_probability" and (tested := [one for one in tested if one]):
+            ends = expansion.least_revealing(tested, min(order, len(tested)), frozenset())
         one = _solve(
-            order, modes, shared, expansion.period, measure, steady, crews, units[0].demand_rate
+            order,
+            modes,
+            shared,
+            expansion.period,
+            measure,
+            steady,
+            crews,
+            units[0].demand_rate,
+            ends,
         )
         down, rate = down + one[0], rate + one[1]
     if measure == "mdt":

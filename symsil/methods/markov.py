@@ -1,5 +1,6 @@
 """`markov` and `markov-steady`: a chain is generated for each voted group, and solved."""
 
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -13,6 +14,7 @@ from symsil.methods.method import Method
 from symsil.model.case import Case
 from symsil.model.events import System, events_under
 from symsil.model.measures import BASIC, WITH_DEMANDS
+from symsil.model.reveals import Reveals, least_revealing
 
 
 def groups_of(system: System) -> list[VotedGroup]:
@@ -30,6 +32,20 @@ def generate(
     return Generator(group, crews, steady, lumped, for_code, case.measure.spurious).process()
 
 
+def proof_tests(group: VotedGroup, system: System) -> Reveals:
+    """The tests that end a hazard: those that are sure to reveal that the group has failed.
+
+    A partial test, or the test of one part of a channel, need not.
+    """
+    channels = [
+        [event.tests("U") for event in channel if event.exposures] for channel in group.channels
+    ]
+    channels = [channel for channel in channels if channel]
+    if not channels:
+        return Reveals(())
+    return least_revealing(channels, min(group.order, len(channels)), (), system.sample)
+
+
 def _derive(case: Case, system: System, ledger: Ledger, steady: bool) -> sp.Expr:
     groups, measure = groups_of(system), case.measure
     results = []
@@ -37,6 +53,10 @@ def _derive(case: Case, system: System, ledger: Ledger, steady: bool) -> sp.Expr
         key = group.key if len(groups) > 1 else ""
         process = generate(case, group, steady, for_code=ledger.for_code)
         means = exact_means(ledger, key, case.interface.constants)
+        if measure.name == "hazard_probability":
+            ending = proof_tests(group, system)
+            process = replace(process, proof_tests=ending.tests)
+            ledger.conditions += ending.conditions
         if measure.name in WITH_DEMANDS:
             demands = case.parts[0].inputs["demand_rate"]
             results.append((chain_measure(process, measure.name, means, demands),) * 2)
@@ -86,6 +106,8 @@ def _assumptions(case: Case, system: System, steady: bool) -> list[str]:
         lines.append("Each voted group has its own chain, and their results are added.")
     if case.measure.name == "hazard_rate":
         lines.append("A demand that meets a failed group renews it; other demands reveal nothing.")
+    if case.measure.name == "hazard_probability":
+        lines.append("A hazard lasts until the next proof test; a partial test does not end it.")
     return lines
 
 

@@ -10,6 +10,9 @@ from symsil.formula import Process, Series
 
 Rates = Mapping[tuple[int, int], sp.Expr]
 
+SHORTEST_REPAIR = sp.Rational(1, 10**18)
+"""A chain cannot repair in no time, so code takes a repair time of 0 as this many hours."""
+
 
 def rise(before: sp.Expr, after: sp.Expr) -> sp.Expr:
     """How much a step between two states adds to the weight, if anything."""
@@ -146,7 +149,7 @@ def until_first_failure(process: Process) -> Process:
 def with_demands(process: Process, rate: sp.Expr, lasting: bool) -> Process:
     """A demand meets a failed function at `rate`.
 
-    If `lasting`, the hazard stays until the next test, and is then the one failed state (Jigar
+    If `lasting`, the hazard stays until the next proof test, and is the one failed state (Jigar
     2013, type 2). Otherwise the function is renewed at once, and the hazards are the entries.
     """
     size = len(process.states)
@@ -156,12 +159,15 @@ def with_demands(process: Process, rate: sp.Expr, lasting: bool) -> Process:
         return replace(
             demanded, entries=tuple(rate for _, _, rate in demands), weights=(sp.S.Zero,) * size
         )
-    if not process.tests:
+    tests = list(process.tests)
+    ending = [when for when, _ in tests] if process.proof_tests is None else process.proof_tests
+    if not ending:
         raise SymsilError("hazard_probability needs a test that ends the hazard: use hazard_rate")
+    tests += [(when, tuple(range(size))) for when in ending if when not in dict(tests)]
     return replace(
         demanded,
         states=(*process.states, "hazard"),
         weights=(*[sp.S.Zero] * size, sp.S.One),
         entries=(sp.S.Zero,) * (size + 1),
-        tests=tuple((when, (*targets, 0)) for when, targets in process.tests),
+        tests=tuple((when, (*to, 0 if when in ending else size)) for when, to in tests),
     )
