@@ -1,6 +1,9 @@
 """The chain of any target: a user's own, or the one that `markov` generates."""
 
+from dataclasses import replace
 from fractions import Fraction
+
+import sympy as sp
 
 from symsil.driver import raise_warnings
 from symsil.emit.chains import chain_graphviz
@@ -8,8 +11,8 @@ from symsil.errors import SymsilError, choose
 from symsil.methods import markov
 from symsil.model.chain import Chain
 from symsil.model.entries import Entry
-from symsil.model.processes import substituted
-from symsil.model.rules import FOLLOWS
+from symsil.model.parameters import DURATION
+from symsil.model.processes import SHORTEST_REPAIR, substituted
 from symsil.model.targets import Target, read_target
 from symsil.question import Question
 
@@ -46,19 +49,28 @@ def markov_chain(
     first, *others = markov.groups_of(system)
     if others:
         raise SymsilError("each voted group has its own chain: make one of them the top")
-    process = substituted(
-        markov.generate(case, first, method == "markov-steady", lumped), system.definitions
-    )
+    definitions: dict[sp.Expr, sp.Expr] = {}
+    for name, value in system.definitions.items():
+        definitions[name] = value.xreplace(definitions)
+    steady = method == "markov-steady"
+    process = substituted(markov.generate(case, first, steady, lumped), definitions)
+    if not steady:
+        process = replace(process, proof_tests=markov.proof_tests(first, system).tests)
     values = {name.name: Entry(Fraction(value)) for name, value in interface.constants.items()}
     values |= {name.name: Entry(expr=value) for name, value in interface.derived.items()}
     for argument in interface.arguments:
         default = argument.default
-        if default is not None and argument.name in FOLLOWS and not default.is_Number:
+        # A default that could be optimistic stays for the user to give.
+        if default is None or argument.warning or argument.needed_by != 0:
+            continue
+        if not default.is_Number:
             values[argument.name] = Entry(expr=default)
-        elif default is not None and default.is_Number and default != 0:
+        elif default == 0 and interface.catalog[argument.name].kind == DURATION:
+            values[argument.name] = Entry(Fraction(SHORTEST_REPAIR))
+        else:
             values[argument.name] = Entry(Fraction(default))
     notes = (*case.assumptions, *question.method.assumptions(case, system))
-    return Chain._of(process, case.target, values, interface.catalog, notes)
+    return Chain._of(process, case.target, values, interface.catalog, notes, system.conditions)
 
 
 def graphviz(chain: Target) -> str:

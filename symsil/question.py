@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,14 +15,18 @@ from symsil.model.bindings import Bindings
 from symsil.model.case import Case, is_structural
 from symsil.model.chain import Chain
 from symsil.model.chain_case import DEMANDS, chain_case
+from symsil.model.expressions import spell
 from symsil.model.measures import BASIC, MEASURES, OF_CHAINS, OF_METHODS, WITH_DEMANDS, Measure
 from symsil.model.overrides import Overridden
-from symsil.model.parameters import BASE, parameter_named
+from symsil.model.parameters import BASE, CHOICES, PARAMETERS, parameter_named
 from symsil.model.quantities import Array, Value, common_shape, read_settings
 from symsil.model.structure_case import structure_case
-from symsil.model.targets import Subject, read_target
+from symsil.model.targets import Subject, read_target, symbols_of
 from symsil.model.voting import Voting
 from symsil.model.voting_case import default_keep, voting_case
+
+Setting = TypeVar("Setting")
+_SETTINGS = {*PARAMETERS, *CHOICES, BASE.name}
 
 
 @dataclass(frozen=True)
@@ -82,11 +87,30 @@ class Question:
             method_name=method or self.method_name,
         )
 
+    def respelt(self, given: Mapping[str, Setting]) -> dict[str, Setting]:
+        """The settings under symsil's own spelling of their names: PTC is ptc, and β is beta."""
+        found: dict[str, Setting] = {}
+        for written, raw in given.items():
+            name = self._respelt(written)
+            if found.get(name) is not None and raw is not None:
+                raise SymsilError(f"{quote(name)} is given twice: give it once")
+            if found.get(name) is None:
+                found[name] = raw
+        return found
+
+    def _respelt(self, name: str) -> str:
+        if not isinstance(name, str) or name in _SETTINGS or "." in name:
+            return name
+        spelt = spell(name)
+        standard = spelt.lower() in _SETTINGS and spelt not in symbols_of(self.subject)
+        return spelt.lower() if standard and not isinstance(self.subject, Chain) else spelt
+
     def for_formula(
         self, given: Mapping[str, object], keep: Iterable[str] | None
     ) -> tuple[Case, tuple[str, ...]]:
         """The case, and the warnings that go with it."""
-        keep = _read_keep(keep)
+        given, keep = self.respelt(given), _read_keep(keep)
+        keep = None if keep is None else list(map(self._respelt, keep))
         options = METHODS[self.defaults_of].defaults(self.measure)
         if isinstance(self.subject, Voting):
             settings = read_settings(given)
@@ -116,6 +140,7 @@ class Question:
         return self._admitted(case), self._warnings(case, self.subject.warnings)
 
     def for_numbers(self, given: Mapping[str, object]) -> Posed:
+        given = self.respelt(given)
         if isinstance(self.subject, Voting):
             settings = read_settings(given)
             # Values that remove terms are fixed; all others stay symbols, so code can be reused.

@@ -63,6 +63,7 @@ def compare_methods(
 ) -> Comparison:
     """All methods get the same model, so none keeps a default that the others lack."""
     is_chain, measure = isinstance(question.subject, Chain), question.measure
+    settings = question.respelt(settings)
     table = CHAIN_METHODS if is_chain else METHODS
     values, left_out, refused, target = {}, {}, {}, ""
     doubts: dict[str, None] = {}

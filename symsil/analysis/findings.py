@@ -20,7 +20,7 @@ from symsil.model.measures import WITH_DEMANDS
 from symsil.model.overrides import Overridden
 from symsil.model.structure import Structure, as_structure
 from symsil.model.structure_case import some_of
-from symsil.model.targets import Target
+from symsil.model.targets import Target, symbols_of
 from symsil.model.verdict import judge
 from symsil.model.voting import Voting
 from symsil.question import Posed, Question
@@ -33,9 +33,15 @@ def split_goal(
     goal = read_goal({name: settings.get(name) for name in GOAL_KEYS})
     if goal is not None:
         goal.limit(question.measure)
+        stated = {name for name in GOAL_KEYS if settings.get(name) is not None}
+        for name in stated & symbols_of(question.subject):
+            raise SymsilError(
+                f"{name} names both a target and a symbol of the model: rename the symbol"
+            )
     elif not isinstance(question.subject, Voting):
         goal = question.subject.goal
     given = {name: value for name, value in settings.items() if name not in GOAL_KEYS}
+    given = question.respelt(given)
     return goal if goal and goal.applies_to(question.measure) else None, given
 
 

@@ -75,6 +75,7 @@ def longest_interval(
             f"{quote(parameter)} is what is solved for: name it, and give it no value"
         )
     doubts = []
+    [parameter] = question.respelt({parameter: None})
     if question.measure.name == "pfh" and question.method_name == "exact":
         question = question.but(method="simplified")
         doubts.append(

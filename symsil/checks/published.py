@@ -100,7 +100,8 @@ def definition(method: str, plant: Plant, measure: str) -> Real:
     if measure != "pfs":
         return DEFINITIONS[method](plant, measure)
     extras = dict(units_in(plant)[0].extras)
-    trips = DEFINITIONS[method](plant, "str") * real(extras.get("pfs_period", 8760))
+    periods = [v for unit in units_in(plant) for name, v in unit.extras if name == "pfs_period"]
+    trips = DEFINITIONS[method](plant, "str") * real(max(periods, default=8760))
     if extras["variant"] == "printed":
         return trips / 2 if isinstance(plant, Assembly) and plant.n == 1 else trips**2 / 3
     return trips * mp.hyp1f1(1, 3, -trips) / 2

@@ -23,6 +23,7 @@ from symsil.errors import SymsilError, choose, quote
 from symsil.evaluation import assess
 from symsil.methods import METHODS
 from symsil.model.case import is_structural
+from symsil.model.expressions import spell
 from symsil.model.measures import BASIC, OF_METHODS, WITH_DEMANDS
 from symsil.model.parameters import OPTIONS, PARAMETERS
 from symsil.model.quantities import read_settings
@@ -46,6 +47,7 @@ class Register:
 
 def evaluate_register(path: Path, defaults: Mapping[str, str], progress: Progress) -> Register:
     """`defaults` hold where a column is missing or a cell is empty."""
+    defaults = {spell(name).lower(): raw for name, raw in defaults.items()}
     words = {name: _word(name, raw) for name, raw in defaults.items() if name in _WORDS}
     settings = read_settings({name: raw for name, raw in defaults.items() if name not in _WORDS})
     numbers = {name: float(value) for name, value in settings.values.items()}

@@ -68,6 +68,7 @@ def sweep(
     question: Question, over: Mapping[str, object], given: Mapping[str, object]
 ) -> tuple[Table, tuple[str, ...]]:
     """The first parameter runs down the rows. The warnings come with the table."""
+    over, given = question.respelt(over), question.respelt(given)
     if len(over) not in (1, 2):
         raise SymsilError(
             "a table runs over one or two parameters: give one like --over tau=1y,2y,5y"

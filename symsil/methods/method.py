@@ -68,7 +68,7 @@ class Method:
         printed = (
             given.options["variant"] == "printed" and case.voting is not None and case.voting.n
         )
-        return trip_probability(rate, given.inputs.get("pfs_period"), ledger, printed)
+        return trip_probability(rate, _longest_period(case), ledger, printed)
 
     def ledger(self, case: Case, system: System, for_code: bool) -> Ledger:
         """A ledger that starts with the model's own definitions and conditions."""
@@ -85,6 +85,14 @@ class Method:
         expr = self.formula(case, system, ledger)
         added = ledger.conditions[len(system.conditions) :]
         return Program(ledger.definitions, expr, tuple(ledger.averages), tuple(added))
+
+
+def _longest_period(case: Case) -> sp.Expr | None:
+    """The time over which pfs is averaged. It belongs to the function, whichever part gives it."""
+    periods = list(
+        dict.fromkeys(p.inputs["pfs_period"] for p in case.parts if "pfs_period" in p.inputs)
+    )
+    return sp.Max(*periods, evaluate=False) if len(periods) > 1 else next(iter(periods), None)
 
 
 def extras_of(case: Case) -> set[str]:

@@ -3,13 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.formula import Parameter, Process, Series, names_in
+from symsil.formula import Condition, Parameter, Process, Series, names_in
+from symsil.model.chain_kinds import kinds_by_use
 from symsil.model.entries import Entry, Misplaced, check_name, read_entry
+from symsil.model.expressions import NAME, spell
 from symsil.model.goals import Goal
 from symsil.model.limits import MAX_STATES
 from symsil.model.parameters import INTERVAL, RATE, SHARE
@@ -43,12 +47,17 @@ class Chain:
         test_moves: Mapping[Any, object] | None = None,
         failure_rates: Iterable[str] | None = None,
     ) -> None:
-        self.name, self.values = check_name(name), read_symbols(values or {})
+        self.name, self.values = check_name(name), read_symbols(values or {}, any_kind=True)
         self.goal: Goal | None = None
         self.known: dict[str, Parameter] = {}
         """Symbols whose kind is settled, such as those that stand for a literal value."""
         self.notes: tuple[str, ...] = ()
+        self.conditions: tuple[Condition, ...] = ()
+        self.generated = False
         rows = _rows(transitions)
+        written = [*(rate for _, _, rate in rows), *(values or {}).values(), test_interval]
+        written += failed.values() if isinstance(failed, Mapping) else []
+        self._users_names = set(NAME.findall(spell(" ".join(map(str, written)))))
         named = dict.fromkeys(state for source, target, _ in rows for state in (source, target))
         if isinstance(test_moves, Mapping):
             # A state that only a test leads into has no transition into it, but it has one out.
@@ -72,9 +81,13 @@ class Chain:
         process = Process(tuple(numbers), rates, weights, entry_rates(rates, weights), tests)
         self.process, self.warnings = self._reached(process)
         symbols = {symbol.name for symbol in self.symbols()}
-        self.failure_rates = (
-            None if failure_rates is None else _listed(failure_rates, "failure_rates")
-        )
+        self.kinds = kinds_by_use(self.process, self.values)
+        """For the symbols whose use contradicts their name, such as a rate named beta."""
+        as_named = {n: raw for n, raw in (values or {}).items() if spell(n) not in self.kinds}
+        self.values |= read_symbols(as_named)
+        self.failure_rates = None
+        if failure_rates is not None:
+            self.failure_rates = list(map(spell, _listed(failure_rates, "failure_rates")))
         for rate_name in self.failure_rates or ():
             self._check(
                 ("chain", "failure_rates"), dict.fromkeys(symbols), rate_name, what="symbol"
@@ -87,11 +100,10 @@ class Chain:
 
     @classmethod
     def from_generator(
-        cls, generator: sp.Matrix, /, *, states: Sequence[object] | None = None, **settings: Any
+        cls, generator: Any, /, *, states: Sequence[object] | None = None, **settings: Any
     ) -> "Chain":
         """From a matrix whose entry (i, j) is the rate from i to j; each row must sum to 0."""
-        if not isinstance(generator, sp.MatrixBase) or not generator.is_square:
-            raise SymsilError("a generator is a square SymPy matrix: give one")
+        generator = _square_matrix(generator)
         size = generator.rows
         names = list(range(size) if states is None else states)
         if len(set(map(str, names))) != size or size > MAX_STATES:
@@ -120,11 +132,13 @@ class Chain:
         values: dict[str, Entry],
         known: Mapping[str, Parameter],
         notes: tuple[str, ...],
+        conditions: tuple[Condition, ...],
     ) -> "Chain":
         """A chain that symsil generated."""
         chain = cls.__new__(cls)
         chain.name, chain.values, chain.known, chain.process = name, values, dict(known), process
         chain.goal, chain.warnings, chain.notes = None, (), notes
+        chain.conditions, chain.kinds, chain.generated = conditions, {}, True
         chain.failure_rates = [name for name, one in known.items() if one.role.startswith("lambda")]
         return chain
 
@@ -158,7 +172,8 @@ class Chain:
             )
         if parameter.kind == SHARE and entry.number in (0, 1):
             return sp.Rational(entry.number)
-        while name in self.values:
+        # A rate may well mean the test interval by tau; any other name of ours is kept apart.
+        while name in self.values or (name in self._users_names and name != "tau"):
             name += "_1"
         self.values[name] = replace(entry, doubt=None, raw=None)
         self.known[name] = Parameter(name, parameter.kind, "a value of the chain")
@@ -238,6 +253,23 @@ class Chain:
 
     def __repr__(self) -> str:
         return f"<Chain {self.name!r}: {len(self.states)} states>"
+
+
+def _square_matrix(generator: Any) -> sp.Matrix:
+    """A SymPy matrix as it is; or one made of the numbers in a NumPy array or in nested lists."""
+    if isinstance(generator, np.ndarray | list | tuple):
+        array = np.asarray(generator, dtype=object)
+        numeric = (isinstance(cell, Real | sp.Expr) for cell in array.flat)
+        if array.ndim == 2 and len(array) <= MAX_STATES and all(numeric):
+            generator = sp.Matrix(array.tolist()).applyfunc(lambda c: sp.S.Zero if c.is_zero else c)
+    if not isinstance(generator, sp.MatrixBase) or not generator.is_square:
+        raise SymsilError(
+            f"a generator is a square SymPy matrix or array of numbers, of at most {MAX_STATES} "
+            "rows: give one"
+        )
+    if generator.has(sp.nan, sp.oo, -sp.oo):
+        raise SymsilError("the generator holds NaN or infinity: give finite rates")
+    return generator
 
 
 def _state(name: object) -> str:

@@ -4,16 +4,19 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.formula import Argument, Condition, Interface, Kind, Parameter, Process, names_in
+from symsil.formula import Argument, Condition, Interface, Parameter, Process, names_in
 from symsil.model.case import Case
 from symsil.model.chain import Chain
+from symsil.model.chain_kinds import Kinds, kind_by_name
 from symsil.model.entries import Entry, read_entry, symbol_parameter
 from symsil.model.measures import WITH_DEMANDS, Measure
 from symsil.model.parameters import DURATION, INTERVAL, NUMBER, OPTIONS, PARAMETERS, RATE, SHARE
 from symsil.model.processes import (
+    SHORTEST_REPAIR,
     closed_classes,
     entry_rates,
     loses_a_way_out,
@@ -32,54 +35,6 @@ _EXTRA = {
 _LARGEST_LITERAL_FAILURE_RATE = Fraction(1, 1000)
 
 
-class _Kinds:
-    """What each symbol is, from its name and its use."""
-
-    def __init__(self, chain: Chain) -> None:
-        self.kinds: dict[sp.Symbol, Kind] = {}
-        for symbol in chain.symbols():
-            name = symbol.name.lower()
-            kind = chain.known.get(symbol.name, symbol_parameter(symbol.name)).kind
-            if kind == NUMBER and name.startswith(("lambda", "beta")):
-                kind = SHARE if name.startswith("beta") else RATE
-            if kind != NUMBER:
-                self.kinds[symbol] = kind
-
-    def hours(self, expr: sp.Expr) -> Fraction | None:
-        """None where a number or an unknown symbol leaves the unit open."""
-        if expr.is_Symbol:
-            kind = self.kinds.get(expr)
-            return None if kind is None or kind.hours is None else Fraction(kind.hours)
-        parts = [Fraction(0) if part.is_Number else self.hours(part) for part in expr.args]
-        if expr.is_number or None in parts:
-            return None
-        known = [part for part in parts if part is not None]
-        if expr.is_Mul:
-            return sum(known, Fraction(0))
-        if expr.is_Pow:
-            return known[0] * Fraction(expr.exp)
-        return known[0] if len(set(known)) == 1 else None
-
-    def learn(self, expr: sp.Expr, hours: Fraction | int) -> None:
-        if expr.is_Symbol and hours in (-1, 0, 1):
-            self.kinds.setdefault(
-                expr, {-1: RATE, 0: replace(NUMBER, hours=0), 1: DURATION}[int(hours)]
-            )
-        elif expr.is_Add:
-            for term in expr.args:
-                self.learn(term, hours)
-        elif expr.is_Pow:
-            self.learn(expr.base, hours / Fraction(expr.exp))
-        elif expr.is_Mul:
-            factors = [factor for factor in expr.args if not factor.is_Number]
-            for factor in factors:
-                if factor.is_Add and factor.as_coeff_Add()[0] == 1:
-                    self.learn(factor, 0)
-            units = {factor: self.hours(factor) for factor in factors}
-            if len(open_ones := [factor for factor in factors if units[factor] is None]) == 1:
-                self.learn(open_ones[0], hours - sum(unit or 0 for unit in units.values()))
-
-
 def chain_case(
     chain: Chain,
     measure: Measure,
@@ -88,7 +43,9 @@ def chain_case(
     symbolic: bool,
 ) -> tuple[Case, dict[str, Value], dict[str, Value]]:
     """The case, the values of its arguments, and the values that were overridden."""
-    process, kinds, extra = chain.process, _Kinds(chain), _EXTRA.get(measure.name)
+    process, extra = chain.process, _EXTRA.get(measure.name)
+    parameters = {symbol: _parameter(chain, symbol.name) for symbol in chain.symbols()}
+    kinds = Kinds({symbol: parameter.kind for symbol, parameter in parameters.items()})
     for series, _ in process.tests:
         kinds.learn(series.every, 1)
     for weight in process.weights:
@@ -102,8 +59,7 @@ def chain_case(
     for symbol in sorted(chain.symbols(), key=lambda s: s.name):
         kind = kinds.kinds.get(symbol, NUMBER)
         kind = INTERVAL if symbol in divisors and kind == DURATION else kind
-        parameter = chain.known.get(symbol.name, symbol_parameter(symbol.name))
-        catalog[symbol.name] = replace(parameter, kind=kind, role="")
+        catalog[symbol.name] = replace(parameters[symbol], kind=kind, role="")
     if extra:
         if extra.name in catalog and extra.name != DEMANDS.name:
             raise SymsilError(f"{measure.name} needs the name {extra.name}: rename that symbol")
@@ -122,6 +78,8 @@ def chain_case(
             entries[name] = read_entry(catalog[name], raw)
             for symbol in names_in(*filter(None, [entries[name].expr])):
                 catalog.setdefault(symbol.name, symbol_parameter(symbol.name))
+    if chain.generated and not symbolic and _repair_time_is_optional(catalog, entries):
+        entries.setdefault("mttr", Entry(Fraction(SHORTEST_REPAIR)))
     values = {name: entry.number for name, entry in entries.items() if entry.number is not None}
     derived = _in_order({sp.Symbol(n): e.expr for n, e in entries.items() if e.expr is not None})
     kept = set(
@@ -143,7 +101,7 @@ def chain_case(
     constants = {sp.Symbol(name): sp.Rational(v) for name, v in single.items() if name not in kept}
     known = {name: value for name, value in single.items() if name not in kept or not symbolic}
     vanishing = _vanishing(process, known, derived, catalog)
-    conditions: list[Condition] = []
+    conditions = list(chain.conditions)
     process = _checked(substituted(process, vanishing), kinds, catalog, derived, conditions)
 
     small = chain.failure_rates
@@ -184,6 +142,21 @@ def chain_case(
         values={sp.Symbol(name): value for name, value in single.items()},
     )
     return case, values, {name: value for name, value in values.items() if name in names}
+
+
+def _parameter(chain: Chain, name: str) -> Parameter:
+    if name in chain.known and chain.known[name].kind != NUMBER:
+        return chain.known[name]
+    if name in chain.kinds:
+        return Parameter(name, chain.kinds[name], "a symbol of the model")
+    return replace(chain.known.get(name, symbol_parameter(name)), kind=kind_by_name(name))
+
+
+def _repair_time_is_optional(catalog: Collection[str], entries: Mapping[str, Entry]) -> bool:
+    """As for a voting: with no detected or safe failures, `mttr` is 0 unless it is given."""
+    detected = entries.get("lambda_dd", entries.get("dc", Entry(Fraction(0)))).number
+    safe = any(name.startswith("lambda_s") for name in catalog)
+    return "mttr" in catalog and not safe and not np.any(detected != 0)
 
 
 def _resolved(
@@ -257,7 +230,7 @@ def _in_order(definitions: Mapping[sp.Expr, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
 
 def _checked(
     process: Process,
-    kinds: _Kinds,
+    kinds: Kinds,
     catalog: dict[str, Parameter],
     derived: dict[sp.Expr, sp.Expr],
     conditions: list[Condition],

@@ -114,6 +114,9 @@ class Rules:
         self.used.add(name)
         if name not in self.given:
             fix = f"give it a value such as {PARAMETERS[name].kind.example}{self.offer}"
+            other_rates = not self.given.keys().isdisjoint(("lambda_du", "lambda_dd", *SAFE_RATES))
+            if name in ("lambda_du", "lambda_s") and other_rates:
+                fix += f"; or write {name} = 0 if there are no such failures"
             raise SymsilError(f"{self.owner}{name} is required {why}: {fix}")
 
     def _refuse_rivals(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from symsil.errors import SymsilError, quote, unknown
@@ -14,9 +15,10 @@ from symsil.model.entries import (
     read_setting,
     symbol_parameter,
 )
+from symsil.model.expressions import spell
 from symsil.model.goals import Goal
 from symsil.model.limits import MAX_COMPONENTS, MAX_DEPTH
-from symsil.model.parameters import BETAS, CHOICES, PARAMETERS
+from symsil.model.parameters import BETAS, CHOICES, NUMBER, PARAMETERS
 from symsil.model.voting import Voting, read_voting
 
 GROUP_SETTINGS = (*BETAS, "testing", "replacement")
@@ -48,14 +50,18 @@ def _single(entry: Entry) -> Entry:
     return entry
 
 
-def read_symbols(values: Mapping[str, object]) -> dict[str, Entry]:
-    """The values of a model's own symbols."""
+def read_symbols(values: Mapping[str, object], any_kind: bool = False) -> dict[str, Entry]:
+    """The values of a model's own symbols. With `any_kind`, a name says nothing of its unit."""
     entries = {}
-    for name, raw in values.items():
+    for written, raw in values.items():
         try:
-            entries[name] = _single(read_entry(symbol_parameter(name), raw))
+            parameter = symbol_parameter(spell(written) if isinstance(written, str) else written)
+            if parameter.name in entries:
+                raise SymsilError(f"it is {parameter.name} once more: keep one of the two")
+            read_as = replace(parameter, kind=NUMBER) if any_kind else parameter
+            entries[parameter.name] = _single(read_entry(read_as, raw))
         except SymsilError as error:
-            raise Misplaced(("values", str(name)), error) from None
+            raise Misplaced(("values", str(written)), error) from None
     return entries
 
 

@@ -6,6 +6,7 @@ import re
 from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
 from symsil.model.files import examples, read_model
+from symsil.model.overrides import Overridden
 from symsil.model.structure import Component, Group, Structure
 from symsil.model.voting import Voting, read_voting
 
@@ -33,3 +34,12 @@ def read_target(target: object) -> Subject:
         f"{quote(target)} is neither a voting nor a file: give a voting such as 2oo3, the path of "
         f"a model file, or an example ({', '.join(examples())})"
     )
+
+
+def symbols_of(subject: Subject) -> set[str]:
+    """The names of a model's own symbols."""
+    if isinstance(subject, Voting):
+        return set()
+    if isinstance(subject, Chain):
+        return {symbol.name for symbol in subject.symbols()}
+    return set(Overridden(subject, {}).symbols())

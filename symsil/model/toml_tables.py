@@ -5,6 +5,7 @@ from typing import Any
 
 from symsil.errors import quote, unknown
 from symsil.model.entries import Misplaced
+from symsil.model.expressions import spell
 
 
 def as_table(table: object, place: tuple[str, ...]) -> Mapping[str, Any]:
@@ -36,6 +37,8 @@ def find_name(what: str, name: object, known: Collection[str]) -> str:
         if name in known:
             return name
         alike = [other for other in known if other.casefold() == name.strip().casefold()]
+        if not alike and what == "parameter" and spell(name) != name:
+            return find_name(what, spell(name), known)
         if len(alike) == 1:
             return alike[0]
     raise unknown(what, name, known)

@@ -5,7 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from support import BARE, ROOT, SMALL, at, close
+from support import BARE, CASES, ROOT, SMALL, at, close
 
 import symsil
 from symsil import Chain
@@ -233,3 +233,39 @@ def test_a_chain_has_a_sil_band_only_if_asked_as_pfd(run):
     assert "dP_1/dt" in run("chain", "tested-channel")[1]
     assert run("chain", "2oo3", "--format", "graphviz")[1].startswith("digraph")
     assert symsil.solve("tested-channel", measure="pfd", sil=3).value == close(1e-3, rel=1e-8)
+
+
+def test_greek_names_stand_for_the_spelt_ones():
+    path = CASES / "greek-names.toml"
+    assert symsil.evaluate(path) == close(1e-5 / (1e-5 + 0.1))
+    assert symsil.evaluate(path, **{"μ": 1e-5}) == close(0.5)
+    assert list(symsil.derive(path, keep=["λ"]).parameters) == ["lambda"]
+
+
+@pytest.mark.parametrize(
+    ("rate", "values", "per_hour"),
+    [
+        ("beta", {"beta": 2}, 2),
+        ("2*beta_1", {"beta_1": "1/yr"}, 2 / 8760),
+        ("p*dc", {"dc": "3/h", "p": 0.5}, 1.5),
+        ("1/gamma + 1/beta", {"gamma": 4, "beta": "4 h"}, 0.5),
+        ("tau", {"tau": "2/h"}, 2),
+    ],
+)
+def test_a_names_use_decides_its_unit(rate, values, per_hour):
+    transitions = [("up", "down", "lambda"), ("down", "up", rate)]
+    chain = symsil.Chain(transitions, failed=["down"], values={"lambda": 1e-5, **values})
+    assert symsil.evaluate(chain) == close(1e-5 / (1e-5 + per_hour))
+    assert symsil.verify(symsil.derive(chain)).passed
+
+
+def test_a_generator_may_be_an_array():
+    generator = np.array([[-1e-5, 1e-5, 0], [0, -0.3, 0.3], [0.1, 0, -0.1]])
+    chain = symsil.Chain.from_generator(generator, failed=[1, 2])
+    down = 1 / 0.3 + 1 / 0.1
+    assert symsil.evaluate(chain) == close(down / (1e5 + down))
+
+
+def test_the_leading_mttf_of_one_repairable_part():
+    chain = symsil.Chain([("up", "down", "lambda"), ("down", "up", "mu")], failed=["down"])
+    assert symsil.derive(chain, "mttf", "simplified").expanded() == 1 / sp.Symbol("lambda")

@@ -125,3 +125,46 @@ def test_verification(target, measure, method, settings):
 def test_too_many_states_are_refused():
     with pytest.raises(symsil.SymsilError, match="limit of 700 states"):
         symsil.evaluate("50oo100", method="markov", **SVEND)
+
+
+def test_a_hazard_rate_warns_where_its_chain_is_below_the_exact_pfd():
+    given = {"lambda_du": 1e-9, "lambda_dd": 1e-5, "mttr": 72, "beta": 0.1, "tau": 8760}
+    with pytest.warns(symsil.SymsilWarning, match="times the exact PFD is 8.27e-10"):
+        symsil.evaluate("1oo3", "hazard_rate", demand_rate="0.1/yr", **given)
+
+
+HAZARD = {"lambda_du": 1e-6, "tau": 8760, "demand_rate": "0.1/yr"}
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        symsil.Component("a", pst_coverage="0.1 %", pst_interval="1 month"),
+        symsil.Group(
+            "leg",
+            "series",
+            [symsil.Component("a"), symsil.Component("b", lambda_du=1e-12, tau=730)],
+        ),
+    ],
+)
+def test_a_test_that_reveals_next_to_nothing_does_not_end_a_hazard(target):
+    model = symsil.Structure(target, **HAZARD)
+    formula = symsil.derive(model, "hazard_probability")
+    assert symsil.lambdify(formula)() == close(1.42e-4, 3e-3)
+    assert symsil.verify(formula).passed
+
+
+def test_a_generated_chain_keeps_its_proof_test():
+    given = {"pst_coverage": "0.1 %", "pst_interval": "1 month", "mttr": 0}
+    chain = symsil.markov_chain("1oo1", lambda_du=1e-6, lambda_dd=0, tau=8760, **given)
+    formula = symsil.derive(chain, "hazard_probability", demand_rate="0.1/yr")
+    assert symsil.lambdify(formula)() == close(1.42e-4, 3e-3)
+    assert symsil.verify(formula).passed
+
+
+@pytest.mark.parametrize("repair", [{}, {"mttr": 8}, {"mttr": 8, "lambda_dd": 1e-6}])
+def test_a_generated_chain_keeps_its_defaults(repair):
+    given = {"lambda_du": 1e-6, "tau": 8760, **repair}
+    expected = close(symsil.evaluate("1oo2", method="markov", beta=0, **given), 1e-9)
+    assert symsil.evaluate(symsil.markov_chain("1oo2", beta=0, **given)) == expected
+    assert symsil.evaluate(symsil.markov_chain("1oo2", beta=0), **given) == expected

@@ -92,3 +92,24 @@ def test_a_kept_parameter_takes_its_value_as_default():
     calculator = symsil.lambdify(symsil.derive("1oo1", keep=BARE, tau="1 year"))
     assert calculator(lambda_du=1e-6) == close(4.38e-3)
     assert calculator(lambda_du=1e-6, tau=4380) == close(2.19e-3)
+
+
+def test_names_may_be_in_capitals():
+    given = {"lambda_du": 1e-6, "tau": 8760, "mission_time": 87600}
+    expected = 1e-6 * (0.9 * 8760 + 0.1 * 87600) / 2
+    assert symsil.evaluate("1oo1", PTC="90 %", **given) == close(expected)
+    assert symsil.evaluate(symsil.Component("a", **given), PTC="90 %") == close(expected)
+    with pytest.raises(symsil.SymsilError, match="given twice"):
+        symsil.evaluate("1oo1", PTC=0.9, ptc=0.8, **given)
+
+
+@pytest.mark.parametrize("rates", [{"lambda_dd": 1e-6, "mttr": 8}, {"lambda_s": 1e-6}])
+def test_a_component_with_other_rates_is_told_to_write_a_zero(rates):
+    with pytest.raises(symsil.SymsilError, match="write lambda_du = 0"):
+        symsil.evaluate(symsil.Component("a", **rates))
+
+
+def test_1oo2d_has_an_architectural_limit():
+    given = {"lambda_d": 5e-6, "dc": 0.99, "lambda_sd": 4.95e-6, "beta": 0.02, "beta_d": 0.01}
+    analysis = symsil.analyse("1oo2D", form="older", tau=8760, mttr=8, type="B", sil=3, **given)
+    assert (analysis.architectural_sil, analysis.meets_target) == (4, True)
