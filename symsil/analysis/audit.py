@@ -1,10 +1,10 @@
 """Auditing a formula from a spreadsheet or a safety manual."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import prod
+from math import ceil, prod
 
 import numpy as np
 import sympy as sp
@@ -20,7 +20,7 @@ from symsil.formula import Formula
 from symsil.model.expressions import from_sympy, parse_expression
 from symsil.model.measures import BASIC
 from symsil.model.parameters import PARAMETERS, RATE, usual_name
-from symsil.model.quantities import Array
+from symsil.model.quantities import HOURS_IN_YEAR, Array
 from symsil.model.rules import FOLLOWS
 from symsil.model.voting import Voting
 from symsil.question import Question
@@ -37,19 +37,20 @@ _RANGES = {
     **dict.fromkeys(("mttr", "mrt"), (1, 72)),
     **dict.fromkeys(("beta", "beta_d", "beta_s"), (0, 0.2)),
     "dc": (0, 0.99),
-    "ptc": (0.6, 1),
-    "pst_coverage": (0, 0.6),
-    "mission_time": (2, 10),
-    "pst_interval": (2, 6),
+    "ptc": (0.5, 1),
+    "pst_coverage": (0, 1),
+    "mission_time": (1, 240),
+    "pst_interval": (1, 12),
 }
-"""Rates are given times tau; the other intervals, as their whole ratios to it."""
+"""Rates are given times tau, and pst_coverage as a share of ptc. The other intervals are given as
+their whole ratios to tau: 240 is a monthly test in a mission of 20 years."""
+
 _LEFT_OUT = {
     "beta": "β = 0",
     "beta_s": "β = 0",
     "lambda_dd": "no detected failures",
     "beta_d": "β_D = 0",
     "mrt": "no repair time after a test",
-    "mttr": "no time to restore",
     "ptc": "perfect proof tests",
     "lambda_su": "no hidden safe failures",
 }
@@ -64,6 +65,8 @@ class Audit:
     """As a share of the exact value; negative if the formula is never optimistic."""
     counter_example: Mapping[str, float] | None
     leaves_out: str
+    searched: tuple[str, ...] = ()
+    """The range of each parameter that the search varied."""
 
     @property
     def passed(self) -> bool:
@@ -73,9 +76,10 @@ class Audit:
         return self.passed
 
     def __str__(self) -> str:
-        return "\n".join(
-            [*map(str, self.checks), "", self.leaves_out, "", "passed" if self else "FAILED"]
-        )
+        lines = [*map(str, self.checks), "", self.leaves_out]
+        if self.searched:
+            lines += ["", "Searched", *(f"  {span}" for span in self.searched)]
+        return "\n".join([*lines, "", "passed" if self else "FAILED"])
 
 
 def check(
@@ -93,7 +97,7 @@ def check(
         )
     expr = _read(expression)
     names = {symbol.name for symbol in expr.free_symbols}
-    free, fixed, leaves_out = _scope(names, question.measure.spurious, settings)
+    free, fixed, leaves_out = _scope(names, question.measure.spurious, question.respelt(settings))
     derived, _ = derive_quietly(target, question.measure.name, "simplified", free, fixed)
     constants = {
         name: value for name, value in derived.interface.constants.items() if name.name in names
@@ -101,7 +105,8 @@ def check(
     theirs = replace(derived, expr=expr, definitions=constants, meanings={})
     if fault := unit_fault(theirs):
         return Audit((Check("units", False, fault),), None, None, leaves_out)
-    worst, point, found, exact = _search(theirs, question, free, fixed)
+    space = _Space(free, {n.name: float(v) for n, v in derived.interface.constants.items()})
+    worst, point, found, exact = _search(theirs, question, space, fixed)
     where = ", ".join(f"{name}={value:.3g}" for name, value in point.items())
     where = where or "the given values"
     detail = (
@@ -110,15 +115,15 @@ def check(
     if worst == np.inf:
         detail = f"it has no value at {where}"
     elif worst < 1e-9:
-        varied = any(PARAMETERS[name].kind == RATE for name in free)
-        span = "rate times tau from 1e-5 to 0.1" if varied else "the given rates"
-        detail = f"never optimistic, for {span}"
+        detail = "never optimistic in the ranges below" if free else "not optimistic here"
     checks = (
         Check("units", True, "they agree"),
         _leading_terms(theirs.expanded(), derived.expanded(), worst <= _TOLERANCE),
         Check("underestimate", worst <= _TOLERANCE, detail),
     )
-    return Audit(checks, worst, point if worst >= 1e-9 else None, leaves_out)
+    return Audit(
+        checks, worst, point if worst >= 1e-9 else None, leaves_out, tuple(space.described())
+    )
 
 
 def _read(expression: object) -> sp.Expr:
@@ -152,12 +157,15 @@ def _scope(
         absent = ["lambda_su", *["beta_s"] * ("beta" not in present)]
     else:
         present |= {"tau"} | ({"lambda_d", "dc"} if present & {"lambda_d", "dc"} else {"lambda_du"})
-        absent = [
-            "beta",
-            *(["beta_d", "mttr"] if present & {"lambda_dd", "dc"} else ["lambda_dd"]),
-            "mrt",
-            "ptc",
-        ]
+        detected = not present.isdisjoint({"lambda_dd", "dc"})
+        absent = ["beta", "mrt", "ptc"]
+        if not detected:
+            absent.insert(1, "lambda_dd")
+        elif "beta" not in present:
+            # With a beta, detected failures have common causes too: beta_d follows it.
+            absent.insert(1, "beta_d")
+        # Detected failures that took no time to restore would have no effect.
+        present |= {"mttr"} if detected else set()
     present |= {
         interval
         for share, interval in (("ptc", "mission_time"), ("pst_coverage", "pst_interval"))
@@ -165,8 +173,6 @@ def _scope(
     }
     # A value that the user gives must take effect, so what it acts through is not held at 0.
     stated = {name for name, value in settings.items() if value is not None}
-    if not spurious and stated & {"lambda_dd", "dc"} - names:
-        present.add("mttr")
     following = {follower for follower, leader in FOLLOWS.items() if leader in stated}
     absent = [name for name in absent if name not in present | following]
     fixed = {**{name: int(name == "ptc") for name in absent}, **settings}
@@ -177,6 +183,8 @@ def _scope(
         if conditions
         else "It names every parameter."
     )
+    if not spurious and "beta" in present and "beta_d" not in present and "lambda_dd" not in absent:
+        statement += " Detected failures share the same β; give beta_d to change that."
     if not spurious and settings.get("testing") is None:
         statement += " The tests are taken to be synchronous."
     return (
@@ -225,38 +233,86 @@ def _terms(expr: sp.Expr) -> int:
     return sum(counts) if expr.is_Add else prod(counts)
 
 
-def _values(free: list[str], unit: Array, fixed_tau: float) -> dict[str, Array]:
-    """From points of the unit cube."""
-    drawn = {}
-    for name, column in zip(free, unit.T, strict=True):
-        low, high = _RANGES[name]
-        drawn[name] = (
-            low + (high - low) * column
-            if low == 0 or name == "ptc"
-            else low * (high / low) ** column
-        )
-    tau = drawn["tau"] = (
-        np.round(drawn["tau"] / 60) * 60 if "tau" in drawn else np.full(len(unit), fixed_tau)
-    )
-    scale = {name: 1 / tau for name in free if PARAMETERS[name].kind == RATE}
-    values = {name: drawn[name] * scale.get(name, 1) for name in free}
-    if "mission_time" in values:
-        values["mission_time"] = tau * np.round(values["mission_time"])
-    if "pst_interval" in values:
-        values["pst_interval"] = tau / np.round(values["pst_interval"])
-    return values
+@dataclass(frozen=True)
+class _Space:
+    """The values that a search runs over."""
+
+    free: list[str]
+    held: Mapping[str, float]
+
+    def intervals(self, share: Array) -> Array:
+        """Values of tau that fit the intervals that are held."""
+        if "tau" not in self.free:
+            return np.full(share.size, self.held.get("tau", HOURS_IN_YEAR))
+        mission, stroke = self.held.get("mission_time"), self.held.get("pst_interval")
+        if stroke:
+            most = min(_RANGES["pst_interval"][1], mission // stroke) if mission else None
+            return stroke * np.round(_between(1, most or _RANGES["pst_interval"][1], share))
+        if mission:
+            fewest = max(1, ceil(mission / _RANGES["tau"][1]))
+            most = min(mission // _RANGES["tau"][0], _RANGES["mission_time"][1])
+            return mission / np.round(_between(fewest, max(fewest, most), share))
+        # In steps of 60 h, which the usual partial tests divide.
+        return np.round(_between(*_RANGES["tau"], share) / 60) * 60
+
+    def values(self, unit: Array) -> dict[str, Array]:
+        """The values at points of the unit cube."""
+        shares = dict(zip(self.free, unit.T, strict=True))
+        tau = self.intervals(shares.get("tau", np.zeros(len(unit))))
+        values = {}
+        for name, share in shares.items():
+            low, high = _RANGES[name]
+            if name == "tau":
+                values[name] = tau
+            elif name == "ptc":
+                low = max(low, self.held.get("pst_coverage", 0))
+                values[name] = low + (high - low) * share
+            elif name == "pst_coverage":
+                values[name] = share * values.get("ptc", self.held.get("ptc", 1))
+            elif name == "mission_time":
+                values[name] = tau * np.round(_between(low, high, share))
+            elif name == "pst_interval":
+                values[name] = tau / np.round(_between(low, high, share))
+            elif PARAMETERS[name].kind == RATE:
+                values[name] = _between(low, high, share) / tau
+            else:
+                values[name] = _between(low, high, share)
+        return values
+
+    def described(self) -> Iterator[str]:
+        """The range of each parameter, in words."""
+        ends = self.values(np.array([[0.0] * len(self.free), [1.0] * len(self.free)]))
+        for name in self.free:
+            low, high = _RANGES[name]
+            kind = PARAMETERS[name].kind
+            if kind == RATE:
+                times = "tau" if "tau" in {*self.free, *self.held} else "one year"
+                yield f"{name} times {times} from {low:g} to {high:g}"
+            elif name == "mission_time":
+                yield f"{name} from {low} to {high} times tau"
+            elif name == "pst_interval":
+                yield f"{name} from tau/{high} to tau"
+            elif name == "pst_coverage":
+                yield f"{name} from 0 to ptc"
+            else:
+                yield f"{name} from {min(ends[name]):g} to {max(ends[name]):g} {kind.unit}".strip()
+
+
+def _between(low: float, high: float, share: Array) -> Array:
+    """Evenly from 0, and else in equal ratios."""
+    return high * share if low == 0 else np.asarray(low * (high / low) ** share)
 
 
 def _search(
-    formula: Formula, question: Question, free: list[str], fixed: Mapping[str, object]
+    formula: Formula, question: Question, space: _Space, fixed: Mapping[str, object]
 ) -> tuple[float, dict[str, float], float, float]:
     """Seeded points, many of them on the edges of the range; then ever closer around the worst."""
     random, best = np.random.default_rng(0), (-np.inf, {}, 0.0, 0.0)  # type: ignore[var-annotated]
-    tau = float(formula.interface.constants.get(sp.Symbol("tau"), 8760))
+    free = space.free
     centre, width = np.full(len(free), 0.5), 0.8
     for count in _SAMPLES, *[_SAMPLES // 6] * _ROUNDS:
         unit = np.clip(centre + random.uniform(-width, width, (count, len(free))), 0, 1)
-        values = _values(free, unit, tau)
+        values = space.values(unit)
         exact = np.broadcast_to(compute(question.for_numbers({**fixed, **values}), "exact"), count)
         for row in range(count):
             point = {name: float(column[row]) for name, column in values.items()}

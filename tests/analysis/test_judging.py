@@ -57,3 +57,39 @@ def test_the_expression_is_never_run(run, tmp_path):
 @pytest.mark.parametrize("given", [{"lambda_dd": 1e-4}, {"mttr": 72}])
 def test_a_given_value_takes_effect(given):
     assert not symsil.check("lambda_du*tau/2", "1oo1", lambda_du=1e-7, tau=730, **given)
+
+
+RESIDUAL = "ptc*lambda_du*tau/2 + (1 - ptc)*lambda_du*{}"
+
+
+def test_a_mission_that_is_written_in_fails_for_a_longer_one():
+    assert not symsil.check(RESIDUAL.format("5*tau"), "1oo1")
+
+
+@pytest.mark.parametrize(
+    "held", [{}, {"mission_time": "5 y"}, {"tau": "1 y"}, {"mission_time": "1 month"}]
+)
+def test_a_sound_formula_passes_whichever_interval_is_held(held):
+    assert symsil.check(RESIDUAL.format("mission_time/2"), "1oo1", **held)
+
+
+@pytest.mark.parametrize(
+    "held", [{"pst_interval": "1 y"}, {"pst_coverage": 0.9}, {"ptc": 0.3, "mission_time": "2 y"}]
+)
+def test_a_partial_test_stays_within_the_proof_test(held):
+    stroked = "pst_coverage*pst_interval + (ptc - pst_coverage)*tau + (1 - ptc)*mission_time"
+    assert symsil.check(f"lambda_du*({stroked})/2", "1oo1", **held)
+
+
+def test_detected_failures_have_common_causes_too():
+    without = "(lambda_du*tau + 2*lambda_dd*mttr)^2/3 + beta*lambda_du*tau/2"
+    assert not symsil.check(without, "1oo2")
+    assert symsil.check(without, "1oo2", beta_d=0)
+    assert symsil.check(f"{without} + beta*lambda_dd*mttr", "1oo2")
+
+
+def test_check_prints_the_ranges_that_it_searched(run):
+    out = run("check", RESIDUAL.format("mission_time/2"), "--as", "1oo1", "mission_time=5y")[1]
+    assert "lambda_du times tau from 1e-05 to 0.1" in out
+    assert "tau from 730 to 43800 h" in out
+    assert "ptc from 0.5 to 1" in out
