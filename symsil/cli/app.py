@@ -1,11 +1,32 @@
 """The program that the commands are added to."""
 
+from functools import partial
 from importlib.metadata import version
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
+
+from symsil.cli.console import is_file
+from symsil.documents.files import protect_inputs
+
+_INPUTS = ("target", "name", "register", "templates")
+"""The arguments, of any command, that may name a file that is read."""
+
+
+class _Command(TyperCommand):
+    """A command that refuses, before it starts, to write over one of its inputs."""
+
+    def invoke(self, ctx: Any) -> Any:
+        output = ctx.params.get("output")
+        if output is not None and is_file(Path(output)):
+            protect_inputs(Path(output), [ctx.params.get(name) for name in _INPUTS])
+        return super().invoke(ctx)
+
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+command = partial(app.command, cls=_Command)
 
 
 def _show_version(asked: bool) -> None:

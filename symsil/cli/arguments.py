@@ -33,7 +33,10 @@ Keep = Annotated[
     typer.Option(metavar="A,B", help="The parameters that stay symbols.", show_default=False),
 ]
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", help="Write to this file, whole or not at all.")
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="Write to this file, whole or not at all; - is standard output."
+    ),
 ]
 
 Sil = Annotated[str | None, typer.Option(metavar="1-4", help="The target, as a SIL.")]

@@ -1,15 +1,19 @@
 """Results go to standard output or a file; messages go to standard error."""
 
+import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TextIO
 
 from symsil.documents.files import replace_files
 from symsil.errors import SymsilError
 
+STANDARD_OUTPUT = Path("-")
+
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr)
+    _write(sys.stderr, message + "\n")
 
 
 def warn(doubts: Iterable[str]) -> None:
@@ -17,14 +21,30 @@ def warn(doubts: Iterable[str]) -> None:
         say(f"warning: {doubt}")
 
 
+def is_file(output: Path | None) -> bool:
+    return output not in (None, STANDARD_OUTPUT)
+
+
 def deliver(content: str | bytes, output: Path | None) -> None:
+    """Write a result to its file, or else to standard output."""
     if isinstance(content, str):
         content = content.rstrip("\n") + "\n"
-    if output is not None:
+    if output is not None and is_file(output):
         replace_files({output: content.encode() if isinstance(content, str) else content})
         say(f"wrote {output}")
-    elif isinstance(content, str):
-        sys.stdout.write(content)
-        sys.stdout.flush()
-    else:
+    elif isinstance(content, bytes) and (output is None or sys.stdout.isatty()):
         raise SymsilError("this format is not text: give -o FILE")
+    else:
+        _write(sys.stdout, content)
+
+
+def _write(stream: TextIO, content: str | bytes) -> None:
+    """Write, and carry on if the reader has closed the pipe: warnings and a status are yet due."""
+    try:
+        if isinstance(content, bytes):
+            stream.buffer.write(content)
+        else:
+            stream.write(content)
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

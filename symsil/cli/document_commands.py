@@ -6,19 +6,19 @@ from typing import Annotated
 import typer
 
 from symsil.cli import arguments as shared
-from symsil.cli.app import app
+from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_goal_options, read_pairs
-from symsil.cli.console import deliver, say, warn
+from symsil.cli.console import deliver, is_file, say, warn
 from symsil.documents import build as building
 from symsil.documents.report_content import Report
 from symsil.documents.reports import REPORT_FORMATS, rendered
 from symsil.documents.table_formats import TABLE_FORMATS
 from symsil.documents.tables import any_table
-from symsil.errors import Unverified
+from symsil.errors import SymsilError, Unverified
 from symsil.question import Question
 
 
-@app.command()
+@command()
 def table(
     name: Annotated[
         str,
@@ -52,7 +52,7 @@ def table(
     warn(doubts)
 
 
-@app.command()
+@command()
 def report(
     target: shared.Target,
     output: Annotated[Path, typer.Option("--output", "-o", help="An .html, .tex or .pdf file.")],
@@ -77,7 +77,7 @@ def report(
     given = read_pairs(
         values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
     )
-    format = read_format(format, output, REPORT_FORMATS)
+    format = read_format(format or (None if is_file(output) else "html"), output, REPORT_FORMATS)
     try:
         content = Report(Question.read(target, measure, method), given)
     except Unverified as failure:
@@ -90,7 +90,7 @@ def report(
         raise typer.Exit(1)
 
 
-@app.command()
+@command()
 def build(
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing; fail if a file is out of date.")
@@ -100,6 +100,8 @@ def build(
     ),
 ) -> None:
     """Run the scripts in derivations/, and write their verified formulas to generated/."""
+    if not is_file(output):
+        raise SymsilError("a build has many files, so it cannot go to -: give a folder")
     try:
         files = building.generate(Path("derivations"), say)
     except Unverified as failure:
@@ -108,8 +110,8 @@ def build(
     changed, stale = (building.outdated if check else building.write)(files, output)
     for names, due, done in (changed, "out of date", "wrote"), (stale, "left over", "removed"):
         for name in names:
-            print(f"{due if check else done}: {output / name}")
+            deliver(f"{due if check else done}: {output / name}", None)
     if check and (changed or stale):
         say("run symsil build to bring them up to date")
         raise typer.Exit(1)
-    print(f"{len(files)} files in {output} are up to date")
+    deliver(f"{len(files)} files in {output} are up to date", None)

@@ -7,7 +7,7 @@ import typer
 
 from symsil import checks, driver
 from symsil.cli import arguments as shared
-from symsil.cli.app import app
+from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_keep, read_pairs
 from symsil.cli.console import deliver, say, warn
 from symsil.documents.workbook import calculator_workbook
@@ -39,7 +39,7 @@ _QUICK_VERIFICATION = 1000
 """The effort up to which `derive` verifies unasked."""
 
 
-@app.command()
+@command()
 def derive(
     target: shared.Target,
     values: shared.Values = None,
@@ -79,7 +79,7 @@ def derive(
     say(verdict)
 
 
-@app.command()
+@command()
 def verify(
     target: Annotated[
         str | None, typer.Argument(metavar="[TARGET]", help="Without one: every koon up to n = 4.")

@@ -8,7 +8,7 @@ import typer
 from symsil.analysis import audit
 from symsil.analysis.comparison import compare_methods
 from symsil.cli import arguments as shared
-from symsil.cli.app import app
+from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_pairs
 from symsil.cli.console import deliver, warn
 from symsil.documents.figures import as_json
@@ -18,7 +18,7 @@ from symsil.emit.text import bullets
 from symsil.question import Question
 
 
-@app.command()
+@command()
 def compare(
     target: shared.Target,
     values: shared.Values = None,
@@ -47,7 +47,7 @@ def compare(
     warn(comparison.warnings)
 
 
-@app.command()
+@command()
 def check(
     expression: Annotated[str, typer.Argument(help='Such as "(lambda_du*tau)^2/3".')],
     target: Annotated[str, typer.Option("--as", metavar="VOTING", help="What it claims to be.")],

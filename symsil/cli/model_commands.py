@@ -10,9 +10,9 @@ from symsil.analysis.intervals import longest_interval
 from symsil.analysis.sampling import SAMPLES, sample
 from symsil.chains import markov_chain
 from symsil.cli import arguments as shared
-from symsil.cli.app import app
+from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_goal_options, read_keep, read_pairs
-from symsil.cli.console import deliver, warn
+from symsil.cli.console import deliver, is_file, warn
 from symsil.cli.register_output import REGISTER_FORMATS, run_register
 from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS, UNCERTAINTY_FORMATS
 from symsil.emit.chains import CHAIN_FORMATS
@@ -23,7 +23,7 @@ from symsil.question import Question
 TextOrJson = Annotated[str | None, typer.Option(help="text or json.")]
 
 
-@app.command("eval")
+@command("eval")
 def evaluate(
     target: Annotated[
         str | None,
@@ -72,14 +72,14 @@ def evaluate(
     format = read_format(format, output, RESULT_FORMATS)
     analysis = Analysis(Question.read(target, measure, method), given)
     text = RESULT_FORMATS[format](analysis, details)
-    if output and format == "text":
+    if is_file(output) and format == "text":
         text += "".join(f"\nwarning: {doubt}" for doubt in analysis.warnings)
     deliver(text, output)
     warn(analysis.warnings)
     raise typer.Exit(1 if analysis.meets_target is False else 0)
 
 
-@app.command()
+@command()
 def solve(
     target: shared.Target,
     values: shared.Values = None,
@@ -111,7 +111,7 @@ def solve(
     raise typer.Exit(0 if solution else 1)
 
 
-@app.command()
+@command()
 def uncertainty(
     target: shared.Target,
     values: shared.Values = None,
@@ -141,7 +141,7 @@ def uncertainty(
     warn(result.warnings)
 
 
-@app.command()
+@command()
 def logic(
     target: shared.Target,
     values: shared.Values = None,
@@ -154,7 +154,7 @@ def logic(
     deliver(LOGIC_FORMATS[format](Logic(target, measure or "pfd", read_pairs(values))), output)
 
 
-@app.command()
+@command()
 def chain(
     target: shared.Target,
     values: shared.Values = None,
@@ -177,7 +177,7 @@ def chain(
     deliver(CHAIN_FORMATS[format](found.process, found.name), output)
 
 
-@app.command()
+@command()
 def example(
     name: Annotated[
         str | None, typer.Argument(metavar="[NAME]", help="Without one, list them.")

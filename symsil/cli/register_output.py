@@ -16,7 +16,6 @@ from symsil.documents.table_formats import Table, as_csv, table_text
 from symsil.documents.totals import Entry
 from symsil.documents.workbook import table_workbook
 from symsil.emit.text import bullets
-from symsil.errors import SymsilError
 from symsil.model.measures import MEASURES
 
 _WARNINGS_SHOWN = 30
@@ -170,8 +169,6 @@ REGISTER_FORMATS: dict[str, Callable[[Register], str | bytes]] = {
 
 def run_register(path: Path, defaults: Mapping[str, str], format: str, output: Path | None) -> int:
     """Gives the exit status."""
-    if output and output.exists() and path.exists() and output.samefile(path):
-        raise SymsilError("the output would replace the register: give another name")
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Computing", total=1)

@@ -14,7 +14,7 @@ import jinja2
 from markupsafe import Markup
 
 from symsil.documents.drawing import Drawing
-from symsil.documents.files import replace_files
+from symsil.documents.files import protect_inputs, replace_files
 from symsil.documents.report_content import Block, Bullets, Equations, Report
 from symsil.documents.table_formats import Table, table_html, table_latex
 from symsil.driver import raise_warnings
@@ -182,6 +182,7 @@ def report(
     formats = {suffix: name for name, suffix in REPORT_FORMATS.items()}
     if (suffix := Path(path).suffix.lower()) not in formats:
         raise SymsilError(f"{quote(suffix)} is no format of a report: use .html, .tex or .pdf")
+    protect_inputs(Path(path), [target, templates])
     content = Report(Question.read(target, measure, method), settings)
     data = rendered(content, formats[suffix], None if templates is None else Path(templates))
     replace_files({Path(path): data.encode() if isinstance(data, str) else data})
