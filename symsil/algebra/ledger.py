@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from symsil.formula import Condition, Parameter, Step, TimeAverage
+from symsil.model.own_names import own_name
 
 
 @dataclass
@@ -33,9 +34,18 @@ class Ledger:
             self._uses[stem] += 1
             count = self._uses[stem]
             unique = stem if count == 1 else f"{stem}{'_' if of else '__'}{count}"
-            if unique not in self.reserved and (count == 1 or not self._uses[unique]):
+            if count == 1 or not self._uses[unique]:
                 self._uses[unique] = max(self._uses[unique], 1)
-                return unique
+                return own_name(unique, self.reserved)
+
+    def symbol(self, name: str) -> sp.Symbol:
+        """A symbol for a step of the derivation, which is none of the user's."""
+        return sp.Symbol(own_name(name, self.reserved))
+
+    @property
+    def time(self) -> sp.Symbol:
+        """The variable of an integral over time."""
+        return sp.Symbol(own_name("t", self.reserved), nonnegative=True)
 
     def define(
         self,

@@ -25,8 +25,6 @@ from symsil.algebra.structure import State
 from symsil.algebra.timeline import common_period
 from symsil.formula import Clock, Series, TimeAverage, names_in, needed
 
-TIME = sp.Symbol("t", nonnegative=True)
-
 Weigh = Callable[[Block], sp.Expr]
 
 _MAX_UNNAMED_MEMBERS = 3
@@ -36,7 +34,7 @@ def instantaneous(
     module: Module, ledger: Ledger, cut_sets: bool, rates: bool, weigh: Weigh | None
 ) -> tuple[State, dict[sp.Expr, Clock]]:
     """The state at an instant, and the ages that it depends on. `rates` adds the frequency."""
-    index = None if ledger.for_code else TIME
+    index = None if ledger.for_code else ledger.time
     ages = {clock: _age(clock, i, ledger) for i, clock in enumerate(clocks_in(module), 1)}
 
     with_stops = rates and weigh is None and can_stop_plant(module)
@@ -77,7 +75,7 @@ def instantaneous(
             available = sp.exp(-repair) / sp.Mul(*(1 + term for term in detected))
             available = ledger.define("A", available, "probability of awaiting no repair", of=key)
             up = ledger.define(
-                "R", available * sp.exp(-aging), "probability of being up", TIME, key
+                "R", available * sp.exp(-aging), "probability of being up", ledger.time, key
             )
             running = 1 / sp.Mul(*(1 + term for term in stops))
             running = ledger.define("A_DD", running, "probability of no detected failure", of=key)
@@ -169,10 +167,10 @@ def time_average(
 def _age(clock: Clock, number: int, ledger: Ledger) -> sp.Expr:
     if ledger.for_code:
         return sp.Symbol(ledger.fresh("age"))
-    ages = [_since(series, TIME - clock.delay) for series in clock.series]
+    ages = [_since(series, ledger.time - clock.delay) for series in clock.series]
     value = ages[0] if len(ages) == 1 else sp.Min(*ages, evaluate=False)
     meaning = "time since the latest test and repair"
-    return ledger.define(f"u_{number}", value, meaning, TIME)
+    return ledger.define(f"u_{number}", value, meaning, ledger.time)
 
 
 def _since(series: Series, time: sp.Expr) -> sp.Expr:
@@ -189,12 +187,14 @@ def _since(series: Series, time: sp.Expr) -> sp.Expr:
 
 
 def _integral(name: str, value: sp.Expr, clocks: list[Clock], key: str, ledger: Ledger) -> sp.Expr:
-    if not value.has(TIME):
+    if not value.has(ledger.time):
         return value
     ledger.assume(
         "A closed form of the mean would be too long to use, or depends on the ratios of the "
         "intervals, so it is left as the integral of a closed form in t. Numbers are still exact."
     )
     period = ledger.define("T", common_period(clocks), "common period of the calendars", of=key)
-    integrand = ledger.define(name, ledger.definitions.get(value, value), "at time t", TIME, key)
-    return sp.Integral(integrand, (TIME, 0, period)) / period
+    integrand = ledger.define(
+        name, ledger.definitions.get(value, value), "at time t", ledger.time, key
+    )
+    return sp.Integral(integrand, (ledger.time, 0, period)) / period

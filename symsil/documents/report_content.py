@@ -19,7 +19,7 @@ from symsil.documents.table_formats import Cell, Given, Table
 from symsil.documents.tables import comparison_table
 from symsil.driver import formula_of
 from symsil.emit.calculator import Calculator
-from symsil.emit.outline import Line, outline
+from symsil.emit.outline import Line, outline, shown_apart, step_lines
 from symsil.emit.routine import Routine
 from symsil.errors import SymsilError, Unverified
 from symsil.formula import Formula, Process
@@ -121,7 +121,14 @@ class Report:
         for name, value in {**values, **interface.constants}.items():
             parameter = interface.catalog[name.name]
             shown = "" if value is None else Given(value) if value.is_number else value
-            rows.append([name, shown, parameter.kind.unit, parameter.meaning])
+            rows.append(
+                [
+                    shown_apart(self.formula).get(name, name),
+                    shown,
+                    parameter.kind.unit,
+                    parameter.meaning,
+                ]
+            )
         yield Table("Inputs.", ["symbol", "value", "unit", "meaning"], rows)
         if BASE.name in interface.catalog and sp.Symbol(BASE.name) in {
             **values,
@@ -214,7 +221,7 @@ class Report:
         for number, step in enumerate(self.formula.steps, 1):
             yield f"{number}. {step}"
             if step.equations:
-                yield Equations([Line(*equation) for equation in step.equations])
+                yield Equations(step_lines(self.formula, step))
         yield f"Source: {self.formula.source}"
 
     def _verification(self) -> Iterator[Block]:

@@ -32,7 +32,9 @@ _KEYWORDS = _words("""
     switch true typedef typeof union unsigned void volatile while NAN INFINITY NULL linux unix
     size_t math_errhandling errno
 """)
-_MACRO = re.compile(r"(FP|M|HUGE|MATH|DBL|FLT|MAX|symsil)_.*|MAXFLOAT")
+_MACRO = re.compile(r"(FP|M|HUGE|MATH|DBL|FLT|MAX|symsil)_.*|MAXFLOAT_*")
+_MAYBE_A_MACRO = re.compile(r"[A-Z]{4}[A-Z0-9_]*|(EOF|BIG|i386|sun|vax|m68k|mips|sparc)_*")
+"""Headers and compilers define further names, which differ from one platform to the next."""
 
 
 class _C(Translator):
@@ -40,7 +42,9 @@ class _C(Translator):
     constants: ClassVar[dict[str, str]] = {"nan": "NAN", "inf": "INFINITY"}
 
     def name(self, name: str) -> str:
-        return f"{name}_" if _MACRO.fullmatch(name) else super().name(name)
+        if _MACRO.fullmatch(name) or _MAYBE_A_MACRO.fullmatch(name):
+            return f"{name}_"
+        return super().name(name)
 
     def call(self, function: str, args: str) -> str:
         if function in ("int", "float"):

@@ -15,6 +15,7 @@ from symsil.emit.python import python_module
 from symsil.emit.routine import Routine
 from symsil.errors import SymsilError, SymsilWarning, quote, unknown
 from symsil.model.entries import identifiers
+from symsil.model.own_names import OWN
 from symsil.model.parameters import CHOICES, PARAMETERS
 from symsil.model.quantities import Array, Value, common_shape, read_value, unit_slip
 
@@ -46,6 +47,10 @@ class Calculator:
         self._quick = load(replace(routine, usual_only=True), backend)
         names = [argument.name for argument in routine.arguments]
         self._names = {python_name(name): name for name in names} | {n: n for n in names}
+        # In the generated code, `lambda_` stands for a symbol `lambda`; here it may be its own.
+        self._ambiguous = not {python_name(n) for n in names if python_name(n) != n}.isdisjoint(
+            names
+        )
         self.__doc__ = self._quick.__doc__
         self.__signature__ = inspect.signature(self._quick)
 
@@ -56,6 +61,8 @@ class Calculator:
     def _name(self, given: str) -> str:
         item, dot, parameter = given.rpartition(".")
         name = f"{identifiers([item])[item]}_{parameter}" if dot else given
+        if dot and OWN + name in self._names:
+            return OWN + name
         if name in self._names:
             return self._names[name]
         if parameter in PARAMETERS or parameter in CHOICES:
@@ -70,8 +77,9 @@ class Calculator:
         if positional:
             raise SymsilError("a calculator takes keywords only: name each value")
         try:
-            result: float | Array = self._quick(**given)
-            return result
+            if not self._ambiguous:
+                result: float | Array = self._quick(**given)
+                return result
         except (TypeError, ValueError):
             pass  # Units, other spellings, doubtful values and errors take the path below.
         values = {}

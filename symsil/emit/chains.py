@@ -1,16 +1,29 @@
 """A chain itself: its generator, its Kolmogorov equations and its diagram."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from symsil.emit.latex import PAGE_WIDTH, aligned, as_latex, equation_rows, prose_rows
 from symsil.emit.outline import Line
 from symsil.emit.text import as_text, equation_lines
 from symsil.emit.typesetting import width
-from symsil.formula import Process
+from symsil.formula import Process, names_in
+from symsil.model.own_names import own_name
 
 
-def _probability(state: int) -> sp.Expr:
-    return sp.Function(f"P_{state}")(sp.Symbol("t"))
+@lru_cache(maxsize=8)
+def _users_names(process: Process) -> set[str]:
+    times = [time for when, _ in process.tests for time in when]
+    return {symbol.name for symbol in names_in(*process.rates.values(), *process.weights, *times)}
+
+
+def _symbol(process: Process, name: str) -> sp.Symbol:
+    return sp.Symbol(own_name(name, _users_names(process)))
+
+
+def _probability(process: Process, state: int) -> sp.Expr:
+    return sp.Function(_symbol(process, f"P_{state}").name)(_symbol(process, "t"))
 
 
 def _leaving(process: Process, state: int) -> sp.Expr:
@@ -20,10 +33,11 @@ def _leaving(process: Process, state: int) -> sp.Expr:
 def _kolmogorov(process: Process) -> list[sp.Expr]:
     """The right side of dP/dt for each state."""
     sides = [
-        -_probability(state) * _leaving(process, state) for state in range(len(process.states))
+        -_probability(process, state) * _leaving(process, state)
+        for state in range(len(process.states))
     ]
     for (source, target), rate in process.rates.items():
-        sides[target] += rate * _probability(source)
+        sides[target] += rate * _probability(process, source)
     return sides
 
 
@@ -44,7 +58,9 @@ def _legend(process: Process) -> list[str]:
 
 
 def _entries(process: Process) -> list[Line]:
-    return [Line(sp.Symbol(f"Q_{i}_{j}"), rate) for (i, j), rate in sorted(process.rates.items())]
+    return [
+        Line(_symbol(process, f"Q_{i}_{j}"), rate) for (i, j), rate in sorted(process.rates.items())
+    ]
 
 
 def chain_text(process: Process, name: str) -> str:
@@ -71,7 +87,7 @@ def chain_parts(process: Process) -> tuple[list[str], list[str]]:
     size = len(process.states)
     cells = [[process.rates.get((i, j), sp.S.Zero) for j in range(size)] for i in range(size)]
     for state in range(size):
-        cells[state][state] = -sp.Symbol(f"S_{state}")
+        cells[state][state] = -_symbol(process, f"S_{state}")
     rows = []
     columns = zip(*cells, strict=True)
     if sum(max(width(as_latex(cell)) for cell in one) + 10 for one in columns) <= PAGE_WIDTH - 90:
@@ -79,12 +95,22 @@ def chain_parts(process: Process) -> tuple[list[str], list[str]]:
         rows.append(rf"Q &= \left(\begin{{array}}{{{'c' * size}}} {body} \end{{array}}\right)")
     else:
         rows += [*equation_rows(_entries(process)), r"Q_{i,i} &= -S_{i}"]
-    rows += equation_rows([Line(sp.Symbol(f"S_{s}"), _leaving(process, s)) for s in range(size)])
+    rows += equation_rows(
+        [Line(_symbol(process, f"S_{s}"), _leaving(process, s)) for s in range(size)]
+    )
     for state in range(size):
         inflow = sp.Add(
-            *(rate * _probability(i) for (i, j), rate in process.rates.items() if j == state)
+            *(
+                rate * _probability(process, i)
+                for (i, j), rate in process.rates.items()
+                if j == state
+            )
         )
-        outflow = sp.Symbol(f"S_{state}") * _probability(state) * int(_leaving(process, state) != 0)
+        outflow = (
+            _symbol(process, f"S_{state}")
+            * _probability(process, state)
+            * int(_leaving(process, state) != 0)
+        )
         # The number only holds the place of the derivative, which is as wide.
         first, *rest = equation_rows([Line(sp.Integer(10**4), inflow - outflow)])
         rows += [

@@ -19,9 +19,8 @@ from symsil.errors import SymsilError
 MAX_LENGTH, _MAX_NESTING, _MAX_CELLS = 8192, 64, 300_000
 _HALVINGS = 8
 """A table is fixed, so its panels serve up to 4·2^8 expected failures between two tests."""
-_ADDRESS = re.compile(
-    r"[a-z]{1,3}\d+|r\d*|c\d*|r\d*c\d*|true|false|result|status|in_range", re.IGNORECASE
-)
+_ADDRESS = re.compile(r"[a-z]{1,3}\d+|r|c|true|false|result|status|in_range", re.IGNORECASE)
+_STARTS_LIKE_R1C1 = re.compile(r"[rc]\d|rc(?![a-z])", re.IGNORECASE)
 _ROW = "{row}"
 _TOO_LONG = "the formula is past Excel's limits for one cell: write a workbook, with -o FILE.xlsx"
 
@@ -49,6 +48,8 @@ class _Cells(Listing):
             self._names[op] = column_letters(len(self.columns[op.scope]) + 1) + _ROW
         elif op not in self._names:
             name = f"step{name}" if name.startswith("_") else name[:240]
+            if _STARTS_LIKE_R1C1.match(name):
+                name = f"_{name}"
             # Excel's names ignore case.
             while _ADDRESS.fullmatch(name) or self._taken.setdefault(name.lower(), op) is not op:
                 name += "_"

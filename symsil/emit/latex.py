@@ -9,7 +9,7 @@ import sympy as sp
 
 from symsil.emit.latex_text import escape
 from symsil.emit.notation import GREEK, spelling
-from symsil.emit.outline import Line, outline
+from symsil.emit.outline import Line, cycle_time, outline, step_lines
 from symsil.emit.printer import Printer, decimal
 from symsil.emit.typesetting import width
 from symsil.formula import Formula
@@ -34,13 +34,14 @@ class LatexPrinter(Printer):
     infinity = r"\infty"
 
     def symbol(self, name: str) -> str:
-        _, head, subscript, item = spelling(name)
+        _, head, subscript, item, primes = spelling(name)
         text = f"\\{head}" if head in GREEK else head if len(head) == 1 else _upright(head)
         if subscript := ",".join(filter(None, (subscript, item))):
             text += (
                 f"_{{{subscript if subscript.replace(',', '').isdigit() else _upright(subscript)}}}"
             )
-        return text
+        # In braces, so that a power can follow.
+        return "{" + text + "^{" + r"\prime" * primes + "}}" if primes else text
 
     def bracket(self, text: str) -> str:
         tall = any(command in text for command in (r"\frac", r"\sum", r"\left"))
@@ -68,7 +69,8 @@ class LatexPrinter(Printer):
             return rf"\sum_{{{self(index)}={self(first)}}}^{{{self(last)}}} {body}"
         if function in ("AtTime", "CycleMean"):
             generator, column = map(self, arguments[:2])
-            product = rf"p(0)\,e^{{{generator}\,t}}\,{column}"
+            time = self(cycle_time(arguments))
+            product = rf"p(0)\,e^{{{generator}\,{time}}}\,{column}"
             return (
                 product
                 if function == "AtTime"
@@ -243,7 +245,7 @@ def formula_latex(formula: Formula, steps: bool = False) -> str:
         rows.append(r"&\textbf{Derivation}")
         for number, step in enumerate(formula.steps, 1):
             rows += prose_rows(f"{number}. {step}")
-            rows += equation_rows([Line(*equation) for equation in step.equations])
+            rows += equation_rows(step_lines(formula, step))
         rows.append(r"&\textbf{Assumptions}")
         rows += [row for assumption in formula.assumptions for row in prose_rows(assumption)]
         rows += [r"&\textbf{Source}", *prose_rows(formula.source)]

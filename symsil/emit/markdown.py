@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from symsil.emit.latex import aligned, equation_rows
-from symsil.emit.outline import Line, outline, title
+from symsil.emit.outline import Line, outline, step_lines, title
 from symsil.formula import Formula
 
 
@@ -29,7 +29,7 @@ def formula_markdown(formula: Formula, steps: bool = False) -> str:
         for number, step in enumerate(formula.steps, 1):
             blocks.append(f"Step {number}. {escape(step)}")
             if step.equations:
-                blocks.append(display([Line(*equation) for equation in step.equations]))
+                blocks.append(display(step_lines(formula, step)))
         blocks += ["**Assumptions**", "\n".join(f"- {escape(a)}" for a in formula.assumptions)]
         blocks.append(f"**Source:** {escape(formula.source)}")
     return "\n\n".join(blocks)

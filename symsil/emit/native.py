@@ -77,7 +77,7 @@ def native_blocks(routine: Routine, fallback: Callable[..., Any]) -> Callable[..
     loop = _LOOP.format(
         names=", ".join(names), items=", ".join(f"_item({name}, _i)" for name in names)
     )
-    space: dict[str, Any] = {"math": math, "np": np, "Array": np.ndarray, "MAX_TESTS": MAX_TESTS}
+    space: dict[str, Any] = {"math": math, "np": np, "Array": np.ndarray, "_MAX_TESTS": MAX_TESTS}
     space |= {"_item": _item(), "_refuse": jit(lambda complaint: math.nan)}
     functions = [*scalar_functions(routine), *ast.parse(loop).body]
     # The source is our own, with checked identifiers and numbers; any other text is quoted.

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symsil.model.own_names import without_marks
 from symsil.model.parameters import NOTATION, PARAMETERS, RATE, SHARE
 
 GREEK = {
@@ -27,6 +28,8 @@ class Spelling(NamedTuple):
     head: str
     subscript: str
     item: str
+    primes: int
+    """They tell it from a user's symbol that is written alike."""
 
 
 def name_of(symbol: sp.Expr) -> str:
@@ -35,6 +38,7 @@ def name_of(symbol: sp.Expr) -> str:
 
 @lru_cache(maxsize=16384)
 def spelling(name: str) -> Spelling:
+    name, primes = without_marks(name)
     base, _, item = name.partition("__")
     if not item:
         base = next((p for p in PARAMETERS if name.endswith(f"_{p}")), name)
@@ -44,7 +48,7 @@ def spelling(name: str) -> Spelling:
         head, subscript = numbered.groups()
     if re.fullmatch(r"\d+(_\d+)+", subscript):
         subscript = subscript.replace("_", ",")
-    return Spelling(base, head, subscript, item)
+    return Spelling(base, head, subscript, item, primes)
 
 
 def is_rate(symbol: sp.Expr) -> bool:
@@ -65,7 +69,7 @@ def rank(symbol: sp.Expr) -> Rank:
 
 @lru_cache(maxsize=16384)
 def _rank(name: str) -> Rank:
-    base, head, subscript, _ = spelling(name)
+    base, head, subscript, _, _ = spelling(name)
     kind = PARAMETERS[base].kind if base in PARAMETERS else None
     family, place = head if head in _FACTOR_ORDER else "other", 0
     if kind in (SHARE, RATE):

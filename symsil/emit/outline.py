@@ -1,13 +1,16 @@
 """What a printed formula shows, and in which order: the result, then what it refers to."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 
-from symsil.emit.notation import rank
-from symsil.formula import Formula, Process, names_in
+from symsil.emit.notation import name_of, rank, spelling
+from symsil.formula import CycleMean, Formula, Process, Step, names_in
 from symsil.model.measures import MEASURES
+from symsil.model.own_names import OWN, own_name
 
 
 @dataclass(frozen=True)
@@ -36,22 +39,75 @@ def title(formula: Formula) -> str:
 def outline(formula: Formula) -> list[Line]:
     """The result, then each definition after every one that uses it, then the fixed values."""
     whole = [c.left / c.right for c in formula.interface.conditions if c.relation == "multiple of"]
-    lines, fixed = [Line(sp.Symbol(MEASURES[formula.measure].notation), formula.expr)], []
+    catalog = formula.interface.catalog
+    result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
+    lines, fixed = [Line(result, formula.expr)], []
     for name in _in_reading_order(formula):
         if name not in formula.interface.constants:
             value = formula.definitions[name]
             if value.is_Matrix:
-                lines += _entries(name, value, formula.meanings[name])
+                lines += _entries(name, value, formula.meanings[name], catalog)
                 continue
             lines.append(Line(name, value, formula.meanings.get(name, ""), whole=value in whole))
     for name, value in formula.definitions.items():
         if name in formula.interface.constants:
             parameter = formula.interface.catalog[name.name]
             fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
-    return lines + fixed
+    return [_shown(formula, line) for line in lines + fixed]
 
 
-def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str) -> list[Line]:
+def step_lines(formula: Formula, step: Step) -> list[Line]:
+    """The equations of one step of the derivation."""
+    return [_shown(formula, Line(left, right)) for left, right in step.equations]
+
+
+def cycle_time(arguments: Sequence[sp.Expr]) -> sp.Expr:
+    """The time in the exponent of a chain's mean: t, unless the user has a symbol of that name."""
+    return arguments[3] if len(arguments) > 3 else sp.Symbol("t")
+
+
+def _shown(formula: Formula, line: Line) -> Line:
+    """The line, with a prime on each of our symbols that would look like one of the user's."""
+    if formula.is_voting:
+        return line
+    names = shown_apart(formula)
+    left, right = (sp.S(side).xreplace(names) for side in (line.left, line.right))
+    if "t" in formula.interface.catalog:
+        time = sp.Symbol(OWN + "t")
+        right = right.xreplace({one: CycleMean(*one.args, time) for one in right.atoms(CycleMean)})
+    return replace(line, left=left, right=right)
+
+
+@lru_cache(maxsize=16)
+def shown_apart(formula: Formula) -> dict[sp.Expr, sp.Expr]:
+    """New names for the symbols that are written like another, as mttr is like a user's MTTR."""
+    catalog = formula.interface.catalog
+    result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
+    equations = [side for step in formula.steps for pair in step.equations for side in pair]
+    used = names_in(result, formula.expr, *formula.definitions.values(), *equations)
+    # The user's own symbols have the first claim to their look.
+    own = [sp.Symbol(name) for name, one in catalog.items() if not one.role]
+    given = [sp.Symbol(name) for name in catalog]
+    looks: dict[tuple[str, str, int], str] = {}
+    names = {}
+    for symbol in dict.fromkeys([*own, *given, *sorted(used, key=name_of)]):
+        name = name_of(symbol)
+        if name not in catalog and _look(name) not in looks:
+            continue
+        while looks.setdefault(_look(name), name_of(symbol)) != name_of(symbol):
+            name = OWN + name
+        if name != name_of(symbol):
+            names[symbol] = sp.Symbol(name) if symbol.is_Symbol else sp.Function(name)(*symbol.args)
+    return names
+
+
+def _look(name: str) -> tuple[str, str, int]:
+    """What a reader sees of a name."""
+    written = spelling(name)
+    return written.head, ",".join(filter(None, (written.subscript, written.item))), written.primes
+
+
+def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str, taken: Container[str]) -> list[Line]:
     """Those that are not 0; a generator's diagonal follows from its rows."""
     head, joint, item = name.name.partition("__")
     cells = sorted(
@@ -61,7 +117,7 @@ def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str) -> list[Line]:
     )
     return [
         Line(
-            sp.Symbol(f"{head}_{i}{f'_{j}' * (matrix.cols > 1)}{joint}{item}"),
+            sp.Symbol(own_name(f"{head}_{i}{f'_{j}' * (matrix.cols > 1)}{joint}{item}", taken)),
             value,
             meaning * (not number),
         )

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from symsil.model.limits import MAX_TESTS
+from symsil.model.limits import MAX_TESTS as _MAX_TESTS
 from symsil.model.quantities import Array
 
 
@@ -21,11 +21,11 @@ def _period(calendar: Array, count: int) -> float:
         repeats = 1.0
         while not abs(repeats * ratio - np.floor(repeats * ratio + 0.5)) <= 1e-13 * repeats * ratio:
             repeats += 1.0
-            if repeats > MAX_TESTS:
+            if repeats > _MAX_TESTS:
                 return math.nan
         total *= repeats
     for i in range(count):
-        if not total / calendar[5 * i + 3] <= MAX_TESTS * (1.0 + 1e-9):
+        if not total / calendar[5 * i + 3] <= _MAX_TESTS * (1.0 + 1e-9):
             return math.nan
     return float(total)
 

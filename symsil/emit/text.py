@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from symsil.emit.notation import GREEK, spelling
-from symsil.emit.outline import Line, outline, title
+from symsil.emit.outline import Line, cycle_time, outline, step_lines, title
 from symsil.emit.printer import Printer, decimal
 from symsil.formula import Formula
 
@@ -21,9 +21,9 @@ class TextPrinter(Printer):
     infinity = "∞"
 
     def symbol(self, name: str) -> str:
-        base, head, subscript, item = spelling(name)
+        base, head, subscript, item, primes = spelling(name)
         joint = "" if base == head + subscript or not subscript else "_"
-        text = GREEK.get(head, head) + joint + subscript
+        text = GREEK.get(head, head) + "′" * primes + joint + subscript
         return f"{text}[{item}]" if item else text
 
     def power(self, base: str, exponent: str) -> str:
@@ -40,9 +40,8 @@ class TextPrinter(Printer):
         if function == "AtTime":
             return "p(0)·exp({0}·{2})·{1}".format(*map(self, arguments))
         if function == "CycleMean":
-            return "mean over the test cycle of (p(0)·exp({}·t)·{})".format(
-                *map(self, arguments[:2])
-            )
+            generator, column, time = map(self, (*arguments[:2], cycle_time(arguments)))
+            return f"mean over the test cycle of (p(0)·exp({generator}·{time})·{column})"
         if function == "Integral":
             term, (index, first, last) = arguments
             return f"∫[{self(first)} … {self(last)}]({self(term)} d{self(index)})"
@@ -64,7 +63,7 @@ def formula_text(formula: Formula, steps: bool = False) -> str:
         lines += ["", "Derivation"]
         for number, step in enumerate(formula.steps, 1):
             lines += wrap(step, f"  {number}. ")
-            lines += equation_lines([Line(*equation) for equation in step.equations], indent=7)
+            lines += equation_lines(step_lines(formula, step), indent=7)
         lines += ["", "Assumptions", *bullets(formula.assumptions)]
         lines += ["", "Source", *wrap(formula.source, "  ")]
     return "\n".join(lines)

@@ -130,7 +130,7 @@ class Translator:
             case ast.Constant(value):
                 return repr(value), _ATOM
             case ast.Name(name):
-                return str(MAX_TESTS) if name == "MAX_TESTS" else self.name(name), _ATOM
+                return str(MAX_TESTS) if name == "_MAX_TESTS" else self.name(name), _ATOM
             case ast.Attribute(_, name):
                 return self.constants[name], _ATOM
             case ast.Subscript(array, index):

@@ -27,7 +27,7 @@ _SIGNS = {
 }
 """Each with its width in points, at a size of 10."""
 _SPACES = {r"\,": 1.7, r"\quad": 10}
-_LETTERS = {**GREEK, "Gamma": "Γ", "gamma": "γ", "infty": "∞"}
+_LETTERS = {**GREEK, "Gamma": "Γ", "gamma": "γ", "infty": "∞", "prime": "′"}
 
 
 @dataclass

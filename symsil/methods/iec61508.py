@@ -208,7 +208,7 @@ def _explain_down_times(count: int, ledger: Ledger) -> None:
     if not count:
         return
     rate, interval = sp.symbols("lambda_du tau")
-    names = {j: sp.Symbol(f"D_{j}") for j in range(1, count + 1)}
+    names = {j: ledger.symbol(f"D_{j}") for j in range(1, count + 1)}
     ledger.note(
         "If a test finds j channels failed, all have been down for a mean time D: the "
         "integral of their probability of failure over the interval, over its last value.",

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symsil.algebra.ledger import Ledger
-from symsil.algebra.logic import count_cut_sets, cut_sets, structure_function
+from symsil.algebra.logic import count_cut_sets, cut_sets, state_symbols, structure_function
 from symsil.formula import Vote
 from symsil.model.case import Case, nodes_of
 from symsil.model.events import Gate, System, events_under
@@ -49,6 +49,8 @@ def explain_structure(case: Case, system: System, ledger: Ledger) -> None:
     if ledger.for_code:
         return
     top, events = system.top, events_under(system.top)
+    states = state_symbols(events)
+    own = {x: ledger.symbol(x.name) for x in states.values()}
     verb = "trips" if case.measure.spurious else "fails"
     if case.voting is None:
         count = count_cut_sets(top)
@@ -56,7 +58,9 @@ def explain_structure(case: Case, system: System, ledger: Ledger) -> None:
         if count <= _MAX_SETS_SHOWN:
             sets = ("{" + ", ".join(event.label for event in one) + "}" for one in cut_sets(top))
             text += f": {', '.join(sets)}"
-        legend = ", ".join(f"x{number} for {event.label}" for number, event in enumerate(events, 1))
+        legend = ", ".join(
+            f"{x.name}{'′' if own[x] != x else ''} for {event.label}" for event, x in states.items()
+        )
     else:
         n, order = case.voting.n, case.voting.order(case.measure.spurious)
         who = (
@@ -69,7 +73,7 @@ def explain_structure(case: Case, system: System, ledger: Ledger) -> None:
         legend = "x for each channel"
     if len(events_under(top)) <= _MAX_EVENTS_SHOWN:
         text += f". Its structure function, with {legend} (1 if sound), is:"
-        ledger.note(text, (sp.Symbol("phi"), structure_function(top)))
+        ledger.note(text, (ledger.symbol("phi"), structure_function(top).xreplace(own)))
     else:
         ledger.note(f"{text}.")
     if any(event.common for event in events):

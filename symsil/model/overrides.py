@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.formula import Parameter
 from symsil.model.entries import Entry, read_entry, read_setting, symbol_parameter
+from symsil.model.own_names import own_name
 from symsil.model.parameters import BASE, BETAS, CHOICES, PARAMETERS
 from symsil.model.quantities import read_value
 from symsil.model.structure import GROUP_SETTINGS, Component, Group, Item, Structure, below
@@ -63,7 +65,10 @@ class Overridden:
         return sorted(names | self.structure.values.keys())
 
     def _is_setting(self, name: str) -> bool:
-        return name in _SETTINGS or "." in name or self._by_identifier(name) is not None
+        if name in _SETTINGS or "." in name:
+            return True
+        # A symbol of the model goes before an item's value that is spelt alike.
+        return self._by_identifier(name) is not None and name not in self.symbols()
 
     def _by_identifier(self, name: str) -> Slot | None:
         for setting in _SETTINGS:
@@ -169,4 +174,9 @@ class Overridden:
         """As a calculator's argument."""
         if slot.owner is None:
             return slot.name
-        return f"{self.structure.keys[slot.owner.name]}_{slot.name}"
+        return own_name(f"{self.structure.keys[slot.owner.name]}_{slot.name}", self._final_symbols)
+
+    @cached_property
+    def _final_symbols(self) -> set[str]:
+        """The model's own symbols, once all overrides are in."""
+        return set(self.symbols())

@@ -21,6 +21,7 @@ from symsil.model.events import (
     single_points,
 )
 from symsil.model.listed_causes import BETA_OF, ListedCauses
+from symsil.model.own_names import own_name
 
 Rates = Mapping[str, sp.Expr]
 
@@ -114,7 +115,7 @@ class _Builder:
         self.credit = credit_without_redundancy
         self.failures: dict[Event, _Failures] = {}
         self.listed_causes = ListedCauses(
-            self.spurious, as_published, self.rates, case.sample, sp.Symbol
+            self.spurious, as_published, self.rates, case.sample, self.own_symbol
         )
         self.under_redundancy: set[Part | Vote] = set()
         for item in reversed(nodes_of(case.model)):
@@ -122,6 +123,9 @@ class _Builder:
                 self.is_redundant(item) or item in self.under_redundancy
             ):
                 self.under_redundancy.update(item.members)
+
+    def own_symbol(self, name: str) -> sp.Symbol:
+        return sp.Symbol(own_name(name, self.case.interface.catalog))
 
     def is_redundant(self, group: Vote) -> bool:
         return group.order(self.spurious) > 1
