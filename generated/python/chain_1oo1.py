@@ -49,7 +49,9 @@ def pfd_1oo1_simplified(*, lambda_du, lambda_dd, tau, mttr):
         and 1e-300 <= mttr <= 1000000000000.0
     ):
         try:
-            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _1 = 1.0/mttr
+            _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(_1 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
             _value = lambda_dd*mttr + lambda_du*tau*0.5
             if _value == _value:
                 return _value
@@ -66,7 +68,9 @@ def pfd_1oo1_simplified(*, lambda_du, lambda_dd, tau, mttr):
 
 
 def _of_pfd_1oo1_simplified(lambda_du, lambda_dd, tau, mttr):
-    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _1 = 1.0/mttr
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     return lambda_dd*mttr + lambda_du*tau*0.5
 
 
@@ -112,7 +116,9 @@ def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr):
         and 1e-300 <= mttr <= 1000000000000.0
     ):
         try:
-            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _1 = 1.0/mttr
+            _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _require(_1 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
             _value = lambda_du + lambda_dd
             if _value == _value:
                 return _value
@@ -129,7 +135,9 @@ def pfh_1oo1_simplified(*, lambda_du, lambda_dd, tau=None, mttr):
 
 
 def _of_pfh_1oo1_simplified(lambda_du, lambda_dd, tau, mttr):
-    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _1 = 1.0/mttr
+    _require(_1 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _require(_1 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     return lambda_du + lambda_dd
 
 

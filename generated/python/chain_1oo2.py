@@ -64,12 +64,16 @@ def pfd_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
             _require(2.0*_2 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
             _4 = 1.0 - beta
             _require(lambda_du*_4*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-            _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-            _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-            _9 = lambda_dd*mttr
-            _10 = lambda_du*tau
-            _value = lambda_du*(tau*(0.5*beta + _4*_9) + mttr*mttr*_2*2.0) + _9*_9*_1 + beta_d*_9*0.5 + _10*_10*_4*0.3333333333333333
+            _6 = 1.0/mttr
+            _require(_6 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _8 = 2.0/mttr
+            _require(_8 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(_6 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _require(_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(_8 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _13 = lambda_dd*mttr
+            _14 = lambda_du*tau
+            _value = lambda_du*(tau*(0.5*beta + _4*_13) + mttr*mttr*_2*2.0) + _13*_13*_1 + beta_d*_13*0.5 + _14*_14*_4*0.3333333333333333
             if _value == _value:
                 return _value
         except (ArithmeticError, ValueError):
@@ -92,12 +96,16 @@ def _of_pfd_1oo2_simplified(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _require(2.0*_2 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _4 = 1.0 - beta
     _require(lambda_du*_4*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-    _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-    _9 = lambda_dd*mttr
-    _10 = lambda_du*tau
-    return lambda_du*(tau*(0.5*beta + _4*_9) + mttr*mttr*_2*2.0) + _9*_9*_1 + beta_d*_9*0.5 + _10*_10*_4*0.3333333333333333
+    _6 = 1.0/mttr
+    _require(_6 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _8 = 2.0/mttr
+    _require(_8 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_6 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(_8 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _13 = lambda_dd*mttr
+    _14 = lambda_du*tau
+    return lambda_du*(tau*(0.5*beta + _4*_13) + mttr*mttr*_2*2.0) + _13*_13*_1 + beta_d*_13*0.5 + _14*_14*_4*0.3333333333333333
 
 
 def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
@@ -154,11 +162,15 @@ def pfh_1oo2_simplified(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):
             _require(2.0*_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
             _3 = 1.0 - beta
             _require(lambda_du*_3*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-            _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-            _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-            _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-            _8 = mttr*_1*2.0
-            _value = lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _8) + lambda_dd*(beta_d + _8)
+            _5 = 1.0/mttr
+            _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+            _7 = 2.0/mttr
+            _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+            _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+            _require(_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _12 = mttr*_1*2.0
+            _value = lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _12) + lambda_dd*(beta_d + _12)
             if _value == _value:
                 return _value
         except (ArithmeticError, ValueError):
@@ -180,11 +192,15 @@ def _of_pfh_1oo2_simplified(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _require(2.0*_1 >= 0.0, "the rate from 'ok' to 'dd' is negative: check the values in 2*lambda_dd*(1 - beta_d)")
     _3 = 1.0 - beta
     _require(lambda_du*_3*2.0 >= 0.0, "the rate from 'ok' to 'du' is negative: check the values in 2*lambda_du*(1 - beta)")
-    _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
-    _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
-    _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-    _8 = mttr*_1*2.0
-    return lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _8) + lambda_dd*(beta_d + _8)
+    _5 = 1.0/mttr
+    _require(_5 >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
+    _7 = 2.0/mttr
+    _require(_7 >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
+    _require(_5 >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
+    _require(_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _12 = mttr*_1*2.0
+    return lambda_du*(beta + _3*(lambda_du + lambda_dd)*tau + _12) + lambda_dd*(beta_d + _12)
 
 
 def pfd_1oo2_exact(*, lambda_du, lambda_dd, tau, mttr, beta, beta_d):

@@ -103,16 +103,22 @@ def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
         try:
             _1 = 1.0/diagnostic_interval
             q_1_6 = lambda_de + _1
-            _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-            _3 = 1.0/lifetime
-            _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-            _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-            _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-            _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
             q_5_7 = lambda_dd + lambda_du
             S_5 = mu_de + q_5_7
+            _2 = 1.0/lifetime
+            S_4 = lambda_de + _2
+            _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(_2 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(_2 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            _7 = 1.0/mttr
+            _require(_7 >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            _require(S_4 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(q_1_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(mu_rn > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
             b_5_7 = q_5_7/S_5
-            S_4 = lambda_de + _3
             b_4_7 = lambda_de/S_4
             q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
             b_3_6 = 1.0/(diagnostic_interval*q_1_6)
@@ -150,16 +156,22 @@ def probability_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=
 def _of_probability_1oo1_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
     _1 = 1.0/diagnostic_interval
     q_1_6 = lambda_de + _1
-    _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-    _3 = 1.0/lifetime
-    _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-    _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-    _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-    _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
     q_5_7 = lambda_dd + lambda_du
     S_5 = mu_de + q_5_7
+    _2 = 1.0/lifetime
+    S_4 = lambda_de + _2
+    _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(_2 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(_2 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    _7 = 1.0/mttr
+    _require(_7 >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    _require(S_4 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(q_1_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(mu_rn > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     b_5_7 = q_5_7/S_5
-    S_4 = lambda_de + _3
     b_4_7 = lambda_de/S_4
     q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
     b_3_6 = 1.0/(diagnostic_interval*q_1_6)
@@ -272,16 +284,22 @@ def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
         try:
             _1 = 1.0/diagnostic_interval
             q_1_6 = lambda_de + _1
-            _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-            _3 = 1.0/lifetime
-            _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-            _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-            _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-            _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
             q_5_7 = lambda_dd + lambda_du
             S_5 = mu_de + q_5_7
+            _2 = 1.0/lifetime
+            S_4 = lambda_de + _2
+            _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+            _require(_2 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+            _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+            _require(_2 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+            _7 = 1.0/mttr
+            _require(_7 >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+            _require(S_4 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(q_1_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(mu_rn > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
             b_5_7 = q_5_7/S_5
-            S_4 = lambda_de + _3
             b_4_7 = lambda_de/S_4
             q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
             b_3_6 = 1.0/(diagnostic_interval*q_1_6)
@@ -319,16 +337,22 @@ def frequency_1oo1_under_demands(*, lambda_sd=None, lambda_su=None, lambda_dd=No
 def _of_frequency_1oo1_under_demands(lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr, diagnostic_interval, lifetime, gamma):
     _1 = 1.0/diagnostic_interval
     q_1_6 = lambda_de + _1
-    _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
-    _3 = 1.0/lifetime
-    _require(_3 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
-    _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
-    _require(_3 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
-    _require(1.0/mttr >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
     q_5_7 = lambda_dd + lambda_du
     S_5 = mu_de + q_5_7
+    _2 = 1.0/lifetime
+    S_4 = lambda_de + _2
+    _require(q_1_6 >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
+    _require(_2 >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
+    _require(_1 >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
+    _require(_2 >= 0.0, "the rate from 'du' to 'ok' is negative: check the values in 1/lifetime")
+    _7 = 1.0/mttr
+    _require(_7 >= 0.0, "the rate from 'tripped' to 'ok' is negative: check the values in 1/mttr")
+    _require(S_4 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(q_1_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(mu_rn > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     b_5_7 = q_5_7/S_5
-    S_4 = lambda_de + _3
     b_4_7 = lambda_de/S_4
     q_0_7 = lambda_du*b_4_7 + lambda_de*b_5_7
     b_3_6 = 1.0/(diagnostic_interval*q_1_6)

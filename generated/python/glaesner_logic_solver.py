@@ -54,16 +54,18 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
     ):
         try:
             mu_du = 1.0/(mrt + 0.5*tau)
+            S_3 = lambda_du + mu_du
+            b_3_0 = mu_du/S_3
+            q_1_0 = mu_du*(1.0 + 2.0*b_3_0)
             _require(mu_du >= 0.0, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
             _require(mu_du >= 0.0, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
             _require(mu_du >= 0.0, "the rate from 'both' to 'first' is negative: check the values in mu_du")
             _require(mu_du >= 0.0, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
             _require(mu_du >= 0.0, "the rate from 'both' to 'second' is negative: check the values in mu_du")
-            S_3 = lambda_du + mu_du
-            b_3_0 = mu_du/S_3
+            _require(q_1_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(S_3 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
             b_3_1 = lambda_du/S_3
             q_0_1 = lambda_du*(beta + 2.0*b_3_1)
-            q_1_0 = mu_du*(1.0 + 2.0*b_3_0)
             p_1 = q_0_1/q_1_0
             p_2 = (lambda_du + mu_du*p_1)/S_3
             N = p_1 + 2.0*p_2 + 1.0
@@ -84,16 +86,18 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
 
 def _of_pfd_logic_solver(lambda_du, beta, tau, mrt):
     mu_du = 1.0/(mrt + 0.5*tau)
+    S_3 = lambda_du + mu_du
+    b_3_0 = mu_du/S_3
+    q_1_0 = mu_du*(1.0 + 2.0*b_3_0)
     _require(mu_du >= 0.0, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'both' to 'first' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'second' to 'ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'both' to 'second' is negative: check the values in mu_du")
-    S_3 = lambda_du + mu_du
-    b_3_0 = mu_du/S_3
+    _require(q_1_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(S_3 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     b_3_1 = lambda_du/S_3
     q_0_1 = lambda_du*(beta + 2.0*b_3_1)
-    q_1_0 = mu_du*(1.0 + 2.0*b_3_0)
     p_1 = q_0_1/q_1_0
     p_2 = (lambda_du + mu_du*p_1)/S_3
     N = p_1 + 2.0*p_2 + 1.0

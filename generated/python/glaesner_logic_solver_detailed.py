@@ -75,6 +75,19 @@ def pfd_logic_solver(*, lambda_du=None, lambda_dd=None, beta=None, beta_d=None, 
     ):
         try:
             mu_du = 1.0/(mrt + 0.5*tau)
+            _1 = 1.0/mttr
+            S_8 = mu_du + _1
+            b_8_7 = 1.0/(mttr*S_8)
+            b_8_9 = mu_du/S_8
+            q_7_0 = lambda_du + mu_du
+            _2 = lambda_dd*b_8_9
+            S_7 = q_7_0 + _2
+            b_7_0 = q_7_0/S_7
+            _3 = lambda_du*b_8_7
+            q_9_0 = _1 + b_7_0*_3
+            S_9 = lambda_dd + q_9_0
+            b_9_0 = q_9_0/S_9
+            q_1_0 = 2.0/mttr*b_9_0
             _require(mu_du >= 0.0, "the rate from 'common' to 'ok ok' is negative: check the values in mu_du")
             _require(mu_du >= 0.0, "the rate from 'du du' to 'ok ok' is negative: check the values in mu_du")
             q_0_7 = lambda_du*(1.0 - beta)
@@ -84,42 +97,34 @@ def pfd_logic_solver(*, lambda_du=None, lambda_dd=None, beta=None, beta_d=None, 
             _require(q_0_7 >= 0.0, "the rate from 'ok ok' to 'ok du' is negative: check the values in lambda_du*(1 - beta)")
             _require(mu_du >= 0.0, "the rate from 'ok du' to 'ok ok' is negative: check the values in mu_du")
             _require(mu_du >= 0.0, "the rate from 'dd du' to 'dd ok' is negative: check the values in mu_du")
-            _9 = lambda_dd*(1.0 - beta_d)
-            _require(_9 >= 0.0, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
-            _11 = 1.0/mttr
-            _require(_11 >= 0.0, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
-            _require(_11 >= 0.0, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
-            _require(_11 >= 0.0, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
-            _require(_9 >= 0.0, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
-            _require(_11 >= 0.0, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
-            _require(_11 >= 0.0, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
-            _require(_11 >= 0.0, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
-            S_8 = mu_du + _11
-            b_8_7 = 1.0/(mttr*S_8)
-            b_8_9 = mu_du/S_8
-            q_7_0 = lambda_du + mu_du
-            _19 = lambda_dd*b_8_9
-            S_7 = q_7_0 + _19
-            b_7_0 = q_7_0/S_7
-            b_7_9 = _19/S_7
-            q_0_9 = _9 + q_0_7*b_7_9
-            _20 = lambda_du*b_8_7
-            q_9_0 = _11 + b_7_0*_20
-            S_9 = lambda_dd + q_9_0
-            b_9_0 = q_9_0/S_9
+            _12 = lambda_dd*(1.0 - beta_d)
+            _require(_12 >= 0.0, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(_1 >= 0.0, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
+            _require(_1 >= 0.0, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
+            _require(_1 >= 0.0, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
+            _require(_12 >= 0.0, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
+            _require(_1 >= 0.0, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
+            _require(_1 >= 0.0, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
+            _require(_1 >= 0.0, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
+            _require(q_1_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(S_9 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(S_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(S_8 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _require(mu_du > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            b_7_9 = _2/S_7
+            q_0_9 = _12 + q_0_7*b_7_9
             b_9_1 = lambda_dd/S_9
             q_0_1 = 2.0*q_0_9*b_9_1 + lambda_dd*beta_d
-            q_1_0 = 2.0/mttr*b_9_0
             p_1 = q_0_1/q_1_0
             p_6 = (q_0_9 + p_1/mttr)/S_9
-            p_4 = (q_0_7 + _20*p_6)/S_7
+            p_4 = (q_0_7 + _3*p_6)/S_7
             p_5 = (lambda_dd*p_4 + lambda_du*p_6)/S_8
-            _21 = 2.0*p_4
-            p_3 = lambda_du*_21/mu_du
+            _26 = 2.0*p_4
+            p_3 = lambda_du*_26/mu_du
             p_2 = lambda_du*beta/mu_du
-            _22 = 2.0*p_5
-            N = _21 + _22 + 2.0*p_6 + p_1 + p_2 + p_3 + 1.0
-            _value = (p_1 + _22 + p_2 + p_3)/N
+            _27 = 2.0*p_5
+            N = _26 + _27 + 2.0*p_6 + p_1 + p_2 + p_3 + 1.0
+            _value = (p_1 + _27 + p_2 + p_3)/N
             if _value == _value:
                 return _value
         except (ArithmeticError, ValueError):
@@ -139,6 +144,19 @@ def pfd_logic_solver(*, lambda_du=None, lambda_dd=None, beta=None, beta_d=None, 
 
 def _of_pfd_logic_solver(lambda_du, lambda_dd, beta, beta_d, mttr, tau, mrt):
     mu_du = 1.0/(mrt + 0.5*tau)
+    _1 = 1.0/mttr
+    S_8 = mu_du + _1
+    b_8_7 = 1.0/(mttr*S_8)
+    b_8_9 = mu_du/S_8
+    q_7_0 = lambda_du + mu_du
+    _2 = lambda_dd*b_8_9
+    S_7 = q_7_0 + _2
+    b_7_0 = q_7_0/S_7
+    _3 = lambda_du*b_8_7
+    q_9_0 = _1 + b_7_0*_3
+    S_9 = lambda_dd + q_9_0
+    b_9_0 = q_9_0/S_9
+    q_1_0 = 2.0/mttr*b_9_0
     _require(mu_du >= 0.0, "the rate from 'common' to 'ok ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'du du' to 'ok ok' is negative: check the values in mu_du")
     q_0_7 = lambda_du*(1.0 - beta)
@@ -148,42 +166,34 @@ def _of_pfd_logic_solver(lambda_du, lambda_dd, beta, beta_d, mttr, tau, mrt):
     _require(q_0_7 >= 0.0, "the rate from 'ok ok' to 'ok du' is negative: check the values in lambda_du*(1 - beta)")
     _require(mu_du >= 0.0, "the rate from 'ok du' to 'ok ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'dd du' to 'dd ok' is negative: check the values in mu_du")
-    _9 = lambda_dd*(1.0 - beta_d)
-    _require(_9 >= 0.0, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
-    _11 = 1.0/mttr
-    _require(_11 >= 0.0, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
-    _require(_11 >= 0.0, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
-    _require(_11 >= 0.0, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
-    _require(_9 >= 0.0, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
-    _require(_11 >= 0.0, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
-    _require(_11 >= 0.0, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
-    _require(_11 >= 0.0, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
-    S_8 = mu_du + _11
-    b_8_7 = 1.0/(mttr*S_8)
-    b_8_9 = mu_du/S_8
-    q_7_0 = lambda_du + mu_du
-    _19 = lambda_dd*b_8_9
-    S_7 = q_7_0 + _19
-    b_7_0 = q_7_0/S_7
-    b_7_9 = _19/S_7
-    q_0_9 = _9 + q_0_7*b_7_9
-    _20 = lambda_du*b_8_7
-    q_9_0 = _11 + b_7_0*_20
-    S_9 = lambda_dd + q_9_0
-    b_9_0 = q_9_0/S_9
+    _12 = lambda_dd*(1.0 - beta_d)
+    _require(_12 >= 0.0, "the rate from 'ok ok' to 'dd ok' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'dd ok' to 'ok ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd du' to 'ok du' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd dd' to 'ok dd' is negative: check the values in 1/mttr")
+    _require(_12 >= 0.0, "the rate from 'ok ok' to 'ok dd' is negative: check the values in lambda_dd*(1 - beta_d)")
+    _require(_1 >= 0.0, "the rate from 'ok dd' to 'ok ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'du dd' to 'du ok' is negative: check the values in 1/mttr")
+    _require(_1 >= 0.0, "the rate from 'dd dd' to 'dd ok' is negative: check the values in 1/mttr")
+    _require(q_1_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(S_9 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(S_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(S_8 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _require(mu_du > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    b_7_9 = _2/S_7
+    q_0_9 = _12 + q_0_7*b_7_9
     b_9_1 = lambda_dd/S_9
     q_0_1 = 2.0*q_0_9*b_9_1 + lambda_dd*beta_d
-    q_1_0 = 2.0/mttr*b_9_0
     p_1 = q_0_1/q_1_0
     p_6 = (q_0_9 + p_1/mttr)/S_9
-    p_4 = (q_0_7 + _20*p_6)/S_7
+    p_4 = (q_0_7 + _3*p_6)/S_7
     p_5 = (lambda_dd*p_4 + lambda_du*p_6)/S_8
-    _21 = 2.0*p_4
-    p_3 = lambda_du*_21/mu_du
+    _26 = 2.0*p_4
+    p_3 = lambda_du*_26/mu_du
     p_2 = lambda_du*beta/mu_du
-    _22 = 2.0*p_5
-    N = _21 + _22 + 2.0*p_6 + p_1 + p_2 + p_3 + 1.0
-    return (p_1 + _22 + p_2 + p_3)/N
+    _27 = 2.0*p_5
+    N = _26 + _27 + 2.0*p_6 + p_1 + p_2 + p_3 + 1.0
+    return (p_1 + _27 + p_2 + p_3)/N
 
 
 def _require(condition, complaint):

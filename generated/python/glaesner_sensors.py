@@ -60,8 +60,10 @@ def pfd_sensors(*, lambda_du=None, beta=None, tau=None, mrt=None):
             _4 = beta*(lambda_du + mu_du) + 5.0*lambda_du
             _5 = 6.0*lambda_du
             _6 = mu_du*mu_du
-            _7 = 6.0*mu_du
-            _value = lambda_du*(lambda_du*(_5 + beta*(_4 + _7) + _7) + beta*_6)/(lambda_du*(lambda_du*(beta*(_4 + 7.0*mu_du) + _5 + 11.0*mu_du) + (6.0 + 2.0*beta)*_6) + mu_du*_6)
+            _7 = lambda_du*(lambda_du*(beta*(_4 + 7.0*mu_du) + _5 + 11.0*mu_du) + (6.0 + 2.0*beta)*_6) + mu_du*_6
+            _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+            _9 = 6.0*mu_du
+            _value = lambda_du*(lambda_du*(_5 + beta*(_4 + _9) + _9) + beta*_6)/_7
             if _value == _value:
                 return _value
         except (ArithmeticError, ValueError):
@@ -84,8 +86,10 @@ def _of_pfd_sensors(lambda_du, beta, tau, mrt):
     _4 = beta*(lambda_du + mu_du) + 5.0*lambda_du
     _5 = 6.0*lambda_du
     _6 = mu_du*mu_du
-    _7 = 6.0*mu_du
-    return lambda_du*(lambda_du*(_5 + beta*(_4 + _7) + _7) + beta*_6)/(lambda_du*(lambda_du*(beta*(_4 + 7.0*mu_du) + _5 + 11.0*mu_du) + (6.0 + 2.0*beta)*_6) + mu_du*_6)
+    _7 = lambda_du*(lambda_du*(beta*(_4 + 7.0*mu_du) + _5 + 11.0*mu_du) + (6.0 + 2.0*beta)*_6) + mu_du*_6
+    _require(_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    _9 = 6.0*mu_du
+    return lambda_du*(lambda_du*(_5 + beta*(_4 + _9) + _9) + beta*_6)/_7
 
 
 def _require(condition, complaint):

@@ -28,8 +28,9 @@ def pfd_1oo2d_current(*, lambda_du, lambda_dd=None, lambda_sd=None, tau, mttr=No
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -148,8 +149,9 @@ def pfd_1oo2d_older(*, lambda_du, lambda_dd=None, lambda_sd=None, tau, mttr=None
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - form = older.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.

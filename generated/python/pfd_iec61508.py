@@ -25,8 +25,9 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
     Assumptions:
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - Without effect on this result: beta, beta_d.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
@@ -124,8 +125,9 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -235,8 +237,9 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -334,8 +337,9 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -447,8 +451,9 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -558,8 +563,9 @@ def pfd_3oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -657,8 +663,9 @@ def pfd_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -772,8 +779,9 @@ def pfd_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -885,8 +893,9 @@ def pfd_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -996,8 +1005,9 @@ def pfd_4oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.

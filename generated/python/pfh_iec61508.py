@@ -25,8 +25,9 @@ def pfh_1oo1(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
     Assumptions:
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - Without effect on this result: beta, beta_d.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
@@ -120,8 +121,11 @@ def pfh_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -228,8 +232,9 @@ def pfh_2oo2(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -323,8 +328,11 @@ def pfh_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -435,8 +443,11 @@ def pfh_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -543,8 +554,9 @@ def pfh_3oo3(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -638,8 +650,11 @@ def pfh_1oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -752,8 +767,11 @@ def pfh_2oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -864,8 +882,11 @@ def pfh_3oo4(*, lambda_du, lambda_dd=None, tau, mttr=None, mrt=None, beta=None, 
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -972,8 +993,9 @@ def pfh_4oo4(*, lambda_du, lambda_dd=None, tau=None, mttr=None, mrt=None, beta=N
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.

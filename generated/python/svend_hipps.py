@@ -221,9 +221,9 @@ def pfd_svend_hipps_iec61508(*, tau=None, mttr=None, transmitter_lambda_du=None,
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time [transmitter,
         input, processor, output].
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip [transmitter,
-        input].
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip [transmitter, input].
       - lambda_dd = 0 (default): no dangerous detected failures [processor, output, solenoid,
         valve].
       - The failure rates are constant, and a test takes no time.

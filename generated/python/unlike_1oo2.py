@@ -135,8 +135,9 @@ def pfd_1oo2_iec61508(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
       - The failure rates are constant, and a test takes no time.
@@ -470,10 +471,13 @@ def pfh_1oo2_iec61508(*, a_lambda_du, b_lambda_du, a_lambda_dd, b_lambda_dd, tau
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.

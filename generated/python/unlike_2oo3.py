@@ -34,6 +34,8 @@ def pfd_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b
         restored.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [2oo3].
+      - That mean is of the highest rates, as many as a cut set has members; only a published
+        method takes all [2oo3].
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - A fault found in one channel makes all channels be tested, so any channel's test reveals
@@ -88,8 +90,8 @@ def pfd_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b
         and 0.0 <= beta_d <= 1.0
     ):
         try:
-            lambda_GDU__item_2oo3 = math.pow(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
-            lambda_GDD__item_2oo3 = math.pow(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
+            lambda_GDU__item_2oo3 = max(max(math.sqrt(a_lambda_du*b_lambda_du), math.sqrt(a_lambda_du*c_lambda_du)), math.sqrt(b_lambda_du*c_lambda_du))
+            lambda_GDD__item_2oo3 = max(max(math.sqrt(a_lambda_dd*b_lambda_dd), math.sqrt(a_lambda_dd*c_lambda_dd)), math.sqrt(b_lambda_dd*c_lambda_dd))
             Q_rep__a = mttr*(a_lambda_du + a_lambda_dd)
             x_U__a = a_lambda_du*tau
             Q_rep__b = mttr*(b_lambda_du + b_lambda_dd)
@@ -122,8 +124,8 @@ def pfd_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b
 
 
 def _of_pfd_2oo3_simplified(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
-    lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
-    lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
+    lambda_GDU__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_du*b_lambda_du), np.sqrt(a_lambda_du*c_lambda_du)), np.sqrt(b_lambda_du*c_lambda_du))
+    lambda_GDD__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_dd*b_lambda_dd), np.sqrt(a_lambda_dd*c_lambda_dd)), np.sqrt(b_lambda_dd*c_lambda_dd))
     Q_rep__a = mttr*(a_lambda_du + a_lambda_dd)
     x_U__a = a_lambda_du*tau
     Q_rep__b = mttr*(b_lambda_du + b_lambda_dd)
@@ -157,10 +159,13 @@ def pfd_2oo3_iec61508(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_l
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [2oo3].
+      - That mean is of the highest rates, as many as a cut set has members; only a published
+        method takes all [2oo3].
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -304,6 +309,8 @@ def pfd_2oo3_exact(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lamb
         restored.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [2oo3].
+      - That mean is of the highest rates, as many as a cut set has members; only a published
+        method takes all [2oo3].
       - Where a rate or a width is 0, a quotient 0/0 stands for its limit.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
@@ -350,8 +357,8 @@ def pfd_2oo3_exact(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lamb
 
 
 def _of_pfd_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
-    lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
-    lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
+    lambda_GDU__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_du*b_lambda_du), np.sqrt(a_lambda_du*c_lambda_du)), np.sqrt(b_lambda_du*c_lambda_du))
+    lambda_GDD__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_dd*b_lambda_dd), np.sqrt(a_lambda_dd*c_lambda_dd)), np.sqrt(b_lambda_dd*c_lambda_dd))
     repair__a = np.log1p(a_lambda_dd*mttr) + a_lambda_du*mttr
     repair__b = np.log1p(b_lambda_dd*mttr) + b_lambda_du*mttr
     repair__c = np.log1p(c_lambda_dd*mttr) + c_lambda_du*mttr
@@ -424,6 +431,8 @@ def pfh_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b
         restored.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [2oo3].
+      - That mean is of the highest rates, as many as a cut set has members; only a published
+        method takes all [2oo3].
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - A fault found in one channel makes all channels be tested, so any channel's test reveals
@@ -478,8 +487,8 @@ def pfh_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b
         and 0.0 <= beta_d <= 1.0
     ):
         try:
-            lambda_GDU__item_2oo3 = math.pow(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
-            lambda_GDD__item_2oo3 = math.pow(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
+            lambda_GDU__item_2oo3 = max(max(math.sqrt(a_lambda_du*b_lambda_du), math.sqrt(a_lambda_du*c_lambda_du)), math.sqrt(b_lambda_du*c_lambda_du))
+            lambda_GDD__item_2oo3 = max(max(math.sqrt(a_lambda_dd*b_lambda_dd), math.sqrt(a_lambda_dd*c_lambda_dd)), math.sqrt(b_lambda_dd*c_lambda_dd))
             lambda_ind__a = a_lambda_du + a_lambda_dd
             Q_rep__a = mttr*lambda_ind__a
             x_U__a = a_lambda_du*tau
@@ -513,8 +522,8 @@ def pfh_2oo3_simplified(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b
 
 
 def _of_pfh_2oo3_simplified(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
-    lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
-    lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
+    lambda_GDU__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_du*b_lambda_du), np.sqrt(a_lambda_du*c_lambda_du)), np.sqrt(b_lambda_du*c_lambda_du))
+    lambda_GDD__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_dd*b_lambda_dd), np.sqrt(a_lambda_dd*c_lambda_dd)), np.sqrt(b_lambda_dd*c_lambda_dd))
     lambda_ind__a = a_lambda_du + a_lambda_dd
     Q_rep__a = mttr*lambda_ind__a
     x_U__a = a_lambda_du*tau
@@ -549,10 +558,15 @@ def pfh_2oo3_iec61508(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_l
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - on_detected = shutdown (this method's default): a detected failure that defeats the
-        function stops the plant, and counts neither in pfh nor as a spurious trip.
+      - on_detected = shutdown (this method's default): detected failures stop the plant where
+        they defeat the function by themselves, and then count neither in pfh nor as a spurious
+        trip.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [2oo3].
+      - That mean is of the highest rates, as many as a cut set has members; only a published
+        method takes all [2oo3].
+      - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
+        that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside that interval.
       - This published approximation is not a bound: it may err on either side.
@@ -683,6 +697,8 @@ def pfh_2oo3_exact(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lamb
         restored.
       - The common-cause rate of listed members is beta times the geometric mean of theirs, with
         their longest repair time and lowest coverage; each keeps its whole rate [2oo3].
+      - That mean is of the highest rates, as many as a cut set has members; only a published
+        method takes all [2oo3].
       - Where a rate or a width is 0, a quotient 0/0 stands for its limit.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
@@ -729,8 +745,8 @@ def pfh_2oo3_exact(*, a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lamb
 
 
 def _of_pfh_2oo3_exact(a_lambda_du, b_lambda_du, c_lambda_du, a_lambda_dd, b_lambda_dd, c_lambda_dd, tau, mttr, beta, beta_d):
-    lambda_GDU__item_2oo3 = np.power(a_lambda_du*b_lambda_du*c_lambda_du, 0.3333333333333333)
-    lambda_GDD__item_2oo3 = np.power(a_lambda_dd*b_lambda_dd*c_lambda_dd, 0.3333333333333333)
+    lambda_GDU__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_du*b_lambda_du), np.sqrt(a_lambda_du*c_lambda_du)), np.sqrt(b_lambda_du*c_lambda_du))
+    lambda_GDD__item_2oo3 = np.maximum(np.maximum(np.sqrt(a_lambda_dd*b_lambda_dd), np.sqrt(a_lambda_dd*c_lambda_dd)), np.sqrt(b_lambda_dd*c_lambda_dd))
     lambda_all__a = a_lambda_du + a_lambda_dd
     repair__a = np.log1p(a_lambda_dd*mttr) + a_lambda_du*mttr
     lambda_all__b = b_lambda_du + b_lambda_dd
