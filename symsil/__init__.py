@@ -4,21 +4,23 @@ The names below are the public interface; every other module is internal.
 """
 
 from symsil import factors
-from symsil.analysis import analyse, logic, solve
 from symsil.analysis.audit import check
 from symsil.analysis.comparison import compare
-from symsil.analysis.sampling import uncertainty
-from symsil.chains import graphviz, markov_chain
-from symsil.documents.reports import report
-from symsil.documents.table_formats import Table
-from symsil.documents.tables import table
-from symsil.documents.workbook import workbook
+from symsil.analysis.findings import analyse
+from symsil.analysis.logic import logic
+from symsil.analysis.longest_interval import solve
+from symsil.analysis.uncertainty import uncertainty
+from symsil.codegen.targets.workbook import workbook
 from symsil.driver import code, derive, lambdify, latex, load, verify
 from symsil.errors import SymsilError, SymsilWarning
-from symsil.evaluation import evaluate
-from symsil.formula import Formula
+from symsil.evaluation.values import evaluate
+from symsil.generated_chain import graphviz, markov_chain
 from symsil.model.chain import Chain
 from symsil.model.structure import Component, Group, Structure
+from symsil.output.table import Table
+from symsil.records.formula import Formula
+from symsil.reports.rendering import report
+from symsil.tables.named import table
 
 __all__ = [
     "Chain",

@@ -1,32 +1,32 @@
 """The flow from a voting to its formula, and on to its checks, LaTeX and code."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import sympy as sp
 
-from symsil import checks
-from symsil.emit.c import c_source
-from symsil.emit.calculator import Calculator
-from symsil.emit.chains import chain_latex
-from symsil.emit.excel import cell_formula
-from symsil.emit.headers import ORIGIN
-from symsil.emit.javascript import javascript_module
-from symsil.emit.latex import formula_latex
-from symsil.emit.printer import decimal
-from symsil.emit.python import python_module
-from symsil.emit.routine import Routine
-from symsil.emit.text import formula_text
-from symsil.errors import SymsilError, SymsilWarning, choose, quote
-from symsil.formula import Formula, names_in, needed
+from symsil.codegen.calculator import Calculator
+from symsil.codegen.function import Routine
+from symsil.codegen.headers import ORIGIN
+from symsil.codegen.targets.c import c_source
+from symsil.codegen.targets.excel import cell_formula
+from symsil.codegen.targets.javascript import javascript_module
+from symsil.codegen.targets.numpy import python_module
+from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods.method import Method
-from symsil.model.case import Case
+from symsil.model.any_model import Target
 from symsil.model.chain import Chain
-from symsil.model.files import Model, read_model
-from symsil.model.targets import Target
-from symsil.question import Question
+from symsil.model.files.reading import Model, read_model
+from symsil.records.expressions import names_in, needed
+from symsil.records.formula import Formula, require_formula
+from symsil.request import Question
+from symsil.resolve.case import Case
+from symsil.typeset.chain_equations import chain_latex
+from symsil.typeset.latex import formula_latex
+from symsil.typeset.printer import decimal
+from symsil.typeset.text import formula_text
+from symsil.verification import checks
 
 LANGUAGES: dict[str, Callable[[Routine], str]] = {
     "python": lambda routine: python_module([routine], ORIGIN),
@@ -58,12 +58,6 @@ def load(path: str | os.PathLike[str]) -> Model:
     raise_warnings(model.warnings)
     model.warnings = ()
     return model
-
-
-def raise_warnings(doubts: Iterable[str]) -> None:
-    """Warn in the name of whoever called the public function."""
-    for doubt in doubts:
-        warnings.warn(doubt, SymsilWarning, stacklevel=3)
 
 
 def derive(
@@ -197,9 +191,3 @@ def lambdify(formula: Formula, backend: str = "numpy") -> Calculator:
     return Calculator(
         Routine.of(require_formula(formula)), choose("backend", backend, ["numpy", "numba"])
     )
-
-
-def require_formula(formula: object) -> Formula:
-    if not isinstance(formula, Formula):
-        raise SymsilError(f"{quote(formula)} is not a formula: pass what symsil.derive returns")
-    return formula

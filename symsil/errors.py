@@ -2,7 +2,8 @@
 
 import difflib
 import importlib
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterable
 from typing import Any
 
 
@@ -57,3 +58,9 @@ def optional(package: str, extra: str, purpose: str) -> Any:
         raise SymsilError(
             f'{purpose} needs {package.partition(".")[0]}: run pip install "symsil[{extra}]"'
         ) from None
+
+
+def raise_warnings(doubts: Iterable[str]) -> None:
+    """Warn in the name of whoever called the public function."""
+    for doubt in doubts:
+        warnings.warn(doubt, SymsilWarning, stacklevel=3)

@@ -9,22 +9,11 @@ import shlex
 import pytest
 from support import ROOT
 
-LAYERS = [
-    *(
-        "__main__",
-        "__init__",
-        "cli",
-        "documents",
-        "analysis",
-        "chains",
-        "evaluation",
-        "batches",
-        "driver",
-        "question",
-        "factors",
-    ),
-    *("checks", "emit", "methods", "algebra", "model", "formula", "errors"),
-]
+LAYERS = """
+    __main__ __init__ cli handbook reports tables registers analysis generated_chain evaluation
+    driver request factors verification codegen output typeset methods algebra fault_tree resolve
+    model quantities records errors
+""".split()  # noqa: SIM905
 SOURCES = sorted((ROOT / "symsil").rglob("*.py"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -42,30 +31,26 @@ def test_imports_point_down_the_layout():
 
 
 def test_the_checks_share_no_code_with_the_derivation():
-    for path in (ROOT / "symsil" / "checks").glob("*.py"):
-        assert not {"algebra", "methods"} & set(imported(path)), path
+    derivation = {"methods", "algebra", "fault_tree", "resolve"}
+    for path in (ROOT / "symsil" / "verification").rglob("*.py"):
+        assert not derivation & set(imported(path)), path
+
+
+def test_the_oracle_needs_nothing_above_the_model():
+    allowed = {"verification", *LAYERS[LAYERS.index("model") :]}
+    for path in (ROOT / "symsil" / "verification" / "oracle").rglob("*.py"):
+        assert set(imported(path)) <= allowed, path
 
 
 @pytest.mark.parametrize(
-    "name",
-    [
-        "driver",
-        "evaluation",
-        "algebra.factors",
-        "model.structure",
-        "model.chain",
-        "chains",
-        "analysis.findings",
-        "analysis.intervals",
-        "analysis.sets",
-        "documents.tables",
-        "analysis.sampling",
-        "analysis.audit",
-        "analysis.comparison",
-    ],
+    "path",
+    [path for path in SOURCES if ">>> " in path.read_text(encoding="utf-8")],
+    ids=lambda path: path.stem,
 )
-def test_docstring_examples(name):
-    result = doctest.testmod(importlib.import_module(f"symsil.{name}"))
+def test_docstring_examples(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    result = doctest.testmod(importlib.import_module(name))
     assert result.attempted
     assert not result.failed
 

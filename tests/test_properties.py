@@ -13,8 +13,9 @@ from random_models import Generator, Part, Vote, build, changed, hard_shapes, pa
 from support import close
 
 import symsil
-from symsil.checks import points, reference
 from symsil.errors import NotCovered
+from symsil.verification import points
+from symsil.verification.oracle import time_means
 
 SEEDS = range(60)
 MODELS = [Generator(seed).model() for seed in SEEDS]
@@ -115,9 +116,9 @@ def test_the_second_implementation_agrees(seed):
     top = Generator(seed, on_detected="shutdown", tau=8760, mttr=8).model()
     formula = symsil.derive(build(top), measure)
     plant = points.plant_at(formula, points.defaults(formula))
-    assert symsil.lambdify(formula)() == close(float(reference.simplified(plant, measure)), 1e-11)
+    assert symsil.lambdify(formula)() == close(float(time_means.simplified(plant, measure)), 1e-11)
     exact = symsil.evaluate(build(top), measure, "exact")
-    assert exact == close(float(reference.exact(plant, measure)), 1e-11)
+    assert exact == close(float(time_means.exact(plant, measure)), 1e-11)
 
 
 def is_down(item, down):

@@ -5,18 +5,13 @@ from math import factorial
 
 import sympy as sp
 
-from symsil.algebra.ledger import Ledger
+from symsil.algebra.derivation import Ledger
 from symsil.errors import SymsilError
-from symsil.model.measures import Measure
-from symsil.model.quantities import HOURS_IN_YEAR
+from symsil.quantities.measures import NEVER_FAILS, Measure
+from symsil.quantities.units import HOURS_IN_YEAR
 
 Parts = tuple[sp.Expr, sp.Expr]
 """What independent failures contribute, and what common causes do."""
-
-NEVER_FAILS = (
-    "mdt is undefined, as the function never fails (or too rarely for a float): "
-    "give a dangerous failure rate above 0"
-)
 
 
 def assemble(

@@ -9,21 +9,21 @@ from math import ceil, prod
 import numpy as np
 import sympy as sp
 
-from symsil.checks import Check
-from symsil.checks.precise import Walk
-from symsil.checks.units import unit_fault
 from symsil.driver import derive_quietly
-from symsil.emit.text import as_text
 from symsil.errors import SymsilError, quote, unknown
-from symsil.evaluation import compute
-from symsil.formula import Formula
-from symsil.model.expressions import from_sympy, parse_expression
-from symsil.model.measures import BASIC
-from symsil.model.parameters import PARAMETERS, RATE, usual_name
-from symsil.model.quantities import HOURS_IN_YEAR, Array
-from symsil.model.rules import FOLLOWS
+from symsil.evaluation.values import compute
 from symsil.model.voting import Voting
-from symsil.question import Question
+from symsil.quantities.expressions import from_sympy, parse_expression
+from symsil.quantities.measures import BASIC
+from symsil.quantities.parameters import PARAMETERS, RATE, usual_name
+from symsil.quantities.units import HOURS_IN_YEAR, Array
+from symsil.records.formula import Formula
+from symsil.request import Question
+from symsil.resolve.rules import FOLLOWS
+from symsil.typeset.text import as_text
+from symsil.verification.checks import Check
+from symsil.verification.closed_form import Walk
+from symsil.verification.dimensions import unit_fault
 
 _TOLERANCE = 0.01
 """An underestimate below this passes, as the standards' own formulas have such."""

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from symsil.driver import raise_warnings
-from symsil.errors import SymsilError
-from symsil.evaluation import assess, compute
+from symsil.errors import SymsilError, raise_warnings
+from symsil.evaluation.values import assess, compute
+from symsil.evaluation.verdict import Figure, judge
 from symsil.methods import CHAIN_METHODS, METHODS
+from symsil.model.any_model import Target
 from symsil.model.chain import Chain
-from symsil.model.goals import Goal
-from symsil.model.parameters import EXTRAS
-from symsil.model.targets import Target
-from symsil.model.verdict import Figure, judge
-from symsil.question import Question
+from symsil.model.sil_target import Goal
+from symsil.quantities.parameters import EXTRAS
+from symsil.request import Question
 
 _MODEL_CHANGING = ("shape", "interval_number")
 

@@ -6,24 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
-from symsil.analysis.architecture import Element, architecture_of, elements
-from symsil.analysis.curve import Curve
-from symsil.analysis.derivatives import Sensitivity, birnbaum_importance, sensitivities
-from symsil.analysis.shares import CutSet, Subsystem, cut_set_shares, subsystem_shares
-from symsil.driver import formula_of, raise_warnings
-from symsil.errors import SymsilError
-from symsil.evaluation import assess
-from symsil.formula import has_integral
+from symsil.analysis.architectural_limits import Element, architecture_of, elements
+from symsil.analysis.contributions import CutSet, Subsystem, cut_set_shares, subsystem_shares
+from symsil.analysis.pfd_curve import Curve
+from symsil.analysis.sensitivity import Sensitivity, birnbaum_importance, sensitivities
+from symsil.driver import formula_of
+from symsil.errors import SymsilError, raise_warnings
+from symsil.evaluation.values import assess
+from symsil.evaluation.verdict import judge
+from symsil.model.any_model import Target
 from symsil.model.chain import Chain
-from symsil.model.goals import GOAL_KEYS, Goal, read_goal
-from symsil.model.measures import WITH_DEMANDS
-from symsil.model.overrides import Overridden
+from symsil.model.sil_target import GOAL_KEYS, Goal, read_goal
 from symsil.model.structure import Structure, as_structure
-from symsil.model.structure_case import some_of
-from symsil.model.targets import Target, symbols_of
-from symsil.model.verdict import judge
 from symsil.model.voting import Voting
-from symsil.question import Posed, Question
+from symsil.quantities.measures import WITH_DEMANDS
+from symsil.records.formula import has_integral
+from symsil.request import Posed, Question
+from symsil.resolve.overrides import Overridden, symbols_of
+from symsil.resolve.structure_case import some_of
 
 
 def split_goal(

@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from symsil.cli.console import is_file
-from symsil.documents.files import protect_inputs
+from symsil.output.files import protect_inputs
 
 _INPUTS = ("target", "name", "register", "templates")
 """The arguments, of any command, that may name a file that is read."""

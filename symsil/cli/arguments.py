@@ -8,8 +8,8 @@ import typer
 
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import METHODS
-from symsil.model.goals import GOAL_KEYS
-from symsil.model.measures import MEASURES
+from symsil.model.sil_target import GOAL_KEYS
+from symsil.quantities.measures import MEASURES
 
 Target = Annotated[
     str,

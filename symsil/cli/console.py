@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-from symsil.documents.files import replace_files
 from symsil.errors import SymsilError
+from symsil.output.files import replace_files
 
 STANDARD_OUTPUT = Path("-")
 

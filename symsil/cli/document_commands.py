@@ -9,13 +9,13 @@ from symsil.cli import arguments as shared
 from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_goal_options, read_pairs
 from symsil.cli.console import deliver, is_file, say, warn
-from symsil.documents import build as building
-from symsil.documents.report_content import Report
-from symsil.documents.reports import REPORT_FORMATS, rendered
-from symsil.documents.table_formats import TABLE_FORMATS
-from symsil.documents.tables import any_table
 from symsil.errors import SymsilError, Unverified
-from symsil.question import Question
+from symsil.handbook import build as building
+from symsil.output.table import TABLE_FORMATS
+from symsil.reports.content import Report
+from symsil.reports.rendering import REPORT_FORMATS, rendered
+from symsil.request import Question
+from symsil.tables.named import any_table
 
 
 @command()

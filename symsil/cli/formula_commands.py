@@ -5,23 +5,24 @@ from typing import Annotated
 
 import typer
 
-from symsil import checks, driver
+from symsil import driver
 from symsil.cli import arguments as shared
 from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_keep, read_pairs
 from symsil.cli.console import deliver, say, warn
-from symsil.documents.workbook import calculator_workbook
-from symsil.emit.excel import cell_notes
-from symsil.emit.json import formula_json
-from symsil.emit.markdown import formula_markdown
-from symsil.emit.outline import title
-from symsil.emit.routine import Routine
-from symsil.emit.text import formula_text
+from symsil.codegen.function import Routine
+from symsil.codegen.targets.excel import cell_notes
+from symsil.codegen.targets.workbook import calculator_workbook
 from symsil.errors import NotCovered, SymsilError
-from symsil.formula import Formula
 from symsil.methods import METHODS
-from symsil.model.measures import BASIC
 from symsil.model.voting import votings_up_to
+from symsil.quantities.measures import BASIC
+from symsil.records.formula import Formula
+from symsil.typeset.json import formula_json
+from symsil.typeset.markdown import formula_markdown
+from symsil.typeset.outline import title
+from symsil.typeset.text import formula_text
+from symsil.verification import checks
 
 _FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str | bytes]] = {
     "text": formula_text,

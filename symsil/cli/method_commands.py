@@ -11,11 +11,11 @@ from symsil.cli import arguments as shared
 from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_pairs
 from symsil.cli.console import deliver, warn
-from symsil.documents.figures import as_json
-from symsil.documents.table_formats import TABLE_FORMATS
-from symsil.documents.tables import comparison_table
-from symsil.emit.text import bullets
-from symsil.question import Question
+from symsil.output.numbers import as_json
+from symsil.output.table import TABLE_FORMATS
+from symsil.request import Question
+from symsil.tables.named import comparison_table
+from symsil.typeset.text import bullets
 
 
 @command()

@@ -5,20 +5,21 @@ from typing import Annotated
 
 import typer
 
-from symsil.analysis import Analysis, Logic
-from symsil.analysis.intervals import longest_interval
-from symsil.analysis.sampling import SAMPLES, sample
-from symsil.chains import markov_chain
+from symsil.analysis.findings import Analysis
+from symsil.analysis.logic import Logic
+from symsil.analysis.longest_interval import longest_interval
+from symsil.analysis.uncertainty import SAMPLES, sample
 from symsil.cli import arguments as shared
 from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_goal_options, read_keep, read_pairs
 from symsil.cli.console import deliver, is_file, warn
 from symsil.cli.register_output import REGISTER_FORMATS, run_register
 from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS, UNCERTAINTY_FORMATS
-from symsil.emit.chains import CHAIN_FORMATS
 from symsil.errors import SymsilError, choose
-from symsil.model.files import examples
-from symsil.question import Question
+from symsil.generated_chain import markov_chain
+from symsil.model.files.reading import examples
+from symsil.request import Question
+from symsil.typeset.chain_equations import CHAIN_FORMATS
 
 TextOrJson = Annotated[str | None, typer.Option(help="text or json.")]
 

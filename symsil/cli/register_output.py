@@ -10,13 +10,13 @@ from rich.console import Console
 from rich.progress import Progress
 
 from symsil.cli.console import deliver, say, warn
-from symsil.documents.figures import result_figure
-from symsil.documents.registers import Register, evaluate_register
-from symsil.documents.table_formats import Table, as_csv, table_text
-from symsil.documents.totals import Entry
-from symsil.documents.workbook import table_workbook
-from symsil.emit.text import bullets
-from symsil.model.measures import MEASURES
+from symsil.output.numbers import result_figure
+from symsil.output.table import Table, as_csv, table_text
+from symsil.output.workbook import table_workbook
+from symsil.quantities.measures import MEASURES
+from symsil.registers.evaluating import Register, evaluate_register
+from symsil.registers.totals import Entry
+from symsil.typeset.text import bullets
 
 _WARNINGS_SHOWN = 30
 _RESULTS = ("measure", "method", "value", "unit", "sil_band", "exact")

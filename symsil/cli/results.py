@@ -4,18 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from symsil.analysis import Analysis, Logic, Solution
-from symsil.analysis.sampling import Uncertainty
-from symsil.documents.figures import as_json, figure, result_figure
-from symsil.documents.records import analysis_record, element_rows, headline, share_row
-from symsil.documents.table_formats import as_csv
-from symsil.emit.printer import decimal
-from symsil.emit.text import as_text, bullets, wrap
+from symsil.analysis.findings import Analysis
+from symsil.analysis.logic import Logic
+from symsil.analysis.longest_interval import Solution
+from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
+from symsil.analysis.uncertainty import Uncertainty
 from symsil.errors import SymsilError
-from symsil.model.measures import MEASURES
-from symsil.model.parameters import PARAMETERS
-from symsil.model.quantities import HOURS_IN_YEAR
-from symsil.model.verdict import Status
+from symsil.evaluation.verdict import Status
+from symsil.output.numbers import as_json, figure, result_figure
+from symsil.output.table import as_csv
+from symsil.quantities.measures import MEASURES
+from symsil.quantities.parameters import PARAMETERS
+from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.typeset.printer import decimal
+from symsil.typeset.text import as_text, bullets, wrap
 
 
 def result_csv(analysis: Analysis, details: bool) -> str:

@@ -1,25 +1,21 @@
 """The table of methods. A new method is one file and one row here."""
 
 from symsil.errors import NotCovered
-from symsil.formula import Process
-from symsil.methods import (
-    chains,
+from symsil.methods import exact, fta, markov, own_chain, simplified
+from symsil.methods.method import Method
+from symsil.methods.published import (
     dang,
-    exact,
-    fta,
     iec61508,
     isa,
     jigar,
     machleidt_litz,
-    markov,
     pds,
     rausand,
-    simplified,
     t6a,
     weibull,
 )
-from symsil.methods.method import Method
-from symsil.model.case import Case
+from symsil.records.resolved import Process
+from symsil.resolve.case import Case
 
 METHODS = {
     method.name: method
@@ -41,7 +37,7 @@ METHODS = {
         fta.METHOD,
     )
 }
-CHAIN_METHODS = {method.name: method for method in (chains.EXACT, chains.SIMPLIFIED)}
+CHAIN_METHODS = {method.name: method for method in (own_chain.EXACT, own_chain.SIMPLIFIED)}
 
 
 def methods_for(case: Case) -> dict[str, Method]:

@@ -3,17 +3,17 @@
 import sympy as sp
 
 from symsil.algebra.assembly import assemble
-from symsil.algebra.exponential_sums import exact_means
-from symsil.algebra.ledger import Ledger
-from symsil.algebra.modules import decompose
-from symsil.algebra.pointwise import time_average
+from symsil.algebra.averages.exponential_sums import exact_means
+from symsil.algebra.averages.pointwise import time_average
+from symsil.algebra.boolean.modules import decompose
+from symsil.algebra.derivation import Ledger
+from symsil.algebra.identical.voting_exact import exact_voting
 from symsil.algebra.polynomial import TooLong
-from symsil.algebra.voting_exact import exact_voting
+from symsil.fault_tree.events import System
+from symsil.fault_tree.identical_channels import symmetric_view
 from symsil.methods.method import Method
 from symsil.methods.statements import explain_structure, model_assumptions
-from symsil.model.case import Case
-from symsil.model.events import System
-from symsil.model.symmetric import symmetric_view
+from symsil.resolve.case import Case
 
 
 def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:

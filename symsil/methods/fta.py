@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from symsil.algebra.cut_set_sums import CutSetSums, over_series
-from symsil.algebra.ledger import Ledger
-from symsil.algebra.modules import decompose
+from symsil.algebra.averages.cut_set_sums import CutSetSums, over_series
+from symsil.algebra.boolean.modules import decompose
+from symsil.algebra.derivation import Ledger
+from symsil.fault_tree.events import System
 from symsil.methods.method import Method
 from symsil.methods.statements import explain_structure, no_credit
-from symsil.model.case import Case
-from symsil.model.events import System
+from symsil.resolve.case import Case
 
 _OPTIMISTIC = (
     "fta averages each part before the logic, which is optimistic for redundant parts that are "

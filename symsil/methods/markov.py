@@ -6,15 +6,15 @@ from functools import partial
 import sympy as sp
 
 from symsil.algebra.assembly import assemble
-from symsil.algebra.chain_measures import chain_measure, exact_means
-from symsil.algebra.generation import Generator, VotedGroup, voted_groups
-from symsil.algebra.ledger import Ledger
-from symsil.formula import Process
+from symsil.algebra.derivation import Ledger
+from symsil.algebra.markov.chain_measures import chain_measure, exact_means
+from symsil.algebra.markov.generation import Generator, VotedGroup, voted_groups
+from symsil.fault_tree.events import System, events_under
+from symsil.fault_tree.reveals import Reveals, least_revealing
 from symsil.methods.method import Method
-from symsil.model.case import Case
-from symsil.model.events import System, events_under
-from symsil.model.measures import BASIC, WITH_DEMANDS
-from symsil.model.reveals import Reveals, least_revealing
+from symsil.quantities.measures import BASIC, WITH_DEMANDS
+from symsil.records.resolved import Process
+from symsil.resolve.case import Case
 
 
 def groups_of(system: System) -> list[VotedGroup]:

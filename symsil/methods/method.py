@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symsil.algebra.assembly import trip_probability
-from symsil.algebra.ledger import Ledger
-from symsil.formula import Program
-from symsil.model.case import Case
-from symsil.model.events import System
-from symsil.model.measures import BASIC, MEASURES, Measure
-from symsil.model.parameters import EXTRAS, OPTIONS
-from symsil.model.system import build_system
+from symsil.algebra.derivation import Ledger
+from symsil.fault_tree.building import build_system
+from symsil.fault_tree.events import System
+from symsil.quantities.measures import BASIC, MEASURES, Measure
+from symsil.quantities.parameters import EXTRAS, OPTIONS
+from symsil.records.program import Program
+from symsil.resolve.case import Case
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,15 @@
 import sympy as sp
 
 from symsil.algebra.assembly import assemble
-from symsil.algebra.cut_set_sums import CutSetSums, over_series
-from symsil.algebra.ledger import Ledger
-from symsil.algebra.modules import decompose
-from symsil.algebra.voting_cut_sets import VotingCutSets
+from symsil.algebra.averages.cut_set_sums import CutSetSums, over_series
+from symsil.algebra.boolean.modules import decompose
+from symsil.algebra.derivation import Ledger
+from symsil.algebra.identical.voting_cut_sets import VotingCutSets
+from symsil.fault_tree.events import System
+from symsil.fault_tree.identical_channels import symmetric_view
 from symsil.methods.method import Method
 from symsil.methods.statements import explain_structure, model_assumptions, no_credit
-from symsil.model.case import Case
-from symsil.model.events import System
-from symsil.model.symmetric import symmetric_view
+from symsil.resolve.case import Case
 
 
 def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:

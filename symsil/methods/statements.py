@@ -2,12 +2,17 @@
 
 import sympy as sp
 
-from symsil.algebra.ledger import Ledger
-from symsil.algebra.logic import count_cut_sets, cut_sets, state_symbols, structure_function
-from symsil.formula import Vote
-from symsil.model.case import Case, nodes_of
-from symsil.model.events import Gate, System, events_under
-from symsil.model.symmetric import symmetric_view
+from symsil.algebra.boolean.cut_sets import (
+    count_cut_sets,
+    cut_sets,
+    state_symbols,
+    structure_function,
+)
+from symsil.algebra.derivation import Ledger
+from symsil.fault_tree.events import Gate, System, events_under
+from symsil.fault_tree.identical_channels import symmetric_view
+from symsil.records.resolved import Vote, nodes_of
+from symsil.resolve.case import Case
 
 _MAX_EVENTS_SHOWN = 5
 _MAX_SETS_SHOWN = 12

@@ -1,1 +1,1 @@
-"""What users describe: votings, parameters and their units, and test calendars."""
+"""What a user writes: a voting, a structure or a chain, and the target that it must meet."""

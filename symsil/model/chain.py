@@ -10,16 +10,19 @@ import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.formula import Condition, Parameter, Process, Series, names_in
+from symsil.model.chain_graph import entry_rates, reachable, restricted
 from symsil.model.chain_kinds import kinds_by_use
-from symsil.model.entries import Entry, Misplaced, check_name, read_entry
-from symsil.model.expressions import NAME, spell
-from symsil.model.goals import Goal
-from symsil.model.limits import MAX_STATES
-from symsil.model.parameters import INTERVAL, RATE, SHARE
-from symsil.model.processes import entry_rates, reachable, restricted
+from symsil.model.sil_target import Goal
 from symsil.model.structure import read_symbols
-from symsil.model.toml_tables import find_name
+from symsil.quantities.entries import Entry, Misplaced, read_entry
+from symsil.quantities.expressions import NAME, spell
+from symsil.quantities.names import check_name, find_name
+from symsil.quantities.parameters import INTERVAL, RATE, SHARE
+from symsil.quantities.size_limits import MAX_STATES
+from symsil.records.expressions import names_in
+from symsil.records.interface import Condition, Parameter
+from symsil.records.resolved import Process
+from symsil.records.schedule import Series
 
 
 class Chain:

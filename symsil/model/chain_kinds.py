@@ -8,10 +8,11 @@ from fractions import Fraction
 import sympy as sp
 
 from symsil.errors import SymsilError
-from symsil.formula import Kind, Parameter, Process
-from symsil.model.entries import Entry, symbol_parameter
-from symsil.model.parameters import DURATION, NUMBER, RATE, SHARE
-from symsil.model.quantities import read_value
+from symsil.quantities.entries import Entry, symbol_parameter
+from symsil.quantities.parameters import DURATION, NUMBER, RATE, SHARE
+from symsil.quantities.units import read_value
+from symsil.records.interface import Kind, Parameter
+from symsil.records.resolved import Process
 
 
 def kind_by_name(name: str) -> Kind:

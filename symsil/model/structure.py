@@ -6,20 +6,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.entries import (
-    Entry,
-    Misplaced,
-    check_name,
-    identifiers,
-    read_entry,
-    read_setting,
-    symbol_parameter,
-)
-from symsil.model.expressions import spell
-from symsil.model.goals import Goal
-from symsil.model.limits import MAX_COMPONENTS, MAX_DEPTH
-from symsil.model.parameters import BETAS, CHOICES, NUMBER, PARAMETERS
+from symsil.model.sil_target import Goal
 from symsil.model.voting import Voting, read_voting
+from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
+from symsil.quantities.expressions import spell
+from symsil.quantities.names import check_name, identifiers
+from symsil.quantities.parameters import BETAS, CHOICES, NUMBER, PARAMETERS
+from symsil.quantities.size_limits import MAX_COMPONENTS, MAX_DEPTH
 
 GROUP_SETTINGS = (*BETAS, "testing", "replacement")
 _SETTINGS = (*PARAMETERS, *CHOICES)

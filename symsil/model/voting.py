@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from symsil.errors import SymsilError, quote
-from symsil.model.limits import MAX_CHANNELS, MAX_TEXT
+from symsil.quantities.size_limits import MAX_CHANNELS, MAX_TEXT
 
 _VOTING = re.compile(r"(\d+)[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*(\d+)", re.IGNORECASE | re.ASCII)
 

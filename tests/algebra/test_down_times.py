@@ -4,7 +4,7 @@ import sympy as sp
 from support import BARE, RATE, TAU, at, close
 
 import symsil
-from symsil.algebra.down_times import down_time_share, exact_down_time
+from symsil.algebra.identical.down_times import down_time_share, exact_down_time
 
 
 @pytest.mark.parametrize("n", range(1, 7))

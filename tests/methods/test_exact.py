@@ -8,8 +8,8 @@ import sympy as sp
 from support import BARE, SMALL, at, close, rows
 
 import symsil
-from symsil.checks import plant
-from symsil.checks.published import DEFINITIONS
+from symsil.verification.oracle import plant
+from symsil.verification.oracle.definitions import DEFINITIONS
 
 ROWS = rows("exact.csv")
 OPTIONS = ("testing", "replacement", "on_detected")

@@ -5,7 +5,7 @@ from support import BRIDGE, close
 
 import symsil
 from symsil import Component, Group, Structure
-from symsil.model.files import examples
+from symsil.model.files.reading import examples
 
 SVEND = examples()["svend-hipps"].decode()
 HEAD = (

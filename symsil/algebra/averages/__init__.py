@@ -1,0 +1,1 @@
+"""Means over time for any structure, on any test calendars."""

@@ -1,0 +1,1 @@
+"""The logic of a fault tree: modules, votes, decision diagrams and cut sets."""

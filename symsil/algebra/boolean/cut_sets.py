@@ -1,0 +1,137 @@
+"""The logic of a system alone: its structure function, and its minimal cut and path sets."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from symsil.algebra.boolean.modules import (
+    Block,
+    Module,
+    Voted,
+    blocks_in,
+    decompose,
+    in_series,
+    propagate,
+)
+from symsil.algebra.boolean.votes import State
+from symsil.algebra.polynomial import Polynomial, TooLong, terms_of
+from symsil.errors import SymsilError
+from symsil.fault_tree.events import Event, Gate, Node, events_under, nodes_under
+from symsil.quantities.size_limits import MAX_LISTED_SETS
+
+_MAX_EXPANDED_TERMS = 64
+_MAX_FACTORED_STEPS = 400
+
+
+def count_cut_sets(top: Node) -> int:
+    counted = propagate(decompose(top), lambda block: State(1, len(block.events)), cut_sets=True)
+    return int(counted.down)
+
+
+def cut_sets(top: Node, what: str = "cut sets") -> list[tuple[Event, ...]]:
+    """The least sets of events that fail the top, the smallest first."""
+    if (count := count_cut_sets(top)) > MAX_LISTED_SETS:
+        raise SymsilError(
+            f"there are {float(count):.3g} minimal {what}, past the limit of {MAX_LISTED_SETS:,} "
+            "for a list: ask for those of a subsystem"
+        )
+    events = events_under(top)
+    numbers = {event: number for number, event in enumerate(events)}
+
+    def leaf(block: Block) -> State:
+        return State(1, Polynomial({(numbers[e],): 1 for e in block.events}, 100 * MAX_LISTED_SETS))
+
+    found = terms_of(propagate(decompose(top), leaf, cut_sets=True).down)
+    return [tuple(events[n] for n in one) for one in sorted(found, key=lambda one: (len(one), one))]
+
+
+def path_sets(top: Node) -> list[tuple[Event, ...]]:
+    """The least sets of events whose absence keeps the top up: the cut sets of the dual."""
+    dual: dict[Node, Node] = {}
+    for node in nodes_under(top):
+        dual[node] = node
+        if isinstance(node, Gate):
+            members = tuple(dual[member] for member in node.members)
+            dual[node] = Gate(node.label, node.key, len(members) - node.order + 1, members)
+    return cut_sets(dual[top], "path sets")
+
+
+def state_symbols(events: Sequence[Event]) -> dict[Event, sp.Symbol]:
+    return {event: sp.Symbol(f"x{number}") for number, event in enumerate(events, 1)}
+
+
+def structure_function(top: Node) -> sp.Expr:
+    """1 if the top is up and 0 if not, in x1, x2, ..., which are 1 for an event that is absent.
+
+    It is multiplied out where that is short, and else left as a product over modules.
+    """
+    events = events_under(top)
+    symbols, module = state_symbols(events), decompose(top, merge=False)
+    numbers = {event: number for number, event in enumerate(events)}
+
+    def expanded(block: Block) -> State:
+        up = Polynomial.variable(numbers[block.events[0]], 16 * _MAX_EXPANDED_TERMS)
+        return State(up, 1 - up)
+
+    def factored(part: Module) -> sp.Expr:
+        if isinstance(part, Voted) and part.order == 1:
+            return sp.Mul(*map(factored, part.members))
+        try:
+            terms = terms_of(propagate(part, expanded, cut_sets=False).up)
+        except TooLong:
+            terms = {}
+        if 0 < len(terms) <= _MAX_EXPANDED_TERMS:
+            return sp.Add(
+                *(c * sp.Mul(*(symbols[events[n]] for n in key)) for key, c in terms.items())
+            )
+        if isinstance(part, Voted) and part.order == len(part.members):
+            return 1 - sp.Mul(*(1 - factored(member) for member in part.members))
+        return _by_diagram(part, [factored(member) for member in part.members])
+
+    whole = factored(module)
+    return sp.expand(whole) if len(events) <= 6 else whole
+
+
+def _by_diagram(module: Module, ups: Sequence[sp.Expr]) -> sp.Expr:
+    """The module's decision diagram, written out over its members' functions."""
+    stand_ins = tuple(Block("", str(place), ()) for place in range(len(ups)))
+    sizes: dict[sp.Expr, int] = {}
+
+    def measured(_: Module, hint: str, value: sp.Expr) -> sp.Expr:
+        parts = [
+            factor for term in sp.Add.make_args(sp.S(value)) for factor in sp.Mul.make_args(term)
+        ]
+        sizes[value] = sum(sizes.get(part, 1) for part in parts)
+        if sizes[value] > _MAX_FACTORED_STEPS:
+            raise SymsilError(
+                "the structure function is past the size limit for writing out: "
+                "use the cut sets, or ask for a subsystem"
+            )
+        return value
+
+    def leaf(block: Block) -> State:
+        return State(ups[int(block.key)], 1 - ups[int(block.key)])
+
+    return propagate(replace(module, members=stand_ins), leaf, False, measured).up  # type: ignore[arg-type]
+
+
+def fault_tolerance(top: Node) -> dict[Event, int]:
+    """For each component, how many other components can fail before its own failure matters.
+
+    That is the size of its smallest cut set, less one. Common causes are left out, and so is a
+    component that is in no cut set.
+    """
+    ring, size = sp.ring("size", sp.ZZ)
+    found: dict[Event, int] = {}
+    for module in in_series(decompose(top)):
+        for chosen in blocks_in(module):
+
+            def leaf(block: Block, chosen: Block = chosen) -> State:
+                return State(1, size * (not block.common), int(block is chosen))
+
+            if others := ring(propagate(module, leaf, cut_sets=True).rate):
+                found |= {
+                    event: others.tail_degree() for event in chosen.events if not event.common
+                }
+    return found

@@ -1,0 +1,227 @@
+"""A system as independent modules, and the one walk that every method makes over them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from symsil.algebra.boolean.bdd import Diagram
+from symsil.algebra.boolean.shutdown import Split, naming_parts, settled_parts, vote_with_stops
+from symsil.algebra.boolean.votes import Element, State, vote
+from symsil.fault_tree.events import Event, Gate, Node, nodes_under
+from symsil.records.schedule import Clock
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Events in series, which nothing else uses."""
+
+    label: str
+    key: str
+    events: tuple[Event, ...]
+    members: tuple[()] = ()
+
+    @property
+    def common(self) -> bool:
+        return all(event.common for event in self.events)
+
+
+@dataclass(frozen=True, eq=False)
+class Voted:
+    """Down when `order` of its independent members are."""
+
+    label: str
+    key: str
+    order: int
+    members: "tuple[Module, ...]"
+
+
+@dataclass(frozen=True, eq=False)
+class Entangled:
+    """A function of independent members, some of which it uses more than once."""
+
+    label: str
+    key: str
+    diagram: Diagram
+    root: int
+    members: "tuple[Module, ...]"
+
+
+Module = Block | Voted | Entangled
+
+
+def decompose(top: Node, merge: bool = True) -> Module:
+    """`merge` joins events in series into one block; without it each event is its own."""
+    module = _Decomposer(top, merge).module(top)
+    _assert_independent(module)
+    return module
+
+
+def _assert_independent(module: Module) -> None:
+    """Stop if two modules share an event: taking them as independent would be optimistic."""
+    for event, uses in Counter(events_in(module)).items():
+        if uses > 1:
+            raise AssertionError(f"{uses} modules share the event {event.label!r}")
+
+
+class _Decomposer:
+    def __init__(self, top: Node, merge: bool) -> None:
+        self.merge = merge
+        self.paths: dict[Node, Counter[Event]] = {}
+        """How many ways lead from each node down to each event."""
+        nodes = nodes_under(top)
+        for node in nodes:
+            self.paths[node] = Counter([node] if isinstance(node, Event) else [])
+            for member in node.members if isinstance(node, Gate) else ():
+                self.paths[node].update(self.paths[member])
+        reached: Counter[Node] = Counter([top])
+        for node in reversed(nodes):
+            for member in node.members if isinstance(node, Gate) else ():
+                reached[member] += reached[node]
+        self.closed = {
+            node
+            for node in nodes
+            if all(
+                ways * reached[node] == reached[event] for event, ways in self.paths[node].items()
+            )
+        }
+        """The nodes that every way to their events passes through."""
+
+    def module(self, node: Node) -> Module:
+        if isinstance(node, Event):
+            return Block(node.label, node.key, (node,))
+        clusters = self.clusters(node)
+        if len(clusters) == len(node.members):
+            return self.voted(node, node.order, [self.module(member) for member in node.members])
+        if len(clusters) == 1 or 1 < node.order < len(node.members):
+            return self.entangled(node)
+        members = [
+            self.module(cluster[0])
+            if len(cluster) == 1
+            else self.entangled(Gate(node.label, node.key, min(node.order, len(cluster)), cluster))
+            for cluster in clusters
+        ]
+        return self.voted(node, min(node.order, len(members)), members)
+
+    def clusters(self, gate: Gate) -> list[tuple[Node, ...]]:
+        """The members, grouped so that no two groups share an event."""
+        leader = list(range(len(gate.members)))
+
+        def find(place: int) -> int:
+            while leader[place] != place:
+                grandparent = leader[leader[place]]
+                leader[place] = grandparent
+                place = grandparent
+            return place
+
+        first_user: dict[Event, int] = {}
+        for place, member in enumerate(gate.members):
+            for event in self.paths[member]:
+                other = first_user.setdefault(event, place)
+                joined = find(other)
+                leader[find(place)] = joined
+        groups: dict[int, list[Node]] = {}
+        for place, member in enumerate(gate.members):
+            groups.setdefault(find(place), []).append(member)
+        return [tuple(group) for group in groups.values()]
+
+    def voted(self, gate: Gate, order: int, members: list[Module]) -> Module:
+        blocks = [member for member in members if isinstance(member, Block)]
+        if order == 1 and self.merge and len(blocks) == len(members):
+            return Block(gate.label, gate.key, tuple(e for block in blocks for e in block.events))
+        return (
+            members[0] if len(members) == 1 else Voted(gate.label, gate.key, order, tuple(members))
+        )
+
+    def entangled(self, gate: Gate) -> Module:
+        diagram = Diagram()
+        members: list[Module] = []
+        built: dict[Node, int] = {}
+
+        def build(node: Node) -> int:
+            if node not in built:
+                if isinstance(node, Event) or (node is not gate and node in self.closed):
+                    built[node] = diagram.variable(len(members))
+                    members.append(self.module(node))
+                else:
+                    built[node] = diagram.at_least(node.order, list(map(build, node.members)))
+            return built[node]
+
+        root = build(gate)
+        return Entangled(gate.label, gate.key, diagram, root, tuple(members))
+
+
+def in_series(module: Module) -> Iterator[Module]:
+    """The modules that each fail the whole on their own."""
+    if isinstance(module, Voted) and module.order == 1:
+        for member in module.members:
+            yield from in_series(member)
+    else:
+        yield module
+
+
+def blocks_in(module: Module) -> Iterator[Block]:
+    if isinstance(module, Block):
+        yield module
+    for member in module.members:
+        yield from blocks_in(member)
+
+
+def events_in(module: Module) -> list[Event]:
+    return [event for block in blocks_in(module) for event in block.events]
+
+
+def clocks_in(module: Module) -> list[Clock]:
+    """What the hidden modes wait for, each once."""
+    hidden = (event for event in events_in(module) if event.modes.hidden != 0)
+    return list(
+        dict.fromkeys(e.clock for event in hidden for e in event.exposures if e.coverage != 0)
+    )
+
+
+def highest_order(module: Module) -> int:
+    """No minimal cut set has more members than this."""
+    if isinstance(module, Block):
+        return 1
+    orders = sorted(map(highest_order, module.members), reverse=True)
+    return sum(orders[: module.order] if isinstance(module, Voted) else orders)
+
+
+def can_stop_plant(module: Module) -> bool:
+    """Whether the module's frequency must tell the entries that stop the plant from the others."""
+    return any(event.modes.stops_plant for event in events_in(module))
+
+
+def propagate(
+    module: Module,
+    leaf: Callable[[Block], State],
+    cut_sets: bool,
+    name: Callable[[Module, str, Element], Element] = lambda module, hint, value: value,
+    settle: Callable[[Module, State], State] = lambda module, state: state,
+    inner: bool = False,
+) -> State:
+    """The state of a module, from those of its blocks.
+
+    `name` may name a value within a module, and `settle` the state of each of its members.
+    `inner` says that the module lies within a redundant one.
+    """
+    if isinstance(module, Block):
+        return leaf(module)
+    redundant = inner or isinstance(module, Entangled) or module.order > 1
+    states = []
+    for member in module.members:
+        state = propagate(member, leaf, cut_sets, name, settle, redundant)
+        if isinstance(state.down, Split):
+            state = settled_parts(state, partial(settle, member), partial(name, member))
+        else:
+            state = settle(member, state)
+        states.append(state)
+
+    name_here = partial(name, module)
+    if not cut_sets and isinstance(states[0].down, Split):
+        if isinstance(module, Voted):
+            return vote_with_stops(states, module.order, name_here, inner)
+        return module.diagram.state_with_stops(module.root, states, name_here)
+    if isinstance(module, Voted):
+        return vote(states, module.order, cut_sets, naming_parts(name_here))
+    return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))

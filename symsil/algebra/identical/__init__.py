@@ -1,0 +1,1 @@
+"""Closed forms for identical channels, whose symmetry allows any number of them."""

@@ -1,0 +1,30 @@
+"""Conditional mean down times of channels that wait for a test (Jigar 2013, 4.3.3 and D.1)."""
+
+import sympy as sp
+
+from symsil.algebra.boolean.votes import reliability_polynomial
+from symsil.algebra.identical.survival import mean_decay
+
+
+def exact_down_time(channels: int, rate: sp.Expr, interval: sp.Expr) -> sp.Expr:
+    """How long all the channels have been down, on average, when a test finds them so.
+
+    With F(t) the probability that all have failed by t, it is the integral of F over the
+    interval, divided by F at its end.
+    """
+    working = reliability_polynomial(channels, channels)
+    mean_failed = 1 - sp.Add(*(c * mean_decay(j * rate * interval) for j, c in working.items()))
+    return interval * mean_failed / (1 - sp.exp(-rate * interval)) ** channels
+
+
+def down_time_share(channels: int) -> sp.Rational:
+    """The same down time as a share of the interval, in the limit of rare failures."""
+    # F(t) = 1 - Σ c_j·exp(-j·x) with x = rate·t; the first Taylor term that is left decides.
+    working = reliability_polynomial(channels, channels)
+    failed = {0: 1} | {j: -c for j, c in working.items()}
+    power = 0
+    while not sum(c * j**power for j, c in failed.items()):
+        power += 1
+    x = sp.Dummy()
+    leading = sp.Poly(x**power, x)
+    return leading.integrate().eval(1) / leading.eval(1)

@@ -1,0 +1,159 @@
+"""A calendar cut into equal steps, so that every test falls between two steps."""
+
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from math import lcm
+from operator import mul
+
+import sympy as sp
+
+from symsil.algebra.derivation import Ledger
+from symsil.errors import SymsilError
+from symsil.fault_tree.calendar import Calendar, Rounds
+from symsil.quantities.size_limits import MAX_CHANNELS_STAGGERED_SUM, MAX_GRID_STEPS
+from symsil.records.interface import Condition
+
+INDEX = sp.Symbol("m", integer=True)
+
+_RATIOS = {
+    "U": ("Y", "partial-stroke tests in a proof-test interval"),
+    "R": ("Z", "proof tests in a mission"),
+}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The steps m = 0 ... count - 1 of one period."""
+
+    calendar: Calendar
+    lengths: tuple[sp.Expr, ...]
+    """Each test's interval, in steps."""
+
+    @property
+    def step(self) -> sp.Expr:
+        return self.calendar.tests[0].interval / self.lengths[0]
+
+    @property
+    def count(self) -> sp.Expr:
+        return self.lengths[-1]
+
+    @property
+    def nested(self) -> bool:
+        """Whether all channels are tested together, and each test falls on a shorter one."""
+        whole = all(_is_whole(long / short) for short, long in pairwise(self.lengths))
+        return whole and not self.calendar.staggered
+
+    def times(self, level: int, channel: int | None) -> list[tuple[sp.Expr, sp.Expr]]:
+        """(first, every) in steps for each series that reveals a mode, less redundant ones."""
+        kept: list[tuple[sp.Expr, sp.Expr]] = []
+        for first, every in map(self._in_steps, self.calendar.reveals(level, channel)):
+            if not any(
+                _is_whole(every / gap) and _is_whole((first - at) / gap) for at, gap in kept
+            ):
+                kept.append((first, every))
+        return kept
+
+    def _in_steps(self, series: Rounds) -> tuple[sp.Expr, sp.Expr]:
+        unit = self.lengths[series.test] / self.calendar.resolution
+        return series.first * unit, series.every * unit
+
+    def age(self, level: int, channel: int | None) -> sp.Expr:
+        """Steps since a mode was last revealed, at the start of step m."""
+        ages = [self._since(first, every) for first, every in self.times(level, channel)]
+        if sp.S.Zero in ages:
+            return sp.S.Zero
+        return ages[0] if len(ages) == 1 else sp.Min(*ages, evaluate=False)
+
+    def _since(self, first: sp.Expr, every: sp.Expr) -> sp.Expr:
+        if every == 1:
+            return sp.S.Zero
+        if first == 0 and every == self.count:
+            return INDEX
+        if first == 0 or _is_whole(self.count / every):
+            return sp.Mod(INDEX - first, every, evaluate=False)
+        # The series starts anew with each period, so the gap across the period's end is odd.
+        since_first = sp.Mod(INDEX - first, self.count, evaluate=False)
+        last = (self.count - 1 - first) // every * every
+        return sp.Max(
+            sp.Mod(since_first, every, evaluate=False), since_first - last, evaluate=False
+        )
+
+    def exposure(self, channel: int | None, ledger: Ledger) -> sp.Expr:
+        """The time since the hidden modes were revealed, weighted by their shares of the rate."""
+        steps = sp.Add(
+            *(
+                test.coverage * self.age(level, channel)
+                for level, test in enumerate(self.calendar.tests)
+            )
+        )
+        label, owner = (
+            ("C", "the common cause") if channel is None else (channel, f"channel {channel}")
+        )
+        if channel is not None and not self.calendar.staggered:
+            owner = "a channel"
+        meaning = f"untested time of {owner} as step m starts"
+        return ledger.define(f"t_{label}", self.step * steps, meaning, INDEX)
+
+    def mean(self, term: sp.Expr) -> sp.Expr:
+        """The mean of a term over the steps, as a finite sum."""
+        if not term.has(INDEX):
+            return term
+        return sp.Sum(term, (INDEX, 0, self.count - 1)) / self.count
+
+    def explain_sum(self, ledger: Ledger) -> None:
+        """Say what a sum runs over, or refuse one that is too long to write."""
+        if self.calendar.resolution > MAX_CHANNELS_STAGGERED_SUM:
+            raise SymsilError(
+                "a closed form over several staggered intervals is limited to "
+                f"{MAX_CHANNELS_STAGGERED_SUM} channels: use fewer, or evaluate it for a number"
+            )
+        ledger.note(
+            "Cut the calendar into N steps of length h with no test inside any. "
+            "Integrate over each step m, and sum.",
+            (sp.Symbol("h"), self.step),
+            (sp.Symbol("N"), self.count),
+        )
+
+
+def _is_whole(value: sp.Expr) -> bool:
+    """Whether this is an integer whenever the symbols in it are."""
+    terms = sp.expand(value).as_coefficients_dict().items()
+    return all(number.is_Integer and term.is_polynomial() for term, number in terms)
+
+
+def build_grid(calendar: Calendar, ledger: Ledger) -> Grid:
+    """Fixed intervals keep their true ratios; a ratio that stays symbolic is taken as whole."""
+    pairs = list(pairwise(calendar.tests))
+    ratios = []
+    for short, long in pairs:
+        if short.hours and long.hours:
+            ratios.append(long.hours / short.hours)
+            continue
+        name, meaning = _RATIOS[long.label]
+        ratios.append(
+            ledger.define(name, long.interval / short.interval, f"whole number of {meaning}")
+        )
+        claim = f"{long.interval} is a whole multiple of {short.interval}"
+        complaint = f"this formula holds only where {claim}: use symsil.evaluate for any ratio"
+        ledger.conditions.append(Condition(long.interval, "multiple of", short.interval, complaint))
+        ledger.assumptions.append(
+            f"There is a whole number of {meaning}: {claim}. (Evaluating takes any ratio.)"
+        )
+    multiples = list(accumulate(ratios, mul, initial=sp.S.One))
+    first, last = calendar.tests[0].hours, calendar.tests[-1].hours
+    if first and last and not (last / first).is_Integer and not multiples[-1].is_Rational:
+        multiples = []
+    if all(ratio.is_Symbol or ratio.is_Integer for ratio in ratios) and multiples:
+        return Grid(calendar, tuple(calendar.resolution * multiple for multiple in multiples))
+    if not multiples or not multiples[-1].is_Rational:
+        raise SymsilError(
+            "the given intervals are not whole multiples of each other, so none can stay a "
+            "symbol: give every interval a value, or make them multiples"
+        )
+    scale = calendar.resolution * lcm(*(multiple.q for multiple in multiples))
+    if scale * multiples[-1] > MAX_GRID_STEPS:
+        raise SymsilError(
+            f"these intervals need more than the limit of {MAX_GRID_STEPS} equal steps in a closed "
+            "form: round them to multiples of each other, or evaluate for a number"
+        )
+    return Grid(calendar, tuple(scale * multiple for multiple in multiples))

@@ -1,0 +1,1 @@
+"""Markov chains: generating them, and solving them in closed form."""

@@ -1,0 +1,104 @@
+"""Architectural constraints: IEC 61508-2, route 1H, as tabled in Jigar (2013), Table 2.3."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symsil.algebra.boolean.cut_sets import fault_tolerance
+from symsil.evaluation.verdict import Architecture
+from symsil.fault_tree.building import build_system
+from symsil.model.any_model import Subject
+from symsil.model.chain import Chain
+from symsil.model.structure import Component, as_structure
+from symsil.model.voting import Voting
+from symsil.quantities.measures import MEASURES
+from symsil.quantities.units import Array
+from symsil.resolve.bindings import Bindings
+from symsil.resolve.overrides import Overridden
+from symsil.resolve.structure_case import structure_case
+
+_SFF_STEPS = (0.6, 0.9, 0.99)
+_HIGHEST_SIL = {
+    "a": ((1, 2, 3), (2, 3, 4), (3, 4, 4), (3, 4, 4)),
+    "b": ((0, 1, 2), (1, 2, 3), (2, 3, 4), (3, 4, 4)),
+}
+"""By type, band of the safe failure fraction, and fault tolerance; 0 is "not allowed"."""
+
+
+@dataclass(frozen=True)
+class Element:
+    name: str
+    type: str | None
+    sff: float
+    hft: int
+    sil_limit: int | None
+    """None where no type is given."""
+
+
+def architecture_of(subject: Subject, given: Mapping[str, object]) -> Architecture | None:
+    """The lowest limit among the elements that have a type; None if none has."""
+    if isinstance(subject, Chain):
+        return None
+    if isinstance(subject, Voting) and given.get("type") is None:
+        return None
+    model = Overridden(as_structure(subject), given)
+    if not any(model.source(component, "type") for component in model.structure.components):
+        return None
+    found = elements(model)
+    limits = {one.name: one.sil_limit for one in found if one.sil_limit is not None}
+    if not limits:
+        return None
+    lowest = reduce(np.minimum, limits.values())
+    return Architecture(
+        sil=lowest,
+        weakest=tuple(name for name, limit in limits.items() if np.min(limit) == np.min(lowest)),
+        untyped=tuple(one.name for one in found if one.type is None),
+    )
+
+
+def elements(model: Overridden) -> list[Element]:
+    """Every component whose failure can matter. Arrays of rates give arrays of limits."""
+    case, _ = structure_case(model, MEASURES["pfd"], None, {}, symbolic=False, logic_only=True)
+    tolerance: dict[str, int] = {}
+    for event, faults in fault_tolerance(build_system(case, True).top).items():
+        tolerance[event.item] = min(faults, tolerance.get(event.item, faults))
+    bindings, found = Bindings(model, None, symbolic=False), []
+    for component in model.structure.components:
+        if component.name in tolerance:
+            slot, faults = model.source(component, "type"), tolerance[component.name]
+            kind, fraction = model.entries[slot].choice if slot else None, _sff(component, bindings)
+            # The slack keeps a fraction of exactly 90 % in its band, though floats round it.
+            band = np.searchsorted(_SFF_STEPS, fraction + 1e-14)
+            limit = _plain(np.array(_HIGHEST_SIL[kind])[band, min(faults, 2)]) if kind else None
+            found.append(
+                Element(component.name, kind and kind.upper(), _plain(fraction), faults, limit)
+            )
+    return found
+
+
+def _plain(values: Any) -> Any:
+    """A single value as a Python number."""
+    return values if np.ndim(values) else values.item()
+
+
+def _sff(component: Component, bindings: Bindings) -> Array:
+    """Jigar (2013), equation 2.1. A safe rate that is not given counts as 0, which is cautious."""
+
+    def rate(name: str) -> sp.Expr:
+        slot = bindings.model.source(component, name)
+        return bindings.bind(slot) if slot else sp.S.Zero
+
+    names = ("lambda_du", "lambda_dd", "lambda_d", "lambda_s", "lambda_sd", "lambda_su")
+    total = sp.Add(*map(rate, names))
+    undetected = rate("lambda_du") + rate("lambda_d") * (1 - rate("dc"))
+    harmless, whole = bindings.number(total - undetected), bindings.number(total)
+    if isinstance(whole, Fraction) and isinstance(harmless, Fraction):
+        return np.asarray(float(harmless / whole) if whole else 1.0)
+    with np.errstate(invalid="ignore"):
+        fraction = np.asarray(harmless, dtype=float) / np.asarray(whole, dtype=float)
+    return np.where(np.isnan(fraction), 1.0, fraction)

@@ -1,0 +1,101 @@
+"""How much each subsystem and each minimal cut set contributes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from symsil.algebra.averages.cut_set_sums import CutSetSums
+from symsil.algebra.boolean.cut_sets import count_cut_sets, cut_sets
+from symsil.algebra.derivation import Ledger
+from symsil.algebra.polynomial import TooLong
+from symsil.codegen.calculator import as_floats, load
+from symsil.errors import SymsilError
+from symsil.evaluation.values import routine_for
+from symsil.fault_tree.events import Event, Exposure, Gate, Modes, events_under
+from symsil.methods import METHODS
+from symsil.quantities.size_limits import MAX_WEIGHED_SETS
+from symsil.records.resolved import Vote, nodes_of
+from symsil.records.schedule import Clock, Series
+from symsil.request import Posed
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    name: str
+    value: float
+    share: float
+
+
+@dataclass(frozen=True)
+class CutSet:
+    members: tuple[str, ...]
+    value: float
+    share: float
+    correction_factor: float
+    """Its mean, over what averaging each member first would give."""
+
+
+def subsystem_shares(posed: Posed, method: str) -> list[Subsystem]:
+    """Each member of a series at the top on its own; any other top is one subsystem."""
+    case, system = posed.case, METHODS[method].system(posed.case)
+    series = isinstance(case.model, Vote) and case.model.series and isinstance(system.top, Gate)
+    members = system.top.members if series and isinstance(system.top, Gate) else (system.top,)
+    # The published methods read the model, and the others its system of events.
+    items = {item.name: item for item in nodes_of(case.model)}
+    values = []
+    for member in members:
+        alone = replace(case, model=items[member.label]) if len(members) > 1 else case
+        routine = routine_for(alone, replace(system, top=member), method, lean=True)
+        given = {a.name: posed.values[a.name] for a in routine.arguments}
+        values.append(float(load(routine)(**as_floats(given))))
+    total = sum(values) or 1
+    return [Subsystem(m.label, v, v / total) for m, v in zip(members, values, strict=True)]
+
+
+def cut_set_shares(posed: Posed, averaged_first: bool) -> list[CutSet]:
+    """The terms of `simplified`, the largest first."""
+    case, system = posed.case, METHODS["simplified"].system(posed.case)
+    if (count := count_cut_sets(system.top)) > MAX_WEIGHED_SETS:
+        raise SymsilError(
+            f"there are {float(count):.3g} minimal cut sets, past the limit of "
+            f"{MAX_WEIGHED_SETS:,} for their shares: ask for those of a subsystem"
+        )
+
+    def number(expr: sp.Expr) -> sp.Rational:
+        return sp.Rational(system.sample(expr))
+
+    numeric = {event: _in_numbers(event, number) for event in events_under(system.top)}
+    sums, rates = CutSetSums(Ledger(), system.sample, averaged_first), case.measure.name != "pfd"
+    found = []
+    for events in cut_sets(system.top):
+        try:
+            mean, apart = map(float, sums.listed(tuple(map(numeric.__getitem__, events)), rates))
+        except TooLong:
+            raise SymsilError(
+                "the calendars of a cut set repeat together past the size limit: round the "
+                "intervals to multiples of a common step"
+            ) from None
+        members = tuple(event.label for event in events)
+        found.append(CutSet(members, mean, 0, mean / apart if apart else 1))
+    total = sum(one.value for one in found) or 1
+    return sorted(
+        (replace(one, share=one.value / total) for one in found), key=lambda one: -one.value
+    )
+
+
+def _in_numbers(event: Event, number: Callable[[sp.Expr], sp.Rational]) -> Event:
+    def clock(of: Clock) -> Clock:
+        return Clock(tuple(Series(*map(number, series)) for series in of.series), number(of.delay))
+
+    modes = event.modes
+    return replace(
+        event,
+        modes=Modes(number(modes.hidden), tuple(map(number, modes.detected)), modes.stops_plant),
+        exposures=tuple(
+            Exposure(e.label, number(e.coverage), number(e.interval), clock(e.clock))
+            for e in event.exposures
+        ),
+        mrt=number(event.mrt),
+        mttr=number(event.mttr),
+    )

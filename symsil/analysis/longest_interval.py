@@ -1,0 +1,203 @@
+"""The longest test interval that meets a target."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from symsil.analysis.findings import Analysis, split_goal
+from symsil.errors import SymsilError, quote, raise_warnings
+from symsil.evaluation.values import Estimator, assess, deciding_arguments
+from symsil.evaluation.verdict import Figure, Status, judge
+from symsil.model.any_model import Target
+from symsil.model.sil_target import Goal
+from symsil.quantities.parameters import INTERVAL
+from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.request import Question
+from symsil.resolve.case import Case
+
+_SHORTEST, _LONGEST = 1.0, 100.0 * HOURS_IN_YEAR
+_ROUNDINGS = (0, 1, 24, 730)
+"""Steps in hours, for calendars that must repeat together."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`interval` is in hours, and None where no interval meets the target."""
+
+    parameter: str
+    interval: float | None
+    value: float
+    """The measure at that interval, or at the shortest one that was tried."""
+    reason: str
+    analysis: Analysis
+    warnings: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return self.interval is not None
+
+
+def solve(
+    target: Target,
+    parameter: str = "tau",
+    *,
+    measure: str | None = None,
+    method: str | None = None,
+    **settings: object,
+) -> Solution:
+    """Find the longest value of an interval that meets a target; see `analyse` for targets.
+
+    >>> round(solve("1oo1", "tau", lambda_du=1e-6, sil=2).interval)
+    20000
+    """
+    solution = longest_interval(Question.read(target, measure, method), parameter, settings)
+    raise_warnings(solution.warnings)
+    return solution
+
+
+def longest_interval(
+    question: Question, parameter: str, settings: Mapping[str, object]
+) -> Solution:
+    """Search for the interval, analyse the model there, and say why no longer one will do."""
+    goal, given = split_goal(question, settings)
+    if goal is None:
+        raise SymsilError(
+            f"there is no target for {question.measure.name}: give "
+            "a SIL, a pfd, a pfh, or the two frequencies"
+        )
+    if not isinstance(parameter, str) or given.get(parameter) is not None:
+        raise SymsilError(
+            f"{quote(parameter)} is what is solved for: name it, and give it no value"
+        )
+    doubts = []
+    [parameter] = question.respelt({parameter: None})
+    if question.measure.name == "pfh" and question.method_name == "exact":
+        question = question.but(method="simplified")
+        doubts.append(
+            "the exact pfh falls again at long intervals, so this is solved on simplified"
+        )
+    search = _Search(question, parameter, given, goal)
+    hours, met = search.longest()
+    if met and search.rounded:
+        doubts.append(
+            "this interval must repeat together with others, so only round values were tried; "
+            "the result is not smooth in it, so check the value that you choose"
+        )
+    analysis = Analysis(question, {**settings, parameter: f"{hours!r} h"})
+    if analysis.meets_target:
+        reason = f"a longer interval misses {goal.description}"
+        if hours >= search.upper:
+            reason = f"even {hours:g} h, the longest that the model or this search allows, meets it"
+    elif analysis.verdict.figure == Status.MET:
+        reason = f"{analysis.shortfall}, whatever the interval"
+    else:
+        reason = f"even at {hours:g} h, {analysis.shortfall}{_largest_share(analysis)}"
+    interval = hours if analysis.meets_target else None
+    return Solution(
+        parameter, interval, analysis.value, reason, analysis, (*doubts, *analysis.warnings)
+    )
+
+
+def _largest_share(analysis: Analysis) -> str:
+    if analysis.is_chain or analysis.evaluation.posed.case.voting or analysis.verdict.obstacle:
+        return ""
+    worst = max(analysis.subsystems, key=lambda subsystem: subsystem.value)
+    return f"; {worst.share:.0%} of it is from {worst.name}" if len(analysis.subsystems) > 1 else ""
+
+
+class _Trial(NamedTuple):
+    hours: float
+    met: bool
+
+
+class _Search:
+    """Tries values of one interval, and has the verdict judge the figure at each."""
+
+    def __init__(
+        self, question: Question, parameter: str, given: Mapping[str, object], goal: Goal
+    ) -> None:
+        self.question, self.parameter, self.given, self.goal = question, parameter, given, goal
+        # As an array it stays a symbol of its own, apart from the other intervals.
+        with_array = {**given, parameter: np.array([float(HOURS_IN_YEAR)])}
+        posed = question.for_numbers(with_array)
+        swept = [name for name, value in posed.values.items() if isinstance(value, np.ndarray)]
+        if len(swept) > 1:
+            raise SymsilError("an interval is solved for one set of values: give no arrays")
+        if not swept or posed.case.interface.catalog[swept[0]].kind != INTERVAL:
+            raise SymsilError(
+                f"{quote(parameter)} is no test interval of this model: solve for one, such as tau"
+            )
+        self.argument = swept[0]
+        self.estimator = None
+        if self.argument not in deciding_arguments(posed, question):
+            self.estimator = Estimator(question, with_array, posed)
+        known = {sp.Symbol(name): v for name, v in posed.values.items() if isinstance(v, Fraction)}
+        self.lower, self.upper = _bounds(replace(posed.case, values=known), sp.Symbol(swept[0]))
+        self.rounded = False
+
+    def longest(self) -> _Trial:
+        """The longest interval that meets the target, or else the shortest that was tried."""
+        found = self._bisect(with_exact=False)
+        # The exact value costs more, so it joins the search only where it is what misses.
+        if found.met and not self._attempt(found.hours, with_exact=True).met:
+            found = self._bisect(with_exact=True)
+        if found.met and self.question.measure.name == "pfh":
+            # A pfh that is met only as the function is failed more often has not been met.
+            shortest = self._attempt(self.lower, with_exact=False)
+            return found if shortest.met else shortest
+        return found
+
+    def _bisect(self, with_exact: bool) -> _Trial:
+        """Halve the interval until it meets the target, and then bisect."""
+        too_long, best = math.inf, self._attempt(self.upper, with_exact)
+        while not best.met and best.hours > self.lower:
+            too_long, best = best.hours, self._attempt(max(self.lower, best.hours / 2), with_exact)
+            if best.hours >= too_long:
+                break
+        while best.met and best.hours * (1 + 1e-10) < too_long < math.inf:
+            trial = self._attempt((best.hours + too_long) / 2, with_exact)
+            if trial.hours <= best.hours:
+                # Rounding fell back to what is known, so only the upper half is left to try.
+                trial = self._attempt(too_long * (1 - 1e-9), with_exact)
+                if not best.hours < trial.hours < too_long:
+                    break
+            if trial.met:
+                best = trial
+            else:
+                too_long = trial.hours
+        return best
+
+    def _attempt(self, hours: float, with_exact: bool) -> _Trial:
+        """Judge the nearest interval at or below this one that can be computed."""
+        for step in _ROUNDINGS:
+            candidate = float(max(step, hours // step * step) if step else hours)
+            try:
+                figure = self._figure(candidate, with_exact)
+            except SymsilError:
+                if step == _ROUNDINGS[-1]:
+                    raise
+                continue
+            self.rounded |= bool(step)
+            return _Trial(candidate, bool(judge(figure, self.goal).met))
+        raise AssertionError
+
+    def _figure(self, hours: float, with_exact: bool) -> Figure:
+        if self.estimator is None:
+            return assess(self.question, {**self.given, self.parameter: hours}).figure
+        return self.estimator.figure({self.argument: np.array([hours])}, with_exact)[0]
+
+
+def _bounds(case: Case, symbol: sp.Symbol) -> tuple[float, float]:
+    """A proof test lies between the partial-stroke test and the overhaul."""
+    shortest, longest = _SHORTEST, _LONGEST
+    for condition in case.interface.conditions:
+        ratio = condition.left / condition.right
+        if ratio.has(symbol) and not (ratio / symbol).has(symbol):
+            longest = min(longest, float(case.sample(symbol / ratio)))
+        elif ratio.has(symbol) and not (ratio * symbol).has(symbol):
+            shortest = max(shortest, float(case.sample(ratio * symbol)))
+    return shortest, longest

@@ -1,0 +1,125 @@
+"""An analysis as plain data, from which every format is printed."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from symsil.analysis.findings import Analysis
+from symsil.errors import SymsilError
+from symsil.evaluation.values import describe_error
+from symsil.model.structure import Structure
+from symsil.output.numbers import figure, percent, result_figure
+from symsil.quantities.measures import spurious_trip_level
+from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.typeset.text import as_text
+
+_CUT_SETS_SHOWN = 10
+
+
+def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
+    """A part that is past a limit is left out, and `omitted` says why."""
+    evaluation, value, goal = analysis.evaluation, analysis.value, analysis.goal
+    question, measure = evaluation.question, evaluation.question.measure
+    record: dict[str, Any] = {
+        "target": evaluation.posed.case.target,
+        "measure": measure.name,
+        "method": question.method_name,
+        "value": value,
+        "unit": measure.unit,
+        "risk_reduction": (1 / value if value else math.inf) if measure.name == "pfd" else None,
+        "sil_band": analysis.sil_band,
+        "exact": None if evaluation.exact is None else float(evaluation.exact),
+        "architectural_sil": analysis.architectural_sil,
+        "goal": goal and goal.description,
+        "meets_target": analysis.meets_target,
+        "shortfall": analysis.shortfall,
+        "verdict": analysis.verdict.parts if goal else None,
+        "inputs": {name: float(number) for name, number in evaluation.posed.shown.items()},
+        "assumptions": list(analysis.assumptions),
+        "warnings": list(analysis.warnings),
+    }
+    if measure.name == "pfs":
+        record["spurious_trip_level"] = spurious_trip_level(value)
+    parts: dict[str, Callable[[], Any]] = {}
+    if (details and not analysis.is_chain) or isinstance(question.subject, Structure):
+        shown = None if details else _CUT_SETS_SHOWN
+        parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
+        parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))
+        parts["cut_set_count"] = lambda: len(analysis.cut_sets)
+        if measure.name == "pfd":
+            parts["peak"] = lambda: {"value": analysis.curve.peak, "time": analysis.curve.peak_time}
+    if analysis.architectural_sil is not None or (
+        details and not measure.spurious and not analysis.is_chain
+    ):
+        parts["elements"] = lambda: list(map(asdict, analysis.elements))
+    if details:
+        if not analysis.is_chain:
+            parts["importance"] = lambda: analysis.importance
+        parts["sensitivity"] = lambda: list(map(asdict, analysis.sensitivity))
+        parts["sensitivity_method"] = lambda: analysis.sensitivity_method
+    omitted: dict[str, str] = {}
+    for name, part in parts.items():
+        try:
+            record[name] = part()
+        except SymsilError as error:
+            omitted.setdefault(str(error), name.replace("_", " "))
+    return record | {"omitted": [f"No {name}, as {reason}." for reason, name in omitted.items()]}
+
+
+def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    question, value = analysis.evaluation.question, analysis.value
+    measure = question.measure
+    shown = result_figure(value, measure)
+    if measure.name == "mttfs" and math.isfinite(value):
+        shown += f" ({figure(value / HOURS_IN_YEAR)} years)"
+    elif measure.name == "str":
+        shown += f" ({figure(value * HOURS_IN_YEAR)} a year)"
+    yield as_text.symbol(measure.notation), shown
+    if measure.name == "pfd":
+        yield "Risk reduction", figure(record["risk_reduction"])
+    if band := analysis.sil_band:
+        yield "SIL band", f"SIL {band}, by this figure alone"
+    elif measure.sil_ceilings:
+        obstacle = analysis.verdict.obstacle
+        yield "SIL band", f"none ({obstacle.label if obstacle else 'short of SIL 1'})"
+    if measure.name == "pfs" and (level := record["spurious_trip_level"]) is not None:
+        yield "Spurious trip level", f"STL {level}" if level else "none"
+    if (limit := analysis.architectural_sil) is not None:
+        partly = any(element.type is None for element in analysis.elements)
+        text = f"at most SIL {limit}" if limit else "allows no SIL"
+        yield "Architecture", text + ", among the elements that have a type" * partly
+    if (exact := record["exact"]) is not None:
+        comparison = result_figure(exact, measure)
+        if 0 < exact < math.inf:
+            relation = (
+                describe_error(value / exact - 1) if abs(value / exact - 1) > 1e-12 else "equal to"
+            )
+            comparison += f" ({question.method_name} is {relation} it)"
+        yield "Exact", comparison
+    if peak := record.get("peak"):
+        yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
+    if analysis.goal:
+        yield "Target", str(analysis.verdict)
+
+
+def element_rows(record: dict[str, Any]) -> list[list[str]]:
+    """Name, type, SFF, HFT and limit. SFF is rounded down, so that it stays in its band."""
+    return [
+        [
+            one["name"],
+            one["type"] or "-",
+            f"{math.floor(one['sff'] * 1000 + 1e-9) / 10} %",
+            str(one["hft"]),
+            {None: "-", 0: "not allowed"}.get(one["sil_limit"], f"SIL {one['sil_limit']}"),
+        ]
+        for one in record.get("elements", [])
+    ]
+
+
+def share_row(one: dict[str, Any]) -> list[str]:
+    """A subsystem's or a cut set's name, value and share; for a cut set, its correction factor."""
+    amounts = [figure(one["value"]), percent(one["share"])]
+    if "members" in one:
+        return [", ".join(one["members"]), *amounts, f"{one['correction_factor']:.4g}"]
+    return [one["name"], *amounts]

@@ -1,0 +1,1 @@
+"""The functions that generated calculators call. Their source is copied into each."""

@@ -1,0 +1,1 @@
+"""One file for each language that a calculator can be written in."""

@@ -1,1 +1,0 @@
-"""Tables, and the files that `symsil build` writes."""

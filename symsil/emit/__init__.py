@@ -1,1 +1,0 @@
-"""A printer, and where needed a template, for each target: text, LaTeX, Markdown, JSON, Python."""

@@ -1,0 +1,1 @@
+"""Numbers for a request, the warnings that belong beside them, and the verdict on them."""

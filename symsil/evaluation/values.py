@@ -1,0 +1,322 @@
+"""Numbers, without waiting for a closed form, and the warnings that belong beside them."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from symsil.codegen.calculator import as_floats, load
+from symsil.codegen.function import Routine
+from symsil.errors import SymsilError, raise_warnings
+from symsil.evaluation.batches import batches
+from symsil.evaluation.verdict import HIGH_DEMAND, MOST_TIME_FAILED, MOSTLY_FAILED, Figure
+from symsil.fault_tree.events import System
+from symsil.methods import methods_for
+from symsil.model.any_model import Target
+from symsil.model.chain import Chain
+from symsil.quantities.measures import MEASURES, WITH_DEMANDS, Measure
+from symsil.quantities.parameters import OPTIONS
+from symsil.quantities.units import Array
+from symsil.records.expressions import names_in, needed
+from symsil.records.resolved import Part, Vote
+from symsil.request import Posed, Question
+from symsil.resolve.case import Case
+
+# An approximation earns a warning past these errors against the exact value.
+_FAR_ON_SAFE_SIDE = 0.10
+_FAR_ON_UNSAFE_SIDE = 0.01
+_SMALLEST = 1e-250
+_MOSTLY_FAILED = (
+    f"the function is failed more than {MOST_TIME_FAILED:.0%} of the time, and pfh counts only "
+    "entries into that state, so in truth it falls as things get worse: judge by pfd"
+)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A value with all that a reader needs to trust it."""
+
+    question: Question
+    posed: Posed
+    figure: Figure
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    general_warnings: tuple[str, ...]
+    """Those that are not about the size of the result."""
+
+    @property
+    def value(self) -> float | Array:
+        value: float | Array = self.figure.value
+        return value
+
+    @property
+    def exact(self) -> float | Array | None:
+        """For an approximation, what `exact` gives."""
+        exact: float | Array | None = self.figure.exact
+        return exact
+
+    def each_warning(self, count: int) -> Iterator[tuple[str, ...]]:
+        """The other warnings, for each of a row of values."""
+        exact = self.value if self.exact is None else self.exact
+        obstacles = self.figure.obstacles()
+        columns = (
+            np.broadcast_to(one, count).tolist()
+            for one in (self.value, exact, obstacles[MOSTLY_FAILED], obstacles[HIGH_DEMAND])
+        )
+        measure = self.question.measure
+        for value, best, mostly_failed, high_demand in zip(*columns, strict=True):
+            near = abs(value - best) <= _FAR_ON_UNSAFE_SIDE * best or value == best
+            safe = measure.higher_is_worse and best <= value <= (1 + _FAR_ON_SAFE_SIDE) * best
+            doubts = []
+            if not (near or safe) or measure.sil_band(value) != measure.sil_band(best):
+                doubts = _far_from_exact(self.question, np.array(value), np.array(best))
+            yield (*doubts, *_meaning_doubts(measure, mostly_failed, high_demand, value == np.inf))
+
+
+def _meaning_doubts(
+    measure: Measure, mostly_failed: object, high_demand: object, infinite: object
+) -> Iterator[str]:
+    if mostly_failed:
+        yield _MOSTLY_FAILED
+    if high_demand:
+        yield HIGH_DEMAND.reason
+    if infinite and not measure.higher_is_worse:
+        yield f"{measure.name} is infinite: with these values it may never happen"
+
+
+def evaluate(
+    target: Target, measure: str | None = None, method: str | None = None, **settings: object
+) -> float | Array:
+    """The value of a measure for any target: a float, or an array by NumPy's broadcasting.
+
+    It takes any ratio of the test intervals. An approximation is compared with `exact`, and
+    warns where it is far off.
+
+    >>> value = evaluate("1oo1", method="exact", lambda_du="614 FIT", tau="1 year")
+    >>> f"{value:.4e}"
+    '2.6845e-03'
+    """
+    evaluation = assess(Question.read(target, measure, method), settings)
+    raise_warnings(evaluation.warnings)
+    return evaluation.value
+
+
+def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
+    """Evaluate, and return the warnings instead of raising them."""
+    posed = question.for_numbers(given)
+    figure, notes = _figure(question, given, posed)
+    general, doubts = tuple(dict.fromkeys((*posed.warnings, *notes))), []
+    if figure.exact is not None:
+        doubts += _far_from_exact(question, np.asarray(figure.value), np.asarray(figure.exact))
+    obstacles = figure.obstacles()
+    doubts += _meaning_doubts(
+        question.measure,
+        obstacles[MOSTLY_FAILED].any(),
+        obstacles[HIGH_DEMAND].any(),
+        np.any(np.isinf(figure.value)),
+    )
+    if question.measure.name in WITH_DEMANDS and not isinstance(question.subject, Chain):
+        general += tuple(_hazard_doubts(question, given, posed))
+    method = question.method
+    assumptions = (
+        *posed.case.assumptions,
+        *method.assumptions(posed.case, method.system(posed.case)),
+    )
+    return Evaluation(question, posed, figure, assumptions, (*general, *doubts), general)
+
+
+def _figure(
+    question: Question, given: Mapping[str, object], posed: Posed
+) -> tuple[Figure, list[str]]:
+    """The values with all that a verdict needs, and any warnings about how they were got."""
+    parts = batches(given, posed, deciding_arguments(posed, question)) if posed.shape else None
+    if parts is None:
+        return Estimator(question, given, posed).figure()
+    size, notes = math.prod(posed.shape), []
+    merged = {
+        name: np.zeros(size, dtype=bool if name == "absorbed" else float)
+        for name in ("value", "exact", "time_failed", "absorbed")
+    }
+    compared = False
+    for batch in parts:
+        figure, own = _figure(question, batch.given, question.for_numbers(batch.given))
+        compared |= figure.exact is not None
+        notes += own
+        for name, column in merged.items():
+            found = getattr(figure, name)
+            column[batch.points] = figure.value if found is None else found
+    shaped: dict[str, Any] = {name: one.reshape(posed.shape) for name, one in merged.items()}
+    if not compared:
+        del shaped["exact"]
+    return Figure(question.measure, **shaped, demand_rate=posed.demand_rate), notes
+
+
+class Estimator:
+    """Computes the figure of a case for which one formula holds, at its own values or at others."""
+
+    def __init__(self, question: Question, given: Mapping[str, object], posed: Posed) -> None:
+        self.question, self.given, self.posed = question, given, posed
+        # The extra settings have no place in the exact model, but a choice of formula does no harm.
+        self.plain = _without_choices(posed)
+        self.down_cases: dict[str, Posed] = {}
+
+    def figure(
+        self, changes: Mapping[str, Array] | None = None, with_exact: bool = True
+    ) -> tuple[Figure, list[str]]:
+        """The figure with these arguments changed, and any warnings about how it was got."""
+        question, case = self.question, self.posed.case
+
+        def value_by(method: str, posed: Posed) -> float | Array:
+            changed = {n: v for n, v in (changes or {}).items() if n in posed.values}
+            return compute(replace(posed, values={**posed.values, **changed}), method)
+
+        value, notes = value_by(question.method_name, self.posed), list(case.traps)
+        exact = None
+        best = methods_for(case)[question.method.benchmark]
+        try:
+            if (
+                with_exact
+                and best is not question.method
+                and not best.objection_to(self.plain.case)
+            ):
+                exact = value_by(best.name, self.plain)
+        except SymsilError as error:
+            notes.append(f"the value could not be compared with exact, because {error}")
+        time_failed = self._time_failed(value_by) if question.measure.name == "pfh" else 0.0
+        absorbed, demand_rate = bool(case.traps), self.posed.demand_rate
+        return Figure(question.measure, value, exact, time_failed, absorbed, demand_rate), notes
+
+    def _time_failed(self, value_by: Callable[[str, Posed], float | Array]) -> float | Array:
+        """The pfd that goes with a pfh. If no method gives it, the function counts as failed."""
+        for method in "exact", self.question.method_name, "simplified":
+            with suppress(SymsilError):
+                if method not in self.down_cases:
+                    asked = self.question.but("pfd", method)
+                    self.down_cases[method] = asked.for_numbers(self.given)
+                return value_by(method, self.down_cases[method])
+        return 1.0
+
+
+def _hazard_doubts(question: Question, given: Mapping[str, object], posed: Posed) -> Iterator[str]:
+    """No exact model has demands, so a hazard measure is judged by its chain's pfd."""
+    pfd = question.but("pfd")
+    figure, notes = _figure(pfd, given, pfd.for_numbers(given))
+    yield from notes
+    if figure.exact is None:
+        return
+    errors = _relative_errors(np.asarray(figure.value), np.asarray(figure.exact))
+    if errors.size and errors.min() < -_FAR_ON_UNSAFE_SIDE:
+        worst = np.argmin(errors)
+        hazard_rate = np.ravel(figure.exact * posed.demand_rate)[worst]
+        yield (
+            f"this chain's pfd is {describe_error(errors.flat[worst])} the exact one, so its "
+            f"{question.measure.name} may be as far on the unsafe side: the demand rate times "
+            f"the exact PFD is {hazard_rate:.3g} /h"
+        )
+
+
+def deciding_arguments(posed: Posed, question: Question) -> set[str]:
+    """The arguments whose values choose between formulas."""
+    case = posed.case
+    if case.voting or isinstance(question.subject, Chain):
+        return set()
+    conditions = [
+        *_routine(case, question.method_name).conditions,
+        *methods_for(case)["exact"].system(case).conditions,
+    ]
+    sides = [side for one in conditions if one.decides for side in (one.left, one.right)]
+    return {name.name for name in names_in(*sides, *needed(case.interface.derived, sides).values())}
+
+
+def _without_choices(posed: Posed) -> Posed:
+    choices = {name: OPTIONS[name][0] for name in ("variant", "factors", "beta_multiplier")}
+    case = posed.case
+    if (
+        all(choices.items() <= part.options.items() for part in case.parts)
+        and case.measure.name != "csu"
+    ):
+        return posed
+
+    @cache
+    def plain(node: Part | Vote) -> Part | Vote:
+        if isinstance(node, Part):
+            return replace(node, options={**node.options, **choices})
+        return replace(node, members=tuple(map(plain, node.members)))
+
+    measure = MEASURES["pfd"] if case.measure.name == "csu" else case.measure
+    return replace(posed, case=replace(case, model=plain(case.model), measure=measure))
+
+
+def compute(posed: Posed, method: str) -> float | Array:
+    given_shape = posed.shape
+    value: float | Array = compiled(posed.case, method)(**as_floats(posed.values))
+    shape = np.broadcast_shapes(np.shape(value), given_shape)
+    return value if np.shape(value) == shape else np.full(shape, value)
+
+
+@lru_cache(maxsize=64)
+def compiled(case: Case, method: str) -> Callable[..., Any]:
+    return load(_routine(case, method))
+
+
+@lru_cache(maxsize=8)
+def _routine(case: Case, method: str) -> Routine:
+    return routine_for(case, methods_for(case)[method].system(case), method)
+
+
+def routine_for(case: Case, system: System, method: str, lean: bool = False) -> Routine:
+    """`lean` leaves out the checks and arguments that this system's own value does not need."""
+    conditions = () if lean else case.interface.conditions + system.conditions
+    interface = replace(case.interface, conditions=conditions)
+    routine = Routine(
+        "value", case.measure.name, interface, methods_for(case)[method].program(case, system)
+    )
+    if lean:
+        routine.arguments = tuple(filter(routine.matters, routine.arguments))
+    return routine
+
+
+def _relative_errors(value: Array, exact: Array) -> Array:
+    with np.errstate(all="ignore"):
+        error = np.where(np.maximum(value, exact) < _SMALLEST, 0, value / exact - 1)
+    return np.where(value == exact, 0, error)
+
+
+def _far_from_exact(question: Question, value: Array, exact: Array) -> list[str]:
+    measure, method = question.measure, question.method_name
+    error = _relative_errors(value, exact)
+    optimism = -error if measure.higher_is_worse else error
+    doubts = []
+    sides = (optimism, _FAR_ON_UNSAFE_SIDE, "unsafe"), (-optimism, _FAR_ON_SAFE_SIDE, "safe")
+    for excess, limit, side in sides:
+        if np.any(excess > limit):
+            worst = np.argmax(excess)
+            where = f" (the worst of {np.sum(excess > limit)} such values)" if value.ndim else ""
+            doubts.append(
+                f"{method} is {describe_error(error.flat[worst])} the exact {measure.name} of "
+                f"{exact.flat[worst]:.3g}{where}, on the {side} side: "
+                f"use the method {question.method.benchmark}"
+            )
+    if not value.ndim:
+        doubts += _other_band(measure, method, float(value), float(exact))
+    return doubts
+
+
+def describe_error(error: float) -> str:
+    """`12 % above`, or `40 times` where a percentage would be hard to read."""
+    if error > 1e6:
+        return "far above"
+    if error > 9:
+        return f"{error + 1:.3g} times"
+    return f"{abs(error) * 100:.3g} % {'above' if error >= 0 else 'below'}"
+
+
+def _other_band(measure: Measure, method: str, value: float, exact: float) -> list[str]:
+    band, exact_band = measure.sil_band(value), measure.sil_band(exact)
+    if band == exact_band:
+        return []
+    return [f"{method} lies in SIL band {band}, but the exact value lies in band {exact_band}"]

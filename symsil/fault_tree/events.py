@@ -1,0 +1,137 @@
+"""The independent events whose combinations fail a function, and the gates that combine them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import sympy as sp
+
+from symsil.fault_tree.calendar import Calendar
+from symsil.records.expressions import Definitions
+from symsil.records.interface import Condition
+from symsil.records.schedule import Clock, Series
+
+
+@dataclass(frozen=True)
+class Modes:
+    """The failure rates of one component, or of a common cause."""
+
+    hidden: sp.Expr = sp.S.Zero
+    """Down until a test reveals it; the tests split it by coverage."""
+    detected: tuple[sp.Expr, ...] = ()
+    """Each is down for MTTR."""
+    stops_plant: bool = False
+    """Whether the detected modes stop the plant where they defeat the function by themselves."""
+
+    @property
+    def total(self) -> sp.Expr:
+        return sp.Add(self.hidden, *self.detected)
+
+    @property
+    def stopping(self) -> sp.Expr:
+        """The rate of the modes that can stop the plant."""
+        return sp.Add(*self.detected) if self.stops_plant else sp.S.Zero
+
+    @property
+    def counted(self) -> sp.Expr:
+        """The rate of the other modes, which always count in the frequency of failure."""
+        return self.hidden if self.stops_plant else self.total
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The share of a hidden rate that waits for one kind of test."""
+
+    label: str
+    coverage: sp.Expr
+    interval: sp.Expr
+    clock: Clock
+
+
+@dataclass(eq=False)
+class Event:
+    """A physical component, or a common cause."""
+
+    label: str
+    key: str
+    """An identifier that its copies share."""
+    item: str
+    """The name of the component or group that it comes from."""
+    common: bool = False
+    modes: Modes = field(default_factory=Modes)
+    whole: Modes = field(default_factory=Modes)
+    """The modes before the common-cause share is taken out."""
+    exposures: tuple[Exposure, ...] = ()
+    calendar: Calendar = field(default_factory=lambda: Calendar((), 1))
+    mrt: sp.Expr = sp.S.Zero
+    mttr: sp.Expr = sp.S.Zero
+
+    def tests(self, label: str) -> tuple[Series, ...]:
+        """The tests that reveal a component's exposure with this label, less its overhaul."""
+        [exposure] = (one for one in self.exposures if one.label == label)
+        series = exposure.clock.series
+        return series[:-1] if self.calendar.tests[-1].overhaul else series
+
+    @property
+    def repair(self) -> sp.Expr:
+        """Rate times repair time, over all modes."""
+        return sp.Add(self.modes.hidden * self.mrt, *(r * self.mttr for r in self.modes.detected))
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """Failed when at least `order` members are. A node in two gates is one and the same."""
+
+    label: str
+    key: str
+    order: int
+    members: "tuple[Node, ...]"
+    series: bool = False
+    """A chain of parts, as opposed to a vote between channels."""
+
+
+Node = Event | Gate
+
+
+@dataclass(frozen=True)
+class System:
+    """One side of a model: its dangerous failures, or its safe ones."""
+
+    top: Node
+    definitions: Definitions
+    meanings: dict[sp.Expr, str]
+    conditions: tuple[Condition, ...]
+    sample: Callable[[sp.Expr], Fraction]
+    """The likely value of any of its quantities."""
+
+
+def nodes_under(top: Node) -> list[Node]:
+    """Every node once, members before their gate."""
+    found: dict[Node, None] = {}
+
+    def visit(node: Node) -> None:
+        if node not in found:
+            for member in node.members if isinstance(node, Gate) else ():
+                visit(member)
+            found[node] = None
+
+    visit(top)
+    return list(found)
+
+
+def events_under(top: Node) -> list[Event]:
+    return [node for node in nodes_under(top) if isinstance(node, Event)]
+
+
+def single_points(top: Node) -> set[Event]:
+    """The events that fail the top on their own."""
+    alone: dict[Node, set[Event]] = {}
+    for node in nodes_under(top):
+        if isinstance(node, Event):
+            alone[node] = {node}
+        else:
+            reached = [alone[member] for member in node.members]
+            alone[node] = set().union(*reached)
+            if node.order > 1:
+                alone[node] = {e for e in alone[node] if sum(e in r for r in reached) >= node.order}
+    return alone[top]

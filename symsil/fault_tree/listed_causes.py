@@ -1,0 +1,209 @@
+"""The common cause of a vote over listed members, which may be unlike each other.
+
+The vote must be no better than its worst minimal cut set. So the cause takes its rate from the
+members that fail most often, and its tests from those that are tested least.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from math import comb
+
+import sympy as sp
+
+from symsil.fault_tree.events import Event, Exposure
+from symsil.fault_tree.reveals import Sampler, Tests, calendar_condition, least_revealing
+from symsil.records.interface import Condition
+from symsil.records.resolved import Part, Vote
+from symsil.records.schedule import Clock, Series
+
+BETA_OF = {"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"}
+
+_MAX_UNDER_ONE_ROOT = 8
+"""A product of more rates could underflow before its root is taken."""
+
+_MAX_LISTED_SUBSETS = 10
+
+
+@dataclass
+class ListedCauses:
+    """Works out the causes of one system, and collects their definitions and conditions."""
+
+    spurious: bool
+    as_published: bool
+    """Take the mean over all members, as the published methods' sources do."""
+    rates_of: Callable[[Part], Mapping[str, sp.Expr]]
+    sample: Sampler
+    name: Callable[[str], sp.Symbol]
+    """Gives the symbol for one of our own quantities."""
+    definitions: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
+    meanings: dict[sp.Expr, str] = field(default_factory=dict)
+    conditions: list[Condition] = field(default_factory=list)
+
+    def rates(self, group: Vote) -> dict[str, sp.Expr]:
+        """The cause's rate for each kind of failure that it has."""
+        rates = {}
+        for rate, beta in BETA_OF.items():
+            if group.inputs.get(beta, 0) != 0 and (mean := self._mean_rate(group, rate)) != 0:
+                rates[rate] = group.inputs[beta] * mean
+        return rates
+
+    def _failed(self, group: Vote) -> int:
+        """How many members decide the cause."""
+        return group.n if self.as_published else group.order(self.spurious)
+
+    def _mean_rate(self, group: Vote, rate: str) -> sp.Expr:
+        """The geometric mean of the highest rates among the members."""
+        name, count = f"lambda_G{rate.removeprefix('lambda_').upper()}", self._failed(group)
+        rates = [self._member_rate(member, rate) for member in group.members]
+        rates = [one for one in rates if one != 0]
+        if len(rates) < count:
+            return sp.S.Zero
+        if len(rates) == count or len(set(rates)) == 1:
+            mean = geometric_mean(rates[:count])
+        elif comb(len(rates), count) <= _MAX_LISTED_SUBSETS:
+            mean = _largest([geometric_mean(some) for some in combinations(rates, count)])
+        else:
+            roots = [one ** sp.Rational(1, count) for one in rates]
+            mean = self._largest_combination(roots, count, sp.Mul, name, group)
+        which = "rate among the members" if count == group.n else f"of the {count} highest rates"
+        return self._define(name, group, mean, f"geometric mean {which}")
+
+    def _member_rate(self, member: Part | Vote, rate: str) -> sp.Expr:
+        """The rate at which a member would fail if each inner vote failed as one."""
+        terms = []
+        for item in dict.fromkeys(self._in_series(member)):
+            if isinstance(item, Part):
+                terms.append(self.rates_of(item).get(rate, sp.S.Zero))
+            elif not item.copies:
+                terms.append(self._mean_rate(item, rate))
+            elif item.order(self.spurious) == 1:
+                terms.append(item.n * self._member_rate(item.members[0], rate))
+            else:
+                terms.append(self._member_rate(item.members[0], rate))
+        return sp.Add(*terms)
+
+    def _in_series(self, item: Part | Vote) -> Iterator[Part | Vote]:
+        if isinstance(item, Vote) and not item.copies and item.order(self.spurious) == 1:
+            for member in item.members:
+                yield from self._in_series(member)
+        else:
+            yield item
+
+    def _largest_combination(
+        self, values: Sequence[sp.Expr], count: int, combine: type, name: str, group: Vote
+    ) -> sp.Expr:
+        """The sum or product of the `count` largest values, without listing every subset."""
+        # best[j] combines the j largest of the values that were seen so far.
+        best = {0: combine()}
+        for seen, value in enumerate(values, 1):
+            fewest = max(0, count - (len(values) - seen))
+            step = {}
+            for taken in range(fewest, min(seen, count) + 1):
+                ways = [best[taken]] if taken in best else []
+                if taken - 1 in best:
+                    ways.append(combine(best[taken - 1], value))
+                step[taken] = _largest(ways)
+                if isinstance(step[taken], sp.Max):
+                    meaning = f"from the {taken} highest of the first {seen} members"
+                    step[taken] = self._define(f"{name}{taken}_{seen}", group, step[taken], meaning)
+            best = step
+        return best[count]
+
+    def repair_time(self, name: str, group: Vote, parts: Sequence[Part]) -> sp.Expr:
+        """The longest `mrt` or `mttr` among the parts."""
+        longest = _largest([part.inputs.get(name, sp.S.Zero) for part in parts])
+        return self._define(f"{name.upper()}_C", group, longest, "the longest among the members")
+
+    def exposures(
+        self,
+        group: Vote,
+        channels: Sequence[Sequence[Event]],
+        parts: Sequence[Part],
+        overhaul_phase: sp.Expr,
+        mrt: sp.Expr,
+    ) -> tuple[Exposure, ...]:
+        """What reveals the cause; nothing if too few of the channels have hidden failures."""
+        tested = [[event for event in channel if event.exposures] for channel in channels]
+        tested = [channel for channel in tested if channel]
+        if len(tested) < self._failed(group):
+            return ()
+        parts = [part for part in parts if "tau" in part.inputs]
+        partial = self._lowest_coverage("PSTC_C", group, parts, "pst_coverage", sp.S.Zero)
+        proof = self._lowest_coverage("PTC_C", group, parts, "ptc", sp.S.One)
+        missions = [part.inputs["mission_time"] for part in parts if "mission_time" in part.inputs]
+        overhaul: Tests = ()
+        if missions:
+            mission = self._longest_mission(missions)
+            overhaul = (Series(overhaul_phase % 1 * mission, mission, mission),)
+
+        exposures = []
+        for label, coverage in ("P", partial), ("U", proof - partial):
+            if coverage != 0:
+                own = [[event.tests(label) for event in channel] for channel in tested]
+                reveals = least_revealing(own, self._failed(group), overhaul, self.sample)
+                if not self.as_published:
+                    self.conditions += reveals.conditions
+                clock = Clock(tuple(dict.fromkeys((*reveals.tests, *overhaul))), mrt)
+                exposures.append(Exposure(label, coverage, self._interval(group, own), clock))
+        if proof != 1:
+            exposures.append(Exposure("R", 1 - proof, overhaul[0].every, Clock(overhaul, mrt)))
+        return tuple(exposures)
+
+    def _lowest_coverage(
+        self, name: str, group: Vote, parts: Sequence[Part], parameter: str, default: sp.Expr
+    ) -> sp.Expr:
+        coverages = list(dict.fromkeys(part.inputs.get(parameter, default) for part in parts))
+        if sp.S.Zero in coverages:
+            return sp.S.Zero
+        below_one = [coverage for coverage in coverages if coverage != 1] or [sp.S.One]
+        lowest = below_one[0] if len(below_one) == 1 else sp.Min(*below_one, evaluate=False)
+        return self._define(name, group, lowest, "the lowest among the members")
+
+    def _longest_mission(self, missions: Sequence[sp.Expr]) -> sp.Expr:
+        longest = max(missions, key=self.sample)
+        self.conditions += [
+            calendar_condition(mission, "at most", longest)
+            for mission in dict.fromkeys(missions)
+            if not (mission / longest).is_Number
+        ]
+        return longest
+
+    def _interval(self, group: Vote, channels: Sequence[Sequence[Tests]]) -> sp.Expr:
+        """For methods that know one interval only: the mean of the slowest (Glæsner 2017, 4-10)."""
+        slowest = [_largest([tests[0].every for tests in channel]) for channel in channels]
+        count = self._failed(group)
+        mean = self._largest_combination(slowest, count, sp.Add, "tau_C", group) / count
+        if mean.has(sp.Max):
+            return self._define("tau_C", group, mean, "mean test interval of the members")
+        return mean
+
+    def _define(self, name: str, group: Vote, value: sp.Expr, meaning: str) -> sp.Expr:
+        if value.is_Atom:
+            return value
+        symbol, number = self.name(f"{name}__{group.key}"), 1
+        while self.definitions.setdefault(symbol, value) != value:
+            number += 1
+            symbol = self.name(f"{name}__{group.key}_{number}")
+        self.meanings[symbol] = meaning
+        return symbol
+
+
+def geometric_mean(rates: Sequence[sp.Expr]) -> sp.Expr:
+    root = sp.Rational(1, len(rates))
+    if len(set(rates)) == 1:
+        return rates[0]
+    if len(rates) > _MAX_UNDER_ONE_ROOT:
+        return sp.Mul(*(rate**root for rate in rates))
+    return sp.Mul(*rates) ** root
+
+
+def _largest(values: Sequence[sp.Expr]) -> sp.Expr:
+    """The largest of values that are never negative. Of multiples, only the highest is written."""
+    highest: dict[sp.Expr, sp.Expr] = {}
+    for value in values:
+        factor, rest = value.as_coeff_Mul()
+        if value != 0:
+            highest[rest] = max(factor, highest.get(rest, factor))
+    distinct = [factor * rest for rest, factor in highest.items()] or [sp.S.Zero]
+    return distinct[0] if len(distinct) == 1 else sp.Max(*distinct, evaluate=False)

@@ -1,0 +1,149 @@
+"""Which tests may be trusted to reveal a failure of several channels at once.
+
+A test of any failed channel reveals it. But nothing says which channels have failed, nor which
+part of each. So the choice is the one that leaves the failure hidden for longest, on average.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, pairwise, product
+from math import gcd, lcm
+
+import sympy as sp
+
+from symsil.errors import SymsilError
+from symsil.quantities.size_limits import MAX_REVEAL_CHOICES, MAX_TESTS
+from symsil.records.interface import Condition, Relation
+from symsil.records.schedule import Series
+
+Tests = tuple[Series, ...]
+"""The tests of one part, or of several."""
+
+Sampler = Callable[[sp.Expr], Fraction]
+
+
+@dataclass(frozen=True)
+class Reveals:
+    """The chosen tests, and the conditions under which they stay the right choice."""
+
+    tests: Tests
+    conditions: tuple[Condition, ...] = ()
+
+
+def least_revealing(
+    channels: Sequence[Sequence[Tests]], failed: int, overhaul: Tests, sample: Sampler
+) -> Reveals:
+    """Choose `failed` of the channels, and one part of each, so that their tests reveal least.
+
+    `channels` has the tests of each part of each channel. The `overhaul` reveals in any case.
+    """
+    choices = _choices([list(dict.fromkeys(parts)) for parts in channels], failed)
+    # A choice that has all the tests of another can only reveal more.
+    choices = [one for one in choices if not any(set(other) < set(one) for other in choices)]
+    if len(choices) == 1:
+        return Reveals(choices[0])
+    chosen = min(choices, key=lambda tests: _rank((*tests, *overhaul), sample))
+    times = [time for tests in (*choices, overhaul) for series in tests for time in series]
+    if all((time / chosen[0].every).is_Rational for time in times):
+        return Reveals(chosen)
+    conditions: list[Condition] = []
+    for rival in choices:
+        found = _reveals_no_more(chosen, rival, bool(overhaul), sample)
+        if found is None:
+            return Reveals(chosen, _fixed_ratios(times, chosen[0].every, sample))
+        conditions += found
+    return Reveals(chosen, tuple(dict.fromkeys(conditions)))
+
+
+def _choices(channels: Sequence[Sequence[Tests]], failed: int) -> list[Tests]:
+    """The tests of every choice. Past the limit, each part alone, which is more cautious still."""
+    ways = [1] + [0] * failed
+    for parts in channels:
+        for count in range(failed, 0, -1):
+            ways[count] += ways[count - 1] * len(parts)
+    picks: Iterable[tuple[Tests, ...]]
+    if ways[failed] > MAX_REVEAL_CHOICES:
+        picks = ((tests,) for parts in channels for tests in parts)
+    else:
+        picks = (pick for some in combinations(channels, failed) for pick in product(*some))
+    distinct: dict[frozenset[Series], Tests] = {}
+    for pick in picks:
+        tests = tuple(dict.fromkeys(series for part in pick for series in part))
+        distinct.setdefault(frozenset(tests), tests)
+    return sorted(distinct.values(), key=len)
+
+
+def _rank(tests: Tests, sample: Sampler) -> tuple[Fraction, list[Fraction]]:
+    """Lowest for the longest mean time since a test. The dates settle a tie, and not the names."""
+    numbers = [tuple(map(sample, series)) for series in tests]
+    periods = [period for _, _, period in numbers]
+    total = Fraction(lcm(*(p.numerator for p in periods)), gcd(*(p.denominator for p in periods)))
+    found = set()
+    for first, every, period in numbers:
+        if total / every > MAX_TESTS:
+            raise SymsilError(
+                f"the calendars of a vote's members are past the limit of {MAX_TESTS} tests of a "
+                "kind before they repeat together: round the intervals to multiples of a month"
+            )
+        date = first % every
+        while date < period:
+            found |= {date + period * repeat for repeat in range(total // period)}
+            date += every
+    dates = sorted(found)
+    gaps = [later - earlier for earlier, later in pairwise([*dates, dates[0] + total])]
+    mean_age = sum(gap**2 for gap in gaps) / (2 * total)
+    # Two rounds, so that calendars with unlike periods compare by their dates alone.
+    return -mean_age, [*dates, *(date + total for date in dates)]
+
+
+def _reveals_no_more(
+    chosen: Tests, rival: Tests, overhauled: bool, sample: Sampler
+) -> list[Condition] | None:
+    """Conditions that hold now, and under which the rival reveals at least as soon; or None."""
+    conditions: list[Condition] = []
+    for series in set(chosen) - set(rival):
+        in_phase = [other for other in rival if other.first == series.first]
+        if len(chosen) == 1 and series.first == 0:
+            for other in in_phase:
+                unbroken = series.every == series.period and not overhauled
+                alike = other.period == series.period or (unbroken and other.every == other.period)
+                if alike and sample(other.every) <= sample(series.every):
+                    return [calendar_condition(other.every, "at most", series.every)]
+        for other in in_phase:
+            spans = series.every, series.period, other.period
+            if all(sample(span) % sample(other.every) == 0 for span in spans):
+                conditions += [
+                    calendar_condition(span, "multiple of", other.every)
+                    for span in spans
+                    if not (span / other.every).is_Number
+                ]
+                break
+        else:
+            return None
+    return sorted(conditions, key=lambda condition: condition.complaint)
+
+
+def _fixed_ratios(
+    times: Iterable[sp.Expr], unit: sp.Expr, sample: Sampler
+) -> tuple[Condition, ...]:
+    """Conditions that hold every time to its present share of the unit."""
+    conditions = []
+    for time in dict.fromkeys(times):
+        if not (time / unit).is_Rational:
+            now = sp.Rational(sample(time) / sample(unit)) * unit
+            conditions += [
+                calendar_condition(time, "at most", now),
+                calendar_condition(now, "at most", time),
+            ]
+    return tuple(conditions)
+
+
+def calendar_condition(left: sp.Expr, relation: Relation, right: sp.Expr) -> Condition:
+    """A condition on which the choice of a calendar rests."""
+    claim = "at most" if relation == "at most" else "a whole multiple of"
+    complaint = (
+        f"this formula takes {left} to be {claim} {right}, which decides the tests that reveal a "
+        "failure of several channels: derive it again with these values, or evaluate"
+    )
+    return Condition(left, relation, right, complaint, decides=True)

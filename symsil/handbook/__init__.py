@@ -1,0 +1,1 @@
+"""`symsil build`: the handbook and its calculators, from the scripts in derivations/."""

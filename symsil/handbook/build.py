@@ -1,0 +1,126 @@
+"""`symsil build`: run the scripts in derivations/, verify what they derive, and write it out."""
+
+import inspect
+import math
+import re
+import runpy
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from symsil.errors import SymsilError, Unverified
+from symsil.handbook.book import handbook_files
+from symsil.handbook.section import MARK, Chapter
+from symsil.model.chain import Chain
+from symsil.output.files import replace_files
+from symsil.output.table import Table
+from symsil.records.formula import Formula
+from symsil.verification.checks import verify
+
+_PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(-[A-Za-z0-9_]+)*")
+
+
+def generate(scripts: Path, progress: Callable[[str], None]) -> dict[str, bytes]:
+    """The content of every generated file, by its path within the output folder."""
+    files: dict[str, bytes] = {}
+    chapters = []
+    for chapter in _chapters(scripts):
+        progress(f"{chapter.name}: formulas to verify: {len(chapter.formulas)}")
+        passed = []
+        for label, formula in zip(chapter.labels(), chapter.formulas, strict=True):
+            results = verify(formula).checks
+            for check in results:
+                if not check.passed:
+                    raise Unverified(f"{chapter.name}, {label}: {check.name}: {check.detail}")
+            passed.append(
+                ", ".join(c.name for c in results if not c.detail.startswith("does not apply"))
+            )
+        chapters.append(replace(chapter, passed=passed))
+        for name, text in chapters[-1].files().items():
+            if name.lower() in map(str.lower, files):
+                raise SymsilError(f"two derivations are named {chapter.name}: rename one")
+            files[name] = text.encode()
+    if not files:
+        raise SymsilError(
+            f"no derivations in {str(scripts)!r}: run this in a folder that has derivations/*.py, "
+            "with functions that return formulas"
+        )
+    return files | {name: text.encode() for name, text in handbook_files(chapters).items()}
+
+
+def _chapters(scripts: Path) -> list[Chapter]:
+    """By their script's PART, and then by its name."""
+    found: list[tuple[float, Chapter]] = []
+    for path in sorted(scripts.glob("[!_.]*.py")):
+        try:
+            found += _chapters_of(path)
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+            place = f"{path}, line {lines[-1]}" if lines else str(path)
+            kind = "" if isinstance(error, SymsilError) else f"{type(error).__name__}: "
+            raise SymsilError(f"{place}: {kind}{' '.join(str(error).split())}") from error
+    return [chapter for _, chapter in sorted(found, key=lambda pair: pair[0])]
+
+
+def _chapters_of(path: Path) -> Iterator[tuple[float, Chapter]]:
+    # These scripts are the user's own program, and running them is what the command is for.
+    namespace = runpy.run_path(str(path), run_name="derivation")
+    part = (namespace["__doc__"] or path.stem).strip().partition("\n")[0].removesuffix(".")
+    for name, function in namespace.items():
+        public = inspect.isfunction(function) and not name.startswith("_")
+        if not public or function.__module__ != "derivation":
+            continue
+        if not (_PLAIN_NAME.fullmatch(name) and _PLAIN_NAME.fullmatch(path.stem)):
+            raise SymsilError(
+                f"{name}() names files: use ASCII letters, digits and _ in both names"
+            )
+        result = function()
+        items = (
+            list(result)
+            if isinstance(result, Iterable) and not isinstance(result, str)
+            else [result]
+        )
+        if not items or not all(isinstance(item, Formula | Table | Chain | str) for item in items):
+            raise SymsilError(
+                f"{name}() must return formulas, tables, chains "
+                f"or text: to skip it, name it _{name}"
+            )
+        title, _, introduction = (inspect.getdoc(function) or name).partition("\n")
+        introduction = " ".join(introduction.split())
+        formulas = [item for item in items if isinstance(item, Formula)]
+        exhibits = [item for item in items if not isinstance(item, Formula)]
+        yield (
+            float(namespace.get("PART", math.inf)),
+            Chapter(
+                name, path.name, part, title.removesuffix("."), introduction, formulas, exhibits
+            ),
+        )
+
+
+def outdated(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:
+    """The files to write, and the generated files that no script gives any more."""
+    changed = [
+        name
+        for name, data in files.items()
+        if not (output / name).is_file() or (output / name).read_bytes() != data
+    ]
+    folders = {Path(name).parent for name in files}
+    found = (path for folder in folders for path in (output / folder).glob("*") if path.is_file())
+    names = sorted(path.relative_to(output).as_posix() for path in found if _is_generated(path))
+    return changed, [name for name in names if name not in files]
+
+
+def _is_generated(path: Path) -> bool:
+    with path.open("rb") as file:
+        return path.suffix in (".tex", ".md", ".py", ".gv") and MARK.encode() in file.readline(200)
+
+
+def write(files: Mapping[str, bytes], output: Path) -> tuple[list[str], list[str]]:
+    """Bring the output folder up to date, and say what was written and removed."""
+    changed, stale = outdated(files, output)
+    for name in changed:
+        (output / name).parent.mkdir(parents=True, exist_ok=True)
+    replace_files({output / name: files[name] for name in changed}, [output / n for n in stale])
+    return changed, stale

@@ -1,0 +1,1 @@
+"""The methods of standards, handbooks and papers, one in each file."""

@@ -1,0 +1,96 @@
+"""Changes to a chain that turn one question into another."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from symsil.records.resolved import Process
+
+Rates = Mapping[tuple[int, int], sp.Expr]
+
+SHORTEST_REPAIR = sp.Rational(1, 10**18)
+"""A chain cannot repair in no time, so code takes a repair time of 0 as this many hours."""
+
+
+def rise(before: sp.Expr, after: sp.Expr) -> sp.Expr:
+    """How much a step between two states adds to the weight, if anything."""
+    if after in (0, before) or before == 1:
+        return sp.S.Zero
+    return (
+        after - before if before == 0 or after == 1 else sp.Max(after - before, 0, evaluate=False)
+    )
+
+
+def entry_rates(rates: Rates, weights: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
+    entries = [sp.S.Zero] * len(weights)
+    for (source, target), rate in rates.items():
+        entries[source] += rate * rise(weights[source], weights[target])
+    return tuple(entries)
+
+
+def successors(process: Process) -> list[set[int]]:
+    following: list[set[int]] = [set() for _ in process.states]
+    for source, target in process.rates:
+        following[source].add(target)
+    for _, targets in process.tests:
+        for source, target in enumerate(targets):
+            following[source].add(target)
+    return following
+
+
+def closure(following: Sequence[set[int]], start: int) -> set[int]:
+    found, pending = {start}, [start]
+    while pending:
+        new = following[pending.pop()] - found
+        found |= new
+        pending += new
+    return found
+
+
+def reachable(process: Process) -> list[int]:
+    return sorted(closure(successors(process), 0))
+
+
+def closed_classes(process: Process) -> list[list[int]]:
+    """The sets of states that are never left."""
+    following = successors(process)
+    reach = [closure(following, state) for state in range(len(following))]
+    classes = {
+        min(own): own for state, own in enumerate(reach) if all(state in reach[o] for o in own)
+    }
+    return [sorted(own) for own in classes.values()]
+
+
+def loses_a_way_out(process: Process, values: Mapping[sp.Expr, sp.Expr]) -> bool:
+    """Whether these values leave some states no way to where the chain would otherwise end."""
+    ends = {states[0] for states in closed_classes(process)}
+    rates = {pair: rate for pair, rate in process.rates.items() if rate.xreplace(values) != 0}
+    return any(ends.isdisjoint(states) for states in closed_classes(replace(process, rates=rates)))
+
+
+def restricted(process: Process, states: Iterable[int]) -> Process:
+    """Only these states, which no transition may leave."""
+    number = {state: place for place, state in enumerate(states)}
+    return replace(
+        process,
+        states=tuple(process.states[state] for state in number),
+        rates={
+            (number[i], number[j]): rate for (i, j), rate in process.rates.items() if i in number
+        },
+        weights=tuple(process.weights[state] for state in number),
+        entries=tuple(process.entries[state] for state in number),
+        tests=tuple((when, tuple(number[to[s]] for s in number)) for when, to in process.tests),
+    )
+
+
+def substituted(process: Process, values: Mapping[sp.Expr, sp.Expr]) -> Process:
+    """With these values; transitions that vanish go, and so do the states that they led to."""
+    rates = {pair: rate.xreplace(values) for pair, rate in process.rates.items()}
+    changed = replace(
+        process,
+        rates={pair: rate for pair, rate in rates.items() if rate != 0},
+        weights=tuple(weight.xreplace(values) for weight in process.weights),
+        entries=tuple(entry.xreplace(values) for entry in process.entries),
+    )
+    return restricted(changed, reachable(changed))

@@ -1,0 +1,91 @@
+"""The target that a safety function must meet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from symsil.errors import SymsilError, quote
+from symsil.quantities.measures import MEASURES, Measure
+from symsil.quantities.parameters import RATE, SHARE
+from symsil.quantities.units import read_value, unit_slip
+from symsil.records.interface import Parameter
+
+_KINDS = {"pfd": SHARE, "pfh": RATE, "tolerable_frequency": RATE, "demand_frequency": RATE}
+GOAL_KEYS = ("sil", *_KINDS)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A SIL, or the highest value of one measure."""
+
+    description: str
+    sil: int | None = None
+    measure: str | None = None
+    highest: float = 0
+    demand_rate: float = 0
+    """Where the target comes from a demand frequency."""
+    doubt: str | None = None
+
+    def applies_to(self, measure: Measure) -> bool:
+        return measure.name == self.measure if self.sil is None else bool(measure.sil_ceilings)
+
+    def limit(self, measure: Measure) -> float:
+        if not self.applies_to(measure):
+            fix = f"the measure {self.measure or 'pfd or pfh'}"
+            raise SymsilError(
+                f"the target {self.description} says nothing of {measure.name}: use {fix}"
+            )
+        return self.highest if self.sil is None else measure.sil_ceilings[self.sil - 1]
+
+    def is_met(self, measure: Measure, value: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each value is within the limit."""
+        limit, values = self.limit(measure), np.asarray(value)
+        if self.sil is None:
+            return np.asarray(values <= limit)
+        return np.asarray(measure.sil_bands(values) >= self.sil)
+
+    def required_sil(self) -> int:
+        """The SIL whose band holds the target."""
+        if self.sil is not None:
+            return self.sil
+        return MEASURES[self.measure or "pfd"].sil_band(self.highest) or 0
+
+
+def read_goal(given: Mapping[str, object]) -> Goal | None:
+    """Read sil, pfd, pfh, or tolerable_frequency with demand_frequency; None if none is given."""
+    given = {name: raw for name, raw in given.items() if raw is not None}
+    if not given:
+        return None
+    if given.keys() == {"sil"}:
+        level = quote(given["sil"]).strip("'").lower().removeprefix("sil").strip()
+        if level not in ("1", "2", "3", "4"):
+            raise SymsilError(f"sil={quote(given['sil'])} is no level: give 1, 2, 3 or 4")
+        return Goal(f"SIL {level}", sil=int(level))
+    if set(given) not in ({"pfd"}, {"pfh"}, {"tolerable_frequency", "demand_frequency"}):
+        raise SymsilError(
+            f"{' with '.join(given)} is no target: give one of sil, pfd and pfh, or both a "
+            "tolerable and a demand frequency"
+        )
+    values = {}
+    for name, raw in given.items():
+        number, bare = read_value(Parameter(name, _KINDS[name], ""), raw)
+        if getattr(number, "ndim", 0) or number == 0:
+            raise SymsilError(f"{name} must be one number above 0: give it so")
+        values[name] = float(number), bare
+    if len(values) == 1:
+        [(name, (highest, _))] = values.items()
+        return Goal(f"{name} ≤ {highest:.3g}", measure=name, highest=highest)
+    (tolerable, bare), (demand, also_bare) = (
+        values["tolerable_frequency"],
+        values["demand_frequency"],
+    )
+    if bare != also_bare:
+        raise SymsilError("only one of the two frequencies has a unit: write both like 1e-4/yr")
+    # Glæsner (2017), equation 3-3.
+    highest = tolerable / demand
+    description = f"pfd ≤ {highest:.3g} (tolerable over demand frequency)"
+    doubt = unit_slip(Parameter("demand_frequency", RATE, ""), Fraction(demand), bare)
+    return Goal(description, measure="pfd", highest=highest, demand_rate=demand, doubt=doubt)

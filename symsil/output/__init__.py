@@ -1,0 +1,1 @@
+"""Tables, number formats, workbooks, templates, and writing a file whole."""

@@ -1,0 +1,1 @@
+"""Parameters, measures, units and expressions: the words that every stage uses."""

@@ -1,0 +1,249 @@
+"""Values as engineers write them. Text is matched against a pattern and never evaluated."""
+
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symsil.errors import SymsilError, choose, quote
+from symsil.quantities.parameters import CHOICES, INTERVAL, RATE, SHARE, parameter_named
+from symsil.quantities.size_limits import MAX_TEXT
+from symsil.records.interface import Parameter
+
+Array = NDArray[np.float64]
+Value = Fraction | Array
+
+HOURS_IN_YEAR = 8760
+
+_HOURS = {
+    word: Fraction(hours)
+    for words, hours in (
+        ("s sec second seconds", Fraction(1, 3600)),
+        ("min minute minutes", Fraction(1, 60)),
+        ("h hr hrs hour hours", 1),
+        ("d day days", 24),
+        ("w wk week weeks", 168),
+        ("mo month months", 730),
+        ("a y yr yrs year years", HOURS_IN_YEAR),
+    )
+    for word in words.split()
+}
+UNITS = {
+    **{word: (hours, 1) for word, hours in _HOURS.items()},
+    "%": (Fraction(1, 100), 0),
+    "percent": (Fraction(1, 100), 0),
+    "fit": (Fraction(1, 10**9), -1),
+    "fits": (Fraction(1, 10**9), -1),
+    "fpmh": (Fraction(1, 10**6), -1),
+}
+"""Each unit's size, and the power of time in it."""
+NUMERAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?"
+_QUANTITY = re.compile(
+    rf"(?P<number>[+-]?{NUMERAL})"
+    rf"(?:(?P<per> 1/| ?/| ?per) ?(?P<divisor>{NUMERAL})?)? ?(?P<unit>[a-z%]*)",
+    re.ASCII,
+)
+_NON_NUMBERS = ("nan", "inf", "infinity")
+_NOUNS = {-1: "a rate", 0: "a share", 1: "a time"}
+
+# A bare number past these was more likely meant in FIT or per year, or in years or months.
+_SUSPECT_RATE = 1e-3
+_SUSPECT_LOW_RATE = 1e-13
+_SUSPECT_INTERVAL = {"tau": 72, "pst_interval": 24, "mission_time": 168}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a user gave, in hours and per hour, with the doubts that it raised."""
+
+    values: Mapping[str, Value]
+    options: Mapping[str, str]
+    warnings: tuple[str, ...]
+
+
+def read_settings(given: Mapping[str, object]) -> Settings:
+    """Read NAME=VALUE pairs. None stands for a value that is not given."""
+    values: dict[str, Value] = {}
+    options: dict[str, str] = {}
+    warnings: list[str] = []
+    for name, raw in given.items():
+        if name in CHOICES:
+            if raw is not None:
+                options[name] = choose(name, raw, CHOICES[name])
+            continue
+        parameter = parameter_named(name)
+        if raw is not None:
+            values[name], bare = read_value(parameter, raw)
+            if doubt := unit_slip(parameter, values[name], bare):
+                warnings.append(doubt)
+    return Settings(values, options, tuple(warnings))
+
+
+def read_value(parameter: Parameter, raw: object) -> tuple[Value, bool]:
+    """An exact number or an array, and whether it came without a unit."""
+    value: Value
+    bare = True
+    if isinstance(raw, str):
+        value, bare = _read_text(parameter, raw)
+    elif isinstance(raw, numbers.Real | Decimal) and not isinstance(raw, bool | np.timedelta64):
+        value = _read_number(parameter, raw)
+    else:
+        value, bare = _read_array(parameter, raw)
+    check_range(parameter, value, bare)
+    return value, bare
+
+
+def common_shape(values: Mapping[str, Value]) -> tuple[int, ...]:
+    """The shape to which the values broadcast."""
+    shapes = {name: v.shape for name, v in values.items() if isinstance(v, np.ndarray) and v.ndim}
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise SymsilError(f"the shapes {listed} do not broadcast: give arrays that do") from None
+
+
+def is_quantity(text: str) -> bool:
+    """Whether this is one number with at most a unit, or a word for a non-number."""
+    text = _plain(text)
+    match = _QUANTITY.fullmatch(text)
+    # 1/mttr has the shape of a quantity, but it is arithmetic.
+    named = match and match["per"] and not match["divisor"] and match["unit"] not in _HOURS
+    return (bool(match) and not named) or "," in text or text.lstrip("+-") in _NON_NUMBERS
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.replace("−", "-").lower().split())
+
+
+def _unreadable(parameter: Parameter, raw: object, why: str = "") -> SymsilError:
+    return SymsilError(
+        f"cannot read {parameter.name}={quote(raw)}{why}: "
+        f"give {parameter.kind.noun}, such as {parameter.kind.example}"
+    )
+
+
+def _read_number(parameter: Parameter, raw: numbers.Real | Decimal) -> Fraction:
+    if isinstance(raw, numbers.Rational):
+        return Fraction(int(raw.numerator), int(raw.denominator))
+    if not math.isfinite(raw):
+        raise _unreadable(parameter, raw, ", which is not a finite number")
+    # The shortest decimal that gives this float is what the user typed: 0.05 is 1/20.
+    return Fraction(repr(float(raw)))
+
+
+def _read_text(parameter: Parameter, raw: str) -> tuple[Fraction, bool]:
+    if len(raw) > MAX_TEXT:
+        raise _unreadable(parameter, raw, f", which is longer than {MAX_TEXT} characters")
+    text = _plain(raw)
+    match = _QUANTITY.fullmatch(text)
+    if match is None:
+        raise _unreadable(parameter, raw, _obstacle(text))
+    unit, divisor = match["unit"], Fraction(match["divisor"] or 1)
+    if divisor == 0 or (
+        match["per"] and not unit and (not match["divisor"] or "1" in match["per"])
+    ):
+        raise _unreadable(parameter, raw)
+    number = Fraction(match["number"]) / divisor
+    if not unit:
+        return number, True
+    if unit not in UNITS or (match["per"] and unit not in _HOURS):
+        raise _unreadable(parameter, raw, f", as the unit {quote(unit)} is unknown")
+    scale, hours = (1 / _HOURS[unit], -1) if match["per"] else UNITS[unit]
+    if parameter.kind.hours not in (hours, None):
+        raise SymsilError(
+            f"{parameter.name}={quote(raw)} is {_NOUNS[hours]}, but {parameter.name} is "
+            f"{parameter.kind.noun}: write it like {parameter.kind.example}"
+            + ", with a decimal point for a fraction"
+            * bool(match["divisor"] and hours < 0)
+        )
+    return number * scale, False
+
+
+def _obstacle(text: str) -> str:
+    if text.lstrip("+-") in _NON_NUMBERS:
+        return ", which is not a finite number"
+    if "," in text:
+        return ", as a comma is ambiguous (use a decimal point and no separators)"
+    if "*" in text or "^" in text:
+        return ", as arithmetic is not evaluated"
+    return ""
+
+
+def _read_array(parameter: Parameter, raw: object) -> tuple[Value, bool]:
+    if np.ma.is_masked(raw):
+        raise _unreadable(parameter, raw, ", as it has masked elements")
+    try:
+        array = np.asarray(raw)
+    except (TypeError, ValueError):
+        raise _unreadable(parameter, raw) from None
+    if array.dtype.kind in "UO" and array.ndim:
+        items = [read_value(parameter, item) for item in array.ravel().tolist()]
+        if all(isinstance(value, Fraction) for value, _ in items):
+            floats = np.array([value for value, _ in items], dtype=float)
+            return floats.reshape(array.shape), any(bare for _, bare in items)
+    if array.dtype.kind not in "iuf":
+        raise _unreadable(parameter, raw)
+    if not array.ndim:
+        return _read_number(parameter, array.item()), True
+    if not np.isfinite(array).all():
+        raise SymsilError(f"{parameter.name} holds NaN or infinity: give finite numbers")
+    return np.asarray(array, dtype=float), True
+
+
+def _extremes(value: Value) -> tuple[Fraction, ...]:
+    if isinstance(value, Fraction):
+        return (value,)
+    return (Fraction(value.min()), Fraction(value.max())) if value.size else ()
+
+
+def check_range(parameter: Parameter, value: Value, bare: bool) -> None:
+    name, kind = parameter.name, parameter.kind
+    for number in _extremes(value):
+        if abs(number) > 1e300 or (number and not float(number)):
+            raise SymsilError(f"{name} is past the limits of a float: give it like {kind.example}")
+        shown = f"{name}={float(number):.12g}"
+        if number < 0:
+            raise SymsilError(f"{shown} is negative: give {kind.noun} such as {kind.example}")
+        if number == 0 and not kind.may_be_zero:
+            raise SymsilError(f"{shown} is no interval: give a time such as {kind.example}")
+        if number > 1 and kind == SHARE:
+            percent = bare and number <= 100
+            fix = f"did you mean {float(number):.12g}%?" if percent else "give 0 to 100%"
+            raise SymsilError(f"{shown} is above 1, but {name} is a share from 0 to 1: {fix}")
+        if number > kind.highest:
+            raise SymsilError(
+                f"{shown} is past the limit of {kind.highest:g} {kind.unit}: check its unit"
+            )
+
+
+def usual_range(parameter: Parameter) -> tuple[float, float]:
+    """Bare numbers within it raise no doubt."""
+    return 366.0 * (
+        parameter.kind == INTERVAL
+    ), _SUSPECT_RATE if parameter.kind == RATE else math.inf
+
+
+def unit_slip(parameter: Parameter, value: Value, bare: bool) -> str | None:
+    """A doubt about a value that is legal, but was more likely meant in another unit."""
+    name, role = parameter.name, parameter.role
+    for number in map(float, _extremes(value)):
+        if parameter.kind == RATE and not bare and 0 < number < _SUSPECT_LOW_RATE:
+            return f"{name} comes to {number:g} per hour, which is very low; is its unit right?"
+        if parameter.kind == RATE and bare and number > _SUSPECT_RATE:
+            meant = f"{number:g} FIT" if number >= 1 else f"{number:g}/yr"
+            return (
+                f"{name}={number:g} is read as per hour, which is very high; was '{meant}' meant?"
+            )
+        short = number < _SUSPECT_INTERVAL.get(role, 0) or number == 365
+        if parameter.kind == INTERVAL and bare and short:
+            unit = "year" if role == "mission_time" or (role == "tau" and number <= 5) else "month"
+            meant = f"{number:g} {'day' if number == 365 else unit}{'s' * (number != 1)}"
+            return f"{name}={number:g} is read as hours, which is very short; was '{meant}' meant?"
+    return None

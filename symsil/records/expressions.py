@@ -1,0 +1,44 @@
+"""Named intermediates, and the nodes that symsil adds to SymPy's expressions."""
+
+from collections.abc import Iterable, Mapping
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+Definitions = Mapping[sp.Expr, sp.Expr]
+"""Named intermediates, each in terms of earlier ones. A name is a Symbol, or a function such as
+t_0(m) where it depends on the index of a sum or on time."""
+
+
+# Two nodes for results that have no closed form. Q holds the rates between states, the column w
+# what each state is worth, and each test is (first, every, period, targets, gains).
+CycleMean = sp.Function("CycleMean")
+"""CycleMean(Q, w, tests): the mean of p(t)·w over the settled test cycle."""
+
+
+UnitMean = sp.Function("UnitMean")
+"""UnitMean(f, u), for code: the integral of f over u from 0 to 1, where f may be steep at 0."""
+
+
+AtTime = sp.Function("AtTime")
+"""AtTime(Q, w, t): p(t)·w, from the first state."""
+
+
+def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
+    """The parameters and intermediates that the expressions mention."""
+    names, pending = set(), list(exprs)
+    while pending:
+        expr = pending.pop()
+        if expr.is_Symbol or (isinstance(expr, AppliedUndef) and len(expr.args) == 1):
+            names.add(expr)
+        pending += expr.args
+    return names
+
+
+def needed(definitions: Definitions, results: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    """Those definitions on which the results depend, in their order."""
+    wanted = names_in(*results)
+    for name in reversed(list(definitions)):
+        if name in wanted:
+            wanted |= names_in(definitions[name])
+    return {name: value for name, value in definitions.items() if name in wanted}

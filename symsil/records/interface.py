@@ -1,0 +1,76 @@
+"""What a formula takes: its parameters, their ranges and defaults, and its conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+
+from symsil.records.expressions import Definitions
+
+Relation = Literal["at most", "below", "multiple of"]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What a formula needs: `left` is at most, below or a multiple of `right`."""
+
+    left: sp.Expr
+    relation: Relation
+    right: sp.Expr
+    complaint: str
+    decides: bool = False
+    """Values that break it are sound, but they call for another formula."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of quantity, with its legal range."""
+
+    noun: str
+    unit: str
+    hours: int | None
+    """The power of time in its dimension, where that is known."""
+    highest: float
+    example: str
+    may_be_zero: bool = True
+
+    @property
+    def label(self) -> str:
+        """What stands beside an input: its unit, or a share's range."""
+        return self.unit or "0 to 1" * (self.highest == 1)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What a symbol stands for."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    role: str = ""
+    """Its name in the table of parameters, where it plays one of those roles."""
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A parameter of a calculator, and what happens when a caller leaves it out."""
+
+    name: str
+    default: sp.Expr | None = None
+    warning: str | None = None
+    needed_by: sp.Expr = sp.S.Zero
+    """The default holds only where this rate is 0."""
+
+
+@dataclass(frozen=True)
+class Interface:
+    """What a calculator takes, what was fixed when it was derived, and what it refuses."""
+
+    arguments: tuple[Argument, ...]
+    constants: Definitions
+    derived: Definitions
+    """Quantities of the model that the user gave in terms of others."""
+    conditions: tuple[Condition, ...]
+    catalog: Mapping[str, Parameter]
+    """Every argument, constant and derived quantity."""

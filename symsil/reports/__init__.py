@@ -1,0 +1,1 @@
+"""The report on one safety function, as HTML, LaTeX or PDF."""

@@ -1,0 +1,1 @@
+"""A report's pictures, as SVG or as PDF operators."""

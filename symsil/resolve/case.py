@@ -1,0 +1,78 @@
+"""One question about a model, with every parameter resolved to a symbol, a value or a default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import sympy as sp
+
+from symsil.errors import SymsilError
+from symsil.model.voting import Voting
+from symsil.quantities.entries import exact_number
+from symsil.quantities.measures import Measure
+from symsil.quantities.parameters import INTERVAL, PARAMETERS, SHARE
+from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.records.expressions import names_in
+from symsil.records.interface import Interface
+from symsil.records.resolved import Part, Process, Vote, nodes_of
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A model, a measure, and what each quantity stands for.
+
+    A fixed value keeps its symbol, so that formulas stay readable and carry their units. Only 0,
+    and 1 for a share, enter as numbers.
+    """
+
+    target: str
+    model: Part | Vote | Process
+    measure: Measure
+    options: Mapping[str, str]
+    """Those that hold for the whole model."""
+    interface: Interface
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    voting: Voting | None = None
+    """Set where the model is one group of identical channels, whose symmetry saves work."""
+    values: Mapping[sp.Symbol, Fraction] = field(default_factory=dict)
+    """What the arguments are likely to be."""
+    traps: tuple[str, ...] = ()
+    """A warning for each absorbing state that decides a chain's long-run result."""
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return [node for node in nodes_of(self.model) if isinstance(node, Part)]
+
+    def sample(self, expr: sp.Expr) -> Fraction:
+        """A likely value, to settle an order that a formula then states as its condition."""
+        known = {}
+        for symbol in names_in(expr):
+            if symbol in self.interface.derived:
+                value = self.sample(self.interface.derived[symbol])
+            elif symbol in self.interface.constants:
+                value = Fraction(self.interface.constants[symbol])
+            else:
+                interval = self.interface.catalog[symbol.name].kind == INTERVAL
+                value = self.values.get(symbol, Fraction(HOURS_IN_YEAR if interval else 1))
+            known[symbol] = sp.Rational(value)
+        return exact_number(expr.xreplace(known))
+
+    def check_conditions(self) -> None:
+        """Refuse now what no call could satisfy, or what the defaults do not."""
+        known = {**self.interface.constants}
+        for argument in self.interface.arguments:
+            if argument.default is not None and sp.Symbol(argument.name) in self.values:
+                known[sp.Symbol(argument.name)] = argument.default
+        for name, value in self.interface.derived.items():
+            known[name] = value.xreplace(known)
+        for condition in self.interface.conditions:
+            left, right = condition.left.xreplace(known), condition.right.xreplace(known)
+            if left.is_number and right.is_number and exact_number(left) > exact_number(right):
+                raise SymsilError(condition.complaint)
+
+
+def is_structural(name: str, value: Fraction | float) -> bool:
+    """Whether this value of a parameter removes terms from a formula."""
+    return value == 0 or (value == 1 and PARAMETERS[name].kind == SHARE)

@@ -1,0 +1,1 @@
+"""Tables of formulas and correction factors, and sweeps over parameters."""

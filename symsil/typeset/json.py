@@ -1,0 +1,26 @@
+"""Formulas as JSON, with expressions in SymPy's plain notation."""
+
+import json
+
+from symsil.records.formula import Formula
+from symsil.typeset.latex import formula_latex
+
+
+def formula_json(formula: Formula) -> str:
+    record = {
+        "target": formula.target,
+        "measure": formula.measure,
+        "method": formula.method,
+        **formula.options,
+        "expr": str(formula.expr),
+        "definitions": {str(name): str(value) for name, value in formula.definitions.items()},
+        "parameters": list(formula.parameters),
+        "latex": formula_latex(formula),
+        "steps": [
+            {"text": step, "equations": [f"{left} = {right}" for left, right in step.equations]}
+            for step in formula.steps
+        ],
+        "assumptions": formula.assumptions,
+        "source": formula.source,
+    }
+    return json.dumps(record, indent=2)

@@ -1,0 +1,35 @@
+"""Formulas as Markdown, with mathematics in the form that GitHub renders."""
+
+import re
+from collections.abc import Sequence
+
+from symsil.records.formula import Formula
+from symsil.typeset.latex import aligned, equation_rows
+from symsil.typeset.outline import Line, outline, step_lines, title
+
+
+def escape(text: str) -> str:
+    """Text that stays text in Markdown, in a table cell too."""
+    return re.sub(r"[\\`*\[\]<>|$&#~]|(?<!\w)_|_(?!\w)", r"\\\g<0>", " ".join(text.split()))
+
+
+def inline(latex: str) -> str:
+    """The backticks keep Markdown from reading the underscores and backslashes."""
+    return f"$`{latex}`$"
+
+
+def display(lines: Sequence[Line]) -> str:
+    return f"```math\n{aligned(equation_rows(lines))}\n```"
+
+
+def formula_markdown(formula: Formula, steps: bool = False) -> str:
+    blocks = [f"**{escape(title(formula))}**", display(outline(formula))]
+    if steps:
+        blocks.append("**Derivation**")
+        for number, step in enumerate(formula.steps, 1):
+            blocks.append(f"Step {number}. {escape(step)}")
+            if step.equations:
+                blocks.append(display(step_lines(formula, step)))
+        blocks += ["**Assumptions**", "\n".join(f"- {escape(a)}" for a in formula.assumptions)]
+        blocks.append(f"**Source:** {escape(formula.source)}")
+    return "\n\n".join(blocks)

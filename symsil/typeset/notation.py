@@ -1,0 +1,89 @@
+"""How the field writes each symbol, and the order in which a textbook sets them."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symsil.quantities.names import without_marks
+from symsil.quantities.parameters import NOTATION, PARAMETERS, RATE, SHARE
+
+GREEK = {
+    **{"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ", "delta": "δ", "mu": "μ"},
+    **{"gamma": "γ", "alpha": "α", "pi": "π", "rho": "ρ", "nu": "ν", "Gamma": "Γ"},
+    **{"sigma": "σ", "Delta": "Δ", "theta": "θ", "kappa": "κ", "eta": "η"},
+}
+
+# Within a product: shares, correction factors, rates, dimensionless groups, then times.
+_FACTOR_ORDER = ("share", "C", "Y", "Z", "lambda", "A", "x", "y", "Q", "other", "time")
+_TIMES = ("pst_interval", "tau", "tau_base", "mission_time", "t", "mrt", "mttr")
+
+
+class Spelling(NamedTuple):
+    """`valve_lambda_du` is the parameter lambda_du, written λ with DU, of the item valve."""
+
+    base: str
+    head: str
+    subscript: str
+    item: str
+    primes: int
+    """They tell it from a user's symbol that is written alike."""
+
+
+def name_of(symbol: sp.Expr) -> str:
+    return str(symbol.func.__name__ if isinstance(symbol, AppliedUndef) else symbol.name)
+
+
+@lru_cache(maxsize=16384)
+def spelling(name: str) -> Spelling:
+    name, primes = without_marks(name)
+    base, _, item = name.partition("__")
+    if not item:
+        base = next((p for p in PARAMETERS if name.endswith(f"_{p}")), name)
+        item = name[: -len(base) - 1]
+    head, _, subscript = NOTATION.get(base, base).partition("_")
+    if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", base):
+        head, subscript = numbered.groups()
+    if re.fullmatch(r"\d+(_\d+)+", subscript):
+        subscript = subscript.replace("_", ",")
+    return Spelling(base, head, subscript, item, primes)
+
+
+def is_rate(symbol: sp.Expr) -> bool:
+    return bool(symbol.is_Symbol) and spelling(symbol.name).head == "lambda"
+
+
+def is_time(symbol: sp.Expr) -> bool:
+    return bool(symbol.is_Symbol) and spelling(symbol.name).base in _TIMES
+
+
+Rank = tuple[int, int, tuple[tuple[int, str], ...]]
+
+
+def rank(symbol: sp.Expr) -> Rank:
+    """Symbols with a lower rank are written first."""
+    return _rank(name_of(symbol))
+
+
+@lru_cache(maxsize=16384)
+def _rank(name: str) -> Rank:
+    base, head, subscript, _, _ = spelling(name)
+    kind = PARAMETERS[base].kind if base in PARAMETERS else None
+    family, place = head if head in _FACTOR_ORDER else "other", 0
+    if kind in (SHARE, RATE):
+        family = "share" if kind == SHARE else "lambda"
+        place = list(PARAMETERS).index(base) + 2
+    elif base in _TIMES or head == "t":
+        family, place = "time", _TIMES.index(base if base in _TIMES else head)
+    elif head in ("MRT", "MTTR"):
+        family, place = "time", _TIMES.index(head.lower())
+    elif head == "x" and subscript in ("P", "U", "R"):
+        place = "PUR".index(subscript)
+    elif subscript in ("C", "CCF"):
+        # The common cause stands before the channels in a product, and after them in a sum.
+        place = -1 if head in ("A", "p", "R") else 1
+    parts = re.split(r"(\d+)", name.replace("t_GE", "t_G1E"))
+    natural = tuple((int(part), "") if part.isdigit() else (-1, part) for part in parts)
+    return _FACTOR_ORDER.index(family), place, natural

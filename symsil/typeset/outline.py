@@ -1,0 +1,155 @@
+"""What a printed formula shows, and in which order: the result, then what it refers to."""
+
+from collections import Counter
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from symsil.quantities.measures import MEASURES
+from symsil.quantities.names import OWN, own_name
+from symsil.records.expressions import CycleMean, names_in
+from symsil.records.formula import Formula, Step
+from symsil.records.resolved import Process
+from symsil.typeset.notation import name_of, rank, spelling
+
+
+@dataclass(frozen=True)
+class Line:
+    """One equation of a formula."""
+
+    left: sp.Expr
+    right: sp.Expr
+    meaning: str = ""
+    unit: str | None = None
+    """Set for a value that the user fixed, which is shown as a decimal."""
+    whole: bool = False
+
+
+def title(formula: Formula) -> str:
+    """`2oo3, average probability of failure on demand, simplified, staggered testing`."""
+    choices = [
+        f"staggered {option}"
+        for option in ("testing", "replacement")
+        if formula.options[option] == "staggered"
+    ]
+    meaning = MEASURES[formula.measure].meaning
+    return ", ".join([f"{formula.target}: {meaning}", f"by {formula.method}", *choices])
+
+
+def outline(formula: Formula) -> list[Line]:
+    """The result, then each definition after every one that uses it, then the fixed values."""
+    whole = [c.left / c.right for c in formula.interface.conditions if c.relation == "multiple of"]
+    catalog = formula.interface.catalog
+    result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
+    lines, fixed = [Line(result, formula.expr)], []
+    for name in _in_reading_order(formula):
+        if name not in formula.interface.constants:
+            value = formula.definitions[name]
+            if value.is_Matrix:
+                lines += _entries(name, value, formula.meanings[name], catalog)
+                continue
+            lines.append(Line(name, value, formula.meanings.get(name, ""), whole=value in whole))
+    for name, value in formula.definitions.items():
+        if name in formula.interface.constants:
+            parameter = formula.interface.catalog[name.name]
+            fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
+    return [_shown(formula, line) for line in lines + fixed]
+
+
+def step_lines(formula: Formula, step: Step) -> list[Line]:
+    """The equations of one step of the derivation."""
+    return [_shown(formula, Line(left, right)) for left, right in step.equations]
+
+
+def cycle_time(arguments: Sequence[sp.Expr]) -> sp.Expr:
+    """The time in the exponent of a chain's mean: t, unless the user has a symbol of that name."""
+    return arguments[3] if len(arguments) > 3 else sp.Symbol("t")
+
+
+def _shown(formula: Formula, line: Line) -> Line:
+    """The line, with a prime on each of our symbols that would look like one of the user's."""
+    if formula.is_voting:
+        return line
+    names = shown_apart(formula)
+    left, right = (sp.S(side).xreplace(names) for side in (line.left, line.right))
+    if "t" in formula.interface.catalog:
+        time = sp.Symbol(OWN + "t")
+        right = right.xreplace({one: CycleMean(*one.args, time) for one in right.atoms(CycleMean)})
+    return replace(line, left=left, right=right)
+
+
+@lru_cache(maxsize=16)
+def shown_apart(formula: Formula) -> dict[sp.Expr, sp.Expr]:
+    """New names for the symbols that are written like another, as mttr is like a user's MTTR."""
+    catalog = formula.interface.catalog
+    result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
+    equations = [side for step in formula.steps for pair in step.equations for side in pair]
+    used = names_in(result, formula.expr, *formula.definitions.values(), *equations)
+    # The user's own symbols have the first claim to their look.
+    own = [sp.Symbol(name) for name, one in catalog.items() if not one.role]
+    given = [sp.Symbol(name) for name in catalog]
+    looks: dict[tuple[str, str, int], str] = {}
+    names = {}
+    for symbol in dict.fromkeys([*own, *given, *sorted(used, key=name_of)]):
+        name = name_of(symbol)
+        if name not in catalog and _look(name) not in looks:
+            continue
+        while looks.setdefault(_look(name), name_of(symbol)) != name_of(symbol):
+            name = OWN + name
+        if name != name_of(symbol):
+            names[symbol] = sp.Symbol(name) if symbol.is_Symbol else sp.Function(name)(*symbol.args)
+    return names
+
+
+def _look(name: str) -> tuple[str, str, int]:
+    """What a reader sees of a name."""
+    written = spelling(name)
+    return written.head, ",".join(filter(None, (written.subscript, written.item))), written.primes
+
+
+def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str, taken: Container[str]) -> list[Line]:
+    """Those that are not 0; a generator's diagonal follows from its rows."""
+    head, joint, item = name.name.partition("__")
+    cells = sorted(
+        (place, value)
+        for place, value in matrix.todok().items()
+        if matrix.cols == 1 or place[0] != place[1]
+    )
+    return [
+        Line(
+            sp.Symbol(own_name(f"{head}_{i}{f'_{j}' * (matrix.cols > 1)}{joint}{item}", taken)),
+            value,
+            meaning * (not number),
+        )
+        for number, ((i, j), value) in enumerate(cells)
+    ]
+
+
+def _in_reading_order(formula: Formula) -> list[sp.Expr]:
+    if isinstance(formula.model, Process) or formula.method.startswith("markov"):
+        return list(reversed(list(formula.definitions)))
+    return _by_depth(formula) if formula.is_voting else _by_subsystem(formula)
+
+
+def _by_depth(formula: Formula) -> list[sp.Expr]:
+    depth = dict.fromkeys(names_in(formula.expr), 0)
+    for name in reversed(list(formula.definitions)):
+        for used in names_in(formula.definitions[name]):
+            depth[used] = max(depth.get(used, 0), depth.get(name, 0) + 1)
+    return sorted(formula.definitions, key=lambda name: (depth.get(name, 0), rank(name)))
+
+
+def _by_subsystem(formula: Formula) -> list[sp.Expr]:
+    """A definition follows the last one that uses it, so that each subsystem's stand together."""
+    definitions = formula.definitions
+    uses = {name: names_in(value) & definitions.keys() for name, value in definitions.items()}
+    waiting = Counter(used for names in uses.values() for used in names)
+    ready = sorted((name for name in definitions if not waiting[name]), key=rank, reverse=True)
+    ordered = []
+    while ready:
+        ordered.append(ready.pop())
+        waiting.subtract(uses[ordered[-1]])
+        ready += sorted((n for n in uses[ordered[-1]] if not waiting[n]), key=rank, reverse=True)
+    return ordered

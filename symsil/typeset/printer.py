@@ -1,0 +1,188 @@
+"""The layout that all targets share: the order of terms, fractions, signs and brackets.
+
+SymPy's printers order terms alphabetically and spread (λτ)² into λ²τ², so formulas would not
+look like the ones that engineers know. A target fills in its own spelling of each piece.
+"""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symsil.errors import SymsilError
+from symsil.records.expressions import AtTime, CycleMean, UnitMean, names_in
+from symsil.typeset.notation import is_rate, is_time, name_of, rank, spelling
+
+
+class Printer(ABC):
+    """Turns an expression into a string, and refuses a node that the target cannot express."""
+
+    target: ClassVar[str]
+    times: ClassVar[str]
+    minus: ClassVar[str] = "-"
+    infinity: ClassVar[str]
+
+    @abstractmethod
+    def symbol(self, name: str) -> str: ...
+
+    @abstractmethod
+    def power(self, base: str, exponent: str) -> str: ...
+
+    @abstractmethod
+    def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
+        """A function by its SymPy name; None if the target has no such thing."""
+
+    def bracket(self, text: str) -> str:
+        return f"({text})"
+
+    def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
+        divisor = self.product(below)
+        return f"{self.product(above)}/{self.bracket(divisor) if len(below) > 1 else divisor}"
+
+    def __call__(self, expr: sp.Expr) -> str:
+        return " ".join(self.terms(expr))
+
+    def terms(self, expr: sp.Expr) -> list[str]:
+        """The terms of a sum, each after the first with its sign."""
+        parts: list[str] = []
+        for term in self.ordered(sp.S(expr)):
+            negative = _is_negative(term)
+            text = self._unsigned(term)
+            if parts:
+                parts.append(f"{self.minus if negative else '+'} {text}")
+            else:
+                parts.append(self.minus * negative + text)
+        return parts
+
+    def ordered(self, expr: sp.Expr) -> Sequence[sp.Expr]:
+        return _ordered_terms(expr)
+
+    def product(self, factors: Sequence[sp.Expr]) -> str:
+        texts = [self.bracket(self(f)) if f.is_Add else self._factor(f) for f in factors]
+        return self.times.join(texts) or "1"
+
+    def _unsigned(self, term: sp.Expr) -> str:
+        if term is sp.oo:
+            return self.infinity
+        above, below = self.parts(term)
+        return self.fraction(above, below) if below else self.product(above)
+
+    def parts(self, term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        """A product's factors above and below the line, in order and without its sign."""
+        number, factors = _coefficient(term)
+        above, below = [], []
+        for factor in factors:
+            base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+            if exponent.is_Rational and exponent < 0:
+                below.append(base**-exponent)
+            else:
+                above.append(factor)
+        return self._arranged(abs(number.p), above), self._arranged(number.q, below)
+
+    def _arranged(self, number: int, factors: list[sp.Expr]) -> list[sp.Expr]:
+        factors = sorted(factors, key=_factor_key)
+        powers = dict(factor.as_base_exp() for factor in factors)
+        rate, time = next(filter(is_rate, powers), None), next(filter(is_time, powers), None)
+        if rate is not None and time is not None and (powers[rate] * powers[time]).is_Integer:
+            common = int(powers[rate]) if powers[rate] == powers[time] else 0
+            if common > 1:
+                pair = sp.Pow(sp.Mul(rate, time), common, evaluate=False)
+                rest = [base ** (powers[base] - common) for base in (rate, time)]
+                others = [f for f in factors if f.as_base_exp()[0] not in (rate, time)]
+                factors = [*others, *(factor for factor in rest if factor != 1), pair]
+        return [sp.Integer(number)] * (number != 1) + factors
+
+    def _factor(self, factor: sp.Expr) -> str:
+        if factor.is_Integer:
+            return str(factor)
+        if factor.is_Symbol:
+            return self.symbol(factor.name)
+        if isinstance(factor, AppliedUndef) and factor.func not in (CycleMean, AtTime, UnitMean):
+            return self.symbol(name_of(factor)) + f"({', '.join(map(self, factor.args))})"
+        if factor.is_Pow and factor.exp == sp.S.Half:
+            return self.call("sqrt", [factor.base]) or ""
+        if factor.is_Pow:
+            base = self(factor.base)
+            whole = factor.base.is_Integer and factor.base > 0
+            plain = whole or factor.base.is_Symbol or isinstance(factor.base, AppliedUndef)
+            return self.power(base if plain else self.bracket(base), self(factor.exp))
+        text = self.call(type(factor).__name__, factor.args)
+        if text is None:
+            raise SymsilError(f"{self.target} cannot express {type(factor).__name__}")
+        return text
+
+
+def decimal(number: sp.Expr | Fraction | float) -> str:
+    """A value as its shortest decimal: 0.05, 8760, 3.9e-8."""
+    text = repr(float(number)).removesuffix(".0")
+    mantissa, _, exponent = text.partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else text
+
+
+def _coefficient(term: sp.Expr) -> tuple[sp.Rational, list[sp.Expr]]:
+    """Split a product into its number and the rest, without multiplying anything out."""
+    number = sp.S.One
+    factors: list[sp.Expr] = []
+    for factor in sp.Mul.make_args(term):
+        if factor.is_Mul:
+            inner, rest = _coefficient(factor)
+            number, factors = number * inner, factors + rest
+        elif factor.is_Rational or factor.is_Float:
+            number *= sp.Rational(str(factor))
+        else:
+            factors.append(factor)
+    return number, factors
+
+
+def _is_negative(term: sp.Expr) -> bool:
+    return bool(_coefficient(term)[0] < 0)
+
+
+def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
+    base = factor.base if factor.is_Pow else factor
+    ranks = sorted(map(rank, names_in(base)))
+    if isinstance(base, sp.Sum | sp.Integral | AppliedUndef) and len(base.args) > 1:
+        return (2, ranks)
+    if base.is_Add and base.has(sp.exp):
+        return (1, len(ranks), ranks)
+    if base.is_Symbol and spelling(base.name).base == "lambda_ind":
+        return (-1,)
+    # A bracket stands where its last symbol would: (1 - β) first, and (τ/2 + MRT) last.
+    return (0, ranks[-1:], not base.is_Atom, ranks)
+
+
+def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
+    terms = list(sp.Add.make_args(expr))
+    if len(terms) == 1:
+        return terms
+    constant = next((term for term in terms if term.is_Number), None)
+    ascending = constant is not None and constant > 0 and not expr.has(sp.Symbol("m", integer=True))
+    terms.sort(key=lambda term: _term_key(term, ascending))
+    first_positive = next((term for term in terms if not _is_negative(term)), terms[0])
+    terms.remove(first_positive)
+    return [first_positive, *terms]
+
+
+def _term_key(term: sp.Expr, ascending: bool) -> tuple[Any, ...]:
+    """1 + r + r² ascends; otherwise the first symbol's power descends, as in x² + 3xQ + 3Q²."""
+    if term.is_Number:
+        return (-1 if ascending else 1,)
+    powers = {}
+    for factor in _coefficient(term)[1]:
+        base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+        for name in names_in(base):
+            powers[name] = abs(int(exponent)) if exponent.is_Integer else 1
+    heads = {name: spelling(name_of(name)).head for name in powers}
+    # Terms are told apart by what they are about: G_j, an interval, a rate; not by coefficients.
+    about = [name for name in powers if heads[name] == "G"]
+    about = about or [name for name in powers if heads[name] != "C" and rank(name)[0] > 0]
+    leading = [(rank(name), powers[name] * (1 if ascending else -1)) for name in about]
+    if any(map(is_time, about)) and not any(map(is_rate, about)):
+        leading = [entry for entry in leading if entry[0][0] == max(leading)[0][0]]
+    states = sum(bool(re.fullmatch(r"x\d+", name_of(name))) for name in powers)
+    decays = sorted(abs(_coefficient(power.exp)[0]) for power in term.atoms(sp.exp))
+    return (0, states, sorted(leading), sorted(map(rank, powers)), decays)

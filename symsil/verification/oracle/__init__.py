@@ -1,0 +1,1 @@
+"""A second implementation of the model in mpmath, which shares no code with the derivation."""
