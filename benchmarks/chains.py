@@ -32,9 +32,11 @@ def ours() -> float:
 
 
 def peer() -> float:
-    system = ten_states().generator.T.expand()
-    system[0, :] = sp.ones(1, 10)
-    left, right = DomainMatrix.from_Matrix(system).unify(DomainMatrix.from_Matrix(sp.eye(10)[:, 0]))
+    fault_tree = ten_states().generator.T.expand()
+    fault_tree[0, :] = sp.ones(1, 10)
+    left, right = DomainMatrix.from_Matrix(fault_tree).unify(
+        DomainMatrix.from_Matrix(sp.eye(10)[:, 0])
+    )
     return timed(partial(left.solve_den, right))
 
 

@@ -259,7 +259,7 @@ def _dang() -> Iterator[Entry]:
         _versus("Their sum", 1 / (1 - sound), 1),
     )
     chain: Any = symsil.load("demand-1oo2")
-    rates, state = chain.process.rates, chain.states.index("demand")
+    rates, state = chain.resolved.rates, chain.states.index("demand")
     leaving = sp.expand(sp.Add(*(rate for (source, _), rate in rates.items() if source == state)))
     hidden = ", ".join(
         str(leaving.coeff(sp.Symbol(name))).replace("beta", "β")
@@ -314,7 +314,7 @@ def _dang() -> Iterator[Entry]:
 def _state(chain: Any, name: str) -> float:
     """The long-run probability of one state of a shipped chain."""
     moves = [
-        (chain.states[i], chain.states[j], rate) for (i, j), rate in chain.process.rates.items()
+        (chain.states[i], chain.states[j], rate) for (i, j), rate in chain.resolved.rates.items()
     ]
     arguments = symsil.derive(chain).interface.arguments
     values = {one.name: one.default for one in arguments if one.name != "gamma"}

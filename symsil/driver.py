@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symsil.codegen.calculator import Calculator
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.headers import ORIGIN
 from symsil.codegen.targets.c import c_source
 from symsil.codegen.targets.excel import cell_formula
@@ -17,10 +17,10 @@ from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods.method import Method
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
-from symsil.model.files.reading import Model, read_model
+from symsil.model.files.reading import Model, read_model_file
 from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula, require_formula
-from symsil.request import Question
+from symsil.request import Request
 from symsil.resolve.case import Case
 from symsil.typeset.chain_equations import chain_latex
 from symsil.typeset.latex import formula_latex
@@ -28,7 +28,7 @@ from symsil.typeset.printer import decimal
 from symsil.typeset.text import formula_text
 from symsil.verification import checks
 
-LANGUAGES: dict[str, Callable[[Routine], str]] = {
+LANGUAGES: dict[str, Callable[[Function], str]] = {
     "python": lambda routine: python_module([routine], ORIGIN),
     "c": c_source,
     "javascript": javascript_module,
@@ -54,7 +54,7 @@ def load(path: str | os.PathLike[str]) -> Model:
     """
     if not isinstance(path, str | os.PathLike):
         raise SymsilError(f"{quote(path)} is not a path: give the name of a model file")
-    model = read_model(path)
+    model = read_model_file(path)
     raise_warnings(model.warnings)
     model.warnings = ()
     return model
@@ -90,16 +90,16 @@ def derive_quietly(
     given: Mapping[str, object],
 ) -> tuple[Formula, tuple[str, ...]]:
     """The formula, and the warnings that go with it."""
-    question = Question.read(target, measure, method)
-    case, doubts = question.for_formula(given, keep)
-    return formula_of(case, question.method), doubts
+    request = Request.read(target, measure, method)
+    case, doubts = request.for_formula(given, keep)
+    return formula_of(case, request.method), doubts
 
 
 def formula_of(case: Case, method: Method) -> Formula:
-    system, interface = method.system(case), case.interface
-    ledger = method.ledger(case, system, for_code=False)
-    expr = method.formula(case, system, ledger)
-    definitions = needed({**interface.constants, **ledger.definitions}, [expr])
+    fault_tree, interface = method.fault_tree(case), case.interface
+    derivation = method.derivation(case, fault_tree, for_code=False)
+    expr = method.formula(case, fault_tree, derivation)
+    definitions = needed({**interface.constants, **derivation.definitions}, [expr])
     exprs = expr, *definitions.values()
     as_written = (
         method.safe_as_written
@@ -114,7 +114,7 @@ def formula_of(case: Case, method: Method) -> Formula:
     ]
     provisos = (
         *case.assumptions,
-        *ledger.assumptions,
+        *derivation.assumptions,
         *[f"Fixed: {', '.join(fixed)}."] * bool(fixed),
     )
     meanings = {name: interface.catalog[name.name].meaning for name in interface.derived}
@@ -125,20 +125,20 @@ def formula_of(case: Case, method: Method) -> Formula:
         expr=expr,
         definitions=definitions,
         parameters={a.name: sp.Symbol(a.name) for a in interface.arguments},
-        steps=tuple(ledger.steps),
-        assumptions=tuple(dict.fromkeys((*provisos, *method.assumptions(case, system)))),
+        steps=tuple(derivation.steps),
+        assumptions=tuple(dict.fromkeys((*provisos, *method.assumptions(case, fault_tree)))),
         source=method.source,
         options=case.options,
         model=case.model,
         is_voting=case.voting is not None,
         interface=replace(
             interface,
-            derived={**interface.derived, **system.definitions},
-            conditions=(*interface.conditions, *ledger.conditions),
+            derived={**interface.derived, **fault_tree.definitions},
+            conditions=(*interface.conditions, *derivation.conditions),
         ),
         provisos=provisos,
-        meanings=meanings | ledger.meanings,
-        numeric=None if as_written else method.program(case, system),
+        meanings=meanings | derivation.meanings,
+        numeric=None if as_written else method.program(case, fault_tree),
     )
 
 
@@ -163,7 +163,7 @@ def latex(formula: Formula | Chain, steps: bool = False) -> str:
     \end{aligned}
     """
     if isinstance(formula, Chain):
-        return chain_latex(formula.process, formula.name)
+        return chain_latex(formula.resolved, formula.name)
     return formula_latex(require_formula(formula), steps)
 
 
@@ -176,7 +176,7 @@ def code(formula: Formula, language: str = "python", *, name: str | None = None)
     =IF(AND(COUNT(lambda_du)=1,lambda_du>=0,lambda_du<=1000000),4380*lambda_du,NA())
     """
     write = LANGUAGES[choose("language", language, LANGUAGES)]
-    return write(Routine.of(require_formula(formula), name))
+    return write(Function.of(require_formula(formula), name))
 
 
 def lambdify(formula: Formula, backend: str = "numpy") -> Calculator:
@@ -189,5 +189,5 @@ def lambdify(formula: Formula, backend: str = "numpy") -> Calculator:
     [0.000438 0.00438 ]
     """
     return Calculator(
-        Routine.of(require_formula(formula)), choose("backend", backend, ["numpy", "numba"])
+        Function.of(require_formula(formula)), choose("backend", backend, ["numpy", "numba"])
     )

@@ -7,12 +7,12 @@ import sympy as sp
 
 from symsil.errors import SymsilError, choose, raise_warnings
 from symsil.methods import markov
-from symsil.model.any_model import Target, read_target
+from symsil.model.any_model import Target, read_any_model
 from symsil.model.chain import Chain
 from symsil.model.chain_graph import SHORTEST_REPAIR, substituted
 from symsil.quantities.entries import Entry
 from symsil.quantities.parameters import DURATION
-from symsil.request import Question
+from symsil.request import Request
 from symsil.typeset.chain_equations import chain_graphviz
 
 
@@ -34,27 +34,25 @@ def markov_chain(
     >>> markov_chain("2oo3", method="markov-steady", lumped=False)
     <Chain '2oo3': 27 states>
     """
-    subject = read_target(target)
-    if isinstance(subject, Chain):
+    model = read_any_model(target)
+    if isinstance(model, Chain):
         if any(value is not None for value in settings.values()):
             raise SymsilError("this is a chain already: give its values to evaluate or derive")
-        return subject
-    question = Question.read(
-        subject, measure, choose("method", method, ["markov", "markov-steady"])
-    )
-    case, doubts = question.for_formula(settings, keep)
+        return model
+    request = Request.read(model, measure, choose("method", method, ["markov", "markov-steady"]))
+    case, doubts = request.for_formula(settings, keep)
     raise_warnings(doubts)
-    system, interface = question.method.system(case), case.interface
-    first, *others = markov.groups_of(system)
+    fault_tree, interface = request.method.fault_tree(case), case.interface
+    first, *others = markov.groups_of(fault_tree)
     if others:
         raise SymsilError("each voted group has its own chain: make one of them the top")
     definitions: dict[sp.Expr, sp.Expr] = {}
-    for name, value in system.definitions.items():
+    for name, value in fault_tree.definitions.items():
         definitions[name] = value.xreplace(definitions)
     steady = method == "markov-steady"
-    process = substituted(markov.generate(case, first, steady, lumped), definitions)
+    resolved = substituted(markov.generate(case, first, steady, lumped), definitions)
     if not steady:
-        process = replace(process, proof_tests=markov.proof_tests(first, system).tests)
+        resolved = replace(resolved, proof_tests=markov.proof_tests(first, fault_tree).tests)
     values = {name.name: Entry(Fraction(value)) for name, value in interface.constants.items()}
     values |= {name.name: Entry(expr=value) for name, value in interface.derived.items()}
     for argument in interface.arguments:
@@ -68,11 +66,11 @@ def markov_chain(
             values[argument.name] = Entry(Fraction(SHORTEST_REPAIR))
         else:
             values[argument.name] = Entry(Fraction(default))
-    notes = (*case.assumptions, *question.method.assumptions(case, system))
-    return Chain._of(process, case.target, values, interface.catalog, notes, system.conditions)
+    notes = (*case.assumptions, *request.method.assumptions(case, fault_tree))
+    return Chain._of(resolved, case.target, values, interface.catalog, notes, fault_tree.conditions)
 
 
 def graphviz(chain: Target) -> str:
     """The state diagram as text for Graphviz."""
     chain = markov_chain(chain)
-    return chain_graphviz(chain.process, chain.name)
+    return chain_graphviz(chain.resolved, chain.name)

@@ -11,7 +11,7 @@ import numpy as np
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import CHAIN_METHODS, METHODS, require_cover
 from symsil.methods.method import Method
-from symsil.model.any_model import Subject, read_target
+from symsil.model.any_model import AnyModel, read_any_model
 from symsil.model.chain import Chain
 from symsil.model.voting import Voting
 from symsil.quantities.expressions import spell
@@ -30,7 +30,7 @@ _SETTINGS = {*PARAMETERS, *CHOICES, BASE.name}
 
 
 @dataclass(frozen=True)
-class Posed:
+class NumericCase:
     """A case for numbers, with the values of its arguments."""
 
     case: Case
@@ -48,19 +48,19 @@ class Posed:
 
 
 @dataclass(frozen=True)
-class Question:
+class Request:
     """Which measure of which model, by which method."""
 
-    subject: Subject
+    model: AnyModel
     measure: Measure
     method_name: str
     defaults_of: str
     """The method whose defaults hold, so that a comparison is of like with like."""
 
     @classmethod
-    def read(cls, target: object, measure: object, method: object) -> "Question":
-        subject = read_target(target)
-        if isinstance(subject, Chain):
+    def read(cls, target: object, measure: object, method: object) -> "Request":
+        model = read_any_model(target)
+        if isinstance(model, Chain):
             what = choose(
                 "measure of a chain", "probability" if measure is None else measure, OF_CHAINS
             )
@@ -72,15 +72,15 @@ class Question:
                 "measure", "pfd" if measure is None else measure, BASIC + OF_METHODS + WITH_DEMANDS
             )
             usual = "markov" if what in WITH_DEMANDS else "pds" if what == "csu" else "simplified"
-            usual = "iec61508" if isinstance(subject, Voting) and subject.diagnostic else usual
+            usual = "iec61508" if isinstance(model, Voting) and model.diagnostic else usual
             name = choose("method", usual if method is None else method, METHODS)
-        return cls(subject, MEASURES[what], name, name)
+        return cls(model, MEASURES[what], name, name)
 
     @property
     def method(self) -> Method:
-        return (CHAIN_METHODS if isinstance(self.subject, Chain) else METHODS)[self.method_name]
+        return (CHAIN_METHODS if isinstance(self.model, Chain) else METHODS)[self.method_name]
 
-    def but(self, measure: str | None = None, method: str | None = None) -> "Question":
+    def but(self, measure: str | None = None, method: str | None = None) -> "Request":
         return replace(
             self,
             measure=MEASURES[measure or self.measure.name],
@@ -102,8 +102,8 @@ class Question:
         if not isinstance(name, str) or name in _SETTINGS or "." in name:
             return name
         spelt = spell(name)
-        standard = spelt.lower() in _SETTINGS and spelt not in symbols_of(self.subject)
-        return spelt.lower() if standard and not isinstance(self.subject, Chain) else spelt
+        standard = spelt.lower() in _SETTINGS and spelt not in symbols_of(self.model)
+        return spelt.lower() if standard and not isinstance(self.model, Chain) else spelt
 
     def for_formula(
         self, given: Mapping[str, object], keep: Iterable[str] | None
@@ -112,36 +112,36 @@ class Question:
         given, keep = self.respelt(given), _read_keep(keep)
         keep = None if keep is None else list(map(self._respelt, keep))
         options = METHODS[self.defaults_of].defaults(self.measure)
-        if isinstance(self.subject, Voting):
+        if isinstance(self.model, Voting):
             settings = read_settings(given)
             values = {name: _single(name, value) for name, value in settings.values.items()}
             if keep is None:
                 keep = default_keep(
-                    self.subject, self.measure, {**options, **settings.options}, values
+                    self.model, self.measure, {**options, **settings.options}, values
                 )
                 keep = [*keep, *(name for name in self.method.also_keeps if name not in values)]
                 drops = () if self.measure.spurious else self.method.drops
                 keep = [name for name in keep if name not in drops]
             keep = [parameter_named(name).name for name in keep]
             case = voting_case(
-                self.subject, self.measure, settings.options, values, keep, options, True
+                self.model, self.measure, settings.options, values, keep, options, True
             )
             return self._admitted(case), self._warnings(case, settings.warnings)
-        if isinstance(self.subject, Chain):
-            case, _, shown = chain_case(self.subject, self.measure, given, keep, symbolic=True)
+        if isinstance(self.model, Chain):
+            case, _, shown = chain_case(self.model, self.measure, given, keep, symbolic=True)
             for name, value in shown.items():
                 _single(name, value)
-            return self._admitted(case), self._warnings(case, self.subject.warnings)
-        model = Overridden(self.subject, given)
+            return self._admitted(case), self._warnings(case, self.model.warnings)
+        model = Overridden(self.model, given)
         for slot in model.overridden:
             if (number := model.entries[slot].number) is not None:
                 _single(model.label(slot), number)
         case, _ = structure_case(model, self.measure, keep, options, symbolic=True)
-        return self._admitted(case), self._warnings(case, self.subject.warnings)
+        return self._admitted(case), self._warnings(case, self.model.warnings)
 
-    def for_numbers(self, given: Mapping[str, object]) -> Posed:
+    def for_numbers(self, given: Mapping[str, object]) -> NumericCase:
         given = self.respelt(given)
-        if isinstance(self.subject, Voting):
+        if isinstance(self.model, Voting):
             settings = read_settings(given)
             # Values that remove terms are fixed; all others stay symbols, so code can be reused.
             uniform = {name: _uniform(value) for name, value in settings.values.items()}
@@ -151,15 +151,15 @@ class Question:
             case = _voting_case(self, options, frozenset(fixed.items()), frozenset(kept))
             doubts = self._warnings(case, settings.warnings)
             demands = [settings.values.get("demand_rate", Fraction(0))]
-            return Posed(case, kept, settings.values, doubts, _highest(demands))
-        if isinstance(self.subject, Chain):
-            case, known, shown = chain_case(self.subject, self.measure, given, None, symbolic=False)
+            return NumericCase(case, kept, settings.values, doubts, _highest(demands))
+        if isinstance(self.model, Chain):
+            case, known, shown = chain_case(self.model, self.measure, given, None, symbolic=False)
             demands = [known["demand_rate"]] if "demand_rate" in known else []
             if DEMANDS in case.interface.derived:
                 demands.append(case.sample(DEMANDS))
         else:
             model, defaults = (
-                Overridden(self.subject, given),
+                Overridden(self.model, given),
                 METHODS[self.defaults_of].defaults(self.measure),
             )
             case, bindings = structure_case(model, self.measure, None, defaults, symbolic=False)
@@ -170,19 +170,19 @@ class Question:
             stated = Bindings(model, None, symbolic=False)
             slots = [slot for slot in model.entries if slot.name == "demand_rate"]
             demands = [stated.number(stated.bind(slot)) for slot in slots]
-        if self.subject.goal:
-            demands.append(Fraction(self.subject.goal.demand_rate))
+        if self.model.sil_target:
+            demands.append(Fraction(self.model.sil_target.demand_rate))
         for argument in case.interface.arguments:
             if argument.name not in known:
                 raise SymsilError(
                     f"the symbol {argument.name} has no value: give {argument.name}=VALUE, "
                     "or add it to the model's [values]"
                 )
-        return Posed(
+        return NumericCase(
             self._admitted(case),
             {argument.name: known[argument.name] for argument in case.interface.arguments},
             shown,
-            self._warnings(case, self.subject.warnings),
+            self._warnings(case, self.model.warnings),
             _highest(demands),
         )
 
@@ -197,17 +197,17 @@ class Question:
 
 @lru_cache(maxsize=256)
 def _voting_case(
-    question: Question,
+    request: Request,
     options: frozenset[tuple[str, str]],
     fixed: frozenset[tuple[str, Fraction]],
     kept: frozenset[str],
 ) -> Case:
-    assert isinstance(question.subject, Voting)
-    defaults = METHODS[question.defaults_of].defaults(question.measure)
+    assert isinstance(request.model, Voting)
+    defaults = METHODS[request.defaults_of].defaults(request.measure)
     case = voting_case(
-        question.subject, question.measure, dict(options), dict(fixed), kept, defaults, False
+        request.model, request.measure, dict(options), dict(fixed), kept, defaults, False
     )
-    return question._admitted(case)
+    return request._admitted(case)
 
 
 def _highest(values: Iterable[Value]) -> float | Array:

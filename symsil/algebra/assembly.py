@@ -5,7 +5,7 @@ from math import factorial
 
 import sympy as sp
 
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.quantities.measures import NEVER_FAILS, Measure
 from symsil.quantities.units import HOURS_IN_YEAR
@@ -18,17 +18,17 @@ def assemble(
     measure: Measure,
     probability: Callable[[], Parts],
     frequency: Callable[[], Parts],
-    ledger: Ledger,
+    derivation: Derivation,
 ) -> sp.Expr:
     """The measure, with its parts named. Only what it needs is derived."""
 
     def total(name: str, parts: Parts) -> sp.Expr:
         if sp.S.Zero in parts:
             return sp.Add(*parts)
-        independent = ledger.define(f"{name}_ind", parts[0], "independent failures")
-        return independent + ledger.define(f"{name}_CCF", parts[1], "common-cause failures")
+        independent = derivation.define(f"{name}_ind", parts[0], "independent failures")
+        return independent + derivation.define(f"{name}_CCF", parts[1], "common-cause failures")
 
-    named = ledger.abbreviate
+    named = derivation.abbreviate
     if measure.name in ("pfd", "hazard_probability"):
         return total("PFD", probability())
     if measure.name == "mdt":
@@ -36,7 +36,7 @@ def assemble(
         rate = named("w", total("w", frequency()), "frequency of failing, by any mode")
         if rate == 0:
             raise SymsilError(NEVER_FAILS)
-        ledger.note("The mean down time is the share of time down over the frequency.")
+        derivation.note("The mean down time is the share of time down over the frequency.")
         return down / rate
     rate = total("STR" if measure.spurious else "PFH", frequency())
     if measure.name == "mttfs":
@@ -45,20 +45,20 @@ def assemble(
 
 
 def trip_probability(
-    rate: sp.Expr, period: sp.Expr | None, ledger: Ledger, printed: int
+    rate: sp.Expr, period: sp.Expr | None, derivation: Derivation, printed: int
 ) -> sp.Expr:
     """PFS: Dang, Schwarz and Börcsök, equations 1 and 2; `printed` is n, for their 7 and 30."""
     if period is None:
-        ledger.assume("pfs_period = 1 year (default).")
-        period = ledger.constant("T", HOURS_IN_YEAR, "one year, in hours")
-    ledger.note("With a constant trip rate, average the probability of a trip over the period.")
-    trips = ledger.define(
-        "x_S", ledger.abbreviate("STR", rate, "spurious trip rate") * period, "expected trips"
+        derivation.assume("pfs_period = 1 year (default).")
+        period = derivation.constant("T", HOURS_IN_YEAR, "one year, in hours")
+    derivation.note("With a constant trip rate, average the probability of a trip over the period.")
+    trips = derivation.define(
+        "x_S", derivation.abbreviate("STR", rate, "spurious trip rate") * period, "expected trips"
     )
     if printed or trips == 0:
         return trips**printed / (printed + 1) if printed else trips
     closed = 1 - (1 - sp.exp(-trips)) / trips
-    if not ledger.for_code:
+    if not derivation.for_code:
         return closed
     series = sp.S.Zero
     for power in range(14, 0, -1):

@@ -13,7 +13,7 @@ from symsil.records.program import TimeAverage
 
 
 @dataclass
-class Ledger:
+class Derivation:
     """Grows while a formula is derived; definitions that end up unused are dropped later."""
 
     reserved: Mapping[str, Parameter] = field(default_factory=dict)

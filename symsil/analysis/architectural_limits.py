@@ -11,8 +11,8 @@ import sympy as sp
 
 from symsil.algebra.boolean.cut_sets import fault_tolerance
 from symsil.evaluation.verdict import Architecture
-from symsil.fault_tree.building import build_system
-from symsil.model.any_model import Subject
+from symsil.fault_tree.building import build_fault_tree
+from symsil.model.any_model import AnyModel
 from symsil.model.chain import Chain
 from symsil.model.structure import Component, as_structure
 from symsil.model.voting import Voting
@@ -40,16 +40,18 @@ class Element:
     """None where no type is given."""
 
 
-def architecture_of(subject: Subject, given: Mapping[str, object]) -> Architecture | None:
+def architecture_of(model: AnyModel, given: Mapping[str, object]) -> Architecture | None:
     """The lowest limit among the elements that have a type; None if none has."""
-    if isinstance(subject, Chain):
+    if isinstance(model, Chain):
         return None
-    if isinstance(subject, Voting) and given.get("type") is None:
+    if isinstance(model, Voting) and given.get("type") is None:
         return None
-    model = Overridden(as_structure(subject), given)
-    if not any(model.source(component, "type") for component in model.structure.components):
+    overridden = Overridden(as_structure(model), given)
+    if not any(
+        overridden.source(component, "type") for component in overridden.structure.components
+    ):
         return None
-    found = elements(model)
+    found = elements(overridden)
     limits = {one.name: one.sil_limit for one in found if one.sil_limit is not None}
     if not limits:
         return None
@@ -65,7 +67,7 @@ def elements(model: Overridden) -> list[Element]:
     """Every component whose failure can matter. Arrays of rates give arrays of limits."""
     case, _ = structure_case(model, MEASURES["pfd"], None, {}, symbolic=False, logic_only=True)
     tolerance: dict[str, int] = {}
-    for event, faults in fault_tolerance(build_system(case, True).top).items():
+    for event, faults in fault_tolerance(build_fault_tree(case, True).top).items():
         tolerance[event.item] = min(faults, tolerance.get(event.item, faults))
     bindings, found = Bindings(model, None, symbolic=False), []
     for component in model.structure.components:

@@ -18,7 +18,7 @@ from symsil.quantities.measures import BASIC
 from symsil.quantities.parameters import PARAMETERS, RATE, usual_name
 from symsil.quantities.units import HOURS_IN_YEAR, Array
 from symsil.records.formula import Formula
-from symsil.request import Question
+from symsil.request import Request
 from symsil.resolve.rules import FOLLOWS
 from symsil.typeset.text import as_text
 from symsil.verification.checks import Check
@@ -90,15 +90,15 @@ def check(
     >>> round(check("(lambda_du*tau)^2/4", "1oo2").worst_underestimate, 2)
     0.25
     """
-    question = Question.read(target, measure, "exact")
-    if not isinstance(question.subject, Voting) or question.measure.name not in BASIC:
+    request = Request.read(target, measure, "exact")
+    if not isinstance(request.model, Voting) or request.measure.name not in BASIC:
         raise SymsilError(
             "a formula is checked as pfd, pfh, mdt, str or mttfs of a voting: give one"
         )
     expr = _read(expression)
     names = {symbol.name for symbol in expr.free_symbols}
-    free, fixed, leaves_out = _scope(names, question.measure.spurious, question.respelt(settings))
-    derived, _ = derive_quietly(target, question.measure.name, "simplified", free, fixed)
+    free, fixed, leaves_out = _scope(names, request.measure.spurious, request.respelt(settings))
+    derived, _ = derive_quietly(target, request.measure.name, "simplified", free, fixed)
     constants = {
         name: value for name, value in derived.interface.constants.items() if name.name in names
     }
@@ -106,7 +106,7 @@ def check(
     if fault := unit_fault(theirs):
         return Audit((Check("units", False, fault),), None, None, leaves_out)
     space = _Space(free, {n.name: float(v) for n, v in derived.interface.constants.items()})
-    worst, point, found, exact = _search(theirs, question, space, fixed)
+    worst, point, found, exact = _search(theirs, request, space, fixed)
     where = ", ".join(f"{name}={value:.3g}" for name, value in point.items())
     where = where or "the given values"
     detail = (
@@ -304,7 +304,7 @@ def _between(low: float, high: float, share: Array) -> Array:
 
 
 def _search(
-    formula: Formula, question: Question, space: _Space, fixed: Mapping[str, object]
+    formula: Formula, request: Request, space: _Space, fixed: Mapping[str, object]
 ) -> tuple[float, dict[str, float], float, float]:
     """Seeded points, many of them on the edges of the range; then ever closer around the worst."""
     random, best = np.random.default_rng(0), (-np.inf, {}, 0.0, 0.0)  # type: ignore[var-annotated]
@@ -313,7 +313,7 @@ def _search(
     for count in _SAMPLES, *[_SAMPLES // 6] * _ROUNDS:
         unit = np.clip(centre + random.uniform(-width, width, (count, len(free))), 0, 1)
         values = space.values(unit)
-        exact = np.broadcast_to(compute(question.for_numbers({**fixed, **values}), "exact"), count)
+        exact = np.broadcast_to(compute(request.for_numbers({**fixed, **values}), "exact"), count)
         for row in range(count):
             point = {name: float(column[row]) for name, column in values.items()}
             try:
@@ -328,7 +328,7 @@ def _search(
                     continue
                 return np.inf, point, np.nan, float(exact[row])
             error = 0 if found == exact[row] else found / exact[row] - 1 if exact[row] else np.inf
-            optimism = float(-error if question.measure.higher_is_worse else error)
+            optimism = float(-error if request.measure.higher_is_worse else error)
             if optimism > best[0]:
                 best, centre = (optimism, point, found, float(exact[row])), unit[row]
         width /= 2

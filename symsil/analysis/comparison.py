@@ -11,9 +11,9 @@ from symsil.evaluation.verdict import Figure, judge
 from symsil.methods import CHAIN_METHODS, METHODS
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
-from symsil.model.sil_target import Goal
+from symsil.model.sil_target import SilTarget
 from symsil.quantities.parameters import EXTRAS
-from symsil.request import Question
+from symsil.request import Request
 
 _MODEL_CHANGING = ("shape", "interval_number")
 
@@ -52,17 +52,17 @@ def compare(target: Target, measure: str | None = None, **settings: object) -> C
     >>> round(compare("1oo2", lambda_du=1e-8, tau=8760, beta=0)["fta"].ratio, 3)
     0.75
     """
-    comparison = compare_methods(Question.read(target, measure, None), settings)
+    comparison = compare_methods(Request.read(target, measure, None), settings)
     raise_warnings(comparison.warnings)
     return comparison
 
 
 def compare_methods(
-    question: Question, settings: Mapping[str, object], goal: Goal | None = None
+    request: Request, settings: Mapping[str, object], sil_target: SilTarget | None = None
 ) -> Comparison:
     """All methods get the same model, so none keeps a default that the others lack."""
-    is_chain, measure = isinstance(question.subject, Chain), question.measure
-    settings = question.respelt(settings)
+    is_chain, measure = isinstance(request.model, Chain), request.measure
+    settings = request.respelt(settings)
     table = CHAIN_METHODS if is_chain else METHODS
     values, left_out, refused, target = {}, {}, {}, ""
     doubts: dict[str, None] = {}
@@ -76,15 +76,15 @@ def compare_methods(
             if key.rpartition(".")[2] in set(EXTRAS) - {*method.takes, *_MODEL_CHANGING}
         ]
         given = {key: value for key, value in settings.items() if is_chain or key not in extras}
-        asked = replace(question, method_name=name, defaults_of=name if method.options else "exact")
+        asked = replace(request, method_name=name, defaults_of=name if method.options else "exact")
         # The PDS method's counterpart of the others' pfd is its csu.
         variants = {name: asked} | (
             {"pds (csu)": asked.but("csu")} if name == "pds" and measure.name == "pfd" else {}
         )
         for label, one in variants.items():
             try:
-                posed = one.for_numbers(given)
-                value = compute(posed, name)
+                numeric_case = one.for_numbers(given)
+                value = compute(numeric_case, name)
             except SymsilError as error:
                 first_error = first_error or error
                 refused[label] = str(error).removeprefix(f"{name} ").partition(": use ")[0]
@@ -93,15 +93,17 @@ def compare_methods(
                 raise SymsilError("a comparison is of one set of values: give no arrays")
             # What decides whether a figure has a meaning is the same for every method.
             figure = figure or assess(one, given).figure
-            values[label], target = float(value), posed.case.target
+            values[label], target = float(value), numeric_case.case.target
             text = "nothing that its source knows" if label != name else method.leaves_out
             left_out[label] = "; ".join([text, *extras]).removeprefix("nothing; ")
-            doubts |= dict.fromkeys(doubt for doubt in posed.warnings if doubt != method.warning)
+            doubts |= dict.fromkeys(
+                doubt for doubt in numeric_case.warnings if doubt != method.warning
+            )
     if not values and first_error:
         raise first_error
     exact = values.get("exact", values.get("weibull"))
     assert figure is not None
-    if obstacle := judge(figure, goal).obstacle:
+    if obstacle := judge(figure, sil_target).obstacle:
         doubts[f"no SIL band is shown, as {obstacle.reason}"] = None
     rows = []
     for label, value in values.items():
@@ -111,7 +113,7 @@ def compare_methods(
         safe = (
             None if ratio is None else (ratio - 1) * (1 if measure.higher_is_worse else -1) > -1e-9
         )
-        band = judge(replace(figure, value=value), goal).band
+        band = judge(replace(figure, value=value), sil_target).band
         rows.append(
             Row(
                 label,

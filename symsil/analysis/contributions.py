@@ -7,7 +7,7 @@ import sympy as sp
 
 from symsil.algebra.averages.cut_set_sums import CutSetSums
 from symsil.algebra.boolean.cut_sets import count_cut_sets, cut_sets
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.codegen.calculator import as_floats, load
 from symsil.errors import SymsilError
@@ -15,9 +15,9 @@ from symsil.evaluation.values import routine_for
 from symsil.fault_tree.events import Event, Exposure, Gate, Modes, events_under
 from symsil.methods import METHODS
 from symsil.quantities.size_limits import MAX_WEIGHED_SETS
-from symsil.records.resolved import Vote, nodes_of
-from symsil.records.schedule import Clock, Series
-from symsil.request import Posed
+from symsil.records.resolved import ResolvedGroup, nodes_of
+from symsil.records.schedule import Clock, TestSchedule
+from symsil.request import NumericCase
 
 
 @dataclass(frozen=True)
@@ -36,39 +36,48 @@ class CutSet:
     """Its mean, over what averaging each member first would give."""
 
 
-def subsystem_shares(posed: Posed, method: str) -> list[Subsystem]:
+def subsystem_shares(numeric_case: NumericCase, method: str) -> list[Subsystem]:
     """Each member of a series at the top on its own; any other top is one subsystem."""
-    case, system = posed.case, METHODS[method].system(posed.case)
-    series = isinstance(case.model, Vote) and case.model.series and isinstance(system.top, Gate)
-    members = system.top.members if series and isinstance(system.top, Gate) else (system.top,)
+    case, fault_tree = numeric_case.case, METHODS[method].fault_tree(numeric_case.case)
+    series = (
+        isinstance(case.model, ResolvedGroup)
+        and case.model.series
+        and isinstance(fault_tree.top, Gate)
+    )
+    members = (
+        fault_tree.top.members if series and isinstance(fault_tree.top, Gate) else (fault_tree.top,)
+    )
     # The published methods read the model, and the others its system of events.
     items = {item.name: item for item in nodes_of(case.model)}
     values = []
     for member in members:
         alone = replace(case, model=items[member.label]) if len(members) > 1 else case
-        routine = routine_for(alone, replace(system, top=member), method, lean=True)
-        given = {a.name: posed.values[a.name] for a in routine.arguments}
+        routine = routine_for(alone, replace(fault_tree, top=member), method, lean=True)
+        given = {a.name: numeric_case.values[a.name] for a in routine.arguments}
         values.append(float(load(routine)(**as_floats(given))))
     total = sum(values) or 1
     return [Subsystem(m.label, v, v / total) for m, v in zip(members, values, strict=True)]
 
 
-def cut_set_shares(posed: Posed, averaged_first: bool) -> list[CutSet]:
+def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> list[CutSet]:
     """The terms of `simplified`, the largest first."""
-    case, system = posed.case, METHODS["simplified"].system(posed.case)
-    if (count := count_cut_sets(system.top)) > MAX_WEIGHED_SETS:
+    case, fault_tree = numeric_case.case, METHODS["simplified"].fault_tree(numeric_case.case)
+    if (count := count_cut_sets(fault_tree.top)) > MAX_WEIGHED_SETS:
         raise SymsilError(
             f"there are {float(count):.3g} minimal cut sets, past the limit of "
             f"{MAX_WEIGHED_SETS:,} for their shares: ask for those of a subsystem"
         )
 
     def number(expr: sp.Expr) -> sp.Rational:
-        return sp.Rational(system.sample(expr))
+        return sp.Rational(fault_tree.sample(expr))
 
-    numeric = {event: _in_numbers(event, number) for event in events_under(system.top)}
-    sums, rates = CutSetSums(Ledger(), system.sample, averaged_first), case.measure.name != "pfd"
+    numeric = {event: _in_numbers(event, number) for event in events_under(fault_tree.top)}
+    sums, rates = (
+        CutSetSums(Derivation(), fault_tree.sample, averaged_first),
+        case.measure.name != "pfd",
+    )
     found = []
-    for events in cut_sets(system.top):
+    for events in cut_sets(fault_tree.top):
         try:
             mean, apart = map(float, sums.listed(tuple(map(numeric.__getitem__, events)), rates))
         except TooLong:
@@ -86,7 +95,9 @@ def cut_set_shares(posed: Posed, averaged_first: bool) -> list[CutSet]:
 
 def _in_numbers(event: Event, number: Callable[[sp.Expr], sp.Rational]) -> Event:
     def clock(of: Clock) -> Clock:
-        return Clock(tuple(Series(*map(number, series)) for series in of.series), number(of.delay))
+        return Clock(
+            tuple(TestSchedule(*map(number, series)) for series in of.series), number(of.delay)
+        )
 
     modes = event.modes
     return replace(

@@ -16,58 +16,58 @@ from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
-from symsil.model.sil_target import GOAL_KEYS, Goal, read_goal
+from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
 from symsil.model.structure import Structure, as_structure
 from symsil.model.voting import Voting
 from symsil.quantities.measures import WITH_DEMANDS
 from symsil.records.formula import has_integral
-from symsil.request import Posed, Question
+from symsil.request import NumericCase, Request
 from symsil.resolve.overrides import Overridden, symbols_of
 from symsil.resolve.structure_case import some_of
 
 
-def split_goal(
-    question: Question, settings: Mapping[str, object]
-) -> tuple[Goal | None, dict[str, object]]:
+def split_sil_target(
+    request: Request, settings: Mapping[str, object]
+) -> tuple[SilTarget | None, dict[str, object]]:
     """The target that was given, or else the model's own; and the other settings."""
-    goal = read_goal({name: settings.get(name) for name in GOAL_KEYS})
-    if goal is not None:
-        goal.limit(question.measure)
-        stated = {name for name in GOAL_KEYS if settings.get(name) is not None}
-        for name in stated & symbols_of(question.subject):
+    sil_target = read_sil_target({name: settings.get(name) for name in SIL_TARGET_KEYS})
+    if sil_target is not None:
+        sil_target.limit(request.measure)
+        stated = {name for name in SIL_TARGET_KEYS if settings.get(name) is not None}
+        for name in stated & symbols_of(request.model):
             raise SymsilError(
                 f"{name} names both a target and a symbol of the model: rename the symbol"
             )
-    elif not isinstance(question.subject, Voting):
-        goal = question.subject.goal
-    given = {name: value for name, value in settings.items() if name not in GOAL_KEYS}
-    given = question.respelt(given)
-    return goal if goal and goal.applies_to(question.measure) else None, given
+    elif not isinstance(request.model, Voting):
+        sil_target = request.model.sil_target
+    given = {name: value for name, value in settings.items() if name not in SIL_TARGET_KEYS}
+    given = request.respelt(given)
+    return sil_target if sil_target and sil_target.applies_to(request.measure) else None, given
 
 
 class Analysis:
     """The parts that take longer are worked out when they are first asked for."""
 
-    def __init__(self, question: Question, settings: Mapping[str, object]) -> None:
-        self.goal, self._given = split_goal(question, settings)
-        self.evaluation = assess(question, self._given)
+    def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
+        self.sil_target, self._given = split_sil_target(request, settings)
+        self.evaluation = assess(request, self._given)
         if np.ndim(self.evaluation.value):
             raise SymsilError("an analysis is of one set of values: use evaluate for arrays")
         self.value = float(self.evaluation.value)
         self.assumptions, self.warnings = self.evaluation.assumptions, self.evaluation.warnings
-        self.is_chain = isinstance(question.subject, Chain)
-        self._question = question
+        self.is_chain = isinstance(request.model, Chain)
+        self._request = request
         self.architecture = None
-        if not question.measure.spurious:
-            self.architecture = architecture_of(question.subject, self._given)
-        self.verdict = judge(self.evaluation.figure, self.goal, self.architecture)
+        if not request.measure.spurious:
+            self.architecture = architecture_of(request.model, self._given)
+        self.verdict = judge(self.evaluation.figure, self.sil_target, self.architecture)
         self.sil_band, self.shortfall = self.verdict.band, self.verdict.shortfall
         self.meets_target = self.verdict.met
         self.architectural_sil = int(np.min(self.architecture.sil)) if self.architecture else None
-        if self.goal and self.goal.doubt:
-            self.warnings += (self.goal.doubt,)
-        own = None if isinstance(question.subject, Voting) else question.subject.goal
-        if own and not self.goal and question.measure.sil_ceilings:
+        if self.sil_target and self.sil_target.doubt:
+            self.warnings += (self.sil_target.doubt,)
+        own = None if isinstance(request.model, Voting) else request.model.sil_target
+        if own and not self.sil_target and request.measure.sil_ceilings:
             self.warnings += (
                 f"the model's target {own.description} is not "
                 f"judged: use the measure {own.measure}",
@@ -80,41 +80,41 @@ class Analysis:
 
     @cached_property
     def _structure(self) -> Structure:
-        return as_structure(self.evaluation.question.subject)
+        return as_structure(self.evaluation.request.model)
 
-    def posed(self, measure: str | None = None, method: str | None = None) -> Posed:
+    def numeric_case(self, measure: str | None = None, method: str | None = None) -> NumericCase:
         # Shares add up for a probability or a rate, so a time takes those that it comes from.
-        name = measure or self._question.measure.name
+        name = measure or self._request.measure.name
         name = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}.get(name, name)
         name = "pfd" if method and name in (*WITH_DEMANDS, "csu") else name
-        asked = replace(self._question, subject=self._structure).but(name, method)
+        asked = replace(self._request, model=self._structure).but(name, method)
         return asked.for_numbers(self._given)
 
     @cached_property
     def subsystems(self) -> list[Subsystem]:
-        return subsystem_shares(self.posed(), self._question.method_name)
+        return subsystem_shares(self.numeric_case(), self._request.method_name)
 
     @cached_property
     def cut_sets(self) -> list[CutSet]:
-        return cut_set_shares(self.posed(method="simplified"), self._question.method_name == "fta")
+        return cut_set_shares(
+            self.numeric_case(method="simplified"), self._request.method_name == "fta"
+        )
 
     @cached_property
     def importance(self) -> dict[str, float]:
-        return birnbaum_importance(self.posed(method="exact"))
+        return birnbaum_importance(self.numeric_case(method="exact"))
 
     @cached_property
     def _sensitivities(self) -> tuple[str, list[Sensitivity]]:
-        for method in self._question.method_name, "simplified":
-            question = self._question.but(method=method)
-            if isinstance(question.subject, Voting) and method in ("exact", "simplified"):
-                question = replace(question, subject=self._structure)
-            shown = self.evaluation.posed.shown
+        for method in self._request.method_name, "simplified":
+            request = self._request.but(method=method)
+            if isinstance(request.model, Voting) and method in ("exact", "simplified"):
+                request = replace(request, model=self._structure)
+            shown = self.evaluation.numeric_case.shown
             keep = (
-                [n for n in shown if shown[n] != 0]
-                if isinstance(question.subject, Voting)
-                else None
+                [n for n in shown if shown[n] != 0] if isinstance(request.model, Voting) else None
             )
-            formula = formula_of(question.for_formula(self._given, keep)[0], question.method)
+            formula = formula_of(request.for_formula(self._given, keep)[0], request.method)
             try:
                 if not has_integral(formula) and not any(
                     v.is_Matrix for v in formula.definitions.values()
@@ -138,17 +138,17 @@ class Analysis:
 
     @cached_property
     def curve(self) -> Curve:
-        return Curve(self.posed("pfd", "exact"))
+        return Curve(self.numeric_case("pfd", "exact"))
 
     @cached_property
     def elements(self) -> list[Element]:
         return elements(Overridden(self._structure, self._given))
 
     def __repr__(self) -> str:
-        question = self._question
+        request = self._request
         return (
-            f"<Analysis of {self.evaluation.posed.case.target!r}: "
-            f"{question.measure.name} {self.value:.3g}>"
+            f"<Analysis of {self.evaluation.numeric_case.case.target!r}: "
+            f"{request.measure.name} {self.value:.3g}>"
         )
 
 
@@ -163,6 +163,6 @@ def analyse(
     >>> analysis.meets_target, analysis.cut_sets[0].members
     (True, ('solenoid',))
     """
-    analysis = Analysis(Question.read(target, measure, method), settings)
+    analysis = Analysis(Request.read(target, measure, method), settings)
     raise_warnings(analysis.warnings)
     return analysis

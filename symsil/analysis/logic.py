@@ -7,9 +7,9 @@ import sympy as sp
 
 from symsil.algebra.boolean import cut_sets as algebra
 from symsil.errors import choose
-from symsil.fault_tree.building import build_system
+from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import events_under
-from symsil.model.any_model import Target, read_target
+from symsil.model.any_model import Target, read_any_model
 from symsil.model.structure import as_structure
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.resolve.overrides import Overridden
@@ -20,10 +20,10 @@ class Logic:
     """Each attribute is worked out when it is first asked for."""
 
     def __init__(self, target: object, measure: str, given: Mapping[str, object]) -> None:
-        model = Overridden(as_structure(read_target(target)), given)
+        model = Overridden(as_structure(read_any_model(target)), given)
         what = MEASURES[choose("measure", measure, BASIC)]
         case, _ = structure_case(model, what, None, {}, symbolic=False, logic_only=True)
-        self._top = build_system(case, True).top
+        self._top = build_fault_tree(case, True).top
 
     @cached_property
     def structure_function(self) -> sp.Expr:

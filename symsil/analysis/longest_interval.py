@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 
-from symsil.analysis.findings import Analysis, split_goal
+from symsil.analysis.findings import Analysis, split_sil_target
 from symsil.errors import SymsilError, quote, raise_warnings
 from symsil.evaluation.values import Estimator, assess, deciding_arguments
 from symsil.evaluation.verdict import Figure, Status, judge
 from symsil.model.any_model import Target
-from symsil.model.sil_target import Goal
+from symsil.model.sil_target import SilTarget
 from symsil.quantities.parameters import INTERVAL
 from symsil.quantities.units import HOURS_IN_YEAR
-from symsil.request import Question
+from symsil.request import Request
 from symsil.resolve.case import Case
 
 _SHORTEST, _LONGEST = 1.0, 100.0 * HOURS_IN_YEAR
@@ -54,19 +54,17 @@ def solve(
     >>> round(solve("1oo1", "tau", lambda_du=1e-6, sil=2).interval)
     20000
     """
-    solution = longest_interval(Question.read(target, measure, method), parameter, settings)
+    solution = longest_interval(Request.read(target, measure, method), parameter, settings)
     raise_warnings(solution.warnings)
     return solution
 
 
-def longest_interval(
-    question: Question, parameter: str, settings: Mapping[str, object]
-) -> Solution:
+def longest_interval(request: Request, parameter: str, settings: Mapping[str, object]) -> Solution:
     """Search for the interval, analyse the model there, and say why no longer one will do."""
-    goal, given = split_goal(question, settings)
-    if goal is None:
+    sil_target, given = split_sil_target(request, settings)
+    if sil_target is None:
         raise SymsilError(
-            f"there is no target for {question.measure.name}: give "
+            f"there is no target for {request.measure.name}: give "
             "a SIL, a pfd, a pfh, or the two frequencies"
         )
     if not isinstance(parameter, str) or given.get(parameter) is not None:
@@ -74,22 +72,22 @@ def longest_interval(
             f"{quote(parameter)} is what is solved for: name it, and give it no value"
         )
     doubts = []
-    [parameter] = question.respelt({parameter: None})
-    if question.measure.name == "pfh" and question.method_name == "exact":
-        question = question.but(method="simplified")
+    [parameter] = request.respelt({parameter: None})
+    if request.measure.name == "pfh" and request.method_name == "exact":
+        request = request.but(method="simplified")
         doubts.append(
             "the exact pfh falls again at long intervals, so this is solved on simplified"
         )
-    search = _Search(question, parameter, given, goal)
+    search = _Search(request, parameter, given, sil_target)
     hours, met = search.longest()
     if met and search.rounded:
         doubts.append(
             "this interval must repeat together with others, so only round values were tried; "
             "the result is not smooth in it, so check the value that you choose"
         )
-    analysis = Analysis(question, {**settings, parameter: f"{hours!r} h"})
+    analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
     if analysis.meets_target:
-        reason = f"a longer interval misses {goal.description}"
+        reason = f"a longer interval misses {sil_target.description}"
         if hours >= search.upper:
             reason = f"even {hours:g} h, the longest that the model or this search allows, meets it"
     elif analysis.verdict.figure == Status.MET:
@@ -103,7 +101,11 @@ def longest_interval(
 
 
 def _largest_share(analysis: Analysis) -> str:
-    if analysis.is_chain or analysis.evaluation.posed.case.voting or analysis.verdict.obstacle:
+    if (
+        analysis.is_chain
+        or analysis.evaluation.numeric_case.case.voting
+        or analysis.verdict.obstacle
+    ):
         return ""
     worst = max(analysis.subsystems, key=lambda subsystem: subsystem.value)
     return f"; {worst.share:.0%} of it is from {worst.name}" if len(analysis.subsystems) > 1 else ""
@@ -118,25 +120,36 @@ class _Search:
     """Tries values of one interval, and has the verdict judge the figure at each."""
 
     def __init__(
-        self, question: Question, parameter: str, given: Mapping[str, object], goal: Goal
+        self, request: Request, parameter: str, given: Mapping[str, object], sil_target: SilTarget
     ) -> None:
-        self.question, self.parameter, self.given, self.goal = question, parameter, given, goal
+        self.request, self.parameter, self.given, self.sil_target = (
+            request,
+            parameter,
+            given,
+            sil_target,
+        )
         # As an array it stays a symbol of its own, apart from the other intervals.
         with_array = {**given, parameter: np.array([float(HOURS_IN_YEAR)])}
-        posed = question.for_numbers(with_array)
-        swept = [name for name, value in posed.values.items() if isinstance(value, np.ndarray)]
+        numeric_case = request.for_numbers(with_array)
+        swept = [
+            name for name, value in numeric_case.values.items() if isinstance(value, np.ndarray)
+        ]
         if len(swept) > 1:
             raise SymsilError("an interval is solved for one set of values: give no arrays")
-        if not swept or posed.case.interface.catalog[swept[0]].kind != INTERVAL:
+        if not swept or numeric_case.case.interface.catalog[swept[0]].kind != INTERVAL:
             raise SymsilError(
                 f"{quote(parameter)} is no test interval of this model: solve for one, such as tau"
             )
         self.argument = swept[0]
         self.estimator = None
-        if self.argument not in deciding_arguments(posed, question):
-            self.estimator = Estimator(question, with_array, posed)
-        known = {sp.Symbol(name): v for name, v in posed.values.items() if isinstance(v, Fraction)}
-        self.lower, self.upper = _bounds(replace(posed.case, values=known), sp.Symbol(swept[0]))
+        if self.argument not in deciding_arguments(numeric_case, request):
+            self.estimator = Estimator(request, with_array, numeric_case)
+        known = {
+            sp.Symbol(name): v for name, v in numeric_case.values.items() if isinstance(v, Fraction)
+        }
+        self.lower, self.upper = _bounds(
+            replace(numeric_case.case, values=known), sp.Symbol(swept[0])
+        )
         self.rounded = False
 
     def longest(self) -> _Trial:
@@ -145,7 +158,7 @@ class _Search:
         # The exact value costs more, so it joins the search only where it is what misses.
         if found.met and not self._attempt(found.hours, with_exact=True).met:
             found = self._bisect(with_exact=True)
-        if found.met and self.question.measure.name == "pfh":
+        if found.met and self.request.measure.name == "pfh":
             # A pfh that is met only as the function is failed more often has not been met.
             shortest = self._attempt(self.lower, with_exact=False)
             return found if shortest.met else shortest
@@ -182,12 +195,12 @@ class _Search:
                     raise
                 continue
             self.rounded |= bool(step)
-            return _Trial(candidate, bool(judge(figure, self.goal).met))
+            return _Trial(candidate, bool(judge(figure, self.sil_target).met))
         raise AssertionError
 
     def _figure(self, hours: float, with_exact: bool) -> Figure:
         if self.estimator is None:
-            return assess(self.question, {**self.given, self.parameter: hours}).figure
+            return assess(self.request, {**self.given, self.parameter: hours}).figure
         return self.estimator.figure({self.argument: np.array([hours])}, with_exact)[0]
 
 

@@ -11,15 +11,15 @@ from symsil.errors import SymsilError
 from symsil.evaluation.values import routine_for
 from symsil.methods import METHODS
 from symsil.quantities.units import Array
-from symsil.request import Posed
+from symsil.request import NumericCase
 
 
 class Curve:
     """The settled cycle, in which t = 0 is the start of a common period of the calendars."""
 
-    def __init__(self, posed: Posed) -> None:
-        system = METHODS["exact"].system(posed.case)
-        routine = routine_for(posed.case, system, "exact")
+    def __init__(self, numeric_case: NumericCase) -> None:
+        fault_tree = METHODS["exact"].fault_tree(numeric_case.case)
+        routine = routine_for(numeric_case.case, fault_tree, "exact")
         self._starts, self._widths, self._ages = np.zeros(1), np.full(1, 8760.0), np.zeros((1, 1))
 
         self._at: Callable[[Array], Array]
@@ -35,13 +35,13 @@ class Curve:
         ) -> list[float]:
             starts, widths, ages = run.__globals__["_pieces"](clocks(*map(float, ratios)))
             first_clock = next(iter(routine.averages[0].ages.values()))
-            self._starts = starts * unit + float(system.sample(first_clock.delay))
+            self._starts = starts * unit + float(fault_tree.sample(first_clock.delay))
             self._widths, self._ages = widths * unit, ages * unit
             self._at = lambda ages: at_instant(*ages, *values)[0]
             return [0.0]
 
         run = load(routine, _time_average=keep)
-        constant = run(**as_floats(posed.values))
+        constant = run(**as_floats(numeric_case.values))
         if not hasattr(self, "_at"):
             self._at = lambda ages: np.full(np.shape(ages[0]), constant)
         self.period = float(self._widths.sum())

@@ -10,7 +10,7 @@ import sympy as sp
 from symsil.algebra.averages.pointwise import time_average
 from symsil.algebra.boolean.modules import Block, decompose
 from symsil.codegen.calculator import as_floats, load
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.fault_tree.events import Event, events_under
 from symsil.methods import METHODS
 from symsil.quantities.parameters import SHARE
@@ -18,7 +18,7 @@ from symsil.records.expressions import names_in
 from symsil.records.formula import Formula
 from symsil.records.interface import Argument, Parameter
 from symsil.records.program import Program
-from symsil.request import Posed
+from symsil.request import NumericCase
 from symsil.verification.closed_form import Walk, digits_lost
 from symsil.verification.oracle.plant import Real
 
@@ -32,33 +32,35 @@ class Sensitivity:
     """The result's change in percent, for one percent more of the parameter."""
 
 
-def birnbaum_importance(posed: Posed) -> dict[str, float]:
+def birnbaum_importance(numeric_case: NumericCase) -> dict[str, float]:
     """The mean over time of ∂P(down)/∂P(one copy is down), in the exact model; largest first."""
-    case, method = posed.case, METHODS["exact"]
-    system = method.system(case)
-    ledger = method.ledger(case, system, for_code=True)
+    case, method = numeric_case.case, METHODS["exact"]
+    fault_tree = method.fault_tree(case)
+    derivation = method.derivation(case, fault_tree, for_code=True)
 
     def kind(event: Event) -> str:
         return f"CCF of {event.item}" if event.common else event.item
 
-    copies = Counter(map(kind, events_under(system.top)))
+    copies = Counter(map(kind, events_under(fault_tree.top)))
     # The derivative along weights is linear in them, so unit vectors pick out each partial.
-    weights = {name: sp.Symbol(ledger.fresh("weight")) for name in copies}
+    weights = {name: sp.Symbol(derivation.fresh("weight")) for name in copies}
 
     def weigh(block: Block) -> sp.Expr:
         return weights[kind(block.events[0])]
 
-    module = decompose(system.top, merge=False)
-    _, derivative = time_average(module, ledger, False, (False, False), weigh=weigh)
+    module = decompose(fault_tree.top, merge=False)
+    _, derivative = time_average(module, derivation, False, (False, False), weigh=weigh)
     names = [symbol.name for symbol in weights.values()]
     interface = replace(
         case.interface,
         arguments=(*case.interface.arguments, *map(Argument, names)),
         catalog={**case.interface.catalog, **{name: Parameter(name, SHARE, "") for name in names}},
     )
-    program = Program(ledger.definitions, derivative, tuple(ledger.averages))
-    run = load(Routine("importance", "pfd", interface, program))
-    totals = run(**as_floats({**posed.values, **dict(zip(names, np.eye(len(names)), strict=True))}))
+    program = Program(derivation.definitions, derivative, tuple(derivation.averages))
+    run = load(Function("importance", "pfd", interface, program))
+    totals = run(
+        **as_floats({**numeric_case.values, **dict(zip(names, np.eye(len(names)), strict=True))})
+    )
     found = {
         name: float(total) / n for (name, n), total in zip(copies.items(), totals, strict=True)
     }

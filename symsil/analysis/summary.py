@@ -19,30 +19,30 @@ _CUT_SETS_SHOWN = 10
 
 def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
     """A part that is past a limit is left out, and `omitted` says why."""
-    evaluation, value, goal = analysis.evaluation, analysis.value, analysis.goal
-    question, measure = evaluation.question, evaluation.question.measure
+    evaluation, value, sil_target = analysis.evaluation, analysis.value, analysis.sil_target
+    request, measure = evaluation.request, evaluation.request.measure
     record: dict[str, Any] = {
-        "target": evaluation.posed.case.target,
+        "target": evaluation.numeric_case.case.target,
         "measure": measure.name,
-        "method": question.method_name,
+        "method": request.method_name,
         "value": value,
         "unit": measure.unit,
         "risk_reduction": (1 / value if value else math.inf) if measure.name == "pfd" else None,
         "sil_band": analysis.sil_band,
         "exact": None if evaluation.exact is None else float(evaluation.exact),
         "architectural_sil": analysis.architectural_sil,
-        "goal": goal and goal.description,
+        "goal": sil_target and sil_target.description,
         "meets_target": analysis.meets_target,
         "shortfall": analysis.shortfall,
-        "verdict": analysis.verdict.parts if goal else None,
-        "inputs": {name: float(number) for name, number in evaluation.posed.shown.items()},
+        "verdict": analysis.verdict.parts if sil_target else None,
+        "inputs": {name: float(number) for name, number in evaluation.numeric_case.shown.items()},
         "assumptions": list(analysis.assumptions),
         "warnings": list(analysis.warnings),
     }
     if measure.name == "pfs":
         record["spurious_trip_level"] = spurious_trip_level(value)
     parts: dict[str, Callable[[], Any]] = {}
-    if (details and not analysis.is_chain) or isinstance(question.subject, Structure):
+    if (details and not analysis.is_chain) or isinstance(request.model, Structure):
         shown = None if details else _CUT_SETS_SHOWN
         parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
         parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))
@@ -68,8 +68,8 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
 
 
 def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    question, value = analysis.evaluation.question, analysis.value
-    measure = question.measure
+    request, value = analysis.evaluation.request, analysis.value
+    measure = request.measure
     shown = result_figure(value, measure)
     if measure.name == "mttfs" and math.isfinite(value):
         shown += f" ({figure(value / HOURS_IN_YEAR)} years)"
@@ -95,11 +95,11 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
             relation = (
                 describe_error(value / exact - 1) if abs(value / exact - 1) > 1e-12 else "equal to"
             )
-            comparison += f" ({question.method_name} is {relation} it)"
+            comparison += f" ({request.method_name} is {relation} it)"
         yield "Exact", comparison
     if peak := record.get("peak"):
         yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
-    if analysis.goal:
+    if analysis.sil_target:
         yield "Target", str(analysis.verdict)
 
 

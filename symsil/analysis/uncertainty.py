@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from symsil.analysis.architectural_limits import architecture_of
-from symsil.analysis.findings import split_goal
+from symsil.analysis.findings import split_sil_target
 from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Status, judge
@@ -16,7 +16,7 @@ from symsil.model.any_model import Target
 from symsil.quantities.parameters import NUMBER
 from symsil.quantities.units import Array, read_value
 from symsil.records.interface import Parameter
-from symsil.request import Question
+from symsil.request import Request
 
 SAMPLES, _MAX_VALUES = 100_000, 50_000_000
 _FORMS = {
@@ -66,15 +66,13 @@ def uncertainty(
     >>> round(spread.probability_of_meeting, 2)
     0.58
     """
-    result = sample(Question.read(target, measure, method), settings, samples, seed)
+    result = sample(Request.read(target, measure, method), settings, samples, seed)
     raise_warnings(result.warnings)
     return result
 
 
-def sample(
-    question: Question, settings: Mapping[str, object], count: int, seed: int
-) -> Uncertainty:
-    goal, given = split_goal(question, settings)
+def sample(request: Request, settings: Mapping[str, object], count: int, seed: int) -> Uncertainty:
+    sil_target, given = split_sil_target(request, settings)
     forms = {name: form for name, raw in given.items() if (form := _read(name, raw))}
     if not forms:
         raise SymsilError(
@@ -93,22 +91,24 @@ def sample(
             name: texts[0 if kind == "lognormal" else min(end, len(texts) - 1)]
             for name, (kind, texts) in forms.items()
         }
-        posed = question.for_numbers(given | bounds)
-        doubts |= dict.fromkeys(posed.warnings)
-    if any(isinstance(value, np.ndarray) for value in posed.shown.values()):
+        numeric_case = request.for_numbers(given | bounds)
+        doubts |= dict.fromkeys(numeric_case.warnings)
+    if any(isinstance(value, np.ndarray) for value in numeric_case.shown.values()):
         raise SymsilError("an uncertainty study is of one set of values: give no arrays")
     drawn = {name: _draw(name, *form, count, seed) for name, form in forms.items()}
     try:
-        evaluation = assess(question, given | drawn)
+        evaluation = assess(request, given | drawn)
     except SymsilError as error:
         raise SymsilError(
             f"a sample was refused, so narrow its distribution or give it bounds: {error}"
         ) from None
-    values, measure = np.asarray(evaluation.value), question.measure
+    values, measure = np.asarray(evaluation.value), request.measure
     doubts |= dict.fromkeys(d for d in evaluation.warnings if " is read as " not in d)
     met, parts = None, None
-    if goal is not None:
-        verdict = judge(evaluation.figure, goal, architecture_of(question.subject, given | drawn))
+    if sil_target is not None:
+        verdict = judge(
+            evaluation.figure, sil_target, architecture_of(request.model, given | drawn)
+        )
         met = float(np.mean(np.asarray(verdict.passes)))
         parts = {name: str(status) for name, status in verdict.parts.items()}
         if verdict.obstacle or verdict.architecture == Status.MISSED:
@@ -116,16 +116,16 @@ def sample(
     with np.errstate(invalid="ignore"):
         error_of_mean = float(values.std(ddof=1) / count**0.5)
     return Uncertainty(
-        target=posed.case.target,
+        target=numeric_case.case.target,
         measure=measure.name,
-        method=question.method_name,
+        method=request.method_name,
         seed=seed,
         mean=float(values.mean()),
         standard_error=error_of_mean,
         percentiles={
             p: float(np.percentile(values, p, method="inverted_cdf")) for p in _PERCENTILES
         },
-        goal=goal.description if goal else None,
+        goal=sil_target.description if sil_target else None,
         probability_of_meeting=met,
         assumptions=(
             "The uncertain parameters are independent; copies of a channel share each sample.",

@@ -8,7 +8,7 @@ import typer
 
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import METHODS
-from symsil.model.sil_target import GOAL_KEYS
+from symsil.model.sil_target import SIL_TARGET_KEYS
 from symsil.quantities.measures import MEASURES
 
 Target = Annotated[
@@ -104,4 +104,4 @@ def read_format(given: str | None, output: Path | None, known: Collection[str]) 
 def read_goal_options(
     sil: str | None, pfd: str | None, pfh: str | None, tolerable: str | None, demand: str | None
 ) -> dict[str, str | None]:
-    return dict(zip(GOAL_KEYS, (sil, pfd, pfh, tolerable, demand), strict=True))
+    return dict(zip(SIL_TARGET_KEYS, (sil, pfd, pfh, tolerable, demand), strict=True))

@@ -14,7 +14,7 @@ from symsil.handbook import build as building
 from symsil.output.table import TABLE_FORMATS
 from symsil.reports.content import Report
 from symsil.reports.rendering import REPORT_FORMATS, rendered
-from symsil.request import Question
+from symsil.request import Request
 from symsil.tables.named import any_table
 
 
@@ -73,13 +73,13 @@ def report(
     on_detected: shared.OnDetected = None,
 ) -> None:
     """Write a report with the inputs, diagram, derivation, result, plots and evidence."""
-    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    sil_target = read_goal_options(sil, pfd, pfh, tolerable, demand)
     given = read_pairs(
-        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
+        values, testing=testing, replacement=replacement, on_detected=on_detected, **sil_target
     )
     format = read_format(format or (None if is_file(output) else "html"), output, REPORT_FORMATS)
     try:
-        content = Report(Question.read(target, measure, method), given)
+        content = Report(Request.read(target, measure, method), given)
     except Unverified as failure:
         say(str(failure))
         raise typer.Exit(1) from None

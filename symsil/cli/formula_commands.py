@@ -10,7 +10,7 @@ from symsil.cli import arguments as shared
 from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_keep, read_pairs
 from symsil.cli.console import deliver, say, warn
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.targets.excel import cell_notes
 from symsil.codegen.targets.workbook import calculator_workbook
 from symsil.errors import NotCovered, SymsilError
@@ -72,7 +72,7 @@ def derive(
         verdict = f"verified: {', '.join(check.name for check in verification.checks)}"
     deliver(_FORMULA_FORMATS[format](formula, steps), output)
     if format == "excel":
-        for line in cell_notes(Routine.of(formula)):
+        for line in cell_notes(Function.of(formula)):
             say(f"note: {line}")
     if not steps and format in ("text", "latex", "markdown"):
         for line in formula.provisos:

@@ -13,7 +13,7 @@ from symsil.cli.arguments import read_format, read_pairs
 from symsil.cli.console import deliver, warn
 from symsil.output.numbers import as_json
 from symsil.output.table import TABLE_FORMATS
-from symsil.request import Question
+from symsil.request import Request
 from symsil.tables.named import comparison_table
 from symsil.typeset.text import bullets
 
@@ -32,7 +32,7 @@ def compare(
     """Show every method that applies, with its ratio to exact and what it leaves out."""
     given = read_pairs(values, testing=testing, replacement=replacement, on_detected=on_detected)
     format = read_format(format, output, TABLE_FORMATS)
-    comparison = compare_methods(Question.read(target, measure, None), given)
+    comparison = compare_methods(Request.read(target, measure, None), given)
     text = (
         as_json(asdict(comparison))
         if format == "json"

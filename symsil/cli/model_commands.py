@@ -18,7 +18,7 @@ from symsil.cli.results import LOGIC_FORMATS, RESULT_FORMATS, SOLUTION_FORMATS, 
 from symsil.errors import SymsilError, choose
 from symsil.generated_chain import markov_chain
 from symsil.model.files.reading import examples
-from symsil.request import Question
+from symsil.request import Request
 from symsil.typeset.chain_equations import CHAIN_FORMATS
 
 TextOrJson = Annotated[str | None, typer.Option(help="text or json.")]
@@ -54,10 +54,10 @@ def evaluate(
     output: shared.Output = None,
 ) -> None:
     """Compute a value, with its SIL band, its breakdown and the defaults used."""
-    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    sil_target = read_goal_options(sil, pfd, pfh, tolerable, demand)
     options = {"testing": testing, "replacement": replacement, "on_detected": on_detected}
     if register is not None:
-        if details or any(goal.values()) or (target and "=" not in target):
+        if details or any(sil_target.values()) or (target and "=" not in target):
             raise SymsilError(
                 "--input takes no target, --details or target to meet: leave them out"
             )
@@ -69,9 +69,9 @@ def evaluate(
         raise SymsilError(
             "there is nothing to evaluate: give a TARGET such as 2oo3, or --input FILE"
         )
-    given = read_pairs(values, **options, **goal)
+    given = read_pairs(values, **options, **sil_target)
     format = read_format(format, output, RESULT_FORMATS)
-    analysis = Analysis(Question.read(target, measure, method), given)
+    analysis = Analysis(Request.read(target, measure, method), given)
     text = RESULT_FORMATS[format](analysis, details)
     if is_file(output) and format == "text":
         text += "".join(f"\nwarning: {doubt}" for doubt in analysis.warnings)
@@ -101,12 +101,12 @@ def solve(
     output: shared.Output = None,
 ) -> None:
     """Find the longest test interval that meets a target, or the reason that none does."""
-    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    sil_target = read_goal_options(sil, pfd, pfh, tolerable, demand)
     given = read_pairs(
-        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
+        values, testing=testing, replacement=replacement, on_detected=on_detected, **sil_target
     )
     format = read_format(format, output, SOLUTION_FORMATS)
-    solution = longest_interval(Question.read(target, measure, method), parameter, given)
+    solution = longest_interval(Request.read(target, measure, method), parameter, given)
     deliver(SOLUTION_FORMATS[format](solution), output)
     warn(solution.warnings)
     raise typer.Exit(0 if solution else 1)
@@ -132,12 +132,12 @@ def uncertainty(
     output: shared.Output = None,
 ) -> None:
     """Sample values such as "lognormal(500 FIT, 3)", "uniform(a, b)" or "triangular(a, b, c)"."""
-    goal = read_goal_options(sil, pfd, pfh, tolerable, demand)
+    sil_target = read_goal_options(sil, pfd, pfh, tolerable, demand)
     given = read_pairs(
-        values, testing=testing, replacement=replacement, on_detected=on_detected, **goal
+        values, testing=testing, replacement=replacement, on_detected=on_detected, **sil_target
     )
     format = read_format(format, output, UNCERTAINTY_FORMATS)
-    result = sample(Question.read(target, measure, method), given, samples, seed)
+    result = sample(Request.read(target, measure, method), given, samples, seed)
     deliver(UNCERTAINTY_FORMATS[format](result), output)
     warn(result.warnings)
 
@@ -175,7 +175,7 @@ def chain(
     kept = None if (names := read_keep(keep)) is None else names.split(",")
     found = markov_chain(target, measure, method, keep=kept, lumped=lumped, **given)
     warn(found.warnings)
-    deliver(CHAIN_FORMATS[format](found.process, found.name), output)
+    deliver(CHAIN_FORMATS[format](found.resolved, found.name), output)
 
 
 @command()

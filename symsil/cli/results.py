@@ -27,7 +27,7 @@ def result_csv(analysis: Analysis, details: bool) -> str:
         "assumptions": " ".join(analysis.assumptions),
         "warnings": "; ".join(analysis.warnings),
     }
-    row["verdict"] = analysis.verdict.describe_parts() if analysis.goal else None
+    row["verdict"] = analysis.verdict.describe_parts() if analysis.sil_target else None
     subsystems = {one["name"]: one["value"] for one in record.get("subsystems", [])}
     for kind, values in ("input", record["inputs"]), ("subsystem", subsystems):
         for name, value in values.items():
@@ -82,14 +82,16 @@ def _breakdown(record: dict[str, Any]) -> list[str]:
 
 
 def result_text(analysis: Analysis, details: bool) -> str:
-    record, question = analysis_record(analysis, details), analysis.evaluation.question
+    record, request = analysis_record(analysis, details), analysis.evaluation.request
     inputs = []
     for name, number in record["inputs"].items():
         known = PARAMETERS.get(name.rpartition(".")[2])
         inputs.append([f"{name} = {decimal(number)} {known.kind.unit if known else ''}"])
-    lines = [f"{record['target']}: {question.measure.meaning}, by {question.method_name}"]
+    lines = [f"{record['target']}: {request.measure.meaning}, by {request.method_name}"]
     lines += columns("", list(headline(analysis, record))) + _breakdown(record)
-    lines += columns("Inputs" if analysis.evaluation.posed.case.voting else "Overrides", inputs)
+    lines += columns(
+        "Inputs" if analysis.evaluation.numeric_case.case.voting else "Overrides", inputs
+    )
     return "\n".join([*lines, "", "Defaults and assumptions", *bullets(analysis.assumptions)])
 
 
@@ -102,10 +104,13 @@ RESULT_FORMATS: dict[str, Callable[[Analysis, bool], str]] = {
 
 def solution_text(solution: Solution) -> str:
     analysis = solution.analysis
-    question, goal = analysis.evaluation.question, analysis.goal and analysis.goal.description
+    request, sil_target = (
+        analysis.evaluation.request,
+        analysis.sil_target and analysis.sil_target.description,
+    )
     lines = [
-        f"{analysis.evaluation.posed.case.target}: the longest "
-        f"{solution.parameter} for {goal}, by {question.method_name}"
+        f"{analysis.evaluation.numeric_case.case.target}: the longest "
+        f"{solution.parameter} for {sil_target}, by {request.method_name}"
     ]
     if solution.interval is None:
         lines += ["", *wrap(f"No interval meets the target: {solution.reason}.", "  ")]
@@ -113,9 +118,7 @@ def solution_text(solution: Solution) -> str:
         # Rounded down, so that the figures that are printed meet the target too.
         months = math.floor(solution.interval / HOURS_IN_YEAR * 120) / 10
         rows = [[solution.parameter, f"{math.floor(solution.interval)} h ({months} months)"]]
-        rows.append(
-            [as_text.symbol(question.measure.notation), f"at most {figure(solution.value)}"]
-        )
+        rows.append([as_text.symbol(request.measure.notation), f"at most {figure(solution.value)}"])
         rows.append(["Target", str(analysis.verdict)])
         lines += [
             *columns("", rows),

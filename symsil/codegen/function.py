@@ -29,7 +29,7 @@ def _always_holds(condition: Condition) -> bool:
 
 
 @dataclass
-class Routine:
+class Function:
     name: str
     measure: str
     interface: Interface
@@ -40,7 +40,7 @@ class Routine:
     """Refuse what would deserve a warning, so that a caller can take a slower path for it."""
 
     @classmethod
-    def of(cls, formula: Formula, name: str | None = None) -> "Routine":
+    def of(cls, formula: Formula, name: str | None = None) -> "Function":
         program = formula.numeric or Program(formula.definitions, formula.expr)
         name = formula.measure if name is None else name
         return cls(name, formula.measure, formula.interface, program, formula)

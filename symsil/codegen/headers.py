@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Callable, Container
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.errors import SymsilError, quote
 from symsil.quantities.measures import MEASURES
 from symsil.typeset.outline import title
@@ -43,14 +43,14 @@ def checked_name(name: object, language: str, taken: Container[str]) -> str:
     return name
 
 
-def heading(routine: Routine) -> str:
+def heading(routine: Function) -> str:
     assert routine.formula is not None
     unit = MEASURES[routine.measure].unit
     return f"{title(routine.formula)}{f' [{unit}]' if unit else ''}."
 
 
 def documentation(
-    routine: Routine, usage: str, spell: Callable[[str], str], defaults: bool = True
+    routine: Function, usage: str, spell: Callable[[str], str], defaults: bool = True
 ) -> list[str]:
     """The parameters with their units, the assumptions and the source."""
     formula = routine.formula

@@ -6,8 +6,8 @@ from math import lcm
 
 import sympy as sp
 
-from symsil.codegen.function import Routine
-from symsil.codegen.operations import Op, Tape
+from symsil.codegen.function import Function
+from symsil.codegen.operations import Op, Operations
 from symsil.records.expressions import AtTime, CycleMean, UnitMean
 from symsil.records.interface import Condition
 from symsil.records.program import TimeAverage
@@ -48,8 +48,8 @@ class Markov:
     """Each one's (first, every, period), targets and gains."""
 
 
-class Lowered(Tape):
-    def __init__(self, routine: Routine) -> None:
+class Lowered(Operations):
+    def __init__(self, routine: Function) -> None:
         super().__init__()
         self.routine, self.roots, self._scopes = routine, list[Op](), 0
         for argument in routine.arguments:

@@ -42,7 +42,7 @@ Term = tuple[Number, dict[Op, int]]
 """A coefficient, and factors with their whole powers."""
 
 
-class Tape:
+class Operations:
     """Each operation stands after those that it uses."""
 
     def __init__(self) -> None:

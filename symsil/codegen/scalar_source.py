@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import mpmath
 import numpy as np
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.lowering import Integral, Lowered, Markov
 from symsil.codegen.operations import Op
 from symsil.codegen.runtime import scalar as scalar_runtime
-from symsil.codegen.statements import Listing, python_name
+from symsil.codegen.statements import Statements, python_name
 from symsil.errors import SymsilError
 from symsil.quantities.size_limits import MAX_NATIVE_STATES, MAX_TESTS
 
@@ -20,7 +20,7 @@ CALENDAR_LIMIT = (
 )
 
 
-class _Scalars(Listing):
+class _Scalars(Statements):
     def call(self, function: str, args: Sequence[str]) -> str:
         # math.floor gives an integer, which can overflow.
         return f"np.floor({args[0]})" if function == "floor" else super().call(function, args)
@@ -44,7 +44,7 @@ def gauss_rule(count: int) -> list[tuple[float, float]]:
     return rule
 
 
-def scalar_functions(routine: Routine) -> list[ast.FunctionDef]:
+def scalar_functions(routine: Function) -> list[ast.FunctionDef]:
     """`_value`, which gives NaN for input that it refuses, after the functions that it calls."""
     [main] = ast.parse("\n".join(_Writer(routine).function())).body
     assert isinstance(main, ast.FunctionDef)
@@ -63,7 +63,7 @@ def _indented(lines: Iterable[str]) -> Iterator[str]:
 
 
 class _Writer:
-    def __init__(self, routine: Routine) -> None:
+    def __init__(self, routine: Function) -> None:
         self.routine, self.tape = routine, Lowered(routine)
         self.text = _Scalars(self.tape.live, self.tape.roots)
 

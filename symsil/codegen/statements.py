@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
-from symsil.codegen.operations import Op, Tape
+from symsil.codegen.operations import Op, Operations
 
 STATEMENTS = ("require", "average", "unit_mean", "mean", "cycle_mean", "at_time")
 """Each target writes these in its own way."""
@@ -24,7 +24,7 @@ def python_name(name: str) -> str:
     return f"{name}_" if name.rstrip("_") in _USED else name
 
 
-class Listing:
+class Statements:
     """Python for single numbers. Another target overrides the spelling."""
 
     def __init__(self, live: Sequence[Op], roots: Iterable[Op]) -> None:
@@ -99,13 +99,13 @@ class Listing:
         return text if strength >= least else f"({text})"
 
 
-class OneLine(Listing):
+class OneLine(Statements):
     def may_name(self, op: Op) -> bool:
         return False
 
 
-def one_line(expr: sp.Expr, style: type[Listing] = OneLine) -> str:
+def one_line(expr: sp.Expr, style: type[Statements] = OneLine) -> str:
     """A short expression, such as a default."""
-    tape = Tape()
+    tape = Operations()
     op = tape.lower(expr)
     return style(tape.ops, [op])[op]

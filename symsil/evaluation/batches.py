@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from symsil.errors import SymsilError
 from symsil.quantities.size_limits import MAX_BATCHES
-from symsil.request import Posed
+from symsil.request import NumericCase
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,12 @@ class Batch:
 
 
 def batches(
-    given: Mapping[str, object], posed: Posed, deciding: Collection[str]
+    given: Mapping[str, object], numeric_case: NumericCase, deciding: Collection[str]
 ) -> list[Batch] | None:
     """None if one formula holds for all. `deciding` names the arguments that choose a calendar."""
-    arrays = {name: v for name, v in posed.shown.items() if isinstance(v, np.ndarray)}
-    shape = posed.shape
-    keys = [np.broadcast_to(key, shape).ravel() for key in _keys(posed, deciding)]
+    arrays = {name: v for name, v in numeric_case.shown.items() if isinstance(v, np.ndarray)}
+    shape = numeric_case.shape
+    keys = [np.broadcast_to(key, shape).ravel() for key in _keys(numeric_case, deciding)]
     if not keys or not keys[0].size:
         return None
     order = np.lexsort(keys)
@@ -48,15 +48,15 @@ def batches(
     ]
 
 
-def _keys(posed: Posed, deciding: Collection[str]) -> Iterator[NDArray[np.generic]]:
+def _keys(numeric_case: NumericCase, deciding: Collection[str]) -> Iterator[NDArray[np.generic]]:
     """Arrays that are each constant within a batch."""
-    for name, values in posed.values.items():
+    for name, values in numeric_case.values.items():
         if not isinstance(values, np.ndarray):
             continue
         if name in deciding:
             yield values
             continue
-        may_be_a_share = not posed.case.interface.catalog[name].kind.hours
+        may_be_a_share = not numeric_case.case.interface.catalog[name].kind.hours
         for special in (0, 1) if may_be_a_share else (0,):
             if (where := values == special).any():
                 yield where

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from symsil.codegen.calculator import as_floats, load
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.batches import batches
 from symsil.evaluation.verdict import HIGH_DEMAND, MOST_TIME_FAILED, MOSTLY_FAILED, Figure
-from symsil.fault_tree.events import System
+from symsil.fault_tree.events import FaultTree
 from symsil.methods import methods_for
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
@@ -22,8 +22,8 @@ from symsil.quantities.measures import MEASURES, WITH_DEMANDS, Measure
 from symsil.quantities.parameters import OPTIONS
 from symsil.quantities.units import Array
 from symsil.records.expressions import names_in, needed
-from symsil.records.resolved import Part, Vote
-from symsil.request import Posed, Question
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
+from symsil.request import NumericCase, Request
 from symsil.resolve.case import Case
 
 # An approximation earns a warning past these errors against the exact value.
@@ -40,8 +40,8 @@ _MOSTLY_FAILED = (
 class Evaluation:
     """A value with all that a reader needs to trust it."""
 
-    question: Question
-    posed: Posed
+    request: Request
+    numeric_case: NumericCase
     figure: Figure
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -67,13 +67,13 @@ class Evaluation:
             np.broadcast_to(one, count).tolist()
             for one in (self.value, exact, obstacles[MOSTLY_FAILED], obstacles[HIGH_DEMAND])
         )
-        measure = self.question.measure
+        measure = self.request.measure
         for value, best, mostly_failed, high_demand in zip(*columns, strict=True):
             near = abs(value - best) <= _FAR_ON_UNSAFE_SIDE * best or value == best
             safe = measure.higher_is_worse and best <= value <= (1 + _FAR_ON_SAFE_SIDE) * best
             doubts = []
             if not (near or safe) or measure.sil_band(value) != measure.sil_band(best):
-                doubts = _far_from_exact(self.question, np.array(value), np.array(best))
+                doubts = _far_from_exact(self.request, np.array(value), np.array(best))
             yield (*doubts, *_meaning_doubts(measure, mostly_failed, high_demand, value == np.inf))
 
 
@@ -100,110 +100,114 @@ def evaluate(
     >>> f"{value:.4e}"
     '2.6845e-03'
     """
-    evaluation = assess(Question.read(target, measure, method), settings)
+    evaluation = assess(Request.read(target, measure, method), settings)
     raise_warnings(evaluation.warnings)
     return evaluation.value
 
 
-def assess(question: Question, given: Mapping[str, object]) -> Evaluation:
+def assess(request: Request, given: Mapping[str, object]) -> Evaluation:
     """Evaluate, and return the warnings instead of raising them."""
-    posed = question.for_numbers(given)
-    figure, notes = _figure(question, given, posed)
-    general, doubts = tuple(dict.fromkeys((*posed.warnings, *notes))), []
+    numeric_case = request.for_numbers(given)
+    figure, notes = _figure(request, given, numeric_case)
+    general, doubts = tuple(dict.fromkeys((*numeric_case.warnings, *notes))), []
     if figure.exact is not None:
-        doubts += _far_from_exact(question, np.asarray(figure.value), np.asarray(figure.exact))
+        doubts += _far_from_exact(request, np.asarray(figure.value), np.asarray(figure.exact))
     obstacles = figure.obstacles()
     doubts += _meaning_doubts(
-        question.measure,
+        request.measure,
         obstacles[MOSTLY_FAILED].any(),
         obstacles[HIGH_DEMAND].any(),
         np.any(np.isinf(figure.value)),
     )
-    if question.measure.name in WITH_DEMANDS and not isinstance(question.subject, Chain):
-        general += tuple(_hazard_doubts(question, given, posed))
-    method = question.method
+    if request.measure.name in WITH_DEMANDS and not isinstance(request.model, Chain):
+        general += tuple(_hazard_doubts(request, given, numeric_case))
+    method = request.method
     assumptions = (
-        *posed.case.assumptions,
-        *method.assumptions(posed.case, method.system(posed.case)),
+        *numeric_case.case.assumptions,
+        *method.assumptions(numeric_case.case, method.fault_tree(numeric_case.case)),
     )
-    return Evaluation(question, posed, figure, assumptions, (*general, *doubts), general)
+    return Evaluation(request, numeric_case, figure, assumptions, (*general, *doubts), general)
 
 
 def _figure(
-    question: Question, given: Mapping[str, object], posed: Posed
+    request: Request, given: Mapping[str, object], numeric_case: NumericCase
 ) -> tuple[Figure, list[str]]:
     """The values with all that a verdict needs, and any warnings about how they were got."""
-    parts = batches(given, posed, deciding_arguments(posed, question)) if posed.shape else None
+    parts = (
+        batches(given, numeric_case, deciding_arguments(numeric_case, request))
+        if numeric_case.shape
+        else None
+    )
     if parts is None:
-        return Estimator(question, given, posed).figure()
-    size, notes = math.prod(posed.shape), []
+        return Estimator(request, given, numeric_case).figure()
+    size, notes = math.prod(numeric_case.shape), []
     merged = {
         name: np.zeros(size, dtype=bool if name == "absorbed" else float)
         for name in ("value", "exact", "time_failed", "absorbed")
     }
     compared = False
     for batch in parts:
-        figure, own = _figure(question, batch.given, question.for_numbers(batch.given))
+        figure, own = _figure(request, batch.given, request.for_numbers(batch.given))
         compared |= figure.exact is not None
         notes += own
         for name, column in merged.items():
             found = getattr(figure, name)
             column[batch.points] = figure.value if found is None else found
-    shaped: dict[str, Any] = {name: one.reshape(posed.shape) for name, one in merged.items()}
+    shaped: dict[str, Any] = {name: one.reshape(numeric_case.shape) for name, one in merged.items()}
     if not compared:
         del shaped["exact"]
-    return Figure(question.measure, **shaped, demand_rate=posed.demand_rate), notes
+    return Figure(request.measure, **shaped, demand_rate=numeric_case.demand_rate), notes
 
 
 class Estimator:
     """Computes the figure of a case for which one formula holds, at its own values or at others."""
 
-    def __init__(self, question: Question, given: Mapping[str, object], posed: Posed) -> None:
-        self.question, self.given, self.posed = question, given, posed
+    def __init__(
+        self, request: Request, given: Mapping[str, object], numeric_case: NumericCase
+    ) -> None:
+        self.request, self.given, self.numeric_case = request, given, numeric_case
         # The extra settings have no place in the exact model, but a choice of formula does no harm.
-        self.plain = _without_choices(posed)
-        self.down_cases: dict[str, Posed] = {}
+        self.plain = _without_choices(numeric_case)
+        self.down_cases: dict[str, NumericCase] = {}
 
     def figure(
         self, changes: Mapping[str, Array] | None = None, with_exact: bool = True
     ) -> tuple[Figure, list[str]]:
         """The figure with these arguments changed, and any warnings about how it was got."""
-        question, case = self.question, self.posed.case
+        request, case = self.request, self.numeric_case.case
 
-        def value_by(method: str, posed: Posed) -> float | Array:
-            changed = {n: v for n, v in (changes or {}).items() if n in posed.values}
-            return compute(replace(posed, values={**posed.values, **changed}), method)
+        def value_by(method: str, numeric_case: NumericCase) -> float | Array:
+            changed = {n: v for n, v in (changes or {}).items() if n in numeric_case.values}
+            return compute(replace(numeric_case, values={**numeric_case.values, **changed}), method)
 
-        value, notes = value_by(question.method_name, self.posed), list(case.traps)
+        value, notes = value_by(request.method_name, self.numeric_case), list(case.traps)
         exact = None
-        best = methods_for(case)[question.method.benchmark]
+        best = methods_for(case)[request.method.benchmark]
         try:
-            if (
-                with_exact
-                and best is not question.method
-                and not best.objection_to(self.plain.case)
-            ):
+            if with_exact and best is not request.method and not best.objection_to(self.plain.case):
                 exact = value_by(best.name, self.plain)
         except SymsilError as error:
             notes.append(f"the value could not be compared with exact, because {error}")
-        time_failed = self._time_failed(value_by) if question.measure.name == "pfh" else 0.0
-        absorbed, demand_rate = bool(case.traps), self.posed.demand_rate
-        return Figure(question.measure, value, exact, time_failed, absorbed, demand_rate), notes
+        time_failed = self._time_failed(value_by) if request.measure.name == "pfh" else 0.0
+        absorbed, demand_rate = bool(case.traps), self.numeric_case.demand_rate
+        return Figure(request.measure, value, exact, time_failed, absorbed, demand_rate), notes
 
-    def _time_failed(self, value_by: Callable[[str, Posed], float | Array]) -> float | Array:
+    def _time_failed(self, value_by: Callable[[str, NumericCase], float | Array]) -> float | Array:
         """The pfd that goes with a pfh. If no method gives it, the function counts as failed."""
-        for method in "exact", self.question.method_name, "simplified":
+        for method in "exact", self.request.method_name, "simplified":
             with suppress(SymsilError):
                 if method not in self.down_cases:
-                    asked = self.question.but("pfd", method)
+                    asked = self.request.but("pfd", method)
                     self.down_cases[method] = asked.for_numbers(self.given)
                 return value_by(method, self.down_cases[method])
         return 1.0
 
 
-def _hazard_doubts(question: Question, given: Mapping[str, object], posed: Posed) -> Iterator[str]:
+def _hazard_doubts(
+    request: Request, given: Mapping[str, object], numeric_case: NumericCase
+) -> Iterator[str]:
     """No exact model has demands, so a hazard measure is judged by its chain's pfd."""
-    pfd = question.but("pfd")
+    pfd = request.but("pfd")
     figure, notes = _figure(pfd, given, pfd.for_numbers(given))
     yield from notes
     if figure.exact is None:
@@ -211,49 +215,49 @@ def _hazard_doubts(question: Question, given: Mapping[str, object], posed: Posed
     errors = _relative_errors(np.asarray(figure.value), np.asarray(figure.exact))
     if errors.size and errors.min() < -_FAR_ON_UNSAFE_SIDE:
         worst = np.argmin(errors)
-        hazard_rate = np.ravel(figure.exact * posed.demand_rate)[worst]
+        hazard_rate = np.ravel(figure.exact * numeric_case.demand_rate)[worst]
         yield (
             f"this chain's pfd is {describe_error(errors.flat[worst])} the exact one, so its "
-            f"{question.measure.name} may be as far on the unsafe side: the demand rate times "
+            f"{request.measure.name} may be as far on the unsafe side: the demand rate times "
             f"the exact PFD is {hazard_rate:.3g} /h"
         )
 
 
-def deciding_arguments(posed: Posed, question: Question) -> set[str]:
+def deciding_arguments(numeric_case: NumericCase, request: Request) -> set[str]:
     """The arguments whose values choose between formulas."""
-    case = posed.case
-    if case.voting or isinstance(question.subject, Chain):
+    case = numeric_case.case
+    if case.voting or isinstance(request.model, Chain):
         return set()
     conditions = [
-        *_routine(case, question.method_name).conditions,
-        *methods_for(case)["exact"].system(case).conditions,
+        *_routine(case, request.method_name).conditions,
+        *methods_for(case)["exact"].fault_tree(case).conditions,
     ]
     sides = [side for one in conditions if one.decides for side in (one.left, one.right)]
     return {name.name for name in names_in(*sides, *needed(case.interface.derived, sides).values())}
 
 
-def _without_choices(posed: Posed) -> Posed:
+def _without_choices(numeric_case: NumericCase) -> NumericCase:
     choices = {name: OPTIONS[name][0] for name in ("variant", "factors", "beta_multiplier")}
-    case = posed.case
+    case = numeric_case.case
     if (
         all(choices.items() <= part.options.items() for part in case.parts)
         and case.measure.name != "csu"
     ):
-        return posed
+        return numeric_case
 
     @cache
-    def plain(node: Part | Vote) -> Part | Vote:
-        if isinstance(node, Part):
+    def plain(node: ResolvedComponent | ResolvedGroup) -> ResolvedComponent | ResolvedGroup:
+        if isinstance(node, ResolvedComponent):
             return replace(node, options={**node.options, **choices})
         return replace(node, members=tuple(map(plain, node.members)))
 
     measure = MEASURES["pfd"] if case.measure.name == "csu" else case.measure
-    return replace(posed, case=replace(case, model=plain(case.model), measure=measure))
+    return replace(numeric_case, case=replace(case, model=plain(case.model), measure=measure))
 
 
-def compute(posed: Posed, method: str) -> float | Array:
-    given_shape = posed.shape
-    value: float | Array = compiled(posed.case, method)(**as_floats(posed.values))
+def compute(numeric_case: NumericCase, method: str) -> float | Array:
+    given_shape = numeric_case.shape
+    value: float | Array = compiled(numeric_case.case, method)(**as_floats(numeric_case.values))
     shape = np.broadcast_shapes(np.shape(value), given_shape)
     return value if np.shape(value) == shape else np.full(shape, value)
 
@@ -264,16 +268,16 @@ def compiled(case: Case, method: str) -> Callable[..., Any]:
 
 
 @lru_cache(maxsize=8)
-def _routine(case: Case, method: str) -> Routine:
-    return routine_for(case, methods_for(case)[method].system(case), method)
+def _routine(case: Case, method: str) -> Function:
+    return routine_for(case, methods_for(case)[method].fault_tree(case), method)
 
 
-def routine_for(case: Case, system: System, method: str, lean: bool = False) -> Routine:
+def routine_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = False) -> Function:
     """`lean` leaves out the checks and arguments that this system's own value does not need."""
-    conditions = () if lean else case.interface.conditions + system.conditions
+    conditions = () if lean else case.interface.conditions + fault_tree.conditions
     interface = replace(case.interface, conditions=conditions)
-    routine = Routine(
-        "value", case.measure.name, interface, methods_for(case)[method].program(case, system)
+    routine = Function(
+        "value", case.measure.name, interface, methods_for(case)[method].program(case, fault_tree)
     )
     if lean:
         routine.arguments = tuple(filter(routine.matters, routine.arguments))
@@ -286,8 +290,8 @@ def _relative_errors(value: Array, exact: Array) -> Array:
     return np.where(value == exact, 0, error)
 
 
-def _far_from_exact(question: Question, value: Array, exact: Array) -> list[str]:
-    measure, method = question.measure, question.method_name
+def _far_from_exact(request: Request, value: Array, exact: Array) -> list[str]:
+    measure, method = request.measure, request.method_name
     error = _relative_errors(value, exact)
     optimism = -error if measure.higher_is_worse else error
     doubts = []
@@ -299,7 +303,7 @@ def _far_from_exact(question: Question, value: Array, exact: Array) -> list[str]
             doubts.append(
                 f"{method} is {describe_error(error.flat[worst])} the exact {measure.name} of "
                 f"{exact.flat[worst]:.3g}{where}, on the {side} side: "
-                f"use the method {question.method.benchmark}"
+                f"use the method {request.method.benchmark}"
             )
     if not value.ndim:
         doubts += _other_band(measure, method, float(value), float(exact))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from symsil.model.sil_target import Goal
+from symsil.model.sil_target import SilTarget
 from symsil.quantities.measures import Measure
 from symsil.quantities.units import HOURS_IN_YEAR
 
@@ -63,9 +63,9 @@ class Figure:
     """Whether an absorbing state decides a chain's long-run value."""
     demand_rate: Any = 0.0
 
-    def obstacles(self, goal: Goal | None = None) -> dict[Obstacle, NDArray[np.bool_]]:
+    def obstacles(self, sil_target: SilTarget | None = None) -> dict[Obstacle, NDArray[np.bool_]]:
         """For each obstacle, the values to which it applies."""
-        demands = np.maximum(self.demand_rate, goal.demand_rate if goal else 0)
+        demands = np.maximum(self.demand_rate, sil_target.demand_rate if sil_target else 0)
         low_demand_measure = self.measure.name in ("pfd", "csu")
         found = {
             ABSORBED: self.absorbed,
@@ -91,7 +91,7 @@ class Verdict:
     bands: NDArray[np.int_]
     obstacle: Obstacle | None
     """Why a value has no band and no pass."""
-    goal: Goal | None = None
+    sil_target: SilTarget | None = None
     passes: NDArray[np.bool_] | None = None
     """For each value, whether the target is met."""
     figure: Status = Status.NOT_CHECKED
@@ -127,14 +127,14 @@ class Verdict:
         return ", ".join(f"{name.replace('_', ' ')} {found}" for name, found in self.parts.items())
 
     def __str__(self) -> str:
-        if self.goal is None:
+        if self.sil_target is None:
             return "none is given"
         outcome = "met" if self.met else f"missed, as {self.shortfall}"
-        return f"{self.goal.description}: {outcome} ({self.describe_parts()})"
+        return f"{self.sil_target.description}: {outcome} ({self.describe_parts()})"
 
 
 def judge(
-    figure: Figure, goal: Goal | None = None, architecture: Architecture | None = None
+    figure: Figure, sil_target: SilTarget | None = None, architecture: Architecture | None = None
 ) -> Verdict:
     """Give each value its SIL band and, if there is a target, say whether that is met.
 
@@ -142,27 +142,27 @@ def judge(
     limit, and the architecture does not forbid it. What is not checked does not fail it.
     """
     measure, values = figure.measure, np.asarray(figure.value)
-    obstacles = figure.obstacles(goal)
+    obstacles = figure.obstacles(sil_target)
     obstacle = next((one for one, where in obstacles.items() if where.any()), None)
     meaningless = np.logical_or.reduce(list(obstacles.values()))
     bands = np.where(meaningless | (not measure.sil_ceilings), _NO_BAND, measure.sil_bands(values))
-    if goal is None:
+    if sil_target is None:
         return Verdict(bands, obstacle)
 
     passes, shortfall = ~meaningless, obstacle.reason if obstacle else None
     for name, one in (measure.name, values), (f"the exact {measure.name}", figure.exact):
         if one is not None:
-            within = goal.is_met(measure, one)
+            within = sil_target.is_met(measure, one)
             if shortfall is None and not within.all():
                 shortfall = (
-                    f"{name} is {np.max(one):.3g}, and the limit is {goal.limit(measure):.3g}"
+                    f"{name} is {np.max(one):.3g}, and the limit is {sil_target.limit(measure):.3g}"
                 )
             passes = passes & within
     figure_status = Status.MET if passes.all() else Status.MISSED
 
     architecture_status = Status.NOT_CHECKED
     if architecture is not None:
-        allowed = np.greater_equal(architecture.sil, goal.required_sil())
+        allowed = np.greater_equal(architecture.sil, sil_target.required_sil())
         passes = passes & allowed
         if not allowed.all():
             architecture_status = Status.MISSED
@@ -170,7 +170,7 @@ def judge(
         elif not architecture.untyped:
             architecture_status = Status.MET
     return Verdict(
-        bands, obstacle, goal, passes, figure_status, architecture_status, shortfall=shortfall
+        bands, obstacle, sil_target, passes, figure_status, architecture_status, shortfall=shortfall
     )
 
 

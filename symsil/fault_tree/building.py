@@ -11,29 +11,31 @@ from symsil.fault_tree.calendar import Calendar, Inspection, Phase
 from symsil.fault_tree.events import (
     Event,
     Exposure,
+    FaultTree,
     Gate,
     Modes,
     Node,
-    System,
     events_under,
     single_points,
 )
 from symsil.fault_tree.listed_causes import BETA_OF, ListedCauses
 from symsil.quantities.names import own_name
-from symsil.records.resolved import Part, Process, Vote, nodes_of
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
 Rates = Mapping[str, sp.Expr]
 
 
 @lru_cache(maxsize=8)
-def build_system(case: Case, credit_without_redundancy: bool, as_published: bool = False) -> System:
+def build_fault_tree(
+    case: Case, credit_without_redundancy: bool, as_published: bool = False
+) -> FaultTree:
     """The side of the model that the case's measure looks at.
 
     With `as_published`, listed members share a cause as the published methods' sources have it.
     """
-    if isinstance(case.model, Process):
-        return System(Gate("", "", 1, ()), {}, {}, (), case.sample)
+    if isinstance(case.model, ResolvedChain):
+        return FaultTree(Gate("", "", 1, ()), {}, {}, (), case.sample)
     builder = _Builder(case, credit_without_redundancy, as_published)
     top = builder.node(case.model, _Place())
     alone = single_points(top) if case.measure.spurious else set()
@@ -53,7 +55,7 @@ def build_system(case: Case, credit_without_redundancy: bool, as_published: bool
         return sp.Rational(sample(listed.definitions[name]))
 
     conditions = tuple(dict.fromkeys(listed.conditions))
-    return System(top, listed.definitions, listed.meanings, conditions, sample)
+    return FaultTree(top, listed.definitions, listed.meanings, conditions, sample)
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class _Failures:
 class _Copy:
     """One copy within a group of copies."""
 
-    group: Vote
+    group: ResolvedGroup
     channel: int
     suffix: str
     """Tells the group itself from its twins, where an outer group copies it."""
@@ -88,7 +90,7 @@ class _Place:
     """The shift by the staggering of listed members."""
     copies: tuple[_Copy, ...] = ()
     """The copies that it lies in, the outermost first."""
-    made: dict[Part | Vote, Node] = field(default_factory=dict)
+    made: dict[ResolvedComponent | ResolvedGroup, Node] = field(default_factory=dict)
     """Within one copy, an item that is named twice is one node."""
 
     def phase_with(self, copies: Sequence[_Copy]) -> Phase:
@@ -99,7 +101,7 @@ class _Place:
         return phase
 
 
-def _shifted(phase: Phase, group: Vote, channel: int) -> Phase:
+def _shifted(phase: Phase, group: ResolvedGroup, channel: int) -> Phase:
     share = sp.Rational(channel, group.n)
     testing, replacement = phase
     if group.options["testing"] == "staggered":
@@ -117,9 +119,9 @@ class _Builder:
         self.listed_causes = ListedCauses(
             self.spurious, as_published, self.rates, case.sample, self.own_symbol
         )
-        self.under_redundancy: set[Part | Vote] = set()
+        self.under_redundancy: set[ResolvedComponent | ResolvedGroup] = set()
         for item in reversed(nodes_of(case.model)):
-            if isinstance(item, Vote) and (
+            if isinstance(item, ResolvedGroup) and (
                 self.is_redundant(item) or item in self.under_redundancy
             ):
                 self.under_redundancy.update(item.members)
@@ -127,18 +129,20 @@ class _Builder:
     def own_symbol(self, name: str) -> sp.Symbol:
         return sp.Symbol(own_name(name, self.case.interface.catalog))
 
-    def is_redundant(self, group: Vote) -> bool:
+    def is_redundant(self, group: ResolvedGroup) -> bool:
         return group.order(self.spurious) > 1
 
-    def node(self, item: Part | Vote, place: _Place) -> Node:
+    def node(self, item: ResolvedComponent | ResolvedGroup, place: _Place) -> Node:
         if item not in place.made:
-            if isinstance(item, Part):
+            if isinstance(item, ResolvedComponent):
                 place.made[item] = self.component(item, place)
             else:
                 place.made[item] = (self.copied if item.copies else self.listed)(item, place)
         return place.made[item]
 
-    def gate(self, group: Vote, place: _Place, members: list[Node], causes: Sequence[Node]) -> Node:
+    def gate(
+        self, group: ResolvedGroup, place: _Place, members: list[Node], causes: Sequence[Node]
+    ) -> Node:
         label = group.name + place.suffix
         # Within a redundant vote, a vote that any one member fails is a series like any other.
         inner_series = group in self.under_redundancy and not self.is_redundant(group)
@@ -146,7 +150,7 @@ class _Builder:
         vote = Gate(label, group.key, order, tuple(members), series)
         return Gate(label, group.key, 1, (vote, *causes), inner_series) if causes else vote
 
-    def copied(self, group: Vote, place: _Place) -> Node:
+    def copied(self, group: ResolvedGroup, place: _Place) -> Node:
         causes: dict[tuple[object, ...], Event] = {}
         decisive: list[Event] = []
         members = []
@@ -157,7 +161,7 @@ class _Builder:
             members.append(self.node(group.members[0], inner))
         return self.gate(group, place, members, decisive)
 
-    def rates(self, part: Part) -> dict[str, sp.Expr]:
+    def rates(self, part: ResolvedComponent) -> dict[str, sp.Expr]:
         """The part's rates on this side of the model."""
         names = ["lambda_s", "lambda_su"] if self.spurious else ["lambda_du"]
         if (part.options["on_detected"] == "trip") == self.spurious:
@@ -172,7 +176,7 @@ class _Builder:
         stops_plant = stops_plant and bool(detected) and self.case.measure.name == "pfh"
         return Modes(hidden, detected, stops_plant)
 
-    def component(self, part: Part, place: _Place) -> Node:
+    def component(self, part: ResolvedComponent, place: _Place) -> Node:
         event = Event(part.name + place.suffix, part.key, part.name)
         nearest = place.copies[-1] if place.copies else None
         calendar = self.calendar(part, nearest.group.n if nearest else 1, part.options)
@@ -183,7 +187,11 @@ class _Builder:
         return self.with_shared_causes(event, part, place, failures)
 
     def with_shared_causes(
-        self, event: Event, source: Part | Vote, place: _Place, failures: _Failures
+        self,
+        event: Event,
+        source: ResolvedComponent | ResolvedGroup,
+        place: _Place,
+        failures: _Failures,
     ) -> Node:
         """Let each group that copies an event take its share of the rates, the outermost first.
 
@@ -193,7 +201,7 @@ class _Builder:
         for level, copy in enumerate(place.copies):
             if not self.splits(copy.group):
                 continue
-            nearest = isinstance(source, Part) and copy is place.copies[-1]
+            nearest = isinstance(source, ResolvedComponent) and copy is place.copies[-1]
             betas = source.inputs if nearest else copy.group.inputs
             shared = {name: betas.get(BETA_OF[name], 0) * rate for name, rate in left.items()}
             left = {name: (1 - betas.get(BETA_OF[name], 0)) * rate for name, rate in left.items()}
@@ -216,28 +224,35 @@ class _Builder:
         self.failures[event] = replace(failures, own=left)
         return Gate(event.label, event.key, 1, (event, *causes)) if causes else event
 
-    def splits(self, group: Vote) -> bool:
+    def splits(self, group: ResolvedGroup) -> bool:
         """Whether a group of copies has common causes on this side of the model."""
         if group.n == 1:
             return False
-        inside = (item for item in nodes_of(group) if isinstance(item, Vote))
+        inside = (item for item in nodes_of(group) if isinstance(item, ResolvedGroup))
         if any(map(self.is_redundant, inside)):
             return True
         # With no redundancy at all, a common cause only lowers the result.
         return self.credit and group not in self.under_redundancy
 
-    def fails_with(self, item: Part | Vote, source: Part | Vote) -> bool:
+    def fails_with(
+        self, item: ResolvedComponent | ResolvedGroup, source: ResolvedComponent | ResolvedGroup
+    ) -> bool:
         """Whether an item fails when all its copies of the source do."""
-        failed: set[Part | Vote] = {source}
+        failed: set[ResolvedComponent | ResolvedGroup] = {source}
         for group in nodes_of(item):
-            if isinstance(group, Vote):
+            if isinstance(group, ResolvedGroup):
                 needed = 1 if group.copies else group.order(self.spurious)
                 if sum(member in failed for member in group.members) >= needed:
                     failed.add(group)
         return item in failed
 
     def shared_cause(
-        self, event: Event, source: Part | Vote, place: _Place, level: int, apart: Sequence[_Copy]
+        self,
+        event: Event,
+        source: ResolvedComponent | ResolvedGroup,
+        place: _Place,
+        level: int,
+        apart: Sequence[_Copy],
     ) -> Event:
         """The cause that fails the source in every copy of the group at this level."""
         copy = place.copies[level]
@@ -245,21 +260,23 @@ class _Builder:
             copy.group,
             "".join(f" {one.channel + 1}" for one in apart if one.group.n > 1),
         )
-        if isinstance(source, Part) and copy is place.copies[-1]:
+        if isinstance(source, ResolvedComponent) and copy is place.copies[-1]:
             label = f"CCF of {source.name}{copy.suffix}" if source.key else "CCF"
             cause, options = Event(label, source.key, source.name, common=True), source.options
         else:
             item = f"{source.name} across {group.name}"
             label = f"CCF of {source.name}{position} across {group.name}{copy.suffix}"
             cause, options = Event(label, f"{source.key}_{group.key}", item, True), group.options
-        if isinstance(source, Part):
+        if isinstance(source, ResolvedComponent):
             phase = place.phase_with([*place.copies[:level], *apart])
             _furnish(cause, source, self.calendar(source, group.n, options), None, phase)
         else:
             cause.mrt, cause.mttr, cause.exposures = event.mrt, event.mttr, event.exposures
         return cause
 
-    def calendar(self, part: Part, channels: int, options: Mapping[str, str]) -> Calendar:
+    def calendar(
+        self, part: ResolvedComponent, channels: int, options: Mapping[str, str]
+    ) -> Calendar:
         given = part.inputs
         partial, proof = given.get("pst_coverage", sp.S.Zero), given.get("ptc", sp.S.One)
         kinds = (
@@ -281,7 +298,7 @@ class _Builder:
         )
         return Calendar(tests, channels)
 
-    def listed(self, group: Vote, place: _Place) -> Node:
+    def listed(self, group: ResolvedGroup, place: _Place) -> Node:
         members = [
             self.node(member, replace(place, phase=_shifted(place.phase, group, channel)))
             for channel, member in enumerate(group.members)
@@ -290,7 +307,7 @@ class _Builder:
         rates = causes.rates(group)
         if not rates:
             return self.gate(group, place, members, [])
-        parts = [item for item in nodes_of(group) if isinstance(item, Part)]
+        parts = [item for item in nodes_of(group) if isinstance(item, ResolvedComponent)]
         event = Event(f"CCF of {group.name}{place.suffix}", group.key, group.name, common=True)
         event.mrt = causes.repair_time("mrt", group, parts)
         event.mttr = causes.repair_time("mttr", group, parts)
@@ -303,7 +320,7 @@ class _Builder:
 
 
 def _furnish(
-    event: Event, part: Part, calendar: Calendar, channel: int | None, phase: Phase
+    event: Event, part: ResolvedComponent, calendar: Calendar, channel: int | None, phase: Phase
 ) -> None:
     """Give an event the repair times and tests of a part. `channel` None is a common cause."""
     given = part.inputs

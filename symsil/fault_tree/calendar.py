@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.records.schedule import Clock, Series
+from symsil.records.schedule import Clock, TestSchedule
 
 
 class Rounds(NamedTuple):
@@ -85,5 +85,5 @@ class Calendar:
             share += phase.replacement if test.overhaul else phase.testing
             start = share % 1 * test.interval + (0 if test.overhaul else offset)
             gap = test.interval * sp.Rational(every, self.resolution)
-            series.append(Series(start, gap, self.tests[-1].interval))
+            series.append(TestSchedule(start, gap, self.tests[-1].interval))
         return Clock(tuple(series), mrt)

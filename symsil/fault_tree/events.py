@@ -9,7 +9,7 @@ import sympy as sp
 from symsil.fault_tree.calendar import Calendar
 from symsil.records.expressions import Definitions
 from symsil.records.interface import Condition
-from symsil.records.schedule import Clock, Series
+from symsil.records.schedule import Clock, TestSchedule
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Event:
     mrt: sp.Expr = sp.S.Zero
     mttr: sp.Expr = sp.S.Zero
 
-    def tests(self, label: str) -> tuple[Series, ...]:
+    def tests(self, label: str) -> tuple[TestSchedule, ...]:
         """The tests that reveal a component's exposure with this label, less its overhaul."""
         [exposure] = (one for one in self.exposures if one.label == label)
         series = exposure.clock.series
@@ -94,7 +94,7 @@ Node = Event | Gate
 
 
 @dataclass(frozen=True)
-class System:
+class FaultTree:
     """One side of a model: its dangerous failures, or its safe ones."""
 
     top: Node

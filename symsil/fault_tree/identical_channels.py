@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symsil.fault_tree.calendar import Calendar
-from symsil.fault_tree.events import Modes, System, events_under
+from symsil.fault_tree.events import FaultTree, Modes, events_under
 from symsil.model.voting import Voting
 
 
 @dataclass(frozen=True)
-class Symmetric:
+class IdenticalChannels:
     """Channels of which `order` must fail, in series with the common-cause event."""
 
     channels: int
@@ -22,8 +22,10 @@ class Symmetric:
     mttr: sp.Expr
 
 
-def symmetric_view(system: System, voting: Voting, spurious: bool) -> Symmetric:
-    first, *_, last = events_under(system.top) * 2
+def identical_channels(fault_tree: FaultTree, voting: Voting, spurious: bool) -> IdenticalChannels:
+    first, *_, last = events_under(fault_tree.top) * 2
     shared = last.modes if last.common else Modes()
     order = voting.order(spurious)
-    return Symmetric(voting.n, order, first.modes, shared, first.calendar, first.mrt, first.mttr)
+    return IdenticalChannels(
+        voting.n, order, first.modes, shared, first.calendar, first.mrt, first.mttr
+    )

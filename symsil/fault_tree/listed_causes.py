@@ -14,8 +14,8 @@ import sympy as sp
 from symsil.fault_tree.events import Event, Exposure
 from symsil.fault_tree.reveals import Sampler, Tests, calendar_condition, least_revealing
 from symsil.records.interface import Condition
-from symsil.records.resolved import Part, Vote
-from symsil.records.schedule import Clock, Series
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
+from symsil.records.schedule import Clock, TestSchedule
 
 BETA_OF = {"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"}
 
@@ -32,7 +32,7 @@ class ListedCauses:
     spurious: bool
     as_published: bool
     """Take the mean over all members, as the published methods' sources do."""
-    rates_of: Callable[[Part], Mapping[str, sp.Expr]]
+    rates_of: Callable[[ResolvedComponent], Mapping[str, sp.Expr]]
     sample: Sampler
     name: Callable[[str], sp.Symbol]
     """Gives the symbol for one of our own quantities."""
@@ -40,7 +40,7 @@ class ListedCauses:
     meanings: dict[sp.Expr, str] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
 
-    def rates(self, group: Vote) -> dict[str, sp.Expr]:
+    def rates(self, group: ResolvedGroup) -> dict[str, sp.Expr]:
         """The cause's rate for each kind of failure that it has."""
         rates = {}
         for rate, beta in BETA_OF.items():
@@ -48,11 +48,11 @@ class ListedCauses:
                 rates[rate] = group.inputs[beta] * mean
         return rates
 
-    def _failed(self, group: Vote) -> int:
+    def _failed(self, group: ResolvedGroup) -> int:
         """How many members decide the cause."""
         return group.n if self.as_published else group.order(self.spurious)
 
-    def _mean_rate(self, group: Vote, rate: str) -> sp.Expr:
+    def _mean_rate(self, group: ResolvedGroup, rate: str) -> sp.Expr:
         """The geometric mean of the highest rates among the members."""
         name, count = f"lambda_G{rate.removeprefix('lambda_').upper()}", self._failed(group)
         rates = [self._member_rate(member, rate) for member in group.members]
@@ -69,11 +69,11 @@ class ListedCauses:
         which = "rate among the members" if count == group.n else f"of the {count} highest rates"
         return self._define(name, group, mean, f"geometric mean {which}")
 
-    def _member_rate(self, member: Part | Vote, rate: str) -> sp.Expr:
+    def _member_rate(self, member: ResolvedComponent | ResolvedGroup, rate: str) -> sp.Expr:
         """The rate at which a member would fail if each inner vote failed as one."""
         terms = []
         for item in dict.fromkeys(self._in_series(member)):
-            if isinstance(item, Part):
+            if isinstance(item, ResolvedComponent):
                 terms.append(self.rates_of(item).get(rate, sp.S.Zero))
             elif not item.copies:
                 terms.append(self._mean_rate(item, rate))
@@ -83,15 +83,17 @@ class ListedCauses:
                 terms.append(self._member_rate(item.members[0], rate))
         return sp.Add(*terms)
 
-    def _in_series(self, item: Part | Vote) -> Iterator[Part | Vote]:
-        if isinstance(item, Vote) and not item.copies and item.order(self.spurious) == 1:
+    def _in_series(
+        self, item: ResolvedComponent | ResolvedGroup
+    ) -> Iterator[ResolvedComponent | ResolvedGroup]:
+        if isinstance(item, ResolvedGroup) and not item.copies and item.order(self.spurious) == 1:
             for member in item.members:
                 yield from self._in_series(member)
         else:
             yield item
 
     def _largest_combination(
-        self, values: Sequence[sp.Expr], count: int, combine: type, name: str, group: Vote
+        self, values: Sequence[sp.Expr], count: int, combine: type, name: str, group: ResolvedGroup
     ) -> sp.Expr:
         """The sum or product of the `count` largest values, without listing every subset."""
         # best[j] combines the j largest of the values that were seen so far.
@@ -110,16 +112,18 @@ class ListedCauses:
             best = step
         return best[count]
 
-    def repair_time(self, name: str, group: Vote, parts: Sequence[Part]) -> sp.Expr:
+    def repair_time(
+        self, name: str, group: ResolvedGroup, parts: Sequence[ResolvedComponent]
+    ) -> sp.Expr:
         """The longest `mrt` or `mttr` among the parts."""
         longest = _largest([part.inputs.get(name, sp.S.Zero) for part in parts])
         return self._define(f"{name.upper()}_C", group, longest, "the longest among the members")
 
     def exposures(
         self,
-        group: Vote,
+        group: ResolvedGroup,
         channels: Sequence[Sequence[Event]],
-        parts: Sequence[Part],
+        parts: Sequence[ResolvedComponent],
         overhaul_phase: sp.Expr,
         mrt: sp.Expr,
     ) -> tuple[Exposure, ...]:
@@ -135,7 +139,7 @@ class ListedCauses:
         overhaul: Tests = ()
         if missions:
             mission = self._longest_mission(missions)
-            overhaul = (Series(overhaul_phase % 1 * mission, mission, mission),)
+            overhaul = (TestSchedule(overhaul_phase % 1 * mission, mission, mission),)
 
         exposures = []
         for label, coverage in ("P", partial), ("U", proof - partial):
@@ -151,7 +155,12 @@ class ListedCauses:
         return tuple(exposures)
 
     def _lowest_coverage(
-        self, name: str, group: Vote, parts: Sequence[Part], parameter: str, default: sp.Expr
+        self,
+        name: str,
+        group: ResolvedGroup,
+        parts: Sequence[ResolvedComponent],
+        parameter: str,
+        default: sp.Expr,
     ) -> sp.Expr:
         coverages = list(dict.fromkeys(part.inputs.get(parameter, default) for part in parts))
         if sp.S.Zero in coverages:
@@ -169,7 +178,7 @@ class ListedCauses:
         ]
         return longest
 
-    def _interval(self, group: Vote, channels: Sequence[Sequence[Tests]]) -> sp.Expr:
+    def _interval(self, group: ResolvedGroup, channels: Sequence[Sequence[Tests]]) -> sp.Expr:
         """For methods that know one interval only: the mean of the slowest (Glæsner 2017, 4-10)."""
         slowest = [_largest([tests[0].every for tests in channel]) for channel in channels]
         count = self._failed(group)
@@ -178,7 +187,7 @@ class ListedCauses:
             return self._define("tau_C", group, mean, "mean test interval of the members")
         return mean
 
-    def _define(self, name: str, group: Vote, value: sp.Expr, meaning: str) -> sp.Expr:
+    def _define(self, name: str, group: ResolvedGroup, value: sp.Expr, meaning: str) -> sp.Expr:
         if value.is_Atom:
             return value
         symbol, number = self.name(f"{name}__{group.key}"), 1

@@ -15,9 +15,9 @@ import sympy as sp
 from symsil.errors import SymsilError
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES, MAX_TESTS
 from symsil.records.interface import Condition, Relation
-from symsil.records.schedule import Series
+from symsil.records.schedule import TestSchedule
 
-Tests = tuple[Series, ...]
+Tests = tuple[TestSchedule, ...]
 """The tests of one part, or of several."""
 
 Sampler = Callable[[sp.Expr], Fraction]
@@ -67,7 +67,7 @@ def _choices(channels: Sequence[Sequence[Tests]], failed: int) -> list[Tests]:
         picks = ((tests,) for parts in channels for tests in parts)
     else:
         picks = (pick for some in combinations(channels, failed) for pick in product(*some))
-    distinct: dict[frozenset[Series], Tests] = {}
+    distinct: dict[frozenset[TestSchedule], Tests] = {}
     for pick in picks:
         tests = tuple(dict.fromkeys(series for part in pick for series in part))
         distinct.setdefault(frozenset(tests), tests)

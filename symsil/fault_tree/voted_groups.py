@@ -8,14 +8,14 @@ import sympy as sp
 
 from symsil.errors import quote
 from symsil.fault_tree.listed_causes import geometric_mean
-from symsil.records.resolved import Part, Vote, nodes_of
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
-Channel = tuple[Part, ...]
+Channel = tuple[ResolvedComponent, ...]
 _RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
 
 
-def value(part: Part, name: str) -> sp.Expr:
+def value(part: ResolvedComponent, name: str) -> sp.Expr:
     return part.inputs.get(name, sp.S.One if name == "ptc" else sp.S.Zero)
 
 
@@ -42,10 +42,10 @@ class HandbookGroup:
         return self.n - self.k + 1
 
     @property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[ResolvedComponent]:
         return list(dict.fromkeys(part for channel in self.channels for part in channel))
 
-    def beta(self, part: Part, name: str) -> sp.Expr:
+    def beta(self, part: ResolvedComponent, name: str) -> sp.Expr:
         """The share that a common cause takes out of this part's rate."""
         return value(part, name) if self.listed is None and self.n > 1 else sp.S.Zero
 
@@ -85,23 +85,25 @@ class HandbookGroup:
         return {**zeros, "ptc": sp.S.One, **found, **betas}
 
 
-def is_channel(item: Part | Vote) -> bool:
-    return isinstance(item, Part) or (item.series and all(map(is_channel, item.members)))
+def is_channel(item: ResolvedComponent | ResolvedGroup) -> bool:
+    return isinstance(item, ResolvedComponent) or (
+        item.series and all(map(is_channel, item.members))
+    )
 
 
 def handbook_groups(case: Case) -> list[HandbookGroup] | str:
     """The groups; or else what keeps the model from being a series of them."""
-    votes = [node for node in nodes_of(case.model) if isinstance(node, Vote)]
+    votes = [node for node in nodes_of(case.model) if isinstance(node, ResolvedGroup)]
     if shared := [
         m.name for m, count in Counter(m for v in votes for m in v.members).items() if count > 1
     ]:
         return f"shared items, such as {quote(shared[0])}"
 
-    def parts(item: Part | Vote) -> Channel:
-        return tuple(node for node in nodes_of(item) if isinstance(node, Part))
+    def parts(item: ResolvedComponent | ResolvedGroup) -> Channel:
+        return tuple(node for node in nodes_of(item) if isinstance(node, ResolvedComponent))
 
-    def groups(item: Part | Vote) -> Iterator[HandbookGroup | str]:
-        if isinstance(item, Part):
+    def groups(item: ResolvedComponent | ResolvedGroup) -> Iterator[HandbookGroup | str]:
+        if isinstance(item, ResolvedComponent):
             yield HandbookGroup(item.name, item.key, 1, ((item,),))
         elif item.series:
             for member in item.members:

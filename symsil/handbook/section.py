@@ -7,7 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.targets.numpy import python_module
 from symsil.model.chain import Chain
 from symsil.output.table import Table, table_latex, table_markdown
@@ -104,7 +104,7 @@ class Chapter:
             files[f"python/{self.name}.py"] = self._python()
         chains = [exhibit for exhibit in self.exhibits if isinstance(exhibit, Chain)]
         if chains:
-            graphs = (chain_graphviz(chain.process, chain.name) for chain in chains)
+            graphs = (chain_graphviz(chain.resolved, chain.name) for chain in chains)
             files[f"graphviz/{self.name}.gv"] = "\n".join([f"// {self.header}", *graphs, ""])
         return files
 
@@ -183,12 +183,12 @@ class Chapter:
             )
             for label, formula in zip(self.labels(), self.formulas, strict=True)
         ]
-        return python_module(list(map(Routine.of, self.formulas, names)), self.header)
+        return python_module(list(map(Function.of, self.formulas, names)), self.header)
 
 
 def _exhibit_latex(exhibit: Table | Chain | str) -> str:
     if isinstance(exhibit, Chain):
-        legend, equations = chain_parts(exhibit.process)
+        legend, equations = chain_parts(exhibit.resolved)
         states = latex.paragraph(
             f"The states are {'; '.join(line.rstrip('.') for line in legend)}.".replace(
                 "; A test", ". A test"
@@ -202,7 +202,7 @@ def _exhibit_latex(exhibit: Table | Chain | str) -> str:
 
 def _exhibit_markdown(exhibit: Table | Chain | str) -> str:
     if isinstance(exhibit, Chain):
-        return f"```math\n{chain_latex(exhibit.process, exhibit.name)}\n```"
+        return f"```math\n{chain_latex(exhibit.resolved, exhibit.name)}\n```"
     return table_markdown(exhibit) if isinstance(exhibit, Table) else markdown.escape(exhibit)
 
 

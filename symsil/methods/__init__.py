@@ -14,7 +14,7 @@ from symsil.methods.published import (
     t6a,
     weibull,
 )
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
 
 METHODS = {
@@ -41,7 +41,7 @@ CHAIN_METHODS = {method.name: method for method in (own_chain.EXACT, own_chain.S
 
 
 def methods_for(case: Case) -> dict[str, Method]:
-    return CHAIN_METHODS if isinstance(case.model, Process) else METHODS
+    return CHAIN_METHODS if isinstance(case.model, ResolvedChain) else METHODS
 
 
 def require_cover(method: Method, case: Case) -> None:

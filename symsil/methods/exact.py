@@ -6,32 +6,32 @@ from symsil.algebra.assembly import assemble
 from symsil.algebra.averages.exponential_sums import exact_means
 from symsil.algebra.averages.pointwise import time_average
 from symsil.algebra.boolean.modules import decompose
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.voting_exact import exact_voting
 from symsil.algebra.polynomial import TooLong
-from symsil.fault_tree.events import System
-from symsil.fault_tree.identical_channels import symmetric_view
+from symsil.fault_tree.events import FaultTree
+from symsil.fault_tree.identical_channels import identical_channels
 from symsil.methods.method import Method
 from symsil.methods.statements import explain_structure, model_assumptions
 from symsil.resolve.case import Case
 
 
-def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
-    explain_structure(case, system, ledger)
+def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    explain_structure(case, fault_tree, derivation)
     measure = case.measure
-    group = symmetric_view(system, case.voting, measure.spurious) if case.voting else None
-    if group and not ledger.for_code:
-        return exact_voting(group, measure, ledger)
-    module = decompose(system.top)
+    group = identical_channels(fault_tree, case.voting, measure.spurious) if case.voting else None
+    if group and not derivation.for_code:
+        return exact_voting(group, measure, derivation)
+    module = decompose(fault_tree.top)
     try:
-        if ledger.for_code:
+        if derivation.for_code:
             raise TooLong
-        down, rate = exact_means(module, system.sample, ledger)
+        down, rate = exact_means(module, fault_tree.sample, derivation)
     except TooLong:
         wanted = measure.name in ("pfd", "mdt"), measure.name != "pfd"
         symmetric = group is not None and len(group.calendar.tests) == 1
-        down, rate = time_average(module, ledger, False, wanted, symmetric)
-    return assemble(measure, lambda: (down, sp.S.Zero), lambda: (rate, sp.S.Zero), ledger)
+        down, rate = time_average(module, derivation, False, wanted, symmetric)
+    return assemble(measure, lambda: (down, sp.S.Zero), lambda: (rate, sp.S.Zero), derivation)
 
 
 METHOD = Method(

@@ -4,8 +4,8 @@ import sympy as sp
 
 from symsil.algebra.averages.cut_set_sums import CutSetSums, over_series
 from symsil.algebra.boolean.modules import decompose
-from symsil.algebra.derivation import Ledger
-from symsil.fault_tree.events import System
+from symsil.algebra.derivation import Derivation
+from symsil.fault_tree.events import FaultTree
 from symsil.methods.method import Method
 from symsil.methods.statements import explain_structure, no_credit
 from symsil.resolve.case import Case
@@ -16,16 +16,16 @@ _OPTIMISTIC = (
 )
 
 
-def _derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
-    explain_structure(case, system, ledger)
-    ledger.note(
+def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    explain_structure(case, fault_tree, derivation)
+    derivation.note(
         "Average each member alone, multiply within each minimal cut set, and add those up."
     )
-    sums = CutSetSums(ledger, system.sample, product_of_means=True)
-    return over_series(decompose(system.top), "PFD", sums.probability, ledger)
+    sums = CutSetSums(derivation, fault_tree.sample, product_of_means=True)
+    return over_series(decompose(fault_tree.top), "PFD", sums.probability, derivation)
 
 
-def _assumptions(case: Case, system: System) -> list[str]:
+def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     return [
         f"{_OPTIMISTIC}.",
         "Each hidden mode waits for half its interval, so staggering and offsets have no effect.",

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symsil.algebra.assembly import trip_probability
-from symsil.algebra.derivation import Ledger
-from symsil.fault_tree.building import build_system
-from symsil.fault_tree.events import System
+from symsil.algebra.derivation import Derivation
+from symsil.fault_tree.building import build_fault_tree
+from symsil.fault_tree.events import FaultTree
 from symsil.quantities.measures import BASIC, MEASURES, Measure
 from symsil.quantities.parameters import EXTRAS, OPTIONS
 from symsil.records.program import Program
@@ -21,9 +21,9 @@ class Method:
 
     name: str
     source: str
-    derive: Callable[[Case, System, Ledger], sp.Expr]
-    assumptions: Callable[[Case, System], list[str]]
-    objection: Callable[[Case, System], str | None] = lambda case, system: None
+    derive: Callable[[Case, FaultTree, Derivation], sp.Expr]
+    assumptions: Callable[[Case, FaultTree], list[str]]
+    objection: Callable[[Case, FaultTree], str | None] = lambda case, fault_tree: None
     """What in the case the method does not cover."""
     measures: tuple[str, ...] = BASIC
     takes: tuple[str, ...] = ()
@@ -45,8 +45,8 @@ class Method:
     """Whether the closed form, where it holds no sum or integral, can serve as code."""
     warning: str | None = None
 
-    def system(self, case: Case) -> System:
-        return build_system(case, self.credit_without_redundancy, self.causes_as_published)
+    def fault_tree(self, case: Case) -> FaultTree:
+        return build_fault_tree(case, self.credit_without_redundancy, self.causes_as_published)
 
     def objection_to(self, case: Case) -> str | None:
         name = case.measure.name
@@ -54,37 +54,37 @@ class Method:
             return f"the measure {name}"
         if extras := sorted(extras_of(case) - set(self.takes)):
             return ", ".join(extras)
-        return self.objection(case, self.system(case))
+        return self.objection(case, self.fault_tree(case))
 
     def defaults(self, measure: Measure) -> Mapping[str, str]:
         return self.spurious_options if measure.spurious else self.options
 
-    def formula(self, case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    def formula(self, case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
         """Any method that gives a trip rate gives pfs too."""
         if case.measure.name != "pfs":
-            return self.derive(case, system, ledger)
-        rate = self.derive(replace(case, measure=MEASURES["str"]), system, ledger)
+            return self.derive(case, fault_tree, derivation)
+        rate = self.derive(replace(case, measure=MEASURES["str"]), fault_tree, derivation)
         given = case.parts[0]
         printed = (
             given.options["variant"] == "printed" and case.voting is not None and case.voting.n
         )
-        return trip_probability(rate, _longest_period(case), ledger, printed)
+        return trip_probability(rate, _longest_period(case), derivation, printed)
 
-    def ledger(self, case: Case, system: System, for_code: bool) -> Ledger:
+    def derivation(self, case: Case, fault_tree: FaultTree, for_code: bool) -> Derivation:
         """A ledger that starts with the model's own definitions and conditions."""
-        return Ledger(
+        return Derivation(
             reserved=case.interface.catalog,
             for_code=for_code,
-            definitions={**case.interface.derived, **system.definitions},
-            meanings=dict(system.meanings),
-            conditions=list(system.conditions),
+            definitions={**case.interface.derived, **fault_tree.definitions},
+            meanings=dict(fault_tree.meanings),
+            conditions=list(fault_tree.conditions),
         )
 
-    def program(self, case: Case, system: System) -> Program:
-        ledger = self.ledger(case, system, for_code=True)
-        expr = self.formula(case, system, ledger)
-        added = ledger.conditions[len(system.conditions) :]
-        return Program(ledger.definitions, expr, tuple(ledger.averages), tuple(added))
+    def program(self, case: Case, fault_tree: FaultTree) -> Program:
+        derivation = self.derivation(case, fault_tree, for_code=True)
+        expr = self.formula(case, fault_tree, derivation)
+        added = derivation.conditions[len(fault_tree.conditions) :]
+        return Program(derivation.definitions, expr, tuple(derivation.averages), tuple(added))
 
 
 def _longest_period(case: Case) -> sp.Expr | None:

@@ -8,21 +8,21 @@ from symsil.algebra.boolean.cut_sets import (
     state_symbols,
     structure_function,
 )
-from symsil.algebra.derivation import Ledger
-from symsil.fault_tree.events import Gate, System, events_under
-from symsil.fault_tree.identical_channels import symmetric_view
-from symsil.records.resolved import Vote, nodes_of
+from symsil.algebra.derivation import Derivation
+from symsil.fault_tree.events import FaultTree, Gate, events_under
+from symsil.fault_tree.identical_channels import identical_channels
+from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
 _MAX_EVENTS_SHOWN = 5
 _MAX_SETS_SHOWN = 12
 
 
-def model_assumptions(case: Case, system: System) -> list[str]:
+def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     """What the model takes for granted about this system."""
     opening = "The channels are identical; failure" if case.voting else "Failure"
     lines = [f"{opening} modes are independent, with constant rates."]
-    hidden = [event for event in events_under(system.top) if event.modes.hidden != 0]
+    hidden = [event for event in events_under(fault_tree.top) if event.modes.hidden != 0]
     if hidden:
         lines.append("A test takes no time, and a repair leaves what it mends as good as new.")
     if any(len(event.exposures) > 1 for event in hidden):
@@ -43,19 +43,21 @@ def model_assumptions(case: Case, system: System) -> list[str]:
 
 
 def no_credit(case: Case) -> list[str]:
-    groups = (node for node in nodes_of(case.model) if isinstance(node, Vote) and node.copies)
+    groups = (
+        node for node in nodes_of(case.model) if isinstance(node, ResolvedGroup) and node.copies
+    )
     if any(group.order(case.measure.spurious) == 1 < group.n for group in groups):
         return ["Where there is no redundancy, no credit is taken for beta, so it has no effect."]
     return []
 
 
-def explain_structure(case: Case, system: System, ledger: Ledger) -> None:
+def explain_structure(case: Case, fault_tree: FaultTree, derivation: Derivation) -> None:
     """The first steps of any derivation: the logic, and the common-cause split."""
-    if ledger.for_code:
+    if derivation.for_code:
         return
-    top, events = system.top, events_under(system.top)
+    top, events = fault_tree.top, events_under(fault_tree.top)
     states = state_symbols(events)
-    own = {x: ledger.symbol(x.name) for x in states.values()}
+    own = {x: derivation.symbol(x.name) for x in states.values()}
     verb = "trips" if case.measure.spurious else "fails"
     if case.voting is None:
         count = count_cut_sets(top)
@@ -78,16 +80,16 @@ def explain_structure(case: Case, system: System, ledger: Ledger) -> None:
         legend = "x for each channel"
     if len(events_under(top)) <= _MAX_EVENTS_SHOWN:
         text += f". Its structure function, with {legend} (1 if sound), is:"
-        ledger.note(text, (ledger.symbol("phi"), structure_function(top).xreplace(own)))
+        derivation.note(text, (derivation.symbol("phi"), structure_function(top).xreplace(own)))
     else:
-        ledger.note(f"{text}.")
+        derivation.note(f"{text}.")
     if any(event.common for event in events):
         text = "The common-cause share of each rate becomes one event that fails the whole group."
         if case.voting is None:
-            ledger.note(text)
+            derivation.note(text)
         else:
-            group = symmetric_view(system, case.voting, case.measure.spurious)
-            ledger.note(
+            group = identical_channels(fault_tree, case.voting, case.measure.spurious)
+            derivation.note(
                 f"{text} Each channel keeps the rest.",
                 (sp.Symbol("lambda_CCF"), group.shared.total),
                 (sp.Symbol("lambda_ind"), group.own.total),

@@ -5,17 +5,17 @@ import re
 
 from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
-from symsil.model.files.reading import examples, read_model
+from symsil.model.files.reading import examples, read_model_file
 from symsil.model.structure import Component, Group, Structure
 from symsil.model.voting import Voting, read_voting
 
 Target = str | os.PathLike[str] | Structure | Group | Component | Chain
-Subject = Voting | Structure | Chain
+AnyModel = Voting | Structure | Chain
 
 _LIKE_A_VOTING = re.compile(r"\s*\d+(?:[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*\d*\w?)?\s*", re.IGNORECASE)
 
 
-def read_target(target: object) -> Subject:
+def read_any_model(target: object) -> AnyModel:
     """A voting, a model, or the path of a model file."""
     if isinstance(target, Voting | Structure | Chain):
         return target
@@ -24,11 +24,11 @@ def read_target(target: object) -> Subject:
     if isinstance(target, str) and _LIKE_A_VOTING.fullmatch(target):
         return read_voting(target)
     if isinstance(target, os.PathLike):
-        return read_model(target)
+        return read_model_file(target)
     if isinstance(target, str) and (
         os.path.exists(target) or "." in target or target in examples()
     ):
-        return read_model(target)
+        return read_model_file(target)
     raise SymsilError(
         f"{quote(target)} is neither a voting nor a file: give a voting such as 2oo3, the path of "
         f"a model file, or an example ({', '.join(examples())})"

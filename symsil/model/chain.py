@@ -12,7 +12,7 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.model.chain_graph import entry_rates, reachable, restricted
 from symsil.model.chain_kinds import kinds_by_use
-from symsil.model.sil_target import Goal
+from symsil.model.sil_target import SilTarget
 from symsil.model.structure import read_symbols
 from symsil.quantities.entries import Entry, Misplaced, read_entry
 from symsil.quantities.expressions import NAME, spell
@@ -21,8 +21,8 @@ from symsil.quantities.parameters import INTERVAL, RATE, SHARE
 from symsil.quantities.size_limits import MAX_STATES
 from symsil.records.expressions import names_in
 from symsil.records.interface import Condition, Parameter
-from symsil.records.resolved import Process
-from symsil.records.schedule import Series
+from symsil.records.resolved import ResolvedChain
+from symsil.records.schedule import TestSchedule
 
 
 class Chain:
@@ -51,7 +51,7 @@ class Chain:
         failure_rates: Iterable[str] | None = None,
     ) -> None:
         self.name, self.values = check_name(name), read_symbols(values or {}, any_kind=True)
-        self.goal: Goal | None = None
+        self.sil_target: SilTarget | None = None
         self.known: dict[str, Parameter] = {}
         """Symbols whose kind is settled, such as those that stand for a literal value."""
         self.notes: tuple[str, ...] = ()
@@ -81,10 +81,10 @@ class Chain:
             rates[pair] = rates.get(pair, 0) + rate
         weights = self._weights(failed, numbers)
         tests = self._tests(test_interval, test_moves, numbers)
-        process = Process(tuple(numbers), rates, weights, entry_rates(rates, weights), tests)
-        self.process, self.warnings = self._reached(process)
+        resolved = ResolvedChain(tuple(numbers), rates, weights, entry_rates(rates, weights), tests)
+        self.resolved, self.warnings = self._reached(resolved)
         symbols = {symbol.name for symbol in self.symbols()}
-        self.kinds = kinds_by_use(self.process, self.values)
+        self.kinds = kinds_by_use(self.resolved, self.values)
         """For the symbols whose use contradicts their name, such as a rate named beta."""
         as_named = {n: raw for n, raw in (values or {}).items() if spell(n) not in self.kinds}
         self.values |= read_symbols(as_named)
@@ -130,7 +130,7 @@ class Chain:
     @classmethod
     def _of(
         cls,
-        process: Process,
+        resolved: ResolvedChain,
         name: str,
         values: dict[str, Entry],
         known: Mapping[str, Parameter],
@@ -139,8 +139,8 @@ class Chain:
     ) -> "Chain":
         """A chain that symsil generated."""
         chain = cls.__new__(cls)
-        chain.name, chain.values, chain.known, chain.process = name, values, dict(known), process
-        chain.goal, chain.warnings, chain.notes = None, (), notes
+        chain.name, chain.values, chain.known, chain.resolved = name, values, dict(known), resolved
+        chain.sil_target, chain.warnings, chain.notes = None, (), notes
         chain.conditions, chain.kinds, chain.generated = conditions, {}, True
         chain.failure_rates = [name for name, one in known.items() if one.role.startswith("lambda")]
         return chain
@@ -199,7 +199,7 @@ class Chain:
 
     def _tests(
         self, interval: object, moves: Any, numbers: Mapping[str, int]
-    ) -> tuple[tuple[Series, tuple[int, ...]], ...]:
+    ) -> tuple[tuple[TestSchedule, tuple[int, ...]], ...]:
         if interval is None and moves is None:
             return ()
         if interval is None or not isinstance(moves, Mapping) or not moves:
@@ -214,42 +214,42 @@ class Chain:
         for move in moves.items():
             source, target = (numbers[self._check((), numbers, state)] for state in move)
             targets[source] = target
-        return ((Series(sp.S.Zero, every, every), tuple(targets)),)
+        return ((TestSchedule(sp.S.Zero, every, every), tuple(targets)),)
 
     @staticmethod
-    def _reached(process: Process) -> tuple[Process, tuple[str, ...]]:
-        kept = reachable(process)
-        lost = [number for number in range(len(process.states)) if number not in kept]
+    def _reached(resolved: ResolvedChain) -> tuple[ResolvedChain, tuple[str, ...]]:
+        kept = reachable(resolved)
+        lost = [number for number in range(len(resolved.states)) if number not in kept]
         for number in lost:
-            if process.weights[number] != 0:
+            if resolved.weights[number] != 0:
                 fault = (
-                    f"the failed state {quote(process.states[number])} cannot "
-                    f"be reached from {quote(process.states[0])}"
+                    f"the failed state {quote(resolved.states[number])} cannot "
+                    f"be reached from {quote(resolved.states[0])}"
                 )
                 raise Misplaced(
                     ("chain", "failed"), f"{fault}: add a transition into it, or remove it"
                 )
         doubts = (
-            f"the state {quote(process.states[n])} cannot be reached, so it is left out"
+            f"the state {quote(resolved.states[n])} cannot be reached, so it is left out"
             for n in lost
         )
-        return restricted(process, kept), tuple(doubts)
+        return restricted(resolved, kept), tuple(doubts)
 
     def symbols(self) -> set[sp.Symbol]:
-        process = self.process
-        times = [time for series, _ in process.tests for time in series]
+        resolved = self.resolved
+        times = [time for series, _ in resolved.tests for time in series]
         exprs = [entry.expr for entry in self.values.values() if entry.expr is not None]
-        return names_in(*process.rates.values(), *process.weights, *times, *exprs)
+        return names_in(*resolved.rates.values(), *resolved.weights, *times, *exprs)
 
     @property
     def states(self) -> tuple[str, ...]:
         """In the order of the generator's rows; the initial state is first."""
-        return self.process.states
+        return self.resolved.states
 
     @property
     def generator(self) -> sp.Matrix:
         matrix = sp.zeros(len(self.states))
-        for (source, target), rate in self.process.rates.items():
+        for (source, target), rate in self.resolved.rates.items():
             matrix[source, target] = rate
             matrix[source, source] -= rate
         return matrix

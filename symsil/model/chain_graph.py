@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 
 Rates = Mapping[tuple[int, int], sp.Expr]
 
@@ -29,11 +29,11 @@ def entry_rates(rates: Rates, weights: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]
     return tuple(entries)
 
 
-def successors(process: Process) -> list[set[int]]:
-    following: list[set[int]] = [set() for _ in process.states]
-    for source, target in process.rates:
+def successors(chain: ResolvedChain) -> list[set[int]]:
+    following: list[set[int]] = [set() for _ in chain.states]
+    for source, target in chain.rates:
         following[source].add(target)
-    for _, targets in process.tests:
+    for _, targets in chain.tests:
         for source, target in enumerate(targets):
             following[source].add(target)
     return following
@@ -48,13 +48,13 @@ def closure(following: Sequence[set[int]], start: int) -> set[int]:
     return found
 
 
-def reachable(process: Process) -> list[int]:
-    return sorted(closure(successors(process), 0))
+def reachable(chain: ResolvedChain) -> list[int]:
+    return sorted(closure(successors(chain), 0))
 
 
-def closed_classes(process: Process) -> list[list[int]]:
+def closed_classes(chain: ResolvedChain) -> list[list[int]]:
     """The sets of states that are never left."""
-    following = successors(process)
+    following = successors(chain)
     reach = [closure(following, state) for state in range(len(following))]
     classes = {
         min(own): own for state, own in enumerate(reach) if all(state in reach[o] for o in own)
@@ -62,35 +62,33 @@ def closed_classes(process: Process) -> list[list[int]]:
     return [sorted(own) for own in classes.values()]
 
 
-def loses_a_way_out(process: Process, values: Mapping[sp.Expr, sp.Expr]) -> bool:
+def loses_a_way_out(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> bool:
     """Whether these values leave some states no way to where the chain would otherwise end."""
-    ends = {states[0] for states in closed_classes(process)}
-    rates = {pair: rate for pair, rate in process.rates.items() if rate.xreplace(values) != 0}
-    return any(ends.isdisjoint(states) for states in closed_classes(replace(process, rates=rates)))
+    ends = {states[0] for states in closed_classes(chain)}
+    rates = {pair: rate for pair, rate in chain.rates.items() if rate.xreplace(values) != 0}
+    return any(ends.isdisjoint(states) for states in closed_classes(replace(chain, rates=rates)))
 
 
-def restricted(process: Process, states: Iterable[int]) -> Process:
+def restricted(chain: ResolvedChain, states: Iterable[int]) -> ResolvedChain:
     """Only these states, which no transition may leave."""
     number = {state: place for place, state in enumerate(states)}
     return replace(
-        process,
-        states=tuple(process.states[state] for state in number),
-        rates={
-            (number[i], number[j]): rate for (i, j), rate in process.rates.items() if i in number
-        },
-        weights=tuple(process.weights[state] for state in number),
-        entries=tuple(process.entries[state] for state in number),
-        tests=tuple((when, tuple(number[to[s]] for s in number)) for when, to in process.tests),
+        chain,
+        states=tuple(chain.states[state] for state in number),
+        rates={(number[i], number[j]): rate for (i, j), rate in chain.rates.items() if i in number},
+        weights=tuple(chain.weights[state] for state in number),
+        entries=tuple(chain.entries[state] for state in number),
+        tests=tuple((when, tuple(number[to[s]] for s in number)) for when, to in chain.tests),
     )
 
 
-def substituted(process: Process, values: Mapping[sp.Expr, sp.Expr]) -> Process:
+def substituted(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> ResolvedChain:
     """With these values; transitions that vanish go, and so do the states that they led to."""
-    rates = {pair: rate.xreplace(values) for pair, rate in process.rates.items()}
+    rates = {pair: rate.xreplace(values) for pair, rate in chain.rates.items()}
     changed = replace(
-        process,
+        chain,
         rates={pair: rate for pair, rate in rates.items() if rate != 0},
-        weights=tuple(weight.xreplace(values) for weight in process.weights),
-        entries=tuple(entry.xreplace(values) for entry in process.entries),
+        weights=tuple(weight.xreplace(values) for weight in chain.weights),
+        entries=tuple(entry.xreplace(values) for entry in chain.entries),
     )
     return restricted(changed, reachable(changed))

@@ -12,7 +12,7 @@ from symsil.quantities.entries import Entry, symbol_parameter
 from symsil.quantities.parameters import DURATION, NUMBER, RATE, SHARE
 from symsil.quantities.units import read_value
 from symsil.records.interface import Kind, Parameter
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 
 
 def kind_by_name(name: str) -> Kind:
@@ -25,11 +25,11 @@ def kind_by_name(name: str) -> Kind:
     return kind
 
 
-def kinds_by_use(process: Process, values: Mapping[str, Entry]) -> dict[str, Kind]:
+def kinds_by_use(chain: ResolvedChain, values: Mapping[str, Entry]) -> dict[str, Kind]:
     """The kinds of the symbols whose use, or whose value's unit, contradicts their name."""
-    used = {weight.name: SHARE for weight in process.weights if weight.is_Symbol}
-    used |= {when.every.name: DURATION for when, _ in process.tests if when.every.is_Symbol}
-    for term in (term for rate in process.rates.values() for term in sp.Add.make_args(rate)):
+    used = {weight.name: SHARE for weight in chain.weights if weight.is_Symbol}
+    used |= {when.every.name: DURATION for when, _ in chain.tests if when.every.is_Symbol}
+    for term in (term for rate in chain.rates.values() for term in sp.Add.make_args(rate)):
         # A whole number carries no unit, and neither does a bracket such as (1 - c).
         factors = [
             factor
@@ -46,7 +46,7 @@ def kinds_by_use(process: Process, values: Mapping[str, Entry]) -> dict[str, Kin
             used[base.name] = RATE
     for name, entry in values.items():
         written, hint = _written_kind(entry), kind_by_name(name)
-        if written and (hint.hours == 0 or sp.Symbol(name) in process.rates.values()):
+        if written and (hint.hours == 0 or sp.Symbol(name) in chain.rates.values()):
             used.setdefault(name, written)
     return {
         name: kind

@@ -14,11 +14,11 @@ from symsil.quantities.units import read_value, unit_slip
 from symsil.records.interface import Parameter
 
 _KINDS = {"pfd": SHARE, "pfh": RATE, "tolerable_frequency": RATE, "demand_frequency": RATE}
-GOAL_KEYS = ("sil", *_KINDS)
+SIL_TARGET_KEYS = ("sil", *_KINDS)
 
 
 @dataclass(frozen=True)
-class Goal:
+class SilTarget:
     """A SIL, or the highest value of one measure."""
 
     description: str
@@ -54,7 +54,7 @@ class Goal:
         return MEASURES[self.measure or "pfd"].sil_band(self.highest) or 0
 
 
-def read_goal(given: Mapping[str, object]) -> Goal | None:
+def read_sil_target(given: Mapping[str, object]) -> SilTarget | None:
     """Read sil, pfd, pfh, or tolerable_frequency with demand_frequency; None if none is given."""
     given = {name: raw for name, raw in given.items() if raw is not None}
     if not given:
@@ -63,7 +63,7 @@ def read_goal(given: Mapping[str, object]) -> Goal | None:
         level = quote(given["sil"]).strip("'").lower().removeprefix("sil").strip()
         if level not in ("1", "2", "3", "4"):
             raise SymsilError(f"sil={quote(given['sil'])} is no level: give 1, 2, 3 or 4")
-        return Goal(f"SIL {level}", sil=int(level))
+        return SilTarget(f"SIL {level}", sil=int(level))
     if set(given) not in ({"pfd"}, {"pfh"}, {"tolerable_frequency", "demand_frequency"}):
         raise SymsilError(
             f"{' with '.join(given)} is no target: give one of sil, pfd and pfh, or both a "
@@ -77,7 +77,7 @@ def read_goal(given: Mapping[str, object]) -> Goal | None:
         values[name] = float(number), bare
     if len(values) == 1:
         [(name, (highest, _))] = values.items()
-        return Goal(f"{name} ≤ {highest:.3g}", measure=name, highest=highest)
+        return SilTarget(f"{name} ≤ {highest:.3g}", measure=name, highest=highest)
     (tolerable, bare), (demand, also_bare) = (
         values["tolerable_frequency"],
         values["demand_frequency"],
@@ -88,4 +88,4 @@ def read_goal(given: Mapping[str, object]) -> Goal | None:
     highest = tolerable / demand
     description = f"pfd ≤ {highest:.3g} (tolerable over demand frequency)"
     doubt = unit_slip(Parameter("demand_frequency", RATE, ""), Fraction(demand), bare)
-    return Goal(description, measure="pfd", highest=highest, demand_rate=demand, doubt=doubt)
+    return SilTarget(description, measure="pfd", highest=highest, demand_rate=demand, doubt=doubt)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.sil_target import Goal
+from symsil.model.sil_target import SilTarget
 from symsil.model.voting import Voting, read_voting
 from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
 from symsil.quantities.expressions import spell
@@ -198,7 +198,7 @@ class Structure:
         for symbol in self.values.keys() & self.defaults.keys():
             raise Misplaced(("values", symbol), "the defaults give it too: keep one of the two")
         self.items = list(below(top))
-        self.goal: Goal | None = None
+        self.sil_target: SilTarget | None = None
         self.warnings: tuple[str, ...] = ()
         for shared, count in Counter(item.name for item in self.items).items():
             if count > 1:
@@ -272,13 +272,13 @@ class Structure:
         return f"<Structure {self.name!r}: {self.size} component{'s' * (self.size > 1)}>"
 
 
-def as_structure(subject: object) -> Structure:
+def as_structure(model: object) -> Structure:
     """A voting is the smallest structure: one group that copies one component."""
-    if isinstance(subject, Structure):
-        return subject
-    if not isinstance(subject, Voting):
+    if isinstance(model, Structure):
+        return model
+    if not isinstance(model, Voting):
         raise SymsilError(
             "a chain has no components or cut sets: ask this of a voting or structure"
         )
     # 1oo2D has the logic and the fault tolerance of 1oo2.
-    return Structure(Group(str(subject), f"{subject.k}oo{subject.n}", Component("channel")))
+    return Structure(Group(str(model), f"{model.k}oo{model.n}", Component("channel")))

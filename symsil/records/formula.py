@@ -10,7 +10,7 @@ from symsil.errors import SymsilError, quote
 from symsil.records.expressions import Definitions
 from symsil.records.interface import Interface
 from symsil.records.program import Program
-from symsil.records.resolved import Part, Process, Vote
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
 
 
 class Step(str):
@@ -39,7 +39,7 @@ class Formula:
     source: str
     # The fields below serve the later stages and are not part of the public interface.
     options: Mapping[str, str]
-    model: Part | Vote | Process
+    model: ResolvedComponent | ResolvedGroup | ResolvedChain
     is_voting: bool
     interface: Interface
     provisos: tuple[str, ...] = ()

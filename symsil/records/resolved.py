@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symsil.records.schedule import Series
+from symsil.records.schedule import TestSchedule
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class ResolvedComponent:
     """A component, with an expression for each of its quantities.
 
     Its betas, `testing` and `replacement` are those that hold in the nearest group that copies
@@ -24,14 +24,14 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Vote:
+class ResolvedGroup:
     """k of n members must work. An item that is a member twice is one physical item."""
 
     name: str
     key: str
     k: int
     n: int
-    members: "tuple[Part | Vote, ...]"
+    members: "tuple[ResolvedComponent | ResolvedGroup, ...]"
     copies: bool
     """The group holds n copies of its one member."""
     series: bool
@@ -46,7 +46,7 @@ class Vote:
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
+class ResolvedChain:
     """A Markov chain, which starts in its first state."""
 
     states: tuple[str, ...]
@@ -55,24 +55,26 @@ class Process:
     """How far each state counts as failed."""
     entries: tuple[sp.Expr, ...]
     """The rate at which each state enters failure, as far as a frequency counts it."""
-    tests: tuple[tuple[Series, tuple[int, ...]], ...] = ()
+    tests: tuple[tuple[TestSchedule, tuple[int, ...]], ...] = ()
     """When each takes place, and where it moves each state."""
     small: frozenset[sp.Symbol] = frozenset()
     """The failure rates."""
-    proof_tests: tuple[Series, ...] | None = None
+    proof_tests: tuple[TestSchedule, ...] | None = None
     """Those that end a hazard, if not every test does."""
 
 
-def nodes_of(model: Part | Vote | Process) -> list[Part | Vote]:
+def nodes_of(
+    model: ResolvedComponent | ResolvedGroup | ResolvedChain,
+) -> list[ResolvedComponent | ResolvedGroup]:
     """Every item once, members before their group."""
-    found: dict[Part | Vote, None] = {}
+    found: dict[ResolvedComponent | ResolvedGroup, None] = {}
 
-    def visit(node: Part | Vote) -> None:
+    def visit(node: ResolvedComponent | ResolvedGroup) -> None:
         if node not in found:
-            for member in node.members if isinstance(node, Vote) else ():
+            for member in node.members if isinstance(node, ResolvedGroup) else ():
                 visit(member)
             found[node] = None
 
-    if not isinstance(model, Process):
+    if not isinstance(model, ResolvedChain):
         visit(model)
     return list(found)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 
-class Series(NamedTuple):
+class TestSchedule(NamedTuple):
     """Reveal times `every` apart, one of them at `first`, that start anew after each `period`."""
 
     first: sp.Expr
@@ -16,5 +16,5 @@ class Series(NamedTuple):
 class Clock(NamedTuple):
     """What a hidden mode waits for. Its age drops to 0 a `delay` after each reveal."""
 
-    series: tuple[Series, ...]
+    series: tuple[TestSchedule, ...]
     delay: sp.Expr

@@ -28,7 +28,7 @@ from symsil.registers.columns import (
 )
 from symsil.registers.sheets import Sheet, read_sheet
 from symsil.registers.totals import Entry, Total, totals
-from symsil.request import Question
+from symsil.request import Request
 from symsil.resolve.case import is_structural
 
 _WORDS = {**OPTIONS, "method": tuple(METHODS), "measure": BASIC + OF_METHODS + WITH_DEMANDS}
@@ -160,16 +160,16 @@ def _read(entry: Entry, columns: Sequence[Column], marks: frozenset[str]) -> Ent
 def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
     """A set of rows that is refused is split, until only the bad ones are."""
     options = dict(entries[0].words)
-    question = Question.read(
+    request = Request.read(
         options.pop("voting"), options.pop("measure", None), options.pop("method", None)
     )
     arrays = {
         name: np.array([entry.numbers[name] for entry in entries]) for name in entries[0].numbers
     }
-    posed = None
+    numeric_case = None
     try:
-        posed = question.for_numbers(options | arrays)
-        found = assess(question, options | arrays)
+        numeric_case = request.for_numbers(options | arrays)
+        found = assess(request, options | arrays)
     except SymsilError as error:
         parts = defaultdict(list)
         for entry in entries:
@@ -178,7 +178,7 @@ def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
             ].append(entry)
         halves = (
             [entries[: len(entries) // 2], entries[len(entries) // 2 :]]
-            if posed and len(entries) > 1
+            if numeric_case and len(entries) > 1
             else []
         )
         for part in parts.values() if len(parts) > 1 else halves:
@@ -191,7 +191,7 @@ def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
     general = tuple(doubt for doubt in found.general_warnings if doubt not in slips)
     values = np.broadcast_to(found.value, len(entries)).tolist()
     exact = np.broadcast_to(np.array(found.exact), len(entries)).tolist()
-    labels = {"measure": question.measure.name, "method": question.method_name}
+    labels = {"measure": request.measure.name, "method": request.method_name}
     failed = np.broadcast_to(found.figure.time_failed, len(entries)).tolist()
     bands, warnings = judge(found.figure).each_band(), found.each_warning(len(entries))
     for place, (entry, doubts) in enumerate(zip(entries, warnings, strict=True)):

@@ -13,7 +13,7 @@ from symsil.output.numbers import figure
 from symsil.quantities.measures import MEASURES, Measure
 from symsil.quantities.parameters import BASE
 from symsil.quantities.units import HOURS_IN_YEAR
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.reports.drawing.band_plot import plot
 from symsil.reports.drawing.canvas import Drawing
 
@@ -29,38 +29,38 @@ def _banded(analysis: Analysis) -> Measure:
 
 
 def _target(analysis: Analysis) -> list[tuple[str, float]]:
-    goal = analysis.goal
+    sil_target = analysis.sil_target
     return (
-        [("target", goal.limit(_PFD))]
-        if goal and analysis.evaluation.question.measure.name == "pfd"
+        [("target", sil_target.limit(_PFD))]
+        if sil_target and analysis.evaluation.request.measure.name == "pfd"
         else []
     )
 
 
 def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
-    question, case = analysis.evaluation.question, analysis.evaluation.posed.case
+    request, case = analysis.evaluation.request, analysis.evaluation.numeric_case.case
     levels = _target(analysis)
-    if isinstance(case.model, Process):
-        tests = question.but("probability", "exact").for_numbers(given).case
-        assert isinstance(tests.model, Process)
+    if isinstance(case.model, ResolvedChain):
+        tests = request.but("probability", "exact").for_numbers(given).case
+        assert isinstance(tests.model, ResolvedChain)
         ends = [
             float(tests.sample(when.first) or tests.sample(when.every))
             for when, _ in tests.model.tests
         ]
         hours = min(ends, default=HOURS_IN_YEAR) * np.linspace(0, 1, 120) ** 2
         values = compute(
-            question.but("transient", "exact").for_numbers({**given, "t": hours}), "exact"
+            request.but("transient", "exact").for_numbers({**given, "t": hours}), "exact"
         )
         caption = (
             "The probability of the failed states, from the first state, "
             f"{'up to the first test' if ends else 'over a year'}."
         )
         caption += " The SIL bands apply only if those states are dangerous ones."
-    elif "weibull" in question.method_name:
+    elif "weibull" in request.method_name:
         raise SymsilError("it is not derived for channels that age")
     else:
         hours, values = analysis.curve.points(600)
-        levels.append(("average", float(compute(analysis.posed("pfd", "exact"), "exact"))))
+        levels.append(("average", float(compute(analysis.numeric_case("pfd", "exact"), "exact"))))
         caption = (
             "The exact PFD(t) over one period of the tests. "
             f"Its peak is {figure(analysis.curve.peak)}."
@@ -73,17 +73,17 @@ def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
 
 
 def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
-    question, case = analysis.evaluation.question, analysis.evaluation.posed.case
-    if question.measure.name not in ("pfd", "probability", "csu"):
-        question = question.but("pfd", "exact")
-        case = question.for_numbers(given).case
-    if isinstance(case.model, Process):
+    request, case = analysis.evaluation.request, analysis.evaluation.numeric_case.case
+    if request.measure.name not in ("pfd", "probability", "csu"):
+        request = request.but("pfd", "exact")
+        case = request.for_numbers(given).case
+    if isinstance(case.model, ResolvedChain):
         names = [when.every for when, _ in case.model.tests if when.every.is_Symbol]
         if not names:
             raise SymsilError("the chain has no test whose interval is a symbol")
         name, now, others = names[0].name, float(case.sample(names[0])), dict(given)
     else:
-        values = question.for_numbers(given)
+        values = request.for_numbers(given)
         taus = (
             {float(values.shown["tau"])}
             if case.voting and "tau" in values.shown
@@ -99,15 +99,15 @@ def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
     points = {}
     for interval in now * _MULTIPLES:
         try:
-            posed = question.for_numbers({**others, name: round(float(interval), 9)})
-            points[interval / _MONTH] = float(compute(posed, question.method_name))
+            numeric_case = request.for_numbers({**others, name: round(float(interval), 9)})
+            points[interval / _MONTH] = float(compute(numeric_case, request.method_name))
         except SymsilError:
             continue  # Such as a proof test past the end of the mission.
     if len(points) < 3 or now / _MONTH not in points:
         raise SymsilError("the other intervals leave it no room")
     scaling = " All intervals scale with it." * (name == BASE.name)
     caption = (
-        f"PFDavg by {question.method_name} against the test "
+        f"PFDavg by {request.method_name} against the test "
         f"interval; the square is the present one.{scaling}"
     )
     mark = now / _MONTH, points[now / _MONTH]

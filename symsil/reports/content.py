@@ -8,21 +8,21 @@ from dataclasses import asdict, dataclass, replace
 import sympy as sp
 
 from symsil.analysis.comparison import compare_methods
-from symsil.analysis.findings import Analysis, split_goal
+from symsil.analysis.findings import Analysis, split_sil_target
 from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
 from symsil.codegen.calculator import Calculator
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, Unverified
 from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
 from symsil.records.formula import Formula
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.reports.charts import over_interval, over_time
 from symsil.reports.drawing.canvas import Drawing
 from symsil.reports.drawing.diagrams import block_diagram
 from symsil.reports.drawing.state_diagram import state_diagram
-from symsil.request import Question
+from symsil.request import Request
 from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
 from symsil.typeset.outline import Line, outline, shown_apart, step_lines
@@ -46,14 +46,14 @@ Block = str | Table | Drawing | Bullets | Equations
 
 
 class Report:
-    def __init__(self, question: Question, settings: Mapping[str, object]) -> None:
-        self.question, self.given = question, split_goal(question, settings)[1]
-        self.analysis = Analysis(question, settings)
+    def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
+        self.request, self.given = request, split_sil_target(request, settings)[1]
+        self.analysis = Analysis(request, settings)
         self.record = analysis_record(self.analysis, details=False)
         self.formula = self._formula()
         self.title = self.formula.target
         self.subtitle = (
-            f"{question.measure.meaning.capitalize()}, by the method {question.method_name}"
+            f"{request.measure.meaning.capitalize()}, by the method {request.method_name}"
         )
         parts: dict[str, Callable[[], Iterator[Block]]] = {
             "Result": self._result,
@@ -69,24 +69,33 @@ class Report:
 
     def _formula(self) -> Formula:
         """With as many inputs as symbols as still gives the result."""
-        posed, choices = self.analysis.evaluation.posed, list[list[str] | None]([None])
-        if posed.case.voting:
+        numeric_case, choices = (
+            self.analysis.evaluation.numeric_case,
+            list[list[str] | None]([None]),
+        )
+        if numeric_case.case.voting:
             plain = [
-                name for name, value in posed.shown.items() if not is_structural(name, float(value))
+                name
+                for name, value in numeric_case.shown.items()
+                if not is_structural(name, float(value))
             ]
-            choices = [list(posed.shown), plain, [name for name in plain if name not in CALENDAR]]
+            choices = [
+                list(numeric_case.shown),
+                plain,
+                [name for name in plain if name not in CALENDAR],
+            ]
         elif self.analysis.is_chain:
-            choices.append([name for name, value in posed.values.items() if value != 0])
+            choices.append([name for name, value in numeric_case.values.items() if value != 0])
         refusal: SymsilError = Unverified(
             "the formula and the evaluation disagree, so nothing is written"
         )
         for keep in choices:
             try:
                 formula = formula_of(
-                    self.question.for_formula(self.given, keep)[0], self.question.method
+                    self.request.for_formula(self.given, keep)[0], self.request.method
                 )
                 with warnings.catch_warnings(action="ignore"):
-                    value = float(Calculator(Routine.of(formula))())
+                    value = float(Calculator(Function.of(formula))())
             except SymsilError as error:
                 refusal = error
                 continue
@@ -96,10 +105,10 @@ class Report:
 
     def _result(self) -> Iterator[Block]:
         rows = [
-            [sp.Symbol(self.question.measure.notation) if not n else name, text]
+            [sp.Symbol(self.request.measure.notation) if not n else name, text]
             for n, (name, text) in enumerate(headline(self.analysis, self.record))
         ]
-        if self.analysis.goal is None and self.question.measure.sil_ceilings:
+        if self.analysis.sil_target is None and self.request.measure.sil_ceilings:
             rows.append(["Target", "none is given"])
         yield Table("", ["", ""], rows)
         if self.analysis.warnings:
@@ -109,9 +118,9 @@ class Report:
 
     def _inputs(self) -> Iterator[Block]:
         model, interface = self.formula.model, self.formula.interface
-        diagram = state_diagram(model) if isinstance(model, Process) else block_diagram(model)
+        diagram = state_diagram(model) if isinstance(model, ResolvedChain) else block_diagram(model)
         yield diagram or "The model is too large for a diagram on one page."
-        if isinstance(model, Process):
+        if isinstance(model, ResolvedChain):
             moves = [
                 [f"{i}: {model.states[i]}", f"{j}: {model.states[j]}", rate]
                 for (i, j), rate in model.rates.items()
@@ -135,7 +144,7 @@ class Report:
             **values,
             **interface.constants,
         }:
-            case = self.analysis.evaluation.posed.case
+            case = self.analysis.evaluation.numeric_case.case
             times = [n for n in CALENDAR if any(p.inputs.get(n, 0) != 0 for p in case.parts)]
             rows = [
                 [p.name, *(Given(case.sample(p.inputs[n])) if n in p.inputs else "" for n in times)]
@@ -150,7 +159,7 @@ class Report:
         yield Bullets(self.analysis.assumptions)
 
     def _plots(self) -> Iterator[Block]:
-        if (measure := self.question.measure.name) not in ("pfd", "probability", "csu"):
+        if (measure := self.request.measure.name) not in ("pfd", "probability", "csu"):
             yield f"The plots show PFD and its low-demand SIL bands, and not {measure}."
         for name, draw in (
             ("PFD(t)", over_time),
@@ -166,14 +175,14 @@ class Report:
         try:
             if not analysis.is_chain:
                 of = {"mdt": " of pfd", "mttfs": " of str", "pfs": " of str"}.get(
-                    self.question.measure.name, ""
+                    self.request.measure.name, ""
                 )
                 if len(analysis.subsystems) > 1:
                     rows = [share_row(asdict(one)) for one in analysis.subsystems]
                     yield Table(f"Subsystems{of}.", ["subsystem", "value", "share"], rows)
                 sets, by = (
                     analysis.cut_sets[:_MAX_CUT_SETS],
-                    "fta" if self.question.method_name == "fta" else "simplified",
+                    "fta" if self.request.method_name == "fta" else "simplified",
                 )
                 rows = [share_row(asdict(one)) for one in sets]
                 count = len(analysis.cut_sets)
@@ -198,11 +207,11 @@ class Report:
 
     def _comparison(self) -> Iterator[Block]:
         # The other methods get the choices that this one made by default.
-        own = self.question.method.defaults(self.question.measure)
+        own = self.request.method.defaults(self.request.measure)
         comparison = compare_methods(
-            self.question,
+            self.request,
             {**(own if self.formula.is_voting else {}), **self.given},
-            self.analysis.goal,
+            self.analysis.sil_target,
         )
         yield replace(
             comparison_table(comparison),

@@ -13,7 +13,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.targets.javascript import javascript_module
 from symsil.errors import SymsilError, quote, raise_warnings
 from symsil.model.any_model import Target
@@ -22,7 +22,7 @@ from symsil.output.table import Table, table_html, table_latex
 from symsil.output.templates import render_document
 from symsil.reports.content import Block, Bullets, Equations, Report
 from symsil.reports.drawing.canvas import Drawing
-from symsil.request import Question
+from symsil.request import Request
 from symsil.typeset import latex
 from symsil.typeset.mathml import mathml
 from symsil.typeset.printer import decimal
@@ -69,10 +69,10 @@ def _latex(block: Block) -> str:
 
 def _live(report: Report) -> dict[str, Any] | None:
     """What the page needs to compute the result anew."""
-    routine, measure, goal = (
-        Routine.of(report.formula, "calculate"),
-        report.question.measure,
-        report.analysis.goal,
+    routine, measure, sil_target = (
+        Function.of(report.formula, "calculate"),
+        report.request.measure,
+        report.analysis.sil_target,
     )
     try:
         script = javascript_module(routine, exported=False)
@@ -99,8 +99,12 @@ def _live(report: Report) -> dict[str, Any] | None:
         "ceilings": measure.sil_ceilings * banded,
     }
     facts |= (
-        {"goal": goal.description, "limit": goal.limit(measure), "strict": goal.sil is not None}
-        if goal and banded
+        {
+            "goal": sil_target.description,
+            "limit": sil_target.limit(measure),
+            "strict": sil_target.sil is not None,
+        }
+        if sil_target and banded
         else {}
     )
     return {"script": Markup(script), "inputs": inputs, "facts": facts} if inputs else None
@@ -182,7 +186,7 @@ def report(
     if (suffix := Path(path).suffix.lower()) not in formats:
         raise SymsilError(f"{quote(suffix)} is no format of a report: use .html, .tex or .pdf")
     protect_inputs(Path(path), [target, templates])
-    content = Report(Question.read(target, measure, method), settings)
+    content = Report(Request.read(target, measure, method), settings)
     data = rendered(content, formats[suffix], None if templates is None else Path(templates))
     replace_files({Path(path): data.encode() if isinstance(data, str) else data})
     raise_warnings(content.analysis.warnings)

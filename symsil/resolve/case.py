@@ -15,7 +15,7 @@ from symsil.quantities.parameters import INTERVAL, PARAMETERS, SHARE
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.records.expressions import names_in
 from symsil.records.interface import Interface
-from symsil.records.resolved import Part, Process, Vote, nodes_of
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Case:
     """
 
     target: str
-    model: Part | Vote | Process
+    model: ResolvedComponent | ResolvedGroup | ResolvedChain
     measure: Measure
     options: Mapping[str, str]
     """Those that hold for the whole model."""
@@ -42,8 +42,8 @@ class Case:
     """A warning for each absorbing state that decides a chain's long-run result."""
 
     @cached_property
-    def parts(self) -> list[Part]:
-        return [node for node in nodes_of(self.model) if isinstance(node, Part)]
+    def parts(self) -> list[ResolvedComponent]:
+        return [node for node in nodes_of(self.model) if isinstance(node, ResolvedComponent)]
 
     def sample(self, expr: sp.Expr) -> Fraction:
         """A likely value, to settle an order that a formula then states as its condition."""

@@ -32,7 +32,7 @@ from symsil.quantities.parameters import (
 from symsil.quantities.units import Value, check_range
 from symsil.records.expressions import names_in
 from symsil.records.interface import Argument, Condition, Interface, Parameter
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
 from symsil.resolve.chain_transforms import until_first_failure
 
@@ -53,18 +53,18 @@ def chain_case(
     symbolic: bool,
 ) -> tuple[Case, dict[str, Value], dict[str, Value]]:
     """The case, the values of its arguments, and the values that were overridden."""
-    process, extra = chain.process, _EXTRA.get(measure.name)
+    resolved, extra = chain.resolved, _EXTRA.get(measure.name)
     parameters = {symbol: _parameter(chain, symbol.name) for symbol in chain.symbols()}
     kinds = Kinds({symbol: parameter.kind for symbol, parameter in parameters.items()})
-    for series, _ in process.tests:
+    for series, _ in resolved.tests:
         kinds.learn(series.every, 1)
-    for weight in process.weights:
+    for weight in resolved.weights:
         if weight.is_Symbol:
             kinds.kinds.setdefault(weight, SHARE)
-    for rate in [*process.rates.values()] * 2:
+    for rate in [*resolved.rates.values()] * 2:
         kinds.learn(rate, -1)
-    divisors = {p.base for r in process.rates.values() for p in r.atoms(sp.Pow) if p.exp < 0}
-    divisors |= {series.every for series, _ in process.tests}
+    divisors = {p.base for r in resolved.rates.values() for p in r.atoms(sp.Pow) if p.exp < 0}
+    divisors |= {series.every for series, _ in resolved.tests}
     catalog = {}
     for symbol in sorted(chain.symbols(), key=lambda s: s.name):
         kind = kinds.kinds.get(symbol, NUMBER)
@@ -100,7 +100,7 @@ def chain_case(
         find_name("parameter", name, catalog) for name, raw in given.items() if raw is not None
     }
     doubts = []
-    deciding = _deciding_zeros(process, measure, single, derived) & kept if symbolic else set()
+    deciding = _deciding_zeros(resolved, measure, single, derived) & kept if symbolic else set()
     if keep is None:
         kept -= deciding & names
     if deciding & kept:
@@ -110,9 +110,9 @@ def chain_case(
         )
     constants = {sp.Symbol(name): sp.Rational(v) for name, v in single.items() if name not in kept}
     known = {name: value for name, value in single.items() if name not in kept or not symbolic}
-    vanishing = _vanishing(process, known, derived, catalog)
+    vanishing = _vanishing(resolved, known, derived, catalog)
     conditions = list(chain.conditions)
-    process = _checked(substituted(process, vanishing), kinds, catalog, derived, conditions)
+    resolved = _checked(substituted(resolved, vanishing), kinds, catalog, derived, conditions)
 
     small = chain.failure_rates
     if small is None:
@@ -139,10 +139,10 @@ def chain_case(
         for name, entry in entries.items()
         if entry.doubt and (sp.Symbol(name) in marked or catalog[name].kind != RATE)
     ]
-    traps = tuple(_traps(process, measure))
+    traps = tuple(_traps(resolved, measure))
     case = Case(
         target=chain.name,
-        model=replace(process, small=frozenset(marked)),
+        model=replace(resolved, small=frozenset(marked)),
         measure=measure,
         options={name: choices[0] for name, choices in OPTIONS.items()},
         interface=Interface(arguments, constants, derived, tuple(conditions), catalog),
@@ -180,7 +180,7 @@ def _resolved(
 
 
 def _vanishing(
-    process: Process,
+    resolved: ResolvedChain,
     values: Mapping[str, Fraction],
     derived: Mapping[sp.Expr, sp.Expr],
     catalog: Mapping[str, Parameter],
@@ -192,14 +192,14 @@ def _vanishing(
         for name, value in known.items()
         if value == 0 or (value == 1 and catalog[name.name].kind == SHARE)
     }
-    for expr in (*process.rates.values(), *process.weights):
+    for expr in (*resolved.rates.values(), *resolved.weights):
         if not expr.is_number and expr.xreplace(known) == 0:
             found[expr] = sp.S.Zero
     return found
 
 
 def _deciding_zeros(
-    process: Process,
+    resolved: ResolvedChain,
     measure: Measure,
     values: Mapping[str, Fraction],
     derived: Mapping[sp.Expr, sp.Expr],
@@ -210,10 +210,10 @@ def _deciding_zeros(
         return set()
     known = _resolved(values, derived)
     if measure.name == "mttf":
-        if any(weight != 0 and weight.xreplace(known) == 0 for weight in process.weights):
+        if any(weight != 0 and weight.xreplace(known) == 0 for weight in resolved.weights):
             return zeros
-        process = until_first_failure(process)
-    return zeros if not process.tests and loses_a_way_out(process, known) else set()
+        resolved = until_first_failure(resolved)
+    return zeros if not resolved.tests and loses_a_way_out(resolved, known) else set()
 
 
 def _reread(parameter: Parameter, entry: Entry) -> Entry:
@@ -239,16 +239,18 @@ def _in_order(definitions: Mapping[sp.Expr, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
 
 
 def _checked(
-    process: Process,
+    resolved: ResolvedChain,
     kinds: Kinds,
     catalog: dict[str, Parameter],
     derived: dict[sp.Expr, sp.Expr],
     conditions: list[Condition],
-) -> Process:
+) -> ResolvedChain:
     """Refuse a rate in the wrong unit, and name one whose unit cannot be told."""
     named = {}
-    for (source, target), rate in process.rates.items():
-        label = f"the rate from {quote(process.states[source])} to {quote(process.states[target])}"
+    for (source, target), rate in resolved.rates.items():
+        label = (
+            f"the rate from {quote(resolved.states[source])} to {quote(resolved.states[target])}"
+        )
         for term in sp.Add.make_args(rate):
             # A number may carry a unit, as in "beta * 500 FIT".
             if kinds.hours(term) not in (None, -1) and term.as_coeff_Mul()[0].q == 1:
@@ -271,7 +273,7 @@ def _checked(
                     sp.S.Zero, "at most", rate, f"{label} is negative: check the values in {rate}"
                 )
             )
-    for weight in process.weights:
+    for weight in resolved.weights:
         if not weight.is_Number and (
             not weight.is_Symbol or weight in derived or kinds.kinds[weight] != SHARE
         ):
@@ -281,22 +283,22 @@ def _checked(
                 Condition(weight, "at most", sp.S.One, complaint),
             ]
     if not named:
-        return process
-    rates = {pair: named.get(rate, rate) for pair, rate in process.rates.items()}
-    return replace(process, rates=rates, entries=entry_rates(rates, process.weights))
+        return resolved
+    rates = {pair: named.get(rate, rate) for pair, rate in resolved.rates.items()}
+    return replace(resolved, rates=rates, entries=entry_rates(rates, resolved.weights))
 
 
-def _traps(process: Process, measure: Measure) -> list[str]:
+def _traps(resolved: ResolvedChain, measure: Measure) -> list[str]:
     if measure.name in ("mttf", "transient", "laplace") or (
-        measure.name in WITH_DEMANDS and not process.tests
+        measure.name in WITH_DEMANDS and not resolved.tests
     ):
         return []
-    classes = [states for states in closed_classes(process) if 0 not in states]
+    classes = [states for states in closed_classes(resolved) if 0 not in states]
     return [
         "the chain never leaves "
-        f"{', '.join(quote(process.states[s]) for s in states[:4])} once it is "
+        f"{', '.join(quote(resolved.states[s]) for s in states[:4])} once it is "
         "there, so the long-run result is decided by that: "
         "add a way out, or ask for mttf or transient"
         for states in classes[:3]
-        if len(states) == 1 or all(process.weights[s] == 0 for s in states)
+        if len(states) == 1 or all(resolved.weights[s] == 0 for s in states)
     ]

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.any_model import Subject
+from symsil.model.any_model import AnyModel
 from symsil.model.chain import Chain
 from symsil.model.structure import GROUP_SETTINGS, Component, Group, Item, Structure, below
 from symsil.model.voting import Voting
@@ -184,10 +184,10 @@ class Overridden:
         return set(self.symbols())
 
 
-def symbols_of(subject: Subject) -> set[str]:
+def symbols_of(model: AnyModel) -> set[str]:
     """The names of a model's own symbols."""
-    if isinstance(subject, Voting):
+    if isinstance(model, Voting):
         return set()
-    if isinstance(subject, Chain):
-        return {symbol.name for symbol in subject.symbols()}
-    return set(Overridden(subject, {}).symbols())
+    if isinstance(model, Chain):
+        return {symbol.name for symbol in model.symbols()}
+    return set(Overridden(model, {}).symbols())

@@ -13,7 +13,7 @@ from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import BASE, BETAS, CALENDAR, CHOICES, OPTIONS
 from symsil.records.expressions import names_in, needed
 from symsil.records.interface import Condition
-from symsil.records.resolved import Part, Vote
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.case import Case
 from symsil.resolve.overrides import Overridden, Slot
@@ -64,7 +64,7 @@ class _Builder:
         self.logic_only = logic_only
         self.model, self.structure, self.measure = model, model.structure, measure
         self.bindings, self.method_options = bindings, method_options
-        self.nodes: dict[Item, Part | Vote] = {}
+        self.nodes: dict[Item, ResolvedComponent | ResolvedGroup] = {}
         self.rules: dict[Item, Rules] = {}
         self.lines: dict[str, list[str]] = defaultdict(list)
         self.without_beta: dict[str, None] = {}
@@ -132,7 +132,7 @@ class _Builder:
             return True
         return not group.copies or group.has_channels or self.order(group) > 1
 
-    def part(self, item: Component) -> Part:
+    def part(self, item: Component) -> ResolvedComponent:
         sources, given, chosen = self.settings(item)
         copier = self.structure.copier[item]
         if self.logic_only:
@@ -166,9 +166,9 @@ class _Builder:
         wanted = rules.used.union(*(aliases.get(name, []) for name in rules.used))
         inputs = {name: value for name, value in rules.inputs.items() if name in wanted}
         self.used += inputs.values()
-        return Part(item.name, self.structure.keys[item.name], inputs, rules.options)
+        return ResolvedComponent(item.name, self.structure.keys[item.name], inputs, rules.options)
 
-    def vote(self, group: Group) -> Vote:
+    def vote(self, group: Group) -> ResolvedGroup:
         sources, given, chosen = self.settings(group)
         inputs = {}
         if group.takes_beta:
@@ -177,7 +177,7 @@ class _Builder:
             )
         options = {name: self.staggering(group, name, chosen.get(name)) for name in _STAGGERING}
         self.used_slots |= {sources[n] for n in _STAGGERING if options[n] == chosen.get(n)}
-        return Vote(
+        return ResolvedGroup(
             name=group.name,
             key=self.structure.keys[group.name],
             k=group.k,

@@ -9,7 +9,7 @@ from symsil.model.voting import Voting
 from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.parameters import OPTIONS, PARAMETERS
 from symsil.records.interface import Argument, Interface
-from symsil.records.resolved import Part, Vote
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.case import Case, is_structural
 from symsil.resolve.rules import SAFE_RATES, Rules, default_of, no_common_cause
 
@@ -103,8 +103,10 @@ def voting_case(
     doubts = rules.doubts(values if symbolic else given)
     if redundant and (name := rules.missing_beta()):
         doubts.insert(0, no_common_cause(name, [voting]))
-    channel = Part("channel", "", rules.inputs, rules.options)
-    group = Vote(str(voting), "", voting.k, voting.n, (channel,), True, False, {}, rules.options)
+    channel = ResolvedComponent("channel", "", rules.inputs, rules.options)
+    group = ResolvedGroup(
+        str(voting), "", voting.k, voting.n, (channel,), True, False, {}, rules.options
+    )
     return Case(
         target=str(voting),
         model=group,

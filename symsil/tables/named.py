@@ -16,7 +16,7 @@ from symsil.model.voting import Voting
 from symsil.output.table import Cell, Table
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.parameters import OPTIONS
-from symsil.request import Question
+from symsil.request import Request
 from symsil.tables.sweeps import sweep
 
 MAX_SIZE = 20
@@ -143,7 +143,7 @@ def any_table(
     if over and size is not None:
         raise SymsilError("a sweep has no size: leave it out")
     if over:
-        return sweep(Question.read(name, measure, method), over, given)
+        return sweep(Request.read(name, measure, method), over, given)
     if not isinstance(name, str) or re.match(r"\d|.*\.", name) or name in examples():
         raise SymsilError(
             "a table of a model needs values to run over: give --over tau=1y,2y,5y, say"

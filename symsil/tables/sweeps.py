@@ -16,7 +16,7 @@ from symsil.quantities.expressions import parse_expression
 from symsil.quantities.parameters import CHOICES, NUMBER, PARAMETERS
 from symsil.quantities.units import read_value
 from symsil.records.interface import Parameter
-from symsil.request import Question
+from symsil.request import Request
 
 _MAX_CELLS = 250_000
 _RANGE = re.compile(r"([^:]+):([^:]+):\s*(\d{1,9})\s*(:\s*log\s*)?")
@@ -65,10 +65,10 @@ def _tied(given: Mapping[str, object], grids: Mapping[str, Any]) -> dict[str, An
 
 
 def sweep(
-    question: Question, over: Mapping[str, object], given: Mapping[str, object]
+    request: Request, over: Mapping[str, object], given: Mapping[str, object]
 ) -> tuple[Table, tuple[str, ...]]:
     """The first parameter runs down the rows. The warnings come with the table."""
-    over, given = question.respelt(over), question.respelt(given)
+    over, given = request.respelt(over), request.respelt(given)
     if len(over) not in (1, 2):
         raise SymsilError(
             "a table runs over one or two parameters: give one like --over tau=1y,2y,5y"
@@ -81,28 +81,28 @@ def sweep(
     if np.prod([values.size for values, _ in axes.values()]) > _MAX_CELLS:
         raise SymsilError(f"the table is past the limit of {_MAX_CELLS:,} cells: take fewer values")
     grids = dict(zip(axes, np.ix_(*(values for values, _ in axes.values())), strict=True))
-    tied = _tied(given, grids) if isinstance(question.subject, Voting) else {}
+    tied = _tied(given, grids) if isinstance(request.model, Voting) else {}
     # What was written is read as the parameter itself would be, which checks its units.
     written = dict(zip(axes, np.ix_(*(texts for _, texts in axes.values())), strict=True))
-    doubts = question.for_numbers(
+    doubts = request.for_numbers(
         {**given, **written, **{n: np.max(v) for n, v in tied.items()}}
     ).warnings
-    evaluation = assess(question, {**given, **grids, **tied})
+    evaluation = assess(request, {**given, **grids, **tied})
     doubts += tuple(
-        doubt for doubt in evaluation.warnings if doubt not in evaluation.posed.warnings
+        doubt for doubt in evaluation.warnings if doubt not in evaluation.numeric_case.warnings
     )
 
     def heading(name: str) -> str:
         known = PARAMETERS.get(name.rpartition(".")[2])
         return f"{name} [{known.kind.unit}]" if known and known.kind.unit else name
 
-    measure, values = question.measure, np.asarray(evaluation.value)
+    measure, values = request.measure, np.asarray(evaluation.value)
     down, *across = axes
     settings = ", ".join(f"{name} = {raw}" for name, raw in given.items() if raw is not None)
     caption = (
-        f"{evaluation.posed.case.target}: "
+        f"{evaluation.numeric_case.case.target}: "
         f"{measure.meaning}{f' [{measure.unit}]' * bool(measure.unit)}, "
-        f"by {question.method_name}{f', with {settings}' * bool(settings)}."
+        f"by {request.method_name}{f', with {settings}' * bool(settings)}."
     )
     header: list[Cell] = [heading(down), measure.name, *["SIL band"] * bool(measure.sil_ceilings)]
     rows: list[list[Cell]] = [[Given(x)] for x in axes[down][0]]

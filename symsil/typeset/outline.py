@@ -11,7 +11,7 @@ from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
 from symsil.records.expressions import CycleMean, names_in
 from symsil.records.formula import Formula, Step
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.typeset.notation import name_of, rank, spelling
 
 
@@ -128,7 +128,7 @@ def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str, taken: Container[
 
 
 def _in_reading_order(formula: Formula) -> list[sp.Expr]:
-    if isinstance(formula.model, Process) or formula.method.startswith("markov"):
+    if isinstance(formula.model, ResolvedChain) or formula.method.startswith("markov"):
         return list(reversed(list(formula.definitions)))
     return _by_depth(formula) if formula.is_voting else _by_subsystem(formula)
 

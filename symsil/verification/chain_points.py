@@ -8,23 +8,23 @@ import sympy as sp
 
 from symsil.quantities.parameters import RATE, SHARE
 from symsil.records.formula import Formula
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.verification.oracle import chain_numerics
 from symsil.verification.oracle.plant import ZERO, Real, mp
 from symsil.verification.points import Point, allowed, defaults, evaluator, fixed_values
 
 
-def process_of(formula: Formula) -> Process:
-    assert isinstance(formula.model, Process)
+def process_of(formula: Formula) -> ResolvedChain:
+    assert isinstance(formula.model, ResolvedChain)
     return formula.model
 
 
 def chain_points(formula: Formula) -> list[Point]:
     """The chain's own values, and seeded ones with failure rates from 1e-14 to 1e-2."""
-    process, own = process_of(formula), defaults(formula)
-    intervals = list(dict.fromkeys(time for series, _ in process.tests for time in series[1:]))
+    chain, own = process_of(formula), defaults(formula)
+    intervals = list(dict.fromkeys(time for series, _ in chain.tests for time in series[1:]))
     # A value of 0 may change the chain's structure, and a calculator then refuses it.
-    usable = own.keys() == formula.parameters.keys() and (process.tests or all(own.values()))
+    usable = own.keys() == formula.parameters.keys() and (chain.tests or all(own.values()))
     points: list[Point] = [own] if usable else []
     for seed, scale in enumerate(
         (Fraction(1, 10**14), Fraction(1, 10**6), Fraction(1, 10**4), Fraction(1, 100))
@@ -33,7 +33,7 @@ def chain_points(formula: Formula) -> list[Point]:
         for name in formula.parameters:
             kind, symbol = formula.interface.catalog[name].kind, sp.Symbol(name)
             draw = Fraction(random.Random(f"{seed} {name}").randint(200, 900), 1000)
-            if symbol in process.small:
+            if symbol in chain.small:
                 point[name] = scale * draw
             elif any(interval.has(symbol) for interval in intervals):
                 usual = {"mission_time": 17520, "pst_interval": 4380}.get(name, 8760)
@@ -54,31 +54,31 @@ def chain_points(formula: Formula) -> list[Point]:
 
 def rare_points(formula: Formula) -> list[Point]:
     """Tiny failure rates and short repairs; also with each rate or share in turn at 0."""
-    process, catalog = process_of(formula), formula.interface.catalog
+    chain, catalog = process_of(formula), formula.interface.catalog
     base = {**fixed_values(formula), **chain_points(formula)[-1]}
-    in_tests = {s.name for series, _ in process.tests for time in series for s in time.free_symbols}
+    in_tests = {s.name for series, _ in chain.tests for time in series for s in time.free_symbols}
     for name, value in base.items():
-        if sp.Symbol(name) in process.small:
+        if sp.Symbol(name) in chain.small:
             base[name] = value / 10**14
-        elif process.tests and name not in in_tests and catalog[name].kind.hours in (1, -1):
+        elif chain.tests and name not in in_tests and catalog[name].kind.hours in (1, -1):
             base[name] = value * Fraction(1, 10**8) ** (catalog[name].kind.hours or 0)
     zeros = [
         n
         for n in base
-        if catalog[n].kind == SHARE or (catalog[n].kind == RATE and sp.Symbol(n) in process.small)
+        if catalog[n].kind == SHARE or (catalog[n].kind == RATE and sp.Symbol(n) in chain.small)
     ]
     return allowed(formula, [base, *({**base, name: ZERO} for name in zeros[:8])])
 
 
 def expected(formula: Formula, point: Point) -> Real:
     """The exact value, from the chain as it was described."""
-    process, value, measure = process_of(formula), evaluator(formula, point), formula.measure
-    size, weights = len(process.states), [value(weight) for weight in process.weights]
-    rates = {pair: value(rate) for pair, rate in process.rates.items()}
+    chain, value, measure = process_of(formula), evaluator(formula, point), formula.measure
+    size, weights = len(chain.states), [value(weight) for weight in chain.weights]
+    rates = {pair: value(rate) for pair, rate in chain.rates.items()}
     tests: list[tuple[Any, ...]] = [
-        (*map(value, series), list(targets)) for series, targets in process.tests
+        (*map(value, series), list(targets)) for series, targets in chain.tests
     ]
-    entries = [value(entry) for entry in process.entries]
+    entries = [value(entry) for entry in chain.entries]
 
     def mean(reward: list[Fraction], jumps: bool = False) -> Real:
         dated = [
@@ -113,7 +113,7 @@ def expected(formula: Formula, point: Point) -> Real:
         )
     if measure == "mttf":
         # Up time per failure, in a chain that starts anew after each one.
-        failed = [process.weights[state] != 0 for state in range(size)]
+        failed = [chain.weights[state] != 0 for state in range(size)]
         rates = {(i, j): rate for (i, j), rate in rates.items() if not failed[i]}
         weights = list(map(Fraction, failed))
         entries = [
@@ -138,8 +138,8 @@ def expected(formula: Formula, point: Point) -> Real:
             return mean(hazards)
         weights = [ZERO] * size + [Fraction(1)]
         ends = [test[:3] for test in tests]
-        if process.proof_tests is not None:
-            ends = [tuple(map(value, series)) for series in process.proof_tests]
+        if chain.proof_tests is not None:
+            ends = [tuple(map(value, series)) for series in chain.proof_tests]
         tests = [(*test[:3], [*test[3], size]) for test in tests]
         tests += [(*when, [*range(size), 0]) for when in ends]
     if measure in ("frequency", "pfh"):

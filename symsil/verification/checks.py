@@ -9,14 +9,14 @@ from fractions import Fraction
 import sympy as sp
 
 from symsil.codegen.calculator import Calculator
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.lowering import Lowered
 from symsil.errors import SymsilError
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.parameters import RATE
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
 from symsil.records.formula import Formula, has_integral
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.verification.chain_points import chain_points, expected, rare_points
 from symsil.verification.closed_form import value_at
 from symsil.verification.dimensions import unit_fault
@@ -24,7 +24,7 @@ from symsil.verification.evidence import Failed, at, compare, within
 from symsil.verification.limiting_cases import has_extras, limiting_cases, rare_failures
 from symsil.verification.oracle import time_means
 from symsil.verification.oracle.definitions import definition
-from symsil.verification.oracle.plant import Assembly, Plant, Real, common_period, mp, units_in
+from symsil.verification.oracle.plant import NumericGroup, Plant, Real, common_period, mp, units_in
 from symsil.verification.oracle.simulation import simulate
 from symsil.verification.points import (
     PRACTICAL_RANGE,
@@ -78,11 +78,11 @@ def effort(formula: Formula) -> int:
     """How much work verifying takes: pieces of the calendar, times components."""
 
     states = [v.rows for v in formula.definitions.values() if v.is_Matrix]
-    if isinstance(formula.model, Process) or states:
+    if isinstance(formula.model, ResolvedChain) or states:
         return max(states, default=0) ** 3 // 5 + len(formula.definitions) // 2
 
     def size(plant: Plant) -> int:
-        if not isinstance(plant, Assembly):
+        if not isinstance(plant, NumericGroup):
             return 1
         return sum(map(size, plant.members)) * (plant.n if plant.copies else 1)
 
@@ -114,7 +114,7 @@ def verify(formula: Formula) -> Verification:
         "numerics": _numerics,
         "code": _code,
     }
-    if isinstance(formula.model, Process):
+    if isinstance(formula.model, ResolvedChain):
         del checks["limits"]
         if formula.method != "exact":
             checks["numerics"], checks["approximation"] = _leading_terms, _chain_approximation
@@ -149,14 +149,14 @@ def _limits(formula: Formula) -> str:
 
 def _points(formula: Formula) -> list[Point]:
     """Where the measure is defined: mdt is not, for a function that never fails."""
-    if isinstance(formula.model, Process):
+    if isinstance(formula.model, ResolvedChain):
         return [point for point in chain_points(formula) if not mp.isnan(expected(formula, point))]
     points = [*general_points(formula), *edge_points(formula)]
     return [point for point in points if not mp.isnan(_expected(formula, point))]
 
 
 def _expected(formula: Formula, point: Point) -> Real:
-    if isinstance(formula.model, Process):
+    if isinstance(formula.model, ResolvedChain):
         return expected(formula, point)
     return definition(formula.method, plant_at(formula, point), formula.measure)
 
@@ -211,8 +211,8 @@ def _numerics(formula: Formula) -> str:
 
 
 def _code(formula: Formula) -> str:
-    calculator = Calculator(Routine.of(formula))
-    tolerance = _CYCLE_TOLERANCE if Lowered(Routine.of(formula)).has_chains else _CODE_TOLERANCE
+    calculator = Calculator(Function.of(formula))
+    tolerance = _CYCLE_TOLERANCE if Lowered(Function.of(formula)).has_chains else _CODE_TOLERANCE
     errors = []
     for point in _points(formula):
         wanted = value_at(formula, point)

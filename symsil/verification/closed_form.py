@@ -12,7 +12,7 @@ from symsil.quantities.measures import MEASURES
 from symsil.quantities.parameters import RATE, SHARE
 from symsil.records.expressions import AtTime, CycleMean
 from symsil.records.formula import Formula
-from symsil.records.resolved import Part, Process, Vote
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
 from symsil.verification.oracle import chain_numerics, time_means
 from symsil.verification.oracle.expansion import Expansion
 from symsil.verification.oracle.plant import Real, common_period, leaves, mp, real
@@ -57,11 +57,11 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
     return mp.zero if abs(result) < 1 / edge else mp.inf if result > edge else result
 
 
-def _degree(node: Part | Vote | Process) -> int:
+def _degree(node: ResolvedComponent | ResolvedGroup | ResolvedChain) -> int:
     """No minimal cut set has more members, on either side."""
-    if isinstance(node, Process):
+    if isinstance(node, ResolvedChain):
         return min(len(node.states), 12)
-    if isinstance(node, Part):
+    if isinstance(node, ResolvedComponent):
         return 1
     degrees = [_degree(member) for member in node.members] * (node.n if node.copies else 1)
     return max(degrees) if node.series else sum(degrees)

@@ -7,15 +7,15 @@ from fractions import Fraction
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.parameters import BETAS, EXTRAS, OPTIONS
 from symsil.records.formula import Formula, has_integral
-from symsil.records.resolved import Part, nodes_of
+from symsil.records.resolved import ResolvedComponent, nodes_of
 from symsil.verification.oracle import time_means
 from symsil.verification.oracle.definitions import definition
 from symsil.verification.oracle.plant import (
     ZERO,
-    Assembly,
+    NumericComponent,
+    NumericGroup,
     Plant,
     Real,
-    Unit,
     everything_in,
     mp,
     units_in,
@@ -30,7 +30,7 @@ _CONVERGING = ("exact", "simplified", "markov", *_PLAIN_ONLY)
 
 def has_extras(formula: Formula) -> bool:
     """Whether the formula rests on something that the exact model lacks."""
-    parts = [node for node in nodes_of(formula.model) if isinstance(node, Part)]
+    parts = [node for node in nodes_of(formula.model) if isinstance(node, ResolvedComponent)]
     chosen = any(
         p.options[n] != OPTIONS[n][0]
         for p in parts
@@ -72,9 +72,9 @@ def limiting_cases(formula: Formula) -> Iterator[tuple[str, Point, Real]]:
             yield "constant failures", point, mp.one
 
 
-def _as_one_channel(plant: Plant, formula: Formula) -> Unit | None:
+def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
     """The single channel that a voting of nothing but common causes amounts to, if any."""
-    if not formula.is_voting or not isinstance(plant, Assembly) or plant.n == 1:
+    if not formula.is_voting or not isinstance(plant, NumericGroup) or plant.n == 1:
         return None
     if formula.method not in ("exact", "simplified", "iec61508", "fta") or has_extras(formula):
         return None

@@ -11,8 +11,8 @@ from symsil.quantities.entries import exact_number
 from symsil.quantities.parameters import BETAS, DURATION, EXTRAS, INTERVAL, RATE, SHARE
 from symsil.records.formula import Formula
 from symsil.records.interface import Parameter
-from symsil.records.resolved import Part, Process, Vote
-from symsil.verification.oracle.plant import Assembly, Plant, Unit
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
+from symsil.verification.oracle.plant import NumericComponent, NumericGroup, Plant
 
 Point = Mapping[str, Fraction]
 
@@ -48,22 +48,22 @@ def plant_at(formula: Formula, point: Point) -> Plant:
     """The plant that the formula describes at a point."""
     value, made = evaluator(formula, point), {}
 
-    def convert(node: Part | Vote) -> Plant:
+    def convert(node: ResolvedComponent | ResolvedGroup) -> Plant:
         if node not in made:
             given: dict[str, Any] = {name: value(expr) for name, expr in node.inputs.items()}
             given |= node.options
-            kind = Unit if isinstance(node, Part) else Assembly
+            kind = NumericComponent if isinstance(node, ResolvedComponent) else NumericGroup
             extras = tuple((n, v) for n, v in given.items() if n in (*EXTRAS, "pfs_period"))
             given = {name: given[name] for name in given.keys() & kind.__annotations__}
-            given |= {"extras": extras} if kind is Unit else {}
-            if isinstance(node, Vote):
+            given |= {"extras": extras} if kind is NumericComponent else {}
+            if isinstance(node, ResolvedGroup):
                 members = tuple(map(convert, node.members))
                 given |= {"k": node.k, "n": node.n, "copies": node.copies, "series": node.series}
                 given["members"] = members
             made[node] = kind(name=node.name, **given)
         return made[node]
 
-    assert not isinstance(formula.model, Process)
+    assert not isinstance(formula.model, ResolvedChain)
     return convert(formula.model)
 
 

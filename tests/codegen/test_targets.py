@@ -44,8 +44,8 @@ BASE |= {"mission_time": 26280, "shape": 1.5, "t": 5000}
 @cache
 def case(name):
     """The formula, its points, and the values there."""
-    *question, settings = CASES[name]
-    formula = symsil.derive(*question, **settings)
+    *request, settings = CASES[name]
+    formula = symsil.derive(*request, **settings)
     given = {**BASE, **({} if formula.is_voting else defaults(formula))}
     rates = [name for name in formula.parameters if "lambda" in name]
     points = []

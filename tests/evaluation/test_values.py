@@ -24,10 +24,10 @@ def test_shapes_survive_values_that_remove_terms():
     assert symsil.evaluate("1oo2", method="exact", lambda_du=[], tau=8760).shape == (0,)
 
 
-def doubts(*question, **values):
+def doubts(*request, **values):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        symsil.evaluate(*question, **values)
+        symsil.evaluate(*request, **values)
     return " ".join(str(warning.message) for warning in caught)
 
 

@@ -141,9 +141,9 @@ def test_tiny_probabilities_and_stiff_rates_against_mpmath(rate, repair):
             )
 
         def settled(flow):
-            system = flow.T
-            system[0, :] = mpmath.ones(1, 5)
-            return mpmath.lu_solve(system, mpmath.eye(5)[:, 0]).T
+            fault_tree = flow.T
+            fault_tree[0, :] = mpmath.ones(1, 5)
+            return mpmath.lu_solve(fault_tree, mpmath.eye(5)[:, 0]).T
 
         long_run = settled(generator(steady))
         augmented = mpmath.zeros(6)

@@ -17,7 +17,7 @@ from symsil.algebra.averages.timeline import Sampler, build_timeline, has_fixed_
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
-    Voted,
+    VoteModule,
     blocks_in,
     can_stop_plant,
     clocks_in,
@@ -26,7 +26,7 @@ from symsil.algebra.boolean.modules import (
 )
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.boolean.votes import Element, State
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.fault_tree.events import Event, Modes
 from symsil.records.schedule import Clock
@@ -43,27 +43,31 @@ _MAX_PIECES_FOR_CODE = 200
 
 
 def over_series(
-    module: Module, name: str, term: Callable[[Module], sp.Expr], ledger: Ledger
+    module: Module, name: str, term: Callable[[Module], sp.Expr], derivation: Derivation
 ) -> sp.Expr:
     """Add a quantity up over the subsystems in series, each under its own name."""
-    if not (isinstance(module, Voted) and module.order == 1):
-        return ledger.gathered(term(module))
+    if not (isinstance(module, VoteModule) and module.order == 1):
+        return derivation.gathered(term(module))
     causes = [m for m in module.members if isinstance(m, Block) and m.common]
-    parts = {m: over_series(m, name, term, ledger) for m in module.members}
+    parts = {m: over_series(m, name, term, derivation) for m in module.members}
     if causes:
         shared = sp.Add(*(parts.pop(cause) for cause in causes))
-        own = ledger.define(
+        own = derivation.define(
             f"{name}_ind", sp.Add(*parts.values()), "independent failures", of=module.key
         )
-        return own + ledger.define(f"{name}_CCF", shared, "common-cause failures", of=module.key)
-    return sp.Add(*(ledger.define(name, value, of=m.key) for m, value in parts.items()))
+        return own + derivation.define(
+            f"{name}_CCF", shared, "common-cause failures", of=module.key
+        )
+    return sp.Add(*(derivation.define(name, value, of=m.key) for m, value in parts.items()))
 
 
 class CutSetSums:
     """`product_of_means` averages each member before the logic, as older tools do."""
 
-    def __init__(self, ledger: Ledger, sample: Sampler, product_of_means: bool = False) -> None:
-        self.ledger, self.sample, self.product_of_means = ledger, sample, product_of_means
+    def __init__(
+        self, derivation: Derivation, sample: Sampler, product_of_means: bool = False
+    ) -> None:
+        self.derivation, self.sample, self.product_of_means = derivation, sample, product_of_means
         self.ages: dict[tuple[Clock, sp.Expr, str], int] = {}
         """The variables: a clock's age as a share of its interval."""
         self.moment = cache(self._moment)
@@ -75,17 +79,17 @@ class CutSetSums:
         return self._mean(module, rates=True)
 
     def _mean(self, module: Module, rates: bool) -> sp.Expr:
-        ledger, clocks = self.ledger, clocks_in(module)
+        derivation, clocks = self.derivation, clocks_in(module)
         if isinstance(module, Block) and rates:
             return sp.Add(*(event.modes.counted for event in module.events))
         try:
             if isinstance(module, Block):
                 return sp.Add(*map(self._first_order, module.events))
             # Code must hold for any order of the repair times, so it cannot rest on one.
-            shifting = ledger.for_code and len({clock.delay for clock in clocks}) > 1
+            shifting = derivation.for_code and len({clock.delay for clock in clocks}) > 1
             order, members = highest_order(module), len(list(blocks_in(module)))
             wide = order > _MAX_ORDER or order * order * members > _MAX_WORK / (
-                1 + 9 * ledger.for_code
+                1 + 9 * derivation.for_code
             )
             if not self.product_of_means and (
                 wide or (clocks and (shifting or not has_fixed_ratios(clocks)))
@@ -99,7 +103,7 @@ class CutSetSums:
                 *(self._corrected(key, module.key) * value for key, value in terms.items())
             )
         except TooLong:
-            return time_average(module, ledger, True, (not rates, rates))[rates]
+            return time_average(module, derivation, True, (not rates, rates))[rates]
 
     def _variable(self, clock: Clock, interval: sp.Expr, label: str) -> Monomial:
         if self.product_of_means:
@@ -151,20 +155,20 @@ class CutSetSums:
         if hint in DETECTED_PARTS:
             meaning = DETECTED_PARTS[hint]
             return _mapped(
-                value, lambda _, term: self.ledger.abbreviate(hint, term, meaning, module.key)
+                value, lambda _, term: self.derivation.abbreviate(hint, term, meaning, module.key)
             )
         if len(module.members) <= _MAX_UNNAMED_MEMBERS:
             return value
-        return _mapped(value, lambda _, term: self.ledger.abbreviate("s", term, of=module.key))
+        return _mapped(value, lambda _, term: self.derivation.abbreviate("s", term, of=module.key))
 
     def _settle(self, module: Module, state: State) -> State:
-        define, labels = self.ledger.define, [label for _, _, label in self.ages]
+        define, labels = self.derivation.define, [label for _, _, label in self.ages]
 
         def down(key: Monomial, value: sp.Expr) -> sp.Expr:
             if self.product_of_means:
                 return define("Q", value, "mean unavailability", of=module.key)
             if not isinstance(module, Block):
-                return self.ledger.abbreviate(f"c_{len(key)}", value, of=module.key)
+                return self.derivation.abbreviate(f"c_{len(key)}", value, of=module.key)
             if not key:
                 return define("Q_rep", value, "probability of awaiting repair", of=module.key)
             meaning = f"expected failures waiting for {FOUND_BY[labels[key[0]]]}"
@@ -172,7 +176,9 @@ class CutSetSums:
 
         def rate(key: Monomial, value: sp.Expr) -> sp.Expr:
             name = "lambda_ind" if isinstance(module, Block) else f"w_{len(key)}"
-            return self.ledger.abbreviate(name, value, "rate of its own failures", of=module.key)
+            return self.derivation.abbreviate(
+                name, value, "rate of its own failures", of=module.key
+            )
 
         return State(1, _mapped(state.down, down), _mapped(state.rate, rate))
 
@@ -182,16 +188,16 @@ class CutSetSums:
             return sp.S.One
         variables, powers = list(self.ages), Counter(monomial)
         clocks = [variables[number][0] for number in powers]
-        limit = _MAX_PIECES_FOR_CODE if self.ledger.for_code else _MAX_PIECES
-        timeline = build_timeline(clocks, self.sample, self.ledger, limit)
+        limit = _MAX_PIECES_FOR_CODE if self.derivation.for_code else _MAX_PIECES
+        timeline = build_timeline(clocks, self.sample, self.derivation, limit)
         scale = sp.Mul(*(timeline.step / variables[number][1] for number in monomial))
         return sp.expand(timeline.mean_product(list(powers.values())) * scale)
 
     def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
         products = [key for key in terms if len(key) > 1]
-        if self.ledger.for_code or not 0 < len(products) <= _MAX_FACTORS_SHOWN:
+        if self.derivation.for_code or not 0 < len(products) <= _MAX_FACTORS_SHOWN:
             return
-        self.ledger.note(
+        self.derivation.note(
             f"In {module.label}, the mean of each product is the product of the means, times a "
             "correction factor from its members' calendars:",
             *(
@@ -211,11 +217,13 @@ class CutSetSums:
         if mean.is_Number or len(monomial) == 1:
             return mean
         apart = self._apart(monomial)
-        return apart * self.ledger.define("C", sp.expand(mean / apart), "correction factor", of=key)
+        return apart * self.derivation.define(
+            "C", sp.expand(mean / apart), "correction factor", of=key
+        )
 
     def listed(self, events: tuple[Event, ...], rates: bool) -> tuple[sp.Expr, sp.Expr]:
         """One cut set's mean, and what it would be if each member were averaged first."""
-        module = Voted("", "", len(events), tuple(Block("", "", (event,)) for event in events))
+        module = VoteModule("", "", len(events), tuple(Block("", "", (event,)) for event in events))
         leaf = self._split_leaf if can_stop_plant(module) else self._leaf
         state = propagate(module, leaf, cut_sets=True)
         terms = terms_of(counted_part(state.rate) if rates else state.down).items()

@@ -13,7 +13,7 @@ from symsil.algebra.averages.timeline import Sampler, Timeline, build_timeline
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
-    Voted,
+    VoteModule,
     blocks_in,
     can_stop_plant,
     clocks_in,
@@ -22,7 +22,7 @@ from symsil.algebra.boolean.modules import (
 )
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.boolean.votes import State
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.survival import mean_decay
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.records.schedule import Clock
@@ -31,13 +31,13 @@ _MAX_BLOCKS = 16
 _MAX_EXPONENTIALS = 48
 
 
-def exact_means(module: Module, sample: Sampler, ledger: Ledger) -> tuple[sp.Expr, sp.Expr]:
+def exact_means(module: Module, sample: Sampler, derivation: Derivation) -> tuple[sp.Expr, sp.Expr]:
     """The mean probability of being down, and the mean frequency; or TooLong."""
     chain = list(in_series(module))
     singles = tuple(e for part in chain if isinstance(part, Block) for e in part.events)
     groups = tuple(part for part in chain if not isinstance(part, Block))
     if singles and groups:
-        module = Voted(module.label, module.key, 1, (Block("", "series", singles), *groups))
+        module = VoteModule(module.label, module.key, 1, (Block("", "series", singles), *groups))
     kinds: dict[tuple[object, ...], int] = {}
     blocks: list[Block] = []
     numbers = {}
@@ -54,26 +54,28 @@ def exact_means(module: Module, sample: Sampler, ledger: Ledger) -> tuple[sp.Exp
 
     terms = terms_of(propagate(module, leaf, cut_sets=False).up)
     clocks = clocks_in(module)
-    entries = _counted_entries(module, numbers, ledger) if can_stop_plant(module) else None
+    entries = _counted_entries(module, numbers, derivation) if can_stop_plant(module) else None
     if entries is not None:
         terms = dict.fromkeys(entries, 0) | dict(terms)
     if len(terms) > _MAX_EXPONENTIALS:
         raise TooLong
     limit = _MAX_EXPONENTIALS // len(terms)
-    timeline = build_timeline(clocks, sample, ledger, limit) if clocks else None
-    ledger.note(
+    timeline = build_timeline(clocks, sample, derivation, limit) if clocks else None
+    derivation.note(
         "In the structure function, a product of states is the event that all those parts are up. "
         "Between two tests its probability is one falling exponential, which is integrated."
     )
-    available, hidden, counted = zip(*(_describe(block, ledger) for block in blocks), strict=True)
+    available, hidden, counted = zip(
+        *(_describe(block, derivation) for block in blocks), strict=True
+    )
     up, frequency = [], []
     for number, (monomial, coefficient) in enumerate(sorted(terms.items()), 1):
         rates = [sp.Add(*(hidden[b].get(clock, 0) for b in monomial)) for clock in clocks]
-        survival = _mean_survival(timeline, rates, number, ledger) if timeline else sp.S.One
+        survival = _mean_survival(timeline, rates, number, derivation) if timeline else sp.S.One
         owners = ", ".join(
             f"{count} of " * (count > 1) + blocks[b].key for b, count in Counter(monomial).items()
         )
-        term = ledger.define(f"G_{number}", survival, f"mean survival ({owners})")
+        term = derivation.define(f"G_{number}", survival, f"mean survival ({owners})")
         term *= sp.Mul(*(available[b] for b in monomial))
         up.append(coefficient * term)
         if entries is None:
@@ -81,12 +83,12 @@ def exact_means(module: Module, sample: Sampler, ledger: Ledger) -> tuple[sp.Exp
         else:
             meaning = "rate of the entries that count, for this term"
             rate = sp.expand(entries.get(monomial, 0))
-            frequency.append(ledger.abbreviate(f"w_{number}", rate, meaning) * term)
+            frequency.append(derivation.abbreviate(f"w_{number}", rate, meaning) * term)
     return 1 - sp.Add(*up), sp.Add(*frequency)
 
 
 def _counted_entries(
-    module: Module, numbers: Mapping[Block, int], ledger: Ledger
+    module: Module, numbers: Mapping[Block, int], derivation: Derivation
 ) -> Mapping[Monomial, sp.Expr]:
     """The frequency of the entries that do not stop the plant, in the blocks' probabilities."""
 
@@ -94,17 +96,19 @@ def _counted_entries(
         up, key = Polynomial.variable(numbers[block], 8 * _MAX_EXPONENTIALS), block.key
         stopping = [event for event in block.events if event.modes.stops_plant]
         running = 1 / sp.Mul(*(1 + event.modes.stopping * event.mttr for event in stopping))
-        stopped = ledger.define("Q_DD", 1 - running, DETECTED_PARTS["Q_DD"], of=key)
+        stopped = derivation.define("Q_DD", 1 - running, DETECTED_PARTS["Q_DD"], of=key)
         stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
-        stop_rate = ledger.define("lambda_stop", stop_rate, "rate of detected failures", of=key)
-        rate = _describe(block, ledger)[2]
+        stop_rate = derivation.define("lambda_stop", stop_rate, "rate of detected failures", of=key)
+        rate = _describe(block, derivation)[2]
         down = Split(up * 0 + stopped, up * -1 + (1 - stopped))
         return State(up, down, Split(up * stop_rate, up * rate))
 
     return terms_of(counted_part(propagate(module, leaf, cut_sets=False).rate))
 
 
-def _describe(block: Block, ledger: Ledger) -> tuple[sp.Expr, dict[Clock, sp.Expr], sp.Expr]:
+def _describe(
+    block: Block, derivation: Derivation
+) -> tuple[sp.Expr, dict[Clock, sp.Expr], sp.Expr]:
     """Its probability of awaiting no repair, its hidden rate on each clock, its counted rate."""
     events, key, mark = block.events, block.key, "C" if block.common else "I"
     rates: dict[Clock, sp.Expr] = {}
@@ -114,27 +118,27 @@ def _describe(block: Block, ledger: Ledger) -> tuple[sp.Expr, dict[Clock, sp.Exp
                 rates.get(exposure.clock, 0) + event.modes.hidden * exposure.coverage
             )
     hidden = {
-        c: ledger.define(f"lambda_{mark}", r, "hidden rate", of=key) for c, r in rates.items()
+        c: derivation.define(f"lambda_{mark}", r, "hidden rate", of=key) for c, r in rates.items()
     }
     repair = sp.Add(*(rate * clock.delay for clock, rate in hidden.items()))
     detected = sp.Mul(*(1 + rate * e.mttr for e in events for rate in e.modes.detected))
     meaning = "probability of awaiting no repair"
-    available = ledger.define(
+    available = derivation.define(
         "A_C" if block.common else "A", sp.exp(-repair) / detected, meaning, of=key
     )
     counted = sp.Add(*(event.modes.counted for event in events))
     name = "lambda_CCF" if block.common else "lambda_ind"
-    return available, hidden, ledger.define(name, counted, "failure rate", of=key)
+    return available, hidden, derivation.define(name, counted, "failure rate", of=key)
 
 
 def _mean_survival(
-    timeline: Timeline, rates: list[sp.Expr], number: int, ledger: Ledger
+    timeline: Timeline, rates: list[sp.Expr], number: int, derivation: Derivation
 ) -> sp.Expr:
     if sp.Add(*rates) == 0:
         return sp.S.One
-    ledger.assume("Where a rate or a width is 0, a quotient 0/0 stands for its limit.")
+    derivation.assume("Where a rate or a width is 0, a quotient 0/0 stands for its limit.")
     step, as_expr = timeline.step, timeline.as_expr
-    exponent = ledger.abbreviate(
+    exponent = derivation.abbreviate(
         f"y_{number}", sp.Add(*rates) * step, "expected hidden failures in a step"
     )
     if len(timeline.pieces) == 1:

@@ -9,7 +9,7 @@ from math import lcm
 import sympy as sp
 
 from symsil.algebra.boolean.votes import Element
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.records.interface import Condition
 from symsil.records.schedule import Clock
@@ -64,7 +64,7 @@ class Timeline:
 
 
 def build_timeline(
-    clocks: Sequence[Clock], sample: Sampler, ledger: Ledger, limit: int
+    clocks: Sequence[Clock], sample: Sampler, derivation: Derivation, limit: int
 ) -> Timeline:
     """Raises TooLong where the ratios are not fixed, or there are more than `limit` pieces.
 
@@ -113,15 +113,15 @@ def build_timeline(
         pieces.append((end - places[key], ages))
 
     meaning = "how much longer one repair takes than another"
-    lags = [ledger.define("delta", (delay - delays[0]) / unit, meaning) for delay in moving]
+    lags = [derivation.define("delta", (delay - delays[0]) / unit, meaning) for delay in moving]
     timeline = Timeline(step, period, pieces, tuple(value * scale for value in lags))
     in_hours = [(delay - delays[0]) / step for delay in moving]
     for width in dict.fromkeys(width for width, _ in pieces if hasattr(width, "ring")):
-        _keep_order(sp.expand(width.as_expr(*in_hours) * step), ledger)
+        _keep_order(sp.expand(width.as_expr(*in_hours) * step), derivation)
     return timeline
 
 
-def _keep_order(width: sp.Expr, ledger: Ledger) -> None:
+def _keep_order(width: sp.Expr, derivation: Derivation) -> None:
     terms = sp.Add.make_args(width)
     low = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
     high = sp.expand(width + low)
@@ -129,6 +129,6 @@ def _keep_order(width: sp.Expr, ledger: Ledger) -> None:
         f"this formula holds only where {low} is at most {high}: derive it again, or evaluate"
     )
     condition = Condition(low, "at most", high, complaint)
-    if low != 0 and condition not in ledger.conditions:
-        ledger.conditions.append(condition)
-        ledger.assume(f"The repairs end in this order: {low} is at most {high}.")
+    if low != 0 and condition not in derivation.conditions:
+        derivation.conditions.append(condition)
+        derivation.assume(f"The repairs end in this order: {low} is at most {high}.")

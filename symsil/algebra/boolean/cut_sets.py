@@ -8,7 +8,7 @@ import sympy as sp
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
-    Voted,
+    VoteModule,
     blocks_in,
     decompose,
     in_series,
@@ -75,7 +75,7 @@ def structure_function(top: Node) -> sp.Expr:
         return State(up, 1 - up)
 
     def factored(part: Module) -> sp.Expr:
-        if isinstance(part, Voted) and part.order == 1:
+        if isinstance(part, VoteModule) and part.order == 1:
             return sp.Mul(*map(factored, part.members))
         try:
             terms = terms_of(propagate(part, expanded, cut_sets=False).up)
@@ -85,7 +85,7 @@ def structure_function(top: Node) -> sp.Expr:
             return sp.Add(
                 *(c * sp.Mul(*(symbols[events[n]] for n in key)) for key, c in terms.items())
             )
-        if isinstance(part, Voted) and part.order == len(part.members):
+        if isinstance(part, VoteModule) and part.order == len(part.members):
             return 1 - sp.Mul(*(1 - factored(member) for member in part.members))
         return _by_diagram(part, [factored(member) for member in part.members])
 

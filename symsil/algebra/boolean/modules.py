@@ -27,7 +27,7 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
-class Voted:
+class VoteModule:
     """Down when `order` of its independent members are."""
 
     label: str
@@ -37,7 +37,7 @@ class Voted:
 
 
 @dataclass(frozen=True, eq=False)
-class Entangled:
+class SharedModule:
     """A function of independent members, some of which it uses more than once."""
 
     label: str
@@ -47,7 +47,7 @@ class Entangled:
     members: "tuple[Module, ...]"
 
 
-Module = Block | Voted | Entangled
+Module = Block | VoteModule | SharedModule
 
 
 def decompose(top: Node, merge: bool = True) -> Module:
@@ -130,7 +130,9 @@ class _Decomposer:
         if order == 1 and self.merge and len(blocks) == len(members):
             return Block(gate.label, gate.key, tuple(e for block in blocks for e in block.events))
         return (
-            members[0] if len(members) == 1 else Voted(gate.label, gate.key, order, tuple(members))
+            members[0]
+            if len(members) == 1
+            else VoteModule(gate.label, gate.key, order, tuple(members))
         )
 
     def entangled(self, gate: Gate) -> Module:
@@ -148,12 +150,12 @@ class _Decomposer:
             return built[node]
 
         root = build(gate)
-        return Entangled(gate.label, gate.key, diagram, root, tuple(members))
+        return SharedModule(gate.label, gate.key, diagram, root, tuple(members))
 
 
 def in_series(module: Module) -> Iterator[Module]:
     """The modules that each fail the whole on their own."""
-    if isinstance(module, Voted) and module.order == 1:
+    if isinstance(module, VoteModule) and module.order == 1:
         for member in module.members:
             yield from in_series(member)
     else:
@@ -184,7 +186,7 @@ def highest_order(module: Module) -> int:
     if isinstance(module, Block):
         return 1
     orders = sorted(map(highest_order, module.members), reverse=True)
-    return sum(orders[: module.order] if isinstance(module, Voted) else orders)
+    return sum(orders[: module.order] if isinstance(module, VoteModule) else orders)
 
 
 def can_stop_plant(module: Module) -> bool:
@@ -207,7 +209,7 @@ def propagate(
     """
     if isinstance(module, Block):
         return leaf(module)
-    redundant = inner or isinstance(module, Entangled) or module.order > 1
+    redundant = inner or isinstance(module, SharedModule) or module.order > 1
     states = []
     for member in module.members:
         state = propagate(member, leaf, cut_sets, name, settle, redundant)
@@ -219,9 +221,9 @@ def propagate(
 
     name_here = partial(name, module)
     if not cut_sets and isinstance(states[0].down, Split):
-        if isinstance(module, Voted):
+        if isinstance(module, VoteModule):
             return vote_with_stops(states, module.order, name_here, inner)
         return module.diagram.state_with_stops(module.root, states, name_here)
-    if isinstance(module, Voted):
+    if isinstance(module, VoteModule):
         return vote(states, module.order, cut_sets, naming_parts(name_here))
     return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))

@@ -7,7 +7,7 @@ from operator import mul
 
 import sympy as sp
 
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.fault_tree.calendar import Calendar, Rounds
 from symsil.quantities.size_limits import MAX_CHANNELS_STAGGERED_SUM, MAX_GRID_STEPS
@@ -78,7 +78,7 @@ class Grid:
             sp.Mod(since_first, every, evaluate=False), since_first - last, evaluate=False
         )
 
-    def exposure(self, channel: int | None, ledger: Ledger) -> sp.Expr:
+    def exposure(self, channel: int | None, derivation: Derivation) -> sp.Expr:
         """The time since the hidden modes were revealed, weighted by their shares of the rate."""
         steps = sp.Add(
             *(
@@ -92,7 +92,7 @@ class Grid:
         if channel is not None and not self.calendar.staggered:
             owner = "a channel"
         meaning = f"untested time of {owner} as step m starts"
-        return ledger.define(f"t_{label}", self.step * steps, meaning, INDEX)
+        return derivation.define(f"t_{label}", self.step * steps, meaning, INDEX)
 
     def mean(self, term: sp.Expr) -> sp.Expr:
         """The mean of a term over the steps, as a finite sum."""
@@ -100,14 +100,14 @@ class Grid:
             return term
         return sp.Sum(term, (INDEX, 0, self.count - 1)) / self.count
 
-    def explain_sum(self, ledger: Ledger) -> None:
+    def explain_sum(self, derivation: Derivation) -> None:
         """Say what a sum runs over, or refuse one that is too long to write."""
         if self.calendar.resolution > MAX_CHANNELS_STAGGERED_SUM:
             raise SymsilError(
                 "a closed form over several staggered intervals is limited to "
                 f"{MAX_CHANNELS_STAGGERED_SUM} channels: use fewer, or evaluate it for a number"
             )
-        ledger.note(
+        derivation.note(
             "Cut the calendar into N steps of length h with no test inside any. "
             "Integrate over each step m, and sum.",
             (sp.Symbol("h"), self.step),
@@ -121,7 +121,7 @@ def _is_whole(value: sp.Expr) -> bool:
     return all(number.is_Integer and term.is_polynomial() for term, number in terms)
 
 
-def build_grid(calendar: Calendar, ledger: Ledger) -> Grid:
+def build_grid(calendar: Calendar, derivation: Derivation) -> Grid:
     """Fixed intervals keep their true ratios; a ratio that stays symbolic is taken as whole."""
     pairs = list(pairwise(calendar.tests))
     ratios = []
@@ -131,12 +131,14 @@ def build_grid(calendar: Calendar, ledger: Ledger) -> Grid:
             continue
         name, meaning = _RATIOS[long.label]
         ratios.append(
-            ledger.define(name, long.interval / short.interval, f"whole number of {meaning}")
+            derivation.define(name, long.interval / short.interval, f"whole number of {meaning}")
         )
         claim = f"{long.interval} is a whole multiple of {short.interval}"
         complaint = f"this formula holds only where {claim}: use symsil.evaluate for any ratio"
-        ledger.conditions.append(Condition(long.interval, "multiple of", short.interval, complaint))
-        ledger.assumptions.append(
+        derivation.conditions.append(
+            Condition(long.interval, "multiple of", short.interval, complaint)
+        )
+        derivation.assumptions.append(
             f"There is a whole number of {meaning}: {claim}. (Evaluating takes any ratio.)"
         )
     multiples = list(accumulate(ratios, mul, initial=sp.S.One))

@@ -7,7 +7,7 @@ from math import comb
 import sympy as sp
 
 from symsil.algebra.boolean.votes import symmetric_sums
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.grid import INDEX, Grid
 from symsil.errors import SymsilError
 from symsil.quantities.size_limits import MAX_CHANNELS_STAGGERED_EXACT
@@ -19,7 +19,7 @@ def mean_decay(exponent: sp.Expr) -> sp.Expr:
 
 
 def mean_survival(
-    grid: Grid, own: sp.Expr, shared: sp.Expr, sizes: Iterable[int], ledger: Ledger
+    grid: Grid, own: sp.Expr, shared: sp.Expr, sizes: Iterable[int], derivation: Derivation
 ) -> dict[int, sp.Expr]:
     """{j: mean probability that j channels and the common cause have no hidden failure}.
 
@@ -27,7 +27,7 @@ def mean_survival(
     alike, so it is the mean decay over one step, times the mean survival as a step starts.
     """
     exponents = {
-        j: ledger.abbreviate(
+        j: derivation.abbreviate(
             f"y_{j}",
             (j * own + shared) * grid.step,
             "expected hidden failures from one test to the next",
@@ -35,15 +35,15 @@ def mean_survival(
         for j in sizes
     }
     if grid.nested:
-        at_start = {j: _nested(grid, exponent, ledger) for j, exponent in exponents.items()}
+        at_start = {j: _nested(grid, exponent, derivation) for j, exponent in exponents.items()}
     elif len(grid.lengths) == 1:
-        at_start = _in_rotation(grid, own, list(exponents), ledger)
+        at_start = _in_rotation(grid, own, list(exponents), derivation)
     else:
-        at_start = _step_by_step(grid, own, shared, list(exponents), ledger)
+        at_start = _step_by_step(grid, own, shared, list(exponents), derivation)
     return {j: mean_decay(exponent) * at_start[j] for j, exponent in exponents.items()}
 
 
-def _nested(grid: Grid, exponent: sp.Expr, ledger: Ledger) -> sp.Expr:
+def _nested(grid: Grid, exponent: sp.Expr, derivation: Derivation) -> sp.Expr:
     """What outlives the shorter tests builds up as a geometric series until the longer one."""
     mean = sp.S.One
     for level in range(1, len(grid.lengths)):
@@ -52,22 +52,26 @@ def _nested(grid: Grid, exponent: sp.Expr, ledger: Ledger) -> sp.Expr:
         if outliving != 0:
             mean *= (1 - sp.exp(-outliving * long)) / (1 - sp.exp(-outliving * short))
             mean *= short / long
-            ledger.note("Sum over the test intervals as a geometric series.")
+            derivation.note("Sum over the test intervals as a geometric series.")
     return mean
 
 
-def _in_rotation(grid: Grid, own: sp.Expr, sizes: list[int], ledger: Ledger) -> dict[int, sp.Expr]:
+def _in_rotation(
+    grid: Grid, own: sp.Expr, sizes: list[int], derivation: Derivation
+) -> dict[int, sp.Expr]:
     n = grid.calendar.channels
     if n > MAX_CHANNELS_STAGGERED_EXACT:
         raise SymsilError(
             f"an exact closed form with staggered tests is limited to "
             f"{MAX_CHANNELS_STAGGERED_EXACT} channels: use simplified, or evaluate for a number"
         )
-    ledger.note(
+    derivation.note(
         "After any test, the channels are 0, 1, ..., n - 1 steps of tau/n old, so they survive "
         "with 1, r, r squared and so on. The common cause has just been tested."
     )
-    survival = ledger.define("r", sp.exp(-own * grid.step), "a channel's survival over one step")
+    survival = derivation.define(
+        "r", sp.exp(-own * grid.step), "a channel's survival over one step"
+    )
     ring, r = sp.ring("r", sp.ZZ)
     sums = symmetric_sums([r**age for age in range(n)], max(sizes))
     return {j: _over(ring(sums[j]).as_expr(survival), comb(n, j)) for j in sizes}
@@ -81,15 +85,15 @@ def _over(total: sp.Expr, count: int) -> sp.Expr:
 
 
 def _step_by_step(
-    grid: Grid, own: sp.Expr, shared: sp.Expr, sizes: list[int], ledger: Ledger
+    grid: Grid, own: sp.Expr, shared: sp.Expr, sizes: list[int], derivation: Derivation
 ) -> dict[int, sp.Expr]:
-    grid.explain_sum(ledger)
+    grid.explain_sum(derivation)
     calendar = grid.calendar
 
     def survival(rate: sp.Expr, channel: int | None) -> sp.Expr:
         name = "p_C" if channel is None else f"p_{channel}"
-        value = sp.exp(-rate * grid.exposure(channel, ledger))
-        return ledger.define(name, value, "survival as step m starts", INDEX)
+        value = sp.exp(-rate * grid.exposure(channel, derivation))
+        return derivation.define(name, value, "survival as step m starts", INDEX)
 
     common = survival(shared, None)
     channels = [survival(own, i) for i in calendar.unlike_channels]

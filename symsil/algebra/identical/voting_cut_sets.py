@@ -9,34 +9,34 @@ from symsil.algebra.assembly import Parts
 from symsil.algebra.averages.cut_set_sums import FOUND_BY
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS
 from symsil.algebra.boolean.votes import shift_terms, symmetric_sums
-from symsil.algebra.derivation import Ledger, is_monomial
+from symsil.algebra.derivation import Derivation, is_monomial
 from symsil.algebra.identical.grid import INDEX, Grid, build_grid
 from symsil.algebra.identical.moments import Stretch, find_stretches, mean_over_step, moments
 from symsil.fault_tree.events import Modes
-from symsil.fault_tree.identical_channels import Symmetric
+from symsil.fault_tree.identical_channels import IdenticalChannels
 from symsil.quantities.size_limits import MAX_CHANNELS_STAGGERED_SUM
 
 _MAX_EXPANDED_ORDER = 4
 """With several test intervals, a polynomial of higher order is longer than its finite sum."""
 
 
-def channel_rate(group: Symmetric, ledger: Ledger) -> sp.Expr:
+def channel_rate(group: IdenticalChannels, derivation: Derivation) -> sp.Expr:
     """The rate at which a sound channel fails, as far as the measure can count it."""
     rate = group.own.total if group.order > 1 else group.own.counted
     if not rate.is_Add:
         return rate
-    return ledger.define("lambda_ind", rate, "rate of a channel's own failures")
+    return derivation.define("lambda_ind", rate, "rate of a channel's own failures")
 
 
 class VotingCutSets:
     """Mean products of the channels' unavailabilities, each taken as rate times exposure."""
 
-    def __init__(self, group: Symmetric, ledger: Ledger) -> None:
-        self.group, self.ledger = group, ledger
+    def __init__(self, group: IdenticalChannels, derivation: Derivation) -> None:
+        self.group, self.derivation = group, derivation
 
     @cached_property
     def grid(self) -> Grid:
-        return build_grid(self.group.calendar, self.ledger)
+        return build_grid(self.group.calendar, self.derivation)
 
     @cached_property
     def stretches(self) -> list[Stretch] | None:
@@ -47,7 +47,7 @@ class VotingCutSets:
         )
         stretches = None if len(calendar.tests) > 1 and too_long else find_stretches(self.grid)
         if stretches is None:
-            self.grid.explain_sum(self.ledger)
+            self.grid.explain_sum(self.derivation)
         return stretches
 
     def probability(self) -> Parts:
@@ -63,22 +63,24 @@ class VotingCutSets:
             return exposed * group.own.counted, sp.S.Zero
         if group.own.stops_plant:
             return exposed * self.entries_with_stops(), group.shared.counted
-        rate = channel_rate(group, self.ledger)
+        rate = channel_rate(group, self.derivation)
         return rate * (exposed * self.products(group.order - 1)), group.shared.counted
 
     def entries_with_stops(self) -> sp.Expr:
         """One channel's entries, less the cut sets whose members have all failed detected."""
-        group, ledger, degree = self.group, self.ledger, self.group.order - 1
+        group, derivation, degree = self.group, self.derivation, self.group.order - 1
         if group.own.hidden == 0:
             return sp.S.Zero
-        ledger.note(
+        derivation.note(
             "A cut set whose members are all detected stops the plant, so it drops out. What is "
             "left are the products with a hidden failure, and a hidden failure that comes last."
         )
-        stopped = ledger.abbreviate("Q_DD", group.own.stopping * group.mttr, DETECTED_PARTS["Q_DD"])
+        stopped = derivation.abbreviate(
+            "Q_DD", group.own.stopping * group.mttr, DETECTED_PARTS["Q_DD"]
+        )
         all_detected = comb(group.channels, degree) * stopped**degree
         with_hidden = self.products(degree, without=stopped)
-        return channel_rate(group, ledger) * with_hidden + group.own.hidden * all_detected
+        return channel_rate(group, derivation) * with_hidden + group.own.hidden * all_detected
 
     def first_order(self, modes: Modes, shared: bool) -> sp.Expr:
         """The mean unavailability of a channel, or of the common cause."""
@@ -88,7 +90,7 @@ class VotingCutSets:
         grid, calendar = self.grid, self.group.calendar
         if self.stretches is None:
             owners = [None] if shared else list(calendar.unlike_channels)
-            total = sp.Add(*(grid.exposure(owner, self.ledger) for owner in owners))
+            total = sp.Add(*(grid.exposure(owner, self.derivation) for owner in owners))
             untested = grid.mean(total) / len(owners) + grid.step / 2
         else:
             spans = [test.coverage * test.interval for test in calendar.tests]
@@ -104,7 +106,7 @@ class VotingCutSets:
 
         `without` is a channel's detected part. The products of that part alone are left out.
         """
-        group, ledger = self.group, self.ledger
+        group, derivation = self.group, self.derivation
         own, n, tests = group.own, group.channels, group.calendar.tests
         waiting = own.hidden * group.mrt + sp.Add(*(rate * group.mttr for rate in own.detected))
         hidden = [own.hidden * test.coverage * test.interval for test in tests]
@@ -112,7 +114,9 @@ class VotingCutSets:
         # A lone product such as λτ reads better as it is than under a name.
         lone = len(present) == 1 and is_monomial(present[0])
         if not lone:
-            waiting = ledger.define("Q_rep", waiting, "probability that a channel awaits repair")
+            waiting = derivation.define(
+                "Q_rep", waiting, "probability that a channel awaits repair"
+            )
         if own.hidden == 0:
             return sp.S(symmetric_sums([waiting] * n, degree)[degree])
         if self.stretches is None:
@@ -120,7 +124,7 @@ class VotingCutSets:
             return self.summed_over_steps(degree, waiting) - left_out
         if not lone:
             hidden = [
-                ledger.define(
+                derivation.define(
                     f"x_{test.label}",
                     term,
                     f"expected failures waiting for {FOUND_BY[test.label]}",
@@ -145,7 +149,7 @@ class VotingCutSets:
         if len(powers) == 1 and degree > 1 and degree >= self.group.order - 1:
             n, size = sp.Integer(calendar.channels), sp.Integer(degree)
             label = sp.Function("St")(n, size) if calendar.staggered else sp.Function("Sy")(size)
-            self.ledger.note(
+            self.derivation.note(
                 f"The mean product of {degree} channels' ages is tau/2 to the power {degree}, "
                 f"times the {'staggered' if calendar.staggered else 'synchronous'} test "
                 "correction factor:",
@@ -153,24 +157,24 @@ class VotingCutSets:
             )
         if mean.is_Number:
             return mean
-        self.ledger.note(
+        self.derivation.note(
             "Tests and overhauls that coincide make the ages rise together. Summing over the "
             "intervals by Faulhaber's formula gives the correction factors C, whose indices are "
             "the powers of the x in their term."
         )
         limit, _ = mean.as_coeff_Add()
         name = "C_" + "".join(map(str, powers))
-        return limit * self.ledger.define(name, sp.expand(mean / limit), "correction factor")
+        return limit * self.derivation.define(name, sp.expand(mean / limit), "correction factor")
 
     def summed_over_steps(self, degree: int, waiting: sp.Expr) -> sp.Expr:
-        group, grid, ledger = self.group, self.grid, self.ledger
-        rate = ledger.define(
+        group, grid, derivation = self.group, self.grid, self.derivation
+        rate = derivation.define(
             "lambda_I", group.own.hidden, "rate of a channel's own hidden failures"
         )
         starts = [
-            ledger.define(
+            derivation.define(
                 f"Q_{i}",
-                rate * grid.exposure(i, ledger) + waiting,
+                rate * grid.exposure(i, derivation) + waiting,
                 "unavailability as step m starts",
                 INDEX,
             )
@@ -179,7 +183,7 @@ class VotingCutSets:
         sums = symmetric_sums(starts * (group.channels // len(starts)), degree)
         if len(starts) > 1:
             sums = [
-                ledger.define(
+                derivation.define(
                     f"S_{j}",
                     sp.expand(total),
                     f"sum over the choices of {j} of the channels",
@@ -187,5 +191,7 @@ class VotingCutSets:
                 )
                 for j, total in enumerate(sums)
             ]
-        growth = ledger.define("x_h", rate * grid.step, "growth of the unavailability in a step")
+        growth = derivation.define(
+            "x_h", rate * grid.step, "growth of the unavailability in a step"
+        )
         return grid.mean(mean_over_step(sums, group.channels, degree, growth))

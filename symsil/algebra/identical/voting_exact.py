@@ -6,96 +6,109 @@ import sympy as sp
 
 from symsil.algebra.assembly import Parts, assemble
 from symsil.algebra.boolean.votes import reliability_polynomial
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.grid import build_grid
 from symsil.algebra.identical.survival import mean_survival
 from symsil.algebra.identical.voting_cut_sets import channel_rate
 from symsil.fault_tree.events import Modes
-from symsil.fault_tree.identical_channels import Symmetric
+from symsil.fault_tree.identical_channels import IdenticalChannels
 from symsil.quantities.measures import Measure
 
 
-def exact_voting(group: Symmetric, measure: Measure, ledger: Ledger) -> sp.Expr:
+def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivation) -> sp.Expr:
     coefficients = reliability_polynomial(group.channels, group.order)
     p = sp.Symbol("p")
-    ledger.note(
+    derivation.note(
         "In the structure function, a product of j states is the event that those j channels "
         "are up. Collected by j, with p standing for any channel, the group is up with:",
         (sp.Function("R")(p), sp.Add(*(c * p**j for j, c in coefficients.items()))),
     )
     shares = group.shared.total != 0
-    own = ledger.define("lambda_I", group.own.hidden, "rate of a channel's own hidden failures")
-    shared = ledger.define("lambda_C", group.shared.hidden, "rate of hidden common causes")
-    own_up = _not_in_repair("A", group, group.own, own, "channel", ledger)
-    shared_up = _not_in_repair("A_C", group, group.shared, shared, "CCF", ledger)
-    survival = _survival(group, own, shared, [0, *coefficients], ledger)
+    own = derivation.define("lambda_I", group.own.hidden, "rate of a channel's own hidden failures")
+    shared = derivation.define("lambda_C", group.shared.hidden, "rate of hidden common causes")
+    own_up = _not_in_repair("A", group, group.own, own, "channel", derivation)
+    shared_up = _not_in_repair("A_C", group, group.shared, shared, "CCF", derivation)
+    survival = _survival(group, own, shared, [0, *coefficients], derivation)
     terms = {j: c * own_up**j * survival[j] for j, c in coefficients.items()}
     working = shared_up * sp.Add(*terms.values())
     if shares:
         state = "is not tripped" if measure.spurious else "works"
-        working = ledger.define("R_avg", working, f"mean probability that the group {state}")
+        working = derivation.define("R_avg", working, f"mean probability that the group {state}")
 
     def probability() -> Parts:
         no_common = shared_up * survival[0]
-        no_common = ledger.define("R_C", no_common, "mean probability of no common cause")
+        no_common = derivation.define("R_C", no_common, "mean probability of no common cause")
         return no_common - working, 1 - no_common
 
     def frequency() -> Parts:
-        ledger.note(
+        derivation.note(
             "A product of j channels and the common cause is lost at j times a channel's rate "
             "plus the common rate. Weighting each term so gives the frequency."
         )
         critical = sp.Add(*(j * term for j, term in terms.items()))
-        entries = channel_rate(group, ledger) * shared_up * critical
+        entries = channel_rate(group, derivation) * shared_up * critical
         if group.own.stops_plant and group.order > 1:
             sound = group.channels - group.order + 1
             others_up = shared_up * own_up**sound * survival[sound]
-            stops = _stopping_entries(group, others_up, ledger)
+            stops = _stopping_entries(group, others_up, derivation)
             entries = entries - stops if own != 0 else sp.S.Zero
         return entries, group.shared.counted * working
 
-    return assemble(measure, probability, frequency, ledger)
+    return assemble(measure, probability, frequency, derivation)
 
 
-def _stopping_entries(group: Symmetric, others_up: sp.Expr, ledger: Ledger) -> sp.Expr:
+def _stopping_entries(
+    group: IdenticalChannels, others_up: sp.Expr, derivation: Derivation
+) -> sp.Expr:
     """The rate at which a detected failure joins enough others of its kind to stop the plant."""
-    ledger.note(
+    derivation.note(
         "The plant stops where a detected failure joins detected ones alone. Those entries are "
         "taken out."
     )
     rate, failed = group.own.stopping, group.order - 1
     stopped = 1 - 1 / (1 + rate * group.mttr)
-    stopped = ledger.define("Q_DD", stopped, "probability that a channel has a detected failure")
+    stopped = derivation.define(
+        "Q_DD", stopped, "probability that a channel has a detected failure"
+    )
     ways = (group.channels - failed) * comb(group.channels, failed)
     entries = sp.Mul(ways, rate, stopped**failed, others_up)
-    return ledger.define("w_DD", entries, "entries that stop the plant")
+    return derivation.define("w_DD", entries, "entries that stop the plant")
 
 
 def _not_in_repair(
-    name: str, group: Symmetric, modes: Modes, hidden: sp.Expr, owner: str, ledger: Ledger
+    name: str,
+    group: IdenticalChannels,
+    modes: Modes,
+    hidden: sp.Expr,
+    owner: str,
+    derivation: Derivation,
 ) -> sp.Expr:
     value = sp.exp(-hidden * group.mrt) / sp.Mul(
         *(1 + rate * group.mttr for rate in modes.detected)
     )
     if value != 1:
-        ledger.note(
+        derivation.note(
             "A detected or safe mode is up with a constant probability, and the repair after a "
             "test adds MRT to every exposure. Neither varies with time; A collects both."
         )
-    return ledger.define(name, value, f"probability of awaiting no repair ({owner})")
+    return derivation.define(name, value, f"probability of awaiting no repair ({owner})")
 
 
 def _survival(
-    group: Symmetric, own: sp.Expr, shared: sp.Expr, sizes: list[int], ledger: Ledger
+    group: IdenticalChannels,
+    own: sp.Expr,
+    shared: sp.Expr,
+    sizes: list[int],
+    derivation: Derivation,
 ) -> dict[int, sp.Expr]:
     if own == shared == 0:
         return dict.fromkeys(sizes, sp.S.One)
-    ledger.note(
+    derivation.note(
         "A hidden mode survives as a falling exponential in the time since it was last revealed. "
         "So does each product of them, which is integrated from one test to the next."
     )
-    means = mean_survival(build_grid(group.calendar, ledger), own, shared, sizes, ledger)
-    ledger.assume("Where a rate is 0, a quotient 0/0 stands for its limit.")
+    means = mean_survival(build_grid(group.calendar, derivation), own, shared, sizes, derivation)
+    derivation.assume("Where a rate is 0, a quotient 0/0 stands for its limit.")
     if group.channels == 1 and len(group.calendar.tests) == 1:
         return means
 
@@ -103,4 +116,4 @@ def _survival(
         owners = [f"{j} channel{'s' * (j > 1)}"] * (j > 0) + ["common cause"] * (shared != 0)
         return f"mean survival ({', '.join(owners)})"
 
-    return {j: ledger.define(f"G_{j}", mean, meaning(j)) for j, mean in means.items()}
+    return {j: derivation.define(f"G_{j}", mean, meaning(j)) for j, mean in means.items()}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.markov.elimination import Guard, long_run, unguarded
 from symsil.algebra.markov.leading_terms import LeadingTerms
 from symsil.algebra.markov.transients import Transients
@@ -14,11 +14,11 @@ from symsil.errors import SymsilError
 from symsil.model.chain_graph import rise
 from symsil.quantities.measures import NEVER_FAILS
 from symsil.records.expressions import AtTime, CycleMean
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.resolve.chain_case import DEMANDS, FREQUENCY, TIME
 from symsil.resolve.chain_transforms import restarting, until_first_failure, with_demands
 
-Means = Callable[[Process, Sequence[sp.Expr]], tuple[sp.Expr, sp.Expr]]
+Means = Callable[[ResolvedChain, Sequence[sp.Expr]], tuple[sp.Expr, sp.Expr]]
 """Gives the mean of a reward, and the mean frequency of entering failure."""
 
 _MAX_STATES_NAMED = 30
@@ -29,7 +29,7 @@ _NO_CLOSED_FORM = (
 
 
 def chain_measure(
-    process: Process,
+    chain: ResolvedChain,
     measure: str,
     means: Means,
     demands: sp.Expr = DEMANDS,
@@ -37,14 +37,14 @@ def chain_measure(
 ) -> sp.Expr:
     """Any measure that is a mean over the long run or the test cycle."""
     if measure in ("hazard_rate", "hazard_probability"):
-        process = with_demands(process, demands, lasting=measure == "hazard_probability")
+        chain = with_demands(chain, demands, lasting=measure == "hazard_probability")
     if measure == "mttf":
-        for weight in process.weights:
+        for weight in chain.weights:
             guard(weight)
-        process = until_first_failure(process)
-        alive, rate = means(process, [1 - weight for weight in process.weights])
-        return sp.oo if rate == 0 else (alive if process.tests else 1) / rate
-    down, rate = means(process, process.weights)
+        chain = until_first_failure(chain)
+        alive, rate = means(chain, [1 - weight for weight in chain.weights])
+        return sp.oo if rate == 0 else (alive if chain.tests else 1) / rate
+    down, rate = means(chain, chain.weights)
     if measure == "mdt":
         if rate == 0:
             raise SymsilError(NEVER_FAILS)
@@ -53,48 +53,48 @@ def chain_measure(
     return down if measure in ("probability", "pfd", "hazard_probability") else rate
 
 
-def explain_states(process: Process, ledger: Ledger) -> None:
-    if len(process.states) <= _MAX_STATES_NAMED:
-        legend = "; ".join(f"{n}: {state}" for n, state in enumerate(process.states))
-        ledger.note(f"The chain starts in state 0. Its {len(process.states)} states are {legend}.")
+def explain_states(chain: ResolvedChain, derivation: Derivation) -> None:
+    if len(chain.states) <= _MAX_STATES_NAMED:
+        legend = "; ".join(f"{n}: {state}" for n, state in enumerate(chain.states))
+        derivation.note(
+            f"The chain starts in state 0. Its {len(chain.states)} states are {legend}."
+        )
 
 
 def exact_means(
-    ledger: Ledger, key: str, fixed: Mapping[sp.Expr, sp.Expr], guard: Guard = unguarded
+    derivation: Derivation, key: str, fixed: Mapping[sp.Expr, sp.Expr], guard: Guard = unguarded
 ) -> Means:
-    def means(process: Process, reward: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
-        explain_states(process, ledger)
-        if not process.tests:
-            down, rate = long_run(process, [reward, process.entries], ledger, key, guard)
+    def means(chain: ResolvedChain, reward: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+        explain_states(chain, derivation)
+        if not chain.tests:
+            down, rate = long_run(chain, [reward, chain.entries], derivation, key, guard)
             return down, rate
-        weights = process.weights
+        weights = chain.weights
         gains = [
             [rise(weights[s], weights[to]) for s, to in enumerate(targets)]
-            for _, targets in process.tests
+            for _, targets in chain.tests
         ]
-        (series, targets), *others = process.tests
-        if not (ledger.for_code or others or any(targets)) and series.every == series.period:
+        (series, targets), *others = chain.tests
+        if not (derivation.for_code or others or any(targets)) and series.every == series.period:
             try:
-                signals = Transients(process, ledger, key, fixed)
+                signals = Transients(chain, derivation, key, fixed)
             except TooLong:
                 pass
             else:
-                ledger.note(
+                derivation.note(
                     "Each test renews the chain, so average its closed form in t over one interval."
                 )
-                return signals.mean(reward, series.every), signals.mean(
-                    process.entries, series.every
-                )
-        ledger.assume(_NO_CLOSED_FORM)
-        ledger.note(
+                return signals.mean(reward, series.every), signals.mean(chain.entries, series.every)
+        derivation.assume(_NO_CLOSED_FORM)
+        derivation.note(
             "Between tests the probabilities follow p(t) = p(0)·exp(Q·t), and each test moves "
             "them. The cycle has settled when it ends with the probabilities that it started with."
         )
-        for when, moves in process.tests:
+        for when, moves in chain.tests:
             moved = [
                 f"{source} to {target}" for source, target in enumerate(moves) if source != target
             ]
-            ledger.note(
+            derivation.note(
                 f"The test at {when.first}, and then every {when.every}, "
                 f"moves the states {', '.join(moved)}."
             )
@@ -105,68 +105,70 @@ def exact_means(
                 return sp.S.Zero
             tests = [
                 (*when, moves, tuple(row))
-                for (when, moves), row in zip(process.tests, jumps, strict=True)
+                for (when, moves), row in zip(chain.tests, jumps, strict=True)
             ]
-            return CycleMean(*_matrices(process, name, column, ledger, key), sp.Tuple(*tests))
+            return CycleMean(*_matrices(chain, name, column, derivation, key), sp.Tuple(*tests))
 
-        return mean("w", reward, False), mean("v", process.entries, True)
+        return mean("w", reward, False), mean("v", chain.entries, True)
 
     return means
 
 
-def leading_means(ledger: Ledger) -> Means:
-    def means(process: Process, reward: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
-        explain_states(process, ledger)
-        ledger.note(
+def leading_means(derivation: Derivation) -> Means:
+    def means(chain: ResolvedChain, reward: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+        explain_states(chain, derivation)
+        derivation.note(
             "Follow each way from the initial state, as a product of failure rates. A state that "
             "repair leaves holds its inflow for the repair time; any other gathers it until a "
             "test. Keep the products that hold no other."
         )
-        terms = LeadingTerms(process)
-        return ledger.gathered(terms.mean(reward, False)), ledger.gathered(
-            terms.mean(process.entries, True)
+        terms = LeadingTerms(chain)
+        return derivation.gathered(terms.mean(reward, False)), derivation.gathered(
+            terms.mean(chain.entries, True)
         )
 
     return means
 
 
 def _matrices(
-    process: Process, name: str, column: Sequence[sp.Expr], ledger: Ledger, key: str
+    chain: ResolvedChain, name: str, column: Sequence[sp.Expr], derivation: Derivation, key: str
 ) -> list[sp.Expr]:
-    size = len(process.states)
-    entries = dict(process.rates)
-    for (source, _), rate in process.rates.items():
+    size = len(chain.states)
+    entries = dict(chain.rates)
+    for (source, _), rate in chain.rates.items():
         entries[source, source] = entries.get((source, source), 0) - rate
     matrices = sp.ImmutableSparseMatrix(size, size, entries), sp.ImmutableMatrix(list(column))
-    if ledger.for_code:
+    if derivation.for_code:
         return list(matrices)
     meanings = "the generator; each row sums to 0", "what each state counts"
     return [
-        ledger.define(n, m, text, of=key)
+        derivation.define(n, m, text, of=key)
         for n, m, text in zip(("Q", name), matrices, meanings, strict=True)
     ]
 
 
-def transient(process: Process, ledger: Ledger, fixed: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+def transient(
+    chain: ResolvedChain, derivation: Derivation, fixed: Mapping[sp.Expr, sp.Expr]
+) -> sp.Expr:
     """The failed states' probability at time t, before any test."""
-    explain_states(process, ledger)
+    explain_states(chain, derivation)
     try:
-        if not ledger.for_code:
-            signals = Transients(process, ledger, "", fixed)
-            ledger.note(
+        if not derivation.for_code:
+            signals = Transients(chain, derivation, "", fixed)
+            derivation.note(
                 "Solve the Kolmogorov equations block by block: what flows into a block is "
                 "convolved with its own exponentials. Equal rates give powers of t."
             )
-            return signals.at(process.weights, TIME)
+            return signals.at(chain.weights, TIME)
     except TooLong:
-        ledger.assume(_NO_CLOSED_FORM)
-    return AtTime(*_matrices(replace(process, tests=()), "w", process.weights, ledger, ""), TIME)
+        derivation.assume(_NO_CLOSED_FORM)
+    return AtTime(*_matrices(replace(chain, tests=()), "w", chain.weights, derivation, ""), TIME)
 
 
-def laplace(process: Process, ledger: Ledger) -> sp.Expr:
-    explain_states(process, ledger)
-    ledger.note(
+def laplace(chain: ResolvedChain, derivation: Derivation) -> sp.Expr:
+    explain_states(chain, derivation)
+    derivation.note(
         "Let every state also return to the initial one at the rate s. The long-run probabilities "
         "of that chain are s times the Laplace transforms."
     )
-    return long_run(restarting(process, FREQUENCY), [process.weights], ledger, "")[0] / FREQUENCY
+    return long_run(restarting(chain, FREQUENCY), [chain.weights], derivation, "")[0] / FREQUENCY

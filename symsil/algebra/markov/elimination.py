@@ -10,11 +10,11 @@ from math import prod
 
 import sympy as sp
 
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.model.chain_graph import closed_classes
 from symsil.quantities.size_limits import MAX_ELIMINATION_TERMS
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 
 Guard = Callable[[sp.Expr], None]
 """Is told each quantity that must be above 0 for the result to hold.
@@ -31,11 +31,13 @@ def unguarded(quantity: sp.Expr) -> None:
 
 
 class _Eliminator:
-    def __init__(self, process: Process, states: Collection[int], ledger: Ledger, key: str) -> None:
-        self.ledger, self.key, self.names = ledger, key, process.states
+    def __init__(
+        self, chain: ResolvedChain, states: Collection[int], derivation: Derivation, key: str
+    ) -> None:
+        self.derivation, self.key, self.names = derivation, key, chain.states
         self.out: dict[int, dict[int, list[sp.Expr]]] = {state: {} for state in states}
         self.into: dict[int, set[int]] = {state: set() for state in states}
-        for (source, target), rate in process.rates.items():
+        for (source, target), rate in chain.rates.items():
             if source in states:
                 self.out[source][target] = [rate]
                 self.into[target].add(source)
@@ -44,7 +46,7 @@ class _Eliminator:
     def rate(self, source: int, target: int) -> sp.Expr:
         terms = self.out[source].pop(target)
         self.into[target].discard(source)
-        return self.ledger.abbreviate(f"q_{source}_{target}", sp.Add(*terms), of=self.key)
+        return self.derivation.abbreviate(f"q_{source}_{target}", sp.Add(*terms), of=self.key)
 
     def remove_all(
         self, states: Collection[int]
@@ -57,7 +59,7 @@ class _Eliminator:
             pending.remove(state)
             inward = {source: self.rate(source, state) for source in sorted(self.into[state])}
             outward = {target: self.rate(state, target) for target in sorted(self.out[state])}
-            total = self.ledger.abbreviate(f"S_{state}", sp.Add(*outward.values()), of=self.key)
+            total = self.derivation.abbreviate(f"S_{state}", sp.Add(*outward.values()), of=self.key)
             self.terms += len(inward) * len(outward)
             if self.terms > MAX_ELIMINATION_TERMS:
                 raise SymsilError(
@@ -65,7 +67,7 @@ class _Eliminator:
                     "lump some states"
                 )
             for target, rate in outward.items():
-                branch = self.ledger.define(f"b_{state}_{target}", rate / total, of=self.key)
+                branch = self.derivation.define(f"b_{state}_{target}", rate / total, of=self.key)
                 for source in inward.keys() - {target}:
                     self.out[source].setdefault(target, []).append(inward[source] * branch)
                     self.into[target].add(source)
@@ -73,35 +75,35 @@ class _Eliminator:
 
 
 def _relative(
-    process: Process, states: Sequence[int], ledger: Ledger, key: str, guard: Guard
+    chain: ResolvedChain, states: Sequence[int], derivation: Derivation, key: str, guard: Guard
 ) -> dict[int, sp.Expr]:
     """The probabilities in a closed class, up to a common factor."""
-    if trees := _spanning_trees(process, states):
-        ledger.note(
+    if trees := _spanning_trees(chain, states):
+        derivation.note(
             "A state's long-run probability is proportional to the sum, over all trees of "
             "transitions that lead into it from every other state, of the products of their rates."
         )
         guard(sp.Add(*trees.values()))
         return trees
-    ledger.note(
+    derivation.note(
         "Remove the states one by one. S is a state's total rate out, b the share of it that goes "
         "to each remaining state, and q a rate between two "
         "states, with the detours through removed "
         "states added. In the reverse order, each p is then the flow into its state over its S."
     )
-    removed = list(_Eliminator(process, states, ledger, key).remove_all(states[1:]))
+    removed = list(_Eliminator(chain, states, derivation, key).remove_all(states[1:]))
     relative = {states[0]: sp.S.One}
     for state, inward, total in reversed(removed):
         guard(total)
         flow = sp.Add(*(relative[source] * rate for source, rate in inward.items()))
-        meaning = f"relative probability of {process.states[state]}"
-        relative[state] = ledger.define(f"p_{state}", flow / total, meaning, of=key)
+        meaning = f"relative probability of {chain.states[state]}"
+        relative[state] = derivation.define(f"p_{state}", flow / total, meaning, of=key)
     return relative
 
 
-def _spanning_trees(process: Process, states: Sequence[int]) -> dict[int, sp.Expr] | None:
+def _spanning_trees(chain: ResolvedChain, states: Sequence[int]) -> dict[int, sp.Expr] | None:
     """None where the one fraction would be too long."""
-    ways = {s: [target for source, target in process.rates if source == s] for s in states[:8]}
+    ways = {s: [target for source, target in chain.rates if source == s] for s in states[:8]}
     if len(states) > 8 or prod(len(targets) + 1 for targets in ways.values()) > _MAX_CHOICES:
         return None
     trees: dict[int, list[sp.Expr]] = {}
@@ -113,7 +115,7 @@ def _spanning_trees(process: Process, states: Sequence[int]) -> dict[int, sp.Exp
             for _ in others:
                 ends = {step[state] for state in ends} - {root}
             if not ends:
-                trees[root].append(sp.Mul(*(process.rates[pair] for pair in step.items())))
+                trees[root].append(sp.Mul(*(chain.rates[pair] for pair in step.items())))
     terms = [term for found in trees.values() for term in found]
     if len(terms) > _MAX_TREES:
         return None
@@ -128,22 +130,22 @@ def _spanning_trees(process: Process, states: Sequence[int]) -> dict[int, sp.Exp
 
 
 def _chances(
-    process: Process, classes: list[list[int]], ledger: Ledger, key: str, guard: Guard
+    chain: ResolvedChain, classes: list[list[int]], derivation: Derivation, key: str, guard: Guard
 ) -> list[sp.Expr]:
     """The probability of ending in each closed class."""
     closed = {state for states in classes for state in states}
     if 0 in closed or (len(classes) == 1 and guard is unguarded):
         return [sp.S.One]
     if len(classes) > 1:
-        ledger.note(
+        derivation.note(
             "The chain ends in one of several closed classes; each is weighted by its chance."
         )
-    everyone = range(len(process.states))
-    eliminator = _Eliminator(process, everyone, ledger, key)
+    everyone = range(len(chain.states))
+    eliminator = _Eliminator(chain, everyone, derivation, key)
     for _, _, total in eliminator.remove_all(set(everyone) - closed - {0}):
         guard(total)
     exits = {target: eliminator.rate(0, target) for target in sorted(eliminator.out[0])}
-    total = ledger.abbreviate("S_0", sp.Add(*exits.values()), of=key)
+    total = derivation.abbreviate("S_0", sp.Add(*exits.values()), of=key)
     guard(total)
     if len(classes) == 1:
         return [sp.S.One]
@@ -151,20 +153,22 @@ def _chances(
 
 
 def long_run(
-    process: Process,
+    chain: ResolvedChain,
     rewards: Sequence[Sequence[sp.Expr]],
-    ledger: Ledger,
+    derivation: Derivation,
     key: str,
     guard: Guard = unguarded,
 ) -> list[sp.Expr]:
     """The long-run mean of each reward, from the first state."""
-    classes = closed_classes(process)
+    classes = closed_classes(chain)
     means = [sp.S.Zero] * len(rewards)
-    for states, chance in zip(classes, _chances(process, classes, ledger, key, guard), strict=True):
-        relative = _relative(process, states, ledger, key, guard)
+    for states, chance in zip(
+        classes, _chances(chain, classes, derivation, key, guard), strict=True
+    ):
+        relative = _relative(chain, states, derivation, key, guard)
         total = sp.Add(*relative.values())
-        if any(value in ledger.definitions for value in relative.values()):
-            total = ledger.define("N", total, "sum of the relative probabilities", of=key)
+        if any(value in derivation.definitions for value in relative.values()):
+            total = derivation.define("N", total, "sum of the relative probabilities", of=key)
         for place, reward in enumerate(rewards):
             means[place] += chance * (_weighted(relative, reward) / total)
     return means

@@ -11,8 +11,8 @@ from symsil.errors import SymsilError, quote
 from symsil.fault_tree.events import Event, Gate, Node, events_under, nodes_under
 from symsil.model.chain_graph import SHORTEST_REPAIR
 from symsil.quantities.size_limits import MAX_STATES
-from symsil.records.resolved import Process
-from symsil.records.schedule import Clock, Series
+from symsil.records.resolved import ResolvedChain
+from symsil.records.schedule import Clock, TestSchedule
 
 _HIDDEN = {"P": "DU (partial stroke)", "U": "DU", "R": "DU (residual)"}
 
@@ -150,7 +150,7 @@ class Generator:
             yield mended, 1 / (self.intervals[waiting] / 2 + waiting.time), True
 
     @staticmethod
-    def _tested(state: Channels, series: Series) -> list[Fault | None]:
+    def _tested(state: Channels, series: TestSchedule) -> list[Fault | None]:
         return [
             (Fault(None, f.time) if f.time != 0 else None)
             if f and f.clock and series in f.clock.series
@@ -164,9 +164,11 @@ class Generator:
             return ", ".join(names)
         return ", ".join(f"{count} {name}" for name, count in Counter(names).items())
 
-    def process(self) -> Process:
+    def resolved(self) -> ResolvedChain:
         clocks = [fault.clock for fault in self.intervals if fault.clock and not self.steady]
-        tests: dict[Series, list[int]] = {series: [] for clock in clocks for series in clock.series}
+        tests: dict[TestSchedule, list[int]] = {
+            series: [] for clock in clocks for series in clock.series
+        }
         states: list[Channels] = [(None,) * len(self.own)]
         numbers = {states[0]: 0}
 
@@ -201,7 +203,7 @@ class Generator:
             entries.append(sp.Add(*entering))
             for series, targets in tests.items():
                 targets.append(number(self._tested(state, series)))
-        return Process(
+        return ResolvedChain(
             states=tuple(map(self._name, states)),
             rates={pair: sp.Add(*terms) for pair, terms in rates.items()},
             weights=tuple(sp.Integer(int(down(state))) for state in states),

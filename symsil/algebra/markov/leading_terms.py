@@ -16,7 +16,7 @@ from symsil.algebra.polynomial import Monomial
 from symsil.errors import NotCovered, quote
 from symsil.model.chain_graph import rise
 from symsil.records.expressions import names_in
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 
 _TIME = sp.Dummy("t")
 _MAX_PHASES = 200
@@ -40,37 +40,37 @@ def _minimal(monomials: Iterable[Monomial]) -> set[Monomial]:
 
 
 class LeadingTerms:
-    def __init__(self, process: Process) -> None:
-        self.process = process
+    def __init__(self, chain: ResolvedChain) -> None:
+        self.resolved = chain
         self.failures: dict[sp.Expr, int] = {}
-        self.steps = {pair: self._split(rate) for pair, rate in process.rates.items()}
-        if not self.failures and process.small.isdisjoint(names_in(*process.entries)):
+        self.steps = {pair: self._split(rate) for pair, rate in chain.rates.items()}
+        if not self.failures and chain.small.isdisjoint(names_in(*chain.entries)):
             raise _refuse(
                 "a chain with no failure rates (name them lambda…, or list failure_rates)"
             )
         repairs = {pair: parts[()] for pair, parts in self.steps.items() if () in parts}
         self.leaving = [
             sp.Add(*(rate for (i, _), rate in repairs.items() if i == s))
-            for s in range(len(process.states))
+            for s in range(len(chain.states))
         ]
         graph = TopologicalSorter(
-            {s: [i for i, j in repairs if j == s] for s in range(len(process.states))}
+            {s: [i for i, j in repairs if j == s] for s in range(len(chain.states))}
         )
         try:
             rank = {state: place for place, state in enumerate(graph.static_order())}
         except CycleError:
             raise _refuse("states that alternate without a failure") from None
-        if self.leaving[0] != 0 or any(targets[0] for _, targets in process.tests):
+        if self.leaving[0] != 0 or any(targets[0] for _, targets in chain.tests):
             raise _refuse("an initial state that is left without a failure")
         self.ways = sorted(self._ways(), key=lambda way: (len(way[1]), rank[way[0]], way[1]))
         for state, _ in self.ways:
             if (
                 state
                 and self.leaving[state] == 0
-                and not any(to[state] != state for _, to in process.tests)
+                and not any(to[state] != state for _, to in chain.tests)
             ):
                 raise _refuse(
-                    f"a state such as {quote(process.states[state])}, "
+                    f"a state such as {quote(chain.states[state])}, "
                     "which neither repair nor a test leaves"
                 )
         self.occupancy, self.moved = self._settle()
@@ -79,7 +79,7 @@ class LeadingTerms:
         parts: dict[Monomial, sp.Expr] = {}
         for term in sp.Add.make_args(rate):
             key: Monomial = ()
-            if not self.process.small.isdisjoint(names_in(term)):
+            if not self.resolved.small.isdisjoint(names_in(term)):
                 term, failure = term.as_coeff_Mul()
                 key = (self.failures.setdefault(failure, len(self.failures)),)
             if term != 0:
@@ -88,12 +88,12 @@ class LeadingTerms:
 
     def _ways(self) -> list[Way]:
         found: dict[int, set[Monomial]] = {
-            state: set() for state in range(len(self.process.states))
+            state: set() for state in range(len(self.resolved.states))
         }
         edges: dict[int, list[tuple[int, Monomial]]] = {state: [] for state in found}
         for (source, target), parts in self.steps.items():
             edges[source] += [(target, key) for key in parts]
-        for _, targets in self.process.tests:
+        for _, targets in self.resolved.tests:
             for source, target in enumerate(targets):
                 edges[source].append((target, ()))
         level: list[Way] = [(0, ())]
@@ -113,7 +113,7 @@ class LeadingTerms:
 
     def _phases(self) -> list[tuple[sp.Expr, list[Sequence[int]]]]:
         """Each one's share of the period, and the moves at its end."""
-        tests = self.process.tests
+        tests = self.resolved.tests
         period = tests[0][0].period
         dates: dict[sp.Rational, list[Sequence[int]]] = {}
         for series, targets in tests:
@@ -152,15 +152,15 @@ class LeadingTerms:
 
     def _settle(self) -> tuple[dict[Way, sp.Expr], dict[Way, sp.Expr]]:
         """Each way's mean probability, and the frequency at which tests raise its weight."""
-        if not self.process.tests:
+        if not self.resolved.tests:
             return self._run({})[0], {}
         phases, period, weights = (
             self._phases(),
-            self.process.tests[0][0].period,
-            self.process.weights,
+            self.resolved.tests[0][0].period,
+            self.resolved.weights,
         )
         mass: dict[Way, sp.Expr] = {}
-        for _ in range(len(self.process.states) + 2):
+        for _ in range(len(self.resolved.states) + 2):
             before, time, moved = (
                 mass,
                 dict.fromkeys(self.ways, sp.S.Zero),

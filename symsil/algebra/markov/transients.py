@@ -10,11 +10,11 @@ from math import factorial
 
 import sympy as sp
 
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.model.chain_graph import closure, successors
 from symsil.records.expressions import names_in
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 
 Signal = dict[tuple[sp.Expr, int], sp.Expr]
 """{(r, m): c}"""
@@ -28,11 +28,15 @@ class Transients:
     """Raises TooLong where a root has no closed form, or there are too many terms."""
 
     def __init__(
-        self, process: Process, ledger: Ledger, key: str, fixed: Mapping[sp.Expr, sp.Expr]
+        self,
+        chain: ResolvedChain,
+        derivation: Derivation,
+        key: str,
+        fixed: Mapping[sp.Expr, sp.Expr],
     ) -> None:
-        self.process, self.ledger, self.key, self.fixed = process, ledger, key, fixed
+        self.resolved, self.derivation, self.key, self.fixed = chain, derivation, key, fixed
         self.roots: dict[sp.Expr, sp.Expr] = {}
-        following = successors(replace(process, tests=()))
+        following = successors(replace(chain, tests=()))
         if len(following) > _MAX_TERMS // 4:
             raise TooLong
         reach = [closure(following, state) for state in range(len(following))]
@@ -55,7 +59,7 @@ class Transients:
         if same not in self.roots:
             name = f"r_{len(self.roots) + 1}"
             self.roots[same] = (
-                self.ledger.abbreviate(name, value, "a rate of decay", self.key)
+                self.derivation.abbreviate(name, value, "a rate of decay", self.key)
                 if same != 0
                 else same
             )
@@ -63,7 +67,7 @@ class Transients:
 
     def _modes(self, block: Sequence[int]) -> list[tuple[sp.Expr, sp.Matrix]]:
         """exp(B·t) for the block's generator B, as Σ matrix·exp(-r·t)."""
-        rates, s = self.process.rates, sp.Dummy()
+        rates, s = self.resolved.rates, sp.Dummy()
         out = [sp.Add(*(rate for (source, _), rate in rates.items() if source == i)) for i in block]
         if len(block) == 1:
             return [(self._root(out[0]), sp.eye(1))]
@@ -92,11 +96,11 @@ class Transients:
             if len(rest) == 1:
                 roots.append(self._root(rest[0] / leading))
             elif rest:
-                total = self.ledger.define(
+                total = self.derivation.define(
                     "sigma", sp.expand(rest[0] / leading), "sum of two rates of decay", of=self.key
                 )
                 gap = sp.sqrt(total**2 - 4 * sp.factor(rest[1] / leading))
-                gap = self.ledger.define("Delta", gap, "their difference", of=self.key)
+                gap = self.derivation.define("Delta", gap, "their difference", of=self.key)
                 roots += [self._root((total + sign * gap) / 2) for sign in (1, -1)]
         if len(set(roots)) < size:
             raise TooLong
@@ -114,7 +118,7 @@ class Transients:
         terms: dict[int, dict[tuple[sp.Expr, int], list[sp.Expr]]] = {state: {} for state in block}
         inflows = [
             (block.index(target), key, value * rate)
-            for (source, target), rate in self.process.rates.items()
+            for (source, target), rate in self.resolved.rates.items()
             if target in block and source in self.signals
             for key, value in self.signals[source].items()
         ]
@@ -130,7 +134,7 @@ class Transients:
         for state, found in terms.items():
             sums = {key: sp.Add(*parts) for key, parts in found.items()}
             self.signals[state] = {
-                key: self.ledger.abbreviate(f"c_{state}_{number}", value, of=self.key)
+                key: self.derivation.abbreviate(f"c_{state}_{number}", value, of=self.key)
                 for number, (key, value) in enumerate(sums.items(), 1)
                 if value != 0
             }
@@ -140,7 +144,7 @@ class Transients:
         for state, signal in self.signals.items():
             for key, value in signal.items():
                 total[key] = total.get(key, 0) + value * reward[state]
-        self.ledger.assume(
+        self.derivation.assume(
             "Where two rates of decay are equal, or one is 0, a quotient stands for its limit."
         )
         return total

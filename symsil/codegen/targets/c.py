@@ -4,7 +4,7 @@ import ast
 import re
 from typing import ClassVar
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.headers import ORIGIN, ascii_text, block_comment, checked_name, documentation
 from symsil.codegen.scalar_source import scalar_functions
 from symsil.codegen.statements import python_name
@@ -75,7 +75,7 @@ class _C(Translator):
         return f"static inline {kind(node.returns)}symsil{node.name}({slots or 'void'})\n{{"
 
 
-def c_source(routine: Routine) -> str:
+def c_source(routine: Function) -> str:
     c = _C()
     library = {name + suffix for name in _LIBRARY for suffix in ("", "f", "l")}
     taken = {

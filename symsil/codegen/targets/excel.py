@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.lowering import Integral, Lowered
 from symsil.codegen.operations import Op
 from symsil.codegen.runtime.scalar import _period, _piece
 from symsil.codegen.scalar_source import CALENDAR_LIMIT, gauss_rule
-from symsil.codegen.statements import Listing
+from symsil.codegen.statements import Statements
 from symsil.errors import SymsilError
 
 MAX_LENGTH, _MAX_NESTING, _MAX_CELLS = 8192, 64, 300_000
@@ -25,7 +25,7 @@ _ROW = "{row}"
 _TOO_LONG = "the formula is past Excel's limits for one cell: write a workbook, with -o FILE.xlsx"
 
 
-class _Cells(Listing):
+class _Cells(Statements):
     """Outside an integral a value has a name; inside, a column."""
 
     def __init__(self, tape: Lowered, named: bool) -> None:
@@ -86,7 +86,7 @@ def column_letters(number: int) -> str:
     return column_letters((number - 1) // 26) + chr(65 + (number - 1) % 26) if number else ""
 
 
-def _range_tests(routine: Routine, cells: _Cells) -> Iterator[list[str]]:
+def _range_tests(routine: Function, cells: _Cells) -> Iterator[list[str]]:
     """For each argument. An empty cell must not count as 0."""
     for argument, name in zip(routine.arguments, cells.inputs, strict=True):
         lowest, highest = routine.range_of(argument)
@@ -102,7 +102,7 @@ def _within_limits(formula: str) -> bool:
     return len(formula) <= MAX_LENGTH and depths.max() <= _MAX_NESTING
 
 
-def _lowered(routine: Routine) -> Lowered:
+def _lowered(routine: Function) -> Lowered:
     tape = Lowered(routine)
     if tape.has_chains:
         raise SymsilError(
@@ -112,7 +112,7 @@ def _lowered(routine: Routine) -> Lowered:
     return tape
 
 
-def cell_formula(routine: Routine) -> str:
+def cell_formula(routine: Function) -> str:
     """In the parameters' names. It gives #N/A for a value that is missing or out of range."""
     tape = _lowered(routine)
     if not tape.is_elementary:
@@ -130,7 +130,7 @@ def cell_formula(routine: Routine) -> str:
     return formula
 
 
-def cell_notes(routine: Routine) -> list[str]:
+def cell_notes(routine: Function) -> list[str]:
     """What a cell cannot say about itself."""
     assert routine.formula is not None
     names = dict(
@@ -155,7 +155,7 @@ class Sheet:
 class Book:
     """The formulas of a workbook, each with its leading =."""
 
-    def __init__(self, routine: Routine) -> None:
+    def __init__(self, routine: Function) -> None:
         self._tape = tape = _lowered(routine)
         self._cells = cells = _Cells(tape, named=True)
         self.inputs = cells.inputs

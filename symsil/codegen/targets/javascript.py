@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symsil.codegen.function import DEFAULT_UNFIT, Routine
+from symsil.codegen.function import DEFAULT_UNFIT, Function
 from symsil.codegen.headers import ORIGIN, block_comment, checked_name, documentation
 from symsil.codegen.scalar_source import scalar_functions
 from symsil.codegen.statements import one_line, python_name
@@ -19,7 +19,7 @@ _USAGE = (
 )
 
 
-def javascript_module(routine: Routine, exported: bool = True) -> str:
+def javascript_module(routine: Function, exported: bool = True) -> str:
     script = Translator()
     return render(
         "calculator.js.jinja",
@@ -35,7 +35,7 @@ def javascript_module(routine: Routine, exported: bool = True) -> str:
     )
 
 
-def _readings(routine: Routine, script: Translator) -> Iterator[str]:
+def _readings(routine: Function, script: Translator) -> Iterator[str]:
     def text(expr: sp.Expr) -> str:
         return script.text(ast.parse(one_line(expr), mode="eval").body)
 

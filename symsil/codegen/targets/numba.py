@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.scalar_source import scalar_functions
 from symsil.errors import optional
 from symsil.quantities.size_limits import MAX_TESTS
@@ -70,7 +70,7 @@ def _shared_out(loop: Callable[..., int], results: Any, values: list[Any]) -> in
     return run(parts[0]) + sum(others)
 
 
-def native_blocks(routine: Routine, fallback: Callable[..., Any]) -> Callable[..., Any]:
+def native_blocks(routine: Function, fallback: Callable[..., Any]) -> Callable[..., Any]:
     """`fallback` takes what the native code refuses, and names the cause."""
     jit = optional("numba", "fast", "the backend numba").njit(error_model="numpy", nogil=True)
     names = [f"_a{number}" for number in range(len(routine.arguments))]

@@ -3,11 +3,11 @@
 import builtins
 from collections.abc import Iterator, Sequence
 
-from symsil.codegen.function import DEFAULT_UNFIT, Routine
+from symsil.codegen.function import DEFAULT_UNFIT, Function
 from symsil.codegen.headers import ascii_text, checked_name, documentation
 from symsil.codegen.lowering import Integral, Lowered, Markov
 from symsil.codegen.operations import Op
-from symsil.codegen.statements import OURS, Listing, one_line, python_name
+from symsil.codegen.statements import OURS, Statements, one_line, python_name
 from symsil.output.templates import render
 from symsil.quantities.size_limits import MAX_PIECES, MAX_TESTS
 from symsil.records.interface import Argument
@@ -21,7 +21,7 @@ _CACHED = 8192
 _USAGE = "Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError."
 
 
-class _Arrays(Listing):
+class _Arrays(Statements):
     def number(self, value: float) -> str:
         return super().number(value).replace("math", "np")
 
@@ -30,7 +30,7 @@ class _Arrays(Listing):
         return f"np.{name}({', '.join(args)})"
 
 
-def python_module(routines: Sequence[Routine], header: str) -> str:
+def python_module(routines: Sequence[Function], header: str) -> str:
     """The source of a module. `header` is a comment that says where it came from."""
     functions = [_Function(routine) for routine in routines]
     kinds = {kind for function in functions for kind in function.tape.kinds}
@@ -54,7 +54,7 @@ def python_module(routines: Sequence[Routine], header: str) -> str:
 class _Function:
     """The lines of one function, for the template."""
 
-    def __init__(self, routine: Routine) -> None:
+    def __init__(self, routine: Function) -> None:
         self.routine, self.tape = routine, Lowered(routine)
         self.name = checked_name(routine.name, "Python", _TAKEN)
         self.names = [python_name(argument.name) for argument in routine.arguments]
@@ -108,7 +108,7 @@ class _Function:
         yield f"    {name} = {one_line(argument.default)}"
 
     def _scalar(self) -> Iterator[str]:
-        listing = Listing(self.tape.live, self.tape.roots)
+        listing = Statements(self.tape.live, self.tape.roots)
         yield "if ("
         yield "    _single"
         for name, argument in zip(self.names, self.routine.arguments, strict=True):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import sympy as sp
 
-from symsil.codegen.function import Routine
+from symsil.codegen.function import Function
 from symsil.codegen.headers import ORIGIN, heading
 from symsil.codegen.targets.excel import Book
 from symsil.output.files import replace_files
@@ -16,7 +16,7 @@ from symsil.records.interface import Argument
 _SCIENTIFIC = "0.000E+00"
 
 
-def _starting_value(argument: Argument, names: dict[str, str], routine: Routine) -> object:
+def _starting_value(argument: Argument, names: dict[str, str], routine: Function) -> object:
     """A default that could be optimistic is left for the user to fill in."""
     default = argument.default
     if default is None or argument.warning or argument.needed_by != 0:
@@ -31,7 +31,7 @@ def _starting_value(argument: Argument, names: dict[str, str], routine: Routine)
 
 
 def calculator_workbook(formula: Formula) -> bytes:
-    library, routine = openpyxl(), Routine.of(formula)
+    library, routine = openpyxl(), Function.of(formula)
     content, book = Book(routine), library.Workbook(write_only=True)
     sheet, steps = (
         _sheet(book, "Calculator", [26, 14, 9, 10, 70]),

@@ -7,30 +7,30 @@ import sympy as sp
 
 from symsil.algebra.assembly import Parts
 from symsil.algebra.boolean.votes import State, vote
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.correction_factors import synchronous
-from symsil.fault_tree.events import System
+from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.voted_groups import HandbookGroup, handbook_groups, value
 from symsil.methods.method import Method
 from symsil.resolve.case import Case
 
-GroupFormula = Callable[[HandbookGroup, str, Ledger], Parts]
+GroupFormula = Callable[[HandbookGroup, str, Derivation], Parts]
 """For a group and one of pfd, pfh, csu and str."""
 
 _NO_BOUND = "This published approximation is not a bound: it may err on either side."
 
 
-def mean_product(loads: Sequence[sp.Expr], order: int, ledger: Ledger, key: str) -> sp.Expr:
+def mean_product(loads: Sequence[sp.Expr], order: int, derivation: Derivation, key: str) -> sp.Expr:
     """The sum over cut sets for channels that are tested together, from each one's λτ."""
     named = [
-        ledger.define("x", load, "expected failures in a test interval", of=key)
-        if ledger.for_code or load.has(sp.Add)
+        derivation.define("x", load, "expected failures in a test interval", of=key)
+        if derivation.for_code or load.has(sp.Add)
         else load
         for load in loads
     ]
 
     def name(hint: str, term: sp.Expr) -> sp.Expr:
-        return ledger.abbreviate("s", sp.S(term), of=key) if len(loads) > 5 else term
+        return derivation.abbreviate("s", sp.S(term), of=key) if len(loads) > 5 else term
 
     return (
         synchronous(order)
@@ -51,32 +51,34 @@ def published(
 ) -> Method:
     """`knows` may hold "staggered", "imperfect" and "unlike": what the source covers."""
 
-    def derive(case: Case, system: System, ledger: Ledger) -> sp.Expr:
+    def derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
         groups = handbook_groups(case)
         assert not isinstance(groups, str)
         measure = "str" if case.measure.spurious else case.measure.name
         label, terms = measure.upper(), []
-        ledger.note(f"This is a published formula: {source}")
+        derivation.note(f"This is a published formula: {source}")
         for group in groups:
-            own, shared = map(sp.S, formula(group, measure, ledger))
+            own, shared = map(sp.S, formula(group, measure, derivation))
             if sp.S.Zero not in (own, shared):
-                own = ledger.define(f"{label}_ind", own, "independent failures", of=group.key)
-                shared = ledger.define(
+                own = derivation.define(f"{label}_ind", own, "independent failures", of=group.key)
+                shared = derivation.define(
                     f"{label}_CCF", shared, "common-cause failures", of=group.key
                 )
             terms.append(
-                ledger.define(label, own + shared, of=group.key)
+                derivation.define(label, own + shared, of=group.key)
                 if len(groups) > 1
                 else own + shared
             )
         result = sp.Add(*terms)
         if case.measure.name == "mttfs":
             return (
-                sp.oo if result == 0 else 1 / ledger.abbreviate("STR", result, "spurious trip rate")
+                sp.oo
+                if result == 0
+                else 1 / derivation.abbreviate("STR", result, "spurious trip rate")
             )
         return result
 
-    def objects(case: Case, system: System) -> str | None:
+    def objects(case: Case, fault_tree: FaultTree) -> str | None:
         groups = handbook_groups(case)
         if isinstance(groups, str):
             return groups
@@ -105,7 +107,7 @@ def published(
                 return found
         return None
 
-    def assumptions(case: Case, system: System) -> list[str]:
+    def assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
         return [*notes(case), f"The method leaves out {leaves_out}.", _NO_BOUND]
 
     return Method(

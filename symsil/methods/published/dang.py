@@ -3,12 +3,12 @@
 import sympy as sp
 
 from symsil.algebra.assembly import Parts
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.voted_groups import HandbookGroup
 from symsil.methods.published.by_group import inputs_of, option, published
 
 
-def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
+def _formula(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
     given = inputs_of(group)
     safe, beta = given["lambda_s"] + given["lambda_su"], given["beta_s"]
     false = given.get("false_demands", 0) * given.get("demand_rate", 0)

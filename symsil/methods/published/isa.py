@@ -6,7 +6,7 @@ import sympy as sp
 
 from symsil.algebra.assembly import Parts
 from symsil.algebra.boolean.votes import shift_terms
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.voted_groups import HandbookGroup
 from symsil.methods.published.by_group import inputs_of, mean_product, option, published
 from symsil.methods.published.rausand import undetected
@@ -29,16 +29,20 @@ def _trips(group: HandbookGroup) -> Parts:
     return own, given["beta_s"] * tripping + given.get("lambda_sys_safe", 0)
 
 
-def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
+def _formula(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
     if measure == "str":
         return _trips(group)
     given, n, order, key = inputs_of(group), group.n, group.order, group.key
     du, dd = given["lambda_du"], given["lambda_dd"] * int(option(group, "on_detected") != "trip")
-    own, shared = undetected(group, measure, ledger)
+    own, shared = undetected(group, measure, derivation)
     waiting = (1 - given["beta"]) * du * given["mrt"] + (1 - given["beta_d"]) * dd * given["mttr"]
-    waiting = ledger.define("Q_rep", waiting, "probability that a channel awaits repair", of=key)
+    waiting = derivation.define(
+        "Q_rep", waiting, "probability that a channel awaits repair", of=key
+    )
     load = (1 - given["beta"]) * du * given["tau"]
-    sums = [mean_product([load] * n, j, ledger, key) if j else sp.S.One for j in range(order + 1)]
+    sums = [
+        mean_product([load] * n, j, derivation, key) if j else sp.S.One for j in range(order + 1)
+    ]
     repair = sp.Add(*shift_terms(sums, n, order, waiting)[1:])
     repair += given["beta"] * du * given["mrt"] + given["beta_d"] * dd * given["mttr"]
     terms = (
@@ -48,7 +52,7 @@ def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
         ("PFD_sys", given.get("lambda_sys", 0) * given["tau"] / 2, "systematic failures"),
     )
     return sp.Add(
-        *(ledger.define(name, term, meaning, of=key) for name, term, meaning in terms)
+        *(derivation.define(name, term, meaning, of=key) for name, term, meaning in terms)
     ), sp.S.Zero
 
 

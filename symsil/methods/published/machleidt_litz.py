@@ -4,7 +4,7 @@ import sympy as sp
 
 from symsil.algebra.assembly import Parts
 from symsil.algebra.boolean.votes import symmetric_sums
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.voted_groups import HandbookGroup, total
 from symsil.methods.published.by_group import option, published
 
@@ -14,12 +14,14 @@ def _betas(group: HandbookGroup) -> set[sp.Expr]:
     return {one["beta_s"] for one in found if "beta_s" in one and group.n > 1} or {sp.S.Zero}
 
 
-def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
+def _formula(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
     rates = [total(channel, "lambda_s", "lambda_su") for channel in group.channels]
     [beta], mean = _betas(group), rates[0]
     if len(set(rates)) > 1:
         pairs = symmetric_sums(rates, 2)[2] / (1 if group.n == 2 else 3)
-        mean = ledger.define("lambda_sp", sp.sqrt(pairs), "mean rate of the channels", of=group.key)
+        mean = derivation.define(
+            "lambda_sp", sp.sqrt(pairs), "mean rate of the channels", of=group.key
+        )
     return {1: 1, 2: 2 - beta, 3: beta}[group.n] * mean, sp.S.Zero
 
 

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symsil.algebra.assembly import Parts
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.voted_groups import Channel, HandbookGroup, total, value
 from symsil.methods.published.by_group import mean_product, option, published
 from symsil.resolve.case import Case
@@ -18,8 +18,8 @@ _C_MOON = {
 """Jigar (2013), Table 4.1."""
 
 
-def _factor(k: int, group: HandbookGroup, ledger: Ledger) -> sp.Expr:
-    return ledger.constant(
+def _factor(k: int, group: HandbookGroup, derivation: Derivation) -> sp.Expr:
+    return derivation.constant(
         f"C_{k}oo{group.n}",
         sp.Rational(_C_MOON[k][group.n]),
         "the voting's factor on beta",
@@ -28,10 +28,10 @@ def _factor(k: int, group: HandbookGroup, ledger: Ledger) -> sp.Expr:
 
 
 class _Unavailability:
-    def __init__(self, group: HandbookGroup, ledger: Ledger) -> None:
-        self.group, self.ledger = group, ledger
+    def __init__(self, group: HandbookGroup, derivation: Derivation) -> None:
+        self.group, self.derivation = group, derivation
         self.printed = option(group, "variant") == "printed"
-        self.common = _factor(group.k, group, ledger) if group.order > 1 else sp.S.Zero
+        self.common = _factor(group.k, group, derivation) if group.order > 1 else sp.S.Zero
 
     def load(self, channel: Channel, interval: str) -> sp.Expr:
         n, reduction = self.group.n, sp.S.Zero
@@ -55,7 +55,7 @@ class _Unavailability:
         for share, interval in (coverage, "tau"), (1 - coverage, "mission_time"):
             if share != 0:
                 loads = [self.load(channel, interval) for channel in channels]
-                own += share * mean_product(loads, order, self.ledger, group.key)
+                own += share * mean_product(loads, order, self.derivation, group.key)
                 shared += (
                     share * self.common * group.common("beta", "lambda_du", times=interval) / 2
                 )
@@ -106,13 +106,13 @@ class _Unavailability:
         return self.common * self.group.common("beta", "p_tif")
 
 
-def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
+def _formula(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
     if measure == "str":
         rates = ("lambda_s", "lambda_su", *["lambda_dd"] * (option(group, "on_detected") == "trip"))
         if group.k == 1:
             return sp.Add(*(total(channel, *rates) for channel in group.channels)), sp.S.Zero
-        return sp.S.Zero, _factor(group.order, group, ledger) * group.common("beta_s", *rates)
-    parts = _Unavailability(group, ledger)
+        return sp.S.Zero, _factor(group.order, group, derivation) * group.common("beta_s", *rates)
+    parts = _Unavailability(group, derivation)
     hidden = parts.hidden(group.channels, group.order)
     if measure == "pfd":
         return hidden
@@ -123,7 +123,7 @@ def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
         ("TIF", parts.untestable(), "test-independent failures"),
     )
     return sp.Add(
-        *(ledger.define(name, term, meaning, of=group.key) for name, term, meaning in terms)
+        *(derivation.define(name, term, meaning, of=group.key) for name, term, meaning in terms)
     ), sp.S.Zero
 
 

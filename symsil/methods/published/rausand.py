@@ -3,12 +3,12 @@
 import sympy as sp
 
 from symsil.algebra.assembly import Parts
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.voted_groups import HandbookGroup, value
 from symsil.methods.published.by_group import mean_product, published
 
 
-def undetected(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
+def undetected(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
     loads = [
         sp.Add(
             *(
@@ -18,7 +18,7 @@ def undetected(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
         )
         for channel in group.channels
     ]
-    return mean_product(loads, group.order, ledger, group.key), group.common(
+    return mean_product(loads, group.order, derivation, group.key), group.common(
         "beta", "lambda_du", times="tau"
     ) / 2
 

@@ -5,7 +5,7 @@ from math import comb
 import sympy as sp
 
 from symsil.algebra.assembly import Parts
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.correction_factors import staggered, synchronous, test_replacement
 from symsil.fault_tree.voted_groups import HandbookGroup
 from symsil.methods.published.by_group import inputs_of, option, published
@@ -21,7 +21,7 @@ def _fitted(x: int, y: int, z: sp.Expr) -> sp.Expr:
     return 1 + sp.Rational(x * (y + 1), 2 * x + 4) / z + second / z**2
 
 
-def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
+def _formula(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
     given, n, key = inputs_of(group), group.n, group.key
     du, dd, tau, beta, beta_d = (
         given[name] for name in ("lambda_du", "lambda_dd", "tau", "beta", "beta_d")
@@ -35,11 +35,11 @@ def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
 
     replacing = given.get("mttr_r", given["mttr"]) / mission if mission != 0 else 0
     down = (1 - beta_d) * dd * given["mttr"] + (1 - beta) * tested * given["mrt"] + replacing
-    down = ledger.define("PFD_D", down, "a channel in repair or replacement", of=key)
-    hidden = ledger.define(
+    down = derivation.define("PFD_D", down, "a channel in repair or replacement", of=key)
+    hidden = derivation.define(
         "PFD_U", (1 - beta) * tested * tau / 2, "a channel's undetected failures", of=key
     )
-    left = ledger.define(
+    left = derivation.define(
         "PFD_R", (1 - beta_r) * residual * mission / 2, "its residual failures", of=key
     )
 
@@ -49,9 +49,9 @@ def _formula(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
     def together(x: int, y: int) -> sp.Expr:
         if not (x and y) or any(in_turn.values()):
             return sp.S.One
-        z = ledger.define("Z", mission / tau, "proof tests in a mission", of=key)
+        z = derivation.define("Z", mission / tau, "proof tests in a mission", of=key)
         value = _fitted(x, y, z) if option(group, "factors") == "fit" else test_replacement(x, y, z)
-        return ledger.define(f"C_{x}_{y}", value, "test/replacement factor", of=key)
+        return derivation.define(f"C_{x}_{y}", value, "test/replacement factor", of=key)
 
     def power(order: int) -> sp.Expr:
         """Section 8.3.3: the channel's PFD to a power, each term with its correction factors."""

@@ -8,7 +8,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 
 from symsil.algebra.assembly import Parts
 from symsil.algebra.boolean.votes import State, reliability_polynomial, vote
-from symsil.algebra.derivation import Ledger
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.correction_factors import weibull as multiplier
 from symsil.fault_tree.voted_groups import HandbookGroup
 from symsil.methods.published.by_group import inputs_of, option, published
@@ -24,15 +24,15 @@ _PHASE = sp.Symbol("_u")
 class _Ageing:
     """A channel that is sound as test interval number i starts."""
 
-    def __init__(self, group: HandbookGroup, ledger: Ledger) -> None:
-        given, self.ledger, self.key = inputs_of(group), ledger, group.key
+    def __init__(self, group: HandbookGroup, derivation: Derivation) -> None:
+        given, self.derivation, self.key = inputs_of(group), derivation, group.key
         self.shape, self.number = given["shape"], given.get("interval_number", sp.S.One)
         self.load = given["lambda_du"] * given["tau"]
         if self.number != 1:
             complaint = "interval_number counts the test intervals: give a whole number from 1"
-            ledger.conditions.append(Condition(self.number, "multiple of", sp.S.One, complaint))
+            derivation.conditions.append(Condition(self.number, "multiple of", sp.S.One, complaint))
         self.start, self.end = (
-            ledger.define(
+            derivation.define(
                 name,
                 (self.load * count) ** self.shape,
                 f"cumulative hazard as the interval {when}",
@@ -57,12 +57,12 @@ class _Ageing:
     def mean_failed(self, n: int, order: int) -> sp.Expr:
         if self.load == 0:
             return self.load
-        if self.ledger.for_code:
+        if self.derivation.for_code:
             hazard = self.hazard(_PHASE)
             return UnitMean(
                 vote([State(sp.exp(-hazard), -expm1(-hazard))] * n, order, False).down, _PHASE
             )
-        self.ledger.note(
+        self.derivation.note(
             "A product of j channels' survivals is a Weibull survival too, and its integral over "
             "the interval is an incomplete gamma function."
         )
@@ -77,28 +77,28 @@ class _Ageing:
             mean = area / (self.shape * sp.Integer(j) ** root * self.load)
             terms.append(
                 coefficient
-                * self.ledger.define(f"G_{j}", mean, f"mean survival of {j}", of=self.key)
+                * self.derivation.define(f"G_{j}", mean, f"mean survival of {j}", of=self.key)
             )
         return 1 - sp.Add(*terms)
 
 
-def _exact(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
-    return _Ageing(group, ledger).mean_failed(group.n, group.order), sp.S.Zero
+def _exact(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
+    return _Ageing(group, derivation).mean_failed(group.n, group.order), sp.S.Zero
 
 
-def _multiplied(group: HandbookGroup, measure: str, ledger: Ledger) -> Parts:
-    channel, order = _Ageing(group, ledger), group.order
-    factor = comb(group.n, order) * ledger.define(
+def _multiplied(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
+    channel, order = _Ageing(group, derivation), group.order
+    factor = comb(group.n, order) * derivation.define(
         f"A_{order}", multiplier(order, channel.shape), "the multiplier", of=group.key
     )
-    rise = channel.hazard(sp.S.One) if ledger.for_code else channel.end - channel.start
+    rise = channel.hazard(sp.S.One) if derivation.for_code else channel.end - channel.start
     if option(group, "variant") == "printed":
         # Equation 7.25, which is 7.15 in the first interval. Later it counts failures twice.
         single = (channel.number * channel.end - (channel.number - 1) * channel.start) / (
             channel.shape + 1
         )
         return factor * single * rise ** (order - 1), sp.S.Zero
-    failed = -expm1(-rise) if ledger.for_code else 1 - sp.exp(-rise)
+    failed = -expm1(-rise) if derivation.for_code else 1 - sp.exp(-rise)
     return factor * failed ** (order - 1) * channel.mean_failed(1, 1), sp.S.Zero
 
 
@@ -146,7 +146,7 @@ EXACT = replace(
         benchmark="weibull",
         **_COMMON,  # type: ignore[arg-type]
     ),
-    assumptions=lambda case, system: _notes(case),
+    assumptions=lambda case, fault_tree: _notes(case),
 )
 MULTIPLIER = published(
     "jigar-weibull",

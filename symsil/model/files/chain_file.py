@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from symsil.model.chain import Chain
-from symsil.model.files.toml_tables import as_table, folded, read_goal_table, required
+from symsil.model.files.toml_tables import as_table, folded, read_target_table, required
 
 
 def read_chain(document: Mapping[str, Any], default_name: str) -> Chain:
@@ -24,5 +24,5 @@ def read_chain(document: Mapping[str, Any], default_name: str) -> Chain:
         test_moves=test.get("moves", {} if "test" in table else None),
         failure_rates=table.get("failure_rates"),
     )
-    chain.goal = read_goal_table(document)
+    chain.sil_target = read_target_table(document)
     return chain

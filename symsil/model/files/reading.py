@@ -28,7 +28,7 @@ def examples() -> dict[str, bytes]:
     return {name.removesuffix(".toml"): found[name].read_bytes() for name in sorted(found)}
 
 
-def read_model(source: str | os.PathLike[str]) -> Model:
+def read_model_file(source: str | os.PathLike[str]) -> Model:
     """Read a file, or a shipped example where no file has that name."""
     path = Path(source)
     shipped = None if os.path.exists(path) else examples().get(str(source))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from symsil.errors import SymsilError, quote
-from symsil.model.files.toml_tables import as_table, folded, read_goal_table, required
+from symsil.model.files.toml_tables import as_table, folded, read_target_table, required
 from symsil.model.structure import Component, Group, Item, Structure
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.names import find_name
@@ -67,7 +67,7 @@ def read_structure(document: Mapping[str, Any], default_name: str) -> Structure:
     )
     order = {name: place for place, name in enumerate(names)}
     structure.items.sort(key=lambda member: order[member.name])
-    structure.goal = read_goal_table(document)
+    structure.sil_target = read_target_table(document)
     structure.warnings = tuple(
         f"{quote(name)} is not under the top, so it is left out: add it to a group, or remove it"
         for name in names

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.sil_target import GOAL_KEYS, Goal, read_goal
+from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
 from symsil.quantities.entries import Misplaced
 
 
@@ -38,10 +38,10 @@ def required(table: dict[str, Any], key: str, place: tuple[str, ...], example: s
     return table.pop(key)
 
 
-def read_goal_table(document: Mapping[str, object]) -> Goal | None:
+def read_target_table(document: Mapping[str, object]) -> SilTarget | None:
     """A model file's [target]."""
-    table = folded(document.get("target", {}), ("target",), GOAL_KEYS)
+    table = folded(document.get("target", {}), ("target",), SIL_TARGET_KEYS)
     try:
-        return read_goal(table)
+        return read_sil_target(table)
     except SymsilError as error:
         raise Misplaced(("target",), error) from None

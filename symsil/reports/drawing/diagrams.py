@@ -3,7 +3,7 @@
 import textwrap
 from functools import cache
 
-from symsil.records.resolved import Part, Vote
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.reports.drawing.canvas import BLUE, Drawing
 
 _BOX, _HIGH, _WIRE, _VOTER, _TITLE = 58, 24, 10, 32, 12
@@ -12,7 +12,7 @@ MAX_WIDTH, MAX_HEIGHT, MAX_STATES = 800, 1100, 24
 """Past these, a diagram would be too small to read on a page."""
 
 
-def _members(group: Vote) -> list[Part | Vote]:
+def _members(group: ResolvedGroup) -> list[ResolvedComponent | ResolvedGroup]:
     return list(group.members) * (min(group.n, _MOST_COPIES) if group.copies else 1)
 
 
@@ -22,22 +22,22 @@ def _name(drawing: Drawing, x: float, y: float, name: str) -> None:
         drawing.label(x, y + 9 * number - 4.5 * (len(lines) - 1), line)
 
 
-def block_diagram(top: Part | Vote) -> Drawing | None:
+def block_diagram(top: ResolvedComponent | ResolvedGroup) -> Drawing | None:
     """None if it is too large."""
 
     @cache
-    def size(item: Part | Vote) -> tuple[float, float]:
-        if isinstance(item, Part):
+    def size(item: ResolvedComponent | ResolvedGroup) -> tuple[float, float]:
+        if isinstance(item, ResolvedComponent):
             return _BOX + _WIRE, _HIGH + 6
         widths, heights = zip(*map(size, _members(item)), strict=True)
         if item.series:
             return sum(widths), max(heights)
         return max(widths) + _VOTER + 2 * _WIRE, sum(heights) + 2 * _TITLE
 
-    def draw(item: Part | Vote, x: float, y: float) -> None:
+    def draw(item: ResolvedComponent | ResolvedGroup, x: float, y: float) -> None:
         """From its entry at (x, y) to its exit, straight to the right."""
         width, height = size(item)
-        if isinstance(item, Part):
+        if isinstance(item, ResolvedComponent):
             drawing.line((x, y), (x + width, y))
             drawing.box(x + _WIRE / 2, y - _HIGH / 2, _BOX, _HIGH, "eef3fa")
             _name(drawing, x + width / 2, y, item.name)
@@ -72,17 +72,19 @@ def block_diagram(top: Part | Vote) -> Drawing | None:
             drawing.box(right + _WIRE, y - 8, _VOTER, 16, "ffffff", BLUE)
             drawing.label(right + _WIRE + _VOTER / 2, y, f"{item.k}oo{item.n}")
 
-    def in_series(item: Part | Vote) -> list[Part | Vote]:
-        chained = isinstance(item, Vote) and item.series and size(item)[0] > _ROW
+    def in_series(
+        item: ResolvedComponent | ResolvedGroup,
+    ) -> list[ResolvedComponent | ResolvedGroup]:
+        chained = isinstance(item, ResolvedGroup) and item.series and size(item)[0] > _ROW
         return (
             [one for m in _members(item) for one in in_series(m)]
-            if isinstance(item, Vote) and chained
+            if isinstance(item, ResolvedGroup) and chained
             else [item]
         )
 
     if size(top)[0] > 10 * MAX_WIDTH:
         return None
-    rows: list[list[Part | Vote]] = [[]]
+    rows: list[list[ResolvedComponent | ResolvedGroup]] = [[]]
     for item in in_series(top):
         if rows[-1] and sum(size(one)[0] for one in [*rows[-1], item]) > _ROW:
             rows.append([])

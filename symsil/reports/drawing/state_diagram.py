@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from symsil.records.resolved import Process
+from symsil.records.resolved import ResolvedChain
 from symsil.reports.drawing.canvas import BLUE, INK, Drawing
 from symsil.reports.drawing.diagrams import _BOX, _HIGH, MAX_STATES, _name
 from symsil.typeset.text import as_text
 
 
-def state_diagram(process: Process) -> Drawing | None:
+def state_diagram(chain: ResolvedChain) -> Drawing | None:
     """The states stand on an ellipse, so that no arrow runs through one."""
-    count = len(process.states)
+    count = len(chain.states)
     if count > MAX_STATES:
         return None
     caption = "State diagram. Failed states are shaded, and the moves of a test are dashed."
@@ -23,14 +23,14 @@ def state_diagram(process: Process) -> Drawing | None:
     steps = np.diff(ellipse)
     lengths = np.cumsum(np.maximum(abs(steps.real) / _BOX, abs(steps.imag) / (1.5 * _HIGH)))
     places = ellipse[np.searchsorted(lengths, lengths[-1] * np.arange(count) / count)].tolist()
-    moves = {(i, j): None for _, targets in process.tests for i, j in enumerate(targets) if i != j}
-    arrows = [(*pair, as_text(rate), False) for pair, rate in process.rates.items()]
+    moves = {(i, j): None for _, targets in chain.tests for i, j in enumerate(targets) if i != j}
+    arrows = [(*pair, as_text(rate), False) for pair, rate in chain.rates.items()]
     arrows += [(*pair, "", True) for pair in moves]
     for source, target, rate, dashed in arrows:
         start, end = places[source], places[target]
         along = (end - start) / abs(end - start)
         bend = (start + end) / 2 - 1j * along * (
-            44 if dashed and (source, target) in process.rates else 22
+            44 if dashed and (source, target) in chain.rates else 22
         )
         curve = [
             (1 - t) ** 2 * start + 2 * t * (1 - t) * bend + t**2 * end
@@ -66,7 +66,7 @@ def state_diagram(process: Process) -> Drawing | None:
             anchor = "middle" if abs(along.imag) < 0.15 else "start" if along.imag > 0 else "end"
             drawing.label(spot.real, spot.imag, rate, anchor, 7)
     for number, (place, state, weight) in enumerate(
-        zip(places, process.states, process.weights, strict=True)
+        zip(places, chain.states, chain.weights, strict=True)
     ):
         drawing.box(
             place.real - _BOX / 2,

@@ -11,10 +11,10 @@ from symsil.verification.oracle.expansion import Expansion
 from symsil.verification.oracle.generated_chains import generated
 from symsil.verification.oracle.plant import (
     ZERO,
-    Assembly,
-    Branch,
-    Leaf,
     Mode,
+    NumericEvent,
+    NumericGate,
+    NumericGroup,
     Plant,
     Real,
     Tree,
@@ -47,20 +47,23 @@ def iec61508(plant: Plant, measure: str) -> Real:
         return Fraction(sum(mode.rate for mode in modes) * equivalent)
 
     def value(tree: Tree) -> Fraction:
-        if isinstance(tree, Leaf):
+        if isinstance(tree, NumericEvent):
             return sum((factor((mode,), 1, True) for mode in tree.modes), ZERO)
         if tree.order == 1:
             vote, *causes = tree.members
             scale = Fraction(1)
             if (
-                isinstance(vote, Branch)
+                isinstance(vote, NumericGate)
                 and vote.order > 1
                 and extras.get("beta_multiplier") == "annex_d"
             ):
                 n = len(vote.members)
                 scale = Fraction(_ANNEX_D[n - vote.order][vote.order - 2])
             shared = [
-                m for one in causes if isinstance(one, Leaf) and one.common for m in one.modes
+                m
+                for one in causes
+                if isinstance(one, NumericEvent) and one.common
+                for m in one.modes
             ]
             scaled = [m for m in shared if m.reveals or extras.get("variant") != "printed"]
             extra = (scale - 1) * sum(factor((mode,), 1, True) for mode in scaled)
@@ -103,5 +106,5 @@ def definition(method: str, plant: Plant, measure: str) -> Real:
     periods = [v for unit in units_in(plant) for name, v in unit.extras if name == "pfs_period"]
     trips = DEFINITIONS[method](plant, "str") * real(max(periods, default=8760))
     if extras["variant"] == "printed":
-        return trips / 2 if isinstance(plant, Assembly) and plant.n == 1 else trips**2 / 3
+        return trips / 2 if isinstance(plant, NumericGroup) and plant.n == 1 else trips**2 / 3
     return trips * mp.hyp1f1(1, 3, -trips) / 2

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES
 from symsil.verification.oracle.plant import (
     ZERO,
-    Assembly,
-    Branch,
-    Leaf,
     Mode,
+    NumericComponent,
+    NumericEvent,
+    NumericGate,
+    NumericGroup,
     Plant,
     Tree,
-    Unit,
     common_period,
     everything_in,
     is_down,
@@ -56,10 +56,10 @@ class _Reveals(NamedTuple):
 
 @dataclass
 class _Copy:
-    group: Assembly
+    group: NumericGroup
     channel: int
-    causes: dict[tuple[object, ...], Leaf]
-    decisive: list[Leaf]
+    causes: dict[tuple[object, ...], NumericEvent]
+    decisive: list[NumericEvent]
 
 
 @dataclass
@@ -95,27 +95,31 @@ class Expansion:
             for item in everything_in(group)[1:]
         }
         """The names of all that lies within a redundant vote."""
-        self.tested: dict[Leaf, tuple[Unit, _Reveals]] = {}
+        self.tested: dict[NumericEvent, tuple[NumericComponent, _Reveals]] = {}
         """For each component with hidden failures, its own tests without its overhaul."""
         self.tree = self._grow(plant, _Place())
         for leaf in dict.fromkeys(leaves(self.tree)):
             if leaf.hidden_safe and not is_down(self.tree, lambda other, leaf=leaf: other is leaf):
                 leaf.modes = leaf.hidden_safe
 
-    def _order(self, group: Assembly) -> int:
+    def _order(self, group: NumericGroup) -> int:
         return 1 if group.series else group.k if self.spurious else group.n - group.k + 1
 
     def _is_redundant(self, item: Plant) -> bool:
-        return isinstance(item, Assembly) and self._order(item) > 1
+        return isinstance(item, NumericGroup) and self._order(item) > 1
 
     def _grow(self, item: Plant, place: _Place) -> Tree:
         key = f"{type(item).__name__} {item.name}"
         if key not in place.made:
-            grown = self._unit(item, place) if isinstance(item, Unit) else self._group(item, place)
+            grown = (
+                self._unit(item, place)
+                if isinstance(item, NumericComponent)
+                else self._group(item, place)
+            )
             place.made[key] = grown
         return place.made[key]
 
-    def _group(self, group: Assembly, place: _Place) -> Tree:
+    def _group(self, group: NumericGroup, place: _Place) -> Tree:
         causes: Sequence[Tree]
         if group.copies:
             first = _Copy(group, 0, {}, [])
@@ -132,10 +136,10 @@ class Expansion:
             ]
             causes = self._listed_cause(group, members, place)
         inner_series = group.name in self.inner and self._order(group) == 1
-        vote = Branch(self._order(group), members, group.series or inner_series)
-        return Branch(1, [vote, *causes], inner_series) if causes else vote
+        vote = NumericGate(self._order(group), members, group.series or inner_series)
+        return NumericGate(1, [vote, *causes], inner_series) if causes else vote
 
-    def _dates(self, unit: Unit, name: str, share: Fraction) -> Dates:
+    def _dates(self, unit: NumericComponent, name: str, share: Fraction) -> Dates:
         interval = getattr(unit, name)
         if not interval:
             return frozenset()
@@ -145,15 +149,19 @@ class Expansion:
             unit.period * i + date for i in range(self.period // unit.period) for date in within
         )
 
-    def _reveals(self, unit: Unit, shares: set[Fraction], overhaul: Dates) -> _Reveals:
+    def _reveals(self, unit: NumericComponent, shares: set[Fraction], overhaul: Dates) -> _Reveals:
         """With the tests shifted by each of these shares."""
         proof = overhaul.union(*(self._dates(unit, "tau", share) for share in shares))
         stroke = proof.union(*(self._dates(unit, "pst_interval", share) for share in shares))
         return _Reveals(stroke, proof, overhaul)
 
     def _leaf(
-        self, unit: Unit, shares: Mapping[str, Fraction], reveals: _Reveals, common: bool
-    ) -> Leaf:
+        self,
+        unit: NumericComponent,
+        shares: Mapping[str, Fraction],
+        reveals: _Reveals,
+        common: bool,
+    ) -> NumericEvent:
         """`shares` are those of the unit's rates that the leaf takes, by the name of their beta."""
 
         def mode(
@@ -169,11 +177,11 @@ class Expansion:
         if self.spurious:
             detected += mode(unit.lambda_s, "beta_s")
             hidden = mode(unit.lambda_su, "beta_s", reveals.proof, unit.tau)
-            return Leaf(
+            return NumericEvent(
                 common, detected + mode(unit.lambda_su, "beta_s"), hidden and detected + hidden
             )
         rate = unit.lambda_du
-        return Leaf(
+        return NumericEvent(
             common,
             detected
             + mode(rate * unit.pst_coverage, "beta", reveals.stroke, unit.pst_interval)
@@ -181,13 +189,13 @@ class Expansion:
             + mode(rate * (1 - unit.ptc), "beta", reveals.overhaul, unit.mission_time),
         )
 
-    def _rate_of(self, unit: Unit, name: str) -> Fraction:
+    def _rate_of(self, unit: NumericComponent, name: str) -> Fraction:
         """Detected failures lie on the safe side if they vote to trip, and else on the other."""
         if name == "lambda_dd" and (unit.on_detected == "trip") != self.spurious:
             return ZERO
         return Fraction(getattr(unit, name))
 
-    def _unit(self, unit: Unit, place: _Place) -> Tree:
+    def _unit(self, unit: NumericComponent, place: _Place) -> Tree:
         shift = place.shift_with(place.copies[:-1])
         if place.copies:
             shift = shift.moved(unit, place.copies[-1].channel, place.copies[-1].group.n)
@@ -202,8 +210,8 @@ class Expansion:
         return tree
 
     def _with_outer_causes(
-        self, source: Plant, unit: Unit, reveals: _Reveals, place: _Place
-    ) -> tuple[Leaf, Tree]:
+        self, source: Plant, unit: NumericComponent, reveals: _Reveals, place: _Place
+    ) -> tuple[NumericEvent, Tree]:
         """The leaf of a component or of a listed cause; and that with the causes that it shares."""
         left, shared = dict.fromkeys(_BETAS, Fraction(1)), list[Tree]()
         for level, copy in enumerate(place.copies):
@@ -229,9 +237,9 @@ class Expansion:
             if not decisive:
                 shared.append(copy.causes[key])
         leaf = self._leaf(unit, left, reveals, source is not unit)
-        return leaf, Branch(1, [leaf, *shared]) if shared else leaf
+        return leaf, NumericGate(1, [leaf, *shared]) if shared else leaf
 
-    def _shares_causes(self, group: Assembly) -> bool:
+    def _shares_causes(self, group: NumericGroup) -> bool:
         if group.n == 1:
             return False
         if any(map(self._is_redundant, everything_in(group))):
@@ -240,15 +248,15 @@ class Expansion:
 
     def _follows(self, item: Plant, source: Plant) -> bool:
         """Whether an item is down once every copy of the source is."""
-        if item is source or isinstance(item, Unit):
+        if item is source or isinstance(item, NumericComponent):
             return item is source
         down = sum(self._follows(member, source) for member in item.members)
         return down >= (1 if item.copies else self._order(item))
 
-    def _deciding(self, group: Assembly) -> int:
+    def _deciding(self, group: NumericGroup) -> int:
         return group.n if self.all_members else self._order(group)
 
-    def _mean_rate(self, group: Assembly, name: str) -> Fraction:
+    def _mean_rate(self, group: NumericGroup, name: str) -> Fraction:
         """The geometric mean of the highest rates of listed members."""
         rates = sorted((self._rate_as_one(member, name) for member in group.members), reverse=True)
         count = self._deciding(group)
@@ -260,7 +268,7 @@ class Expansion:
         rates, pending = {}, [member]
         while pending:
             item = pending.pop()
-            if isinstance(item, Unit):
+            if isinstance(item, NumericComponent):
                 rates[item.name] = self._rate_of(item, name)
             elif item.copies:
                 times = item.n if self._order(item) == 1 else 1
@@ -271,7 +279,9 @@ class Expansion:
                 rates[item.name] = self._mean_rate(item, name)
         return sum(rates.values(), ZERO)
 
-    def _listed_cause(self, group: Assembly, members: Sequence[Tree], place: _Place) -> list[Tree]:
+    def _listed_cause(
+        self, group: NumericGroup, members: Sequence[Tree], place: _Place
+    ) -> list[Tree]:
         if not any(getattr(group, name) for name in _BETAS):
             return []
         units = units_in(group)
@@ -292,7 +302,9 @@ class Expansion:
                 slowest = sorted(max(getattr(u, name) for u, _ in one) for one in channels)
                 values[name] = sum(slowest[-count:]) / Fraction(count)
             share = place.shift_with(place.copies[:-1]).overhaul
-            overhaul = self._dates(Unit(mission_time=values["mission_time"]), "mission_time", share)
+            overhaul = self._dates(
+                NumericComponent(mission_time=values["mission_time"]), "mission_time", share
+            )
             strokes = [{own.stroke for _, own in channel} for channel in channels]
             proofs = [{own.proof for _, own in channel} for channel in channels]
             reveals = _Reveals(
@@ -300,7 +312,7 @@ class Expansion:
                 self.least_revealing(proofs, count, overhaul),
                 overhaul,
             )
-        cause = Unit(on_detected=policy, **values)
+        cause = NumericComponent(on_detected=policy, **values)
         return [self._with_outer_causes(group, cause, reveals, place)[1]]
 
     def least_revealing(self, channels: Sequence[set[Dates]], count: int, also: Dates) -> Dates:

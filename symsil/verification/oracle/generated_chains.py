@@ -8,9 +8,9 @@ from symsil.verification.oracle.chain_numerics import Numbers, mean
 from symsil.verification.oracle.expansion import Expansion
 from symsil.verification.oracle.plant import (
     ZERO,
-    Branch,
-    Leaf,
     Mode,
+    NumericEvent,
+    NumericGate,
     Plant,
     Real,
     Tree,
@@ -23,16 +23,20 @@ _OK: tuple[Any, ...] = ()
 _HAZARD = ("hazard",)
 
 
-def _groups(tree: Tree) -> Iterator[tuple[int, list[list[Leaf]], list[Leaf]]]:
+def _groups(tree: Tree) -> Iterator[tuple[int, list[list[NumericEvent]], list[NumericEvent]]]:
     def is_channel(node: Tree) -> bool:
-        return isinstance(node, Leaf) or (node.series and all(map(is_channel, node.members)))
+        return isinstance(node, NumericEvent) or (
+            node.series and all(map(is_channel, node.members))
+        )
 
-    if isinstance(tree, Leaf) or is_channel(tree):
+    if isinstance(tree, NumericEvent) or is_channel(tree):
         yield 1, [list(leaves(tree))], []
         return
-    causes = [member for member in tree.members if isinstance(member, Leaf) and member.common]
+    causes = [
+        member for member in tree.members if isinstance(member, NumericEvent) and member.common
+    ]
     vote = tree.members[0] if causes else tree
-    if isinstance(vote, Branch) and all(map(is_channel, vote.members)):
+    if isinstance(vote, NumericGate) and all(map(is_channel, vote.members)):
         yield vote.order, [list(leaves(member)) for member in vote.members], causes
     else:
         for member in tree.members:

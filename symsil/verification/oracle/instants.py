@@ -7,7 +7,7 @@ from itertools import combinations, product
 from math import comb, prod
 
 from symsil.errors import SymsilError
-from symsil.verification.oracle.plant import Leaf, Real, Tree, leaves, mp
+from symsil.verification.oracle.plant import NumericEvent, Real, Tree, leaves, mp
 
 State = tuple[Real, Real, Real]
 """The probabilities of being up and down, and the frequency of going down."""
@@ -54,9 +54,9 @@ def shares_leaves(tree: Tree) -> bool:
     return max(Counter(leaves(tree)).values()) > 1
 
 
-def minimal_sets(tree: Tree, numbers: dict[Leaf, int]) -> Sets:
+def minimal_sets(tree: Tree, numbers: dict[NumericEvent, int]) -> Sets:
     """The minimal cut sets, by multiplying out."""
-    if isinstance(tree, Leaf):
+    if isinstance(tree, NumericEvent):
         return frozenset([frozenset([numbers[tree]])])
     families = [minimal_sets(member, numbers) for member in tree.members]
     sizes = sorted(map(len, families), reverse=True)
@@ -119,7 +119,7 @@ def by_cut_sets(sets: Sets, cut_sets: bool) -> Callable[[Sequence[State]], State
 
 
 def stopping_rate(
-    tree: Tree, numbers: dict[Leaf, int], cut_sets: bool
+    tree: Tree, numbers: dict[NumericEvent, int], cut_sets: bool
 ) -> Callable[[Sequence[State]], Real]:
     """The frequency of the entries at which detected failures defeat the tree by themselves.
 
@@ -133,7 +133,7 @@ def stopping_rate(
         return lambda states: _stopping_rate_of_sets(sets, states)
 
     def state(states: Sequence[State], node: Tree) -> State:
-        if isinstance(node, Leaf):
+        if isinstance(node, NumericEvent):
             return states[numbers[node]]
         members = Counter(state(states, member) for member in node.members)
         if cut_sets:

@@ -23,7 +23,7 @@ def real(value: Fraction | int) -> Real:
 
 
 @dataclass(frozen=True)
-class Unit:
+class NumericComponent:
     """A component. An interval of 0 is one that is not given."""
 
     name: str = ""
@@ -56,7 +56,7 @@ class Unit:
 
 
 @dataclass(frozen=True)
-class Assembly:
+class NumericGroup:
     """A group. The units that it is the nearest to copy carry their own betas."""
 
     k: int
@@ -79,14 +79,23 @@ class Assembly:
         return hash(self.members)
 
 
-Plant = Unit | Assembly
+Plant = NumericComponent | NumericGroup
 
 
-def voting(target: str, settings: Mapping[str, Any]) -> Assembly:
+def voting(target: str, settings: Mapping[str, Any]) -> NumericGroup:
     """The plant for a voting such as "2oo3"; names that the model does not read are left out."""
     k, n = map(int, target.split("oo"))
-    return Assembly(
-        k, n, (Unit(**{name: settings[name] for name in settings.keys() & Unit.__annotations__}),)
+    return NumericGroup(
+        k,
+        n,
+        (
+            NumericComponent(
+                **{
+                    name: settings[name]
+                    for name in settings.keys() & NumericComponent.__annotations__
+                }
+            ),
+        ),
     )
 
 
@@ -98,12 +107,12 @@ def everything_in(plant: Plant) -> list[Plant]:
         key = f"{type(item).__name__} {item.name}"
         if key not in found:
             found[key] = item
-            pending += reversed(item.members) if isinstance(item, Assembly) else ()
+            pending += reversed(item.members) if isinstance(item, NumericGroup) else ()
     return list(found.values())
 
 
-def units_in(plant: Plant) -> list[Unit]:
-    return [item for item in everything_in(plant) if isinstance(item, Unit)]
+def units_in(plant: Plant) -> list[NumericComponent]:
+    return [item for item in everything_in(plant) if isinstance(item, NumericComponent)]
 
 
 def common_period(periods: Sequence[Fraction]) -> Fraction:
@@ -126,7 +135,7 @@ class Mode:
 
 
 @dataclass(eq=False)
-class Leaf:
+class NumericEvent:
     common: bool = False
     modes: list[Mode] = field(default_factory=list)
     hidden_safe: list[Mode] = field(default_factory=list)
@@ -135,18 +144,18 @@ class Leaf:
 
 
 @dataclass(eq=False)
-class Branch:
+class NumericGate:
     order: int
     members: "list[Tree]"
     series: bool = False
 
 
-Tree = Leaf | Branch
+Tree = NumericEvent | NumericGate
 
 
-def leaves(tree: Tree) -> Iterator[Leaf]:
+def leaves(tree: Tree) -> Iterator[NumericEvent]:
     """Once for each way that leads to it."""
-    if isinstance(tree, Leaf):
+    if isinstance(tree, NumericEvent):
         yield tree
     else:
         for member in tree.members:
@@ -155,6 +164,6 @@ def leaves(tree: Tree) -> Iterator[Leaf]:
 
 def is_down(tree: Tree, state: Any) -> Any:
     """`state` gives each leaf's truth value, or an array of them."""
-    if isinstance(tree, Leaf):
+    if isinstance(tree, NumericEvent):
         return state(tree)
     return sum(1 * is_down(member, state) for member in tree.members) >= tree.order

@@ -7,7 +7,16 @@ from itertools import combinations
 from math import comb, factorial, prod
 from typing import Any
 
-from symsil.verification.oracle.plant import ZERO, Assembly, Plant, Real, Unit, mp, real, units_in
+from symsil.verification.oracle.plant import (
+    ZERO,
+    NumericComponent,
+    NumericGroup,
+    Plant,
+    Real,
+    mp,
+    real,
+    units_in,
+)
 
 _C = {
     2: (1,),
@@ -18,7 +27,7 @@ _C = {
 }
 
 
-def _get(unit: Unit, name: str) -> Real:
+def _get(unit: NumericComponent, name: str) -> Real:
     return real(
         Fraction(getattr(unit, name) if hasattr(unit, name) else dict(unit.extras).get(name, ZERO))
     )
@@ -27,8 +36,8 @@ def _get(unit: Unit, name: str) -> Real:
 @dataclass
 class _Group:
     k: int
-    channels: list[list[Unit]]
-    listed: Assembly | None = None
+    channels: list[list[NumericComponent]]
+    listed: NumericGroup | None = None
 
     def __post_init__(self) -> None:
         self.n, self.m = len(self.channels), len(self.channels) - self.k + 1
@@ -48,7 +57,7 @@ class _Group:
             0 if name.startswith("beta") and self.n == 1 else max(_get(u, name) for u in self.units)
         )
 
-    def split(self, unit: Unit) -> Real:
+    def split(self, unit: NumericComponent) -> Real:
         return _get(unit, "beta") if self.n > 1 and not self.listed else 0
 
     def common(self, beta: str, rates: tuple[str, ...], time: str | None = None) -> Real:
@@ -70,7 +79,7 @@ class _Group:
 
 
 def _groups(plant: Plant) -> Iterator[_Group]:
-    if isinstance(plant, Unit):
+    if isinstance(plant, NumericComponent):
         yield _Group(1, [[plant]])
     elif plant.series:
         for member in plant.members:
@@ -114,10 +123,10 @@ def _pds(g: _Group, measure: str) -> Real:
     h = sum(map(mp.mpf, (*_C[g.n], _C[g.n][-1]))) / g.n if g.printed and g.m > 1 else 0
     weights = {"tau": real(g.units[0].ptc), "mission_time": real(1 - g.units[0].ptc)}
 
-    def load(channel: list[Unit], time: str) -> Real:
+    def load(channel: list[NumericComponent], time: str) -> Real:
         return sum((1 - h * g.split(u)) * _get(u, "lambda_du") * _get(u, time) for u in channel)
 
-    def independent(channels: list[list[Unit]], m: int) -> Real:
+    def independent(channels: list[list[NumericComponent]], m: int) -> Real:
         return (
             sum(
                 w * _cut_sets([load(one, time) for one in channels], m)
@@ -315,7 +324,7 @@ def _weibull(g: _Group, measure: str, multiplied: bool = False) -> Real:
     return a * (-mp.expm1(-hazard(1))) ** (g.m - 1) * mean(1, 1)
 
 
-def with_diagnostics(u: Unit) -> Fraction:
+def with_diagnostics(u: NumericComponent) -> Fraction:
     """1oo2D by IEC 61508-6."""
     extras, detected = dict(u.extras), u.lambda_dd + u.lambda_s
     channel, group = (

@@ -21,9 +21,9 @@ from symsil.verification.oracle.instants import (
 )
 from symsil.verification.oracle.plant import (
     ZERO,
-    Branch,
-    Leaf,
     Mode,
+    NumericEvent,
+    NumericGate,
     Plant,
     Real,
     Tree,
@@ -46,7 +46,7 @@ def common_cause(plant: Plant) -> Real:
     """The mean probability that a dangerous common-cause failure is present."""
     expansion = Expansion(plant, spurious=False, full_credit=True)
     causes: list[Tree] = [leaf for leaf in leaves(expansion.tree) if leaf.common]
-    return _means(Branch(1, causes), expansion.period, False, False)[0] if causes else mp.zero
+    return _means(NumericGate(1, causes), expansion.period, False, False)[0] if causes else mp.zero
 
 
 def _measure(plant: Plant, measure: str, cut_sets: bool) -> Real:
@@ -99,25 +99,25 @@ def nodes(length: Real, decay: Real, power: int) -> Iterator[tuple[Real, Real]]:
 
 def degree(tree: Tree) -> int:
     """No minimal cut set has more members."""
-    if isinstance(tree, Leaf):
+    if isinstance(tree, NumericEvent):
         return 1
     return sum(sorted(map(degree, tree.members), reverse=True)[: tree.order])
 
 
-def hidden_rate(all_leaves: Iterable[Leaf]) -> Real:
+def hidden_rate(all_leaves: Iterable[NumericEvent]) -> Real:
     return real(sum((m.rate for leaf in set(all_leaves) for m in leaf.modes if m.reveals), ZERO))
 
 
 def state_function(
     tree: Tree, cut_sets: bool
-) -> tuple[list[Leaf], Callable[[Sequence[State]], State]]:
+) -> tuple[list[NumericEvent], Callable[[Sequence[State]], State]]:
     """The leaves, and the tree's state as a function of theirs."""
     numbers = {leaf: number for number, leaf in enumerate(dict.fromkeys(leaves(tree)))}
     if shares_leaves(tree):
         return list(numbers), by_cut_sets(minimal_sets(tree, numbers), cut_sets)
 
     def state(states: Sequence[State], node: Tree = tree) -> State:
-        if isinstance(node, Leaf):
+        if isinstance(node, NumericEvent):
             return states[numbers[node]]
         members = Counter(state(states, member) for member in node.members)
         return voted(list(members.items()), node.order, cut_sets)
@@ -135,7 +135,7 @@ def _means(tree: Tree, period: Fraction, cut_sets: bool, stopping: bool) -> tupl
     if stopping:
         stopped = stopping_rate(tree, {leaf: i for i, leaf in enumerate(parts)}, cut_sets)
 
-    def start(leaf: Leaf, time: Fraction) -> tuple[Any, ...]:
+    def start(leaf: NumericEvent, time: Fraction) -> tuple[Any, ...]:
         """Its hazard at this time, that hazard's slope, its rate, and its detected modes.
 
         Those that stop the plant follow once more, as their rate and their rate times repair time.
@@ -151,9 +151,9 @@ def _means(tree: Tree, period: Fraction, cut_sets: bool, stopping: bool) -> tupl
             sum((mode.rate * mode.repair for mode in stops), ZERO),
         )
 
-    def shape(node: Tree, starts: dict[Leaf, tuple[Any, ...]]) -> Any:
+    def shape(node: Tree, starts: dict[NumericEvent, tuple[Any, ...]]) -> Any:
         """Equal for two pieces that differ only in the order of a group's members."""
-        if isinstance(node, Leaf):
+        if isinstance(node, NumericEvent):
             return starts[node]
         return node.order, frozenset(
             Counter(shape(member, starts) for member in node.members).items()
