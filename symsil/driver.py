@@ -91,8 +91,8 @@ def derive_quietly(
 ) -> tuple[Formula, tuple[str, ...]]:
     """The formula, and the warnings that go with it."""
     request = Request.read(target, measure, method)
-    case, doubts = request.for_formula(given, keep)
-    return formula_of(case, request.method), doubts
+    case = request.for_formula(given, keep)
+    return formula_of(case, request.method), case.warnings
 
 
 def formula_of(case: Case, method: Method) -> Formula:

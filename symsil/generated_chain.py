@@ -3,16 +3,17 @@
 from dataclasses import replace
 from fractions import Fraction
 
-import sympy as sp
-
 from symsil.errors import SymsilError, choose, raise_warnings
 from symsil.methods import markov
-from symsil.model.any_model import Target, read_any_model
+from symsil.model.any_model import Target
 from symsil.model.chain import Chain
 from symsil.model.chain_graph import SHORTEST_REPAIR, substituted
 from symsil.quantities.entries import Entry
-from symsil.quantities.parameters import DURATION
+from symsil.quantities.kinds import DURATION
+from symsil.records.expressions import expanded_definitions
 from symsil.request import Request
+from symsil.resolve.chain_resolver import ChainResolver
+from symsil.resolve.resolvers import resolver_for
 from symsil.typeset.chain_equations import chain_graphviz
 
 
@@ -34,21 +35,19 @@ def markov_chain(
     >>> markov_chain("2oo3", method="markov-steady", lumped=False)
     <Chain '2oo3': 27 states>
     """
-    model = read_any_model(target)
-    if isinstance(model, Chain):
+    resolver = resolver_for(target)
+    if isinstance(resolver, ChainResolver):
         if any(value is not None for value in settings.values()):
             raise SymsilError("this is a chain already: give its values to evaluate or derive")
-        return model
-    request = Request.read(model, measure, choose("method", method, ["markov", "markov-steady"]))
-    case, doubts = request.for_formula(settings, keep)
-    raise_warnings(doubts)
+        return resolver.chain
+    request = Request.read(resolver, measure, choose("method", method, ["markov", "markov-steady"]))
+    case = request.for_formula(settings, keep)
+    raise_warnings(case.warnings)
     fault_tree, interface = request.method.fault_tree(case), case.interface
     first, *others = markov.groups_of(fault_tree)
     if others:
         raise SymsilError("each voted group has its own chain: make one of them the top")
-    definitions: dict[sp.Expr, sp.Expr] = {}
-    for name, value in fault_tree.definitions.items():
-        definitions[name] = value.xreplace(definitions)
+    definitions = expanded_definitions(fault_tree.definitions)
     steady = method == "markov-steady"
     resolved = substituted(markov.generate(case, first, steady, lumped), definitions)
     if not steady:

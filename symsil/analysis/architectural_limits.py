@@ -12,15 +12,12 @@ import sympy as sp
 from symsil.algebra.boolean.cut_sets import fault_tolerance
 from symsil.evaluation.verdict import Architecture
 from symsil.fault_tree.building import build_fault_tree
-from symsil.model.any_model import AnyModel
-from symsil.model.chain import Chain
-from symsil.model.structure import Component, as_structure
-from symsil.model.voting import Voting
+from symsil.model.structure import Component, Structure
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.units import Array
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.overrides import Overridden
-from symsil.resolve.structure_case import structure_case
+from symsil.resolve.structure_resolver import structure_case
 
 _SFF_STEPS = (0.6, 0.9, 0.99)
 _HIGHEST_SIL = {
@@ -40,16 +37,14 @@ class Element:
     """None where no type is given."""
 
 
-def architecture_of(model: AnyModel, given: Mapping[str, object]) -> Architecture | None:
-    """The lowest limit among the elements that have a type; None if none has."""
-    if isinstance(model, Chain):
+def architecture_of(
+    structure: Structure | None, given: Mapping[str, object]
+) -> Architecture | None:
+    """The lowest limit among the elements that have a type; None if none has, or for a chain."""
+    if structure is None:
         return None
-    if isinstance(model, Voting) and given.get("type") is None:
-        return None
-    overridden = Overridden(as_structure(model), given)
-    if not any(
-        overridden.source(component, "type") for component in overridden.structure.components
-    ):
+    overridden = Overridden(structure, given)
+    if not any(overridden.source(component, "type") for component in structure.components):
         return None
     found = elements(overridden)
     limits = {one.name: one.sil_limit for one in found if one.sil_limit is not None}

@@ -12,14 +12,14 @@ import sympy as sp
 from symsil.driver import derive_quietly
 from symsil.errors import SymsilError, quote, unknown
 from symsil.evaluation.values import compute
-from symsil.model.voting import Voting
 from symsil.quantities.expressions import from_sympy, parse_expression
+from symsil.quantities.kinds import RATE
 from symsil.quantities.measures import BASIC
-from symsil.quantities.parameters import PARAMETERS, RATE, usual_name
+from symsil.quantities.parameters import FOLLOWS, PARAMETERS, default_value, usual_name
 from symsil.quantities.units import HOURS_IN_YEAR, Array
 from symsil.records.formula import Formula
 from symsil.request import Request
-from symsil.resolve.rules import FOLLOWS
+from symsil.resolve.voting_resolver import VotingResolver
 from symsil.typeset.text import as_text
 from symsil.verification.checks import Check
 from symsil.verification.closed_form import Walk
@@ -91,13 +91,15 @@ def check(
     0.25
     """
     request = Request.read(target, measure, "exact")
-    if not isinstance(request.model, Voting) or request.measure.name not in BASIC:
+    if not isinstance(request.resolver, VotingResolver) or request.measure.name not in BASIC:
         raise SymsilError(
             "a formula is checked as pfd, pfh, mdt, str or mttfs of a voting: give one"
         )
     expr = _read(expression)
     names = {symbol.name for symbol in expr.free_symbols}
-    free, fixed, leaves_out = _scope(names, request.measure.spurious, request.respelt(settings))
+    free, fixed, leaves_out = _scope(
+        names, request.measure.spurious, request.resolver.respelt(settings)
+    )
     derived, _ = derive_quietly(target, request.measure.name, "simplified", free, fixed)
     constants = {
         name: value for name, value in derived.interface.constants.items() if name.name in names
@@ -175,7 +177,7 @@ def _scope(
     stated = {name for name, value in settings.items() if value is not None}
     following = {follower for follower, leader in FOLLOWS.items() if leader in stated}
     absent = [name for name in absent if name not in present | following]
-    fixed = {**{name: int(name == "ptc") for name in absent}, **settings}
+    fixed = {**{name: int(default_value(name)) for name in absent}, **settings}
     conditions = [_LEFT_OUT[name] for name in absent]
     statement = (
         "It holds only for "

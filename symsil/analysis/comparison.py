@@ -8,9 +8,7 @@ import numpy as np
 from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.values import assess, compute
 from symsil.evaluation.verdict import Figure, judge
-from symsil.methods import CHAIN_METHODS, METHODS
 from symsil.model.any_model import Target
-from symsil.model.chain import Chain
 from symsil.model.sil_target import SilTarget
 from symsil.quantities.parameters import EXTRAS
 from symsil.request import Request
@@ -61,9 +59,9 @@ def compare_methods(
     request: Request, settings: Mapping[str, object], sil_target: SilTarget | None = None
 ) -> Comparison:
     """All methods get the same model, so none keeps a default that the others lack."""
-    is_chain, measure = isinstance(request.model, Chain), request.measure
-    settings = request.respelt(settings)
-    table = CHAIN_METHODS if is_chain else METHODS
+    is_chain, measure = request.is_chain, request.measure
+    settings = request.resolver.respelt(settings)
+    table = request.methods
     values, left_out, refused, target = {}, {}, {}, ""
     doubts: dict[str, None] = {}
     first_error: SymsilError | None = None

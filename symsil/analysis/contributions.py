@@ -17,7 +17,7 @@ from symsil.methods import METHODS
 from symsil.quantities.size_limits import MAX_WEIGHED_SETS
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.records.schedule import Clock, TestSchedule
-from symsil.request import NumericCase
+from symsil.resolve.case import NumericCase
 
 
 @dataclass(frozen=True)

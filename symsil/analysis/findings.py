@@ -1,7 +1,6 @@
 """A value, and all that explains it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,15 +14,13 @@ from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
 from symsil.model.any_model import Target
-from symsil.model.chain import Chain
 from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
-from symsil.model.structure import Structure, as_structure
-from symsil.model.voting import Voting
 from symsil.quantities.measures import WITH_DEMANDS
 from symsil.records.formula import has_integral
-from symsil.request import NumericCase, Request
-from symsil.resolve.overrides import Overridden, symbols_of
-from symsil.resolve.structure_case import some_of
+from symsil.request import Request
+from symsil.resolve.case import NumericCase
+from symsil.resolve.overrides import Overridden
+from symsil.resolve.structure_resolver import some_of
 
 
 def split_sil_target(
@@ -34,14 +31,14 @@ def split_sil_target(
     if sil_target is not None:
         sil_target.limit(request.measure)
         stated = {name for name in SIL_TARGET_KEYS if settings.get(name) is not None}
-        for name in stated & symbols_of(request.model):
+        for name in stated & request.resolver.symbols():
             raise SymsilError(
                 f"{name} names both a target and a symbol of the model: rename the symbol"
             )
-    elif not isinstance(request.model, Voting):
-        sil_target = request.model.sil_target
+    else:
+        sil_target = request.resolver.sil_target
     given = {name: value for name, value in settings.items() if name not in SIL_TARGET_KEYS}
-    given = request.respelt(given)
+    given = request.resolver.respelt(given)
     return sil_target if sil_target and sil_target.applies_to(request.measure) else None, given
 
 
@@ -55,18 +52,18 @@ class Analysis:
             raise SymsilError("an analysis is of one set of values: use evaluate for arrays")
         self.value = float(self.evaluation.value)
         self.assumptions, self.warnings = self.evaluation.assumptions, self.evaluation.warnings
-        self.is_chain = isinstance(request.model, Chain)
+        self.is_chain = request.is_chain
         self._request = request
         self.architecture = None
         if not request.measure.spurious:
-            self.architecture = architecture_of(request.model, self._given)
+            self.architecture = architecture_of(request.resolver.structure, self._given)
         self.verdict = judge(self.evaluation.figure, self.sil_target, self.architecture)
         self.sil_band, self.shortfall = self.verdict.band, self.verdict.shortfall
         self.meets_target = self.verdict.met
         self.architectural_sil = int(np.min(self.architecture.sil)) if self.architecture else None
         if self.sil_target and self.sil_target.doubt:
             self.warnings += (self.sil_target.doubt,)
-        own = None if isinstance(request.model, Voting) else request.model.sil_target
+        own = request.resolver.sil_target
         if own and not self.sil_target and request.measure.sil_ceilings:
             self.warnings += (
                 f"the model's target {own.description} is not "
@@ -78,16 +75,12 @@ class Analysis:
                 "which may lower it: give each a type",
             )
 
-    @cached_property
-    def _structure(self) -> Structure:
-        return as_structure(self.evaluation.request.model)
-
     def numeric_case(self, measure: str | None = None, method: str | None = None) -> NumericCase:
         # Shares add up for a probability or a rate, so a time takes those that it comes from.
         name = measure or self._request.measure.name
         name = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}.get(name, name)
         name = "pfd" if method and name in (*WITH_DEMANDS, "csu") else name
-        asked = replace(self._request, model=self._structure).but(name, method)
+        asked = self._request.as_structure().but(name, method)
         return asked.for_numbers(self._given)
 
     @cached_property
@@ -108,13 +101,12 @@ class Analysis:
     def _sensitivities(self) -> tuple[str, list[Sensitivity]]:
         for method in self._request.method_name, "simplified":
             request = self._request.but(method=method)
-            if isinstance(request.model, Voting) and method in ("exact", "simplified"):
-                request = replace(request, model=self._structure)
-            shown = self.evaluation.numeric_case.shown
-            keep = (
-                [n for n in shown if shown[n] != 0] if isinstance(request.model, Voting) else None
-            )
-            formula = formula_of(request.for_formula(self._given, keep)[0], request.method)
+            numeric_case, keep = self.evaluation.numeric_case, None
+            if numeric_case.case.voting and method in ("exact", "simplified"):
+                request = request.as_structure()
+            elif numeric_case.case.voting:
+                keep = [name for name, value in numeric_case.shown.items() if value != 0]
+            formula = formula_of(request.for_formula(self._given, keep), request.method)
             try:
                 if not has_integral(formula) and not any(
                     v.is_Matrix for v in formula.definitions.values()
@@ -142,7 +134,7 @@ class Analysis:
 
     @cached_property
     def elements(self) -> list[Element]:
-        return elements(Overridden(self._structure, self._given))
+        return elements(Overridden(self._request.resolver.require_structure(), self._given))
 
     def __repr__(self) -> str:
         request = self._request

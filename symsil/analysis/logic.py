@@ -9,18 +9,19 @@ from symsil.algebra.boolean import cut_sets as algebra
 from symsil.errors import choose
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import events_under
-from symsil.model.any_model import Target, read_any_model
-from symsil.model.structure import as_structure
+from symsil.model.any_model import Target
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.resolve.overrides import Overridden
-from symsil.resolve.structure_case import structure_case
+from symsil.resolve.resolvers import resolver_for
+from symsil.resolve.structure_resolver import structure_case
 
 
 class Logic:
     """Each attribute is worked out when it is first asked for."""
 
     def __init__(self, target: object, measure: str, given: Mapping[str, object]) -> None:
-        model = Overridden(as_structure(read_any_model(target)), given)
+        resolver = resolver_for(target)
+        model = Overridden(resolver.require_structure(), resolver.respelt(given))
         what = MEASURES[choose("measure", measure, BASIC)]
         case, _ = structure_case(model, what, None, {}, symbolic=False, logic_only=True)
         self._top = build_fault_tree(case, True).top

@@ -15,7 +15,7 @@ from symsil.evaluation.values import Estimator, assess, deciding_arguments
 from symsil.evaluation.verdict import Figure, Status, judge
 from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget
-from symsil.quantities.parameters import INTERVAL
+from symsil.quantities.kinds import INTERVAL
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.request import Request
 from symsil.resolve.case import Case
@@ -72,7 +72,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
             f"{quote(parameter)} is what is solved for: name it, and give it no value"
         )
     doubts = []
-    [parameter] = request.respelt({parameter: None})
+    parameter = request.resolver.respelt_name(parameter)
     if request.measure.name == "pfh" and request.method_name == "exact":
         request = request.but(method="simplified")
         doubts.append(

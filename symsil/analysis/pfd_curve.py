@@ -11,7 +11,7 @@ from symsil.errors import SymsilError
 from symsil.evaluation.values import routine_for
 from symsil.methods import METHODS
 from symsil.quantities.units import Array
-from symsil.request import NumericCase
+from symsil.resolve.case import NumericCase
 
 
 class Curve:

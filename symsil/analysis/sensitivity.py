@@ -13,12 +13,12 @@ from symsil.codegen.calculator import as_floats, load
 from symsil.codegen.function import Function
 from symsil.fault_tree.events import Event, events_under
 from symsil.methods import METHODS
-from symsil.quantities.parameters import SHARE
+from symsil.quantities.kinds import SHARE
 from symsil.records.expressions import names_in
 from symsil.records.formula import Formula
 from symsil.records.interface import Argument, Parameter
 from symsil.records.program import Program
-from symsil.request import NumericCase
+from symsil.resolve.case import NumericCase
 from symsil.verification.closed_form import Walk, digits_lost
 from symsil.verification.oracle.plant import Real
 

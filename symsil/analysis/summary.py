@@ -8,7 +8,6 @@ from typing import Any
 from symsil.analysis.findings import Analysis
 from symsil.errors import SymsilError
 from symsil.evaluation.values import describe_error
-from symsil.model.structure import Structure
 from symsil.output.numbers import figure, percent, result_figure
 from symsil.quantities.measures import spurious_trip_level
 from symsil.quantities.units import HOURS_IN_YEAR
@@ -42,7 +41,7 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
     if measure.name == "pfs":
         record["spurious_trip_level"] = spurious_trip_level(value)
     parts: dict[str, Callable[[], Any]] = {}
-    if (details and not analysis.is_chain) or isinstance(request.model, Structure):
+    if not analysis.is_chain and (details or evaluation.numeric_case.case.voting is None):
         shown = None if details else _CUT_SETS_SHOWN
         parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
         parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))

@@ -13,7 +13,7 @@ from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Status, judge
 from symsil.model.any_model import Target
-from symsil.quantities.parameters import NUMBER
+from symsil.quantities.kinds import NUMBER
 from symsil.quantities.units import Array, read_value
 from symsil.records.interface import Parameter
 from symsil.request import Request
@@ -107,7 +107,9 @@ def sample(request: Request, settings: Mapping[str, object], count: int, seed: i
     met, parts = None, None
     if sil_target is not None:
         verdict = judge(
-            evaluation.figure, sil_target, architecture_of(request.model, given | drawn)
+            evaluation.figure,
+            sil_target,
+            architecture_of(request.resolver.structure, given | drawn),
         )
         met = float(np.mean(np.asarray(verdict.passes)))
         parts = {name: str(status) for name, status in verdict.parts.items()}

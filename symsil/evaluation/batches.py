@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from symsil.errors import SymsilError
 from symsil.quantities.size_limits import MAX_BATCHES
-from symsil.request import NumericCase
+from symsil.resolve.case import NumericCase
 
 
 @dataclass(frozen=True)

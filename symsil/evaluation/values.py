@@ -17,14 +17,13 @@ from symsil.evaluation.verdict import HIGH_DEMAND, MOST_TIME_FAILED, MOSTLY_FAIL
 from symsil.fault_tree.events import FaultTree
 from symsil.methods import methods_for
 from symsil.model.any_model import Target
-from symsil.model.chain import Chain
 from symsil.quantities.measures import MEASURES, WITH_DEMANDS, Measure
-from symsil.quantities.parameters import OPTIONS
+from symsil.quantities.parameters import DEFAULT_OPTIONS
 from symsil.quantities.units import Array
 from symsil.records.expressions import names_in, needed
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
-from symsil.request import NumericCase, Request
-from symsil.resolve.case import Case
+from symsil.request import Request
+from symsil.resolve.case import Case, NumericCase
 
 # An approximation earns a warning past these errors against the exact value.
 _FAR_ON_SAFE_SIDE = 0.10
@@ -119,7 +118,7 @@ def assess(request: Request, given: Mapping[str, object]) -> Evaluation:
         obstacles[HIGH_DEMAND].any(),
         np.any(np.isinf(figure.value)),
     )
-    if request.measure.name in WITH_DEMANDS and not isinstance(request.model, Chain):
+    if request.measure.name in WITH_DEMANDS and not request.is_chain:
         general += tuple(_hazard_doubts(request, given, numeric_case))
     method = request.method
     assumptions = (
@@ -226,7 +225,7 @@ def _hazard_doubts(
 def deciding_arguments(numeric_case: NumericCase, request: Request) -> set[str]:
     """The arguments whose values choose between formulas."""
     case = numeric_case.case
-    if case.voting or isinstance(request.model, Chain):
+    if case.voting or request.is_chain:
         return set()
     conditions = [
         *_routine(case, request.method_name).conditions,
@@ -237,7 +236,7 @@ def deciding_arguments(numeric_case: NumericCase, request: Request) -> set[str]:
 
 
 def _without_choices(numeric_case: NumericCase) -> NumericCase:
-    choices = {name: OPTIONS[name][0] for name in ("variant", "factors", "beta_multiplier")}
+    choices = {name: DEFAULT_OPTIONS[name] for name in ("variant", "factors", "beta_multiplier")}
     case = numeric_case.case
     if (
         all(choices.items() <= part.options.items() for part in case.parts)

@@ -18,8 +18,9 @@ from symsil.fault_tree.events import (
     events_under,
     single_points,
 )
-from symsil.fault_tree.listed_causes import BETA_OF, ListedCauses
+from symsil.fault_tree.listed_causes import ListedCauses
 from symsil.quantities.names import own_name
+from symsil.quantities.parameters import BETA_OF, input_of
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
@@ -278,7 +279,7 @@ class _Builder:
         self, part: ResolvedComponent, channels: int, options: Mapping[str, str]
     ) -> Calendar:
         given = part.inputs
-        partial, proof = given.get("pst_coverage", sp.S.Zero), given.get("ptc", sp.S.One)
+        partial, proof = input_of(given, "pst_coverage"), input_of(given, "ptc")
         kinds = (
             ("P", "pst_interval", partial, "testing"),
             ("U", "tau", proof - partial, "testing"),

@@ -13,11 +13,10 @@ import sympy as sp
 
 from symsil.fault_tree.events import Event, Exposure
 from symsil.fault_tree.reveals import Sampler, Tests, calendar_condition, least_revealing
+from symsil.quantities.parameters import BETA_OF, input_of
 from symsil.records.interface import Condition
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.records.schedule import Clock, TestSchedule
-
-BETA_OF = {"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"}
 
 _MAX_UNDER_ONE_ROOT = 8
 """A product of more rates could underflow before its root is taken."""
@@ -133,8 +132,8 @@ class ListedCauses:
         if len(tested) < self._failed(group):
             return ()
         parts = [part for part in parts if "tau" in part.inputs]
-        partial = self._lowest_coverage("PSTC_C", group, parts, "pst_coverage", sp.S.Zero)
-        proof = self._lowest_coverage("PTC_C", group, parts, "ptc", sp.S.One)
+        partial = self._lowest_coverage("PSTC_C", group, parts, "pst_coverage")
+        proof = self._lowest_coverage("PTC_C", group, parts, "ptc")
         missions = [part.inputs["mission_time"] for part in parts if "mission_time" in part.inputs]
         overhaul: Tests = ()
         if missions:
@@ -160,9 +159,8 @@ class ListedCauses:
         group: ResolvedGroup,
         parts: Sequence[ResolvedComponent],
         parameter: str,
-        default: sp.Expr,
     ) -> sp.Expr:
-        coverages = list(dict.fromkeys(part.inputs.get(parameter, default) for part in parts))
+        coverages = list(dict.fromkeys(input_of(part.inputs, parameter) for part in parts))
         if sp.S.Zero in coverages:
             return sp.S.Zero
         below_one = [coverage for coverage in coverages if coverage != 1] or [sp.S.One]

@@ -8,15 +8,16 @@ import sympy as sp
 
 from symsil.errors import quote
 from symsil.fault_tree.listed_causes import geometric_mean
+from symsil.quantities.parameters import BETA_OF, default_value, input_of
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
 Channel = tuple[ResolvedComponent, ...]
-_RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
+_RATES = tuple(BETA_OF)
 
 
 def value(part: ResolvedComponent, name: str) -> sp.Expr:
-    return part.inputs.get(name, sp.S.One if name == "ptc" else sp.S.Zero)
+    return input_of(part.inputs, name)
 
 
 def total(channel: Channel, *rates: str) -> sp.Expr:
@@ -81,8 +82,8 @@ class HandbookGroup:
                 if not is_rate and found.setdefault(name, given) != given:
                     return None
         betas = {name: sp.S.Zero for name in ("beta", "beta_d", "beta_s", "beta_r") if self.n == 1}
-        zeros = dict.fromkeys(("tau", "mrt", "mttr", "beta", "beta_d", "beta_s"), sp.S.Zero)
-        return {**zeros, "ptc": sp.S.One, **found, **betas}
+        always = ("tau", "mrt", "mttr", "beta", "beta_d", "beta_s", "ptc")
+        return {name: default_value(name) for name in always} | found | betas
 
 
 def is_channel(item: ResolvedComponent | ResolvedGroup) -> bool:

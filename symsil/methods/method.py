@@ -10,7 +10,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import FaultTree
 from symsil.quantities.measures import BASIC, MEASURES, Measure
-from symsil.quantities.parameters import EXTRAS, OPTIONS
+from symsil.quantities.parameters import DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.program import Program
 from symsil.resolve.case import Case
 
@@ -101,6 +101,8 @@ def extras_of(case: Case) -> set[str]:
     for part in case.parts:
         found |= {name for name in EXTRAS if name in part.inputs}
         found |= {
-            name for name in EXTRAS if name in OPTIONS and part.options[name] != OPTIONS[name][0]
+            name
+            for name in EXTRAS
+            if name in OPTIONS and part.options[name] != DEFAULT_OPTIONS[name]
         }
     return found

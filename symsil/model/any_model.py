@@ -1,4 +1,4 @@
-"""What a user may name as the subject of a question."""
+"""Reading whatever a user gives as a model: a voting, an item, or a file."""
 
 import os
 import re
@@ -7,18 +7,15 @@ from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
 from symsil.model.files.reading import examples, read_model_file
 from symsil.model.structure import Component, Group, Structure
-from symsil.model.voting import Voting, read_voting
+from symsil.model.voting import read_voting
 
 Target = str | os.PathLike[str] | Structure | Group | Component | Chain
-AnyModel = Voting | Structure | Chain
 
 _LIKE_A_VOTING = re.compile(r"\s*\d+(?:[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*\d*\w?)?\s*", re.IGNORECASE)
 
 
-def read_any_model(target: object) -> AnyModel:
-    """A voting, a model, or the path of a model file."""
-    if isinstance(target, Voting | Structure | Chain):
-        return target
+def read_any_model(target: object) -> object:
+    """The model that a user means by a voting's text, a lone item, or the path of a file."""
     if isinstance(target, Group | Component):
         return Structure(target)
     if isinstance(target, str) and _LIKE_A_VOTING.fullmatch(target):

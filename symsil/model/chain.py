@@ -16,8 +16,8 @@ from symsil.model.sil_target import SilTarget
 from symsil.model.structure import read_symbols
 from symsil.quantities.entries import Entry, Misplaced, read_entry
 from symsil.quantities.expressions import NAME, spell
+from symsil.quantities.kinds import INTERVAL, RATE, SHARE
 from symsil.quantities.names import check_name, find_name
-from symsil.quantities.parameters import INTERVAL, RATE, SHARE
 from symsil.quantities.size_limits import MAX_STATES
 from symsil.records.expressions import names_in
 from symsil.records.interface import Condition, Parameter

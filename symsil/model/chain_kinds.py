@@ -9,7 +9,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.quantities.entries import Entry, symbol_parameter
-from symsil.quantities.parameters import DURATION, NUMBER, RATE, SHARE
+from symsil.quantities.kinds import DURATION, NUMBER, RATE, SHARE
 from symsil.quantities.units import read_value
 from symsil.records.interface import Kind, Parameter
 from symsil.records.resolved import ResolvedChain

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from symsil.errors import SymsilError, quote
+from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import MEASURES, Measure
-from symsil.quantities.parameters import RATE, SHARE
 from symsil.quantities.units import read_value, unit_slip
 from symsil.records.interface import Parameter
 

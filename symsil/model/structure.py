@@ -7,15 +7,15 @@ from fractions import Fraction
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.model.sil_target import SilTarget
-from symsil.model.voting import Voting, read_voting
+from symsil.model.voting import read_voting
 from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
 from symsil.quantities.expressions import spell
+from symsil.quantities.kinds import NUMBER
 from symsil.quantities.names import check_name, identifiers
-from symsil.quantities.parameters import BETAS, CHOICES, NUMBER, PARAMETERS
+from symsil.quantities.parameters import BETAS, SETTINGS
 from symsil.quantities.size_limits import MAX_COMPONENTS, MAX_DEPTH
 
 GROUP_SETTINGS = (*BETAS, "testing", "replacement")
-_SETTINGS = (*PARAMETERS, *CHOICES)
 
 
 def _read_entries(
@@ -24,7 +24,7 @@ def _read_entries(
     entries = {}
     for name, raw in given.items():
         try:
-            if name in _SETTINGS and name not in known:
+            if name in SETTINGS and name not in known:
                 raise SymsilError(
                     f"{name} belongs to a component: move it there, or to the defaults"
                 )
@@ -68,7 +68,7 @@ class Component:
     def __init__(self, name: str, /, **settings: object) -> None:
         self.name = check_name(name)
         self.place = ("components", name)
-        self.entries = _read_entries(self.place, settings, _SETTINGS)
+        self.entries = _read_entries(self.place, settings, SETTINGS)
 
     def __repr__(self) -> str:
         return f"<Component {self.name!r}>"
@@ -193,7 +193,7 @@ class Structure:
             raise SymsilError(f"{quote(top)} cannot be the top: give a Component or a Group")
         self.top = top
         self.name = top.name if name is None else check_name(name)
-        self.defaults = _read_entries(("defaults",), defaults, _SETTINGS)
+        self.defaults = _read_entries(("defaults",), defaults, SETTINGS)
         self.values = read_symbols(values or {})
         for symbol in self.values.keys() & self.defaults.keys():
             raise Misplaced(("values", symbol), "the defaults give it too: keep one of the two")
@@ -270,15 +270,3 @@ class Structure:
 
     def __repr__(self) -> str:
         return f"<Structure {self.name!r}: {self.size} component{'s' * (self.size > 1)}>"
-
-
-def as_structure(model: object) -> Structure:
-    """A voting is the smallest structure: one group that copies one component."""
-    if isinstance(model, Structure):
-        return model
-    if not isinstance(model, Voting):
-        raise SymsilError(
-            "a chain has no components or cut sets: ask this of a voting or structure"
-        )
-    # 1oo2D has the logic and the fault tolerance of 1oo2.
-    return Structure(Group(str(model), f"{model.k}oo{model.n}", Component("channel")))

@@ -7,7 +7,8 @@ import sympy as sp
 
 from symsil.errors import SymsilError, choose, quote
 from symsil.quantities.expressions import NAME, from_sympy, parse_expression
-from symsil.quantities.parameters import CHOICES, NUMBER, PARAMETERS, parameter_named
+from symsil.quantities.kinds import NUMBER
+from symsil.quantities.parameters import CHOICES, PARAMETERS, parameter_named
 from symsil.quantities.size_limits import MAX_TEXT
 from symsil.quantities.units import Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
@@ -73,4 +74,6 @@ def symbol_parameter(name: object) -> Parameter:
     """A user's own symbol. It has a kind only where it bears the name of a parameter."""
     if not isinstance(name, str) or len(name) > MAX_TEXT or not NAME.fullmatch(name):
         raise SymsilError(f"{quote(name)} cannot name a symbol: use letters, digits and _")
-    return PARAMETERS.get(name) or Parameter(name, NUMBER, "a symbol of the model")
+    return PARAMETERS.get(name) or Parameter(
+        name, NUMBER, "a symbol of the model", is_users_own=True
+    )

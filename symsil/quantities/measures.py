@@ -18,6 +18,8 @@ class Measure:
     higher_is_worse: bool = True
     sil_ceilings: tuple[float, ...] = ()
     """A value below the i-th of these reaches SIL i (IEC 61508, as tabled by Vatn 2020)."""
+    usual_method: str = "simplified"
+    """The method that gives it by default, for a voting or a structure."""
 
     @property
     def unit(self) -> str:
@@ -65,14 +67,22 @@ MEASURES = {
             "csu",
             "CSU",
             "critical safety unavailability",
+            usual_method="pds",
             hours=0,
             sil_ceilings=(1e-1, 1e-2, 1e-3, 1e-4),
         ),
-        Measure("hazard_rate", "h", "rate of demands that meet a failed function", hours=-1),
+        Measure(
+            "hazard_rate",
+            "h",
+            "rate of demands that meet a failed function",
+            hours=-1,
+            usual_method="markov",
+        ),
         Measure(
             "hazard_probability",
             "P_H",
             "average probability that a demand has met a failed function since the last test",
+            usual_method="markov",
             hours=0,
         ),
         Measure("probability", "P_F", "average probability of the failed states", hours=0),

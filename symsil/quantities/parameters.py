@@ -1,104 +1,391 @@
-"""The table of parameters and options. Times are hours, and rates are per hour."""
+"""The table of settings: every parameter and every choice, each in one row.
+
+A row has the setting's unit and range, its notation, its meaning, its default and its other
+names. All the lists below the table are read from it. Times are hours, and rates are per hour.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, NamedTuple, TypeAlias, TypedDict, get_args, get_type_hints
+
+import sympy as sp
+from numpy.typing import ArrayLike
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.quantities.size_limits import MAX_RATE, MAX_TIME
+from symsil.quantities.kinds import DURATION, INTERVAL, POSITIVE, RATE, SHARE
 from symsil.records.interface import Kind, Parameter
 
-RATE = Kind("a rate", "/h", -1, MAX_RATE, "5e-7, '500 FIT' or 0.0044/yr")
-DURATION = Kind("a time", "h", 1, MAX_TIME, "8, 8h or '3 days'")
-INTERVAL = Kind("a time", "h", 1, MAX_TIME, "8760, '6 months' or '1 year'", may_be_zero=False)
-SHARE = Kind("a share", "", 0, 1, "0.05 or 5%")
-NUMBER = Kind("a number", "", None, MAX_TIME, "0.5, '500 FIT' or '8 h'")
-"""A user's own symbol, whose unit nothing tells."""
+Quantity: TypeAlias = ArrayLike | str | sp.Expr | None
+"""A number, an array, a quantity such as "500 FIT", or an expression. None is "not given"."""
 
-POSITIVE = Kind("a number above 0", "", 0, 1000, "1.5", may_be_zero=False)
 
-_TABLE = (
-    ("lambda_du", RATE, "lambda_DU", "dangerous undetected failure rate"),
-    ("lambda_dd", RATE, "lambda_DD", "dangerous detected failure rate"),
-    ("lambda_d", RATE, "lambda_D", "dangerous failure rate"),
-    ("dc", SHARE, "DC", "diagnostic coverage"),
-    ("lambda_s", RATE, "lambda_S", "rate of safe failures, noticed at once"),
-    ("lambda_sd", RATE, "lambda_SD", "safe detected failure rate"),
-    ("lambda_su", RATE, "lambda_SU", "safe undetected failure rate"),
-    ("tau", INTERVAL, "tau", "proof-test interval"),
-    ("mttr", DURATION, "MTTR", "time to restore after a detected or safe failure"),
-    ("mrt", DURATION, "MRT", "repair time after a test reveals a failure"),
-    ("beta", SHARE, "beta", "common-cause share of undetected failures"),
-    ("beta_d", SHARE, "beta_D", "common-cause share of detected failures"),
-    ("beta_s", SHARE, "beta_S", "common-cause share of safe failures"),
-    ("ptc", SHARE, "PTC", "proof-test coverage"),
-    ("mission_time", INTERVAL, "MT", "interval of full overhaul or replacement"),
-    ("pst_coverage", SHARE, "PSTC", "partial-stroke test coverage"),
-    ("pst_interval", INTERVAL, "tau_PST", "partial-stroke test interval"),
-    ("offset", DURATION, "t_0", "shift of the tests"),
-    ("demand_rate", RATE, "lambda_P", "rate of process demands"),
-    ("pfs_period", INTERVAL, "T", "time over which pfs is averaged"),
-    ("false_demands", SHARE, "gamma", "share of the demands that are false"),
-    ("comparison_efficiency", SHARE, "K", "efficiency of the comparison between two channels"),
-    ("beta_r", SHARE, "beta_R", "common-cause share of residual failures"),
-    ("mttr_r", DURATION, "MTTR_R", "down time for a replacement"),
-    ("p_tif", SHARE, "P_TIF", "probability of a failure that no test can reveal"),
-    ("test_duration", DURATION, "t_T", "time for which a test takes a channel out"),
-    ("lambda_sys", RATE, "lambda_sys", "dangerous systematic failure rate"),
-    ("lambda_sys_safe", RATE, "lambda_F", "safe systematic failure rate"),
-    ("shape", POSITIVE, "alpha", "Weibull shape; lambda_du is then the scale"),
-    ("interval_number", POSITIVE, "i", "which test interval, counted from 1"),
-)
-PARAMETERS = {name: Parameter(name, kind, meaning, name) for name, kind, _, meaning in _TABLE}
-NOTATION = {name: notation for name, _, notation, _ in _TABLE}
-BASE = Parameter("tau_base", INTERVAL, "base interval; all intervals scale with it", "tau")
-BETAS = ("beta", "beta_d", "beta_s")
-CALENDAR = ("tau", "mission_time", "pst_interval", "offset")
+class Default(NamedTuple):
+    """The value of a parameter that is not given, and what that value means for the model."""
 
-OPTIONS = {
-    "testing": ("synchronous", "staggered"),
-    "replacement": ("synchronous", "staggered"),
-    "on_detected": ("repair", "shutdown", "trip"),
-    "crews": ("unlimited", *map(str, range(1, 11))),
-    "variant": ("corrected", "printed"),
-    "factors": ("exact", "fit"),
-    "form": ("current", "older"),
-    "beta_multiplier": ("none", "annex_d"),
-    "test_outage": ("all", "one"),
+    value: int
+    consequence: str
+
+
+@dataclass(frozen=True)
+class Number:
+    """The row of a parameter."""
+
+    kind: Kind
+    notation: str
+    meaning: str
+    default: Default | None = None
+    follows: str | None = None
+    """The parameter whose value it takes if it is not given."""
+    needs: str | None = None
+    """The parameter that must be given too, unless this one has no effect."""
+    common_share: str | None = None
+    """For a failure rate, the parameter that gives its common-cause share."""
+    rivals: tuple[str, ...] = ()
+    """The parameters that give the same quantity in another way."""
+    in_calendar: bool = False
+    """Whether it says when tests take place."""
+    shortest_usual: float = 0
+    """A bare number below this many hours was more likely meant in months or years."""
+    extra: bool = False
+    """Only some methods know it. Any other method refuses it, so that none ignores it."""
+    aliases: str = ""
+    """Its other names in formulas and registers: in lower case, with letters and digits only."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The row of a setting that is a word. Its type lists the words, the default first."""
+
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """What each word means for the model."""
+    extra: bool = False
+    shapes_formula: bool = True
+    aliases: str = ""
+
+
+_NO_SAFE_FAILURES = Default(0, "no safe failures that are noticed at once")
+
+
+class Settings(TypedDict, total=False):
+    """The parameters and choices that every public function takes as keywords.
+
+    A model's own symbols, and overrides such as `valve_tau`, are keywords too.
+    """
+
+    lambda_du: Annotated[
+        Quantity,
+        Number(
+            RATE,
+            "lambda_DU",
+            "dangerous undetected failure rate",
+            needs="tau",
+            common_share="beta",
+            rivals=("lambda_d", "dc"),
+            aliases="ldu du dangerousundetected durate dufailurerate failureratedu "
+            "faildangerousundetected",
+        ),
+    ]
+    lambda_dd: Annotated[
+        Quantity,
+        Number(
+            RATE,
+            "lambda_DD",
+            "dangerous detected failure rate",
+            default=Default(0, "no dangerous detected failures"),
+            needs="mttr",
+            common_share="beta_d",
+            rivals=("lambda_d", "dc"),
+            aliases="ldd dd dangerousdetected ddrate ddfailurerate failureratedd "
+            "faildangerousdetected",
+        ),
+    ]
+    lambda_d: Annotated[
+        Quantity,
+        Number(RATE, "lambda_D", "dangerous failure rate", rivals=("lambda_du", "lambda_dd")),
+    ]
+    dc: Annotated[
+        Quantity,
+        Number(
+            SHARE,
+            "DC",
+            "diagnostic coverage",
+            rivals=("lambda_du", "lambda_dd"),
+            aliases="diagnosticcoverage",
+        ),
+    ]
+    lambda_s: Annotated[
+        Quantity,
+        Number(
+            RATE,
+            "lambda_S",
+            "rate of safe failures, noticed at once",
+            default=_NO_SAFE_FAILURES,
+            common_share="beta_s",
+            rivals=("lambda_sd",),
+        ),
+    ]
+    lambda_sd: Annotated[
+        Quantity,
+        Number(
+            RATE,
+            "lambda_SD",
+            "safe detected failure rate",
+            default=_NO_SAFE_FAILURES,
+            rivals=("lambda_s",),
+            aliases="lsd",
+        ),
+    ]
+    lambda_su: Annotated[
+        Quantity,
+        Number(
+            RATE,
+            "lambda_SU",
+            "safe undetected failure rate",
+            default=Default(0, "no hidden safe failures"),
+            needs="tau",
+            common_share="beta_s",
+            aliases="lsu",
+        ),
+    ]
+    tau: Annotated[
+        Quantity,
+        Number(
+            INTERVAL,
+            "tau",
+            "proof-test interval",
+            in_calendar=True,
+            shortest_usual=72,
+            aliases="ti t1 tp pti testinterval prooftestinterval interval testperiod "
+            "prooftestperiod",
+        ),
+    ]
+    mttr: Annotated[
+        Quantity,
+        Number(
+            DURATION,
+            "MTTR",
+            "time to restore after a detected or safe failure",
+            default=Default(0, "restoration takes no time"),
+            aliases="meantimetorepair meantimetorestore meantimetorestoration restorationtime",
+        ),
+    ]
+    mrt: Annotated[
+        Quantity,
+        Number(
+            DURATION,
+            "MRT",
+            "repair time after a test reveals a failure",
+            follows="mttr",
+            aliases="meanrepairtime",
+        ),
+    ]
+    beta: Annotated[
+        Quantity,
+        Number(
+            SHARE,
+            "beta",
+            "common-cause share of undetected failures",
+            default=Default(0, "no common-cause failures"),
+            aliases="betau betadu betafactor ccf commoncause commoncausefactor ccffactor ccfbeta",
+        ),
+    ]
+    beta_d: Annotated[
+        Quantity,
+        Number(
+            SHARE,
+            "beta_D",
+            "common-cause share of detected failures",
+            follows="beta",
+            aliases="betadd",
+        ),
+    ]
+    beta_s: Annotated[
+        Quantity, Number(SHARE, "beta_S", "common-cause share of safe failures", follows="beta")
+    ]
+    ptc: Annotated[
+        Quantity,
+        Number(
+            SHARE,
+            "PTC",
+            "proof-test coverage",
+            default=Default(1, "a proof test reveals every hidden failure"),
+            needs="mission_time",
+            aliases="cpt ftc prooftestcoverage ptcoverage testcoverage prooftesteffectiveness",
+        ),
+    ]
+    mission_time: Annotated[
+        Quantity,
+        Number(
+            INTERVAL,
+            "MT",
+            "interval of full overhaul or replacement",
+            in_calendar=True,
+            shortest_usual=168,
+            aliases="mt t2 lifetime overhaulinterval",
+        ),
+    ]
+    pst_coverage: Annotated[
+        Quantity,
+        Number(
+            SHARE,
+            "PSTC",
+            "partial-stroke test coverage",
+            default=Default(0, "no partial-stroke tests"),
+            needs="pst_interval",
+            aliases="pstc",
+        ),
+    ]
+    pst_interval: Annotated[
+        Quantity,
+        Number(
+            INTERVAL,
+            "tau_PST",
+            "partial-stroke test interval",
+            in_calendar=True,
+            shortest_usual=24,
+            aliases="tpst partialstrokeinterval",
+        ),
+    ]
+    offset: Annotated[Quantity, Number(DURATION, "t_0", "shift of the tests", in_calendar=True)]
+    demand_rate: Annotated[Quantity, Number(RATE, "lambda_P", "rate of process demands")]
+    pfs_period: Annotated[Quantity, Number(INTERVAL, "T", "time over which pfs is averaged")]
+    false_demands: Annotated[
+        Quantity, Number(SHARE, "gamma", "share of the demands that are false", extra=True)
+    ]
+    comparison_efficiency: Annotated[
+        Quantity,
+        Number(SHARE, "K", "efficiency of the comparison between two channels", extra=True),
+    ]
+    beta_r: Annotated[
+        Quantity, Number(SHARE, "beta_R", "common-cause share of residual failures", extra=True)
+    ]
+    mttr_r: Annotated[
+        Quantity, Number(DURATION, "MTTR_R", "down time for a replacement", extra=True)
+    ]
+    p_tif: Annotated[
+        Quantity,
+        Number(SHARE, "P_TIF", "probability of a failure that no test can reveal", extra=True),
+    ]
+    test_duration: Annotated[
+        Quantity, Number(DURATION, "t_T", "time for which a test takes a channel out", extra=True)
+    ]
+    lambda_sys: Annotated[
+        Quantity, Number(RATE, "lambda_sys", "dangerous systematic failure rate", extra=True)
+    ]
+    lambda_sys_safe: Annotated[
+        Quantity, Number(RATE, "lambda_F", "safe systematic failure rate", extra=True)
+    ]
+    shape: Annotated[
+        Quantity,
+        Number(POSITIVE, "alpha", "Weibull shape; lambda_du is then the scale", extra=True),
+    ]
+    interval_number: Annotated[
+        Quantity, Number(POSITIVE, "i", "which test interval, counted from 1", extra=True)
+    ]
+
+    testing: Annotated[
+        Literal["synchronous", "staggered", None],
+        Choice(
+            {
+                "synchronous": "all channels are tested at the same time",
+                "staggered": "the test of channel i (from 0) is shifted by i/n of its interval",
+            },
+            aliases="teststrategy testpolicy",
+        ),
+    ]
+    replacement: Annotated[
+        Literal["synchronous", "staggered", None],
+        Choice(
+            {
+                "synchronous": "all channels are overhauled at the same time",
+                "staggered": "the overhaul of channel i is shifted by i/n of mission_time",
+            }
+        ),
+    ]
+    on_detected: Annotated[
+        Literal["repair", "shutdown", "trip", None],
+        Choice(
+            {
+                "repair": "a channel with a detected failure is down until it is restored",
+                "shutdown": "detected failures stop the plant where they defeat the function "
+                "by themselves, and then count neither in pfh nor as a spurious trip",
+                "trip": "a detected failure votes to trip and leaves the dangerous side",
+            }
+        ),
+    ]
+    crews: Annotated[Literal["unlimited", 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, None], Choice(extra=True)]
+    variant: Annotated[Literal["corrected", "printed", None], Choice(extra=True)]
+    factors: Annotated[Literal["exact", "fit", None], Choice(extra=True)]
+    form: Annotated[Literal["current", "older", None], Choice(extra=True)]
+    beta_multiplier: Annotated[Literal["none", "annex_d", None], Choice(extra=True)]
+    test_outage: Annotated[Literal["all", "one", None], Choice(extra=True)]
+    # An element's type decides only its architectural limit.
+    type: Annotated[Literal["A", "B", None], Choice(shapes_formula=False)]
+
+
+_HINTS = get_type_hints(Settings, include_extras=True)
+_ROWS: dict[str, Number | Choice] = {name: get_args(hint)[1] for name, hint in _HINTS.items()}
+
+NUMBER_ROWS = {name: row for name, row in _ROWS.items() if isinstance(row, Number)}
+CHOICE_ROWS = {name: row for name, row in _ROWS.items() if isinstance(row, Choice)}
+SETTINGS = tuple(_ROWS)
+"""The names of all parameters and choices."""
+
+PARAMETERS = {
+    name: Parameter(name, row.kind, row.meaning, role=name) for name, row in NUMBER_ROWS.items()
 }
-"""The choices for each option; the first is the default."""
+NOTATION = {name: row.notation for name, row in NUMBER_ROWS.items()}
+DEFAULTS = {name: row.default for name, row in NUMBER_ROWS.items() if row.default}
+FOLLOWS = {name: row.follows for name, row in NUMBER_ROWS.items() if row.follows}
+BETA_OF = {name: row.common_share for name, row in NUMBER_ROWS.items() if row.common_share}
+"""The failure rates that a resolved component has, each with the name of its beta."""
 
-EXTRAS = (*list(PARAMETERS)[list(PARAMETERS).index("false_demands") :], *list(OPTIONS)[3:])
-"""Settings that only some methods know. Any other method refuses them, and ignores none."""
-
-CHOICES = {**OPTIONS, "type": ("a", "b")}
-"""Every setting that is a word. An element's type shapes no formula, only its SIL limit."""
+BETAS = tuple(dict.fromkeys(BETA_OF.values()))
+CALENDAR = tuple(name for name, row in NUMBER_ROWS.items() if row.in_calendar)
+EXTRAS = tuple(name for name, row in _ROWS.items() if row.extra)
 
 
-_OTHER_NAMES = {
-    "tau": "ti t1 tp pti testinterval prooftestinterval interval",
-    "beta": "betau betadu betafactor ccf",
-    "beta_d": "betadd",
-    "lambda_du": "ldu du",
-    "lambda_dd": "ldd dd",
-    "lambda_sd": "lsd",
-    "lambda_su": "lsu",
-    "dc": "diagnosticcoverage",
-    "ptc": "cpt ftc prooftestcoverage",
-    "mission_time": "mt t2",
-    "pst_coverage": "pstc",
-}
-USUAL_NAMES = {other: name for name, others in _OTHER_NAMES.items() for other in others.split()}
+def _words(name: str) -> tuple[str, ...]:
+    words = get_args(get_args(_HINTS[name])[0])
+    return tuple(str(word).lower() for word in words if word is not None)
+
+
+CHOICES = {name: _words(name) for name in CHOICE_ROWS}
+"""The words that each choice allows."""
+
+OPTIONS = {name: CHOICES[name] for name, row in CHOICE_ROWS.items() if row.shapes_formula}
+"""The choices that shape a formula."""
+
+DEFAULT_OPTIONS = {name: words[0] for name, words in OPTIONS.items()}
+
+USUAL_NAMES = {alias: name for name, row in _ROWS.items() for alias in row.aliases.split()}
 USUAL_NAMES |= {name.replace("_", ""): name for name in (*PARAMETERS, *OPTIONS)}
+
+BASE = Parameter("tau_base", INTERVAL, "base interval; all intervals scale with it", role="tau")
+"""No setting of a component: a structure's unlike intervals are fixed multiples of this one."""
+
+
+def default_value(name: str) -> sp.Expr:
+    """The number that stands for a parameter which plays no part: its default, or else 0."""
+    return sp.Integer(DEFAULTS[name].value) if name in DEFAULTS else sp.S.Zero
+
+
+def input_of(inputs: Mapping[str, sp.Expr], name: str) -> sp.Expr:
+    """One of a resolved item's quantities, or the number that stands for it where it is absent."""
+    return inputs.get(name, default_value(name))
 
 
 def usual_name(text: str) -> str | None:
-    """The setting that people mean by Lambda DU, TI or MTTR."""
+    """The setting that people mean by a name such as Lambda DU, TI or MTTR."""
     return USUAL_NAMES.get("".join(filter(str.isalnum, text.lower())))
 
 
 def parameter_named(name: object) -> Parameter:
-    """Look a parameter up, or say what was probably meant."""
+    """Look a parameter up. If there is none, the error says what was probably meant."""
     if isinstance(name, str) and name in PARAMETERS:
         return PARAMETERS[name]
     if isinstance(name, str) and name in CHOICES:
         raise SymsilError(
             f"{quote(name)} is a choice, not a number: set it to {' or '.join(CHOICES[name])}"
         )
-    raise unknown("parameter", name, [*PARAMETERS, *CHOICES])
+    raise unknown("parameter", name, SETTINGS)

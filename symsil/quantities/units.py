@@ -4,15 +4,15 @@ import math
 import numbers
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symsil.errors import SymsilError, choose, quote
-from symsil.quantities.parameters import CHOICES, INTERVAL, RATE, SHARE, parameter_named
+from symsil.errors import SymsilError, quote
+from symsil.quantities.kinds import INTERVAL, RATE, SHARE
+from symsil.quantities.parameters import NUMBER_ROWS
 from symsil.quantities.size_limits import MAX_TEXT
 from symsil.records.interface import Parameter
 
@@ -55,34 +55,6 @@ _NOUNS = {-1: "a rate", 0: "a share", 1: "a time"}
 # A bare number past these was more likely meant in FIT or per year, or in years or months.
 _SUSPECT_RATE = 1e-3
 _SUSPECT_LOW_RATE = 1e-13
-_SUSPECT_INTERVAL = {"tau": 72, "pst_interval": 24, "mission_time": 168}
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What a user gave, in hours and per hour, with the doubts that it raised."""
-
-    values: Mapping[str, Value]
-    options: Mapping[str, str]
-    warnings: tuple[str, ...]
-
-
-def read_settings(given: Mapping[str, object]) -> Settings:
-    """Read NAME=VALUE pairs. None stands for a value that is not given."""
-    values: dict[str, Value] = {}
-    options: dict[str, str] = {}
-    warnings: list[str] = []
-    for name, raw in given.items():
-        if name in CHOICES:
-            if raw is not None:
-                options[name] = choose(name, raw, CHOICES[name])
-            continue
-        parameter = parameter_named(name)
-        if raw is not None:
-            values[name], bare = read_value(parameter, raw)
-            if doubt := unit_slip(parameter, values[name], bare):
-                warnings.append(doubt)
-    return Settings(values, options, tuple(warnings))
 
 
 def read_value(parameter: Parameter, raw: object) -> tuple[Value, bool]:
@@ -241,7 +213,7 @@ def unit_slip(parameter: Parameter, value: Value, bare: bool) -> str | None:
             return (
                 f"{name}={number:g} is read as per hour, which is very high; was '{meant}' meant?"
             )
-        short = number < _SUSPECT_INTERVAL.get(role, 0) or number == 365
+        short = number < (NUMBER_ROWS[role].shortest_usual if role else 0) or number == 365
         if parameter.kind == INTERVAL and bare and short:
             unit = "year" if role == "mission_time" or (role == "tau" and number <= 5) else "month"
             meant = f"{number:g} {'day' if number == 365 else unit}{'s' * (number != 1)}"

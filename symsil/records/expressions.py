@@ -42,3 +42,11 @@ def needed(definitions: Definitions, results: Iterable[sp.Expr]) -> dict[sp.Expr
         if name in wanted:
             wanted |= names_in(definitions[name])
     return {name: value for name, value in definitions.items() if name in wanted}
+
+
+def expanded_definitions(definitions: Definitions) -> dict[sp.Expr, sp.Expr]:
+    """Each definition with the earlier ones substituted, so in the parameters alone."""
+    expanded: dict[sp.Expr, sp.Expr] = {}
+    for name, value in definitions.items():
+        expanded[name] = value.xreplace(expanded)
+    return expanded

@@ -7,7 +7,7 @@ from typing import Self
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.records.expressions import Definitions
+from symsil.records.expressions import Definitions, expanded_definitions
 from symsil.records.interface import Interface
 from symsil.records.program import Program
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
@@ -50,10 +50,7 @@ class Formula:
 
     def expanded(self) -> sp.Expr:
         """`expr` with the definitions substituted, so in the parameters alone."""
-        resolved: dict[sp.Expr, sp.Expr] = {}
-        for name, value in self.definitions.items():
-            resolved[name] = value.xreplace(resolved)
-        return self.expr.xreplace(resolved)
+        return self.expr.xreplace(expanded_definitions(self.definitions))
 
     def __repr__(self) -> str:
         return f"<Formula {self.measure} of {self.target} by {self.method}: {self.expr}>"

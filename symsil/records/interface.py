@@ -50,6 +50,8 @@ class Parameter:
     meaning: str
     role: str = ""
     """Its name in the table of parameters, where it plays one of those roles."""
+    is_users_own: bool = False
+    """Whether the user chose its name, in an expression."""
 
 
 @dataclass(frozen=True)

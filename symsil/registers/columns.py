@@ -9,7 +9,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from symsil.errors import SymsilError, quote
-from symsil.quantities.parameters import PARAMETERS, SHARE, USUAL_NAMES
+from symsil.quantities.kinds import SHARE
+from symsil.quantities.parameters import PARAMETERS, USUAL_NAMES
 from symsil.quantities.units import check_range, is_quantity, read_value, unit_slip
 from symsil.registers.sheets import Stored
 
@@ -21,16 +22,6 @@ _OWN = {
     ),
     "method": "method",
     "measure": "measure",
-    "testing": "teststrategy testpolicy",
-    "lambda_du": "dangerousundetected durate dufailurerate failureratedu faildangerousundetected",
-    "lambda_dd": "dangerousdetected ddrate ddfailurerate failureratedd faildangerousdetected",
-    "beta": "commoncause commoncausefactor ccffactor ccfbeta",
-    "mttr": "meantimetorepair meantimetorestore meantimetorestoration restorationtime",
-    "mrt": "meanrepairtime",
-    "mission_time": "lifetime overhaulinterval",
-    "ptc": "ptcoverage testcoverage prooftesteffectiveness",
-    "tau": "testperiod prooftestperiod",
-    "pst_interval": "tpst partialstrokeinterval",
 }
 _SPELLINGS = str.maketrans(
     {"λ": "lambda", "β": "beta", "ß": "beta", "τ": "tau", "−": "-", "\u200b": ""}

@@ -13,10 +13,10 @@ from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
 from symsil.methods import METHODS
 from symsil.model.voting import read_voting
+from symsil.quantities.entries import read_setting
 from symsil.quantities.expressions import spell
 from symsil.quantities.measures import BASIC, OF_METHODS, WITH_DEMANDS
 from symsil.quantities.parameters import OPTIONS, PARAMETERS
-from symsil.quantities.units import read_settings
 from symsil.registers.columns import (
     Column,
     decimal_marks,
@@ -49,14 +49,16 @@ def evaluate_register(path: Path, defaults: Mapping[str, str], progress: Progres
     """`defaults` hold where a column is missing or a cell is empty."""
     defaults = {spell(name).lower(): raw for name, raw in defaults.items()}
     words = {name: _word(name, raw) for name, raw in defaults.items() if name in _WORDS}
-    settings = read_settings({name: raw for name, raw in defaults.items() if name not in _WORDS})
-    numbers = {name: float(value) for name, value in settings.values.items()}
+    settings = {n: read_setting(n, raw) for n, raw in defaults.items() if n not in _WORDS}
+    numbers = {n: float(entry.number) for n, entry in settings.items() if entry.number is not None}
+    # An expression, such as beta_d=beta/2, goes to each row as it was written.
+    words |= {name: defaults[name] for name, entry in settings.items() if entry.expr is not None}
     sheet = read_sheet(path, header_score)
     try:
         columns, sheet = _with_units(read_header(sheet.header), sheet)
     except SymsilError as error:
         raise SymsilError(f"{path}: {error}") from None
-    entries, doubts = [], [*settings.warnings, *sheet.warnings]
+    entries, doubts = [], [*(one.doubt for one in settings.values() if one.doubt), *sheet.warnings]
     for place, column in enumerate(columns):
         if may_matter(
             column, (cells[place] for _, cells in sheet.rows[:1000] if place < len(cells))
@@ -187,7 +189,7 @@ def _compute(entries: Sequence[Entry], columns: Sequence[Column]) -> None:
             _refuse(entries, columns, str(error))
         return
     # Slips of the unit were judged cell by cell.
-    slips = read_settings(arrays).warnings
+    slips = {read_setting(name, values).doubt for name, values in arrays.items()}
     general = tuple(doubt for doubt in found.general_warnings if doubt not in slips)
     values = np.broadcast_to(found.value, len(entries)).tolist()
     exact = np.broadcast_to(np.array(found.exact), len(entries)).tolist()

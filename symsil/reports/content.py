@@ -92,7 +92,7 @@ class Report:
         for keep in choices:
             try:
                 formula = formula_of(
-                    self.request.for_formula(self.given, keep)[0], self.request.method
+                    self.request.for_formula(self.given, keep), self.request.method
                 )
                 with warnings.catch_warnings(action="ignore"):
                     value = float(Calculator(Function.of(formula))())

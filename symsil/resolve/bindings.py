@@ -10,33 +10,24 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.model.structure import Component, Item
 from symsil.quantities.entries import exact_number, symbol_parameter
-from symsil.quantities.parameters import (
-    BASE,
-    CALENDAR,
-    DURATION,
-    INTERVAL,
-    NUMBER,
-    PARAMETERS,
-    SHARE,
-)
+from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
+from symsil.quantities.parameters import BASE, CALENDAR, NUMBER_ROWS, PARAMETERS
 from symsil.quantities.units import Value, check_range
 from symsil.records.interface import Argument, Condition, Interface, Kind, Parameter
 from symsil.resolve.case import is_structural
 from symsil.resolve.overrides import Overridden, Slot
 
-_COMPANIONS = {
-    "lambda_du": "tau",
-    "lambda_dd": "mttr",
-    "lambda_su": "tau",
-    "ptc": "mission_time",
-    "pst_coverage": "pst_interval",
-}
-
 
 class Bindings:
     """`symbolic` keeps every value a symbol; otherwise values that remove terms are numbers."""
 
-    def __init__(self, model: Overridden, keep: Collection[Slot] | None, symbolic: bool) -> None:
+    def __init__(
+        self,
+        model: Overridden,
+        keep: Collection[Slot] | None,
+        symbolic: bool,
+        tie_intervals: bool = True,
+    ) -> None:
         self.model, self.keep, self.symbolic = model, keep, symbolic
         self.catalog: dict[str, Parameter] = {}
         self.values: dict[sp.Symbol, Value] = {}
@@ -49,7 +40,8 @@ class Bindings:
         self._alike: dict[tuple[Kind, Fraction], sp.Expr] = {}
         self.base: sp.Symbol | None = None
         self.ratios: dict[Slot, sp.Rational] = {}
-        self._tie_intervals()
+        if tie_intervals:
+            self._tie_intervals()
 
     def _tie_intervals(self) -> None:
         """Coefficients depend on the ratios of the intervals, so those ratios are fixed."""
@@ -104,7 +96,7 @@ class Bindings:
         number = self.model.entries[slot].number
         if isinstance(number, Fraction) and is_structural(name, number):
             # As a symbol it would call for a value that the model has no need to give.
-            needs = _COMPANIONS.get(name) if isinstance(item, Component) else None
+            needs = NUMBER_ROWS[name].needs if isinstance(item, Component) else None
             lacking = needs is not None and self.model.source(item, needs) is None
             if lacking or name == "offset" or not (self.symbolic and self._kept(slot)):
                 return sp.Rational(number)
@@ -241,3 +233,12 @@ class Bindings:
             for symbol, value in self.values.items()
             if isinstance(value, Fraction) or value.size
         }
+
+
+def demand_rates(model: Overridden) -> list[Value]:
+    """Every demand rate that the model states, whether its measure uses one or not."""
+    slots = [slot for slot in model.entries if slot.name == "demand_rate"]
+    if not slots:
+        return []
+    bindings = Bindings(model, None, symbolic=False)
+    return [bindings.number(bindings.bind(slot)) for slot in slots]

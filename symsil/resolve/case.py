@@ -10,9 +10,10 @@ import sympy as sp
 from symsil.errors import SymsilError
 from symsil.model.voting import Voting
 from symsil.quantities.entries import exact_number
+from symsil.quantities.kinds import INTERVAL, SHARE
 from symsil.quantities.measures import Measure
-from symsil.quantities.parameters import INTERVAL, PARAMETERS, SHARE
-from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.quantities.parameters import PARAMETERS
+from symsil.quantities.units import HOURS_IN_YEAR, Array, Value, common_shape
 from symsil.records.expressions import names_in
 from symsil.records.interface import Interface
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
@@ -76,3 +77,21 @@ class Case:
 def is_structural(name: str, value: Fraction | float) -> bool:
     """Whether this value of a parameter removes terms from a formula."""
     return value == 0 or (value == 1 and PARAMETERS[name].kind == SHARE)
+
+
+@dataclass(frozen=True)
+class NumericCase:
+    """A case for numbers, with the values of its arguments."""
+
+    case: Case
+    values: Mapping[str, Value]
+    shown: Mapping[str, Value]
+    """What the user gave, under the user's names."""
+    warnings: tuple[str, ...]
+    demand_rate: float | Array = 0.0
+    """The highest that the model, its target or the settings state."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of the arrays that were given, broadcast together."""
+        return common_shape(self.shown)

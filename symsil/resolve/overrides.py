@@ -1,29 +1,20 @@
 """A structure's values after a user's overrides, and where each item takes its values from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.any_model import AnyModel
-from symsil.model.chain import Chain
 from symsil.model.structure import GROUP_SETTINGS, Component, Group, Item, Structure, below
-from symsil.model.voting import Voting
 from symsil.quantities.entries import Entry, read_entry, read_setting, symbol_parameter
 from symsil.quantities.names import find_name, own_name
-from symsil.quantities.parameters import BASE, BETAS, CHOICES, PARAMETERS
-from symsil.quantities.units import read_value
+from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SETTINGS
+from symsil.quantities.units import Value, read_value
 from symsil.records.interface import Parameter
 
-_SETTINGS = (*PARAMETERS, *CHOICES)
-_RIVALS = {
-    **dict.fromkeys(("lambda_du", "lambda_dd"), ("lambda_d", "dc")),
-    **dict.fromkeys(("lambda_d", "dc"), ("lambda_du", "lambda_dd")),
-    "lambda_s": ("lambda_sd",),
-    "lambda_sd": ("lambda_s",),
-}
+_RIVALS = {name: row.rivals for name, row in NUMBER_ROWS.items()}
 
 
 @dataclass(frozen=True)
@@ -46,19 +37,50 @@ class Overridden:
             self.entries |= {Slot(item, name): entry for name, entry in item.entries.items()}
         self.redirected: dict[Slot, Slot] = {}
         self.overridden: list[Slot] = []
-        # A new expression may bring the symbol that another override then sets.
-        pairs = [(name, raw) for name, raw in given.items() if raw is not None]
-        self.base = None
-        if given.get(BASE.name) is not None and BASE.name not in self.symbols():
-            self.base = read_value(BASE, given[BASE.name])[0]
-            pairs = [pair for pair in pairs if pair[0] != BASE.name]
-        known = [(self._slot(name), name, raw) for name, raw in pairs if self._is_setting(name)]
-        for slot, name, raw in sorted(known, key=lambda entry: self._reach(entry[0])):
-            self._override(slot, read_setting(slot.name, raw, name))
-        for name, raw in pairs:
-            if not self._is_setting(name):
+        self.base: Value | None = None
+        pairs = {name: raw for name, raw in given.items() if raw is not None}
+        if BASE.name in pairs and BASE.name not in self.symbols():
+            self.base = read_value(BASE, pairs.pop(BASE.name))[0]
+        slots = {name: self._slot(name) for name in pairs if self._is_setting(name)}
+        settings = [(slot, read_setting(slot.name, pairs[n], n)) for n, slot in slots.items()]
+        self._refuse_two_safe_rates(slots.values())
+        self._only_symbols = set(self.symbols()) - self.defaults
+        for slot, entry in settings:
+            # In lambda_du=(1-dc)*lambda_d, the two names on the right are no rival settings.
+            named = {symbol.name for symbol in entry.expr.free_symbols} if entry.expr else set()
+            self._only_symbols |= named.intersection(_RIVALS.get(slot.name, ())) - self.defaults
+        for slot, entry in sorted(settings, key=lambda setting: self._reach(setting[0])):
+            self._override(slot, entry)
+        # The symbols come last, as a new expression may bring the one that is set.
+        for name in pairs:
+            if name not in slots:
                 slot = self.address(name)
-                self._override(slot, read_entry(symbol_parameter(slot.name), raw))
+                self._override(slot, read_entry(symbol_parameter(slot.name), pairs[name]))
+
+    @staticmethod
+    def _refuse_two_safe_rates(slots: Collection[Slot]) -> None:
+        """Each would replace the other, and one would be lost."""
+        for slot in slots:
+            if slot.name == "lambda_s" and Slot(slot.owner, "lambda_sd") in slots:
+                raise SymsilError(
+                    "lambda_s and lambda_sd name the same rate: give only one of them"
+                )
+
+    def shown(self) -> dict[str, Value]:
+        """The numbers among the overrides, under the user's names."""
+        numbers = {self.label(slot): self.entries[slot].number for slot in self.overridden}
+        numbers[BASE.name] = numbers.get(BASE.name, self.base)
+        return {label: number for label, number in numbers.items() if number is not None}
+
+    def slips(self) -> list[str]:
+        """A warning for each value that was more likely meant in another unit."""
+        return [
+            f"{slot.owner.name}.{entry.doubt}"
+            if slot.owner and slot not in self.overridden
+            else entry.doubt
+            for slot, entry in self.entries.items()
+            if entry.doubt
+        ]
 
     def symbols(self) -> list[str]:
         """The model's own symbols."""
@@ -67,13 +89,13 @@ class Overridden:
         return sorted(names | self.structure.values.keys())
 
     def _is_setting(self, name: str) -> bool:
-        if name in _SETTINGS or "." in name:
+        if name in SETTINGS or "." in name:
             return True
         # A symbol of the model goes before an item's value that is spelt alike.
         return self._by_identifier(name) is not None and name not in self.symbols()
 
     def _by_identifier(self, name: str) -> Slot | None:
-        for setting in _SETTINGS:
+        for setting in SETTINGS:
             if name.endswith(f"_{setting}"):
                 key = name.removesuffix(f"_{setting}")
                 for item in self.structure.items:
@@ -82,14 +104,14 @@ class Overridden:
         return None
 
     def _slot(self, name: str) -> Slot:
-        if name in _SETTINGS:
+        if name in SETTINGS:
             return Slot(None, name)
         if "." not in name and (slot := self._by_identifier(name)):
             return slot
         owner, _, setting = name.rpartition(".")
         items = {item.name: item for item in self.structure.items}
         return Slot(
-            items[find_name("item", owner, items)], find_name("parameter", setting, _SETTINGS)
+            items[find_name("item", owner, items)], find_name("parameter", setting, SETTINGS)
         )
 
     def address(self, name: str) -> Slot:
@@ -99,7 +121,7 @@ class Overridden:
         if self._is_setting(name):
             return self._slot(name)
         if name not in self.symbols():
-            raise unknown("parameter", name, [*self.symbols(), *_SETTINGS])
+            raise unknown("parameter", name, [*self.symbols(), *SETTINGS])
         return Slot(None, name)
 
     def _reach(self, slot: Slot) -> int:
@@ -116,8 +138,7 @@ class Overridden:
         if owner is not None and name in BETAS:
             self.structure.check_betas(owner, {name: entry})
         # An expression's own symbol of this name is no default for the other items.
-        is_symbol = name in self.symbols() and name not in self.defaults
-        if owner is None and name in _SETTINGS and not is_symbol:
+        if owner is None and name in SETTINGS and name not in self._only_symbols:
             self.defaults.add(name)
         for item in self.structure.items if owner is None else below(owner):
             own = self.entries.get(Slot(item, name))
@@ -158,7 +179,7 @@ class Overridden:
         return None if hidden and Slot(None, name) not in self.overridden else Slot(None, name)
 
     def sources(self, item: Item) -> Iterator[tuple[str, Slot]]:
-        for name in _SETTINGS if isinstance(item, Component) else GROUP_SETTINGS:
+        for name in SETTINGS if isinstance(item, Component) else GROUP_SETTINGS:
             if slot := self.source(item, name):
                 yield name, slot
 
@@ -182,12 +203,3 @@ class Overridden:
     def _final_symbols(self) -> set[str]:
         """The model's own symbols, once all overrides are in."""
         return set(self.symbols())
-
-
-def symbols_of(model: AnyModel) -> set[str]:
-    """The names of a model's own symbols."""
-    if isinstance(model, Voting):
-        return set()
-    if isinstance(model, Chain):
-        return {symbol.name for symbol in model.symbols()}
-    return set(Overridden(model, {}).symbols())

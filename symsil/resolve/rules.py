@@ -7,31 +7,20 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.quantities.measures import WITH_DEMANDS, Measure
-from symsil.quantities.parameters import CALENDAR, EXTRAS, OPTIONS, PARAMETERS
+from symsil.quantities.parameters import (
+    CALENDAR,
+    CHOICE_ROWS,
+    DEFAULT_OPTIONS,
+    DEFAULTS,
+    EXTRAS,
+    FOLLOWS,
+    OPTIONS,
+    PARAMETERS,
+    default_value,
+)
 from symsil.records.interface import Condition
 
-FOLLOWS = {"mrt": "mttr", "beta_d": "beta", "beta_s": "beta"}
 SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
-DEFAULTS = {
-    "lambda_dd": (0, "no dangerous detected failures"),
-    "lambda_s": (0, "no safe failures that are noticed at once"),
-    "lambda_sd": (0, "no safe failures that are noticed at once"),
-    "lambda_su": (0, "no hidden safe failures"),
-    "mttr": (0, "restoration takes no time"),
-    "beta": (0, "no common-cause failures"),
-    "ptc": (1, "a proof test reveals every hidden failure"),
-    "pst_coverage": (0, "no partial-stroke tests"),
-}
-_OPTION_MEANINGS = {
-    ("testing", "synchronous"): "all channels are tested at the same time",
-    ("testing", "staggered"): "the test of channel i (from 0) is shifted by i/n of its interval",
-    ("replacement", "synchronous"): "all channels are overhauled at the same time",
-    ("replacement", "staggered"): "the overhaul of channel i is shifted by i/n of mission_time",
-    ("on_detected", "repair"): "a channel with a detected failure is down until it is restored",
-    ("on_detected", "shutdown"): "detected failures stop the plant where they defeat the function "
-    "by themselves, and then count neither in pfh nor as a spurious trip",
-    ("on_detected", "trip"): "a detected failure votes to trip and leaves the dangerous side",
-}
 _ORDERED = (
     ("pst_coverage", "ptc", "it is a part of ptc, not on top of it; lower it or raise ptc"),
     ("pst_interval", "tau", "a partial-stroke test is the more frequent; check both units"),
@@ -49,7 +38,7 @@ def value_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
 def default_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
     if name in FOLLOWS:
         return value_of(FOLLOWS[name], given)
-    return sp.Integer(DEFAULTS[name][0]) if name in DEFAULTS else None
+    return default_value(name) if name in DEFAULTS else None
 
 
 def default_line(name: str) -> str:
@@ -59,7 +48,7 @@ def default_line(name: str) -> str:
 
 
 def option_line(name: str, choice: str, origin: str) -> str:
-    meaning = _OPTION_MEANINGS.get((name, choice))
+    meaning = CHOICE_ROWS[name].meanings.get(choice)
     return f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else "")
 
 
@@ -92,8 +81,7 @@ class Rules:
     """What shapes this measure."""
 
     def __post_init__(self) -> None:
-        standard = {name: choices[0] for name, choices in OPTIONS.items()}
-        self.options = {**standard, **self.method_options, **self.chosen}
+        self.options = {**DEFAULT_OPTIONS, **self.method_options, **self.chosen}
         self._refuse_rivals()
         found = {name: value_of(name, self.given) for name in PARAMETERS}
         inputs = {name: value for name, value in found.items() if value is not None}
@@ -103,7 +91,7 @@ class Rules:
             inputs["lambda_dd"] = self.define("lambda_dd", coverage * total)
         inputs["lambda_s"] = self.given.get("lambda_sd", inputs["lambda_s"])
         self._find_used(inputs)
-        standing = {"ptc": sp.S.One, "pst_coverage": sp.S.Zero}
+        standing = {name: default_value(name) for name in ("ptc", "pst_coverage")}
         self.inputs = {
             name: value if name in self.used else standing.get(name, value)
             for name, value in inputs.items()
@@ -142,7 +130,7 @@ class Rules:
         if measure.name in WITH_DEMANDS:
             self._require("demand_rate", f"for {measure.name}")
         self.used |= self.given.keys() & {*EXTRAS, *["pfs_period"] * (measure.name == "pfs")}
-        self.used |= {n for n in OPTIONS if n in EXTRAS and self.options[n] != OPTIONS[n][0]}
+        self.used |= {n for n in OPTIONS if n in EXTRAS and self.options[n] != DEFAULT_OPTIONS[n]}
         if "false_demands" in self.given:
             self._require("demand_rate", "with false_demands")
         if measure.spurious:
@@ -238,6 +226,6 @@ class Rules:
             if name in self.given and coverage in self.used - self.given.keys():
                 doubts.append(
                     f"{self.owner}{name} is given without {coverage}, which is taken as "
-                    f"{DEFAULTS[coverage][0]}: give {coverage} too"
+                    f"{default_value(coverage)}: give {coverage} too"
                 )
         return doubts

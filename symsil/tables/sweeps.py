@@ -5,15 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
-from symsil.model.voting import Voting
 from symsil.output.table import Cell, Given, Table
-from symsil.quantities.expressions import parse_expression
-from symsil.quantities.parameters import CHOICES, NUMBER, PARAMETERS
+from symsil.quantities.kinds import NUMBER
+from symsil.quantities.parameters import CHOICES, PARAMETERS
 from symsil.quantities.units import read_value
 from symsil.records.interface import Parameter
 from symsil.request import Request
@@ -47,28 +45,11 @@ def _axis(name: str, raw: Any) -> tuple[Any, Any]:
     return np.asarray(read_value(parameter, written)[0], dtype=float), written
 
 
-def _tied(given: Mapping[str, object], grids: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings of a voting that follow a swept one, as beta_d=beta/2 does."""
-    found = {}
-    for name, raw in given.items():
-        if isinstance(raw, str) and grids.keys() & re.findall(r"\w+", raw):
-            expr = parse_expression(raw)
-            if others := sorted({symbol.name for symbol in expr.free_symbols} - grids.keys()):
-                raise SymsilError(
-                    f"{name} may follow only what is swept: give {others[0]} as a number"
-                )
-            with np.errstate(all="ignore"):
-                found[name] = sp.lambdify(list(map(sp.Symbol, grids)), expr, dummify=True)(
-                    *grids.values()
-                )
-    return found
-
-
 def sweep(
     request: Request, over: Mapping[str, object], given: Mapping[str, object]
 ) -> tuple[Table, tuple[str, ...]]:
     """The first parameter runs down the rows. The warnings come with the table."""
-    over, given = request.respelt(over), request.respelt(given)
+    over, given = request.resolver.respelt(over), request.resolver.respelt(given)
     if len(over) not in (1, 2):
         raise SymsilError(
             "a table runs over one or two parameters: give one like --over tau=1y,2y,5y"
@@ -81,13 +62,10 @@ def sweep(
     if np.prod([values.size for values, _ in axes.values()]) > _MAX_CELLS:
         raise SymsilError(f"the table is past the limit of {_MAX_CELLS:,} cells: take fewer values")
     grids = dict(zip(axes, np.ix_(*(values for values, _ in axes.values())), strict=True))
-    tied = _tied(given, grids) if isinstance(request.model, Voting) else {}
     # What was written is read as the parameter itself would be, which checks its units.
     written = dict(zip(axes, np.ix_(*(texts for _, texts in axes.values())), strict=True))
-    doubts = request.for_numbers(
-        {**given, **written, **{n: np.max(v) for n, v in tied.items()}}
-    ).warnings
-    evaluation = assess(request, {**given, **grids, **tied})
+    doubts = request.for_numbers({**given, **written}).warnings
+    evaluation = assess(request, {**given, **grids})
     doubts += tuple(
         doubt for doubt in evaluation.warnings if doubt not in evaluation.numeric_case.warnings
     )

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.names import without_marks
-from symsil.quantities.parameters import NOTATION, PARAMETERS, RATE, SHARE
+from symsil.quantities.parameters import NOTATION, PARAMETERS
 
 GREEK = {
     **{"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ", "delta": "δ", "mu": "μ"},

@@ -70,8 +70,6 @@ def cycle_time(arguments: Sequence[sp.Expr]) -> sp.Expr:
 
 def _shown(formula: Formula, line: Line) -> Line:
     """The line, with a prime on each of our symbols that would look like one of the user's."""
-    if formula.is_voting:
-        return line
     names = shown_apart(formula)
     left, right = (sp.S(side).xreplace(names) for side in (line.left, line.right))
     if "t" in formula.interface.catalog:
@@ -84,19 +82,20 @@ def _shown(formula: Formula, line: Line) -> Line:
 def shown_apart(formula: Formula) -> dict[sp.Expr, sp.Expr]:
     """New names for the symbols that are written like another, as mttr is like a user's MTTR."""
     catalog = formula.interface.catalog
+    # The user's own symbols have the first claim to their look.
+    own = [sp.Symbol(name) for name, parameter in catalog.items() if parameter.is_users_own]
+    if not own:
+        return {}
     result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
     equations = [side for step in formula.steps for pair in step.equations for side in pair]
     used = names_in(result, formula.expr, *formula.definitions.values(), *equations)
-    # The user's own symbols have the first claim to their look.
-    own = [sp.Symbol(name) for name, one in catalog.items() if not one.role]
-    given = [sp.Symbol(name) for name in catalog]
-    looks: dict[tuple[str, str, int], str] = {}
+    looks: dict[tuple[str, str, int], sp.Expr] = {}
     names = {}
-    for symbol in dict.fromkeys([*own, *given, *sorted(used, key=name_of)]):
+    for symbol in dict.fromkeys([*own, *sorted(used, key=name_of)]):
         name = name_of(symbol)
-        if name not in catalog and _look(name) not in looks:
+        if symbol not in own and _look(name) not in looks:
             continue
-        while looks.setdefault(_look(name), name_of(symbol)) != name_of(symbol):
+        while looks.setdefault(_look(name), symbol) != symbol:
             name = OWN + name
         if name != name_of(symbol):
             names[symbol] = sp.Symbol(name) if symbol.is_Symbol else sp.Function(name)(*symbol.args)

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symsil.quantities.parameters import RATE, SHARE
+from symsil.quantities.kinds import RATE, SHARE
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
 from symsil.verification.oracle import chain_numerics

@@ -12,8 +12,8 @@ from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.lowering import Lowered
 from symsil.errors import SymsilError
+from symsil.quantities.kinds import RATE
 from symsil.quantities.measures import BASIC, MEASURES
-from symsil.quantities.parameters import RATE
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedChain

@@ -8,8 +8,8 @@ from itertools import pairwise
 import mpmath
 import sympy as sp
 
+from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import MEASURES
-from symsil.quantities.parameters import RATE, SHARE
 from symsil.records.expressions import AtTime, CycleMean
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup

@@ -20,7 +20,8 @@ def unit_fault(formula: Formula) -> str | None:
     try:
         for name, value in formula.definitions.items():
             # A number in a user's expression may carry any unit, so its result is taken on trust.
-            trusted = not formula.is_voting and name in known and name in interface.derived
+            by_coverage = formula.is_voting and value.has(sp.Symbol("dc"))
+            trusted = name in known and name in interface.derived and not by_coverage
             if name not in interface.constants and not trusted:
                 in_hours = value.is_Number and formula.meanings.get(name, "").endswith("in hours")
                 hours = _hours(value, known) + in_hours

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symsil.quantities.measures import BASIC, MEASURES
-from symsil.quantities.parameters import BETAS, EXTRAS, OPTIONS
+from symsil.quantities.parameters import BETAS, DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedComponent, nodes_of
 from symsil.verification.oracle import time_means
@@ -32,7 +32,7 @@ def has_extras(formula: Formula) -> bool:
     """Whether the formula rests on something that the exact model lacks."""
     parts = [node for node in nodes_of(formula.model) if isinstance(node, ResolvedComponent)]
     chosen = any(
-        p.options[n] != OPTIONS[n][0]
+        p.options[n] != DEFAULT_OPTIONS[n]
         for p in parts
         for n in EXTRAS
         if n in OPTIONS and n != "crews"

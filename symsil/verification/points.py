@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 
 from symsil.quantities.entries import exact_number
-from symsil.quantities.parameters import BETAS, DURATION, EXTRAS, INTERVAL, RATE, SHARE
+from symsil.quantities.kinds import DURATION, INTERVAL, RATE, SHARE
+from symsil.quantities.parameters import BETAS, EXTRAS
 from symsil.records.formula import Formula
 from symsil.records.interface import Parameter
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup

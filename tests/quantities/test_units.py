@@ -7,8 +7,8 @@ import sympy as sp
 
 from symsil import SymsilError
 from symsil.model.voting import Voting, read_voting
+from symsil.quantities.entries import read_setting
 from symsil.quantities.measures import MEASURES
-from symsil.quantities.units import read_settings
 
 
 @pytest.mark.parametrize(
@@ -34,13 +34,13 @@ from symsil.quantities.units import read_settings
     ],
 )
 def test_values_are_read_exactly(name, given, expected):
-    settings = read_settings({name: given})
-    assert settings.values == {name: expected}
-    assert not settings.warnings
+    entry = read_setting(name, given)
+    assert entry.number == expected
+    assert not entry.doubt
 
 
 def test_a_list_may_hold_quantities():
-    assert read_settings({"tau": ["6 months", 8760]}).values["tau"].tolist() == [4380, 8760]
+    assert read_setting("tau", ["6 months", 8760]).number.tolist() == [4380, 8760]
 
 
 @pytest.mark.parametrize(
@@ -58,12 +58,11 @@ def test_a_list_may_hold_quantities():
         ("lambda_du", 1j, "cannot read"),
         ("tau", "500 FIT", "is a rate, but tau is a time"),
         ("tau", 0, "no interval"),
-        ("tau", "9**9**9", "arithmetic"),
+        ("tau", "9**9**9", "limit"),
         ("tau", "1e999999999", "cannot read"),
         ("tau", 10**400, "limits"),
         ("tau", "9" * 10**5, "longer than"),
         ("tau", "8,760", "comma"),
-        ("tau", "10²", "cannot read"),
         ("tau", "6 m", "unit 'm' is unknown"),
         ("tau", "__import__('os')", "cannot read"),
         ("tau", [[1], [1, 2]], "cannot read"),
@@ -77,7 +76,7 @@ def test_a_list_may_hold_quantities():
 )
 def test_bad_values_get_one_short_line(name, given, cause):
     with pytest.raises(SymsilError, match=cause) as error:
-        read_settings({name: given})
+        read_setting(name, given)
     assert "\n" not in str(error.value)
     assert len(str(error.value)) < 200
 
@@ -87,8 +86,8 @@ def test_bad_values_get_one_short_line(name, given, cause):
     [("lambda_du", 500, "500 FIT"), ("lambda_du", "0.0044", "0.0044/yr"), ("tau", 1, "1 year")],
 )
 def test_unit_slips_get_a_warning_unless_the_unit_is_written(name, given, hint):
-    assert hint in read_settings({name: given}).warnings[0]
-    assert not read_settings({name: f"{given} h" if name == "tau" else f"{given}/h"}).warnings
+    assert hint in read_setting(name, given).doubt
+    assert not read_setting(name, f"{given} h" if name == "tau" else f"{given}/h").doubt
 
 
 @pytest.mark.parametrize("text", ["2oo3", "2OO3", "2-out-of-3", " 2 out of 3 "])

@@ -110,8 +110,8 @@ class Grid:
         derivation.note(
             "Cut the calendar into N steps of length h with no test inside any. "
             "Integrate over each step m, and sum.",
-            (sp.Symbol("h"), self.step),
-            (sp.Symbol("N"), self.count),
+            (derivation.symbol("h"), self.step),
+            (derivation.symbol("N"), self.count),
         )
 
 
@@ -128,6 +128,9 @@ def build_grid(calendar: Calendar, derivation: Derivation) -> Grid:
     for short, long in pairs:
         if short.hours and long.hours:
             ratios.append(long.hours / short.hours)
+            continue
+        if (long.interval / short.interval).is_Rational:
+            ratios.append(long.interval / short.interval)
             continue
         name, meaning = _RATIOS[long.label]
         ratios.append(

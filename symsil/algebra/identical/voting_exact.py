@@ -17,7 +17,7 @@ from symsil.quantities.measures import Measure
 
 def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivation) -> sp.Expr:
     coefficients = reliability_polynomial(group.channels, group.order)
-    p = sp.Symbol("p")
+    p = derivation.symbol("p")
     derivation.note(
         "In the structure function, a product of j states is the event that those j channels "
         "are up. Collected by j, with p standing for any channel, the group is up with:",

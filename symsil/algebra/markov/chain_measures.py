@@ -15,7 +15,7 @@ from symsil.model.chain_graph import rise
 from symsil.quantities.measures import NEVER_FAILS
 from symsil.records.expressions import AtTime, CycleMean
 from symsil.records.resolved import ResolvedChain
-from symsil.resolve.chain_case import DEMANDS, FREQUENCY, TIME
+from symsil.resolve.chain_resolver import DEMANDS, FREQUENCY, TIME
 from symsil.resolve.chain_transforms import restarting, until_first_failure, with_demands
 
 Means = Callable[[ResolvedChain, Sequence[sp.Expr]], tuple[sp.Expr, sp.Expr]]

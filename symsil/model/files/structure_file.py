@@ -8,17 +8,16 @@ from symsil.model.files.toml_tables import as_table, folded, read_target_table, 
 from symsil.model.structure import Component, Group, Item, Structure
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.names import find_name
-from symsil.quantities.parameters import CHOICES, PARAMETERS
+from symsil.quantities.parameters import SETTINGS
 from symsil.quantities.size_limits import MAX_DEPTH
 
 _KEYS = ("name", "top", "defaults", "values", "components", "groups", "target")
-_SETTINGS = (*PARAMETERS, *CHOICES)
 
 
 def read_structure(document: Mapping[str, Any], default_name: str) -> Structure:
     document = folded(document, (), _KEYS)
     items: dict[str, Item] = {
-        name: Component(name, **folded(table, ("components", name), _SETTINGS))
+        name: Component(name, **folded(table, ("components", name), SETTINGS))
         for name, table in as_table(document.get("components", {}), ("components",)).items()
     }
     tables = as_table(document.get("groups", {}), ("groups",))
@@ -42,7 +41,7 @@ def read_structure(document: Mapping[str, Any], default_name: str) -> Structure:
             raise Misplaced(place, f"groups nest past the limit of {MAX_DEPTH}: flatten some")
         if name not in items:
             here = ("groups", name)
-            table = folded(tables[name], here, ("vote", "of", *_SETTINGS))
+            table = folded(tables[name], here, ("vote", "of", *SETTINGS))
             vote, of = (
                 required(table, "vote", here, '"2oo3"'),
                 required(table, "of", here, '"name"'),
@@ -63,7 +62,7 @@ def read_structure(document: Mapping[str, Any], default_name: str) -> Structure:
         top,
         name=document.get("name", default_name[:100] or top.name),
         values=as_table(document.get("values", {}), ("values",)),
-        **folded(document.get("defaults", {}), ("defaults",), _SETTINGS),
+        **folded(document.get("defaults", {}), ("defaults",), SETTINGS),
     )
     order = {name: place for place, name in enumerate(names)}
     structure.items.sort(key=lambda member: order[member.name])

@@ -1,6 +1,6 @@
 """From a chain and its overrides to a case."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -18,23 +18,18 @@ from symsil.model.chain_graph import (
 )
 from symsil.model.chain_kinds import Kinds, kind_by_name
 from symsil.quantities.entries import Entry, read_entry, symbol_parameter
-from symsil.quantities.measures import WITH_DEMANDS, Measure
+from symsil.quantities.expressions import spell
+from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, RATE, SHARE
+from symsil.quantities.measures import OF_CHAINS, WITH_DEMANDS, Measure
 from symsil.quantities.names import find_name
-from symsil.quantities.parameters import (
-    DURATION,
-    INTERVAL,
-    NUMBER,
-    OPTIONS,
-    PARAMETERS,
-    RATE,
-    SHARE,
-)
+from symsil.quantities.parameters import DEFAULT_OPTIONS, OPTIONS, PARAMETERS
 from symsil.quantities.units import Value, check_range
 from symsil.records.expressions import names_in
 from symsil.records.interface import Argument, Condition, Interface, Parameter
 from symsil.records.resolved import ResolvedChain
-from symsil.resolve.case import Case
+from symsil.resolve.case import Case, NumericCase
 from symsil.resolve.chain_transforms import until_first_failure
+from symsil.resolve.resolver import Given, Purpose, Resolver, require_single_values
 
 TIME, FREQUENCY, DEMANDS = sp.symbols("t s demand_rate")
 _EXTRA = {
@@ -43,6 +38,39 @@ _EXTRA = {
     **dict.fromkeys(WITH_DEMANDS, PARAMETERS["demand_rate"]),
 }
 _LARGEST_LITERAL_FAILURE_RATE = Fraction(1, 1000)
+
+
+class ChainResolver(Resolver):
+    """Resolves a chain that the user describes."""
+
+    measures = OF_CHAINS
+    usual_method = "exact"
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.sil_target = chain, chain.sil_target
+
+    @property
+    def structure(self) -> None:
+        return None
+
+    def symbols(self) -> set[str]:
+        return {symbol.name for symbol in self.chain.symbols()}
+
+    def respelt_name(self, name: str) -> str:
+        # The chain matches a name against its own symbols, in any letter case.
+        return spell(name) if isinstance(name, str) else name
+
+    def for_formula(self, purpose: Purpose, given: Given, keep: Sequence[str] | None) -> Case:
+        case, _, shown = chain_case(self.chain, purpose.measure, given, keep, symbolic=True)
+        require_single_values(shown)
+        return case
+
+    def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
+        case, values, shown = chain_case(self.chain, purpose.measure, given, None, symbolic=False)
+        demand_rates = [values[DEMANDS.name]] if DEMANDS.name in values else []
+        if DEMANDS in case.interface.derived:
+            demand_rates.append(case.sample(DEMANDS))
+        return self.numeric_case(case, values, shown, demand_rates)
 
 
 def chain_case(
@@ -144,10 +172,10 @@ def chain_case(
         target=chain.name,
         model=replace(resolved, small=frozenset(marked)),
         measure=measure,
-        options={name: choices[0] for name, choices in OPTIONS.items()},
+        options=DEFAULT_OPTIONS,
         interface=Interface(arguments, constants, derived, tuple(conditions), catalog),
         assumptions=chain.notes,
-        warnings=(*slips, *doubts, *traps),
+        warnings=(*chain.warnings, *slips, *doubts, *traps),
         traps=traps,
         values={sp.Symbol(name): value for name, value in single.items()},
     )
@@ -158,7 +186,7 @@ def _parameter(chain: Chain, name: str) -> Parameter:
     if name in chain.known and chain.known[name].kind != NUMBER:
         return chain.known[name]
     if name in chain.kinds:
-        return Parameter(name, chain.kinds[name], "a symbol of the model")
+        return Parameter(name, chain.kinds[name], "a symbol of the model", is_users_own=True)
     return replace(chain.known.get(name, symbol_parameter(name)), kind=kind_by_name(name))
 
 

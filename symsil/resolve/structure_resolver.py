@@ -1,33 +1,68 @@
 """From a structure and its overrides to a case."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
 
 from symsil.errors import quote
-from symsil.model.structure import Component, Group, Item, below
+from symsil.model.structure import Component, Group, Item, Structure, below
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.measures import Measure
-from symsil.quantities.parameters import BASE, BETAS, CALENDAR, CHOICES, OPTIONS
+from symsil.quantities.parameters import (
+    BASE,
+    BETAS,
+    CALENDAR,
+    CHOICES,
+    DEFAULT_OPTIONS,
+    FOLLOWS,
+    OPTIONS,
+)
 from symsil.records.expressions import names_in, needed
 from symsil.records.interface import Condition
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
-from symsil.resolve.bindings import Bindings
-from symsil.resolve.case import Case
+from symsil.resolve.bindings import Bindings, demand_rates
+from symsil.resolve.case import Case, NumericCase
 from symsil.resolve.overrides import Overridden, Slot
-from symsil.resolve.rules import (
-    FOLLOWS,
-    Rules,
-    default_line,
-    no_common_cause,
-    option_line,
-    value_of,
-)
+from symsil.resolve.resolver import Given, Purpose, Resolver, require_single_values
+from symsil.resolve.rules import Rules, default_line, no_common_cause, option_line, value_of
 
 _NAMES_SHOWN = 6
 _STAGGERING = ("testing", "replacement")
+
+
+class StructureResolver(Resolver):
+    """Resolves a structure. Every value stays a symbol, with the model's value as its default."""
+
+    def __init__(self, structure: Structure) -> None:
+        self._structure, self.sil_target = structure, structure.sil_target
+
+    @property
+    def structure(self) -> Structure:
+        return self._structure
+
+    def symbols(self) -> set[str]:
+        return set(Overridden(self.structure, {}).symbols())
+
+    def for_formula(self, purpose: Purpose, given: Given, keep: Sequence[str] | None) -> Case:
+        model = Overridden(self.structure, given)
+        require_single_values(model.shown())
+        return self._case(purpose, model, keep, symbolic=True)[0]
+
+    def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
+        model = Overridden(self.structure, given)
+        case, bindings = self._case(purpose, model, None, symbolic=False)
+        values = {symbol.name: value for symbol, value in bindings.values.items()}
+        return self.numeric_case(case, values, model.shown(), demand_rates(model))
+
+    def _case(
+        self, purpose: Purpose, model: Overridden, keep: Sequence[str] | None, symbolic: bool
+    ) -> tuple[Case, Bindings]:
+        options = dict(purpose.method_options)
+        case, bindings = structure_case(model, purpose.measure, keep, options, symbolic)
+        return replace(case, warnings=(*self.structure.warnings, *case.warnings)), bindings
 
 
 def structure_case(
@@ -89,17 +124,8 @@ class _Builder:
         interface = bindings.interface(names_in(*self.used, *derived.values()), self.conditions)
         if self.without_beta:
             self.doubts.append(no_common_cause("beta", [some_of(self.without_beta)]))
-        slips = [
-            entry.doubt
-            if slot in self.model.overridden or not slot.owner
-            else f"{slot.owner.name}.{entry.doubt}"
-            for slot, entry in self.model.entries.items()
-            if entry.doubt
-        ]
         common = {name: self.choice(Slot(None, name)) for name in OPTIONS}
-        standard = {name: choices[0] for name, choices in OPTIONS.items()} | dict(
-            self.method_options
-        )
+        standard = {**DEFAULT_OPTIONS, **self.method_options}
         return Case(
             target=structure.name,
             model=self.nodes[structure.top],
@@ -107,7 +133,7 @@ class _Builder:
             options={name: choice or standard[name] for name, choice in common.items()},
             interface=interface,
             assumptions=self.assumptions(),
-            warnings=(*slips, *self.doubts),
+            warnings=(*self.model.slips(), *self.doubts),
             values=bindings.samples(),
         )
 

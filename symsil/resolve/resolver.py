@@ -1,0 +1,121 @@
+"""What the later stages need from any kind of model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from symsil.errors import SymsilError, quote
+from symsil.model.sil_target import SilTarget
+from symsil.model.structure import Structure
+from symsil.quantities.expressions import spell
+from symsil.quantities.measures import BASIC, OF_METHODS, WITH_DEMANDS, Measure
+from symsil.quantities.parameters import BASE, SETTINGS
+from symsil.quantities.units import Array, Value
+from symsil.resolve.case import Case, NumericCase
+
+Given = Mapping[str, object]
+"""The user's settings, by name. None stands for one that is not given."""
+
+_Setting = TypeVar("_Setting")
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """What a model is resolved for: a measure, and the habits of the method that will give it."""
+
+    measure: Measure
+    method_options: tuple[tuple[str, str], ...] = ()
+    """The choices for which the method has a default of its own."""
+    also_keeps: tuple[str, ...] = ()
+    drops: tuple[str, ...] = ()
+    """How the parameters that the method keeps as symbols differ from the usual ones."""
+
+
+class Resolver(ABC):
+    """Turns one model and the user's settings into a case. Each kind of model has its own.
+
+    A case holds either a tree of components and groups, or a chain. The later stages know only
+    those two, so a new kind of model needs nothing but its resolver and a row in `resolvers`.
+    """
+
+    measures: Sequence[str] = (*BASIC, *OF_METHODS, *WITH_DEMANDS)
+    """Those that it has; the first is the default."""
+    usual_method: str | None = None
+    """Its default method, where that does not depend on the measure."""
+    sil_target: SilTarget | None = None
+    """The target that the model itself states."""
+
+    @property
+    @abstractmethod
+    def structure(self) -> Structure | None:
+        """The model as components and groups; None for one that resolves to a chain."""
+
+    @abstractmethod
+    def symbols(self) -> set[str]:
+        """The names of the model's own symbols."""
+
+    @abstractmethod
+    def for_formula(self, purpose: Purpose, given: Given, keep: Sequence[str] | None) -> Case:
+        """The case for a closed form, in which the values that `keep` names stay symbols."""
+
+    @abstractmethod
+    def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
+        """The case for numbers or arrays, with a value for each of its arguments."""
+
+    def require_structure(self) -> Structure:
+        if self.structure is None:
+            raise SymsilError(
+                "a chain has no components or cut sets: ask this of a voting or structure"
+            )
+        return self.structure
+
+    def respelt(self, given: Mapping[str, _Setting]) -> dict[str, _Setting]:
+        """The settings under symsil's own spelling of their names: PTC is ptc, and β is beta."""
+        found: dict[str, _Setting] = {}
+        for written, raw in given.items():
+            name = self.respelt_name(written)
+            if found.get(name) is None:
+                found[name] = raw
+            elif raw is not None:
+                raise SymsilError(f"{quote(name)} is given twice: give it once")
+        return found
+
+    def respelt_name(self, name: str) -> str:
+        """symsil's own spelling of one name. A symbol of the model keeps its capitals."""
+        if not isinstance(name, str) or name in SETTINGS or "." in name:
+            return name
+        spelt = spell(name)
+        if spelt.lower() in (*SETTINGS, BASE.name) and spelt not in self.symbols():
+            return spelt.lower()
+        return spelt
+
+    def numeric_case(
+        self,
+        case: Case,
+        values: Mapping[str, Value],
+        shown: Mapping[str, Value],
+        demand_rates: Iterable[Value],
+    ) -> NumericCase:
+        """Give a case the values of its arguments, and refuse it if one has none."""
+        for argument in case.interface.arguments:
+            if argument.name not in values:
+                raise SymsilError(
+                    f"the symbol {argument.name} has no value: give {argument.name}=VALUE, "
+                    "or add it to the model's [values]"
+                )
+        highest: float | Array = self.sil_target.demand_rate if self.sil_target else 0.0
+        for rate in demand_rates:
+            highest = np.maximum(highest, np.asarray(rate, dtype=float))
+        arguments = {argument.name: values[argument.name] for argument in case.interface.arguments}
+        return NumericCase(case, arguments, shown, case.warnings, highest)
+
+
+def require_single_values(values: Mapping[str, Value]) -> None:
+    """Refuse an array among the values that a formula is to fix."""
+    for name, value in values.items():
+        if not isinstance(value, Fraction):
+            raise SymsilError(f"{name} is an array, but a formula fixes single values: keep {name}")
