@@ -154,14 +154,12 @@ class _Search:
 
     def longest(self) -> _Trial:
         """The longest interval that meets the target, or else the shortest that was tried."""
+        if self.request.measure.name == "pfh":
+            return self._bisect(with_exact=True)
         found = self._bisect(with_exact=False)
         # The exact value costs more, so it joins the search only where it is what misses.
         if found.met and not self._attempt(found.hours, with_exact=True).met:
             found = self._bisect(with_exact=True)
-        if found.met and self.request.measure.name == "pfh":
-            # A pfh that is met only as the function is failed more often has not been met.
-            shortest = self._attempt(self.lower, with_exact=False)
-            return found if shortest.met else shortest
         return found
 
     def _bisect(self, with_exact: bool) -> _Trial:

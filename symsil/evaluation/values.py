@@ -72,7 +72,9 @@ class Evaluation:
             safe = measure.higher_is_worse and best <= value <= (1 + _FAR_ON_SAFE_SIDE) * best
             doubts = []
             if not (near or safe) or measure.sil_band(value) != measure.sil_band(best):
-                doubts = _far_from_exact(self.request, np.array(value), np.array(best))
+                doubts = _far_from_exact(
+                    self.request, self.numeric_case.case, np.array(value), np.array(best)
+                )
             yield (*doubts, *_meaning_doubts(measure, mostly_failed, high_demand, value == np.inf))
 
 
@@ -110,7 +112,9 @@ def assess(request: Request, given: Mapping[str, object]) -> Evaluation:
     figure, notes = _figure(request, given, numeric_case)
     general, doubts = tuple(dict.fromkeys((*numeric_case.warnings, *notes))), []
     if figure.exact is not None:
-        doubts += _far_from_exact(request, np.asarray(figure.value), np.asarray(figure.exact))
+        doubts += _far_from_exact(
+            request, numeric_case.case, np.asarray(figure.value), np.asarray(figure.exact)
+        )
     obstacles = figure.obstacles()
     doubts += _meaning_doubts(
         request.measure,
@@ -289,7 +293,7 @@ def _relative_errors(value: Array, exact: Array) -> Array:
     return np.where(value == exact, 0, error)
 
 
-def _far_from_exact(request: Request, value: Array, exact: Array) -> list[str]:
+def _far_from_exact(request: Request, case: Case, value: Array, exact: Array) -> list[str]:
     measure, method = request.measure, request.method_name
     error = _relative_errors(value, exact)
     optimism = -error if measure.higher_is_worse else error
@@ -297,15 +301,20 @@ def _far_from_exact(request: Request, value: Array, exact: Array) -> list[str]:
     sides = (optimism, _FAR_ON_UNSAFE_SIDE, "unsafe"), (-optimism, _FAR_ON_SAFE_SIDE, "safe")
     for excess, limit, side in sides:
         if np.any(excess > limit):
+            advice = f"use the method {request.method.benchmark}"
+            if side == "safe" and (difference := request.method.own_model(case)):
+                advice = f"{difference}, so exact is no more accurate"
             worst = np.argmax(excess)
             where = f" (the worst of {np.sum(excess > limit)} such values)" if value.ndim else ""
             doubts.append(
                 f"{method} is {describe_error(error.flat[worst])} the exact {measure.name} of "
                 f"{exact.flat[worst]:.3g}{where}, on the {side} side: "
-                f"use the method {request.method.benchmark}"
+                f"{advice}"
             )
     if not value.ndim:
         doubts += _other_band(measure, method, float(value), float(exact))
+    elif better := np.sum(measure.sil_bands(value) > measure.sil_bands(exact)):
+        doubts.append(f"for {better} of the values, {method} lies in a higher SIL band than exact")
     return doubts
 
 

@@ -150,7 +150,14 @@ def judge(
         return Verdict(bands, obstacle)
 
     passes, shortfall = ~meaningless, obstacle.reason if obstacle else None
-    for name, one in (measure.name, values), (f"the exact {measure.name}", figure.exact):
+    best = values if figure.exact is None else figure.exact
+    # pfh counts no entry while the function is failed, so testing less often would lower it.
+    while_working = best / (1 - np.minimum(figure.time_failed, MOST_TIME_FAILED))
+    for name, one in (
+        (measure.name, values),
+        (f"the exact {measure.name}", figure.exact),
+        (f"the {measure.name} while the function works", while_working),
+    ):
         if one is not None:
             within = sil_target.is_met(measure, one)
             if shortfall is None and not within.all():

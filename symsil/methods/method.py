@@ -44,6 +44,8 @@ class Method:
     safe_as_written: bool = False
     """Whether the closed form, where it holds no sum or integral, can serve as code."""
     warning: str | None = None
+    own_model: Callable[[Case], str | None] = lambda case: None
+    """How it models the case differently from its benchmark, which is then no more accurate."""
 
     def fault_tree(self, case: Case) -> FaultTree:
         return build_fault_tree(case, self.credit_without_redundancy, self.causes_as_published)

@@ -106,7 +106,8 @@ class _Parser:
                 exponent = self.signed()
                 if not exponent.is_Rational or max(abs(exponent.p), exponent.q) > MAX_EXPONENT:
                     raise SymsilError(
-                        f"arithmetic takes as an exponent only numbers within the limit of ±{MAX_EXPONENT}"
+                        "in arithmetic, an exponent must be a number within the limit of "
+                        f"±{MAX_EXPONENT}"
                     )
                 value = _bounded(value**exponent)
         self.depth -= 1

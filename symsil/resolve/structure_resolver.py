@@ -221,6 +221,13 @@ class _Builder:
         """The betas for what lies in inner votes; the other components carry their own."""
         inside = [item for item in below(group) if item is not group]
         parts = [item for item in inside if isinstance(item, Component)]
+        listed = [item for item in inside if isinstance(item, Group) and not item.copies]
+        if any(self.order(inner) > 1 for inner in listed):
+            line = (
+                "The beta of copies joins the copies of each component. Two members of a listed "
+                "vote within them fail together only by that vote's own beta"
+            )
+            self.lines[line].append(group.name)
         if copied_again := [part for part in parts if self.structure.copier[part] is not group]:
             return self.betas(group, copied_again, sources, given)
         has_inner_causes = any(self.nodes[item].inputs for item in inside if item not in parts)
@@ -244,6 +251,12 @@ class _Builder:
                 "coverage; each keeps its whole rate"
             )
             self.lines[line].append(group.name)
+            if not any(self.members_with(group, name) >= self.order(group) for name in inputs):
+                self.doubts.append(
+                    f"too few members of {group.name} fail in the same way, hidden or detected, "
+                    "so it has no common cause, which may be optimistic: add one as a component "
+                    f"in series, and give {group.name}.beta=0"
+                )
             if self.order(group) < group.n:
                 line = (
                     "That mean is of the highest rates, as many as a cut set has members; only "
@@ -251,6 +264,13 @@ class _Builder:
                 )
                 self.lines[line].append(group.name)
         return inputs
+
+    def members_with(self, group: Group, beta: str) -> int:
+        """How many members have a rate on which this beta acts."""
+        return sum(
+            any(beta in self.rules[item].betas for item in below(member) if item in self.rules)
+            for member in group.members
+        )
 
     def betas(
         self,

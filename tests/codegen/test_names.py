@@ -76,6 +76,7 @@ def test_two_symbols_never_look_alike():
     model = Structure(
         pair({"mrt": "MTTR"}, {}), lambda_du=1e-6, tau=8760, mttr=8, values={"MTTR": 24}
     )
+    assert "MTTR′ = 8 h" in re.sub(" +", " ", str(symsil.derive(model, keep=[])))
     assert {"MTTR", "MTTR′"} <= set(re.findall("MTTR′?", str(symsil.derive(model))))
 
 

@@ -23,6 +23,15 @@ def test_a_mostly_failed_function_has_no_pfh_band(run, method):
 def test_a_pfh_that_only_falls_below_the_limit_is_not_solved():
     # It starts at 1.05e-5, and is below 1e-5 just before the function counts as mostly failed.
     assert not symsil.solve("1oo1", measure="pfh", method="markov", lambda_du=1.05e-5, sil=1)
+    for method in "exact", "markov":
+        analysis = symsil.analyse("1oo1", "pfh", method, lambda_du=1.08e-5, tau="2 y", sil=1)
+        assert analysis.value < 1e-5
+        assert analysis.shortfall.startswith("the pfh while the function works is 1.08e-05")
+
+
+def test_a_sweep_warns_of_a_band_that_is_too_high():
+    with pytest.warns(symsil.SymsilWarning, match="for 1 of the values, fta lies in a higher SIL"):
+        symsil.table("1oo2", method="fta", tau=8760, beta=0, over={"lambda_du": [1e-6, 6.9e-6]})
 
 
 def test_uncertainty_gives_a_mostly_failed_function_no_pass():

@@ -102,3 +102,15 @@ def test_a_calculator_refuses_intervals_that_call_for_other_tests():
     assert calculator(**values) == close(symsil.evaluate(model, **values))
     with pytest.raises(symsil.SymsilError, match="derive it again"):
         calculator(A=1.5 * YEAR, B=2.5 * YEAR, C=YEAR)
+
+
+def test_members_with_no_mode_in_common_get_a_warning():
+    members = [part("a"), part("b", 0, lambda_dd=1e-6, mttr=8)]
+    with pytest.warns(symsil.SymsilWarning, match="so it has no common cause"):
+        symsil.evaluate(Group("top", "1oo2", members, beta=0.1))
+
+
+def test_copies_of_a_listed_vote_say_what_their_beta_joins():
+    inner = Group("inner", "1oo2", [part("a"), part("b")], beta=0)
+    assumptions = symsil.analyse(Group("outer", "1oo2", inner, beta=0.1)).assumptions
+    assert any("only by that vote's own beta [outer]" in line for line in assumptions)

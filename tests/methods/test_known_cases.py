@@ -52,3 +52,12 @@ def test_a_detected_failure_that_joins_a_hidden_one_counts(
     with pytest.warns(symsil.SymsilWarning, match="on the unsafe side"):
         assert pfh("iec61508") == close(by_the_standard, 2e-4)
     assert "optimistic" in " ".join(symsil.derive("2oo3", "pfh", "iec61508").assumptions)
+
+
+@pytest.mark.parametrize(
+    "choice", [{"method": "pds"}, {"method": "iec61508", "beta_multiplier": "annex_d"}]
+)
+def test_another_common_cause_model_is_not_called_an_error(choice):
+    with pytest.warns(symsil.SymsilWarning, match="common-cause model differs") as caught:
+        symsil.evaluate("2oo3", lambda_du="600 FIT", tau="1 y", beta="10 %", **choice)
+    assert not any("use the method exact" in str(one.message) for one in caught)

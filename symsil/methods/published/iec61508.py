@@ -308,6 +308,12 @@ def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     return lines + no_credit(case)
 
 
+def _own_model(case: Case) -> str | None:
+    if "beta_multiplier" in extras_of(case):
+        return "its common-cause model differs, as it scales beta by the multiplier of Annex D"
+    return None
+
+
 METHOD = Method(
     name="iec61508",
     source="IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), "
@@ -320,4 +326,5 @@ METHOD = Method(
     leaves_out="terms of higher order; in pfh, a detected failure that joins a hidden one",
     options={"on_detected": "shutdown"},
     causes_as_published=True,
+    own_model=_own_model,
 )

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symsil.algebra.assembly import Parts
 from symsil.algebra.derivation import Derivation
-from symsil.fault_tree.voted_groups import Channel, HandbookGroup, total, value
+from symsil.fault_tree.voted_groups import Channel, HandbookGroup, handbook_groups, total, value
 from symsil.methods.published.by_group import mean_product, option, published
 from symsil.resolve.case import Case
 
@@ -153,6 +153,16 @@ def _notes(case: Case) -> list[str]:
     ]
 
 
+def _own_model(case: Case) -> str | None:
+    groups = handbook_groups(case)
+    for group in () if isinstance(groups, str) else groups:
+        needed = group.k if case.measure.spurious else group.order
+        shared = group.common("beta_s", "lambda_s", "lambda_su") + group.common("beta", "lambda_du")
+        if needed > 1 and shared != 0 and group.n > 2:
+            return "its common-cause model differs, as it scales beta by the voting's C_MooN"
+    return None
+
+
 METHOD = published(
     "pds",
     "The PDS method, as in Jigar (2013), sections 4.4 and 8.3.2; unlike channels as in "
@@ -162,6 +172,7 @@ METHOD = published(
     knows=("unlike", "imperfect"),
     objection=_objection,
     notes=_notes,
+    own_model=_own_model,
     measures=("pfd", "csu", "str", "mttfs"),
     takes=("p_tif", "test_duration", "test_outage", "variant"),
     drops=("beta_d", "mrt"),
