@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from typing import Unpack, overload
 
 import sympy as sp
 
@@ -14,10 +15,13 @@ from symsil.codegen.targets.excel import cell_formula
 from symsil.codegen.targets.javascript import javascript_module
 from symsil.codegen.targets.numpy import python_module
 from symsil.errors import SymsilError, choose, quote, raise_warnings
+from symsil.methods import MethodName
 from symsil.methods.method import Method
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, read_model_file
+from symsil.quantities.measures import MeasureName
+from symsil.quantities.parameters import Settings
 from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula, require_formula
 from symsil.request import Request
@@ -60,6 +64,26 @@ def load(path: str | os.PathLike[str]) -> Model:
     return model
 
 
+# Each public function has two signatures: the first lets an editor offer the names, and the
+# second takes a model's own symbols and overrides.
+@overload
+def derive(
+    target: Target,
+    measure: MeasureName | None = None,
+    method: MethodName | None = None,
+    *,
+    keep: Iterable[str] | None = None,
+    **settings: Unpack[Settings],
+) -> Formula: ...
+@overload
+def derive(
+    target: Target,
+    measure: str | None = None,
+    method: str | None = None,
+    *,
+    keep: Iterable[str] | None = None,
+    **settings: object,
+) -> Formula: ...
 def derive(
     target: Target,
     measure: str | None = None,
@@ -68,14 +92,31 @@ def derive(
     keep: Iterable[str] | None = None,
     **settings: object,
 ) -> Formula:
-    """Derive the closed form of a measure for a voting such as "2oo3", a model, or a file.
+    """Derive the closed form of a measure, such as PFDavg, for a voting or a model.
 
-    `measure` is pfd (the default), pfh, mdt, str or mttfs. `method` is simplified (the default),
-    exact, or a published one. `keep` lists the parameters that stay symbols. The other keywords
-    set a parameter (`beta="5 %"`) or make a choice (`testing="staggered"`).
+    Args:
+        target: A voting such as "2oo3", a model, or the path of a model file.
+        measure: "pfd" (the default), "pfh", "mdt", "str", "mttfs", or another of the manual's.
+            A chain's default is "probability".
+        method: "simplified" (the default), "exact", "markov", or a published one such as
+            "iec61508". A chain's default is "exact".
+        keep: The parameters that stay symbols. By default, these are all the values of a model,
+            and those of a voting's usual parameters that have no value.
+        **settings: Parameters, such as `beta="5 %"`, and choices, such as `testing="staggered"`.
+            A bare time is in hours, and a bare rate is per hour.
 
-    >>> derive("2oo3", testing="staggered", keep=["lambda_du", "tau"], beta=0).expr
-    2*lambda_du**2*tau**2/3
+    Returns:
+        The Formula, which `latex`, `code`, `lambdify` and `verify` take.
+
+    Raises:
+        SymsilError: If the input is bad, or the method does not cover the model.
+
+    Warns:
+        SymsilWarning: If a value looks like a slip of the unit, or a redundant vote has no `beta`.
+
+    Example:
+        >>> derive("2oo3", testing="staggered", keep=["lambda_du", "tau"], beta=0).expr
+        2*lambda_du**2*tau**2/3
     """
     formula, doubts = derive_quietly(target, measure, method, keep, settings)
     raise_warnings(doubts)

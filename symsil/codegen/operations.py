@@ -93,6 +93,8 @@ class Operations:
             return self._call("sqrt", sp.sqrt, expr.base)
         if expr.is_Pow:
             return self._call("pow", sp.Pow, *expr.args)
+        if kind == "NonZero":
+            return self.lower(sp.Piecewise((expr.args[0], expr.args[0] > 0), (1, True)))
         if kind in _FUNCTIONS:
             return self._call(kind, _FUNCTIONS[kind], *expr.args)
         if kind in ("Min", "Max"):

@@ -1,5 +1,7 @@
 """The table of methods. A new method is one file and one row here."""
 
+from typing import Literal
+
 from symsil.errors import NotCovered
 from symsil.methods import exact, fta, markov, own_chain, simplified
 from symsil.methods.method import Method
@@ -16,6 +18,25 @@ from symsil.methods.published import (
 )
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
+
+MethodName = Literal[
+    "simplified",
+    "exact",
+    "markov",
+    "markov-steady",
+    "iec61508",
+    "rausand",
+    "pds",
+    "t6a",
+    "isa",
+    "jigar",
+    "machleidt-litz",
+    "dang",
+    "weibull",
+    "jigar-weibull",
+    "fta",
+]
+"""The keys of METHODS, for editors."""
 
 METHODS = {
     method.name: method

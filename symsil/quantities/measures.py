@@ -2,7 +2,25 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
+
+MeasureName = Literal[
+    "pfd",
+    "pfh",
+    "mdt",
+    "str",
+    "mttfs",
+    "pfs",
+    "csu",
+    "hazard_rate",
+    "hazard_probability",
+    "probability",
+    "frequency",
+    "mttf",
+    "transient",
+    "laplace",
+]
+"""The keys of MEASURES, for editors."""
 
 
 @dataclass(frozen=True)

@@ -50,3 +50,7 @@ def expanded_definitions(definitions: Definitions) -> dict[sp.Expr, sp.Expr]:
     for name, value in definitions.items():
         expanded[name] = value.xreplace(expanded)
     return expanded
+
+
+NonZero = sp.Function("NonZero")
+"""NonZero(x), for code: x, or 1 where x is 0. It is the divisor of a weighted mean."""

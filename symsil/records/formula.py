@@ -47,6 +47,8 @@ class Formula:
     meanings: Mapping[sp.Expr, str] = field(default_factory=dict)
     numeric: Program | None = None
     """A subtraction-free second form, where `expr` itself would not do for code."""
+    written: Program | None = None
+    """The program for a calculator that people read, where that is not the fastest one."""
 
     def expanded(self) -> sp.Expr:
         """`expr` with the definitions substituted, so in the parameters alone."""
