@@ -7,8 +7,9 @@ import numpy as np
 
 from symsil.analysis.architectural_limits import Element, architecture_of, elements
 from symsil.analysis.contributions import CutSet, Subsystem, cut_set_shares, subsystem_shares
+from symsil.analysis.importance import birnbaum_importance
 from symsil.analysis.pfd_curve import Curve
-from symsil.analysis.sensitivity import Sensitivity, birnbaum_importance, sensitivities
+from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.values import assess
