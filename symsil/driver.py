@@ -1,7 +1,7 @@
 """The flow from a voting to its formula, and on to its checks, LaTeX and code."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Unpack, overload
 
@@ -9,11 +9,7 @@ import sympy as sp
 
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
-from symsil.codegen.headers import ORIGIN
-from symsil.codegen.targets.c import c_source
-from symsil.codegen.targets.excel import cell_formula
-from symsil.codegen.targets.javascript import javascript_module
-from symsil.codegen.targets.numpy import python_module
+from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods import MethodName
 from symsil.methods.method import Method
@@ -31,13 +27,6 @@ from symsil.typeset.latex import formula_latex
 from symsil.typeset.printer import decimal
 from symsil.typeset.text import formula_text
 from symsil.verification import checks
-
-LANGUAGES: dict[str, Callable[[Function], str]] = {
-    "python": lambda routine: python_module([routine], ORIGIN),
-    "c": c_source,
-    "javascript": javascript_module,
-    "excel": cell_formula,
-}
 
 
 class DisplayedFormula(Formula):
@@ -216,8 +205,11 @@ def code(formula: Formula, language: str = "python", *, name: str | None = None)
     >>> print(code(derive("1oo1", keep=["lambda_du"], tau=8760), "excel"))
     =IF(AND(COUNT(lambda_du)=1,lambda_du>=0,lambda_du<=1000000),4380*lambda_du,NA())
     """
-    write = LANGUAGES[choose("language", language, LANGUAGES)]
-    return write(Function.of(require_formula(formula), name))
+    text_languages = [one.name for one in LANGUAGES.values() if one.is_text]
+    chosen = LANGUAGES[choose("language", language, text_languages)]
+    source = chosen.write(require_formula(formula), name)
+    assert isinstance(source, str)
+    return source
 
 
 def lambdify(formula: Formula, backend: str = "numpy") -> Calculator:

@@ -32,7 +32,7 @@ _FORMULA_FORMATS: dict[str, Callable[[Formula, bool], str | bytes]] = {
     "c": lambda formula, _: driver.code(formula, "c"),
     "javascript": lambda formula, _: driver.code(formula, "javascript"),
     "excel": lambda formula, _: driver.code(formula, "excel"),
-    "xlsx": lambda formula, _: calculator_workbook(formula),
+    "xlsx": lambda formula, _: calculator_workbook(Function.of(formula)),
     "json": lambda formula, _: formula_json(formula),
 }
 _QUICK_METHODS = [name for name in METHODS if "markov" not in name and "weibull" not in name]

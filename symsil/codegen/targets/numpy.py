@@ -4,7 +4,7 @@ import builtins
 from collections.abc import Iterator, Sequence
 
 from symsil.codegen.function import DEFAULT_UNFIT, Function
-from symsil.codegen.headers import ascii_text, checked_name, documentation
+from symsil.codegen.headers import ORIGIN, ascii_text, checked_name, documentation
 from symsil.codegen.lowering import Integral, Lowered, Markov
 from symsil.codegen.operations import Op
 from symsil.codegen.statements import OURS, Statements, one_line, python_name
@@ -28,6 +28,11 @@ class _Arrays(Statements):
     def call(self, function: str, args: Sequence[str]) -> str:
         name = {"min": "minimum", "max": "maximum", "pow": "power"}.get(function, function)
         return f"np.{name}({', '.join(args)})"
+
+
+def python_source(function: Function) -> str:
+    """The source of a module that holds this one function."""
+    return python_module([function], ORIGIN)
 
 
 def python_module(routines: Sequence[Function], header: str) -> str:

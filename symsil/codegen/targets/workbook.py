@@ -30,8 +30,9 @@ def _starting_value(argument: Argument, names: dict[str, str], routine: Function
     )
 
 
-def calculator_workbook(formula: Formula) -> bytes:
-    library, routine = openpyxl(), Function.of(formula)
+def calculator_workbook(routine: Function) -> bytes:
+    library, formula = openpyxl(), routine.formula
+    assert formula is not None
     content, book = Book(routine), library.Workbook(write_only=True)
     sheet, steps = (
         _sheet(book, "Calculator", [26, 14, 9, 10, 70]),
@@ -97,4 +98,4 @@ def calculator_workbook(formula: Formula) -> bytes:
 
 def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
     """Write an Excel workbook with labelled inputs, named steps and live formulas."""
-    replace_files({Path(path): calculator_workbook(require_formula(formula))})
+    replace_files({Path(path): calculator_workbook(Function.of(require_formula(formula)))})

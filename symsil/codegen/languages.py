@@ -1,0 +1,52 @@
+"""The table of the languages that a calculator can be written in.
+
+A new language is one file in `targets/` and one row here. `symsil.code` and the command line both
+read this table.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from symsil.codegen.function import Function
+from symsil.codegen.targets.c import c_source
+from symsil.codegen.targets.excel import cell_formula, cell_notes
+from symsil.codegen.targets.javascript import javascript_module
+from symsil.codegen.targets.numpy import python_source
+from symsil.codegen.targets.workbook import calculator_workbook
+from symsil.records.formula import Formula
+
+
+@dataclass(frozen=True)
+class Language:
+    """One language: what it is called, which files hold it, and what writes it."""
+
+    name: str
+    suffixes: tuple[str, ...]
+    """The endings of a file's name that imply this language."""
+    writer: Callable[[Function], str | bytes]
+    notes: Callable[[Function], list[str]] | None = None
+    """What a user must be told beside the calculator, where it cannot hold comments."""
+    is_text: bool = True
+    """Whether the writer gives text. `symsil.code` offers only such languages."""
+
+    def write(self, formula: Formula, name: str | None = None) -> str | bytes:
+        """The formula as a calculator, whose function has this name or else the measure's."""
+        return self.writer(Function.of(formula, name))
+
+    def notes_on(self, formula: Formula) -> list[str]:
+        """The lines to show beside the formula's calculator; most languages have none."""
+        if self.notes is None:
+            return []
+        return self.notes(Function.of(formula))
+
+
+LANGUAGES = {
+    language.name: language
+    for language in (
+        Language("python", (".py",), python_source),
+        Language("c", (".c",), c_source),
+        Language("javascript", (".js", ".mjs"), javascript_module),
+        Language("excel", (), cell_formula, notes=cell_notes),
+        Language("xlsx", (".xlsx",), calculator_workbook, is_text=False),
+    )
+}
