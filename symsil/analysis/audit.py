@@ -11,7 +11,7 @@ import sympy as sp
 
 from symsil.driver import derive_quietly
 from symsil.errors import SymsilError, quote, unknown
-from symsil.evaluation.values import compute
+from symsil.evaluation.computing import compute
 from symsil.quantities.expressions import from_sympy, parse_expression
 from symsil.quantities.kinds import RATE
 from symsil.quantities.measures import BASIC

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from symsil.errors import SymsilError, raise_warnings
-from symsil.evaluation.values import assess, compute
+from symsil.evaluation.computing import compute
+from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Figure, judge
 from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget

@@ -11,7 +11,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.codegen.calculator import as_floats, load
 from symsil.errors import SymsilError
-from symsil.evaluation.values import routine_for
+from symsil.evaluation.computing import function_for
 from symsil.fault_tree.events import Event, Exposure, Gate, Modes, events_under
 from symsil.methods import METHODS
 from symsil.quantities.size_limits import MAX_WEIGHED_SETS
@@ -52,7 +52,7 @@ def subsystem_shares(numeric_case: NumericCase, method: str) -> list[Subsystem]:
     values = []
     for member in members:
         alone = replace(case, model=items[member.label]) if len(members) > 1 else case
-        routine = routine_for(alone, replace(fault_tree, top=member), method, lean=True)
+        routine = function_for(alone, replace(fault_tree, top=member), method, lean=True)
         given = {a.name: numeric_case.values[a.name] for a in routine.arguments}
         values.append(float(load(routine)(**as_floats(given))))
     total = sum(values) or 1

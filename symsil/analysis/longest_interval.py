@@ -11,7 +11,9 @@ import sympy as sp
 
 from symsil.analysis.findings import Analysis, split_sil_target
 from symsil.errors import SymsilError, quote, raise_warnings
-from symsil.evaluation.values import Estimator, assess, deciding_arguments
+from symsil.evaluation.computing import deciding_arguments
+from symsil.evaluation.estimator import Estimator
+from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Figure, Status, judge
 from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget
@@ -199,7 +201,7 @@ class _Search:
     def _figure(self, hours: float, with_exact: bool) -> Figure:
         if self.estimator is None:
             return assess(self.request, {**self.given, self.parameter: hours}).figure
-        return self.estimator.figure({self.argument: np.array([hours])}, with_exact)[0]
+        return self.estimator.estimate({self.argument: np.array([hours])}, with_exact).figure
 
 
 def _bounds(case: Case, symbol: sp.Symbol) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from symsil.codegen.calculator import as_floats, load
 from symsil.errors import SymsilError
-from symsil.evaluation.values import routine_for
+from symsil.evaluation.computing import function_for
 from symsil.methods import METHODS
 from symsil.quantities.units import Array
 from symsil.resolve.case import NumericCase
@@ -19,7 +19,7 @@ class Curve:
 
     def __init__(self, numeric_case: NumericCase) -> None:
         fault_tree = METHODS["exact"].fault_tree(numeric_case.case)
-        routine = routine_for(numeric_case.case, fault_tree, "exact")
+        routine = function_for(numeric_case.case, fault_tree, "exact")
         self._starts, self._widths, self._ages = np.zeros(1), np.full(1, 8760.0), np.zeros((1, 1))
 
         self._at: Callable[[Array], Array]

@@ -7,7 +7,7 @@ from typing import Any
 
 from symsil.analysis.findings import Analysis
 from symsil.errors import SymsilError
-from symsil.evaluation.values import describe_error
+from symsil.evaluation.doubts import describe_error
 from symsil.output.numbers import figure, percent, result_figure
 from symsil.quantities.measures import spurious_trip_level
 from symsil.quantities.units import HOURS_IN_YEAR

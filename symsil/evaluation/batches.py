@@ -1,7 +1,7 @@
 """Cutting arrays of values into batches, within each of which one formula holds.
 
 A value of 0 can change a model's structure, and so can the order of two intervals. An array must
-give what its single values give, so such points are posed apart from the others.
+give what its single values give, so such points are evaluated apart from the others.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -27,7 +27,10 @@ class Batch:
 def batches(
     given: Mapping[str, object], numeric_case: NumericCase, deciding: Collection[str]
 ) -> list[Batch] | None:
-    """None if one formula holds for all. `deciding` names the arguments that choose a calendar."""
+    """Group the points of the arrays by the formula that they need; None if one holds for all.
+
+    `deciding` names the arguments that choose a calendar.
+    """
     arrays = {name: v for name, v in numeric_case.shown.items() if isinstance(v, np.ndarray)}
     shape = numeric_case.shape
     keys = [np.broadcast_to(key, shape).ravel() for key in _keys(numeric_case, deciding)]
@@ -49,7 +52,10 @@ def batches(
 
 
 def _keys(numeric_case: NumericCase, deciding: Collection[str]) -> Iterator[NDArray[np.generic]]:
-    """Arrays that are each constant within a batch."""
+    """The arrays to group the points by: a batch is where each of them is constant.
+
+    They are the deciding arguments themselves, and for the others whether they are 0 or 1.
+    """
     for name, values in numeric_case.values.items():
         if not isinstance(values, np.ndarray):
             continue
@@ -67,5 +73,5 @@ def _is_array(raw: object) -> bool:
 
 
 def _collapsed(values: NDArray[np.float64]) -> object:
-    """One number, if all are the same."""
+    """The values as one number if all are the same, so that a 0 is resolved as a 0."""
     return float(values[0]) if (values == values[0]).all() else values

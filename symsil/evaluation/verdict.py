@@ -62,6 +62,7 @@ class Figure:
     absorbed: Any = False
     """Whether an absorbing state decides a chain's long-run value."""
     demand_rate: Any = 0.0
+    """The highest that the model or the settings state, per hour."""
 
     def obstacles(self, sil_target: SilTarget | None = None) -> dict[Obstacle, NDArray[np.bool_]]:
         """For each obstacle, the values to which it applies."""
@@ -81,12 +82,24 @@ class Architecture:
 
     sil: ArrayLike
     weakest: tuple[str, ...]
+    """The elements that set this limit."""
     untyped: tuple[str, ...]
+    """The elements that have no type, and so might lower it."""
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The judgement of a figure. Over an array, a part is missed if any value misses it."""
+    """The judgement of a figure: its SIL band, and whether it meets the SIL target.
+
+    Each of the three parts is "met", "missed" or "not checked". Over an array, a part is missed
+    if any value misses it.
+
+    Attributes:
+        figure: Whether the value, and the exact value, have a meaning and are within the limit.
+        architecture: Whether the fault tolerance and the safe failure fractions allow the SIL.
+        capability: Whether the systematic capability allows the SIL; it is always "not checked".
+        shortfall: Why the target is missed; None if it is not.
+    """
 
     bands: NDArray[np.int_]
     obstacle: Obstacle | None
@@ -98,10 +111,9 @@ class Verdict:
     architecture: Status = Status.NOT_CHECKED
     capability: Status = Status.NOT_CHECKED
     shortfall: str | None = None
-    """Why the target is missed, if it is."""
 
     def each_band(self) -> list[int | None]:
-        """For each value: 0 to 4, or None where no band may be shown."""
+        """The SIL band of each value: 0 to 4, or None where no band may be shown."""
         return [None if band == _NO_BAND else band for band in self.bands.ravel().tolist()]
 
     @property
@@ -112,10 +124,12 @@ class Verdict:
 
     @property
     def met(self) -> bool | None:
+        """Whether every value meets the SIL target; None if there is no target."""
         return None if self.passes is None else bool(self.passes.all())
 
     @property
     def parts(self) -> dict[str, Status]:
+        """The status of each part, under its key in JSON."""
         return {
             "figure": self.figure,
             "architecture": self.architecture,
@@ -123,7 +137,7 @@ class Verdict:
         }
 
     def describe_parts(self) -> str:
-        """`figure met, architecture not checked, systematic capability not checked`."""
+        """The parts in words, as in `figure met, architecture not checked, ...`."""
         return ", ".join(f"{name.replace('_', ' ')} {found}" for name, found in self.parts.items())
 
     def __str__(self) -> str:
@@ -149,22 +163,14 @@ def judge(
     if sil_target is None:
         return Verdict(bands, obstacle)
 
-    passes, shortfall = ~meaningless, obstacle.reason if obstacle else None
-    best = values if figure.exact is None else figure.exact
-    # pfh counts no entry while the function is failed, so testing less often would lower it.
-    while_working = best / (1 - np.minimum(figure.time_failed, MOST_TIME_FAILED))
-    for name, one in (
-        (measure.name, values),
-        (f"the exact {measure.name}", figure.exact),
-        (f"the {measure.name} while the function works", while_working),
-    ):
-        if one is not None:
-            within = sil_target.is_met(measure, one)
-            if shortfall is None and not within.all():
-                shortfall = (
-                    f"{name} is {np.max(one):.3g}, and the limit is {sil_target.limit(measure):.3g}"
-                )
-            passes = passes & within
+    passes = ~meaningless
+    shortfall = obstacle.reason if obstacle else None
+    for name, bounded in _values_to_bound(figure).items():
+        within = sil_target.is_met(measure, bounded)
+        if shortfall is None and not within.all():
+            limit = sil_target.limit(measure)
+            shortfall = f"{name} is {np.max(bounded):.3g}, and the limit is {limit:.3g}"
+        passes = passes & within
     figure_status = Status.MET if passes.all() else Status.MISSED
 
     architecture_status = Status.NOT_CHECKED
@@ -173,7 +179,7 @@ def judge(
         passes = passes & allowed
         if not allowed.all():
             architecture_status = Status.MISSED
-            shortfall = shortfall or architecture_shortfall(architecture)
+            shortfall = shortfall or _architecture_shortfall(architecture)
         elif not architecture.untyped:
             architecture_status = Status.MET
     return Verdict(
@@ -181,7 +187,21 @@ def judge(
     )
 
 
-def architecture_shortfall(architecture: Architecture) -> str:
+def _values_to_bound(figure: Figure) -> dict[str, Any]:
+    """The values that must all be within a target's limit, by their names in a message."""
+    name = figure.measure.name
+    best = np.asarray(figure.value)
+    values = {name: best}
+    if figure.exact is not None:
+        best = figure.exact
+        values[f"the exact {name}"] = best
+    # pfh counts no entry while the function is failed, so testing less often would lower it.
+    time_working = 1 - np.minimum(figure.time_failed, MOST_TIME_FAILED)
+    values[f"the {name} while the function works"] = best / time_working
+    return values
+
+
+def _architecture_shortfall(architecture: Architecture) -> str:
     limit = np.min(architecture.sil)
     allows = f"only SIL {limit}" if limit else "no SIL"
     return f"the architecture allows {allows} ({', '.join(architecture.weakest)})"

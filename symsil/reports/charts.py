@@ -8,7 +8,7 @@ import sympy as sp
 
 from symsil.analysis.findings import Analysis
 from symsil.errors import SymsilError
-from symsil.evaluation.values import compute
+from symsil.evaluation.computing import compute
 from symsil.output.numbers import figure
 from symsil.quantities.measures import MEASURES, Measure
 from symsil.quantities.parameters import BASE

@@ -1,0 +1,64 @@
+"""Computing a measure: a method's program is compiled for the case, and run on its values."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from symsil.codegen.calculator import as_floats, load
+from symsil.codegen.function import Function
+from symsil.fault_tree.events import FaultTree
+from symsil.methods import methods_for
+from symsil.quantities.units import Array
+from symsil.records.expressions import names_in, needed
+from symsil.request import Request
+from symsil.resolve.case import Case, NumericCase
+
+
+def compute(numeric_case: NumericCase, method: str) -> float | Array:
+    """The measure by this method, in the shape of the arrays that were given."""
+    given_shape = numeric_case.shape
+    value: float | Array = _compiled(numeric_case.case, method)(**as_floats(numeric_case.values))
+    # An array that the result does not depend on must still give it its shape.
+    shape = np.broadcast_shapes(np.shape(value), given_shape)
+    return value if np.shape(value) == shape else np.full(shape, value)
+
+
+def function_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = False) -> Function:
+    """The function that computes the measure of this fault tree, ready to be compiled.
+
+    `lean` leaves out the checks, and the arguments that this fault tree's value does not need.
+    """
+    conditions = () if lean else case.interface.conditions + fault_tree.conditions
+    interface = replace(case.interface, conditions=conditions)
+    program = methods_for(case)[method].program(case, fault_tree)
+    function = Function("value", case.measure.name, interface, program)
+    if lean:
+        function.arguments = tuple(filter(function.matters, function.arguments))
+    return function
+
+
+def deciding_arguments(numeric_case: NumericCase, request: Request) -> set[str]:
+    """The arguments whose values choose between formulas, as the order of two intervals does."""
+    case = numeric_case.case
+    if case.voting or request.is_chain:
+        return set()
+    conditions = [
+        *_function(case, request.method_name).conditions,
+        *methods_for(case)["exact"].fault_tree(case).conditions,
+    ]
+    sides = [side for one in conditions if one.decides for side in (one.left, one.right)]
+    definitions = needed(case.interface.derived, sides)
+    return {symbol.name for symbol in names_in(*sides, *definitions.values())}
+
+
+@lru_cache(maxsize=64)
+def _compiled(case: Case, method: str) -> Callable[..., Any]:
+    return load(_function(case, method))
+
+
+@lru_cache(maxsize=8)
+def _function(case: Case, method: str) -> Function:
+    return function_for(case, methods_for(case)[method].fault_tree(case), method)
