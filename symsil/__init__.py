@@ -16,7 +16,8 @@ from symsil.errors import SymsilError, SymsilWarning
 from symsil.evaluation.values import evaluate
 from symsil.generated_chain import graphviz, markov_chain
 from symsil.model.chain import Chain
-from symsil.model.structure import Component, Group, Structure
+from symsil.model.items import Component, Group
+from symsil.model.structure import Structure
 from symsil.output.table import Table
 from symsil.records.formula import Formula
 from symsil.reports.rendering import report

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Collection, Iterable
 from typing import Any
 
+_NAMES_SHOWN = 6
+
 
 class SymsilError(ValueError):
     """Bad input. The message is one line that names the cause and the fix."""
@@ -29,6 +31,13 @@ def quote(value: object) -> str:
         return "a huge whole number"
     text = str(value)
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def some_of(names: Collection[str]) -> str:
+    """List the first few names for a message, and say how many more there are."""
+    shown = ", ".join(list(names)[:_NAMES_SHOWN])
+    left_out = len(names) - _NAMES_SHOWN
+    return f"{shown} and {left_out} more" if left_out > 0 else shown
 
 
 def unknown(what: str, given: object, known: Collection[str]) -> SymsilError:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from symsil.errors import SymsilError, choose, raise_warnings
 from symsil.methods import markov
 from symsil.model.any_model import Target
-from symsil.model.chain import Chain
+from symsil.model.chain import Chain, GeneratedChain
 from symsil.model.chain_graph import SHORTEST_REPAIR, substituted
 from symsil.quantities.entries import Entry
 from symsil.quantities.kinds import DURATION
@@ -66,7 +66,9 @@ def markov_chain(
         else:
             values[argument.name] = Entry(Fraction(default))
     notes = (*case.assumptions, *request.method.assumptions(case, fault_tree))
-    return Chain._of(resolved, case.target, values, interface.catalog, notes, fault_tree.conditions)
+    return GeneratedChain(
+        resolved, case.target, values, interface.catalog, notes, fault_tree.conditions
+    )
 
 
 def graphviz(chain: Target) -> str:

@@ -12,7 +12,8 @@ import sympy as sp
 from symsil.algebra.boolean.cut_sets import fault_tolerance
 from symsil.evaluation.verdict import Architecture
 from symsil.fault_tree.building import build_fault_tree
-from symsil.model.structure import Component, Structure
+from symsil.model.items import Component
+from symsil.model.structure import Structure
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.units import Array
 from symsil.resolve.bindings import Bindings

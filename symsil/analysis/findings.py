@@ -11,7 +11,7 @@ from symsil.analysis.importance import birnbaum_importance
 from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
-from symsil.errors import SymsilError, raise_warnings
+from symsil.errors import SymsilError, raise_warnings, some_of
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
 from symsil.model.any_model import Target
@@ -21,7 +21,6 @@ from symsil.records.formula import has_integral
 from symsil.request import Request
 from symsil.resolve.case import NumericCase
 from symsil.resolve.overrides import Overridden
-from symsil.resolve.structure_resolver import some_of
 
 
 def split_sil_target(

@@ -6,7 +6,8 @@ import re
 from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
 from symsil.model.files.reading import examples, read_model_file
-from symsil.model.structure import Component, Group, Structure
+from symsil.model.items import Component, Group
+from symsil.model.structure import Structure
 from symsil.model.voting import read_voting
 
 Target = str | os.PathLike[str] | Structure | Group | Component | Chain

@@ -13,7 +13,7 @@ from symsil.errors import SymsilError, quote
 from symsil.model.chain_graph import entry_rates, reachable, restricted
 from symsil.model.chain_kinds import kinds_by_use
 from symsil.model.sil_target import SilTarget
-from symsil.model.structure import read_symbols
+from symsil.model.stated_values import read_symbols
 from symsil.quantities.entries import Entry, Misplaced, read_entry
 from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.kinds import INTERVAL, RATE, SHARE
@@ -127,24 +127,6 @@ class Chain:
         ]
         return cls(rows, **{"initial": names[0], **settings})
 
-    @classmethod
-    def _of(
-        cls,
-        resolved: ResolvedChain,
-        name: str,
-        values: dict[str, Entry],
-        known: Mapping[str, Parameter],
-        notes: tuple[str, ...],
-        conditions: tuple[Condition, ...],
-    ) -> "Chain":
-        """A chain that symsil generated."""
-        chain = cls.__new__(cls)
-        chain.name, chain.values, chain.known, chain.resolved = name, values, dict(known), resolved
-        chain.sil_target, chain.warnings, chain.notes = None, (), notes
-        chain.conditions, chain.kinds, chain.generated = conditions, {}, True
-        chain.failure_rates = [name for name, one in known.items() if one.role.startswith("lambda")]
-        return chain
-
     @staticmethod
     def _check(
         place: tuple[str, ...], known: Mapping[str, object], *names: object, what: str = "state"
@@ -256,6 +238,32 @@ class Chain:
 
     def __repr__(self) -> str:
         return f"<Chain {self.name!r}: {len(self.states)} states>"
+
+
+class GeneratedChain(Chain):
+    """The chain that symsil builds for a voted group. It is used as a user's own chain is."""
+
+    def __init__(
+        self,
+        resolved: ResolvedChain,
+        name: str,
+        values: dict[str, Entry],
+        known: Mapping[str, Parameter],
+        notes: tuple[str, ...],
+        conditions: tuple[Condition, ...],
+    ) -> None:
+        # There is nothing to read or to check, so the constructor of Chain has no part in it.
+        self.name = name
+        self.resolved = resolved
+        self.values = values
+        self.known = dict(known)
+        self.kinds = {}
+        self.failure_rates = [name for name, one in known.items() if one.role.startswith("lambda")]
+        self.notes = notes
+        self.conditions = conditions
+        self.generated = True
+        self.sil_target = None
+        self.warnings = ()
 
 
 def _square_matrix(generator: Any) -> sp.Matrix:

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.model.structure import Component, Item
+from symsil.model.items import Component, Item
 from symsil.quantities.entries import exact_number, symbol_parameter
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
 from symsil.quantities.parameters import BASE, CALENDAR, NUMBER_ROWS, PARAMETERS

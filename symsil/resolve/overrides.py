@@ -7,7 +7,8 @@ from functools import cached_property
 import sympy as sp
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.structure import GROUP_SETTINGS, Component, Group, Item, Structure, below
+from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
+from symsil.model.structure import Structure
 from symsil.quantities.entries import Entry, read_entry, read_setting, symbol_parameter
 from symsil.quantities.names import find_name, own_name
 from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SETTINGS

@@ -7,8 +7,9 @@ from functools import partial
 
 import sympy as sp
 
-from symsil.errors import quote
-from symsil.model.structure import Component, Group, Item, Structure, below
+from symsil.errors import quote, some_of
+from symsil.model.items import Component, Group, Item, below
+from symsil.model.structure import Structure
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import (
@@ -29,7 +30,6 @@ from symsil.resolve.overrides import Overridden, Slot
 from symsil.resolve.resolver import Given, Purpose, Resolver, require_single_values
 from symsil.resolve.rules import Rules, default_line, no_common_cause, option_line, value_of
 
-_NAMES_SHOWN = 6
 _STAGGERING = ("testing", "replacement")
 
 
@@ -79,12 +79,6 @@ def structure_case(
         kept = {Slot(None, name) if name == BASE.name else model.address(name) for name in keep}
     builder = _Builder(model, measure, Bindings(model, kept, symbolic), method_options, logic_only)
     return builder.case(), builder.bindings
-
-
-def some_of(names: Collection[str]) -> str:
-    """A list of names that stays short."""
-    shown = list(names)[:_NAMES_SHOWN]
-    return ", ".join(shown) + (f" and {len(names) - len(shown)} more" * (len(names) > len(shown)))
 
 
 class _Builder:

@@ -11,7 +11,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
-from symsil.model.structure import Component, Group, Structure
+from symsil.model.items import Component, Group
+from symsil.model.structure import Structure
 from symsil.model.voting import Voting
 from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.measures import WITH_DEMANDS

@@ -5,7 +5,8 @@ from typing import Any
 
 from symsil.errors import SymsilError, quote
 from symsil.model.files.toml_tables import as_table, folded, read_target_table, required
-from symsil.model.structure import Component, Group, Item, Structure
+from symsil.model.items import Component, Group, Item
+from symsil.model.structure import Structure
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.names import find_name
 from symsil.quantities.parameters import SETTINGS

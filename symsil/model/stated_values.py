@@ -1,0 +1,51 @@
+"""Reading the values that a model states: the settings of its items, and its own symbols."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from symsil.errors import SymsilError, unknown
+from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
+from symsil.quantities.expressions import spell
+from symsil.quantities.kinds import NUMBER
+from symsil.quantities.parameters import SETTINGS
+
+
+def read_entries(
+    place: tuple[str, ...], given: Mapping[str, object], known: Sequence[str]
+) -> dict[str, Entry]:
+    entries = {}
+    for name, raw in given.items():
+        try:
+            if name in SETTINGS and name not in known:
+                raise SymsilError(
+                    f"{name} belongs to a component: move it there, or to the defaults"
+                )
+            if name not in known:
+                raise unknown("key", name, known)
+            if raw is not None:
+                entries[name] = _single(read_setting(name, raw))
+        except SymsilError as error:
+            raise Misplaced((*place, name), error) from None
+    return entries
+
+
+def _single(entry: Entry) -> Entry:
+    if not isinstance(entry.number, Fraction | None):
+        raise SymsilError("a model holds single values: give one, and sweep it in evaluate")
+    return entry
+
+
+def read_symbols(values: Mapping[str, object], any_kind: bool = False) -> dict[str, Entry]:
+    """The values of a model's own symbols. With `any_kind`, a name says nothing of its unit."""
+    entries = {}
+    for written, raw in values.items():
+        try:
+            parameter = symbol_parameter(spell(written) if isinstance(written, str) else written)
+            if parameter.name in entries:
+                raise SymsilError(f"it is {parameter.name} once more: keep one of the two")
+            read_as = replace(parameter, kind=NUMBER) if any_kind else parameter
+            entries[parameter.name] = _single(read_entry(read_as, raw))
+        except SymsilError as error:
+            raise Misplaced(("values", str(written)), error) from None
+    return entries
