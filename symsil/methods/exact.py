@@ -4,7 +4,7 @@ import sympy as sp
 
 from symsil.algebra.assembly import assemble
 from symsil.algebra.averages.exponential_sums import exact_means
-from symsil.algebra.averages.pointwise import time_average
+from symsil.algebra.averages.pointwise import instantaneous, time_average
 from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.voting_exact import exact_voting
@@ -13,6 +13,8 @@ from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import identical_channels
 from symsil.methods.method import Method
 from symsil.methods.statements import explain_structure, model_assumptions
+from symsil.records.program import Program
+from symsil.records.schedule import Clock
 from symsil.resolve.case import Case
 
 
@@ -32,6 +34,13 @@ def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Exp
         symmetric = group is not None and len(group.calendar.tests) == 1
         down, rate = time_average(module, derivation, False, wanted, symmetric)
     return assemble(measure, lambda: (down, sp.S.Zero), lambda: (rate, sp.S.Zero), derivation)
+
+
+def pfd_at_instant(case: Case, fault_tree: FaultTree) -> tuple[Program, dict[sp.Symbol, Clock]]:
+    """The program for PFD at one instant, and the ages that it takes, each with its clock."""
+    derivation = METHOD.derivation(case, fault_tree, for_code=True)
+    state, clocks = instantaneous(decompose(fault_tree.top), derivation, False, False, None)
+    return Program(derivation.definitions, state.down), clocks
 
 
 METHOD = Method(
