@@ -30,12 +30,22 @@ _HIGHEST_SIL = {
 
 @dataclass(frozen=True)
 class Element:
+    """One component's architectural limit, by route 1H of IEC 61508-2.
+
+    Attributes:
+        name: The component's name.
+        type: "A" or "B"; None if none is given.
+        sff: Its safe failure fraction, from 0 to 1.
+        hft: Its hardware fault tolerance: how many other components can fail before its own
+            failure matters.
+        sil_limit: The highest SIL that these allow, with 0 for none; None if it has no type.
+    """
+
     name: str
     type: str | None
     sff: float
     hft: int
     sil_limit: int | None
-    """None where no type is given."""
 
 
 def architecture_of(
@@ -60,23 +70,30 @@ def architecture_of(
 
 
 def elements(model: Overridden) -> list[Element]:
-    """Every component whose failure can matter. Arrays of rates give arrays of limits."""
+    """The limit of each component whose failure can matter. Arrays of rates give arrays."""
     case, _ = structure_case(model, MEASURES["pfd"], None, {}, symbolic=False, logic_only=True)
     tolerance: dict[str, int] = {}
     for event, faults in fault_tolerance(build_fault_tree(case, True).top).items():
         tolerance[event.item] = min(faults, tolerance.get(event.item, faults))
-    bindings, found = Bindings(model, None, symbolic=False), []
-    for component in model.structure.components:
-        if component.name in tolerance:
-            slot, faults = model.source(component, "type"), tolerance[component.name]
-            kind, fraction = model.entries[slot].choice if slot else None, _sff(component, bindings)
-            # The slack keeps a fraction of exactly 90 % in its band, though floats round it.
-            band = np.searchsorted(_SFF_STEPS, fraction + 1e-14)
-            limit = _plain(np.array(_HIGHEST_SIL[kind])[band, min(faults, 2)]) if kind else None
-            found.append(
-                Element(component.name, kind and kind.upper(), _plain(fraction), faults, limit)
-            )
-    return found
+    bindings = Bindings(model, None, symbolic=False)
+    return [
+        _element(component, tolerance[component.name], bindings)
+        for component in model.structure.components
+        if component.name in tolerance
+    ]
+
+
+def _element(component: Component, hft: int, bindings: Bindings) -> Element:
+    """Look up a component's limit, by its type, safe failure fraction and fault tolerance."""
+    sff = _sff(component, bindings)
+    slot = bindings.model.source(component, "type")
+    element_type = bindings.model.entries[slot].choice if slot else None
+    if not element_type:
+        return Element(component.name, None, _plain(sff), hft, None)
+    # The slack keeps a fraction of exactly 90 % in its band, though floats round it.
+    band = np.searchsorted(_SFF_STEPS, sff + 1e-14)
+    limit = np.array(_HIGHEST_SIL[element_type])[band, min(hft, 2)]
+    return Element(component.name, element_type.upper(), _plain(sff), hft, _plain(limit))
 
 
 def _plain(values: Any) -> Any:
@@ -85,7 +102,11 @@ def _plain(values: Any) -> Any:
 
 
 def _sff(component: Component, bindings: Bindings) -> Array:
-    """Jigar (2013), equation 2.1. A safe rate that is not given counts as 0, which is cautious."""
+    """The safe failure fraction: the share of all failures that are not dangerous and undetected.
+
+    This is Jigar (2013), equation 2.1. A safe rate that is not given counts as 0, which is
+    cautious.
+    """
 
     def rate(name: str) -> sp.Expr:
         slot = bindings.model.source(component, name)

@@ -1,28 +1,44 @@
-"""Every method that applies, side by side."""
+"""`compare`: the value by every method that applies, side by side."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Unpack, overload
 
 import numpy as np
 
 from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.computing import compute
 from symsil.evaluation.values import assess
-from symsil.evaluation.verdict import Figure, judge
+from symsil.evaluation.verdict import judge
 from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget
-from symsil.quantities.parameters import EXTRAS
+from symsil.quantities.measures import Measure, MeasureName
+from symsil.quantities.parameters import EXTRAS, Settings
 from symsil.request import Request
 
 _MODEL_CHANGING = ("shape", "interval_number")
+"""Extra settings that no method may ignore: one that does not take them does not apply."""
+_BENCHMARKS = ("exact", "weibull")
+"""The first of these that applies gives the exact value."""
 
 
 @dataclass(frozen=True)
 class Row:
+    """What one method gives in a Comparison.
+
+    Attributes:
+        method: The method's name.
+        value: Its value of the measure; a time is in hours, and a rate is per hour.
+        ratio: The value over the exact one; None if there is no exact one.
+        safe: Whether it is the exact value or errs on the safe side; None as for `ratio`.
+        sil_band: 0 to 4; None if the measure has no bands, or the figure has no meaning.
+        band_changes: Whether the exact value lies in another band.
+        leaves_out: What the method does not model, in words.
+    """
+
     method: str
     value: float
     ratio: float | None
-    """To the exact value, where there is one."""
     safe: bool | None
     sil_band: int | None
     band_changes: bool
@@ -31,11 +47,20 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
+    """What `compare` found. Iterate over it for the rows, or index it by a method's name.
+
+    Attributes:
+        target: The voting, or the model's name.
+        measure: The measure's name.
+        rows: A Row for each method that applies, the exact one first.
+        not_covered: For each of the other methods, why it does not apply.
+        warnings: The text of each warning.
+    """
+
     target: str
     measure: str
     rows: tuple[Row, ...]
     not_covered: Mapping[str, str]
-    """Why each of the other methods does not apply."""
     warnings: tuple[str, ...]
 
     def __iter__(self) -> Iterator[Row]:
@@ -45,83 +70,139 @@ class Comparison:
         return {row.method: row for row in self.rows}[method]
 
 
+@overload
+def compare(
+    target: Target, measure: MeasureName | None = None, **settings: Unpack[Settings]
+) -> Comparison: ...
+@overload
+def compare(target: Target, measure: str | None = None, **settings: object) -> Comparison: ...
 def compare(target: Target, measure: str | None = None, **settings: object) -> Comparison:
-    """The value by every method that applies, with its ratio to `exact`.
+    """Compute a measure by every method that applies, with each value's ratio to `exact`.
 
-    >>> round(compare("1oo2", lambda_du=1e-8, tau=8760, beta=0)["fta"].ratio, 3)
-    0.75
+    Args:
+        target: A voting such as "2oo3", a model, or the path of a model file.
+        measure: "pfd" (the default), "pfh", "mdt", "str", "mttfs", or another of the manual's.
+            A chain's default is "probability".
+        **settings: Parameters, choices and overrides, as for `evaluate`, but no arrays.
+            A bare time is in hours, and a bare rate is per hour.
+
+    Returns:
+        The Comparison, with a row for each method.
+
+    Raises:
+        SymsilError: If the input is bad or incomplete, or no method covers the model.
+
+    Warns:
+        SymsilWarning: If the input is suspect, or no SIL band may be shown.
+
+    Example:
+        >>> round(compare("1oo2", lambda_du=1e-8, tau=8760, beta=0)["fta"].ratio, 3)
+        0.75
     """
     comparison = compare_methods(Request.read(target, measure, None), settings)
     raise_warnings(comparison.warnings)
     return comparison
 
 
+@dataclass(frozen=True)
+class _Entrant:
+    """One method as it enters a comparison."""
+
+    label: str
+    request: Request
+    given: Mapping[str, object]
+    leaves_out: str
+
+
 def compare_methods(
     request: Request, settings: Mapping[str, object], sil_target: SilTarget | None = None
 ) -> Comparison:
-    """All methods get the same model, so none keeps a default that the others lack."""
-    is_chain, measure = request.is_chain, request.measure
-    settings = request.resolver.respelt(settings)
-    table = request.methods
-    values, left_out, refused, target = {}, {}, {}, ""
-    doubts: dict[str, None] = {}
-    first_error: SymsilError | None = None
-    figure: Figure | None = None
-    for name in sorted(table, key=lambda name: name not in ("exact", "weibull")):
-        method = table[name]
-        extras = [
-            key
-            for key in settings
-            if key.rpartition(".")[2] in set(EXTRAS) - {*method.takes, *_MODEL_CHANGING}
-        ]
-        given = {key: value for key, value in settings.items() if is_chain or key not in extras}
-        asked = replace(request, method_name=name, defaults_of=name if method.options else "exact")
-        # The PDS method's counterpart of the others' pfd is its csu.
-        variants = {name: asked} | (
-            {"pds (csu)": asked.but("csu")} if name == "pds" and measure.name == "pfd" else {}
-        )
-        for label, one in variants.items():
-            try:
-                numeric_case = one.for_numbers(given)
-                value = compute(numeric_case, name)
-            except SymsilError as error:
-                first_error = first_error or error
-                refused[label] = str(error).removeprefix(f"{name} ").partition(": use ")[0]
-                continue
-            if np.ndim(value):
-                raise SymsilError("a comparison is of one set of values: give no arrays")
-            # What decides whether a figure has a meaning is the same for every method.
-            figure = figure or assess(one, given).figure
-            values[label], target = float(value), numeric_case.case.target
-            text = "nothing that its source knows" if label != name else method.leaves_out
-            left_out[label] = "; ".join([text, *extras]).removeprefix("nothing; ")
-            doubts |= dict.fromkeys(
-                doubt for doubt in numeric_case.warnings if doubt != method.warning
-            )
-    if not values and first_error:
-        raise first_error
-    exact = values.get("exact", values.get("weibull"))
-    assert figure is not None
-    if obstacle := judge(figure, sil_target).obstacle:
-        doubts[f"no SIL band is shown, as {obstacle.reason}"] = None
+    """Compare the methods, and return the warnings with the result instead of raising them."""
+    values: dict[str, float] = {}
+    not_covered: dict[str, str] = {}
+    errors: list[SymsilError] = []
+    doubts: list[str] = []
+    covered: list[_Entrant] = []
+    for entrant in _entrants(request, request.resolver.respelt(settings)):
+        method_name = entrant.request.method_name
+        try:
+            numeric_case = entrant.request.for_numbers(entrant.given)
+            value = compute(numeric_case, method_name)
+        except SymsilError as error:
+            errors.append(error)
+            reason = str(error).removeprefix(f"{method_name} ")
+            not_covered[entrant.label] = reason.partition(": use ")[0]
+            continue
+        if np.ndim(value):
+            raise SymsilError("a comparison is of one set of values: give no arrays")
+        covered.append(entrant)
+        values[entrant.label] = float(value)
+        doubts += [one for one in numeric_case.warnings if one != entrant.request.method.warning]
+    if not covered:
+        raise errors[0]
+
+    # What decides whether a figure has a meaning is the same for every method.
+    evaluation = assess(covered[0].request, covered[0].given)
+    if obstacle := judge(evaluation.figure, sil_target).obstacle:
+        doubts.append(f"no SIL band is shown, as {obstacle.reason}")
+    exact = next((values[name] for name in _BENCHMARKS if name in values), None)
     rows = []
-    for label, value in values.items():
-        ratio = (
-            None if exact is None else 1.0 if value == exact else value / exact if exact else np.inf
-        )
-        safe = (
-            None if ratio is None else (ratio - 1) * (1 if measure.higher_is_worse else -1) > -1e-9
-        )
-        band = judge(replace(figure, value=value), sil_target).band
-        rows.append(
-            Row(
-                label,
-                value,
-                ratio,
-                safe,
-                band,
-                exact is not None and band is not None and band != measure.sil_band(exact),
-                left_out[label],
-            )
-        )
-    return Comparison(target, measure.name, tuple(rows), refused, tuple(doubts))
+    for entrant in covered:
+        value = values[entrant.label]
+        band = judge(replace(evaluation.figure, value=value), sil_target).band
+        rows.append(_row(entrant, request.measure, value, band, exact))
+    return Comparison(
+        target=evaluation.numeric_case.case.target,
+        measure=request.measure.name,
+        rows=tuple(rows),
+        not_covered=not_covered,
+        warnings=tuple(dict.fromkeys(doubts)),
+    )
+
+
+def _entrants(request: Request, settings: Mapping[str, object]) -> Iterator[_Entrant]:
+    """Every method, the exact ones first, each without the extra settings that it does not take.
+
+    All methods get the same model, so none keeps a default that the others lack.
+    """
+    for name in sorted(request.methods, key=lambda name: name not in _BENCHMARKS):
+        method = request.methods[name]
+        unknown_to_it = set(EXTRAS) - {*method.takes, *_MODEL_CHANGING}
+        ignored = [key for key in settings if key.rpartition(".")[2] in unknown_to_it]
+        given = {
+            key: value for key, value in settings.items() if request.is_chain or key not in ignored
+        }
+        asked = replace(request, method_name=name, defaults_of=name if method.options else "exact")
+        yield _Entrant(name, asked, given, _omissions(method.leaves_out, ignored))
+        # The PDS method's counterpart of the others' pfd is its csu.
+        if name == "pds" and request.measure.name == "pfd":
+            omissions = _omissions("nothing that its source knows", ignored)
+            yield _Entrant("pds (csu)", asked.but("csu"), given, omissions)
+
+
+def _omissions(always: str, ignored_settings: list[str]) -> str:
+    return "; ".join([always, *ignored_settings]).removeprefix("nothing; ")
+
+
+def _row(
+    entrant: _Entrant, measure: Measure, value: float, band: int | None, exact: float | None
+) -> Row:
+    """Set one method's value against the exact one."""
+    if exact is None:
+        return Row(entrant.label, value, None, None, band, False, entrant.leaves_out)
+    if value == exact:
+        ratio = 1.0
+    elif exact == 0:
+        ratio = np.inf
+    else:
+        ratio = value / exact
+    caution = ratio - 1 if measure.higher_is_worse else 1 - ratio
+    return Row(
+        method=entrant.label,
+        value=value,
+        ratio=ratio,
+        safe=caution > -1e-9,
+        sil_band=band,
+        band_changes=band is not None and band != measure.sil_band(exact),
+        leaves_out=entrant.leaves_out,
+    )

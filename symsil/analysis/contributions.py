@@ -22,6 +22,14 @@ from symsil.resolve.case import NumericCase
 
 @dataclass(frozen=True)
 class Subsystem:
+    """What one member of the top series, such as the sensors, contributes to the result.
+
+    Attributes:
+        name: The group's or the component's name.
+        value: Its own pfd, or its own pfh or str per hour.
+        share: Its value over the sum for all subsystems, from 0 to 1.
+    """
+
     name: str
     value: float
     share: float
@@ -29,39 +37,50 @@ class Subsystem:
 
 @dataclass(frozen=True)
 class CutSet:
+    """What one minimal cut set contributes to the result, as a term of `simplified`.
+
+    Attributes:
+        members: The names of the failures that together fail the function.
+        value: Its mean probability, or for pfh and str its rate per hour.
+        share: Its value over the sum for all cut sets, from 0 to 1.
+        correction_factor: Its value over what averaging each member first would give.
+    """
+
     members: tuple[str, ...]
     value: float
     share: float
     correction_factor: float
-    """Its mean, over what averaging each member first would give."""
 
 
 def subsystem_shares(numeric_case: NumericCase, method: str) -> list[Subsystem]:
-    """Each member of a series at the top on its own; any other top is one subsystem."""
-    case, fault_tree = numeric_case.case, METHODS[method].fault_tree(numeric_case.case)
-    series = (
-        isinstance(case.model, ResolvedGroup)
-        and case.model.series
-        and isinstance(fault_tree.top, Gate)
-    )
-    members = (
-        fault_tree.top.members if series and isinstance(fault_tree.top, Gate) else (fault_tree.top,)
-    )
-    # The published methods read the model, and the others its system of events.
+    """Evaluate each member of the top series on its own. Any other top is one subsystem."""
+    case = numeric_case.case
+    fault_tree = METHODS[method].fault_tree(case)
+    top = fault_tree.top
+    is_series = isinstance(case.model, ResolvedGroup) and case.model.series
+    members = top.members if is_series and isinstance(top, Gate) else (top,)
+    # The published methods read the model, and the others its fault tree.
     items = {item.name: item for item in nodes_of(case.model)}
     values = []
     for member in members:
         alone = replace(case, model=items[member.label]) if len(members) > 1 else case
-        routine = function_for(alone, replace(fault_tree, top=member), method, lean=True)
-        given = {a.name: numeric_case.values[a.name] for a in routine.arguments}
-        values.append(float(load(routine)(**as_floats(given))))
+        function = function_for(alone, replace(fault_tree, top=member), method, lean=True)
+        given = {a.name: numeric_case.values[a.name] for a in function.arguments}
+        values.append(float(load(function)(**as_floats(given))))
     total = sum(values) or 1
-    return [Subsystem(m.label, v, v / total) for m, v in zip(members, values, strict=True)]
+    return [
+        Subsystem(member.label, value, value / total)
+        for member, value in zip(members, values, strict=True)
+    ]
 
 
 def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> list[CutSet]:
-    """The terms of `simplified`, the largest first."""
-    case, fault_tree = numeric_case.case, METHODS["simplified"].fault_tree(numeric_case.case)
+    """Evaluate each minimal cut set as `simplified` does, and list the largest first.
+
+    With `averaged_first`, each member is averaged before the product is taken, as `fta` does.
+    """
+    case = numeric_case.case
+    fault_tree = METHODS["simplified"].fault_tree(case)
     if (count := count_cut_sets(fault_tree.top)) > MAX_WEIGHED_SETS:
         raise SymsilError(
             f"there are {float(count):.3g} minimal cut sets, past the limit of "
@@ -72,10 +91,8 @@ def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> list[CutS
         return sp.Rational(fault_tree.sample(expr))
 
     numeric = {event: _in_numbers(event, number) for event in events_under(fault_tree.top)}
-    sums, rates = (
-        CutSetSums(Derivation(), fault_tree.sample, averaged_first),
-        case.measure.name != "pfd",
-    )
+    sums = CutSetSums(Derivation(), fault_tree.sample, averaged_first)
+    rates = case.measure.name != "pfd"
     found = []
     for events in cut_sets(fault_tree.top):
         try:
@@ -94,9 +111,11 @@ def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> list[CutS
 
 
 def _in_numbers(event: Event, number: Callable[[sp.Expr], sp.Rational]) -> Event:
+    """The event with a number for each of its rates and times."""
+
     def clock(of: Clock) -> Clock:
         return Clock(
-            tuple(TestSchedule(*map(number, series)) for series in of.series), number(of.delay)
+            tuple(TestSchedule(*map(number, schedule)) for schedule in of.series), number(of.delay)
         )
 
     modes = event.modes

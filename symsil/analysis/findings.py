@@ -1,7 +1,8 @@
-"""A value, and all that explains it."""
+"""`analyse`: a value, the verdict on it, and all that explains it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import NamedTuple, Unpack, overload
 
 import numpy as np
 
@@ -12,38 +13,49 @@ from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings, some_of
+from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
+from symsil.methods import MethodName
 from symsil.model.any_model import Target
-from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
-from symsil.quantities.measures import WITH_DEMANDS
-from symsil.records.formula import has_integral
+from symsil.quantities.measures import WITH_DEMANDS, MeasureName
+from symsil.records.formula import Formula, has_integral
 from symsil.request import Request
 from symsil.resolve.case import NumericCase
 from symsil.resolve.overrides import Overridden
 
+SHARES_OF = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}
+"""Shares add up only for a probability or a rate, so these measures show those of another."""
 
-def split_sil_target(
-    request: Request, settings: Mapping[str, object]
-) -> tuple[SilTarget | None, dict[str, object]]:
-    """The target that was given, or else the model's own; and the other settings."""
-    sil_target = read_sil_target({name: settings.get(name) for name in SIL_TARGET_KEYS})
-    if sil_target is not None:
-        sil_target.limit(request.measure)
-        stated = {name for name in SIL_TARGET_KEYS if settings.get(name) is not None}
-        for name in stated & request.resolver.symbols():
-            raise SymsilError(
-                f"{name} names both a target and a symbol of the model: rename the symbol"
-            )
-    else:
-        sil_target = request.resolver.sil_target
-    given = {name: value for name, value in settings.items() if name not in SIL_TARGET_KEYS}
-    given = request.resolver.respelt(given)
-    return sil_target if sil_target and sil_target.applies_to(request.measure) else None, given
+
+class _Sensitivities(NamedTuple):
+    method: str
+    found: list[Sensitivity]
 
 
 class Analysis:
-    """The parts that take longer are worked out when they are first asked for."""
+    """What `analyse` found: a value, the verdict on it, and where it comes from.
+
+    The attributes from `subsystems` on are worked out when they are first asked for. They raise
+    SymsilError if the model is past a size limit, and all but the sensitivities do so for a chain.
+
+    Attributes:
+        value: The measure; a time is in hours, and a rate is per hour.
+        sil_band: 0 to 4; None if the measure has no bands, or the figure has no meaning.
+        assumptions: The defaults that were taken and what the method assumes, as sentences.
+        warnings: The text of each warning.
+        meets_target: Whether the SIL target is met; None if there is none.
+        shortfall: Why it is missed; None if it is not.
+        verdict: The Verdict, which says what was checked.
+        architectural_sil: The lowest `sil_limit` of the elements; None if none has a type.
+        subsystems: A Subsystem for each member of the top series.
+        cut_sets: A CutSet for each minimal cut set, the largest first.
+        importance: The Birnbaum importance of one copy of each component, averaged over time.
+        sensitivity: A Sensitivity for each parameter, the strongest first.
+        sensitivity_method: The method whose formula was differentiated for them.
+        curve: The exact PFD(t), as a Curve.
+        elements: An Element for each component whose failure can matter.
+    """
 
     def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
         self.sil_target, self._given = split_sil_target(request, settings)
@@ -51,37 +63,42 @@ class Analysis:
         if np.ndim(self.evaluation.value):
             raise SymsilError("an analysis is of one set of values: use evaluate for arrays")
         self.value = float(self.evaluation.value)
-        self.assumptions, self.warnings = self.evaluation.assumptions, self.evaluation.warnings
+        self.assumptions = self.evaluation.assumptions
         self.is_chain = request.is_chain
         self._request = request
         self.architecture = None
         if not request.measure.spurious:
             self.architecture = architecture_of(request.resolver.structure, self._given)
         self.verdict = judge(self.evaluation.figure, self.sil_target, self.architecture)
-        self.sil_band, self.shortfall = self.verdict.band, self.verdict.shortfall
+        self.sil_band = self.verdict.band
+        self.shortfall = self.verdict.shortfall
         self.meets_target = self.verdict.met
         self.architectural_sil = int(np.min(self.architecture.sil)) if self.architecture else None
+        self.warnings = (*self.evaluation.warnings, *self._verdict_doubts())
+
+    def _verdict_doubts(self) -> Iterator[str]:
+        """Warn of a suspect SIL target, and of what the verdict does not judge."""
         if self.sil_target and self.sil_target.doubt:
-            self.warnings += (self.sil_target.doubt,)
-        own = request.resolver.sil_target
-        if own and not self.sil_target and request.measure.sil_ceilings:
-            self.warnings += (
-                f"the model's target {own.description} is not "
-                f"judged: use the measure {own.measure}",
+            yield self.sil_target.doubt
+        own = self._request.resolver.sil_target
+        if own and not self.sil_target and self._request.measure.sil_ceilings:
+            yield (
+                f"the model's target {own.description} is not judged: use the measure {own.measure}"
             )
         if self.architecture and self.architecture.untyped:
-            self.warnings += (
+            yield (
                 f"the architectural limit leaves out {some_of(self.architecture.untyped)}, "
-                "which may lower it: give each a type",
+                "which may lower it: give each a type"
             )
 
     def numeric_case(self, measure: str | None = None, method: str | None = None) -> NumericCase:
-        # Shares add up for a probability or a rate, so a time takes those that it comes from.
+        """The model as components and groups, for a breakdown by this measure and method."""
         name = measure or self._request.measure.name
-        name = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}.get(name, name)
-        name = "pfd" if method and name in (*WITH_DEMANDS, "csu") else name
-        asked = self._request.as_structure().but(name, method)
-        return asked.for_numbers(self._given)
+        name = SHARES_OF.get(name, name)
+        # Only their own methods give these measures.
+        if method and name in (*WITH_DEMANDS, "csu"):
+            name = "pfd"
+        return self._request.as_structure().but(name, method).for_numbers(self._given)
 
     @cached_property
     def subsystems(self) -> list[Subsystem]:
@@ -98,20 +115,15 @@ class Analysis:
         return birnbaum_importance(self.numeric_case(method="exact"))
 
     @cached_property
-    def _sensitivities(self) -> tuple[str, list[Sensitivity]]:
+    def _sensitivities(self) -> _Sensitivities:
+        """Differentiate the method's own formula if that can be done, and else `simplified`."""
         for method in self._request.method_name, "simplified":
-            request = self._request.but(method=method)
-            numeric_case, keep = self.evaluation.numeric_case, None
-            if numeric_case.case.voting and method in ("exact", "simplified"):
-                request = request.as_structure()
-            elif numeric_case.case.voting:
-                keep = [name for name, value in numeric_case.shown.items() if value != 0]
-            formula = formula_of(request.for_formula(self._given, keep), request.method)
+            formula = self._formula_to_differentiate(method)
+            has_matrix = any(value.is_Matrix for value in formula.definitions.values())
+            if has_integral(formula) or has_matrix:
+                continue
             try:
-                if not has_integral(formula) and not any(
-                    v.is_Matrix for v in formula.definitions.values()
-                ):
-                    return method, sensitivities(formula)
+                return _Sensitivities(method, sensitivities(formula))
             except ZeroDivisionError:
                 continue
         raise SymsilError(
@@ -119,14 +131,24 @@ class Analysis:
             "intervals as numbers, and no rate of 0 under a common cause"
         )
 
+    def _formula_to_differentiate(self, method: str) -> Formula:
+        """The method's formula, with the given values as symbols."""
+        request = self._request.but(method=method)
+        numeric_case = self.evaluation.numeric_case
+        keep = None
+        if numeric_case.case.voting and method in ("exact", "simplified"):
+            request = request.as_structure()
+        elif numeric_case.case.voting:
+            keep = [name for name, value in numeric_case.shown.items() if value != 0]
+        return formula_of(request.for_formula(self._given, keep), request.method)
+
     @property
     def sensitivity(self) -> list[Sensitivity]:
-        return self._sensitivities[1]
+        return self._sensitivities.found
 
     @property
     def sensitivity_method(self) -> str:
-        """`simplified` where the method's own formula is an integral."""
-        return self._sensitivities[0]
+        return self._sensitivities.method
 
     @cached_property
     def curve(self) -> Curve:
@@ -144,16 +166,46 @@ class Analysis:
         )
 
 
+@overload
+def analyse(
+    target: Target,
+    measure: MeasureName | None = None,
+    method: MethodName | None = None,
+    **settings: Unpack[SettingsWithSilTarget],
+) -> Analysis: ...
+@overload
+def analyse(
+    target: Target, measure: str | None = None, method: str | None = None, **settings: object
+) -> Analysis: ...
 def analyse(
     target: Target, measure: str | None = None, method: str | None = None, **settings: object
 ) -> Analysis:
-    """Evaluate, with the shares, importances, sensitivities, PFD(t) and architectural limit.
+    """Evaluate a measure, judge it against a SIL target, and explain where it comes from.
 
-    A target is `sil=`, `pfd=`, `pfh=`, or `tolerable_frequency=` with `demand_frequency=`.
+    Args:
+        target: A voting such as "2oo3", a model, or the path of a model file.
+        measure: "pfd" (the default), "pfh", "mdt", "str", "mttfs", or another of the manual's.
+            A chain's default is "probability".
+        method: "simplified" (the default), "exact", "markov", or a published one such as
+            "iec61508". A chain's default is "exact".
+        **settings: Parameters, choices and overrides, as for `evaluate`, but no arrays. A bare
+            time is in hours, and a bare rate is per hour. A SIL target is `sil=` (1 to 4), `pfd=`,
+            `pfh=`, or `tolerable_frequency=` with `demand_frequency=`; by default, the model's own.
 
-    >>> analysis = analyse("svend-hipps", sil=2)
-    >>> analysis.meets_target, analysis.cut_sets[0].members
-    (True, ('solenoid',))
+    Returns:
+        The Analysis: the value, the verdict, the shares of subsystems and cut sets, importances,
+        sensitivities, PFD(t) and the architectural limit.
+
+    Raises:
+        SymsilError: If the input is bad or incomplete, or the method does not cover the model.
+
+    Warns:
+        SymsilWarning: As `evaluate` does, and if only some of the components have a type.
+
+    Example:
+        >>> analysis = analyse("svend-hipps", sil=2)
+        >>> analysis.meets_target, analysis.cut_sets[0].members
+        (True, ('solenoid',))
     """
     analysis = Analysis(Request.read(target, measure, method), settings)
     raise_warnings(analysis.warnings)

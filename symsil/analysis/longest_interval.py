@@ -1,40 +1,51 @@
-"""The longest test interval that meets a target."""
+"""`solve`: the longest test interval that meets a SIL target."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Unpack, overload
 
 import numpy as np
 import sympy as sp
 
-from symsil.analysis.findings import Analysis, split_sil_target
+from symsil.analysis.findings import Analysis
 from symsil.errors import SymsilError, quote, raise_warnings
 from symsil.evaluation.computing import deciding_arguments
 from symsil.evaluation.estimator import Estimator
+from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Figure, Status, judge
+from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget
 from symsil.quantities.kinds import INTERVAL
+from symsil.quantities.measures import MeasureName
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.request import Request
 from symsil.resolve.case import Case
 
-_SHORTEST, _LONGEST = 1.0, 100.0 * HOURS_IN_YEAR
+_SHORTEST = 1.0
+_LONGEST = 100.0 * HOURS_IN_YEAR
 _ROUNDINGS = (0, 1, 24, 730)
 """Steps in hours, for calendars that must repeat together."""
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`interval` is in hours, and None where no interval meets the target."""
+    """What `solve` found. It is true only if some interval meets the SIL target.
+
+    Attributes:
+        parameter: The name of the interval that was solved for.
+        interval: Its longest value that meets the target, in hours; None if none does.
+        value: The measure at that interval, or else at the one where the search ended.
+        reason: Why no longer interval will do, or why none will.
+        warnings: The text of each warning.
+    """
 
     parameter: str
     interval: float | None
     value: float
-    """The measure at that interval, or at the shortest one that was tried."""
     reason: str
     analysis: Analysis
     warnings: tuple[str, ...]
@@ -43,6 +54,24 @@ class Solution:
         return self.interval is not None
 
 
+@overload
+def solve(
+    target: Target,
+    parameter: str = "tau",
+    *,
+    measure: MeasureName | None = None,
+    method: MethodName | None = None,
+    **settings: Unpack[SettingsWithSilTarget],
+) -> Solution: ...
+@overload
+def solve(
+    target: Target,
+    parameter: str = "tau",
+    *,
+    measure: str | None = None,
+    method: str | None = None,
+    **settings: object,
+) -> Solution: ...
 def solve(
     target: Target,
     parameter: str = "tau",
@@ -51,10 +80,29 @@ def solve(
     method: str | None = None,
     **settings: object,
 ) -> Solution:
-    """Find the longest value of an interval that meets a target; see `analyse` for targets.
+    """Find the longest test interval that meets a SIL target, between 1 hour and 100 years.
 
-    >>> round(solve("1oo1", "tau", lambda_du=1e-6, sil=2).interval)
-    20000
+    Args:
+        target: A voting such as "2oo3", a model, or the path of a model file.
+        parameter: The interval to solve for: "tau" (the default), or another, such as "valve.tau".
+        measure: "pfd" (the default), or another that the SIL target limits, such as "pfh".
+        method: "simplified" (the default), "exact", "markov", or a published one such as
+            "iec61508". A chain's default is "exact".
+        **settings: The other parameters, and the SIL target, as for `analyse`. A bare time is in
+            hours, and a bare rate is per hour.
+
+    Returns:
+        The Solution. Its `interval` is in hours, or None if no interval meets the target.
+
+    Raises:
+        SymsilError: If the input is bad, there is no SIL target, or `parameter` is no interval.
+
+    Warns:
+        SymsilWarning: As `analyse` does, and if only round intervals could be tried.
+
+    Example:
+        >>> round(solve("1oo1", "tau", lambda_du=1e-6, sil=2).interval)
+        20000
     """
     solution = longest_interval(Request.read(target, measure, method), parameter, settings)
     raise_warnings(solution.warnings)
@@ -90,7 +138,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
     analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
     if analysis.meets_target:
         reason = f"a longer interval misses {sil_target.description}"
-        if hours >= search.upper:
+        if hours >= search.bounds.longest:
             reason = f"even {hours:g} h, the longest that the model or this search allows, meets it"
     elif analysis.verdict.figure == Status.MET:
         reason = f"{analysis.shortfall}, whatever the interval"
@@ -103,17 +151,26 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
 
 
 def _largest_share(analysis: Analysis) -> str:
-    if (
-        analysis.is_chain
-        or analysis.evaluation.numeric_case.case.voting
-        or analysis.verdict.obstacle
-    ):
+    """A clause that names the subsystem that contributes most, if there are several."""
+    is_voting = analysis.evaluation.numeric_case.case.voting is not None
+    if analysis.is_chain or is_voting or analysis.verdict.obstacle:
+        return ""
+    if len(analysis.subsystems) == 1:
         return ""
     worst = max(analysis.subsystems, key=lambda subsystem: subsystem.value)
-    return f"; {worst.share:.0%} of it is from {worst.name}" if len(analysis.subsystems) > 1 else ""
+    return f"; {worst.share:.0%} of it is from {worst.name}"
+
+
+class _Bounds(NamedTuple):
+    """The range of an interval, in hours."""
+
+    shortest: float
+    longest: float
 
 
 class _Trial(NamedTuple):
+    """An interval that was tried, and whether it meets the SIL target."""
+
     hours: float
     met: bool
 
@@ -124,12 +181,10 @@ class _Search:
     def __init__(
         self, request: Request, parameter: str, given: Mapping[str, object], sil_target: SilTarget
     ) -> None:
-        self.request, self.parameter, self.given, self.sil_target = (
-            request,
-            parameter,
-            given,
-            sil_target,
-        )
+        self.request = request
+        self.parameter = parameter
+        self.given = given
+        self.sil_target = sil_target
         # As an array it stays a symbol of its own, apart from the other intervals.
         with_array = {**given, parameter: np.array([float(HOURS_IN_YEAR)])}
         numeric_case = request.for_numbers(with_array)
@@ -143,15 +198,14 @@ class _Search:
                 f"{quote(parameter)} is no test interval of this model: solve for one, such as tau"
             )
         self.argument = swept[0]
+        # If one formula holds for every value of the interval, it is compiled only once.
         self.estimator = None
         if self.argument not in deciding_arguments(numeric_case, request):
             self.estimator = Estimator(request, with_array, numeric_case)
         known = {
             sp.Symbol(name): v for name, v in numeric_case.values.items() if isinstance(v, Fraction)
         }
-        self.lower, self.upper = _bounds(
-            replace(numeric_case.case, values=known), sp.Symbol(swept[0])
-        )
+        self.bounds = _bounds(replace(numeric_case.case, values=known), sp.Symbol(self.argument))
         self.rounded = False
 
     def longest(self) -> _Trial:
@@ -166,9 +220,12 @@ class _Search:
 
     def _bisect(self, with_exact: bool) -> _Trial:
         """Halve the interval until it meets the target, and then bisect."""
-        too_long, best = math.inf, self._attempt(self.upper, with_exact)
-        while not best.met and best.hours > self.lower:
-            too_long, best = best.hours, self._attempt(max(self.lower, best.hours / 2), with_exact)
+        shortest = self.bounds.shortest
+        too_long = math.inf
+        best = self._attempt(self.bounds.longest, with_exact)
+        while not best.met and best.hours > shortest:
+            too_long = best.hours
+            best = self._attempt(max(shortest, too_long / 2), with_exact)
             if best.hours >= too_long:
                 break
         while best.met and best.hours * (1 + 1e-10) < too_long < math.inf:
@@ -194,7 +251,8 @@ class _Search:
                 if step == _ROUNDINGS[-1]:
                     raise
                 continue
-            self.rounded |= bool(step)
+            if step:
+                self.rounded = True
             return _Trial(candidate, bool(judge(figure, self.sil_target).met))
         raise AssertionError
 
@@ -204,8 +262,11 @@ class _Search:
         return self.estimator.estimate({self.argument: np.array([hours])}, with_exact).figure
 
 
-def _bounds(case: Case, symbol: sp.Symbol) -> tuple[float, float]:
-    """A proof test lies between the partial-stroke test and the overhaul."""
+def _bounds(case: Case, symbol: sp.Symbol) -> _Bounds:
+    """The range that the model's conditions leave to an interval.
+
+    For example, a proof test lies between the partial-stroke test and the overhaul.
+    """
     shortest, longest = _SHORTEST, _LONGEST
     for condition in case.interface.conditions:
         ratio = condition.left / condition.right
@@ -213,4 +274,4 @@ def _bounds(case: Case, symbol: sp.Symbol) -> tuple[float, float]:
             longest = min(longest, float(case.sample(symbol / ratio)))
         elif ratio.has(symbol) and not (ratio * symbol).has(symbol):
             shortest = max(shortest, float(case.sample(ratio * symbol)))
-    return shortest, longest
+    return _Bounds(shortest, longest)

@@ -14,25 +14,30 @@ from symsil.verification.oracle.plant import Real
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """How the result moves with one parameter.
+
+    Attributes:
+        parameter: The parameter's name, as in the formula.
+        value: Its value; a time is in hours, and a rate is per hour.
+        derivative: The result's derivative by it, in the result's unit over the parameter's.
+        elasticity: The result's change in percent, for one percent more of the parameter.
+    """
+
     parameter: str
     value: float
     derivative: float
     elasticity: float
-    """The result's change in percent, for one percent more of the parameter."""
 
 
 def sensitivities(formula: Formula) -> list[Sensitivity]:
-    """Differentiate each definition, and apply the chain rule from the result down."""
-    known = dict(formula.interface.constants)
-    for argument in formula.interface.arguments:
-        if argument.default is not None:
-            known[sp.Symbol(argument.name)] = argument.default.xreplace(known)
-    point = {
-        a.name: Fraction(known[sp.Symbol(a.name)])
-        for a in formula.interface.arguments
-        if a.default is not None
-    }
+    """The sensitivity to each parameter at its default value, the strongest first.
+
+    Each definition is differentiated on its own, and the chain rule is applied from the result
+    down, so the formula is never expanded.
+    """
+    point = _default_point(formula)
     walk = Walk(formula, point, 60 + digits_lost(formula, point))
+    # The derivative of the result by each definition and each parameter.
     adjoint: dict[sp.Expr, Real] = defaultdict(int)
 
     def spread(weight: Real, expr: sp.Expr) -> None:
@@ -50,3 +55,15 @@ def sensitivities(formula: Formula) -> list[Sensitivity]:
         elasticity = derivative * float(value) / result if result else 0
         found.append(Sensitivity(name, float(value), float(derivative), float(elasticity)))
     return sorted(found, key=lambda one: -abs(one.elasticity))
+
+
+def _default_point(formula: Formula) -> dict[str, Fraction]:
+    """The default of each argument that has one. A default may follow an earlier argument."""
+    known = dict(formula.interface.constants)
+    point = {}
+    for argument in formula.interface.arguments:
+        if argument.default is not None:
+            value = argument.default.xreplace(known)
+            known[sp.Symbol(argument.name)] = value
+            point[argument.name] = Fraction(value)
+    return point

@@ -17,20 +17,26 @@ _CUT_SETS_SHOWN = 10
 
 
 def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
-    """A part that is past a limit is left out, and `omitted` says why."""
+    """The analysis as a dictionary, under its keys in JSON. `details` adds the slower parts.
+
+    A part that is past a size limit is left out, and `omitted` says why.
+    """
     evaluation, value, sil_target = analysis.evaluation, analysis.value, analysis.sil_target
     request, measure = evaluation.request, evaluation.request.measure
+    risk_reduction = None
+    if measure.name == "pfd":
+        risk_reduction = 1 / value if value else math.inf
     record: dict[str, Any] = {
         "target": evaluation.numeric_case.case.target,
         "measure": measure.name,
         "method": request.method_name,
         "value": value,
         "unit": measure.unit,
-        "risk_reduction": (1 / value if value else math.inf) if measure.name == "pfd" else None,
+        "risk_reduction": risk_reduction,
         "sil_band": analysis.sil_band,
         "exact": None if evaluation.exact is None else float(evaluation.exact),
         "architectural_sil": analysis.architectural_sil,
-        "goal": sil_target and sil_target.description,
+        "goal": sil_target.description if sil_target else None,
         "meets_target": analysis.meets_target,
         "shortfall": analysis.shortfall,
         "verdict": analysis.verdict.parts if sil_target else None,
@@ -40,8 +46,21 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
     }
     if measure.name == "pfs":
         record["spurious_trip_level"] = spurious_trip_level(value)
+    omitted: dict[str, str] = {}
+    for name, part in _breakdowns(analysis, details).items():
+        try:
+            record[name] = part()
+        except SymsilError as error:
+            omitted.setdefault(str(error), name.replace("_", " "))
+    return record | {"omitted": [f"No {name}, as {reason}." for reason, name in omitted.items()]}
+
+
+def _breakdowns(analysis: Analysis, details: bool) -> dict[str, Callable[[], Any]]:
+    """The parts that apply to this analysis, each as a function that works it out."""
+    measure = analysis.evaluation.request.measure
+    is_voting = analysis.evaluation.numeric_case.case.voting is not None
     parts: dict[str, Callable[[], Any]] = {}
-    if not analysis.is_chain and (details or evaluation.numeric_case.case.voting is None):
+    if not analysis.is_chain and (details or not is_voting):
         shown = None if details else _CUT_SETS_SHOWN
         parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
         parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))
@@ -57,16 +76,11 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
             parts["importance"] = lambda: analysis.importance
         parts["sensitivity"] = lambda: list(map(asdict, analysis.sensitivity))
         parts["sensitivity_method"] = lambda: analysis.sensitivity_method
-    omitted: dict[str, str] = {}
-    for name, part in parts.items():
-        try:
-            record[name] = part()
-        except SymsilError as error:
-            omitted.setdefault(str(error), name.replace("_", " "))
-    return record | {"omitted": [f"No {name}, as {reason}." for reason, name in omitted.items()]}
+    return parts
 
 
 def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """The main results, each as a label and a text. The first is the value itself."""
     request, value = analysis.evaluation.request, analysis.value
     measure = request.measure
     shown = result_figure(value, measure)
@@ -85,15 +99,15 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
     if measure.name == "pfs" and (level := record["spurious_trip_level"]) is not None:
         yield "Spurious trip level", f"STL {level}" if level else "none"
     if (limit := analysis.architectural_sil) is not None:
-        partly = any(element.type is None for element in analysis.elements)
         text = f"at most SIL {limit}" if limit else "allows no SIL"
-        yield "Architecture", text + ", among the elements that have a type" * partly
+        if any(element.type is None for element in analysis.elements):
+            text += ", among the elements that have a type"
+        yield "Architecture", text
     if (exact := record["exact"]) is not None:
         comparison = result_figure(exact, measure)
         if 0 < exact < math.inf:
-            relation = (
-                describe_error(value / exact - 1) if abs(value / exact - 1) > 1e-12 else "equal to"
-            )
+            error = value / exact - 1
+            relation = describe_error(error) if abs(error) > 1e-12 else "equal to"
             comparison += f" ({request.method_name} is {relation} it)"
         yield "Exact", comparison
     if peak := record.get("peak"):
@@ -103,7 +117,10 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
 
 
 def element_rows(record: dict[str, Any]) -> list[list[str]]:
-    """Name, type, SFF, HFT and limit. SFF is rounded down, so that it stays in its band."""
+    """The table of architectural limits: each element's name, type, SFF, HFT and limit.
+
+    SFF is rounded down, so that it stays in its band.
+    """
     return [
         [
             one["name"],

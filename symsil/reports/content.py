@@ -8,12 +8,13 @@ from dataclasses import asdict, dataclass, replace
 import sympy as sp
 
 from symsil.analysis.comparison import compare_methods
-from symsil.analysis.findings import Analysis, split_sil_target
+from symsil.analysis.findings import Analysis
 from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, Unverified
+from symsil.evaluation.sil_keywords import split_sil_target
 from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
 from symsil.records.formula import Formula
@@ -47,7 +48,7 @@ Block = str | Table | Drawing | Bullets | Equations
 
 class Report:
     def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
-        self.request, self.given = request, split_sil_target(request, settings)[1]
+        self.request, self.given = request, split_sil_target(request, settings).given
         self.analysis = Analysis(request, settings)
         self.record = analysis_record(self.analysis, details=False)
         self.formula = self._formula()
