@@ -11,7 +11,7 @@ from symsil.cli.arguments import read_format, read_goal_options, read_pairs
 from symsil.cli.console import deliver, is_file, say, warn
 from symsil.errors import SymsilError, Unverified
 from symsil.handbook import build as building
-from symsil.output.table import TABLE_FORMATS
+from symsil.output.table_formats import TABLE_FORMATS
 from symsil.reports.content import Report
 from symsil.reports.rendering import REPORT_FORMATS, rendered
 from symsil.request import Request

@@ -12,7 +12,7 @@ from symsil.cli.app import command
 from symsil.cli.arguments import read_format, read_pairs
 from symsil.cli.console import deliver, warn
 from symsil.output.numbers import as_json
-from symsil.output.table import TABLE_FORMATS
+from symsil.output.table_formats import TABLE_FORMATS
 from symsil.request import Request
 from symsil.tables.named import comparison_table
 from symsil.typeset.text import bullets

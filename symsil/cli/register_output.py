@@ -11,7 +11,8 @@ from rich.progress import Progress
 
 from symsil.cli.console import deliver, say, warn
 from symsil.output.numbers import result_figure
-from symsil.output.table import Table, as_csv, table_text
+from symsil.output.table import Table, table_text
+from symsil.output.table_formats import as_csv
 from symsil.output.workbook import table_workbook
 from symsil.quantities.measures import MEASURES
 from symsil.registers.evaluating import Register, evaluate_register

@@ -12,7 +12,7 @@ from symsil.analysis.uncertainty import Uncertainty
 from symsil.errors import SymsilError
 from symsil.evaluation.verdict import Status
 from symsil.output.numbers import as_json, figure, result_figure
-from symsil.output.table import as_csv
+from symsil.output.table_formats import as_csv
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.parameters import PARAMETERS
 from symsil.quantities.units import HOURS_IN_YEAR

@@ -6,7 +6,8 @@ from itertools import groupby
 import sympy as sp
 
 from symsil.handbook.section import MARK, Chapter
-from symsil.output.table import Table, table_latex, table_markdown
+from symsil.output.table import Table, table_markdown
+from symsil.output.table_latex import table_latex
 from symsil.output.templates import render
 from symsil.quantities.parameters import PARAMETERS
 from symsil.reports.rendering import NOTICE

@@ -10,7 +10,8 @@ import sympy as sp
 from symsil.codegen.function import Function
 from symsil.codegen.targets.numpy import python_module
 from symsil.model.chain import Chain
-from symsil.output.table import Table, table_latex, table_markdown
+from symsil.output.table import Table, table_markdown
+from symsil.output.table_latex import table_latex
 from symsil.output.templates import render
 from symsil.quantities.names import identifiers
 from symsil.records.formula import Formula

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from symsil.errors import SymsilError
 
@@ -47,6 +48,7 @@ class _Change:
 
 
 def _replace(contents: Mapping[Path, bytes], remove: list[Path]) -> None:
+    """Prepare every change, then make them, and undo those made if one fails."""
     with ExitStack() as scratch:
         changes = []
         for path in [*contents, *remove]:
@@ -82,12 +84,20 @@ def _beside(path: Path, data: bytes, scratch: ExitStack) -> Path:
     return temporary
 
 
-def _owner(path: Path) -> tuple[int, int]:
+class _Owner(NamedTuple):
+    """The user and the group that a file belongs to."""
+
+    user: int
+    group: int
+
+
+def _owner(path: Path) -> _Owner:
     status = path.stat()
-    return status.st_uid, status.st_gid
+    return _Owner(status.st_uid, status.st_gid)
 
 
 def _take_owner(temporary: Path, original: Path) -> None:
+    """Give the temporary file the owner of the original, if that is allowed."""
     if _owner(temporary) != _owner(original):
         # Where that is not allowed, the file is later written in place.
         with suppress(PermissionError):
@@ -95,7 +105,11 @@ def _take_owner(temporary: Path, original: Path) -> None:
 
 
 def _put(source: Path | None, path: Path, fallback: Path | None) -> None:
-    """Make the path hold what the source does, or remove it if there is no source."""
+    """Make the path hold what the source does, or remove it if there is no source.
+
+    A file of another owner is written in place, so that it stays theirs. If that fails midway,
+    it is restored from `fallback`.
+    """
     if source is None:
         path.unlink()
     elif not path.exists() or _owner(source) == _owner(path):

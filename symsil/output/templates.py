@@ -1,4 +1,4 @@
-"""The Jinja2 templates. Callers escape their text for the target; HTML is escaped here."""
+"""Filling in the Jinja2 templates. HTML is escaped here; callers escape any other text."""
 
 from functools import cache
 from pathlib import Path
@@ -27,23 +27,25 @@ _DELIMITERS: dict[str, Any] = {
 
 @cache
 def _environment() -> jinja2.Environment:
+    """The environment that finds the templates of every stage."""
     stages = ("codegen", "reports", "handbook")
     loader = jinja2.FileSystemLoader([_PACKAGE / stage / "templates" for stage in stages])
     return jinja2.Environment(loader=loader, **_LAYOUT, **_DELIMITERS)
 
 
 def render(template: str, **values: object) -> str:
+    """Fill in one of symsil's own templates."""
     return _environment().get_template(template).render(**values)
 
 
 def render_document(template: str, folder: Path | None, **values: object) -> str:
-    """A template in the folder goes before ours, which it can extend as `symsil/NAME`."""
+    """Fill in a report's template, in a sandbox, as it may be a user's.
+
+    A template in the folder goes before ours, which it can extend as `symsil/NAME`.
+    """
     ours = jinja2.FileSystemLoader(_PACKAGE / "reports" / "templates")
     theirs = [jinja2.FileSystemLoader(folder, encoding="utf-8-sig")] if folder else []
     loader = jinja2.ChoiceLoader([*theirs, ours, jinja2.PrefixLoader({"symsil": ours})])
     style = {"autoescape": True} if ".html" in template else _DELIMITERS
-    return (
-        SandboxedEnvironment(loader=loader, **_LAYOUT, **style)
-        .get_template(template)
-        .render(**values)
-    )
+    environment = SandboxedEnvironment(loader=loader, **_LAYOUT, **style)
+    return environment.get_template(template).render(**values)

@@ -18,7 +18,8 @@ from symsil.codegen.targets.javascript import javascript_module
 from symsil.errors import SymsilError, quote, raise_warnings
 from symsil.model.any_model import Target
 from symsil.output.files import protect_inputs, replace_files
-from symsil.output.table import Table, table_html, table_latex
+from symsil.output.table import Table, table_html
+from symsil.output.table_latex import table_latex
 from symsil.output.templates import render_document
 from symsil.reports.content import Block, Bullets, Equations, Report
 from symsil.reports.drawing.canvas import Drawing

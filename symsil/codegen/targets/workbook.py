@@ -9,7 +9,7 @@ from symsil.codegen.function import Function
 from symsil.codegen.headers import ORIGIN, heading
 from symsil.codegen.targets.excel import Book
 from symsil.output.files import replace_files
-from symsil.output.workbook import Live, _append, _saved, _sheet, openpyxl
+from symsil.output.workbook import Live, add_sheet, append_row, openpyxl, workbook_bytes
 from symsil.records.formula import Formula, require_formula
 from symsil.records.interface import Argument
 
@@ -35,8 +35,8 @@ def calculator_workbook(routine: Function) -> bytes:
     assert formula is not None
     content, book = Book(routine), library.Workbook(write_only=True)
     sheet, steps = (
-        _sheet(book, "Calculator", [26, 14, 9, 10, 70]),
-        _sheet(book, "Steps", [30, 14, 70]),
+        add_sheet(book, "Calculator", [26, 14, 9, 10, 70]),
+        add_sheet(book, "Steps", [30, 14, 70]),
     )
 
     def define(name: str, place: str) -> None:
@@ -51,49 +51,49 @@ def calculator_workbook(routine: Function) -> bytes:
     count = len(inputs) + len(content.conditions)
     scientific = {1: {"number_format": _SCIENTIFIC}}
     shaded = {1: {"fill": library.styles.PatternFill("solid", fgColor="FFF6D5")}}
-    _append(sheet, [heading(routine)], bold=True)
-    _append(
+    append_row(sheet, [heading(routine)], bold=True)
+    append_row(
         sheet, ["Fill in the shaded cells. The result is #N/A while one is empty or out of range."]
     )
-    _append(sheet, [])
-    _append(
+    append_row(sheet, [])
+    append_row(
         sheet, [formula.measure, Live(f"=IF(in_range,{content.result},NA())")], True, scientific
     )
-    _append(sheet, ["all in range", Live(f"=AND(D8:D{7 + count})" if count else "=TRUE()")])
+    append_row(sheet, ["all in range", Live(f"=AND(D8:D{7 + count})" if count else "=TRUE()")])
     define("result", "Calculator!$B$4")
     define("in_range", "Calculator!$B$5")
-    _append(sheet, [])
-    _append(sheet, ["input", "value", "unit", "in range", "meaning"], bold=True)
+    append_row(sheet, [])
+    append_row(sheet, ["input", "value", "unit", "in range", "meaning"], bold=True)
     for row, (argument, name, test) in enumerate(inputs, 8):
         parameter = formula.interface.catalog[argument.name]
         unit = parameter.kind.label
-        _append(
+        append_row(
             sheet,
             [name, _starting_value(argument, names, routine), unit, Live(test), parameter.meaning],
             style=shaded,
         )
         define(name, f"Calculator!$B${row}")
     for test, complaint in content.conditions:
-        _append(sheet, ["condition", None, None, Live(test), complaint])
-    _append(sheet, [])
-    _append(sheet, ["Assumptions"], bold=True)
+        append_row(sheet, ["condition", None, None, Live(test), complaint])
+    append_row(sheet, [])
+    append_row(sheet, ["Assumptions"], bold=True)
     for line in [*formula.assumptions, "", formula.source, ORIGIN]:
-        _append(sheet, [line])
+        append_row(sheet, [line])
 
-    _append(steps, ["name", "value", "meaning"], bold=True)
+    append_row(steps, ["name", "value", "meaning"], bold=True)
     for row, (name, text, label) in enumerate(content.steps, 2):
-        _append(
+        append_row(
             steps,
             [name, Live(text), formula.meanings.get(sp.Symbol(label or ""), "")],
             style=scientific,
         )
         define(name, f"Steps!$B${row}")
     for table in content.sheets:
-        page = _sheet(book, table.title, [])
-        _append(page, table.header, bold=True)
+        page = add_sheet(book, table.title, [])
+        append_row(page, table.header, bold=True)
         for cells in table.rows:
             page.append(cells)
-    return _saved(book)
+    return workbook_bytes(book)
 
 
 def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
