@@ -1,7 +1,11 @@
-"""The two plots of a report. Each gives a drawing, or a sentence that says why there is none."""
+"""The two plots of a report: PFD against time, and PFDavg against the test interval.
+
+Where a plot cannot be drawn, a SymsilError says why, and the report prints that in its place.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -14,13 +18,122 @@ from symsil.quantities.measures import MEASURES, Measure
 from symsil.quantities.parameters import BASE
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.records.resolved import ResolvedChain
-from symsil.reports.drawing.band_plot import plot
+from symsil.reports.drawing.band_plot import Level, plot
 from symsil.reports.drawing.canvas import Drawing
+from symsil.request import Request
 
+PLOTTED_MEASURES = ("pfd", "probability", "csu")
+"""The measures that are plotted as they are. For any other, the plots show pfd."""
+
+_MOST_POINTS = 4000
 _MONTH = HOURS_IN_YEAR / 12
 _MULTIPLES = np.array([1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 21, 24, 30, 36, 42, 48]) / 12
 """Twelfths, so that the calendars still repeat together soon."""
 _PFD = MEASURES["pfd"]
+_TIME_AXES = ("time [months]", "PFD(t)")
+
+
+class _Interval(NamedTuple):
+    """The test interval that a plot varies."""
+
+    name: str
+    hours: float
+    """Its value in the model."""
+    others: Mapping[str, object]
+    """The settings that stay as they are."""
+
+
+def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
+    """Plot the exact PFD(t) over one period of the tests, with its average."""
+    if analysis.is_chain:
+        return _chain_over_time(analysis, given)
+    if "weibull" in analysis.evaluation.request.method_name:
+        raise SymsilError("it is not derived for channels that age")
+    hours, values = analysis.curve.points(600)
+    average = float(compute(analysis.numeric_case("pfd", "exact"), "exact"))
+    if hours.size > _MOST_POINTS:
+        raise SymsilError("the calendar has too many tests to draw")
+    caption = (
+        f"The exact PFD(t) over one period of the tests. Its peak is {figure(analysis.curve.peak)}."
+    )
+    levels = [*_target_levels(analysis), Level("average", average)]
+    return plot(caption, _TIME_AXES, hours / _MONTH, values, _banded(analysis), levels)
+
+
+def _chain_over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
+    """Plot a chain's transient up to its first test, or over a year if it has none."""
+    request = analysis.evaluation.request
+    case = request.but("probability", "exact").for_numbers(given).case
+    assert isinstance(case.model, ResolvedChain)
+    first_tests = [
+        float(case.sample(schedule.first) or case.sample(schedule.every))
+        for schedule, _ in case.model.tests
+    ]
+    # The points crowd at the start, where the curve is steep on a logarithmic scale.
+    hours = min(first_tests, default=HOURS_IN_YEAR) * np.linspace(0, 1, 120) ** 2
+    values = compute(request.but("transient", "exact").for_numbers({**given, "t": hours}), "exact")
+    span = "up to the first test" if first_tests else "over a year"
+    caption = (
+        f"The probability of the failed states, from the first state, {span}. "
+        "The SIL bands apply only if those states are dangerous ones."
+    )
+    levels = _target_levels(analysis)
+    return plot(caption, _TIME_AXES, hours / _MONTH, values, _banded(analysis), levels)
+
+
+def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
+    """Plot PFDavg from a twelfth of the model's test interval to four times that interval."""
+    request = analysis.evaluation.request
+    if request.measure.name not in PLOTTED_MEASURES:
+        request = request.but("pfd", "exact")
+    interval = _interval_to_vary(request, given)
+    by_months = {}
+    for hours in interval.hours * _MULTIPLES:
+        settings = {**interval.others, interval.name: round(float(hours), 9)}
+        try:
+            value = compute(request.for_numbers(settings), request.method_name)
+        except SymsilError:
+            continue  # Such as a proof test past the end of the mission.
+        by_months[hours / _MONTH] = float(value)
+    present = interval.hours / _MONTH
+    if len(by_months) < 3 or present not in by_months:
+        raise SymsilError("the other intervals leave it no room")
+    caption = (
+        f"PFDavg by {request.method_name} against the test interval; the square is the present one."
+    )
+    if interval.name == BASE.name:
+        caption += " All intervals scale with it."
+    return plot(
+        caption,
+        (f"{interval.name} [months]", "PFDavg"),
+        list(by_months),
+        list(by_months.values()),
+        _banded(analysis),
+        _target_levels(analysis),
+        mark=(present, by_months[present]),
+    )
+
+
+def _interval_to_vary(request: Request, given: Mapping[str, object]) -> _Interval:
+    """A chain's first test interval, the one tau of all components, or else the base interval."""
+    numeric_case = request.for_numbers(given)
+    case = numeric_case.case
+    if isinstance(case.model, ResolvedChain):
+        symbols = [schedule.every for schedule, _ in case.model.tests if schedule.every.is_Symbol]
+        if not symbols:
+            raise SymsilError("the chain has no test whose interval is a symbol")
+        return _Interval(symbols[0].name, float(case.sample(symbols[0])), given)
+    if case.voting and "tau" in numeric_case.shown:
+        return _Interval("tau", float(numeric_case.shown["tau"]), given)
+    taus = {float(case.sample(one.inputs["tau"])) for one in case.parts if "tau" in one.inputs}
+    if not taus:
+        raise SymsilError("no component is proof-tested")
+    if len(taus) > 1:
+        return _Interval(BASE.name, float(case.sample(sp.Symbol(BASE.name))), given)
+    if not case.voting:
+        # An override of one item's tau would hold that item back.
+        given = {key: raw for key, raw in given.items() if not key.endswith((".tau", "_tau"))}
+    return _Interval("tau", taus.pop(), given)
 
 
 def _banded(analysis: Analysis) -> Measure:
@@ -28,95 +141,8 @@ def _banded(analysis: Analysis) -> Measure:
     return replace(_PFD, sil_ceilings=()) if analysis.verdict.obstacle else _PFD
 
 
-def _target(analysis: Analysis) -> list[tuple[str, float]]:
-    sil_target = analysis.sil_target
-    return (
-        [("target", sil_target.limit(_PFD))]
-        if sil_target and analysis.evaluation.request.measure.name == "pfd"
-        else []
-    )
-
-
-def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
-    request, case = analysis.evaluation.request, analysis.evaluation.numeric_case.case
-    levels = _target(analysis)
-    if isinstance(case.model, ResolvedChain):
-        tests = request.but("probability", "exact").for_numbers(given).case
-        assert isinstance(tests.model, ResolvedChain)
-        ends = [
-            float(tests.sample(when.first) or tests.sample(when.every))
-            for when, _ in tests.model.tests
-        ]
-        hours = min(ends, default=HOURS_IN_YEAR) * np.linspace(0, 1, 120) ** 2
-        values = compute(
-            request.but("transient", "exact").for_numbers({**given, "t": hours}), "exact"
-        )
-        caption = (
-            "The probability of the failed states, from the first state, "
-            f"{'up to the first test' if ends else 'over a year'}."
-        )
-        caption += " The SIL bands apply only if those states are dangerous ones."
-    elif "weibull" in request.method_name:
-        raise SymsilError("it is not derived for channels that age")
-    else:
-        hours, values = analysis.curve.points(600)
-        levels.append(("average", float(compute(analysis.numeric_case("pfd", "exact"), "exact"))))
-        caption = (
-            "The exact PFD(t) over one period of the tests. "
-            f"Its peak is {figure(analysis.curve.peak)}."
-        )
-        if hours.size > 4000:
-            raise SymsilError("the calendar has too many tests to draw")
-    return plot(
-        caption, ("time [months]", "PFD(t)"), hours / _MONTH, values, _banded(analysis), levels
-    )
-
-
-def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
-    request, case = analysis.evaluation.request, analysis.evaluation.numeric_case.case
-    if request.measure.name not in ("pfd", "probability", "csu"):
-        request = request.but("pfd", "exact")
-        case = request.for_numbers(given).case
-    if isinstance(case.model, ResolvedChain):
-        names = [when.every for when, _ in case.model.tests if when.every.is_Symbol]
-        if not names:
-            raise SymsilError("the chain has no test whose interval is a symbol")
-        name, now, others = names[0].name, float(case.sample(names[0])), dict(given)
-    else:
-        values = request.for_numbers(given)
-        taus = (
-            {float(values.shown["tau"])}
-            if case.voting and "tau" in values.shown
-            else {float(case.sample(p.inputs["tau"])) for p in case.parts if "tau" in p.inputs}
-        )
-        if not taus:
-            raise SymsilError("no component is proof-tested")
-        name, now, others = "tau", min(taus), dict(given)
-        if len(taus) > 1:
-            name, now = BASE.name, float(case.sample(sp.Symbol(BASE.name)))
-        elif not case.voting:
-            others = {key: raw for key, raw in given.items() if not key.endswith((".tau", "_tau"))}
-    points = {}
-    for interval in now * _MULTIPLES:
-        try:
-            numeric_case = request.for_numbers({**others, name: round(float(interval), 9)})
-            points[interval / _MONTH] = float(compute(numeric_case, request.method_name))
-        except SymsilError:
-            continue  # Such as a proof test past the end of the mission.
-    if len(points) < 3 or now / _MONTH not in points:
-        raise SymsilError("the other intervals leave it no room")
-    scaling = " All intervals scale with it." * (name == BASE.name)
-    caption = (
-        f"PFDavg by {request.method_name} against the test "
-        f"interval; the square is the present one.{scaling}"
-    )
-    mark = now / _MONTH, points[now / _MONTH]
-    return plot(
-        caption,
-        (f"{name} [months]", "PFDavg"),
-        list(points),
-        list(points.values()),
-        _banded(analysis),
-        _target(analysis),
-        mark,
-    )
+def _target_levels(analysis: Analysis) -> list[Level]:
+    """The SIL target's limit, if there is one on pfd."""
+    if analysis.sil_target and analysis.evaluation.request.measure.name == "pfd":
+        return [Level("target", analysis.sil_target.limit(_PFD))]
+    return []

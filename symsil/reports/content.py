@@ -3,12 +3,12 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
 import sympy as sp
 
 from symsil.analysis.comparison import compare_methods
-from symsil.analysis.findings import Analysis
+from symsil.analysis.findings import SHARES_OF, Analysis
 from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
@@ -19,36 +19,28 @@ from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
-from symsil.reports.charts import over_interval, over_time
-from symsil.reports.drawing.canvas import Drawing
-from symsil.reports.drawing.diagrams import block_diagram
+from symsil.reports.blocks import Block, Bullets, Equations
+from symsil.reports.charts import PLOTTED_MEASURES, over_interval, over_time
+from symsil.reports.drawing.block_diagram import block_diagram
 from symsil.reports.drawing.state_diagram import state_diagram
 from symsil.request import Request
 from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
-from symsil.typeset.outline import Line, outline, shown_apart, step_lines
+from symsil.typeset.outline import outline, shown_apart, step_lines
 from symsil.verification import checks
 
-_MAX_EFFORT, _MAX_CUT_SETS = 40_000, 20
-
-
-@dataclass(frozen=True)
-class Bullets:
-    items: tuple[str, ...]
-    alarming: bool = False
-
-
-@dataclass(frozen=True)
-class Equations:
-    lines: list[Line]
-
-
-Block = str | Table | Drawing | Bullets | Equations
+_MAX_EFFORT = 40_000
+"""Past this, a formula takes too long to verify for a report."""
+_CUT_SETS_SHOWN = 20
+_SENSITIVITIES_SHOWN = 10
 
 
 class Report:
+    """The content of a report: a title, a subtitle, and the blocks of each section."""
+
     def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
-        self.request, self.given = request, split_sil_target(request, settings).given
+        self.request = request
+        self.given = split_sil_target(request, settings).given
         self.analysis = Analysis(request, settings)
         self.record = analysis_record(self.analysis, details=False)
         self.formula = self._formula()
@@ -69,28 +61,11 @@ class Report:
         self.sections = {title: list(part()) for title, part in parts.items()}
 
     def _formula(self) -> Formula:
-        """With as many inputs as symbols as still gives the result."""
-        numeric_case, choices = (
-            self.analysis.evaluation.numeric_case,
-            list[list[str] | None]([None]),
-        )
-        if numeric_case.case.voting:
-            plain = [
-                name
-                for name, value in numeric_case.shown.items()
-                if not is_structural(name, float(value))
-            ]
-            choices = [
-                list(numeric_case.shown),
-                plain,
-                [name for name in plain if name not in CALENDAR],
-            ]
-        elif self.analysis.is_chain:
-            choices.append([name for name, value in numeric_case.values.items() if value != 0])
+        """The formula with as many inputs as symbols as still gives the evaluated result."""
         refusal: SymsilError = Unverified(
             "the formula and the evaluation disagree, so nothing is written"
         )
-        for keep in choices:
+        for keep in self._symbols_to_try():
             try:
                 formula = formula_of(
                     self.request.for_formula(self.given, keep), self.request.method
@@ -104,11 +79,22 @@ class Report:
                 return formula
         raise refusal
 
+    def _symbols_to_try(self) -> list[list[str] | None]:
+        """The choices of `keep`, from the most symbols to the fewest. None keeps every value."""
+        numeric_case = self.analysis.evaluation.numeric_case
+        if numeric_case.case.voting:
+            shown = numeric_case.shown
+            ordinary = [name for name in shown if not is_structural(name, float(shown[name]))]
+            return [list(shown), ordinary, [name for name in ordinary if name not in CALENDAR]]
+        if self.analysis.is_chain:
+            return [None, [name for name, value in numeric_case.values.items() if value != 0]]
+        return [None]
+
     def _result(self) -> Iterator[Block]:
-        rows = [
-            [sp.Symbol(self.request.measure.notation) if not n else name, text]
-            for n, (name, text) in enumerate(headline(self.analysis, self.record))
-        ]
+        """The value, its SIL band and the verdict, and then any warnings."""
+        (_, value), *others = headline(self.analysis, self.record)
+        rows: list[list[Cell]] = [[sp.Symbol(self.request.measure.notation), value]]
+        rows += [[label, text] for label, text in others]
         if self.analysis.sil_target is None and self.request.measure.sil_ceilings:
             rows.append(["Target", "none is given"])
         yield Table("", ["", ""], rows)
@@ -118,6 +104,7 @@ class Report:
             )
 
     def _inputs(self) -> Iterator[Block]:
+        """The diagram of the model, its inputs, and the assumptions."""
         model, interface = self.formula.model, self.formula.interface
         diagram = state_diagram(model) if isinstance(model, ResolvedChain) else block_diagram(model)
         yield diagram or "The model is too large for a diagram on one page."
@@ -127,40 +114,42 @@ class Report:
                 for (i, j), rate in model.rates.items()
             ]
             yield Table("Transitions.", ["from", "to", "rate"], moves)
-        rows: list[list[Cell]] = []
         values = {sp.Symbol(one.name): one.default for one in interface.arguments}
-        for name, value in {**values, **interface.constants}.items():
-            parameter = interface.catalog[name.name]
-            shown = "" if value is None else Given(value) if value.is_number else value
-            rows.append(
-                [
-                    shown_apart(self.formula).get(name, name),
-                    shown,
-                    parameter.kind.unit,
-                    parameter.meaning,
-                ]
-            )
-        yield Table("Inputs.", ["symbol", "value", "unit", "meaning"], rows)
-        if BASE.name in interface.catalog and sp.Symbol(BASE.name) in {
-            **values,
-            **interface.constants,
-        }:
-            case = self.analysis.evaluation.numeric_case.case
-            times = [n for n in CALENDAR if any(p.inputs.get(n, 0) != 0 for p in case.parts)]
-            rows = [
-                [p.name, *(Given(case.sample(p.inputs[n])) if n in p.inputs else "" for n in times)]
-                for p in case.parts
-            ]
-            yield Table(
-                "Intervals in hours. The formula has them as multiples of the base interval.",
-                ["component", *times],
-                rows,
-            )
+        values |= interface.constants
+        yield self._input_table(values)
+        if BASE.name in interface.catalog and sp.Symbol(BASE.name) in values:
+            yield self._interval_table()
         yield "Defaults and assumptions:"
         yield Bullets(self.analysis.assumptions)
 
+    def _input_table(self, values: Mapping[sp.Symbol, sp.Expr | None]) -> Table:
+        """Each input's symbol, value, unit and meaning. A value may be another input's symbol."""
+        symbols = shown_apart(self.formula)
+        rows: list[list[Cell]] = []
+        for name, value in values.items():
+            parameter = self.formula.interface.catalog[name.name]
+            shown: Cell = ""
+            if value is not None:
+                shown = Given(value) if value.is_number else value
+            rows.append([symbols.get(name, name), shown, parameter.kind.unit, parameter.meaning])
+        return Table("Inputs.", ["symbol", "value", "unit", "meaning"], rows)
+
+    def _interval_table(self) -> Table:
+        """Each component's intervals, which the formula hides behind the base interval."""
+        case = self.analysis.evaluation.numeric_case.case
+        components = case.parts
+        names = [name for name in CALENDAR if any(c.inputs.get(name, 0) != 0 for c in components)]
+        rows = []
+        for component in components:
+            inputs = component.inputs
+            hours = [Given(case.sample(inputs[name])) if name in inputs else "" for name in names]
+            rows.append([component.name, *hours])
+        caption = "Intervals in hours. The formula has them as multiples of the base interval."
+        return Table(caption, ["component", *names], rows)
+
     def _plots(self) -> Iterator[Block]:
-        if (measure := self.request.measure.name) not in ("pfd", "probability", "csu"):
+        """Each of the two plots, or a sentence that says why there is none."""
+        if (measure := self.request.measure.name) not in PLOTTED_MEASURES:
             yield f"The plots show PFD and its low-demand SIL bands, and not {measure}."
         for name, draw in (
             ("PFD(t)", over_time),
@@ -172,31 +161,18 @@ class Report:
                 yield f"There is no plot of {name}: {error}."
 
     def _contributions(self) -> Iterator[Block]:
+        """Where the result comes from, as far as the size limits allow it to be worked out."""
         analysis = self.analysis
         try:
             if not analysis.is_chain:
-                of = {"mdt": " of pfd", "mttfs": " of str", "pfs": " of str"}.get(
-                    self.request.measure.name, ""
-                )
-                if len(analysis.subsystems) > 1:
-                    rows = [share_row(asdict(one)) for one in analysis.subsystems]
-                    yield Table(f"Subsystems{of}.", ["subsystem", "value", "share"], rows)
-                sets, by = (
-                    analysis.cut_sets[:_MAX_CUT_SETS],
-                    "fta" if self.request.method_name == "fta" else "simplified",
-                )
-                rows = [share_row(asdict(one)) for one in sets]
-                count = len(analysis.cut_sets)
-                which = f"the {len(sets)} largest of {count}" if len(sets) < count else "all"
-                caption = f"Minimal cut sets{of}, by {by}: {which}."
-                yield Table(caption, ["members", "value", "share", "correction factor"], rows)
+                yield from self._share_tables()
             if rows := element_rows(self.record):
                 yield Table(
                     "Architectural limits.", ["element", "type", "SFF", "HFT", "at most"], rows
                 )
-            moves = analysis.sensitivity[:10]
+            strongest = analysis.sensitivity[:_SENSITIVITIES_SHOWN]
             effects = [
-                [one.parameter, Given(one.value), f"{one.elasticity:+.3g} %"] for one in moves
+                [one.parameter, Given(one.value), f"{one.elasticity:+.3g} %"] for one in strongest
             ]
             yield Table(
                 f"The inputs that matter most, by {analysis.sensitivity_method}.",
@@ -204,9 +180,25 @@ class Report:
                 effects,
             )
         except SymsilError as error:
-            yield f"There is no {'further ' * (not analysis.is_chain)}breakdown: {error}."
+            missing = "breakdown" if analysis.is_chain else "further breakdown"
+            yield f"There is no {missing}: {error}."
+
+    def _share_tables(self) -> Iterator[Table]:
+        """The shares of the subsystems, if there are several, and of the largest cut sets."""
+        analysis, measure = self.analysis, self.request.measure.name
+        of_measure = f" of {SHARES_OF[measure]}" if measure in SHARES_OF else ""
+        if len(analysis.subsystems) > 1:
+            rows = [share_row(asdict(one)) for one in analysis.subsystems]
+            yield Table(f"Subsystems{of_measure}.", ["subsystem", "value", "share"], rows)
+        rows = [share_row(asdict(one)) for one in analysis.cut_sets[:_CUT_SETS_SHOWN]]
+        count = len(analysis.cut_sets)
+        which = f"the {len(rows)} largest of {count}" if len(rows) < count else "all"
+        method = "fta" if self.request.method_name == "fta" else "simplified"
+        caption = f"Minimal cut sets{of_measure}, by {method}: {which}."
+        yield Table(caption, ["members", "value", "share", "correction factor"], rows)
 
     def _comparison(self) -> Iterator[Block]:
+        """The value by each method that applies."""
         # The other methods get the choices that this one made by default.
         own = self.request.method.defaults(self.request.measure)
         comparison = compare_methods(
@@ -220,15 +212,15 @@ class Report:
         )
 
     def _equations(self) -> Iterator[Block]:
-        lines = outline(self.formula)
-        yield Equations([line for line in lines if line.unit is None])
-        meanings = [
-            [line.left, line.meaning] for line in lines if line.meaning and line.unit is None
-        ]
+        """The formula and its definitions. Lines with a unit are inputs, and are left out."""
+        lines = [line for line in outline(self.formula) if line.unit is None]
+        yield Equations(lines)
+        meanings = [[line.left, line.meaning] for line in lines if line.meaning]
         if meanings:
             yield Table("Notation.", ["symbol", "meaning"], meanings)
 
     def _derivation(self) -> Iterator[Block]:
+        """The numbered steps that lead to the formula, and its source."""
         for number, step in enumerate(self.formula.steps, 1):
             yield f"{number}. {step}"
             if step.equations:
@@ -236,14 +228,13 @@ class Report:
         yield f"Source: {self.formula.source}"
 
     def _verification(self) -> Iterator[Block]:
+        """The checks of the formula. If one fails, there is no report."""
         if checks.effort(self.formula) > _MAX_EFFORT:
-            yield Bullets(
-                (
-                    "This formula is NOT verified here, as that takes "
-                    "long at its size: run symsil verify.",
-                ),
-                True,
+            notice = (
+                "This formula is NOT verified here, as that takes long at its size: "
+                "run symsil verify."
             )
+            yield Bullets((notice,), alarming=True)
             return
         verification = checks.verify(self.formula)
         if not verification:

@@ -1,32 +1,25 @@
-"""A report as an HTML page, as LaTeX, or as a PDF."""
+"""`report`: filling a template with a report's content, and writing the file."""
 
-import html
 import os
-import shutil
-import subprocess
-import tempfile
-from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Unpack, overload
 
 import jinja2
-from markupsafe import Markup
 
-from symsil.codegen.function import Function
-from symsil.codegen.targets.javascript import javascript_module
 from symsil.errors import SymsilError, quote, raise_warnings
+from symsil.evaluation.sil_keywords import SettingsWithSilTarget
+from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.output.files import protect_inputs, replace_files
-from symsil.output.table import Table, table_html
-from symsil.output.table_latex import table_latex
 from symsil.output.templates import render_document
-from symsil.reports.content import Block, Bullets, Equations, Report
-from symsil.reports.drawing.canvas import Drawing
+from symsil.quantities.measures import MeasureName
+from symsil.reports.as_html import section_html
+from symsil.reports.as_latex import compile_pdf, section_latex
+from symsil.reports.content import Report
+from symsil.reports.live_calculator import live_calculator
 from symsil.request import Request
 from symsil.typeset import latex
-from symsil.typeset.mathml import mathml
-from symsil.typeset.printer import decimal
 
 REPORT_FORMATS = {"html": ".html", "latex": ".tex", "pdf": ".pdf"}
 NOTICE = (
@@ -35,144 +28,26 @@ NOTICE = (
 )
 
 
-def _html(block: Block) -> str:
-    if isinstance(block, Table):
-        return f'<div class="wide">{table_html(block)}</div>'
-    if isinstance(block, Drawing):
-        return (
-            f"<figure>{block.svg()}<figcaption>{html.escape(block.caption)}</figcaption></figure>"
-        )
-    if isinstance(block, Bullets):
-        items = "".join(f"<li>{html.escape(item)}</li>" for item in block.items)
-        return f'<ul class="{"alarm" if block.alarming else "notes"}">{items}</ul>'
-    if isinstance(block, Equations):
-        pairs = (row.split("&") for row in latex.equation_rows(block.lines))
-        rows = "\n".join(
-            f"<tr><td>{mathml(left)}</td><td>{mathml(right)}</td></tr>" for left, right in pairs
-        )
-        return f'<div class="wide"><table class="equations">{rows}</table></div>'
-    return f"<p>{html.escape(block)}</p>"
-
-
-def _latex(block: Block) -> str:
-    if isinstance(block, Table):
-        return table_latex(block, paged=True)
-    if isinstance(block, Drawing):
-        return rf"\drawing{{{block.latex()}}}{{{latex.paragraph(block.caption)}}}"
-    if isinstance(block, Bullets):
-        items = "".join(f"\\item{{}} {latex.paragraph(item)}\n" for item in block.items)
-        font = r"\bfseries" * block.alarming
-        return f"\\begin{{notes}}{font}\n{items}\\end{{notes}}" if items else ""
-    if isinstance(block, Equations):
-        return latex.display(latex.equation_rows(block.lines))
-    return latex.paragraph(block)
-
-
-def _live(report: Report) -> dict[str, Any] | None:
-    """What the page needs to compute the result anew."""
-    routine, measure, sil_target = (
-        Function.of(report.formula, "calculate"),
-        report.request.measure,
-        report.analysis.sil_target,
-    )
-    try:
-        script = javascript_module(routine, exported=False)
-    except SymsilError:
-        return None
-    inputs = [
-        {
-            "name": argument.name,
-            "value": decimal(argument.default) if argument.default.is_number else "",
-            "follows": "" if argument.default.is_number else str(argument.default),
-            "unit": parameter.kind.label,
-            "meaning": parameter.meaning,
-        }
-        for argument in filter(routine.matters, routine.arguments)
-        if argument.default is not None
-        for parameter in [routine.interface.catalog[argument.name]]
-    ]
-    # The page cannot tell when other inputs leave a pfh or a chain's figure without a meaning.
-    analysis = report.analysis
-    banded = not (measure.name == "pfh" or analysis.is_chain or analysis.verdict.obstacle)
-    facts: dict[str, Any] = {
-        "name": measure.name,
-        "unit": measure.unit,
-        "ceilings": measure.sil_ceilings * banded,
-    }
-    facts |= (
-        {
-            "goal": sil_target.description,
-            "limit": sil_target.limit(measure),
-            "strict": sil_target.sil is not None,
-        }
-        if sil_target and banded
-        else {}
-    )
-    return {"script": Markup(script), "inputs": inputs, "facts": facts} if inputs else None
-
-
-def _pdf(source: str) -> bytes:
-    if not (program := shutil.which("pdflatex")):
-        raise SymsilError(
-            "a PDF needs pdflatex: install TeX Live or MiKTeX, or write .html or .tex"
-        )
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "report.tex").write_text(source, encoding="utf-8")
-        # The second run settles the widths of tables.
-        for _ in range(2):
-            command = [
-                program,
-                "-no-shell-escape",
-                "-interaction=nonstopmode",
-                "-halt-on-error",
-                "report.tex",
-            ]
-            done = subprocess.run(
-                command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False
-            )
-            if done.returncode or not Path(folder, "report.pdf").exists():
-                lines = done.stdout.decode(errors="replace").splitlines()
-                cause = next((line for line in lines if line.startswith("!")), "it wrote no page")
-                raise SymsilError(
-                    f"pdflatex failed ({cause.lstrip('! ')}): write .tex to look into it"
-                )
-        return Path(folder, "report.pdf").read_bytes()
-
-
-def rendered(report: Report, format: str, templates: Path | None) -> str | bytes:
-    is_html = format == "html"
-    name = "report.html.jinja" if is_html else "report.tex.jinja"
-    if templates is not None and not any(templates.glob("*.jinja")):
-        raise SymsilError(f"{str(templates)!r} holds no template: put {name} there")
-    text: Callable[[str], str] = str if is_html else latex.paragraph
-    sections = {
-        title: Markup("\n".join(map(_html, blocks)))
-        if is_html
-        else "".join("\n" * (1 if isinstance(b, Equations) else 2) + _latex(b) for b in blocks)
-        for title, blocks in report.sections.items()
-    }
-    values = {
-        "title": text(report.title),
-        "subtitle": text(report.subtitle),
-        "notice": NOTICE,
-        "version": version("symsil"),
-    }
-    try:
-        source = render_document(
-            name,
-            templates,
-            **values,
-            sections=sections,
-            value=report.analysis.value,
-            missed=report.analysis.meets_target is False,
-            live=_live(report) if is_html else None,
-        )
-    except (jinja2.TemplateError, UnicodeError, RecursionError) as error:
-        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
-        raise SymsilError(f"the template {name}{line}: {error}") from None
-    return _pdf(source) if format == "pdf" else source
-
-
+@overload
+def report(
+    target: Target,
+    path: str | os.PathLike[str],
+    measure: MeasureName | None = None,
+    method: MethodName | None = None,
+    *,
+    templates: str | os.PathLike[str] | None = None,
+    **settings: Unpack[SettingsWithSilTarget],
+) -> None: ...
+@overload
+def report(
+    target: Target,
+    path: str | os.PathLike[str],
+    measure: str | None = None,
+    method: str | None = None,
+    *,
+    templates: str | os.PathLike[str] | None = None,
+    **settings: object,
+) -> None: ...
 def report(
     target: Target,
     path: str | os.PathLike[str],
@@ -182,7 +57,31 @@ def report(
     templates: str | os.PathLike[str] | None = None,
     **settings: object,
 ) -> None:
-    """Write a report to an .html, .tex or .pdf file. A target to meet is given as for `analyse`."""
+    """Write a report on a safety function: its result, inputs, plots, formula and verification.
+
+    Args:
+        target: A voting such as "2oo3", a model, or the path of a model file.
+        path: The file to write. Its suffix gives the format: .html, .tex or .pdf. A PDF needs
+            pdflatex.
+        measure: "pfd" (the default), "pfh", "mdt", "str", "mttfs", or another of the manual's.
+            A chain's default is "probability".
+        method: "simplified" (the default), "exact", "markov", or a published one such as
+            "iec61508". A chain's default is "exact".
+        templates: A folder with your own report.html.jinja or report.tex.jinja, which may extend
+            "symsil/report.html.jinja" or "symsil/report.tex.jinja".
+        **settings: Parameters, choices, overrides and the SIL target, as for `analyse`. A bare
+            time is in hours, and a bare rate is per hour.
+
+    Raises:
+        SymsilError: If the input or a template is bad, or the formula fails verification.
+            Nothing is written then. A missed SIL target is no error: the report says so.
+
+    Warns:
+        SymsilWarning: As `analyse` does. The report holds the same warnings.
+
+    Example:
+        >>> report("svend-hipps", "hipps.html", sil=2)
+    """
     formats = {suffix: name for name, suffix in REPORT_FORMATS.items()}
     if (suffix := Path(path).suffix.lower()) not in formats:
         raise SymsilError(f"{quote(suffix)} is no format of a report: use .html, .tex or .pdf")
@@ -191,3 +90,46 @@ def report(
     data = rendered(content, formats[suffix], None if templates is None else Path(templates))
     replace_files({Path(path): data.encode() if isinstance(data, str) else data})
     raise_warnings(content.analysis.warnings)
+
+
+def rendered(report: Report, format: str, templates: Path | None) -> str | bytes:
+    """The report in one of the REPORT_FORMATS, by the user's template if `templates` has one."""
+    if format == "html":
+        return _filled(
+            "report.html.jinja",
+            templates,
+            report,
+            title=report.title,
+            subtitle=report.subtitle,
+            sections={title: section_html(blocks) for title, blocks in report.sections.items()},
+            live=live_calculator(report),
+        )
+    source = _filled(
+        "report.tex.jinja",
+        templates,
+        report,
+        title=latex.paragraph(report.title),
+        subtitle=latex.paragraph(report.subtitle),
+        sections={title: section_latex(blocks) for title, blocks in report.sections.items()},
+        live=None,
+    )
+    return compile_pdf(source) if format == "pdf" else source
+
+
+def _filled(name: str, templates: Path | None, report: Report, **variables: object) -> str:
+    """Fill the named template with these variables, and those that every format has."""
+    if templates is not None and not any(templates.glob("*.jinja")):
+        raise SymsilError(f"{str(templates)!r} holds no template: put {name} there")
+    try:
+        return render_document(
+            name,
+            templates,
+            **variables,
+            notice=NOTICE,
+            version=version("symsil"),
+            value=report.analysis.value,
+            missed=report.analysis.meets_target is False,
+        )
+    except (jinja2.TemplateError, UnicodeError, RecursionError) as error:
+        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+        raise SymsilError(f"the template {name}{line}: {error}") from None

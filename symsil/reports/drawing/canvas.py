@@ -10,6 +10,8 @@ from symsil.typeset.latex_text import escape
 Point = tuple[float, float]
 """In points, from the top left."""
 INK, BLUE, GREY, RED = "222222", "1f5fa8", "999999", "b3261e"
+TEXT_WIDTH = 446
+"""In points: a drawing of this width fills a line of the page."""
 _PAGE_HEIGHT = 600
 
 
@@ -32,6 +34,8 @@ class _Label:
 
 @dataclass
 class Drawing:
+    """A picture that is built up of lines, boxes and labels. Colours are in hexadecimal RGB."""
+
     caption: str
     width: float
     height: float
@@ -46,6 +50,7 @@ class Drawing:
         weight: float = 0.7,
         dashed: bool = False,
     ) -> None:
+        """Draw a line through the points, and fill what it encloses if `fill` is a colour."""
         self.paths.append(_Path(points, stroke, fill, weight, dashed))
 
     def box(
@@ -57,14 +62,16 @@ class Drawing:
         fill: str | None,
         stroke: str | None = INK,
     ) -> None:
+        """Draw a rectangle whose top left corner is at (x, y)."""
         corners = (x, y), (x + width, y), (x + width, y + height), (x, y + height), (x, y)
         self.line(*corners, stroke=stroke, fill=fill)
 
     def label(self, x: float, y: float, text: str, anchor: str = "middle", size: float = 8) -> None:
-        """Centred on y; the anchor is start, middle or end."""
+        """Write a text that is centred on y, and has its start, middle or end at x."""
         self.labels.append(_Label((x, y + 0.33 * size), text, anchor, size))
 
     def svg(self) -> str:
+        """The drawing as an SVG element, to stand within an HTML page."""
         size = f'viewBox="0 0 {self.width:.0f} {self.height:.0f}" width="{1.6 * self.width:.0f}"'
         parts = [f'<svg {size} role="img" aria-label="{html.escape(self.caption)}">']
         for path in self.paths:
@@ -72,7 +79,7 @@ class Drawing:
             stroke, fill = (
                 f"#{colour}" if colour else "none" for colour in (path.stroke, path.fill)
             )
-            dashes = ' stroke-dasharray="3 2"' * path.dashed
+            dashes = ' stroke-dasharray="3 2"' if path.dashed else ""
             parts.append(
                 f'<polyline points="{points}" stroke="{stroke}" fill="{fill}" '
                 f'stroke-width="{path.weight}"{dashes}/>'
@@ -86,31 +93,43 @@ class Drawing:
         return "\n".join([*parts, "</svg>"])
 
     def latex(self) -> str:
-        """The lines are PDF operators, for the preamble's \\pdfdrawing."""
+        """The drawing as a LaTeX picture, shrunk to fit the page if need be.
+
+        Its lines are PDF operators, for the report template's \\pdfdrawing.
+        """
         scale = min(1, (PAGE_WIDTH - 4) / self.width, _PAGE_HEIGHT / self.height)
 
         def placed(point: Point, joint: str = " ") -> str:
             return f"{point[0] * scale:.2f}{joint}{(self.height - point[1]) * scale:.2f}"
 
-        def colour(code: str | None) -> str:
-            return " ".join(f"{byte / 255:.2f}" for byte in bytes.fromhex(code or "000000"))
-
         lines = [
             rf"\setlength{{\unitlength}}{{1bp}}\begin{{picture}}({placed((self.width, 0), ',')})"
         ]
         for path in self.paths:
-            style = (
-                f"{colour(path.stroke)} RG {colour(path.fill)} rg "
-                f"{path.weight} w 1 j{' [3 2] 0 d' * path.dashed}"
-            )
-            steps = "\n".join(
-                f"{placed(point)} {'l' if n else 'm'}" for n, point in enumerate(path.points)
-            )
-            paint = "B" if path.fill and path.stroke else "f" if path.fill else "S"
-            lines.append(rf"\put(0,0){{\pdfdrawing{{q {style} {steps} {paint} Q}}}}")
+            first, *others = map(placed, path.points)
+            steps = "\n".join([f"{first} m", *(f"{point} l" for point in others)])
+            operators = f"q {_pdf_style(path)} {steps} {_pdf_paint(path)} Q"
+            lines.append(rf"\put(0,0){{\pdfdrawing{{{operators}}}}}")
         for one in self.labels:
             side = {"start": "l", "middle": "c", "end": "r"}[one.anchor]
             font = rf"\fontsize{{{one.size * scale:.1f}}}{{10}}\selectfont\sffamily"
             box = rf"\makebox[0pt][{side}]{{{font} {escape(one.text)}}}"
             lines.append(rf"\put({placed(one.at, ',')}){{{box}}}")
         return "\n".join([*lines, r"\end{picture}"])
+
+
+def _pdf_style(path: _Path) -> str:
+    """The PDF operators that set a path's colours, weight and dashes."""
+    style = f"{_pdf_colour(path.stroke)} RG {_pdf_colour(path.fill)} rg {path.weight} w 1 j"
+    return f"{style} [3 2] 0 d" if path.dashed else style
+
+
+def _pdf_colour(code: str | None) -> str:
+    return " ".join(f"{byte / 255:.2f}" for byte in bytes.fromhex(code or "000000"))
+
+
+def _pdf_paint(path: _Path) -> str:
+    """The PDF operator that strokes a path, fills it, or does both."""
+    if not path.fill:
+        return "S"
+    return "B" if path.stroke else "f"

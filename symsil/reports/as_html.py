@@ -1,0 +1,35 @@
+"""Setting a report's blocks as HTML."""
+
+import html
+
+from markupsafe import Markup
+
+from symsil.output.table import Table, table_html
+from symsil.reports.blocks import Block, Bullets, Equations
+from symsil.reports.drawing.canvas import Drawing
+from symsil.typeset import latex
+from symsil.typeset.mathml import mathml
+
+
+def section_html(blocks: list[Block]) -> Markup:
+    """The body of a section. All text in it is escaped, so a template takes it as it is."""
+    return Markup("\n".join(map(_block_html, blocks)))
+
+
+def _block_html(block: Block) -> str:
+    if isinstance(block, Table):
+        return f'<div class="wide">{table_html(block)}</div>'
+    if isinstance(block, Drawing):
+        return (
+            f"<figure>{block.svg()}<figcaption>{html.escape(block.caption)}</figcaption></figure>"
+        )
+    if isinstance(block, Bullets):
+        items = "".join(f"<li>{html.escape(item)}</li>" for item in block.items)
+        return f'<ul class="{"alarm" if block.alarming else "notes"}">{items}</ul>'
+    if isinstance(block, Equations):
+        pairs = (row.split("&") for row in latex.equation_rows(block.lines))
+        rows = "\n".join(
+            f"<tr><td>{mathml(left)}</td><td>{mathml(right)}</td></tr>" for left, right in pairs
+        )
+        return f'<div class="wide"><table class="equations">{rows}</table></div>'
+    return f"<p>{html.escape(block)}</p>"
