@@ -5,7 +5,7 @@ from itertools import groupby
 
 import sympy as sp
 
-from symsil.handbook.section import MARK, Chapter
+from symsil.handbook.chapter import MARK, Chapter
 from symsil.output.table import Table, table_markdown
 from symsil.output.table_latex import table_latex
 from symsil.output.templates import render
@@ -27,6 +27,7 @@ _PREFACE = (
 
 
 def handbook_files(chapters: Sequence[Chapter]) -> dict[str, str]:
+    """The text of handbook.tex and handbook.md, with a table of the parameters that they use."""
     used = {
         name for chapter in chapters for formula in chapter.formulas for name in formula.parameters
     }
