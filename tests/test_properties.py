@@ -15,6 +15,7 @@ from support import close
 import symsil
 from symsil.errors import NotCovered
 from symsil.verification import points
+from symsil.verification.model_at_point import plant_at
 from symsil.verification.oracle import time_means
 
 SEEDS = range(60)
@@ -115,7 +116,7 @@ def test_the_second_implementation_agrees(seed):
     measure = "pfh" if seed % 4 else "pfd"
     top = Generator(seed, on_detected="shutdown", tau=8760, mttr=8).model()
     formula = symsil.derive(build(top), measure)
-    plant = points.plant_at(formula, points.defaults(formula))
+    plant = plant_at(formula, points.defaults(formula))
     assert symsil.lambdify(formula)() == close(float(time_means.simplified(plant, measure)), 1e-11)
     exact = symsil.evaluate(build(top), measure, "exact")
     assert exact == close(float(time_means.exact(plant, measure)), 1e-11)

@@ -1,1 +1,1 @@
-"""The checks that a formula must pass."""
+"""The checks that a formula must pass, against the second implementation in oracle/."""

@@ -1,4 +1,4 @@
-"""The checks that a formula must pass."""
+"""`verify`: run the checks that a formula must pass, and collect their evidence."""
 
 import math
 import warnings
@@ -12,30 +12,25 @@ from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.lowering import Lowered
 from symsil.errors import SymsilError
-from symsil.quantities.kinds import RATE
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedChain
-from symsil.verification.chain_points import chain_points, expected, rare_points
+from symsil.verification.approximation import (
+    check_approximation,
+    check_chain_approximation,
+    check_leading_terms,
+)
 from symsil.verification.closed_form import value_at
 from symsil.verification.dimensions import unit_fault
 from symsil.verification.evidence import Failed, at, compare, within
-from symsil.verification.limiting_cases import has_extras, limiting_cases, rare_failures
+from symsil.verification.expected_values import checked_points, expected_value
+from symsil.verification.limiting_cases import has_extras, limiting_cases
+from symsil.verification.model_at_point import plant_at
 from symsil.verification.oracle import time_means
-from symsil.verification.oracle.definitions import definition
-from symsil.verification.oracle.plant import NumericGroup, Plant, Real, common_period, mp, units_in
+from symsil.verification.oracle.plant import NumericGroup, Plant, common_period, components_in, mp
 from symsil.verification.oracle.simulation import simulate
-from symsil.verification.points import (
-    PRACTICAL_RANGE,
-    Point,
-    defaults,
-    edge_points,
-    general_points,
-    plant_at,
-    practical_points,
-    variant,
-)
+from symsil.verification.points import general_points, variant
 
 _CLOSED_FORM_TOLERANCE = 1e-18
 _CODE_TOLERANCE = 1e-12
@@ -43,11 +38,26 @@ _CYCLE_TOLERANCE = 1e-9
 _FLOAT_RANGE = (1e-250, 1e250)
 _STANDARD_ERRORS = 5
 _ENOUGH_ENTRIES = 5000
+_FEWEST_ENTRIES = 200
 
 
 @dataclass(frozen=True)
 class Check:
-    """One check and its evidence."""
+    """The result of one check, as `verify` lists them. It prints as one line.
+
+    Attributes:
+        name: What was checked. For a formula, "units", "limits", "numerics", "code",
+            "simulation" or "approximation".
+        passed: Whether the check found nothing wrong. One that had nothing to test passes, and
+            says so in `detail`.
+        detail: The evidence, in words: how closely the numbers agree, or which differ and where.
+
+    Example:
+        >>> import symsil
+        >>> check = symsil.verify(symsil.derive("1oo2")).checks[0]
+        >>> check.name, check.passed, check.detail
+        ('units', True, 'the terms of every sum agree, and the result has no unit')
+    """
 
     name: str
     passed: bool
@@ -59,12 +69,26 @@ class Check:
 
 @dataclass(frozen=True)
 class Verification:
-    """All checks of a formula. It is true only if every one passed."""
+    """What `verify` returns: the results of all the checks of a formula.
+
+    It is true only if every check passed, and it prints as one line for each.
+
+    Attributes:
+        checks: A `Check` for each check that applies to the formula, in the order that they ran.
+        passed: Whether all of them passed.
+
+    Example:
+        >>> import symsil
+        >>> verification = symsil.verify(symsil.derive("1oo2", method="exact"))
+        >>> verification.passed, [check.name for check in verification.checks]
+        (True, ['units', 'limits', 'numerics', 'code'])
+    """
 
     checks: tuple[Check, ...]
 
     @property
     def passed(self) -> bool:
+        """Whether every check passed."""
         return all(check.passed for check in self.checks)
 
     def __bool__(self) -> bool:
@@ -75,30 +99,37 @@ class Verification:
 
 
 def effort(formula: Formula) -> int:
-    """How much work verifying takes: pieces of the calendar, times components."""
-
-    states = [v.rows for v in formula.definitions.values() if v.is_Matrix]
+    """The work of verifying: pieces of the calendar times components, or states cubed."""
+    states = [value.rows for value in formula.definitions.values() if value.is_Matrix]
     if isinstance(formula.model, ResolvedChain) or states:
         return max(states, default=0) ** 3 // 5 + len(formula.definitions) // 2
+    plants = [plant_at(formula, point) for point in general_points(formula)]
+    most = max((_effort_for(plant, formula.is_voting) for plant in plants), default=0)
+    return 5 * most if has_integral(formula) else most
 
-    def size(plant: Plant) -> int:
-        if not isinstance(plant, NumericGroup):
-            return 1
-        return sum(map(size, plant.members)) * (plant.n if plant.copies else 1)
 
-    def work(plant: Plant) -> int:
-        units = units_in(plant)
-        period = common_period([unit.period for unit in units])
-        kinds = {(i, u.offset, u.mrt) for u in units for i in (u.pst_interval, u.tau) if i}
-        pieces = max(1, sum(math.ceil(period / interval) for interval, _, _ in kinds))
-        if not any("staggered" in (unit.testing, unit.replacement) for unit in units):
-            return pieces * size(plant)
-        return size(plant) ** 2 * (
-            pieces * size(plant) if formula.is_voting and pieces > 1 else pieces
-        )
+def _effort_for(plant: Plant, is_voting: bool) -> int:
+    """The work of averaging one plant. Staggering gives each channel pieces of its own."""
+    components, size = components_in(plant), _count_components(plant)
+    period = common_period([component.period for component in components])
+    tests = {
+        (interval, component.offset, component.mrt)
+        for component in components
+        for interval in (component.pst_interval, component.tau)
+        if interval
+    }
+    pieces = max(1, sum(math.ceil(period / interval) for interval, _, _ in tests))
+    if not any("staggered" in (one.testing, one.replacement) for one in components):
+        return pieces * size
+    return pieces * size**3 if is_voting and pieces > 1 else pieces * size**2
 
-    works = [work(plant_at(formula, point)) for point in general_points(formula)]
-    return max(works, default=0) * (5 if has_integral(formula) else 1)
+
+def _count_components(plant: Plant) -> int:
+    """The number of components, with every copy."""
+    if not isinstance(plant, NumericGroup):
+        return 1
+    count = sum(map(_count_components, plant.members))
+    return plant.n * count if plant.copies else count
 
 
 def verify(formula: Formula) -> Verification:
@@ -108,23 +139,8 @@ def verify(formula: Formula) -> Verification:
             "this model is past the size limit for verification: use intervals that repeat "
             "together sooner, or fewer components or states"
         )
-    checks: dict[str, Callable[[Formula], str]] = {
-        "units": _units,
-        "limits": _limits,
-        "numerics": _numerics,
-        "code": _code,
-    }
-    if isinstance(formula.model, ResolvedChain):
-        del checks["limits"]
-        if formula.method != "exact":
-            checks["numerics"], checks["approximation"] = _leading_terms, _chain_approximation
-    elif formula.measure in BASIC and not has_extras(formula):
-        if not formula.is_voting:
-            checks["simulation"] = _simulation
-        if formula.method != "exact":
-            checks["approximation"] = _approximation
     results = []
-    for name, check in checks.items():
+    for name, check in _checks_for(formula).items():
         try:
             results.append(Check(name, True, check(formula)))
         except (Failed, ArithmeticError) as evidence:
@@ -132,7 +148,33 @@ def verify(formula: Formula) -> Verification:
     return Verification(tuple(results))
 
 
+def _checks_for(formula: Formula) -> dict[str, Callable[[Formula], str]]:
+    """The checks that apply, by name. Each returns its evidence, or raises `Failed`."""
+    if isinstance(formula.model, ResolvedChain):
+        if formula.method == "exact":
+            return {"units": _units, "numerics": _numerics, "code": _code}
+        return {
+            "units": _units,
+            "numerics": check_leading_terms,
+            "code": _code,
+            "approximation": check_chain_approximation,
+        }
+    checks: dict[str, Callable[[Formula], str]] = {
+        "units": _units,
+        "limits": _limits,
+        "numerics": _numerics,
+        "code": _code,
+    }
+    if formula.measure in BASIC and not has_extras(formula):
+        if not formula.is_voting:
+            checks["simulation"] = _simulation
+        if formula.method != "exact":
+            checks["approximation"] = check_approximation
+    return checks
+
+
 def _units(formula: Formula) -> str:
+    """Check that the dimensions agree throughout the formula."""
     if fault := unit_fault(formula):
         raise Failed(fault)
     unit = {"": "has no unit", "h": "is in hours", "/h": "is per hour"}
@@ -140,65 +182,26 @@ def _units(formula: Formula) -> str:
 
 
 def _limits(formula: Formula) -> str:
+    """Check the formula in each limiting case that applies."""
     met = []
-    for what, point, wanted in limiting_cases(formula):
-        compare(value_at(formula, point), wanted, 1e-12, f"with {what}", point)
-        met.append(what)
+    for case in limiting_cases(formula):
+        found = value_at(formula, case.point)
+        compare(found, case.value, 1e-12, f"with {case.description}", case.point)
+        met.append(case.description)
     return f"right with {'; '.join(met)}" if met else "no limiting case applies"
 
 
-def _points(formula: Formula) -> list[Point]:
-    """Where the measure is defined: mdt is not, for a function that never fails."""
-    if isinstance(formula.model, ResolvedChain):
-        return [point for point in chain_points(formula) if not mp.isnan(expected(formula, point))]
-    points = [*general_points(formula), *edge_points(formula)]
-    return [point for point in points if not mp.isnan(_expected(formula, point))]
-
-
-def _expected(formula: Formula, point: Point) -> Real:
-    if isinstance(formula.model, ResolvedChain):
-        return expected(formula, point)
-    return definition(formula.method, plant_at(formula, point), formula.measure)
-
-
-def _leading_terms(formula: Formula) -> str:
-    what = "with rare failures and short repairs it differs from the exact chain"
-    pairs = [(point, expected(formula, point)) for point in rare_points(formula)]
-    errors = [
-        compare(value_at(formula, p), v, 1e-5, what, p) for p, v in pairs if v and mp.isfinite(v)
-    ]
-    return f"approaches independent numerics of the chain for rare failures, {within(errors)}"
-
-
-def _chain_approximation(formula: Formula) -> str:
-    point = (
-        next((p for p in _points(formula) if p == defaults(formula)), None) or _points(formula)[1]
-    )
-    exact = expected(formula, point)
-    error = float(value_at(formula, point) / exact - 1) if 0 < exact < mp.inf else 0.0
-    safe = (error >= 0) == MEASURES[formula.measure].higher_is_worse
-    if not safe and not _admits_optimism(formula):
-        raise Failed(f"errs on the unsafe side, by {abs(error):.2%}{at(point)}")
-    return (
-        f"{100 * error:+.2g} % against exact{at(point)}: errs "
-        f"on the {'safe' if safe else 'unsafe'} side"
-    )
-
-
-def _admits_optimism(formula: Formula) -> bool:
-    return any("optimistic" in line or "either side" in line for line in formula.assumptions)
-
-
 def _numerics(formula: Formula) -> str:
+    """Check the closed form against the oracle, at every point."""
     errors = [
         compare(
             value_at(formula, point),
-            _expected(formula, point),
+            expected_value(formula, point),
             _CLOSED_FORM_TOLERANCE,
             "the closed form differs from the independent numerics",
             point,
         )
-        for point in _points(formula)
+        for point in checked_points(formula)
     ]
     part = sp.Symbol("PFD_CCF")
     if formula.method == "exact" and part in formula.definitions:
@@ -211,10 +214,11 @@ def _numerics(formula: Formula) -> str:
 
 
 def _code(formula: Formula) -> str:
+    """Check the emitted Python against the closed form, wherever a float can hold the value."""
     calculator = Calculator(Function.of(formula))
     tolerance = _CYCLE_TOLERANCE if Lowered(Function.of(formula)).has_chains else _CODE_TOLERANCE
     errors = []
-    for point in _points(formula):
+    for point in checked_points(formula):
         wanted = value_at(formula, point)
         if wanted and mp.isfinite(wanted) and not _FLOAT_RANGE[0] < abs(wanted) < _FLOAT_RANGE[1]:
             continue
@@ -230,21 +234,23 @@ def _code(formula: Formula) -> str:
 
 
 def _simulation(formula: Formula) -> str:
-    """At real rates a simulation would see too few failures, so the rates are raised."""
+    """Check a structure's exact value against a Monte Carlo simulation.
+
+    At real rates a simulation would see too few failures, so the rates are raised.
+    """
     for power in range(-2, 9):
         point = variant(formula, {}, scale=Fraction(4) ** power)
         estimate = simulate(plant_at(formula, point), formula.measure)
         if estimate is None or estimate.entries >= _ENOUGH_ENTRIES or estimate.down > 0.5:
             break
-    if estimate is None or estimate.entries < 200:
+    if estimate is None or estimate.entries < _FEWEST_ENTRIES:
         return "does not apply: the function fails too rarely to simulate"
     # An approximation is held to the exact model, and that model to the simulation.
     is_exact = formula.method == "exact"
-    exact = (
-        value_at(formula, point)
-        if is_exact
-        else time_means.exact(plant_at(formula, point), formula.measure)
-    )
+    if is_exact:
+        exact = value_at(formula, point)
+    else:
+        exact = time_means.exact(plant_at(formula, point), formula.measure)
     if abs(exact - estimate.value) > _STANDARD_ERRORS * estimate.error + 1e-9:
         raise Failed(
             f"simulated {estimate.value:.4g} ± {estimate.error:.2g}, "
@@ -254,35 +260,3 @@ def _simulation(formula: Formula) -> str:
         f"{estimate.entries} simulated failures give {estimate.value:.4g} ± {estimate.error:.2g}, "
         f"and the exact {'formula' if is_exact else 'model'} {float(exact):.4g}"
     )
-
-
-def _approximation(formula: Formula) -> str:
-    measure = MEASURES[formula.measure]
-    admits = _admits_optimism(formula)
-
-    def error_at(point: Point) -> float:
-        exact = time_means.exact(plant_at(formula, point), measure.name)
-        found = value_at(formula, point)
-        if found == exact or mp.isnan(exact):
-            return 0.0
-        error = float(found / exact - 1) if exact else math.inf
-        if not admits and (error if measure.higher_is_worse else -error) < -_CLOSED_FORM_TOLERANCE:
-            raise Failed(f"errs on the unsafe side, by {abs(error):.2%}{at(point)}")
-        return error
-
-    if not admits:
-        for point in general_points(formula):
-            error_at(point)
-    elif rare := rare_failures(formula):
-        what = "it does not approach exact for rare failures"
-        compare(value_at(formula, rare[0]), rare[1], 1e-12, what, rare[0])
-    points = practical_points(formula) or general_points(formula)
-    errors = [error_at(point) for point in points]
-    signs = {(error > 0) == measure.higher_is_worse for error in errors if abs(error) > 1e-15}
-    side = "on either side" if len(signs) > 1 else "on the safe side"
-    side = "on the unsafe side" if signs == {False} else side
-    span = " to ".join(dict.fromkeys(f"{100 * e:+.2g} %" for e in (min(errors), max(errors))))
-    free = [formula.interface.catalog[name] for name in formula.parameters]
-    varies = any(p.kind == RATE or p.role == "tau" for p in free) and points != [defaults(formula)]
-    where = f"for rate times tau {PRACTICAL_RANGE}" if varies else "at the model's values"
-    return f"{span} against exact {where}: errs {side}"

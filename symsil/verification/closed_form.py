@@ -13,10 +13,17 @@ from symsil.quantities.measures import MEASURES
 from symsil.records.expressions import AtTime, CycleMean
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
-from symsil.verification.oracle import chain_numerics, time_means
+from symsil.verification.model_at_point import Point, fixed_values, plant_at
+from symsil.verification.oracle import quadrature
+from symsil.verification.oracle.chains import chain_numerics
+from symsil.verification.oracle.chains.chain_numerics import (
+    NumericSchedule,
+    ScheduledTest,
+    numeric_chain,
+)
 from symsil.verification.oracle.expansion import Expansion
-from symsil.verification.oracle.plant import Real, common_period, leaves, mp, real
-from symsil.verification.points import Point, fixed_values, plant_at
+from symsil.verification.oracle.gates import leaves
+from symsil.verification.oracle.plant import Real, common_period, mp, real
 
 _context = mpmath.mp.clone()
 _HAIR = 1e-55
@@ -30,13 +37,18 @@ def value_at(formula: Formula, point: Point) -> Real:
 
 @lru_cache(maxsize=32)
 def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real:
+    """`value_at` for a point that can be hashed, as several checks ask for the same value."""
     point = dict(items)
     lost = digits_lost(formula, point)
     try:
         return mp.mpf(Walk(formula, point, digits=60 + lost).value(formula.expr))
     except ZeroDivisionError:
-        pass
-    # At 0/0 the formula stands for its limit, so come closer than the digits that are kept.
+        return _limit_at(formula, point, lost)
+
+
+def _limit_at(formula: Formula, point: Point, lost: int) -> Real:
+    """The limit that a formula stands for at 0/0, from a point very near to it."""
+    # Come closer than the digits that are kept.
     # A geometric mean takes a root of that distance.
     root = 1 if formula.is_voting else _degree(formula.model)
     near = Fraction(1, 10 ** ((lost + 60) * root))
@@ -54,32 +66,39 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
     except ZeroDivisionError:
         return mp.inf if formula.measure == "mttfs" else mp.nan
     edge = mp.mpf(10) ** (lost + 30)
-    return mp.zero if abs(result) < 1 / edge else mp.inf if result > edge else result
+    if abs(result) < 1 / edge:
+        return mp.zero
+    return mp.inf if result > edge else result
 
 
 def _degree(node: ResolvedComponent | ResolvedGroup | ResolvedChain) -> int:
-    """No minimal cut set has more members, on either side."""
+    """A bound on the number of members of a minimal cut set, on either side."""
     if isinstance(node, ResolvedChain):
         return min(len(node.states), 12)
     if isinstance(node, ResolvedComponent):
         return 1
-    degrees = [_degree(member) for member in node.members] * (node.n if node.copies else 1)
+    degrees = [_degree(member) for member in node.members]
+    if node.copies:
+        degrees *= node.n
     return max(degrees) if node.series else sum(degrees)
 
 
 def digits_lost(formula: Formula, point: Point) -> int:
-    """A bound: terms near 1 cancel down to the n-th power of the smallest rate times time."""
-    smallest = dict.fromkeys(("/h", "h", ""), 0.0)
-    for name, value in {**fixed_values(formula), **point}.items():
+    """A bound on the digits that the closed form loses to cancellation at a point.
+
+    Terms near 1 cancel down to the n-th power of the smallest rate times time.
+    """
+    values = {**fixed_values(formula), **point}
+    # The leading zeros of the smallest rate, time and share.
+    zeros = dict.fromkeys(("/h", "h", ""), 0.0)
+    for name, value in values.items():
         kind = formula.interface.catalog[name].kind
         for number in (value, 1 - value) if kind == SHARE else (value,):
             if number > 0:
                 digits = math.log10(number.denominator) - math.log10(number.numerator)
-                smallest[kind.unit] = max(smallest[kind.unit], digits)
-    shape = float({**fixed_values(formula), **point}.get("shape", 1))
-    return math.ceil(
-        max(1, shape) * (_degree(formula.model) + 3) * (1 + sum(smallest.values()) + smallest[""])
-    )
+                zeros[kind.unit] = max(zeros[kind.unit], digits)
+    power = max(1, float(values.get("shape", 1))) * (_degree(formula.model) + 3)
+    return math.ceil(power * (1 + sum(zeros.values()) + zeros[""]))
 
 
 class Walk:
@@ -96,6 +115,7 @@ class Walk:
         """The index of the sum or integral in hand, and what depends on it."""
 
     def value(self, expr: sp.Expr) -> Real:
+        """The value of an expression. Each named intermediate is worked out once."""
         if expr.is_Rational:
             return _context.mpf(expr.p) / expr.q
         if expr in self.known:
@@ -104,7 +124,8 @@ class Walk:
             return self.varying[expr]
         if expr in self.definitions:
             value = self.value(self.definitions[expr])
-            (self.known if expr.is_Symbol else self.varying)[expr] = value
+            store = self.known if expr.is_Symbol else self.varying
+            store[expr] = value
             return value
         if isinstance(expr, sp.Sum):
             return self.total(expr)
@@ -116,73 +137,36 @@ class Walk:
             return _context.e
         if expr.is_Number:
             return _context.inf if expr is sp.oo else _context.mpf(float(expr))
-        operands = [self.value(operand) for operand in expr.args]
-        match type(expr).__name__:
-            case "Add":
-                return _context.fsum(operands)
-            case "Mul":
-                return _context.fprod(operands)
-            case "Pow":
-                return operands[0] ** operands[1]
-            case "exp":
-                return _context.exp(operands[0])
-            case "Min":
-                return min(operands)
-            case "Max":
-                return max(operands)
-            case "Mod":
-                left, right = operands
-                return max(0, left - right * _context.floor(left / right + _HAIR))
-            case "Heaviside":
-                return operands[1] if operands[0] == 0 else _context.mpf(operands[0] > 0)
-            case "lowergamma":
-                return _context.gammainc(operands[0], 0, operands[1])
-            case "uppergamma":
-                if operands[1] < 200:
-                    # mpmath is slow there; the difference loses fewer than these digits.
-                    with _context.extradps(100):
-                        return _context.gamma(operands[0]) - _context.gammainc(
-                            operands[0], 0, operands[1]
-                        )
-                return _context.gammainc(operands[0], operands[1])
-            case "ceiling":
-                return _context.ceil(operands[0] - _HAIR)
-            case "lcm":
-                period = common_period([_fraction(operand) for operand in operands])
-                return _context.mpf(period.numerator) / period.denominator
-        raise ArithmeticError(f"{expr} has no value")
+        return _applied(expr, [self.value(operand) for operand in expr.args])
+
+    def exact(self, expr: sp.Expr) -> Fraction:
+        """An expression's value as a fraction: a simple one if it is that, to 50 digits."""
+        number = self.value(expr)
+        simple = _fraction(number) if number > 0 else Fraction(0)
+        distance = abs(number - simple.numerator / _context.mpf(simple.denominator))
+        return simple if distance <= 1e-50 * abs(number) else Fraction(str(number))
 
     def propagated(self, expr: sp.Expr) -> Real:
-        def exact(value: sp.Expr) -> Fraction:
-            number = self.value(value)
-            near = _fraction(number) if number > 0 else Fraction(0)
-            return (
-                near
-                if abs(number - near.numerator / _context.mpf(near.denominator))
-                <= 1e-50 * abs(number)
-                else Fraction(str(number))
-            )
-
-        generator, column = (self.definitions[name] for name in expr.args[:2])
-        rates = {(i, j): exact(rate) for (i, j), rate in generator.todok().items() if i != j}
-        reward = tuple(map(exact, column))
+        """The value of an AtTime or a CycleMean node, by solving its chain."""
+        generator_name, column_name, when = expr.args
+        entries = self.definitions[generator_name].todok()
+        rates = {(i, j): self.exact(rate) for (i, j), rate in entries.items() if i != j}
+        reward = tuple(map(self.exact, self.definitions[column_name]))
         if expr.func == AtTime:
-            return chain_numerics.at_time(
-                chain_numerics.scheduled(len(reward), rates, []), reward, exact(expr.args[2])
-            )
+            chain = numeric_chain(len(reward), rates)
+            return chain_numerics.at_time(chain, reward, self.exact(when))
         tests = [
-            (
-                exact(first),
-                exact(every),
-                exact(own),
+            ScheduledTest(
+                NumericSchedule(self.exact(first), self.exact(every), self.exact(period)),
                 list(map(int, targets)),
-                list(map(exact, gains)),
+                list(map(self.exact, gains)),
             )
-            for first, every, own, targets, gains in expr.args[2]
+            for first, every, period, targets, gains in when
         ]
-        return chain_numerics.mean(chain_numerics.scheduled(len(reward), rates, tests), reward)
+        return chain_numerics.mean(numeric_chain(len(reward), rates, tests), reward)
 
     def total(self, expr: sp.Sum) -> Real:
+        """The value of a sum over an index."""
         index, first, last = expr.limits[0]
         terms = []
         for step in range(_whole(self.value(first)), _whole(self.value(last)) + 1):
@@ -191,7 +175,10 @@ class Walk:
         return _context.fsum(terms)
 
     def integral(self, expr: sp.Integral) -> Real:
-        """The integrand jumps at the plant's tests, so the quadrature goes from one to the next."""
+        """The value of an integral over time.
+
+        The integrand jumps at the plant's tests, so the quadrature goes from one to the next.
+        """
         time, first, last = expr.limits[0]
         start, end = _fraction(self.value(first)), _fraction(self.value(last))
         plant = plant_at(self.formula, self.point)
@@ -199,26 +186,65 @@ class Walk:
         tree, period = expansion.tree, expansion.period
         # A calendar that no hidden mode waits for at this point may still lengthen the period.
         rounds = range(-1, math.ceil(end / period))
-        jumps = {edge + period * i for edge in time_means.edges(tree, period) for i in rounds}
+        jumps = {edge + period * i for edge in quadrature.edges(tree, period) for i in rounds}
         cuts = sorted({start, end, *(jump for jump in jumps if start < jump < end)})
-        decay = time_means.hidden_rate(leaves(tree)) * (self.formula.method == "exact")
+        decay = quadrature.hidden_rate(leaves(tree)) if self.formula.method == "exact" else mp.zero
         terms = []
         for left, right in pairwise(cuts):
             origin = _context.mpf(left.numerator) / left.denominator
-            for offset, weight in time_means.nodes(
-                real(right - left), decay, 2 * time_means.degree(tree)
+            for offset, weight in quadrature.nodes(
+                real(right - left), decay, 2 * quadrature.degree(tree)
             ):
                 self.varying = {time: origin + _context.mpf(offset)}
                 terms.append(self.value(expr.function) * _context.mpf(weight))
         return _context.fsum(terms)
 
 
+def _applied(expr: sp.Expr, operands: list[Real]) -> Real:
+    """Apply an expression's outermost operation to the values of its operands."""
+    match type(expr).__name__, operands:
+        case "Add", _:
+            return _context.fsum(operands)
+        case "Mul", _:
+            return _context.fprod(operands)
+        case "Pow", [base, exponent]:
+            return base**exponent
+        case "exp", [exponent]:
+            return _context.exp(exponent)
+        case "Min", _:
+            return min(operands)
+        case "Max", _:
+            return max(operands)
+        case "Mod", [left, right]:
+            return max(0, left - right * _context.floor(left / right + _HAIR))
+        case "Heaviside", [x, at_zero]:
+            if x == 0:
+                return at_zero
+            return _context.one if x > 0 else _context.zero
+        case "lowergamma", [shape, x]:
+            return _context.gammainc(shape, 0, x)
+        case "uppergamma", [shape, x] if x < 200:
+            # mpmath is slow there; the difference loses fewer than these digits.
+            with _context.extradps(100):
+                return _context.gamma(shape) - _context.gammainc(shape, 0, x)
+        case "uppergamma", [shape, x]:
+            return _context.gammainc(shape, x)
+        case "ceiling", [x]:
+            return _context.ceil(x - _HAIR)
+        case "lcm", _:
+            period = common_period([_fraction(operand) for operand in operands])
+            return _context.mpf(period.numerator) / period.denominator
+    raise ArithmeticError(f"{expr} has no value")
+
+
 def _fraction(number: Real) -> Fraction:
+    """The nearest fraction with a denominator of up to 18 digits."""
     mantissa, exponent = number.man_exp
     return Fraction(mantissa * Fraction(2) ** exponent).limit_denominator(10**18)
 
 
 def _whole(number: Real) -> int:
+    """A number as an int. Raises ArithmeticError if it is not whole."""
     whole = int(_context.nint(number))
     if abs(number - whole) > 1e-30:
         raise ArithmeticError("a count of steps is not a whole number")

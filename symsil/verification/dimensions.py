@@ -11,22 +11,20 @@ from symsil.records.formula import Formula
 
 def unit_fault(formula: Formula) -> str | None:
     """What is wrong with the formula's units, if anything."""
-    interface = formula.interface
     known = {
         sp.Symbol(name): Fraction(parameter.kind.hours)
-        for name, parameter in interface.catalog.items()
+        for name, parameter in formula.interface.catalog.items()
         if parameter.kind.hours is not None
     }
     try:
         for name, value in formula.definitions.items():
-            # A number in a user's expression may carry any unit, so its result is taken on trust.
-            by_coverage = formula.is_voting and value.has(sp.Symbol("dc"))
-            trusted = name in known and name in interface.derived and not by_coverage
-            if name not in interface.constants and not trusted:
-                in_hours = value.is_Number and formula.meanings.get(name, "").endswith("in hours")
-                hours = _hours(value, known) + in_hours
-                if known.setdefault(name, hours) != hours:
-                    return f"{name} is defined in {_unit(hours)}, not {_unit(known[name])}"
+            if _is_given(formula, name, known):
+                continue
+            hours = _hours(value, known)
+            if value.is_Number and formula.meanings.get(name, "").endswith("in hours"):
+                hours += 1
+            if known.setdefault(name, hours) != hours:
+                return f"{name} is defined in {_unit(hours)}, not {_unit(known[name])}"
         if formula.expr in (0, sp.oo):
             return None
         found, wanted = _hours(formula.expr, known), MEASURES[formula.measure].hours
@@ -35,11 +33,24 @@ def unit_fault(formula: Formula) -> str | None:
     return None if found == wanted else f"the result is in {_unit(found)}, not {_unit(wanted)}"
 
 
+def _is_given(formula: Formula, name: sp.Expr, known: dict[sp.Expr, Fraction]) -> bool:
+    """Whether a definition is the user's: a fixed value, or an expression for a parameter.
+
+    A number in a user's expression may carry any unit, so its result is taken on trust.
+    """
+    if name in formula.interface.constants:
+        return True
+    by_coverage = formula.is_voting and formula.definitions[name].has(sp.Symbol("dc"))
+    return name in known and name in formula.interface.derived and not by_coverage
+
+
 def _unit(hours: Fraction | int) -> str:
+    """Name a power of the hour."""
     return {"0": "no unit", "1": "hours", "-1": "1/h"}.get(str(hours), f"h^{hours}")
 
 
 def _hours(expr: sp.Expr, known: dict[sp.Expr, Fraction]) -> Fraction:
+    """The power of the hour in an expression. Raises ArithmeticError if its units clash."""
     if expr in known:
         return known[expr]
     if expr.is_Number:
@@ -50,23 +61,27 @@ def _hours(expr: sp.Expr, known: dict[sp.Expr, Fraction]) -> Fraction:
         if _hours(expr.args[0], known) != -1 and expr.args[0] in known:
             raise ArithmeticError("the generator's entries are not rates")
         return _hours(expr.args[1], known)
-    if isinstance(expr, sp.Sum | sp.Integral):
-        return _hours(expr.function, known) + isinstance(expr, sp.Integral)
+    if isinstance(expr, sp.Sum):
+        return _hours(expr.function, known)
+    if isinstance(expr, sp.Integral):
+        return _hours(expr.function, known) + 1
     if expr.is_Symbol:
         # The index of a sum, and the time in an integral, are the only symbols with assumptions.
-        if expr.is_integer or expr.is_nonnegative:
-            return Fraction(not expr.is_integer)
+        if expr.is_integer:
+            return Fraction(0)
+        if expr.is_nonnegative:
+            return Fraction(1)
         raise ArithmeticError(f"{expr} is neither a parameter nor defined")
-    parts = [_hours(operand, known) for operand in expr.args]
+    powers = [_hours(operand, known) for operand in expr.args]
     if expr.is_Mul:
-        return sum(parts, Fraction(0))
+        return sum(powers, Fraction(0))
     if expr.is_Pow and expr.exp.is_Rational:
-        return parts[0] * Fraction(expr.exp)
+        return powers[0] * Fraction(expr.exp)
     if isinstance(expr, sp.Add | sp.Min | sp.Max | sp.Mod) or type(expr).__name__ == "lcm":
-        if len(set(parts)) > 1:
-            units = " and ".join(map(_unit, sorted(set(parts))))
+        if len(set(powers)) > 1:
+            units = " and ".join(map(_unit, sorted(set(powers))))
             raise ArithmeticError(f"{expr} mixes terms in {units}")
-        return parts[0]
-    if any(parts):
+        return powers[0]
+    if any(powers):
         raise ArithmeticError(f"{expr} takes a quantity that has a unit")
     return Fraction(0)

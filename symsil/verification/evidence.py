@@ -2,8 +2,10 @@
 
 import math
 
+from symsil.verification.model_at_point import Point
 from symsil.verification.oracle.plant import Real, mp
-from symsil.verification.points import Point
+
+_MAX_SHOWN = 12
 
 
 class Failed(Exception):
@@ -11,21 +13,29 @@ class Failed(Exception):
 
 
 def compare(found: Real, wanted: Real, tolerance: float, what: str, point: Point) -> float:
-    """The relative error, if it is within the tolerance."""
-    error = 0 if found == wanted else abs(found / wanted - 1) if wanted else mp.inf
+    """Return the relative error, or raise `Failed` with `what` if it is past the tolerance."""
+    if found == wanted:
+        return 0.0
+    error = abs(found / wanted - 1) if wanted else mp.inf
+    # Written so that an error that is not a number fails too.
     if not error <= tolerance:
         raise Failed(f"{what}: {mp.nstr(found, 15)}, not {mp.nstr(wanted, 15)}{at(point)}")
     return float(error)
 
 
 def at(point: Point) -> str:
-    values = ", ".join(f"{name}={float(value):.6g}" for name, value in list(point.items())[:12])
-    return f", at {values}{', ...' * (len(point) > 12)}" if values else ""
+    """Describe a point for the end of a message, as in ", at tau=8760"."""
+    values = [f"{name}={float(value):.6g}" for name, value in point.items()]
+    if len(values) > _MAX_SHOWN:
+        values = [*values[:_MAX_SHOWN], "..."]
+    return f", at {', '.join(values)}" if values else ""
 
 
 def within(errors: list[float]) -> str:
+    """Sum up relative errors, as in "at 12 points, within 1e-15"."""
     if not errors:
         raise Failed("there is no point at which the formula can be checked")
     worst = max(errors)
     agreement = f"within {10 ** math.ceil(math.log10(worst)):.0e}" if worst else "to every digit"
-    return f"at {len(errors)} point{'s' * (len(errors) > 1)}, {agreement}"
+    points = "point" if len(errors) == 1 else "points"
+    return f"at {len(errors)} {points}, {agreement}"

@@ -1,126 +1,139 @@
-"""The cases in which a formula's value is known without the formula."""
+"""The limiting cases, in which a formula's value is known without the formula.
+
+Each method's `Reference` says which of them apply to it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.parameters import BETAS, DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedComponent, nodes_of
-from symsil.verification.oracle import time_means
-from symsil.verification.oracle.definitions import definition
+from symsil.verification.model_at_point import Point, plant_at
 from symsil.verification.oracle.plant import (
     ZERO,
     NumericComponent,
     NumericGroup,
     Plant,
     Real,
+    components_in,
     everything_in,
     mp,
-    units_in,
 )
-from symsil.verification.points import Point, plant_at, variant
+from symsil.verification.oracle.references import reference_of, reference_value
+from symsil.verification.points import variant
 
 _RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
-_PLAIN_ONLY = ("iec61508", "rausand", "t6a", "jigar")
-"""These give the leading term for undetected failures alone, with perfect tests."""
-_CONVERGING = ("exact", "simplified", "markov", *_PLAIN_ONLY)
+
+
+class LimitingCase(NamedTuple):
+    """A point at which a formula's value is known."""
+
+    description: str
+    point: Point
+    value: Real
 
 
 def has_extras(formula: Formula) -> bool:
     """Whether the formula rests on something that the exact model lacks."""
-    parts = [node for node in nodes_of(formula.model) if isinstance(node, ResolvedComponent)]
-    chosen = any(
-        p.options[n] != DEFAULT_OPTIONS[n]
-        for p in parts
-        for n in EXTRAS
-        if n in OPTIONS and n != "crews"
-    )
-    return (
-        chosen or "weibull" in formula.method or any(n in p.inputs for p in parts for n in EXTRAS)
+    if not reference_of(formula.method).has_constant_rates:
+        return True
+    components = [node for node in nodes_of(formula.model) if isinstance(node, ResolvedComponent)]
+    choices = [name for name in EXTRAS if name in OPTIONS and name != "crews"]
+    return any(
+        any(name in component.inputs for name in EXTRAS)
+        or any(component.options[name] != DEFAULT_OPTIONS[name] for name in choices)
+        for component in components
     )
 
 
-def limiting_cases(formula: Formula) -> Iterator[tuple[str, Point, Real]]:
-    """(What holds, a point at which it does, the value there.)"""
-    measure = formula.measure
+def limiting_cases(formula: Formula) -> Iterator[LimitingCase]:
+    """The limiting cases that apply to a formula."""
+    for find in _no_failures, _only_common_causes, rare_failures, _constant_failures:
+        if case := find(formula):
+            yield case
+
+
+def _highest_rate(plant: Plant) -> Fraction:
+    return Fraction(max(getattr(one, name) for one in components_in(plant) for name in _RATES))
+
+
+def _no_failures(formula: Formula) -> LimitingCase | None:
+    """With every rate at 0, the function is never down."""
     point = variant(formula, {}, scale=ZERO)
-    units = units_in(plant_at(formula, point))
-    # Tests and replacements can cost down time with no failure at all.
-    idle = formula.method != "t6a" and measure != "csu"
-    if (
-        idle
-        and measure != "mdt"
-        and not any(getattr(unit, name) for unit in units for name in _RATES)
-    ):
-        yield "no failures", point, mp.inf if measure == "mttfs" else mp.zero
+    # In csu, tests cost down time with no failure at all; and mdt is then not defined.
+    if formula.measure in ("csu", "mdt") or not reference_of(formula.method).zero_without_failures:
+        return None
+    if _highest_rate(plant_at(formula, point)) > 0:
+        return None
+    return LimitingCase("no failures", point, mp.inf if formula.measure == "mttfs" else mp.zero)
 
+
+def _only_common_causes(formula: Formula) -> LimitingCase | None:
+    """With every beta at 1, a voting fails as one channel does."""
+    if not formula.is_voting or not reference_of(formula.method).reduces_to_one_channel:
+        return None
     point = variant(formula, dict.fromkeys(BETAS, Fraction(1)))
-    single = _as_one_channel(plant_at(formula, point), formula)
-    if single and not mp.isnan(wanted := definition(formula.method, single, measure)):
-        yield "only common causes (one channel)", point, wanted
-
-    if rare := rare_failures(formula):
-        yield "rare failures (the leading term)", *rare
-
-    if formula.method == "exact" and measure == "pfd":
-        point = variant(formula, {}, scale=Fraction(10**60))
-        if all(
-            unit.lambda_du * unit.tau > 10**30 for unit in units_in(plant_at(formula, point))
-        ) and not has_integral(formula):
-            yield "constant failures", point, mp.one
+    channel = _as_one_channel(plant_at(formula, point), formula)
+    if channel is None:
+        return None
+    value = reference_value(formula.method, channel, formula.measure)
+    if mp.isnan(value):
+        return None
+    return LimitingCase("only common causes (one channel)", point, value)
 
 
 def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
     """The single channel that a voting of nothing but common causes amounts to, if any."""
-    if not formula.is_voting or not isinstance(plant, NumericGroup) or plant.n == 1:
+    if not isinstance(plant, NumericGroup) or plant.n == 1 or has_extras(formula):
         return None
-    if formula.method not in ("exact", "simplified", "iec61508", "fta") or has_extras(formula):
-        return None
-    [unit] = units_in(plant)
+    [channel] = components_in(plant)
     shares = (
-        (unit.beta, unit.lambda_du),
-        (unit.beta_d, unit.lambda_dd),
-        (unit.beta_s, unit.lambda_s + unit.lambda_su),
+        (channel.beta, channel.lambda_du),
+        (channel.beta_d, channel.lambda_dd),
+        (channel.beta_s, channel.lambda_s + channel.lambda_su),
     )
-    lone = plant.k == (1 if MEASURES[formula.measure].spurious else plant.n)
-    if any(beta != 1 and rate for beta, rate in shares) or (lone and formula.method != "exact"):
+    if any(beta != 1 and rate for beta, rate in shares):
         return None
-    rounds = plant.n if unit.testing == "staggered" and formula.method != "fta" else 1
-    return replace(unit, tau=unit.tau / rounds, pst_interval=unit.pst_interval / rounds)
+    # Without redundancy, only the exact method gives credit for beta.
+    one_is_enough = plant.k == (1 if MEASURES[formula.measure].spurious else plant.n)
+    if one_is_enough and formula.method != "exact":
+        return None
+    if channel.testing == "staggered" and reference_of(formula.method).credits_staggering:
+        tau, pst_interval = channel.tau / plant.n, channel.pst_interval / plant.n
+        return replace(channel, tau=tau, pst_interval=pst_interval)
+    return channel
 
 
-def rare_failures(formula: Formula) -> tuple[Point, Real] | None:
-    """A point where the method must give the leading term, and that term."""
-    if formula.method not in _CONVERGING or formula.measure not in BASIC or has_extras(formula):
+def rare_failures(formula: Formula) -> LimitingCase | None:
+    """With tiny rates and no common causes, a method that converges gives the leading term."""
+    convergence = reference_of(formula.method).convergence
+    if convergence is None or formula.measure not in BASIC or has_extras(formula):
         return None
-    changes = dict.fromkeys(BETAS, ZERO)
-    if formula.method == "markov":
-        # The chain's repair times are exponential, which shows unless they are short.
-        changes |= {"mrt": Fraction(1, 10**12), "mttr": Fraction(1, 10**12)}
-    if formula.method in _PLAIN_ONLY:
-        changes |= dict.fromkeys(("lambda_dd", "dc", "mrt", "mttr"), ZERO) | {"ptc": Fraction(1)}
-    point = variant(
-        formula, changes, scale=Fraction(1, 10**16 if formula.method == "markov" else 10**30)
-    )
+    changes = {**dict.fromkeys(BETAS, ZERO), **convergence.changes}
+    point = variant(formula, changes, convergence.scale)
     plant = plant_at(formula, point)
-    units = units_in(plant)
-    if any(getattr(one, name) for one in everything_in(plant) for name in BETAS):
+    # The changes miss a value that the formula does not hold by name.
+    if any(getattr(item, name) for item in everything_in(plant) for name in BETAS):
         return None
-    if any(getattr(unit, name) > 1e-15 for unit in units for name in _RATES):
+    if _highest_rate(plant) > 1e-15 or not convergence.holds_for(plant):
         return None
-    if any(unit.crews != "unlimited" for unit in units):
+    if any(component.crews != "unlimited" for component in components_in(plant)):
         return None
-    # The standard's down times are those of channels on one calendar with one kind of test.
-    plain = len({u.tau for u in units}) == 1 and not any(
-        u.mission_time % (u.tau or 1) or u.lambda_dd or u.mrt or u.ptc != 1 for u in units
-    )
-    # T6A takes a channel out for its replacement, which the exact model does not.
-    plain &= formula.method != "t6a" or not any(u.mission_time for u in units)
-    if formula.method in _PLAIN_ONLY and not plain:
+    value = convergence.limit(plant, formula.measure)
+    if mp.isnan(value):
         return None
-    # An approximation must approach the exact value, and the exact formula the cut sets.
-    other = time_means.simplified if formula.method == "exact" else time_means.exact
-    wanted = other(plant, formula.measure)
-    return None if mp.isnan(wanted) else (point, wanted)
+    return LimitingCase("rare failures (the leading term)", point, value)
+
+
+def _constant_failures(formula: Formula) -> LimitingCase | None:
+    """With huge rates, the exact PFD is 1."""
+    if formula.method != "exact" or formula.measure != "pfd" or has_integral(formula):
+        return None
+    point = variant(formula, {}, scale=Fraction(10**60))
+    if all(one.lambda_du * one.tau > 10**30 for one in components_in(plant_at(formula, point))):
+        return LimitingCase("constant failures", point, mp.one)
+    return None

@@ -3,19 +3,16 @@
 import random
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.quantities.entries import exact_number
 from symsil.quantities.kinds import DURATION, INTERVAL, RATE, SHARE
-from symsil.quantities.parameters import BETAS, EXTRAS
+from symsil.quantities.parameters import BETAS
 from symsil.records.formula import Formula
 from symsil.records.interface import Parameter
-from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
-from symsil.verification.oracle.plant import NumericComponent, NumericGroup, Plant
-
-Point = Mapping[str, Fraction]
+from symsil.verification.model_at_point import Point, evaluator, fixed_values
+from symsil.verification.oracle.references import reference_of
 
 _HOLDS: Mapping[str, Callable[[Fraction, Fraction], bool]] = {
     "at most": lambda left, right: left <= right,
@@ -27,52 +24,32 @@ _PRACTICAL_LOADS = (Fraction(1, 10**4), Fraction(1, 100), Fraction(1, 10))
 PRACTICAL_RANGE = "from 0.0001 to 0.1"
 
 
-def fixed_values(formula: Formula) -> dict[str, Fraction]:
-    return {name.name: Fraction(value) for name, value in formula.interface.constants.items()}
+class _Regime(NamedTuple):
+    """The size of λτ at a point, and how its test intervals divide each other."""
+
+    load: Fraction
+    strokes: int
+    """Partial-stroke tests in a proof-test interval."""
+    proofs: int
+    """Proof tests in a mission."""
 
 
-def evaluator(formula: Formula, point: Point) -> Callable[[sp.Expr], Fraction]:
-    """Gives any quantity of the model at a point. A name in the point overrides its definition."""
-    values = {**fixed_values(formula), **point}
-
-    def value(expr: sp.Expr) -> Fraction:
-        if expr.is_Symbol:
-            if expr.name not in values:
-                values[expr.name] = value(formula.interface.derived[expr])
-            return values[expr.name]
-        return exact_number(expr.xreplace({s: sp.Rational(value(s)) for s in expr.free_symbols}))
-
-    return value
-
-
-def plant_at(formula: Formula, point: Point) -> Plant:
-    """The plant that the formula describes at a point."""
-    value, made = evaluator(formula, point), {}
-
-    def convert(node: ResolvedComponent | ResolvedGroup) -> Plant:
-        if node not in made:
-            given: dict[str, Any] = {name: value(expr) for name, expr in node.inputs.items()}
-            given |= node.options
-            kind = NumericComponent if isinstance(node, ResolvedComponent) else NumericGroup
-            extras = tuple((n, v) for n, v in given.items() if n in (*EXTRAS, "pfs_period"))
-            given = {name: given[name] for name in given.keys() & kind.__annotations__}
-            given |= {"extras": extras} if kind is NumericComponent else {}
-            if isinstance(node, ResolvedGroup):
-                members = tuple(map(convert, node.members))
-                given |= {"k": node.k, "n": node.n, "copies": node.copies, "series": node.series}
-                given["members"] = members
-            made[node] = kind(name=node.name, **given)
-        return made[node]
-
-    assert not isinstance(formula.model, ResolvedChain)
-    return convert(formula.model)
+_GENERAL_REGIMES = (
+    _Regime(Fraction(1, 10**12), strokes=2, proofs=2),
+    _Regime(Fraction(1, 10**4), strokes=1, proofs=3),
+    _Regime(Fraction(3, 10), strokes=3, proofs=4),
+    _Regime(Fraction(2), strokes=2, proofs=3),
+    _Regime(Fraction(50), strokes=1, proofs=1),
+)
 
 
 def _free(formula: Formula) -> list[Parameter]:
+    """The parameters that the formula leaves as symbols."""
     return [formula.interface.catalog[name] for name in formula.parameters]
 
 
 def defaults(formula: Formula) -> dict[str, Fraction]:
+    """The model's own values, for those parameters that have one."""
     arguments = formula.interface.arguments
     return {
         a.name: Fraction(a.default)
@@ -82,6 +59,7 @@ def defaults(formula: Formula) -> dict[str, Fraction]:
 
 
 def allowed(formula: Formula, points: Iterable[Point]) -> list[Point]:
+    """Those of the points that meet the formula's conditions, each once."""
     kept: list[Point] = []
     for point in points:
         value = evaluator(formula, point)
@@ -93,33 +71,44 @@ def allowed(formula: Formula, points: Iterable[Point]) -> list[Point]:
 
 
 def general_points(formula: Formula) -> list[Point]:
-    """Rate times interval from 1e-12 to 50. Near 1 no term is small, so none can hide."""
-    loads = (Fraction(1, 10**12), Fraction(1, 10**4), Fraction(3, 10), Fraction(2), Fraction(50))
-    ratios = ((2, 2), (1, 3), (3, 4), (2, 3), (1, 1))
+    """Seeded points with λτ from 1e-12 to 50, and a structure's own values.
+
+    At λτ ≈ 1 the higher-order terms are large, so an error in one shows.
+    """
     usual, points = defaults(formula), []
-    for seed, (load, ratio) in enumerate(zip(loads, ratios, strict=True)):
-        point = _intervals(formula, ratio, load)
-        span = _span(formula, point)
-        for parameter in _free(formula):
-            # One draw for each name, so that formulas with other parameters share their points.
-            name, kind = parameter.name, parameter.kind
-            share = Fraction(random.Random(f"{seed} {name}").randint(100, 400), 1000)
-            if kind == RATE:
-                point[name] = load / span * (1 if name == "lambda_du" else 2 * share)
-            elif kind == SHARE:
-                point[name] = 1 - share if parameter.role == "ptc" else share
-            elif parameter.role in ("shape", "interval_number"):
-                point[name] = 8 * share if parameter.role == "shape" else Fraction(1 + seed % 3)
-            elif name not in point:
-                point[name] = share * span if kind == DURATION else usual.get(name, share)
-        points += _first_allowed(formula, point)
+    for seed, regime in enumerate(_GENERAL_REGIMES):
+        points += _first_allowed(formula, _seeded_point(formula, seed, regime))
     if not formula.is_voting and usual.keys() == formula.parameters.keys():
         points.append(usual)
     return allowed(formula, points)
 
 
+def _seeded_point(formula: Formula, seed: int, regime: _Regime) -> Point:
+    """Draw a value for each free parameter, to suit its kind."""
+    usual, point = defaults(formula), _intervals(formula, regime)
+    tau = _shortest_tau(formula, point)
+    for parameter in _free(formula):
+        # One draw for each name, so that formulas with other parameters share their points.
+        name, kind = parameter.name, parameter.kind
+        share = Fraction(random.Random(f"{seed} {name}").randint(100, 400), 1000)
+        if kind == RATE:
+            point[name] = regime.load / tau * (1 if name == "lambda_du" else 2 * share)
+        elif kind == SHARE:
+            point[name] = 1 - share if parameter.role == "ptc" else share
+        elif parameter.role == "shape":
+            point[name] = 8 * share
+        elif parameter.role == "interval_number":
+            point[name] = Fraction(1 + seed % 3)
+        elif name not in point:
+            point[name] = share * tau if kind == DURATION else usual.get(name, share)
+    return point
+
+
 def _first_allowed(formula: Formula, point: Point) -> list[Point]:
-    """The point, or one with the model's own times and shares that the conditions allow."""
+    """The point, adjusted to meet the conditions; no point if that fails.
+
+    A voting's coverages are put in order. A structure takes its own times and shares.
+    """
     usual, fixed, point = defaults(formula), fixed_values(formula), dict(point)
     if formula.is_voting:
         if "ptc" in point:
@@ -134,12 +123,13 @@ def _first_allowed(formula: Formula, point: Point) -> list[Point]:
 
 
 def edge_points(formula: Formula) -> list[Point]:
-    """Zero rates, no repair time, and shares of 0 and 1, where the formula leaves them free."""
+    """Points with zero rates, no repair time, and shares of 0 and 1, where these are free."""
     base = middle_point(formula)
+    repair_times = ("mttr", "mrt") if reference_of(formula.method).allows_instant_repair else ()
     changes = [
         dict.fromkeys(("lambda_du", "lambda_su"), 0),
         dict.fromkeys(("lambda_dd", "dc"), 0),
-        dict.fromkeys(() if formula.method.startswith("markov") else ("mttr", "mrt"), 0),
+        dict.fromkeys(repair_times, 0),
         dict.fromkeys(BETAS, 0),
         dict.fromkeys(BETAS, 1),
         {"ptc": 1, "pst_coverage": 0},
@@ -152,6 +142,7 @@ def edge_points(formula: Formula) -> list[Point]:
 
 
 def middle_point(formula: Formula) -> Point:
+    """The general point with the middle λτ, from which other points are varied."""
     general = general_points(formula)
     if not general:
         raise ArithmeticError("no point meets the formula's conditions: give its symbols values")
@@ -165,9 +156,11 @@ def practical_points(formula: Formula) -> list[Point]:
         return [own]
     points: list[Point] = []
     for load in _PRACTICAL_LOADS:
+        intervals = _intervals(formula, _Regime(load, strokes=2, proofs=3))
+        # `detected` is λ_DD as a multiple of λ_DU.
         for detected, beta in (0, Fraction(0)), (9, Fraction(1, 50)), (9, Fraction(1, 10)):
-            point = {**middle_point(formula), **_intervals(formula, (2, 3), load)}
-            rate = load / _span(formula, point)
+            point = {**middle_point(formula), **intervals}
+            rate = load / _shortest_tau(formula, point)
             usual = {
                 **dict.fromkeys(("lambda_du", "lambda_s", "lambda_sd", "lambda_su"), rate),
                 **dict.fromkeys(("mttr", "mrt"), Fraction(8)),
@@ -185,36 +178,40 @@ def practical_points(formula: Formula) -> list[Point]:
     return allowed(formula, points)
 
 
-def _span(formula: Formula, point: Point) -> Fraction:
+def _shortest_tau(formula: Formula, point: Point) -> Fraction:
+    """The shortest proof-test interval at a point; a year if there is none."""
     values, catalog = {**fixed_values(formula), **point}, formula.interface.catalog
     return min((values[name] for name in values if catalog[name].role == "tau"), default=_YEAR)
 
 
-def _intervals(formula: Formula, ratios: tuple[int, int], load: Fraction) -> dict[str, Fraction]:
+def _intervals(formula: Formula, regime: _Regime) -> dict[str, Fraction]:
     """The free intervals, as whole multiples of each other and of the fixed ones."""
-    fixed, free = fixed_values(formula), [p for p in _free(formula) if p.kind == INTERVAL]
-    strokes, proofs = ratios
+    free = [parameter for parameter in _free(formula) if parameter.kind == INTERVAL]
     if not formula.is_voting:
         usual = {"pst_interval": _YEAR / 2, "mission_time": 6 * _YEAR}
         return {
             p.name: defaults(formula).get(p.name, usual.get(p.role, _YEAR * (1 + place % 2)))
             for place, p in enumerate(free)
         }
-    catalog = formula.interface.catalog
-    rate = next((fixed[name] for name in fixed if catalog[name].kind == RATE and fixed[name]), 0)
-    if "tau" in fixed:
-        tau = fixed["tau"]
-    elif "pst_interval" in fixed and "mission_time" in fixed:
-        total = fixed["mission_time"] / fixed["pst_interval"]
-        tau = fixed["pst_interval"] * (strokes if total % strokes == 0 else 1)
-    elif "pst_interval" in fixed:
-        tau = fixed["pst_interval"] * strokes
-    elif "mission_time" in fixed:
-        tau = fixed["mission_time"] / proofs
-    else:
-        tau = min(load / rate, Fraction(10**10)) if rate else _YEAR
-    values = {"tau": tau, "pst_interval": tau / strokes, "mission_time": tau * proofs}
+    tau = _proof_test_interval(formula, regime)
+    values = {"tau": tau, "pst_interval": tau / regime.strokes, "mission_time": tau * regime.proofs}
     return {parameter.name: values.get(parameter.name, _YEAR) for parameter in free}
+
+
+def _proof_test_interval(formula: Formula, regime: _Regime) -> Fraction:
+    """A voting's tau: one that fits its fixed intervals, or gives a fixed rate the regime's λτ."""
+    fixed, catalog = fixed_values(formula), formula.interface.catalog
+    if "tau" in fixed:
+        return fixed["tau"]
+    if "pst_interval" in fixed and "mission_time" in fixed:
+        total = fixed["mission_time"] / fixed["pst_interval"]
+        return fixed["pst_interval"] * (regime.strokes if total % regime.strokes == 0 else 1)
+    if "pst_interval" in fixed:
+        return fixed["pst_interval"] * regime.strokes
+    if "mission_time" in fixed:
+        return fixed["mission_time"] / regime.proofs
+    rate = next((fixed[name] for name in fixed if catalog[name].kind == RATE and fixed[name]), 0)
+    return min(regime.load / rate, Fraction(10**10)) if rate else _YEAR
 
 
 def variant(

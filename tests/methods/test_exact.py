@@ -9,7 +9,7 @@ from support import BARE, SMALL, at, close, rows
 
 import symsil
 from symsil.verification.oracle import plant
-from symsil.verification.oracle.definitions import DEFINITIONS
+from symsil.verification.oracle.references import reference_value
 
 ROWS = rows("exact.csv")
 OPTIONS = ("testing", "replacement", "on_detected")
@@ -70,7 +70,7 @@ def test_float64_holds_on_an_odd_calendar(measure, load):
     options = {"testing": "staggered", "replacement": "staggered"}
     group = plant.voting("2oo3", {**options, **{k: Fraction(v) for k, v in values.items()}})
     for method in "exact", "simplified":
-        expected = float(DEFINITIONS[method](group, measure))
+        expected = float(reference_value(method, group, measure))
         assert symsil.evaluate("2oo3", measure, method, **values, **options) == close(expected)
 
 
@@ -145,5 +145,5 @@ def test_calendars_in_whole_months():
             "testing": "staggered",
             "replacement": "staggered",
         }
-        expected = DEFINITIONS["simplified"](plant.voting(f"1oo{n}", values), "pfd")
+        expected = reference_value("simplified", plant.voting(f"1oo{n}", values), "pfd")
         assert symsil.evaluate(f"1oo{n}", **values) == close(float(expected))

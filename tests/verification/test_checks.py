@@ -1,12 +1,10 @@
 from dataclasses import replace
-from fractions import Fraction
 
 import pytest
 import sympy as sp
-from support import BARE, RATE, TAU, close, rows
+from support import BARE, RATE, TAU
 
 import symsil
-from symsil.verification.oracle import plant, time_means
 
 FULL = [*BARE, "lambda_dd", "mttr", "mrt", "beta", "ptc", "mission_time"]
 STAGGERED = {"testing": "staggered", "replacement": "staggered"}
@@ -17,14 +15,6 @@ def failed(formula):
     names = {check.name for check in verification.checks if not check.passed}
     assert verification.passed == bool(verification) == (not names)
     return names
-
-
-@pytest.mark.parametrize("row", rows("exact.csv"))
-def test_the_independent_numerics_meet_the_reference_values(row):
-    options = {k: row[k] for k in ("testing", "replacement", "on_detected") if k in row}
-    numbers = {k: Fraction(v) for k, v in row.items() if k not in (*options, "voting", "measure")}
-    group = plant.voting(row["voting"], {**options, **numbers})
-    assert float(time_means.exact(group, row["measure"])) == close(float(row["expected"]))
 
 
 @pytest.mark.parametrize("method", ["simplified", "exact"])

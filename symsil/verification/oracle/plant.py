@@ -1,11 +1,13 @@
-"""The model once more, with a number for everything, straight from its definition.
+"""The plant: a model's components and groups, with a number for everything.
+
+The model once more, with a number for everything, straight from its definition.
 
 Nothing here comes from the derivation, not even the list of modes or the calendar.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -19,6 +21,7 @@ ZERO = Fraction(0)
 
 
 def real(value: Fraction | int) -> Real:
+    """An exact number as an mpmath number of 40 digits."""
     return mp.mpf(value.numerator) / value.denominator
 
 
@@ -48,16 +51,20 @@ class NumericComponent:
     demand_rate: Fraction = ZERO
     crews: str = "unlimited"
     extras: tuple[tuple[str, Any], ...] = ()
-    """The settings of published methods."""
+    """The settings of published methods, as (name, value), which can be hashed."""
 
     @property
     def period(self) -> Fraction:
+        """The time after which its tests repeat."""
         return self.mission_time or self.tau
 
 
 @dataclass(frozen=True)
 class NumericGroup:
-    """A group. The units that it is the nearest to copy carry their own betas."""
+    """A group of which k of n members must work: n copies of one member, or listed members.
+
+    The components that it is the nearest to copy carry their own betas.
+    """
 
     k: int
     n: int
@@ -82,24 +89,15 @@ class NumericGroup:
 Plant = NumericComponent | NumericGroup
 
 
-def voting(target: str, settings: Mapping[str, Any]) -> NumericGroup:
+def voting(name: str, settings: Mapping[str, Any]) -> NumericGroup:
     """The plant for a voting such as "2oo3"; names that the model does not read are left out."""
-    k, n = map(int, target.split("oo"))
-    return NumericGroup(
-        k,
-        n,
-        (
-            NumericComponent(
-                **{
-                    name: settings[name]
-                    for name in settings.keys() & NumericComponent.__annotations__
-                }
-            ),
-        ),
-    )
+    k, n = map(int, name.split("oo"))
+    known = settings.keys() & NumericComponent.__annotations__
+    return NumericGroup(k, n, (NumericComponent(**{key: settings[key] for key in known}),))
 
 
 def everything_in(plant: Plant) -> list[Plant]:
+    """Every group and component once, each group before its members."""
     found: dict[str, Plant] = {}
     pending = [plant]
     while pending:
@@ -107,63 +105,19 @@ def everything_in(plant: Plant) -> list[Plant]:
         key = f"{type(item).__name__} {item.name}"
         if key not in found:
             found[key] = item
-            pending += reversed(item.members) if isinstance(item, NumericGroup) else ()
+            if isinstance(item, NumericGroup):
+                pending += reversed(item.members)
     return list(found.values())
 
 
-def units_in(plant: Plant) -> list[NumericComponent]:
+def components_in(plant: Plant) -> list[NumericComponent]:
+    """Every component once."""
     return [item for item in everything_in(plant) if isinstance(item, NumericComponent)]
 
 
 def common_period(periods: Sequence[Fraction]) -> Fraction:
+    """The least common multiple of the periods that are not 0; 1 if there are none."""
     given = [period for period in periods if period] or [Fraction(1)]
     return Fraction(
         math.lcm(*(p.numerator for p in given)), math.gcd(*(p.denominator for p in given))
     )
-
-
-@dataclass(frozen=True)
-class Mode:
-    rate: Fraction
-    whole: Fraction
-    """The rate before the common-cause share is taken out."""
-    repair: Fraction
-    reveals: tuple[Fraction, ...] = ()
-    """Within the plant's period; empty for a mode that is noticed at once."""
-    interval: Fraction = ZERO
-    stops_plant: bool = False
-
-
-@dataclass(eq=False)
-class NumericEvent:
-    common: bool = False
-    modes: list[Mode] = field(default_factory=list)
-    hidden_safe: list[Mode] = field(default_factory=list)
-    """The modes to take instead, if it does not trip the function by itself."""
-    crews: int = 10**9
-
-
-@dataclass(eq=False)
-class NumericGate:
-    order: int
-    members: "list[Tree]"
-    series: bool = False
-
-
-Tree = NumericEvent | NumericGate
-
-
-def leaves(tree: Tree) -> Iterator[NumericEvent]:
-    """Once for each way that leads to it."""
-    if isinstance(tree, NumericEvent):
-        yield tree
-    else:
-        for member in tree.members:
-            yield from leaves(member)
-
-
-def is_down(tree: Tree, state: Any) -> Any:
-    """`state` gives each leaf's truth value, or an array of them."""
-    if isinstance(tree, NumericEvent):
-        return state(tree)
-    return sum(1 * is_down(member, state) for member in tree.members) >= tree.order
