@@ -1,6 +1,35 @@
 """Derive, verify and emit the formulas of functional safety (IEC 61508, IEC 61511).
 
-The names below are the public interface; every other module is internal.
+Start with a voting such as "2oo3", and ask for its formula or for its value:
+
+    >>> import symsil
+    >>> symsil.derive("1oo2", keep=["lambda_du", "tau"], beta=0).expr
+    lambda_du**2*tau**2/3
+    >>> value = symsil.evaluate("1oo2", lambda_du="500 FIT", tau="1 year", beta="5 %")
+    >>> f"{value:.2e}"
+    '1.15e-04'
+
+Most functions take the same four things:
+
+    target      the model: a voting, a Structure, a Chain, or the path of a model file
+    measure     what to find: "pfd" (the default), "pfh", "mdt", "str", "mttfs", ...
+    method      how: "simplified" (the default), "exact", "markov", "iec61508", ...
+    **settings  the parameters; a bare time is in hours, and a bare rate is per hour
+
+By job, the functions and classes are:
+
+    models      load, Component, Group, Structure, Chain, markov_chain
+    formulas    derive, verify, Formula, factors
+    numbers     evaluate, analyse, solve, uncertainty, logic
+    judging     compare (the methods with each other), check (a formula of your own)
+    to read     latex, table, Table, report, graphviz
+    to run      lambdify, code, workbook
+
+Bad input raises SymsilError, and a result that needs care comes with a SymsilWarning. help() on
+any of these names gives its arguments and an example.
+
+These names are the public interface, and every other module is internal. To read the source,
+start with driver.py, which shows the whole flow.
 """
 
 from symsil import factors

@@ -1,4 +1,19 @@
-"""The flow from a voting to its formula, and on to its checks, LaTeX and code."""
+"""The whole flow, from a model to a verified formula and its code. Read this file first.
+
+Each stage is one plain call here, into the folder that does the work:
+
+    1. model        `load`, `Request.read`   a voting, a structure or a chain      model/
+    2. resolve      `request.for_formula`    settings and defaults give a Case     resolve/
+    3. fault tree   `method.fault_tree`      the Case as events and gates          fault_tree/
+    4. method       `formula_of`             the method derives its closed form    methods/
+    5. formula      `derive` returns it      with its steps and assumptions        records/
+    6. verify       `verify`                 against a second implementation       verification/
+    7. emit         `latex`                  as something to read                  typeset/
+                    `code`, `lambdify`       as something to run                   codegen/
+
+`evaluate`, in evaluation/, shares the first three stages. It then runs the method's program for
+numbers, and needs no closed form.
+"""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -30,7 +45,10 @@ from symsil.verification import checks
 
 
 class DisplayedFormula(Formula):
-    """A formula that shows itself; the plain record lies below the printers and cannot."""
+    """A Formula that prints as text, and shows as typeset mathematics in Jupyter.
+
+    The plain record cannot, as it lies below the printers in the layout.
+    """
 
     def __str__(self) -> str:
         return formula_text(self)
@@ -42,8 +60,21 @@ class DisplayedFormula(Formula):
 def load(path: str | os.PathLike[str]) -> Model:
     """Read a model file, or a shipped example by its name.
 
-    >>> load("svend-hipps")
-    <Structure 'Svend HIPPS': 11 components>
+    Args:
+        path: The path of a model file, or the name of an example, such as "svend-hipps".
+
+    Returns:
+        The Structure or the Chain, which the other functions take as their `target`.
+
+    Raises:
+        SymsilError: If the file cannot be read, or is no valid model.
+
+    Warns:
+        SymsilWarning: If something in the file is legal but suspect.
+
+    Example:
+        >>> load("svend-hipps")
+        <Structure 'Svend HIPPS': 11 components>
     """
     if not isinstance(path, str | os.PathLike):
         raise SymsilError(f"{quote(path)} is not a path: give the name of a model file")
@@ -113,16 +144,17 @@ def derive(
 
 
 def derive_quietly(
-    target: object,
+    model: object,
     measure: str | None,
     method: str | None,
     keep: Iterable[str] | None,
     given: Mapping[str, object],
 ) -> tuple[Formula, tuple[str, ...]]:
-    """The formula, and the warnings that go with it."""
-    request = Request.read(target, measure, method)
-    case = request.for_formula(given, keep)
-    return formula_of(case, request.method), case.warnings
+    """Go from a model to its formula, and return the warnings instead of raising them."""
+    request = Request.read(model, measure, method)  # Read the model, and choose the method.
+    case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
+    formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
+    return formula, case.warnings
 
 
 def formula_of(case: Case, method: Method) -> Formula:
@@ -173,24 +205,44 @@ def formula_of(case: Case, method: Method) -> Formula:
 
 
 def verify(formula: Formula) -> checks.Verification:
-    """Check a formula. The result has `.passed`, and `.checks` with the evidence.
+    """Check a formula's units, limiting cases, numbers and code against independent computations.
 
-    >>> verify(derive("1oo2", method="exact")).passed
-    True
+    Args:
+        formula: A Formula, as `derive` returns it.
+
+    Returns:
+        The Verification, which is true if it `passed`. Each of its `checks` has a `name`, whether
+        it `passed`, and the evidence as `detail`. A check that fails raises nothing.
+
+    Raises:
+        SymsilError: If this is no Formula, or its model is past the size limit for verification.
+
+    Example:
+        >>> verify(derive("1oo2", method="exact")).passed
+        True
     """
     return checks.verify(require_formula(formula))
 
 
 def latex(formula: Formula | Chain, steps: bool = False) -> str:
-    r"""The formula and its definitions as LaTeX, to be set between \[ and \] with amsmath.
+    r"""Typeset a formula and its definitions as LaTeX.
 
-    With `steps`, the derivation, the assumptions and the source follow. For a chain, it gives
-    the generator and the Kolmogorov equations.
+    Args:
+        formula: A Formula, as `derive` returns it. For a Chain, the result is its generator and
+            its Kolmogorov equations.
+        steps: Whether the derivation, the assumptions and the source follow. By default, not.
 
-    >>> print(latex(derive("1oo2", keep=["lambda_du", "tau"], beta=0)))
-    \begin{aligned}
-    \mathrm{PFD}_{\mathrm{avg}} &= \frac{(\lambda_{\mathrm{DU}}\,\tau)^{2}}{3}
-    \end{aligned}
+    Returns:
+        An `aligned` block, to be set between \[ and \] with amsmath.
+
+    Raises:
+        SymsilError: If this is neither a Formula nor a Chain.
+
+    Example:
+        >>> print(latex(derive("1oo2", keep=["lambda_du", "tau"], beta=0)))
+        \begin{aligned}
+        \mathrm{PFD}_{\mathrm{avg}} &= \frac{(\lambda_{\mathrm{DU}}\,\tau)^{2}}{3}
+        \end{aligned}
     """
     if isinstance(formula, Chain):
         return chain_latex(formula.resolved, formula.name)
