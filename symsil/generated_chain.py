@@ -92,7 +92,7 @@ def markov_chain(
     if others:
         raise SymsilError("each voted group has its own chain: make one of them the top")
     definitions = expanded_definitions(fault_tree.definitions)
-    steady = method == "markov-steady"
+    steady = request.method_name == "markov-steady"
     resolved = substituted(markov.generate(case, first, steady, lumped), definitions)
     if not steady:
         resolved = replace(resolved, proof_tests=markov.proof_tests(first, fault_tree).tests)
