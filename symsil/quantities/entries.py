@@ -16,18 +16,25 @@ from symsil.records.interface import Parameter
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """Exactly one of `number`, `expr` and `choice` is set."""
+    """One setting as it was read: a number, an expression or a choice.
+
+    Exactly one of those three fields is set, and the other two are None.
+    """
 
     number: Value | None = None
+    """A fraction or an array, in hours or per hour: what "500 FIT" or "2 * 4 h" comes to."""
     expr: sp.Expr | None = None
+    """An expression that names at least one symbol, such as beta/2."""
     choice: str | None = None
+    """The word of a setting that is no number, such as "staggered"."""
     doubt: str | None = None
+    """A warning, if the number was more likely meant in another unit."""
     raw: object = None
-    """What the user gave."""
+    """The number as the user gave it, to be read again once a symbol's use has told its unit."""
 
 
 class Misplaced(SymsilError):
-    """A fault at a key of a model, so that a file's reader can name the line."""
+    """An error at one key of a model. It keeps the key's path, so a file's line can be named."""
 
     def __init__(self, place: tuple[str, ...], fault: object) -> None:
         shown = ".".join(key if NAME.fullmatch(key) else quote(key) for key in place)
@@ -39,6 +46,10 @@ class Misplaced(SymsilError):
 
 
 def read_entry(parameter: Parameter, raw: object) -> Entry:
+    """Read a parameter's value: a number, an array, a quantity or an expression.
+
+    An expression with no symbols is worked out to a number.
+    """
     if isinstance(raw, str) and raw.strip() and not is_quantity(raw):
         expr = parse_expression(raw, parameter.kind.hours)
     elif isinstance(raw, sp.Expr) and not raw.is_Number:
@@ -54,7 +65,7 @@ def read_entry(parameter: Parameter, raw: object) -> Entry:
 
 
 def exact_number(expr: sp.Expr) -> Fraction:
-    """A constant expression as a fraction: exact if it is rational, and else to 50 digits."""
+    """Work a constant expression out as a fraction: exact if it is rational, else to 50 digits."""
     value = expr if expr.is_Rational else expr.evalf(50)
     if not value.is_real:
         raise SymsilError(
@@ -64,14 +75,14 @@ def exact_number(expr: sp.Expr) -> Fraction:
 
 
 def read_setting(name: str, raw: object, label: str | None = None) -> Entry:
-    """A parameter's or an option's value. `label` is how messages name it."""
+    """Read the value of a parameter or of a choice. `label` is how messages name it."""
     if name in CHOICES:
         return Entry(choice=choose(label or name, raw, CHOICES[name]))
     return read_entry(replace(parameter_named(name), name=label or name), raw)
 
 
 def symbol_parameter(name: object) -> Parameter:
-    """A user's own symbol. It has a kind only where it bears the name of a parameter."""
+    """Describe a user's own symbol. It has a kind only if it bears the name of a parameter."""
     if not isinstance(name, str) or len(name) > MAX_TEXT or not NAME.fullmatch(name):
         raise SymsilError(f"{quote(name)} cannot name a symbol: use letters, digits and _")
     return PARAMETERS.get(name) or Parameter(

@@ -19,12 +19,12 @@ _SPELLINGS = str.maketrans(
 _FUNCTIONS: Mapping[str, Callable[[sp.Expr], sp.Expr]] = {"exp": sp.exp, "sqrt": sp.sqrt}
 _MAX_BITS = 4000
 _HOUR = sp.Dummy("hour", positive=True)
-_DIVISOR_UNITS = ("h", "hr", "hour", "month", "yr", "year")
+DIVISOR_UNITS = ("h", "hr", "hour", "month", "yr", "year")
 """After a slash these are units; other unit words, such as d and s, may be symbols."""
 
 
 def spell(text: str) -> str:
-    """Greek letters and typeset signs, as a keyboard has them."""
+    """Write Greek letters and typeset signs as a keyboard has them: λ as lambda, ² as ^2."""
     return text.translate(_SPELLINGS)
 
 
@@ -44,11 +44,17 @@ def parse_expression(text: str, hours: int | None = None) -> sp.Expr:
 
 
 def from_sympy(expr: sp.Expr) -> sp.Expr:
-    """A user's SymPy expression, held to the same grammar and free of assumptions."""
+    """Read a user's SymPy expression by the same grammar, which also drops its assumptions."""
     return parse_expression(str(expr))
 
 
 class _Parser:
+    """A recursive-descent parser, with one method for each level of precedence.
+
+    `tokens` holds what is still to be read, the next token last. An empty token marks the end. A
+    unit becomes a power of a dummy hour, so that units can be checked.
+    """
+
     def __init__(self, text: str) -> None:
         self.tokens: list[str] = []
         place = 0
@@ -65,9 +71,11 @@ class _Parser:
         self.depth = 0
 
     def take(self, *wanted: str) -> str | None:
+        """Consume and return the next token, if it is one of those wanted."""
         return self.tokens.pop() if self.tokens[-1] in wanted else None
 
     def whole(self) -> sp.Expr:
+        """Read the whole text as one real expression."""
         value = self.sum()
         if self.tokens[-1]:
             raise SymsilError(
@@ -78,15 +86,18 @@ class _Parser:
         return value
 
     def sum(self) -> sp.Expr:
+        """Read terms that are joined by + and -."""
         value = self.product()
         while sign := self.take("+", "-"):
-            value += self.product() * (-1 if sign == "-" else 1)
+            term = self.product()
+            value += -term if sign == "-" else term
         return value
 
     def product(self) -> sp.Expr:
+        """Read factors that are joined by * and /."""
         factors = [self.signed()]
         while operator := self.take("*", "/"):
-            per_time = operator == "/" and self.tokens[-1] in _DIVISOR_UNITS
+            per_time = operator == "/" and self.tokens[-1] in DIVISOR_UNITS
             factor = self.unit() if per_time else self.signed()
             if operator == "/" and factor == 0:
                 raise SymsilError("it divides by 0; check the divisor")
@@ -95,25 +106,31 @@ class _Parser:
         return _bounded(sp.Mul(*factors))
 
     def signed(self) -> sp.Expr:
+        """Read a power with any signs before it. Every nesting passes here, and is counted."""
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise SymsilError(f"it is nested past the limit of {MAX_DEPTH} levels")
         if sign := self.take("+", "-"):
-            value = self.signed() * (-1 if sign == "-" else 1)
+            value = -self.signed() if sign == "-" else self.signed()
         else:
-            value = self.atom()
-            if self.take("^", "**"):
-                exponent = self.signed()
-                if not exponent.is_Rational or max(abs(exponent.p), exponent.q) > MAX_EXPONENT:
-                    raise SymsilError(
-                        "in arithmetic, an exponent must be a number within the limit of "
-                        f"±{MAX_EXPONENT}"
-                    )
-                value = _bounded(value**exponent)
+            value = self.power()
         self.depth -= 1
         return value
 
+    def power(self) -> sp.Expr:
+        """Read an atom, and its exponent if it has one."""
+        base = self.atom()
+        if not self.take("^", "**"):
+            return base
+        exponent = self.signed()
+        if not exponent.is_Rational or max(abs(exponent.p), exponent.q) > MAX_EXPONENT:
+            raise SymsilError(
+                f"in arithmetic, an exponent must be a number within the limit of ±{MAX_EXPONENT}"
+            )
+        return _bounded(base**exponent)
+
     def atom(self) -> sp.Expr:
+        """Read a bracket, a symbol, a call, or a number with its unit."""
         token = self.tokens[-1]
         if self.take("("):
             value = self.sum()
@@ -124,14 +141,7 @@ class _Parser:
             self.tokens.pop()
             if self.tokens[-1] != "(":
                 return sp.Symbol(token)
-            if token.lower() not in _FUNCTIONS:
-                raise SymsilError(
-                    f"{quote(token)} is no function; use exp or sqrt, or put a * after it"
-                )
-            argument = self.atom()
-            if token.lower() == "exp" and argument.is_number and abs(argument) > 700:
-                raise SymsilError("its exponential is past the limits of a float")
-            return _FUNCTIONS[token.lower()](argument)
+            return self.call(token)
         if not token[:1].isdigit() and not token.startswith("."):
             raise SymsilError(
                 f"a number or a name is missing before {quote(token) if token else 'the end'}"
@@ -139,20 +149,39 @@ class _Parser:
         number = _bounded(sp.Rational(Fraction(self.tokens.pop())))
         return number * self.unit() if self.tokens[-1].lower() in UNITS else number
 
+    def call(self, token: str) -> sp.Expr:
+        """Read the bracket after the name of a function, and apply the function."""
+        if token.lower() not in _FUNCTIONS:
+            raise SymsilError(
+                f"{quote(token)} is no function; use exp or sqrt, or put a * after it"
+            )
+        argument = self.atom()
+        if token.lower() == "exp" and argument.is_number and abs(argument) > 700:
+            raise SymsilError("its exponential is past the limits of a float")
+        return _FUNCTIONS[token.lower()](argument)
+
     def unit(self) -> sp.Expr:
+        """Read a unit, as its size times a power of the hour."""
         size, hours = UNITS[self.tokens.pop().lower()]
         return sp.Rational(size) * _HOUR**hours
 
 
 def _check_units(value: sp.Expr, hours: int | None) -> None:
-    """As far as the written units tell. `1/2 year` is one over two years, and so a rate."""
+    """Refuse an expression whose written units contradict each other or the power `hours`.
+
+    `1/2 year` is one over two years, and so a rate.
+    """
     for term in sp.Add.make_args(value):
         factor, power = term.as_coeff_exponent(_HOUR)
         if not factor.free_symbols and power != 0 and hours is None:
             hours = power
-        wrong = hours is not None and (
-            power * hours < 0 if factor.free_symbols else power not in (0, hours)
-        )
+        if hours is None:
+            wrong = False
+        elif factor.free_symbols:
+            # A symbol may carry a unit of its own, so only a unit the wrong way up is certain.
+            wrong = power * hours < 0
+        else:
+            wrong = power not in (0, hours)
         if wrong:
             raise SymsilError("its units do not fit; write a fraction of a unit like 0.5 year")
         for inner in sp.Mul.make_args(term):

@@ -1,4 +1,4 @@
-"""Names that symsil makes, kept apart from those of its users."""
+"""Checking and matching users' names, and keeping symsil's own names apart from them."""
 
 import re
 import unicodedata
@@ -13,21 +13,23 @@ OWN = "_own_"
 
 
 def own_name(name: str, taken: Container[str]) -> str:
-    """The plain name if that is free, and else a form of it that no user's name can take."""
+    """Name one of symsil's own symbols: plainly if that is free, and else with the mark OWN."""
     while name in taken:
         name = OWN + name
     return name
 
 
 def without_marks(name: str) -> tuple[str, int]:
-    """The plain name, and how many marks it had."""
+    """Undo `own_name`: return the plain name, and how many marks it had."""
     marks = 0
     while name.startswith(OWN):
-        name, marks = name.removeprefix(OWN), marks + 1
+        name = name.removeprefix(OWN)
+        marks += 1
     return name, marks
 
 
 def check_name(name: object) -> str:
+    """Return the name of an item or a state, unless it is empty, too long or not one line."""
     if isinstance(name, str) and name.strip() and len(name) <= MAX_TEXT:
         kinds = set(map(unicodedata.category, name))
         if kinds.isdisjoint(("Cc", "Cs", "Zl", "Zp")):
@@ -38,14 +40,16 @@ def check_name(name: object) -> str:
 
 
 def identifiers(names: Iterable[str]) -> dict[str, str]:
-    """A distinct ASCII identifier for each name, so that no user's text reaches code."""
+    """Make a distinct ASCII identifier for each name, so that no user's text reaches code."""
     keys: dict[str, str] = {}
     taken = set()
     # Names that are identifiers already have the first claim to themselves.
     for name in sorted(names, key=lambda name: not NAME.fullmatch(name)):
         letters = unicodedata.normalize("NFKD", spell(name)).encode("ascii", "ignore").decode()
-        key = stem = re.sub(r"[\W_]+", "_", letters).strip("_") or "item"
-        key = stem = stem if stem[0].isalpha() else f"item_{stem}"
+        stem = re.sub(r"[\W_]+", "_", letters).strip("_") or "item"
+        if not stem[0].isalpha():
+            stem = f"item_{stem}"
+        key = stem
         number = 1
         while key in taken:
             number += 1
@@ -56,7 +60,7 @@ def identifiers(names: Iterable[str]) -> dict[str, str]:
 
 
 def find_name(what: str, name: object, known: Collection[str]) -> str:
-    """The known name that is meant: the same, or the only one that differs in letter case."""
+    """Find the known name that is meant: the same, or the only one that differs in case."""
     if isinstance(name, str):
         if name in known:
             return name

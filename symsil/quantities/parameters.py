@@ -4,63 +4,22 @@ A row has the setting's unit and range, its notation, its meaning, its default a
 names. All the lists below the table are read from it. Times are hours, and rates are per hour.
 """
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Annotated, Literal, NamedTuple, TypeAlias, TypedDict, get_args, get_type_hints
+from typing import Annotated, Literal, TypeAlias, TypedDict, get_args, get_type_hints
 
 import sympy as sp
 from numpy.typing import ArrayLike
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.quantities.kinds import DURATION, INTERVAL, POSITIVE, RATE, SHARE
-from symsil.records.interface import Kind, Parameter
+from symsil.quantities.setting_rows import Bound, Choice, Default, Number
+from symsil.records.interface import Parameter
 
 Quantity: TypeAlias = ArrayLike | str | sp.Expr | None
 """A number, an array, a quantity such as "500 FIT", or an expression. None is "not given"."""
 
-
-class Default(NamedTuple):
-    """The value of a parameter that is not given, and what that value means for the model."""
-
-    value: int
-    consequence: str
-
-
-@dataclass(frozen=True)
-class Number:
-    """The row of a parameter."""
-
-    kind: Kind
-    notation: str
-    meaning: str
-    default: Default | None = None
-    follows: str | None = None
-    """The parameter whose value it takes if it is not given."""
-    needs: str | None = None
-    """The parameter that must be given too, unless this one has no effect."""
-    common_share: str | None = None
-    """For a failure rate, the parameter that gives its common-cause share."""
-    rivals: tuple[str, ...] = ()
-    """The parameters that give the same quantity in another way."""
-    in_calendar: bool = False
-    """Whether it says when tests take place."""
-    shortest_usual: float = 0
-    """A bare number below this many hours was more likely meant in months or years."""
-    extra: bool = False
-    """Only some methods know it. Any other method refuses it, so that none ignores it."""
-    aliases: str = ""
-    """Its other names in formulas and registers: in lower case, with letters and digits only."""
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The row of a setting that is a word. Its type lists the words, the default first."""
-
-    meanings: Mapping[str, str] = field(default_factory=dict)
-    """What each word means for the model."""
-    extra: bool = False
-    shapes_formula: bool = True
-    aliases: str = ""
+Staggering: TypeAlias = Literal["synchronous", "staggered", None]
 
 
 _NO_SAFE_FAILURES = Default(0, "no safe failures that are noticed at once")
@@ -121,6 +80,7 @@ class Settings(TypedDict, total=False):
             "rate of safe failures, noticed at once",
             default=_NO_SAFE_FAILURES,
             common_share="beta_s",
+            safe=True,
             rivals=("lambda_sd",),
         ),
     ]
@@ -131,6 +91,7 @@ class Settings(TypedDict, total=False):
             "lambda_SD",
             "safe detected failure rate",
             default=_NO_SAFE_FAILURES,
+            safe=True,
             rivals=("lambda_s",),
             aliases="lsd",
         ),
@@ -144,6 +105,7 @@ class Settings(TypedDict, total=False):
             default=Default(0, "no hidden safe failures"),
             needs="tau",
             common_share="beta_s",
+            safe=True,
             aliases="lsu",
         ),
     ]
@@ -154,7 +116,9 @@ class Settings(TypedDict, total=False):
             "tau",
             "proof-test interval",
             in_calendar=True,
+            at_most=Bound("mission_time", "an overhaul is a full test too; check both units"),
             shortest_usual=72,
+            usual_in_years=5,
             aliases="ti t1 tp pti testinterval prooftestinterval interval testperiod "
             "prooftestperiod",
         ),
@@ -221,6 +185,7 @@ class Settings(TypedDict, total=False):
             "interval of full overhaul or replacement",
             in_calendar=True,
             shortest_usual=168,
+            usual_in_years=math.inf,
             aliases="mt t2 lifetime overhaulinterval",
         ),
     ]
@@ -232,6 +197,7 @@ class Settings(TypedDict, total=False):
             "partial-stroke test coverage",
             default=Default(0, "no partial-stroke tests"),
             needs="pst_interval",
+            at_most=Bound("ptc", "it is a part of ptc, not on top of it; lower it or raise ptc"),
             aliases="pstc",
         ),
     ]
@@ -242,6 +208,7 @@ class Settings(TypedDict, total=False):
             "tau_PST",
             "partial-stroke test interval",
             in_calendar=True,
+            at_most=Bound("tau", "a partial-stroke test is the more frequent; check both units"),
             shortest_usual=24,
             aliases="tpst partialstrokeinterval",
         ),
@@ -260,14 +227,28 @@ class Settings(TypedDict, total=False):
         Quantity, Number(SHARE, "beta_R", "common-cause share of residual failures", extra=True)
     ]
     mttr_r: Annotated[
-        Quantity, Number(DURATION, "MTTR_R", "down time for a replacement", extra=True)
+        Quantity,
+        Number(
+            DURATION,
+            "MTTR_R",
+            "down time for a replacement",
+            spent_every="mission_time",
+            extra=True,
+        ),
     ]
     p_tif: Annotated[
         Quantity,
         Number(SHARE, "P_TIF", "probability of a failure that no test can reveal", extra=True),
     ]
     test_duration: Annotated[
-        Quantity, Number(DURATION, "t_T", "time for which a test takes a channel out", extra=True)
+        Quantity,
+        Number(
+            DURATION,
+            "t_T",
+            "time for which a test takes a channel out",
+            spent_every="tau",
+            extra=True,
+        ),
     ]
     lambda_sys: Annotated[
         Quantity, Number(RATE, "lambda_sys", "dangerous systematic failure rate", extra=True)
@@ -284,7 +265,7 @@ class Settings(TypedDict, total=False):
     ]
 
     testing: Annotated[
-        Literal["synchronous", "staggered", None],
+        Staggering,
         Choice(
             {
                 "synchronous": "all channels are tested at the same time",
@@ -294,7 +275,7 @@ class Settings(TypedDict, total=False):
         ),
     ]
     replacement: Annotated[
-        Literal["synchronous", "staggered", None],
+        Staggering,
         Choice(
             {
                 "synchronous": "all channels are overhauled at the same time",
@@ -341,11 +322,16 @@ BETA_OF = {name: row.common_share for name, row in NUMBER_ROWS.items() if row.co
 """The failure rates that a resolved component has, each with the name of its beta."""
 
 BETAS = tuple(dict.fromkeys(BETA_OF.values()))
+SAFE_RATES = tuple(name for name, row in NUMBER_ROWS.items() if row.safe)
 CALENDAR = tuple(name for name, row in NUMBER_ROWS.items() if row.in_calendar)
 EXTRAS = tuple(name for name, row in _ROWS.items() if row.extra)
+NEEDS = {name: row.needs for name, row in NUMBER_ROWS.items() if row.needs}
+COVERAGES = {name: needs for name, needs in NEEDS.items() if NUMBER_ROWS[name].kind == SHARE}
+"""The coverages of tests, each with the interval that must be given with it."""
 
 
 def _words(name: str) -> tuple[str, ...]:
+    """Read the words that a choice allows from its Literal type."""
     words = get_args(get_args(_HINTS[name])[0])
     return tuple(str(word).lower() for word in words if word is not None)
 
@@ -376,7 +362,7 @@ def input_of(inputs: Mapping[str, sp.Expr], name: str) -> sp.Expr:
 
 
 def usual_name(text: str) -> str | None:
-    """The setting that people mean by a name such as Lambda DU, TI or MTTR."""
+    """Find the setting that people mean by a name such as Lambda DU, TI or MTTR, if any."""
     return USUAL_NAMES.get("".join(filter(str.isalnum, text.lower())))
 
 

@@ -1,4 +1,7 @@
-"""Values as engineers write them. Text is matched against a pattern and never evaluated."""
+"""Reading values as engineers write them: "500 FIT", "1 year", "5 %".
+
+Text is matched against a pattern, and never evaluated.
+"""
 
 import math
 import numbers
@@ -6,6 +9,7 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +24,7 @@ Array = NDArray[np.float64]
 Value = Fraction | Array
 
 HOURS_IN_YEAR = 8760
+_DAYS_IN_YEAR = 365
 
 _HOURS = {
     word: Fraction(hours)
@@ -52,27 +57,41 @@ _QUANTITY = re.compile(
 _NON_NUMBERS = ("nan", "inf", "infinity")
 _NOUNS = {-1: "a rate", 0: "a share", 1: "a time"}
 
-# A bare number past these was more likely meant in FIT or per year, or in years or months.
 _SUSPECT_RATE = 1e-3
+"""A bare rate above this was more likely meant in FIT or per year."""
 _SUSPECT_LOW_RATE = 1e-13
+"""A rate below this was more likely per hour already, and needed no unit."""
 
 
-def read_value(parameter: Parameter, raw: object) -> tuple[Value, bool]:
-    """An exact number or an array, and whether it came without a unit."""
+class Reading(NamedTuple):
+    """A value that has been read, in hours or per hour."""
+
     value: Value
-    bare = True
+    bare: bool
+    """Whether it was written without a unit."""
+
+
+class Range(NamedTuple):
+    """The numbers from `lowest` to `highest`."""
+
+    lowest: float
+    highest: float
+
+
+def read_value(parameter: Parameter, raw: object) -> Reading:
+    """Read a number, a quantity such as "500 FIT" or an array, and check its range."""
     if isinstance(raw, str):
-        value, bare = _read_text(parameter, raw)
+        reading = _read_text(parameter, raw)
     elif isinstance(raw, numbers.Real | Decimal) and not isinstance(raw, bool | np.timedelta64):
-        value = _read_number(parameter, raw)
+        reading = Reading(_read_number(parameter, raw), bare=True)
     else:
-        value, bare = _read_array(parameter, raw)
-    check_range(parameter, value, bare)
-    return value, bare
+        reading = _read_array(parameter, raw)
+    check_range(parameter, reading.value, reading.bare)
+    return reading
 
 
 def common_shape(values: Mapping[str, Value]) -> tuple[int, ...]:
-    """The shape to which the values broadcast."""
+    """Find the shape to which the arrays among the values broadcast, or refuse them."""
     shapes = {name: v.shape for name, v in values.items() if isinstance(v, np.ndarray) and v.ndim}
     try:
         return np.broadcast_shapes(*set(shapes.values()))
@@ -82,7 +101,10 @@ def common_shape(values: Mapping[str, Value]) -> tuple[int, ...]:
 
 
 def is_quantity(text: str) -> bool:
-    """Whether this is one number with at most a unit, or a word for a non-number."""
+    """Whether a text is meant as one number with at most a unit, and not as an expression.
+
+    A decimal comma and a word such as "nan" count too, so that `read_value` says what is wrong.
+    """
     text = _plain(text)
     match = _QUANTITY.fullmatch(text)
     # 1/mttr has the shape of a quantity, but it is arithmetic.
@@ -91,10 +113,12 @@ def is_quantity(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
+    """Put a text in lower case, with single spaces and the keyboard's minus."""
     return " ".join(text.replace("−", "-").lower().split())
 
 
 def _unreadable(parameter: Parameter, raw: object, why: str = "") -> SymsilError:
+    """Make the error for a value that cannot be read, with an example of one that can."""
     return SymsilError(
         f"cannot read {parameter.name}={quote(raw)}{why}: "
         f"give {parameter.kind.noun}, such as {parameter.kind.example}"
@@ -102,6 +126,7 @@ def _unreadable(parameter: Parameter, raw: object, why: str = "") -> SymsilError
 
 
 def _read_number(parameter: Parameter, raw: numbers.Real | Decimal) -> Fraction:
+    """Turn a finite number into an exact fraction."""
     if isinstance(raw, numbers.Rational):
         return Fraction(int(raw.numerator), int(raw.denominator))
     if not math.isfinite(raw):
@@ -110,7 +135,8 @@ def _read_number(parameter: Parameter, raw: numbers.Real | Decimal) -> Fraction:
     return Fraction(repr(float(raw)))
 
 
-def _read_text(parameter: Parameter, raw: str) -> tuple[Fraction, bool]:
+def _read_text(parameter: Parameter, raw: str) -> Reading:
+    """Read a number with its unit, and refuse a unit that does not fit the parameter."""
     if len(raw) > MAX_TEXT:
         raise _unreadable(parameter, raw, f", which is longer than {MAX_TEXT} characters")
     text = _plain(raw)
@@ -118,27 +144,29 @@ def _read_text(parameter: Parameter, raw: str) -> tuple[Fraction, bool]:
     if match is None:
         raise _unreadable(parameter, raw, _obstacle(text))
     unit, divisor = match["unit"], Fraction(match["divisor"] or 1)
-    if divisor == 0 or (
-        match["per"] and not unit and (not match["divisor"] or "1" in match["per"])
-    ):
+    # A plain fraction such as 1/2 needs no unit, but "5 per" and "5 1/2" are left unfinished.
+    unfinished = match["per"] and not unit and (not match["divisor"] or "1" in match["per"])
+    if divisor == 0 or unfinished:
         raise _unreadable(parameter, raw)
     number = Fraction(match["number"]) / divisor
     if not unit:
-        return number, True
+        return Reading(number, bare=True)
     if unit not in UNITS or (match["per"] and unit not in _HOURS):
         raise _unreadable(parameter, raw, f", as the unit {quote(unit)} is unknown")
     scale, hours = (1 / _HOURS[unit], -1) if match["per"] else UNITS[unit]
     if parameter.kind.hours not in (hours, None):
+        fix = f"write it like {parameter.kind.example}"
+        if match["divisor"] and hours < 0:
+            fix += ", with a decimal point for a fraction"
         raise SymsilError(
             f"{parameter.name}={quote(raw)} is {_NOUNS[hours]}, but {parameter.name} is "
-            f"{parameter.kind.noun}: write it like {parameter.kind.example}"
-            + ", with a decimal point for a fraction"
-            * bool(match["divisor"] and hours < 0)
+            f"{parameter.kind.noun}: {fix}"
         )
-    return number * scale, False
+    return Reading(number * scale, bare=False)
 
 
 def _obstacle(text: str) -> str:
+    """Say why a text is no quantity, as a clause for the message, if the reason is known."""
     if text.lstrip("+-") in _NON_NUMBERS:
         return ", which is not a finite number"
     if "," in text:
@@ -148,7 +176,8 @@ def _obstacle(text: str) -> str:
     return ""
 
 
-def _read_array(parameter: Parameter, raw: object) -> tuple[Value, bool]:
+def _read_array(parameter: Parameter, raw: object) -> Reading:
+    """Read an array of numbers, or a list of quantities, as floats."""
     if np.ma.is_masked(raw):
         raise _unreadable(parameter, raw, ", as it has masked elements")
     try:
@@ -157,25 +186,27 @@ def _read_array(parameter: Parameter, raw: object) -> tuple[Value, bool]:
         raise _unreadable(parameter, raw) from None
     if array.dtype.kind in "UO" and array.ndim:
         items = [read_value(parameter, item) for item in array.ravel().tolist()]
-        if all(isinstance(value, Fraction) for value, _ in items):
-            floats = np.array([value for value, _ in items], dtype=float)
-            return floats.reshape(array.shape), any(bare for _, bare in items)
+        if all(isinstance(item.value, Fraction) for item in items):
+            floats = np.array([item.value for item in items], dtype=float)
+            return Reading(floats.reshape(array.shape), bare=any(item.bare for item in items))
     if array.dtype.kind not in "iuf":
         raise _unreadable(parameter, raw)
     if not array.ndim:
-        return _read_number(parameter, array.item()), True
+        return Reading(_read_number(parameter, array.item()), bare=True)
     if not np.isfinite(array).all():
         raise SymsilError(f"{parameter.name} holds NaN or infinity: give finite numbers")
-    return np.asarray(array, dtype=float), True
+    return Reading(np.asarray(array, dtype=float), bare=True)
 
 
 def _extremes(value: Value) -> tuple[Fraction, ...]:
+    """The lowest and the highest number of a value, which are all that a range check needs."""
     if isinstance(value, Fraction):
         return (value,)
     return (Fraction(value.min()), Fraction(value.max())) if value.size else ()
 
 
 def check_range(parameter: Parameter, value: Value, bare: bool) -> None:
+    """Refuse a value outside the legal range of the parameter's kind."""
     name, kind = parameter.name, parameter.kind
     for number in _extremes(value):
         if abs(number) > 1e300 or (number and not float(number)):
@@ -195,27 +226,43 @@ def check_range(parameter: Parameter, value: Value, bare: bool) -> None:
             )
 
 
-def usual_range(parameter: Parameter) -> tuple[float, float]:
-    """Bare numbers within it raise no doubt."""
-    return 366.0 * (
-        parameter.kind == INTERVAL
-    ), _SUSPECT_RATE if parameter.kind == RATE else math.inf
+def usual_range(parameter: Parameter) -> Range:
+    """The range within which a bare number raises no doubt, so that code can skip `unit_slip`."""
+    lowest = _DAYS_IN_YEAR + 1.0 if parameter.kind == INTERVAL else 0.0
+    highest = _SUSPECT_RATE if parameter.kind == RATE else math.inf
+    return Range(lowest, highest)
 
 
 def unit_slip(parameter: Parameter, value: Value, bare: bool) -> str | None:
-    """A doubt about a value that is legal, but was more likely meant in another unit."""
-    name, role = parameter.name, parameter.role
+    """Word a warning for a value that is legal, but was more likely meant in another unit."""
     for number in map(float, _extremes(value)):
-        if parameter.kind == RATE and not bare and 0 < number < _SUSPECT_LOW_RATE:
-            return f"{name} comes to {number:g} per hour, which is very low; is its unit right?"
-        if parameter.kind == RATE and bare and number > _SUSPECT_RATE:
-            meant = f"{number:g} FIT" if number >= 1 else f"{number:g}/yr"
-            return (
-                f"{name}={number:g} is read as per hour, which is very high; was '{meant}' meant?"
-            )
-        short = number < (NUMBER_ROWS[role].shortest_usual if role else 0) or number == 365
-        if parameter.kind == INTERVAL and bare and short:
-            unit = "year" if role == "mission_time" or (role == "tau" and number <= 5) else "month"
-            meant = f"{number:g} {'day' if number == 365 else unit}{'s' * (number != 1)}"
-            return f"{name}={number:g} is read as hours, which is very short; was '{meant}' meant?"
+        if parameter.kind == RATE and (doubt := _rate_slip(parameter.name, number, bare)):
+            return doubt
+        if parameter.kind == INTERVAL and bare and (doubt := _interval_slip(parameter, number)):
+            return doubt
     return None
+
+
+def _rate_slip(name: str, number: float, bare: bool) -> str | None:
+    """Doubt a rate that is tiny with its unit, or huge without one."""
+    if not bare and 0 < number < _SUSPECT_LOW_RATE:
+        return f"{name} comes to {number:g} per hour, which is very low; is its unit right?"
+    if bare and number > _SUSPECT_RATE:
+        meant = f"{number:g} FIT" if number >= 1 else f"{number:g}/yr"
+        return f"{name}={number:g} is read as per hour, which is very high; was '{meant}' meant?"
+    return None
+
+
+def _interval_slip(parameter: Parameter, number: float) -> str | None:
+    """Doubt a bare interval that looks like a number of days, months or years."""
+    row = NUMBER_ROWS.get(parameter.role)
+    if number == _DAYS_IN_YEAR:
+        unit = "day"
+    elif row is not None and number < row.shortest_usual:
+        unit = "year" if number <= row.usual_in_years else "month"
+    else:
+        return None
+    meant = f"1 {unit}" if number == 1 else f"{number:g} {unit}s"
+    return (
+        f"{parameter.name}={number:g} is read as hours, which is very short; was '{meant}' meant?"
+    )
