@@ -7,10 +7,22 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 _NAMES_SHOWN = 6
+_CHOICES_SHOWN = 24
 
 
 class SymsilError(ValueError):
-    """Bad input. The message is one line that names the cause and the fix."""
+    """The error for bad input, and for a model that the chosen method does not cover.
+
+    The message is one line that names the cause and the fix. It is a ValueError.
+
+    Example:
+        >>> import symsil
+        >>> try:
+        ...     symsil.derive("3oo2")
+        ... except symsil.SymsilError as error:
+        ...     print(error)
+        voting '3oo2' is impossible: koon needs k from 1 to n; did you mean 2oo3?
+    """
 
 
 class NotCovered(SymsilError):
@@ -22,11 +34,23 @@ class Unverified(SymsilError):
 
 
 class SymsilWarning(UserWarning):
-    """Input that is legal but suspect, or a result that needs care."""
+    """The warning for input that is legal but suspect, and for a result that needs care.
+
+    The result is still returned. To stop at the first such warning, turn it into an error with
+    `warnings.simplefilter("error", symsil.SymsilWarning)`.
+
+    Example:
+        >>> import warnings, symsil
+        >>> with warnings.catch_warnings(record=True) as caught:
+        ...     warnings.simplefilter("always", symsil.SymsilWarning)
+        ...     pfd = symsil.evaluate("1oo1", lambda_du=1e-6, tau=1)
+        >>> print(caught[0].message)
+        tau=1 is read as hours, which is very short; was '1 year' meant?
+    """
 
 
 def quote(value: object) -> str:
-    """A user's text, made safe and short enough for a one-line message."""
+    """Quote a user's text, made safe and short enough for a one-line message."""
     if isinstance(value, int) and value.bit_length() > 128:
         return "a huge whole number"
     text = str(value)
@@ -41,17 +65,19 @@ def some_of(names: Collection[str]) -> str:
 
 
 def unknown(what: str, given: object, known: Collection[str]) -> SymsilError:
-    """The error for a name that is not among `known`, with the nearest ones if any are near."""
+    """Make the error for a name that is not among `known`. It suggests a near one, or lists all."""
     text = given[:40].lower() if isinstance(given, str) else ""
     spellings = {name.lower(): name for name in known}
     near = difflib.get_close_matches(text, spellings, n=1, cutoff=0.7)
-    choices = ", ".join(list(known)[:24]) + ", ..." * (len(known) > 24)
+    choices = ", ".join(list(known)[:_CHOICES_SHOWN])
+    if len(known) > _CHOICES_SHOWN:
+        choices += ", ..."
     fix = f"did you mean {spellings[near[0]]}?" if near else f"use one of {choices}"
     return SymsilError(f"unknown {what} {quote(given)}: {fix}")
 
 
 def choose(what: str, given: object, known: Collection[str]) -> str:
-    """The member of `known` that `given` names, in any letter case."""
+    """Find the member of `known` that `given` names, in any letter case, or refuse it."""
     if type(given) is int and abs(given) < 1000:
         given = str(given)
     if isinstance(given, str) and given.strip().lower() in known:

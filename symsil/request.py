@@ -15,7 +15,10 @@ from symsil.resolve.resolvers import resolver_for
 
 @dataclass(frozen=True)
 class Request:
-    """Which measure of which model, by which method."""
+    """What a user asks for: which measure of which model, by which method.
+
+    `for_formula` and `for_numbers` add the user's settings, and give the case to work on.
+    """
 
     resolver: Resolver
     measure: Measure
@@ -53,10 +56,11 @@ class Request:
 
     @property
     def method(self) -> Method:
+        """The method that was asked for."""
         return self.methods[self.method_name]
 
     def but(self, measure: str | None = None, method: str | None = None) -> "Request":
-        """The same model, by another measure or method."""
+        """Make the request for the same model by another measure or method."""
         return replace(
             self,
             measure=MEASURES[measure or self.measure.name],
@@ -68,27 +72,29 @@ class Request:
         return replace(self, resolver=resolver_for(self.resolver.require_structure()))
 
     def for_formula(self, given: Given, keep: Iterable[str] | None) -> Case:
-        """The case for a closed form. `keep` names the values that stay symbols."""
+        """Resolve the case for a closed form. `keep` names the values that stay symbols."""
         names = _read_keep(keep)
         if names is not None:
             names = list(map(self.resolver.respelt_name, names))
         case = self.resolver.for_formula(self._purpose(), self.resolver.respelt(given), names)
         _admit(case, self.is_chain, self.method_name)
-        return replace(case, warnings=self._with_the_methods(case.warnings))
+        return replace(case, warnings=self._with_method_warning(case.warnings))
 
     def for_numbers(self, given: Given) -> NumericCase:
-        """The case for numbers or arrays, with their values."""
+        """Resolve the case for numbers or arrays, with the values of its arguments."""
         found = self.resolver.for_numbers(self._purpose(), self.resolver.respelt(given))
         _admit(found.case, self.is_chain, self.method_name)
-        return replace(found, warnings=self._with_the_methods(found.warnings))
+        return replace(found, warnings=self._with_method_warning(found.warnings))
 
     def _purpose(self) -> Purpose:
+        """Collect what the resolver needs to know of the measure and the method."""
         options = METHODS[self.defaults_of].defaults(self.measure)
         return Purpose(
             self.measure, tuple(options.items()), self.method.also_keeps, self.method.drops
         )
 
-    def _with_the_methods(self, warnings: tuple[str, ...]) -> tuple[str, ...]:
+    def _with_method_warning(self, warnings: tuple[str, ...]) -> tuple[str, ...]:
+        """Add the warning that the method gives with every result, if it has one."""
         return (*warnings, self.method.warning) if self.method.warning else warnings
 
 
@@ -100,7 +106,7 @@ def _admit(case: Case, is_chain: bool, method: str) -> None:
 
 
 def _read_keep(keep: Iterable[str] | None) -> list[str] | None:
-    """The names in a list, or in one text with commas between them."""
+    """Read `keep`: a list of names, or one text with commas between them."""
     if isinstance(keep, str):
         return [name.strip() for name in keep.split(",") if name.strip()]
     if keep is not None and not isinstance(keep, Iterable):

@@ -16,7 +16,7 @@ _LIKE_A_VOTING = re.compile(r"\s*\d+(?:[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*\d*\w?)?
 
 
 def read_any_model(target: object) -> object:
-    """The model that a user means by a voting's text, a lone item, or the path of a file."""
+    """Read the model that a user means by a voting's text, a lone item, or a file's path."""
     if isinstance(target, Group | Component):
         return Structure(target)
     if isinstance(target, str) and _LIKE_A_VOTING.fullmatch(target):

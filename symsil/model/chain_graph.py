@@ -1,11 +1,11 @@
-"""Changes to a chain that turn one question into another."""
+"""A chain as a graph: which states lead to which, and cutting a chain down to some of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
-from symsil.records.resolved import ResolvedChain
+from symsil.records.resolved import ChainTest, ResolvedChain
 
 Rates = Mapping[tuple[int, int], sp.Expr]
 
@@ -17,12 +17,13 @@ def rise(before: sp.Expr, after: sp.Expr) -> sp.Expr:
     """How much a step between two states adds to the weight, if anything."""
     if after in (0, before) or before == 1:
         return sp.S.Zero
-    return (
-        after - before if before == 0 or after == 1 else sp.Max(after - before, 0, evaluate=False)
-    )
+    if before == 0 or after == 1:
+        return after - before
+    return sp.Max(after - before, 0, evaluate=False)
 
 
 def entry_rates(rates: Rates, weights: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
+    """For each state, the rate at which it enters failure: each rate out, times its rise."""
     entries = [sp.S.Zero] * len(weights)
     for (source, target), rate in rates.items():
         entries[source] += rate * rise(weights[source], weights[target])
@@ -30,16 +31,18 @@ def entry_rates(rates: Rates, weights: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]
 
 
 def successors(chain: ResolvedChain) -> list[set[int]]:
+    """For each state, the states to which one transition or one test can take it."""
     following: list[set[int]] = [set() for _ in chain.states]
     for source, target in chain.rates:
         following[source].add(target)
-    for _, targets in chain.tests:
-        for source, target in enumerate(targets):
+    for test in chain.tests:
+        for source, target in enumerate(test.moves):
             following[source].add(target)
     return following
 
 
 def closure(following: Sequence[set[int]], start: int) -> set[int]:
+    """Find the states that can be reached from `start`, which is among them."""
     found, pending = {start}, [start]
     while pending:
         new = following[pending.pop()] - found
@@ -49,16 +52,18 @@ def closure(following: Sequence[set[int]], start: int) -> set[int]:
 
 
 def reachable(chain: ResolvedChain) -> list[int]:
+    """List the states that can be reached from the initial one."""
     return sorted(closure(successors(chain), 0))
 
 
 def closed_classes(chain: ResolvedChain) -> list[list[int]]:
-    """The sets of states that are never left."""
+    """Find the sets of states that reach each other and are never left."""
     following = successors(chain)
     reach = [closure(following, state) for state in range(len(following))]
-    classes = {
-        min(own): own for state, own in enumerate(reach) if all(state in reach[o] for o in own)
-    }
+    classes = {}
+    for state, own in enumerate(reach):
+        if all(state in reach[other] for other in own):
+            classes[min(own)] = own
     return [sorted(own) for own in classes.values()]
 
 
@@ -70,7 +75,7 @@ def loses_a_way_out(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> 
 
 
 def restricted(chain: ResolvedChain, states: Iterable[int]) -> ResolvedChain:
-    """Only these states, which no transition may leave."""
+    """Keep only these states, and number them anew. No transition may leave them."""
     number = {state: place for place, state in enumerate(states)}
     return replace(
         chain,
@@ -78,12 +83,15 @@ def restricted(chain: ResolvedChain, states: Iterable[int]) -> ResolvedChain:
         rates={(number[i], number[j]): rate for (i, j), rate in chain.rates.items() if i in number},
         weights=tuple(chain.weights[state] for state in number),
         entries=tuple(chain.entries[state] for state in number),
-        tests=tuple((when, tuple(number[to[s]] for s in number)) for when, to in chain.tests),
+        tests=tuple(
+            ChainTest(test.schedule, tuple(number[test.moves[state]] for state in number))
+            for test in chain.tests
+        ),
     )
 
 
 def substituted(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> ResolvedChain:
-    """With these values; transitions that vanish go, and so do the states that they led to."""
+    """Put values into a chain. Transitions that vanish go, as do the states cut off by that."""
     rates = {pair: rate.xreplace(values) for pair, rate in chain.rates.items()}
     changed = replace(
         chain,

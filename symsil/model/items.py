@@ -2,28 +2,56 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import TypedDict, Unpack, overload
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.model.stated_values import read_entries
-from symsil.model.voting import read_voting
+from symsil.model.voting import Voting, read_voting
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.names import check_name
-from symsil.quantities.parameters import BETAS, SETTINGS
+from symsil.quantities.parameters import SETTINGS, Quantity, Settings, Staggering
 from symsil.quantities.size_limits import MAX_DEPTH
 
-GROUP_SETTINGS = (*BETAS, "testing", "replacement")
+
+class GroupSettings(TypedDict, total=False):
+    """The settings that a group can have. All others belong to components."""
+
+    beta: Quantity
+    beta_d: Quantity
+    beta_s: Quantity
+    testing: Staggering
+    replacement: Staggering
+
+
+GROUP_SETTINGS = tuple(GroupSettings.__annotations__)
 
 
 class Component:
-    """A part with its own rates and tests, as numbers, quantities or expressions in symbols.
+    """A component of a structure, such as a valve, with its own failure rates and tests.
 
-    >>> Component("valve", lambda_du="500 FIT", tau="T", offset="T/2")
-    <Component 'valve'>
+    Args:
+        name: Its name in results and in overrides, such as `valve_tau`.
+        **settings: Parameters, such as `lambda_du="500 FIT"`, and choices, such as `type="B"`.
+            A value is a number, a quantity, or an expression as text or in SymPy. A bare time
+            is in hours, and a bare rate is per hour. What is left out comes from the defaults
+            of the Structure.
+
+    Raises:
+        SymsilError: If a setting is unknown, or its value is unreadable or out of range.
+
+    Example:
+        >>> Component("valve", lambda_du="500 FIT", tau="T", offset="T/2")
+        <Component 'valve'>
     """
 
+    @overload
+    def __init__(self, name: str, /, **settings: Unpack[Settings]) -> None: ...
+    @overload
+    def __init__(self, name: str, /, **settings: object) -> None: ...
     def __init__(self, name: str, /, **settings: object) -> None:
         self.name = check_name(name)
         self.place = ("components", name)
+        """Its path in a model file, for messages."""
         self.entries = read_entries(self.place, settings, SETTINGS)
 
     def __repr__(self) -> str:
@@ -31,52 +59,82 @@ class Component:
 
 
 class Group:
-    """A vote ("2oo3", "series" or "parallel") over n copies of one item, or over a list of items.
+    """A group that votes on components or on other groups.
 
-    An item that is listed in two groups is one physical item, shared between them.
+    Args:
+        name: Its name in results and in overrides.
+        vote: A voting such as "2oo3", or for a list of items also "series" or "parallel".
+        of: One item, of which the group holds n copies, or a list of n items. An item that is
+            listed in two groups is one physical item, shared between them.
+        **settings: The common-cause shares `beta`, `beta_d` and `beta_s`, from 0 to 1; and
+            `testing` and `replacement`, each "synchronous" (the default) or "staggered".
 
-    >>> Group("sensors", "2oo3", Component("transmitter", lambda_du=1e-7), beta="2 %")
-    <Group 'sensors': 2oo3>
+    Raises:
+        SymsilError: If the vote does not fit the members, or a setting is bad or belongs to a
+            component.
+
+    Example:
+        >>> Group("sensors", "2oo3", Component("transmitter", lambda_du=1e-7), beta="2 %")
+        <Group 'sensors': 2oo3>
     """
 
+    @overload
+    def __init__(
+        self,
+        name: str,
+        /,
+        vote: str,
+        of: "Item | Sequence[Item]",
+        **settings: Unpack[GroupSettings],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self, name: str, /, vote: str, of: "Item | Sequence[Item]", **settings: object
+    ) -> None: ...
     def __init__(
         self, name: str, /, vote: str, of: "Item | Sequence[Item]", **settings: object
     ) -> None:
         self.name = check_name(name)
         self.place = ("groups", name)
+        """Its path in a model file, for messages."""
         self.copies = not isinstance(of, Sequence)
+        """Whether it holds n copies of its one member."""
         self.members: tuple[Item, ...] = tuple(of) if isinstance(of, Sequence) else (of,)
+        self._check_members()
+        word = vote.strip().lower() if isinstance(vote, str) else vote
+        self.series = word == "series"
+        try:
+            voting = self._read_vote(word)
+        except SymsilError as error:
+            raise Misplaced((*self.place, "vote"), error) from None
+        self.k, self.n = voting.k, voting.n
+        self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
+        inner_depths = [member.depth for member in self.members if isinstance(member, Group)]
+        self.depth: int = 1 + max(inner_depths, default=0)
+        if self.depth > MAX_DEPTH:
+            raise Misplaced(self.place, f"groups nest past the limit of {MAX_DEPTH}: flatten some")
+        self.has_channels: bool = all(map(_is_channel, self.members))
+        """Whether every member is a component or a series of components."""
+
+    def _check_members(self) -> None:
+        """Refuse an empty list, a member that is no item, and one that is listed twice."""
         if not self.members or not all(isinstance(m, Component | Group) for m in self.members):
             raise Misplaced((*self.place, "of"), "give a component or a group, or a list of them")
         for member, count in Counter(self.members).items():
             if count > 1:
-                fix = (
-                    f"for copies of it, give it alone and not in a list: of = {quote(member.name)}"
-                )
-                raise Misplaced((*self.place, "of"), f"{quote(member.name)} is listed twice: {fix}")
-        word = vote.strip().lower() if isinstance(vote, str) else vote
-        self.series = word == "series"
-        try:
-            self.k, self.n = self._read_vote(word)
-        except SymsilError as error:
-            raise Misplaced((*self.place, "vote"), error) from None
-        self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
-        self.depth: int = 1 + max(m.depth if isinstance(m, Group) else 0 for m in self.members)
-        if self.depth > MAX_DEPTH:
-            raise Misplaced(self.place, f"groups nest past the limit of {MAX_DEPTH}: flatten some")
-        self.parts: tuple[Component, ...] | None = None
-        """If the group is nothing but components in series, those components."""
-        if self.series and self.has_channels:
-            self.parts = tuple(dict.fromkeys(p for m in self.members for p in channel_parts(m)))
+                name = quote(member.name)
+                fix = f"for copies of it, give it alone and not in a list: of = {name}"
+                raise Misplaced((*self.place, "of"), f"{name} is listed twice: {fix}")
 
-    def _read_vote(self, word: str) -> tuple[int, int]:
+    def _read_vote(self, word: str) -> Voting:
+        """Read the vote as k out of n, and check it against the members."""
         count = len(self.members)
         if word in ("series", "parallel"):
             if self.copies:
                 raise SymsilError(
                     f"{word} does not say how many copies: write it like 1oo2, or list the members"
                 )
-            return count if self.series else 1, count
+            return Voting(k=count if self.series else 1, n=count)
         if isinstance(word, str) and word.isalpha():
             raise unknown("vote", word, ["series", "parallel", "2oo3"])
         voting = read_voting(word)
@@ -89,38 +147,40 @@ class Group:
                     f"for {voting.n} copies, drop the brackets: of = {quote(self.members[0].name)}"
                 )
             raise SymsilError(f"{voting} needs {voting.n} members, but `of` lists {count}: {fix}")
-        return voting.k, voting.n
+        return voting
 
-    @property
-    def has_channels(self) -> bool:
-        """Whether every member is a component or a series of components."""
-        return all(channel_parts(member) for member in self.members)
+    def order(self, spurious: bool) -> int:
+        """How many members must fail to trip the group, or else to defeat it."""
+        return 1 if self.series else Voting(self.k, self.n).order(spurious)
 
     @property
     def takes_beta(self) -> bool:
+        """Whether it votes between several members, so that a common cause can matter."""
         return self.n > 1 and not self.series
 
     def __repr__(self) -> str:
-        return f"<Group {self.name!r}: {'series' if self.series else f'{self.k}oo{self.n}'}>"
+        vote = "series" if self.series else f"{self.k}oo{self.n}"
+        return f"<Group {self.name!r}: {vote}>"
 
 
 Item = Component | Group
 
 
-def channel_parts(item: Item) -> tuple[Component, ...]:
-    """The components of an item that is one channel; none for any other item."""
-    return (item,) if isinstance(item, Component) else item.parts or ()
+def _is_channel(item: Item) -> bool:
+    """Whether an item is a component, or nothing but components in series."""
+    return isinstance(item, Component) or (item.series and item.has_channels)
 
 
 def below(top: Item) -> Iterator[Item]:
-    """An item and all under it, each once, members before their group."""
+    """Yield an item and all under it, each once, members before their group."""
     seen: set[Item] = set()
 
     def visit(item: Item) -> Iterator[Item]:
         if item not in seen:
             seen.add(item)
-            for member in item.members if isinstance(item, Group) else ():
-                yield from visit(member)
+            if isinstance(item, Group):
+                for member in item.members:
+                    yield from visit(member)
             yield item
 
     return visit(top)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from symsil.errors import SymsilError, quote
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import MEASURES, Measure
-from symsil.quantities.units import read_value, unit_slip
+from symsil.quantities.units import Reading, read_value, unit_slip
 from symsil.records.interface import Parameter
 
 _KINDS = {"pfd": SHARE, "pfh": RATE, "tolerable_frequency": RATE, "demand_frequency": RATE}
@@ -19,20 +19,23 @@ SIL_TARGET_KEYS = ("sil", *_KINDS)
 
 @dataclass(frozen=True)
 class SilTarget:
-    """A SIL, or the highest value of one measure."""
+    """The target of a safety function: a SIL, or the highest value of one measure."""
 
     description: str
     sil: int | None = None
     measure: str | None = None
     highest: float = 0
     demand_rate: float = 0
-    """Where the target comes from a demand frequency."""
+    """The demand frequency, where the target comes from one."""
     doubt: str | None = None
+    """A warning, if that frequency was more likely meant in another unit."""
 
     def applies_to(self, measure: Measure) -> bool:
+        """Whether a value of this measure can be judged against the target."""
         return measure.name == self.measure if self.sil is None else bool(measure.sil_ceilings)
 
     def limit(self, measure: Measure) -> float:
+        """The bound that the target sets on a measure. A measure that it leaves open is refused."""
         if not self.applies_to(measure):
             fix = f"the measure {self.measure or 'pfd or pfh'}"
             raise SymsilError(
@@ -69,23 +72,28 @@ def read_sil_target(given: Mapping[str, object]) -> SilTarget | None:
             f"{' with '.join(given)} is no target: give one of sil, pfd and pfh, or both a "
             "tolerable and a demand frequency"
         )
-    values = {}
-    for name, raw in given.items():
-        number, bare = read_value(Parameter(name, _KINDS[name], ""), raw)
-        if getattr(number, "ndim", 0) or number == 0:
-            raise SymsilError(f"{name} must be one number above 0: give it so")
-        values[name] = float(number), bare
-    if len(values) == 1:
-        [(name, (highest, _))] = values.items()
-        return SilTarget(f"{name} ≤ {highest:.3g}", measure=name, highest=highest)
-    (tolerable, bare), (demand, also_bare) = (
-        values["tolerable_frequency"],
-        values["demand_frequency"],
-    )
-    if bare != also_bare:
+    readings = {name: _read_one_number(name, raw) for name, raw in given.items()}
+    if len(readings) == 2:
+        return _from_frequencies(readings["tolerable_frequency"], readings["demand_frequency"])
+    [(name, reading)] = readings.items()
+    highest = float(reading.value)
+    return SilTarget(f"{name} ≤ {highest:.3g}", measure=name, highest=highest)
+
+
+def _read_one_number(name: str, raw: object) -> Reading:
+    """Read a limit or a frequency, which is no array and is above 0."""
+    reading = read_value(Parameter(name, _KINDS[name], ""), raw)
+    if not isinstance(reading.value, Fraction) or reading.value == 0:
+        raise SymsilError(f"{name} must be one number above 0: give it so")
+    return reading
+
+
+def _from_frequencies(tolerable: Reading, demands: Reading) -> SilTarget:
+    """The highest PFD is the tolerable over the demand frequency (Glæsner 2017, equation 3-3)."""
+    if tolerable.bare != demands.bare:
         raise SymsilError("only one of the two frequencies has a unit: write both like 1e-4/yr")
-    # Glæsner (2017), equation 3-3.
-    highest = tolerable / demand
+    rate = float(demands.value)
+    highest = float(tolerable.value) / rate
     description = f"pfd ≤ {highest:.3g} (tolerable over demand frequency)"
-    doubt = unit_slip(Parameter("demand_frequency", RATE, ""), Fraction(demand), bare)
-    return SilTarget(description, measure="pfd", highest=highest, demand_rate=demand, doubt=doubt)
+    doubt = unit_slip(Parameter("demand_frequency", RATE, ""), Fraction(rate), demands.bare)
+    return SilTarget(description, measure="pfd", highest=highest, demand_rate=rate, doubt=doubt)

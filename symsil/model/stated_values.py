@@ -14,6 +14,10 @@ from symsil.quantities.parameters import SETTINGS
 def read_entries(
     place: tuple[str, ...], given: Mapping[str, object], known: Sequence[str]
 ) -> dict[str, Entry]:
+    """Read the settings of an item, or the defaults, which are at `place` in the model.
+
+    Only the `known` settings are allowed there, and one that is None is left out.
+    """
     entries = {}
     for name, raw in given.items():
         try:
@@ -31,13 +35,17 @@ def read_entries(
 
 
 def _single(entry: Entry) -> Entry:
+    """Refuse an array, which a model cannot hold."""
     if not isinstance(entry.number, Fraction | None):
         raise SymsilError("a model holds single values: give one, and sweep it in evaluate")
     return entry
 
 
 def read_symbols(values: Mapping[str, object], any_kind: bool = False) -> dict[str, Entry]:
-    """The values of a model's own symbols. With `any_kind`, a name says nothing of its unit."""
+    """Read the values of a model's own symbols.
+
+    A symbol that is named like a parameter has that parameter's unit, unless `any_kind` is set.
+    """
     entries = {}
     for written, raw in values.items():
         try:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import Unpack, overload
 
 from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Group, Item, below
@@ -10,20 +11,50 @@ from symsil.model.sil_target import SilTarget
 from symsil.model.stated_values import read_entries, read_symbols
 from symsil.quantities.entries import Entry, Misplaced
 from symsil.quantities.names import check_name, identifiers
-from symsil.quantities.parameters import BETAS, SETTINGS
+from symsil.quantities.parameters import BETAS, SETTINGS, Settings
 from symsil.quantities.size_limits import MAX_COMPONENTS
 
 
 class Structure:
-    """A safety function: its top item, and the defaults for every item.
+    """A safety function made of components and groups, with the defaults for all of them.
 
-    `values` gives values to the model's own symbols.
+    Args:
+        top: The group or the component whose failure is the failure of the function.
+        name: Its name in results. By default, that of the top item.
+        values: The values of the symbols in its expressions, such as `{"T": "1 year"}`.
+        **defaults: Parameters and choices, such as `tau="1 year"`, for each item that does not
+            set them itself. A bare time is in hours, and a bare rate is per hour.
 
-    >>> valve = Component("valve", lambda_du="500 FIT")
-    >>> Structure(Group("valves", "1oo2", valve, beta="5 %"), name="Shutdown", tau="1 year")
-    <Structure 'Shutdown': 2 components>
+    Raises:
+        SymsilError: If a value is bad, two items have one name, an item is both copied and
+            shared, or a `beta` stands where it can have no effect.
+
+    Example:
+        >>> valve = Component("valve", lambda_du="500 FIT")
+        >>> Structure(Group("valves", "1oo2", valve, beta="5 %"), name="Shutdown", tau="1 year")
+        <Structure 'Shutdown': 2 components>
     """
 
+    @overload
+    def __init__(
+        self,
+        top: Item,
+        /,
+        *,
+        name: str | None = None,
+        values: Mapping[str, object] | None = None,
+        **defaults: Unpack[Settings],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self,
+        top: Item,
+        /,
+        *,
+        name: str | None = None,
+        values: Mapping[str, object] | None = None,
+        **defaults: object,
+    ) -> None: ...
     def __init__(
         self,
         top: Item,
@@ -44,31 +75,44 @@ class Structure:
         self.items = list(below(top))
         self.sil_target: SilTarget | None = None
         self.warnings: tuple[str, ...] = ()
-        for shared, count in Counter(item.name for item in self.items).items():
-            if count > 1:
-                raise SymsilError(
-                    f"two items are named {quote(shared)}: rename one, or to share an item, "
-                    "use the same object twice"
-                )
+        self._check_names()
         self.keys = identifiers(item.name for item in self.items)
+        """The identifier that stands for each item's name in formulas and code."""
         self.parents: dict[Item, list[Group]] = {item: [] for item in self.items}
         for group in self.groups:
             for member in group.members:
                 self.parents[member].append(group)
         self.copier = self._nearest_copiers()
+        """For each item, the nearest group above it that holds copies, if there is one."""
         self.size = self._count_components()
         for item in self.items:
             self.check_betas(item, item.entries)
 
     @property
     def groups(self) -> list[Group]:
+        """Every group, once."""
         return [item for item in self.items if isinstance(item, Group)]
 
     @property
     def components(self) -> list[Component]:
+        """Every component, once, however many copies there are of it."""
         return [item for item in self.items if isinstance(item, Component)]
 
+    def _check_names(self) -> None:
+        """Refuse two items of one name."""
+        for shared, count in Counter(item.name for item in self.items).items():
+            if count > 1:
+                raise SymsilError(
+                    f"two items are named {quote(shared)}: rename one, or to share an item, "
+                    "use the same object twice"
+                )
+
     def _nearest_copiers(self) -> dict[Item, Group | None]:
+        """Find the nearest group that copies each item.
+
+        An item that is used both inside and outside a group of copies is refused, as nothing says
+        which copy the outside use means.
+        """
         copier: dict[Item, Group | None] = {}
         for item in reversed(self.items):
             parents = self.parents[item]
@@ -85,6 +129,7 @@ class Structure:
         return copier
 
     def _count_components(self) -> int:
+        """Count the components with all their copies, and refuse too many."""
         copies: dict[Item | None, int] = {None: 1}
         for item in reversed(self.items):
             own = item.n if isinstance(item, Group) and item.copies else 1
@@ -98,7 +143,7 @@ class Structure:
         return size
 
     def check_betas(self, item: Item, entries: Mapping[str, Entry]) -> None:
-        """Refuse a beta that would be ignored."""
+        """Refuse a beta among an item's entries that could have no effect there."""
         if isinstance(item, Group):
             effective = item.takes_beta
             why = "it needs a vote between several members; move it to such a group"
@@ -113,4 +158,5 @@ class Structure:
                 raise Misplaced((*item.place, name), f"{name} can have no effect here: {why}")
 
     def __repr__(self) -> str:
-        return f"<Structure {self.name!r}: {self.size} component{'s' * (self.size > 1)}>"
+        noun = "components" if self.size > 1 else "component"
+        return f"<Structure {self.name!r}: {self.size} {noun}>"

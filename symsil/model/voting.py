@@ -11,7 +11,7 @@ _VOTING = re.compile(r"(\d+)[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*(\d+)", re.IGNORECA
 
 @dataclass(frozen=True)
 class Voting:
-    """k of n channels must work for the function to act."""
+    """A voting koon: k of n identical channels must work for the function to act."""
 
     k: int
     n: int
@@ -19,7 +19,8 @@ class Voting:
     """1oo2D: diagnostics switch the output over to the sound channel."""
 
     def __str__(self) -> str:
-        return f"{self.k}oo{self.n}{'D' * self.diagnostic}"
+        plain = f"{self.k}oo{self.n}"
+        return f"{plain}D" if self.diagnostic else plain
 
     def order(self, spurious: bool) -> int:
         """How many channels must fail to trip the function, or else to defeat it."""
@@ -27,7 +28,7 @@ class Voting:
 
 
 def read_voting(text: object) -> Voting:
-    """Read `2oo3`, `2OO3` or `2-out-of-3`."""
+    """Read a voting that is written like `2oo3`, `2OO3`, `2-out-of-3` or `1oo2D`."""
     match = _VOTING.fullmatch(text.strip()) if isinstance(text, str) else None
     if isinstance(text, str) and text.strip().lower() == "1oo2d":
         return Voting(1, 2, diagnostic=True)

@@ -16,16 +16,20 @@ CycleMean = sp.Function("CycleMean")
 """CycleMean(Q, w, tests): the mean of p(t)·w over the settled test cycle."""
 
 
-UnitMean = sp.Function("UnitMean")
-"""UnitMean(f, u), for code: the integral of f over u from 0 to 1, where f may be steep at 0."""
-
-
 AtTime = sp.Function("AtTime")
 """AtTime(Q, w, t): p(t)·w, from the first state."""
 
 
+NonZero = sp.Function("NonZero")
+"""NonZero(x), for code: x, or 1 where x is 0. It is the divisor of a weighted mean."""
+
+
+UnitMean = sp.Function("UnitMean")
+"""UnitMean(f, u), for code: the integral of f over u from 0 to 1, where f may be steep at 0."""
+
+
 def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
-    """The parameters and intermediates that the expressions mention."""
+    """Collect the parameters and the named intermediates that the expressions mention."""
     names, pending = set(), list(exprs)
     while pending:
         expr = pending.pop()
@@ -36,7 +40,7 @@ def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
 
 
 def needed(definitions: Definitions, results: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
-    """Those definitions on which the results depend, in their order."""
+    """Select the definitions on which the results depend, directly or not, in their order."""
     wanted = names_in(*results)
     for name in reversed(list(definitions)):
         if name in wanted:
@@ -45,12 +49,8 @@ def needed(definitions: Definitions, results: Iterable[sp.Expr]) -> dict[sp.Expr
 
 
 def expanded_definitions(definitions: Definitions) -> dict[sp.Expr, sp.Expr]:
-    """Each definition with the earlier ones substituted, so in the parameters alone."""
+    """Write each definition in the parameters alone, by substituting the earlier ones."""
     expanded: dict[sp.Expr, sp.Expr] = {}
     for name, value in definitions.items():
         expanded[name] = value.xreplace(expanded)
     return expanded
-
-
-NonZero = sp.Function("NonZero")
-"""NonZero(x), for code: x, or 1 where x is 0. It is the divisor of a weighted mean."""

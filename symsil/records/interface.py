@@ -13,37 +13,42 @@ Relation = Literal["at most", "below", "multiple of"]
 
 @dataclass(frozen=True)
 class Condition:
-    """What a formula needs: `left` is at most, below or a multiple of `right`."""
+    """What a formula needs in order to hold: `left` is at most, below or a multiple of `right`."""
 
     left: sp.Expr
     relation: Relation
     right: sp.Expr
     complaint: str
+    """The message for values that break it."""
     decides: bool = False
-    """Values that break it are sound, but they call for another formula."""
+    """Whether it only picks this formula: values that break it are sound, but need another."""
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of quantity, with its legal range."""
+    """A kind of quantity, such as a rate or a share, with its unit and its legal range."""
 
     noun: str
+    """How messages call it: "a rate"."""
     unit: str
     hours: int | None
     """The power of time in its dimension, where that is known."""
     highest: float
     example: str
+    """Values as a user may write them, for messages."""
     may_be_zero: bool = True
 
     @property
     def label(self) -> str:
         """What stands beside an input: its unit, or a share's range."""
-        return self.unit or "0 to 1" * (self.highest == 1)
+        if self.unit:
+            return self.unit
+        return "0 to 1" if self.highest == 1 else ""
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """What a symbol stands for."""
+    """What a symbol stands for: its kind of quantity, and its meaning in words."""
 
     name: str
     kind: Kind
@@ -60,7 +65,9 @@ class Argument:
 
     name: str
     default: sp.Expr | None = None
+    """In terms of the other arguments. Without one, the argument is required."""
     warning: str | None = None
+    """What the caller is told if the default is taken."""
     needed_by: sp.Expr = sp.S.Zero
     """The default holds only where this rate is 0."""
 
@@ -71,6 +78,7 @@ class Interface:
 
     arguments: tuple[Argument, ...]
     constants: Definitions
+    """The parameters that were fixed, with their numbers."""
     derived: Definitions
     """Quantities of the model that the user gave in terms of others."""
     conditions: tuple[Condition, ...]

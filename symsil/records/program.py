@@ -12,11 +12,17 @@ from symsil.records.schedule import Clock
 
 @dataclass(frozen=True)
 class TimeAverage:
-    """Means over a test calendar, of functions of the ages of hidden modes."""
+    """Averages over a test calendar, which code computes by quadrature.
+
+    Each integrand is a function of ages: the times for which hidden failures have gone untested.
+    """
 
     ages: Mapping[sp.Symbol, Clock]
+    """The symbol for each age, with the tests that set it back to 0."""
     steps: Definitions
+    """The intermediates that depend on the ages."""
     means: Definitions
+    """The symbol for each mean, with its integrand."""
     decay: sp.Expr
     """No exponential in the integrands falls faster than at this rate."""
     degree: int
@@ -27,10 +33,13 @@ class TimeAverage:
 
 @dataclass(frozen=True)
 class Program:
-    """A formula as code runs it. Its steps may use the means, and the averages the steps."""
+    """A formula as code runs it: intermediate steps, averages over time, and the result.
+
+    Its steps may use the means of the averages, and the averages may use the steps.
+    """
 
     steps: Definitions
     expr: sp.Expr
     averages: tuple[TimeAverage, ...] = ()
     conditions: tuple[Condition, ...] = ()
-    """Those that the method adds to the model's."""
+    """The conditions that the method adds to those of the model."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -25,7 +26,10 @@ class ResolvedComponent:
 
 @dataclass(frozen=True, eq=False)
 class ResolvedGroup:
-    """k of n members must work. An item that is a member twice is one physical item."""
+    """A group in which k of n members must work.
+
+    An item that is a member of two groups is one physical item.
+    """
 
     name: str
     key: str
@@ -33,46 +37,57 @@ class ResolvedGroup:
     n: int
     members: "tuple[ResolvedComponent | ResolvedGroup, ...]"
     copies: bool
-    """The group holds n copies of its one member."""
+    """Whether the group holds n copies of its one member."""
     series: bool
-    """A chain of parts, and no vote: any one of them trips it."""
+    """Whether the members are in series, with no vote: any one of them trips the group."""
     inputs: Mapping[str, sp.Expr]
-    """Its betas. The components that it is the nearest to copy carry their own."""
+    """Its betas. A component that it copies directly has the betas among its own inputs."""
     options: Mapping[str, str]
 
     def order(self, spurious: bool) -> int:
         """How many members must fail to trip the group, or else to defeat it."""
-        return 1 if self.series else self.k if spurious else self.n - self.k + 1
+        if self.series:
+            return 1
+        return self.k if spurious else self.n - self.k + 1
+
+
+class ChainTest(NamedTuple):
+    """A periodic test of a chain: when it takes place, and where it moves each state."""
+
+    schedule: TestSchedule
+    moves: tuple[int, ...]
+    """For each state, the number of the state in which the test leaves it."""
 
 
 @dataclass(frozen=True, eq=False)
 class ResolvedChain:
-    """A Markov chain, which starts in its first state."""
+    """A Markov chain, with an expression for each rate. It starts in its first state."""
 
     states: tuple[str, ...]
     rates: Mapping[tuple[int, int], sp.Expr]
+    """The rate of each transition, by the numbers of the states that it leaves and enters."""
     weights: tuple[sp.Expr, ...]
     """How far each state counts as failed."""
     entries: tuple[sp.Expr, ...]
     """The rate at which each state enters failure, as far as a frequency counts it."""
-    tests: tuple[tuple[TestSchedule, tuple[int, ...]], ...] = ()
-    """When each takes place, and where it moves each state."""
+    tests: tuple[ChainTest, ...] = ()
     small: frozenset[sp.Symbol] = frozenset()
-    """The failure rates."""
+    """The failure rates, in whose powers `simplified` expands."""
     proof_tests: tuple[TestSchedule, ...] | None = None
-    """Those that end a hazard, if not every test does."""
+    """The tests that end a hazard, if not every test does."""
 
 
 def nodes_of(
     model: ResolvedComponent | ResolvedGroup | ResolvedChain,
 ) -> list[ResolvedComponent | ResolvedGroup]:
-    """Every item once, members before their group."""
+    """List each component and group of a model once, members first. A chain has none."""
     found: dict[ResolvedComponent | ResolvedGroup, None] = {}
 
     def visit(node: ResolvedComponent | ResolvedGroup) -> None:
         if node not in found:
-            for member in node.members if isinstance(node, ResolvedGroup) else ():
-                visit(member)
+            if isinstance(node, ResolvedGroup):
+                for member in node.members:
+                    visit(member)
             found[node] = None
 
     if not isinstance(model, ResolvedChain):

@@ -6,7 +6,10 @@ import sympy as sp
 
 
 class TestSchedule(NamedTuple):
-    """Reveal times `every` apart, one of them at `first`, that start anew after each `period`."""
+    """The times of a periodic test: they are `every` hours apart, and one is at `first`.
+
+    The pattern starts anew after each `period`, as partial-stroke tests do after a proof test.
+    """
 
     first: sp.Expr
     every: sp.Expr
@@ -14,7 +17,11 @@ class TestSchedule(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """What a hidden mode waits for. Its age drops to 0 a `delay` after each reveal."""
+    """The tests that reveal a hidden failure mode, and the time that its repair then takes.
+
+    The mode's age is the time for which it has gone untested. It drops to 0 a `delay` after each
+    test in any of the schedules in `series`.
+    """
 
     series: tuple[TestSchedule, ...]
     delay: sp.Expr

@@ -11,7 +11,7 @@ from symsil.errors import SymsilError, quote
 from symsil.fault_tree.events import Event, Gate, Node, events_under, nodes_under
 from symsil.model.chain_graph import SHORTEST_REPAIR
 from symsil.quantities.size_limits import MAX_STATES
-from symsil.records.resolved import ResolvedChain
+from symsil.records.resolved import ChainTest, ResolvedChain
 from symsil.records.schedule import Clock, TestSchedule
 
 _HIDDEN = {"P": "DU (partial stroke)", "U": "DU", "R": "DU (residual)"}
@@ -208,5 +208,5 @@ class Generator:
             rates={pair: sp.Add(*terms) for pair, terms in rates.items()},
             weights=tuple(sp.Integer(int(down(state))) for state in states),
             entries=tuple(entries),
-            tests=tuple((series, tuple(targets)) for series, targets in tests.items()),
+            tests=tuple(ChainTest(series, tuple(targets)) for series, targets in tests.items()),
         )

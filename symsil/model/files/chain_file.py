@@ -8,6 +8,7 @@ from symsil.model.files.toml_tables import as_table, folded, read_target_table, 
 
 
 def read_chain(document: Mapping[str, Any], default_name: str) -> Chain:
+    """Build the Chain that a file's [chain], [values] and [target] tables describe."""
     document = folded(document, (), ("name", "chain", "values", "target"))
     place = ("chain",)
     table = folded(

@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from symsil.errors import SymsilError
 
@@ -15,6 +16,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a file of at most `limit` bytes, or say why it cannot be read."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -26,23 +28,46 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(data: bytes, source: object) -> tuple[str, tuple[str, ...]]:
-    """UTF-8, UTF-16 or UTF-32, with or without a mark; failing those, Windows-1252.
+class Decoded(NamedTuple):
+    """A file's text, with a warning if it looks as if it were in another code page."""
 
-    A warning comes with text that looks as if it were in another code page.
-    """
-    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not marked and b"\0" in data:
-        # Without a mark, UTF-16 shows in the empty half of each ASCII character.
-        marked = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    for encoding in marked or ["utf-8", "cp1252"]:
+    text: str
+    doubts: tuple[str, ...]
+
+
+def decode(data: bytes, source: object) -> Decoded:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a mark; failing those, Windows-1252."""
+    for encoding in _likely_encodings(data):
         try:
             text = data.removeprefix(codecs.BOM_UTF8).decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            odd = re.search(r"[À-ÿ][^\x00-\x7f]", text) if encoding == "cp1252" else None
-            doubt = f"it is not UTF-8, and as Windows-1252 has {odd and odd[0]!r}: save it as UTF-8"
-            text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-            return text.replace("\u00a0", " "), (doubt,) * bool(odd)
+            doubts = _code_page_doubts(text) if encoding == "cp1252" else ()
+            return Decoded(_tidied(text), doubts)
     raise SymsilError(f"{source} is not text in a known encoding: save it as UTF-8")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    """List the encodings to try, the likeliest first."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data:
+        # Without a mark, UTF-16 shows in the empty half of each ASCII character.
+        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def _code_page_doubts(text: str) -> tuple[str, ...]:
+    """Warn of an accented letter before another non-ASCII sign, as other code pages give."""
+    odd = re.search(r"[À-ÿ][^\x00-\x7f]", text)
+    if odd is None:
+        return ()
+    return (f"it is not UTF-8, and as Windows-1252 has {odd[0]!r}: save it as UTF-8",)
+
+
+def _tidied(text: str) -> str:
+    """Drop the marks at a file's start and end, and make all line ends and spaces plain."""
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")

@@ -1,4 +1,4 @@
-"""Model files: TOML with `format = 1`."""
+"""Reading a model file, which is TOML with `format = 1`, and naming the line of a fault in it."""
 
 import os
 import re
@@ -20,6 +20,9 @@ FORMAT = 1
 
 Model = Structure | Chain
 
+_HEADER_OR_KEY = re.compile(r"\s*(?:\[(?P<header>[^\[\]]+)\]\s*(?:#|$)|[^=#\[]+=)")
+_KEY = re.compile(r"\"[^\"]*\"|'[^']*'|[\w-]+")
+
 
 def examples() -> dict[str, bytes]:
     """The model files that ship with symsil, by name."""
@@ -36,10 +39,12 @@ def read_model_file(source: str | os.PathLike[str]) -> Model:
     try:
         document = folded(tomllib.loads(text), ())
         _check_format(document.pop("format", None))
-        model = (read_chain if "chain" in document else read_structure)(document, path.stem)
+        read = read_chain if "chain" in document else read_structure
+        model = read(document, path.stem)
     except Misplaced as error:
         line = _line_of(text, error.place)
-        raise SymsilError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+        where = f"{path}, line {line}" if line else path
+        raise SymsilError(f"{where}: {error}") from None
     except SymsilError as error:
         raise SymsilError(f"{path}: {error}") from None
     except (ValueError, RecursionError) as error:
@@ -49,6 +54,7 @@ def read_model_file(source: str | os.PathLike[str]) -> Model:
 
 
 def _check_format(version: object) -> None:
+    """Refuse a file that states no format, or one that this version does not read."""
     if version is None:
         raise SymsilError(f"the format is not stated: make `format = {FORMAT}` the first line")
     if type(version) is int and version > FORMAT:
@@ -61,6 +67,7 @@ def _check_format(version: object) -> None:
 
 
 def _syntax_fault(text: str, error: Exception) -> str:
+    """Word a TOML error for a user: the line, the cause, and the likeliest fix."""
     if not isinstance(error, tomllib.TOMLDecodeError):
         return "a value is too long or too deeply nested: shorten it"
     message, lines = " ".join(str(error).split())[:200], text.rstrip().split("\n")
@@ -79,17 +86,20 @@ def _syntax_fault(text: str, error: Exception) -> str:
 
 
 def _line_of(text: str, place: tuple[str, ...]) -> int | None:
-    """The line of a key, or of the nearest table above it; tomllib keeps no positions."""
+    """Find the line of a key, or of the nearest table above it; tomllib keeps no positions."""
     wanted = [key.lower() for key in place]
-    best: tuple[int, int | None] = (0, None)
+    best_line, best_depth = None, 0
     table: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
-        match = re.match(r"\s*(?:\[([^\[\]]+)\]\s*(?:#|$)|([^=#\[]+)=)", line)
+        match = _HEADER_OR_KEY.match(line)
         if match is None:
             continue
-        keys = [k.strip("\"'").lower() for k in re.findall(r"\"[^\"]*\"|'[^']*'|[\w-]+", match[0])]
-        table = keys if match[1] else table
-        path = keys if match[1] else table + keys
-        if path == wanted[: len(path)] and len(path) > best[0]:
-            best = len(path), number
-    return best[1]
+        keys = [key.strip("\"'").lower() for key in _KEY.findall(match[0])]
+        if match["header"]:
+            table = keys
+            path = keys
+        else:
+            path = table + keys
+        if path == wanted[: len(path)] and len(path) > best_depth:
+            best_line, best_depth = number, len(path)
+    return best_line

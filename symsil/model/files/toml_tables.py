@@ -9,6 +9,7 @@ from symsil.quantities.entries import Misplaced
 
 
 def as_table(table: object, place: tuple[str, ...]) -> Mapping[str, Any]:
+    """Return the value at a place in the file if it is a table, and refuse it if not."""
     if not isinstance(table, dict):
         raise Misplaced(
             place, f"{quote(table)} is not a table: write [{'.'.join(place)}] above its keys"
@@ -19,7 +20,7 @@ def as_table(table: object, place: tuple[str, ...]) -> Mapping[str, Any]:
 def folded(
     table: object, place: tuple[str, ...], known: Collection[str] | None = None
 ) -> dict[str, Any]:
-    """The table with its keys in lower case; with `known`, any other key is refused."""
+    """Copy a table with its keys in lower case. With `known`, any other key is refused."""
     result = {}
     for key, value in as_table(table, place).items():
         name = key.strip().lower()
@@ -32,14 +33,14 @@ def folded(
 
 
 def required(table: dict[str, Any], key: str, place: tuple[str, ...], example: str) -> Any:
-    """Take a key out of the table."""
+    """Take a key's value out of the table. If it is missing, the error shows `example`."""
     if key not in table:
         raise Misplaced(place, f"{key} is missing: add it, as in {key} = {example}")
     return table.pop(key)
 
 
 def read_target_table(document: Mapping[str, object]) -> SilTarget | None:
-    """A model file's [target]."""
+    """Read a model file's [target], if it has one."""
     table = folded(document.get("target", {}), ("target",), SIL_TARGET_KEYS)
     try:
         return read_sil_target(table)
