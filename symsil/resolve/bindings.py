@@ -1,6 +1,6 @@
 """The symbol, number or definition that stands for each value of a structure."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,6 +12,7 @@ from symsil.model.items import Component, Item
 from symsil.quantities.entries import exact_number, symbol_parameter
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
 from symsil.quantities.parameters import BASE, CALENDAR, NUMBER_ROWS, PARAMETERS
+from symsil.quantities.size_limits import MAX_DEPTH
 from symsil.quantities.units import Value, check_range
 from symsil.records.interface import Argument, Condition, Interface, Kind, Parameter
 from symsil.resolve.case import is_structural
@@ -19,7 +20,12 @@ from symsil.resolve.overrides import Overridden, Slot
 
 
 class Bindings:
-    """`symbolic` keeps every value a symbol; otherwise values that remove terms are numbers."""
+    """Gives each value of a model a symbol, a number or a definition, and keeps the record.
+
+    `keep` holds the slots that stay arguments, or is None for all. With `symbolic`, the case is for
+    a closed form, and each kept value stays a symbol. Without it, values that remove terms, such as
+    a rate of 0, enter as numbers.
+    """
 
     def __init__(
         self,
@@ -30,50 +36,72 @@ class Bindings:
     ) -> None:
         self.model, self.keep, self.symbolic = model, keep, symbolic
         self.catalog: dict[str, Parameter] = {}
-        self.values: dict[sp.Symbol, Value] = {}
-        self.fixed: set[sp.Symbol] = set()
-        self.derived: dict[sp.Expr, sp.Expr] = {}
-        self.conditions: list[Condition] = []
+        """What each symbol stands for."""
         self.slots: dict[str, Slot] = {}
+        """Where each symbol comes from."""
+        self.values: dict[sp.Symbol, Value] = {}
+        """The number of each symbol that has one."""
+        self.fixed: set[sp.Symbol] = set()
+        """The symbols that are not kept, and so are constants of the formula."""
+        self.derived: dict[sp.Expr, sp.Expr] = {}
+        """The definition of each symbol that was given as an expression."""
+        self.conditions: list[Condition] = []
+        """The legal ranges of the derived symbols."""
+        self.base: sp.Symbol | None = None
+        self.ratios: dict[Slot, sp.Rational] = {}
+        """Each interval that is a number, as a multiple of the interval `base`."""
         self._bound: dict[Slot, sp.Expr] = {}
         self._pending: list[Slot] = []
         self._alike: dict[tuple[Kind, Fraction], sp.Expr] = {}
-        self.base: sp.Symbol | None = None
-        self.ratios: dict[Slot, sp.Rational] = {}
         if tie_intervals:
             self._tie_intervals()
 
     def _tie_intervals(self) -> None:
-        """Coefficients depend on the ratios of the intervals, so those ratios are fixed."""
-        model = self.model
-        slots = {slot for part in model.structure.components for _, slot in model.sources(part)}
-        slots |= {Slot(None, name) for name in model.symbols() if name in model.defaults}
-        hours = {
-            slot: entry.number
-            for slot, entry in model.entries.items()
-            if slot in slots and slot.name in CALENDAR and isinstance(entry.number, Fraction)
-        }
-        apart = {slot for slot in self.keep or () if slot.owner is not None}
-        hours = {slot: value for slot, value in hours.items() if value and slot not in apart}
+        """Write the intervals that are numbers as multiples of one base interval.
+
+        A formula's coefficients depend on the ratios of the intervals, so those are fixed. The
+        base is the shortest proof-test interval, or if there is none, the shortest of all.
+        """
+        hours = self._intervals_to_tie()
         if not hours:
-            if model.base is not None:
+            if self.model.base is not None:
                 raise SymsilError("tau_base scales the intervals that are numbers, but none is")
             return
-        base = min([v for slot, v in hours.items() if slot.name == "tau"] or hours.values())
-        alike = all(slot.name == "tau" and value == base for slot, value in hours.items())
-        free = Slot(None, "tau") in hours or (
-            Slot(None, "tau") not in model.entries and "tau" not in model.symbols()
-        )
-        parameter = PARAMETERS["tau"] if alike and free and model.base is None else BASE
+        proof_tests = [value for slot, value in hours.items() if slot.name == "tau"]
+        base = min(proof_tests or hours.values())
+        parameter = PARAMETERS["tau"] if self._base_is_tau(hours, base) else BASE
         self.base = self._declare(parameter, Slot(None, parameter.name + " (base)"))
-        self.values[self.base] = base if model.base is None else model.base
+        self.values[self.base] = base if self.model.base is None else self.model.base
         self.ratios = {slot: sp.Rational(value / base) for slot, value in hours.items()}
-        if self.keep is not None and not any(
-            s.name in (*CALENDAR, BASE.name) for s in set(self.keep) - apart
-        ):
-            self.fixed.add(self.base)
+        if self.keep is not None:
+            kept_for_all = {slot.name for slot in self.keep if slot.owner is None}
+            if kept_for_all.isdisjoint((*CALENDAR, BASE.name)):
+                self.fixed.add(self.base)
+
+    def _intervals_to_tie(self) -> dict[Slot, Fraction]:
+        """Find the times in use that are numbers above 0, but for those kept for one item."""
+        model = self.model
+        slots = {slot for one in model.structure.components for _, slot in model.sources(one)}
+        slots |= {Slot(None, name) for name in model.symbols() if name in model.defaults}
+        slots -= {slot for slot in self.keep or () if slot.owner is not None}
+        return {
+            slot: entry.number
+            for slot, entry in model.entries.items()
+            if slot in slots
+            and slot.name in CALENDAR
+            and isinstance(entry.number, Fraction)
+            and entry.number != 0
+        }
+
+    def _base_is_tau(self, hours: Mapping[Slot, Fraction], base: Fraction) -> bool:
+        """Whether the base can be named tau: it is the only interval, and the name is free."""
+        model, tau = self.model, Slot(None, "tau")
+        alike = all(slot.name == "tau" and value == base for slot, value in hours.items())
+        free = tau in hours or (tau not in model.entries and "tau" not in model.symbols())
+        return alike and free and model.base is None
 
     def _declare(self, parameter: Parameter, slot: Slot) -> sp.Symbol:
+        """Make the symbol for a slot, and refuse a name that another slot has taken."""
         if self.slots.setdefault(parameter.name, slot) != slot:
             raise SymsilError(
                 f"the symbol {parameter.name} has the name of another value: rename it"
@@ -82,6 +110,7 @@ class Bindings:
         return sp.Symbol(parameter.name)
 
     def _parameter(self, slot: Slot) -> Parameter:
+        """Describe the symbol of a slot: its name, its kind and its meaning."""
         if slot.owner is None:
             return symbol_parameter(slot.name)
         standard = PARAMETERS[slot.name]
@@ -89,10 +118,11 @@ class Bindings:
         return replace(standard, name=self.model.identifier(slot), meaning=meaning)
 
     def _kept(self, slot: Slot) -> bool:
+        """Whether a slot stays an argument, by itself or with all those of its name."""
         return self.keep is None or slot in self.keep or Slot(None, slot.name) in self.keep
 
     def value(self, item: Item, name: str, slot: Slot) -> sp.Expr:
-        """What stands for one of an item's parameters."""
+        """Find what stands for an item's parameter: a number if it removes terms, else a symbol."""
         number = self.model.entries[slot].number
         if isinstance(number, Fraction) and is_structural(name, number):
             # As a symbol it would call for a value that the model has no need to give.
@@ -103,20 +133,24 @@ class Bindings:
         return self.bind(slot)
 
     def bind(self, slot: Slot) -> sp.Expr:
+        """Find the expression that stands for a slot, once. Values in a cycle are refused."""
         if slot not in self._bound:
             if slot in self._pending:
                 cycle = " → ".join(map(self.model.label, [*self._pending, slot]))
                 raise SymsilError(
                     f"values refer to each other ({cycle}): give one of them a number"
                 )
-            if len(self._pending) > 40:
-                raise SymsilError("values refer to each other past the limit of 40: shorten that")
+            if len(self._pending) > MAX_DEPTH:
+                raise SymsilError(
+                    f"values refer to each other past the limit of {MAX_DEPTH}: shorten that"
+                )
             self._pending.append(slot)
             self._bound[slot] = self._resolve(slot)
             self._pending.pop()
         return self._bound[slot]
 
     def _resolve(self, slot: Slot) -> sp.Expr:
+        """Make what stands for a slot: a multiple of the base, an expression, or a symbol."""
         if slot in self.ratios:
             return self.ratios[slot] * self.base
         entry, parameter = self.model.entries.get(slot), self._parameter(slot)
@@ -139,12 +173,12 @@ class Bindings:
         return symbol
 
     def _expression(self, slot: Slot, parameter: Parameter, expr: sp.Expr) -> sp.Expr:
-        meanings = {}
-        for symbol in sorted(expr.free_symbols, key=str):
-            own = slot.owner is not None and symbol.name != slot.name
-            source = self.model.own(slot.owner, symbol.name) if slot.owner and own else None
-            meanings[symbol] = self.bind(source or Slot(None, symbol.name))
-        expr = expr.xreplace(meanings)
+        """Bind a value that is an expression: name it, and require it to be in its range.
+
+        A lone symbol needs no name, and neither does an interval that is a multiple of one.
+        """
+        symbols = sorted(expr.free_symbols, key=str)
+        expr = expr.xreplace({s: self.bind(self._slot_named(s.name, slot)) for s in symbols})
         factor, rest = expr.as_coeff_Mul()
         if rest.is_Symbol and factor > 0 and parameter.kind != NUMBER:
             self._learn_kind(rest, parameter, same=factor == 1)
@@ -159,8 +193,17 @@ class Bindings:
         )
         return name
 
+    def _slot_named(self, name: str, within: Slot) -> Slot:
+        """Find what a name in an expression means: the same item's setting, or else the model's."""
+        if within.owner is not None and name != within.name:
+            return self.model.own(within.owner, name) or Slot(None, name)
+        return Slot(None, name)
+
     def _learn_kind(self, symbol: sp.Symbol, use: Parameter, same: bool) -> None:
-        """A user's symbol that stands for a rate or a time, but for a factor, is one."""
+        """Give a user's symbol the kind of the parameter that it stands for, and check its value.
+
+        `same` says that it stands for the parameter itself, and not for a multiple of it.
+        """
         known = self.catalog[symbol.name]
         if known.kind.hours not in (None, use.kind.hours):
             raise SymsilError(
@@ -176,22 +219,25 @@ class Bindings:
             check_range(self.catalog[symbol.name], self.values[symbol], bare=True)
 
     def define(self, parameter: Parameter, expr: sp.Expr, slot: Slot) -> sp.Expr:
+        """Name an expression with the symbol of a slot."""
         symbol = self._declare(parameter, slot)
         self.derived[symbol] = expr
         return symbol
 
     def define_for(self, item: Item, name: str, expr: sp.Expr) -> sp.Expr:
+        """Name an item's quantity that is derived from others, unless it is a single term."""
         slot = Slot(item, name)
         return expr if expr.is_Atom else self.define(self._parameter(slot), expr, slot)
 
     def interface(self, used: Collection[sp.Expr], conditions: Collection[Condition]) -> Interface:
-        """For the symbols in use: the model's own values first, then item by item."""
+        """Make the interface of the symbols in use: the model's own first, then item by item."""
         items = {item: place for place, item in enumerate(self.model.structure.items)}
         roles = {name: place for place, name in enumerate(PARAMETERS)}
 
         def place(name: str) -> tuple[int, int, str]:
             owner = self.slots[name].owner
-            return items[owner] if owner else -1, roles.get(self.catalog[name].role, 99), name
+            item = items[owner] if owner else -1
+            return item, roles.get(self.catalog[name].role, len(roles)), name
 
         symbols = [sp.Symbol(name) for name in sorted(self.catalog, key=place)]
         free = [symbol for symbol in symbols if symbol in used and symbol not in self.derived]
@@ -209,11 +255,12 @@ class Bindings:
         )
 
     def _default(self, symbol: sp.Symbol) -> sp.Expr | None:
+        """The model's value for a symbol, if that is a single number."""
         value = self.values.get(symbol)
         return sp.Rational(value) if isinstance(value, Fraction) else None
 
     def number(self, expr: sp.Expr) -> Value:
-        """The value of an expression whose symbols all have one; an array if any is an array."""
+        """Work out an expression whose symbols all have values; an array if any is an array."""
         known = {}
         for symbol in expr.free_symbols:
             if symbol in self.derived:
@@ -228,6 +275,7 @@ class Bindings:
         return np.asarray(function(*(np.asarray(v, dtype=float) for v in known.values())))
 
     def samples(self) -> dict[sp.Symbol, Fraction]:
+        """Pick one likely number for each symbol that has a value: of an array, the first."""
         return {
             symbol: value if isinstance(value, Fraction) else Fraction(float(np.ravel(value)[0]))
             for symbol, value in self.values.items()

@@ -1,4 +1,4 @@
-"""One question about a model, with every parameter resolved to a symbol, a value or a default."""
+"""The case: one measure of one model, with each parameter resolved to a symbol or a value."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,17 +21,18 @@ from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGr
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A model, a measure, and what each quantity stands for.
+    """What a method works on: a resolved model, a measure, and what each quantity stands for.
 
     A fixed value keeps its symbol, so that formulas stay readable and carry their units. Only 0,
     and 1 for a share, enter as numbers.
     """
 
     target: str
+    """The voting, or the name of the model."""
     model: ResolvedComponent | ResolvedGroup | ResolvedChain
     measure: Measure
     options: Mapping[str, str]
-    """Those that hold for the whole model."""
+    """The choices that hold for the whole model."""
     interface: Interface
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -44,10 +45,15 @@ class Case:
 
     @cached_property
     def parts(self) -> list[ResolvedComponent]:
+        """The model's components, each once. A chain has none."""
         return [node for node in nodes_of(self.model) if isinstance(node, ResolvedComponent)]
 
     def sample(self, expr: sp.Expr) -> Fraction:
-        """A likely value, to settle an order that a formula then states as its condition."""
+        """Work an expression out at likely values of its symbols.
+
+        This settles an order, such as which interval is longer, that a formula then states as its
+        condition.
+        """
         known = {}
         for symbol in names_in(expr):
             if symbol in self.interface.derived:
@@ -61,7 +67,7 @@ class Case:
         return exact_number(expr.xreplace(known))
 
     def check_conditions(self) -> None:
-        """Refuse now what no call could satisfy, or what the defaults do not."""
+        """Refuse a case whose fixed values or given defaults break one of its conditions."""
         known = {**self.interface.constants}
         for argument in self.interface.arguments:
             if argument.default is not None and sp.Symbol(argument.name) in self.values:
@@ -89,9 +95,9 @@ class NumericCase:
     """What the user gave, under the user's names."""
     warnings: tuple[str, ...]
     demand_rate: float | Array = 0.0
-    """The highest that the model, its target or the settings state."""
+    """The highest demand rate that the model, its target or the settings state."""
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """Of the arrays that were given, broadcast together."""
+        """The shape of the result: that of the arrays that were given, broadcast together."""
         return common_shape(self.shown)

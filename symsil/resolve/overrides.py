@@ -11,11 +11,13 @@ from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
 from symsil.model.structure import Structure
 from symsil.quantities.entries import Entry, read_entry, read_setting, symbol_parameter
 from symsil.quantities.names import find_name, own_name
-from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SETTINGS
+from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SAFE_RATES, SETTINGS
 from symsil.quantities.units import Value, read_value
 from symsil.records.interface import Parameter
 
 _RIVALS = {name: row.rivals for name, row in NUMBER_ROWS.items()}
+_SYNONYM = {name: rival for name in SAFE_RATES for rival in _RIVALS[name]}
+"""The two names of one safe rate, each with the other."""
 
 
 @dataclass(frozen=True)
@@ -27,40 +29,54 @@ class Slot:
 
 
 class Overridden:
-    """`name=value` holds for all items, and `item.name=value` for one item and all under it."""
+    """A structure's values once the user's overrides have been applied.
+
+    `name=value` holds for all items, and `item.name=value` for one item and all under it. The
+    narrower override wins. The structure itself is left as it is.
+    """
 
     def __init__(self, structure: Structure, given: Mapping[str, object]) -> None:
         self.structure = structure
         self.entries = {Slot(None, name): entry for name, entry in structure.values.items()}
         self.entries |= {Slot(None, name): entry for name, entry in structure.defaults.items()}
-        self.defaults = set(structure.defaults)
+        """What each slot holds."""
         for item in structure.items:
             self.entries |= {Slot(item, name): entry for name, entry in item.entries.items()}
+        self.defaults = set(structure.defaults)
+        """The names of the model-wide slots that are settings for every item."""
         self.redirected: dict[Slot, Slot] = {}
+        """For an item's slot that a wider override has replaced, the slot of that override."""
         self.overridden: list[Slot] = []
+        """The slots that the user's overrides filled."""
         self.base: Value | None = None
-        pairs = {name: raw for name, raw in given.items() if raw is not None}
-        if BASE.name in pairs and BASE.name not in self.symbols():
-            self.base = read_value(BASE, pairs.pop(BASE.name))[0]
-        slots = {name: self._slot(name) for name in pairs if self._is_setting(name)}
-        settings = [(slot, read_setting(slot.name, pairs[n], n)) for n, slot in slots.items()]
+        """The override of tau_base, which scales all intervals."""
+        self.only_symbols: set[str] = set()
+        """The names that are symbols in expressions and no settings, however they are spelt."""
+        self._apply({name: raw for name, raw in given.items() if raw is not None})
+
+    def _apply(self, given: dict[str, object]) -> None:
+        """Apply the overrides: the settings from the widest to the narrowest, and then symbols."""
+        if BASE.name in given and BASE.name not in self.symbols():
+            self.base = read_value(BASE, given.pop(BASE.name)).value
+        slots = {name: self._slot(name) for name in given if self._is_setting(name)}
+        settings = [(slot, read_setting(slot.name, given[n], n)) for n, slot in slots.items()]
         self._refuse_two_safe_rates(slots.values())
-        self._only_symbols = set(self.symbols()) - self.defaults
+        self.only_symbols = set(self.symbols()) - self.defaults
         for slot, entry in settings:
             # In lambda_du=(1-dc)*lambda_d, the two names on the right are no rival settings.
             named = {symbol.name for symbol in entry.expr.free_symbols} if entry.expr else set()
-            self._only_symbols |= named.intersection(_RIVALS.get(slot.name, ())) - self.defaults
+            self.only_symbols |= named.intersection(_RIVALS.get(slot.name, ())) - self.defaults
         for slot, entry in sorted(settings, key=lambda setting: self._reach(setting[0])):
             self._override(slot, entry)
         # The symbols come last, as a new expression may bring the one that is set.
-        for name in pairs:
+        for name in given:
             if name not in slots:
                 slot = self.address(name)
-                self._override(slot, read_entry(symbol_parameter(slot.name), pairs[name]))
+                self._override(slot, read_entry(symbol_parameter(slot.name), given[name]))
 
     @staticmethod
     def _refuse_two_safe_rates(slots: Collection[Slot]) -> None:
-        """Each would replace the other, and one would be lost."""
+        """Refuse lambda_s with lambda_sd for one item, as each would replace the other."""
         for slot in slots:
             if slot.name == "lambda_s" and Slot(slot.owner, "lambda_sd") in slots:
                 raise SymsilError(
@@ -68,34 +84,47 @@ class Overridden:
                 )
 
     def shown(self) -> dict[str, Value]:
-        """The numbers among the overrides, under the user's names."""
+        """Collect the numbers among the overrides, under the user's names."""
         numbers = {self.label(slot): self.entries[slot].number for slot in self.overridden}
         numbers[BASE.name] = numbers.get(BASE.name, self.base)
         return {label: number for label, number in numbers.items() if number is not None}
 
-    def slips(self) -> list[str]:
-        """A warning for each value that was more likely meant in another unit."""
-        return [
-            f"{slot.owner.name}.{entry.doubt}"
-            if slot.owner and slot not in self.overridden
-            else entry.doubt
+    def choices(self) -> dict[str, str]:
+        """Collect the choices that are made for the whole model."""
+        return {
+            slot.name: entry.choice
             for slot, entry in self.entries.items()
-            if entry.doubt
-        ]
+            if slot.owner is None and entry.choice
+        }
+
+    def slips(self) -> list[str]:
+        """List a warning for each value that was more likely meant in another unit."""
+        doubts = []
+        for slot, entry in self.entries.items():
+            if not entry.doubt:
+                continue
+            # The doubt about an override names its item already.
+            if slot.owner and slot not in self.overridden:
+                doubts.append(f"{slot.owner.name}.{entry.doubt}")
+            else:
+                doubts.append(entry.doubt)
+        return doubts
 
     def symbols(self) -> list[str]:
-        """The model's own symbols."""
+        """List the names that the model's expressions use, and those in its [values]."""
         exprs = [entry.expr for entry in self.entries.values() if entry.expr is not None]
         names = {symbol.name for expr in exprs for symbol in expr.free_symbols}
         return sorted(names | self.structure.values.keys())
 
     def _is_setting(self, name: str) -> bool:
+        """Whether a name addresses a setting, such as tau or valve.tau, and not a symbol."""
         if name in SETTINGS or "." in name:
             return True
         # A symbol of the model goes before an item's value that is spelt alike.
         return self._by_identifier(name) is not None and name not in self.symbols()
 
     def _by_identifier(self, name: str) -> Slot | None:
+        """Find the item's slot that a name such as valve_tau stands for, if there is one."""
         for setting in SETTINGS:
             if name.endswith(f"_{setting}"):
                 key = name.removesuffix(f"_{setting}")
@@ -105,6 +134,7 @@ class Overridden:
         return None
 
     def _slot(self, name: str) -> Slot:
+        """Find the slot of a setting that is written as tau, valve_tau or valve.tau."""
         if name in SETTINGS:
             return Slot(None, name)
         if "." not in name and (slot := self._by_identifier(name)):
@@ -116,7 +146,7 @@ class Overridden:
         )
 
     def address(self, name: str) -> Slot:
-        """The slot that a user's name stands for."""
+        """Find the slot that a user's name stands for, be it a setting or a symbol."""
         if not isinstance(name, str):
             raise SymsilError(f"{quote(name)} is not a name: give names such as 'valve.tau'")
         if self._is_setting(name):
@@ -126,12 +156,13 @@ class Overridden:
         return Slot(None, name)
 
     def _reach(self, slot: Slot) -> int:
-        """Wider overrides come first, so that narrower ones win."""
+        """The key that sorts wider overrides first, so that narrower ones win."""
         if slot.owner is None:
             return -(10**6)
         return -slot.owner.depth if isinstance(slot.owner, Group) else 0
 
     def _override(self, slot: Slot, entry: Entry) -> None:
+        """Put one override in its slot, and let the items under it take their value from there."""
         owner, name = slot.owner, slot.name
         if slot in self.overridden:
             raise SymsilError(f"{quote(self.label(slot))} is given twice: give it once")
@@ -139,28 +170,42 @@ class Overridden:
         if owner is not None and name in BETAS:
             self.structure.check_betas(owner, {name: entry})
         # An expression's own symbol of this name is no default for the other items.
-        if owner is None and name in SETTINGS and name not in self._only_symbols:
+        if owner is None and name in SETTINGS and name not in self.only_symbols:
             self.defaults.add(name)
-        for item in self.structure.items if owner is None else below(owner):
-            own = self.entries.get(Slot(item, name))
-            if owner is None and name not in self.defaults:
-                break
-            if owner is None and own and own.expr is not None and own.expr.has(sp.Symbol(name)):
-                continue
-            # A group's beta holds for the components that it copies, but for no inner group.
-            copied = isinstance(item, Component) and self.structure.copier[item] is owner
-            if name in BETAS and owner not in (None, item) and not copied:
-                continue
-            self.entries.pop(Slot(item, name), None)
-            if name in ("lambda_s", "lambda_sd"):
-                self.entries.pop(Slot(item, _RIVALS[name][0]), None)
-            if owner is not None or own is not None:
+        for item in self._items_reached(slot):
+            had_own = self.entries.pop(Slot(item, name), None) is not None
+            if name in _SYNONYM:
+                self.entries.pop(Slot(item, _SYNONYM[name]), None)
+            if owner is not None or had_own:
                 self.redirected[Slot(item, name)] = slot
-        if owner is None and name in ("lambda_s", "lambda_sd"):
-            self.defaults.discard(_RIVALS[name][0])
+        if owner is None and name in _SYNONYM:
+            self.defaults.discard(_SYNONYM[name])
         self.entries[slot] = entry
 
+    def _items_reached(self, slot: Slot) -> list[Item]:
+        """List the items whose own value an override of this slot replaces."""
+        owner, name = slot.owner, slot.name
+        if owner is None:
+            if name not in self.defaults:
+                return []
+            return [item for item in self.structure.items if not self._builds_on(item, name)]
+        if name in BETAS:
+            # A group's beta holds for the components that it copies, but for no inner group.
+            return [
+                item
+                for item in below(owner)
+                if item is owner
+                or (isinstance(item, Component) and self.structure.copier[item] is owner)
+            ]
+        return list(below(owner))
+
+    def _builds_on(self, item: Item, name: str) -> bool:
+        """Whether an item's setting is written in terms of the model's, as in tau = 2*tau."""
+        own = self.entries.get(Slot(item, name))
+        return own is not None and own.expr is not None and own.expr.has(sp.Symbol(name))
+
     def own(self, item: Item, name: str) -> Slot | None:
+        """Find the slot of a setting that is the item's own or overrides it; not a default."""
         slot = self.redirected.get(Slot(item, name), Slot(item, name))
         return slot if slot in self.entries else None
 
@@ -180,6 +225,7 @@ class Overridden:
         return None if hidden and Slot(None, name) not in self.overridden else Slot(None, name)
 
     def sources(self, item: Item) -> Iterator[tuple[str, Slot]]:
+        """Yield each setting that an item has, with the slot that it comes from."""
         for name in SETTINGS if isinstance(item, Component) else GROUP_SETTINGS:
             if slot := self.source(item, name):
                 yield name, slot
@@ -191,11 +237,11 @@ class Overridden:
             self.entries[slot] = read_entry(parameter, entry.raw)
 
     def label(self, slot: Slot) -> str:
-        """As users write it."""
+        """Name a slot as users write it: valve.tau."""
         return slot.name if slot.owner is None else f"{slot.owner.name}.{slot.name}"
 
     def identifier(self, slot: Slot) -> str:
-        """As a calculator's argument."""
+        """Name a slot as a calculator's argument: valve_tau."""
         if slot.owner is None:
             return slot.name
         return own_name(f"{self.structure.keys[slot.owner.name]}_{slot.name}", self._final_symbols)

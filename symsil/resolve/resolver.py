@@ -43,7 +43,7 @@ class Resolver(ABC):
     """
 
     measures: Sequence[str] = (*BASIC, *OF_METHODS, *WITH_DEMANDS)
-    """Those that it has; the first is the default."""
+    """The measures that this kind of model has; the first is the default."""
     usual_method: str | None = None
     """Its default method, where that does not depend on the measure."""
     sil_target: SilTarget | None = None
@@ -67,6 +67,7 @@ class Resolver(ABC):
         """The case for numbers or arrays, with a value for each of its arguments."""
 
     def require_structure(self) -> Structure:
+        """Return the model as components and groups, and refuse a chain."""
         if self.structure is None:
             raise SymsilError(
                 "a chain has no components or cut sets: ask this of a voting or structure"

@@ -20,7 +20,7 @@ RESOLVERS: dict[type, Callable[[Any], Resolver]] = {
 
 
 def resolver_for(target: object) -> Resolver:
-    """The resolver of a voting such as "2oo3", of a model, or of a model file."""
+    """Make the resolver for a voting such as "2oo3", for a model, or for a model file."""
     if isinstance(target, Resolver):
         return target
     model = target if isinstance(target, tuple(RESOLVERS)) else read_any_model(target)

@@ -8,24 +8,36 @@ import sympy as sp
 from symsil.errors import SymsilError
 from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.parameters import (
+    BETA_OF,
     CALENDAR,
     CHOICE_ROWS,
+    COVERAGES,
     DEFAULT_OPTIONS,
     DEFAULTS,
     EXTRAS,
     FOLLOWS,
+    NUMBER_ROWS,
     OPTIONS,
     PARAMETERS,
+    SAFE_RATES,
     default_value,
 )
 from symsil.records.interface import Condition
 
-SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
-_ORDERED = (
-    ("pst_coverage", "ptc", "it is a part of ptc, not on top of it; lower it or raise ptc"),
-    ("pst_interval", "tau", "a partial-stroke test is the more frequent; check both units"),
-    ("tau", "mission_time", "an overhaul is a full test too; check both units"),
-)
+
+def _by_usual_length(name: str) -> float:
+    """Sort the shares first, and then the intervals from the shortest to the longest."""
+    return NUMBER_ROWS[name].shortest_usual
+
+
+_BOUNDS = {
+    name: bound
+    for name in sorted(NUMBER_ROWS, key=_by_usual_length)
+    if (bound := NUMBER_ROWS[name].at_most)
+}
+_SPENT_EVERY = {name: row.spent_every for name, row in NUMBER_ROWS.items() if row.spent_every}
+_COSTS = sorted(_SPENT_EVERY, key=lambda name: _by_usual_length(_SPENT_EVERY[name]))
+"""The times that tests and replacements take."""
 
 
 def value_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
@@ -36,23 +48,28 @@ def value_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
 
 
 def default_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
+    """The default of a parameter: a number, the value of the one it follows, or None."""
     if name in FOLLOWS:
         return value_of(FOLLOWS[name], given)
     return default_value(name) if name in DEFAULTS else None
 
 
 def default_line(name: str) -> str:
+    """Word the assumption that a parameter has its default."""
     if name in FOLLOWS:
         return f"{name} = {FOLLOWS[name]} (default)"
-    return "{} = {} (default): {}".format(name, *DEFAULTS[name])
+    default = DEFAULTS[name]
+    return f"{name} = {default.value} (default): {default.consequence}"
 
 
 def option_line(name: str, choice: str, origin: str) -> str:
+    """Word the assumption that a choice has this word. `origin` says whose default that is."""
     meaning = CHOICE_ROWS[name].meanings.get(choice)
     return f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else "")
 
 
 def no_common_cause(name: str, groups: Iterable[object]) -> str:
+    """Word the warning that redundant groups lack the beta of this name."""
     return (
         f"{name} is not given for {', '.join(map(str, groups))}, so common-cause failures are "
         f"left out, which is optimistic: give {name}, or {name}=0 to confirm"
@@ -61,14 +78,22 @@ def no_common_cause(name: str, groups: Iterable[object]) -> str:
 
 @dataclass
 class Rules:
-    """Applies the defaults to what is given for one component, and refuses what is missing."""
+    """Works out which settings of one component shape a measure, and what stands for each.
+
+    Making it applies the defaults, and refuses a value that is missing or has a rival. The
+    outcome is in `inputs`, `options`, `used` and `betas`. The methods then give what goes with
+    the result: its conditions, the defaults to state, and the warnings.
+    """
 
     given: Mapping[str, sp.Expr]
+    """The symbol or the number for each parameter that the user gave or kept."""
     chosen: Mapping[str, str]
+    """The word for each choice that the user made."""
     method_options: Mapping[str, str]
+    """The choices for which the method has a default of its own."""
     measure: Measure
     channels: int
-    """Of the nearest group that copies it."""
+    """The number of copies in the nearest group that copies it."""
     redundant: bool
     """Whether the function can outlast this component's failure."""
     define: Callable[[str, sp.Expr], sp.Expr]
@@ -78,27 +103,44 @@ class Rules:
     offer: str = ""
     """A further fix for a missing value."""
     used: set[str] = field(default_factory=set)
-    """What shapes this measure."""
+    """The settings that shape this measure, whether they are given or left at their defaults."""
+    options: dict[str, str] = field(init=False)
+    """The word for every choice."""
+    inputs: dict[str, sp.Expr] = field(init=False)
+    """What stands for each parameter. An interval that plays no part is absent."""
+    betas: set[str] = field(init=False)
+    """The common-cause shares that have a rate to act on."""
 
     def __post_init__(self) -> None:
         self.options = {**DEFAULT_OPTIONS, **self.method_options, **self.chosen}
         self._refuse_rivals()
+        values = self._with_defaults()
+        self._find_used(values)
+        self.inputs = self._without_idle_tests(values)
+
+    def _with_defaults(self) -> dict[str, sp.Expr]:
+        """Add the defaults to what is given, and write the rates as DU, DD and safe."""
         found = {name: value_of(name, self.given) for name in PARAMETERS}
-        inputs = {name: value for name, value in found.items() if value is not None}
+        values = {name: value for name, value in found.items() if value is not None}
         if "lambda_d" in self.given:
-            total, coverage = inputs["lambda_d"], inputs["dc"]
-            inputs["lambda_du"] = self.define("lambda_du", (1 - coverage) * total)
-            inputs["lambda_dd"] = self.define("lambda_dd", coverage * total)
-        inputs["lambda_s"] = self.given.get("lambda_sd", inputs["lambda_s"])
-        self._find_used(inputs)
-        standing = {name: default_value(name) for name in ("ptc", "pst_coverage")}
-        self.inputs = {
-            name: value if name in self.used else standing.get(name, value)
-            for name, value in inputs.items()
-            if name in self.used or name not in (*CALENDAR, "pfs_period")
-        }
+            total, coverage = values["lambda_d"], values["dc"]
+            values["lambda_du"] = self.define("lambda_du", (1 - coverage) * total)
+            values["lambda_dd"] = self.define("lambda_dd", coverage * total)
+        values["lambda_s"] = self.given.get("lambda_sd", values["lambda_s"])
+        return values
+
+    def _without_idle_tests(self, values: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+        """Drop the intervals that play no part, and put such coverages back to their defaults."""
+        inputs = dict(values)
+        for name in values.keys() - self.used:
+            if name in (*CALENDAR, "pfs_period"):
+                del inputs[name]
+            elif name in COVERAGES:
+                inputs[name] = default_value(name)
+        return inputs
 
     def _require(self, name: str, why: str) -> None:
+        """Mark a parameter as used, and refuse the component if it is not given."""
         self.used.add(name)
         if name not in self.given:
             fix = f"give it a value such as {PARAMETERS[name].kind.example}{self.offer}"
@@ -108,8 +150,9 @@ class Rules:
             raise SymsilError(f"{self.owner}{name} is required {why}: {fix}")
 
     def _refuse_rivals(self) -> None:
-        by_coverage = [name for name in ("lambda_d", "dc") if name in self.given]
-        by_mode = [name for name in ("lambda_du", "lambda_dd") if name in self.given]
+        """Refuse a rate that is given in two ways, and lambda_d or dc without the other."""
+        by_coverage = [name for name in NUMBER_ROWS["lambda_du"].rivals if name in self.given]
+        by_mode = [name for name in NUMBER_ROWS["lambda_d"].rivals if name in self.given]
         if by_coverage and by_mode:
             raise SymsilError(
                 f"{self.owner}{by_coverage[0]} and {by_mode[0]} cannot be combined: "
@@ -125,104 +168,141 @@ class Rules:
             )
 
     def _find_used(self, inputs: Mapping[str, sp.Expr]) -> None:
-        trip, measure = self.options["on_detected"] == "trip", self.measure
-        shares = {}
-        if measure.name in WITH_DEMANDS:
-            self._require("demand_rate", f"for {measure.name}")
-        self.used |= self.given.keys() & {*EXTRAS, *["pfs_period"] * (measure.name == "pfs")}
-        self.used |= {n for n in OPTIONS if n in EXTRAS and self.options[n] != DEFAULT_OPTIONS[n]}
-        if "false_demands" in self.given:
-            self._require("demand_rate", "with false_demands")
-        if measure.spurious:
-            if self.given.keys().isdisjoint(SAFE_RATES):
-                self._require("lambda_s", f"for {measure.name} (or lambda_sd, lambda_su)")
-            self.used |= {"lambda_sd" if "lambda_sd" in self.given else "lambda_s", "lambda_su"}
-            self.used.add("mttr")
-            shares["beta_s"] = inputs["lambda_s"] + inputs["lambda_su"]
-            if self.redundant:
-                self._require("mttr", f"for {measure.name} where one safe failure does not trip")
-            hidden = "lambda_su" if self.redundant and inputs["lambda_su"] != 0 else None
+        """Fill `used` and `betas`, and refuse a missing value on the way."""
+        self.betas = set()
+        self._use_extras()
+        if self.measure.spurious:
+            hidden = self._use_safe_rates(inputs)
         else:
-            if "lambda_d" not in self.given:
-                self._require("lambda_du", f"for {measure.name} (or lambda_d with dc)")
-            shares["beta"] = inputs["lambda_du"]
-            hidden = "lambda_du" if inputs["lambda_du"] != 0 else None
-        if inputs["lambda_dd"] != 0 or trip:
-            self.used.add("on_detected")
-        if trip == measure.spurious:
-            self.used.add("lambda_dd")
-            shares["beta_d"] = inputs["lambda_dd"]
-            if inputs["lambda_dd"] != 0 and not trip:
-                self._require("mttr", "where lambda_dd is not 0")
-        if "lambda_d" in self.given and (trip or not measure.spurious):
-            self.used -= {"lambda_dd"}
-            self.used |= {"lambda_d", "dc"}
-        self.betas = {name for name, rate in shares.items() if rate != 0}
-        """Those that have a rate to act on."""
+            hidden = self._use_undetected_rate(inputs)
+        self._use_detected_rate(inputs)
         if self.channels > 1:
             self.used |= self.betas
         if hidden:
             self._find_tests(hidden, inputs)
-        # Tests and replacements cost their time even where there is nothing to find.
-        for cost, interval in ("test_duration", "tau"), ("mttr_r", "mission_time"):
-            if self.given.get(cost, 0) != 0 and not (hidden or measure.spurious):
+        elif not self.measure.spurious:
+            self._require_costly_tests()
+        left_to_follow = (self.used & FOLLOWS.keys()) - self.given.keys()
+        self.used |= {FOLLOWS[name] for name in left_to_follow}
+
+    def _use_extras(self) -> None:
+        """Take in the settings that only some measures and some methods know."""
+        if self.measure.name in WITH_DEMANDS:
+            self._require("demand_rate", f"for {self.measure.name}")
+        if self.measure.name == "pfs" and "pfs_period" in self.given:
+            self.used.add("pfs_period")
+        for name in EXTRAS:
+            changed = name in OPTIONS and self.options[name] != DEFAULT_OPTIONS[name]
+            if changed or name in self.given:
+                self.used.add(name)
+        if "false_demands" in self.given:
+            self._require("demand_rate", "with false_demands")
+
+    def _use_safe_rates(self, inputs: Mapping[str, sp.Expr]) -> str | None:
+        """Take in the safe failures. Return the name of the rate that waits for tests, if any."""
+        if self.given.keys().isdisjoint(SAFE_RATES):
+            self._require("lambda_s", f"for {self.measure.name} (or lambda_sd, lambda_su)")
+        noticed = "lambda_sd" if "lambda_sd" in self.given else "lambda_s"
+        self.used |= {noticed, "lambda_su", "mttr"}
+        self._note_betas(inputs, "lambda_s", "lambda_su")
+        if not self.redundant:
+            return None
+        self._require("mttr", f"for {self.measure.name} where one safe failure does not trip")
+        return "lambda_su" if inputs["lambda_su"] != 0 else None
+
+    def _use_undetected_rate(self, inputs: Mapping[str, sp.Expr]) -> str | None:
+        """Take in the DU failures. Return the name of the rate that waits for tests, if any."""
+        if "lambda_d" not in self.given:
+            self._require("lambda_du", f"for {self.measure.name} (or lambda_d with dc)")
+        self._note_betas(inputs, "lambda_du")
+        return "lambda_du" if inputs["lambda_du"] != 0 else None
+
+    def _use_detected_rate(self, inputs: Mapping[str, sp.Expr]) -> None:
+        """Take in the DD failures. They count as safe ones if they trip, and else as dangerous."""
+        trips, spurious = self.options["on_detected"] == "trip", self.measure.spurious
+        if inputs["lambda_dd"] != 0 or trips:
+            self.used.add("on_detected")
+        on_this_side = trips if spurious else not trips
+        if on_this_side:
+            self.used.add("lambda_dd")
+            self._note_betas(inputs, "lambda_dd")
+            if inputs["lambda_dd"] != 0 and not trips:
+                self._require("mttr", "where lambda_dd is not 0")
+        if "lambda_d" in self.given and (trips or not spurious):
+            self.used.discard("lambda_dd")
+            self.used |= {"lambda_d", "dc"}
+
+    def _note_betas(self, inputs: Mapping[str, sp.Expr], *rates: str) -> None:
+        """Note the common-cause share of each of these rates that is not 0."""
+        self.betas |= {BETA_OF[rate] for rate in rates if inputs[rate] != 0}
+
+    def _require_costly_tests(self) -> None:
+        """Ask for the intervals of tests and replacements that take time, with nothing to find."""
+        for cost in _COSTS:
+            if self.given.get(cost, 0) != 0:
                 self._require("tau", f"with {cost}")
-                self._require(interval, f"with {cost}")
-        self.used |= {FOLLOWS[name] for name in (self.used & FOLLOWS.keys()) - self.given.keys()}
+                self._require(_SPENT_EVERY[cost], f"with {cost}")
 
     def _find_tests(self, hidden: str, inputs: Mapping[str, sp.Expr]) -> None:
+        """Take in the tests that reveal the failures whose rate is named by `hidden`."""
         self._require("tau", f"where {hidden} is not 0")
         self.used.add("mrt")
         if hidden == "lambda_du":
-            self.used |= {"ptc", "pst_coverage"}
-            if inputs["ptc"] != 1:
-                self._require("mission_time", "where ptc is below 1")
-            if inputs["pst_coverage"] != 0:
-                self._require("pst_interval", "where pst_coverage is not 0")
+            for name, interval in COVERAGES.items():
+                self.used.add(name)
+                default = default_value(name)
+                if inputs[name] != default:
+                    differs = "below 1" if default == 1 else f"not {default}"
+                    self._require(interval, f"where {name} is {differs}")
         self.used |= self.given.keys() & {"mission_time", "offset"}
         if self.channels > 1:
-            self.used |= {"testing", "replacement"} if "mission_time" in self.used else {"testing"}
+            self.used.add("testing")
+            if "mission_time" in self.used:
+                self.used.add("replacement")
 
     def conditions(self) -> list[Condition]:
-        return [
-            Condition(
-                self.inputs[low],
-                "at most",
-                self.inputs[high],
-                f"{self.owner}{low} exceeds {high}: {fix}",
-            )
-            for low, high, fix in _ORDERED
-            if {low, high} <= self.used and self.inputs[low] != 0
-        ]
+        """List the orders that the values must keep, such as tau ≤ mission_time."""
+        found = []
+        for name, bound in _BOUNDS.items():
+            if {name, bound.name} <= self.used and self.inputs[name] != 0:
+                complaint = f"{self.owner}{name} exceeds {bound.name}: {bound.advice}"
+                found.append(
+                    Condition(self.inputs[name], "at most", self.inputs[bound.name], complaint)
+                )
+        return found
 
     def defaults(self) -> list[str]:
-        """A line for each default and each choice that shaped the result."""
+        """Word a line for each default and each choice that shaped the result."""
         lines = [default_line(n) for n in PARAMETERS if n in self.used and n not in self.given]
         for name in OPTIONS:
             if name in self.used:
-                origin = " (this method's default)" if name in self.method_options else " (default)"
-                lines.append(
-                    option_line(name, self.options[name], origin * (name not in self.chosen))
-                )
+                lines.append(option_line(name, self.options[name], self._origin(name)))
         return lines
+
+    def _origin(self, option: str) -> str:
+        """Say whose default a choice is, or nothing if the user made it."""
+        if option in self.chosen:
+            return ""
+        return " (this method's default)" if option in self.method_options else " (default)"
 
     def missing_beta(self) -> str | None:
         """The beta to ask for, if the result rests on the default of 0."""
         missing = self.used - self.given.keys()
         if "beta" not in missing:
             return None
-        followers = [name for name in ("beta_d", "beta_s") if name in missing]
+        followers = [name for name in missing if FOLLOWS.get(name) == "beta"]
         return followers[0] if self.measure.spurious and len(followers) == 1 else "beta"
 
     def doubts(self, valued: Iterable[str]) -> list[str]:
-        """`valued` are the parameters that the user gave a value."""
+        """Warn of settings that may be misread. `valued` are the parameters that have a value."""
         doubts = []
         if self.measure.spurious and {"lambda_s", "lambda_su"} <= set(valued):
             doubts.append(
                 f"{self.owner}lambda_s is read as the safe failures that are noticed at once, and "
                 "lambda_su is added to it: write lambda_sd to confirm"
             )
-        for name, coverage in ("pst_interval", "pst_coverage"), ("mission_time", "ptc"):
+        for coverage in sorted(COVERAGES, key=lambda name: _by_usual_length(COVERAGES[name])):
+            name = COVERAGES[coverage]
             if name in self.given and coverage in self.used - self.given.keys():
                 doubts.append(
                     f"{self.owner}{name} is given without {coverage}, which is taken as "

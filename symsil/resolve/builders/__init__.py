@@ -1,0 +1,1 @@
+"""The steps by which each resolver builds its case."""

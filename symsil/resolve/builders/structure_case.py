@@ -1,0 +1,240 @@
+"""Building the case of a structure, item by item from the components up."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import sympy as sp
+
+from symsil.errors import quote, some_of
+from symsil.model.items import Component, Group, Item, below
+from symsil.model.structure import Structure
+from symsil.quantities.entries import Misplaced
+from symsil.quantities.measures import Measure
+from symsil.quantities.parameters import (
+    BASE,
+    BETA_OF,
+    BETAS,
+    CHOICES,
+    DEFAULT_OPTIONS,
+    NEEDS,
+    NUMBER_ROWS,
+    OPTIONS,
+)
+from symsil.records.expressions import names_in, needed
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
+from symsil.resolve.bindings import Bindings
+from symsil.resolve.builders.group_betas import GroupBetas
+from symsil.resolve.builders.item_settings import ItemSettings, Notes
+from symsil.resolve.case import Case
+from symsil.resolve.overrides import Slot
+from symsil.resolve.rules import Rules, no_common_cause, option_line
+
+_STAGGERING = tuple(name for name, words in OPTIONS.items() if "staggered" in words)
+
+
+class StructureBuilder:
+    """Builds the case of a structure for one measure. `case` is called once."""
+
+    def __init__(
+        self,
+        bindings: Bindings,
+        measure: Measure,
+        method_options: Mapping[str, str],
+        logic_only: bool,
+    ) -> None:
+        self.bindings = bindings
+        self.model = bindings.model
+        self.structure = bindings.model.structure
+        self.measure = measure
+        self.method_options = method_options
+        self.logic_only = logic_only
+        self.redundant = _redundant_items(self.structure, measure.spurious)
+        self.resolved: dict[Item, ResolvedComponent | ResolvedGroup] = {}
+        self.rules: dict[Item, Rules] = {}
+        self.notes = Notes()
+        self.betas = GroupBetas(self.model, measure.spurious, self.rules, self.resolved, self.notes)
+
+    def case(self) -> Case:
+        """Resolve every item, members first, and put the case together."""
+        for item in below(self.structure.top):
+            if isinstance(item, Component):
+                self.resolved[item] = self._component(item)
+            else:
+                self.resolved[item] = self._group(item)
+        notes = self.notes
+        derived = needed(self.bindings.derived, notes.used)
+        used = names_in(*notes.used, *derived.values())
+        if notes.without_beta:
+            notes.doubts.append(no_common_cause("beta", [some_of(notes.without_beta)]))
+        standard = {**DEFAULT_OPTIONS, **self.method_options}
+        return Case(
+            target=self.structure.name,
+            model=self.resolved[self.structure.top],
+            measure=self.measure,
+            options={name: self._choice(Slot(None, name)) or standard[name] for name in OPTIONS},
+            interface=self.bindings.interface(used, notes.conditions),
+            assumptions=self._assumptions(),
+            warnings=(*self.model.slips(), *notes.doubts),
+            values=self.bindings.samples(),
+        )
+
+    def _choice(self, slot: Slot) -> str | None:
+        """The word in a slot, if it holds one."""
+        entry = self.model.entries.get(slot)
+        return entry.choice if entry else None
+
+    def _settings(self, item: Item) -> ItemSettings:
+        """Collect the settings that reach an item, and bind its parameters."""
+        sources = {
+            name: slot
+            for name, slot in self.model.sources(item)
+            if name not in BETAS or self.betas.reach(item, name)
+        }
+        given, chosen = {}, {}
+        for name, slot in sources.items():
+            if name not in CHOICES:
+                given[name] = self.bindings.value(item, name, slot)
+            elif word := self._choice(slot):
+                chosen[name] = word
+        return ItemSettings(sources, given, chosen)
+
+    def _component(self, component: Component) -> ResolvedComponent:
+        """Resolve a component by its rules, and note its defaults, conditions and warnings."""
+        settings = self._settings(component)
+        given = _with_stand_ins(settings.given) if self.logic_only else settings.given
+        copier = self.structure.copier[component]
+        if copier is None:
+            _refuse_idle_staggering(component, settings)
+        rules = Rules(
+            given=given,
+            chosen=settings.chosen,
+            method_options=self.method_options,
+            measure=self.measure,
+            channels=copier.n if copier else 1,
+            redundant=component in self.redundant,
+            define=partial(self.bindings.define_for, component),
+            owner=f"{quote(component.name)}: ",
+        )
+        self.rules[component] = rules
+        inputs = _inputs_in_use(rules)
+        notes = self.notes
+        for line in rules.defaults():
+            notes.assumptions[line].append(component.name)
+        if copier and copier.order(self.measure.spurious) > 1 and rules.missing_beta():
+            notes.without_beta[copier.name] = None
+        notes.doubts += rules.doubts(given)
+        notes.conditions += rules.conditions()
+        notes.used_slots |= {slot for name, slot in settings.sources.items() if name in rules.used}
+        notes.used += inputs.values()
+        key = self.structure.keys[component.name]
+        return ResolvedComponent(component.name, key, inputs, rules.options)
+
+    def _group(self, group: Group) -> ResolvedGroup:
+        """Resolve a group: its betas, and whether its tests and overhauls are staggered."""
+        settings = self._settings(group)
+        betas = self.betas.of(group, settings)
+        options = {}
+        for name in _STAGGERING:
+            options[name] = self._staggering(group, name, settings.chosen.get(name))
+            if options[name] == settings.chosen.get(name):
+                self.notes.used_slots.add(settings.sources[name])
+        return ResolvedGroup(
+            name=group.name,
+            key=self.structure.keys[group.name],
+            k=group.k,
+            n=group.n,
+            members=tuple(self.resolved[member] for member in group.members),
+            copies=group.copies,
+            series=group.series,
+            inputs=betas,
+            options=options,
+        )
+
+    def _staggering(self, group: Group, name: str, choice: str | None) -> str:
+        """Settle `testing` or `replacement` for a group.
+
+        Listed members can be staggered only if none of them is shared. A default staggers them
+        only in a redundant vote of plain channels.
+        """
+        if choice != "staggered" or group.copies:
+            return choice or DEFAULT_OPTIONS[name]
+        inside = [item for item in below(group) if item is not group]
+        private = all(len(self.structure.parents[item]) == 1 for item in inside)
+        if self.model.own(group, name) == Slot(group, name):
+            if not private:
+                fix = "it has shared items; give each of them an offset instead"
+                raise Misplaced((*group.place, name), f"this group cannot be staggered: {fix}")
+        elif not (private and group.has_channels and group.k < group.n):
+            return "synchronous"
+        if name == "testing" and any(self.model.own(item, "offset") for item in inside):
+            self.notes.doubts.append(
+                f"{group.name} is staggered and has offsets, and the two add up"
+            )
+        self.notes.assumptions[option_line(name, choice, "")].append(group.name)
+        return choice
+
+    def _assumptions(self) -> tuple[str, ...]:
+        """Word the assumptions. One that is not made for every component names its items."""
+        everyone = {component.name for component in self.structure.components}
+        lines = [
+            f"{line}." if set(names) == everyone else f"{line} [{some_of(names)}]."
+            for line, names in self.notes.assumptions.items()
+        ]
+        bindings = self.bindings
+        tied = bindings.base == sp.Symbol(BASE.name) or len(bindings.ratios) > 1
+        if bindings.symbolic and tied:
+            multiples = [
+                f"{self.model.label(slot)} = {ratio * bindings.base}"
+                for slot, ratio in bindings.ratios.items()
+                if slot in self.notes.used_slots
+            ]
+            lines.append(f"The intervals are fixed multiples of one base: {some_of(multiples)}.")
+        if self.measure.spurious and any(group.series for group in self.structure.groups):
+            lines.append("A series trips when any of its members does; a koon when k of them do.")
+        if idle := self._idle_overrides():
+            lines.append(f"Without effect on this result: {', '.join(idle)}.")
+        return tuple(lines)
+
+    def _idle_overrides(self) -> list[str]:
+        """Name the overrides that could shape a formula, but do not shape this one."""
+        exempt = {*self.model.symbols(), *(CHOICES.keys() - OPTIONS.keys())}
+        return [
+            self.model.label(slot)
+            for slot in self.model.overridden
+            if slot not in self.notes.used_slots and slot.name not in exempt
+        ]
+
+
+def _redundant_items(structure: Structure, spurious: bool) -> set[Item]:
+    """Find the items under a group that one member's failure does not defeat, or trip."""
+    found: set[Item] = set()
+    for item in reversed(list(below(structure.top))):
+        if isinstance(item, Group) and (item in found or item.order(spurious) > 1):
+            found.update(item.members)
+    return found
+
+
+def _with_stand_ins(given: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
+    """Put 1 for each value that the rules could ask for, where only the logic matters."""
+    lacking = list(NEEDS.values())
+    if "lambda_d" not in given:
+        lacking.append("lambda_du")
+    if "lambda_sd" not in given:
+        lacking.append("lambda_s")
+    return {**dict.fromkeys(lacking, sp.S.One), **given}
+
+
+def _refuse_idle_staggering(component: Component, settings: ItemSettings) -> None:
+    """Refuse `staggered` that the model sets on a component which no group copies."""
+    for name in _STAGGERING:
+        if name in component.entries and settings.chosen.get(name) == "staggered":
+            fix = "no group copies this component; set it on the group that lists it"
+            raise Misplaced((*component.place, name), f"staggered can have no effect here: {fix}")
+
+
+def _inputs_in_use(rules: Rules) -> dict[str, sp.Expr]:
+    """Select the inputs that shape the measure, with the rates that lambda_d or lambda_sd give."""
+    wanted = set(rules.used)
+    for name in rules.used & NUMBER_ROWS.keys():
+        wanted.update(rate for rate in NUMBER_ROWS[name].rivals if rate in BETA_OF)
+    return {name: value for name, value in rules.inputs.items() if name in wanted}

@@ -1,0 +1,224 @@
+"""Building the case of a voting: which names stay symbols, and the defaults that they get."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import sympy as sp
+
+from symsil.model.voting import Voting
+from symsil.quantities.names import own_name
+from symsil.quantities.parameters import (
+    COVERAGES,
+    DEFAULT_OPTIONS,
+    OPTIONS,
+    PARAMETERS,
+    SAFE_RATES,
+)
+from symsil.records.expressions import expanded_definitions
+from symsil.records.interface import Argument, Interface
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
+from symsil.resolve.bindings import Bindings
+from symsil.resolve.case import Case, is_structural
+from symsil.resolve.overrides import Overridden, Slot
+from symsil.resolve.resolver import Purpose
+from symsil.resolve.rules import Rules, default_of, no_common_cause
+
+
+@dataclass(frozen=True)
+class _Names:
+    """The part that each name plays in a voting's formula."""
+
+    own: list[str]
+    """The user's own symbols, which stand only in expressions."""
+    values: dict[str, Fraction]
+    """The single numbers that the user gave."""
+    kept: list[str]
+    """The arguments of the formula, in their order. One that has a value has it as its default."""
+    fixed: dict[str, Fraction]
+    """The values that are not kept, and so are constants of the formula."""
+    given: dict[str, sp.Expr]
+    """The symbol, number or expression that stands for each of the channel's parameters."""
+
+
+def _sort_names(settings: Overridden, keep: Collection[str], bindings: Bindings) -> _Names:
+    """Sort the names into arguments, constants and expressions."""
+    expressions = _bind_expressions(settings, bindings)
+    values = {name: v for name, v in settings.shown().items() if isinstance(v, Fraction)}
+    named = [name for name in settings.symbols() if name not in expressions]
+    own = [name for name in named if not _is_parameter(name, settings)]
+    order = [*own, *(name for name in PARAMETERS if name not in own and name not in expressions)]
+    # What an expression names must be a symbol of the formula, with a value or without.
+    unvalued = [name for name in named if name not in values]
+    kept = [name for name in order if name in keep or name in unvalued]
+    fixed = {name: values[name] for name in order if name in values and name not in kept}
+    given = {}
+    for name in PARAMETERS:
+        if not _is_parameter(name, settings):
+            continue
+        if name in expressions:
+            given[name] = expressions[name]
+        elif name in fixed and is_structural(name, fixed[name]):
+            given[name] = sp.Rational(fixed[name])
+        elif name in fixed or name in kept:
+            given[name] = sp.Symbol(name)
+    return _Names(own, values, kept, fixed, given)
+
+
+def _bind_expressions(settings: Overridden, bindings: Bindings) -> dict[str, sp.Expr]:
+    """Bind each value that is an expression. One such as tau="tau" only names its own symbol."""
+    # Binding reads the values of symbols again, which replaces their entries.
+    entries = list(settings.entries.items())
+    return {
+        slot.name: bindings.bind(slot)
+        for slot, entry in entries
+        if entry.expr is not None and entry.expr != sp.Symbol(slot.name)
+    }
+
+
+def _is_parameter(name: str, settings: Overridden) -> bool:
+    """Whether a name is a parameter of the channel. In lambda_du=(1-dc)*L, dc is only a symbol."""
+    return name in PARAMETERS and name not in settings.only_symbols
+
+
+class VotingBuilder:
+    """Builds the case of a voting: one component, and one group that copies it.
+
+    `symbolic` says that the user may keep symbols, so that a message can offer that as a fix.
+    """
+
+    def __init__(
+        self,
+        voting: Voting,
+        purpose: Purpose,
+        settings: Overridden,
+        keep: Collection[str],
+        symbolic: bool,
+    ) -> None:
+        self.voting = voting
+        self.purpose = purpose
+        self.measure = purpose.measure
+        self.settings = settings
+        self.symbolic = symbolic
+        self.redundant = voting.order(self.measure.spurious) > 1
+        self.bindings = Bindings(settings, keep=None, symbolic=True, tie_intervals=False)
+        self.names = _sort_names(settings, keep, self.bindings)
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The rules of the channel. 1oo2D also uses the safe rate and the time to restore."""
+        rules = Rules(
+            # Shifting the tests of all channels together changes no average.
+            given={name: value for name, value in self.names.given.items() if name != "offset"},
+            chosen=self.settings.choices(),
+            method_options=dict(self.purpose.method_options),
+            measure=self.measure,
+            channels=self.voting.n,
+            redundant=self.redundant,
+            define=self._define,
+            offer=", or keep it" if self.symbolic else "",
+        )
+        if self.voting.diagnostic:
+            rules.used |= self.names.given.keys() & {"lambda_s", "lambda_sd", "mttr"}
+        return rules
+
+    def _define(self, name: str, value: sp.Expr) -> sp.Expr:
+        """Name a rate that follows from lambda_d and dc, apart from the user's own symbols."""
+        if value.is_Atom:
+            return value
+        free_name = own_name(name, self.settings.symbols())
+        parameter = replace(PARAMETERS[name], name=free_name)
+        return self.bindings.define(parameter, value, Slot(None, free_name))
+
+    def case(self) -> Case:
+        """Put the case together."""
+        voting, rules = self.voting, self.rules
+        channel = ResolvedComponent("channel", "", rules.inputs, rules.options)
+        group = ResolvedGroup(
+            name=str(voting),
+            key="",
+            k=voting.k,
+            n=voting.n,
+            members=(channel,),
+            copies=True,
+            series=False,
+            inputs={},
+            options=rules.options,
+        )
+        doubts = rules.doubts(self.names.values if self.symbolic else self.names.given)
+        if self.redundant and (name := rules.missing_beta()):
+            doubts.insert(0, no_common_cause(name, [voting]))
+        return Case(
+            target=str(voting),
+            model=group,
+            measure=self.measure,
+            options=rules.options,
+            interface=self._interface(),
+            assumptions=self._assumptions(),
+            warnings=tuple(doubts),
+            voting=voting,
+            values={sp.Symbol(name): value for name, value in self.names.values.items()},
+        )
+
+    def _interface(self) -> Interface:
+        """Describe what the formula takes, what it has fixed, and what it refuses."""
+        return Interface(
+            arguments=tuple(self._argument(name) for name in self.names.kept),
+            constants={
+                sp.Symbol(name): sp.Rational(value) for name, value in self.names.fixed.items()
+            },
+            derived=self.bindings.derived,
+            conditions=(*self.bindings.conditions, *self.rules.conditions()),
+            catalog={**PARAMETERS, **self.bindings.catalog},
+        )
+
+    def _argument(self, name: str) -> Argument:
+        """Describe a kept parameter, with what a calculator does if its caller leaves it out."""
+        if name in self.names.values:
+            return Argument(name, sp.Rational(self.names.values[name]))
+        if self._is_required(name):
+            return Argument(name)
+        in_arguments = expanded_definitions(self.bindings.derived)
+        default = default_of(name, self.names.given)
+        if default is not None:
+            default = default.xreplace(in_arguments)
+        repairs_count = not self.measure.spurious and self.rules.options["on_detected"] != "trip"
+        if name == "mttr" and repairs_count:
+            detected = self.rules.inputs["lambda_dd"].xreplace(in_arguments)
+            return Argument(name, default, needed_by=detected)
+        return Argument(name, default, self._warning_if_left_out(name, default))
+
+    def _is_required(self, name: str) -> bool:
+        """Whether a calculator's caller must give a parameter, although it may have a default."""
+        # With a default, lambda_du="lambda_dd/9" would silently come to 0.
+        if name in self.settings.symbols():
+            return True
+        if not self.measure.spurious:
+            return False
+        if name in SAFE_RATES:
+            has_another = any(rate in self.names.given for rate in SAFE_RATES if rate != name)
+            return not (has_another and (name == "lambda_su" or "lambda_su" in self.names.values))
+        return name == "mttr" and self.redundant
+
+    def _warning_if_left_out(self, name: str, default: sp.Expr | None) -> str | None:
+        """Word the warning for a default that may be optimistic: of a coverage, or of a beta."""
+        if name in COVERAGES:
+            return f"{name} is not given, so it is taken as {default}: give it"
+        follows_a_given_beta = name != "beta" and "beta" in self.names.given
+        if self.redundant and name.startswith("beta") and not follows_a_given_beta:
+            return no_common_cause(name, [self.voting])
+        return None
+
+    def _assumptions(self) -> tuple[str, ...]:
+        """Word the defaults that shaped the result, and name the settings that did not."""
+        lines = [f"{line}." for line in self.rules.defaults()]
+        chosen = self.settings.choices().items()
+        stated = {
+            *self.names.given,
+            *(name for name, word in chosen if word != DEFAULT_OPTIONS.get(name)),
+        }
+        idle = stated - self.rules.used - set(self.settings.symbols())
+        if listed := [name for name in (*PARAMETERS, *OPTIONS) if name in idle]:
+            lines.append(f"Without effect on this result: {', '.join(listed)}.")
+        return tuple(lines)
