@@ -50,11 +50,8 @@ def read_entry(parameter: Parameter, raw: object) -> Entry:
 
     An expression with no symbols is worked out to a number.
     """
-    if isinstance(raw, str) and raw.strip() and not is_quantity(raw):
-        expr = parse_expression(raw, parameter.kind.hours)
-    elif isinstance(raw, sp.Expr) and not raw.is_Number:
-        expr = from_sympy(raw)
-    else:
+    expr = as_expression(raw, parameter.kind.hours)
+    if expr is None:
         number, bare = read_value(parameter, raw)
         return Entry(number, doubt=unit_slip(parameter, number, bare), raw=raw)
     if expr.free_symbols:
@@ -62,6 +59,15 @@ def read_entry(parameter: Parameter, raw: object) -> Entry:
     number = exact_number(expr)
     check_range(parameter, number, bare=False)
     return Entry(number)
+
+
+def as_expression(raw: object, hours: int | None = None) -> sp.Expr | None:
+    """Read a value as arithmetic, or return None if it is a plain number, quantity or array."""
+    if isinstance(raw, str) and raw.strip() and not is_quantity(raw):
+        return parse_expression(raw, hours)
+    if isinstance(raw, sp.Expr) and not raw.is_Number:
+        return from_sympy(raw)
+    return None
 
 
 def exact_number(expr: sp.Expr) -> Fraction:

@@ -4,23 +4,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
 
 import numpy as np
+import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.model.sil_target import SilTarget
 from symsil.model.structure import Structure
-from symsil.quantities.expressions import spell
+from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.measures import BASIC, OF_METHODS, WITH_DEMANDS, Measure
-from symsil.quantities.parameters import BASE, SETTINGS
+from symsil.quantities.parameters import BASE, PARAMETERS, SETTINGS
 from symsil.quantities.units import Array, Value
 from symsil.resolve.case import Case, NumericCase
 
 Given = Mapping[str, object]
 """The user's settings, by name. None stands for one that is not given."""
-
-_Setting = TypeVar("_Setting")
 
 
 @dataclass(frozen=True)
@@ -48,6 +46,8 @@ class Resolver(ABC):
     """Its default method, where that does not depend on the measure."""
     sil_target: SilTarget | None = None
     """The target that the model itself states."""
+    other_way_to_give = ", or add it to the model's [values]"
+    """How else a symbol can get its value, for the message about one that has none."""
 
     @property
     @abstractmethod
@@ -74,19 +74,34 @@ class Resolver(ABC):
             )
         return self.structure
 
-    def respelt(self, given: Mapping[str, _Setting]) -> dict[str, _Setting]:
-        """The settings under symsil's own spelling of their names: PTC is ptc, and β is beta."""
-        found: dict[str, _Setting] = {}
+    def respelt(self, given: Given) -> dict[str, object]:
+        """Spell the settings as symsil does: PTC is ptc and β is beta, also in expressions."""
+        found: dict[str, object] = {}
         for written, raw in given.items():
             name = self.respelt_name(written)
             if found.get(name) is None:
-                found[name] = raw
+                found[name] = self._respelt_value(raw)
             elif raw is not None:
                 raise SymsilError(f"{quote(name)} is given twice: give it once")
         return found
 
+    def _respelt_value(self, raw: object) -> object:
+        """Respell the parameters in an expression, so that MTTR there is the keyword MTTR."""
+        if isinstance(raw, sp.Expr):
+            return raw.xreplace(
+                {s: sp.Symbol(self._as_parameter(str(s))) for s in raw.free_symbols}
+            )
+        if not isinstance(raw, str):
+            return raw
+        respelt = NAME.sub(lambda match: self._as_parameter(match[0]), spell(raw))
+        return raw if respelt == spell(raw) else respelt
+
+    def _as_parameter(self, name: str) -> str:
+        """Respell a name if it is a parameter's in another letter case."""
+        return self.respelt_name(name) if name.lower() in PARAMETERS else name
+
     def respelt_name(self, name: str) -> str:
-        """symsil's own spelling of one name. A symbol of the model keeps its capitals."""
+        """Spell one name as symsil does. A symbol of the model keeps its capitals."""
         if not isinstance(name, str) or name in SETTINGS or "." in name:
             return name
         spelt = spell(name)
@@ -105,8 +120,8 @@ class Resolver(ABC):
         for argument in case.interface.arguments:
             if argument.name not in values:
                 raise SymsilError(
-                    f"the symbol {argument.name} has no value: give {argument.name}=VALUE, "
-                    "or add it to the model's [values]"
+                    f"the symbol {argument.name} has no value: give {argument.name}=VALUE"
+                    f"{self.other_way_to_give}"
                 )
         highest: float | Array = self.sil_target.demand_rate if self.sil_target else 0.0
         for rate in demand_rates:

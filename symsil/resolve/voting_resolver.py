@@ -3,6 +3,7 @@
 The settings are read as the overrides of a structure are, so they may be expressions too.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -11,12 +12,15 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
+from symsil.errors import SymsilError, unknown
 from symsil.model.items import Component, Group
 from symsil.model.structure import Structure
 from symsil.model.voting import Voting
-from symsil.quantities.expressions import NAME, spell
+from symsil.quantities.entries import as_expression
+from symsil.quantities.expressions import DIVISOR_UNITS
 from symsil.quantities.measures import WITH_DEMANDS
 from symsil.quantities.parameters import (
+    CHOICES,
     SETTINGS,
     parameter_named,
 )
@@ -27,9 +31,13 @@ from symsil.resolve.case import Case, NumericCase, is_structural
 from symsil.resolve.overrides import Overridden
 from symsil.resolve.resolver import Given, Purpose, Resolver, require_single_values
 
+_CHANNEL = "channel"
+
 
 class VotingResolver(Resolver):
     """Resolves a voting such as 2oo3. A parameter with a value is fixed, unless it is kept."""
+
+    other_way_to_give = ""
 
     def __init__(self, voting: Voting) -> None:
         self.voting = voting
@@ -70,7 +78,7 @@ class VotingResolver(Resolver):
 @lru_cache(maxsize=256)
 def _as_structure(voting: Voting) -> Structure:
     """Write a voting as the smallest structure. 1oo2D has the logic of 1oo2."""
-    return Structure(Group(str(voting), f"{voting.k}oo{voting.n}", Component("channel")))
+    return Structure(Group(str(voting), f"{voting.k}oo{voting.n}", Component(_CHANNEL)))
 
 
 @lru_cache(maxsize=256)
@@ -83,10 +91,32 @@ def _plain_case(
 
 def _read(voting: Voting, given: Given) -> Overridden:
     """Read the settings. A voting has no items, so each name is a setting or a symbol."""
-    texts = " ".join(str(raw) for raw in given.values() if isinstance(raw, str | sp.Expr))
-    for name in given.keys() - {*SETTINGS, *NAME.findall(spell(texts))}:
-        parameter_named(name)
+    if others := [name for name in given if name not in SETTINGS]:
+        symbols = _symbols_in(given)
+        for name in others:
+            _check_symbol(name, symbols, given)
     return Overridden(_as_structure(voting), given)
+
+
+def _symbols_in(given: Given) -> list[str]:
+    """List the symbols that the expressions among the values name."""
+    names = set()
+    for name, raw in given.items():
+        if name not in CHOICES and (expr := as_expression(raw)) is not None:
+            names |= {symbol.name for symbol in expr.free_symbols}
+    return sorted(names)
+
+
+def _check_symbol(name: str, symbols: Sequence[str], given: Given) -> None:
+    """Refuse a value for a name that is no symbol, or that would not be read as one throughout."""
+    texts = " ".join(str(raw) for raw in given.values() if isinstance(raw, str | sp.Expr))
+    if name in DIVISOR_UNITS and re.search(rf"/\s*{name}\b", texts):
+        raise SymsilError(f"{name} is a unit after a slash, so it cannot be a symbol: rename it")
+    if name not in symbols:
+        raise unknown("parameter", name, [*symbols, *SETTINGS])
+    # The analyses treat a voting as a structure, where such a name overrides the channel's value.
+    if name.startswith(f"{_CHANNEL}_") and name.removeprefix(f"{_CHANNEL}_") in SETTINGS:
+        raise SymsilError(f"the symbol {name} has the name of another value: rename it")
 
 
 def _removing_terms(settings: Overridden) -> dict[str, Fraction]:

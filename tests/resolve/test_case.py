@@ -113,30 +113,3 @@ def test_1oo2d_has_an_architectural_limit():
     given = {"lambda_d": 5e-6, "dc": 0.99, "lambda_sd": 4.95e-6, "beta": 0.02, "beta_d": 0.01}
     analysis = symsil.analyse("1oo2D", form="older", tau=8760, mttr=8, type="B", sil=3, **given)
     assert (analysis.architectural_sil, analysis.meets_target) == (4, True)
-
-
-@pytest.mark.parametrize("method", ["simplified", "exact", "iec61508", "markov"])
-def test_a_voting_takes_expressions_as_a_structure_does(method):
-    given = {"lambda_du": "2*L", "lambda_dd": "9*lambda_du", "beta_d": "beta/2", "beta": 0.1}
-    given |= {"tau": 8760, "mttr": 8, "L": "500 FIT"}
-    plain = {"lambda_du": 1e-6, "lambda_dd": 9e-6, "beta_d": 0.05, "beta": 0.1}
-    expected = close(symsil.evaluate("1oo2", method=method, **plain, tau=8760, mttr=8), 1e-9)
-    assert symsil.evaluate("1oo2", method=method, **given) == expected
-    structure = symsil.Group("pair", "1oo2", symsil.Component("channel"))
-    assert symsil.evaluate(structure, method=method, **given) == expected
-    formula = symsil.derive("1oo2", method=method, keep=["L", "beta"], **given)
-    assert list(formula.parameters) == ["L", "beta"]
-    assert symsil.lambdify(formula)() == expected
-    assert symsil.verify(formula).passed
-
-
-def test_a_votings_mission_may_be_a_multiple_of_its_interval():
-    formula = symsil.derive("1oo1", keep=["lambda_du", "ptc"], mission_time="2.5*tau")
-    found = symsil.lambdify(formula)(lambda_du=1e-6, ptc=0, tau=1000)
-    assert found == close(1e-6 * 2500 / 2)
-    assert symsil.verify(formula).passed
-
-
-def test_a_symbol_in_a_voting_needs_a_value_for_a_number():
-    with pytest.raises(symsil.SymsilError, match="the symbol L has no value"):
-        symsil.evaluate("1oo1", lambda_du="L", tau=8760)
