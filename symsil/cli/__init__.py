@@ -1,16 +1,14 @@
 """The command line: arguments in, text out. Exit status 0 done, 1 a check failed, 2 bad input."""
 
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
 
 import typer
 
-from symsil.cli import document_commands, formula_commands, method_commands, model_commands  # noqa: F401 (they add the commands)
 from symsil.cli.app import app
-from symsil.cli.console import say
+from symsil.cli.console import discard_further_output, say
 from symsil.errors import SymsilError, SymsilWarning
 
 # Typer bundles Click in some versions and depends on it in others; this finds it in both.
@@ -38,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(f"error: {message} (see symsil --help)")
         return 2
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_further_output(sys.stdout)
         return 0
     except OSError as error:
         say(f"error: {error.filename!r}: {error.strerror}")

@@ -1,32 +1,27 @@
-"""The program that the commands are added to."""
+"""The program, and its commands in the order and the groups that `symsil --help` shows."""
 
-from functools import partial
+from collections.abc import Callable
 from importlib.metadata import version
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand
 
-from symsil.cli.console import is_file
-from symsil.output.files import protect_inputs
+from symsil.cli.commands.checking import check, compare, verify
+from symsil.cli.commands.derive import derive
+from symsil.cli.commands.design import solve, uncertainty
+from symsil.cli.commands.documents import build, report, table
+from symsil.cli.commands.eval import evaluate
+from symsil.cli.commands.models import chain, example, logic
+from symsil.cli.signatures import for_typer, help_text
 
-_INPUTS = ("target", "name", "register", "templates")
-"""The arguments, of any command, that may name a file that is read."""
-
-
-class _Command(TyperCommand):
-    """A command that refuses, before it starts, to write over one of its inputs."""
-
-    def invoke(self, ctx: Any) -> Any:
-        output = ctx.params.get("output")
-        if output is not None and is_file(Path(output)):
-            protect_inputs(Path(output), [ctx.params.get(name) for name in _INPUTS])
-        return super().invoke(ctx)
-
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-command = partial(app.command, cls=_Command)
+COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "Get a formula or a number": {"derive": derive, "eval": evaluate},
+    "Meet a SIL target": {"solve": solve, "uncertainty": uncertainty},
+    "Look at a model": {"example": example, "logic": logic, "chain": chain},
+    "Check a formula or a method": {"verify": verify, "check": check, "compare": compare},
+    "Write documents": {"table": table, "report": report, "build": build},
+}
+"""For each job, its commands by name. A command's docstring is its help."""
 
 
 def _show_version(asked: bool) -> None:
@@ -35,7 +30,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     _: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
@@ -44,4 +38,22 @@ def _root(
     """Derive, verify and emit the formulas of functional safety (IEC 61508, IEC 61511).
 
     Times are hours and rates are per hour, unless a value has a unit: "500 FIT", "1 year", 5%.
+
+    Examples:
+      symsil derive 2oo3
+      symsil eval 2oo3 lambda_du="500 FIT" tau=1y beta=5%
+      symsil eval --help
     """
+
+
+def _program() -> typer.Typer:
+    """Make the program from the table of commands."""
+    program = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    program.callback(help=help_text(_root))(_root)
+    for job, commands in COMMANDS.items():
+        for name, command in commands.items():
+            program.command(name, help=help_text(command), rich_help_panel=job)(for_typer(command))
+    return program
+
+
+app = _program()

@@ -13,15 +13,18 @@ STANDARD_OUTPUT = Path("-")
 
 
 def say(message: str) -> None:
+    """Write a line to standard error."""
     _write(sys.stderr, message + "\n")
 
 
 def warn(doubts: Iterable[str]) -> None:
+    """Write each warning to standard error."""
     for doubt in doubts:
         say(f"warning: {doubt}")
 
 
 def is_file(output: Path | None) -> bool:
+    """Whether `-o` names a file, and not standard output."""
     return output not in (None, STANDARD_OUTPUT)
 
 
@@ -47,4 +50,9 @@ def _write(stream: TextIO, content: str | bytes) -> None:
             stream.write(content)
         stream.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        discard_further_output(stream)
+
+
+def discard_further_output(stream: TextIO) -> None:
+    """Point a stream whose reader has gone at the null device, so that no later write fails."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,4 +1,4 @@
-"""What a register's columns mean, and what its cells are worth. Nothing is guessed."""
+"""What each column of a register means, and its unit. A doubtful title is never guessed at."""
 
 import difflib
 import re
@@ -6,15 +6,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from typing import NamedTuple
 
 from symsil.errors import SymsilError, quote
-from symsil.quantities.kinds import SHARE
 from symsil.quantities.parameters import PARAMETERS, USUAL_NAMES
-from symsil.quantities.units import check_range, is_quantity, read_value, unit_slip
-from symsil.registers.sheets import Stored
+from symsil.quantities.units import is_quantity, read_value
 
-_OWN = {
+_REGISTER_TITLES = {
     "voting": "voting vote architecture arch moon koon votingarchitecture votinglogic votingmoon",
     "function": (
         "function sif safetyfunction sifid sifname sifno sifnumber "
@@ -23,42 +21,52 @@ _OWN = {
     "method": "method",
     "measure": "measure",
 }
+"""The columns that are no settings, each with its usual titles in letters and digits alone."""
 _SPELLINGS = str.maketrans(
     {"λ": "lambda", "β": "beta", "ß": "beta", "τ": "tau", "−": "-", "\u200b": ""}
 )
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+_BRACKETED = re.compile(r"(?P<name>.+?)\s*[(\[](?P<unit>[^()\[\]]*)[)\]]\W*", re.DOTALL)
+"""A title with its unit in brackets: "TI [months]"."""
 _TRAILING = re.compile(
-    r"(.+?)(?:[\s_,]+in[\s_]+|\s*/\s*(?=[a-z%])|[\s_,]+|(?=%))((?:per[\s_]|1?/)?[a-z%]+)"
+    r"(?P<name>.+?)(?:[\s_,]+in[\s_]+|\s*/\s*(?=[a-z%])|[\s_,]+|(?=%))"
+    r"(?P<unit>(?:per[\s_]|1?/)?[a-z%]+)"
 )
+"""A title with its unit at the end: "tau in months", "lambda_du/h" or "beta%"."""
 _FIELD_WORDS = re.compile(
     r"test|repair|restor|cover|life|overhaul|mission|interval|stroke|fail|rate\b|beta|lambda|ccf"
     r"|mtt|mtb|mdt|mrt|\b(et|lt)\b"
 )
+_NO_INPUT_WORDS = re.compile(r"date|last|next|due|target|pfd|pfh")
+"""A title with one of these words is of a date or a result."""
+_LOST_LETTER = re.compile(r"\?\w{0,2}\b|\?$|\? ")
+"""A code page without Greek saves λDU as ?DU."""
 _NO_UNIT = ("", "-", "fraction", "0-1", "0..1")
-_MARKED = re.compile(r"([+-]?\d[\d.,' ]*\d|[+-]?[.,]\d+)(.*)", re.DOTALL)
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}(?![\de]).*", re.IGNORECASE)
-"""8,760 and 8.760 are each a fraction to some, and thousands to others."""
+_LONGEST_TITLE = 100
 
 
 def _plain(text: str) -> str:
-    return " ".join(
-        unicodedata.normalize("NFKC", text).lower().translate(_SPELLINGS).strip(" \"'*").split()
-    )
+    """Text in lower case, with Greek letters spelt out, single spaces, and no quotes or stars."""
+    spelt = unicodedata.normalize("NFKC", text).lower().translate(_SPELLINGS)
+    return " ".join(spelt.strip(" \"'*").split())
 
 
-def _key(text: str) -> str:
+def letters_and_digits(text: str) -> str:
+    """The text without its spaces and punctuation, which spellings of one name differ in."""
     return "".join(filter(str.isalnum, text))
 
 
 _NAMES = {
-    **{_key(parameter.meaning.lower()): name for name, parameter in PARAMETERS.items()},
+    **{letters_and_digits(one.meaning.lower()): name for name, one in PARAMETERS.items()},
     **USUAL_NAMES,
-    **{other: name for name, others in _OWN.items() for other in others.split()},
+    **{title: name for name, titles in _REGISTER_TITLES.items() for title in titles.split()},
 }
+"""From each known title, in letters and digits alone, to the name that it stands for."""
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a register: its title as written, and what it is read as."""
+
     title: str
     name: str | None
     """A parameter, an option, voting, method, measure or function; None if it passes through."""
@@ -66,55 +74,74 @@ class Column:
     """The size of its unit, if it has one."""
 
 
-def _split(title: str) -> tuple[str | None, str]:
-    """The name that a title stands for, and the rest."""
+class _Title(NamedTuple):
+    """The name that a title stands for, if any, and the unit that it gives."""
+
+    name: str | None = None
+    unit: str = ""
+
+
+def _name_for(text: str) -> str | None:
+    return _NAMES.get(letters_and_digits(text))
+
+
+def _read_title(title: str) -> _Title:
+    """Split a title into a known name and a unit. One that starts with # has no name."""
     text = _plain(title)
     if text.startswith("#"):
-        return None, ""
-    if (match := _BRACKETED.fullmatch(text)) and _key(match[1]) in _NAMES:
-        name = _NAMES[_key(match[1])]
-        return name, "" if _NAMES.get(_key(match[2])) == name else match[2]
-    if "%" not in text and _key(text) in _NAMES:
-        return _NAMES[_key(text)], ""
-    if (match := _TRAILING.fullmatch(text)) and (found := _NAMES.get(_key(match[1]))) in PARAMETERS:
-        assert found is not None
-        for unit in match[2], f"/{match[2]}":
-            if unit_size(found, unit):
-                return found, unit
-    return None, ""
+        return _Title()
+    if (match := _BRACKETED.fullmatch(text)) and (name := _name_for(match["name"])):
+        # The brackets may hold the name once more, as in "Proof-test interval (TI)".
+        return _Title(name) if _name_for(match["unit"]) == name else _Title(name, match["unit"])
+    if "%" not in text and (name := _name_for(text)):
+        return _Title(name)
+    if (match := _TRAILING.fullmatch(text)) and (name := _name_for(match["name"])):
+        for unit in match["unit"], f"/{match['unit']}":
+            if name in PARAMETERS and unit_size(name, unit):
+                return _Title(name, unit)
+    return _Title()
 
 
 def header_score(cells: Sequence[str]) -> int:
-    names = {_split(cell)[0] for cell in cells if len(cell) < 100} - {None}
+    """How many known names a row has; 0 unless it has the voting and one more, as a header does."""
+    names = {_read_title(cell).name for cell in cells if len(cell) < _LONGEST_TITLE} - {None}
     return len(names) if len(names) > 1 and "voting" in names else 0
 
 
 def unit_size(name: str, unit: str) -> Fraction | None:
+    """The size of a unit of this parameter, in hours or per hour; None if it is no such unit.
+
+    It takes the spellings of headers, such as "in months", "failures/h", "h^-1" and "x 10^-6/h".
+    """
     unit = _plain(unit).strip("[]() ").replace("_", " ").replace("·", " ")
     unit = re.sub(r"^(?:in |failures? ?|f(?=/))", "", unit)
-    unit = re.sub(r"10\^(-?\d)|10(-\d)", lambda m: f"1e{m[1] or m[2]}", unit)
+    unit = re.sub(r"10\^(-?\d)|10(-\d)", lambda power: f"1e{power[1] or power[2]}", unit)
     unit = re.sub(r"([a-z]{1,5})\^?-1$", r"/\1", unit)
-    factor = re.fullmatch(r"[x×*]? ?(1e-\d{1,2})(.*)", unit)
-    for text in [factor[1] + factor[2]] if factor else [f"1 {unit}"]:
-        try:
-            value, bare = read_value(
-                replace(PARAMETERS[name], kind=replace(PARAMETERS[name].kind, highest=1e30)), text
-            )
-        except SymsilError:
-            return None
-    return value if isinstance(value, Fraction) and (factor or not bare) else None
+    factor = re.fullmatch(r"[x×*]? ?(1e-\d{1,2}.*)", unit)
+    # One of a unit may lie outside the parameter's range.
+    parameter = PARAMETERS[name]
+    unbounded = replace(parameter, kind=replace(parameter.kind, highest=1e30))
+    try:
+        size, bare = read_value(unbounded, factor[1] if factor else f"1 {unit}")
+    except SymsilError:
+        return None
+    return size if isinstance(size, Fraction) and (factor or not bare) else None
 
 
 def read_header(titles: Sequence[str]) -> list[Column]:
-    columns, faults = list[Column](), []
+    """Read the titles. One error lists each wrong unit, likely misspelling and doubled name."""
+    columns: list[Column] = []
+    faults = []
     for title in titles:
-        name, unit = _split(title)
-        scale = unit_size(name, unit) if name in PARAMETERS and unit not in _NO_UNIT else None
-        if name in PARAMETERS and unit not in _NO_UNIT and scale is None:
-            faults.append(
-                f"column {quote(title)}: {quote(unit)} is no unit of {name}, "
-                f"which is written like {PARAMETERS[name].kind.example}"
-            )
+        name, unit = _read_title(title)
+        scale = None
+        if name in PARAMETERS and unit not in _NO_UNIT:
+            scale = unit_size(name, unit)
+            if scale is None:
+                faults.append(
+                    f"column {quote(title)}: {quote(unit)} is no unit of {name}, "
+                    f"which is written like {PARAMETERS[name].kind.example}"
+                )
         if name is None and (meant := _resembles(title)):
             faults.append(
                 f"column {quote(title)} looks like {meant}: correct "
@@ -131,92 +158,65 @@ def read_header(titles: Sequence[str]) -> list[Column]:
 
 
 def _resembles(title: str) -> str | None:
+    """What an unknown title seems to be a misspelling of, in words; None if of nothing."""
     text = _plain(title)
-    key = _key(((match := _BRACKETED.fullmatch(text)) and match[1]) or text)
     if text.startswith("#"):
         return None
-    if re.match(r"\?\w{0,2}\b|\?$|\? ", text):
+    if _LOST_LETTER.match(text):
         return "a Greek letter that was lost in saving"
-    near = [other for other in _NAMES if abs(len(other) - len(key)) <= 2 and len(other) > 2]
-    found = difflib.get_close_matches(key, near, 1, 0.82) or [
-        o for o in near if sorted(o) == sorted(key)
-    ]
-    if found:
+    bracketed = _BRACKETED.fullmatch(text)
+    key = letters_and_digits(bracketed["name"] if bracketed else text)
+    as_long = [known for known in _NAMES if abs(len(known) - len(key)) <= 2 and len(known) > 2]
+    similar = difflib.get_close_matches(key, as_long, n=1, cutoff=0.82)
+    jumbled = [known for known in as_long if sorted(known) == sorted(key)]
+    if found := similar or jumbled:
         return _NAMES[found[0]] if len(key) < 10 else "a parameter"
-    start = re.match(r"lamb?da|beta|(mttr|mrt|ptc|dc|ti|tau)\b", text.replace("_", " "))
-    return "a parameter" if start else None
+    if re.match(r"lamb?da|beta|(mttr|mrt|ptc|dc|ti|tau)\b", text.replace("_", " ")):
+        return "a parameter"
+    return None
 
 
-def may_matter(column: Column, cells: Iterable[str]) -> bool:
-    """Whether a column that passes through has numbers, and a unit or a word of the field."""
+def read_unit_row(columns: Sequence[Column], cells: Sequence[str]) -> list[Column] | None:
+    """The columns with the units that the row below the header gives; None if it holds data."""
+    # A title that is merged over both rows comes twice.
+    own_cells = {
+        column.name: cell
+        for column, cell in zip(columns, cells, strict=False)
+        if column.name and cell != column.title
+    }
+    of_parameters = {name: cell for name, cell in own_cells.items() if name in PARAMETERS}
+    has_voting = any(map(str.isdigit, own_cells.get("voting", "")))
+    if has_voting or not any(of_parameters.values()):
+        return None
+    units = {name: cell for name, cell in of_parameters.items() if cell.strip("[]()- ")}
+    sizes = {name: unit_size(name, unit) for name, unit in units.items()}
+    if sizes and not any(sizes.values()):
+        return None
+    scaled = []
+    for column in columns:
+        if column.name in sizes:
+            size = sizes[column.name]
+            if not size or column.scale not in (None, size):
+                raise SymsilError(
+                    f"{quote(units[column.name])} is not the unit of "
+                    f"column {quote(column.title)}: correct it"
+                )
+            column = replace(column, scale=size)
+        scaled.append(column)
+    return scaled
+
+
+def may_hold_a_parameter(column: Column, cells: Iterable[str]) -> bool:
+    """Whether a column that passes through has percentages, or numbers under a suspect title.
+
+    A title is suspect if it is empty, or has a word of the field or a parameter's unit.
+    """
     title = _plain(column.title)
-    if (
-        column.name
-        or title.startswith("#")
-        or re.search(r"date|last|next|due|target|pfd|pfh", title)
-    ):
+    if column.name or title.startswith("#") or _NO_INPUT_WORDS.search(title):
         return False
-    unit = match[2] if (match := _BRACKETED.fullmatch(title)) else ""
-    telling = (
-        not title
-        or _FIELD_WORDS.search(title)
-        or any(unit_size(name, unit) for name in ("tau", "beta", "lambda_du"))
-    )
-    return any(
-        is_quantity(cell) and cell[0].isdigit() and (telling or (cell[-1] == "%"))
-        for cell in cells
-        if cell
-    )
-
-
-def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
-    """Those that some cell uses beyond doubt."""
-    marks: set[str] = set()
-    for cell in cells:
-        if (
-            not isinstance(cell, Stored)
-            and not _EITHER.fullmatch(cell)
-            and (match := _MARKED.match(cell))
-        ):
-            found = re.findall("[.,]", match[1])
-            marks.update(found[-1:] if found and found.count(found[-1]) == 1 else ())
-    return frozenset(marks)
-
-
-def _with_a_point(cell: str, marks: frozenset[str]) -> str:
-    match = _MARKED.fullmatch(cell)
-    if match is None or isinstance(cell, Stored):
-        return cell
-    number, rest = match.groups()
-    if _EITHER.fullmatch(cell) and marks != set(re.findall("[.,]", number)):
-        whole, fraction = re.split("[.,]", number)
-        raise SymsilError(
-            f"{quote(cell)} is ambiguous: write {whole}{fraction}, or {number}0 for a fraction"
-        )
-    grouped = re.fullmatch(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?", number)
-    if grouped and (grouped[3] or grouped[2] in "' " or number.count(grouped[2]) > 1):
-        number = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
-    return number.replace(",", ".") + rest
-
-
-@lru_cache(maxsize=4096, typed=True)
-def read_cell(
-    name: str, scale: Fraction | None, cell: str, marks: frozenset[str]
-) -> tuple[float, str | None]:
-    """In hours and per hour, with any doubt. A cell's own unit goes before its column's."""
-    parameter = PARAMETERS[name]
-    text = _with_a_point(
-        cell if cell.isascii() else " ".join(cell.replace("’", "'").split()), marks
-    )
-    if scale is not None and re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", text[:101]):
-        number = Fraction(text[:101]) * scale
-        check_range(parameter, number, False)
-        doubt = unit_slip(parameter, number, False)
-        if parameter.kind == SHARE and 0 < number <= (0.002 if "beta" in name else 0.01):
-            doubt = (
-                f"{name} is read as {text} %, as its column says; "
-                f"was {float(number) * 1e4:g} % meant?"
-            )
-        return float(number), doubt
-    value, bare = read_value(parameter, text)
-    return float(value), unit_slip(parameter, value, bare)
+    bracketed = _BRACKETED.fullmatch(title)
+    unit = bracketed["unit"] if bracketed else ""
+    has_unit = any(unit_size(name, unit) for name in ("tau", "beta", "lambda_du"))
+    is_suspect = not title or has_unit or _FIELD_WORDS.search(title)
+    numbers = (cell for cell in cells if cell and is_quantity(cell) and cell[0].isdigit())
+    return any(is_suspect or cell.endswith("%") for cell in numbers)

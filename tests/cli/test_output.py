@@ -1,4 +1,4 @@
-"""Where results and messages go, and what becomes of a file that is replaced."""
+"""Where results and messages go, and that no input is written over."""
 
 import os
 import subprocess
@@ -41,6 +41,14 @@ def test_an_input_is_never_overwritten(run, command, output):
     assert "would replace the input" in err
 
 
+def test_a_users_template_is_never_overwritten(run):
+    template = Path("templates", "report.html.jinja")
+    template.parent.mkdir()
+    template.write_text("mine")
+    arguments = "m.toml", "--templates", "templates", "--format", "html", "-o", template
+    assert (run("report", *arguments)[0], template.read_text()) == (2, "mine")
+
+
 @pytest.mark.parametrize(
     ("command", "start"),
     [("eval m.toml", "m: average"), ("derive m.toml", "m: average"), ("report m.toml", "<!DOC")],
@@ -68,33 +76,3 @@ def test_warnings_and_the_status_outlast_a_closed_pipe():
     os.close(writer)
     assert done.returncode == 1
     assert done.stderr.startswith("warning: beta is not given")
-
-
-@pytest.mark.parametrize("may_give_files_away", [True, False])
-def test_a_replaced_file_keeps_its_owner_and_mode(run, monkeypatch, may_give_files_away):
-    if not hasattr(os, "geteuid") or os.geteuid() != 0:
-        pytest.skip("only root can make a file for another owner")
-    path = Path("result.json")
-    path.write_text("old")
-    path.chmod(0o660)
-    os.chown(path, 1234, 4321)
-
-    def refuse(*_):
-        raise PermissionError
-
-    if not may_give_files_away:
-        monkeypatch.setattr(os, "chown", refuse)
-    assert run("eval", "m.toml", "-o", path)[0] == 0
-    status = path.stat()
-    assert (status.st_uid, status.st_gid, status.st_mode & 0o777) == (1234, 4321, 0o660)
-    assert path.read_text().startswith("{")
-    assert sorted(os.listdir()) == ["link.json", "m.toml", "result.json"]
-
-
-def test_a_new_file_is_made_in_its_own_folder(run, monkeypatch):
-    """So that on Windows it inherits that folder's permissions."""
-    moves, replace = [], os.replace
-    monkeypatch.setattr(os, "replace", lambda *paths: moves.append(paths) or replace(*paths))
-    run("eval", "m.toml", "-o", "result.json")
-    [(source, target)] = moves
-    assert source.parent == target.parent

@@ -1,0 +1,1 @@
+"""The commands, each a plain function. `cli/app.py` lists them by job."""

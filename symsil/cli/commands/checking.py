@@ -1,0 +1,176 @@
+"""The commands that check formulas and methods: verify, check and compare."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from itertools import product
+from typing import Annotated
+
+import typer
+
+from symsil import driver
+from symsil.analysis import audit
+from symsil.analysis.comparison import compare_methods
+from symsil.cli.console import deliver, say, warn
+from symsil.cli.options import (
+    TARGET_HELP,
+    Destination,
+    Formats,
+    Keep,
+    Marker,
+    Measure,
+    Method,
+    Output,
+    SettingOptions,
+    Target,
+    read_keep,
+)
+from symsil.errors import NotCovered
+from symsil.methods import METHODS
+from symsil.model.voting import votings_up_to
+from symsil.output.numbers import as_json
+from symsil.output.table import table_text
+from symsil.output.table_formats import TABLE_FORMATS
+from symsil.quantities.measures import BASIC
+from symsil.records.formula import Formula
+from symsil.request import Request
+from symsil.tables.named import comparison_table
+from symsil.typeset.outline import title
+from symsil.typeset.text import bullets
+from symsil.verification import checks
+
+_QUICK_METHODS = [name for name in METHODS if "markov" not in name and "weibull" not in name]
+"""The methods that `verify` takes when it is given no target and no method."""
+_AUDIT_FORMATS = ("text", "json")
+
+
+def verify(
+    *,
+    target: Annotated[
+        str | None,
+        typer.Argument(metavar="TARGET", help=f"{TARGET_HELP} Without one: every koon to n = 4."),
+        Marker.INPUT,
+    ] = None,
+    measure: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="By default pfd, or with no TARGET every usual one."),
+    ] = None,
+    method: Method = None,
+    keep: Keep = None,
+    settings: SettingOptions,
+    output: Output = None,
+) -> None:
+    """Check a formula that symsil derives, and show the evidence.
+
+    It checks the units, limits, numbers and code, and the error against exact.
+
+    Examples:
+      symsil verify 2oo3 --method iec61508
+      symsil verify svend-hipps
+    """
+    given = settings.read()
+    if target is not None:
+        formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
+        warn(doubts)
+        results = [checks.verify(formula)]
+        lines = [title(formula), "", str(results[0]), "", "passed" if results[0] else "FAILED"]
+    else:
+        results, lines = [], []
+        for formula in _small_votings(measure, method, read_keep(keep), given):
+            result = checks.verify(formula)
+            results.append(result)
+            lines.append(f"{'ok' if result else 'FAILED':<6}  {title(formula)}")
+            lines += [f"  {one}" for one in result.checks if not one.passed]
+        passed = [result for result in results if result]
+        lines += ["", f"{len(passed)} of {len(results)} formulas passed"]
+    deliver("\n".join(lines), output)
+    raise typer.Exit(0 if all(results) else 1)
+
+
+def _small_votings(
+    measure: str | None, method: str | None, keep: str | None, given: Mapping[str, str]
+) -> Iterator[Formula]:
+    """Derive every koon up to n = 4, by each measure and method that is asked for and applies.
+
+    If none applies, the last refusal is raised.
+    """
+    measures = [measure] if measure else BASIC
+    methods = [method] if method else _QUICK_METHODS
+    refusal, found = None, False
+    for voting in votings_up_to(4):
+        say(f"verifying {voting}")
+        for one_measure, one_method in product(measures, methods):
+            try:
+                formula, _ = driver.derive_quietly(
+                    str(voting), one_measure, one_method, keep, given
+                )
+            except NotCovered as error:
+                refusal = error
+            else:
+                found = True
+                yield formula
+    if refusal and not found:
+        raise refusal
+
+
+def check(
+    *,
+    expression: Annotated[
+        str, typer.Argument(metavar="EXPRESSION", help='Such as "(lambda_du*tau)^2/3".')
+    ],
+    target: Annotated[
+        str,
+        typer.Option("--as", metavar="VOTING", help="The voting that the formula claims to be."),
+        Marker.INPUT,
+    ],
+    measure: Measure = None,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(_AUDIT_FORMATS)],
+) -> None:
+    """Audit a formula from a spreadsheet or a safety manual.
+
+    It checks the units and the leading terms, and looks for the worst underestimate.
+
+    Example:
+      symsil check "(lambda_du*tau)^2/3" --as 1oo2
+    """
+    given = settings.read()
+    format = destination.format_among(_AUDIT_FORMATS)
+    result = audit.check(expression, target, measure, **given)
+    if format == "json":
+        deliver(as_json({"passed": result.passed, **asdict(result)}), destination.output)
+    else:
+        deliver(str(result), destination.output)
+    raise typer.Exit(0 if result else 1)
+
+
+def compare(
+    *,
+    target: Target,
+    measure: Measure = None,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(TABLE_FORMATS)],
+) -> None:
+    """Show every method's value, and its ratio to the exact one.
+
+    Example:
+      symsil compare 2oo3 lambda_du="500 FIT" tau=1y beta=5%
+    """
+    given = settings.read()
+    format = destination.format_among(TABLE_FORMATS)
+    comparison = compare_methods(Request.read(target, measure, None), given)
+    content: str | bytes
+    if format == "json":
+        content = as_json(asdict(comparison))
+    elif format == "text":
+        lines = [table_text(comparison_table(comparison)), *_not_shown(comparison.not_covered)]
+        content = "\n".join(lines)
+    else:
+        content = TABLE_FORMATS[format](comparison_table(comparison))
+    deliver(content, destination.output)
+    warn(comparison.warnings)
+
+
+def _not_shown(not_covered: Mapping[str, str]) -> list[str]:
+    """Why each other method does not apply. Those that are for other measures go unmentioned."""
+    reasons = [f"{name} {why}" for name, why in not_covered.items() if "the measure" not in why]
+    return ["", "Not shown", *bullets(reasons)] if reasons else []

@@ -1,0 +1,87 @@
+"""The command that gives a formula: derive."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from symsil import driver
+from symsil.cli.console import deliver, say, warn
+from symsil.cli.options import (
+    Destination,
+    Formats,
+    Keep,
+    Measure,
+    Method,
+    SettingOptions,
+    Target,
+    read_keep,
+)
+from symsil.codegen.languages import LANGUAGES
+from symsil.records.formula import Formula
+from symsil.typeset.json import formula_json
+from symsil.typeset.markdown import formula_markdown
+from symsil.typeset.text import formula_text
+from symsil.verification import checks
+
+_FOR_READERS: dict[str, Callable[[Formula, bool], str]] = {
+    "text": formula_text,
+    "latex": driver.latex,
+    "markdown": formula_markdown,
+}
+"""The formats that can show the steps. Each takes the formula, and whether to."""
+_FORMATS = [*_FOR_READERS, *LANGUAGES, "json"]
+_QUICK_VERIFICATION = 1000
+"""The effort up to which `derive` verifies unasked."""
+
+
+def derive(
+    *,
+    target: Target,
+    measure: Measure = None,
+    method: Method = None,
+    keep: Keep = None,
+    steps: Annotated[
+        bool, typer.Option("--steps", help="Add the derivation and assumptions.")
+    ] = False,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(_FORMATS)],
+) -> None:
+    """Derive and verify a formula, as text, LaTeX or a calculator.
+
+    Examples:
+      symsil derive 2oo3
+      symsil derive 1oo2 beta=5% --keep lambda_du,tau --steps
+      symsil derive 2oo3 --method exact -o pfd_2oo3.py
+    """
+    given = settings.read()
+    format = destination.format_among(_FORMATS)
+    if format == "excel" and destination.suffix == ".xlsx":
+        format = "xlsx"
+    formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
+    warn(doubts)
+    evidence = _verify_if_quick(formula)
+    notes: list[str] = []
+    if format in LANGUAGES:
+        deliver(LANGUAGES[format].write(formula), destination.output)
+        notes += LANGUAGES[format].notes_on(formula)
+    elif format in _FOR_READERS:
+        deliver(_FOR_READERS[format](formula, steps), destination.output)
+        if not steps:
+            notes += formula.provisos
+    else:
+        deliver(formula_json(formula), destination.output)
+    for note in notes:
+        say(f"note: {note}")
+    say(evidence)
+
+
+def _verify_if_quick(formula: Formula) -> str:
+    """Verify a formula unless that takes long, and say which. A failure ends the command."""
+    if checks.effort(formula) > _QUICK_VERIFICATION:
+        return "not verified yet, as that takes a while at this size: run symsil verify"
+    verification = checks.verify(formula)
+    if not verification:
+        say(f"the formula failed verification, so it is not printed:\n{verification}")
+        raise typer.Exit(1)
+    return f"verified: {', '.join(check.name for check in verification.checks)}"

@@ -1,0 +1,80 @@
+"""The commands that help a design to meet its SIL target: solve and uncertainty."""
+
+from typing import Annotated
+
+import typer
+
+from symsil.analysis.longest_interval import longest_interval
+from symsil.analysis.uncertainty import SAMPLES, sample
+from symsil.cli.console import deliver, warn
+from symsil.cli.formats.solve_results import SOLUTION_FORMATS
+from symsil.cli.formats.uncertainty_results import UNCERTAINTY_FORMATS
+from symsil.cli.options import (
+    Destination,
+    Formats,
+    Measure,
+    Method,
+    SettingOptions,
+    SilTargetOptions,
+    Target,
+)
+from symsil.request import Request
+
+
+def solve(
+    *,
+    target: Target,
+    parameter: Annotated[
+        str, typer.Option("--for", metavar="NAME", help="An interval, such as tau or valve.tau.")
+    ] = "tau",
+    measure: Measure = None,
+    method: Method = None,
+    sil_target: SilTargetOptions,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(SOLUTION_FORMATS)],
+) -> None:
+    """Find the longest test interval that meets a SIL target.
+
+    If none does, it says why, and the exit status is 1.
+
+    Examples:
+      symsil solve 1oo2 lambda_du="2000 FIT" beta=5% --sil 3
+      symsil solve svend-hipps --for final_element.tau --sil 3
+    """
+    given = settings.read(sil_target.as_settings())
+    format = destination.format_among(SOLUTION_FORMATS)
+    solution = longest_interval(Request.read(target, measure, method), parameter, given)
+    deliver(SOLUTION_FORMATS[format](solution), destination.output)
+    warn(solution.warnings)
+    raise typer.Exit(0 if solution else 1)
+
+
+def uncertainty(
+    *,
+    target: Target,
+    measure: Measure = None,
+    method: Method = None,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = SAMPLES,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="The same seed gives the same result.")
+    ] = 0,
+    sil_target: SilTargetOptions,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(UNCERTAINTY_FORMATS)],
+) -> None:
+    """Show how a result spreads when its inputs are uncertain.
+
+    \b
+    Give a value as one of these:
+      lognormal(median, error factor)
+      uniform(lowest, highest)
+      triangular(lowest, likeliest, highest)
+
+    Example:
+      symsil uncertainty 1oo1 lambda_du="lognormal(200 FIT, 3)" tau=1y --sil 3
+    """
+    given = settings.read(sil_target.as_settings())
+    format = destination.format_among(UNCERTAINTY_FORMATS)
+    result = sample(Request.read(target, measure, method), given, samples, seed)
+    deliver(UNCERTAINTY_FORMATS[format](result), destination.output)
+    warn(result.warnings)

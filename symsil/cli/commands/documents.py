@@ -1,0 +1,160 @@
+"""The commands that write documents: table, report and build."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symsil.cli.console import deliver, is_file, say, warn
+from symsil.cli.options import (
+    OUTPUT_PANEL,
+    Destination,
+    Formats,
+    Marker,
+    Measure,
+    Method,
+    SettingOptions,
+    SilTargetOptions,
+    Target,
+    read_pairs,
+)
+from symsil.errors import SymsilError, Unverified
+from symsil.handbook import build as building
+from symsil.output.table_formats import TABLE_FORMATS
+from symsil.reports.content import Report
+from symsil.reports.rendering import REPORT_FORMATS, rendered
+from symsil.request import Request
+from symsil.tables.named import any_table
+
+
+def table(
+    *,
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="NAME",
+            help="koon, synchronous, staggered or test-replacement; or, with --over, a voting "
+            "or a model.",
+        ),
+        Marker.INPUT,
+    ],
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="Once or twice: dc=0,60%,90% or tau=1y:5y:9 or lambda_du=1e-8:1e-5:4:log.",
+        ),
+    ] = None,
+    size: Annotated[
+        int | None, typer.Option(metavar="N", help="The most channels to go up to.")
+    ] = None,
+    measure: Measure = None,
+    method: Method = None,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(TABLE_FORMATS)],
+) -> None:
+    """Tabulate koon formulas, correction factors, or numbers.
+
+    Examples:
+      symsil table koon --size 3
+      symsil table 1oo2 lambda_du=1e-6 --over tau=1y:5y:5 --over beta=2%,10%
+    """
+    given = settings.read()
+    format = destination.format_among(TABLE_FORMATS)
+    content, doubts = any_table(name, read_pairs(over), size, measure, method, given)
+    deliver(TABLE_FORMATS[format](content), destination.output)
+    warn(doubts)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ReportDestination(Destination):
+    """A report is long, so -o must be given."""
+
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="An .html, .tex or .pdf file.",
+            rich_help_panel=OUTPUT_PANEL,
+        ),
+    ] = field()
+
+
+def report(
+    *,
+    target: Target,
+    measure: Measure = None,
+    method: Method = None,
+    templates: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="A folder with your own templates."),
+        Marker.INPUT,
+    ] = None,
+    sil_target: SilTargetOptions,
+    settings: SettingOptions,
+    destination: Annotated[_ReportDestination, Formats(REPORT_FORMATS)],
+) -> None:
+    """Write a report for an assessor, as HTML, LaTeX or PDF.
+
+    It holds the inputs, a diagram, the derivation, the result, plots and evidence.
+
+    Example:
+      symsil report svend-hipps --sil 2 -o svend.html
+    """
+    given = settings.read(sil_target.as_settings())
+    if not destination.format and not is_file(destination.output):
+        destination = replace(destination, format="html")
+    format = destination.format_among(REPORT_FORMATS)
+    try:
+        content = Report(Request.read(target, measure, method), given)
+    except Unverified as failure:
+        say(str(failure))
+        raise typer.Exit(1) from None
+    deliver(rendered(content, format, templates), destination.output)
+    warn(content.analysis.warnings)
+    if content.analysis.shortfall:
+        say(f"the target is missed, as {content.analysis.shortfall}")
+        raise typer.Exit(1)
+
+
+def build(
+    *,
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing; fail if a file is out of date.")
+    ] = False,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="The folder to write.")
+    ] = Path("generated"),
+) -> None:
+    """Write a handbook and code from the scripts in derivations/.
+
+    The scripts are Python programs, so build only those that you trust.
+
+    Examples:
+      symsil build
+      symsil build --check
+    """
+    if not is_file(output):
+        raise SymsilError("a build has many files, so it cannot go to -: give a folder")
+    try:
+        files = building.generate(Path("derivations"), say)
+    except Unverified as failure:
+        say(f"nothing was written, as a formula failed verification: {failure}")
+        raise typer.Exit(1) from None
+    if check:
+        changed, stale = building.outdated(files, output)
+        lines = [f"out of date: {output / name}" for name in changed]
+        lines += [f"left over: {output / name}" for name in stale]
+    else:
+        changed, stale = building.write(files, output)
+        lines = [f"wrote: {output / name}" for name in changed]
+        lines += [f"removed: {output / name}" for name in stale]
+    for line in lines:
+        deliver(line, None)
+    if check and lines:
+        say("run symsil build to bring them up to date")
+        raise typer.Exit(1)
+    deliver(f"{len(files)} files in {output} are up to date", None)

@@ -1,0 +1,107 @@
+"""The command that gives numbers, for one model or a whole register: eval."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import Progress
+
+from symsil.analysis.findings import Analysis
+from symsil.cli.console import deliver, is_file, say, warn
+from symsil.cli.formats.eval_results import RESULT_FORMATS
+from symsil.cli.formats.register_results import REGISTER_FORMATS, register_warnings
+from symsil.cli.options import (
+    TARGET_HELP,
+    Destination,
+    Formats,
+    Marker,
+    Measure,
+    Method,
+    SettingOptions,
+    SilTargetOptions,
+)
+from symsil.errors import SymsilError
+from symsil.registers.evaluating import evaluate_register
+from symsil.request import Request
+
+_COMPUTING_SHARE = 0.9
+"""Of the progress bar. The rest stands for writing the results."""
+
+
+def evaluate(
+    *,
+    target: Annotated[
+        str | None, typer.Argument(metavar="TARGET", help=TARGET_HELP), Marker.INPUT
+    ] = None,
+    measure: Measure = None,
+    method: Method = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Add all cut sets, importances and sensitivities.")
+    ] = False,
+    register: Annotated[
+        Path | None,
+        typer.Option(
+            "--input",
+            metavar="FILE",
+            help="A register in CSV or xlsx, in place of TARGET. Its results may be xlsx too.",
+        ),
+        Marker.INPUT,
+    ] = None,
+    sil_target: SilTargetOptions,
+    settings: SettingOptions,
+    destination: Annotated[Destination, Formats(RESULT_FORMATS)],
+) -> None:
+    """Compute a value, with its SIL band and its breakdown.
+
+    The exit status is 1 if a SIL target is missed.
+
+    Examples:
+      symsil eval 2oo3 lambda_du="500 FIT" tau=1y beta=5%
+      symsil eval svend-hipps valve.tau="6 months" --sil 2
+      symsil eval --input plant.csv -o results.csv
+    """
+    if register is not None:
+        if details or any(sil_target.as_settings().values()) or (target and "=" not in target):
+            raise SymsilError(
+                "--input takes no target, --details or target to meet: leave them out"
+            )
+        if target:
+            # With no TARGET, the first NAME=VALUE lands in its place.
+            settings = replace(settings, values=[target, *(settings.values or [])])
+        defaults = settings.read({"measure": measure, "method": method})
+        raise typer.Exit(_evaluate_register(register, defaults, destination))
+    if target is None:
+        raise SymsilError(
+            "there is nothing to evaluate: give a TARGET such as 2oo3, or --input FILE"
+        )
+    given = settings.read(sil_target.as_settings())
+    format = destination.format_among(RESULT_FORMATS)
+    analysis = Analysis(Request.read(target, measure, method), given)
+    text = RESULT_FORMATS[format](analysis, details)
+    if is_file(destination.output) and format == "text":
+        # The file is read without what went to standard error.
+        text += "".join(f"\nwarning: {doubt}" for doubt in analysis.warnings)
+    deliver(text, destination.output)
+    warn(analysis.warnings)
+    raise typer.Exit(1 if analysis.meets_target is False else 0)
+
+
+def _evaluate_register(path: Path, defaults: Mapping[str, str], destination: Destination) -> int:
+    """Compute a register and write its results. Returns the exit status: 2 if a row is bad."""
+    format = destination.format_among(REGISTER_FORMATS)
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Computing", total=1)
+        register = evaluate_register(
+            path, defaults, lambda share: bar.update(task, completed=_COMPUTING_SHARE * share)
+        )
+        content = REGISTER_FORMATS[format](register)
+    deliver(content, destination.output)
+    warn(register_warnings(register))
+    errors = [error for row in register.rows for error in row.errors]
+    for error in errors:
+        say(f"error: {error}")
+    return 2 if errors else 0

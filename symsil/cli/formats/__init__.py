@@ -1,0 +1,1 @@
+"""How each command's result is written: as text, JSON, CSV or a workbook."""

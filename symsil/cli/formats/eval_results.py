@@ -1,0 +1,122 @@
+"""The result of `eval` for one model, as text, JSON or CSV."""
+
+from collections.abc import Callable
+from typing import Any
+
+from symsil.analysis.findings import Analysis
+from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
+from symsil.cli.formats.paragraphs import aligned, assumed
+from symsil.output.numbers import as_json, figure
+from symsil.output.table_formats import as_csv
+from symsil.quantities.parameters import PARAMETERS
+from symsil.typeset.printer import decimal
+from symsil.typeset.text import wrap
+
+_SHARES_OF = {"mdt": " (of pfd)", "mttfs": " (of str)"}
+"""These measures are no sums, so their shares are those of another."""
+
+
+def _text(analysis: Analysis, details: bool) -> str:
+    """The main figures, their breakdown, the inputs and the assumptions."""
+    record, request = analysis_record(analysis, details), analysis.evaluation.request
+    is_voting = analysis.evaluation.numeric_case.case.voting is not None
+    inputs = [[_input_line(name, number)] for name, number in record["inputs"].items()]
+    lines = [
+        f"{record['target']}: {request.measure.meaning}, by {request.method_name}",
+        *aligned("", list(headline(analysis, record))),
+        *_subsystems(record),
+        *_cut_sets(record),
+        *_elements(record),
+        *_importance(record),
+        *_sensitivity(record),
+        *_omitted(record),
+        *aligned("Inputs" if is_voting else "Overrides", inputs),
+        *assumed(analysis.assumptions),
+    ]
+    return "\n".join(lines)
+
+
+def _input_line(name: str, number: float) -> str:
+    """An input with its unit, as in "valve.tau = 4380 h". A model's own symbol has no unit."""
+    parameter = PARAMETERS.get(name.rpartition(".")[2])
+    return f"{name} = {decimal(number)} {parameter.kind.unit if parameter else ''}"
+
+
+def _subsystems(record: dict[str, Any]) -> list[str]:
+    """Each subsystem's value and share, if there are several."""
+    rows = [share_row(one) for one in record.get("subsystems", [])]
+    if len(rows) < 2:
+        return []
+    return aligned(f"Subsystems{_SHARES_OF.get(record['measure'], '')}", rows)
+
+
+def _cut_sets(record: dict[str, Any]) -> list[str]:
+    """The value, share and correction factor of each cut set that the record holds."""
+    rows = [share_row(one) for one in record.get("cut_sets", [])]
+    if not rows:
+        return []
+    count = record["cut_set_count"]
+    which = f"the {len(rows)} largest of {count}" if len(rows) < count else f"all {count}"
+    method = "fta" if record["method"] == "fta" else "simplified"
+    heading = f"Minimal cut sets{_SHARES_OF.get(record['measure'], '')}: {which}, by {method}"
+    return aligned(heading, [["", "value", "share", "correction factor"], *rows])
+
+
+def _elements(record: dict[str, Any]) -> list[str]:
+    """Each element's architectural limit."""
+    rows = element_rows(record)
+    return aligned("Elements", [["", "type", "SFF", "HFT", "at most"], *rows]) if rows else []
+
+
+def _importance(record: dict[str, Any]) -> list[str]:
+    rows = [[name, figure(value)] for name, value in record.get("importance", {}).items()]
+    return aligned("Birnbaum importance of one copy, by exact", rows)
+
+
+def _sensitivity(record: dict[str, Any]) -> list[str]:
+    """How the result moves with each parameter."""
+    if not record.get("sensitivity"):
+        return []
+    rows = [["", "value", "derivative", "effect of +1 %"]]
+    for one in record["sensitivity"]:
+        effect = f"{one['elasticity']:+.3g} %"
+        rows.append([one["parameter"], decimal(one["value"]), figure(one["derivative"]), effect])
+    return aligned(f"Sensitivity, by {record['sensitivity_method']}", rows)
+
+
+def _omitted(record: dict[str, Any]) -> list[str]:
+    """Why any breakdown is left out."""
+    lines = [line for reason in record["omitted"] for line in wrap(reason, "")]
+    return ["", *lines] if lines else []
+
+
+def _json(analysis: Analysis, details: bool) -> str:
+    return as_json(analysis_record(analysis, details))
+
+
+def _csv(analysis: Analysis, details: bool) -> str:
+    """A header and one row: the figures, inputs, subsystems and notes. It has no details."""
+    record = analysis_record(analysis, details=False)
+    row = {name: value for name, value in record.items() if not isinstance(value, list | dict)}
+    notes = {
+        "assumptions": " ".join(analysis.assumptions),
+        "warnings": "; ".join(analysis.warnings),
+    }
+    row["verdict"] = analysis.verdict.describe_parts() if analysis.sil_target else None
+    subsystems = {one["name"]: one["value"] for one in record.get("subsystems", [])}
+    for kind, values in {"input": record["inputs"], "subsystem": subsystems}.items():
+        for name, value in values.items():
+            # A user's name must not take the place of another column.
+            while name in row or name in notes:
+                name = f"{kind} {name}"
+            row[name] = value
+    row |= notes
+    return as_csv([row.keys(), row.values()])
+
+
+RESULT_FORMATS: dict[str, Callable[[Analysis, bool], str]] = {
+    "text": _text,
+    "json": _json,
+    "csv": _csv,
+}
+"""Each takes the analysis, and whether to add the details."""

@@ -1,0 +1,104 @@
+"""Computing a register's rows. Rows that differ only in their numbers are computed as arrays."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from symsil.errors import SymsilError, quote
+from symsil.evaluation.values import Evaluation, assess
+from symsil.evaluation.verdict import judge
+from symsil.methods import METHODS
+from symsil.quantities.entries import read_setting
+from symsil.quantities.parameters import PARAMETERS
+from symsil.registers.columns import Column
+from symsil.registers.rows import RegisterRow
+from symsil.request import Request
+from symsil.resolve.case import is_structural
+
+_LARGEST_BATCH = 20_000
+
+
+def batches(rows: Sequence[RegisterRow]) -> Iterator[Sequence[RegisterRow]]:
+    """Sort the sound rows into batches that have the same words and the same parameters."""
+    kinds = defaultdict(list)
+    for row in rows:
+        if not row.errors:
+            kinds[frozenset(row.words.items()), frozenset(row.numbers)].append(row)
+    for alike in kinds.values():
+        for start in range(0, len(alike), _LARGEST_BATCH):
+            yield alike[start : start + _LARGEST_BATCH]
+
+
+def compute(batch: Sequence[RegisterRow], columns: Sequence[Column]) -> None:
+    """Fill in the results of a batch. If it is refused, it is split until only bad rows are."""
+    choices = dict(batch[0].words)
+    request = Request.read(
+        choices.pop("voting"), choices.pop("measure", None), choices.pop("method", None)
+    )
+    arrays = {name: np.array([row.numbers[name] for row in batch]) for name in batch[0].numbers}
+    is_resolved = False
+    try:
+        request.for_numbers(choices | arrays)
+        is_resolved = True
+        evaluation = assess(request, choices | arrays)
+    except SymsilError as error:
+        smaller = _by_zeros_and_ones(batch)
+        # Settings that cannot even be resolved are wrong in every row that has the same terms.
+        if len(smaller) == 1 and is_resolved and len(batch) > 1:
+            middle = len(batch) // 2
+            smaller = [batch[:middle], batch[middle:]]
+        if len(smaller) == 1:
+            _refuse(batch, columns, str(error))
+        else:
+            for rows in smaller:
+                compute(rows, columns)
+    else:
+        slips = {read_setting(name, values).doubt for name, values in arrays.items()}
+        _fill_in(batch, evaluation, slips)
+
+
+def _by_zeros_and_ones(batch: Sequence[RegisterRow]) -> list[Sequence[RegisterRow]]:
+    """Split a batch by the values that remove terms from the formula: 0, and a share of 1."""
+    kinds = defaultdict(list)
+    for row in batch:
+        special = frozenset(item for item in row.numbers.items() if is_structural(*item))
+        kinds[special].append(row)
+    return list(kinds.values())
+
+
+def _fill_in(batch: Sequence[RegisterRow], evaluation: Evaluation, slips: set[str | None]) -> None:
+    """Give each row its results. `slips` of the unit are left out, as each cell has its own."""
+    count, request = len(batch), evaluation.request
+    general = tuple(doubt for doubt in evaluation.general_warnings if doubt not in slips)
+    values = np.broadcast_to(evaluation.value, count).tolist()
+    exact = np.broadcast_to(np.array(evaluation.exact), count).tolist()
+    time_failed = np.broadcast_to(evaluation.figure.time_failed, count).tolist()
+    bands = judge(evaluation.figure).each_band()
+    labels = {"measure": request.measure.name, "method": request.method_name}
+    for place, (row, doubts) in enumerate(zip(batch, evaluation.each_warning(count), strict=True)):
+        row.value = values[place]
+        row.exact = exact[place]
+        row.sil_band = bands[place]
+        row.time_failed = time_failed[place]
+        row.assumptions = evaluation.assumptions
+        row.warnings += general + doubts
+        row.words |= labels
+
+
+def _refuse(batch: Sequence[RegisterRow], columns: Sequence[Column], cause: str) -> None:
+    """Give each row an error, in the column that its cause points to."""
+    name = _name_blamed(cause)
+    title = next((column.title for column in columns if column.name == name), name)
+    for row in batch:
+        row.errors = (f"row {row.number}, column {quote(title)}: {cause}",)
+
+
+def _name_blamed(cause: str) -> str:
+    """The first parameter or method that a message names, as a column's name; else the voting."""
+    for word in cause.replace(":", " ").replace(",", " ").replace("=", " ").split():
+        if word in METHODS:
+            return "method"
+        if word in PARAMETERS:
+            return word
+    return "voting"
