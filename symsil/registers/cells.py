@@ -13,7 +13,7 @@ from symsil.quantities.units import check_range, read_value, unit_slip
 
 _WITH_MARKS = re.compile(r"(?P<number>[+-]?\d[\d.,' ]*\d|[+-]?[.,]\d+)(?P<rest>.*)", re.DOTALL)
 """A number that may hold decimal marks and thousands marks, and then any exponent or unit."""
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}(?![\de]).*", re.IGNORECASE)
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}(?![\de]|[.,]\d).*", re.IGNORECASE)
 """8,760 and 8.760 are each a fraction to some, and thousands to others."""
 _IN_THOUSANDS = re.compile(
     r"(?P<whole>[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}(?:(?P=mark)\d{3})*)"
@@ -58,7 +58,7 @@ def _with_a_point(cell: str, marks: frozenset[str]) -> str:
         return cell
     number = match["number"]
     if _AMBIGUOUS.fullmatch(cell) and marks != set(re.findall("[.,]", number)):
-        whole, fraction = re.split("[.,]", number)
+        whole, fraction = re.split("[.,]", number, maxsplit=1)
         raise SymsilError(
             f"{quote(cell)} is ambiguous: write {whole}{fraction}, or {number}0 for a fraction"
         )

@@ -211,3 +211,18 @@ def test_a_column_that_may_matter(register, title, warned):
 def test_a_second_header(register):
     assert register(CLEAN + CLEAN)[0] == 0
     assert "second, different header" in register(CLEAN + CLEAN.replace("tau", "TI (years)"))[2]
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [("8,760.5", 8760.5), ("8.760,5", 8760.5), ("1,000,000", 1e6), ("17.520,00 h", 17520)],
+)
+def test_a_second_mark_shows_that_the_first_is_for_thousands(register, cell, hours):
+    status, [row], _ = register(f"voting;lambda_du;tau\n1oo1;1e-9;{cell}\n")
+    assert (status, row["tau"]) == (0, hours)
+
+
+@pytest.mark.parametrize("cell", ["8,760,5", "8,760..5", "8.760 1,5"])
+def test_marks_that_make_no_number_are_an_error_of_their_row(register, cell):
+    status, [row], _ = register(f"voting;lambda_du;tau\n1oo1;1e-9;{cell}\n")
+    assert (status, row["value"]) == (2, None)
