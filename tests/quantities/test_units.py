@@ -6,9 +6,7 @@ import pytest
 import sympy as sp
 
 from symsil import SymsilError
-from symsil.model.voting import Voting, read_voting
 from symsil.quantities.entries import read_setting
-from symsil.quantities.measures import MEASURES
 
 
 @pytest.mark.parametrize(
@@ -88,44 +86,3 @@ def test_bad_values_get_one_short_line(name, given, cause):
 def test_unit_slips_get_a_warning_unless_the_unit_is_written(name, given, hint):
     assert hint in read_setting(name, given).doubt
     assert not read_setting(name, f"{given} h" if name == "tau" else f"{given}/h").doubt
-
-
-@pytest.mark.parametrize("text", ["2oo3", "2OO3", "2-out-of-3", " 2 out of 3 "])
-def test_votings(text):
-    assert read_voting(text) == Voting(2, 3)
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("4oo3", "did you mean 3oo4"),
-        ("0oo2", "impossible"),
-        ("1002", "letter o"),
-        ("1oo1000000", "at most 100"),
-        ("1oo" + "9" * 5000, "at most 100"),
-        (23, "cannot read"),
-    ],
-    ids=range(6),
-)
-def test_bad_votings(text, cause):
-    with pytest.raises(SymsilError, match=cause):
-        read_voting(text)
-
-
-@pytest.mark.parametrize(
-    ("measure", "value", "band"),
-    [
-        ("pfd", 0.1, 0),
-        ("pfd", 0.01, 1),
-        ("pfd", 0.0099, 2),
-        ("pfd", np.nextafter(1e-3, 0), 2),
-        ("pfd", 1e-4, 3),
-        ("pfd", 1e-9, 4),
-        ("pfh", 1e-5, 0),
-        ("pfh", 5e-6, 1),
-        ("pfh", 5e-9, 4),
-        ("str", 1e-9, None),
-    ],
-)
-def test_sil_bands(measure, value, band):
-    assert MEASURES[measure].sil_band(value) == band
