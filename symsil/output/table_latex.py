@@ -7,7 +7,7 @@ import sympy as sp
 
 from symsil.output.table import Cell, Table, cell_text, typeset_cells
 from symsil.typeset import latex
-from symsil.typeset.mathml import text_width, width
+from symsil.typeset.latex import text_width, width
 
 _GAP = 12
 """Between two columns."""

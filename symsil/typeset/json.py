@@ -7,6 +7,7 @@ from symsil.typeset.latex import formula_latex
 
 
 def formula_json(formula: Formula) -> str:
+    """A formula with its definitions, derivation and assumptions, as one JSON object."""
     record = {
         "target": formula.target,
         "measure": formula.measure,

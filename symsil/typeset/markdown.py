@@ -9,20 +9,22 @@ from symsil.typeset.outline import Line, outline, step_lines, title
 
 
 def escape(text: str) -> str:
-    """Text that stays text in Markdown, in a table cell too."""
+    """Escape text so that it stays text in Markdown, in a table cell too."""
     return re.sub(r"[\\`*\[\]<>|$&#~]|(?<!\w)_|_(?!\w)", r"\\\g<0>", " ".join(text.split()))
 
 
 def inline(latex: str) -> str:
-    """The backticks keep Markdown from reading the underscores and backslashes."""
+    """Mathematics within a line. The backticks keep Markdown from reading its underscores."""
     return f"$`{latex}`$"
 
 
 def display(lines: Sequence[Line]) -> str:
+    """Equations as a block of mathematics."""
     return f"```math\n{aligned(equation_rows(lines))}\n```"
 
 
 def formula_markdown(formula: Formula, steps: bool = False) -> str:
+    """The formula with its definitions; with `steps`, its derivation and assumptions too."""
     blocks = [f"**{escape(title(formula))}**", display(outline(formula))]
     if steps:
         blocks.append("**Derivation**")

@@ -23,7 +23,10 @@ _TIMES = ("pst_interval", "tau", "tau_base", "mission_time", "t", "mrt", "mttr")
 
 
 class Spelling(NamedTuple):
-    """`valve_lambda_du` is the parameter lambda_du, written λ with DU, of the item valve."""
+    """How a name is written.
+
+    `valve_lambda_du` is the parameter lambda_du, written λ with DU, of the item valve.
+    """
 
     base: str
     head: str
@@ -32,13 +35,20 @@ class Spelling(NamedTuple):
     primes: int
     """They tell it from a user's symbol that is written alike."""
 
+    @property
+    def full_subscript(self) -> str:
+        """The subscript with the item, as in DU,valve."""
+        return ",".join(filter(None, (self.subscript, self.item)))
+
 
 def name_of(symbol: sp.Expr) -> str:
+    """The name of a symbol, or of a function such as t_0(m)."""
     return str(symbol.func.__name__ if isinstance(symbol, AppliedUndef) else symbol.name)
 
 
 @lru_cache(maxsize=16384)
 def spelling(name: str) -> Spelling:
+    """Split a name into the pieces that are written: letter, subscript, item and primes."""
     name, primes = without_marks(name)
     base, _, item = name.partition("__")
     if not item:
@@ -53,26 +63,39 @@ def spelling(name: str) -> Spelling:
 
 
 def is_rate(symbol: sp.Expr) -> bool:
+    """Whether a symbol is written as a failure rate, with λ."""
     return bool(symbol.is_Symbol) and spelling(symbol.name).head == "lambda"
 
 
 def is_time(symbol: sp.Expr) -> bool:
+    """Whether a symbol is a test interval, a repair time or the time t."""
     return bool(symbol.is_Symbol) and spelling(symbol.name).base in _TIMES
 
 
-Rank = tuple[int, int, tuple[tuple[int, str], ...]]
+class Rank(NamedTuple):
+    """Where a symbol stands among others."""
+
+    family: int
+    """Its family's place in `_FACTOR_ORDER`, where shares are 0."""
+    place: int
+    """Within the family."""
+    natural_name: tuple[tuple[int, str], ...]
+    """Its name in a form that sorts x2 before x10."""
 
 
 def rank(symbol: sp.Expr) -> Rank:
-    """Symbols with a lower rank are written first."""
+    """A symbol's place in a textbook's order: one with a lower rank is written first."""
     return _rank(name_of(symbol))
 
 
 @lru_cache(maxsize=16384)
 def _rank(name: str) -> Rank:
-    base, head, subscript, _, _ = spelling(name)
+    """The rank of a name: by its family, its place in the family, and then by the name itself."""
+    written = spelling(name)
+    base, head, subscript = written.base, written.head, written.subscript
     kind = PARAMETERS[base].kind if base in PARAMETERS else None
-    family, place = head if head in _FACTOR_ORDER else "other", 0
+    family = head if head in _FACTOR_ORDER else "other"
+    place = 0
     if kind in (SHARE, RATE):
         family = "share" if kind == SHARE else "lambda"
         place = list(PARAMETERS).index(base) + 2
@@ -87,4 +110,4 @@ def _rank(name: str) -> Rank:
         place = -1 if head in ("A", "p", "R") else 1
     parts = re.split(r"(\d+)", name.replace("t_GE", "t_G1E"))
     natural = tuple((int(part), "") if part.isdigit() else (-1, part) for part in parts)
-    return _FACTOR_ORDER.index(family), place, natural
+    return Rank(_FACTOR_ORDER.index(family), place, natural)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -25,10 +26,19 @@ class Line:
     unit: str | None = None
     """Set for a value that the user fixed, which is shown as a decimal."""
     whole: bool = False
+    """Whether the value must be a whole number."""
+
+
+class _Look(NamedTuple):
+    """What a reader sees of a name."""
+
+    head: str
+    subscript: str
+    primes: int
 
 
 def title(formula: Formula) -> str:
-    """`2oo3, average probability of failure on demand, simplified, staggered testing`."""
+    """A formula's heading: its model, measure and method, and any staggering."""
     choices = [
         f"staggered {option}"
         for option in ("testing", "replacement")
@@ -39,7 +49,7 @@ def title(formula: Formula) -> str:
 
 
 def outline(formula: Formula) -> list[Line]:
-    """The result, then each definition after every one that uses it, then the fixed values."""
+    """A formula's equations: the result, each definition after its users, then fixed values."""
     whole = [c.left / c.right for c in formula.interface.conditions if c.relation == "multiple of"]
     catalog = formula.interface.catalog
     result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
@@ -89,7 +99,7 @@ def shown_apart(formula: Formula) -> dict[sp.Expr, sp.Expr]:
     result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
     equations = [side for step in formula.steps for pair in step.equations for side in pair]
     used = names_in(result, formula.expr, *formula.definitions.values(), *equations)
-    looks: dict[tuple[str, str, int], sp.Expr] = {}
+    looks: dict[_Look, sp.Expr] = {}
     names = {}
     for symbol in dict.fromkeys([*own, *sorted(used, key=name_of)]):
         name = name_of(symbol)
@@ -102,37 +112,36 @@ def shown_apart(formula: Formula) -> dict[sp.Expr, sp.Expr]:
     return names
 
 
-def _look(name: str) -> tuple[str, str, int]:
-    """What a reader sees of a name."""
+def _look(name: str) -> _Look:
     written = spelling(name)
-    return written.head, ",".join(filter(None, (written.subscript, written.item))), written.primes
+    return _Look(written.head, written.full_subscript, written.primes)
 
 
 def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str, taken: Container[str]) -> list[Line]:
-    """Those that are not 0; a generator's diagonal follows from its rows."""
+    """A line for each entry of a matrix that is not 0; the first carries the meaning.
+
+    A generator's diagonal is left out, as it follows from its rows.
+    """
     head, joint, item = name.name.partition("__")
-    cells = sorted(
-        (place, value)
-        for place, value in matrix.todok().items()
-        if matrix.cols == 1 or place[0] != place[1]
-    )
-    return [
-        Line(
-            sp.Symbol(own_name(f"{head}_{i}{f'_{j}' * (matrix.cols > 1)}{joint}{item}", taken)),
-            value,
-            meaning * (not number),
-        )
-        for number, ((i, j), value) in enumerate(cells)
-    ]
+    is_column = matrix.cols == 1
+    lines: list[Line] = []
+    for (i, j), value in sorted(matrix.todok().items()):
+        if is_column or i != j:
+            index = f"{i}" if is_column else f"{i}_{j}"
+            entry = sp.Symbol(own_name(f"{head}_{index}{joint}{item}", taken))
+            lines.append(Line(entry, value, "" if lines else meaning))
+    return lines
 
 
 def _in_reading_order(formula: Formula) -> list[sp.Expr]:
+    """The names of the definitions, each after every one that uses it."""
     if isinstance(formula.model, ResolvedChain) or formula.method.startswith("markov"):
         return list(reversed(list(formula.definitions)))
     return _by_depth(formula) if formula.is_voting else _by_subsystem(formula)
 
 
 def _by_depth(formula: Formula) -> list[sp.Expr]:
+    """Order definitions by how many steps they lie from the result, and then by rank."""
     depth = dict.fromkeys(names_in(formula.expr), 0)
     for name in reversed(list(formula.definitions)):
         for used in names_in(formula.definitions[name]):
@@ -141,7 +150,7 @@ def _by_depth(formula: Formula) -> list[sp.Expr]:
 
 
 def _by_subsystem(formula: Formula) -> list[sp.Expr]:
-    """A definition follows the last one that uses it, so that each subsystem's stand together."""
+    """Put each definition after the last that uses it, so that a subsystem's stand together."""
     definitions = formula.definitions
     uses = {name: names_in(value) & definitions.keys() for name, value in definitions.items()}
     waiting = Counter(used for names in uses.values() for used in names)

@@ -1,14 +1,14 @@
-"""The layout that all targets share: the order of terms, fractions, signs and brackets.
+"""The layout that all printers share: the order of terms, fractions, signs and brackets.
 
 SymPy's printers order terms alphabetically and spread (λτ)² into λ²τ², so formulas would not
-look like the ones that engineers know. A target fills in its own spelling of each piece.
+look like the ones that engineers know. A printer fills in its own spelling of each piece.
 """
 
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -18,28 +18,45 @@ from symsil.records.expressions import AtTime, CycleMean, UnitMean, names_in
 from symsil.typeset.notation import is_rate, is_time, name_of, rank, spelling
 
 
-class Printer(ABC):
-    """Turns an expression into a string, and refuses a node that the target cannot express."""
+class Quotient(NamedTuple):
+    """A product's factors above and below the line."""
 
-    target: ClassVar[str]
+    above: list[sp.Expr]
+    below: list[sp.Expr]
+
+
+class _Term(NamedTuple):
+    """A product as its signed number and its other factors."""
+
+    number: sp.Rational
+    factors: list[sp.Expr]
+
+
+class Printer(ABC):
+    """Turns an expression into a string, and refuses a node that its language cannot express."""
+
+    language: ClassVar[str]
     times: ClassVar[str]
     minus: ClassVar[str] = "-"
     infinity: ClassVar[str]
 
     @abstractmethod
-    def symbol(self, name: str) -> str: ...
+    def symbol(self, name: str) -> str:
+        """A symbol by its name."""
 
     @abstractmethod
-    def power(self, base: str, exponent: str) -> str: ...
+    def power(self, base: str, exponent: str) -> str:
+        """A power, from its printed base and exponent."""
 
     @abstractmethod
     def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
-        """A function by its SymPy name; None if the target has no such thing."""
+        """A function by its SymPy name; None if the language has no such thing."""
 
     def bracket(self, text: str) -> str:
         return f"({text})"
 
     def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
+        """A fraction, from the factors above and below the line."""
         divisor = self.product(below)
         return f"{self.product(above)}/{self.bracket(divisor) if len(below) > 1 else divisor}"
 
@@ -55,23 +72,26 @@ class Printer(ABC):
             if parts:
                 parts.append(f"{self.minus if negative else '+'} {text}")
             else:
-                parts.append(self.minus * negative + text)
+                parts.append(self.minus + text if negative else text)
         return parts
 
     def ordered(self, expr: sp.Expr) -> Sequence[sp.Expr]:
+        """The terms of a sum, in the order in which they are written."""
         return _ordered_terms(expr)
 
     def product(self, factors: Sequence[sp.Expr]) -> str:
+        """Factors side by side, with sums in brackets."""
         texts = [self.bracket(self(f)) if f.is_Add else self._factor(f) for f in factors]
         return self.times.join(texts) or "1"
 
     def _unsigned(self, term: sp.Expr) -> str:
+        """A term without its sign."""
         if term is sp.oo:
             return self.infinity
         above, below = self.parts(term)
         return self.fraction(above, below) if below else self.product(above)
 
-    def parts(self, term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    def parts(self, term: sp.Expr) -> Quotient:
         """A product's factors above and below the line, in order and without its sign."""
         number, factors = _coefficient(term)
         above, below = [], []
@@ -81,22 +101,10 @@ class Printer(ABC):
                 below.append(base**-exponent)
             else:
                 above.append(factor)
-        return self._arranged(abs(number.p), above), self._arranged(number.q, below)
-
-    def _arranged(self, number: int, factors: list[sp.Expr]) -> list[sp.Expr]:
-        factors = sorted(factors, key=_factor_key)
-        powers = dict(factor.as_base_exp() for factor in factors)
-        rate, time = next(filter(is_rate, powers), None), next(filter(is_time, powers), None)
-        if rate is not None and time is not None and (powers[rate] * powers[time]).is_Integer:
-            common = int(powers[rate]) if powers[rate] == powers[time] else 0
-            if common > 1:
-                pair = sp.Pow(sp.Mul(rate, time), common, evaluate=False)
-                rest = [base ** (powers[base] - common) for base in (rate, time)]
-                others = [f for f in factors if f.as_base_exp()[0] not in (rate, time)]
-                factors = [*others, *(factor for factor in rest if factor != 1), pair]
-        return [sp.Integer(number)] * (number != 1) + factors
+        return Quotient(_arranged(abs(number.p), above), _arranged(number.q, below))
 
     def _factor(self, factor: sp.Expr) -> str:
+        """One factor that is no sum: a number, a symbol, a power or a function."""
         if factor.is_Integer:
             return str(factor)
         if factor.is_Symbol:
@@ -112,7 +120,7 @@ class Printer(ABC):
             return self.power(base if plain else self.bracket(base), self(factor.exp))
         text = self.call(type(factor).__name__, factor.args)
         if text is None:
-            raise SymsilError(f"{self.target} cannot express {type(factor).__name__}")
+            raise SymsilError(f"{self.language} cannot express {type(factor).__name__}")
         return text
 
 
@@ -123,7 +131,20 @@ def decimal(number: sp.Expr | Fraction | float) -> str:
     return f"{mantissa}e{int(exponent)}" if exponent else text
 
 
-def _coefficient(term: sp.Expr) -> tuple[sp.Rational, list[sp.Expr]]:
+def _arranged(number: int, factors: list[sp.Expr]) -> list[sp.Expr]:
+    """Put a number and factors in a textbook's order, with λⁿ·τⁿ gathered into (λτ)ⁿ."""
+    factors = sorted(factors, key=_factor_key)
+    powers = dict(factor.as_base_exp() for factor in factors)
+    rate, time = next(filter(is_rate, powers), None), next(filter(is_time, powers), None)
+    if rate is not None and time is not None:
+        power = powers[rate]
+        if power == powers[time] and power.is_Integer and power > 1:
+            others = [f for f in factors if f.as_base_exp()[0] not in (rate, time)]
+            factors = [*others, sp.Pow(sp.Mul(rate, time), power, evaluate=False)]
+    return factors if number == 1 else [sp.Integer(number), *factors]
+
+
+def _coefficient(term: sp.Expr) -> _Term:
     """Split a product into its number and the rest, without multiplying anything out."""
     number = sp.S.One
     factors: list[sp.Expr] = []
@@ -135,14 +156,15 @@ def _coefficient(term: sp.Expr) -> tuple[sp.Rational, list[sp.Expr]]:
             number *= sp.Rational(str(factor))
         else:
             factors.append(factor)
-    return number, factors
+    return _Term(number, factors)
 
 
 def _is_negative(term: sp.Expr) -> bool:
-    return bool(_coefficient(term)[0] < 0)
+    return bool(_coefficient(term).number < 0)
 
 
 def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
+    """The sort key of a factor: λ_ind first; brackets of exponentials, then sums, last."""
     base = factor.base if factor.is_Pow else factor
     ranks = sorted(map(rank, names_in(base)))
     if isinstance(base, sp.Sum | sp.Integral | AppliedUndef) and len(base.args) > 1:
@@ -156,6 +178,7 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
 
 
 def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of a sum in a textbook's order, with a positive one first."""
     terms = list(sp.Add.make_args(expr))
     if len(terms) == 1:
         return terms
@@ -168,21 +191,25 @@ def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
 
 
 def _term_key(term: sp.Expr, ascending: bool) -> tuple[Any, ...]:
-    """1 + r + r² ascends; otherwise the first symbol's power descends, as in x² + 3xQ + 3Q²."""
+    """The sort key of a term in a sum.
+
+    1 + r + r² ascends; otherwise the first symbol's power descends, as in x² + 3xQ + 3Q².
+    """
     if term.is_Number:
         return (-1 if ascending else 1,)
     powers = {}
-    for factor in _coefficient(term)[1]:
+    for factor in _coefficient(term).factors:
         base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
         for name in names_in(base):
             powers[name] = abs(int(exponent)) if exponent.is_Integer else 1
     heads = {name: spelling(name_of(name)).head for name in powers}
     # Terms are told apart by what they are about: G_j, an interval, a rate; not by coefficients.
     about = [name for name in powers if heads[name] == "G"]
-    about = about or [name for name in powers if heads[name] != "C" and rank(name)[0] > 0]
-    leading = [(rank(name), powers[name] * (1 if ascending else -1)) for name in about]
+    about = about or [name for name in powers if heads[name] != "C" and rank(name).family > 0]
     if any(map(is_time, about)) and not any(map(is_rate, about)):
-        leading = [entry for entry in leading if entry[0][0] == max(leading)[0][0]]
-    states = sum(bool(re.fullmatch(r"x\d+", name_of(name))) for name in powers)
-    decays = sorted(abs(_coefficient(power.exp)[0]) for power in term.atoms(sp.exp))
+        last_family = max(rank(name).family for name in about)
+        about = [name for name in about if rank(name).family == last_family]
+    leading = [(rank(name), powers[name] if ascending else -powers[name]) for name in about]
+    states = sum(1 for name in powers if re.fullmatch(r"x\d+", name_of(name)))
+    decays = sorted(abs(_coefficient(power.exp).number) for power in term.atoms(sp.exp))
     return (0, states, sorted(leading), sorted(map(rank, powers)), decays)

@@ -11,11 +11,15 @@ from symsil.typeset.outline import Line, cycle_time, outline, step_lines, title
 from symsil.typeset.printer import Printer, decimal
 
 WIDTH = 100
+_GAP = 3
+"""The spaces between an equation and its meaning."""
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class TextPrinter(Printer):
-    target = "text"
+    """Spells the pieces of an expression in Unicode text."""
+
+    language = "text"
     times = "·"
     minus = "−"
     infinity = "∞"
@@ -38,7 +42,8 @@ class TextPrinter(Printer):
         if function in ("lowergamma", "uppergamma"):
             return f"{'γ' if function == 'lowergamma' else 'Γ'}({', '.join(map(self, arguments))})"
         if function == "AtTime":
-            return "p(0)·exp({0}·{2})·{1}".format(*map(self, arguments))
+            generator, column, time = map(self, arguments)
+            return f"p(0)·exp({generator}·{time})·{column}"
         if function == "CycleMean":
             generator, column, time = map(self, (*arguments[:2], cycle_time(arguments)))
             return f"mean over the test cycle of (p(0)·exp({generator}·{time})·{column})"
@@ -70,39 +75,47 @@ def formula_text(formula: Formula, steps: bool = False) -> str:
 
 
 def wrap(text: str, lead: str) -> list[str]:
+    """Wrap prose into lines. The first starts with `lead`, and the others are indented as far."""
     return textwrap.wrap(
         text, WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False
     )
 
 
 def bullets(items: Iterable[str]) -> list[str]:
+    """The lines of a bulleted list."""
     return [line for item in items for line in wrap(item, "  - ")]
 
 
 def equation_lines(lines: Sequence[Line], indent: int = 2) -> list[str]:
+    """Equations with their equals signs in one column, and their meanings in another."""
     names = [as_text(line.left) for line in lines]
     width = max(map(len, names), default=0)
-    blocks = []
-    for name, line in zip(names, lines, strict=True):
-        fixed = line.unit is not None
-        terms = (
-            [f"{decimal(line.right)} {line.unit}".strip()] if fixed else as_text.terms(line.right)
-        )
-        block = [f"{' ' * indent}{name:<{width}} = {terms[0]}"]
-        for term in terms[1:]:
-            if len(block[-1]) + len(term) >= WIDTH:
-                block.append(" " * (indent + width + 2))
-            block[-1] += f" {term}"
-        blocks.append(block)
+    blocks = [
+        _equation_rows(f"{' ' * indent}{name:<{width}} =", line)
+        for name, line in zip(names, lines, strict=True)
+    ]
+    explained = [
+        (rows, line.meaning) for rows, line in zip(blocks, lines, strict=True) if line.meaning
+    ]
     # Meanings stand in one column, set by the equations that leave room for theirs.
-    pairs = list(zip(blocks, lines, strict=True))
-    room = WIDTH - 3 - max((len(line.meaning) for line in lines), default=0)
-    column = max(
-        (len(b[-1]) for b, line in pairs if line.meaning and len(b[-1]) <= room), default=0
-    )
-    for block, line in pairs:
-        if line.meaning and max(len(block[-1]), column) + 3 + len(line.meaning) <= WIDTH:
-            block[-1] = f"{block[-1]:<{column}}   {line.meaning}"
-        elif line.meaning:
-            block.append(" " * max(column + 3, indent + width + 3) + line.meaning)
-    return [row for block in blocks for row in block]
+    room = WIDTH - _GAP - max((len(meaning) for _, meaning in explained), default=0)
+    column = max((len(rows[-1]) for rows, _ in explained if len(rows[-1]) <= room), default=0)
+    for rows, meaning in explained:
+        if max(len(rows[-1]), column) + _GAP + len(meaning) <= WIDTH:
+            rows[-1] = rows[-1].ljust(column) + " " * _GAP + meaning
+        else:
+            rows.append(" " * (max(column, indent + width) + _GAP) + meaning)
+    return [row for rows in blocks for row in rows]
+
+
+def _equation_rows(left: str, line: Line) -> list[str]:
+    """One equation after its left side and equals sign, broken between its terms."""
+    if line.unit is not None:
+        return [f"{left} {decimal(line.right)} {line.unit}".rstrip()]
+    first, *terms = as_text.terms(line.right)
+    rows = [f"{left} {first}"]
+    for term in terms:
+        if len(rows[-1]) + len(term) >= WIDTH:
+            rows.append(" " * len(left))
+        rows[-1] += f" {term}"
+    return rows

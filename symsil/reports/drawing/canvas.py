@@ -4,8 +4,7 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from symsil.typeset.latex import PAGE_WIDTH
-from symsil.typeset.latex_text import escape
+from symsil.typeset.latex import PAGE_WIDTH, escape
 
 Point = tuple[float, float]
 """In points, from the top left."""

@@ -1,5 +1,6 @@
-"""Any text as text that pdflatex can set."""
+"""Escape any text so that pdflatex can set it."""
 
+import re
 import unicodedata
 
 _SMALL_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi"
@@ -24,9 +25,11 @@ _ESCAPES = {
 }
 _KNOWN = "æÆøØßœŒłŁ–—‘’“”…°§"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
+_LONG_WORD = re.compile(r"\S{24,}")
 
 
 def _character(char: str) -> str:
+    """One character as LaTeX."""
     if char in _ESCAPES:
         return _ESCAPES[char]
     accented = char < "\u0180" and unicodedata.normalize("NFD", char)[1:] in tuple(_ACCENTS)
@@ -36,5 +39,16 @@ def _character(char: str) -> str:
 
 
 def escape(text: str) -> str:
-    """A letter that the standard fonts lack is shown by its code point."""
+    """Escape text for LaTeX. A letter that the standard fonts lack is shown by its code point."""
     return "".join(map(_character, text)).replace("$$", "${}$")
+
+
+def paragraph(text: str) -> str:
+    """Escape text for LaTeX, and add places at which a long name may break."""
+
+    def with_breaks(word: re.Match[str]) -> str:
+        """Mark a break by NUL after each underscore, and after at most 12 other characters."""
+        return "\0".join(re.findall(r"[^_]{1,12}_?|_", word[0]))
+
+    marked = _LONG_WORD.sub(with_breaks, text.replace("\0", " "))
+    return r"\allowbreak{}".join(map(escape, marked.split("\0")))

@@ -1,0 +1,67 @@
+"""Set rows of LaTeX in amsmath's environments: a whole formula, a display, or running text."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from symsil.records.formula import Formula
+from symsil.typeset.latex.line_breaking import equation_rows, prose_rows
+from symsil.typeset.outline import outline, step_lines
+
+_MAX_ROWS = 150
+
+
+def aligned(rows: Sequence[str]) -> str:
+    """Set rows in an `aligned` environment, which goes within mathematics."""
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+
+
+def display(rows: Sequence[str]) -> str:
+    """Set rows as a document's display. TeX holds one in memory whole, so a long one is cut."""
+    blocks: list[list[str]] = [[]]
+    for row in rows:
+        if len(blocks[-1]) >= _MAX_ROWS and _starts_equation(row):
+            blocks.append([])
+        blocks[-1].append(row)
+    return "\n".join(
+        "\\begin{align*}\n" + " \\\\\n".join(block) + "\n\\end{align*}" for block in blocks
+    )
+
+
+def _starts_equation(row: str) -> bool:
+    return not row.startswith("&")
+
+
+def flowing(rows: Sequence[str], lead: str) -> str:
+    """Set rows as a book does: the first equation displayed, the rest running on after `lead`."""
+    equations: list[list[str]] = []
+    for row in rows:
+        if _starts_equation(row):
+            equations.append([])
+        equations[-1].append(row)
+    first, *others = equations
+    blocks = [display(first), lead] if others else [display(first)]
+    for has_several_rows, run in groupby(others, lambda rows: len(rows) > 1):
+        if has_several_rows:
+            blocks += map(display, run)
+        else:
+            inline = [rf"\mbox{{$\displaystyle {row.replace('&=', '=', 1)}$}}" for [row] in run]
+            body = ",\\gap\n".join(inline)
+            blocks.append(f"\\begin{{definitions}}\n{body}\n\\end{{definitions}}")
+    return "\n".join(blocks)
+
+
+def formula_latex(formula: Formula, steps: bool = False) -> str:
+    """A formula and its definitions; with `steps`, its derivation and assumptions too.
+
+    It is mathematics to set in a display, as `sympy.latex` gives it: without delimiters.
+    """
+    rows = equation_rows(outline(formula))
+    if steps:
+        rows.append(r"&\textbf{Derivation}")
+        for number, step in enumerate(formula.steps, 1):
+            rows += prose_rows(f"{number}. {step}")
+            rows += equation_rows(step_lines(formula, step))
+        rows.append(r"&\textbf{Assumptions}")
+        rows += [row for assumption in formula.assumptions for row in prose_rows(assumption)]
+        rows += [r"&\textbf{Source}", *prose_rows(formula.source)]
+    return aligned(rows)

@@ -1,0 +1,97 @@
+"""Print one expression as LaTeX, on one line."""
+
+import re
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symsil.typeset.latex.escaping import escape
+from symsil.typeset.notation import GREEK, spelling
+from symsil.typeset.outline import cycle_time
+from symsil.typeset.printer import Printer
+
+
+class LatexPrinter(Printer):
+    """Spells the pieces of an expression in LaTeX."""
+
+    language = "LaTeX"
+    times = r"\,"
+    infinity = r"\infty"
+
+    def symbol(self, name: str) -> str:
+        written = spelling(name)
+        if written.head in GREEK:
+            text = f"\\{written.head}"
+        else:
+            text = written.head if len(written.head) == 1 else _upright(written.head)
+        if subscript := written.full_subscript:
+            is_index = subscript.replace(",", "").isdigit()
+            text += f"_{{{subscript if is_index else _upright(subscript)}}}"
+        if not written.primes:
+            return text
+        # In braces, so that a power can follow.
+        return "{" + text + "^{" + r"\prime" * written.primes + "}}"
+
+    def bracket(self, text: str) -> str:
+        """Put brackets around text; ones that grow, if it is tall."""
+        tall = any(command in text for command in (r"\frac", r"\sum", r"\left"))
+        return rf"\left({text}\right)" if tall else f"({text})"
+
+    def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
+        # A sum or an integral stands beside the fraction, not on top of it.
+        beside = [factor for factor in above if isinstance(factor, sp.Sum | sp.Integral)]
+        rest = [factor for factor in above if factor not in beside]
+        return rf"\frac{{{self._bare(rest)}}}{{{self._bare(below)}}}" + "".join(map(self, beside))
+
+    def _bare(self, factors: list[sp.Expr]) -> str:
+        """One side of a fraction, where a lone sum needs no brackets."""
+        return self(factors[0]) if len(factors) == 1 else self.product(factors)
+
+    def power(self, base: str, exponent: str) -> str:
+        flat = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", exponent)
+        return f"{base}^{{{flat}}}"
+
+    def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
+        if function == "exp":
+            return f"e^{{{as_exponent(arguments[0])}}}"
+        if function == "Sum":
+            term, (index, first, last) = arguments
+            body = self.bracket(self(term)) if term.is_Add else self(term)
+            return rf"\sum_{{{self(index)}={self(first)}}}^{{{self(last)}}} {body}"
+        if function in ("AtTime", "CycleMean"):
+            generator, column = map(self, arguments[:2])
+            time = self(cycle_time(arguments))
+            product = rf"p(0)\,e^{{{generator}\,{time}}}\,{column}"
+            if function == "AtTime":
+                return product
+            return rf"\bigl\langle {product} \bigr\rangle_{{\text{{test cycle}}}}"
+        if function == "Integral":
+            term, (index, first, last) = arguments
+            limits = rf"\int_{{{self(first)}}}^{{{self(last)}}}"
+            return rf"{limits} {self.product([term])}\,\mathrm{{d}}{self(index)}"
+        if function in ("lowergamma", "uppergamma"):
+            letter = r"\gamma" if function == "lowergamma" else r"\Gamma"
+            return letter + self.bracket(", ".join(map(self, arguments)))
+        if function == "sqrt":
+            return rf"\sqrt{{{self(arguments[0])}}}"
+        if function == "ceiling":
+            return rf"\left\lceil {self(arguments[0])} \right\rceil"
+        if function == "Mod":
+            return self.bracket(rf"{self.product(arguments[:1])} \bmod {self(arguments[1])}")
+        if function in ("Min", "Max"):
+            return f"\\{function.lower()}" + self.bracket(r",\, ".join(map(self, arguments)))
+        return None
+
+
+class _InExponent(LatexPrinter):
+    """Prints an exponent, with a slash where a stacked fraction would be too small to read."""
+
+    fraction = Printer.fraction
+
+
+def _upright(text: str) -> str:
+    return rf"\mathrm{{{escape(text)}}}"
+
+
+as_latex = LatexPrinter()
+as_exponent = _InExponent()
