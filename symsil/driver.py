@@ -158,27 +158,15 @@ def derive_quietly(
 
 
 def formula_of(case: Case, method: Method) -> Formula:
+    """Run a method on a case, and gather its closed form, programs and notes into a Formula."""
     fault_tree, interface = method.fault_tree(case), case.interface
-    derivation = method.derivation(case, fault_tree, for_code=False)
-    expr = method.formula(case, fault_tree, derivation)
+    expr, derivation = method.derive_closed_form(case, fault_tree)
     definitions = needed({**interface.constants, **derivation.definitions}, [expr])
-    exprs = expr, *definitions.values()
-    as_written = (
-        method.safe_as_written
-        and case.measure.name != "pfs"
-        and not any(e.has(sp.Sum, sp.Integral) for e in exprs)
-    )
-    used = names_in(*(value for part in case.parts for value in part.inputs.values()), *exprs)
-    fixed = [
-        f"{name} = {decimal(value)} {interface.catalog[name.name].kind.unit}".strip()
-        for name, value in interface.constants.items()
-        if name in used or value in (0, 1)
-    ]
-    provisos = (
-        *case.assumptions,
-        *derivation.assumptions,
-        *[f"Fixed: {', '.join(fixed)}."] * bool(fixed),
-    )
+    closed_form = (expr, *definitions.values())
+    serves_as_code = method.serves_as_code(case.measure, closed_form)
+    provisos = (*case.assumptions, *derivation.assumptions)
+    if fixed := _fixed_values(case, closed_form):
+        provisos += (f"Fixed: {', '.join(fixed)}.",)
     meanings = {name: interface.catalog[name.name].meaning for name in interface.derived}
     return DisplayedFormula(
         target=case.target,
@@ -200,8 +188,21 @@ def formula_of(case: Case, method: Method) -> Formula:
         ),
         provisos=provisos,
         meanings=meanings | derivation.meanings,
-        numeric=None if as_written else method.program(case, fault_tree),
+        numeric=None if serves_as_code else method.derive_program(case, fault_tree),
+        written=method.derive_written_program(case, fault_tree),
     )
+
+
+def _fixed_values(case: Case, closed_form: Iterable[sp.Expr]) -> list[str]:
+    """Each fixed value that has shaped a formula, as text such as "tau = 8760 h"."""
+    inputs = (value for component in case.parts for value in component.inputs.values())
+    used = names_in(*inputs, *closed_form)
+    # A 0 or a 1 enters as a number, so its name is in no expression.
+    return [
+        f"{name} = {decimal(value)} {case.interface.catalog[name.name].kind.unit}".strip()
+        for name, value in case.interface.constants.items()
+        if name in used or value in (0, 1)
+    ]
 
 
 def verify(formula: Formula) -> checks.Verification:

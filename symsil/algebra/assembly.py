@@ -1,66 +1,72 @@
-"""Each measure, from the probability of the failed state and the frequency of entering it."""
+"""Assembles each measure from two means: the probability of being failed, and its frequency."""
 
 from collections.abc import Callable
-from math import factorial
+from typing import NamedTuple
 
 import sympy as sp
 
 from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.quantities.measures import NEVER_FAILS, Measure
-from symsil.quantities.units import HOURS_IN_YEAR
 
-Parts = tuple[sp.Expr, sp.Expr]
-"""What independent failures contribute, and what common causes do."""
+
+class Means(NamedTuple):
+    """The means over time from which every basic measure follows."""
+
+    probability: sp.Expr
+    """Of being failed."""
+    frequency: sp.Expr
+    """Of entering the failed state."""
+
+
+class Contributions(NamedTuple):
+    """What independent failures contribute to a quantity, and what common causes do.
+
+    A formula that does not tell the two apart gives its whole value as `independent`.
+    """
+
+    independent: sp.Expr
+    common_cause: sp.Expr = sp.S.Zero
+
+    @property
+    def total(self) -> sp.Expr:
+        """Both together."""
+        return self.independent + self.common_cause
+
+    def named_total(self, name: str, derivation: Derivation, of: str = "") -> sp.Expr:
+        """The total, as PFD_ind + PFD_CCF or the like where there are both kinds."""
+        if self.independent == 0 or self.common_cause == 0:
+            return self.total
+        define = derivation.define
+        independent = define(f"{name}_ind", self.independent, "independent failures", of=of)
+        common_cause = define(f"{name}_CCF", self.common_cause, "common-cause failures", of=of)
+        return independent + common_cause
 
 
 def assemble(
     measure: Measure,
-    probability: Callable[[], Parts],
-    frequency: Callable[[], Parts],
+    probability: Callable[[], Contributions],
+    frequency: Callable[[], Contributions],
     derivation: Derivation,
 ) -> sp.Expr:
-    """The measure, with its parts named. Only what it needs is derived."""
-
-    def total(name: str, parts: Parts) -> sp.Expr:
-        if sp.S.Zero in parts:
-            return sp.Add(*parts)
-        independent = derivation.define(f"{name}_ind", parts[0], "independent failures")
-        return independent + derivation.define(f"{name}_CCF", parts[1], "common-cause failures")
-
-    named = derivation.abbreviate
+    """Build a measure from the mean probability and frequency, deriving only what it needs."""
     if measure.name in ("pfd", "hazard_probability"):
-        return total("PFD", probability())
+        return probability().named_total("PFD", derivation)
     if measure.name == "mdt":
-        down = named("PFD_avg", total("PFD", probability()), "mean probability of being failed")
-        rate = named("w", total("w", frequency()), "frequency of failing, by any mode")
+        down = probability().named_total("PFD", derivation)
+        down = derivation.abbreviate("PFD_avg", down, "mean probability of being failed")
+        rate = frequency().named_total("w", derivation)
+        rate = derivation.abbreviate("w", rate, "frequency of failing, by any mode")
         if rate == 0:
             raise SymsilError(NEVER_FAILS)
         derivation.note("The mean down time is the share of time down over the frequency.")
         return down / rate
-    rate = total("STR" if measure.spurious else "PFH", frequency())
-    if measure.name == "mttfs":
-        return sp.oo if rate == 0 else 1 / named("STR", rate, "spurious trip rate")
-    return rate
+    rate = frequency().named_total("STR" if measure.spurious else "PFH", derivation)
+    return mean_time_to_trip(rate, derivation) if measure.name == "mttfs" else rate
 
 
-def trip_probability(
-    rate: sp.Expr, period: sp.Expr | None, derivation: Derivation, printed: int
-) -> sp.Expr:
-    """PFS: Dang, Schwarz and Börcsök, equations 1 and 2; `printed` is n, for their 7 and 30."""
-    if period is None:
-        derivation.assume("pfs_period = 1 year (default).")
-        period = derivation.constant("T", HOURS_IN_YEAR, "one year, in hours")
-    derivation.note("With a constant trip rate, average the probability of a trip over the period.")
-    trips = derivation.define(
-        "x_S", derivation.abbreviate("STR", rate, "spurious trip rate") * period, "expected trips"
-    )
-    if printed or trips == 0:
-        return trips**printed / (printed + 1) if printed else trips
-    closed = 1 - (1 - sp.exp(-trips)) / trips
-    if not derivation.for_code:
-        return closed
-    series = sp.S.Zero
-    for power in range(14, 0, -1):
-        series = trips * (sp.Rational(1, factorial(power + 1)) - series)
-    return sp.Piecewise((series, trips < sp.Rational(1, 4)), (closed, True))
+def mean_time_to_trip(trip_rate: sp.Expr, derivation: Derivation) -> sp.Expr:
+    """MTTF_S, which is the reciprocal of the spurious trip rate."""
+    if trip_rate == 0:
+        return sp.oo
+    return 1 / derivation.abbreviate("STR", trip_rate, "spurious trip rate")

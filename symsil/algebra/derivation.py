@@ -9,36 +9,44 @@ import sympy as sp
 from symsil.quantities.names import own_name
 from symsil.records.formula import Step
 from symsil.records.interface import Condition, Parameter
-from symsil.records.program import TimeAverage
 
 
 @dataclass
 class Derivation:
-    """Grows while a formula is derived; definitions that end up unused are dropped later."""
+    """Collects what a formula needs besides its result: definitions, steps and conditions.
+
+    It grows while the formula is derived. Definitions that end up unused are dropped later.
+    """
 
     reserved: Mapping[str, Parameter] = field(default_factory=dict)
     """The user's own symbols."""
-    for_code: bool = False
-    """Derive the subtraction-free form, at any ratio of the intervals, with the least work."""
     definitions: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     meanings: dict[sp.Expr, str] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
-    averages: list[TimeAverage] = field(default_factory=list)
     _names: dict[tuple[str, sp.Expr], sp.Expr] = field(default_factory=dict)
     _uses: Counter[str] = field(default_factory=Counter)
 
     def fresh(self, name: str, of: str = "") -> str:
-        """A name that nothing else has. `of` is the item that it belongs to."""
+        """Make a name that nothing else has. `of` is the item that it belongs to."""
         stem = f"{name}__{of}" if of else name
+        separator = "_" if of else "__"
         while True:
             self._uses[stem] += 1
             count = self._uses[stem]
-            unique = stem if count == 1 else f"{stem}{'_' if of else '__'}{count}"
-            if count == 1 or not self._uses[unique]:
-                self._uses[unique] = max(self._uses[unique], 1)
-                return own_name(unique, self.reserved)
+            if count == 1:
+                return own_name(stem, self.reserved)
+            numbered = f"{stem}{separator}{count}"
+            if not self._uses[numbered]:
+                self._uses[numbered] = 1
+                return own_name(numbered, self.reserved)
+
+    def placeholder(self, name: str, meaning: str, of: str = "") -> sp.Symbol:
+        """Make a new symbol with a meaning, whose value comes from elsewhere."""
+        symbol = sp.Symbol(self.fresh(name, of))
+        self.meanings[symbol] = meaning
+        return symbol
 
     def symbol(self, name: str) -> sp.Symbol:
         """A symbol for a step of the derivation, which is none of the user's."""
@@ -57,7 +65,11 @@ class Derivation:
         index: sp.Symbol | None = None,
         of: str = "",
     ) -> sp.Expr:
-        """Give `value` a name, unless it is a number or has one already."""
+        """Give `value` a name, unless it is a number or has one already.
+
+        Where it depends on `index`, a time or the index of a sum, the name is a function of that.
+        `of` is the item that it belongs to.
+        """
         value = self.gathered(sp.S(value))
         if value.is_Atom or value in self.definitions:
             return value
@@ -66,32 +78,41 @@ class Derivation:
             # A name that hid the index of a sum would let SymPy take it out of that sum.
             indexed = index is not None and value.has(index)
             unique = self.fresh(name, of)
-            symbol = self._names[key] = sp.Function(unique)(index) if indexed else sp.Symbol(unique)
+            symbol = sp.Function(unique)(index) if indexed else sp.Symbol(unique)
+            self._names[key] = symbol
             self.definitions[symbol] = value
             if meaning:
                 self.meanings[symbol] = meaning
         return self._names[key]
 
     def constant(self, name: str, value: sp.Expr | int, meaning: str, of: str = "") -> sp.Expr:
-        """A published number, which keeps its name."""
+        """Name a published number, so that the formula shows the name and not the number."""
         key = (f"{name}__{of}", sp.S(value))
         if key not in self._names:
-            symbol = self._names[key] = sp.Symbol(self.fresh(name, of))
-            self.definitions[symbol], self.meanings[symbol] = key[1], meaning
+            symbol = self.placeholder(name, meaning, of)
+            self._names[key] = symbol
+            self.definitions[symbol] = sp.S(value)
         return self._names[key]
 
     def gathered(self, value: sp.Expr) -> sp.Expr:
-        """β·λ1·τ + β·λ2·τ as β·(λ1 + λ2)·τ."""
-        if self.for_code or not value.is_Add:
+        """Gather the terms that differ in a rate alone: β·λ1·τ + β·λ2·τ becomes β·(λ1 + λ2)·τ."""
+        if not value.is_Add:
             return value
-        groups: dict[tuple[sp.Expr, ...], list[sp.Expr]] = {}
+        by_cofactors: dict[tuple[sp.Expr, ...], list[sp.Expr]] = {}
         for term in value.args:
             factors = sp.Mul.make_args(term)
-            known = (f for f in factors if f.is_Symbol and f.name in self.reserved)
-            rate = next((f for f in known if self.reserved[f.name].kind.hours == -1), None)
-            rest = () if rate is None else tuple(f for f in factors if f != rate)
-            groups.setdefault(rest, []).append(term if rate is None else rate)
-        return sp.Add(*(sp.Mul(*rest, sp.Add(*rates)) for rest, rates in groups.items()))
+            rate = next(filter(self._is_rate, factors), None)
+            if rate is None:
+                by_cofactors.setdefault((), []).append(term)
+            else:
+                cofactors = tuple(factor for factor in factors if factor != rate)
+                by_cofactors.setdefault(cofactors, []).append(rate)
+        return sp.Add(*(sp.Mul(*rest, sp.Add(*rates)) for rest, rates in by_cofactors.items()))
+
+    def _is_rate(self, factor: sp.Expr) -> bool:
+        """Whether a factor is one of the user's symbols, and is per hour."""
+        parameter = self.reserved.get(factor.name) if factor.is_Symbol else None
+        return parameter is not None and parameter.kind.hours == -1
 
     def abbreviate(self, name: str, value: sp.Expr, meaning: str = "", of: str = "") -> sp.Expr:
         """Name `value` only if it is more than a product of symbols."""
@@ -113,10 +134,12 @@ class Derivation:
             self.conditions.append(condition)
 
     def assume(self, text: str) -> None:
+        """Record an assumption that is particular to this formula, once."""
         if text not in self.assumptions:
             self.assumptions.append(text)
 
 
 def is_monomial(value: sp.Expr) -> bool:
+    """Whether a value is only a product of numbers and powers of symbols."""
     factors = sp.Mul.make_args(value)
     return all(factor.as_base_exp()[0].is_Symbol or factor.is_Number for factor in factors)

@@ -9,11 +9,13 @@ Monomial = tuple[int, ...]
 
 
 class TooLong(Exception):
-    """The result would be too long to be of use."""
+    """Raised by a size guard, deep in a computation whose result would be too long to use."""
 
 
 @dataclass(frozen=True)
 class Polynomial:
+    """A coefficient for each monomial. Arithmetic raises TooLong past `limit` terms."""
+
     terms: Mapping[Monomial, Any]
     limit: int
 
@@ -23,10 +25,16 @@ class Polynomial:
 
     @classmethod
     def variable(cls, number: int, limit: int) -> "Polynomial":
+        """The polynomial that is just the variable with this number."""
         return cls({(number,): 1}, limit)
 
     def _new(self, terms: dict[Monomial, Any]) -> "Polynomial":
+        """A polynomial with the same limit, and those of the terms that are not 0."""
         return Polynomial({key: value for key, value in terms.items() if value != 0}, self.limit)
+
+    def without_zeros(self) -> "Polynomial":
+        """The same polynomial, less any terms whose coefficient is 0."""
+        return self._new(dict(self.terms))
 
     def __add__(self, other: Any) -> "Polynomial":
         terms = dict(self.terms)
@@ -56,6 +64,7 @@ class Polynomial:
         return result
 
     def map(self, change: Callable[[Monomial, Any], Any]) -> "Polynomial":
+        """Replace each coefficient by `change(monomial, coefficient)`."""
         return self._new({key: change(key, value) for key, value in self.terms.items()})
 
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from symsil.algebra.averages.pointwise import time_average
+from symsil.algebra.averages.quadrature import Quadrature
 from symsil.algebra.boolean.modules import Block, decompose
 from symsil.codegen.calculator import as_floats, load
 from symsil.codegen.function import Function
 from symsil.fault_tree.events import Event, events_under
 from symsil.methods import METHODS
+from symsil.methods.method import start_program
 from symsil.quantities.kinds import SHARE
 from symsil.records.interface import Argument, Parameter
-from symsil.records.program import Program
 from symsil.resolve.case import NumericCase
 
 
@@ -22,27 +22,27 @@ def birnbaum_importance(numeric_case: NumericCase) -> dict[str, float]:
     """The mean over time of ∂P(down)/∂P(one copy is down), in the exact model; largest first."""
     case, method = numeric_case.case, METHODS["exact"]
     fault_tree = method.fault_tree(case)
-    derivation = method.derivation(case, fault_tree, for_code=True)
+    builder = start_program(case, fault_tree)
 
     def kind(event: Event) -> str:
         return f"CCF of {event.item}" if event.common else event.item
 
     copies = Counter(map(kind, events_under(fault_tree.top)))
     # The derivative along weights is linear in them, so unit vectors pick out each partial.
-    weights = {name: sp.Symbol(derivation.fresh("weight")) for name in copies}
+    weights = {name: sp.Symbol(builder.fresh("weight")) for name in copies}
 
     def weigh(block: Block) -> sp.Expr:
         return weights[kind(block.events[0])]
 
     module = decompose(fault_tree.top, merge=False)
-    _, derivative = time_average(module, derivation, False, (False, False), weigh=weigh)
+    derivative = Quadrature(module, builder).mean_derivative(weigh)
     names = [symbol.name for symbol in weights.values()]
     interface = replace(
         case.interface,
         arguments=(*case.interface.arguments, *map(Argument, names)),
         catalog={**case.interface.catalog, **{name: Parameter(name, SHARE, "") for name in names}},
     )
-    program = Program(derivation.definitions, derivative, tuple(derivation.averages))
+    program = builder.program(derivative)
     run = load(Function("importance", "pfd", interface, program))
     totals = run(
         **as_floats({**numeric_case.values, **dict(zip(names, np.eye(len(names)), strict=True))})

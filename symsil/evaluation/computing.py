@@ -33,7 +33,7 @@ def function_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = Fa
     """
     conditions = () if lean else case.interface.conditions + fault_tree.conditions
     interface = replace(case.interface, conditions=conditions)
-    program = methods_for(case)[method].program(case, fault_tree)
+    program = methods_for(case)[method].derive_program(case, fault_tree)
     function = Function("value", case.measure.name, interface, program)
     if lean:
         function.arguments = tuple(filter(function.matters, function.arguments))

@@ -7,6 +7,9 @@ import sympy as sp
 
 from symsil.records.schedule import Clock, TestSchedule
 
+FOUND_BY = {"P": "a partial-stroke test", "U": "a proof test", "R": "an overhaul"}
+"""The label of each kind of test, and what it stands for."""
+
 
 class Rounds(NamedTuple):
     """Reveal times first, first + every, ..., in 1/resolution of the interval of one test."""
@@ -28,6 +31,7 @@ class Inspection:
     """One kind of test, or the overhaul."""
 
     label: str
+    """A key of FOUND_BY."""
     interval: sp.Expr
     coverage: sp.Expr
     """The share of the hidden rate that this reveals and no shorter test does."""
@@ -46,11 +50,12 @@ class Calendar:
 
     @property
     def staggered(self) -> bool:
+        """Whether the channels take turns at any of the tests."""
         return any(test.staggered for test in self.tests)
 
     @property
     def resolution(self) -> int:
-        """Every reveal time is a multiple of this fraction of an interval."""
+        """The number of equal parts of an interval on whose ends all reveal times fall."""
         return self.channels if self.staggered else 1
 
     @property
@@ -64,26 +69,26 @@ class Calendar:
         A longer test reveals all that a shorter one does. `channel` None is the common-cause
         event: any channel's test reveals it, but staggered replacement earns it no credit.
         """
-        series = []
+        schedules = []
         for index, test in enumerate(self.tests[level:], level):
             if test.staggered and channel is not None:
-                series.append(Rounds(index, channel, self.resolution))
+                schedules.append(Rounds(index, channel, self.resolution))
             elif test.staggered and not test.overhaul:
-                series.append(Rounds(index, 0, 1))
+                schedules.append(Rounds(index, 0, 1))
             else:
-                series.append(Rounds(index, 0, self.resolution))
-        return tuple(series)
+                schedules.append(Rounds(index, 0, self.resolution))
+        return tuple(schedules)
 
     def clock(
         self, level: int, channel: int | None, phase: Phase, offset: sp.Expr, mrt: sp.Expr
     ) -> Clock:
-        """The same times in hours. The offset shifts the tests, but not the overhaul."""
-        series = []
+        """The times that `reveals` gives, in hours. The offset shifts all but the overhaul."""
+        schedules = []
         for index, first, every in self.reveals(level, channel):
             test = self.tests[index]
             share = sp.Rational(first, self.resolution)
             share += phase.replacement if test.overhaul else phase.testing
             start = share % 1 * test.interval + (0 if test.overhaul else offset)
             gap = test.interval * sp.Rational(every, self.resolution)
-            series.append(TestSchedule(start, gap, self.tests[-1].interval))
-        return Clock(tuple(series), mrt)
+            schedules.append(TestSchedule(start, gap, self.tests[-1].interval))
+        return Clock(tuple(schedules), mrt)

@@ -1,5 +1,6 @@
 """The independent events whose combinations fail a function, and the gates that combine them."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,7 +10,11 @@ import sympy as sp
 from symsil.fault_tree.calendar import Calendar
 from symsil.records.expressions import Definitions
 from symsil.records.interface import Condition
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.records.schedule import Clock, TestSchedule
+
+Sampler = Callable[[sp.Expr], Fraction]
+"""Gives the likely value of any of a model's quantities."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Modes:
 
     @property
     def total(self) -> sp.Expr:
+        """The rate of all the modes."""
         return sp.Add(self.hidden, *self.detected)
 
     @property
@@ -65,29 +71,36 @@ class Event:
     calendar: Calendar = field(default_factory=lambda: Calendar((), 1))
     mrt: sp.Expr = sp.S.Zero
     mttr: sp.Expr = sp.S.Zero
+    component: ResolvedComponent | None = None
+    """The component that it is, or is a copy of; None for a common cause."""
 
     def tests(self, label: str) -> tuple[TestSchedule, ...]:
         """The tests that reveal a component's exposure with this label, less its overhaul."""
         [exposure] = (one for one in self.exposures if one.label == label)
-        series = exposure.clock.series
-        return series[:-1] if self.calendar.tests[-1].overhaul else series
+        schedules = exposure.clock.series
+        return schedules[:-1] if self.calendar.tests[-1].overhaul else schedules
 
     @property
     def repair(self) -> sp.Expr:
-        """Rate times repair time, over all modes."""
+        """The probability of being in repair: rate times repair time, over all modes."""
         return sp.Add(self.modes.hidden * self.mrt, *(r * self.mttr for r in self.modes.detected))
 
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """Failed when at least `order` members are. A node in two gates is one and the same."""
+    """A gate that has failed when at least `order` of its members have.
+
+    A node that is a member of two gates is one and the same.
+    """
 
     label: str
     key: str
     order: int
     members: "tuple[Node, ...]"
     series: bool = False
-    """A chain of parts, as opposed to a vote between channels."""
+    """Whether it joins components in series, as opposed to voting between channels."""
+    group: ResolvedGroup | None = None
+    """The model's group that it stands for, if there is one."""
 
 
 Node = Event | Gate
@@ -101,8 +114,7 @@ class FaultTree:
     definitions: Definitions
     meanings: dict[sp.Expr, str]
     conditions: tuple[Condition, ...]
-    sample: Callable[[sp.Expr], Fraction]
-    """The likely value of any of its quantities."""
+    sample: Sampler
 
 
 def nodes_under(top: Node) -> list[Node]:
@@ -120,6 +132,7 @@ def nodes_under(top: Node) -> list[Node]:
 
 
 def events_under(top: Node) -> list[Event]:
+    """Every event under a node, once."""
     return [node for node in nodes_under(top) if isinstance(node, Event)]
 
 
@@ -130,8 +143,6 @@ def single_points(top: Node) -> set[Event]:
         if isinstance(node, Event):
             alone[node] = {node}
         else:
-            reached = [alone[member] for member in node.members]
-            alone[node] = set().union(*reached)
-            if node.order > 1:
-                alone[node] = {e for e in alone[node] if sum(e in r for r in reached) >= node.order}
+            failed = Counter(event for member in node.members for event in alone[member])
+            alone[node] = {event for event, members in failed.items() if members >= node.order}
     return alone[top]

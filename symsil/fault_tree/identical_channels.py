@@ -1,4 +1,4 @@
-"""A system of identical channels, seen through its symmetry: one channel stands for all."""
+"""A voting of identical channels, seen through its symmetry: one channel stands for all."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import sympy as sp
 
 from symsil.fault_tree.calendar import Calendar
 from symsil.fault_tree.events import FaultTree, Modes, events_under
-from symsil.model.voting import Voting
+from symsil.resolve.case import Case
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,18 @@ class IdenticalChannels:
     mttr: sp.Expr
 
 
-def identical_channels(fault_tree: FaultTree, voting: Voting, spurious: bool) -> IdenticalChannels:
-    first, *_, last = events_under(fault_tree.top) * 2
-    shared = last.modes if last.common else Modes()
-    order = voting.order(spurious)
+def identical_channels(case: Case, fault_tree: FaultTree) -> IdenticalChannels | None:
+    """The case as identical channels; None unless its model is a plain voting."""
+    if case.voting is None:
+        return None
+    events = events_under(fault_tree.top)
+    channel, last = events[0], events[-1]
     return IdenticalChannels(
-        voting.n, order, first.modes, shared, first.calendar, first.mrt, first.mttr
+        channels=case.voting.n,
+        order=case.voting.order(case.measure.spurious),
+        own=channel.modes,
+        shared=last.modes if last.common else Modes(),
+        calendar=channel.calendar,
+        mrt=channel.mrt,
+        mttr=channel.mttr,
     )

@@ -11,8 +11,8 @@ from math import comb
 
 import sympy as sp
 
-from symsil.fault_tree.events import Event, Exposure
-from symsil.fault_tree.reveals import Sampler, Tests, calendar_condition, least_revealing
+from symsil.fault_tree.events import Event, Exposure, Sampler
+from symsil.fault_tree.reveals import Tests, calendar_condition, least_revealing
 from symsil.quantities.parameters import BETA_OF, input_of
 from symsil.records.interface import Condition
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
@@ -26,7 +26,7 @@ _MAX_LISTED_SUBSETS = 10
 
 @dataclass
 class ListedCauses:
-    """Works out the causes of one system, and collects their definitions and conditions."""
+    """Works out one fault tree's causes, and collects their definitions and conditions."""
 
     spurious: bool
     as_published: bool
@@ -48,7 +48,7 @@ class ListedCauses:
         return rates
 
     def _failed(self, group: ResolvedGroup) -> int:
-        """How many members decide the cause."""
+        """How many members decide the cause: those of a cut set, or all as published."""
         return group.n if self.as_published else group.order(self.spurious)
 
     def _mean_rate(self, group: ResolvedGroup, rate: str) -> sp.Expr:
@@ -85,6 +85,7 @@ class ListedCauses:
     def _in_series(
         self, item: ResolvedComponent | ResolvedGroup
     ) -> Iterator[ResolvedComponent | ResolvedGroup]:
+        """The items that each fail this one on their own, looking into listed series."""
         if isinstance(item, ResolvedGroup) and not item.copies and item.order(self.spurious) == 1:
             for member in item.members:
                 yield from self._in_series(member)
@@ -112,29 +113,33 @@ class ListedCauses:
         return best[count]
 
     def repair_time(
-        self, name: str, group: ResolvedGroup, parts: Sequence[ResolvedComponent]
+        self, name: str, group: ResolvedGroup, components: Sequence[ResolvedComponent]
     ) -> sp.Expr:
-        """The longest `mrt` or `mttr` among the parts."""
-        longest = _largest([part.inputs.get(name, sp.S.Zero) for part in parts])
+        """The longest `mrt` or `mttr` among the components."""
+        longest = _largest([component.inputs.get(name, sp.S.Zero) for component in components])
         return self._define(f"{name.upper()}_C", group, longest, "the longest among the members")
 
     def exposures(
         self,
         group: ResolvedGroup,
         channels: Sequence[Sequence[Event]],
-        parts: Sequence[ResolvedComponent],
+        components: Sequence[ResolvedComponent],
         overhaul_phase: sp.Expr,
         mrt: sp.Expr,
     ) -> tuple[Exposure, ...]:
-        """What reveals the cause; nothing if too few of the channels have hidden failures."""
+        """Say what reveals the cause; nothing if too few channels have hidden failures."""
         tested = [[event for event in channel if event.exposures] for channel in channels]
         tested = [channel for channel in tested if channel]
         if len(tested) < self._failed(group):
             return ()
-        parts = [part for part in parts if "tau" in part.inputs]
-        partial = self._lowest_coverage("PSTC_C", group, parts, "pst_coverage")
-        proof = self._lowest_coverage("PTC_C", group, parts, "ptc")
-        missions = [part.inputs["mission_time"] for part in parts if "mission_time" in part.inputs]
+        components = [component for component in components if "tau" in component.inputs]
+        partial = self._lowest_coverage("PSTC_C", group, components, "pst_coverage")
+        proof = self._lowest_coverage("PTC_C", group, components, "ptc")
+        missions = [
+            component.inputs["mission_time"]
+            for component in components
+            if "mission_time" in component.inputs
+        ]
         overhaul: Tests = ()
         if missions:
             mission = self._longest_mission(missions)
@@ -157,10 +162,13 @@ class ListedCauses:
         self,
         name: str,
         group: ResolvedGroup,
-        parts: Sequence[ResolvedComponent],
+        components: Sequence[ResolvedComponent],
         parameter: str,
     ) -> sp.Expr:
-        coverages = list(dict.fromkeys(input_of(part.inputs, parameter) for part in parts))
+        """The lowest value of a test coverage among the components, under this name."""
+        coverages = list(
+            dict.fromkeys(input_of(component.inputs, parameter) for component in components)
+        )
         if sp.S.Zero in coverages:
             return sp.S.Zero
         below_one = [coverage for coverage in coverages if coverage != 1] or [sp.S.One]
@@ -168,6 +176,7 @@ class ListedCauses:
         return self._define(name, group, lowest, "the lowest among the members")
 
     def _longest_mission(self, missions: Sequence[sp.Expr]) -> sp.Expr:
+        """The mission time that is likely to be longest, on the condition that it stays so."""
         longest = max(missions, key=self.sample)
         self.conditions += [
             calendar_condition(mission, "at most", longest)
@@ -177,7 +186,10 @@ class ListedCauses:
         return longest
 
     def _interval(self, group: ResolvedGroup, channels: Sequence[Sequence[Tests]]) -> sp.Expr:
-        """For methods that know one interval only: the mean of the slowest (Glæsner 2017, 4-10)."""
+        """The mean test interval of the slowest members, for methods that know only one.
+
+        Glæsner (2017), 4-10.
+        """
         slowest = [_largest([tests[0].every for tests in channel]) for channel in channels]
         count = self._failed(group)
         mean = self._largest_combination(slowest, count, sp.Add, "tau_C", group) / count
@@ -186,6 +198,7 @@ class ListedCauses:
         return mean
 
     def _define(self, name: str, group: ResolvedGroup, value: sp.Expr, meaning: str) -> sp.Expr:
+        """Name one of a group's quantities. Another value under the same name gets a number."""
         if value.is_Atom:
             return value
         symbol, number = self.name(f"{name}__{group.key}"), 1
@@ -197,6 +210,7 @@ class ListedCauses:
 
 
 def geometric_mean(rates: Sequence[sp.Expr]) -> sp.Expr:
+    """The n-th root of the product of n rates, written so that it cannot underflow."""
     root = sp.Rational(1, len(rates))
     if len(set(rates)) == 1:
         return rates[0]

@@ -1,26 +1,26 @@
 """Which tests may be trusted to reveal a failure of several channels at once.
 
 A test of any failed channel reveals it. But nothing says which channels have failed, nor which
-part of each. So the choice is the one that leaves the failure hidden for longest, on average.
+component of each. So the choice is the one that leaves the failure hidden for longest, on average.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 from math import gcd, lcm
+from typing import NamedTuple
 
 import sympy as sp
 
 from symsil.errors import SymsilError
+from symsil.fault_tree.events import Sampler
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES, MAX_TESTS
 from symsil.records.interface import Condition, Relation
 from symsil.records.schedule import TestSchedule
 
 Tests = tuple[TestSchedule, ...]
-"""The tests of one part, or of several."""
-
-Sampler = Callable[[sp.Expr], Fraction]
+"""The tests of one component, or of several."""
 
 
 @dataclass(frozen=True)
@@ -34,17 +34,17 @@ class Reveals:
 def least_revealing(
     channels: Sequence[Sequence[Tests]], failed: int, overhaul: Tests, sample: Sampler
 ) -> Reveals:
-    """Choose `failed` of the channels, and one part of each, so that their tests reveal least.
+    """Choose `failed` of the channels, and a component of each, so that their tests reveal least.
 
-    `channels` has the tests of each part of each channel. The `overhaul` reveals in any case.
+    `channels` has the tests of each channel's components. The `overhaul` reveals in any case.
     """
-    choices = _choices([list(dict.fromkeys(parts)) for parts in channels], failed)
+    choices = _choices([list(dict.fromkeys(components)) for components in channels], failed)
     # A choice that has all the tests of another can only reveal more.
     choices = [one for one in choices if not any(set(other) < set(one) for other in choices)]
     if len(choices) == 1:
         return Reveals(choices[0])
     chosen = min(choices, key=lambda tests: _rank((*tests, *overhaul), sample))
-    times = [time for tests in (*choices, overhaul) for series in tests for time in series]
+    times = [time for tests in (*choices, overhaul) for schedule in tests for time in schedule]
     if all((time / chosen[0].every).is_Rational for time in times):
         return Reveals(chosen)
     conditions: list[Condition] = []
@@ -57,30 +57,40 @@ def least_revealing(
 
 
 def _choices(channels: Sequence[Sequence[Tests]], failed: int) -> list[Tests]:
-    """The tests of every choice. Past the limit, each part alone, which is more cautious still."""
+    """List the tests of every choice of `failed` channels, with one component of each.
+
+    Past the limit on their number, each component stands alone, which is more cautious still.
+    """
     ways = [1] + [0] * failed
-    for parts in channels:
+    for components in channels:
         for count in range(failed, 0, -1):
-            ways[count] += ways[count - 1] * len(parts)
+            ways[count] += ways[count - 1] * len(components)
     picks: Iterable[tuple[Tests, ...]]
     if ways[failed] > MAX_REVEAL_CHOICES:
-        picks = ((tests,) for parts in channels for tests in parts)
+        picks = ((tests,) for components in channels for tests in components)
     else:
         picks = (pick for some in combinations(channels, failed) for pick in product(*some))
     distinct: dict[frozenset[TestSchedule], Tests] = {}
     for pick in picks:
-        tests = tuple(dict.fromkeys(series for part in pick for series in part))
+        tests = tuple(dict.fromkeys(schedule for component in pick for schedule in component))
         distinct.setdefault(frozenset(tests), tests)
     return sorted(distinct.values(), key=len)
 
 
-def _rank(tests: Tests, sample: Sampler) -> tuple[Fraction, list[Fraction]]:
-    """Lowest for the longest mean time since a test. The dates settle a tie, and not the names."""
-    numbers = [tuple(map(sample, series)) for series in tests]
-    periods = [period for _, _, period in numbers]
+class _Rank(NamedTuple):
+    """Sorts first the tests that reveal least. The dates settle a tie, and not the names."""
+
+    negated_mean_age: Fraction
+    dates: list[Fraction]
+
+
+def _rank(tests: Tests, sample: Sampler) -> _Rank:
+    """Rank a choice of tests by the mean time since the latest, at their likely values."""
+    periods = [sample(schedule.period) for schedule in tests]
     total = Fraction(lcm(*(p.numerator for p in periods)), gcd(*(p.denominator for p in periods)))
     found = set()
-    for first, every, period in numbers:
+    for schedule in tests:
+        first, every, period = map(sample, schedule)
         if total / every > MAX_TESTS:
             raise SymsilError(
                 f"the calendars of a vote's members are past the limit of {MAX_TESTS} tests of a "
@@ -94,24 +104,29 @@ def _rank(tests: Tests, sample: Sampler) -> tuple[Fraction, list[Fraction]]:
     gaps = [later - earlier for earlier, later in pairwise([*dates, dates[0] + total])]
     mean_age = sum(gap**2 for gap in gaps) / (2 * total)
     # Two rounds, so that calendars with unlike periods compare by their dates alone.
-    return -mean_age, [*dates, *(date + total for date in dates)]
+    return _Rank(-mean_age, [*dates, *(date + total for date in dates)])
 
 
 def _reveals_no_more(
     chosen: Tests, rival: Tests, overhauled: bool, sample: Sampler
 ) -> list[Condition] | None:
-    """Conditions that hold now, and under which the rival reveals at least as soon; or None."""
+    """Find conditions under which the rival tests reveal at least as soon as the chosen ones.
+
+    They hold at the likely values. The result is None where no simple ones are known.
+    """
     conditions: list[Condition] = []
-    for series in set(chosen) - set(rival):
-        in_phase = [other for other in rival if other.first == series.first]
-        if len(chosen) == 1 and series.first == 0:
+    for schedule in set(chosen) - set(rival):
+        in_phase = [other for other in rival if other.first == schedule.first]
+        if len(chosen) == 1 and schedule.first == 0:
             for other in in_phase:
-                unbroken = series.every == series.period and not overhauled
-                alike = other.period == series.period or (unbroken and other.every == other.period)
-                if alike and sample(other.every) <= sample(series.every):
-                    return [calendar_condition(other.every, "at most", series.every)]
+                unbroken = schedule.every == schedule.period and not overhauled
+                alike = other.period == schedule.period or (
+                    unbroken and other.every == other.period
+                )
+                if alike and sample(other.every) <= sample(schedule.every):
+                    return [calendar_condition(other.every, "at most", schedule.every)]
         for other in in_phase:
-            spans = series.every, series.period, other.period
+            spans = schedule.every, schedule.period, other.period
             if all(sample(span) % sample(other.every) == 0 for span in spans):
                 conditions += [
                     calendar_condition(span, "multiple of", other.every)
@@ -140,7 +155,7 @@ def _fixed_ratios(
 
 
 def calendar_condition(left: sp.Expr, relation: Relation, right: sp.Expr) -> Condition:
-    """A condition on which the choice of a calendar rests."""
+    """Make a condition on which the choice of a calendar rests."""
     claim = "at most" if relation == "at most" else "a whole multiple of"
     complaint = (
         f"this formula takes {left} to be {claim} {right}, which decides the tests that reveal a "

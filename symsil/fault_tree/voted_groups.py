@@ -1,132 +1,152 @@
-"""A model as handbooks see it: voted groups of channels, in series."""
+"""Recognises a fault tree as handbooks see a function: voted groups of channels, in series.
+
+The methods that work group by group differ in which gates they may read as a series. Each says
+so with a Reading, and refuses a tree that is no series of voted groups under it.
+"""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-import sympy as sp
-
 from symsil.errors import quote
-from symsil.fault_tree.listed_causes import geometric_mean
-from symsil.quantities.parameters import BETA_OF, default_value, input_of
-from symsil.records.resolved import ResolvedComponent, ResolvedGroup, nodes_of
-from symsil.resolve.case import Case
-
-Channel = tuple[ResolvedComponent, ...]
-_RATES = tuple(BETA_OF)
-
-
-def value(part: ResolvedComponent, name: str) -> sp.Expr:
-    return input_of(part.inputs, name)
-
-
-def total(channel: Channel, *rates: str) -> sp.Expr:
-    return sp.Add(*(value(part, rate) for part in channel for rate in rates))
+from symsil.fault_tree.events import Event, Gate, Node, events_under, nodes_under
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 
 
 @dataclass(frozen=True)
-class HandbookGroup:
-    name: str
+class VotedGroup:
+    """Channels of which `order` must fail, in series with their common causes.
+
+    A lone component, or a series of components, is a group with one channel.
+    """
+
+    label: str
     key: str
-    k: int
-    channels: tuple[Channel, ...]
-    listed: Mapping[str, sp.Expr] | None = None
-    """The betas of members that are listed, and not copies."""
-    staggered: bool = False
+    order: int
+    """On the side of the model that the tree shows: dangerous failures, or safe ones."""
+    channels: tuple[tuple[Event, ...], ...]
+    """Each channel's events, which are in series."""
+    causes: tuple[Event, ...] = ()
+    vote: ResolvedGroup | None = None
+    """The model's own vote; None for a lone channel."""
+
+    @property
+    def k(self) -> int:
+        """How many channels must work."""
+        return self.vote.k if self.vote else 1
 
     @property
     def n(self) -> int:
+        """How many channels there are."""
         return len(self.channels)
 
     @property
-    def order(self) -> int:
-        return self.n - self.k + 1
+    def channel_components(self) -> tuple[tuple[ResolvedComponent, ...], ...]:
+        """The components of each channel. Copies of a channel have the same ones."""
+        return tuple(
+            tuple(event.component for event in channel if event.component)
+            for channel in self.channels
+        )
 
     @property
-    def parts(self) -> list[ResolvedComponent]:
-        return list(dict.fromkeys(part for channel in self.channels for part in channel))
-
-    def beta(self, part: ResolvedComponent, name: str) -> sp.Expr:
-        """The share that a common cause takes out of this part's rate."""
-        return value(part, name) if self.listed is None and self.n > 1 else sp.S.Zero
-
-    def common(self, beta: str, *rates: str, times: str | None = None) -> sp.Expr:
-        """The common-cause rate, times an interval or a repair time if that is named.
-
-        Unlike channels give the geometric mean of their rates and the arithmetic mean of their
-        times (Glæsner 2017, 4-10).
-        """
-        if self.listed is None:
-            return sp.Add(
-                *(
-                    self.beta(p, beta) * total((p,), *rates) * (value(p, times) if times else 1)
-                    for p in self.channels[0]
-                )
-            )
-        spans = (
-            [value(part, times) for part in self.parts if times in part.inputs]
-            if times
-            else [sp.S.One]
-        )
-        mean = geometric_mean([total(channel, *rates) for channel in self.channels])
-        return self.listed.get(beta, 0) * mean * sp.Add(*spans) / max(1, len(spans))
-
-    def merged(self) -> dict[str, sp.Expr] | None:
-        """A channel as one component, if all are copies whose parts differ in rates alone."""
-        if self.listed is not None:
-            return None
-        found = {name: total(self.channels[0], name) for name in _RATES}
-        for part in self.channels[0]:
-            for name, given in part.inputs.items():
-                is_rate = name in (*_RATES, "lambda_d", "lambda_sd", "dc")
-                if not is_rate and found.setdefault(name, given) != given:
-                    return None
-        betas = {name: sp.S.Zero for name in ("beta", "beta_d", "beta_s", "beta_r") if self.n == 1}
-        always = ("tau", "mrt", "mttr", "beta", "beta_d", "beta_s", "ptc")
-        return {name: default_value(name) for name in always} | found | betas
+    def components(self) -> list[ResolvedComponent]:
+        """Every component of the group, once."""
+        return list(dict.fromkeys(one for channel in self.channel_components for one in channel))
 
 
-def is_channel(item: ResolvedComponent | ResolvedGroup) -> bool:
-    return isinstance(item, ResolvedComponent) or (
-        item.series and all(map(is_channel, item.members))
-    )
+@dataclass(frozen=True)
+class Reading:
+    """Which gates a method takes for a series."""
+
+    within_channel: Callable[[Gate], bool]
+    """Whether the gate's members may make up one channel."""
+    between_groups: Callable[[Gate], bool]
+    """Whether the results of the gate's members may be added up."""
+    sees_causes: bool = True
+    """Whether it takes the common causes from the tree, and not from the model's betas."""
 
 
-def handbook_groups(case: Case) -> list[HandbookGroup] | str:
-    """The groups; or else what keeps the model from being a series of them."""
-    votes = [node for node in nodes_of(case.model) if isinstance(node, ResolvedGroup)]
-    if shared := [
-        m.name for m, count in Counter(m for v in votes for m in v.members).items() if count > 1
-    ]:
-        return f"shared items, such as {quote(shared[0])}"
+def _is_written_as_series(gate: Gate) -> bool:
+    """Whether the model itself calls this gate a series."""
+    return gate.group is not None and gate.group.series
 
-    def parts(item: ResolvedComponent | ResolvedGroup) -> Channel:
-        return tuple(node for node in nodes_of(item) if isinstance(node, ResolvedComponent))
 
-    def groups(item: ResolvedComponent | ResolvedGroup) -> Iterator[HandbookGroup | str]:
-        if isinstance(item, ResolvedComponent):
-            yield HandbookGroup(item.name, item.key, 1, ((item,),))
-        elif item.series:
-            for member in item.members:
-                yield from groups(member)
-        elif all(map(is_channel, item.members)):
-            channels = tuple(map(parts, item.members)) * (item.n if item.copies else 1)
-            shifted = (
-                len({value(part, "offset") for part in parts(item) if "tau" in part.inputs}) > 1
-            )
-            staggered = shifted or (not item.copies and "staggered" in item.options.values())
-            yield HandbookGroup(
-                item.name,
-                item.key,
-                item.k,
-                channels,
-                None if item.copies else item.inputs,
-                staggered,
-            )
-        else:
-            yield f"a vote over redundant groups, as in {quote(item.name)}"
+AS_WRITTEN = Reading(_is_written_as_series, _is_written_as_series, sees_causes=False)
+"""Only what the model calls a series is one, so there is no vote within a vote."""
 
-    found = list(groups(nodes_of(case.model)[-1]))
-    return next((one for one in found if isinstance(one, str)), None) or [
-        g for g in found if isinstance(g, HandbookGroup)
-    ]
+BY_LOGIC = Reading(lambda gate: gate.series, lambda gate: gate.order == 1)
+"""A vote that any one member fails is a series too, within a channel or above the groups.
+
+A common cause of several groups becomes a group of its own.
+"""
+
+WITH_OWN_CAUSES = Reading(
+    lambda gate: gate.series, lambda gate: gate.order == 1 and not _causes_of(gate)
+)
+"""As BY_LOGIC, but each common cause must strike the channels of one group."""
+
+
+def obstacle(top: Node, reading: Reading) -> str | None:
+    """What keeps the tree from being a series of voted groups; None if it is one."""
+    gates = (node for node in nodes_under(top) if isinstance(node, Gate))
+    for node, uses in Counter(member for gate in gates for member in gate.members).items():
+        if uses > 1 and (reading.sees_causes or not _is_cause(node)):
+            return f"shared items, such as {quote(node.label)}"
+    for node in _subsystems(top, reading):
+        if _as_group(node, reading) is None:
+            return f"a vote over redundant groups, as in {quote(node.label)}"
+    return None
+
+
+def voted_groups(top: Node, reading: Reading) -> list[VotedGroup]:
+    """The groups in series that make up a tree in which `obstacle` finds nothing."""
+    groups = []
+    for node in _subsystems(top, reading):
+        group = _as_group(node, reading)
+        if group is None:
+            raise AssertionError(f"{node.label!r} is no voted group, and was not refused")
+        groups.append(group)
+    return groups
+
+
+def lone_channel(node: Node) -> VotedGroup:
+    """An event, or a series of them, as a group with one channel."""
+    return VotedGroup(node.label, node.key, 1, (tuple(events_under(node)),))
+
+
+def _subsystems(node: Node, reading: Reading) -> Iterator[Node]:
+    """Split a node along its series, as far as the voted groups or what stands in their place."""
+    if isinstance(node, Gate) and reading.between_groups(node) and not _as_group(node, reading):
+        for member in node.members:
+            yield from _subsystems(member, reading)
+    else:
+        yield node
+
+
+def _as_group(node: Node, reading: Reading) -> VotedGroup | None:
+    """The node as one voted group, if it is a channel or a vote over channels."""
+    if isinstance(node, Event) or _is_channel(node, reading):
+        return lone_channel(node)
+    causes = _causes_of(node)
+    vote = node.members[0] if causes else node
+    if isinstance(vote, Event) or not all(_is_channel(one, reading) for one in vote.members):
+        return None
+    channels = tuple(tuple(events_under(member)) for member in vote.members)
+    return VotedGroup(node.label, node.key, vote.order, channels, causes, vote.group)
+
+
+def _is_channel(node: Node, reading: Reading) -> bool:
+    """Whether the node is an event, or events in series."""
+    if isinstance(node, Event):
+        return True
+    return reading.within_channel(node) and all(_is_channel(one, reading) for one in node.members)
+
+
+def _is_cause(node: Node) -> bool:
+    """Whether the node is a common cause."""
+    return isinstance(node, Event) and node.common
+
+
+def _causes_of(gate: Gate) -> tuple[Event, ...]:
+    """The common causes that a gate puts in series with its first member."""
+    return tuple(one for one in gate.members if isinstance(one, Event) and one.common)

@@ -1,4 +1,7 @@
-"""The table of methods. A new method is one file and one row here."""
+"""The table of methods. A new method is one file, and one row here.
+
+Its name goes into MethodName too, from which editors offer it. A test holds the two equal.
+"""
 
 from typing import Literal
 
@@ -62,6 +65,7 @@ CHAIN_METHODS = {method.name: method for method in (own_chain.EXACT, own_chain.S
 
 
 def methods_for(case: Case) -> dict[str, Method]:
+    """The methods for the case's kind of model, by name."""
     return CHAIN_METHODS if isinstance(case.model, ResolvedChain) else METHODS
 
 
@@ -70,9 +74,11 @@ def require_cover(method: Method, case: Case) -> None:
     if objection := method.objection_to(case):
         sound = [other for other in methods_for(case).values() if not other.warning]
         others = [other.name for other in sound if not other.objection_to(case)]
-        fix = (
-            f"use {', '.join(others[:-1])}{' or ' * (len(others) > 1)}{others[-1]}"
-            if others
-            else "no method covers this case"
-        )
+        fix = f"use {_either(others)}" if others else "no method covers this case"
         raise NotCovered(f"{method.name} does not cover {objection}: {fix}")
+
+
+def _either(names: list[str]) -> str:
+    """The names as alternatives: "a", "a or b", "a, b or c"."""
+    *earlier, last = names
+    return f"{', '.join(earlier)} or {last}" if earlier else last

@@ -1,53 +1,79 @@
-"""`exact`: the model with no approximation."""
+"""`exact`: the model with no approximation.
+
+Its closed form is a sum of exponentials, or an integral where that would be too long. Its program
+averages the state at an instant numerically, which subtracts nothing.
+"""
 
 import sympy as sp
 
-from symsil.algebra.assembly import assemble
-from symsil.algebra.averages.exponential_sums import exact_means
-from symsil.algebra.averages.pointwise import instantaneous, time_average
+from symsil.algebra.assembly import Contributions, Means, assemble
+from symsil.algebra.averages.exponential_sums import exponential_means
+from symsil.algebra.averages.instant import Wanted
+from symsil.algebra.averages.integral import Integral
+from symsil.algebra.averages.quadrature import Quadrature
 from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.voting_exact import exact_voting
-from symsil.algebra.polynomial import TooLong
+from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import identical_channels
-from symsil.methods.method import Method
-from symsil.methods.statements import explain_structure, model_assumptions
+from symsil.methods.explanations import explain_structure, model_assumptions
+from symsil.methods.method import Method, start_program
+from symsil.quantities.measures import Measure
 from symsil.records.program import Program
 from symsil.records.schedule import Clock
 from symsil.resolve.case import Case
 
 
-def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """Derive the measure by the shortest form that the model allows."""
     explain_structure(case, fault_tree, derivation)
-    measure = case.measure
-    group = identical_channels(fault_tree, case.voting, measure.spurious) if case.voting else None
-    if group and not derivation.for_code:
-        return exact_voting(group, measure, derivation)
+    if group := identical_channels(case, fault_tree):
+        return exact_voting(group, case.measure, derivation)
     module = decompose(fault_tree.top)
-    try:
-        if derivation.for_code:
-            raise TooLong
-        down, rate = exact_means(module, fault_tree.sample, derivation)
-    except TooLong:
-        wanted = measure.name in ("pfd", "mdt"), measure.name != "pfd"
-        symmetric = group is not None and len(group.calendar.tests) == 1
-        down, rate = time_average(module, derivation, False, wanted, symmetric)
-    return assemble(measure, lambda: (down, sp.S.Zero), lambda: (rate, sp.S.Zero), derivation)
+    means = exponential_means(module, fault_tree.sample, derivation)
+    if means is None:
+        means = Integral(module, derivation).exact_means(_wanted_for(case.measure))
+    return _assembled(case.measure, means, derivation)
+
+
+def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
+    """Derive the measure as a quadrature over the test calendar."""
+    group = identical_channels(case, fault_tree)
+    # With one kind of test, identical channels look the same after each test.
+    symmetric = group is not None and len(group.calendar.tests) == 1
+    quadrature = Quadrature(decompose(fault_tree.top), builder, symmetric)
+    return _assembled(case.measure, quadrature.exact_means(_wanted_for(case.measure)), builder)
 
 
 def pfd_at_instant(case: Case, fault_tree: FaultTree) -> tuple[Program, dict[sp.Symbol, Clock]]:
     """The program for PFD at one instant, and the ages that it takes, each with its clock."""
-    derivation = METHOD.derivation(case, fault_tree, for_code=True)
-    state, clocks = instantaneous(decompose(fault_tree.top), derivation, False, False, None)
-    return Program(derivation.definitions, state.down), clocks
+    builder = start_program(case, fault_tree)
+    instant = Quadrature(decompose(fault_tree.top), builder)
+    return builder.program(instant.exact_probability()), instant.clocks
+
+
+def _wanted_for(measure: Measure) -> Wanted:
+    """Which means a measure is made of."""
+    return Wanted(probability=measure.name in ("pfd", "mdt"), frequency=measure.name != "pfd")
+
+
+def _assembled(measure: Measure, means: Means, derivation: Derivation) -> sp.Expr:
+    """The measure from means that do not tell common causes apart."""
+    return assemble(
+        measure,
+        lambda: Contributions(means.probability),
+        lambda: Contributions(means.frequency),
+        derivation,
+    )
 
 
 METHOD = Method(
     name="exact",
     source="Derived from the structure function and the test calendar, with no approximation. "
     "Measures as in Vatn (2020); common cause as in The 61508 Association (2024).",
-    derive=_derive,
+    closed_form=_closed_form,
+    program=_program,
     assumptions=model_assumptions,
     credit_without_redundancy=True,
 )

@@ -1,13 +1,18 @@
-"""`fta`: averaging before the logic, as older fault-tree tools do. It is optimistic."""
+"""`fta`: averaging before the logic, as older fault-tree tools do. It is optimistic.
+
+Jigar (2013), equations 5.3 and 5.4: PFD is the sum over the minimal cut sets of the product of each
+member's mean unavailability, Q = λ_DU·(τ/2 + MRT) + λ_DD·MTTR.
+"""
 
 import sympy as sp
 
-from symsil.algebra.averages.cut_set_sums import CutSetSums, over_series
+from symsil.algebra.averages.cut_set_sums import CutSetSums
+from symsil.algebra.averages.series_sum import over_series
 from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.events import FaultTree
+from symsil.methods.explanations import explain_structure, no_credit
 from symsil.methods.method import Method
-from symsil.methods.statements import explain_structure, no_credit
 from symsil.resolve.case import Case
 
 _OPTIMISTIC = (
@@ -16,16 +21,23 @@ _OPTIMISTIC = (
 )
 
 
-def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The sum, with the steps that lead to it."""
     explain_structure(case, fault_tree, derivation)
     derivation.note(
         "Average each member alone, multiply within each minimal cut set, and add those up."
     )
+    return _sum_of_products(case, fault_tree, derivation)
+
+
+def _sum_of_products(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The sum over the minimal cut sets of the product of their members' means."""
     sums = CutSetSums(derivation, fault_tree.sample, product_of_means=True)
     return over_series(decompose(fault_tree.top), "PFD", sums.probability, derivation)
 
 
 def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
+    """What the method takes for granted, and where that errs."""
     return [
         f"{_OPTIMISTIC}.",
         "Each hidden mode waits for half its interval, so staggering and offsets have no effect.",
@@ -36,10 +48,12 @@ def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
 METHOD = Method(
     name="fta",
     source="Jigar (2013), equations 5.3 and 5.4, where it is shown to be wrong.",
-    derive=_derive,
+    closed_form=_closed_form,
+    program=_sum_of_products,
+    closed_form_is_safe=True,
     assumptions=_assumptions,
     measures=("pfd",),
     leaves_out="that redundant parts age together",
-    safe_as_written=True,
+    averages_first=True,
     warning=_OPTIMISTIC,
 )

@@ -1,16 +1,29 @@
-"""`markov` and `markov-steady`: a chain is generated for each voted group, and solved."""
+"""`markov` and `markov-steady`: a chain is generated for each voted group, and solved.
 
+`markov` takes a test as an instant that moves the states. `markov-steady` takes it as a rate of
+repair. In this file, `steady` says which of the two is meant.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import sympy as sp
 
-from symsil.algebra.assembly import assemble
+from symsil.algebra.assembly import Contributions, Means, assemble
 from symsil.algebra.derivation import Derivation
-from symsil.algebra.markov.chain_measures import chain_measure, exact_means
-from symsil.algebra.markov.generation import Generator, VotedGroup, voted_groups
+from symsil.algebra.markov.chain_measures import chain_measure
+from symsil.algebra.markov.generation import (
+    ChainGenerator,
+    RepairRate,
+    bounded_repair_rate,
+    repair_rate,
+)
+from symsil.algebra.markov.solvers import ClosedFormSolver, MatrixSolver
+from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree, events_under
 from symsil.fault_tree.reveals import Reveals, least_revealing
+from symsil.fault_tree.voted_groups import WITH_OWN_CAUSES, VotedGroup, obstacle, voted_groups
 from symsil.methods.method import Method
 from symsil.quantities.measures import BASIC, WITH_DEMANDS
 from symsil.records.resolved import ResolvedChain
@@ -18,24 +31,35 @@ from symsil.resolve.case import Case
 
 
 def groups_of(fault_tree: FaultTree) -> list[VotedGroup]:
-    groups = voted_groups(fault_tree.top)
-    assert not isinstance(groups, str)
-    return groups
+    """The voted groups in series, each of which gets a chain."""
+    return voted_groups(fault_tree.top, WITH_OWN_CAUSES)
 
 
 def generate(
-    case: Case, group: VotedGroup, steady: bool, lumped: bool = True, for_code: bool = False
+    case: Case,
+    group: VotedGroup,
+    steady: bool,
+    lumped: bool = True,
+    rate_of_repair: RepairRate = repair_rate,
 ) -> ResolvedChain:
+    """Generate one group's chain, with the fewest repair crews that its components allow."""
     items = {event.item for channel in group.channels for event in channel}
-    counts = [part.options["crews"] for part in case.parts if part.name in items]
-    crews = min((int(count) for count in counts if count != "unlimited"), default=None)
-    return Generator(group, crews, steady, lumped, for_code, case.measure.spurious).resolved()
+    counts = [one.options["crews"] for one in case.parts if one.name in items]
+    generator = ChainGenerator(
+        group,
+        crews=min((int(count) for count in counts if count != "unlimited"), default=None),
+        steady=steady,
+        lumped=lumped,
+        spurious=case.measure.spurious,
+        rate_of_repair=rate_of_repair,
+    )
+    return generator.chain()
 
 
 def proof_tests(group: VotedGroup, fault_tree: FaultTree) -> Reveals:
     """The tests that end a hazard: those that are sure to reveal that the group has failed.
 
-    A partial test, or the test of one part of a channel, need not.
+    A partial test, or the test of one component of a channel, need not.
     """
     channels = [
         [event.tests("U") for event in channel if event.exposures] for channel in group.channels
@@ -46,57 +70,84 @@ def proof_tests(group: VotedGroup, fault_tree: FaultTree) -> Reveals:
     return least_revealing(channels, min(group.order, len(channels)), (), fault_tree.sample)
 
 
-def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation, steady: bool) -> sp.Expr:
+def _closed_form(
+    case: Case, fault_tree: FaultTree, derivation: Derivation, steady: bool
+) -> sp.Expr:
+    """Solve each group's chain for a reader."""
+    chain_of = partial(generate, case, steady=steady)
+    solver_for = partial(ClosedFormSolver, derivation, case.interface.constants)
+    return _sum_over_groups(case, fault_tree, derivation, chain_of, solver_for)
+
+
+def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder, steady: bool) -> sp.Expr:
+    """Solve each group's chain for code."""
+    chain_of = partial(generate, case, steady=steady, rate_of_repair=bounded_repair_rate)
+    return _sum_over_groups(case, fault_tree, builder, chain_of, partial(MatrixSolver, builder))
+
+
+def _sum_over_groups(
+    case: Case,
+    fault_tree: FaultTree,
+    derivation: Derivation,
+    chain_of: Callable[[VotedGroup], ResolvedChain],
+    solver_for: Callable[[str], MatrixSolver],
+) -> sp.Expr:
+    """Solve each group's chain, and add up the results. `solver_for` takes a group's key."""
     groups, measure = groups_of(fault_tree), case.measure
     results = []
     for group in groups:
-        key = group.key if len(groups) > 1 else ""
-        chain = generate(case, group, steady, for_code=derivation.for_code)
-        means = exact_means(derivation, key, case.interface.constants)
+        chain, solver = chain_of(group), solver_for(group.key if len(groups) > 1 else "")
         if measure.name == "hazard_probability":
             ending = proof_tests(group, fault_tree)
             chain = replace(chain, proof_tests=ending.tests)
             derivation.conditions += ending.conditions
         if measure.name in WITH_DEMANDS:
             demands = case.parts[0].inputs["demand_rate"]
-            results.append((chain_measure(chain, measure.name, means, demands),) * 2)
+            hazard = chain_measure(chain, measure.name, solver.means, demands)
+            # It is a probability or a frequency; `assemble` asks only for the one that it is.
+            results.append(Means(hazard, hazard))
         else:
-            results.append(means(chain, chain.weights))
+            results.append(solver.means(chain, chain.weights))
 
-    def total(name: str, place: int) -> tuple[sp.Expr, sp.Expr]:
-        terms = [result[place] for result in results]
-        if len(groups) > 1:
-            terms = [
-                derivation.define(name, term, of=g.key)
-                for term, g in zip(terms, groups, strict=True)
-            ]
-        return sp.Add(*terms), sp.S.Zero
+    def total(name: str, terms: list[sp.Expr]) -> Contributions:
+        if len(groups) == 1:
+            return Contributions(terms[0])
+        pairs = zip(terms, groups, strict=True)
+        return Contributions(
+            sp.Add(*(derivation.define(name, term, of=group.key) for term, group in pairs))
+        )
 
-    return assemble(measure, partial(total, "PFD", 0), partial(total, "w", 1), derivation)
+    return assemble(
+        measure,
+        lambda: total("PFD", [means.probability for means in results]),
+        lambda: total("w", [means.frequency for means in results]),
+        derivation,
+    )
 
 
 def _objection(case: Case, fault_tree: FaultTree, steady: bool) -> str | None:
-    groups = voted_groups(fault_tree.top)
-    if isinstance(groups, str):
-        return groups
-    if len({part.inputs.get("demand_rate") for part in case.parts}) > 1:
+    """What a chain for each voted group cannot model."""
+    if found := obstacle(fault_tree.top, WITH_OWN_CAUSES):
+        return found
+    if len({component.inputs.get("demand_rate") for component in case.parts}) > 1:
         return "a demand_rate for each component (give one for all)"
-    firsts = {
-        s.first
+    is_shifted = any(
+        schedule.first != 0
         for event in events_under(fault_tree.top)
-        for e in event.exposures
-        for s in e.clock.series
-    }
-    return "staggered tests or offsets" if steady and firsts - {0} else None
+        for exposure in event.exposures
+        for schedule in exposure.clock.series
+    )
+    return "staggered tests or offsets" if steady and is_shifted else None
 
 
 def _assumptions(case: Case, fault_tree: FaultTree, steady: bool) -> list[str]:
+    """What the generated chains take for granted."""
     lines = [
         "A channel is in one state at a time, and repair times are exponential, so the result may "
         "differ a little from exact, on either side.",
         "A common cause strikes every channel that is sound; each is then repaired on its own.",
     ]
-    if all(part.options["crews"] == "unlimited" for part in case.parts):
+    if all(component.options["crews"] == "unlimited" for component in case.parts):
         lines.append("crews = unlimited (default): all channels are repaired at the same time.")
     if steady:
         lines.append(
@@ -112,32 +163,37 @@ def _assumptions(case: Case, fault_tree: FaultTree, steady: bool) -> list[str]:
     return lines
 
 
-def _method(name: str, steady: bool, source: str) -> Method:
+def _method(name: str, source: str, *, steady: bool) -> Method:
+    """One of the two methods."""
+    leaves_out = (
+        "a second fault in a failed channel; that a common cause lasts its whole repair time"
+    )
     return Method(
         name=name,
         source=source,
-        derive=partial(_derive, steady=steady),
+        closed_form=partial(_closed_form, steady=steady),
+        program=partial(_program, steady=steady),
         assumptions=partial(_assumptions, steady=steady),
         objection=partial(_objection, steady=steady),
-        measures=(*BASIC, *WITH_DEMANDS[: 1 if steady else 2]),
-        credit_without_redundancy=True,
+        # A hazard lasts until the next proof test, and a steady chain has no such instant.
+        measures=(*BASIC, "hazard_rate") if steady else (*BASIC, *WITH_DEMANDS),
         takes=("crews",),
-        leaves_out=(
-            "a second fault in a failed channel; that a common cause lasts its whole repair time"
-        )
-        + ("; that tests are periodic" * steady),
+        credit_without_redundancy=True,
+        generates_chain=True,
+        tests_as_rates=steady,
+        leaves_out=f"{leaves_out}; that tests are periodic" if steady else leaves_out,
     )
 
 
 CYCLE = _method(
     "markov",
-    False,
     "Derived from a generated Markov chain, over its test cycle, as in "
     "Vatn (2020); demands as in Jigar (2013), section 6.5.1.",
+    steady=False,
 )
 STEADY = _method(
     "markov-steady",
-    True,
     "Derived from a generated Markov chain, with the steady-state "
     "approximation of Glæsner (2017), section 8.2.3.",
+    steady=True,
 )

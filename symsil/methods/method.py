@@ -1,12 +1,19 @@
-"""What every method provides."""
+"""What every method provides, and how it is run to give a closed form or a program."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import sympy as sp
 
-from symsil.algebra.assembly import trip_probability
 from symsil.algebra.derivation import Derivation
+from symsil.algebra.program_builder import ProgramBuilder
+from symsil.algebra.trip_probability import (
+    expected_trips,
+    printed_trip_probability,
+    trip_probability,
+    trip_probability_in_floats,
+)
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import FaultTree
 from symsil.quantities.measures import BASIC, MEASURES, Measure
@@ -14,97 +21,169 @@ from symsil.quantities.parameters import DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.program import Program
 from symsil.resolve.case import Case
 
+_AnyDerivation = TypeVar("_AnyDerivation", bound=Derivation)
+
 
 @dataclass(frozen=True)
 class Method:
-    """One way from a case to a formula."""
+    """One way from a case to a formula, with all that the rest of symsil needs to know of it."""
 
     name: str
     source: str
-    derive: Callable[[Case, FaultTree, Derivation], sp.Expr]
+    closed_form: Callable[[Case, FaultTree, Derivation], sp.Expr]
+    """Derives the formula that a reader sees."""
     assumptions: Callable[[Case, FaultTree], list[str]]
+
+    # Its code.
+    program: Callable[[Case, FaultTree, ProgramBuilder], sp.Expr] | None = None
+    """Derives the same value in the form that code runs: with no subtraction that cancels, and
+    at any ratio of the intervals. Without it, the closed form serves as code."""
+    closed_form_is_safe: bool = False
+    """Whether a closed form with no sum or integral serves as a calculator, despite `program`."""
+    written_program: Callable[[Case, FaultTree, Derivation], sp.Expr] | None = None
+    """Derives the program for a calculator that people read, where `program` is unlike the
+    closed form only for the sake of speed."""
+
+    # What it covers.
     objection: Callable[[Case, FaultTree], str | None] = lambda case, fault_tree: None
-    """What in the case the method does not cover."""
+    """Names what in a case the method does not cover."""
     measures: tuple[str, ...] = BASIC
     takes: tuple[str, ...] = ()
     """Which of the extra settings it knows; also "1oo2D"."""
-    leaves_out: str = "nothing"
-    benchmark: str = "exact"
-    """The method that it approximates."""
+
+    # Its defaults.
     also_keeps: tuple[str, ...] = ()
     drops: tuple[str, ...] = ()
-    """How its default `keep` differs from the usual one."""
-    spurious_options: Mapping[str, str] = field(default_factory=dict)
+    """These two say how its default `keep` differs from the usual one."""
     options: Mapping[str, str] = field(default_factory=dict)
-    """Defaults of its own."""
+    spurious_options: Mapping[str, str] = field(default_factory=dict)
+    """These two are its own default choices, for the dangerous and the spurious measures."""
+
+    # Its model.
     credit_without_redundancy: bool = False
     """Whether beta lowers the result where one failure is enough."""
     causes_as_published: bool = False
     """Whether unlike members share the mean of all their rates, and not of the highest."""
-    safe_as_written: bool = False
-    """Whether the closed form, where it holds no sum or integral, can serve as code."""
-    warning: str | None = None
+    channels_age: bool = False
+    """Whether its failure rates change with age, so that the exact PFD(t) does not apply."""
+    averages_first: bool = False
+    """Whether it averages each member before the logic, so that no term has a correction factor."""
+    generates_chain: bool = False
+    """Whether it solves a Markov chain for each voted group."""
+    tests_as_rates: bool = False
+    """Whether that chain takes a test as a rate of repair, and not as an instant."""
+
+    # How it compares with the others.
+    leaves_out: str = "nothing"
+    benchmark: str = "exact"
+    """The method that it approximates; its own name if it has no approximation."""
+    counterparts: Mapping[str, str] = field(default_factory=dict)
+    """For a measure of the other methods, a fuller one of its own that matches it better."""
     own_model: Callable[[Case], str | None] = lambda case: None
     """How it models the case differently from its benchmark, which is then no more accurate."""
+    warning: str | None = None
+    """Why it is unsound, if it is."""
+
+    @property
+    def is_benchmark(self) -> bool:
+        """Whether it is exact for its model, so that others are compared with it."""
+        return self.benchmark == self.name
+
+    def defaults(self, measure: Measure) -> Mapping[str, str]:
+        """Its own default choices for this measure."""
+        return self.spurious_options if measure.spurious else self.options
 
     def fault_tree(self, case: Case) -> FaultTree:
+        """The case as events and gates, under this method's model of common causes."""
         return build_fault_tree(case, self.credit_without_redundancy, self.causes_as_published)
 
     def objection_to(self, case: Case) -> str | None:
+        """What in the case the method does not cover; None if it covers it all."""
         name = case.measure.name
+        # Any method that gives a trip rate gives pfs too.
         if ("str" if name == "pfs" else name) not in self.measures:
             return f"the measure {name}"
         if extras := sorted(extras_of(case) - set(self.takes)):
             return ", ".join(extras)
         return self.objection(case, self.fault_tree(case))
 
-    def defaults(self, measure: Measure) -> Mapping[str, str]:
-        return self.spurious_options if measure.spurious else self.options
+    def derive_closed_form(self, case: Case, fault_tree: FaultTree) -> tuple[sp.Expr, Derivation]:
+        """The closed form, and the derivation that holds its definitions and steps."""
+        derivation = _start(Derivation, case, fault_tree)
+        derivation.conditions += fault_tree.conditions
+        expr = _measure(self.closed_form, trip_probability, case, fault_tree, derivation)
+        return expr, derivation
 
-    def formula(self, case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
-        """Any method that gives a trip rate gives pfs too."""
-        if case.measure.name != "pfs":
-            return self.derive(case, fault_tree, derivation)
-        rate = self.derive(replace(case, measure=MEASURES["str"]), fault_tree, derivation)
-        given = case.parts[0]
-        printed = (
-            given.options["variant"] == "printed" and case.voting is not None and case.voting.n
-        )
-        return trip_probability(rate, _longest_period(case), derivation, printed)
+    def derive_program(self, case: Case, fault_tree: FaultTree) -> Program:
+        """The fastest program for the case's measure."""
+        builder = start_program(case, fault_tree)
+        derive = self.program or self.closed_form
+        expr = _measure(derive, trip_probability_in_floats, case, fault_tree, builder)
+        return builder.program(expr)
 
-    def derivation(self, case: Case, fault_tree: FaultTree, for_code: bool) -> Derivation:
-        """A ledger that starts with the model's own definitions and conditions."""
-        return Derivation(
-            reserved=case.interface.catalog,
-            for_code=for_code,
-            definitions={**case.interface.derived, **fault_tree.definitions},
-            meanings=dict(fault_tree.meanings),
-            conditions=list(fault_tree.conditions),
-        )
+    def derive_written_program(self, case: Case, fault_tree: FaultTree) -> Program | None:
+        """The program for a calculator that people read; None if the method has no such form."""
+        if self.written_program is None:
+            return None
+        derivation = _start(Derivation, case, fault_tree)
+        derive = self.written_program
+        expr = _measure(derive, trip_probability_in_floats, case, fault_tree, derivation)
+        conditions = tuple(derivation.conditions)
+        return Program(derivation.definitions, expr, (), conditions, derivation.meanings)
 
-    def program(self, case: Case, fault_tree: FaultTree) -> Program:
-        derivation = self.derivation(case, fault_tree, for_code=True)
-        expr = self.formula(case, fault_tree, derivation)
-        added = derivation.conditions[len(fault_tree.conditions) :]
-        return Program(derivation.definitions, expr, tuple(derivation.averages), tuple(added))
+    def serves_as_code(self, measure: Measure, closed_form: tuple[sp.Expr, ...]) -> bool:
+        """Whether a closed form, given as its result and its definitions, needs no program."""
+        is_safe = self.program is None or self.closed_form_is_safe
+        is_elementary = not any(expr.has(sp.Sum, sp.Integral) for expr in closed_form)
+        return is_safe and is_elementary and measure.name != "pfs"
+
+
+def start_program(case: Case, fault_tree: FaultTree) -> ProgramBuilder:
+    """A builder whose steps may use the model's own definitions."""
+    return _start(ProgramBuilder, case, fault_tree)
+
+
+def _start(kind: type[_AnyDerivation], case: Case, fault_tree: FaultTree) -> _AnyDerivation:
+    """A derivation that holds the model's own definitions, and avoids the user's names."""
+    return kind(
+        reserved=case.interface.catalog,
+        definitions={**case.interface.derived, **fault_tree.definitions},
+        meanings=dict(fault_tree.meanings),
+    )
+
+
+def _measure(
+    derive: Callable[[Case, FaultTree, _AnyDerivation], sp.Expr],
+    pfs_of_trips: Callable[[sp.Expr], sp.Expr],
+    case: Case,
+    fault_tree: FaultTree,
+    derivation: _AnyDerivation,
+) -> sp.Expr:
+    """Run one of a method's functions. For pfs, ask it for the trip rate and go on from there."""
+    if case.measure.name != "pfs":
+        return derive(case, fault_tree, derivation)
+    rate = derive(replace(case, measure=MEASURES["str"]), fault_tree, derivation)
+    trips = expected_trips(rate, _longest_period(case), derivation)
+    if case.voting and case.parts[0].options["variant"] == "printed":
+        return printed_trip_probability(trips, case.voting.n)
+    return pfs_of_trips(trips)
 
 
 def _longest_period(case: Case) -> sp.Expr | None:
-    """The time over which pfs is averaged. It belongs to the function, whichever part gives it."""
-    periods = list(
-        dict.fromkeys(p.inputs["pfs_period"] for p in case.parts if "pfs_period" in p.inputs)
-    )
-    return sp.Max(*periods, evaluate=False) if len(periods) > 1 else next(iter(periods), None)
+    """The time over which pfs is averaged, whichever components give it; None if none does."""
+    given = (one.inputs["pfs_period"] for one in case.parts if "pfs_period" in one.inputs)
+    periods = list(dict.fromkeys(given))
+    if not periods:
+        return None
+    return periods[0] if len(periods) == 1 else sp.Max(*periods, evaluate=False)
 
 
 def extras_of(case: Case) -> set[str]:
-    """The extra settings that the case has."""
+    """The extra settings that the case has, which only some methods know."""
     found = {"1oo2D"} if case.voting and case.voting.diagnostic else set()
-    for part in case.parts:
-        found |= {name for name in EXTRAS if name in part.inputs}
-        found |= {
-            name
-            for name in EXTRAS
-            if name in OPTIONS and part.options[name] != DEFAULT_OPTIONS[name]
-        }
+    for component in case.parts:
+        for name in EXTRAS:
+            is_chosen = name in OPTIONS and component.options[name] != DEFAULT_OPTIONS[name]
+            if is_chosen or name in component.inputs:
+                found.add(name)
     return found

@@ -1,59 +1,70 @@
-"""The two methods for a chain that the user describes."""
+"""The two methods for a chain that the user describes: `exact` and `simplified`."""
+
+from functools import partial
 
 import sympy as sp
 
 from symsil.algebra.derivation import Derivation
-from symsil.algebra.markov.chain_measures import (
-    chain_measure,
-    exact_means,
-    laplace,
-    leading_means,
-    transient,
-)
-from symsil.algebra.markov.elimination import unguarded
+from symsil.algebra.markov.chain_measures import chain_measure
+from symsil.algebra.markov.solvers import ClosedFormSolver, MatrixSolver, laplace, leading_means
+from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.methods.method import Method
 from symsil.quantities.measures import OF_CHAINS
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
 
+_IN_TIME = ("transient", "laplace")
+"""The measures that are no mean over the long run or the test cycle."""
 
-def _process(case: Case) -> ResolvedChain:
+
+def _chain_of(case: Case) -> ResolvedChain:
+    """The case's model, which is a chain for these methods."""
     assert isinstance(case.model, ResolvedChain)
     return case.model
 
 
-def _exact(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
-    chain, measure, fixed = _process(case), case.measure.name, case.interface.constants
-    if measure == "transient":
-        return transient(chain, derivation, fixed)
-    if measure == "laplace":
-        return laplace(chain, derivation)
+def _exact_closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """Solve the chain for a reader."""
+    return _solved(case, ClosedFormSolver(derivation, case.interface.constants))
+
+
+def _exact_program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
+    """Solve the chain for code, which refuses the values at which a state has no way out."""
     # The guards name the steps of the program, so they belong to it alone.
-    guard = derivation.require_positive if derivation.for_code else unguarded
-    return chain_measure(chain, measure, exact_means(derivation, "", fixed, guard), guard=guard)
+    return _solved(case, MatrixSolver(builder, guard=builder.require_positive))
 
 
-def _leading(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+def _solved(case: Case, solver: MatrixSolver) -> sp.Expr:
+    """The case's measure, by one of the exact solvers."""
+    chain, measure = _chain_of(case), case.measure.name
+    if measure == "transient":
+        return solver.transient(chain)
+    if measure == "laplace":
+        return laplace(chain, solver.derivation)
+    return chain_measure(chain, measure, solver.means, guard=solver.guard)
+
+
+def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The case's measure, as its leading terms in the failure rates."""
+    chain = _chain_of(case)
     # Without a repair or a weight, a product that is left out would be among the leading ones.
-    chain = _process(case)
     for rate in chain.rates.values():
-        repairs = (t for t in sp.Add.make_args(rate) if chain.small.isdisjoint(t.free_symbols))
+        terms = sp.Add.make_args(rate)
+        repairs = (term for term in terms if chain.small.isdisjoint(term.free_symbols))
         derivation.require_positive(sp.Add(*repairs))
     for weight in chain.weights:
         derivation.require_positive(weight)
-    return chain_measure(chain, case.measure.name, leading_means(derivation))
+    return chain_measure(chain, case.measure.name, partial(leading_means, derivation=derivation))
 
 
 def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
-    chain, measure = _process(case), case.measure.name
+    """What the measure of a chain takes for granted."""
+    chain, measure = _chain_of(case), case.measure.name
     lines = ["All rates are constant."]
-    if measure in ("transient", "laplace"):
-        lines.append(
-            "The chain starts in its initial state"
-            + ", and no test takes place" * bool(chain.tests)
-            + "."
-        )
+    if measure in _IN_TIME:
+        untested = ", and no test takes place" if chain.tests else ""
+        lines.append(f"The chain starts in its initial state{untested}.")
     elif measure == "mttf":
         lines.append("The time runs from the initial state to the first state that has a weight.")
     else:
@@ -67,7 +78,8 @@ def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
 
 
 def _leading_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
-    names = ", ".join(sorted(symbol.name for symbol in _process(case).small))
+    """The same, and which rates are taken to be small."""
+    names = ", ".join(sorted(symbol.name for symbol in _chain_of(case).small))
     return [
         *_assumptions(case, fault_tree),
         f"Leading terms only: {names} are small, and repair is short beside a test interval. "
@@ -78,16 +90,16 @@ def _leading_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
 EXACT = Method(
     name="exact",
     source="Derived from the chain's generator, with no approximation.",
-    derive=_exact,
+    closed_form=_exact_closed_form,
+    program=_exact_program,
     assumptions=_assumptions,
     measures=OF_CHAINS,
 )
 SIMPLIFIED = Method(
     name="simplified",
     source="Derived from the chain's generator, as its leading terms in the failure rates.",
-    derive=_leading,
-    leaves_out="terms of higher order",
+    closed_form=_leading_terms,
     assumptions=_leading_assumptions,
-    measures=tuple(name for name in OF_CHAINS if name not in ("transient", "laplace")),
-    safe_as_written=True,
+    measures=tuple(name for name in OF_CHAINS if name not in _IN_TIME),
+    leaves_out="terms of higher order",
 )

@@ -2,21 +2,23 @@
 
 import sympy as sp
 
-from symsil.algebra.assembly import assemble
-from symsil.algebra.averages.cut_set_sums import CutSetSums, over_series
+from symsil.algebra.assembly import Contributions, assemble
+from symsil.algebra.averages.cut_set_sums import CutSetProgram, CutSetSums
+from symsil.algebra.averages.series_sum import over_series
 from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.voting_cut_sets import VotingCutSets
+from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
-from symsil.fault_tree.identical_channels import identical_channels
+from symsil.fault_tree.identical_channels import IdenticalChannels, identical_channels
+from symsil.methods.explanations import explain_structure, model_assumptions, no_credit
 from symsil.methods.method import Method
-from symsil.methods.statements import explain_structure, model_assumptions, no_credit
 from symsil.resolve.case import Case
 
 
-def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The sum over minimal cut sets, with the steps that lead to it."""
     explain_structure(case, fault_tree, derivation)
-    measure = case.measure
     derivation.note(
         "Add up the probabilities of the minimal cut sets, each the product of its members'."
     )
@@ -25,26 +27,44 @@ def _derive(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Exp
         "A detected mode is down for MTTR, and a hidden one for the time since it was last "
         "revealed, plus MRT. Multiply first, and average over the calendar afterwards."
     )
-    if measure.name != "pfd":
+    if case.measure.name != "pfd":
         derivation.note(
             "For the frequency, each member of a cut set in turn fails last: it gives its rate "
             "in place of its probability."
         )
-    group = identical_channels(fault_tree, case.voting, measure.spurious) if case.voting else None
-    if group and not (derivation.for_code and len(group.calendar.tests) > 1):
-        voting = VotingCutSets(group, derivation)
-        return assemble(measure, voting.probability, voting.frequency, derivation)
-    module, sums = decompose(fault_tree.top), CutSetSums(derivation, fault_tree.sample)
-    rate = {"pfh": "PFH", "mdt": "w"}.get(measure.name, "STR")
+    if group := identical_channels(case, fault_tree):
+        return _by_symmetry(case, group, derivation)
+    return _by_modules(case, fault_tree, CutSetSums(derivation, fault_tree.sample))
+
+
+def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
+    """The same sum at any ratio of the intervals, which the symmetric form takes to be whole."""
+    group = identical_channels(case, fault_tree)
+    if group and len(group.calendar.tests) <= 1:
+        return _by_symmetry(case, group, builder)
+    return _by_modules(case, fault_tree, CutSetProgram(builder, fault_tree.sample))
+
+
+def _by_symmetry(case: Case, group: IdenticalChannels, derivation: Derivation) -> sp.Expr:
+    """The measure for identical channels, of which one stands for all."""
+    sums = VotingCutSets(group, derivation)
+    return assemble(case.measure, sums.probability, sums.frequency, derivation)
+
+
+def _by_modules(case: Case, fault_tree: FaultTree, sums: CutSetSums) -> sp.Expr:
+    """The measure for any structure, added up over its subsystems in series."""
+    module, derivation = decompose(fault_tree.top), sums.derivation
+    rate_name = {"pfh": "PFH", "mdt": "w"}.get(case.measure.name, "STR")
     return assemble(
-        measure,
-        lambda: (over_series(module, "PFD", sums.probability, derivation), sp.S.Zero),
-        lambda: (over_series(module, rate, sums.frequency, derivation), sp.S.Zero),
+        case.measure,
+        lambda: Contributions(over_series(module, "PFD", sums.probability, derivation)),
+        lambda: Contributions(over_series(module, rate_name, sums.frequency, derivation)),
         derivation,
     )
 
 
 def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
+    """What the method takes for granted, and on which side of exact it lies."""
     side = {
         "mdt": "mdt is a ratio of two upper bounds, so it may err on either side",
         "mttfs": "the result is never above the exact one",
@@ -57,8 +77,9 @@ METHOD = Method(
     name="simplified",
     source="Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) "
     "and the correction factors of The 61508 Association (2024).",
-    derive=_derive,
+    closed_form=_closed_form,
+    program=_program,
+    closed_form_is_safe=True,
     assumptions=_assumptions,
     leaves_out="terms of higher order",
-    safe_as_written=True,
 )

@@ -1,7 +1,7 @@
 """A formula in the form that code runs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -43,3 +43,5 @@ class Program:
     averages: tuple[TimeAverage, ...] = ()
     conditions: tuple[Condition, ...] = ()
     """The conditions that the method adds to those of the model."""
+    meanings: Mapping[sp.Expr, str] = field(default_factory=dict)
+    """What its steps, ages and means stand for, as far as that is known."""

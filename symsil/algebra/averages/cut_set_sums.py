@@ -6,14 +6,17 @@ the calendars of its own members.
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.algebra.averages.pointwise import time_average
-from symsil.algebra.averages.timeline import Sampler, build_timeline, has_fixed_ratios
+from symsil.algebra.averages.instant import Instant, Wanted
+from symsil.algebra.averages.integral import Integral
+from symsil.algebra.averages.quadrature import Quadrature
+from symsil.algebra.averages.timeline import build_timeline, has_fixed_ratios
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
@@ -28,115 +31,152 @@ from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.boolean.votes import Element, State
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
-from symsil.fault_tree.events import Event, Modes
+from symsil.algebra.program_builder import ProgramBuilder
+from symsil.fault_tree.calendar import FOUND_BY
+from symsil.fault_tree.events import Event, Exposure, Modes, Sampler
 from symsil.records.schedule import Clock
-
-FOUND_BY = {"P": "a partial-stroke test", "U": "a proof test", "R": "an overhaul"}
 
 _MAX_FACTORS_SHOWN = 12
 _MAX_UNNAMED_MEMBERS = 5
 _MAX_ORDER = 12
-_MAX_WORK = 2000
 _MAX_TERMS = 300
-_MAX_PIECES = 20_000
-_MAX_PIECES_FOR_CODE = 200
 
 
-def over_series(
-    module: Module, name: str, term: Callable[[Module], sp.Expr], derivation: Derivation
-) -> sp.Expr:
-    """Add a quantity up over the subsystems in series, each under its own name."""
-    if not (isinstance(module, VoteModule) and module.order == 1):
-        return derivation.gathered(term(module))
-    causes = [m for m in module.members if isinstance(m, Block) and m.common]
-    parts = {m: over_series(m, name, term, derivation) for m in module.members}
-    if causes:
-        shared = sp.Add(*(parts.pop(cause) for cause in causes))
-        own = derivation.define(
-            f"{name}_ind", sp.Add(*parts.values()), "independent failures", of=module.key
-        )
-        return own + derivation.define(
-            f"{name}_CCF", shared, "common-cause failures", of=module.key
-        )
-    return sp.Add(*(derivation.define(name, value, of=m.key) for m, value in parts.items()))
+class CutSetMean(NamedTuple):
+    """One cut set's mean, and what it would be if each member were averaged first."""
+
+    mean: sp.Expr
+    product_of_means: sp.Expr
+
+
+class _Age(NamedTuple):
+    """A variable of the polynomials: a clock's age, as a share of a test's interval."""
+
+    clock: Clock
+    interval: sp.Expr
+    label: str
 
 
 class CutSetSums:
-    """`product_of_means` averages each member before the logic, as older tools do."""
+    """Mean PFD or PFH of a module in closed form, as the rare-event sum over its minimal cut sets.
+
+    With `product_of_means`, each member is averaged before the logic, as older tools do. Where
+    the polynomial would be too long, the result is an integral over time.
+    """
+
+    max_work = 2000
+    """The limit on a module's blocks times the square of its order."""
+    max_pieces = 20_000
+    """The limit on the pieces of one monomial's calendar."""
 
     def __init__(
         self, derivation: Derivation, sample: Sampler, product_of_means: bool = False
     ) -> None:
-        self.derivation, self.sample, self.product_of_means = derivation, sample, product_of_means
-        self.ages: dict[tuple[Clock, sp.Expr, str], int] = {}
-        """The variables: a clock's age as a share of its interval."""
-        self.moment = cache(self._moment)
+        self.derivation = derivation
+        self.sample = sample
+        self.product_of_means = product_of_means
+        self._ages: dict[_Age, int] = {}
+        """The number of each variable."""
+        self._moment = cache(self._mean_product)
 
     def probability(self, module: Module) -> sp.Expr:
-        return self._mean(module, rates=False)
+        """The mean probability that the module is down."""
+        mean = self._polynomial_mean(module, of_frequency=False)
+        if mean is not None:
+            return mean
+        return self._instant(module).cut_set_means(Wanted(probability=True)).probability
 
     def frequency(self, module: Module) -> sp.Expr:
-        return self._mean(module, rates=True)
+        """The mean frequency at which the module goes down."""
+        if isinstance(module, Block):
+            return module.counted_rate
+        mean = self._polynomial_mean(module, of_frequency=True)
+        if mean is not None:
+            return mean
+        return self._instant(module).cut_set_means(Wanted(frequency=True)).frequency
 
-    def _mean(self, module: Module, rates: bool) -> sp.Expr:
-        derivation, clocks = self.derivation, clocks_in(module)
-        if isinstance(module, Block) and rates:
-            return sp.Add(*(event.modes.counted for event in module.events))
+    def listed(self, events: tuple[Event, ...], of_frequency: bool) -> CutSetMean:
+        """The mean probability or frequency of one cut set. It may raise TooLong."""
+        module = VoteModule("", "", len(events), tuple(Block("", "", (event,)) for event in events))
+        state = propagate(module, self._leaf_for(module), cut_sets=True)
+        terms = _terms_in(state, of_frequency).items()
+        return CutSetMean(
+            sp.Add(*(value * self._moment(key) for key, value in terms)),
+            sp.Add(*(value * self._product_of_moments(key) for key, value in terms)),
+        )
+
+    def _instant(self, module: Module) -> Instant:
+        """What averages a module whose polynomial would be too long."""
+        return Integral(module, self.derivation)
+
+    def _polynomial_mean(self, module: Module, of_frequency: bool) -> sp.Expr | None:
+        """The mean of the module's polynomial in the ages; None where that is too long."""
         try:
             if isinstance(module, Block):
                 return sp.Add(*map(self._first_order, module.events))
-            # Code must hold for any order of the repair times, so it cannot rest on one.
-            shifting = derivation.for_code and len({clock.delay for clock in clocks}) > 1
-            order, members = highest_order(module), len(list(blocks_in(module)))
-            wide = order > _MAX_ORDER or order * order * members > _MAX_WORK / (
-                1 + 9 * derivation.for_code
-            )
-            if not self.product_of_means and (
-                wide or (clocks and (shifting or not has_fixed_ratios(clocks)))
-            ):
-                raise TooLong
-            leaf = self._split_leaf if can_stop_plant(module) else self._leaf
-            state = propagate(module, leaf, True, self._name, self._settle)
-            terms = terms_of(counted_part(state.rate) if rates else state.down)
+            if not (self.product_of_means or self._suits_polynomial(module)):
+                return None
+            leaf = self._leaf_for(module)
+            state = propagate(module, leaf, True, self._name_step, self._name_state)
+            terms = _terms_in(state, of_frequency)
             self._explain(module, terms)
             return sp.Add(
                 *(self._corrected(key, module.key) * value for key, value in terms.items())
             )
         except TooLong:
-            return time_average(module, derivation, True, (not rates, rates))[rates]
+            return None
 
-    def _variable(self, clock: Clock, interval: sp.Expr, label: str) -> Monomial:
-        if self.product_of_means:
-            return ()
-        return (self.ages.setdefault((clock, interval, label), len(self.ages)),)
+    def _suits_polynomial(self, module: Module) -> bool:
+        """Whether the module is small enough, and its calendars fit on one timeline."""
+        order, blocks = highest_order(module), len(list(blocks_in(module)))
+        if order > _MAX_ORDER or order * order * blocks > self.max_work:
+            return False
+        return self._fit_one_timeline(clocks_in(module))
+
+    def _fit_one_timeline(self, clocks: Sequence[Clock]) -> bool:
+        """Whether the order of all the clocks' tests is known."""
+        return has_fixed_ratios(clocks)
+
+    def _variable(self, exposure: Exposure) -> Monomial:
+        """The monomial that stands for the age of this exposure."""
+        age = _Age(exposure.clock, exposure.interval, exposure.label)
+        return (self._ages.setdefault(age, len(self._ages)),)
 
     def _first_order(self, event: Event) -> sp.Expr:
+        """One event's mean unavailability: each mode's rate times its mean down time."""
         untested = sp.Add(
             *(
-                e.coverage * e.interval * self._share(self._variable(e.clock, e.interval, e.label))
-                for e in event.exposures
-                if event.modes.hidden * e.coverage != 0
+                exposure.coverage * exposure.interval * self._mean_age(exposure)
+                for exposure in event.exposures
+                if event.modes.hidden * exposure.coverage != 0
             )
         )
         detected = sp.Add(*(rate * event.mttr for rate in event.modes.detected))
         return event.modes.hidden * (untested + event.mrt) + detected
 
-    def _share(self, variable: Monomial) -> sp.Expr:
-        return sp.S.Half if self.product_of_means else self.moment(variable)
+    def _mean_age(self, exposure: Exposure) -> sp.Expr:
+        """An exposure's mean age, as a share of its interval."""
+        return sp.S.Half if self.product_of_means else self._moment(self._variable(exposure))
+
+    def _leaf_for(self, module: Module) -> Callable[[Block], State]:
+        """The function that gives the state of each of the module's blocks."""
+        return self._split_leaf if can_stop_plant(module) else self._leaf
 
     def _leaf(self, block: Block) -> State:
+        """A block's unavailability, as a linear polynomial in the ages, and its failure rate."""
         terms: dict[Monomial, sp.Expr] = {(): sp.S.Zero}
         for event in block.events:
             if self.product_of_means:
                 terms[()] += self._first_order(event)
                 continue
             terms[()] += event.repair
-            for e in event.exposures:
-                if (expected := event.modes.hidden * e.coverage * e.interval) != 0:
-                    key = self._variable(e.clock, e.interval, e.label)
+            for exposure in event.exposures:
+                expected = event.modes.hidden * exposure.coverage * exposure.interval
+                if expected != 0:
+                    key = self._variable(exposure)
                     terms[key] = terms.get(key, 0) + expected
-        rate = sp.Add(*(event.modes.counted for event in block.events))
-        return State(1, Polynomial(terms, _MAX_TERMS) + 0, _constant(rate))
+        down = Polynomial(terms, _MAX_TERMS).without_zeros()
+        return State(1, down, _constant(block.counted_rate))
 
     def _split_leaf(self, block: Block) -> State:
         """A block's state with the modes that can stop the plant apart from the others."""
@@ -145,97 +185,114 @@ class CutSetSums:
             replace(event, modes=Modes(event.modes.hidden)) if event in stopping else event
             for event in block.events
         )
-        _, down, rate = self._leaf(replace(block, events=others))
-        stopped = sp.Add(*(event.modes.stopping * event.mttr for event in stopping))
-        stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
-        return State(1, Split(_constant(stopped), down), Split(_constant(stop_rate), rate))
+        rest = self._leaf(replace(block, events=others))
+        stopped = _constant(sp.Add(*(event.modes.stopping * event.mttr for event in stopping)))
+        stop_rate = _constant(sp.Add(*(event.modes.stopping for event in stopping)))
+        return State(1, Split(stopped, rest.down), Split(stop_rate, rest.rate))
 
-    def _name(self, module: Module, hint: str, value: Element) -> Element:
-        """Left unnamed, the running sums over many members would swell exponentially."""
+    def _name_step(self, module: Module, hint: str, value: Element) -> Element:
+        """Name the coefficients of a running sum, which over many members would swell."""
+        abbreviate = self.derivation.abbreviate
         if hint in DETECTED_PARTS:
             meaning = DETECTED_PARTS[hint]
-            return _mapped(
-                value, lambda _, term: self.derivation.abbreviate(hint, term, meaning, module.key)
-            )
+            return _mapped(value, lambda _, term: abbreviate(hint, term, meaning, module.key))
         if len(module.members) <= _MAX_UNNAMED_MEMBERS:
             return value
-        return _mapped(value, lambda _, term: self.derivation.abbreviate("s", term, of=module.key))
+        return _mapped(value, lambda _, term: abbreviate("s", term, of=module.key))
 
-    def _settle(self, module: Module, state: State) -> State:
-        define, labels = self.derivation.define, [label for _, _, label in self.ages]
+    def _name_state(self, module: Module, state: State) -> State:
+        """Name the coefficients of one member's unavailability and frequency."""
+        define, abbreviate = self.derivation.define, self.derivation.abbreviate
+        labels = [age.label for age in self._ages]
 
-        def down(key: Monomial, value: sp.Expr) -> sp.Expr:
+        def name_down(key: Monomial, value: sp.Expr) -> sp.Expr:
             if self.product_of_means:
                 return define("Q", value, "mean unavailability", of=module.key)
             if not isinstance(module, Block):
-                return self.derivation.abbreviate(f"c_{len(key)}", value, of=module.key)
+                return abbreviate(f"c_{len(key)}", value, of=module.key)
             if not key:
                 return define("Q_rep", value, "probability of awaiting repair", of=module.key)
-            meaning = f"expected failures waiting for {FOUND_BY[labels[key[0]]]}"
-            return define(f"x_{labels[key[0]]}", value, meaning, of=module.key)
+            label = labels[key[0]]
+            meaning = f"expected failures waiting for {FOUND_BY[label]}"
+            return define(f"x_{label}", value, meaning, of=module.key)
 
-        def rate(key: Monomial, value: sp.Expr) -> sp.Expr:
+        def name_rate(key: Monomial, value: sp.Expr) -> sp.Expr:
             name = "lambda_ind" if isinstance(module, Block) else f"w_{len(key)}"
-            return self.derivation.abbreviate(
-                name, value, "rate of its own failures", of=module.key
-            )
+            return abbreviate(name, value, "rate of its own failures", of=module.key)
 
-        return State(1, _mapped(state.down, down), _mapped(state.rate, rate))
+        return State(1, _mapped(state.down, name_down), _mapped(state.rate, name_rate))
 
-    def _moment(self, monomial: Monomial) -> sp.Expr:
-        """The mean product of ages, each as a share of its interval."""
+    def _mean_product(self, monomial: Monomial) -> sp.Expr:
+        """The mean over time of a product of ages, each as a share of its interval."""
         if not monomial:
             return sp.S.One
-        variables, powers = list(self.ages), Counter(monomial)
-        clocks = [variables[number][0] for number in powers]
-        limit = _MAX_PIECES_FOR_CODE if self.derivation.for_code else _MAX_PIECES
-        timeline = build_timeline(clocks, self.sample, self.derivation, limit)
-        scale = sp.Mul(*(timeline.step / variables[number][1] for number in monomial))
+        ages, powers = list(self._ages), Counter(monomial)
+        clocks = [ages[number].clock for number in powers]
+        timeline = build_timeline(clocks, self.sample, self.derivation, self.max_pieces)
+        scale = sp.Mul(*(timeline.step / ages[number].interval for number in monomial))
         return sp.expand(timeline.mean_product(list(powers.values())) * scale)
 
+    def _product_of_moments(self, monomial: Monomial) -> sp.Expr:
+        """The same product with each age averaged alone."""
+        return sp.Mul(*(self._moment((number,)) for number in monomial))
+
+    def _corrected(self, monomial: Monomial, key: str) -> sp.Expr:
+        """A monomial's mean, with a correction factor that is no plain number named as C."""
+        mean = self._moment(monomial)
+        if mean.is_Number or len(monomial) == 1:
+            return mean
+        apart = self._product_of_moments(monomial)
+        factor = self.derivation.define("C", sp.expand(mean / apart), "correction factor", of=key)
+        return apart * factor
+
     def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
+        """Show the correction factor of each product, if there are few enough."""
         products = [key for key in terms if len(key) > 1]
-        if self.derivation.for_code or not 0 < len(products) <= _MAX_FACTORS_SHOWN:
+        if not 0 < len(products) <= _MAX_FACTORS_SHOWN:
             return
+        equations = []
+        for key in products:
+            _, product = terms[key].as_coeff_Mul()
+            factor = self._moment(key) / self._product_of_moments(key)
+            equations.append((sp.Function("C")(product), factor))
         self.derivation.note(
             f"In {module.label}, the mean of each product is the product of the means, times a "
             "correction factor from its members' calendars:",
-            *(
-                (
-                    sp.Function("C")(terms[key].as_coeff_Mul()[1]),
-                    self.moment(key) / self._apart(key),
-                )
-                for key in products
-            ),
+            *equations,
         )
 
-    def _apart(self, monomial: Monomial) -> sp.Expr:
-        return sp.Mul(*(self.moment((number,)) for number in monomial))
 
-    def _corrected(self, monomial: Monomial, key: str) -> sp.Expr:
-        mean = self.moment(monomial)
-        if mean.is_Number or len(monomial) == 1:
-            return mean
-        apart = self._apart(monomial)
-        return apart * self.derivation.define(
-            "C", sp.expand(mean / apart), "correction factor", of=key
-        )
+class CutSetProgram(CutSetSums):
+    """The same sums as a program. Its quadrature is quick, so it gives up the polynomial sooner."""
 
-    def listed(self, events: tuple[Event, ...], rates: bool) -> tuple[sp.Expr, sp.Expr]:
-        """One cut set's mean, and what it would be if each member were averaged first."""
-        module = VoteModule("", "", len(events), tuple(Block("", "", (event,)) for event in events))
-        leaf = self._split_leaf if can_stop_plant(module) else self._leaf
-        state = propagate(module, leaf, cut_sets=True)
-        terms = terms_of(counted_part(state.rate) if rates else state.down).items()
-        return (
-            sp.Add(*(value * self.moment(key) for key, value in terms)),
-            sp.Add(*(value * self._apart(key) for key, value in terms)),
-        )
+    max_work = 200
+    max_pieces = 200
+
+    def __init__(self, builder: ProgramBuilder, sample: Sampler) -> None:
+        super().__init__(builder, sample)
+        self._builder = builder
+
+    def _instant(self, module: Module) -> Instant:
+        return Quadrature(module, self._builder)
+
+    def _fit_one_timeline(self, clocks: Sequence[Clock]) -> bool:
+        """Code must hold for any order of the repair times, so it cannot rest on one."""
+        return len({clock.delay for clock in clocks}) <= 1 and has_fixed_ratios(clocks)
+
+    def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
+        """A program shows no steps of the derivation."""
+
+
+def _terms_in(state: State, of_frequency: bool) -> Mapping[Monomial, sp.Expr]:
+    """The terms of a state's frequency, or else of its probability."""
+    return terms_of(counted_part(state.rate) if of_frequency else state.down)
 
 
 def _constant(value: sp.Expr) -> Polynomial:
-    return Polynomial({(): value} if value != 0 else {}, _MAX_TERMS)
+    """The polynomial with this value at all ages."""
+    return Polynomial({(): value}, _MAX_TERMS).without_zeros()
 
 
 def _mapped(value: Element, change: Callable[[Monomial, sp.Expr], sp.Expr]) -> Element:
+    """A polynomial with each coefficient changed. A plain number stays as it is."""
     return value.map(change) if isinstance(value, Polynomial) else value

@@ -5,11 +5,13 @@ of its terms is one falling exponential, whose integral is known.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.algebra.averages.timeline import Sampler, Timeline, build_timeline
+from symsil.algebra.assembly import Means
+from symsil.algebra.averages.timeline import Timeline, build_timeline
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
@@ -25,66 +27,101 @@ from symsil.algebra.boolean.votes import State
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.survival import mean_decay
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
+from symsil.fault_tree.events import Sampler
 from symsil.records.schedule import Clock
 
 _MAX_BLOCKS = 16
 _MAX_EXPONENTIALS = 48
+_MAX_WORKING_TERMS = 8 * _MAX_EXPONENTIALS
 
 
-def exact_means(module: Module, sample: Sampler, derivation: Derivation) -> tuple[sp.Expr, sp.Expr]:
-    """The mean probability of being down, and the mean frequency; or TooLong."""
-    chain = list(in_series(module))
-    singles = tuple(e for part in chain if isinstance(part, Block) for e in part.events)
-    groups = tuple(part for part in chain if not isinstance(part, Block))
-    if singles and groups:
-        module = VoteModule(module.label, module.key, 1, (Block("", "series", singles), *groups))
-    kinds: dict[tuple[object, ...], int] = {}
-    blocks: list[Block] = []
-    numbers = {}
-    for block in blocks_in(module):
-        signature = tuple((e.key, e.modes, e.exposures, e.mrt, e.mttr) for e in block.events)
-        numbers[block] = kinds.setdefault(signature, len(kinds))
-        blocks += [block] * (len(kinds) - len(blocks))
+class _BlockRates(NamedTuple):
+    """What the closed form needs to know of a block, under the names that it shows."""
+
+    key: str
+    available: sp.Expr
+    """The probability that it awaits no repair."""
+    hidden: Mapping[Clock, sp.Expr]
+    """Its hidden rate on each clock."""
+    counted: sp.Expr
+    """The rate of its failures that count in the frequency."""
+
+
+def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -> Means | None:
+    """The exact means as sums of exponentials; None where those would be too long."""
+    module = _with_single_points_merged(module)
+    numbers, blocks = _number_alike_blocks(module)
     if len(blocks) > _MAX_BLOCKS:
-        raise TooLong
-
-    def leaf(block: Block) -> State:
-        up = Polynomial.variable(numbers[block], 8 * _MAX_EXPONENTIALS)
-        return State(up, 1 - up)
-
-    terms = terms_of(propagate(module, leaf, cut_sets=False).up)
+        return None
     clocks = clocks_in(module)
-    entries = _counted_entries(module, numbers, derivation) if can_stop_plant(module) else None
-    if entries is not None:
-        terms = dict.fromkeys(entries, 0) | dict(terms)
-    if len(terms) > _MAX_EXPONENTIALS:
-        raise TooLong
-    limit = _MAX_EXPONENTIALS // len(terms)
-    timeline = build_timeline(clocks, sample, derivation, limit) if clocks else None
+    try:
+        terms = _probability_up(module, numbers)
+        entries = None
+        if can_stop_plant(module):
+            entries = _counted_entries(module, numbers, derivation)
+            terms = dict.fromkeys(entries, 0) | dict(terms)
+        if len(terms) > _MAX_EXPONENTIALS:
+            return None
+        max_pieces = _MAX_EXPONENTIALS // len(terms)
+        timeline = build_timeline(clocks, sample, derivation, max_pieces) if clocks else None
+    except TooLong:
+        return None
+
     derivation.note(
         "In the structure function, a product of states is the event that all those parts are up. "
         "Between two tests its probability is one falling exponential, which is integrated."
     )
-    available, hidden, counted = zip(
-        *(_describe(block, derivation) for block in blocks), strict=True
-    )
+    described = [_describe(block, derivation) for block in blocks]
     up, frequency = [], []
     for number, (monomial, coefficient) in enumerate(sorted(terms.items()), 1):
-        rates = [sp.Add(*(hidden[b].get(clock, 0) for b in monomial)) for clock in clocks]
+        members = [described[block] for block in monomial]
+        rates = [sp.Add(*(one.hidden.get(clock, 0) for one in members)) for clock in clocks]
         survival = _mean_survival(timeline, rates, number, derivation) if timeline else sp.S.One
-        owners = ", ".join(
-            f"{count} of " * (count > 1) + blocks[b].key for b, count in Counter(monomial).items()
-        )
-        term = derivation.define(f"G_{number}", survival, f"mean survival ({owners})")
-        term *= sp.Mul(*(available[b] for b in monomial))
-        up.append(coefficient * term)
+        meaning = f"mean survival ({_listed(monomial, described)})"
+        all_up = derivation.define(f"G_{number}", survival, meaning)
+        all_up *= sp.Mul(*(one.available for one in members))
+        up.append(coefficient * all_up)
         if entries is None:
-            frequency.append(sp.Add(*(counted[b] for b in monomial)) * (coefficient * term))
+            frequency.append(sp.Add(*(one.counted for one in members)) * (coefficient * all_up))
         else:
             meaning = "rate of the entries that count, for this term"
             rate = sp.expand(entries.get(monomial, 0))
-            frequency.append(derivation.abbreviate(f"w_{number}", rate, meaning) * term)
-    return 1 - sp.Add(*up), sp.Add(*frequency)
+            frequency.append(derivation.abbreviate(f"w_{number}", rate, meaning) * all_up)
+    return Means(1 - sp.Add(*up), sp.Add(*frequency))
+
+
+def _with_single_points_merged(module: Module) -> Module:
+    """The module with all the blocks that fail it on their own joined into one."""
+    subsystems = list(in_series(module))
+    singles = tuple(event for one in subsystems if isinstance(one, Block) for event in one.events)
+    groups = tuple(one for one in subsystems if not isinstance(one, Block))
+    if singles and groups:
+        return VoteModule(module.label, module.key, 1, (Block("", "series", singles), *groups))
+    return module
+
+
+def _number_alike_blocks(module: Module) -> tuple[dict[Block, int], list[Block]]:
+    """Give alike blocks one variable. Returns each block's number, and a block for each number."""
+    by_signature: dict[tuple[object, ...], int] = {}
+    numbers: dict[Block, int] = {}
+    representatives: list[Block] = []
+    for block in blocks_in(module):
+        signature = tuple((e.key, e.modes, e.exposures, e.mrt, e.mttr) for e in block.events)
+        if signature not in by_signature:
+            by_signature[signature] = len(representatives)
+            representatives.append(block)
+        numbers[block] = by_signature[signature]
+    return numbers, representatives
+
+
+def _probability_up(module: Module, numbers: Mapping[Block, int]) -> Mapping[Monomial, int]:
+    """The probability that the module is up, as a polynomial in those of its blocks."""
+
+    def leaf(block: Block) -> State:
+        up = Polynomial.variable(numbers[block], _MAX_WORKING_TERMS)
+        return State(up, 1 - up)
+
+    return terms_of(propagate(module, leaf, cut_sets=False).up)
 
 
 def _counted_entries(
@@ -93,47 +130,51 @@ def _counted_entries(
     """The frequency of the entries that do not stop the plant, in the blocks' probabilities."""
 
     def leaf(block: Block) -> State:
-        up, key = Polynomial.variable(numbers[block], 8 * _MAX_EXPONENTIALS), block.key
+        up, key = Polynomial.variable(numbers[block], _MAX_WORKING_TERMS), block.key
         stopping = [event for event in block.events if event.modes.stops_plant]
         running = 1 / sp.Mul(*(1 + event.modes.stopping * event.mttr for event in stopping))
         stopped = derivation.define("Q_DD", 1 - running, DETECTED_PARTS["Q_DD"], of=key)
         stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
         stop_rate = derivation.define("lambda_stop", stop_rate, "rate of detected failures", of=key)
-        rate = _describe(block, derivation)[2]
+        rate = _describe(block, derivation).counted
+        # The polynomial comes first in each sum and product, so that SymPy leaves it alone.
         down = Split(up * 0 + stopped, up * -1 + (1 - stopped))
         return State(up, down, Split(up * stop_rate, up * rate))
 
     return terms_of(counted_part(propagate(module, leaf, cut_sets=False).rate))
 
 
-def _describe(
-    block: Block, derivation: Derivation
-) -> tuple[sp.Expr, dict[Clock, sp.Expr], sp.Expr]:
-    """Its probability of awaiting no repair, its hidden rate on each clock, its counted rate."""
-    events, key, mark = block.events, block.key, "C" if block.common else "I"
-    rates: dict[Clock, sp.Expr] = {}
-    for event in events:
-        for exposure in event.exposures:
-            rates[exposure.clock] = (
-                rates.get(exposure.clock, 0) + event.modes.hidden * exposure.coverage
-            )
+def _describe(block: Block, derivation: Derivation) -> _BlockRates:
+    """Name a block's rates, and its probability of awaiting no repair."""
+    define, key = derivation.define, block.key
+    if block.common:
+        hidden_name, available_name, counted_name = "lambda_C", "A_C", "lambda_CCF"
+    else:
+        hidden_name, available_name, counted_name = "lambda_I", "A", "lambda_ind"
     hidden = {
-        c: derivation.define(f"lambda_{mark}", r, "hidden rate", of=key) for c, r in rates.items()
+        clock: define(hidden_name, rate, "hidden rate", of=key)
+        for clock, rate in block.hidden_rates.items()
     }
     repair = sp.Add(*(rate * clock.delay for clock, rate in hidden.items()))
-    detected = sp.Mul(*(1 + rate * e.mttr for e in events for rate in e.modes.detected))
+    detected = sp.Mul(*(1 + rate * e.mttr for e in block.events for rate in e.modes.detected))
     meaning = "probability of awaiting no repair"
-    available = derivation.define(
-        "A_C" if block.common else "A", sp.exp(-repair) / detected, meaning, of=key
+    available = define(available_name, sp.exp(-repair) / detected, meaning, of=key)
+    counted = define(counted_name, block.counted_rate, "failure rate", of=key)
+    return _BlockRates(key, available, hidden, counted)
+
+
+def _listed(monomial: Monomial, blocks: Sequence[_BlockRates]) -> str:
+    """The blocks of a product in words, such as "2 of sensor, valve"."""
+    return ", ".join(
+        f"{count} of {blocks[number].key}" if count > 1 else blocks[number].key
+        for number, count in Counter(monomial).items()
     )
-    counted = sp.Add(*(event.modes.counted for event in events))
-    name = "lambda_CCF" if block.common else "lambda_ind"
-    return available, hidden, derivation.define(name, counted, "failure rate", of=key)
 
 
 def _mean_survival(
     timeline: Timeline, rates: list[sp.Expr], number: int, derivation: Derivation
 ) -> sp.Expr:
+    """The mean over time of exp(-Σ rate·age), with one rate for each clock of the timeline."""
     if sp.Add(*rates) == 0:
         return sp.S.One
     derivation.assume("Where a rate or a width is 0, a quotient 0/0 stands for its limit.")

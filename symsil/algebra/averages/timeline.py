@@ -1,49 +1,65 @@
 """Unlike test calendars on one time axis, cut into the pieces between their tests."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
+from typing import NamedTuple
 
 import sympy as sp
 
 from symsil.algebra.boolean.votes import Element
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
+from symsil.fault_tree.events import Sampler
 from symsil.records.interface import Condition
 from symsil.records.schedule import Clock
 
-Sampler = Callable[[sp.Expr], Fraction]
-
 
 def common_period(clocks: Sequence[Clock]) -> sp.Expr:
-    periods = list(dict.fromkeys(series.period for clock in clocks for series in clock.series))
+    """The time after which all the clocks' calendars repeat together."""
+    periods = list(dict.fromkeys(one.period for clock in clocks for one in clock.series))
     ratios = [period / periods[0] for period in periods]
-    if all(ratio.is_Rational for ratio in ratios):
-        return periods[0] * sp.Rational(
-            lcm(*(r.p for r in ratios)), sp.igcd(0, *(r.q for r in ratios))
-        )
-    return sp.Function("lcm")(*periods)
+    if not all(ratio.is_Rational for ratio in ratios):
+        return sp.Function("lcm")(*periods)
+    multiple = sp.Rational(lcm(*(r.p for r in ratios)), sp.igcd(0, *(r.q for r in ratios)))
+    return periods[0] * multiple
 
 
 def has_fixed_ratios(clocks: Sequence[Clock]) -> bool:
-    times = {time for clock in clocks for series in clock.series for time in series}
-    return all((time / clocks[0].series[0].period).is_Rational for time in times)
+    """Whether all the dates and intervals of the tests are known multiples of each other."""
+    return all((time / clocks[0].series[0].period).is_Rational for time in _times_of(clocks))
+
+
+def _times_of(clocks: Sequence[Clock]) -> set[sp.Expr]:
+    """The first dates, intervals and periods of the clocks' test schedules."""
+    return {time for clock in clocks for schedule in clock.series for time in schedule}
+
+
+class Piece(NamedTuple):
+    """The time from one drop of an age to the next."""
+
+    width: Element
+    ages: list[Element]
+    """Each clock's age as it starts."""
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """One common period. Widths and ages count in steps, and may be polynomials in `lags`."""
+    """One common period of several clocks, in pieces within which every age rises evenly.
+
+    Widths and ages count in steps, and may be polynomials in `lags`.
+    """
 
     step: sp.Expr
     period: int
-    pieces: list[tuple[Element, list[Element]]]
-    """The width of each, and each clock's age as it starts."""
+    pieces: list[Piece]
     lags: tuple[sp.Expr, ...]
     """In steps, how much later than the shortest each other kind of repair ends."""
 
     def as_expr(self, value: Element) -> sp.Expr:
+        """A width or an age as a SymPy expression, with the lags put in."""
         return value.as_expr(*self.lags) if hasattr(value, "ring") else sp.S(value)
 
     def mean_product(self, powers: Sequence[int]) -> sp.Expr:
@@ -63,65 +79,99 @@ class Timeline:
         return self.as_expr(total) / (scale * self.period)
 
 
+class _Place(NamedTuple):
+    """Where the drop of an age sorts on the timeline."""
+
+    likely: Fraction | int
+    """In steps, at the likely values of the repair times."""
+    repair: int
+    """Settles a tie: 0 for a fixed place, and else the number of the lag that moves it."""
+
+
+_Drops = dict[_Place, Element]
+"""Where ages drop to 0: the exact place of each drop, in steps, which may hold a lag."""
+
+
 def build_timeline(
     clocks: Sequence[Clock], sample: Sampler, derivation: Derivation, limit: int
 ) -> Timeline:
-    """Raises TooLong where the ratios are not fixed, or there are more than `limit` pieces.
+    """Lay the clocks on one time axis, and cut it wherever an age drops to 0.
 
     Unlike repair times shift the calendars against each other. The order of their ends is taken
     from the likely values, and becomes a condition of the formula.
+
+    Raises:
+        TooLong: If the ratios are not fixed, or there are more than `limit` pieces.
     """
     if not has_fixed_ratios(clocks):
         raise TooLong
     unit = clocks[0].series[0].period
     delays = sorted(dict.fromkeys(clock.delay for clock in clocks), key=sample)
     shifts = {delay: (delay - delays[0]) / unit for delay in delays}
-    moving = [delay for delay in delays if not shifts[delay].is_Rational]
-    ratios = [time / unit for clock in clocks for series in clock.series for time in series]
-    scale = lcm(*(ratio.q for ratio in [*ratios, *shifts.values()] if ratio.is_Rational))
+    ratios = [*(time / unit for time in _times_of(clocks)), *shifts.values()]
+    scale = lcm(*(ratio.q for ratio in ratios if ratio.is_Rational))
     step = unit / scale
     period = int(common_period(clocks) / step)
-    if sum(period // int(s.every / step) for clock in clocks for s in clock.series) > 4 * limit:
+    tests = sum(period // int(one.every / step) for clock in clocks for one in clock.series)
+    if tests > 4 * limit:
         raise TooLong
-    variables = sp.ring([sp.Dummy() for _ in moving], sp.ZZ)[1:] if moving else ()
-    lag = dict(zip(moving, variables, strict=True))
 
-    # Each drop of an age is (its likely place, which repair time it ends, its exact place).
-    drops: list[list[tuple[Fraction | int, int, Element]]] = []
-    for clock in clocks:
-        delay, dates = clock.delay, set()
-        fixed = 0 if delay in lag else int(shifts[delay] * scale)
-        for first, every, repeat in ([int(time / step) for time in s] for s in clock.series):
-            within = range(first % every, repeat, every)
-            dates |= {start + date + fixed for start in range(0, period, repeat) for date in within}
-        likely = sample(shifts[delay]) * scale if delay in lag else 0
-        kind = moving.index(delay) + 1 if delay in lag else 0
-        wrapped = (date - (date + likely) // period * period for date in dates)
-        drops.append(sorted((date + likely, kind, date + lag.get(delay, 0)) for date in wrapped))
-    places = {drop[:2]: drop[2] for clock_drops in drops for drop in clock_drops}
-    if len(places) > limit:
-        raise TooLong
-    order = sorted(places)
-    ends = [places[key] for key in order[1:]] + [places[order[0]] + period]
-    keys = [[drop[:2] for drop in clock_drops] for clock_drops in drops]
-    pieces = []
-    for key, end in zip(order, ends, strict=True):
-        latest = [bisect_right(clock_keys, key) - 1 for clock_keys in keys]
-        ages = [
-            places[key] - own[i][2] + period * (i < 0) for own, i in zip(drops, latest, strict=True)
-        ]
-        pieces.append((end - places[key], ages))
+    # A shift that is no fixed number of steps becomes a variable of the widths and ages.
+    moving = [delay for delay in delays if not shifts[delay].is_Rational]
+    variables = sp.ring([sp.Dummy() for _ in moving], sp.ZZ)[0].gens if moving else ()
 
+    def drops_of(clock: Clock) -> _Drops:
+        dates, shift = _test_dates(clock, step, period), shifts[clock.delay]
+        if shift.is_Rational:
+            places = [(date + int(shift * scale)) % period for date in dates]
+            return {_Place(place, 0): place for place in places}
+        number, likely = moving.index(clock.delay), sample(shift) * scale
+        wrapped = [date - (date + likely) // period * period for date in dates]
+        return {_Place(date + likely, number + 1): date + variables[number] for date in wrapped}
+
+    pieces = _cut(list(map(drops_of, clocks)), period, limit)
     meaning = "how much longer one repair takes than another"
-    lags = [derivation.define("delta", (delay - delays[0]) / unit, meaning) for delay in moving]
-    timeline = Timeline(step, period, pieces, tuple(value * scale for value in lags))
-    in_hours = [(delay - delays[0]) / step for delay in moving]
-    for width in dict.fromkeys(width for width, _ in pieces if hasattr(width, "ring")):
-        _keep_order(sp.expand(width.as_expr(*in_hours) * step), derivation)
-    return timeline
+    lags = [derivation.define("delta", shifts[delay], meaning) * scale for delay in moving]
+    lags_in_full = [(delay - delays[0]) / step for delay in moving]
+    for width in dict.fromkeys(one.width for one in pieces if hasattr(one.width, "ring")):
+        _keep_order(sp.expand(width.as_expr(*lags_in_full) * step), derivation)
+    return Timeline(step, period, pieces, tuple(lags))
+
+
+def _test_dates(clock: Clock, step: sp.Expr, period: int) -> Iterable[int]:
+    """The dates of a clock's tests within the common period, in steps."""
+    dates = set()
+    for schedule in clock.series:
+        first, every, own_period = (int(time / step) for time in schedule)
+        within = range(first % every, own_period, every)
+        dates |= {start + date for start in range(0, period, own_period) for date in within}
+    return dates
+
+
+def _cut(drops: Sequence[_Drops], period: int, limit: int) -> list[Piece]:
+    """The pieces between the drops of all the clocks."""
+    exact = {place: value for own in drops for place, value in own.items()}
+    if len(exact) > limit:
+        raise TooLong
+    starts = sorted(exact)
+    ends = [*(exact[place] for place in starts[1:]), exact[starts[0]] + period]
+
+    def age(own: Sequence[_Place], start: _Place) -> Element:
+        earlier = bisect_right(own, start)
+        if earlier == 0:
+            # The clock's latest drop is its last one in the previous period.
+            return exact[start] - exact[own[-1]] + period
+        return exact[start] - exact[own[earlier - 1]]
+
+    in_order = [sorted(own) for own in drops]
+    return [
+        Piece(end - exact[start], [age(own, start) for own in in_order])
+        for start, end in zip(starts, ends, strict=True)
+    ]
 
 
 def _keep_order(width: sp.Expr, derivation: Derivation) -> None:
+    """Make it a condition of the formula that this width of a piece is not negative."""
     terms = sp.Add.make_args(width)
     low = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
     high = sp.expand(width + low)

@@ -1,7 +1,7 @@
 """Binary decision diagrams, for gates whose members share items (Bryant 1986; Rauzy 1993)."""
 
 from collections.abc import Callable, Generator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from symsil.algebra.boolean.shutdown import Split
 from symsil.algebra.boolean.votes import Element, Namer, State
@@ -10,6 +10,7 @@ from symsil.quantities.size_limits import MAX_DIAGRAM_NODES, MAX_DIAGRAM_PAIRS
 
 FALSE, TRUE = 0, 1
 _LAST = 10**9
+"""The variable of the two terminal nodes, which sorts after every real one."""
 
 _Call = Generator[tuple[int, ...], Any, Any]
 """A recursive step: it yields the arguments of each call that it needs, and gets its result."""
@@ -20,10 +21,13 @@ def _recurse(step: Callable[..., _Call], known: dict[Any, Any], *arguments: int)
     stack = [] if arguments in known else [(arguments, step(*arguments))]
     result: Any = None
     while stack:
+        _, call = stack[-1]
         try:
-            wanted = stack[-1][1].send(result)
+            wanted = call.send(result)
         except StopIteration as done:
-            result = known[stack.pop()[0]] = done.value
+            finished, _ = stack.pop()
+            result = done.value
+            known[finished] = result
             continue
         result = known.get(wanted)
         if result is None:
@@ -31,17 +35,26 @@ def _recurse(step: Callable[..., _Call], known: dict[Any, Any], *arguments: int)
     return known[arguments]
 
 
+class _Test(NamedTuple):
+    """What a node asks: whether a variable is down. It leads to `high` if so, and else to `low`."""
+
+    variable: int
+    high: int
+    low: int
+
+
 class Diagram:
-    """Nodes are numbers. Each asks whether a variable is down: `high` if so, and else `low`."""
+    """Boolean functions of numbered variables. A function is the number of its root node."""
 
     def __init__(self) -> None:
-        self.nodes = [(_LAST, FALSE, FALSE), (_LAST, TRUE, TRUE)]
+        self.nodes = [_Test(_LAST, FALSE, FALSE), _Test(_LAST, TRUE, TRUE)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._choices: dict[Any, int] = {}
         self._minimal: dict[Any, int] = {}
         self._differences: dict[Any, int] = {}
 
     def _node(self, variable: int, high: int, low: int) -> int:
+        """The node with this test and these branches, which is made only once."""
         if (variable, high, low) not in self._numbers:
             if len(self.nodes) >= MAX_DIAGRAM_NODES:
                 raise SymsilError(
@@ -49,16 +62,19 @@ class Diagram:
                     f"{MAX_DIAGRAM_NODES:,} nodes: split the structure, or share fewer items"
                 )
             self._numbers[variable, high, low] = len(self.nodes)
-            self.nodes.append((variable, high, low))
+            self.nodes.append(_Test(variable, high, low))
         return self._numbers[variable, high, low]
 
     def variable(self, number: int) -> int:
+        """The function that holds where this variable is down."""
         return self._node(number, TRUE, FALSE)
 
     def choose(self, test: int, then: int, otherwise: int) -> int:
+        """If-then-else: the function that is `then` where `test` holds, and else `otherwise`."""
         return int(_recurse(self._choose, self._choices, test, then, otherwise))
 
     def _choose(self, test: int, then: int, otherwise: int) -> _Call:
+        """One step of `choose`: split on the first variable of the three functions."""
         if test == TRUE or then == otherwise:
             return then
         if test == FALSE:
@@ -66,13 +82,19 @@ class Diagram:
         if (then, otherwise) == (TRUE, FALSE):
             return test
         operands = test, then, otherwise
-        first = min(self.nodes[node][0] for node in operands)
-        branches = [self.nodes[n][1:] if self.nodes[n][0] == first else (n, n) for n in operands]
-        high = yield tuple(branch[0] for branch in branches)
-        low = yield tuple(branch[1] for branch in branches)
+        first = min(self.nodes[node].variable for node in operands)
+        highs, lows = zip(*(self._branches(node, first) for node in operands), strict=True)
+        high = yield highs
+        low = yield lows
         return high if high == low else self._node(first, high, low)
 
+    def _branches(self, node: int, variable: int) -> tuple[int, int]:
+        """What a function becomes with a variable down, and with it up. None comes before it."""
+        own, high, low = self.nodes[node]
+        return (high, low) if own == variable else (node, node)
+
     def at_least(self, order: int, members: Sequence[int]) -> int:
+        """The function that holds where at least `order` of the members do."""
         needed = [TRUE] + [FALSE] * order
         for left, member in reversed(list(enumerate(members))):
             for count in range(order, max(0, order - left - 1), -1):
@@ -89,6 +111,7 @@ class Diagram:
         return without_it if with_it == FALSE else self._node(variable, with_it, without_it)
 
     def _difference(self, sets: int, others: int) -> _Call:
+        """Those of the sets that are not among the others."""
         if sets in (FALSE, others):
             return FALSE
         if others == FALSE:
@@ -107,7 +130,7 @@ class Diagram:
         while pending:
             if (node := pending.pop()) > TRUE and node not in found:
                 found.add(node)
-                pending += self.nodes[node][1:]
+                pending += self.nodes[node].high, self.nodes[node].low
         return sorted(found)
 
     def state(self, root: int, states: Sequence[State], cut_sets: bool, name: Namer) -> State:
@@ -118,6 +141,7 @@ class Diagram:
         def sweep(
             hint: str, roots: list[int], ends: tuple[int, int], source: Callable[[int], Element]
         ) -> dict[int, Element]:
+            """Give each node its mean value plus its `source`, from FALSE and TRUE at `ends`."""
             values: dict[int, Element] = dict(enumerate(ends))
             for node in self._under(roots):
                 variable, high, low = self.nodes[node]
@@ -127,18 +151,17 @@ class Diagram:
             return values
 
         # Where a variable's failure decides: the function is down with it, and up without.
-        deciding = {
-            node: high if cut_sets else self.choose(low, FALSE, high)
-            for node in self._under([root])
-            for variable, high, low in [self.nodes[node]]
-            if states[variable].rate != 0
-        }
+        deciding = {}
+        for node in self._under([root]):
+            variable, high, low = self.nodes[node]
+            if states[variable].rate != 0:
+                deciding[node] = high if cut_sets else self.choose(low, FALSE, high)
         down = sweep("down", [root, *deciding.values()], (0, 1), lambda node: 0)
 
         def entering(node: int) -> Element:
-            return (
-                states[self.nodes[node][0]].rate * down[deciding[node]] if node in deciding else 0
-            )
+            if node not in deciding:
+                return 0
+            return states[self.nodes[node].variable].rate * down[deciding[node]]
 
         rate = sweep("w", [root], (0, 0), entering)[root] if deciding else 0
         up = 1 if cut_sets else sweep("up", [root], (1, 0), lambda node: 0)[root]
@@ -153,20 +176,16 @@ class Diagram:
         chances: dict[Any, Split] = {}
         rates: dict[Any, Split] = {}
 
-        def branches(node: int, variable: int) -> tuple[int, int]:
-            own, high, low = self.nodes[node]
-            return (high, low) if own == variable else (node, node)
-
         def over_states(hint: str, failed: int, stopped: int, known: dict[Any, Split]) -> _Call:
-            """The first variable, and the mean over its three states of what follows."""
+            """Average what follows over the first variable's states: up, hidden or detected."""
             if len(known) > MAX_DIAGRAM_PAIRS:
                 raise SymsilError(
                     f"the shared items need more than the limit of {MAX_DIAGRAM_PAIRS:,} steps "
                     "under on_detected=shutdown: use simplified, or share fewer items"
                 )
-            variable = min(self.nodes[failed][0], self.nodes[stopped][0])
-            high, low = branches(failed, variable)
-            stopped_high, stopped_low = branches(stopped, variable)
+            variable = min(self.nodes[failed].variable, self.nodes[stopped].variable)
+            high, low = self._branches(failed, variable)
+            stopped_high, stopped_low = self._branches(stopped, variable)
             up, down, rate = states[variable]
             mean = (yield low, stopped_low) * up
             mean += (yield high, stopped_low) * down.hidden
@@ -180,7 +199,7 @@ class Diagram:
             return Split(name(f"{hint}_D", mean.detected), name(hint, mean.hidden))
 
         def chance(failed: int, stopped: int) -> _Call:
-            """That the first function holds, by whether the second does too."""
+            """The probability that the first function holds, split by whether the second does."""
             if failed == FALSE:
                 return Split(0, 0)
             if failed == TRUE and stopped in (FALSE, TRUE):
@@ -188,6 +207,7 @@ class Diagram:
             return (yield from over_states("down", failed, stopped, chances))
 
         def entering(failed: int, stopped: int) -> _Call:
+            """The rate at which the first function starts to hold, split in the same way."""
             if failed in (FALSE, TRUE):
                 return Split(0, 0)
             return (yield from over_states("w", failed, stopped, rates))

@@ -1,4 +1,4 @@
-"""The logic of a system alone: its structure function, and its minimal cut and path sets."""
+"""The logic of a fault tree alone: its structure function, and its minimal cut and path sets."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,17 +20,19 @@ from symsil.errors import SymsilError
 from symsil.fault_tree.events import Event, Gate, Node, events_under, nodes_under
 from symsil.quantities.size_limits import MAX_LISTED_SETS
 
+_MAX_EVENTS_EXPANDED = 6
 _MAX_EXPANDED_TERMS = 64
 _MAX_FACTORED_STEPS = 400
 
 
 def count_cut_sets(top: Node) -> int:
+    """Count the minimal cut sets, without listing them."""
     counted = propagate(decompose(top), lambda block: State(1, len(block.events)), cut_sets=True)
     return int(counted.down)
 
 
 def cut_sets(top: Node, what: str = "cut sets") -> list[tuple[Event, ...]]:
-    """The least sets of events that fail the top, the smallest first."""
+    """List the minimal cut sets, the smallest first. `what` names them in an error."""
     if (count := count_cut_sets(top)) > MAX_LISTED_SETS:
         raise SymsilError(
             f"there are {float(count):.3g} minimal {what}, past the limit of {MAX_LISTED_SETS:,} "
@@ -58,39 +60,44 @@ def path_sets(top: Node) -> list[tuple[Event, ...]]:
 
 
 def state_symbols(events: Sequence[Event]) -> dict[Event, sp.Symbol]:
+    """The symbols x1, x2, ... that stand for the events in a structure function."""
     return {event: sp.Symbol(f"x{number}") for number, event in enumerate(events, 1)}
 
 
 def structure_function(top: Node) -> sp.Expr:
-    """1 if the top is up and 0 if not, in x1, x2, ..., which are 1 for an event that is absent.
+    """The structure function: 1 if the top is up, and 0 if not.
 
-    It is multiplied out where that is short, and else left as a product over modules.
+    It is in x1, x2, ..., which are 1 for an event that is absent. It is multiplied out where that
+    is short, and else left as a product over modules.
     """
     events = events_under(top)
     symbols, module = state_symbols(events), decompose(top, merge=False)
     numbers = {event: number for number, event in enumerate(events)}
 
-    def expanded(block: Block) -> State:
+    def leaf(block: Block) -> State:
         up = Polynomial.variable(numbers[block.events[0]], 16 * _MAX_EXPANDED_TERMS)
         return State(up, 1 - up)
 
-    def factored(part: Module) -> sp.Expr:
-        if isinstance(part, VoteModule) and part.order == 1:
-            return sp.Mul(*map(factored, part.members))
+    def multiplied_out(inner: Module) -> sp.Expr | None:
         try:
-            terms = terms_of(propagate(part, expanded, cut_sets=False).up)
+            terms = terms_of(propagate(inner, leaf, cut_sets=False).up)
         except TooLong:
-            terms = {}
-        if 0 < len(terms) <= _MAX_EXPANDED_TERMS:
-            return sp.Add(
-                *(c * sp.Mul(*(symbols[events[n]] for n in key)) for key, c in terms.items())
-            )
-        if isinstance(part, VoteModule) and part.order == len(part.members):
-            return 1 - sp.Mul(*(1 - factored(member) for member in part.members))
-        return _by_diagram(part, [factored(member) for member in part.members])
+            return None
+        if not 0 < len(terms) <= _MAX_EXPANDED_TERMS:
+            return None
+        return sp.Add(*(c * sp.Mul(*(symbols[events[n]] for n in key)) for key, c in terms.items()))
+
+    def factored(inner: Module) -> sp.Expr:
+        if isinstance(inner, VoteModule) and inner.order == 1:
+            return sp.Mul(*map(factored, inner.members))
+        if (short := multiplied_out(inner)) is not None:
+            return short
+        if isinstance(inner, VoteModule) and inner.order == len(inner.members):
+            return 1 - sp.Mul(*(1 - factored(member) for member in inner.members))
+        return _by_diagram(inner, [factored(member) for member in inner.members])
 
     whole = factored(module)
-    return sp.expand(whole) if len(events) <= 6 else whole
+    return sp.expand(whole) if len(events) <= _MAX_EVENTS_EXPANDED else whole
 
 
 def _by_diagram(module: Module, ups: Sequence[sp.Expr]) -> sp.Expr:
@@ -99,10 +106,9 @@ def _by_diagram(module: Module, ups: Sequence[sp.Expr]) -> sp.Expr:
     sizes: dict[sp.Expr, int] = {}
 
     def measured(_: Module, hint: str, value: sp.Expr) -> sp.Expr:
-        parts = [
-            factor for term in sp.Add.make_args(sp.S(value)) for factor in sp.Mul.make_args(term)
-        ]
-        sizes[value] = sum(sizes.get(part, 1) for part in parts)
+        terms = sp.Add.make_args(sp.S(value))
+        factors = [factor for term in terms for factor in sp.Mul.make_args(term)]
+        sizes[value] = sum(sizes.get(factor, 1) for factor in factors)
         if sizes[value] > _MAX_FACTORED_STEPS:
             raise SymsilError(
                 "the structure function is past the size limit for writing out: "
@@ -128,7 +134,9 @@ def fault_tolerance(top: Node) -> dict[Event, int]:
         for chosen in blocks_in(module):
 
             def leaf(block: Block, chosen: Block = chosen) -> State:
-                return State(1, size * (not block.common), int(block is chosen))
+                # The rate becomes the sum of size^(other members) over the chosen one's sets.
+                down = ring.zero if block.common else size
+                return State(1, down, 1 if block is chosen else 0)
 
             if others := ring(propagate(module, leaf, cut_sets=True).rate):
                 found |= {

@@ -1,9 +1,11 @@
-"""A system as independent modules, and the one walk that every method makes over them."""
+"""Splits a fault tree into modules that share no event, and works out a module's state."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+
+import sympy as sp
 
 from symsil.algebra.boolean.bdd import Diagram
 from symsil.algebra.boolean.shutdown import Split, naming_parts, settled_parts, vote_with_stops
@@ -23,7 +25,23 @@ class Block:
 
     @property
     def common(self) -> bool:
+        """Whether it holds common causes alone."""
         return all(event.common for event in self.events)
+
+    @property
+    def counted_rate(self) -> sp.Expr:
+        """The rate of its failures that always count in a frequency."""
+        return sp.Add(*(event.modes.counted for event in self.events))
+
+    @property
+    def hidden_rates(self) -> dict[Clock, sp.Expr]:
+        """The rate of its hidden failures that waits for each clock."""
+        rates: dict[Clock, sp.Expr] = {}
+        for event in self.events:
+            for exposure in event.exposures:
+                share = event.modes.hidden * exposure.coverage
+                rates[exposure.clock] = rates.get(exposure.clock, 0) + share
+        return rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +69,10 @@ Module = Block | VoteModule | SharedModule
 
 
 def decompose(top: Node, merge: bool = True) -> Module:
-    """`merge` joins events in series into one block; without it each event is its own."""
+    """Split a fault tree into independent modules.
+
+    `merge` joins events in series into one block. Without it, each event is a block of its own.
+    """
     module = _Decomposer(top, merge).module(top)
     _assert_independent(module)
     return module
@@ -65,6 +86,8 @@ def _assert_independent(module: Module) -> None:
 
 
 class _Decomposer:
+    """Finds which gates of one tree share events, and builds its modules."""
+
     def __init__(self, top: Node, merge: bool) -> None:
         self.merge = merge
         self.paths: dict[Node, Counter[Event]] = {}
@@ -88,6 +111,7 @@ class _Decomposer:
         """The nodes that every way to their events passes through."""
 
     def module(self, node: Node) -> Module:
+        """The module of a node that shares no event with the rest of the tree."""
         if isinstance(node, Event):
             return Block(node.label, node.key, (node,))
         clusters = self.clusters(node)
@@ -95,16 +119,18 @@ class _Decomposer:
             return self.voted(node, node.order, [self.module(member) for member in node.members])
         if len(clusters) == 1 or 1 < node.order < len(node.members):
             return self.entangled(node)
-        members = [
-            self.module(cluster[0])
-            if len(cluster) == 1
-            else self.entangled(Gate(node.label, node.key, min(node.order, len(cluster)), cluster))
-            for cluster in clusters
-        ]
+        # An AND or an OR can be taken over each cluster first.
+        members = []
+        for cluster in clusters:
+            if len(cluster) == 1:
+                members.append(self.module(cluster[0]))
+            else:
+                order = min(node.order, len(cluster))
+                members.append(self.entangled(Gate(node.label, node.key, order, cluster)))
         return self.voted(node, min(node.order, len(members)), members)
 
     def clusters(self, gate: Gate) -> list[tuple[Node, ...]]:
-        """The members, grouped so that no two groups share an event."""
+        """Group a gate's members so that no two clusters share an event, by union-find."""
         leader = list(range(len(gate.members)))
 
         def find(place: int) -> int:
@@ -126,16 +152,16 @@ class _Decomposer:
         return [tuple(group) for group in groups.values()]
 
     def voted(self, gate: Gate, order: int, members: list[Module]) -> Module:
+        """The module of a vote over independent members."""
         blocks = [member for member in members if isinstance(member, Block)]
         if order == 1 and self.merge and len(blocks) == len(members):
             return Block(gate.label, gate.key, tuple(e for block in blocks for e in block.events))
-        return (
-            members[0]
-            if len(members) == 1
-            else VoteModule(gate.label, gate.key, order, tuple(members))
-        )
+        if len(members) == 1:
+            return members[0]
+        return VoteModule(gate.label, gate.key, order, tuple(members))
 
     def entangled(self, gate: Gate) -> Module:
+        """The module of a gate whose members share events, as a decision diagram."""
         diagram = Diagram()
         members: list[Module] = []
         built: dict[Node, int] = {}
@@ -163,6 +189,7 @@ def in_series(module: Module) -> Iterator[Module]:
 
 
 def blocks_in(module: Module) -> Iterator[Block]:
+    """All the blocks of a module, in order."""
     if isinstance(module, Block):
         yield module
     for member in module.members:
@@ -170,11 +197,12 @@ def blocks_in(module: Module) -> Iterator[Block]:
 
 
 def events_in(module: Module) -> list[Event]:
+    """All the events of a module, in order."""
     return [event for block in blocks_in(module) for event in block.events]
 
 
 def clocks_in(module: Module) -> list[Clock]:
-    """What the hidden modes wait for, each once."""
+    """The clocks that the module's hidden modes wait for, each once."""
     hidden = (event for event in events_in(module) if event.modes.hidden != 0)
     return list(
         dict.fromkeys(e.clock for event in hidden for e in event.exposures if e.coverage != 0)
@@ -182,7 +210,7 @@ def clocks_in(module: Module) -> list[Clock]:
 
 
 def highest_order(module: Module) -> int:
-    """No minimal cut set has more members than this."""
+    """An upper bound on the number of members in the module's minimal cut sets."""
     if isinstance(module, Block):
         return 1
     orders = sorted(map(highest_order, module.members), reverse=True)
@@ -202,10 +230,11 @@ def propagate(
     settle: Callable[[Module, State], State] = lambda module, state: state,
     inner: bool = False,
 ) -> State:
-    """The state of a module, from those of its blocks.
+    """Work out the state of a module from those of its blocks, which `leaf` gives.
 
-    `name` may name a value within a module, and `settle` the state of each of its members.
-    `inner` says that the module lies within a redundant one.
+    With `cut_sets`, the state is the rare-event sum over minimal cut sets, and else it is exact.
+    `name` may name a value within a module, and `settle` the state of each of its members. `inner`
+    says that the module lies within a redundant one.
     """
     if isinstance(module, Block):
         return leaf(module)

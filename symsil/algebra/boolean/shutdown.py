@@ -31,10 +31,12 @@ class Split:
 
     @classmethod
     def of(cls, value: Element) -> "Split":
+        """A value as a Split. A plain one is all `detected`, which makes it a neutral factor."""
         return value if isinstance(value, Split) else cls(value, 0)
 
     @property
     def total(self) -> Element:
+        """Both parts together."""
         return self.detected + self.hidden
 
     def __add__(self, other: Element) -> "Split":
@@ -56,6 +58,7 @@ class Split:
 
 
 def _powers(base: Element, highest: int) -> list[Element]:
+    """The powers of an element from 0 to `highest`."""
     return [1, *(base**power for power in range(1, highest + 1))]
 
 
@@ -65,7 +68,7 @@ def counted_part(rate: Element) -> Element:
 
 
 def naming_parts(name: Namer) -> Namer:
-    """A namer that takes a Split too, and names each of its parts."""
+    """Extend a Namer to take a Split too, and name each of its parts."""
 
     def named(hint: str, value: Element) -> Element:
         if isinstance(value, Split):
@@ -87,7 +90,10 @@ def settled_parts(state: State, settle: Callable[[State], State], name_detected:
 
 
 def vote_with_stops(members: Sequence[State], order: int, name: Namer, inner: bool) -> State:
-    """The exact state of a vote. `down` is worked out only for an `inner` one, which needs it."""
+    """The exact state of a vote whose members are split by what can stop the plant.
+
+    Its `down` is worked out only for an `inner` vote, as only a vote above it needs that.
+    """
     whole = vote([State(one.up, one.down.total) for one in members], order, False, name)
     neutral = [State(Split.of(one.up), one.down, one.rate) for one in members]
     rate = Split.of(vote(neutral, order, False, naming_parts(name)).rate)

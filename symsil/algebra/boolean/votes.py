@@ -27,31 +27,42 @@ class State(NamedTuple):
 
 
 def unnamed(hint: str, value: Element) -> Element:
+    """The Namer that names nothing."""
     return value
 
 
 def vote(members: Sequence[State], order: int, cut_sets: bool, name: Namer = unnamed) -> State:
-    """The state of a group that is down when `order` of its independent members are.
+    """Work out the state of a group that is down when `order` of its independent members are.
 
-    Nothing is subtracted, so nothing cancels.
+    With `cut_sets`, it is the rare-event sum over minimal cut sets. Nothing is subtracted, so
+    nothing cancels.
     """
-    n = len(members)
     if all(member == members[0] for member in members):
-        # Alike members make all paths to a node equal, so it is enough to count the paths.
-        up, down, rate = members[0]
+        return _vote_of_alike(members[0], len(members), order, cut_sets)
+    return _vote_of_unlike(members, order, cut_sets, name)
 
-        def exactly(j: int, among: int = n) -> Element:
-            return comb(among, j) * _power(down, j) * _power(up, among - j)
 
-        rate = n * rate * exactly(order - 1, n - 1) if rate != 0 else 0
-        if cut_sets:
-            return State(1, exactly(order), rate)
-        return State(sum(map(exactly, range(order))), sum(map(exactly, range(order, n + 1))), rate)
+def _vote_of_alike(member: State, n: int, order: int, cut_sets: bool) -> State:
+    """Vote by binomial terms: alike members make all paths to a node equal, so count the paths."""
+
+    def exactly(j: int, among: int = n) -> Element:
+        return comb(among, j) * _power(member.down, j) * _power(member.up, among - j)
+
+    rate = n * member.rate * exactly(order - 1, n - 1) if member.rate != 0 else 0
+    if cut_sets:
+        return State(1, exactly(order), rate)
+    return State(sum(map(exactly, range(order))), sum(map(exactly, range(order, n + 1))), rate)
+
+
+def _vote_of_unlike(members: Sequence[State], order: int, cut_sets: bool, name: Namer) -> State:
+    """Vote by taking the members one at a time, with the chance of each count of failures."""
+    n = len(members)
     # counts[j]: exactly j are down so far. rates[j]: one is failing, and j of the others are down.
     counts: dict[int, Element] = {0: 1}
     rates: dict[int, Element] = {}
-    safe = failed = 0
+    safe, failed = 0, 0
     for seen, (up, down, rate) in enumerate(members, 1):
+        # With fewer down than this, the members that are left cannot fail the group.
         lowest = order - (n - seen)
         failed = name(f"down_{seen}", failed + counts.get(order - 1, 0) * down)
         rates = {
@@ -71,11 +82,12 @@ def vote(members: Sequence[State], order: int, cut_sets: bool, name: Namer = unn
 
 
 def _power(base: Element, exponent: int) -> Element:
+    """A power that is 1 for the exponent 0, whatever kind of element the base is."""
     return base**exponent if exponent else 1
 
 
 def symmetric_sums(values: Sequence[Element], degree: int) -> list[Element]:
-    """e_0 ... e_degree, where e_j sums the product over every choice of j of the values."""
+    """The symmetric sums e_0 ... e_degree: e_j adds up the products of every j of the values."""
     if all(value == values[0] for value in values):
         return [comb(len(values), j) * _power(values[0], j) for j in range(degree + 1)]
     sums: list[Element] = [1] + [0] * degree
@@ -94,7 +106,7 @@ def shift_terms(sums: Sequence[Element], n: int, degree: int, shift: Element) ->
 
 
 def reliability_polynomial(n: int, order: int) -> dict[int, int]:
-    """{j: c_j} such that n channels, each up with probability p, work with Σ c_j·p^j."""
+    """The coefficients {j: c_j} with which n channels, each up with p, work with Σ c_j·p^j."""
     _, p = sp.ring("p", sp.ZZ)
     working = vote([State(p, 1 - p)] * n, order, cut_sets=False).up
     return {power: int(coefficient) for (power,), coefficient in sorted(working.terms())}

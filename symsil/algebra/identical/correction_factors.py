@@ -23,24 +23,48 @@ _N, _Z = sp.symbols("n Z")
 
 
 def synchronous(k: int) -> sp.Rational:
-    """The factor on (λτ/2)^k when k channels are tested together (61508 Association 2024).
+    """Give Sy(k), the correction factor on (λτ/2)^k when k channels are tested together.
 
-    >>> synchronous(2)
-    4/3
+    It is 2^k/(k + 1) (The 61508 Association 2024).
+
+    Args:
+        k: How many channels must fail, as a whole number from 0.
+
+    Returns:
+        The factor, as an exact SymPy rational.
+
+    Raises:
+        SymsilError: If `k` is not a whole number, or is past the size limit.
+
+    Example:
+        >>> synchronous(2)
+        4/3
     """
     k = _whole("k", k, 0, MAX_FACTOR_CHANNELS)
     return 2**k * _mean_product(max(k, 1), (k,), staggered=False)
 
 
 def staggered(n: int | sp.Expr, k: int) -> sp.Expr:
-    """St(n, k): the factor on (λτ/2)^k when n channels are tested in even rotation.
+    """Give St(n, k), the correction factor on (λτ/2)^k when n channels are tested in turn.
 
-    It is the mean over all choices of k channels (61508 Association 2024). `n` may be a symbol.
+    The tests are τ/n apart, and the factor is the mean over all choices of k channels (The 61508
+    Association 2024).
 
-    >>> staggered(4, 4)
-    251/480
-    >>> staggered(sp.Symbol("n"), 2)
-    1 - 1/(3*n)
+    Args:
+        n: How many channels there are: a whole number from 1, or a SymPy symbol.
+        k: How many of them must fail, as a whole number from 0 to `n`.
+
+    Returns:
+        The factor, as an exact SymPy rational, or as an expression in the symbol.
+
+    Raises:
+        SymsilError: If a number is not whole, is out of its range, or is past the size limit.
+
+    Example:
+        >>> staggered(4, 4)
+        251/480
+        >>> staggered(sp.Symbol("n"), 2)
+        1 - 1/(3*n)
     """
     if _is_symbolic(n):
         return _staggered_closed_form(_whole("k", k, 0, MAX_FACTOR_DEGREE)).xreplace({_N: n})
@@ -50,12 +74,25 @@ def staggered(n: int | sp.Expr, k: int) -> sp.Expr:
 
 
 def test_replacement(x: int, y: int, z: int | sp.Expr) -> sp.Expr:
-    """The further factor on x proof-tested and y residual failures, with z tests in a mission.
+    """Give the further correction factor where proof tests and overhauls fall together.
 
-    Tests and overhauls are synchronous (61508 Association 2024). `z` is whole, or a symbol.
+    It multiplies Sy(x)·Sy(y) in a cut set with both kinds of failure. All channels are tested
+    together, and overhauled together (The 61508 Association 2024).
 
-    >>> test_replacement(1, 1, sp.Symbol("Z"))
-    1 + 1/(3*Z)
+    Args:
+        x: How many of the failures wait for a proof test, as a whole number from 0.
+        y: How many are residual, and wait for the overhaul, as a whole number from 0.
+        z: How many test intervals a mission has: a whole number from 1, or a SymPy symbol.
+
+    Returns:
+        The factor, as an exact SymPy rational, or as an expression in the symbol.
+
+    Raises:
+        SymsilError: If a number is not whole, is out of its range, or is past the size limit.
+
+    Example:
+        >>> test_replacement(1, 1, sp.Symbol("Z"))
+        1 + 1/(3*Z)
     """
     x = _whole("x", x, 0, MAX_FACTOR_DEGREE)
     y = _whole("y", y, 0, MAX_FACTOR_DEGREE - x)
@@ -70,12 +107,24 @@ test_replacement.__test__ = False  # type: ignore[attr-defined]
 
 
 def weibull(k: int, shape: float | sp.Expr) -> sp.Expr:
-    """Jigar's (2013) multiplier for k channels that age: (mean life of one / of all k)^shape.
+    """Give A_k, the multiplier of Jigar (2013) for k channels that age.
 
-    It is exact for a shape of 1 or a symbol, and else a float.
+    It is (mean life of one channel / mean life of the last of k)^shape.
 
-    >>> weibull(3, 1)
-    6/11
+    Args:
+        k: How many channels must fail, as a whole number from 1.
+        shape: The Weibull shape: a number above 0, or a SymPy symbol. At 1, nothing ages.
+
+    Returns:
+        The multiplier, as a SymPy expression. It is exact for a shape of 1 or a symbol, and else
+        a float.
+
+    Raises:
+        SymsilError: If `k` is not a whole number, or if `k` or `shape` is out of its range.
+
+    Example:
+        >>> weibull(3, 1)
+        6/11
     """
     k = _whole("k", k, 1, MAX_CHANNELS)
     if not _is_symbolic(shape):
@@ -84,11 +133,10 @@ def weibull(k: int, shape: float | sp.Expr) -> sp.Expr:
     lives = sp.Add(
         *(c * sp.Integer(j) ** (-1 / shape) for j, c in reliability_polynomial(k, k).items())
     )
-    return (
-        lives**-shape
-        if _is_symbolic(shape) or (lives.is_Rational and shape == 1)
-        else (lives.evalf(60) ** -shape).evalf(17)
-    )
+    if _is_symbolic(shape) or shape == 1:
+        return lives**-shape
+    # The sum alternates, so it needs many more digits than the result.
+    return (lives.evalf(60) ** -shape).evalf(17)
 
 
 def _mean_product(n: int, powers: tuple[int, ...], staggered: bool) -> sp.Expr:
@@ -104,6 +152,7 @@ def _mean_product(n: int, powers: tuple[int, ...], staggered: bool) -> sp.Expr:
 
 
 def _staggered_closed_form(k: int) -> sp.Expr:
+    """St(n, k) as an expression in the symbol n."""
     ring, n = sp.ring([_N], sp.QQ)
     # Newton's identities give e_j(0, 1, ..., n - 1) from the power sums of those ages.
     powers = [ring(power_sum(power, _N)) for power in range(k + 1)]
@@ -120,13 +169,16 @@ def _staggered_closed_form(k: int) -> sp.Expr:
 
 
 def _is_symbolic(value: object) -> bool:
+    """Whether a value is a SymPy expression that holds a symbol."""
     return isinstance(value, sp.Expr) and bool(value.free_symbols)
 
 
 def _whole(name: str, value: object, lowest: int, highest: int) -> int:
+    """Read an argument as a whole number within its range, or refuse it."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number: float = value  # type: ignore[assignment]
-        if value == value and lowest <= number <= highest and not number % 1:
+        is_nan = value != value
+        if not is_nan and lowest <= number <= highest and number % 1 == 0:
             return int(number)
     raise SymsilError(
         f"{name}={quote(value)} is out of range: give a whole number from {lowest} to {highest}"

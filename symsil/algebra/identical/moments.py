@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -17,14 +18,24 @@ _MAX_LISTED_AGES = 400
 """Past this many (steps times channels), a finite sum is quicker than listing every step."""
 
 
+class IndexRange(NamedTuple):
+    """An index that counts from `start` up to `stop`, which is excluded."""
+
+    symbol: sp.Symbol
+    start: sp.Expr
+    stop: sp.Expr
+
+
 @dataclass(frozen=True)
 class Stretch:
-    """The ages as a step starts. They may be polynomials in indices that count such steps."""
+    """A set of steps, given by the ages of the channels and the common cause as each starts.
+
+    The ages may be polynomials in indices that count such steps.
+    """
 
     channels: tuple[Ages, ...]
     shared: Ages
-    ranges: tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...] = ()
-    """(index, start, stop), the stop excluded."""
+    ranges: tuple[IndexRange, ...] = ()
     repeats: int = 1
 
 
@@ -37,7 +48,7 @@ def find_stretches(grid: Grid) -> list[Stretch] | None:
         for short, long in pairwise(grid.lengths):
             index = sp.Dummy()
             ages.append(ages[-1] + index * short)
-            ranges.append((index, sp.S.Zero, long / short))
+            ranges.append(IndexRange(index, sp.S.Zero, long / short))
         return [Stretch((tuple(ages),) * n, tuple(ages), tuple(ranges))]
     if len(tests) == 1:
         # After each test the ages are 0 ... n - 1 in some order, and a voting ignores order.
@@ -50,6 +61,7 @@ def find_stretches(grid: Grid) -> list[Stretch] | None:
 
 
 def _listed(grid: Grid) -> list[Stretch]:
+    """List the ages at every step, and count together the steps that are alike."""
     count, calendar = int(grid.count), grid.calendar
 
     def history(level: int, channel: int | None) -> list[sp.Expr]:
@@ -72,6 +84,7 @@ def _listed(grid: Grid) -> list[Stretch]:
 
 
 def _staggered_between_overhauls(n: int, intervals: sp.Expr) -> list[Stretch]:
+    """The stretches of n channels that are tested in turn, and all overhauled together."""
     stretches = []
     for phase in map(sp.Integer, range(n)):
         # The overhaul renews every channel, so the first interval differs from the later ones.
@@ -79,7 +92,9 @@ def _staggered_between_overhauls(n: int, intervals: sp.Expr) -> list[Stretch]:
         stretches.append(Stretch(first, (sp.S.Zero, phase)))
         since = phase + n * INDEX
         later = tuple(((phase - i) % n, since) for i in range(n))
-        stretches.append(Stretch(later, (sp.S.Zero, since), ((INDEX, sp.S.One, intervals),)))
+        stretches.append(
+            Stretch(later, (sp.S.Zero, since), (IndexRange(INDEX, sp.S.One, intervals),))
+        )
     return stretches
 
 
@@ -89,7 +104,10 @@ def power_sum(power: int, stop: sp.Expr) -> sp.Expr:
 
 
 def mean_over_step(sums: Sequence[Element], n: int, degree: int, growth: Element) -> Element:
-    """The mean of e_degree over a step in which each of n values grows evenly by `growth`."""
+    """The mean of e_degree over a step in which each of n values grows evenly by `growth`.
+
+    `sums` are the symmetric sums e_0, e_1, ... of the values as the step starts.
+    """
     terms = shift_terms(sums, n, degree, growth)
     return sum(term * sp.Rational(1, power + 1) for power, term in enumerate(terms))
 
@@ -97,13 +115,14 @@ def mean_over_step(sums: Sequence[Element], n: int, degree: int, growth: Element
 def moments(
     grid: Grid, stretches: Sequence[Stretch], degrees: Sequence[int], shared: bool = False
 ) -> dict[tuple[int, ...], sp.Expr]:
-    """The mean of e_j over the channels' Σ x_test·age/interval, as {powers of the x: factor}.
+    """Average over time the products of the ages of j channels, for each j in `degrees`.
 
-    The powers in a key add up to j, one of `degrees`. `shared` takes the common-cause event,
-    as a single channel, instead.
+    Each channel has the value Σ x_test·age/interval, and e_j sums the products of j such values.
+    The result is the mean of e_j, as {powers of the x: coefficient}, so the powers in a key add up
+    to j. `shared` takes the common cause, as a single channel, instead.
     """
     levels = len(grid.lengths)
-    indices = list({index: None for stretch in stretches for index, _, _ in stretch.ranges})
+    indices = list(dict.fromkeys(one.symbol for stretch in stretches for one in stretch.ranges))
     ratios = sorted(grid.count.free_symbols, key=str)
     weights = [sp.Dummy() for _ in range(levels)]
     ring, *generators = sp.ring([*weights, *indices, *ratios], sp.QQ)
@@ -119,16 +138,8 @@ def moments(
         sums = symmetric_sums([start_of[ages] for ages in members], max(degrees))
         mean = sum(mean_over_step(sums, len(members), j, sum(slopes)) for j in degrees)
         mean = ring(mean)
-        for index, start, stop in stretch.ranges:
-            variable = ring(index)
-            mean = sum(
-                (
-                    mean.coeff_wrt(variable, power)
-                    * ring(power_sum(power, stop) - power_sum(power, start))
-                    for power in range(mean.degree(variable) + 1)
-                ),
-                ring.zero,
-            )
+        for index in stretch.ranges:
+            mean = _summed(mean, index)
         total += mean * stretch.repeats
 
     terms: dict[tuple[int, ...], list[sp.Expr]] = {}
@@ -138,3 +149,13 @@ def moments(
         in_ratios = sp.Mul(*map(sp.Pow, ratios, powers[levels + len(indices) :]))
         terms.setdefault(key, []).append(sp.QQ.to_sympy(number) * in_ratios / scale)
     return {key: sp.Add(*parts) for key, parts in terms.items()}
+
+
+def _summed(polynomial: Element, index: IndexRange) -> Element:
+    """Sum a polynomial of a SymPy ring over the range of one of its variables."""
+    ring = polynomial.ring
+    variable, total = ring(index.symbol), ring.zero
+    for power in range(polynomial.degree(variable) + 1):
+        powers = power_sum(power, index.stop) - power_sum(power, index.start)
+        total += polynomial.coeff_wrt(variable, power) * ring(powers)
+    return total

@@ -21,10 +21,10 @@ def mean_decay(exponent: sp.Expr) -> sp.Expr:
 def mean_survival(
     grid: Grid, own: sp.Expr, shared: sp.Expr, sizes: Iterable[int], derivation: Derivation
 ) -> dict[int, sp.Expr]:
-    """{j: mean probability that j channels and the common cause have no hidden failure}.
+    """For each j, the mean probability that j channels and the common cause have no hidden failure.
 
-    The mean is over time and over the choices of j channels. Within a step all of them age
-    alike, so it is the mean decay over one step, times the mean survival as a step starts.
+    The mean is over time and over the choices of j channels. Within a step all of them age alike,
+    so it is the mean decay over one step, times the mean survival as a step starts.
     """
     exponents = {
         j: derivation.abbreviate(
@@ -44,11 +44,14 @@ def mean_survival(
 
 
 def _nested(grid: Grid, exponent: sp.Expr, derivation: Derivation) -> sp.Expr:
-    """What outlives the shorter tests builds up as a geometric series until the longer one."""
+    """The mean survival as a step starts, where each test falls on a shorter one.
+
+    What outlives the shorter tests builds up as a geometric series until the longer one.
+    """
     mean = sp.S.One
     for level in range(1, len(grid.lengths)):
         outliving = exponent * sp.Add(*(test.coverage for test in grid.calendar.tests[level:]))
-        short, long = grid.lengths[level - 1 : level + 1]
+        short, long = grid.lengths[level - 1], grid.lengths[level]
         if outliving != 0:
             mean *= (1 - sp.exp(-outliving * long)) / (1 - sp.exp(-outliving * short))
             mean *= short / long
@@ -59,6 +62,7 @@ def _nested(grid: Grid, exponent: sp.Expr, derivation: Derivation) -> sp.Expr:
 def _in_rotation(
     grid: Grid, own: sp.Expr, sizes: list[int], derivation: Derivation
 ) -> dict[int, sp.Expr]:
+    """The mean survival of j channels as a step starts, for one test that they take in turn."""
     n = grid.calendar.channels
     if n > MAX_CHANNELS_STAGGERED_EXACT:
         raise SymsilError(
@@ -78,7 +82,7 @@ def _in_rotation(
 
 
 def _over(total: sp.Expr, count: int) -> sp.Expr:
-    """total/count, without SymPy sharing the divisor out among the terms."""
+    """Divide a sum by a count, without SymPy sharing the divisor out among the terms."""
     if total.is_Add and count > 1:
         return sp.Mul(sp.Rational(1, count), total, evaluate=False)
     return total / count
@@ -87,6 +91,7 @@ def _over(total: sp.Expr, count: int) -> sp.Expr:
 def _step_by_step(
     grid: Grid, own: sp.Expr, shared: sp.Expr, sizes: list[int], derivation: Derivation
 ) -> dict[int, sp.Expr]:
+    """The mean survival of j channels as a step starts, as a finite sum over the steps."""
     grid.explain_sum(derivation)
     calendar = grid.calendar
 

@@ -5,13 +5,13 @@ from math import comb
 
 import sympy as sp
 
-from symsil.algebra.assembly import Parts
-from symsil.algebra.averages.cut_set_sums import FOUND_BY
+from symsil.algebra.assembly import Contributions
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS
 from symsil.algebra.boolean.votes import shift_terms, symmetric_sums
 from symsil.algebra.derivation import Derivation, is_monomial
 from symsil.algebra.identical.grid import INDEX, Grid, build_grid
 from symsil.algebra.identical.moments import Stretch, find_stretches, mean_over_step, moments
+from symsil.fault_tree.calendar import FOUND_BY
 from symsil.fault_tree.events import Modes
 from symsil.fault_tree.identical_channels import IdenticalChannels
 from symsil.quantities.size_limits import MAX_CHANNELS_STAGGERED_SUM
@@ -29,17 +29,24 @@ def channel_rate(group: IdenticalChannels, derivation: Derivation) -> sp.Expr:
 
 
 class VotingCutSets:
-    """Mean products of the channels' unavailabilities, each taken as rate times exposure."""
+    """Mean PFD and PFH of identical channels, as the rare-event sum over their cut sets.
+
+    Each channel's unavailability is taken as its rate times its down time, and the products of
+    those are averaged over the calendar.
+    """
 
     def __init__(self, group: IdenticalChannels, derivation: Derivation) -> None:
-        self.group, self.derivation = group, derivation
+        self.group = group
+        self.derivation = derivation
 
     @cached_property
     def grid(self) -> Grid:
+        """The calendar, cut into equal steps."""
         return build_grid(self.group.calendar, self.derivation)
 
     @cached_property
     def stretches(self) -> list[Stretch] | None:
+        """The ages as polynomials over the period; None where a sum over the steps is shorter."""
         calendar = self.group.calendar
         too_long = (
             self.group.order > _MAX_EXPANDED_ORDER
@@ -50,24 +57,32 @@ class VotingCutSets:
             self.grid.explain_sum(self.derivation)
         return stretches
 
-    def probability(self) -> Parts:
+    def probability(self) -> Contributions:
+        """The mean probability that the group is down."""
         group = self.group
         if group.order == 1:
-            return group.channels * self.first_order(group.own, shared=False), sp.S.Zero
-        return self.products(group.order), self.first_order(group.shared, shared=True)
+            return Contributions(group.channels * self.first_order(group.own, shared=False))
+        independent = self.products(group.order)
+        return Contributions(independent, self.first_order(group.shared, shared=True))
 
-    def frequency(self) -> Parts:
+    def frequency(self) -> Contributions:
+        """The mean frequency at which the group goes down."""
         group = self.group
+        # With one failure to go, this many channels are sound, and any of them can be the last.
         exposed = group.channels - group.order + 1
         if group.order == 1:
-            return exposed * group.own.counted, sp.S.Zero
+            return Contributions(exposed * group.own.counted)
         if group.own.stops_plant:
-            return exposed * self.entries_with_stops(), group.shared.counted
+            return Contributions(exposed * self.entries_with_stops(), group.shared.counted)
         rate = channel_rate(group, self.derivation)
-        return rate * (exposed * self.products(group.order - 1)), group.shared.counted
+        independent = rate * (exposed * self.products(group.order - 1))
+        return Contributions(independent, group.shared.counted)
 
     def entries_with_stops(self) -> sp.Expr:
-        """One channel's entries, less the cut sets whose members have all failed detected."""
+        """The entries that one channel makes as the last to fail, where the plant runs on.
+
+        The cut sets whose members have all failed detected stop the plant, and are left out.
+        """
         group, derivation, degree = self.group, self.derivation, self.group.order - 1
         if group.own.hidden == 0:
             return sp.S.Zero
@@ -149,10 +164,10 @@ class VotingCutSets:
         if len(powers) == 1 and degree > 1 and degree >= self.group.order - 1:
             n, size = sp.Integer(calendar.channels), sp.Integer(degree)
             label = sp.Function("St")(n, size) if calendar.staggered else sp.Function("Sy")(size)
+            kind = "staggered" if calendar.staggered else "synchronous"
             self.derivation.note(
                 f"The mean product of {degree} channels' ages is tau/2 to the power {degree}, "
-                f"times the {'staggered' if calendar.staggered else 'synchronous'} test "
-                "correction factor:",
+                f"times the {kind} test correction factor:",
                 (label, mean * 2**degree / comb(calendar.channels, degree)),
             )
         if mean.is_Number:
@@ -167,6 +182,7 @@ class VotingCutSets:
         return limit * self.derivation.define(name, sp.expand(mean / limit), "correction factor")
 
     def summed_over_steps(self, degree: int, waiting: sp.Expr) -> sp.Expr:
+        """The mean of `products` as a finite sum over the grid's steps. `waiting` is Q_rep."""
         group, grid, derivation = self.group, self.grid, self.derivation
         rate = derivation.define(
             "lambda_I", group.own.hidden, "rate of a channel's own hidden failures"

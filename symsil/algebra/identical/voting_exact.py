@@ -4,7 +4,7 @@ from math import comb
 
 import sympy as sp
 
-from symsil.algebra.assembly import Parts, assemble
+from symsil.algebra.assembly import Contributions, assemble
 from symsil.algebra.boolean.votes import reliability_polynomial
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.grid import build_grid
@@ -16,6 +16,12 @@ from symsil.quantities.measures import Measure
 
 
 def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivation) -> sp.Expr:
+    """Derive the exact measure of identical channels in closed form.
+
+    The group is up with A_C·Σ c_j·A^j·G_j. Here c_j is from its reliability polynomial, A and A_C
+    are the probabilities that a channel and the common cause await no repair, and G_j is the mean
+    probability that j channels and the common cause have no hidden failure.
+    """
     coefficients = reliability_polynomial(group.channels, group.order)
     p = derivation.symbol("p")
     derivation.note(
@@ -23,7 +29,6 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
         "are up. Collected by j, with p standing for any channel, the group is up with:",
         (sp.Function("R")(p), sp.Add(*(c * p**j for j, c in coefficients.items()))),
     )
-    shares = group.shared.total != 0
     own = derivation.define("lambda_I", group.own.hidden, "rate of a channel's own hidden failures")
     shared = derivation.define("lambda_C", group.shared.hidden, "rate of hidden common causes")
     own_up = _not_in_repair("A", group, group.own, own, "channel", derivation)
@@ -31,16 +36,16 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
     survival = _survival(group, own, shared, [0, *coefficients], derivation)
     terms = {j: c * own_up**j * survival[j] for j, c in coefficients.items()}
     working = shared_up * sp.Add(*terms.values())
-    if shares:
+    if group.shared.total != 0:
         state = "is not tripped" if measure.spurious else "works"
         working = derivation.define("R_avg", working, f"mean probability that the group {state}")
 
-    def probability() -> Parts:
+    def probability() -> Contributions:
         no_common = shared_up * survival[0]
         no_common = derivation.define("R_C", no_common, "mean probability of no common cause")
-        return no_common - working, 1 - no_common
+        return Contributions(no_common - working, 1 - no_common)
 
-    def frequency() -> Parts:
+    def frequency() -> Contributions:
         derivation.note(
             "A product of j channels and the common cause is lost at j times a channel's rate "
             "plus the common rate. Weighting each term so gives the frequency."
@@ -52,7 +57,7 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
             others_up = shared_up * own_up**sound * survival[sound]
             stops = _stopping_entries(group, others_up, derivation)
             entries = entries - stops if own != 0 else sp.S.Zero
-        return entries, group.shared.counted * working
+        return Contributions(entries, group.shared.counted * working)
 
     return assemble(measure, probability, frequency, derivation)
 
@@ -83,9 +88,9 @@ def _not_in_repair(
     owner: str,
     derivation: Derivation,
 ) -> sp.Expr:
-    value = sp.exp(-hidden * group.mrt) / sp.Mul(
-        *(1 + rate * group.mttr for rate in modes.detected)
-    )
+    """Name the probability that a channel, or the common cause, awaits no repair."""
+    detected = sp.Mul(*(1 + rate * group.mttr for rate in modes.detected))
+    value = sp.exp(-hidden * group.mrt) / detected
     if value != 1:
         derivation.note(
             "A detected or safe mode is up with a constant probability, and the repair after a "
@@ -101,6 +106,7 @@ def _survival(
     sizes: list[int],
     derivation: Derivation,
 ) -> dict[int, sp.Expr]:
+    """G_j for each of these numbers j of channels, from the own and shared hidden rates."""
     if own == shared == 0:
         return dict.fromkeys(sizes, sp.S.One)
     derivation.note(
@@ -113,7 +119,11 @@ def _survival(
         return means
 
     def meaning(j: int) -> str:
-        owners = [f"{j} channel{'s' * (j > 1)}"] * (j > 0) + ["common cause"] * (shared != 0)
+        owners = []
+        if j > 0:
+            owners.append("1 channel" if j == 1 else f"{j} channels")
+        if shared != 0:
+            owners.append("common cause")
         return f"mean survival ({', '.join(owners)})"
 
     return {j: derivation.define(f"G_{j}", mean, meaning(j)) for j, mean in means.items()}

@@ -7,6 +7,7 @@ they were. Each step keeps its name: multiplied out, the result would swell beyo
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -22,6 +23,7 @@ Guard = Callable[[sp.Expr], None]
 At 0 a state has no way out. The quotient that would show this as 0/0 may have been cancelled.
 """
 
+_MAX_STATES_FOR_TREES = 8
 _MAX_TREES = 30
 _MAX_CHOICES = 300
 
@@ -30,11 +32,24 @@ def unguarded(quantity: sp.Expr) -> None:
     """The guard for a chain in which repair always leads back to the first state."""
 
 
+class _Removal(NamedTuple):
+    """A state, as it stood when it was removed."""
+
+    state: int
+    inward: dict[int, sp.Expr]
+    """The rates into it, from the states that remained."""
+    total: sp.Expr
+    """Its total rate out."""
+
+
 class _Eliminator:
+    """Removes states from a chain one by one, and reroutes the transitions through them."""
+
     def __init__(
         self, chain: ResolvedChain, states: Collection[int], derivation: Derivation, key: str
     ) -> None:
-        self.derivation, self.key, self.names = derivation, key, chain.states
+        self.derivation = derivation
+        self.key = key
         self.out: dict[int, dict[int, list[sp.Expr]]] = {state: {} for state in states}
         self.into: dict[int, set[int]] = {state: set() for state in states}
         for (source, target), rate in chain.rates.items():
@@ -43,22 +58,21 @@ class _Eliminator:
                 self.into[target].add(source)
         self.terms = 0
 
-    def rate(self, source: int, target: int) -> sp.Expr:
+    def take_rate(self, source: int, target: int) -> sp.Expr:
+        """Take a transition out of the chain, and give its rate a name."""
         terms = self.out[source].pop(target)
         self.into[target].discard(source)
         return self.derivation.abbreviate(f"q_{source}_{target}", sp.Add(*terms), of=self.key)
 
-    def remove_all(
-        self, states: Collection[int]
-    ) -> Iterator[tuple[int, dict[int, sp.Expr], sp.Expr]]:
-        """For each removed state: the rates into it from those that remained, and its rate out."""
+    def remove_all(self, states: Collection[int]) -> Iterator[_Removal]:
+        """Remove these states, in the order that adds the fewest terms."""
         pending = set(states)
         while pending:
             # The state with the fewest ways through it adds the fewest terms.
             state = min(pending, key=lambda s: (len(self.into[s]) * len(self.out[s]), -s))
             pending.remove(state)
-            inward = {source: self.rate(source, state) for source in sorted(self.into[state])}
-            outward = {target: self.rate(state, target) for target in sorted(self.out[state])}
+            inward = {source: self.take_rate(source, state) for source in sorted(self.into[state])}
+            outward = {target: self.take_rate(state, target) for target in sorted(self.out[state])}
             total = self.derivation.abbreviate(f"S_{state}", sp.Add(*outward.values()), of=self.key)
             self.terms += len(inward) * len(outward)
             if self.terms > MAX_ELIMINATION_TERMS:
@@ -71,7 +85,7 @@ class _Eliminator:
                 for source in inward.keys() - {target}:
                     self.out[source].setdefault(target, []).append(inward[source] * branch)
                     self.into[target].add(source)
-            yield state, inward, total
+            yield _Removal(state, inward, total)
 
 
 def _relative(
@@ -87,9 +101,9 @@ def _relative(
         return trees
     derivation.note(
         "Remove the states one by one. S is a state's total rate out, b the share of it that goes "
-        "to each remaining state, and q a rate between two "
-        "states, with the detours through removed "
-        "states added. In the reverse order, each p is then the flow into its state over its S."
+        "to each remaining state, and q a rate between two states, with the detours through "
+        "removed states added. In the reverse order, each p is then the flow into its state over "
+        "its S."
     )
     removed = list(_Eliminator(chain, states, derivation, key).remove_all(states[1:]))
     relative = {states[0]: sp.S.One}
@@ -102,31 +116,43 @@ def _relative(
 
 
 def _spanning_trees(chain: ResolvedChain, states: Sequence[int]) -> dict[int, sp.Expr] | None:
-    """None where the one fraction would be too long."""
-    ways = {s: [target for source, target in chain.rates if source == s] for s in states[:8]}
-    if len(states) > 8 or prod(len(targets) + 1 for targets in ways.values()) > _MAX_CHOICES:
+    """Each state's relative probability by the Markov chain tree theorem; None if too long."""
+    if len(states) > _MAX_STATES_FOR_TREES:
         return None
-    trees: dict[int, list[sp.Expr]] = {}
-    for root in states:
-        others = [state for state in states if state != root]
-        trees[root] = []
-        for targets in product(*(ways[state] for state in others)):
-            step, ends = dict(zip(others, targets, strict=True)), set(others)
-            for _ in others:
-                ends = {step[state] for state in ends} - {root}
-            if not ends:
-                trees[root].append(sp.Mul(*(chain.rates[pair] for pair in step.items())))
+    ways = {s: [target for source, target in chain.rates if source == s] for s in states}
+    if prod(len(targets) + 1 for targets in ways.values()) > _MAX_CHOICES:
+        return None
+    trees = {root: list(_trees_into(root, ways, chain)) for root in states}
     terms = [term for found in trees.values() for term in found]
     if len(terms) > _MAX_TREES:
         return None
     # Rates such as 1/MTTR would make a fraction of fractions.
+    scale = _common_denominator(terms)
+    return {root: sp.Add(*(term * scale for term in found)) for root, found in trees.items()}
+
+
+def _trees_into(
+    root: int, ways: Mapping[int, Sequence[int]], chain: ResolvedChain
+) -> Iterator[sp.Expr]:
+    """The product of the rates, for each choice of one way out that leads all to the root."""
+    others = [state for state in ways if state != root]
+    for targets in product(*(ways[state] for state in others)):
+        step = dict(zip(others, targets, strict=True))
+        under_way = set(others)
+        for _ in others:
+            under_way = {step[state] for state in under_way} - {root}
+        if not under_way:
+            yield sp.Mul(*(chain.rates[pair] for pair in step.items()))
+
+
+def _common_denominator(terms: Sequence[sp.Expr]) -> sp.Expr:
+    """The least product of powers that clears the divisors of all these products."""
     divisors: dict[sp.Expr, sp.Expr] = {}
     for term in terms:
         for base, power in term.as_powers_dict().items():
             if power.is_Integer and power < 0:
                 divisors[base] = max(divisors.get(base, 0), -power)
-    scale = sp.Mul(*(base**power for base, power in divisors.items()))
-    return {root: sp.Add(*(term * scale for term in found)) for root, found in trees.items()}
+    return sp.Mul(*(base**power for base, power in divisors.items()))
 
 
 def _chances(
@@ -142,9 +168,9 @@ def _chances(
         )
     everyone = range(len(chain.states))
     eliminator = _Eliminator(chain, everyone, derivation, key)
-    for _, _, total in eliminator.remove_all(set(everyone) - closed - {0}):
-        guard(total)
-    exits = {target: eliminator.rate(0, target) for target in sorted(eliminator.out[0])}
+    for removal in eliminator.remove_all(set(everyone) - closed - {0}):
+        guard(removal.total)
+    exits = {target: eliminator.take_rate(0, target) for target in sorted(eliminator.out[0])}
     total = derivation.abbreviate("S_0", sp.Add(*exits.values()), of=key)
     guard(total)
     if len(classes) == 1:
@@ -162,9 +188,8 @@ def long_run(
     """The long-run mean of each reward, from the first state."""
     classes = closed_classes(chain)
     means = [sp.S.Zero] * len(rewards)
-    for states, chance in zip(
-        classes, _chances(chain, classes, derivation, key, guard), strict=True
-    ):
+    chances = _chances(chain, classes, derivation, key, guard)
+    for states, chance in zip(classes, chances, strict=True):
         relative = _relative(chain, states, derivation, key, guard)
         total = sp.Add(*relative.values())
         if any(value in derivation.definitions for value in relative.values()):
@@ -175,4 +200,5 @@ def long_run(
 
 
 def _weighted(relative: Mapping[int, sp.Expr], reward: Sequence[sp.Expr]) -> sp.Expr:
+    """The sum of the relative probabilities, each times its state's reward."""
     return sp.Add(*(value * reward[state] for state, value in relative.items()))

@@ -7,6 +7,7 @@ with the block's own exponentials, so every probability is a sum of terms c·t^m
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import factorial
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -16,16 +17,45 @@ from symsil.model.chain_graph import closure, successors
 from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedChain
 
-Signal = dict[tuple[sp.Expr, int], sp.Expr]
-"""{(r, m): c}"""
+
+class _Shape(NamedTuple):
+    """The function of time t^power·exp(-decay·t)."""
+
+    decay: sp.Expr
+    power: int
+
+
+class _Mode(NamedTuple):
+    """One term of a block's matrix exponential: matrix·exp(-root·t)."""
+
+    root: sp.Expr
+    matrix: sp.Matrix
+
+
+_Signal = dict[_Shape, sp.Expr]
+"""A probability in time, as the coefficient of each shape."""
 
 _MAX_BLOCK = 4
 _MAX_BLOCK_SYMBOLS = 6
 _MAX_TERMS = 250
+_MAX_STATES = _MAX_TERMS // 4
+
+
+def solve_transients(
+    chain: ResolvedChain, derivation: Derivation, key: str, fixed: Mapping[sp.Expr, sp.Expr]
+) -> "Transients | None":
+    """Solve a chain in time; None where a root has no closed form, or there are too many terms.
+
+    `fixed` has the values of the constants, which show where two rates are equal.
+    """
+    try:
+        return Transients(chain, derivation, key, fixed)
+    except TooLong:
+        return None
 
 
 class Transients:
-    """Raises TooLong where a root has no closed form, or there are too many terms."""
+    """The probability of each state at time t, from the first state and with no tests."""
 
     def __init__(
         self,
@@ -34,98 +64,102 @@ class Transients:
         key: str,
         fixed: Mapping[sp.Expr, sp.Expr],
     ) -> None:
-        self.resolved, self.derivation, self.key, self.fixed = chain, derivation, key, fixed
+        self.chain = chain
+        self.derivation = derivation
+        self.key = key
+        self.fixed = fixed
         self.roots: dict[sp.Expr, sp.Expr] = {}
-        following = successors(replace(chain, tests=()))
-        if len(following) > _MAX_TERMS // 4:
+        self.signals: dict[int, _Signal] = {}
+        if len(chain.states) > _MAX_STATES:
             raise TooLong
-        reach = [closure(following, state) for state in range(len(following))]
-        blocks = {
-            tuple(o for o in sorted(own) if s in reach[o])
-            for s, own in enumerate(reach)
-            if s in reach[0]
-        }
+        blocks = _blocks_in_order(chain)
         if max(map(len, blocks)) > _MAX_BLOCK:
             raise TooLong
-        self.signals: dict[int, Signal] = {}
-        for block in sorted(blocks, key=lambda block: (-len(reach[block[0]]), block)):
+        for block in blocks:
             self._solve(block)
             if sum(map(len, self.signals.values())) > _MAX_TERMS:
                 raise TooLong
 
     def _root(self, value: sp.Expr) -> sp.Expr:
-        """One name for rates that are equal, so that they give powers of t."""
+        """Name a rate of decay. Equal rates get one name, so that they give powers of t."""
         same = sp.expand(value.xreplace(self.fixed))
-        if same not in self.roots:
+        if same in self.roots:
+            return self.roots[same]
+        if same == 0:
+            self.roots[same] = same
+        else:
             name = f"r_{len(self.roots) + 1}"
-            self.roots[same] = (
-                self.derivation.abbreviate(name, value, "a rate of decay", self.key)
-                if same != 0
-                else same
-            )
+            self.roots[same] = self.derivation.abbreviate(name, value, "a rate of decay", self.key)
         return self.roots[same]
 
-    def _modes(self, block: Sequence[int]) -> list[tuple[sp.Expr, sp.Matrix]]:
-        """exp(B·t) for the block's generator B, as Σ matrix·exp(-r·t)."""
-        rates, s = self.resolved.rates, sp.Dummy()
+    def _modes(self, block: Sequence[int]) -> list[_Mode]:
+        """Write exp(B·t) for the block's generator B as a sum of modes, by partial fractions."""
+        rates, size = self.chain.rates, len(block)
         out = [sp.Add(*(rate for (source, _), rate in rates.items() if source == i)) for i in block]
-        if len(block) == 1:
-            return [(self._root(out[0]), sp.eye(1))]
-        size = len(block)
+        if size == 1:
+            return [_Mode(self._root(out[0]), sp.eye(1))]
+        if size > 2 and len(names_in(*out)) > _MAX_BLOCK_SYMBOLS:
+            raise TooLong
+        s = sp.Dummy()
         shifted = sp.Matrix(
             size, size, lambda a, b: s + out[a] if a == b else -rates.get((block[a], block[b]), 0)
         )
-        if size > 2 and len(names_in(*out)) > _MAX_BLOCK_SYMBOLS:
+        roots = self._roots(block, shifted, s)
+        if len(set(roots)) < size:
             raise TooLong
-        inner = [(i, j) for i, j in rates if i in block and j in block]
+        adjugate = shifted.adjugate(method="berkowitz")
+        modes = []
+        for root in roots:
+            gaps = sp.Mul(*(other - root for other in roots if other != root))
+            modes.append(_Mode(root, adjugate.xreplace({s: -root}) / gaps))
+        return modes
+
+    def _roots(self, block: Sequence[int], shifted: sp.Matrix, s: sp.Symbol) -> list[sp.Expr]:
+        """The block's rates of decay, from the linear and quadratic factors of det(s - B)."""
+        inner = [(i, j) for i, j in self.chain.rates if i in block and j in block]
         # Where the transitions form a tree, each in both directions, all roots are real.
-        real = len(inner) == 2 * (size - 1) and all((j, i) in rates for i, j in inner)
-        plain = {
+        real = len(inner) == 2 * (len(block) - 1) and all((j, i) in inner for i, j in inner)
+        # Factoring needs polynomials, so anything else hides behind a symbol meanwhile.
+        hidden = {
             power: sp.Dummy()
             for power in shifted.atoms(sp.Pow, sp.exp, sp.Max)
             if not power.is_polynomial()
         }
-        back = {dummy: power for power, dummy in plain.items()}
+        restored = {dummy: power for power, dummy in hidden.items()}
+        _, factors = sp.factor_list(sp.expand(shifted.xreplace(hidden).det(method="berkowitz")))
         roots = []
-        for factor, times in sp.factor_list(
-            sp.expand(shifted.xreplace(plain).det(method="berkowitz"))
-        )[1]:
-            leading, *rest = (c.xreplace(back) for c in sp.Poly(factor, s).all_coeffs())
-            if times > 1 or len(rest) > 2 or (len(rest) == 2 and not real):
+        for factor, multiplicity in factors:
+            leading, *rest = (c.xreplace(restored) for c in sp.Poly(factor, s).all_coeffs())
+            degree = len(rest)
+            if multiplicity > 1 or degree > 2 or (degree == 2 and not real):
                 raise TooLong
-            if len(rest) == 1:
+            if degree == 1:
                 roots.append(self._root(rest[0] / leading))
-            elif rest:
-                total = self.derivation.define(
-                    "sigma", sp.expand(rest[0] / leading), "sum of two rates of decay", of=self.key
-                )
-                gap = sp.sqrt(total**2 - 4 * sp.factor(rest[1] / leading))
-                gap = self.derivation.define("Delta", gap, "their difference", of=self.key)
-                roots += [self._root((total + sign * gap) / 2) for sign in (1, -1)]
-        if len(set(roots)) < size:
-            raise TooLong
-        adjugate = shifted.adjugate(method="berkowitz")
-        return [
-            (
-                root,
-                adjugate.xreplace({s: -root})
-                / sp.Mul(*(other - root for other in roots if other != root)),
-            )
-            for root in roots
-        ]
+            elif degree == 2:
+                roots += self._two_roots(rest[0] / leading, rest[1] / leading)
+        return roots
+
+    def _two_roots(self, total: sp.Expr, product: sp.Expr) -> list[sp.Expr]:
+        """The two rates of decay with this sum and product."""
+        define = self.derivation.define
+        total = define("sigma", sp.expand(total), "sum of two rates of decay", of=self.key)
+        gap = sp.sqrt(total**2 - 4 * sp.factor(product))
+        gap = define("Delta", gap, "their difference", of=self.key)
+        return [self._root((total + gap) / 2), self._root((total - gap) / 2)]
 
     def _solve(self, block: Sequence[int]) -> None:
-        terms: dict[int, dict[tuple[sp.Expr, int], list[sp.Expr]]] = {state: {} for state in block}
+        """Find the signals of one block, from its start and from what flows into it."""
+        terms: dict[int, dict[_Shape, list[sp.Expr]]] = {state: {} for state in block}
         inflows = [
             (block.index(target), key, value * rate)
-            for (source, target), rate in self.resolved.rates.items()
+            for (source, target), rate in self.chain.rates.items()
             if target in block and source in self.signals
             for key, value in self.signals[source].items()
         ]
         for root, matrix in self._modes(block):
             for column, state in enumerate(block):
                 if 0 in block:
-                    terms[state].setdefault((root, 0), []).append(matrix[0, column])
+                    terms[state].setdefault(_Shape(root, 0), []).append(matrix[0, column])
                 for row, (decay, power), value in inflows:
                     for key, factor in _convolution(decay, power, root).items():
                         terms[state].setdefault(key, []).append(
@@ -139,8 +173,9 @@ class Transients:
                 if value != 0
             }
 
-    def _weighted(self, reward: Sequence[sp.Expr]) -> Signal:
-        total: Signal = {}
+    def _weighted(self, reward: Sequence[sp.Expr]) -> _Signal:
+        """The sum of the states' signals, each times its reward."""
+        total: _Signal = {}
         for state, signal in self.signals.items():
             for key, value in signal.items():
                 total[key] = total.get(key, 0) + value * reward[state]
@@ -150,29 +185,43 @@ class Transients:
         return total
 
     def at(self, reward: Sequence[sp.Expr], time: sp.Expr) -> sp.Expr:
+        """The expected reward at one time."""
         return sp.Add(
             *(c * time**m * sp.exp(-r * time) for (r, m), c in self._weighted(reward).items())
         )
 
     def mean(self, reward: Sequence[sp.Expr], span: sp.Expr) -> sp.Expr:
-        """Over 0 to `span`. Integrating is convolving with a constant."""
+        """The mean reward over the time from 0 to `span`."""
         terms = []
         for (decay, power), value in self._weighted(reward).items():
-            integral = _convolution(decay, power, sp.S.Zero).items()
-            mean = sp.Add(*(c * span ** (m - 1) * sp.exp(-r * span) for (r, m), c in integral))
             if power == 0 and decay != 0:
                 mean = (1 - sp.exp(-decay * span)) / (decay * span)
+            else:
+                # Integrating is convolving with a constant.
+                integral = _convolution(decay, power, sp.S.Zero).items()
+                mean = sp.Add(*(c * span ** (m - 1) * sp.exp(-r * span) for (r, m), c in integral))
             terms.append(value * mean)
         return sp.Add(*terms)
 
 
-def _convolution(decay: sp.Expr, power: int, root: sp.Expr) -> Signal:
-    """t^power·exp(-decay·t), convolved with exp(-root·t)."""
-    if decay == root:
-        return {(root, power + 1): sp.Rational(1, power + 1)}
-    gap = decay - root
-    signal = {
-        (decay, m): -sp.Rational(factorial(power), factorial(m)) / gap ** (power - m + 1)
-        for m in range(power + 1)
+def _blocks_in_order(chain: ResolvedChain) -> list[tuple[int, ...]]:
+    """The sets of states that can reach each other, each after those that flow into it."""
+    following = successors(replace(chain, tests=()))
+    reach = [closure(following, state) for state in range(len(following))]
+    blocks = {
+        tuple(other for other in sorted(reach[state]) if state in reach[other])
+        for state in reach[0]
     }
-    return {(root, 0): factorial(power) / gap ** (power + 1), **signal}
+    return sorted(blocks, key=lambda block: (-len(reach[block[0]]), block))
+
+
+def _convolution(decay: sp.Expr, power: int, root: sp.Expr) -> _Signal:
+    """Convolve t^power·exp(-decay·t) with exp(-root·t)."""
+    if decay == root:
+        return {_Shape(root, power + 1): sp.Rational(1, power + 1)}
+    gap = decay - root
+    signal = {_Shape(root, 0): factorial(power) / gap ** (power + 1)}
+    for m in range(power + 1):
+        ways = sp.Rational(factorial(power), factorial(m))
+        signal[_Shape(decay, m)] = -ways / gap ** (power - m + 1)
+    return signal

@@ -1,47 +1,57 @@
-"""`jigar`: undetected and detected failures, joined as events that may overlap."""
+"""`jigar`: undetected and detected failures, joined as events that may overlap.
+
+Jigar (2013), equations 4.39, 4.40 and 4.44, for a group that fails when m = n - k + 1 channels
+have. PFD_ind and PFD_CCF are those of `rausand`:
+
+    f(λ)   = (n choose m)·λ·(λ·τ)^(m - 1)
+    PFD_DU = PFD_ind + PFD_CCF + f(λ_DU)·MRT
+    PFD_DD = f((1 - β_D)·λ_DD)·MTTR + β_D·λ_DD·MTTR
+    PFD    = PFD_DU·(1 - PFD_DD) + PFD_DD
+"""
 
 from math import comb
 
 import sympy as sp
 
-from symsil.algebra.assembly import Parts
+from symsil.algebra.assembly import Contributions
 from symsil.algebra.derivation import Derivation
-from symsil.fault_tree.voted_groups import HandbookGroup
-from symsil.methods.published.by_group import inputs_of, option, published
+from symsil.fault_tree.voted_groups import VotedGroup
+from symsil.methods.published.by_group import MAX_UNGROUPED_ORDER, published
+from symsil.methods.published.group_inputs import channel_inputs, option, trips_on_detection
 from symsil.methods.published.rausand import undetected
 
 
-def _formula(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
-    given, order, key = inputs_of(group), group.order, group.key
-    du, dd, tau, mttr = (given[name] for name in ("lambda_du", "lambda_dd", "tau", "mttr"))
-    printed = option(group, "variant") == "printed"
+def _formula(group: VotedGroup, measure: str, derivation: Derivation) -> Contributions:
+    """PFD of one group."""
+    given, m, key = channel_inputs(group), group.order, group.key
+    lambda_du, lambda_dd, beta_d = given["lambda_du"], given["lambda_dd"], given["beta_d"]
+    tau, mttr = given["tau"], given["mttr"]
+    is_printed = option(group, "variant") == "printed"
+    name = derivation.abbreviate if m <= MAX_UNGROUPED_ORDER else derivation.define
 
-    def frequency(rate: sp.Expr) -> sp.Expr:
-        return (
-            comb(group.n, order)
-            * rate
-            * derivation.abbreviate("y", rate * tau, of=key) ** (order - 1)
-        )
+    def f(rate: sp.Expr) -> sp.Expr:
+        return comb(group.n, m) * rate * name("y", rate * tau, of=key) ** (m - 1)
 
     # Equation 4.39 repairs at the whole rate, but the tables of Appendix C take beta out of it.
-    repair = frequency((1 - given["beta"] * int(printed)) * du) * given["mrt"]
-    hidden = sp.Add(*undetected(group, measure, derivation), repair)
+    repaired = (1 - given["beta"]) * lambda_du if is_printed else lambda_du
+    repair = f(repaired) * given["mrt"]
+    PFD_DU = undetected(group, measure, derivation).total + repair
     # Equation 4.40 has a detected common cause last for tau/2; it lasts for MTTR.
-    detected = frequency((1 - given["beta_d"]) * dd) * mttr + given["beta_d"] * dd * (
-        tau / 2 if printed else mttr
-    )
-    hidden = derivation.define("PFD_DU", hidden, "undetected failures", of=key)
-    detected = derivation.define("PFD_DD", detected, "detected failures", of=key)
+    lasting = tau / 2 if is_printed else mttr
+    PFD_DD = f((1 - beta_d) * lambda_dd) * mttr + beta_d * lambda_dd * lasting
+    PFD_DU = derivation.define("PFD_DU", PFD_DU, "undetected failures", of=key)
+    PFD_DD = derivation.define("PFD_DD", PFD_DD, "detected failures", of=key)
     # The source has no max, and turns negative once both terms pass 1.
-    rest = sp.Max(0, 1 - detected, evaluate=False) if detected != 0 else 1
-    return hidden * rest + detected, sp.S.Zero
+    rest = sp.Max(0, 1 - PFD_DD, evaluate=False) if PFD_DD != 0 else 1
+    return Contributions(PFD_DU * rest + PFD_DD)
 
 
-def _objection(group: HandbookGroup, measure: str) -> str | None:
-    given = inputs_of(group)
+def _objection(group: VotedGroup, measure: str) -> str | None:
+    """What the thesis does not cover."""
+    given = channel_inputs(group)
     if group.order > 1 and given["tau"] == 0 and given["lambda_dd"] != 0:
         return "detected failures alone, as its term for them holds the test interval"
-    return "on_detected=trip" if option(group, "on_detected") == "trip" else None
+    return "on_detected=trip" if trips_on_detection(group) else None
 
 
 METHOD = published(

@@ -1,26 +1,38 @@
-"""`rausand`: undetected failures alone, with the beta factor."""
+"""`rausand`: undetected failures alone, with the beta factor.
+
+For a group that fails when m = n - k + 1 channels have (Jigar 2013, equation 4.5):
+
+    x       = (1 - β)·λ_DU·τ
+    PFD_ind = (n choose m)·x^m/(m + 1)
+    PFD_CCF = β·λ_DU·τ/2
+
+For unlike channels, each choice of m of them gives the product of its own x.
+"""
 
 import sympy as sp
 
-from symsil.algebra.assembly import Parts
+from symsil.algebra.assembly import Contributions
 from symsil.algebra.derivation import Derivation
-from symsil.fault_tree.voted_groups import HandbookGroup, value
+from symsil.fault_tree.voted_groups import VotedGroup
 from symsil.methods.published.by_group import mean_product, published
+from symsil.methods.published.group_inputs import Channel, common_cause, own_beta, value
 
 
-def undetected(group: HandbookGroup, measure: str, derivation: Derivation) -> Parts:
-    loads = [
-        sp.Add(
+def undetected(group: VotedGroup, measure: str, derivation: Derivation) -> Contributions:
+    """The PFD of one group by its undetected failures. Other methods add their terms to it."""
+
+    def x(channel: Channel) -> sp.Expr:
+        return sp.Add(
             *(
-                (1 - group.beta(p, "beta")) * value(p, "lambda_du") * value(p, "tau")
-                for p in channel
+                (1 - own_beta(group, one, "beta")) * value(one, "lambda_du") * value(one, "tau")
+                for one in channel
             )
         )
-        for channel in group.channels
-    ]
-    return mean_product(loads, group.order, derivation, group.key), group.common(
-        "beta", "lambda_du", times="tau"
-    ) / 2
+
+    loads = [x(channel) for channel in group.channel_components]
+    PFD_ind = mean_product(loads, group.order, derivation, group.key)
+    PFD_CCF = common_cause(group, "beta", "lambda_du", times="tau") / 2
+    return Contributions(PFD_ind, PFD_CCF)
 
 
 METHOD = published(

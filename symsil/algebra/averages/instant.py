@@ -1,0 +1,163 @@
+"""A module's state at one instant, from the ages of its hidden failure modes.
+
+Closed forms of the mean subtract nearly equal exponentials, which no rewriting cures, and they
+can be very long. The state at an instant only adds and multiplies probabilities, at any ratio of
+the intervals. Its mean is an integral for a reader (integral.py), and a quadrature for code
+(quadrature.py).
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import sympy as sp
+
+from symsil.algebra.assembly import Means
+from symsil.algebra.boolean.modules import Block, Module, can_stop_plant, clocks_in, propagate
+from symsil.algebra.boolean.shutdown import Split
+from symsil.algebra.boolean.votes import State
+from symsil.algebra.derivation import Derivation
+from symsil.records.schedule import Clock
+
+
+class Wanted(NamedTuple):
+    """Which means to work out. One that is not wanted comes back as 0."""
+
+    probability: bool = False
+    frequency: bool = False
+
+
+@dataclass(frozen=True)
+class BlockTerms:
+    """A block's failure modes at an instant. All but the two rates are a rate times a time."""
+
+    ageing: sp.Expr
+    """The hidden modes, over the time since each was last revealed."""
+    hidden_repair: sp.Expr
+    """The hidden modes, over MRT."""
+    detected: list[sp.Expr]
+    """Each detected mode that leaves the plant running, over MTTR."""
+    stopping: list[sp.Expr]
+    """Each detected mode that can stop the plant, over MTTR."""
+    counted_rate: sp.Expr
+    stopping_rate: sp.Expr
+
+
+class Chances(NamedTuple):
+    """A block's probabilities at an instant, for two independent sets of its modes."""
+
+    up: sp.Expr
+    down: sp.Expr
+    """These two are for the modes that leave the plant running."""
+    running: sp.Expr
+    stopped: sp.Expr
+    """These two are for the modes that can stop it."""
+
+
+class Instant(ABC):
+    """Works out a module's state at an instant. A subclass says how that is averaged over time."""
+
+    def __init__(self, module: Module, derivation: Derivation, time: sp.Symbol | None) -> None:
+        """`time` is the variable that named steps are functions of, if there is one."""
+        self.module = module
+        self.derivation = derivation
+        self.time = time
+        numbered = enumerate(clocks_in(module), 1)
+        self.ages = {clock: self._age(clock, number) for number, clock in numbered}
+
+    @abstractmethod
+    def exact_means(self, wanted: Wanted) -> Means:
+        """The means over the test calendar, with no approximation."""
+
+    @abstractmethod
+    def cut_set_means(self, wanted: Wanted) -> Means:
+        """The means over the test calendar of the rare-event sum over minimal cut sets."""
+
+    @abstractmethod
+    def _age(self, clock: Clock, number: int) -> sp.Expr:
+        """The time since this clock's latest test and repair."""
+
+    @abstractmethod
+    def _chances(self, terms: BlockTerms, key: str) -> Chances:
+        """The exact probabilities of the block with this key."""
+
+    def _exact_integrands(self, wanted: Wanted) -> Means:
+        """The exact probability and frequency at the instant."""
+        with_stops = wanted.frequency and can_stop_plant(self.module)
+
+        def leaf(block: Block) -> State:
+            terms = self._terms(block, wanted.frequency, with_stops)
+            chances = self._chances(terms, block.key)
+            if not with_stops:
+                return State(chances.up, chances.down, terms.counted_rate * chances.up)
+            up = chances.up * chances.running
+            down = Split(chances.stopped, chances.running * chances.down)
+            return State(up, down, Split(terms.stopping_rate * up, terms.counted_rate * up))
+
+        return _integrands(self._propagate(leaf, cut_sets=False), wanted, with_stops)
+
+    def _cut_set_integrands(self, wanted: Wanted) -> Means:
+        """The sums over minimal cut sets for the probability and frequency at the instant."""
+        with_stops = wanted.frequency and can_stop_plant(self.module)
+
+        def leaf(block: Block) -> State:
+            terms = self._terms(block, wanted.frequency, with_stops)
+            repair = sp.Add(terms.hidden_repair, *terms.detected)
+            down = terms.ageing + self.derivation.define("Q_rep", repair, "in repair", of=block.key)
+            if not with_stops:
+                return State(1, down, terms.counted_rate)
+            rate = Split(terms.stopping_rate, terms.counted_rate)
+            return State(1, Split(sp.Add(*terms.stopping), down), rate)
+
+        return _integrands(self._propagate(leaf, cut_sets=True), wanted, with_stops)
+
+    def _terms(self, block: Block, with_frequency: bool, with_stops: bool) -> BlockTerms:
+        """Sort a block's failure modes by what ends them."""
+        define, events = self.derivation.define, block.events
+        ageing = [
+            define("lambda_H", rate, "hidden rate", of=block.key) * self.ages[clock]
+            for clock, rate in block.hidden_rates.items()
+            if rate != 0
+        ]
+        counted_rate = sp.S.Zero
+        if with_frequency:
+            counted_rate = define("lambda_all", block.counted_rate, "failure rate", of=block.key)
+        stopping = [event for event in events if with_stops and event.modes.stops_plant]
+        others = [event for event in events if event not in stopping]
+        return BlockTerms(
+            ageing=sp.Add(*ageing),
+            hidden_repair=sp.Add(*(event.modes.hidden * event.mrt for event in events)),
+            detected=[rate * event.mttr for event in others for rate in event.modes.detected],
+            stopping=[rate * event.mttr for event in stopping for rate in event.modes.detected],
+            counted_rate=counted_rate,
+            stopping_rate=sp.Add(*(event.modes.stopping for event in stopping)),
+        )
+
+    def _propagate(self, leaf: Callable[[Block], State], cut_sets: bool) -> State:
+        """The module's state from those of its blocks, with each member's state named."""
+        name_state = partial(self._name_state, down_name="Q" if cut_sets else "F")
+        return propagate(self.module, leaf, cut_sets, self._name_step, name_state)
+
+    def _name_step(self, module: Module, hint: str, value: sp.Expr) -> sp.Expr:
+        """Name a running sum within a module: R for being up, and F for being down."""
+        kind, separator, position = hint.partition("_")
+        name = {"up": "R", "down": "F"}.get(kind, kind) + separator + position
+        return self.derivation.define(name, value, "", self.time, module.key)
+
+    def _name_state(self, module: Module, state: State, down_name: str) -> State:
+        """Name the probabilities and the frequency of one member."""
+        define = partial(self.derivation.define, index=self.time, of=module.key)
+        return State(
+            up=define("R", state.up, "probability of being up"),
+            down=define(down_name, state.down, "probability of being down"),
+            rate=define("w", state.rate, "frequency of failing"),
+        )
+
+
+def _integrands(state: State, wanted: Wanted, with_stops: bool) -> Means:
+    """Pick from a state what is to be averaged. Entries that stop the plant do not count."""
+    if with_stops:
+        return Means(sp.S.Zero, sp.S(state.rate.hidden))
+    return Means(sp.S(state.down) if wanted.probability else sp.S.Zero, sp.S(state.rate))

@@ -1,0 +1,107 @@
+"""The mean of a module's state as a program, which code integrates numerically.
+
+The steps have the names of the integral that a reader sees (integral.py): the ages u, and the
+probabilities R and F. They pass through the cumulative hazard H, with R = exp(-H), so that
+F = 1 - R loses no digits.
+"""
+
+from collections.abc import Callable
+
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+
+from symsil.algebra.assembly import Means
+from symsil.algebra.averages.instant import BlockTerms, Chances, Instant, Wanted
+from symsil.algebra.boolean.modules import Block, Module, events_in, highest_order
+from symsil.algebra.boolean.votes import State
+from symsil.algebra.program_builder import ProgramBuilder
+from symsil.records.expressions import names_in, needed
+from symsil.records.program import TimeAverage
+from symsil.records.schedule import Clock
+
+
+class Quadrature(Instant):
+    """Writes a module's state as steps that take the ages, and has code average them."""
+
+    def __init__(self, module: Module, builder: ProgramBuilder, symmetric: bool = False) -> None:
+        """`symmetric` says that every piece of the calendar gives the same mean."""
+        super().__init__(module, builder, time=None)
+        self.builder = builder
+        self.symmetric = symmetric
+
+    @property
+    def clocks(self) -> dict[sp.Symbol, Clock]:
+        """The clock of each age."""
+        return {age: clock for clock, age in self.ages.items()}
+
+    def exact_probability(self) -> sp.Expr:
+        """The probability of being down at one instant, in terms of the ages."""
+        return self._exact_integrands(Wanted(probability=True)).probability
+
+    def exact_means(self, wanted: Wanted) -> Means:
+        return self._exact_average(self._exact_integrands(wanted))
+
+    def cut_set_means(self, wanted: Wanted) -> Means:
+        integrands = self._cut_set_integrands(wanted)
+        return self._average(integrands, "Q", decay=sp.S.Zero, degree=highest_order(self.module))
+
+    def mean_derivative(self, weigh: Callable[[Block], sp.Expr]) -> sp.Expr:
+        """The mean of Σ weight·∂P(down)/∂P(block is down), over the blocks, in the exact model."""
+
+        def leaf(block: Block) -> State:
+            terms = self._terms(block, with_frequency=False, with_stops=False)
+            chances = self._chances(terms, block.key)
+            return State(chances.up, chances.down, weigh(block))
+
+        # A state's rate is the derivative of its probability along its members' rates.
+        derivative = sp.S(self._propagate(leaf, cut_sets=False).rate)
+        return self._exact_average(Means(sp.S.Zero, derivative)).frequency
+
+    def _age(self, clock: Clock, number: int) -> sp.Expr:
+        return self.derivation.placeholder(f"u_{number}", "time since the latest test and repair")
+
+    def _chances(self, terms: BlockTerms, key: str) -> Chances:
+        define = self.builder.define
+        # A detected mode is up with 1/(1 + λ·MTTR), which is a hazard of log(1 + λ·MTTR).
+        repair = terms.hidden_repair + sp.Add(*map(log1p, terms.detected))
+        repair = define("H_rep", repair, "cumulative hazard of awaiting repair", of=key)
+        hazard = define("H", terms.ageing + repair, "cumulative hazard of being down", of=key)
+        up = define("R", sp.exp(-hazard), "probability of being up", of=key)
+        stop_hazard = sp.Add(*map(log1p, terms.stopping))
+        return Chances(up, -expm1(-hazard), sp.exp(-stop_hazard), -expm1(-stop_hazard))
+
+    def _exact_average(self, integrands: Means) -> Means:
+        """Average exact integrands, whose exponentials fall at most at the sum of hidden rates."""
+        hidden = [event.modes.hidden for event in events_in(self.module)]
+        meaning = "sum of the hidden rates"
+        decay = self.builder.define("lambda_sum", sp.Add(*hidden), meaning, of=self.module.key)
+        degree = min(len(hidden), 2 * highest_order(self.module))
+        return self._average(integrands, "F", decay, degree)
+
+    def _average(self, integrands: Means, down_name: str, decay: sp.Expr, degree: int) -> Means:
+        """Move the steps that vary with time into a TimeAverage, and give names for its means."""
+        builder = self.builder
+        varying = set(self.clocks)
+        steps = {}
+        for name, value in needed(builder.definitions, integrands).items():
+            if not varying.isdisjoint(names_in(value)):
+                varying.add(name)
+                steps[name] = builder.definitions.pop(name)
+        means = {}
+
+        def mean_of(integrand: sp.Expr, name: str, meaning: str) -> sp.Expr:
+            if varying.isdisjoint(names_in(integrand)):
+                return integrand
+            mean = builder.placeholder(name, meaning, of=self.module.key)
+            means[mean] = integrand
+            return mean
+
+        result = Means(
+            mean_of(integrands.probability, f"{down_name}_avg", "mean probability of being down"),
+            mean_of(integrands.frequency, "w_avg", "mean frequency of failing"),
+        )
+        if means:
+            used = names_in(*steps.values(), *means.values())
+            ages = {age: clock for age, clock in self.clocks.items() if age in used}
+            builder.averages.append(TimeAverage(ages, steps, means, decay, degree, self.symmetric))
+        return result

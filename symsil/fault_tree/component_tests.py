@@ -1,0 +1,57 @@
+"""From a component's intervals and coverages to the tests that its events wait for."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from symsil.fault_tree.calendar import Calendar, Inspection, Phase
+from symsil.fault_tree.events import Event, Exposure
+from symsil.quantities.parameters import input_of
+from symsil.records.resolved import ResolvedComponent
+from symsil.resolve.case import Case
+
+
+def calendar_of(
+    case: Case, component: ResolvedComponent, channels: int, options: Mapping[str, str]
+) -> Calendar:
+    """The tests of so many copies of a component. `options` say whether they take turns."""
+    given = component.inputs
+    by_partial_stroke, by_proof_test = input_of(given, "pst_coverage"), input_of(given, "ptc")
+    kinds = (
+        ("P", "pst_interval", by_partial_stroke, "testing"),
+        ("U", "tau", by_proof_test - by_partial_stroke, "testing"),
+        ("R", "mission_time", 1 - by_proof_test, "replacement"),
+    )
+    tests = tuple(
+        Inspection(
+            label,
+            given[interval],
+            coverage,
+            staggered=channels > 1 and options[choice] == "staggered",
+            overhaul=choice == "replacement",
+            hours=case.interface.constants.get(given[interval]),
+        )
+        for label, interval, coverage, choice in kinds
+        if interval in given
+    )
+    return Calendar(tests, channels)
+
+
+def give_tests(
+    event: Event,
+    component: ResolvedComponent,
+    calendar: Calendar,
+    channel: int | None,
+    phase: Phase,
+) -> None:
+    """Give an event a component's tests and repair times. `channel` is None for a common cause."""
+    given = component.inputs
+    offset = given.get("offset", sp.S.Zero)
+    event.mrt = given.get("mrt", sp.S.Zero)
+    event.mttr = given.get("mttr", sp.S.Zero)
+    event.calendar = calendar
+    exposures = []
+    for level, test in enumerate(calendar.tests):
+        clock = calendar.clock(level, channel, phase, offset, event.mrt)
+        exposures.append(Exposure(test.label, test.coverage, test.interval, clock))
+    event.exposures = tuple(exposures)

@@ -1,0 +1,117 @@
+"""The assumptions and first steps that several methods share."""
+
+import sympy as sp
+
+from symsil.algebra.boolean.cut_sets import (
+    count_cut_sets,
+    cut_sets,
+    state_symbols,
+    structure_function,
+)
+from symsil.algebra.derivation import Derivation
+from symsil.fault_tree.events import FaultTree, Gate, Node, events_under
+from symsil.fault_tree.identical_channels import identical_channels
+from symsil.model.voting import Voting
+from symsil.records.resolved import ResolvedGroup, nodes_of
+from symsil.resolve.case import Case
+
+_MAX_EVENTS_SHOWN = 5
+_MAX_SETS_SHOWN = 12
+
+
+def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
+    """What the model takes for granted about this function's failures, tests and repairs."""
+    opening = "The channels are identical; failure" if case.voting else "Failure"
+    lines = [f"{opening} modes are independent, with constant rates."]
+    hidden = [event for event in events_under(fault_tree.top) if event.modes.hidden != 0]
+    if hidden:
+        lines.append("A test takes no time, and a repair leaves what it mends as good as new.")
+    if any(len(event.exposures) > 1 for event in hidden):
+        lines.append(
+            "A longer test reveals all that a shorter one does, and an item's calendar starts "
+            "anew after its longest interval."
+        )
+    causes = [event for event in hidden if event.common]
+    staggered = [test for event in causes for test in event.calendar.tests if test.staggered]
+    if any(not test.overhaul for test in staggered) or any(not e.calendar.tests for e in causes):
+        lines.append(
+            "A fault found in one channel makes all channels be tested, so any channel's "
+            "test reveals a common-cause failure."
+        )
+    if any(test.overhaul for test in staggered):
+        lines.append("Staggered replacement earns no credit against common-cause failures.")
+    return lines
+
+
+def no_credit(case: Case) -> list[str]:
+    """The assumption that beta has no effect, if some copies have no redundancy."""
+    groups = (
+        node for node in nodes_of(case.model) if isinstance(node, ResolvedGroup) and node.copies
+    )
+    if any(group.order(case.measure.spurious) == 1 < group.n for group in groups):
+        return ["Where there is no redundancy, no credit is taken for beta, so it has no effect."]
+    return []
+
+
+def explain_structure(case: Case, fault_tree: FaultTree, derivation: Derivation) -> None:
+    """Record the first steps of a derivation: the logic, and the common-cause split."""
+    top, events = fault_tree.top, events_under(fault_tree.top)
+    states = state_symbols(events)
+    renamed = {x: derivation.symbol(x.name) for x in states.values()}
+    if case.voting is None:
+        logic = _cut_sets_in_words(top, case.measure.spurious)
+        # A prime marks a state whose plain name the user has taken.
+        legend = ", ".join(
+            f"{x.name}{'′' if renamed[x] != x else ''} for {event.label}"
+            for event, x in states.items()
+        )
+    else:
+        logic = _voting_in_words(case.voting, case.measure.spurious)
+        legend = "x for each channel"
+        if isinstance(top, Gate) and events[-1].common:
+            top = top.members[0]
+    if len(events_under(top)) <= _MAX_EVENTS_SHOWN:
+        derivation.note(
+            f"{logic}. Its structure function, with {legend} (1 if sound), is:",
+            (derivation.symbol("phi"), structure_function(top).xreplace(renamed)),
+        )
+    else:
+        derivation.note(f"{logic}.")
+    if any(event.common for event in events):
+        _explain_common_cause(case, fault_tree, derivation)
+
+
+def _cut_sets_in_words(top: Node, spurious: bool) -> str:
+    """Say how many minimal cut sets there are, and list them if they are few."""
+    count = count_cut_sets(top)
+    verb, noun = "trips" if spurious else "fails", "sets" if count > 1 else "set"
+    text = f"The function {verb} by any of {count} minimal cut {noun}"
+    if count > _MAX_SETS_SHOWN:
+        return text
+    listed = ("{" + ", ".join(event.label for event in one) + "}" for one in cut_sets(top))
+    return f"{text}: {', '.join(listed)}"
+
+
+def _voting_in_words(voting: Voting, spurious: bool) -> str:
+    """Say how many channels it takes to fail or trip a voting."""
+    order = voting.order(spurious)
+    if voting.n == 1:
+        who = "its channel has"
+    else:
+        who = f"{order} of its {voting.n} channels {'has' if order == 1 else 'have'}"
+    if spurious:
+        return f"{voting} trips when {who} failed safely"
+    return f"{voting} fails when {who} failed"
+
+
+def _explain_common_cause(case: Case, fault_tree: FaultTree, derivation: Derivation) -> None:
+    """Record how beta splits each rate."""
+    text = "The common-cause share of each rate becomes one event that fails the whole group."
+    if group := identical_channels(case, fault_tree):
+        derivation.note(
+            f"{text} Each channel keeps the rest.",
+            (sp.Symbol("lambda_CCF"), group.shared.total),
+            (sp.Symbol("lambda_ind"), group.own.total),
+        )
+    else:
+        derivation.note(text)
