@@ -251,12 +251,26 @@ def latex(formula: Formula | Chain, steps: bool = False) -> str:
 
 
 def code(formula: Formula, language: str = "python", *, name: str | None = None) -> str:
-    """The source of a calculator, in "python", "c" or "javascript"; or an "excel" cell formula.
+    """Write a formula as the source of a calculator that stands alone.
 
-    Its function is named after the measure, unless `name` is given.
+    The source has the formula's own names and shape, with its units, assumptions and source. It
+    takes times in hours and rates per hour.
 
-    >>> print(code(derive("1oo1", keep=["lambda_du"], tau=8760), "excel"))
-    =IF(AND(COUNT(lambda_du)=1,lambda_du>=0,lambda_du<=1000000),4380*lambda_du,NA())
+    Args:
+        formula: What `derive` returns.
+        language: "python" (the default), which needs only NumPy, "c", "javascript", or "excel"
+            for the formula of one cell.
+        name: The name of the function. By default it is the measure's, such as `pfd`.
+
+    Returns:
+        The text of the file, or of the cell.
+
+    Raises:
+        SymsilError: If the language cannot express the formula, or does not allow the name.
+
+    Example:
+        >>> print(code(derive("1oo1", keep=["lambda_du"], tau=8760), "excel"))
+        =IF(AND(COUNT(lambda_du)=1,lambda_du>=0,lambda_du<=1000000),4380*lambda_du,NA())
     """
     text_languages = [one.name for one in LANGUAGES.values() if one.is_text]
     chosen = LANGUAGES[choose("language", language, text_languages)]
@@ -266,14 +280,25 @@ def code(formula: Formula, language: str = "python", *, name: str | None = None)
 
 
 def lambdify(formula: Formula, backend: str = "numpy") -> Calculator:
-    """A function of the formula's parameters, by keyword; it runs what `code` gives.
+    """Turn a formula into a fast Python function of its parameters, for numbers or arrays.
 
-    The backend "numba" compiles it to native code, and needs the extra `fast`.
+    It gives the same values as the source from `code`, from a form that is optimised for speed.
 
-    >>> calculator = lambdify(derive("1oo1", keep=["lambda_du", "tau"]))
-    >>> print(calculator(lambda_du=[1e-7, 1e-6], tau="1 year"))
-    [0.000438 0.00438 ]
+    Args:
+        formula: What `derive` returns.
+        backend: "numpy" (the default), or "numba", which compiles native code on the first call
+            and needs the extra `fast`.
+
+    Returns:
+        The Calculator, which takes keywords, understands units, and can be pickled.
+
+    Raises:
+        SymsilError: If the backend is unknown or not installed, or cannot express the formula.
+
+    Example:
+        >>> calculator = lambdify(derive("1oo1", keep=["lambda_du", "tau"]))
+        >>> print(calculator(lambda_du=[1e-7, 1e-6], tau="1 year"))
+        [0.000438 0.00438 ]
     """
-    return Calculator(
-        Function.of(require_formula(formula)), choose("backend", backend, ["numpy", "numba"])
-    )
+    function = Function.of(require_formula(formula))
+    return Calculator(function, choose("backend", backend, ["numpy", "numba"]))

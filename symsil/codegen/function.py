@@ -2,34 +2,52 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import sympy as sp
 
 from symsil.quantities.measures import NEVER_FAILS
 from symsil.quantities.units import usual_range
-from symsil.records.expressions import names_in
+from symsil.records.expressions import Definitions, names_in
 from symsil.records.formula import Formula
 from symsil.records.interface import Argument, Condition, Interface
 from symsil.records.program import Program, TimeAverage
 from symsil.typeset.printer import decimal
 
-Assignment = tuple[sp.Expr, sp.Expr]
 DEFAULT_UNFIT = "{} is required where lambda_dd is not 0: give it in hours"
+_SMALLEST_POSITIVE = 1e-300
 
 
-def outer_names(average: TimeAverage) -> list[sp.Expr]:
-    """What an integrand takes besides the ages."""
-    inner = names_in(*average.steps.values(), *average.means.values())
-    return sorted(inner - average.steps.keys() - average.ages.keys(), key=lambda name: name.name)
+class Assignment(NamedTuple):
+    """One named intermediate."""
+
+    name: sp.Expr
+    value: sp.Expr
 
 
-def _always_holds(condition: Condition) -> bool:
-    ratio = condition.right / condition.left
-    return condition.relation == "at most" and bool(ratio.is_Rational and ratio >= 1)
+class Range(NamedTuple):
+    """The legal values of an argument, with both ends included."""
+
+    lowest: float
+    highest: float
+
+    @property
+    def any_value(self) -> float:
+        """A legal value, for an argument that is left out and has no effect."""
+        return min(self.highest, 1e6)
 
 
 @dataclass
 class Function:
+    """A program together with its interface, reduced to what its result depends on.
+
+    Attributes:
+        arguments: All that it takes, with the fixed values put into their defaults.
+        required: The names of the arguments that a caller must give.
+        constants: The fixed values that it uses.
+        conditions: What it must test, beyond the range of each argument.
+    """
+
     name: str
     measure: str
     interface: Interface
@@ -38,85 +56,100 @@ class Function:
     """The formula that its documentation describes."""
     usual_only: bool = False
     """Refuse what would deserve a warning, so that a caller can take a slower path for it."""
+    is_as_written: bool = False
+    """Keep the program's names and shape for a reader, rather than optimise it."""
 
     @classmethod
-    def of(cls, formula: Formula, name: str | None = None) -> "Function":
+    def of(cls, formula: Formula, name: str | None = None) -> Self:
+        """The formula in its fastest form. Without a name, it is named after the measure."""
         program = formula.numeric or Program(formula.definitions, formula.expr)
         name = formula.measure if name is None else name
         return cls(name, formula.measure, formula.interface, program, formula)
 
+    @classmethod
+    def as_written(cls, formula: Formula, name: str | None = None) -> Self:
+        """The formula in the form that people read, for a calculator's source or a workbook."""
+        fastest = cls.of(formula, name)
+        return replace(fastest, program=formula.written or fastest.program, is_as_written=True)
+
     def __post_init__(self) -> None:
-        interface = self.interface
-        fixed = dict(interface.constants)
-        self.arguments = tuple(
-            replace(
-                one, default=one.default.xreplace(fixed), needed_by=one.needed_by.xreplace(fixed)
-            )
-            if fixed and one.default is not None
-            else one
-            for one in interface.arguments
-        )
-        steps = {**interface.derived, **self.program.steps}
-        self._steps = {
-            name: value for name, value in steps.items() if name not in interface.constants
-        }
-        self._averages = {mean: one for one in self.program.averages for mean in one.means}
+        interface, program = self.interface, self.program
+        constants = interface.constants
+        self.arguments = tuple(_with_constants(one, constants) for one in interface.arguments)
+        steps = {**interface.derived, **program.steps}
+        self._steps = {name: value for name, value in steps.items() if name not in constants}
+        self._average_of = {mean: one for one in program.averages for mean in one.means}
         self.conditions = [
             condition
-            for condition in dict.fromkeys((*interface.conditions, *self.program.conditions))
-            if not names_in(condition.left, condition.right) <= interface.constants.keys()
-            and not _always_holds(condition)
+            for condition in dict.fromkeys((*interface.conditions, *program.conditions))
+            if _needs_testing(condition, constants)
         ]
         sides = [side for one in self.conditions for side in (one.left, one.right)]
-        self._mentioned = self._closure([self.program.expr, *sides])
+        self._used_by_conditions = self._names_behind(sides)
+        self._used = self._used_by_conditions | self._names_behind([program.expr])
+        # A default is in terms of earlier arguments, which then matter too.
         for argument in reversed(self.arguments):
             if self.matters(argument) and argument.default is not None:
-                self._mentioned |= names_in(argument.default, argument.needed_by)
-        self.required = [a.name for a in self.arguments if a.default is None and self.matters(a)]
-        self.constants = {n: v for n, v in interface.constants.items() if n in self._mentioned}
-        self.averages = [
-            a for a in self.program.averages if not self._mentioned.isdisjoint(a.means)
+                self._used |= names_in(argument.default, argument.needed_by)
+        self.required = [
+            one.name for one in self.arguments if one.default is None and self.matters(one)
         ]
+        self.constants = {name: value for name, value in constants.items() if name in self._used}
 
-    def _inputs(self, name: sp.Expr) -> set[sp.Expr]:
-        if name in self._averages:
-            average = self._averages[name]
-            clocks = average.ages.values()
-            times = [time for clock in clocks for series in clock.series for time in series]
-            delays = {clock.delay for clock in clocks}
-            return names_in(average.decay, *outer_names(average), *times, *delays)
+    def _names_in_definition(self, name: sp.Expr) -> set[sp.Expr]:
+        """The names that a step or a mean uses directly; none for an argument."""
+        if name in self._average_of:
+            return _names_taken_by(self._average_of[name])
         return names_in(self._steps[name]) if name in self._steps else set()
 
-    def _closure(self, exprs: list[sp.Expr]) -> set[sp.Expr]:
+    def _names_behind(self, exprs: list[sp.Expr]) -> set[sp.Expr]:
+        """The names that the expressions use, directly or through others."""
         found: set[sp.Expr] = set()
         pending = names_in(*exprs)
         while pending:
             found |= pending
-            pending = set().union(*map(self._inputs, pending)) - found
+            pending = set().union(*map(self._names_in_definition, pending)) - found
         return found
 
     def matters(self, argument: Argument) -> bool:
-        return sp.Symbol(argument.name) in self._mentioned
+        """Whether the result or a condition depends on this argument."""
+        return sp.Symbol(argument.name) in self._used
 
-    def schedule(self) -> Iterator[Assignment | TimeAverage | Condition]:
-        """Everything before the final expression; the conditions come as early as they can."""
-        sides = [side for one in self.conditions for side in (one.left, one.right)]
-        early = self._closure(sides)
-        yield from ((name, value) for name, value in self._steps.items() if name in early)
+    def steps_in_order(self) -> Iterator[Assignment | TimeAverage | Condition]:
+        """Everything before the final expression. The conditions come as early as they can."""
+        steps = [Assignment(*step) for step in self._steps.items() if step[0] in self._used]
+        yield from (step for step in steps if step.name in self._used_by_conditions)
         yield from self.conditions
         done: set[sp.Expr] = set()
 
         def averages_for(expr: sp.Expr) -> Iterator[TimeAverage]:
-            for mean in sorted(names_in(expr) & self._averages.keys(), key=lambda name: name.name):
+            """The averages whose means the expression is the first to use."""
+            means = names_in(expr) & self._average_of.keys()
+            for mean in sorted(means, key=lambda name: name.name):
                 if mean not in done:
-                    done.update(self._averages[mean].means)
-                    yield self._averages[mean]
+                    done.update(self._average_of[mean].means)
+                    yield self._average_of[mean]
 
-        for name, value in self._steps.items():
-            if name in self._mentioned and name not in early:
-                yield from averages_for(value)
-                yield name, value
+        for step in steps:
+            if step.name not in self._used_by_conditions:
+                yield from averages_for(step.value)
+                yield step
         yield from averages_for(self.program.expr)
+
+    def meaning_of(self, name: str | None) -> str:
+        """What a fixed value or an intermediate stands for; empty if a reader is not told."""
+        if name is None or self.formula is None or not self.is_as_written:
+            return ""
+        symbol = sp.Symbol(name)
+        if symbol in self.interface.constants:
+            parameter = self.interface.catalog[name]
+            unit = f" [{parameter.kind.unit}]" if parameter.kind.unit else ""
+            return f"{parameter.meaning}{unit}, fixed"
+        # A second, numeric form may use one of the closed form's names for something else.
+        is_own = self.formula.definitions.get(symbol) == self._steps.get(symbol, sp.nan)
+        if is_own or self.program is not self.formula.numeric or name in self.interface.catalog:
+            return self.formula.meanings.get(symbol, "")
+        return ""
 
     @property
     def undefined(self) -> str:
@@ -128,30 +161,62 @@ class Function:
             "check the values, and any that are 0"
         )
 
-    def range_of(self, argument: Argument) -> tuple[float, float]:
+    def range_of(self, argument: Argument) -> Range:
+        """The values of an argument that the function accepts."""
         parameter = self.interface.catalog[argument.name]
-        lowest, highest = (
-            0.0 if parameter.kind.may_be_zero else 1e-300,
-            float(parameter.kind.highest),
-        )
+        lowest = 0.0 if parameter.kind.may_be_zero else _SMALLEST_POSITIVE
+        highest = float(parameter.kind.highest)
         if self.usual_only:
-            low, high = usual_range(parameter)
-            return max(low, lowest), min(high, highest)
-        return lowest, highest
+            usual_lowest, usual_highest = usual_range(parameter)
+            return Range(max(usual_lowest, lowest), min(usual_highest, highest))
+        return Range(lowest, highest)
 
     def described_arguments(
-        self, spell: Callable[[str], str], defaults: bool = True
+        self, spell: Callable[[str], str], has_defaults: bool = True
     ) -> Iterator[str]:
+        """A line for each argument, with its name as the language spells it, unit and meaning.
+
+        For a language without defaults, they are given as the usual values, except for one that
+        would deserve a warning.
+        """
         for argument in self.arguments:
             parameter, default = self.interface.catalog[argument.name], argument.default
             unit = parameter.kind.label or "number"
             text = f"{spell(argument.name)} [{unit}]: {parameter.meaning}"
             if not self.matters(argument):
                 text += "; no effect here"
-            elif default is not None and (defaults or not argument.warning):
-                text += (
-                    f"; {'default' if defaults else 'usually'} "
-                    f"{decimal(default) if default.is_Number else default}"
-                )
-                text += f" where {argument.needed_by} is 0" if argument.needed_by != 0 else ""
+            elif default is not None and (has_defaults or not argument.warning):
+                value = decimal(default) if default.is_Number else default
+                text += f"; default {value}" if has_defaults else f"; usually {value}"
+                if argument.needed_by != 0:
+                    text += f" where {argument.needed_by} is 0"
             yield text
+
+
+def _with_constants(argument: Argument, constants: Definitions) -> Argument:
+    """The argument with the fixed values put into its default."""
+    if not constants or argument.default is None:
+        return argument
+    return replace(
+        argument,
+        default=argument.default.xreplace(constants),
+        needed_by=argument.needed_by.xreplace(constants),
+    )
+
+
+def _needs_testing(condition: Condition, constants: Definitions) -> bool:
+    """Whether a caller's values could break a condition."""
+    if names_in(condition.left, condition.right) <= constants.keys():
+        return False
+    ratio = condition.right / condition.left
+    always_holds = condition.relation == "at most" and ratio.is_Rational and ratio >= 1
+    return not always_holds
+
+
+def _names_taken_by(average: TimeAverage) -> set[sp.Expr]:
+    """The names from outside that a mean over time uses, in its integrands or its calendar."""
+    in_integrands = names_in(*average.steps.values(), *average.means.values())
+    outer = in_integrands - average.steps.keys() - average.ages.keys()
+    clocks = average.ages.values()
+    times = [time for clock in clocks for schedule in clock.series for time in schedule]
+    return names_in(average.decay, *outer, *times, *(clock.delay for clock in clocks))

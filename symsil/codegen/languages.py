@@ -31,7 +31,7 @@ class Language:
 
     def write(self, formula: Formula, name: str | None = None) -> str | bytes:
         """The formula as a calculator, whose function has this name or else the measure's."""
-        return self.writer(Function.of(formula, name))
+        return self.writer(Function.as_written(formula, name))
 
     def notes_on(self, formula: Formula) -> list[str]:
         """The lines to show beside the formula's calculator; most languages have none."""

@@ -1,16 +1,44 @@
-"""A whole routine on one tape: its conditions, its integrals and its chains."""
+"""A whole function as operations: its conditions, its definitions, its integrals and its chains."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from math import lcm
+from typing import NamedTuple
 
 import sympy as sp
 
+from symsil.codegen.as_written import AsWritten
 from symsil.codegen.function import Function
-from symsil.codegen.operations import Op, Operations
+from symsil.codegen.operations import Op
+from symsil.codegen.optimised import Optimised
 from symsil.records.expressions import AtTime, CycleMean, UnitMean
 from symsil.records.interface import Condition
 from symsil.records.program import TimeAverage
+
+INTEGRALS = ("average", "unit_mean")
+CHAINS = ("cycle_mean", "at_time")
+
+
+class LoweredSchedule(NamedTuple):
+    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`."""
+
+    first: Op
+    every: Op
+    period: Op
+
+
+class LoweredClock(NamedTuple):
+    """The tests that a hidden failure waits for. Its age drops to 0 a `delay` after each."""
+
+    delay: Op
+    schedules: tuple[LoweredSchedule, ...]
+
+
+class LoweredTest(NamedTuple):
+    """A chain's test. It moves state i to targets[i], and there adds gains[i] to the reward."""
+
+    schedule: LoweredSchedule
+    targets: tuple[int, ...]
+    gains: tuple[Op, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,141 +49,175 @@ class Integral:
     variables: tuple[Op, ...]
     integrands: tuple[Op, ...]
     unit: Op
+    """The hours in one unit of the clocks' times."""
     decay: Op
-    clocks: tuple[tuple[Op, tuple[tuple[Op, ...], ...]], ...] = ()
-    """Each one's delay and its series (first, every, period), in units."""
+    clocks: tuple[LoweredClock, ...] = ()
     degree: int = 0
     first_piece_only: bool = False
 
     @property
     def times(self) -> list[Op]:
-        return [op for delay, series in self.clocks for one in series for op in (delay, *one)]
+        """Every time in the calendar."""
+        return [
+            time
+            for clock in self.clocks
+            for schedule in clock.schedules
+            for time in (clock.delay, *schedule)
+        ]
 
     @property
     def nodes(self) -> int:
-        """Gauss-Legendre is exact for the polynomial part; ten more nodes take the exponentials."""
+        """How many Gauss-Legendre nodes a panel needs.
+
+        The rule is exact for the polynomial part; ten more nodes take the exponentials.
+        """
         return self.degree // 2 + (1 if self.decay.value == 0 else 11)
 
 
 @dataclass(frozen=True, eq=False)
 class Markov:
-    """The layout of a `cycle_mean` or an `at_time`."""
+    """The layout of a `cycle_mean`, which has tests, or of an `at_time`, which has hours."""
 
-    rates: tuple[tuple[int, int, Op], ...]
+    rates: dict[tuple[int, int], Op]
+    """By the pair of states (from, to)."""
     rewards: tuple[Op, ...]
-    hours: Op | None
-    tests: tuple[tuple[tuple[Op, ...], tuple[int, ...], tuple[Op, ...]], ...]
-    """Each one's (first, every, period), targets and gains."""
+    hours: Op | None = None
+    tests: tuple[LoweredTest, ...] = ()
 
 
-class Lowered(Operations):
-    def __init__(self, routine: Function) -> None:
-        super().__init__()
-        self.routine, self.roots, self._scopes = routine, list[Op](), 0
-        for argument in routine.arguments:
-            self.lower(sp.Symbol(argument.name))
-        for name, value in routine.constants.items():
-            self.define(name, value)
-        for step in routine.schedule():
+class Lowered:
+    """The operations of one function, as written or optimised as the function asks."""
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self._scopes = 0
+        self._operations = AsWritten() if function.is_as_written else Optimised()
+        operations = self._operations
+        operations.larger_nodes = {
+            UnitMean: self._unit_mean,
+            CycleMean: self._chain,
+            AtTime: self._chain,
+        }
+        self.inputs = [operations.lower(sp.Symbol(one.name)) for one in function.arguments]
+        self.requirements: list[Op] = []
+        for name, value in function.constants.items():
+            operations.define(name, value)
+        for step in function.steps_in_order():
             if isinstance(step, Condition):
-                self.roots.append(self.make("require", self._holds(step), value=step.complaint))
+                holds = self._holds(step)
+                self.requirements.append(operations.make("require", holds, value=step.complaint))
             elif isinstance(step, TimeAverage):
                 self._average(step)
             else:
-                self.define(*step)
-        self.result = self.lower(routine.program.expr)
-        self.roots.append(self.result)
-        live = set(self.roots)
-        for op in reversed(self.ops):
-            if op in live:
-                live.update(op.args)
-        self.live = [op for op in self.ops if op in live]
+                operations.define(step.name, step.value)
+        self.result = operations.lower(function.program.expr)
+        self.roots = [*self.requirements, self.result]
+        self.live = operations.needed_for(self.roots)
+        """The operations that the result and the conditions depend on, in order."""
         self.kinds = {op.kind for op in self.live}
 
     @property
     def is_elementary(self) -> bool:
-        return self.kinds.isdisjoint(("average", "unit_mean", "cycle_mean", "at_time"))
+        """Whether it needs neither an integral nor a chain."""
+        return self.kinds.isdisjoint((*INTEGRALS, *CHAINS))
 
     @property
     def has_chains(self) -> bool:
-        return not self.kinds.isdisjoint(("cycle_mean", "at_time"))
+        return not self.kinds.isdisjoint(CHAINS)
 
     def _holds(self, condition: Condition) -> Op:
+        """The comparison that tests a condition, with a variable on its left side."""
+        make, lower = self._operations.make, self._operations.lower
         if condition.relation == "below":
-            return self.make(">", self.lower(condition.right), self.lower(condition.left))
+            return make(">", lower(condition.right), lower(condition.left))
         if condition.relation == "at most":
-            left, right = self.lower(condition.left), self.lower(condition.right)
-            return (
-                self.make(">=", right, left)
-                if left.kind == "number"
-                else self.make("<=", left, right)
-            )
-        ratio = self.lower(condition.left / condition.right)
-        nearest = self.make("floor", self.make("+", ratio, self.number(Fraction(1, 2))))
-        slack = self.make("*", ratio, self.number(Fraction(1, 10**12)))
-        return self.make("<=", self.make("abs", self.make("-", ratio, nearest)), slack)
+            left, right = lower(condition.left), lower(condition.right)
+            return make(">=", right, left) if left.kind == "number" else make("<=", left, right)
+        return self._operations.is_whole(lower(condition.left / condition.right))
 
     def _variables(self, names: list[sp.Expr]) -> tuple[Op, ...]:
+        """Open the scope of a new integral, with these variables."""
         self._scopes += 1
+        operations = self._operations
         for name in names:
-            self.known[name] = self.make("variable", value=name.name, scope=self._scopes)
-        return tuple(self.known[name] for name in names)
+            variable = operations.make("variable", value=name.name, scope=self._scopes)
+            operations.known[name] = variable
+        return tuple(operations.known[name] for name in names)
 
     def _average(self, average: TimeAverage) -> None:
+        """Lower the means over one test calendar, so that later steps can use their names."""
+        operations = self._operations
         clocks = list(average.ages.values())
         # In this unit, calendars with whole ratios fall on whole numbers, which are exact.
-        base, delay = clocks[0].series[0].every, clocks[0].delay
-        shares = [time / base for clock in clocks for series in clock.series for time in series]
+        base, first_delay = clocks[0].series[0].every, clocks[0].delay
+        shares = [time / base for clock in clocks for one in clock.series for time in one]
         unit = base / lcm(*(share.as_coeff_Mul()[0].q for share in shares))
+
+        def in_units(time: sp.Expr) -> Op:
+            return operations.folded(time / unit)
+
         calendar = tuple(
-            (
-                self.lower((clock.delay - delay) / unit),
-                tuple(tuple(self.lower(time / unit) for time in series) for series in clock.series),
+            LoweredClock(
+                in_units(clock.delay - first_delay),
+                tuple(LoweredSchedule(*map(in_units, one)) for one in clock.series),
             )
             for clock in clocks
         )
         ages = self._variables(list(average.ages))
         for name, value in average.steps.items():
-            self.define(name, value)
-        integrands = tuple(map(self.lower, average.means.values()))
+            operations.define(name, value)
+        layout = Integral(
+            scope=self._scopes,
+            variables=ages,
+            integrands=tuple(map(operations.lower, average.means.values())),
+            unit=operations.lower(unit),
+            decay=operations.folded(average.decay),
+            clocks=calendar,
+            degree=average.degree,
+            first_piece_only=average.first_piece_only,
+        )
+        used = (layout.unit, layout.decay, *layout.times, *layout.integrands)
+        all_means = operations.make("average", *used, value=layout, scope=0)
+        for number, name in enumerate(average.means):
+            mean = operations.make("mean", all_means, value=number)
+            mean.label = name.name
+            operations.known[name] = mean
+
+    def _unit_mean(self, expr: sp.Expr) -> Op:
+        """Lower an integral from 0 to 1."""
+        operations = self._operations
+        function, variable = expr.args
+        own_variable = sp.Symbol(f"_u{self._scopes or ''}")
+        variables = self._variables([own_variable])
+        integrand = operations.lower(function.xreplace({variable: own_variable}))
         layout = Integral(
             self._scopes,
-            ages,
-            integrands,
-            self.lower(unit),
-            self.lower(average.decay),
-            calendar,
-            average.degree,
-            average.first_piece_only,
+            variables,
+            (integrand,),
+            unit=operations.number(1),
+            decay=operations.number(0),
         )
-        whole = self.make(
-            "average", layout.unit, layout.decay, *layout.times, *integrands, value=layout, scope=0
-        )
-        for number, name in enumerate(average.means):
-            self.known[name] = self.make("mean", whole, value=number)
-            self.known[name].label = name.name
+        all_means = operations.make("unit_mean", integrand, value=layout, scope=0)
+        return operations.make("mean", all_means, value=0)
 
-    def special(self, expr: sp.Expr) -> Op:
-        if expr.func == UnitMean:
-            variables = self._variables([own := sp.Symbol(f"_u{self._scopes}")])
-            integrand = self.lower(expr.args[0].xreplace({expr.args[1]: own}))
-            layout = Integral(self._scopes, variables, (integrand,), self.number(1), self.number(0))
-            return self.make(
-                "mean", self.make("unit_mean", integrand, value=layout, scope=0), value=0
-            )
-        if expr.func not in (CycleMean, AtTime):
-            return super().special(expr)
-        generator, column, last = expr.args
+    def _chain(self, expr: sp.Expr) -> Op:
+        """Lower a chain's reward at a time, or its mean over the test cycle."""
+        make, lower = self._operations.make, self._operations.lower
+        generator, column, time_or_tests = expr.args
         entries = sorted(generator.todok().items())
-        rates = tuple((i, j, self.lower(rate)) for (i, j), rate in entries if i != j)
-        rewards = tuple(map(self.lower, column))
-        used = [*(rate for _, _, rate in rates), *rewards]
+        rates = {(i, j): lower(rate) for (i, j), rate in entries if i != j}
+        rewards = tuple(map(lower, column))
+        used = [*rates.values(), *rewards]
         if expr.func == AtTime:
-            hours = self.lower(last)
-            return self.make("at_time", *used, hours, value=Markov(rates, rewards, hours, ()))
+            hours = lower(time_or_tests)
+            return make("at_time", *used, hours, value=Markov(rates, rewards, hours=hours))
         tests = tuple(
-            (tuple(map(self.lower, times)), tuple(map(int, targets)), tuple(map(self.lower, gains)))
-            for *times, targets, gains in last
+            LoweredTest(
+                LoweredSchedule(*map(lower, times)),
+                tuple(map(int, targets)),
+                tuple(map(lower, gains)),
+            )
+            for *times, targets, gains in time_or_tests
         )
-        used += [op for times, _, gains in tests for op in (*times, *gains)]
-        return self.make("cycle_mean", *used, value=Markov(rates, rewards, None, tests))
+        used += [op for test in tests for op in (*test.schedule, *test.gains)]
+        return make("cycle_mean", *used, value=Markov(rates, rewards, tests=tests))

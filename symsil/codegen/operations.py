@@ -1,18 +1,19 @@
-"""The optimiser that all targets share: a routine as a list of elementary operations.
+"""A formula as a list of elementary operations, which every language is written from.
 
-Equal operations are made once, constants are folded in exact arithmetic, and sums are put in
-Horner form. None of these steps introduces a subtraction, so a stable form stays stable.
+Two subclasses decide how sums and products are arranged: `optimised` for speed, and `as_written`
+for a reader.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError
@@ -21,13 +22,20 @@ from symsil.typeset.notation import is_rate, is_time
 Number = Fraction | float
 """A float only where it is not finite."""
 
-_MAX_HORNER_TERMS = 200
+COMPARISONS = ("<", "<=", ">", ">=")
+_IN_FLOATS: dict[str, Callable[..., Any]] = {
+    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "neg": np.negative},
+    **{"pow": np.power, "whole_power": np.power, "sqrt": np.sqrt, "copy": np.positive},
+    **{"exp": np.exp, "expm1": np.expm1, "log1p": np.log1p, "min": np.minimum, "max": np.maximum},
+}
 _MAX_BITS = 400
-_FUNCTIONS = {"exp": sp.exp, "expm1": lambda x: sp.exp(x) - 1, "log1p": lambda x: sp.log(1 + x)}
+"""Of an exact denominator; beyond it, a constant is rounded."""
 
 
 @dataclass(eq=False, slots=True)
 class Op:
+    """One operation: its kind, such as "+", "exp", "number" or "input", and its operands."""
+
     kind: str
     args: tuple["Op", ...]
     value: Any
@@ -35,202 +43,164 @@ class Op:
     index: int
     scope: int
     """0, or the number of the integral on whose variable it depends."""
+    part_of: str
+    """The name of the first definition that needs it."""
     label: str | None = None
+    """Its name in the formula."""
 
 
-Term = tuple[Number, dict[Op, int]]
-"""A coefficient, and factors with their whole powers."""
+def in_floats(kind: str, operands: Sequence[Number]) -> float:
+    """The result of an operation as a calculator would get it, be that infinite or NaN."""
+    with np.errstate(all="ignore"):
+        return float(_IN_FLOATS[kind](*map(float, operands)))
 
 
-class Operations:
-    """Each operation stands after those that it uses."""
+def has_float_value(kind: str) -> bool:
+    """Whether `in_floats` takes this kind of operation."""
+    return kind in _IN_FLOATS
+
+
+def as_number(value: Number | int) -> Number:
+    """A constant as it is kept: a fraction of bounded length, unless it is past a float's range."""
+    if value > 1e308:
+        return math.inf
+    if value < -1e308:
+        return -math.inf
+    if math.isnan(value):
+        return math.nan
+    exact = Fraction(value)
+    return Fraction(float(exact)) if exact.denominator.bit_length() > _MAX_BITS else exact
+
+
+def paired_powers(factors: Sequence[sp.Expr]) -> Counter[sp.Expr]:
+    """The whole power of each factor of a product, with λ^n·τ^n paired as (λτ)^n.
+
+    For many channels λ^n underflows and τ^n overflows where (λτ)^n does neither.
+    """
+    powers: Counter[sp.Expr] = Counter()
+    for factor in factors:
+        if factor.is_Pow and factor.exp.is_Integer:
+            powers[factor.base] += int(factor.exp)
+        else:
+            powers[factor] += 1
+    repeated = [base for base, power in powers.items() if power > 1]
+    rate = next(filter(is_rate, repeated), None)
+    time = next(filter(is_time, repeated), None)
+    if rate is not None and time is not None:
+        common = min(powers[rate], powers[time])
+        powers[rate * time] += common
+        powers.subtract({rate: common, time: common})
+    return powers
+
+
+class Operations(ABC):
+    """The operations of some expressions. Each is made once, and stands after those it uses."""
 
     def __init__(self) -> None:
         self.ops: list[Op] = []
         self.known: dict[sp.Expr, Op] = {}
+        """The operation that gives each expression or name."""
+        self.larger_nodes: dict[Any, Callable[[sp.Expr], Op]] = {}
+        """What lowers each function that is not elementary, such as the mean of a chain."""
         self._made: dict[Hashable, Op] = {}
+        self._defining = "result"
+
+    @abstractmethod
+    def arithmetic(self, expr: sp.Expr) -> Op:
+        """Lower a sum, a product or a whole power."""
+
+    @abstractmethod
+    def nonzero(self, op: Op) -> Op:
+        """The value, or 1 where it is 0."""
+
+    @abstractmethod
+    def is_whole(self, ratio: Op) -> Op:
+        """Whether a ratio is a whole number, to within rounding."""
+
+    @abstractmethod
+    def named(self, op: Op, name: str) -> Op:
+        """The operation that stands for a definition with this value and name."""
+
+    def constant(self, op: Op) -> Number | None:
+        """The exact value of an operation that depends on no input."""
+        return op.value if op.kind == "number" else None
+
+    def call(self, kind: str, *args: Op) -> Op:
+        """Apply an elementary function."""
+        return self.make(kind, *args)
 
     def make(self, kind: str, *args: Op, value: Hashable = None, scope: int | None = None) -> Op:
-        if kind in "+*" and _order(args[1]) < _order(args[0]):
-            args = args[::-1]
-        if (kind, args, value) not in self._made:
-            scope = max((arg.scope for arg in args), default=0) if scope is None else scope
-            self.ops.append(Op(kind, args, value, len(self.ops), scope))
-            self._made[kind, args, value] = self.ops[-1]
-        return self._made[kind, args, value]
+        """The operation of this kind on these operands, which is added unless it is there."""
+        key = (kind, args, value)
+        if key not in self._made:
+            if scope is None:
+                scope = max((arg.scope for arg in args), default=0)
+            self.ops.append(Op(kind, args, value, len(self.ops), scope, self._defining))
+            self._made[key] = self.ops[-1]
+        return self._made[key]
 
     def number(self, value: Number | int) -> Op:
-        if isinstance(value, int):
-            value = Fraction(value)
-        if isinstance(value, Fraction) and value.denominator.bit_length() > _MAX_BITS:
-            value = Fraction(float(value)) if abs(value) < 1e308 else value
-        return self.make("number", value=math.inf if value > 1e308 else value)
+        return self.make("number", value=as_number(value))
 
     def define(self, name: sp.Expr, value: sp.Expr) -> None:
-        op = self.known[name] = self.lower(value)
-        if op.args and op.label is None:
-            op.label = name.name
+        """Lower a named intermediate, so that later expressions can use its name."""
+        self._defining = name.name
+        self.known[name] = self.named(self.lower(value), name.name)
+        self._defining = "result"
+
+    def folded(self, expr: sp.Expr) -> Op:
+        """Lower an expression, to a plain number if it depends on no input."""
+        op = self.lower(expr)
+        value = self.constant(op)
+        return op if value is None else self.number(value)
 
     def lower(self, expr: sp.Expr) -> Op:
+        """The operation that gives an expression's value."""
         expr = sp.S(expr)
         if expr not in self.known:
             self.known[expr] = self._lower(expr)
         return self.known[expr]
 
+    def needed_for(self, results: Sequence[Op]) -> list[Op]:
+        """The operations that these results depend on, and the results, in order."""
+        needed = set(results)
+        for op in reversed(self.ops):
+            if op in needed:
+                needed.update(op.args)
+        return [op for op in self.ops if op in needed]
+
     def _lower(self, expr: sp.Expr) -> Op:
         kind = type(expr).__name__
         if expr.is_Rational:
             return self.number(Fraction(expr.p, expr.q))
-        if expr.is_Float or expr.is_NumberSymbol:
-            return self.number(Fraction(float(expr)))
-        if expr is sp.oo:
-            return self.number(math.inf)
+        if expr.is_Float or expr.is_NumberSymbol or expr is sp.oo:
+            return self.number(float(expr))
         if expr.is_Symbol:
             return self.make("input", value=expr.name)
         if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
-            return self._sum([self._term(term) for term in sp.Add.make_args(expr)])
+            return self.arithmetic(expr)
         if expr.is_Pow and expr.exp == sp.S.Half:
-            return self._call("sqrt", sp.sqrt, expr.base)
+            return self.call("sqrt", self.lower(expr.base))
         if expr.is_Pow:
-            return self._call("pow", sp.Pow, *expr.args)
-        if kind == "NonZero":
-            return self.lower(sp.Piecewise((expr.args[0], expr.args[0] > 0), (1, True)))
-        if kind in _FUNCTIONS:
-            return self._call(kind, _FUNCTIONS[kind], *expr.args)
+            return self.call("pow", self.lower(expr.base), self.lower(expr.exp))
+        if kind in ("exp", "expm1", "log1p"):
+            return self.call(kind, self.lower(expr.args[0]))
         if kind in ("Min", "Max"):
             return reduce(lambda a, b: self.make(kind.lower(), a, b), map(self.lower, expr.args))
+        if kind == "NonZero":
+            return self.nonzero(self.lower(expr.args[0]))
         if kind == "Piecewise" and len(expr.args) == 2:
-            (value, test), (otherwise, _) = expr.args
-            left, right = self.lower(test.lhs), self.lower(test.rhs)
-            if left.kind == right.kind == "number":
-                return self.lower(value if test.func(left.value, right.value) else otherwise)
-            holds = self.make(test.rel_op, left, right)
-            return self.make("where", holds, self.lower(value), self.lower(otherwise))
-        return self.special(expr)
+            return self._choice(expr)
+        if expr.func in self.larger_nodes:
+            return self.larger_nodes[expr.func](expr)
+        raise SymsilError(f"code cannot express {kind}")
 
-    def special(self, expr: sp.Expr) -> Op:
-        raise SymsilError(f"code cannot express {type(expr).__name__}")
-
-    def _call(self, kind: str, exact: Any, *arguments: sp.Expr) -> Op:
-        args = [self.lower(argument) for argument in arguments]
-        if all(isinstance(arg.value, Fraction) and abs(arg.value) < 500 for arg in args):
-            value = exact(*(sp.Rational(arg.value) for arg in args)).evalf(30, maxn=1000)
-            if value.is_real and abs(value) < 1e308:
-                return self.number(Fraction(float(value)))
-        return self.make(kind, *args)
-
-    def _term(self, term: sp.Expr) -> Term:
-        powers: Counter[sp.Expr] = Counter()
-        for factor in sp.Mul.make_args(term):
-            whole = factor.is_Pow and factor.exp.is_Integer
-            powers[factor.base if whole else factor] += int(factor.exp) if whole else 1
-        high = [base for base, power in powers.items() if power > 1]
-        rate, time = next(filter(is_rate, high), None), next(filter(is_time, high), None)
-        if rate is not None and time is not None:
-            # For many channels λ^n underflows and τ^n overflows where (λτ)^n does neither.
-            common = powers[rate * time] = min(powers[rate], powers[time])
-            powers.subtract({rate: common, time: common})
-        coefficient: Number = Fraction(1)
-        factors: Counter[Op] = Counter()
-        for base, power in powers.items():
-            op = self.lower(base)
-            if op.kind == "neg" and op.scope:
-                # Inside an integral every operation counts, so signs travel with the coefficient.
-                op, coefficient = op.args[0], coefficient * (-1) ** abs(power)
-            if op.kind == "number":
-                coefficient *= math.inf if op.value == 0 and power < 0 else op.value**power
-            elif power:
-                # x/x stays, since it has no value at 0.
-                factors[self.make("copy", op) if factors[op] * power < 0 else op] += power
-        return coefficient, {op: power for op, power in factors.items() if power}
-
-    def _sum(self, terms: list[Term]) -> Op:
-        constant: Number = sum((number for number, factors in terms if not factors), Fraction(0))
-        # 0/x stays, since it has no value at 0.
-        terms = [(c, f) for c, f in terms if f and (c != 0 or min(f.values()) < 0)]
-        if constant != 0 or not terms:
-            terms.append((constant, {}))
-        if len(terms) <= _MAX_HORNER_TERMS:
-            terms = self._horner(terms)
-        terms.sort(key=lambda term: term[0] < 0)
-        if len(terms) > 1 and terms[0][0] < 0:
-            return self._negated(self._sum([(-number, factors) for number, factors in terms]))
-        total = self._product(*terms[0])
-        for number, factors in terms[1:]:
-            size = -number if number < 0 else number
-            total = self.make("-" if number < 0 else "+", total, self._product(size, factors))
-        return total
-
-    def _horner(self, terms: list[Term]) -> list[Term]:
-        """Take out the factor that most terms share, again and again."""
-        done: list[Term] = []
-        while len(terms) > 1:
-            counts = Counter((op, power > 0) for _, f in terms for op, power in f.items())
-            (op, above), count = counts.most_common(1)[0]
-            if count < 2:
-                break
-            sign = 1 if above else -1
-            sharing = [term for term in terms if term[1].get(op, 0) * sign > 0]
-            terms = [term for term in terms if term[1].get(op, 0) * sign <= 0]
-            power = sign * min(abs(factors[op]) for _, factors in sharing)
-            inner = self._sum([(c, _without(f, op, power)) for c, f in sharing])
-            if inner.kind == "number":
-                done.append((inner.value, {op: power}))
-            else:
-                done.append(
-                    (
-                        Fraction(1),
-                        {self.make("copy", inner) if inner is op else inner: 1, op: power},
-                    )
-                )
-        return done + terms
-
-    def _product(self, number: Number, factors: dict[Op, int]) -> Op:
-        above = [self._power(op, power) for op, power in factors.items() if power > 0]
-        below = [self._power(op, -power) for op, power in factors.items() if power < 0]
-        result = self._multiplied(above) if above else self.number(number)
-        if above and number != 1:
-            result = (
-                self._negated(result)
-                if number == -1
-                else self.make("*", self.number(number), result)
-            )
-        return self.make("/", result, self._multiplied(below)) if below else result
-
-    def _negated(self, op: Op) -> Op:
-        """In an integral, the sign of a + b·t goes to a and b, which stand outside the loop."""
-        if op.kind == "number":
-            return self.number(-op.value)
-        if op.scope and op.kind in ("+", "*") and not op.args[0].scope:
-            outer, inner = op.args
-            return self.make(
-                op.kind, self._negated(outer), self._negated(inner) if op.kind == "+" else inner
-            )
-        return self.make("neg", op)
-
-    def _multiplied(self, factors: Sequence[Op]) -> Op:
-        """A pair that was multiplied before goes first."""
-        factors = sorted(factors, key=_order)
-        for pair in combinations(factors[:8], 2) if len(factors) > 2 else ():
-            if made := self._made.get(("*", pair, None)):
-                for op in pair:
-                    factors.remove(op)
-                return self._multiplied([made, *factors])
-        return reduce(lambda left, right: self.make("*", left, right), factors)
-
-    def _power(self, op: Op, power: int) -> Op:
-        if power == 1:
-            return op
-        half = self._power(op, power // 2)
-        square = self.make("*", half, half)
-        return self.make("*", square, op) if power % 2 else square
-
-
-def _order(op: Op) -> tuple[int, bool, int]:
-    """What varies least comes first, so that it can leave an integral's loop."""
-    return op.scope, op.kind != "number", op.index
-
-
-def _without(factors: dict[Op, int], op: Op, power: int) -> dict[Op, int]:
-    lowered = {**factors, op: factors[op] - power}
-    return {one: left for one, left in lowered.items() if left}
+    def _choice(self, piecewise: sp.Expr) -> Op:
+        """Lower a choice between two values. One that depends on no input is made here."""
+        (value, test), (otherwise, _) = piecewise.args
+        left, right = self.lower(test.lhs), self.lower(test.rhs)
+        constants = self.constant(left), self.constant(right)
+        if None not in constants:
+            return self.lower(value if test.func(*constants) else otherwise)
+        holds = self.make(test.rel_op, left, right)
+        return self.make("where", holds, self.lower(value), self.lower(otherwise))

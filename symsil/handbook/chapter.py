@@ -160,7 +160,7 @@ class Chapter:
     def _python(self) -> str:
         """A module with a calculator for each formula."""
         names = map(_function_name, self.formulas, self.labels())
-        return python_module(list(map(Function.of, self.formulas, names)), self.header)
+        return python_module(list(map(Function.as_written, self.formulas, names)), self.header)
 
 
 def _function_name(formula: Formula, label: str) -> str:

@@ -214,9 +214,13 @@ def _numerics(formula: Formula) -> str:
 
 
 def _code(formula: Formula) -> str:
-    """Check the emitted Python against the closed form, wherever a float can hold the value."""
-    calculator = Calculator(Function.of(formula))
-    tolerance = _CYCLE_TOLERANCE if Lowered(Function.of(formula)).has_chains else _CODE_TOLERANCE
+    """Check the emitted Python against the closed form, wherever a float can hold the value.
+
+    Both forms are run: the optimised one of `lambdify`, and the module that `code` writes.
+    """
+    optimised = Function.of(formula)
+    calculators = Calculator(optimised), Calculator(Function.as_written(formula))
+    tolerance = _CYCLE_TOLERANCE if Lowered(optimised).has_chains else _CODE_TOLERANCE
     errors = []
     for point in checked_points(formula):
         wanted = value_at(formula, point)
@@ -225,11 +229,11 @@ def _code(formula: Formula) -> str:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                found = mp.mpf(calculator(**point))
+                results = [mp.mpf(calculator(**point)) for calculator in calculators]
         except SymsilError as error:
             raise Failed(f"the emitted code refuses a sound point ({error}){at(point)}") from None
         what = "the emitted code differs from the closed form"
-        errors.append(compare(found, wanted, tolerance, what, point))
+        errors.append(max(compare(found, wanted, tolerance, what, point) for found in results))
     return f"the emitted Python agrees with the closed form {within(errors)}"
 
 

@@ -1,36 +1,60 @@
-"""Calendars and chains for one set of values, in the part of Python that `translation` knows.
+"""What a calculator calls for one set of values, in the part of Python that `translation` knows.
 
 numba compiles these functions, and C and JavaScript are translated from them. A matrix is a flat
-array, row by row. A calendar has five numbers for each series of tests: its clock's number, the
-clock's delay, and the series' first test, interval and period.
+array, row by row. A calendar has five numbers for each test schedule: its clock's number, the
+clock's delay, and the schedule's first test, interval and period.
 """
 
 import math
 
 import numpy as np
 
-from symsil.quantities.size_limits import MAX_TESTS as _MAX_TESTS
+from symsil.quantities.size_limits import MAX_TESTS
 from symsil.quantities.units import Array
 
 
-def _period(calendar: Array, count: int) -> float:
-    """The time after which all series repeat together; NaN if that is past the limit."""
+def nonzero(x: float) -> float:
+    """x, or 1 where x is 0: the divisor of a weighted mean, whose weights may all be 0."""
+    return 1.0 if x == 0.0 else x
+
+
+def is_whole(ratio: float) -> int:
+    """Whether a ratio of two times is a whole number, to within rounding."""
+    return int(abs(ratio - np.floor(ratio + 0.5)) <= 1e-12 * ratio)
+
+
+def power(base: float, exponent: int) -> float:
+    """A whole power, by multiplying, which is many times as fast as pow."""
+    result = base
+    for _factor in range(1, exponent):
+        result *= base
+    return result
+
+
+def mean_of(total: float, span: float) -> float:
+    """An integral over its span. Rounding must not lift a probability of 1 above 1."""
+    mean = total / span
+    return 1.0 if mean > 1.0 and mean < 1.0 + 1e-13 else mean
+
+
+def common_period(calendar: Array, count: int) -> float:
+    """The time after which all test schedules repeat together; NaN if that is past the limit."""
     total = calendar[4]
     for i in range(count):
         ratio = total / calendar[5 * i + 4]
         repeats = 1.0
         while not abs(repeats * ratio - np.floor(repeats * ratio + 0.5)) <= 1e-13 * repeats * ratio:
             repeats += 1.0
-            if repeats > _MAX_TESTS:
+            if repeats > MAX_TESTS:
                 return math.nan
         total *= repeats
     for i in range(count):
-        if not total / calendar[5 * i + 3] <= _MAX_TESTS * (1.0 + 1e-9):
+        if not total / calendar[5 * i + 3] <= MAX_TESTS * (1.0 + 1e-9):
             return math.nan
     return float(total)
 
 
-def _piece(calendar: Array, count: int, total: float, start: float, ages: Array) -> float:
+def next_test(calendar: Array, count: int, total: float, start: float, ages: Array) -> float:
     """The time of the next test after the start. It sets each clock's age at the start."""
     probe = start + 1e-14 * total
     end = math.inf
@@ -54,7 +78,7 @@ def _piece(calendar: Array, count: int, total: float, start: float, ages: Array)
     return end
 
 
-def _multiply(n: int, left: Array, right: Array) -> None:
+def multiply(n: int, left: Array, right: Array) -> None:
     """Replaces the left matrix by the product."""
     product = np.zeros(n * n)
     for i in range(n):
@@ -65,8 +89,8 @@ def _multiply(n: int, left: Array, right: Array) -> None:
         left[i] = product[i]
 
 
-def _renormalise(n: int, matrix: Array) -> None:
-    """Rows of probabilities sum to 1; holding them to it keeps rounding from doubling."""
+def renormalise(n: int, matrix: Array) -> None:
+    """Scales each row of probabilities to sum to 1, so that squaring does not double rounding."""
     for i in range(n):
         total = matrix[n * n - 1] if i == n - 1 else 0.0
         for j in range(n - 1):
@@ -75,8 +99,11 @@ def _renormalise(n: int, matrix: Array) -> None:
             matrix[i * n + j] /= total
 
 
-def _propagator(n: int, generator: Array, hours: float, result: Array) -> None:
-    """exp(Q*hours), with the integral of the reward in the last column. No term is negative."""
+def propagator(n: int, generator: Array, hours: float, result: Array) -> None:
+    """Sets the result to exp(Q*hours), with the integral of the reward in the last column.
+
+    After a shift of the diagonal no term is negative, so tiny probabilities keep their digits.
+    """
     leaving = np.zeros(n)
     fastest = 0.0
     for i in range(n):
@@ -93,29 +120,32 @@ def _propagator(n: int, generator: Array, hours: float, result: Array) -> None:
         one[i * n + i] = (fastest - leaving[i]) * step
         result[i * n + i] = 1.0
     for term in range(8):
-        _multiply(n, result, one)
+        multiply(n, result, one)
         for i in range(n * n):
             result[i] /= 8.0 - term
         for i in range(n):
             result[i * n + i] += 1.0
-    _renormalise(n, result)
-    for _count in range(halvings):
-        _multiply(n, result, result)
-        _renormalise(n, result)
+    renormalise(n, result)
+    for _halving in range(halvings):
+        multiply(n, result, result)
+        renormalise(n, result)
 
 
-def _at_time(n: int, generator: Array, hours: float) -> float:
-    """The reward at a time, from state 0."""
+def at_time(n: int, generator: Array, hours: float) -> float:
+    """The expected reward after some hours, starting from state 0."""
     result = np.zeros(n * n)
-    _propagator(n, generator, hours, result)
+    propagator(n, generator, hours, result)
     total = 0.0
     for j in range(n - 1):
         total += result[j] * generator[j * n + n - 1]
     return total
 
 
-def _settled_reward(n: int, cycle: Array) -> float:
-    """Weighs a cycle's rewards by the probabilities it keeps (Grassmann, Taksar, Heyman 1985)."""
+def settled_reward(n: int, cycle: Array) -> float:
+    """The reward of one cycle, from the probabilities that the cycle leaves unchanged.
+
+    The elimination is that of Grassmann, Taksar and Heyman (1985), which subtracts nothing.
+    """
     for i in range(1, n - 1):
         cycle[i * n] += 1e-200
     for done in range(n - 2):
@@ -141,9 +171,9 @@ def _settled_reward(n: int, cycle: Array) -> float:
     return reward
 
 
-def _cycle_mean(n: int, generator: Array, calendar: Array, count: int, moves: Array) -> float:
+def cycle_mean(n: int, generator: Array, calendar: Array, count: int, moves: Array) -> float:
     """The mean reward over the settled cycle. Each test has a target and a gain for each state."""
-    total = _period(calendar, count)
+    total = common_period(calendar, count)
     if not total > 0.0:
         return math.nan
     ages = np.zeros(count)
@@ -151,11 +181,11 @@ def _cycle_mean(n: int, generator: Array, calendar: Array, count: int, moves: Ar
     stretch = np.zeros(n * n)
     for i in range(n):
         cycle[i * n + i] = 1.0
-    start = _piece(calendar, count, total, 0.0, ages)
+    start = next_test(calendar, count, total, 0.0, ages)
     stop = start + total * (1.0 - 1e-13)
     width = 0.0
     while start < stop:
-        end = _piece(calendar, count, total, start, ages)
+        end = next_test(calendar, count, total, start, ages)
         for k in range(count):
             if ages[k] <= 1e-13 * total:
                 move = np.zeros(n * n)
@@ -163,10 +193,10 @@ def _cycle_mean(n: int, generator: Array, calendar: Array, count: int, moves: Ar
                 for i in range(n - 1):
                     move[i * n + int(moves[2 * (k * (n - 1) + i)])] = 1.0
                     move[i * n + n - 1] = moves[2 * (k * (n - 1) + i) + 1]
-                _multiply(n, cycle, move)
+                multiply(n, cycle, move)
         if abs(end - start - width) > 1e-11 * width:
             width = end - start
-            _propagator(n, generator, width, stretch)
-        _multiply(n, cycle, stretch)
+            propagator(n, generator, width, stretch)
+        multiply(n, cycle, stretch)
         start = end
-    return _settled_reward(n, cycle) / total
+    return settled_reward(n, cycle) / total

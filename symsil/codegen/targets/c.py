@@ -5,41 +5,48 @@ import re
 from typing import ClassVar
 
 from symsil.codegen.function import Function
-from symsil.codegen.headers import ORIGIN, ascii_text, block_comment, checked_name, documentation
-from symsil.codegen.scalar_source import scalar_functions
-from symsil.codegen.statements import python_name
-from symsil.codegen.translation import Translator
+from symsil.codegen.headers import ORIGIN, block_comment, checked_name, documentation, short_comment
+from symsil.codegen.scalar_source import ScalarSource, runtime_for
+from symsil.codegen.statements import WIDTH, python_name
+from symsil.codegen.translation import Translator, continued
 from symsil.output.templates import render
 
-_words = str.split
 _USAGE = (
     "Every argument must be given. The result is NAN where a value is negative, not finite or out "
     "of range, or where the formula has no value. Link with -lm, and do not use -ffast-math."
 )
-_LIBRARY = _words("""
+_MATH_LIBRARY = """
     acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh drem erf erfc exp exp2
     exp10 expm1 fabs fdim finite floor fma fmax fmin fmod frexp gamma hypot ilogb j0 j1 jn ldexp
     lgamma llrint llround log log10 log1p log2 logb lrint lround modf nan nearbyint nextafter
     nexttoward pow remainder remquo rint round scalb scalbln scalbn significand sin sinh sqrt
     tan tanh tgamma trunc y0 y1 yn
-""")
-_CALLED = _words("""
-    exp expm1 log1p sqrt pow floor fabs fmin fmax sinh cosh memset
-""")
-_KEYWORDS = _words("""
+"""
+_OTHER_FUNCTIONS = "main abs index exit free printf isnan isinf"
+_CALLED = "exp expm1 log1p sqrt pow floor fabs fmin fmax sinh cosh memset"
+_KEYWORDS = """
     asm auto bool break case char const continue default do double else enum extern false float
     for goto if inline int long register restrict return short signed sizeof static struct
     switch true typedef typeof union unsigned void volatile while NAN INFINITY NULL linux unix
     size_t math_errhandling errno
-""")
+"""
 _MACRO = re.compile(r"(FP|M|HUGE|MATH|DBL|FLT|MAX|symsil)_.*|MAXFLOAT_*")
 _MAYBE_A_MACRO = re.compile(r"[A-Z]{4}[A-Z0-9_]*|(EOF|BIG|i386|sun|vax|m68k|mips|sparc)_*")
 """Headers and compilers define further names, which differ from one platform to the next."""
+_KEPT_FOR_THE_LIBRARY = re.compile("(str|mem|is)[a-z]|signbit|fpclassify")
+_TYPES = {"float": "double ", "int": "int ", "Array": "double *", "None": "void "}
+_FUNCTIONS = {"int": "(int)", "float": "(double)", "abs": "fabs", "min": "fmin", "max": "fmax"}
 
 
 class _C(Translator):
-    reserved: ClassVar[set[str]] = {*_KEYWORDS, *_CALLED}
+    """C99. The runtime's functions get the prefix symsil, as C reserves a leading underscore."""
+
+    reserved: ClassVar[set[str]] = {*_KEYWORDS.split(), *_CALLED.split()}
     constants: ClassVar[dict[str, str]] = {"nan": "NAN", "inf": "INFINITY"}
+
+    def __init__(self) -> None:
+        self.also_calls: set[str] = set()
+        """The runtime's functions that the translation calls where the Python does not."""
 
     def name(self, name: str) -> str:
         if _MACRO.fullmatch(name) or _MAYBE_A_MACRO.fullmatch(name):
@@ -47,17 +54,24 @@ class _C(Translator):
         return super().name(name)
 
     def call(self, function: str, args: str) -> str:
-        if function in ("int", "float"):
-            return f"({'int' if function == 'int' else 'double'})({args})"
-        prefix = "symsil" if function.startswith("_") else "f" * (function in ("abs", "min", "max"))
-        return f"{prefix}{function}({args})"
+        if function.startswith("_"):
+            return f"symsil{function}({args})"
+        return f"{_FUNCTIONS.get(function, function)}({args})"
+
+    def power(self, base: ast.expr, exponent: ast.expr) -> str:
+        args = f"{self.text(base)}, {self.text(exponent)}"
+        match exponent:
+            # Compilers turn pow into a product only for a square.
+            case ast.Constant(int(whole)) if whole > 2:
+                self.also_calls.add("_power")
+                return self.call("_power", args)
+        return self.call("pow", args)
 
     def refusal(self, complaint: str) -> str:
-        comment = block_comment([ascii_text(complaint)]).splitlines()[1].removeprefix(" * ")
-        return f"return NAN; /* {comment} */"
+        return f"return NAN; {short_comment(complaint)}"
 
     def declared(self, name: str, kind: str, changes: bool) -> str:
-        return f"{'const ' * (not changes)}{kind} {name}"
+        return f"{kind} {name}" if changes else f"const {kind} {name}"
 
     def array(self, name: str, items: str) -> str:
         return f"double {name}[] = {{{items}}};"
@@ -66,44 +80,57 @@ class _C(Translator):
         return f"double {name}[{size}]; memset({name}, 0, sizeof {name});"
 
     def head(self, node: ast.FunctionDef) -> str:
-        kinds = {"float": "double ", "int": "int ", "Array": "double *", "None": "void "}
+        return f"{self.prototype(node)}\n{{"
 
-        def kind(annotation: ast.expr | None) -> str:
-            return kinds[ast.unparse(annotation) if annotation else "None"]
+    def prototype(self, node: ast.FunctionDef) -> str:
+        """A function's name and types."""
+        slots = ", ".join(_type(one.annotation) + self.name(one.arg) for one in node.args.args)
+        return _wrapped(f"static inline {_type(node.returns)}symsil{node.name}({slots or 'void'})")
 
-        slots = ", ".join(kind(a.annotation) + self.name(a.arg) for a in node.args.args)
-        return f"static inline {kind(node.returns)}symsil{node.name}({slots or 'void'})\n{{"
+
+def _type(annotation: ast.expr | None) -> str:
+    assert annotation is not None
+    return _TYPES[ast.unparse(annotation)]
 
 
-def c_source(routine: Function) -> str:
-    c = _C()
-    library = {name + suffix for name in _LIBRARY for suffix in ("", "f", "l")}
-    taken = {
-        *c.reserved,
-        *library,
-        "main",
-        "abs",
-        "index",
-        "exit",
-        "free",
-        "printf",
-        "isnan",
-        "isinf",
-    }
-    if isinstance(routine.name, str) and (
-        _MACRO.fullmatch(routine.name)
-        or re.match("(str|mem|is)[a-z]|signbit|fpclassify", routine.name)
-    ):
-        taken.add(routine.name)
+def _wrapped(line: str) -> str:
+    return "\n".join(continued(line, WIDTH - 8))
 
-    def spell(name: str) -> str:
-        return c.name(python_name(name))
 
+def _function_name(name: object) -> str:
+    """The name that a user chose, unless C or its library has a claim to it."""
+    taken = {*_C.reserved, *_OTHER_FUNCTIONS.split()}
+    taken |= {stem + suffix for stem in _MATH_LIBRARY.split() for suffix in ("", "f", "l")}
+    if isinstance(name, str) and (_MACRO.fullmatch(name) or _KEPT_FOR_THE_LIBRARY.match(name)):
+        taken.add(name)
+    return checked_name(name, "C", taken)
+
+
+def c_source(function: Function) -> str:
+    """The source of a C file, with the formula near its top and the runtime last."""
+    c, name, source = _C(), _function_name(function.name), ScalarSource(function)
+
+    def spell(argument: str) -> str:
+        return c.name(python_name(argument))
+
+    formula, checks = source.formula(), [source.value(), source.in_range()]
+    formula_text = c.function(formula)
+    runtime = runtime_for([formula], also=c.also_calls)
+    names = [spell(argument.name) for argument in function.arguments]
+    singles = ", ".join(f"double {one}" for one in names) or "void"
+    arrays = ", ".join(
+        ["size_t _count", *(f"const double *{one}" for one in names), "double *restrict _results"]
+    )
+    items = ", ".join(f"{one}[_i]" for one in names)
     return render(
         "calculator.c.jinja",
         origin=ORIGIN,
-        name=checked_name(routine.name, "C", taken),
-        about=block_comment(documentation(routine, _USAGE, spell, defaults=False)),
-        helpers=[c.function(node) for node in scalar_functions(routine)],
-        names=[spell(argument.name) for argument in routine.arguments],
+        prototypes=[c.prototype(node) for node in (formula, *checks, *runtime)],
+        about=block_comment(documentation(function, _USAGE, spell, has_defaults=False)),
+        head=_wrapped(f"double {name}({singles})"),
+        call=_wrapped(f"return symsil_value({', '.join(names)});"),
+        formula=formula_text,
+        array_head=_wrapped(f"size_t {name}_array({arrays})"),
+        array_call=_wrapped(f"_results[_i] = symsil_value({items});"),
+        helpers=[c.function(node) for node in (*checks, *runtime)],
     )

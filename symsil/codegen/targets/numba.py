@@ -1,4 +1,4 @@
-"""A routine compiled by numba, in place of the generated module's loop over blocks."""
+"""A function compiled by numba, which takes the place of the NumPy runtime's loop over blocks."""
 
 import ast
 import math
@@ -11,11 +11,15 @@ from typing import Any
 import numpy as np
 
 from symsil.codegen.function import Function
-from symsil.codegen.scalar_source import scalar_functions
+from symsil.codegen.runtime.blocks import in_blocks
+from symsil.codegen.runtime.checks import Input
+from symsil.codegen.scalar_source import ScalarSource, runtime_for
 from symsil.errors import optional
 from symsil.quantities.size_limits import MAX_TESTS
+from symsil.quantities.units import Array
 
 _LEAST_SHARE = 200_000
+"""The fewest points for which another thread pays."""
 _LOOP = """
 def _loop(_results, {names}):
     _refused = 0
@@ -27,78 +31,95 @@ def _loop(_results, {names}):
 """
 
 
+def native_blocks(function: Function) -> Callable[..., Any]:
+    """A stand-in for `in_blocks` that runs native code.
+
+    Input that the native code refuses goes on to `in_blocks`, which names the cause.
+    """
+    loop = _compiled_loop(function)
+
+    def in_native_code(
+        formula: Callable[..., Any], inputs: Sequence[Input], undefined: str, **options: Any
+    ) -> float | Array:
+        results = np.empty(np.broadcast_shapes(*{np.shape(one.value) for one in inputs}))
+        values = [_flat(one.value, results.shape) for one in inputs]
+        if results.size == 0 or _shared_out(loop, results.reshape(-1), values) > 0:
+            return in_blocks(formula, inputs, undefined, **options)
+        return results if results.ndim else float(results)
+
+    return in_native_code
+
+
+def _numba() -> Any:
+    return optional("numba", "fast", "the backend numba")
+
+
+def _compiled_loop(function: Function) -> Callable[..., int]:
+    """loop(results, *values), which fills in the results and counts the points that it refuses."""
+    jit = _numba().njit(error_model="numpy", nogil=True)
+    names = [f"_a{number}" for number in range(len(function.arguments))]
+    items = [f"_item({name}, _i)" for name in names]
+    [loop] = ast.parse(_LOOP.format(names=", ".join(names), items=", ".join(items))).body
+    assert isinstance(loop, ast.FunctionDef)
+    source = ScalarSource(function)
+    formula = source.formula()
+    definitions = [*runtime_for([formula]), formula, source.in_range(), source.value(), loop]
+    namespace: dict[str, Any] = {"math": math, "np": np, "Array": Array, "_MAX_TESTS": MAX_TESTS}
+    namespace |= {"_item": _item(), "_refuse": jit(lambda complaint: math.nan)}
+    # The source is our own, with checked identifiers and numbers; any other text is quoted.
+    exec(compile(ast.Module([*definitions], []), f"<symsil {function.name}>", "exec"), namespace)
+    for definition in definitions:
+        namespace[definition.name] = jit(namespace[definition.name])
+    compiled: Callable[..., int] = namespace["_loop"]
+    return compiled
+
+
 @cache
 def _item() -> Callable[..., Any]:
-    """An array's element, or a single value itself; numba picks by the type as it compiles."""
+    """item(values, index), which gives an array's element, or a single value itself."""
+    numba = _numba()
 
     def item(values: Any, index: int) -> Any:
         return values if isinstance(values, float) else values[index]
 
-    numba = optional("numba", "fast", "the backend numba")
-    numba.extending.overload(item)(
-        lambda values, index: (
-            (lambda values, index: values[index])
-            if isinstance(values, numba.types.Array)
-            else (lambda values, index: values)
-        )
-    )
+    def item_for_types(values, index):  # type: ignore[no-untyped-def]
+        """numba picks by the type as it compiles, and needs the same bare signature."""
+        if isinstance(values, numba.types.Array):
+            return lambda values, index: values[index]
+        return lambda values, index: values
+
+    numba.extending.overload(item)(item_for_types)
     return item
+
+
+def _flat(value: float | Array, shape: tuple[int, ...]) -> float | Array:
+    """A single value, or one for each point in a row."""
+    if isinstance(value, float):
+        # Adding 0 turns -0.0 into 0.0, whose inverse has the right sign.
+        return value + 0.0
+    if value.shape == shape:
+        return value.ravel()
+    return np.broadcast_to(value, shape).flatten()
 
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, since a fork leaves the threads behind."""
+    """The threads of one process. Each has its own, since a fork leaves the threads behind."""
     return ThreadPoolExecutor(os.cpu_count())
 
 
-def _shared_out(loop: Callable[..., int], results: Any, values: list[Any]) -> int:
-    """One core cannot read large arrays as fast as it computes, so several take a part each."""
-    cores = min(
-        optional("numba", "fast", "the backend numba").config.NUMBA_NUM_THREADS,
-        results.size // _LEAST_SHARE,
-    )
+def _shared_out(loop: Callable[..., int], results: Array, values: list[float | Array]) -> int:
+    """Run the loop on several threads, as one core cannot read memory as fast as it computes."""
+    cores = min(_numba().config.NUMBA_NUM_THREADS, results.size // _LEAST_SHARE)
     if cores < 2:
         return loop(results, *values)
-    parts = [
+    first, *others = (
         slice(results.size * n // cores, results.size * (n + 1) // cores) for n in range(cores)
-    ]
-
-    def run(part: slice) -> int:
-        return loop(results[part], *(v if isinstance(v, float) else v[part] for v in values))
-
-    others = _pool(os.getpid()).map(run, parts[1:])
-    return run(parts[0]) + sum(others)
-
-
-def native_blocks(routine: Function, fallback: Callable[..., Any]) -> Callable[..., Any]:
-    """`fallback` takes what the native code refuses, and names the cause."""
-    jit = optional("numba", "fast", "the backend numba").njit(error_model="numpy", nogil=True)
-    names = [f"_a{number}" for number in range(len(routine.arguments))]
-    loop = _LOOP.format(
-        names=", ".join(names), items=", ".join(f"_item({name}, _i)" for name in names)
     )
-    space: dict[str, Any] = {"math": math, "np": np, "Array": np.ndarray, "_MAX_TESTS": MAX_TESTS}
-    space |= {"_item": _item(), "_refuse": jit(lambda complaint: math.nan)}
-    functions = [*scalar_functions(routine), *ast.parse(loop).body]
-    # The source is our own, with checked identifiers and numbers; any other text is quoted.
-    exec(compile(ast.Module(functions, []), f"<symsil {routine.name}>", "exec"), space)
-    for node in functions:
-        assert isinstance(node, ast.FunctionDef)
-        space[node.name] = jit(space[node.name])
 
-    def in_blocks(kernel: object, arguments: Sequence[tuple[Any, ...]], *others: object) -> Any:
-        values = [argument[1] for argument in arguments]
-        results = np.empty(np.broadcast_shapes(*set(map(np.shape, values))))
-        flat = [
-            v + 0.0
-            if isinstance(v, float)
-            else v.ravel()
-            if v.shape == results.shape
-            else np.broadcast_to(v, results.shape).flatten()
-            for v in values
-        ]
-        if not results.size or _shared_out(space["_loop"], results.reshape(-1), flat):
-            return fallback(kernel, arguments, *others)
-        return results if results.ndim else float(results)
+    def run(share: slice) -> int:
+        own_values = (one if isinstance(one, float) else one[share] for one in values)
+        return loop(results[share], *own_values)
 
-    return in_blocks
+    refused_by_others = _pool(os.getpid()).map(run, others)
+    return run(first) + sum(refused_by_others)

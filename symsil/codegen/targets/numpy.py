@@ -1,33 +1,46 @@
-"""Formulas as a Python module that needs only NumPy."""
+"""Formulas as a Python module that needs only NumPy.
+
+A calculator is three functions: the one that users call, its formula, and the checks of its
+arguments. The formula's one text serves single numbers and arrays.
+"""
 
 import builtins
 from collections.abc import Iterator, Sequence
 
 from symsil.codegen.function import DEFAULT_UNFIT, Function
 from symsil.codegen.headers import ORIGIN, ascii_text, checked_name, documentation
-from symsil.codegen.lowering import Integral, Lowered, Markov
+from symsil.codegen.lowering import CHAINS, INTEGRALS, Integral, Lowered, Markov
 from symsil.codegen.operations import Op
-from symsil.codegen.statements import OURS, Statements, one_line, python_name
+from symsil.codegen.runtime.copying import NUMPY_RUNTIME, names_read
+from symsil.codegen.statements import (
+    MODULE_NAMES,
+    WIDTH,
+    OneLine,
+    Statement,
+    Statements,
+    broken_lines,
+    commented,
+    indented,
+    one_line,
+    python_name,
+)
 from symsil.output.templates import render
-from symsil.quantities.size_limits import MAX_PIECES, MAX_TESTS
 from symsil.records.interface import Argument
 
 # The measure `str` hides that built-in name, so the module's own code does without it.
-_TAKEN = {*OURS, *dir(builtins)} - {"str"}
+_TAKEN = {*MODULE_NAMES, *dir(builtins)} - {"str"}
+_IMPORTS = {
+    "math": "import math",
+    "warnings": "import warnings",
+    "Fraction": "from fractions import Fraction",
+}
 _LIVE_FLOATS = 2_000_000
-"""The budget for all the arrays that a kernel holds at once."""
+"""The budget for all the arrays that a formula holds at once."""
 _CACHED = 8192
 """Arrays of this size stay in the processor's cache."""
+_ROOM = WIDTH - 8
+"""The width of a statement, which may be indented twice."""
 _USAGE = "Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError."
-
-
-class _Arrays(Statements):
-    def number(self, value: float) -> str:
-        return super().number(value).replace("math", "np")
-
-    def call(self, function: str, args: Sequence[str]) -> str:
-        name = {"min": "minimum", "max": "maximum", "pow": "power"}.get(function, function)
-        return f"np.{name}({', '.join(args)})"
 
 
 def python_source(function: Function) -> str:
@@ -35,169 +48,270 @@ def python_source(function: Function) -> str:
     return python_module([function], ORIGIN)
 
 
-def python_module(routines: Sequence[Function], header: str) -> str:
-    """The source of a module. `header` is a comment that says where it came from."""
-    functions = [_Function(routine) for routine in routines]
-    kinds = {kind for function in functions for kind in function.tape.kinds}
+def python_module(functions: Sequence[Function], header: str) -> str:
+    """The source of a module that stands alone. `header` is a comment on where it came from."""
+    writers = [_Writer(function) for function in functions]
+    formulas = [text for writer in writers for text in (writer.entry(), writer.formula())]
+    checks = [writer.checks() for writer in writers]
+    names = names_read("\n".join([*formulas, *checks]))
+    runtime = NUMPY_RUNTIME.source_for(names)
+    names |= names_read("\n".join(runtime))
     return render(
         "module.py.jinja",
         header=[ascii_text(line) for line in header.splitlines()],
-        functions=functions,
-        averages="average" in kinds,
-        chains=any(function.tape.has_chains for function in functions),
-        unit_means="unit_mean" in kinds,
-        in_place=any(function.tape.is_elementary for function in functions),
-        maths="average" in kinds or any("math." in line for f in functions for line in f.scalar),
-        warns=any(
-            a.warning and routine.matters(a) for routine in routines for a in routine.arguments
-        ),
-        max_tests=MAX_TESTS,
-        max_pieces=MAX_PIECES,
+        imports=[line for name, line in _IMPORTS.items() if name in names],
+        formulas=formulas,
+        checks=checks,
+        runtime=runtime,
     )
 
 
-class _Function:
-    """The lines of one function, for the template."""
+def python_definitions(function: Function) -> str:
+    """The source of one calculator alone, to be run where the runtime is at hand."""
+    writer = _Writer(function)
+    return "\n\n\n".join([writer.entry(), writer.formula(), writer.checks()])
 
-    def __init__(self, routine: Function) -> None:
-        self.routine, self.tape = routine, Lowered(routine)
-        self.name = checked_name(routine.name, "Python", _TAKEN)
-        self.names = [python_name(argument.name) for argument in routine.arguments]
-        self.docstring = documentation(routine, _USAGE, python_name)
-        self.undefined = ascii(routine.undefined)
-        self._arrays = _Arrays(self.tape.live, self.tape.roots)
-        # An integral cuts its own work into smaller parts, and takes a while to set up.
-        largest = _CACHED if self.tape.is_elementary else 8 * _CACHED
-        self.block = max(256, min(largest, _LIVE_FLOATS // (len(self._arrays.named[0]) + 1)))
-        self.scalar = list(self._scalar()) if self.tape.is_elementary and routine.formula else []
 
-    @property
-    def signature(self) -> str:
+class _Arrays(Statements):
+    """Python for arrays."""
+
+    prefix = "np."
+    """Of an elementary function."""
+
+    def number(self, value: float) -> str:
+        return super().number(value).replace("math", "np")
+
+    def call(self, function: str, args: Sequence[str]) -> str:
+        if function in ("abs", "nonzero", "is_whole"):
+            return super().call(function, args)
+        name = {"min": "minimum", "max": "maximum"}.get(function, function)
+        return f"{self.prefix}{name}({', '.join(args)})"
+
+
+class _FloatsOrArrays(_Arrays):
+    """Python in which floats stay floats, through the runtime's elementary functions."""
+
+    prefix = "_"
+
+
+class _Default(OneLine, _FloatsOrArrays):
+    """An argument's default, in terms of others."""
+
+
+def _bracketed(start: str, inside: str, end: str) -> list[str]:
+    """Something in brackets: on one line if it fits, and else with the inside indented."""
+    if len(start) + len(inside) + len(end) <= _ROOM:
+        return [f"{start}{inside}{end}"]
+    return [start, *indented(broken_lines(inside, _ROOM - 4)), end]
+
+
+def _statement(start: str, expression: str) -> list[str]:
+    """An assignment or a return, with brackets around an expression that takes several lines."""
+    if len(start) + len(expression) <= _ROOM:
+        return [f"{start}{expression}"]
+    return [f"{start}(", *indented(broken_lines(expression, _ROOM - 4)), ")"]
+
+
+class _Writer:
+    """Writes the three functions of one calculator."""
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.name = checked_name(function.name, "Python", _TAKEN)
+        self.lowered = Lowered(function)
+        self.argument_list = ", ".join(python_name(one.name) for one in function.arguments)
+        self.takes_floats = self.lowered.is_elementary and function.formula is not None
+        """Whether single numbers skip NumPy."""
+        style = _FloatsOrArrays if self.takes_floats else _Arrays
+        self.text = style(self.lowered.live, self.lowered.roots, function.is_as_written)
+
+    def entry(self) -> str:
+        """The function that users call: its signature, its documentation and one call."""
         slots = [
-            python_name(argument.name) + "=None" * (argument.name not in self.routine.required)
-            for argument in self.routine.arguments
+            python_name(one.name) + ("" if one.name in self.function.required else "=None")
+            for one in self.function.arguments
         ]
-        return ", ".join(["*", *slots]) if slots else ""
+        signature = ", ".join(["*", *slots]) if slots else ""
+        body = []
+        if about := documentation(self.function, _USAGE, python_name):
+            body = [f'"""{about[0]}', *about[1:], '"""']
+        passed = f"_formula_of_{self.name}, {self.argument_list}".removesuffix(", ")
+        body += _bracketed(f"return _check_and_run_{self.name}(", passed, ")")
+        return "\n".join([*_bracketed(f"def {self.name}(", signature, "):"), *indented(body)])
 
-    @property
-    def ranges(self) -> Iterator[str]:
-        for name, argument in zip(self.names, self.routine.arguments, strict=True):
-            yield '("{0}", {0}, {1!r}, {2!r}),'.format(name, *self.routine.range_of(argument))
+    def formula(self) -> str:
+        """The formula itself, for values that have been checked."""
+        head = _bracketed(f"def _formula_of_{self.name}(", self.argument_list, "):")
+        body = [line for statement in self.text.in_scope(0) for line in self._lines(statement)]
+        body += _statement("return ", self.text[self.lowered.result])
+        return "\n".join([*head, *indented(body)])
 
-    @property
-    def readings(self) -> Iterator[str]:
-        yield from ["_single = True"] * bool(self.scalar)
-        for name, argument in zip(self.names, self.routine.arguments, strict=True):
-            yield f"if type({name}) is not float:"
-            yield from (f"    {line}" for line in self._default(name, argument))
-            yield f'    {name} = _read("{name}", {name})'
-            yield from [f"    _single &= type({name}) is float"] * bool(self.scalar)
+    def checks(self) -> str:
+        """The function that fills in defaults, checks ranges, and then runs the formula."""
+        slots = f"_formula, {self.argument_list}".removesuffix(", ")
+        head = _bracketed(f"def _check_and_run_{self.name}(", slots, "):")
+        body = ['"""Fill in the defaults, check the ranges, and evaluate the formula."""']
+        if self.takes_floats:
+            body.append("_all_floats = True")
+        for argument in self.function.arguments:
+            body += self._reading(argument)
+        if self.takes_floats:
+            body += self._run_on_floats()
+        body += self._run_in_blocks()
+        return "\n".join([*head, *indented(body)])
 
-    def _default(self, name: str, argument: Argument) -> Iterator[str]:
-        if argument.name in self.routine.required:
-            return
-        yield f"if {name} is None:"
-        if argument.default is None or not self.routine.matters(argument):
-            yield (
-                f"    {name} = {min(self.routine.range_of(argument)[1], 1e6)!r} "
-                " # It has no effect."
-            )
+    def _reading(self, argument: Argument) -> list[str]:
+        """Make an argument a float or an array. A float passes with one test, for speed."""
+        name = python_name(argument.name)
+        body = []
+        if argument.name not in self.function.required:
+            body += [f"if {name} is None:", *indented(self._default(argument))]
+        body.append(f'{name} = _read("{name}", {name})')
+        if self.takes_floats:
+            body.append(f"_all_floats &= type({name}) is float")
+        return [f"if {name}.__class__ is not float:", *indented(body)]
+
+    def _default(self, argument: Argument) -> Iterator[str]:
+        """What happens to an argument that is left out."""
+        name = python_name(argument.name)
+        if argument.default is None or not self.function.matters(argument):
+            yield f"{name} = {self.function.range_of(argument).any_value!r}  # It has no effect."
             return
         if argument.needed_by != 0:
             complaint = DEFAULT_UNFIT.format(name)
-            yield f"    _require({one_line(argument.needed_by)} == 0, {complaint!a})"
-        if argument.warning and self.routine.usual_only:
-            yield f"    raise InputError({argument.warning!a})"
+            yield f"_require({one_line(argument.needed_by, _Default)} == 0, {complaint!a})"
+        if argument.warning and self.function.usual_only:
+            yield f"raise InputError({argument.warning!a})"
         elif argument.warning:
-            yield f"    warnings.warn({argument.warning!a}, InputWarning, stacklevel=2)"
-        yield f"    {name} = {one_line(argument.default)}"
+            yield f"warnings.warn({argument.warning!a}, InputWarning, stacklevel=3)"
+        yield f"{name} = {one_line(argument.default, _Default)}"
 
-    def _scalar(self) -> Iterator[str]:
-        listing = Statements(self.tape.live, self.tape.roots)
+    def _run_on_floats(self) -> Iterator[str]:
+        """The short way for single numbers that are in range."""
         yield "if ("
-        yield "    _single"
-        for name, argument in zip(self.names, self.routine.arguments, strict=True):
-            yield "    and {1!r} <= {0} <= {2!r}".format(name, *self.routine.range_of(argument))
+        yield "    _all_floats"
+        for argument in self.function.arguments:
+            name = python_name(argument.name)
+            lowest, highest = self.function.range_of(argument)
+            yield f"    and {name} >= {lowest!r} and {name} <= {highest!r}"
         yield "):"
         yield "    try:"
-        for op, text in listing.named[0]:
-            if op.kind == "require":
-                yield f"        _require({listing[op.args[0]]}, {op.value!a})"
-            else:
-                yield f"        {listing[op]} = {text}"
-        yield f"        _value = {listing[self.tape.result]}"
-        yield "        if _value == _value:"
+        yield from indented(_bracketed("_value = _formula(", self.argument_list, ")"), 2)
+        yield "        if _value >= 0.0:  # So it is not NaN."
         yield "            return _value"
-        yield "    except (ArithmeticError, ValueError):"
-        yield "        pass  # The path for arrays gives the limit, or names the cause."
+        yield "    except _FLOAT_FAULTS:"
+        yield "        pass  # The way for arrays gives the limit, or names the cause."
 
-    @property
-    def kernel(self) -> Iterator[str]:
-        listing = self._arrays
-        for op, text in listing.named[0]:
-            if op.kind == "require":
-                yield f"_require({listing[op.args[0]]}, {op.value!a})"
-            elif op.kind in ("average", "unit_mean"):
-                yield from self._integral(op, op.value)
-            elif op.kind == "mean":
-                yield f"{listing[op]} = {listing[op.args[0]]}[{op.value}]"
-            else:
-                yield f"{listing[op]} = {text or self._chain(op.value)}"
-        yield f"return {listing[self.tape.result]}"
+    def _run_in_blocks(self) -> Iterator[str]:
+        """The way for arrays, and for whatever the short way does not settle."""
+        # An integral cuts its own work into smaller parts, and takes a while to set up.
+        largest = _CACHED if self.lowered.is_elementary else 8 * _CACHED
+        block_size = max(256, min(largest, _LIVE_FLOATS // (len(self.text.in_scope(0)) + 1)))
+        yield "_inputs = ["
+        for argument in self.function.arguments:
+            name = python_name(argument.name)
+            lowest, highest = self.function.range_of(argument)
+            yield f'    _Input("{name}", {name}, lowest={lowest!r}, highest={highest!r}),'
+        yield "]"
+        yield f"_undefined = {self.function.undefined!a}"
+        planner = ", planner=_InPlace" if self.lowered.is_elementary else ""
+        yield f"return _in_blocks(_formula, _inputs, _undefined, block_size={block_size}{planner})"
 
-    def _chain(self, chain: Markov) -> str:
-        listing = self._arrays
-        rates = ", ".join(f"({i}, {j}, {listing[rate]})" for i, j, rate in chain.rates)
-        common = f"{len(chain.rewards)}, [{rates}], [{listing.listed(chain.rewards)}]"
+    def _lines(self, statement: Statement) -> list[str]:
+        """One statement of the formula, with its meaning."""
+        op, text = statement.op, self.text
+        if op.kind == "require":
+            return [f"_require({text[op.args[0]]}, {op.value!a})"]
+        if op.kind in INTEGRALS:
+            return list(self._integral(op, op.value))
+        if op.kind in CHAINS:
+            return list(self._chain(text[op], op.value))
+        value = f"{text[op.args[0]]}[{op.value}]" if op.kind == "mean" else statement.text
+        meaning = ascii_text(self.function.meaning_of(op.label))
+        comment = f"# {meaning}" if meaning else ""
+        return commented(_statement(f"{text[op]} = ", value), comment, _ROOM)
+
+    def _chain(self, name: str, chain: Markov) -> Iterator[str]:
+        """The call that solves a chain, with a line for each transition."""
+        text = self.text
+        yield f"{name} = _at_time(" if chain.hours else f"{name} = _cycle_mean("
+        yield "    rates={  # (from state, to state): rate"
+        yield from (f"        {states}: {text[rate]}," for states, rate in chain.rates.items())
+        yield "    },"
+        yield from indented(_bracketed("rewards=[", text.listed(chain.rewards), "],"))
         if chain.hours:
-            return f"_at_time({common}, {listing[chain.hours]})"
-        tests = [
-            f"({listing.listed(times)}, {list(targets)}, "
-            f"[{', '.join(f'({i}, {listing[g]})' for i, g in enumerate(gains) if g.value != 0)}])"
-            for times, targets, gains in chain.tests
-        ]
-        return f"_cycle_mean({common}, [{', '.join(tests)}])"
+            yield f"    hours={text[chain.hours]},"
+        else:
+            yield "    tests=["
+            for test in chain.tests:
+                first, every, period = (text[time] for time in test.schedule)
+                gains = [f"{i}: {text[op]}" for i, op in enumerate(test.gains) if op.value != 0]
+                yield "        _ChainTest("
+                yield f"            _Schedule(first={first}, every={every}, period={period}),"
+                yield f"            targets={list(test.targets)},"
+                yield f"            gains={{{', '.join(gains)}}},"
+                yield "        ),"
+            yield "    ],"
+        yield ")"
 
     def _integral(self, op: Op, integral: Integral) -> Iterator[str]:
-        listing = self._arrays
-        steps = listing.named.get(integral.scope, [])
-        taken = [arg for one in self.tape.live if one.scope == integral.scope for arg in one.args]
-        outer = [
-            a
-            for a in dict.fromkeys([*taken, *integral.integrands])
-            if not a.scope and a.kind != "number"
-        ]
-        # An integrand that does not vary is an expression, and no name.
-        slots = [listing[a] if listing[a].isidentifier() else f"_v{a.index}" for a in outer]
-        results = [slots[outer.index(a)] if a in outer else listing[a] for a in integral.integrands]
+        """An integrand as a function of its variables, and the call that takes its mean."""
+        text = self.text
+        outer = self._taken_from_outside(integral)
+        statements = text.in_scope(integral.scope)
         yield ""
-        yield f"def _integrand({', '.join([listing.listed(integral.variables), *slots])}):"
-        yield from (f"    {listing[step]} = {text}" for step, text in steps)
-        yield f"    return [{', '.join(results)}]"
+        yield from _bracketed("def _at_instant(", text.listed([*integral.variables, *outer]), "):")
+        for statement in statements:
+            yield from indented(self._lines(statement))
+        yield from indented(_bracketed("return [", text.listed(integral.integrands), "]"))
         yield ""
         if op.kind == "unit_mean":
-            yield f"{listing[op]} = _unit_mean(_integrand, [{listing.listed(outer)}])"
+            yield f"{text[op]} = _unit_mean(_at_instant, [{text.listed(outer)}])"
             return
-        ratios = {time: f"_r{time.index}" for time in integral.times if time.kind != "number"}
-
-        def spelt(*times: Op) -> str:
-            return ", ".join(ratios.get(time) or listing[time] for time in times)
-
-        calendar = [
-            f"({spelt(delay)}, [{', '.join(f'({spelt(*one)})' for one in series)}])"
-            for delay, series in integral.clocks
-        ]
-        yield f"{listing[op]} = _time_average("
-        yield "    _integrand,"
-        yield f"    values=[{listing.listed(outer)}],"
-        yield f"    unit={listing[integral.unit]},"
-        yield f"    ratios=[{listing.listed(ratios)}],"
-        yield f"    clocks={' '.join(['lambda', spelt(*ratios)]).strip()}: [{', '.join(calendar)}],"
+        cells = max(1024, min(_CACHED, _LIVE_FLOATS // (len(statements) + len(integral.clocks))))
+        yield "# The mean over the test cycle. An age is the time since the last test of its clock."
+        yield f"{text[op]} = _time_average("
+        yield "    _at_instant,"
+        yield from indented(_bracketed("values=[", text.listed(outer), "],"))
+        yield f"    unit={text[integral.unit]},  # The clocks' times are multiples of this."
+        yield from indented(self._calendar(integral))
         yield f"    first_piece_only={integral.first_piece_only},"
-        yield f"    decay={listing[integral.decay]},"
+        yield f"    decay={text[integral.decay]},"
         yield f"    degree={integral.degree},"
         yield f"    results={len(integral.integrands)},"
-        yield (
-            f"    cells={max(1024, min(_CACHED, _LIVE_FLOATS // (len(steps) + len(calendar))))},"
-        )
+        yield f"    cells={cells},"
         yield ")"
+
+    def _calendar(self, integral: Integral) -> Iterator[str]:
+        """The clocks of a mean over time, as a function of those of their times that vary."""
+        varying = dict.fromkeys(time for time in integral.times if time.kind != "number")
+        ratios = {time: f"_ratio{number}" for number, time in enumerate(varying, 1)}
+
+        def spelt(time: Op) -> str:
+            return ratios.get(time) or self.text[time]
+
+        yield f"ratios=[{self.text.listed(ratios)}],"
+        yield f"clocks=lambda {', '.join(ratios.values())}".rstrip() + ": ["
+        for age, clock in zip(integral.variables, integral.clocks, strict=True):
+            schedules = ", ".join(
+                f"_Schedule(first={spelt(first)}, every={spelt(every)}, period={spelt(period)})"
+                for first, every, period in clock.schedules
+            )
+            yield f"    _Clock([{schedules}], delay={spelt(clock.delay)}),  # {self.text[age]}"
+        yield "],"
+
+    def _taken_from_outside(self, integral: Integral) -> list[Op]:
+        """The arguments and named values that an integral's integrands use, in order."""
+        named = {statement.op for statement in self.text.in_scope(0)}
+        taken, seen = [], set()
+        pending = list(integral.integrands)
+        while pending:
+            op = pending.pop()
+            if op in seen:
+                continue
+            seen.add(op)
+            if op.kind == "input" or op in named:
+                taken.append(op)
+            else:
+                pending += op.args
+        return sorted(taken, key=lambda op: op.index)

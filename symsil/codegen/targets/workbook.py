@@ -1,101 +1,116 @@
 """A calculator as an Excel workbook, with labelled inputs, named steps and live formulas."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
-
-import sympy as sp
+from typing import Any
 
 from symsil.codegen.function import Function
 from symsil.codegen.headers import ORIGIN, heading
-from symsil.codegen.targets.excel import Book
+from symsil.codegen.targets.workbook_formulas import WorkbookFormulas
 from symsil.output.files import replace_files
 from symsil.output.workbook import Live, add_sheet, append_row, openpyxl, workbook_bytes
 from symsil.records.formula import Formula, require_formula
 from symsil.records.interface import Argument
 
-_SCIENTIFIC = "0.000E+00"
+_VALUE_COLUMN = 1
+_SCIENTIFIC = {_VALUE_COLUMN: {"number_format": "0.000E+00"}}
+_FIRST_INPUT_ROW = 8
 
 
-def _starting_value(argument: Argument, names: dict[str, str], routine: Function) -> object:
-    """A default that could be optimistic is left for the user to fill in."""
-    default = argument.default
-    if default is None or argument.warning or argument.needed_by != 0:
-        return None
-    return (
-        float(default)
-        if default.is_number
-        else Live(f"={names[default.name]}")
-        if default.is_Symbol
-        else None
-    )
+def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
+    """Write a formula as an Excel workbook, with labelled inputs, named steps and live formulas.
+
+    The workbook takes times in hours and rates per hour. It needs the extra `report`.
+
+    Args:
+        formula: What `derive` returns.
+        path: The xlsx file to write. One that exists is replaced.
+
+    Raises:
+        SymsilError: If Excel cannot express the formula, as for a chain over a test cycle, or if
+            openpyxl is not installed.
+
+    Example:
+        >>> import symsil
+        >>> workbook(symsil.derive("2oo3", method="iec61508", beta=0.1), "pfd.xlsx")
+    """
+    function = Function.as_written(require_formula(formula))
+    replace_files({Path(path): calculator_workbook(function)})
 
 
-def calculator_workbook(routine: Function) -> bytes:
-    library, formula = openpyxl(), routine.formula
+def calculator_workbook(function: Function) -> bytes:
+    """The content of an xlsx file: the calculator, its steps, and a sheet for each integral."""
+    library = openpyxl()
+    formulas = WorkbookFormulas(function)
+    book = library.Workbook(write_only=True)
+    _add_calculator(book, function, formulas)
+    _add_steps(book, formulas)
+    for table in formulas.sheets:
+        sheet = add_sheet(book, table.title, [])
+        append_row(sheet, table.header, bold=True)
+        for cells in table.rows:
+            sheet.append(cells)
+    return workbook_bytes(book)
+
+
+def _add_calculator(book: Any, function: Function, formulas: WorkbookFormulas) -> None:
+    """Add the sheet with the result, the inputs, the conditions and the assumptions."""
+    formula, names = function.formula, formulas.cells.inputs
     assert formula is not None
-    content, book = Book(routine), library.Workbook(write_only=True)
-    sheet, steps = (
-        add_sheet(book, "Calculator", [26, 14, 9, 10, 70]),
-        add_sheet(book, "Steps", [30, 14, 70]),
-    )
+    inputs = list(filter(function.matters, function.arguments))
+    test_count = len(inputs) + len(formulas.conditions)
+    tests = f"D{_FIRST_INPUT_ROW}:D{_FIRST_INPUT_ROW + test_count - 1}"
+    result = Live(f"=IF(in_range,{formulas.result},NA())")
+    shaded = {_VALUE_COLUMN: {"fill": openpyxl().styles.PatternFill("solid", fgColor="FFF6D5")}}
 
-    def define(name: str, place: str) -> None:
-        book.defined_names[name] = library.workbook.defined_name.DefinedName(name, attr_text=place)
-
-    names = dict(zip((a.name for a in routine.arguments), content.inputs, strict=True))
-    inputs = [
-        (a, n, t)
-        for a, n, t in zip(routine.arguments, content.inputs, content.ranges, strict=True)
-        if routine.matters(a)
-    ]
-    count = len(inputs) + len(content.conditions)
-    scientific = {1: {"number_format": _SCIENTIFIC}}
-    shaded = {1: {"fill": library.styles.PatternFill("solid", fgColor="FFF6D5")}}
-    append_row(sheet, [heading(routine)], bold=True)
+    sheet = add_sheet(book, "Calculator", [26, 14, 9, 10, 70])
+    append_row(sheet, [heading(function)], bold=True)
     append_row(
         sheet, ["Fill in the shaded cells. The result is #N/A while one is empty or out of range."]
     )
     append_row(sheet, [])
-    append_row(
-        sheet, [formula.measure, Live(f"=IF(in_range,{content.result},NA())")], True, scientific
-    )
-    append_row(sheet, ["all in range", Live(f"=AND(D8:D{7 + count})" if count else "=TRUE()")])
-    define("result", "Calculator!$B$4")
-    define("in_range", "Calculator!$B$5")
+    append_row(sheet, [formula.measure, result], bold=True, style=_SCIENTIFIC)
+    _name_cell(book, "result", "Calculator!$B$4")
+    append_row(sheet, ["all in range", Live(f"=AND({tests})" if test_count else "=TRUE()")])
+    _name_cell(book, "in_range", "Calculator!$B$5")
     append_row(sheet, [])
     append_row(sheet, ["input", "value", "unit", "in range", "meaning"], bold=True)
-    for row, (argument, name, test) in enumerate(inputs, 8):
-        parameter = formula.interface.catalog[argument.name]
-        unit = parameter.kind.label
-        append_row(
-            sheet,
-            [name, _starting_value(argument, names, routine), unit, Live(test), parameter.meaning],
-            style=shaded,
-        )
-        define(name, f"Calculator!$B${row}")
-    for test, complaint in content.conditions:
-        append_row(sheet, ["condition", None, None, Live(test), complaint])
+    for row, argument in enumerate(inputs, _FIRST_INPUT_ROW):
+        name, parameter = names[argument.name], formula.interface.catalog[argument.name]
+        value = _starting_value(argument, names)
+        test = Live(f"=AND({','.join(formulas.cells.range_tests(argument))})")
+        cells = [name, value, parameter.kind.label, test, parameter.meaning]
+        append_row(sheet, cells, style=shaded)
+        _name_cell(book, name, f"Calculator!$B${row}")
+    for condition in formulas.conditions:
+        append_row(sheet, ["condition", None, None, Live(condition.formula), condition.complaint])
     append_row(sheet, [])
     append_row(sheet, ["Assumptions"], bold=True)
     for line in [*formula.assumptions, "", formula.source, ORIGIN]:
         append_row(sheet, [line])
 
-    append_row(steps, ["name", "value", "meaning"], bold=True)
-    for row, (name, text, label) in enumerate(content.steps, 2):
-        append_row(
-            steps,
-            [name, Live(text), formula.meanings.get(sp.Symbol(label or ""), "")],
-            style=scientific,
-        )
-        define(name, f"Steps!$B${row}")
-    for table in content.sheets:
-        page = add_sheet(book, table.title, [])
-        append_row(page, table.header, bold=True)
-        for cells in table.rows:
-            page.append(cells)
-    return workbook_bytes(book)
+
+def _add_steps(book: Any, formulas: WorkbookFormulas) -> None:
+    """Add the sheet with a named cell for each definition of the formula."""
+    sheet = add_sheet(book, "Steps", [30, 14, 70])
+    append_row(sheet, ["name", "value", "meaning"], bold=True)
+    for row, step in enumerate(formulas.steps, 2):
+        append_row(sheet, [step.name, Live(step.formula), step.meaning], style=_SCIENTIFIC)
+        _name_cell(book, step.name, f"Steps!$B${row}")
 
 
-def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
-    """Write an Excel workbook with labelled inputs, named steps and live formulas."""
-    replace_files({Path(path): calculator_workbook(Function.of(require_formula(formula)))})
+def _name_cell(book: Any, name: str, address: str) -> None:
+    book.defined_names[name] = openpyxl().workbook.defined_name.DefinedName(name, attr_text=address)
+
+
+def _starting_value(argument: Argument, names: Mapping[str, str]) -> float | Live | None:
+    """What an input's cell holds at first: its default, unless that could be optimistic."""
+    default = argument.default
+    if default is None or argument.warning or argument.needed_by != 0:
+        return None
+    if default.is_number:
+        return float(default)
+    if default.is_Symbol:
+        return Live(f"={names[default.name]}")
+    return None

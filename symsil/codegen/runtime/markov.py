@@ -1,0 +1,188 @@
+"""Solving a Markov chain for many sets of values at once: at a time, or over its test cycle.
+
+`rates` maps each pair of states (from, to) to a rate, and `rewards` says what each state counts.
+A generator here has a further column that holds the rewards, and 0 on its diagonal.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from symsil.codegen.runtime.checks import require
+from symsil.codegen.runtime.pieces import Clock, Pieces, Schedule
+from symsil.quantities.units import Array
+
+
+class ChainTest:
+    """A periodic test. It moves state i to targets[i], and there adds gains[i] to the reward."""
+
+    def __init__(
+        self, schedule: Schedule, targets: Sequence[int], gains: Mapping[int, Any]
+    ) -> None:
+        self.schedule = schedule
+        self.targets = targets
+        self.gains = gains
+
+
+class ChainValues:
+    """A chain's rates and rewards, broadcast with some other values, one row for each set."""
+
+    def __init__(
+        self, rates: Mapping[tuple[int, int], Any], rewards: Sequence[Any], others: Sequence[Any]
+    ) -> None:
+        self.size = len(rewards)
+        entries = {**rates, **{(i, self.size): reward for i, reward in enumerate(rewards)}}
+        self.shape = np.broadcast_shapes(*set(map(np.shape, [*entries.values(), *others])))
+        self.entries = {place: self.flat(value) for place, value in entries.items()}
+
+    def flat(self, value: Any) -> Array:
+        """The value in each row."""
+        return np.broadcast_to(np.asarray(value, dtype=float), self.shape).ravel()
+
+    def generators(self, members: Any) -> Iterator[tuple[Any, Array]]:
+        """Some of these rows at a time, with their generators."""
+        at_once = max(1, 40000 // (self.size + 1) ** 2)
+        for first in range(0, members.size, at_once):
+            rows = members[first : first + at_once]
+            generator = np.zeros((rows.size, self.size + 1, self.size + 1))
+            for (i, j), array in self.entries.items():
+                generator[:, i, j] = array[rows]
+            yield rows, generator
+
+
+def at_time(rates: Mapping[tuple[int, int], Any], rewards: Sequence[Any], hours: Any) -> Array:
+    """The expected reward after some hours, starting from state 0."""
+    chain = ChainValues(rates, rewards, [hours])
+    size = chain.size
+    hours = chain.flat(hours)
+    values = np.zeros(hours.size)
+    for rows, generator in chain.generators(np.arange(hours.size)):
+        probabilities = propagator(generator, hours[rows])[:, 0, :size]
+        values[rows] = (probabilities * generator[:, :size, size]).sum(axis=1)
+    return values.reshape(chain.shape)
+
+
+def cycle_mean(
+    rates: Mapping[tuple[int, int], Any], rewards: Sequence[Any], tests: Sequence[ChainTest]
+) -> Array:
+    """The mean reward over the test cycle, once the cycles have settled."""
+    schedules = [test.schedule for test in tests]
+    times = [time for one in schedules for time in (one.first, one.every, one.period)]
+    all_gains = [gain for test in tests for gain in test.gains.values()]
+    chain = ChainValues(rates, rewards, [*times, *all_gains])
+    size = chain.size
+    gains = [{i: chain.flat(gain) for i, gain in test.gains.items()} for test in tests]
+    # Sets of values whose times have the same ratios share one calendar.
+    unit = chain.flat(schedules[0].every)
+    ratios = np.stack([chain.flat(time) for time in times], axis=1) / unit[:, None]
+    rounded = np.round(ratios, 11)
+    which = np.zeros(unit.size, dtype=int)
+    if (rounded != rounded[:1]).any():
+        which = np.unique(rounded, axis=0, return_inverse=True)[1].ravel()
+    means = np.zeros(unit.size)
+    for number in range(which.max(initial=-1) + 1):
+        members = np.flatnonzero(which == number)
+        cut = Pieces([Clock([Schedule(*one)]) for one in ratios[members[0]].reshape(-1, 3)])
+        require(
+            cut.widths.size * size**3 <= 1e11,
+            "the chain and its calendar are past the size limit: use fewer states or tests",
+        )
+        for rows, generator in chain.generators(members):
+            moves = [
+                move_matrix(test.targets, own_gains, rows)
+                for test, own_gains in zip(tests, gains, strict=True)
+            ]
+            cycle = over_one_cycle(generator, moves, cut, unit[rows])
+            total = (settled(cycle[:, :size, :size]) * cycle[:, :size, size]).sum(axis=1)
+            means[rows] = total / (cut.widths.sum() * unit[rows])
+    return means.reshape(chain.shape)
+
+
+def move_matrix(targets: Sequence[int], gains: Mapping[int, Array], rows: Any) -> Array:
+    """What a test does to the probabilities and the reward, for these rows."""
+    size = len(targets)
+    move = np.eye(size + 1)[[*targets, size]]
+    if gains:
+        move = np.broadcast_to(move, (rows.size, size + 1, size + 1)).copy()
+        for state, gain in gains.items():
+            move[:, state, size] = gain[rows]
+    return move
+
+
+def over_one_cycle(generator: Array, moves: Sequence[Array], cut: Pieces, unit: Array) -> Array:
+    """The product of the tests' moves and the propagators between them, in the order of time."""
+    cycle: Any = None
+    by_width = {}
+    for width, is_due in zip(cut.widths, cut.ages.T == 0, strict=True):
+        # Every piece starts with at least one test.
+        for test in np.flatnonzero(is_due).tolist():
+            cycle = moves[test] if cycle is None else cycle @ moves[test]
+        key = round(width, 11)
+        if key not in by_width:
+            by_width[key] = propagator(generator, width * unit)
+        cycle = cycle @ by_width[key]
+    return np.asarray(cycle)
+
+
+def propagator(generator: Array, hours: Array) -> Array:
+    """exp(Q*hours), with the integral of the reward in the last column.
+
+    After a shift of the diagonal every term of the series is positive, and so is every product
+    in the squaring. So tiny probabilities keep their digits, however stiff the rates are.
+    """
+    size = generator.shape[-1] - 1
+    leaving = generator[:, :, :size] @ np.ones(size)
+    fastest = leaving.max(axis=1) * hours
+    halvings = int(np.ceil(np.log2(max(16 * fastest.max(), 4 * size))))
+    step = np.ldexp(hours, -halvings)
+    shift = np.ldexp(fastest, -halvings)
+    diagonal = np.arange(size + 1)
+    shifted = generator * step[:, None, None]
+    shifted[:, diagonal, diagonal] = np.maximum(shift[:, None] - leaving * step[:, None], 0)
+    # The series up to the eighth power, in powers of the third (Paterson and Stockmeyer 1973).
+    squared = shifted @ shifted
+    cubed = squared @ shifted
+
+    def three_terms(power: int) -> Array:
+        """The terms from this power on, without the power itself."""
+        constant, linear, square = (1 / math.factorial(power + k) for k in range(3))
+        terms = linear * shifted + square * squared
+        terms[:, diagonal, diagonal] += constant
+        return terms
+
+    result = three_terms(6)
+    for power in 3, 0:
+        result = three_terms(power) + cubed @ result
+    for count in range(halvings):
+        if count % 6 == 0:
+            renormalise(result)
+        result = result @ result
+    renormalise(result)
+    return result
+
+
+def renormalise(matrix: Array) -> None:
+    """Scale each row of probabilities to sum to 1, so that squaring does not double rounding."""
+    totals = matrix[:, :, :-1] @ np.ones(matrix.shape[-1] - 1)
+    totals[:, -1] = matrix[:, -1, -1]
+    matrix /= totals[:, :, None]
+
+
+def settled(cycle: Array) -> Array:
+    """The probabilities that a cycle leaves unchanged, as reached from state 0.
+
+    The elimination is that of Grassmann, Taksar and Heyman (1985), which subtracts nothing.
+    """
+    matrix = np.ascontiguousarray(cycle.transpose(1, 2, 0))
+    # A vanishing chance of starting over picks the right limit where there are several.
+    matrix[1:, 0] += 1e-200
+    for state in range(len(matrix) - 1, 0, -1):
+        matrix[:state, state] /= matrix[state, :state].sum(axis=0)
+        matrix[:state, :state] += matrix[:state, state, None] * matrix[None, state, :state]
+    shares = np.ones(matrix.shape[1:])
+    for state in range(1, len(matrix)):
+        shares[state] = (shares[:state] * matrix[:state, state]).sum(axis=0)
+    shares /= shares.sum(axis=0)
+    return np.where(shares > 1e-150, shares, 0).T
