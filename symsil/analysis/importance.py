@@ -19,20 +19,19 @@ from symsil.resolve.case import NumericCase
 
 
 def birnbaum_importance(numeric_case: NumericCase) -> dict[str, float]:
-    """The mean over time of ∂P(down)/∂P(one copy is down), in the exact model; largest first."""
+    """The importance of each component and common cause in the exact model, the largest first.
+
+    It is the mean over time of ∂P(the function is down)/∂P(one copy is down).
+    """
     case, method = numeric_case.case, METHODS["exact"]
     fault_tree = method.fault_tree(case)
     builder = start_program(case, fault_tree)
-
-    def kind(event: Event) -> str:
-        return f"CCF of {event.item}" if event.common else event.item
-
-    copies = Counter(map(kind, events_under(fault_tree.top)))
+    copies = Counter(map(_name_of, events_under(fault_tree.top)))
     # The derivative along weights is linear in them, so unit vectors pick out each partial.
     weights = {name: sp.Symbol(builder.fresh("weight")) for name in copies}
 
     def weigh(block: Block) -> sp.Expr:
-        return weights[kind(block.events[0])]
+        return weights[_name_of(block.events[0])]
 
     module = decompose(fault_tree.top, merge=False)
     derivative = Quadrature(module, builder).mean_derivative(weigh)
@@ -44,10 +43,14 @@ def birnbaum_importance(numeric_case: NumericCase) -> dict[str, float]:
     )
     program = builder.program(derivative)
     run = load(Function("importance", "pfd", interface, program))
-    totals = run(
-        **as_floats({**numeric_case.values, **dict(zip(names, np.eye(len(names)), strict=True))})
-    )
-    found = {
-        name: float(total) / n for (name, n), total in zip(copies.items(), totals, strict=True)
+    unit_vectors = dict(zip(names, np.eye(len(names)), strict=True))
+    totals = run(**as_floats({**numeric_case.values, **unit_vectors}))
+    of_one_copy = {
+        name: float(total) / copies[name] for name, total in zip(copies, totals, strict=True)
     }
-    return dict(sorted(found.items(), key=lambda item: -item[1]))
+    return dict(sorted(of_one_copy.items(), key=lambda item: -item[1]))
+
+
+def _name_of(event: Event) -> str:
+    """The name under which an event is listed. All copies of a component share it."""
+    return f"CCF of {event.item}" if event.common else event.item
