@@ -21,6 +21,7 @@ from symsil.codegen.operations import (
     in_floats,
     paired_powers,
 )
+from symsil.records.expressions import NonZero
 from symsil.typeset.text import as_text
 
 _EXACT: dict[str, Callable[..., Number]] = {
@@ -81,6 +82,9 @@ class AsWritten(Operations):
         return self.make("is_whole", ratio)
 
     def arithmetic(self, expr: sp.Expr) -> Op:
+        if (divisor := _divisor_of_weighted_mean(expr)) is not None:
+            weighted_sum = sp.Add(*(term * divisor for term in expr.args))
+            return self.make("/", self.lower(weighted_sum), self.lower(divisor))
         total: Op | None = None
         for term in as_text.ordered(expr):
             size = self._unsigned(term)
@@ -118,6 +122,17 @@ class AsWritten(Operations):
         if not factors:
             return self.number(1)
         return reduce(lambda left, right: self.make("*", left, right), factors)
+
+
+def _divisor_of_weighted_mean(expr: sp.Expr) -> sp.Expr | None:
+    """The NonZero that divides every term of a sum, so that it can be written once."""
+    if not expr.is_Add:
+        return None
+    for factor in sp.Mul.make_args(expr.args[0]):
+        is_guarded = factor.is_Pow and factor.base.func == NonZero and factor.exp == -1
+        if is_guarded and all(factor in sp.Mul.make_args(term) for term in expr.args):
+            return factor.base
+    return None
 
 
 def _fraction(term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:

@@ -62,7 +62,8 @@ class Function:
     @classmethod
     def of(cls, formula: Formula, name: str | None = None) -> Self:
         """The formula in its fastest form. Without a name, it is named after the measure."""
-        program = formula.numeric or Program(formula.definitions, formula.expr)
+        closed_form = Program(formula.definitions, formula.expr, meanings=formula.meanings)
+        program = formula.numeric or closed_form
         name = formula.measure if name is None else name
         return cls(name, formula.measure, formula.interface, program, formula)
 
@@ -145,11 +146,9 @@ class Function:
             parameter = self.interface.catalog[name]
             unit = f" [{parameter.kind.unit}]" if parameter.kind.unit else ""
             return f"{parameter.meaning}{unit}, fixed"
-        # A second, numeric form may use one of the closed form's names for something else.
-        is_own = self.formula.definitions.get(symbol) == self._steps.get(symbol, sp.nan)
-        if is_own or self.program is not self.formula.numeric or name in self.interface.catalog:
+        if symbol in self.interface.derived:
             return self.formula.meanings.get(symbol, "")
-        return ""
+        return self.program.meanings.get(symbol, "")
 
     @property
     def undefined(self) -> str:

@@ -50,6 +50,12 @@ def test_each_definition_is_one_statement_in_the_printed_order(language, indepen
     assert not re.search(r"\b_\d", source)
 
 
+def test_the_standards_formula_can_be_held_against_the_standard():
+    source = symsil.code(symsil.derive("2oo3", method="iec61508"))
+    assert "t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)" in source
+    assert "PFD_ind = 6.0*lambda_ind**2*t_CE*t_GE  # independent failures" in source
+
+
 def test_a_workbook_has_the_same_steps(tmp_path):
     formula = symsil.derive("2oo3")
     steps = steps_of(formula, tmp_path)
