@@ -50,8 +50,7 @@ def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
 
 
 def _formula_of_csu_1oo1(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
-    x = lambda_du*tau
-    PFD = x/2.0
+    PFD = lambda_du*tau/2.0  # undetected failures
     DTU_R = (lambda_du + lambda_dd)*mttr  # down time for repair
     DTU_T = test_duration/tau  # down time for testing
     return p_tif + DTU_R + DTU_T + PFD
@@ -96,9 +95,11 @@ def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
 
 def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     C_1oo2 = 1.0  # the voting's factor on beta
-    x = lambda_du*tau
-    PFD = beta*C_1oo2*lambda_du*tau/2.0 + x**2/3.0
-    DTU_R = (lambda_du + lambda_dd)*x*mttr + beta*C_1oo2*(lambda_du + lambda_dd)*mttr
+    PFD = (lambda_du*tau)**2/3.0 + beta*C_1oo2*lambda_du*tau/2.0  # undetected failures
+    # down time for repair
+    DTU_R = (
+        lambda_du*(lambda_du + lambda_dd)*tau*mttr + beta*C_1oo2*(lambda_du + lambda_dd)*mttr
+    )
     DTU_T = test_duration/tau  # down time for testing
     TIF = beta*p_tif*C_1oo2  # test-independent failures
     return DTU_R + DTU_T + PFD + TIF
@@ -142,11 +143,11 @@ def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
 
 
 def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
-    x = lambda_du*tau
+    PFD = lambda_du*tau  # undetected failures
     DTU_R = 2.0*(lambda_du + lambda_dd)*mttr  # down time for repair
     DTU_T = test_duration/tau  # down time for testing
     TIF = 2.0*p_tif  # test-independent failures
-    return x + DTU_R + DTU_T + TIF
+    return DTU_R + DTU_T + PFD + TIF
 
 
 def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
@@ -188,9 +189,12 @@ def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
 
 def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     C_1oo3 = 0.5  # the voting's factor on beta
-    x = lambda_du*tau
-    PFD = beta*C_1oo3*lambda_du*tau/2.0 + x**3/4.0
-    DTU_R = (lambda_du + lambda_dd)*x**2*mttr + beta*C_1oo3*(lambda_du + lambda_dd)*mttr
+    PFD = (lambda_du*tau)**3/4.0 + beta*C_1oo3*lambda_du*tau/2.0  # undetected failures
+    # down time for repair
+    DTU_R = (
+        (lambda_du + lambda_dd)*mttr*(lambda_du*tau)**2
+        + beta*C_1oo3*(lambda_du + lambda_dd)*mttr
+    )
     DTU_T = test_duration/tau  # down time for testing
     TIF = beta*p_tif*C_1oo3  # test-independent failures
     return DTU_R + DTU_T + PFD + TIF
@@ -235,9 +239,12 @@ def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
 
 def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     C_2oo3 = 2.0  # the voting's factor on beta
-    x = lambda_du*tau
-    PFD = beta*C_2oo3*lambda_du*tau/2.0 + x**2
-    DTU_R = 3.0*(lambda_du + lambda_dd)*x*mttr + beta*C_2oo3*(lambda_du + lambda_dd)*mttr
+    PFD = (lambda_du*tau)**2 + beta*C_2oo3*lambda_du*tau/2.0  # undetected failures
+    # down time for repair
+    DTU_R = (
+        3.0*lambda_du*(lambda_du + lambda_dd)*tau*mttr
+        + beta*C_2oo3*(lambda_du + lambda_dd)*mttr
+    )
     DTU_T = test_duration/tau  # down time for testing
     TIF = beta*p_tif*C_2oo3  # test-independent failures
     return DTU_R + DTU_T + PFD + TIF

@@ -49,22 +49,22 @@ def mdt_1oo1(
 
 
 def _formula_of_mdt_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_all = lambda_du + lambda_dd
-    repair = lambda_du*mrt + np.log1p(lambda_dd*mttr)
+    lambda_all = lambda_du + lambda_dd  # failure rate
+    H_rep = lambda_du*mrt + np.log1p(lambda_dd*mttr)  # cumulative hazard of awaiting repair
 
-    def _at_instant(age, lambda_du, lambda_all, repair):
-        hazard = lambda_du*age + repair
-        up = np.exp(-hazard)
-        return [-np.expm1(-hazard), lambda_all*up]
+    def _at_instant(u_1, lambda_du, lambda_all, H_rep):
+        H = lambda_du*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [-np.expm1(-H), lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_du, lambda_all, repair],
+        values=[lambda_du, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
         decay=lambda_du,
@@ -72,9 +72,9 @@ def _formula_of_mdt_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_1oo2(
@@ -111,48 +111,50 @@ def mdt_1oo2(
 
 
 def _formula_of_mdt_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 2.0*F*up + up**2
-        F__2 = F**2
-        w__2 = 2.0*F*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        F__3 = -np.expm1(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        F_2 = F__2 + F__3*R
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 2.0*F*R + R**2  # probability of being up
+        F__2 = F**2  # probability of being down
+        w__2 = 2.0*F*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        F_2 = F__2 + F__3*R__2
+        w0_2 = R__2*w__3 + R__3*w__2
         return [F_2, w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=3,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_2oo2(
@@ -189,40 +191,42 @@ def mdt_2oo2(
 
 
 def _formula_of_mdt_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_H = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # hidden rate
+    # failure rate
     lambda_all = (
         beta*lambda_du + 2.0*(1.0 - beta)*lambda_du + beta_d*lambda_dd
         + 2.0*(1.0 - beta_d)*lambda_dd
     )
-    repair = (
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 2.0*(1.0 - beta)*lambda_du*mrt
         + 2.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        return [-np.expm1(-hazard), lambda_all*up]
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [-np.expm1(-H), lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair],
+        values=[lambda_H, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_1oo3(
@@ -259,48 +263,50 @@ def mdt_1oo3(
 
 
 def _formula_of_mdt_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 3.0*F**2*up + 3.0*F*up**2 + up**3
-        F__2 = F**3
-        w__2 = 3.0*F**2*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        F__3 = -np.expm1(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        F_2 = F__2 + F__3*R
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
+        F__2 = F**3  # probability of being down
+        w__2 = 3.0*F**2*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        F_2 = F__2 + F__3*R__2
+        w0_2 = R__2*w__3 + R__3*w__2
         return [F_2, w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_2oo3(
@@ -337,48 +343,50 @@ def mdt_2oo3(
 
 
 def _formula_of_mdt_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 3.0*F*up**2 + up**3
-        F__2 = F**3 + 3.0*F**2*up
-        w__2 = 6.0*F*up*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        F__3 = -np.expm1(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        F_2 = F__2 + F__3*R
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 3.0*F*R**2 + R**3  # probability of being up
+        F__2 = F**3 + 3.0*F**2*R  # probability of being down
+        w__2 = 6.0*F*R*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        F_2 = F__2 + F__3*R__2
+        w0_2 = R__2*w__3 + R__3*w__2
         return [F_2, w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_3oo3(
@@ -415,40 +423,42 @@ def mdt_3oo3(
 
 
 def _formula_of_mdt_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # hidden rate
+    # failure rate
     lambda_all = (
         beta*lambda_du + 3.0*(1.0 - beta)*lambda_du + beta_d*lambda_dd
         + 3.0*(1.0 - beta_d)*lambda_dd
     )
-    repair = (
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 3.0*(1.0 - beta)*lambda_du*mrt
         + 3.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        return [-np.expm1(-hazard), lambda_all*up]
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [-np.expm1(-H), lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair],
+        values=[lambda_H, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_1oo4(
@@ -485,48 +495,50 @@ def mdt_1oo4(
 
 
 def _formula_of_mdt_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 4.0*F**3*up + 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-        F__2 = F**4
-        w__2 = 4.0*F**3*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        F__3 = -np.expm1(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        F_2 = F__2 + F__3*R
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        F__2 = F**4  # probability of being down
+        w__2 = 4.0*F**3*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        F_2 = F__2 + F__3*R__2
+        w0_2 = R__2*w__3 + R__3*w__2
         return [F_2, w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_2oo4(
@@ -563,48 +575,50 @@ def mdt_2oo4(
 
 
 def _formula_of_mdt_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-        F__2 = F**4 + 4.0*F**3*up
-        w__2 = 12.0*F**2*up*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        F__3 = -np.expm1(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        F_2 = F__2 + F__3*R
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        F__2 = F**4 + 4.0*F**3*R  # probability of being down
+        w__2 = 12.0*F**2*R*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        F_2 = F__2 + F__3*R__2
+        w0_2 = R__2*w__3 + R__3*w__2
         return [F_2, w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_3oo4(
@@ -641,48 +655,50 @@ def mdt_3oo4(
 
 
 def _formula_of_mdt_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 4.0*F*up**3 + up**4
-        F__2 = F**4 + 4.0*F**3*up + 6.0*F**2*up**2
-        w__2 = 12.0*F*up**2*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        F__3 = -np.expm1(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        F_2 = F__2 + F__3*R
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 4.0*F*R**3 + R**4  # probability of being up
+        F__2 = F**4 + 4.0*F**3*R + 6.0*F**2*R**2  # probability of being down
+        w__2 = 12.0*F*R**2*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        F_2 = F__2 + F__3*R__2
+        w0_2 = R__2*w__3 + R__3*w__2
         return [F_2, w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 def mdt_4oo4(
@@ -719,40 +735,42 @@ def mdt_4oo4(
 
 
 def _formula_of_mdt_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # hidden rate
+    # failure rate
     lambda_all = (
         beta*lambda_du + 4.0*(1.0 - beta)*lambda_du + beta_d*lambda_dd
         + 4.0*(1.0 - beta_d)*lambda_dd
     )
-    repair = (
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 4.0*(1.0 - beta)*lambda_du*mrt
         + 4.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        return [-np.expm1(-hazard), lambda_all*up]
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [-np.expm1(-H), lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair],
+        values=[lambda_H, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=2,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    mean_rate = _integral1[1]
-    return mean_down/mean_rate
+    F_avg = _integral1[0]  # mean probability of being down
+    w_avg = _integral1[1]  # mean frequency of failing
+    return F_avg/w_avg
 
 
 # ---- The checks of the arguments ----

@@ -35,9 +35,9 @@ def mttfs_1oo1(*, lambda_s, mttr=None, beta_s=None):
 
 
 def _formula_of_mttfs_1oo1(lambda_s, mttr, beta_s):
-    repair = _log1p(lambda_s*mttr)
-    up = _exp(-repair)
-    return 1.0/(lambda_s*up)
+    H_rep = _log1p(lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    return 1.0/(lambda_s*R)
 
 
 def mttfs_1oo2(*, lambda_s, mttr=None, beta_s=None):
@@ -60,10 +60,11 @@ def mttfs_1oo2(*, lambda_s, mttr=None, beta_s=None):
 
 
 def _formula_of_mttfs_1oo2(lambda_s, mttr, beta_s):
-    lambda_all = beta_s*lambda_s + 2.0*(1.0 - beta_s)*lambda_s
-    repair = 2.0*_log1p((1.0 - beta_s)*lambda_s*mttr) + _log1p(beta_s*lambda_s*mttr)
-    up = _exp(-repair)
-    return 1.0/(lambda_all*up)
+    lambda_all = beta_s*lambda_s + 2.0*(1.0 - beta_s)*lambda_s  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = 2.0*_log1p((1.0 - beta_s)*lambda_s*mttr) + _log1p(beta_s*lambda_s*mttr)
+    R = _exp(-H_rep)  # probability of being up
+    return 1.0/(lambda_all*R)
 
 
 def mttfs_2oo2(*, lambda_s, mttr, beta_s=None):
@@ -86,18 +87,18 @@ def mttfs_2oo2(*, lambda_s, mttr, beta_s=None):
 
 
 def _formula_of_mttfs_2oo2(lambda_s, mttr, beta_s):
-    lambda_all = (1.0 - beta_s)*lambda_s
-    repair = _log1p((1.0 - beta_s)*lambda_s*mttr)
-    up = _exp(-repair)
-    F = -_expm1(-repair)
-    w = lambda_all*up
-    R = 2.0*F*up + up**2
-    w__2 = 2.0*F*w
-    lambda_all__2 = beta_s*lambda_s
-    repair__2 = _log1p(beta_s*lambda_s*mttr)
-    up__2 = _exp(-repair__2)
-    w__3 = lambda_all__2*up__2
-    w0_2 = R*w__3 + up__2*w__2
+    lambda_all = (1.0 - beta_s)*lambda_s  # failure rate
+    H_rep = _log1p((1.0 - beta_s)*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    F = -_expm1(-H_rep)  # probability of being down
+    w = lambda_all*R  # frequency of failing
+    R__2 = 2.0*F*R + R**2  # probability of being up
+    w__2 = 2.0*F*w  # frequency of failing
+    lambda_all__2 = beta_s*lambda_s  # failure rate
+    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__3 = _exp(-H_rep__2)  # probability of being up
+    w__3 = lambda_all__2*R__3  # frequency of failing
+    w0_2 = R__2*w__3 + R__3*w__2
     return 1.0/w0_2
 
 
@@ -121,10 +122,11 @@ def mttfs_1oo3(*, lambda_s, mttr=None, beta_s=None):
 
 
 def _formula_of_mttfs_1oo3(lambda_s, mttr, beta_s):
-    lambda_all = beta_s*lambda_s + 3.0*(1.0 - beta_s)*lambda_s
-    repair = 3.0*_log1p((1.0 - beta_s)*lambda_s*mttr) + _log1p(beta_s*lambda_s*mttr)
-    up = _exp(-repair)
-    return 1.0/(lambda_all*up)
+    lambda_all = beta_s*lambda_s + 3.0*(1.0 - beta_s)*lambda_s  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = 3.0*_log1p((1.0 - beta_s)*lambda_s*mttr) + _log1p(beta_s*lambda_s*mttr)
+    R = _exp(-H_rep)  # probability of being up
+    return 1.0/(lambda_all*R)
 
 
 def mttfs_2oo3(*, lambda_s, mttr, beta_s=None):
@@ -147,18 +149,18 @@ def mttfs_2oo3(*, lambda_s, mttr, beta_s=None):
 
 
 def _formula_of_mttfs_2oo3(lambda_s, mttr, beta_s):
-    lambda_all = (1.0 - beta_s)*lambda_s
-    repair = _log1p((1.0 - beta_s)*lambda_s*mttr)
-    up = _exp(-repair)
-    F = -_expm1(-repair)
-    w = lambda_all*up
-    R = 3.0*F*up**2 + up**3
-    w__2 = 6.0*F*up*w
-    lambda_all__2 = beta_s*lambda_s
-    repair__2 = _log1p(beta_s*lambda_s*mttr)
-    up__2 = _exp(-repair__2)
-    w__3 = lambda_all__2*up__2
-    w0_2 = R*w__3 + up__2*w__2
+    lambda_all = (1.0 - beta_s)*lambda_s  # failure rate
+    H_rep = _log1p((1.0 - beta_s)*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    F = -_expm1(-H_rep)  # probability of being down
+    w = lambda_all*R  # frequency of failing
+    R__2 = 3.0*F*R**2 + R**3  # probability of being up
+    w__2 = 6.0*F*R*w  # frequency of failing
+    lambda_all__2 = beta_s*lambda_s  # failure rate
+    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__3 = _exp(-H_rep__2)  # probability of being up
+    w__3 = lambda_all__2*R__3  # frequency of failing
+    w0_2 = R__2*w__3 + R__3*w__2
     return 1.0/w0_2
 
 
@@ -182,18 +184,18 @@ def mttfs_3oo3(*, lambda_s, mttr, beta_s=None):
 
 
 def _formula_of_mttfs_3oo3(lambda_s, mttr, beta_s):
-    lambda_all = (1.0 - beta_s)*lambda_s
-    repair = _log1p((1.0 - beta_s)*lambda_s*mttr)
-    up = _exp(-repair)
-    F = -_expm1(-repair)
-    w = lambda_all*up
-    R = 3.0*F**2*up + 3.0*F*up**2 + up**3
-    w__2 = 3.0*F**2*w
-    lambda_all__2 = beta_s*lambda_s
-    repair__2 = _log1p(beta_s*lambda_s*mttr)
-    up__2 = _exp(-repair__2)
-    w__3 = lambda_all__2*up__2
-    w0_2 = R*w__3 + up__2*w__2
+    lambda_all = (1.0 - beta_s)*lambda_s  # failure rate
+    H_rep = _log1p((1.0 - beta_s)*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    F = -_expm1(-H_rep)  # probability of being down
+    w = lambda_all*R  # frequency of failing
+    R__2 = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
+    w__2 = 3.0*F**2*w  # frequency of failing
+    lambda_all__2 = beta_s*lambda_s  # failure rate
+    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__3 = _exp(-H_rep__2)  # probability of being up
+    w__3 = lambda_all__2*R__3  # frequency of failing
+    w0_2 = R__2*w__3 + R__3*w__2
     return 1.0/w0_2
 
 
@@ -217,10 +219,11 @@ def mttfs_1oo4(*, lambda_s, mttr=None, beta_s=None):
 
 
 def _formula_of_mttfs_1oo4(lambda_s, mttr, beta_s):
-    lambda_all = beta_s*lambda_s + 4.0*(1.0 - beta_s)*lambda_s
-    repair = 4.0*_log1p((1.0 - beta_s)*lambda_s*mttr) + _log1p(beta_s*lambda_s*mttr)
-    up = _exp(-repair)
-    return 1.0/(lambda_all*up)
+    lambda_all = beta_s*lambda_s + 4.0*(1.0 - beta_s)*lambda_s  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = 4.0*_log1p((1.0 - beta_s)*lambda_s*mttr) + _log1p(beta_s*lambda_s*mttr)
+    R = _exp(-H_rep)  # probability of being up
+    return 1.0/(lambda_all*R)
 
 
 def mttfs_2oo4(*, lambda_s, mttr, beta_s=None):
@@ -243,18 +246,18 @@ def mttfs_2oo4(*, lambda_s, mttr, beta_s=None):
 
 
 def _formula_of_mttfs_2oo4(lambda_s, mttr, beta_s):
-    lambda_all = (1.0 - beta_s)*lambda_s
-    repair = _log1p((1.0 - beta_s)*lambda_s*mttr)
-    up = _exp(-repair)
-    F = -_expm1(-repair)
-    w = lambda_all*up
-    R = 4.0*F*up**3 + up**4
-    w__2 = 12.0*F*up**2*w
-    lambda_all__2 = beta_s*lambda_s
-    repair__2 = _log1p(beta_s*lambda_s*mttr)
-    up__2 = _exp(-repair__2)
-    w__3 = lambda_all__2*up__2
-    w0_2 = R*w__3 + up__2*w__2
+    lambda_all = (1.0 - beta_s)*lambda_s  # failure rate
+    H_rep = _log1p((1.0 - beta_s)*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    F = -_expm1(-H_rep)  # probability of being down
+    w = lambda_all*R  # frequency of failing
+    R__2 = 4.0*F*R**3 + R**4  # probability of being up
+    w__2 = 12.0*F*R**2*w  # frequency of failing
+    lambda_all__2 = beta_s*lambda_s  # failure rate
+    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__3 = _exp(-H_rep__2)  # probability of being up
+    w__3 = lambda_all__2*R__3  # frequency of failing
+    w0_2 = R__2*w__3 + R__3*w__2
     return 1.0/w0_2
 
 
@@ -278,18 +281,18 @@ def mttfs_3oo4(*, lambda_s, mttr, beta_s=None):
 
 
 def _formula_of_mttfs_3oo4(lambda_s, mttr, beta_s):
-    lambda_all = (1.0 - beta_s)*lambda_s
-    repair = _log1p((1.0 - beta_s)*lambda_s*mttr)
-    up = _exp(-repair)
-    F = -_expm1(-repair)
-    w = lambda_all*up
-    R = 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-    w__2 = 12.0*F**2*up*w
-    lambda_all__2 = beta_s*lambda_s
-    repair__2 = _log1p(beta_s*lambda_s*mttr)
-    up__2 = _exp(-repair__2)
-    w__3 = lambda_all__2*up__2
-    w0_2 = R*w__3 + up__2*w__2
+    lambda_all = (1.0 - beta_s)*lambda_s  # failure rate
+    H_rep = _log1p((1.0 - beta_s)*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    F = -_expm1(-H_rep)  # probability of being down
+    w = lambda_all*R  # frequency of failing
+    R__2 = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+    w__2 = 12.0*F**2*R*w  # frequency of failing
+    lambda_all__2 = beta_s*lambda_s  # failure rate
+    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__3 = _exp(-H_rep__2)  # probability of being up
+    w__3 = lambda_all__2*R__3  # frequency of failing
+    w0_2 = R__2*w__3 + R__3*w__2
     return 1.0/w0_2
 
 
@@ -313,18 +316,18 @@ def mttfs_4oo4(*, lambda_s, mttr, beta_s=None):
 
 
 def _formula_of_mttfs_4oo4(lambda_s, mttr, beta_s):
-    lambda_all = (1.0 - beta_s)*lambda_s
-    repair = _log1p((1.0 - beta_s)*lambda_s*mttr)
-    up = _exp(-repair)
-    F = -_expm1(-repair)
-    w = lambda_all*up
-    R = 4.0*F**3*up + 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-    w__2 = 4.0*F**3*w
-    lambda_all__2 = beta_s*lambda_s
-    repair__2 = _log1p(beta_s*lambda_s*mttr)
-    up__2 = _exp(-repair__2)
-    w__3 = lambda_all__2*up__2
-    w0_2 = R*w__3 + up__2*w__2
+    lambda_all = (1.0 - beta_s)*lambda_s  # failure rate
+    H_rep = _log1p((1.0 - beta_s)*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R = _exp(-H_rep)  # probability of being up
+    F = -_expm1(-H_rep)  # probability of being down
+    w = lambda_all*R  # frequency of failing
+    R__2 = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+    w__2 = 4.0*F**3*w  # frequency of failing
+    lambda_all__2 = beta_s*lambda_s  # failure rate
+    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__3 = _exp(-H_rep__2)  # probability of being up
+    w__3 = lambda_all__2*R__3  # frequency of failing
+    w0_2 = R__2*w__3 + R__3*w__2
     return 1.0/w0_2
 
 

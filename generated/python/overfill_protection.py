@@ -129,46 +129,47 @@ def _formula_of_pfd_overfill_protection_exact(
     lambda_GDU__level = np.sqrt(radar_lambda_du*switch_lambda_du)
     # geometric mean rate among the members
     lambda_GDU__stop = np.sqrt(pump_lambda_du*valve_lambda_du)
-    lambda_H__level = level_beta*lambda_GDU__level
-    lambda_H__stop = stop_beta*lambda_GDU__stop
-    decay__tank = (
+    lambda_H__level = level_beta*lambda_GDU__level  # hidden rate
+    lambda_H__stop = stop_beta*lambda_GDU__stop  # hidden rate
+    # sum of the hidden rates
+    lambda_sum__tank = (
         level_beta*lambda_GDU__level + stop_beta*lambda_GDU__stop + pump_lambda_du
         + radar_lambda_du + relay_lambda_du + switch_lambda_du + valve_lambda_du
     )
 
     def _at_instant(
-        age, age__2, age__3, age__4, age__5, radar_lambda_du, switch_lambda_du, relay_lambda_du,
+        u_1, u_2, u_3, u_4, u_5, radar_lambda_du, switch_lambda_du, relay_lambda_du,
         pump_lambda_du, valve_lambda_du, lambda_H__level, lambda_H__stop
     ):
-        hazard__radar = radar_lambda_du*age
-        up__radar = np.exp(-hazard__radar)
-        F__radar = -np.expm1(-hazard__radar)
-        hazard__switch = switch_lambda_du*age__2
-        up__switch = np.exp(-hazard__switch)
-        F__switch = -np.expm1(-hazard__switch)
+        H__radar = radar_lambda_du*u_1  # cumulative hazard of being down
+        R__radar = np.exp(-H__radar)  # probability of being up
+        F__radar = -np.expm1(-H__radar)  # probability of being down
+        H__switch = switch_lambda_du*u_2  # cumulative hazard of being down
+        R__switch = np.exp(-H__switch)  # probability of being up
+        F__switch = -np.expm1(-H__switch)  # probability of being down
         F_2__level = F__radar*F__switch
-        R_2__level = F__radar*up__switch + up__radar
-        hazard__level = lambda_H__level*age__3
-        up__level = np.exp(-hazard__level)
-        F__level = -np.expm1(-hazard__level)
+        R_2__level = F__radar*R__switch + R__radar
+        H__level = lambda_H__level*u_3  # cumulative hazard of being down
+        R__level = np.exp(-H__level)  # probability of being up
+        F__level = -np.expm1(-H__level)  # probability of being down
         F_2__level_2 = F_2__level + F__level*R_2__level
-        R_2__level_2 = R_2__level*up__level
-        hazard__relay = relay_lambda_du*age
-        up__relay = np.exp(-hazard__relay)
-        F__relay = -np.expm1(-hazard__relay)
-        hazard__pump = pump_lambda_du*age
-        up__pump = np.exp(-hazard__pump)
-        F__pump = -np.expm1(-hazard__pump)
-        hazard__valve = valve_lambda_du*age__4
-        up__valve = np.exp(-hazard__valve)
-        F__valve = -np.expm1(-hazard__valve)
+        R_2__level_2 = R_2__level*R__level
+        H__relay = relay_lambda_du*u_1  # cumulative hazard of being down
+        R__relay = np.exp(-H__relay)  # probability of being up
+        F__relay = -np.expm1(-H__relay)  # probability of being down
+        H__pump = pump_lambda_du*u_1  # cumulative hazard of being down
+        R__pump = np.exp(-H__pump)  # probability of being up
+        F__pump = -np.expm1(-H__pump)  # probability of being down
+        H__valve = valve_lambda_du*u_4  # cumulative hazard of being down
+        R__valve = np.exp(-H__valve)  # probability of being up
+        F__valve = -np.expm1(-H__valve)  # probability of being down
         F_2__stop = F__pump*F__valve
-        R_2__stop = F__pump*up__valve + up__pump
-        hazard__stop = lambda_H__stop*age__5
-        F__stop = -np.expm1(-hazard__stop)
+        R_2__stop = F__pump*R__valve + R__pump
+        H__stop = lambda_H__stop*u_5  # cumulative hazard of being down
+        F__stop = -np.expm1(-H__stop)  # probability of being down
         F_2__stop_2 = F_2__stop + F__stop*R_2__stop
         F_2__tank = F_2__level_2 + F__relay*R_2__level_2
-        N0_2__tank = R_2__level_2*up__relay
+        N0_2__tank = R_2__level_2*R__relay
         F_3__tank = F_2__stop_2*N0_2__tank + F_2__tank
         return [F_3__tank]
 
@@ -182,20 +183,20 @@ def _formula_of_pfd_overfill_protection_exact(
         unit=tau_base,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=2.0, period=2.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=0.0, every=2.0, period=2.0), _Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age__4
-            _Clock([_Schedule(first=0.0, every=2.0, period=2.0), _Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age__5
+            _Clock([_Schedule(first=0.0, every=2.0, period=2.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=0.0, every=2.0, period=2.0), _Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_4
+            _Clock([_Schedule(first=0.0, every=2.0, period=2.0), _Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_5
         ],
         first_piece_only=False,
-        decay=decay__tank,
+        decay=lambda_sum__tank,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down__tank = _integral1[0]
-    return mean_down__tank
+    F_avg__tank = _integral1[0]  # mean probability of being down
+    return F_avg__tank
 
 
 # ---- The checks of the arguments ----

@@ -54,9 +54,10 @@ def pfd_1oo2d_current(
 def _formula_of_pfd_1oo2d_current(
     lambda_du, lambda_dd, lambda_sd, tau, mttr, mrt, beta, beta_d, comparison_efficiency
 ):
+    # equivalent mean down time
     t_CE = (
-        _where(lambda_du + lambda_dd + lambda_sd > 0.0, 1.0/(lambda_du + lambda_dd + lambda_sd),
-        1.0)*(lambda_du*(tau/2.0 + mrt) + (lambda_dd + lambda_sd)*mttr)
+        (lambda_du*(tau/2.0 + mrt) + (lambda_dd + lambda_sd)*mttr)/_nonzero(lambda_du
+        + lambda_dd + lambda_sd)
     )
     t_GE = tau/3.0 + mrt
     # independent failures
@@ -110,13 +111,15 @@ def pfd_1oo2d_older(
 def _formula_of_pfd_1oo2d_older(
     lambda_du, lambda_dd, lambda_sd, tau, mttr, mrt, beta, beta_d
 ):
+    # equivalent mean down time
     t_CE = (
-        _where(lambda_du + lambda_dd + lambda_sd > 0.0, 1.0/(lambda_du + lambda_dd + lambda_sd),
-        1.0)*(lambda_du*(tau/2.0 + mrt) + (lambda_dd + lambda_sd)*mttr)
+        (lambda_du*(tau/2.0 + mrt) + (lambda_dd + lambda_sd)*mttr)/_nonzero(lambda_du
+        + lambda_dd + lambda_sd)
     )
+    # equivalent mean down time
     t_GE = (
-        _where(lambda_du + lambda_dd + lambda_sd > 0.0, 1.0/(lambda_du + lambda_dd + lambda_sd),
-        1.0)*(lambda_du*(tau/3.0 + mrt) + (lambda_dd + lambda_sd)*mttr)
+        (lambda_du*(tau/3.0 + mrt) + (lambda_dd + lambda_sd)*mttr)/_nonzero(lambda_du
+        + lambda_dd + lambda_sd)
     )
     # independent failures
     PFD_ind = (
@@ -292,11 +295,11 @@ def _check_and_run_pfd_1oo2d_older(
 _FLOAT_FAULTS = (ArithmeticError, ValueError, TypeError)
 
 
-def _where(condition, value, otherwise):
-    """The value where the condition holds, and the other one elsewhere."""
-    if type(condition) is bool:
-        return value if condition else otherwise
-    return np.where(condition, value, otherwise)
+def _nonzero(x):
+    """x, or 1 where x is 0: the divisor of a weighted mean, whose weights may all be 0."""
+    if x.__class__ is float:
+        return x or 1.0
+    return np.where(x != 0.0, x, 1.0)
 
 
 class _Input:

@@ -49,20 +49,20 @@ def pfd_1oo1(
 
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    repair = lambda_du*mrt + np.log1p(lambda_dd*mttr)
+    H_rep = lambda_du*mrt + np.log1p(lambda_dd*mttr)  # cumulative hazard of awaiting repair
 
-    def _at_instant(age, lambda_du, repair):
-        hazard = lambda_du*age + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, lambda_du, H_rep):
+        H = lambda_du*u_1 + H_rep  # cumulative hazard of being down
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_du, repair],
+        values=[lambda_du, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
         decay=lambda_du,
@@ -70,8 +70,8 @@ def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_1oo2(
@@ -108,40 +108,42 @@ def pfd_1oo2(
 
 
 def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        R = 2.0*F*up + up**2
-        F__2 = F**2
-        hazard__2 = lambda_H__2*age + repair__2
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + F__3*R
+    def _at_instant(u_1, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        R__2 = 2.0*F*R + R**2  # probability of being up
+        F__2 = F**2  # probability of being down
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        F_2 = F__2 + F__3*R__2
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=3,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_2oo2(
@@ -178,34 +180,35 @@ def pfd_2oo2(
 
 
 def _formula_of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
-    repair = (
+    lambda_H = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 2.0*(1.0 - beta)*lambda_du*mrt
         + 2.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair):
-        hazard = lambda_H*age + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, lambda_H, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair],
+        values=[lambda_H, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_1oo3(
@@ -242,40 +245,42 @@ def pfd_1oo3(
 
 
 def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        R = 3.0*F**2*up + 3.0*F*up**2 + up**3
-        F__2 = F**3
-        hazard__2 = lambda_H__2*age + repair__2
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + F__3*R
+    def _at_instant(u_1, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        R__2 = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
+        F__2 = F**3  # probability of being down
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        F_2 = F__2 + F__3*R__2
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_2oo3(
@@ -312,40 +317,42 @@ def pfd_2oo3(
 
 
 def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        R = 3.0*F*up**2 + up**3
-        F__2 = F**3 + 3.0*F**2*up
-        hazard__2 = lambda_H__2*age + repair__2
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + F__3*R
+    def _at_instant(u_1, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        R__2 = 3.0*F*R**2 + R**3  # probability of being up
+        F__2 = F**3 + 3.0*F**2*R  # probability of being down
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        F_2 = F__2 + F__3*R__2
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_3oo3(
@@ -382,34 +389,35 @@ def pfd_3oo3(
 
 
 def _formula_of_pfd_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
-    repair = (
+    lambda_H = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 3.0*(1.0 - beta)*lambda_du*mrt
         + 3.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair):
-        hazard = lambda_H*age + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, lambda_H, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair],
+        values=[lambda_H, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_1oo4(
@@ -446,40 +454,42 @@ def pfd_1oo4(
 
 
 def _formula_of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        R = 4.0*F**3*up + 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-        F__2 = F**4
-        hazard__2 = lambda_H__2*age + repair__2
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + F__3*R
+    def _at_instant(u_1, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        R__2 = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        F__2 = F**4  # probability of being down
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        F_2 = F__2 + F__3*R__2
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_2oo4(
@@ -516,40 +526,42 @@ def pfd_2oo4(
 
 
 def _formula_of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        R = 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-        F__2 = F**4 + 4.0*F**3*up
-        hazard__2 = lambda_H__2*age + repair__2
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + F__3*R
+    def _at_instant(u_1, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        R__2 = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        F__2 = F**4 + 4.0*F**3*R  # probability of being down
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        F_2 = F__2 + F__3*R__2
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_3oo4(
@@ -586,40 +598,42 @@ def pfd_3oo4(
 
 
 def _formula_of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        R = 4.0*F*up**3 + up**4
-        F__2 = F**4 + 4.0*F**3*up + 6.0*F**2*up**2
-        hazard__2 = lambda_H__2*age + repair__2
-        F__3 = -np.expm1(-hazard__2)
-        F_2 = F__2 + F__3*R
+    def _at_instant(u_1, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        R__2 = 4.0*F*R**3 + R**4  # probability of being up
+        F__2 = F**4 + 4.0*F**3*R + 6.0*F**2*R**2  # probability of being down
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__2)  # probability of being down
+        F_2 = F__2 + F__3*R__2
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_4oo4(
@@ -656,34 +670,35 @@ def pfd_4oo4(
 
 
 def _formula_of_pfd_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
-    repair = (
+    lambda_H = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 4.0*(1.0 - beta)*lambda_du*mrt
         + 4.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, repair):
-        hazard = lambda_H*age + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, lambda_H, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair],
+        values=[lambda_H, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 # ---- The checks of the arguments ----

@@ -49,20 +49,20 @@ def pfd_1oo1(
 
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    repair = lambda_du*mrt + np.log1p(lambda_dd*mttr)
+    H_rep = lambda_du*mrt + np.log1p(lambda_dd*mttr)  # cumulative hazard of awaiting repair
 
-    def _at_instant(age, lambda_du, repair):
-        hazard = lambda_du*age + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, lambda_du, H_rep):
+        H = lambda_du*u_1 + H_rep  # cumulative hazard of being down
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_du, repair],
+        values=[lambda_du, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
         decay=lambda_du,
@@ -70,8 +70,8 @@ def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_1oo2(
@@ -110,45 +110,47 @@ def pfd_1oo2(
 
 
 def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, age__2, age__3, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        hazard__2 = lambda_H*age__2 + repair
-        up__2 = np.exp(-hazard__2)
-        F__2 = -np.expm1(-hazard__2)
+    def _at_instant(u_1, u_2, u_3, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
+        R__2 = np.exp(-H__2)  # probability of being up
+        F__2 = -np.expm1(-H__2)  # probability of being down
         F_2 = F*F__2
-        R_2 = F*up__2 + up
-        hazard__3 = lambda_H__2*age__3 + repair__2
-        F__3 = -np.expm1(-hazard__3)
+        R_2 = F*R__2 + R
+        H__3 = lambda_H__2*u_3 + H_rep__2  # cumulative hazard of being down
+        F__3 = -np.expm1(-H__3)  # probability of being down
         F_2__2 = F_2 + F__3*R_2
         return [F_2__2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau/2.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=2.0, period=2.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=0.0, every=1.0, period=2.0)], delay=0.0),  # age__3
+            _Clock([_Schedule(first=0.0, every=2.0, period=2.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=0.0, every=1.0, period=2.0)], delay=0.0),  # u_3
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=3,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_2oo2(
@@ -187,37 +189,38 @@ def pfd_2oo2(
 
 
 def _formula_of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_H__2 = beta*lambda_du
-    repair = (
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 2.0*(1.0 - beta)*lambda_du*mrt
         + 2.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, age__2, age__3, lambda_H, lambda_H__2, repair):
-        hazard = lambda_H*age + lambda_H*age__2 + lambda_H__2*age__3 + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, u_2, u_3, lambda_H, lambda_H__2, H_rep):
+        H = lambda_H*u_1 + lambda_H*u_2 + lambda_H__2*u_3 + H_rep  # cumulative hazard of being down
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_H__2, repair],
+        values=[lambda_H, lambda_H__2, H_rep],
         unit=tau/2.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=2.0, period=2.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=0.0, every=1.0, period=2.0)], delay=0.0),  # age__3
+            _Clock([_Schedule(first=0.0, every=2.0, period=2.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=2.0, period=2.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=0.0, every=1.0, period=2.0)], delay=0.0),  # u_3
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_1oo3(
@@ -256,51 +259,53 @@ def pfd_1oo3(
 
 
 def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, age__2, age__3, age__4, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        hazard__2 = lambda_H*age__2 + repair
-        up__2 = np.exp(-hazard__2)
-        F__2 = -np.expm1(-hazard__2)
-        hazard__3 = lambda_H*age__3 + repair
-        up__3 = np.exp(-hazard__3)
-        F__3 = -np.expm1(-hazard__3)
-        R_2 = F*up__2 + up
+    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
+        R__2 = np.exp(-H__2)  # probability of being up
+        F__2 = -np.expm1(-H__2)  # probability of being down
+        H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
+        R__3 = np.exp(-H__3)  # probability of being up
+        F__3 = -np.expm1(-H__3)  # probability of being down
+        R_2 = F*R__2 + R
         N2_2 = F*F__2
         F_3 = F__3*N2_2
-        R_3 = N2_2*up__3 + R_2
-        hazard__4 = lambda_H__2*age__4 + repair__2
-        F__4 = -np.expm1(-hazard__4)
+        R_3 = N2_2*R__3 + R_2
+        H__4 = lambda_H__2*u_4 + H_rep__2  # cumulative hazard of being down
+        F__4 = -np.expm1(-H__4)  # probability of being down
         F_2 = F_3 + F__4*R_3
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau/3.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=3.0, period=3.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=3.0, period=3.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=3.0, period=3.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=0.0, every=1.0, period=3.0)], delay=0.0),  # age__4
+            _Clock([_Schedule(first=0.0, every=3.0, period=3.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=3.0, period=3.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=3.0, period=3.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=0.0, every=1.0, period=3.0)], delay=0.0),  # u_4
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_2oo3(
@@ -339,52 +344,54 @@ def pfd_2oo3(
 
 
 def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, age__2, age__3, age__4, lambda_H, repair, lambda_H__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        hazard__2 = lambda_H*age__2 + repair
-        up__2 = np.exp(-hazard__2)
-        F__2 = -np.expm1(-hazard__2)
-        hazard__3 = lambda_H*age__3 + repair
-        up__3 = np.exp(-hazard__3)
-        F__3 = -np.expm1(-hazard__3)
+    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
+        R__2 = np.exp(-H__2)  # probability of being up
+        F__2 = -np.expm1(-H__2)  # probability of being down
+        H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
+        R__3 = np.exp(-H__3)  # probability of being up
+        F__3 = -np.expm1(-H__3)  # probability of being down
         F_2 = F*F__2
-        R_2 = up*up__2
-        N1_2 = F*up__2 + F__2*up
+        R_2 = R*R__2
+        N1_2 = F*R__2 + F__2*R
         F_3 = F_2 + F__3*N1_2
-        R_3 = N1_2*up__3 + R_2
-        hazard__4 = lambda_H__2*age__4 + repair__2
-        F__4 = -np.expm1(-hazard__4)
+        R_3 = N1_2*R__3 + R_2
+        H__4 = lambda_H__2*u_4 + H_rep__2  # cumulative hazard of being down
+        F__4 = -np.expm1(-H__4)  # probability of being down
         F_2__2 = F_3 + F__4*R_3
         return [F_2__2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau/3.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=3.0, period=3.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=3.0, period=3.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=3.0, period=3.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=0.0, every=1.0, period=3.0)], delay=0.0),  # age__4
+            _Clock([_Schedule(first=0.0, every=3.0, period=3.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=3.0, period=3.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=3.0, period=3.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=0.0, every=1.0, period=3.0)], delay=0.0),  # u_4
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_3oo3(
@@ -423,38 +430,40 @@ def pfd_3oo3(
 
 
 def _formula_of_pfd_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_H__2 = beta*lambda_du
-    repair = (
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 3.0*(1.0 - beta)*lambda_du*mrt
         + 3.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, age__2, age__3, age__4, lambda_H, lambda_H__2, repair):
-        hazard = lambda_H*age + lambda_H*age__2 + lambda_H*age__3 + lambda_H__2*age__4 + repair
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, lambda_H__2, H_rep):
+        # cumulative hazard of being down
+        H = lambda_H*u_1 + lambda_H*u_2 + lambda_H*u_3 + lambda_H__2*u_4 + H_rep
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_H__2, repair],
+        values=[lambda_H, lambda_H__2, H_rep],
         unit=tau/3.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=3.0, period=3.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=3.0, period=3.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=3.0, period=3.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=0.0, every=1.0, period=3.0)], delay=0.0),  # age__4
+            _Clock([_Schedule(first=0.0, every=3.0, period=3.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=3.0, period=3.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=3.0, period=3.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=0.0, every=1.0, period=3.0)], delay=0.0),  # u_4
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_1oo4(
@@ -493,59 +502,59 @@ def pfd_1oo4(
 
 
 def _formula_of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(
-        age, age__2, age__3, age__4, age__5, lambda_H, repair, lambda_H__2, repair__2
-    ):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        hazard__2 = lambda_H*age__2 + repair
-        up__2 = np.exp(-hazard__2)
-        F__2 = -np.expm1(-hazard__2)
-        hazard__3 = lambda_H*age__3 + repair
-        up__3 = np.exp(-hazard__3)
-        F__3 = -np.expm1(-hazard__3)
-        hazard__4 = lambda_H*age__4 + repair
-        up__4 = np.exp(-hazard__4)
-        F__4 = -np.expm1(-hazard__4)
-        R_2 = F*up__2 + up
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
+        R__2 = np.exp(-H__2)  # probability of being up
+        F__2 = -np.expm1(-H__2)  # probability of being down
+        H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
+        R__3 = np.exp(-H__3)  # probability of being up
+        F__3 = -np.expm1(-H__3)  # probability of being down
+        H__4 = lambda_H*u_4 + H_rep  # cumulative hazard of being down
+        R__4 = np.exp(-H__4)  # probability of being up
+        F__4 = -np.expm1(-H__4)  # probability of being down
+        R_2 = F*R__2 + R
         N2_2 = F*F__2
-        R_3 = N2_2*up__3 + R_2
+        R_3 = N2_2*R__3 + R_2
         N3_3 = F__3*N2_2
         F_4 = F__4*N3_3
-        R_4 = N3_3*up__4 + R_3
-        hazard__5 = lambda_H__2*age__5 + repair__2
-        F__5 = -np.expm1(-hazard__5)
+        R_4 = N3_3*R__4 + R_3
+        H__5 = lambda_H__2*u_5 + H_rep__2  # cumulative hazard of being down
+        F__5 = -np.expm1(-H__5)  # probability of being down
         F_2 = F_4 + F__5*R_4
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # age__4
-            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # age__5
+            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # u_4
+            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # u_5
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_2oo4(
@@ -584,61 +593,61 @@ def pfd_2oo4(
 
 
 def _formula_of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(
-        age, age__2, age__3, age__4, age__5, lambda_H, repair, lambda_H__2, repair__2
-    ):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        hazard__2 = lambda_H*age__2 + repair
-        up__2 = np.exp(-hazard__2)
-        F__2 = -np.expm1(-hazard__2)
-        hazard__3 = lambda_H*age__3 + repair
-        up__3 = np.exp(-hazard__3)
-        F__3 = -np.expm1(-hazard__3)
-        hazard__4 = lambda_H*age__4 + repair
-        up__4 = np.exp(-hazard__4)
-        F__4 = -np.expm1(-hazard__4)
-        R_2 = up*up__2
-        N1_2 = F*up__2 + F__2*up
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
+        R__2 = np.exp(-H__2)  # probability of being up
+        F__2 = -np.expm1(-H__2)  # probability of being down
+        H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
+        R__3 = np.exp(-H__3)  # probability of being up
+        F__3 = -np.expm1(-H__3)  # probability of being down
+        H__4 = lambda_H*u_4 + H_rep  # cumulative hazard of being down
+        R__4 = np.exp(-H__4)  # probability of being up
+        F__4 = -np.expm1(-H__4)  # probability of being down
+        R_2 = R*R__2
+        N1_2 = F*R__2 + F__2*R
         N2_2 = F*F__2
         F_3 = F__3*N2_2
-        R_3 = N1_2*up__3 + R_2
-        N2_3 = F__3*N1_2 + N2_2*up__3
+        R_3 = N1_2*R__3 + R_2
+        N2_3 = F__3*N1_2 + N2_2*R__3
         F_4 = F_3 + F__4*N2_3
-        R_4 = N2_3*up__4 + R_3
-        hazard__5 = lambda_H__2*age__5 + repair__2
-        F__5 = -np.expm1(-hazard__5)
+        R_4 = N2_3*R__4 + R_3
+        H__5 = lambda_H__2*u_5 + H_rep__2  # cumulative hazard of being down
+        F__5 = -np.expm1(-H__5)  # probability of being down
         F_2 = F_4 + F__5*R_4
         return [F_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # age__4
-            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # age__5
+            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # u_4
+            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # u_5
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_3oo4(
@@ -677,61 +686,61 @@ def pfd_3oo4(
 
 
 def _formula_of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(
-        age, age__2, age__3, age__4, age__5, lambda_H, repair, lambda_H__2, repair__2
-    ):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        hazard__2 = lambda_H*age__2 + repair
-        up__2 = np.exp(-hazard__2)
-        F__2 = -np.expm1(-hazard__2)
-        hazard__3 = lambda_H*age__3 + repair
-        up__3 = np.exp(-hazard__3)
-        F__3 = -np.expm1(-hazard__3)
-        hazard__4 = lambda_H*age__4 + repair
-        up__4 = np.exp(-hazard__4)
-        F__4 = -np.expm1(-hazard__4)
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
+        R__2 = np.exp(-H__2)  # probability of being up
+        F__2 = -np.expm1(-H__2)  # probability of being down
+        H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
+        R__3 = np.exp(-H__3)  # probability of being up
+        F__3 = -np.expm1(-H__3)  # probability of being down
+        H__4 = lambda_H*u_4 + H_rep  # cumulative hazard of being down
+        R__4 = np.exp(-H__4)  # probability of being up
+        F__4 = -np.expm1(-H__4)  # probability of being down
         F_2 = F*F__2
-        N0_2 = up*up__2
-        N1_2 = F*up__2 + F__2*up
+        N0_2 = R*R__2
+        N1_2 = F*R__2 + F__2*R
         F_3 = F_2 + F__3*N1_2
-        R_3 = N0_2*up__3
-        N1_3 = F__3*N0_2 + N1_2*up__3
+        R_3 = N0_2*R__3
+        N1_3 = F__3*N0_2 + N1_2*R__3
         F_4 = F_3 + F__4*N1_3
-        R_4 = N1_3*up__4 + R_3
-        hazard__5 = lambda_H__2*age__5 + repair__2
-        F__5 = -np.expm1(-hazard__5)
+        R_4 = N1_3*R__4 + R_3
+        H__5 = lambda_H__2*u_5 + H_rep__2  # cumulative hazard of being down
+        F__5 = -np.expm1(-H__5)  # probability of being down
         F_2__2 = F_4 + F__5*R_4
         return [F_2__2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, repair, lambda_H__2, repair__2],
+        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # age__4
-            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # age__5
+            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # u_4
+            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # u_5
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 def pfd_4oo4(
@@ -770,42 +779,41 @@ def pfd_4oo4(
 
 
 def _formula_of_pfd_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_H__2 = beta*lambda_du
-    repair = (
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 4.0*(1.0 - beta)*lambda_du*mrt
         + 4.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, age__2, age__3, age__4, age__5, lambda_H, lambda_H__2, repair):
-        hazard = (
-            lambda_H*age + lambda_H*age__2 + lambda_H*age__3 + lambda_H*age__4 + lambda_H__2*age__5
-            + repair
-        )
-        return [-np.expm1(-hazard)]
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, lambda_H__2, H_rep):
+        # cumulative hazard of being down
+        H = lambda_H*u_1 + lambda_H*u_2 + lambda_H*u_3 + lambda_H*u_4 + lambda_H__2*u_5 + H_rep
+        return [-np.expm1(-H)]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_H__2, repair],
+        values=[lambda_H, lambda_H__2, H_rep],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # age
-            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # age__2
-            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # age__3
-            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # age__4
-            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # age__5
+            _Clock([_Schedule(first=0.0, every=4.0, period=4.0)], delay=0.0),  # u_1
+            _Clock([_Schedule(first=1.0, every=4.0, period=4.0)], delay=0.0),  # u_2
+            _Clock([_Schedule(first=2.0, every=4.0, period=4.0)], delay=0.0),  # u_3
+            _Clock([_Schedule(first=3.0, every=4.0, period=4.0)], delay=0.0),  # u_4
+            _Clock([_Schedule(first=0.0, every=1.0, period=4.0)], delay=0.0),  # u_5
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_down = _integral1[0]
-    return mean_down
+    F_avg = _integral1[0]  # mean probability of being down
+    return F_avg
 
 
 # ---- The checks of the arguments ----

@@ -49,9 +49,9 @@ def pfd_1oo1(
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
-    own_share = lambda_D*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    return down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    return lambda_D*t_CE
 
 
 def pfd_1oo2(
@@ -92,10 +92,11 @@ def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    PFD_ind = 2.0*down_1*down_2
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFD_ind = 2.0*lambda_ind**2*t_CE*t_GE  # independent failures
     PFD_CCF = beta*lambda_du*(tau/2.0 + mrt) + beta_d*lambda_dd*mttr  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -137,9 +138,9 @@ def pfd_2oo2(
 
 def _formula_of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
-    own_share = lambda_D*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    return 2.0*down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    return 2.0*lambda_D*t_CE
 
 
 def pfd_1oo3(
@@ -180,11 +181,13 @@ def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_3 = own_share*(lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    PFD_ind = 6.0*down_1*down_2*down_3
+    # equivalent mean down time of 3 channels
+    t_G2E = (lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFD_ind = 6.0*lambda_ind**3*t_CE*t_GE*t_G2E  # independent failures
     PFD_CCF = beta*lambda_du*(tau/2.0 + mrt) + beta_d*lambda_dd*mttr  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -227,10 +230,11 @@ def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    PFD_ind = 6.0*down_1*down_2
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFD_ind = 6.0*lambda_ind**2*t_CE*t_GE  # independent failures
     PFD_CCF = beta*lambda_du*(tau/2.0 + mrt) + beta_d*lambda_dd*mttr  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -272,9 +276,9 @@ def pfd_3oo3(
 
 def _formula_of_pfd_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
-    own_share = lambda_D*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    return 3.0*down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    return 3.0*lambda_D*t_CE
 
 
 def pfd_1oo4(
@@ -315,12 +319,15 @@ def _formula_of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_4 = own_share*(lambda_du*(tau/5.0 + mrt) + lambda_dd*mttr)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    down_3 = own_share*(lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)
-    PFD_ind = 24.0*down_1*down_2*down_3*down_4
+    # equivalent mean down time of 4 channels
+    t_G3E = (lambda_du*(tau/5.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 3 channels
+    t_G2E = (lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFD_ind = 24.0*lambda_ind**4*t_CE*t_GE*t_G2E*t_G3E  # independent failures
     PFD_CCF = beta*lambda_du*(tau/2.0 + mrt) + beta_d*lambda_dd*mttr  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -363,11 +370,13 @@ def _formula_of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_3 = own_share*(lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    PFD_ind = 24.0*down_1*down_2*down_3
+    # equivalent mean down time of 3 channels
+    t_G2E = (lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFD_ind = 24.0*lambda_ind**3*t_CE*t_GE*t_G2E  # independent failures
     PFD_CCF = beta*lambda_du*(tau/2.0 + mrt) + beta_d*lambda_dd*mttr  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -410,10 +419,11 @@ def _formula_of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    PFD_ind = 12.0*down_1*down_2
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFD_ind = 12.0*lambda_ind**2*t_CE*t_GE  # independent failures
     PFD_CCF = beta*lambda_du*(tau/2.0 + mrt) + beta_d*lambda_dd*mttr  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -455,9 +465,9 @@ def pfd_4oo4(
 
 def _formula_of_pfd_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
-    own_share = lambda_D*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    return 4.0*down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    return 4.0*lambda_D*t_CE
 
 
 # ---- The checks of the arguments ----
@@ -1115,11 +1125,11 @@ def _check_and_run_pfd_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
 _FLOAT_FAULTS = (ArithmeticError, ValueError, TypeError)
 
 
-def _where(condition, value, otherwise):
-    """The value where the condition holds, and the other one elsewhere."""
-    if type(condition) is bool:
-        return value if condition else otherwise
-    return np.where(condition, value, otherwise)
+def _nonzero(x):
+    """x, or 1 where x is 0: the divisor of a weighted mean, whose weights may all be 0."""
+    if x.__class__ is float:
+        return x or 1.0
+    return np.where(x != 0.0, x, 1.0)
 
 
 class _Input:

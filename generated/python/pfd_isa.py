@@ -48,9 +48,8 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, lambda_sys
 
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, beta, lambda_sys):
-    x = lambda_du*tau
-    Q_rep = lambda_du*mttr + lambda_dd*mttr
-    PFD_ind = x/2.0
+    Q_rep = (lambda_du + lambda_dd)*mttr  # probability that a channel awaits repair
+    PFD_ind = lambda_du*tau/2.0  # independent failures
     PFD_sys = lambda_sys*tau/2.0  # systematic failures
     return Q_rep + PFD_ind + PFD_sys
 
@@ -92,10 +91,12 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, lambda_sys
 
 def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, beta, lambda_sys):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    Q_rep = (1.0 - beta)*lambda_du*mttr + (1.0 - beta)*lambda_dd*mttr
+    # probability that a channel awaits repair
+    Q_rep = (1.0 - beta)*(lambda_du + lambda_dd)*mttr
     PFD_ind = x**2/3.0  # independent failures
     PFD_CCF = beta*lambda_du*tau/2.0  # common-cause failures
-    PFD_repair = beta*lambda_du*mttr + beta*lambda_dd*mttr + x*Q_rep + Q_rep**2
+    # cut sets with a channel in repair
+    PFD_repair = beta*(lambda_du + lambda_dd)*mttr + x*Q_rep + Q_rep**2
     PFD_sys = lambda_sys*tau/2.0  # systematic failures
     return PFD_ind + PFD_repair + PFD_sys + PFD_CCF
 
@@ -137,9 +138,11 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, lambda_sys
 
 def _formula_of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, beta, lambda_sys):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    Q_rep = (1.0 - beta)*lambda_du*mttr + (1.0 - beta)*lambda_dd*mttr
+    # probability that a channel awaits repair
+    Q_rep = (1.0 - beta)*(lambda_du + lambda_dd)*mttr
     PFD_CCF = beta*lambda_du*tau/2.0  # common-cause failures
-    PFD_repair = beta*lambda_du*mttr + beta*lambda_dd*mttr + 2.0*Q_rep
+    # cut sets with a channel in repair
+    PFD_repair = beta*(lambda_du + lambda_dd)*mttr + 2.0*Q_rep
     PFD_sys = lambda_sys*tau/2.0  # systematic failures
     return x + PFD_repair + PFD_sys + PFD_CCF
 
@@ -181,12 +184,12 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, lambda_sys
 
 def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, beta, lambda_sys):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    Q_rep = (1.0 - beta)*lambda_du*mttr + (1.0 - beta)*lambda_dd*mttr
+    # probability that a channel awaits repair
+    Q_rep = (1.0 - beta)*(lambda_du + lambda_dd)*mttr
     PFD_ind = x**3/4.0  # independent failures
     PFD_CCF = beta*lambda_du*tau/2.0  # common-cause failures
-    PFD_repair = (
-        beta*lambda_du*mttr + beta*lambda_dd*mttr + x**2*Q_rep + 3.0*x*Q_rep**2/2.0 + Q_rep**3
-    )
+    # cut sets with a channel in repair
+    PFD_repair = beta*(lambda_du + lambda_dd)*mttr + x**2*Q_rep + 3.0*x*Q_rep**2/2.0 + Q_rep**3
     PFD_sys = lambda_sys*tau/2.0  # systematic failures
     return PFD_ind + PFD_repair + PFD_sys + PFD_CCF
 
@@ -228,10 +231,12 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, lambda_sys
 
 def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, beta, lambda_sys):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    Q_rep = (1.0 - beta)*lambda_du*mttr + (1.0 - beta)*lambda_dd*mttr
+    # probability that a channel awaits repair
+    Q_rep = (1.0 - beta)*(lambda_du + lambda_dd)*mttr
     PFD_ind = x**2  # independent failures
     PFD_CCF = beta*lambda_du*tau/2.0  # common-cause failures
-    PFD_repair = beta*lambda_du*mttr + beta*lambda_dd*mttr + 3.0*x*Q_rep + 3.0*Q_rep**2
+    # cut sets with a channel in repair
+    PFD_repair = beta*(lambda_du + lambda_dd)*mttr + 3.0*x*Q_rep + 3.0*Q_rep**2
     PFD_sys = lambda_sys*tau/2.0  # systematic failures
     return PFD_ind + PFD_repair + PFD_sys + PFD_CCF
 

@@ -46,8 +46,7 @@ def pfd_1oo1(
 
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    x = lambda_du*tau
-    PFD_DU = lambda_du*mrt + x/2.0
+    PFD_DU = lambda_du*tau/2.0 + lambda_du*mrt  # undetected failures
     PFD_DD = lambda_dd*mttr  # detected failures
     return PFD_DD + _maximum(0.0, 1.0 - PFD_DD)*PFD_DU
 

@@ -346,7 +346,7 @@ def _formula_of_pfd_1oo2_markov_steady(lambda_du, lambda_dd, tau, mttr, mrt, bet
     p_2 = (b_5_2*p_1*q_1_5 + q_0_2)/S_2  # relative probability of 1 DD, 1 OK
     p_5 = (p_1*q_1_5 + p_2*q_2_5)/S_5  # relative probability of 1 DU, 1 DD
     p_3 = (beta*lambda_du + p_1*q_1_3)/q_3_0  # relative probability of 2 DU
-    p_4 = (beta_d*lambda_dd + p_2*q_2_4)/q_4_2
+    p_4 = (beta_d*lambda_dd + p_2*q_2_4)/q_4_2  # relative probability of 2 DD
     N = 1.0 + p_1 + p_2 + p_3 + p_4 + p_5  # sum of the relative probabilities
     return (p_3 + p_4 + p_5)/N
 
@@ -444,9 +444,10 @@ def _formula_of_pfd_2oo3_markov_steady(lambda_du, lambda_dd, tau, mttr, mrt, bet
     p_8 = (beta_d*lambda_dd + p_2*q_2_8 + p_7*q_7_8)/S_8  # relative probability of 2 DD, 1 OK
     # relative probability of 2 DU, 1 DD
     p_9 = (beta*lambda_du*p_2 + b_5_9*p_1*q_1_5 + p_6*q_6_9)/S_9
-    p_5 = (p_1*q_1_5 + p_9*q_9_5)/S_5
+    p_5 = (p_1*q_1_5 + p_9*q_9_5)/S_5  # relative probability of 2 DU, 1 OK
     # relative probability of 3 DU
     p_3 = (beta*lambda_du + beta*lambda_du*p_1 + p_5*q_5_3)/q_3_0
+    # relative probability of 3 DD
     p_4 = (beta_d*lambda_dd + beta_d*lambda_dd*p_2 + p_8*q_8_4)/q_4_8
     # sum of the relative probabilities
     N = 1.0 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9

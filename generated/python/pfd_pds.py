@@ -43,8 +43,7 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
 
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, beta):
-    x = lambda_du*tau
-    return x/2.0
+    return lambda_du*tau/2.0
 
 
 def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
@@ -79,8 +78,7 @@ def pfd_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
 
 def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, beta):
     C_1oo2 = 1.0  # the voting's factor on beta
-    x = lambda_du*tau
-    PFD_ind = x**2/3.0
+    PFD_ind = (lambda_du*tau)**2/3.0  # independent failures
     PFD_CCF = beta*C_1oo2*lambda_du*tau/2.0  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -116,8 +114,7 @@ def pfd_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
 
 
 def _formula_of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, beta):
-    x = lambda_du*tau
-    return x
+    return lambda_du*tau
 
 
 def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
@@ -152,8 +149,7 @@ def pfd_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
 
 def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, beta):
     C_1oo3 = 0.5  # the voting's factor on beta
-    x = lambda_du*tau
-    PFD_ind = x**3/4.0
+    PFD_ind = (lambda_du*tau)**3/4.0  # independent failures
     PFD_CCF = beta*C_1oo3*lambda_du*tau/2.0  # common-cause failures
     return PFD_ind + PFD_CCF
 
@@ -190,8 +186,7 @@ def pfd_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
 
 def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, beta):
     C_2oo3 = 2.0  # the voting's factor on beta
-    x = lambda_du*tau
-    PFD_ind = x**2
+    PFD_ind = (lambda_du*tau)**2  # independent failures
     PFD_CCF = beta*C_2oo3*lambda_du*tau/2.0  # common-cause failures
     return PFD_ind + PFD_CCF
 

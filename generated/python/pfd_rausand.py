@@ -39,8 +39,7 @@ def pfd_1oo1(*, lambda_du, tau, beta=None):
 
 
 def _formula_of_pfd_1oo1(lambda_du, tau, beta):
-    x = lambda_du*tau
-    return x/2.0
+    return lambda_du*tau/2.0
 
 
 def pfd_1oo2(*, lambda_du, tau, beta=None):

@@ -49,22 +49,22 @@ def pfh_1oo1(
 
 
 def _formula_of_pfh_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_all = lambda_du + lambda_dd
-    repair = lambda_du*mrt + np.log1p(lambda_dd*mttr)
+    lambda_all = lambda_du + lambda_dd  # failure rate
+    H_rep = lambda_du*mrt + np.log1p(lambda_dd*mttr)  # cumulative hazard of awaiting repair
 
-    def _at_instant(age, lambda_du, lambda_all, repair):
-        hazard = lambda_du*age + repair
-        up = np.exp(-hazard)
-        return [lambda_all*up]
+    def _at_instant(u_1, lambda_du, lambda_all, H_rep):
+        H = lambda_du*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_du, lambda_all, repair],
+        values=[lambda_du, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
         decay=lambda_du,
@@ -72,8 +72,8 @@ def _formula_of_pfh_1oo1(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_1oo2(
@@ -110,44 +110,46 @@ def pfh_1oo2(
 
 
 def _formula_of_pfh_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 2.0*F*up + up**2
-        w__2 = 2.0*F*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 2.0*F*R + R**2  # probability of being up
+        w__2 = 2.0*F*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        w0_2 = R__2*w__3 + R__3*w__2
         return [w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=3,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_2oo2(
@@ -184,39 +186,41 @@ def pfh_2oo2(
 
 
 def _formula_of_pfh_2oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_H = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # hidden rate
+    # failure rate
     lambda_all = (
         beta*lambda_du + 2.0*(1.0 - beta)*lambda_du + beta_d*lambda_dd
         + 2.0*(1.0 - beta_d)*lambda_dd
     )
-    repair = (
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 2.0*(1.0 - beta)*lambda_du*mrt
         + 2.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        return [lambda_all*up]
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair],
+        values=[lambda_H, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_1oo3(
@@ -253,44 +257,46 @@ def pfh_1oo3(
 
 
 def _formula_of_pfh_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 3.0*F**2*up + 3.0*F*up**2 + up**3
-        w__2 = 3.0*F**2*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
+        w__2 = 3.0*F**2*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        w0_2 = R__2*w__3 + R__3*w__2
         return [w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_2oo3(
@@ -327,44 +333,46 @@ def pfh_2oo3(
 
 
 def _formula_of_pfh_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 3.0*F*up**2 + up**3
-        w__2 = 6.0*F*up*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 3.0*F*R**2 + R**3  # probability of being up
+        w__2 = 6.0*F*R*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        w0_2 = R__2*w__3 + R__3*w__2
         return [w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_3oo3(
@@ -401,39 +409,41 @@ def pfh_3oo3(
 
 
 def _formula_of_pfh_3oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_H = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # hidden rate
+    # failure rate
     lambda_all = (
         beta*lambda_du + 3.0*(1.0 - beta)*lambda_du + beta_d*lambda_dd
         + 3.0*(1.0 - beta_d)*lambda_dd
     )
-    repair = (
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 3.0*(1.0 - beta)*lambda_du*mrt
         + 3.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        return [lambda_all*up]
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair],
+        values=[lambda_H, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_1oo4(
@@ -470,44 +480,46 @@ def pfh_1oo4(
 
 
 def _formula_of_pfh_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 4.0*F**3*up + 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-        w__2 = 4.0*F**3*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        w__2 = 4.0*F**3*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        w0_2 = R__2*w__3 + R__3*w__2
         return [w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_2oo4(
@@ -544,44 +556,46 @@ def pfh_2oo4(
 
 
 def _formula_of_pfh_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 6.0*F**2*up**2 + 4.0*F*up**3 + up**4
-        w__2 = 12.0*F**2*up*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        w__2 = 12.0*F**2*R*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        w0_2 = R__2*w__3 + R__3*w__2
         return [w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=5,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_3oo4(
@@ -618,44 +632,46 @@ def pfh_3oo4(
 
 
 def _formula_of_pfh_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = (1.0 - beta)*lambda_du
-    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    repair = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd
-    repair__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = (1.0 - beta)*lambda_du  # hidden rate
+    lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
+    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        F = -np.expm1(-hazard)
-        w = lambda_all*up
-        R = 4.0*F*up**3 + up**4
-        w__2 = 12.0*F*up**2*w
-        hazard__2 = lambda_H__2*age + repair__2
-        up__2 = np.exp(-hazard__2)
-        w__3 = lambda_all__2*up__2
-        w0_2 = R*w__3 + up__2*w__2
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        F = -np.expm1(-H)  # probability of being down
+        w = lambda_all*R  # frequency of failing
+        R__2 = 4.0*F*R**3 + R**4  # probability of being up
+        w__2 = 12.0*F*R**2*w  # frequency of failing
+        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
+        R__3 = np.exp(-H__2)  # probability of being up
+        w__3 = lambda_all__2*R__3  # frequency of failing
+        w0_2 = R__2*w__3 + R__3*w__2
         return [w0_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair, lambda_H__2, lambda_all__2, repair__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 def pfh_4oo4(
@@ -692,39 +708,41 @@ def pfh_4oo4(
 
 
 def _formula_of_pfh_4oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    lambda_H = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_H = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # hidden rate
+    # failure rate
     lambda_all = (
         beta*lambda_du + 4.0*(1.0 - beta)*lambda_du + beta_d*lambda_dd
         + 4.0*(1.0 - beta_d)*lambda_dd
     )
-    repair = (
+    # cumulative hazard of awaiting repair
+    H_rep = (
         beta*lambda_du*mrt + 4.0*(1.0 - beta)*lambda_du*mrt
         + 4.0*np.log1p((1.0 - beta_d)*lambda_dd*mttr) + np.log1p(beta_d*lambda_dd*mttr)
     )
-    decay = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du
+    lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(age, lambda_H, lambda_all, repair):
-        hazard = lambda_H*age + repair
-        up = np.exp(-hazard)
-        return [lambda_all*up]
+    def _at_instant(u_1, lambda_H, lambda_all, H_rep):
+        H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
+        R = np.exp(-H)  # probability of being up
+        return [lambda_all*R]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, repair],
+        values=[lambda_H, lambda_all, H_rep],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=True,
-        decay=decay,
+        decay=lambda_sum,
         degree=2,
         results=1,
         cells=8192,
     )
-    mean_rate = _integral1[0]
-    return mean_rate
+    w_avg = _integral1[0]  # mean frequency of failing
+    return w_avg
 
 
 # ---- The checks of the arguments ----

@@ -93,9 +93,9 @@ def _formula_of_pfh_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    PFH_ind = 2.0*(1.0 - beta)*lambda_du*down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFH_ind = 2.0*lambda_ind*(1.0 - beta)*lambda_du*t_CE  # independent failures
     PFH_CCF = beta*lambda_du  # common-cause failures
     return PFH_ind + PFH_CCF
 
@@ -181,10 +181,11 @@ def _formula_of_pfh_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    PFH_ind = 6.0*(1.0 - beta)*lambda_du*down_1*down_2
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFH_ind = 6.0*lambda_ind**2*(1.0 - beta)*lambda_du*t_CE*t_GE  # independent failures
     PFH_CCF = beta*lambda_du  # common-cause failures
     return PFH_ind + PFH_CCF
 
@@ -230,9 +231,9 @@ def _formula_of_pfh_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    PFH_ind = 6.0*(1.0 - beta)*lambda_du*down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFH_ind = 6.0*lambda_ind*(1.0 - beta)*lambda_du*t_CE  # independent failures
     PFH_CCF = beta*lambda_du  # common-cause failures
     return PFH_ind + PFH_CCF
 
@@ -318,11 +319,13 @@ def _formula_of_pfh_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    down_3 = own_share*(lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)
-    PFH_ind = 24.0*(1.0 - beta)*lambda_du*down_1*down_2*down_3
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 3 channels
+    t_G2E = (lambda_du*(tau/4.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFH_ind = 24.0*lambda_ind**3*(1.0 - beta)*lambda_du*t_CE*t_GE*t_G2E  # independent failures
     PFH_CCF = beta*lambda_du  # common-cause failures
     return PFH_ind + PFH_CCF
 
@@ -368,10 +371,11 @@ def _formula_of_pfh_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    down_2 = own_share*(lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)
-    PFH_ind = 24.0*(1.0 - beta)*lambda_du*down_1*down_2
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    # equivalent mean down time of 2 channels
+    t_GE = (lambda_du*(tau/3.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFH_ind = 24.0*lambda_ind**2*(1.0 - beta)*lambda_du*t_CE*t_GE  # independent failures
     PFH_CCF = beta*lambda_du  # common-cause failures
     return PFH_ind + PFH_CCF
 
@@ -417,9 +421,9 @@ def _formula_of_pfh_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_D = lambda_du + lambda_dd  # dangerous failure rate
     # rate of a channel's own failures
     lambda_ind = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd
-    own_share = lambda_ind*_where(lambda_D > 0.0, 1.0/lambda_D, 1.0)
-    down_1 = own_share*(lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)
-    PFH_ind = 12.0*(1.0 - beta)*lambda_du*down_1
+    # equivalent mean down time of a channel
+    t_CE = (lambda_du*(tau/2.0 + mrt) + lambda_dd*mttr)/_nonzero(lambda_D)
+    PFH_ind = 12.0*lambda_ind*(1.0 - beta)*lambda_du*t_CE  # independent failures
     PFH_CCF = beta*lambda_du  # common-cause failures
     return PFH_ind + PFH_CCF
 
@@ -1123,11 +1127,11 @@ def _check_and_run_pfh_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
 _FLOAT_FAULTS = (ArithmeticError, ValueError, TypeError)
 
 
-def _where(condition, value, otherwise):
-    """The value where the condition holds, and the other one elsewhere."""
-    if type(condition) is bool:
-        return value if condition else otherwise
-    return np.where(condition, value, otherwise)
+def _nonzero(x):
+    """x, or 1 where x is 0: the divisor of a weighted mean, whose weights may all be 0."""
+    if x.__class__ is float:
+        return x or 1.0
+    return np.where(x != 0.0, x, 1.0)
 
 
 class _Input:

@@ -153,25 +153,31 @@ def _formula_of_pfd_subsea_compressor_shutdown_iec61508(
         (1.0 - electronic_module_beta)*electronic_module_lambda_du
         + (1.0 - level_transmitter_beta)*level_transmitter_lambda_du
     )
-    down_2__channel = lambda_ind__channel*tau/3.0
-    down_1__channel = lambda_ind__channel*tau/2.0
-    PFD_ind__sensing = 2.0*down_1__channel*down_2__channel
+    t_GE__channel = tau/3.0  # equivalent mean down time of 2 channels
+    t_CE__channel = tau/2.0  # equivalent mean down time of a channel
+    # independent failures
+    PFD_ind__sensing = 2.0*lambda_ind__channel**2*t_CE__channel*t_GE__channel
     # common-cause failures
     PFD_CCF__sensing = (
         electronic_module_beta*electronic_module_lambda_du*tau/2.0
         + level_transmitter_beta*level_transmitter_lambda_du*tau/2.0
     )
-    down_1__controller = controller_lambda_du*tau/2.0
+    t_CE__controller = tau/2.0  # equivalent mean down time of a channel
     lambda_D__inlet = bypass_valve_lambda_du + primary_valve_lambda_du  # dangerous failure rate
-    down_2__inlet = lambda_D__inlet*tau/3.0
-    down_1__relay = relay_lambda_du*tau/2.0
-    down_2__relay = relay_lambda_du*tau/3.0
-    down_1__inlet = lambda_D__inlet*tau/2.0
-    PFD_ind__stopping = down_1__inlet*down_2__relay + down_1__relay*down_2__inlet
+    t_GE__inlet = tau/3.0  # equivalent mean down time of 2 channels
+    t_CE__relay = tau/2.0  # equivalent mean down time of a channel
+    t_GE__relay = tau/3.0  # equivalent mean down time of 2 channels
+    t_CE__inlet = tau/2.0  # equivalent mean down time of a channel
+    # independent failures
+    PFD_ind__stopping = (
+        lambda_D__inlet*relay_lambda_du*t_CE__inlet*t_GE__relay
+        + lambda_D__inlet*relay_lambda_du*t_CE__relay*t_GE__inlet
+    )
     PFD_CCF__stopping = stopping_beta*lambda_GDU__stopping*tau/2.0  # common-cause failures
     PFD__sensing = PFD_ind__sensing + PFD_CCF__sensing
+    PFD__controller = controller_lambda_du*t_CE__controller
     PFD__stopping = PFD_ind__stopping + PFD_CCF__stopping
-    return PFD__sensing + PFD__stopping + down_1__controller
+    return PFD__controller + PFD__sensing + PFD__stopping
 
 
 def pfd_subsea_compressor_shutdown_exact(
@@ -231,15 +237,19 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
     lambda_GDU__stopping = (
         np.sqrt((bypass_valve_lambda_du + primary_valve_lambda_du)*relay_lambda_du)
     )
+    # hidden rate
     lambda_H__channel = (
         (1.0 - electronic_module_beta)*electronic_module_lambda_du
         + (1.0 - level_transmitter_beta)*level_transmitter_lambda_du
     )
+    # hidden rate
     lambda_H__level_transmitter = level_transmitter_beta*level_transmitter_lambda_du
+    # hidden rate
     lambda_H__electronic_module = electronic_module_beta*electronic_module_lambda_du
-    lambda_H__inlet = bypass_valve_lambda_du + primary_valve_lambda_du
-    lambda_H__stopping = stopping_beta*lambda_GDU__stopping
-    decay__psd = (
+    lambda_H__inlet = bypass_valve_lambda_du + primary_valve_lambda_du  # hidden rate
+    lambda_H__stopping = stopping_beta*lambda_GDU__stopping  # hidden rate
+    # sum of the hidden rates
+    lambda_sum__psd = (
         stopping_beta*lambda_GDU__stopping + bypass_valve_lambda_du + controller_lambda_du
         + electronic_module_beta*electronic_module_lambda_du
         + 2.0*(1.0 - electronic_module_beta)*electronic_module_lambda_du
@@ -249,41 +259,41 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
     )
 
     def _at_instant(
-        age, controller_lambda_du, relay_lambda_du, lambda_H__channel,
+        u_1, controller_lambda_du, relay_lambda_du, lambda_H__channel,
         lambda_H__level_transmitter, lambda_H__electronic_module, lambda_H__inlet,
         lambda_H__stopping
     ):
-        hazard__channel = lambda_H__channel*age
-        up__channel = np.exp(-hazard__channel)
-        F__channel = -np.expm1(-hazard__channel)
-        R__sensing = 2.0*F__channel*up__channel + up__channel**2
-        F__sensing = F__channel**2
-        hazard__level_transmitter = lambda_H__level_transmitter*age
-        up__level_transmitter = np.exp(-hazard__level_transmitter)
-        F__level_transmitter = -np.expm1(-hazard__level_transmitter)
-        hazard__electronic_module = lambda_H__electronic_module*age
-        up__electronic_module = np.exp(-hazard__electronic_module)
-        F__electronic_module = -np.expm1(-hazard__electronic_module)
+        H__channel = lambda_H__channel*u_1  # cumulative hazard of being down
+        R__channel = np.exp(-H__channel)  # probability of being up
+        F__channel = -np.expm1(-H__channel)  # probability of being down
+        R__sensing = 2.0*F__channel*R__channel + R__channel**2  # probability of being up
+        F__sensing = F__channel**2  # probability of being down
+        H__level_transmitter = lambda_H__level_transmitter*u_1  # cumulative hazard of being down
+        R__level_transmitter = np.exp(-H__level_transmitter)  # probability of being up
+        F__level_transmitter = -np.expm1(-H__level_transmitter)  # probability of being down
+        H__electronic_module = lambda_H__electronic_module*u_1  # cumulative hazard of being down
+        R__electronic_module = np.exp(-H__electronic_module)  # probability of being up
+        F__electronic_module = -np.expm1(-H__electronic_module)  # probability of being down
         F_2__sensing = F__level_transmitter*R__sensing + F__sensing
-        N0_2__sensing = R__sensing*up__level_transmitter
+        N0_2__sensing = R__level_transmitter*R__sensing
         F_3__sensing = F_2__sensing + F__electronic_module*N0_2__sensing
-        R_3__sensing = N0_2__sensing*up__electronic_module
-        hazard__controller = controller_lambda_du*age
-        up__controller = np.exp(-hazard__controller)
-        F__controller = -np.expm1(-hazard__controller)
-        hazard__relay = relay_lambda_du*age
-        up__relay = np.exp(-hazard__relay)
-        F__relay = -np.expm1(-hazard__relay)
-        hazard__inlet = lambda_H__inlet*age
-        up__inlet = np.exp(-hazard__inlet)
-        F__inlet = -np.expm1(-hazard__inlet)
+        R_3__sensing = N0_2__sensing*R__electronic_module
+        H__controller = controller_lambda_du*u_1  # cumulative hazard of being down
+        R__controller = np.exp(-H__controller)  # probability of being up
+        F__controller = -np.expm1(-H__controller)  # probability of being down
+        H__relay = relay_lambda_du*u_1  # cumulative hazard of being down
+        R__relay = np.exp(-H__relay)  # probability of being up
+        F__relay = -np.expm1(-H__relay)  # probability of being down
+        H__inlet = lambda_H__inlet*u_1  # cumulative hazard of being down
+        R__inlet = np.exp(-H__inlet)  # probability of being up
+        F__inlet = -np.expm1(-H__inlet)  # probability of being down
         F_2__stopping = F__inlet*F__relay
-        R_2__stopping = F__relay*up__inlet + up__relay
-        hazard__stopping = lambda_H__stopping*age
-        F__stopping = -np.expm1(-hazard__stopping)
+        R_2__stopping = F__relay*R__inlet + R__relay
+        H__stopping = lambda_H__stopping*u_1  # cumulative hazard of being down
+        F__stopping = -np.expm1(-H__stopping)  # probability of being down
         F_2__stopping_2 = F_2__stopping + F__stopping*R_2__stopping
         F_2__psd = F_3__sensing + F__controller*R_3__sensing
-        N0_2__psd = R_3__sensing*up__controller
+        N0_2__psd = R_3__sensing*R__controller
         F_3__psd = F_2__psd + F_2__stopping_2*N0_2__psd
         return [F_3__psd]
 
@@ -297,16 +307,16 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=False,
-        decay=decay__psd,
+        decay=lambda_sum__psd,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down__psd = _integral1[0]
-    return mean_down__psd
+    F_avg__psd = _integral1[0]  # mean probability of being down
+    return F_avg__psd
 
 
 def pfd_subsea_compressor_shutdown_fta(

@@ -171,19 +171,18 @@ def _formula_of_pfd_svend_hipps_iec61508(
         (1.0 - sensors_beta)*transmitter_lambda_du
         + (1.0 - sensors_beta_d)*transmitter_lambda_dd
     )
-    own_share__transmitter = (
-        lambda_ind__transmitter*_where(lambda_D__transmitter > 0.0, 1.0/lambda_D__transmitter,
-        1.0)
+    # equivalent mean down time of 2 channels
+    t_GE__transmitter = (
+        (transmitter_lambda_du*(tau/3.0 + mttr)
+        + transmitter_lambda_dd*mttr)/_nonzero(lambda_D__transmitter)
     )
-    down_2__transmitter = (
-        own_share__transmitter*(transmitter_lambda_du*(tau/3.0 + mttr)
-        + transmitter_lambda_dd*mttr)
+    # equivalent mean down time of a channel
+    t_CE__transmitter = (
+        (transmitter_lambda_du*(tau/2.0 + mttr)
+        + transmitter_lambda_dd*mttr)/_nonzero(lambda_D__transmitter)
     )
-    down_1__transmitter = (
-        own_share__transmitter*(transmitter_lambda_du*(tau/2.0 + mttr)
-        + transmitter_lambda_dd*mttr)
-    )
-    PFD_ind__sensors = 6.0*down_1__transmitter*down_2__transmitter
+    # independent failures
+    PFD_ind__sensors = 6.0*lambda_ind__transmitter**2*t_CE__transmitter*t_GE__transmitter
     # common-cause failures
     PFD_CCF__sensors = (
         sensors_beta*transmitter_lambda_du*(tau/2.0 + mttr)
@@ -193,32 +192,32 @@ def _formula_of_pfd_svend_hipps_iec61508(
     lambda_D__solver = (
         input_lambda_du + output_lambda_du + processor_lambda_du + input_lambda_dd
     )
+    # rate of a channel's own failures
     lambda_ind__solver = (
-        (1.0 - logic_beta)*input_lambda_du + (1.0 - logic_beta)*output_lambda_du
-        + (1.0 - logic_beta)*processor_lambda_du + (1.0 - logic_beta_d)*input_lambda_dd
+        (1.0 - logic_beta)*(input_lambda_du + output_lambda_du + processor_lambda_du)
+        + (1.0 - logic_beta_d)*input_lambda_dd
     )
-    own_share__solver = (
-        lambda_ind__solver*_where(lambda_D__solver > 0.0, 1.0/lambda_D__solver, 1.0)
+    # equivalent mean down time of 2 channels
+    t_GE__solver = (
+        ((input_lambda_du + output_lambda_du + processor_lambda_du)*(tau/3.0 + mttr)
+        + input_lambda_dd*mttr)/_nonzero(lambda_D__solver)
     )
-    down_2__solver = (
-        own_share__solver*((input_lambda_du + output_lambda_du + processor_lambda_du)*(tau/3.0
-        + mttr) + input_lambda_dd*mttr)
+    # equivalent mean down time of a channel
+    t_CE__solver = (
+        ((input_lambda_du + output_lambda_du + processor_lambda_du)*(tau/2.0 + mttr)
+        + input_lambda_dd*mttr)/_nonzero(lambda_D__solver)
     )
-    down_1__solver = (
-        own_share__solver*((input_lambda_du + output_lambda_du + processor_lambda_du)*(tau/2.0
-        + mttr) + input_lambda_dd*mttr)
-    )
-    PFD_ind__logic = 2.0*down_1__solver*down_2__solver
+    PFD_ind__logic = 2.0*lambda_ind__solver**2*t_CE__solver*t_GE__solver  # independent failures
+    # common-cause failures
     PFD_CCF__logic = (
-        logic_beta*input_lambda_du*(tau/2.0 + mttr)
-        + logic_beta*output_lambda_du*(tau/2.0 + mttr)
-        + logic_beta*processor_lambda_du*(tau/2.0 + mttr) + logic_beta_d*input_lambda_dd*mttr
+        logic_beta*(input_lambda_du + output_lambda_du + processor_lambda_du)*(tau/2.0 + mttr)
+        + logic_beta_d*input_lambda_dd*mttr
     )
-    down_1__solenoid = solenoid_lambda_du*(tau/2.0 + mttr)
-    down_1__valve = valve_lambda_du*(tau/2.0 + mttr)
+    t_CE__solenoid = tau/2.0 + mttr  # equivalent mean down time of a channel
+    t_CE__valve = tau/2.0 + mttr  # equivalent mean down time of a channel
     PFD__sensors = PFD_ind__sensors + PFD_CCF__sensors
     PFD__logic = PFD_ind__logic + PFD_CCF__logic
-    PFD__final_element = down_1__solenoid + down_1__valve
+    PFD__final_element = solenoid_lambda_du*t_CE__solenoid + valve_lambda_du*t_CE__valve
     return PFD__final_element + PFD__logic + PFD__sensors
 
 
@@ -277,36 +276,42 @@ def _formula_of_pfd_svend_hipps_exact(
     input_lambda_dd, processor_lambda_du, output_lambda_du, solenoid_lambda_du,
     valve_lambda_du, sensors_beta, sensors_beta_d, logic_beta, logic_beta_d
 ):
-    lambda_H__transmitter = (1.0 - sensors_beta)*transmitter_lambda_du
-    repair__transmitter = (
+    lambda_H__transmitter = (1.0 - sensors_beta)*transmitter_lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__transmitter = (
         (1.0 - sensors_beta)*transmitter_lambda_du*mttr
         + np.log1p((1.0 - sensors_beta_d)*transmitter_lambda_dd*mttr)
     )
-    lambda_H__transmitter_2 = sensors_beta*transmitter_lambda_du
-    repair__transmitter_2 = (
+    lambda_H__transmitter_2 = sensors_beta*transmitter_lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__transmitter_2 = (
         sensors_beta*transmitter_lambda_du*mttr
         + np.log1p(sensors_beta_d*transmitter_lambda_dd*mttr)
     )
+    # hidden rate
     lambda_H__solver = (
         (1.0 - logic_beta)*input_lambda_du + (1.0 - logic_beta)*output_lambda_du
         + (1.0 - logic_beta)*processor_lambda_du
     )
-    repair__solver = (
+    # cumulative hazard of awaiting repair
+    H_rep__solver = (
         (1.0 - logic_beta)*input_lambda_du*mttr + (1.0 - logic_beta)*output_lambda_du*mttr
         + (1.0 - logic_beta)*processor_lambda_du*mttr
         + np.log1p((1.0 - logic_beta_d)*input_lambda_dd*mttr)
     )
-    lambda_H__input = logic_beta*input_lambda_du
-    repair__input = (
-        logic_beta*input_lambda_du*mttr + np.log1p(logic_beta_d*input_lambda_dd*mttr)
-    )
-    lambda_H__processor = logic_beta*processor_lambda_du
-    repair__processor = logic_beta*processor_lambda_du*mttr
-    lambda_H__output = logic_beta*output_lambda_du
-    repair__output = logic_beta*output_lambda_du*mttr
-    lambda_H__final_element = solenoid_lambda_du + valve_lambda_du
-    repair__final_element = solenoid_lambda_du*mttr + valve_lambda_du*mttr
-    decay__hipps = (
+    lambda_H__input = logic_beta*input_lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__input = logic_beta*input_lambda_du*mttr + np.log1p(logic_beta_d*input_lambda_dd*mttr)
+    lambda_H__processor = logic_beta*processor_lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__processor = logic_beta*processor_lambda_du*mttr
+    lambda_H__output = logic_beta*output_lambda_du  # hidden rate
+    H_rep__output = logic_beta*output_lambda_du*mttr  # cumulative hazard of awaiting repair
+    lambda_H__final_element = solenoid_lambda_du + valve_lambda_du  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__final_element = solenoid_lambda_du*mttr + valve_lambda_du*mttr
+    # sum of the hidden rates
+    lambda_sum__hipps = (
         logic_beta*input_lambda_du + 2.0*(1.0 - logic_beta)*input_lambda_du
         + logic_beta*output_lambda_du + 2.0*(1.0 - logic_beta)*output_lambda_du
         + logic_beta*processor_lambda_du + 2.0*(1.0 - logic_beta)*processor_lambda_du
@@ -315,43 +320,48 @@ def _formula_of_pfd_svend_hipps_exact(
     )
 
     def _at_instant(
-        age, lambda_H__transmitter, repair__transmitter, lambda_H__transmitter_2,
-        repair__transmitter_2, lambda_H__solver, repair__solver, lambda_H__input, repair__input,
-        lambda_H__processor, repair__processor, lambda_H__output, repair__output,
-        lambda_H__final_element, repair__final_element
+        u_1, lambda_H__transmitter, H_rep__transmitter, lambda_H__transmitter_2,
+        H_rep__transmitter_2, lambda_H__solver, H_rep__solver, lambda_H__input, H_rep__input,
+        lambda_H__processor, H_rep__processor, lambda_H__output, H_rep__output,
+        lambda_H__final_element, H_rep__final_element
     ):
-        hazard__transmitter = lambda_H__transmitter*age + repair__transmitter
-        up__transmitter = np.exp(-hazard__transmitter)
-        F__transmitter = -np.expm1(-hazard__transmitter)
-        R__sensors = 3.0*F__transmitter*up__transmitter**2 + up__transmitter**3
-        F__sensors = F__transmitter**3 + 3.0*F__transmitter**2*up__transmitter
-        hazard__transmitter_2 = lambda_H__transmitter_2*age + repair__transmitter_2
-        up__transmitter_2 = np.exp(-hazard__transmitter_2)
-        F__transmitter_2 = -np.expm1(-hazard__transmitter_2)
+        # cumulative hazard of being down
+        H__transmitter = lambda_H__transmitter*u_1 + H_rep__transmitter
+        R__transmitter = np.exp(-H__transmitter)  # probability of being up
+        F__transmitter = -np.expm1(-H__transmitter)  # probability of being down
+        # probability of being up
+        R__sensors = 3.0*F__transmitter*R__transmitter**2 + R__transmitter**3
+        # probability of being down
+        F__sensors = F__transmitter**3 + 3.0*F__transmitter**2*R__transmitter
+        # cumulative hazard of being down
+        H__transmitter_2 = lambda_H__transmitter_2*u_1 + H_rep__transmitter_2
+        R__transmitter_2 = np.exp(-H__transmitter_2)  # probability of being up
+        F__transmitter_2 = -np.expm1(-H__transmitter_2)  # probability of being down
         F_2__sensors = F__sensors + F__transmitter_2*R__sensors
-        R_2__sensors = R__sensors*up__transmitter_2
-        hazard__solver = lambda_H__solver*age + repair__solver
-        up__solver = np.exp(-hazard__solver)
-        F__solver = -np.expm1(-hazard__solver)
-        R__logic = 2.0*F__solver*up__solver + up__solver**2
-        F__logic = F__solver**2
-        hazard__input = lambda_H__input*age + repair__input
-        up__input = np.exp(-hazard__input)
-        F__input = -np.expm1(-hazard__input)
-        hazard__processor = lambda_H__processor*age + repair__processor
-        up__processor = np.exp(-hazard__processor)
-        F__processor = -np.expm1(-hazard__processor)
-        hazard__output = lambda_H__output*age + repair__output
-        up__output = np.exp(-hazard__output)
-        F__output = -np.expm1(-hazard__output)
+        R_2__sensors = R__sensors*R__transmitter_2
+        H__solver = lambda_H__solver*u_1 + H_rep__solver  # cumulative hazard of being down
+        R__solver = np.exp(-H__solver)  # probability of being up
+        F__solver = -np.expm1(-H__solver)  # probability of being down
+        R__logic = 2.0*F__solver*R__solver + R__solver**2  # probability of being up
+        F__logic = F__solver**2  # probability of being down
+        H__input = lambda_H__input*u_1 + H_rep__input  # cumulative hazard of being down
+        R__input = np.exp(-H__input)  # probability of being up
+        F__input = -np.expm1(-H__input)  # probability of being down
+        H__processor = lambda_H__processor*u_1 + H_rep__processor  # cumulative hazard of being down
+        R__processor = np.exp(-H__processor)  # probability of being up
+        F__processor = -np.expm1(-H__processor)  # probability of being down
+        H__output = lambda_H__output*u_1 + H_rep__output  # cumulative hazard of being down
+        R__output = np.exp(-H__output)  # probability of being up
+        F__output = -np.expm1(-H__output)  # probability of being down
         F_2__logic = F__input*R__logic + F__logic
-        N0_2__logic = R__logic*up__input
+        N0_2__logic = R__input*R__logic
         F_3__logic = F_2__logic + F__processor*N0_2__logic
-        N0_3__logic = N0_2__logic*up__processor
+        N0_3__logic = N0_2__logic*R__processor
         F_4__logic = F_3__logic + F__output*N0_3__logic
-        R_4__logic = N0_3__logic*up__output
-        hazard__final_element = lambda_H__final_element*age + repair__final_element
-        F__final_element = -np.expm1(-hazard__final_element)
+        R_4__logic = N0_3__logic*R__output
+        # cumulative hazard of being down
+        H__final_element = lambda_H__final_element*u_1 + H_rep__final_element
+        F__final_element = -np.expm1(-H__final_element)  # probability of being down
         F_2__hipps = F_2__sensors + F_4__logic*R_2__sensors
         N0_2__hipps = R_2__sensors*R_4__logic
         F_3__hipps = F_2__hipps + F__final_element*N0_2__hipps
@@ -361,24 +371,24 @@ def _formula_of_pfd_svend_hipps_exact(
     _integral1 = _time_average(
         _at_instant,
         values=[
-            lambda_H__transmitter, repair__transmitter, lambda_H__transmitter_2,
-            repair__transmitter_2, lambda_H__solver, repair__solver, lambda_H__input, repair__input,
-            lambda_H__processor, repair__processor, lambda_H__output, repair__output,
-            lambda_H__final_element, repair__final_element
+            lambda_H__transmitter, H_rep__transmitter, lambda_H__transmitter_2,
+            H_rep__transmitter_2, lambda_H__solver, H_rep__solver, lambda_H__input, H_rep__input,
+            lambda_H__processor, H_rep__processor, lambda_H__output, H_rep__output,
+            lambda_H__final_element, H_rep__final_element
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=False,
-        decay=decay__hipps,
+        decay=lambda_sum__hipps,
         degree=4,
         results=1,
         cells=8192,
     )
-    mean_down__hipps = _integral1[0]
-    return mean_down__hipps
+    F_avg__hipps = _integral1[0]  # mean probability of being down
+    return F_avg__hipps
 
 
 def pfh_svend_hipps_simplified(
@@ -1111,11 +1121,11 @@ _PAST_THE_LIMIT = 'the calendars are past the limit of 20000 tests of a kind bef
 _KNOWN_RULES = {}
 
 
-def _where(condition, value, otherwise):
-    """The value where the condition holds, and the other one elsewhere."""
-    if type(condition) is bool:
-        return value if condition else otherwise
-    return np.where(condition, value, otherwise)
+def _nonzero(x):
+    """x, or 1 where x is 0: the divisor of a weighted mean, whose weights may all be 0."""
+    if x.__class__ is float:
+        return x or 1.0
+    return np.where(x != 0.0, x, 1.0)
 
 
 class _Input:

@@ -122,13 +122,18 @@ def _formula_of_pfd_1oo2_iec61508(
     lambda_GDD__item_1oo2 = _sqrt(a_lambda_dd*b_lambda_dd)
     lambda_D__a = a_lambda_du + a_lambda_dd  # dangerous failure rate
     lambda_D__b = b_lambda_du + b_lambda_dd  # dangerous failure rate
-    own_share__b = lambda_D__b*_where(lambda_D__b > 0.0, 1.0/lambda_D__b, 1.0)
-    down_2__b = own_share__b*(b_lambda_du*(tau/3.0 + mttr) + b_lambda_dd*mttr)
-    own_share__a = lambda_D__a*_where(lambda_D__a > 0.0, 1.0/lambda_D__a, 1.0)
-    down_1__a = own_share__a*(a_lambda_du*(tau/2.0 + mttr) + a_lambda_dd*mttr)
-    down_2__a = own_share__a*(a_lambda_du*(tau/3.0 + mttr) + a_lambda_dd*mttr)
-    down_1__b = own_share__b*(b_lambda_du*(tau/2.0 + mttr) + b_lambda_dd*mttr)
-    PFD_ind__item_1oo2 = down_1__a*down_2__b + down_1__b*down_2__a
+    # equivalent mean down time of 2 channels
+    t_GE__b = (b_lambda_du*(tau/3.0 + mttr) + b_lambda_dd*mttr)/_nonzero(lambda_D__b)
+    # equivalent mean down time of a channel
+    t_CE__a = (a_lambda_du*(tau/2.0 + mttr) + a_lambda_dd*mttr)/_nonzero(lambda_D__a)
+    # equivalent mean down time of 2 channels
+    t_GE__a = (a_lambda_du*(tau/3.0 + mttr) + a_lambda_dd*mttr)/_nonzero(lambda_D__a)
+    # equivalent mean down time of a channel
+    t_CE__b = (b_lambda_du*(tau/2.0 + mttr) + b_lambda_dd*mttr)/_nonzero(lambda_D__b)
+    # independent failures
+    PFD_ind__item_1oo2 = (
+        lambda_D__a*lambda_D__b*t_CE__a*t_GE__b + lambda_D__a*lambda_D__b*t_CE__b*t_GE__a
+    )
     # common-cause failures
     PFD_CCF__item_1oo2 = (
         beta_d*lambda_GDD__item_1oo2*mttr + beta*lambda_GDU__item_1oo2*(tau/2.0 + mttr)
@@ -182,28 +187,31 @@ def _formula_of_pfd_1oo2_exact(
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     # geometric mean rate among the members
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
-    repair__a = a_lambda_du*mttr + np.log1p(a_lambda_dd*mttr)
-    repair__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
-    lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2
-    repair__item_1oo2 = (
+    # cumulative hazard of awaiting repair
+    H_rep__a = a_lambda_du*mttr + np.log1p(a_lambda_dd*mttr)
+    # cumulative hazard of awaiting repair
+    H_rep__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
+    lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2  # hidden rate
+    # cumulative hazard of awaiting repair
+    H_rep__item_1oo2 = (
         np.log1p(beta_d*lambda_GDD__item_1oo2*mttr) + beta*lambda_GDU__item_1oo2*mttr
     )
-    decay__item_1oo2 = beta*lambda_GDU__item_1oo2 + a_lambda_du + b_lambda_du
+    # sum of the hidden rates
+    lambda_sum__item_1oo2 = beta*lambda_GDU__item_1oo2 + a_lambda_du + b_lambda_du
 
     def _at_instant(
-        age, a_lambda_du, b_lambda_du, repair__a, repair__b, lambda_H__item_1oo2,
-        repair__item_1oo2
+        u_1, a_lambda_du, b_lambda_du, H_rep__a, H_rep__b, lambda_H__item_1oo2, H_rep__item_1oo2
     ):
-        hazard__a = a_lambda_du*age + repair__a
-        up__a = np.exp(-hazard__a)
-        F__a = -np.expm1(-hazard__a)
-        hazard__b = b_lambda_du*age + repair__b
-        up__b = np.exp(-hazard__b)
-        F__b = -np.expm1(-hazard__b)
+        H__a = a_lambda_du*u_1 + H_rep__a  # cumulative hazard of being down
+        R__a = np.exp(-H__a)  # probability of being up
+        F__a = -np.expm1(-H__a)  # probability of being down
+        H__b = b_lambda_du*u_1 + H_rep__b  # cumulative hazard of being down
+        R__b = np.exp(-H__b)  # probability of being up
+        F__b = -np.expm1(-H__b)  # probability of being down
         F_2__item_1oo2 = F__a*F__b
-        R_2__item_1oo2 = F__a*up__b + up__a
-        hazard__item_1oo2 = lambda_H__item_1oo2*age + repair__item_1oo2
-        F__item_1oo2 = -np.expm1(-hazard__item_1oo2)
+        R_2__item_1oo2 = F__a*R__b + R__a
+        H__item_1oo2 = lambda_H__item_1oo2*u_1 + H_rep__item_1oo2  # cumulative hazard of being down
+        F__item_1oo2 = -np.expm1(-H__item_1oo2)  # probability of being down
         F_2__item_1oo2_2 = F_2__item_1oo2 + F__item_1oo2*R_2__item_1oo2
         return [F_2__item_1oo2_2]
 
@@ -211,21 +219,21 @@ def _formula_of_pfd_1oo2_exact(
     _integral1 = _time_average(
         _at_instant,
         values=[
-            a_lambda_du, b_lambda_du, repair__a, repair__b, lambda_H__item_1oo2, repair__item_1oo2
+            a_lambda_du, b_lambda_du, H_rep__a, H_rep__b, lambda_H__item_1oo2, H_rep__item_1oo2
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=False,
-        decay=decay__item_1oo2,
+        decay=lambda_sum__item_1oo2,
         degree=3,
         results=1,
         cells=8192,
     )
-    mean_down__item_1oo2 = _integral1[0]
-    return mean_down__item_1oo2
+    F_avg__item_1oo2 = _integral1[0]  # mean probability of being down
+    return F_avg__item_1oo2
 
 
 def pfh_1oo2_simplified(
@@ -338,11 +346,12 @@ def _formula_of_pfh_1oo2_iec61508(
     lambda_GDU__item_1oo2 = _sqrt(a_lambda_du*b_lambda_du)
     lambda_D__a = a_lambda_du + a_lambda_dd  # dangerous failure rate
     lambda_D__b = b_lambda_du + b_lambda_dd  # dangerous failure rate
-    own_share__a = lambda_D__a*_where(lambda_D__a > 0.0, 1.0/lambda_D__a, 1.0)
-    down_1__a = own_share__a*(a_lambda_du*(tau/2.0 + mttr) + a_lambda_dd*mttr)
-    own_share__b = lambda_D__b*_where(lambda_D__b > 0.0, 1.0/lambda_D__b, 1.0)
-    down_1__b = own_share__b*(b_lambda_du*(tau/2.0 + mttr) + b_lambda_dd*mttr)
-    PFH_ind__item_1oo2 = a_lambda_du*down_1__b + b_lambda_du*down_1__a
+    # equivalent mean down time of a channel
+    t_CE__a = (a_lambda_du*(tau/2.0 + mttr) + a_lambda_dd*mttr)/_nonzero(lambda_D__a)
+    # equivalent mean down time of a channel
+    t_CE__b = (b_lambda_du*(tau/2.0 + mttr) + b_lambda_dd*mttr)/_nonzero(lambda_D__b)
+    # independent failures
+    PFH_ind__item_1oo2 = lambda_D__a*b_lambda_du*t_CE__a + lambda_D__b*a_lambda_du*t_CE__b
     PFH_CCF__item_1oo2 = beta*lambda_GDU__item_1oo2  # common-cause failures
     return PFH_ind__item_1oo2 + PFH_CCF__item_1oo2
 
@@ -393,57 +402,62 @@ def _formula_of_pfh_1oo2_exact(
     lambda_GDU__item_1oo2 = np.sqrt(a_lambda_du*b_lambda_du)
     # geometric mean rate among the members
     lambda_GDD__item_1oo2 = np.sqrt(a_lambda_dd*b_lambda_dd)
-    lambda_all__a = a_lambda_du + a_lambda_dd
-    repair__a = a_lambda_du*mttr + np.log1p(a_lambda_dd*mttr)
-    lambda_all__b = b_lambda_du + b_lambda_dd
-    repair__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
-    lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2
+    lambda_all__a = a_lambda_du + a_lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__a = a_lambda_du*mttr + np.log1p(a_lambda_dd*mttr)
+    lambda_all__b = b_lambda_du + b_lambda_dd  # failure rate
+    # cumulative hazard of awaiting repair
+    H_rep__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
+    lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2  # hidden rate
+    # failure rate
     lambda_all__item_1oo2 = beta_d*lambda_GDD__item_1oo2 + beta*lambda_GDU__item_1oo2
-    repair__item_1oo2 = (
+    # cumulative hazard of awaiting repair
+    H_rep__item_1oo2 = (
         np.log1p(beta_d*lambda_GDD__item_1oo2*mttr) + beta*lambda_GDU__item_1oo2*mttr
     )
-    decay__item_1oo2 = beta*lambda_GDU__item_1oo2 + a_lambda_du + b_lambda_du
+    # sum of the hidden rates
+    lambda_sum__item_1oo2 = beta*lambda_GDU__item_1oo2 + a_lambda_du + b_lambda_du
 
     def _at_instant(
-        age, a_lambda_du, b_lambda_du, lambda_all__a, repair__a, lambda_all__b, repair__b,
-        lambda_H__item_1oo2, lambda_all__item_1oo2, repair__item_1oo2
+        u_1, a_lambda_du, b_lambda_du, lambda_all__a, H_rep__a, lambda_all__b, H_rep__b,
+        lambda_H__item_1oo2, lambda_all__item_1oo2, H_rep__item_1oo2
     ):
-        hazard__a = a_lambda_du*age + repair__a
-        up__a = np.exp(-hazard__a)
-        F__a = -np.expm1(-hazard__a)
-        w__a = lambda_all__a*up__a
-        hazard__b = b_lambda_du*age + repair__b
-        up__b = np.exp(-hazard__b)
-        F__b = -np.expm1(-hazard__b)
-        w__b = lambda_all__b*up__b
+        H__a = a_lambda_du*u_1 + H_rep__a  # cumulative hazard of being down
+        R__a = np.exp(-H__a)  # probability of being up
+        F__a = -np.expm1(-H__a)  # probability of being down
+        w__a = lambda_all__a*R__a  # frequency of failing
+        H__b = b_lambda_du*u_1 + H_rep__b  # cumulative hazard of being down
+        R__b = np.exp(-H__b)  # probability of being up
+        F__b = -np.expm1(-H__b)  # probability of being down
+        w__b = lambda_all__b*R__b  # frequency of failing
         w1_2__item_1oo2 = F__a*w__b + F__b*w__a
-        R_2__item_1oo2 = F__a*up__b + up__a
-        hazard__item_1oo2 = lambda_H__item_1oo2*age + repair__item_1oo2
-        up__item_1oo2 = np.exp(-hazard__item_1oo2)
-        w__item_1oo2 = lambda_all__item_1oo2*up__item_1oo2
-        w0_2__item_1oo2 = R_2__item_1oo2*w__item_1oo2 + up__item_1oo2*w1_2__item_1oo2
+        R_2__item_1oo2 = F__a*R__b + R__a
+        H__item_1oo2 = lambda_H__item_1oo2*u_1 + H_rep__item_1oo2  # cumulative hazard of being down
+        R__item_1oo2 = np.exp(-H__item_1oo2)  # probability of being up
+        w__item_1oo2 = lambda_all__item_1oo2*R__item_1oo2  # frequency of failing
+        w0_2__item_1oo2 = R_2__item_1oo2*w__item_1oo2 + R__item_1oo2*w1_2__item_1oo2
         return [w0_2__item_1oo2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
         values=[
-            a_lambda_du, b_lambda_du, lambda_all__a, repair__a, lambda_all__b, repair__b,
-            lambda_H__item_1oo2, lambda_all__item_1oo2, repair__item_1oo2
+            a_lambda_du, b_lambda_du, lambda_all__a, H_rep__a, lambda_all__b, H_rep__b,
+            lambda_H__item_1oo2, lambda_all__item_1oo2, H_rep__item_1oo2
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
-            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # age
+            _Clock([_Schedule(first=0.0, every=1.0, period=1.0)], delay=0.0),  # u_1
         ],
         first_piece_only=False,
-        decay=decay__item_1oo2,
+        decay=lambda_sum__item_1oo2,
         degree=3,
         results=1,
         cells=8192,
     )
-    mean_rate__item_1oo2 = _integral1[0]
-    return mean_rate__item_1oo2
+    w_avg__item_1oo2 = _integral1[0]  # mean frequency of failing
+    return w_avg__item_1oo2
 
 
 # ---- The checks of the arguments ----
@@ -785,15 +799,15 @@ _PAST_THE_LIMIT = 'the calendars are past the limit of 20000 tests of a kind bef
 _KNOWN_RULES = {}
 
 
+def _nonzero(x):
+    """x, or 1 where x is 0: the divisor of a weighted mean, whose weights may all be 0."""
+    if x.__class__ is float:
+        return x or 1.0
+    return np.where(x != 0.0, x, 1.0)
+
+
 def _sqrt(x):
     return math.sqrt(x) if type(x) is float else np.sqrt(x)
-
-
-def _where(condition, value, otherwise):
-    """The value where the condition holds, and the other one elsewhere."""
-    if type(condition) is bool:
-        return value if condition else otherwise
-    return np.where(condition, value, otherwise)
 
 
 class _Input:
