@@ -1,4 +1,4 @@
-"""The calculators beside their peers, in one run. It needs gcc, and `pip install --group bench`."""
+"""Time the calculators beside their peers. It needs gcc, and `pip install --group bench`."""
 
 import ctypes
 import statistics
@@ -24,7 +24,7 @@ Work = Callable[[], object]
 
 
 def medians(*works: Work, rounds: int = ROUNDS) -> list[float]:
-    """The works take turns, so that a busy moment slows them all."""
+    """The median seconds of each work. They take turns, so that a busy moment slows them all."""
     for work in works:
         work()
     times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
@@ -32,15 +32,17 @@ def medians(*works: Work, rounds: int = ROUNDS) -> list[float]:
 
 
 def sets(count: int) -> dict[str, Any]:
-    """All seven parameters vary."""
+    """Random sets of values, in which all seven parameters vary."""
     draw = np.random.default_rng(0).uniform
     spans = {
         "lambda_du": (1e-8, 5e-6),
         "lambda_dd": (1e-8, 5e-6),
         "tau": (730, 17520),
         "mttr": (4, 72),
+        "mrt": (4, 72),
+        "beta": (0.01, 0.1),
+        "beta_d": (0.01, 0.05),
     }
-    spans |= {"mrt": (4, 72), "beta": (0.01, 0.1), "beta_d": (0.01, 0.05)}
     return {name: draw(low, high, count) for name, (low, high) in spans.items()}
 
 
@@ -48,19 +50,22 @@ def agree(ours: Any, theirs: Any, tolerance: float) -> None:
     np.testing.assert_allclose(ours, theirs, rtol=tolerance)
 
 
-def show(work: str, ours: float, peer: float, goal: float) -> None:
-    def shown(seconds: float) -> str:
-        scale, unit = next(
-            (s, u)
-            for s, u in ((1e9, "ns"), (1e6, "µs"), (1e3, "ms"))
-            if seconds * s < 999 or u == "ms"
-        )
-        return f"{seconds * scale:.3g} {unit}"
+def shown(seconds: float) -> str:
+    """A time to three digits, in the unit that suits it."""
+    if seconds < 999e-9:
+        return f"{seconds * 1e9:.3g} ns"
+    if seconds < 999e-6:
+        return f"{seconds * 1e6:.3g} µs"
+    return f"{seconds * 1e3:.3g} ms"
 
+
+def show(work: str, ours: float, peer: float, goal: float) -> None:
+    """Print one row of the table, from the seconds that a point takes."""
     print(f"| {work} | {shown(ours)} | {shown(peer)} | {peer / ours:,.1f} | {goal:,} |", flush=True)
 
 
 def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
+    """Compile the formula's C source, and give the work of running it on these arrays."""
     (folder / "pfd.c").write_text(symsil.code(formula, "c"))
     flags = [
         "-std=c99",
@@ -72,7 +77,8 @@ def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
         "-fPIC",
     ]
     subprocess.run(["gcc", *flags, "pfd.c", "-o", "pfd.so", "-lm"], cwd=folder, check=True)
-    function, results = ctypes.CDLL(str(folder / "pfd.so")).pfd_array, np.empty(values["tau"].size)
+    function = ctypes.CDLL(str(folder / "pfd.so")).pfd_array
+    results = np.empty(values["tau"].size)
     arrays = [*(values[name] for name in formula.parameters), results]
     pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
 
@@ -84,6 +90,7 @@ def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
 
 
 def arrays(formula: symsil.Formula, values: dict[str, Any], label: str) -> None:
+    """Time NumPy, numba and C on large arrays, beside SymPy's lambdify."""
     peer = sp.lambdify(list(formula.parameters.values()), formula.expanded(), cse=True)
     plain, native = symsil.lambdify(formula), symsil.lambdify(formula, backend="numba")
     with tempfile.TemporaryDirectory() as folder:
@@ -104,6 +111,7 @@ def arrays(formula: symsil.Formula, values: dict[str, Any], label: str) -> None:
 
 
 def single(formula: symsil.Formula) -> None:
+    """Time one call of the Python that `symsil.code` writes, beside PyPFD's own function."""
     space: dict[str, Any] = {"peer": PyPFDRBDAvg.pfd_RBD_avg_2oo3}
     exec(symsil.code(formula), space)
     calls = (
@@ -118,6 +126,7 @@ def single(formula: symsil.Formula) -> None:
 
 
 def staggered() -> None:
+    """Time the exact mean of a staggered 2oo3, beside RePyability."""
     life = surpyval.Exponential.from_params([2e-6])
     channels = {
         n: {
@@ -129,16 +138,16 @@ def staggered() -> None:
     }
     edges = [edge for n in channels for edge in (("in", n), (n, "out"))]
     peer = RepairableRBD(edges, channels, k={"out": 2}).mean_unavailability
-    calculator, values = (
-        symsil.lambdify(symsil.derive("2oo3", method="exact", testing="staggered")),
-        sets(100_000),
-    )
+    calculator = symsil.lambdify(symsil.derive("2oo3", method="exact", testing="staggered"))
+    values = sets(100_000)
     agree(calculator(lambda_du=2e-6, tau=8760, beta=0), peer(), 1e-9)
     ours, theirs = medians(lambda: calculator(**values), lambda: [peer() for _ in range(20)])
     show("`exact` staggered 2oo3, 100,000 sets; RePyability", ours / 100_000, theirs / 20, 2000)
 
 
 def markov() -> None:
+    """Time the chain of a 1oo2 over its test cycle, beside PyPFD."""
+
     def peer() -> float:
         chain = PyPFDMarkovTransition.markovMatrixDict_1oo2(1e-6, 2e-6, 0, 0, 0.05, 0.02, 8)
         found = PyPFDMarkov.markov_cal_Ntest(
@@ -146,10 +155,8 @@ def markov() -> None:
         )
         return float(found["pfdavg"])
 
-    calculator, values = (
-        symsil.lambdify(symsil.derive("1oo2", method="markov")),
-        sets(10_000) | {"tau": 8760},
-    )
+    calculator = symsil.lambdify(symsil.derive("1oo2", method="markov"))
+    values = sets(10_000) | {"tau": 8760}
     # The peer's chain has six states to our ten, and steps by the hour.
     agree(
         calculator(lambda_du=1e-6, lambda_dd=2e-6, tau=8760, mttr=8, beta=0.05, beta_d=0.02),
@@ -161,11 +168,13 @@ def markov() -> None:
 
 
 def scaling(formula: symsil.Formula) -> None:
+    """Show how the time and the memory grow from a million sets to ten million."""
     calculator, small, large = symsil.lambdify(formula), sets(MILLION), sets(10 * MILLION)
     one, ten = medians(lambda: calculator(**small), lambda: calculator(**large), rounds=7)
     tracemalloc.start()
-    calculator(**large)
-    extra = tracemalloc.get_traced_memory()[1] / 1e6 - 80
+    output = np.asarray(calculator(**large))
+    _, peak = tracemalloc.get_traced_memory()
+    extra = (peak - output.nbytes) / 1e6
     print(
         f"\nTen million sets take {ten / one:.1f} times as long as one "
         f"million (goal: 12), and {extra:.1f} MB beside the output."

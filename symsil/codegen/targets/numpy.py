@@ -144,6 +144,8 @@ class _Writer:
         head = _bracketed(f"def _formula_of_{self.name}(", self.argument_list, "):")
         body = [line for statement in self.text.in_scope(0) for line in self._lines(statement)]
         body += _statement("return ", self.text[self.lowered.result])
+        if body[0] == "":
+            del body[0]  # An integrand stands between blank lines, unless it comes first.
         return "\n".join([*head, *indented(body)])
 
     def checks(self) -> str:
