@@ -38,7 +38,6 @@ def pfd_1oo1_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_1oo1_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [-np.expm1(-(lambda_du*_u*tau)**shape)]
 
@@ -74,7 +73,6 @@ def pfd_1oo2_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_1oo2_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [np.expm1(-(lambda_du*_u*tau)**shape)**2]
 
@@ -110,7 +108,6 @@ def pfd_2oo2_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_2oo2_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [
             np.expm1(-(lambda_du*_u*tau)**shape)**2
@@ -149,7 +146,6 @@ def pfd_1oo3_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_1oo3_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [-np.expm1(-(lambda_du*_u*tau)**shape)**3]
 
@@ -185,7 +181,6 @@ def pfd_2oo3_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_2oo3_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [
             3.0*np.expm1(-(lambda_du*_u*tau)**shape)**2*np.exp(-(lambda_du*_u*tau)**shape)
@@ -228,7 +223,6 @@ def pfd_1oo1_jigar_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_1oo1_jigar_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [-np.expm1(-(lambda_du*_u*tau)**shape)]
 
@@ -309,7 +303,6 @@ def pfd_2oo2_jigar_weibull(*, lambda_du, tau, shape):
 
 
 def _formula_of_pfd_2oo2_jigar_weibull(lambda_du, tau, shape):
-
     def _at_instant(_u, lambda_du, tau, shape):
         return [-np.expm1(-(lambda_du*_u*tau)**shape)]
 
