@@ -35,6 +35,7 @@ from symsil.quantities.measures import MeasureName
 from symsil.quantities.parameters import Settings
 from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula, require_formula
+from symsil.records.resolved import ResolvedChain
 from symsil.request import Request
 from symsil.resolve.case import Case
 from symsil.typeset.chain_equations import chain_latex
@@ -190,6 +191,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         meanings=meanings | derivation.meanings,
         numeric=None if serves_as_code else method.derive_program(case, fault_tree),
         written=method.derive_written_program(case, fault_tree),
+        solves_chains=method.generates_chain or isinstance(case.model, ResolvedChain),
     )
 
 

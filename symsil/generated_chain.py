@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Literal, Unpack, overload
 
 from symsil.errors import SymsilError, choose, raise_warnings
-from symsil.methods import markov
+from symsil.methods import CHAIN_GENERATORS, markov
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain, GeneratedChain
 from symsil.model.chain_graph import SHORTEST_REPAIR, substituted
@@ -84,7 +84,7 @@ def markov_chain(
         if any(value is not None for value in settings.values()):
             raise SymsilError("this is a chain already: give its values to evaluate or derive")
         return resolver.chain
-    request = Request.read(resolver, measure, choose("method", method, ["markov", "markov-steady"]))
+    request = Request.read(resolver, measure, choose("method", method, CHAIN_GENERATORS))
     case = request.for_formula(settings, keep)
     raise_warnings(case.warnings)
     fault_tree, interface = request.method.fault_tree(case), case.interface
@@ -92,7 +92,7 @@ def markov_chain(
     if others:
         raise SymsilError("each voted group has its own chain: make one of them the top")
     definitions = expanded_definitions(fault_tree.definitions)
-    steady = request.method_name == "markov-steady"
+    steady = request.method.tests_as_rates
     resolved = substituted(markov.generate(case, first, steady, lumped), definitions)
     if not steady:
         resolved = replace(resolved, proof_tests=markov.proof_tests(first, fault_tree).tests)

@@ -10,6 +10,7 @@ from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.computing import compute
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
+from symsil.methods import METHODS
 from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget
 from symsil.quantities.measures import Measure, MeasureName
@@ -18,7 +19,7 @@ from symsil.request import Request
 
 _MODEL_CHANGING = ("shape", "interval_number")
 """Extra settings that no method may ignore: one that does not take them does not apply."""
-_BENCHMARKS = ("exact", "weibull")
+_BENCHMARKS = [name for name, method in METHODS.items() if method.is_benchmark]
 """The first of these that applies gives the exact value."""
 
 
@@ -174,10 +175,9 @@ def _entrants(request: Request, settings: Mapping[str, object]) -> Iterator[_Ent
         }
         asked = replace(request, method_name=name, defaults_of=name if method.options else "exact")
         yield _Entrant(name, asked, given, _omissions(method.leaves_out, ignored))
-        # The PDS method's counterpart of the others' pfd is its csu.
-        if name == "pds" and request.measure.name == "pfd":
+        if counterpart := method.counterparts.get(request.measure.name):
             omissions = _omissions("nothing that its source knows", ignored)
-            yield _Entrant("pds (csu)", asked.but("csu"), given, omissions)
+            yield _Entrant(f"{name} ({counterpart})", asked.but(counterpart), given, omissions)
 
 
 def _omissions(always: str, ignored_settings: list[str]) -> str:

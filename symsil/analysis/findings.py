@@ -107,7 +107,7 @@ class Analysis:
     @cached_property
     def cut_sets(self) -> list[CutSet]:
         return cut_set_shares(
-            self.numeric_case(method="simplified"), self._request.method_name == "fta"
+            self.numeric_case(method="simplified"), self._request.method.averages_first
         )
 
     @cached_property

@@ -62,6 +62,10 @@ METHODS = {
     )
 }
 CHAIN_METHODS = {method.name: method for method in (own_chain.EXACT, own_chain.SIMPLIFIED)}
+"""The methods for a chain that the user describes."""
+
+CHAIN_GENERATORS = [name for name, method in METHODS.items() if method.generates_chain]
+"""The methods that generate a chain from a voted group."""
 
 
 def methods_for(case: Case) -> dict[str, Method]:

@@ -89,6 +89,11 @@ class Method:
         """Whether it is exact for its model, so that others are compared with it."""
         return self.benchmark == self.name
 
+    @property
+    def cut_sets_by(self) -> str:
+        """The method whose terms stand beside this one's result, for the minimal cut sets."""
+        return self.name if self.averages_first else "simplified"
+
     def defaults(self, measure: Measure) -> Mapping[str, str]:
         """Its own default choices for this measure."""
         return self.spurious_options if measure.spurious else self.options

@@ -76,6 +76,8 @@ class Formula:
     """A subtraction-free second form, where `expr` itself would not do for code."""
     written: Program | None = None
     """The program for a calculator that people read, where that is not the fastest one."""
+    solves_chains: bool = False
+    """Whether it solves Markov chains: the user's own, or those that its method generates."""
 
     def expanded(self) -> sp.Expr:
         """Return `expr` with the definitions substituted, so in the parameters alone."""

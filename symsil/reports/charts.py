@@ -47,7 +47,7 @@ def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
     """Plot the exact PFD(t) over one period of the tests, with its average."""
     if analysis.is_chain:
         return _chain_over_time(analysis, given)
-    if "weibull" in analysis.evaluation.request.method_name:
+    if analysis.evaluation.request.method.channels_age:
         raise SymsilError("it is not derived for channels that age")
     hours, values = analysis.curve.points(600)
     average = float(compute(analysis.numeric_case("pfd", "exact"), "exact"))

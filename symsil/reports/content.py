@@ -193,7 +193,7 @@ class Report:
         rows = [share_row(asdict(one)) for one in analysis.cut_sets[:_CUT_SETS_SHOWN]]
         count = len(analysis.cut_sets)
         which = f"the {len(rows)} largest of {count}" if len(rows) < count else "all"
-        method = "fta" if self.request.method_name == "fta" else "simplified"
+        method = self.request.method.cut_sets_by
         caption = f"Minimal cut sets{of_measure}, by {method}: {which}."
         yield Table(caption, ["members", "value", "share", "correction factor"], rows)
 

@@ -12,7 +12,6 @@ from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
 from symsil.records.expressions import CycleMean, names_in
 from symsil.records.formula import Formula, Step
-from symsil.records.resolved import ResolvedChain
 from symsil.typeset.notation import name_of, rank, spelling
 
 
@@ -135,7 +134,7 @@ def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str, taken: Container[
 
 def _in_reading_order(formula: Formula) -> list[sp.Expr]:
     """The names of the definitions, each after every one that uses it."""
-    if isinstance(formula.model, ResolvedChain) or formula.method.startswith("markov"):
+    if formula.solves_chains:
         return list(reversed(list(formula.definitions)))
     return _by_depth(formula) if formula.is_voting else _by_subsystem(formula)
 

@@ -38,7 +38,9 @@ from symsil.typeset.outline import title
 from symsil.typeset.text import bullets
 from symsil.verification import checks
 
-_QUICK_METHODS = [name for name in METHODS if "markov" not in name and "weibull" not in name]
+_QUICK_METHODS = [
+    name for name, method in METHODS.items() if not (method.generates_chain or method.channels_age)
+]
 """The methods that `verify` takes when it is given no target and no method."""
 _AUDIT_FORMATS = ("text", "json")
 

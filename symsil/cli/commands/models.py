@@ -23,6 +23,7 @@ from symsil.cli.options import (
 )
 from symsil.errors import choose
 from symsil.generated_chain import markov_chain
+from symsil.methods import CHAIN_GENERATORS
 from symsil.model.files.reading import examples
 from symsil.typeset.chain_equations import CHAIN_FORMATS
 
@@ -69,7 +70,7 @@ def chain(
     *,
     target: Target,
     measure: Measure = None,
-    method: Annotated[str, word_option(["markov", "markov-steady"])] = "markov",
+    method: Annotated[str, word_option(CHAIN_GENERATORS)] = "markov",
     keep: Keep = None,
     lumped: Annotated[bool, typer.Option(help="Lump alike channels by symmetry.")] = True,
     settings: SettingOptions,

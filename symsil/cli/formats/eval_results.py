@@ -6,6 +6,7 @@ from typing import Any
 from symsil.analysis.findings import Analysis
 from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
 from symsil.cli.formats.paragraphs import aligned, assumed
+from symsil.methods import METHODS
 from symsil.output.numbers import as_json, figure
 from symsil.output.table_formats import as_csv
 from symsil.quantities.parameters import PARAMETERS
@@ -57,7 +58,7 @@ def _cut_sets(record: dict[str, Any]) -> list[str]:
         return []
     count = record["cut_set_count"]
     which = f"the {len(rows)} largest of {count}" if len(rows) < count else f"all {count}"
-    method = "fta" if record["method"] == "fta" else "simplified"
+    method = METHODS[record["method"]].cut_sets_by
     heading = f"Minimal cut sets{_SHARES_OF.get(record['measure'], '')}: {which}, by {method}"
     return aligned(heading, [["", "value", "share", "correction factor"], *rows])
 
