@@ -106,14 +106,14 @@ class WrittenChannel(Channel):
         return sp.Mul(*grouped)
 
 
-class FastChannel(Channel):
+class FastChannel(WrittenChannel):
     """A channel for the fastest program, which divides by lambda_D only once."""
 
     def factor(self, j: int) -> sp.Expr:
         """Each factor stays whole, or high powers would leave a float's range."""
         define, rates = self.derivation.define, self.rates_by_down_time(j)
         if len(rates) > 1:
-            own_share = define("own_share", self.lambda_ind / NonZero(self.lambda_D), of=self.key)
+            own_share = define("own_share", self.lambda_ind / self.divisor, of=self.key)
             product = own_share * sp.Add(*(time * rate for time, rate in rates.items()))
         else:
             product = self.lambda_ind * sp.Add(*rates)
