@@ -81,7 +81,11 @@ class Instant(ABC):
 
     @abstractmethod
     def _chances(self, terms: BlockTerms, key: str) -> Chances:
-        """The exact probabilities of the block with this key."""
+        """The exact probabilities of a block. `key` is the suffix on their names."""
+
+    def _owner(self, module: Module) -> str:
+        """The suffix on the names of a module's quantities."""
+        return module.key
 
     def _exact_integrands(self, wanted: Wanted) -> Means:
         """The exact probability and frequency at the instant."""
@@ -89,7 +93,7 @@ class Instant(ABC):
 
         def leaf(block: Block) -> State:
             terms = self._terms(block, wanted.frequency, with_stops)
-            chances = self._chances(terms, block.key)
+            chances = self._chances(terms, self._owner(block))
             if not with_stops:
                 return State(chances.up, chances.down, terms.counted_rate * chances.up)
             up = chances.up * chances.running
@@ -105,7 +109,8 @@ class Instant(ABC):
         def leaf(block: Block) -> State:
             terms = self._terms(block, wanted.frequency, with_stops)
             repair = sp.Add(terms.hidden_repair, *terms.detected)
-            down = terms.ageing + self.derivation.define("Q_rep", repair, "in repair", of=block.key)
+            repair = self.derivation.define("Q_rep", repair, "in repair", of=self._owner(block))
+            down = terms.ageing + repair
             if not with_stops:
                 return State(1, down, terms.counted_rate)
             rate = Split(terms.stopping_rate, terms.counted_rate)
@@ -115,15 +120,15 @@ class Instant(ABC):
 
     def _terms(self, block: Block, with_frequency: bool, with_stops: bool) -> BlockTerms:
         """Sort a block's failure modes by what ends them."""
-        define, events = self.derivation.define, block.events
+        define, events, key = self.derivation.define, block.events, self._owner(block)
         ageing = [
-            define("lambda_H", rate, "hidden rate", of=block.key) * self.ages[clock]
+            define("lambda_H", rate, "hidden rate", of=key) * self.ages[clock]
             for clock, rate in block.hidden_rates.items()
             if rate != 0
         ]
         counted_rate = sp.S.Zero
         if with_frequency:
-            counted_rate = define("lambda_all", block.counted_rate, "failure rate", of=block.key)
+            counted_rate = define("lambda_all", block.counted_rate, "failure rate", of=key)
         stopping = [event for event in events if with_stops and event.modes.stops_plant]
         others = [event for event in events if event not in stopping]
         return BlockTerms(
@@ -144,11 +149,11 @@ class Instant(ABC):
         """Name a running sum within a module: R for being up, and F for being down."""
         kind, separator, position = hint.partition("_")
         name = {"up": "R", "down": "F"}.get(kind, kind) + separator + position
-        return self.derivation.define(name, value, "", self.time, module.key)
+        return self.derivation.define(name, value, "", self.time, self._owner(module))
 
     def _name_state(self, module: Module, state: State, down_name: str) -> State:
         """Name the probabilities and the frequency of one member."""
-        define = partial(self.derivation.define, index=self.time, of=module.key)
+        define = partial(self.derivation.define, index=self.time, of=self._owner(module))
         return State(
             up=define("R", state.up, "probability of being up"),
             down=define(down_name, state.down, "probability of being down"),

@@ -19,6 +19,14 @@ from symsil.records.expressions import names_in, needed
 from symsil.records.program import TimeAverage
 from symsil.records.schedule import Clock
 
+_RUNNING_SUMS = {
+    "up": "probability of being up",
+    "down": "probability of being down",
+    "N": "probability of one count of failures",
+    "w": "frequency of failing",
+}
+"""What a step stands for, by its hint without the position."""
+
 
 class Quadrature(Instant):
     """Writes a module's state as steps that take the ages, and has code average them."""
@@ -50,12 +58,28 @@ class Quadrature(Instant):
 
         def leaf(block: Block) -> State:
             terms = self._terms(block, with_frequency=False, with_stops=False)
-            chances = self._chances(terms, block.key)
+            chances = self._chances(terms, self._owner(block))
             return State(chances.up, chances.down, weigh(block))
 
         # A state's rate is the derivative of its probability along its members' rates.
         derivative = sp.S(self._propagate(leaf, cut_sets=False).rate)
         return self._exact_average(Means(sp.S.Zero, derivative)).frequency
+
+    def _owner(self, module: Module) -> str:
+        """Tell apart a channel, its common cause and their vote, which may have one key."""
+        if not isinstance(module, Block):
+            return module.key or "group"
+        if module.common:
+            return f"{module.key}_CCF" if module.key else "CCF"
+        return module.key
+
+    def _name_step(self, module: Module, hint: str, value: sp.Expr) -> sp.Expr:
+        """Name a running sum, and say what it sums."""
+        step = super()._name_step(module, hint, value)
+        if step != value:
+            quantity = _RUNNING_SUMS.get(hint.rstrip("D_0123456789"), "probability")
+            self.builder.meanings.setdefault(step, f"{quantity}, over some of the members")
+        return step
 
     def _age(self, clock: Clock, number: int) -> sp.Expr:
         return self.derivation.placeholder(f"u_{number}", "time since the latest test and repair")
