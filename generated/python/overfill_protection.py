@@ -129,8 +129,8 @@ def _formula_of_pfd_overfill_protection_exact(
     lambda_GDU__level = np.sqrt(radar_lambda_du*switch_lambda_du)
     # geometric mean rate among the members
     lambda_GDU__stop = np.sqrt(pump_lambda_du*valve_lambda_du)
-    lambda_H__level = level_beta*lambda_GDU__level  # hidden rate
-    lambda_H__stop = stop_beta*lambda_GDU__stop  # hidden rate
+    lambda_H__level_CCF = level_beta*lambda_GDU__level  # hidden rate
+    lambda_H__stop_CCF = stop_beta*lambda_GDU__stop  # hidden rate
     # sum of the hidden rates
     lambda_sum__tank = (
         level_beta*lambda_GDU__level + stop_beta*lambda_GDU__stop + pump_lambda_du
@@ -139,7 +139,7 @@ def _formula_of_pfd_overfill_protection_exact(
 
     def _at_instant(
         u_1, u_2, u_3, u_4, u_5, radar_lambda_du, switch_lambda_du, relay_lambda_du,
-        pump_lambda_du, valve_lambda_du, lambda_H__level, lambda_H__stop
+        pump_lambda_du, valve_lambda_du, lambda_H__level_CCF, lambda_H__stop_CCF
     ):
         H__radar = radar_lambda_du*u_1  # cumulative hazard of being down
         R__radar = np.exp(-H__radar)  # probability of being up
@@ -147,13 +147,15 @@ def _formula_of_pfd_overfill_protection_exact(
         H__switch = switch_lambda_du*u_2  # cumulative hazard of being down
         R__switch = np.exp(-H__switch)  # probability of being up
         F__switch = -np.expm1(-H__switch)  # probability of being down
-        F_2__level = F__radar*F__switch
+        F_2__level = F__radar*F__switch  # probability of being down, over some of the members
+        # probability of being up, over some of the members
         R_2__level = F__radar*R__switch + R__radar
-        H__level = lambda_H__level*u_3  # cumulative hazard of being down
-        R__level = np.exp(-H__level)  # probability of being up
-        F__level = -np.expm1(-H__level)  # probability of being down
-        F_2__level_2 = F_2__level + F__level*R_2__level
-        R_2__level_2 = R_2__level*R__level
+        H__level_CCF = lambda_H__level_CCF*u_3  # cumulative hazard of being down
+        R__level_CCF = np.exp(-H__level_CCF)  # probability of being up
+        F__level_CCF = -np.expm1(-H__level_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__level_2 = F_2__level + F__level_CCF*R_2__level
+        R_2__level_2 = R_2__level*R__level_CCF  # probability of being up, over some of the members
         H__relay = relay_lambda_du*u_1  # cumulative hazard of being down
         R__relay = np.exp(-H__relay)  # probability of being up
         F__relay = -np.expm1(-H__relay)  # probability of being down
@@ -163,13 +165,17 @@ def _formula_of_pfd_overfill_protection_exact(
         H__valve = valve_lambda_du*u_4  # cumulative hazard of being down
         R__valve = np.exp(-H__valve)  # probability of being up
         F__valve = -np.expm1(-H__valve)  # probability of being down
-        F_2__stop = F__pump*F__valve
-        R_2__stop = F__pump*R__valve + R__pump
-        H__stop = lambda_H__stop*u_5  # cumulative hazard of being down
-        F__stop = -np.expm1(-H__stop)  # probability of being down
-        F_2__stop_2 = F_2__stop + F__stop*R_2__stop
+        F_2__stop = F__pump*F__valve  # probability of being down, over some of the members
+        R_2__stop = F__pump*R__valve + R__pump  # probability of being up, over some of the members
+        H__stop_CCF = lambda_H__stop_CCF*u_5  # cumulative hazard of being down
+        F__stop_CCF = -np.expm1(-H__stop_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__stop_2 = F_2__stop + F__stop_CCF*R_2__stop
+        # probability of being down, over some of the members
         F_2__tank = F_2__level_2 + F__relay*R_2__level_2
+        # probability of one count of failures, over some of the members
         N0_2__tank = R_2__level_2*R__relay
+        # probability of being down, over some of the members
         F_3__tank = F_2__stop_2*N0_2__tank + F_2__tank
         return [F_3__tank]
 
@@ -178,7 +184,7 @@ def _formula_of_pfd_overfill_protection_exact(
         _at_instant,
         values=[
             radar_lambda_du, switch_lambda_du, relay_lambda_du, pump_lambda_du, valve_lambda_du,
-            lambda_H__level, lambda_H__stop
+            lambda_H__level_CCF, lambda_H__stop_CCF
         ],
         unit=tau_base,  # The clocks' times are multiples of this.
         ratios=[],

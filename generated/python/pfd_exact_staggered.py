@@ -113,29 +113,30 @@ def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = (1.0 - beta)*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, u_2, u_3, lambda_H, H_rep, lambda_H__2, H_rep__2):
+    def _at_instant(u_1, u_2, u_3, lambda_H, H_rep, lambda_H__CCF, H_rep__CCF):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         H__2 = lambda_H*u_2 + H_rep  # cumulative hazard of being down
         R__2 = np.exp(-H__2)  # probability of being up
         F__2 = -np.expm1(-H__2)  # probability of being down
-        F_2 = F*F__2
-        R_2 = F*R__2 + R
-        H__3 = lambda_H__2*u_3 + H_rep__2  # cumulative hazard of being down
-        F__3 = -np.expm1(-H__3)  # probability of being down
-        F_2__2 = F_2 + F__3*R_2
-        return [F_2__2]
+        F_2__group = F*F__2  # probability of being down, over some of the members
+        R_2__group = F*R__2 + R  # probability of being up, over some of the members
+        H__CCF = lambda_H__CCF*u_3 + H_rep__CCF  # cumulative hazard of being down
+        F__CCF = -np.expm1(-H__CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__group_2 = F_2__group + F__CCF*R_2__group
+        return [F_2__group_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
+        values=[lambda_H, H_rep, lambda_H__CCF, H_rep__CCF],
         unit=tau/2.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -262,12 +263,12 @@ def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = (1.0 - beta)*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, H_rep, lambda_H__2, H_rep__2):
+    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, H_rep, lambda_H__CCF, H_rep__CCF):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
@@ -277,19 +278,21 @@ def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
         R__3 = np.exp(-H__3)  # probability of being up
         F__3 = -np.expm1(-H__3)  # probability of being down
-        R_2 = F*R__2 + R
-        N2_2 = F*F__2
-        F_3 = F__3*N2_2
-        R_3 = N2_2*R__3 + R_2
-        H__4 = lambda_H__2*u_4 + H_rep__2  # cumulative hazard of being down
-        F__4 = -np.expm1(-H__4)  # probability of being down
-        F_2 = F_3 + F__4*R_3
-        return [F_2]
+        R_2__group = F*R__2 + R  # probability of being up, over some of the members
+        N2_2__group = F*F__2  # probability of one count of failures, over some of the members
+        F_3__group = F__3*N2_2__group  # probability of being down, over some of the members
+        # probability of being up, over some of the members
+        R_3__group = N2_2__group*R__3 + R_2__group
+        H__CCF = lambda_H__CCF*u_4 + H_rep__CCF  # cumulative hazard of being down
+        F__CCF = -np.expm1(-H__CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__group = F_3__group + F__CCF*R_3__group
+        return [F_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
+        values=[lambda_H, H_rep, lambda_H__CCF, H_rep__CCF],
         unit=tau/3.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -347,12 +350,12 @@ def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = (1.0 - beta)*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, H_rep, lambda_H__2, H_rep__2):
+    def _at_instant(u_1, u_2, u_3, u_4, lambda_H, H_rep, lambda_H__CCF, H_rep__CCF):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
@@ -362,20 +365,24 @@ def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         H__3 = lambda_H*u_3 + H_rep  # cumulative hazard of being down
         R__3 = np.exp(-H__3)  # probability of being up
         F__3 = -np.expm1(-H__3)  # probability of being down
-        F_2 = F*F__2
-        R_2 = R*R__2
-        N1_2 = F*R__2 + F__2*R
-        F_3 = F_2 + F__3*N1_2
-        R_3 = N1_2*R__3 + R_2
-        H__4 = lambda_H__2*u_4 + H_rep__2  # cumulative hazard of being down
-        F__4 = -np.expm1(-H__4)  # probability of being down
-        F_2__2 = F_3 + F__4*R_3
-        return [F_2__2]
+        F_2__group = F*F__2  # probability of being down, over some of the members
+        R_2__group = R*R__2  # probability of being up, over some of the members
+        # probability of one count of failures, over some of the members
+        N1_2__group = F*R__2 + F__2*R
+        # probability of being down, over some of the members
+        F_3__group = F_2__group + F__3*N1_2__group
+        # probability of being up, over some of the members
+        R_3__group = N1_2__group*R__3 + R_2__group
+        H__CCF = lambda_H__CCF*u_4 + H_rep__CCF  # cumulative hazard of being down
+        F__CCF = -np.expm1(-H__CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__group_2 = F_3__group + F__CCF*R_3__group
+        return [F_2__group_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
+        values=[lambda_H, H_rep, lambda_H__CCF, H_rep__CCF],
         unit=tau/3.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -505,12 +512,12 @@ def _formula_of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = (1.0 - beta)*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__2, H_rep__2):
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__CCF, H_rep__CCF):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
@@ -523,21 +530,25 @@ def _formula_of_pfd_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         H__4 = lambda_H*u_4 + H_rep  # cumulative hazard of being down
         R__4 = np.exp(-H__4)  # probability of being up
         F__4 = -np.expm1(-H__4)  # probability of being down
-        R_2 = F*R__2 + R
-        N2_2 = F*F__2
-        R_3 = N2_2*R__3 + R_2
-        N3_3 = F__3*N2_2
-        F_4 = F__4*N3_3
-        R_4 = N3_3*R__4 + R_3
-        H__5 = lambda_H__2*u_5 + H_rep__2  # cumulative hazard of being down
-        F__5 = -np.expm1(-H__5)  # probability of being down
-        F_2 = F_4 + F__5*R_4
-        return [F_2]
+        R_2__group = F*R__2 + R  # probability of being up, over some of the members
+        N2_2__group = F*F__2  # probability of one count of failures, over some of the members
+        # probability of being up, over some of the members
+        R_3__group = N2_2__group*R__3 + R_2__group
+        # probability of one count of failures, over some of the members
+        N3_3__group = F__3*N2_2__group
+        F_4__group = F__4*N3_3__group  # probability of being down, over some of the members
+        # probability of being up, over some of the members
+        R_4__group = N3_3__group*R__4 + R_3__group
+        H__CCF = lambda_H__CCF*u_5 + H_rep__CCF  # cumulative hazard of being down
+        F__CCF = -np.expm1(-H__CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__group = F_4__group + F__CCF*R_4__group
+        return [F_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
+        values=[lambda_H, H_rep, lambda_H__CCF, H_rep__CCF],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -596,12 +607,12 @@ def _formula_of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = (1.0 - beta)*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__2, H_rep__2):
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__CCF, H_rep__CCF):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
@@ -614,23 +625,29 @@ def _formula_of_pfd_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         H__4 = lambda_H*u_4 + H_rep  # cumulative hazard of being down
         R__4 = np.exp(-H__4)  # probability of being up
         F__4 = -np.expm1(-H__4)  # probability of being down
-        R_2 = R*R__2
-        N1_2 = F*R__2 + F__2*R
-        N2_2 = F*F__2
-        F_3 = F__3*N2_2
-        R_3 = N1_2*R__3 + R_2
-        N2_3 = F__3*N1_2 + N2_2*R__3
-        F_4 = F_3 + F__4*N2_3
-        R_4 = N2_3*R__4 + R_3
-        H__5 = lambda_H__2*u_5 + H_rep__2  # cumulative hazard of being down
-        F__5 = -np.expm1(-H__5)  # probability of being down
-        F_2 = F_4 + F__5*R_4
-        return [F_2]
+        R_2__group = R*R__2  # probability of being up, over some of the members
+        # probability of one count of failures, over some of the members
+        N1_2__group = F*R__2 + F__2*R
+        N2_2__group = F*F__2  # probability of one count of failures, over some of the members
+        F_3__group = F__3*N2_2__group  # probability of being down, over some of the members
+        # probability of being up, over some of the members
+        R_3__group = N1_2__group*R__3 + R_2__group
+        # probability of one count of failures, over some of the members
+        N2_3__group = F__3*N1_2__group + N2_2__group*R__3
+        # probability of being down, over some of the members
+        F_4__group = F_3__group + F__4*N2_3__group
+        # probability of being up, over some of the members
+        R_4__group = N2_3__group*R__4 + R_3__group
+        H__CCF = lambda_H__CCF*u_5 + H_rep__CCF  # cumulative hazard of being down
+        F__CCF = -np.expm1(-H__CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__group = F_4__group + F__CCF*R_4__group
+        return [F_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
+        values=[lambda_H, H_rep, lambda_H__CCF, H_rep__CCF],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -689,12 +706,12 @@ def _formula_of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_H = (1.0 - beta)*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__2, H_rep__2):
+    def _at_instant(u_1, u_2, u_3, u_4, u_5, lambda_H, H_rep, lambda_H__CCF, H_rep__CCF):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
@@ -707,23 +724,29 @@ def _formula_of_pfd_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
         H__4 = lambda_H*u_4 + H_rep  # cumulative hazard of being down
         R__4 = np.exp(-H__4)  # probability of being up
         F__4 = -np.expm1(-H__4)  # probability of being down
-        F_2 = F*F__2
-        N0_2 = R*R__2
-        N1_2 = F*R__2 + F__2*R
-        F_3 = F_2 + F__3*N1_2
-        R_3 = N0_2*R__3
-        N1_3 = F__3*N0_2 + N1_2*R__3
-        F_4 = F_3 + F__4*N1_3
-        R_4 = N1_3*R__4 + R_3
-        H__5 = lambda_H__2*u_5 + H_rep__2  # cumulative hazard of being down
-        F__5 = -np.expm1(-H__5)  # probability of being down
-        F_2__2 = F_4 + F__5*R_4
-        return [F_2__2]
+        F_2__group = F*F__2  # probability of being down, over some of the members
+        N0_2__group = R*R__2  # probability of one count of failures, over some of the members
+        # probability of one count of failures, over some of the members
+        N1_2__group = F*R__2 + F__2*R
+        # probability of being down, over some of the members
+        F_3__group = F_2__group + F__3*N1_2__group
+        R_3__group = N0_2__group*R__3  # probability of being up, over some of the members
+        # probability of one count of failures, over some of the members
+        N1_3__group = F__3*N0_2__group + N1_2__group*R__3
+        # probability of being down, over some of the members
+        F_4__group = F_3__group + F__4*N1_3__group
+        # probability of being up, over some of the members
+        R_4__group = N1_3__group*R__4 + R_3__group
+        H__CCF = lambda_H__CCF*u_5 + H_rep__CCF  # cumulative hazard of being down
+        F__CCF = -np.expm1(-H__CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__group_2 = F_4__group + F__CCF*R_4__group
+        return [F_2__group_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, H_rep, lambda_H__2, H_rep__2],
+        values=[lambda_H, H_rep, lambda_H__CCF, H_rep__CCF],
         unit=tau/4.0,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [

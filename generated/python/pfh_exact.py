@@ -114,29 +114,32 @@ def _formula_of_pfh_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
+    lambda_all__CCF = beta*lambda_du + beta_d*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 2.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+    def _at_instant(
+        u_1, lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF
+    ):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         w = lambda_all*R  # frequency of failing
-        R__2 = 2.0*F*R + R**2  # probability of being up
-        w__2 = 2.0*F*w  # frequency of failing
-        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
-        R__3 = np.exp(-H__2)  # probability of being up
-        w__3 = lambda_all__2*R__3  # frequency of failing
-        w0_2 = R__2*w__3 + R__3*w__2
-        return [w0_2]
+        R__group = 2.0*F*R + R**2  # probability of being up
+        w__group = 2.0*F*w  # frequency of failing
+        H__CCF = lambda_H__CCF*u_1 + H_rep__CCF  # cumulative hazard of being down
+        R__CCF = np.exp(-H__CCF)  # probability of being up
+        w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__group = R__CCF*w__group + R__group*w__CCF
+        return [w0_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -261,29 +264,32 @@ def _formula_of_pfh_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
+    lambda_all__CCF = beta*lambda_du + beta_d*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+    def _at_instant(
+        u_1, lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF
+    ):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         w = lambda_all*R  # frequency of failing
-        R__2 = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
-        w__2 = 3.0*F**2*w  # frequency of failing
-        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
-        R__3 = np.exp(-H__2)  # probability of being up
-        w__3 = lambda_all__2*R__3  # frequency of failing
-        w0_2 = R__2*w__3 + R__3*w__2
-        return [w0_2]
+        R__group = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
+        w__group = 3.0*F**2*w  # frequency of failing
+        H__CCF = lambda_H__CCF*u_1 + H_rep__CCF  # cumulative hazard of being down
+        R__CCF = np.exp(-H__CCF)  # probability of being up
+        w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__group = R__CCF*w__group + R__group*w__CCF
+        return [w0_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -337,29 +343,32 @@ def _formula_of_pfh_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
+    lambda_all__CCF = beta*lambda_du + beta_d*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 3.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+    def _at_instant(
+        u_1, lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF
+    ):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         w = lambda_all*R  # frequency of failing
-        R__2 = 3.0*F*R**2 + R**3  # probability of being up
-        w__2 = 6.0*F*R*w  # frequency of failing
-        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
-        R__3 = np.exp(-H__2)  # probability of being up
-        w__3 = lambda_all__2*R__3  # frequency of failing
-        w0_2 = R__2*w__3 + R__3*w__2
-        return [w0_2]
+        R__group = 3.0*F*R**2 + R**3  # probability of being up
+        w__group = 6.0*F*R*w  # frequency of failing
+        H__CCF = lambda_H__CCF*u_1 + H_rep__CCF  # cumulative hazard of being down
+        R__CCF = np.exp(-H__CCF)  # probability of being up
+        w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__group = R__CCF*w__group + R__group*w__CCF
+        return [w0_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -484,29 +493,32 @@ def _formula_of_pfh_1oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
+    lambda_all__CCF = beta*lambda_du + beta_d*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+    def _at_instant(
+        u_1, lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF
+    ):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         w = lambda_all*R  # frequency of failing
-        R__2 = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
-        w__2 = 4.0*F**3*w  # frequency of failing
-        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
-        R__3 = np.exp(-H__2)  # probability of being up
-        w__3 = lambda_all__2*R__3  # frequency of failing
-        w0_2 = R__2*w__3 + R__3*w__2
-        return [w0_2]
+        R__group = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        w__group = 4.0*F**3*w  # frequency of failing
+        H__CCF = lambda_H__CCF*u_1 + H_rep__CCF  # cumulative hazard of being down
+        R__CCF = np.exp(-H__CCF)  # probability of being up
+        w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__group = R__CCF*w__group + R__group*w__CCF
+        return [w0_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -560,29 +572,32 @@ def _formula_of_pfh_2oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
+    lambda_all__CCF = beta*lambda_du + beta_d*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+    def _at_instant(
+        u_1, lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF
+    ):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         w = lambda_all*R  # frequency of failing
-        R__2 = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
-        w__2 = 12.0*F**2*R*w  # frequency of failing
-        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
-        R__3 = np.exp(-H__2)  # probability of being up
-        w__3 = lambda_all__2*R__3  # frequency of failing
-        w0_2 = R__2*w__3 + R__3*w__2
-        return [w0_2]
+        R__group = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+        w__group = 12.0*F**2*R*w  # frequency of failing
+        H__CCF = lambda_H__CCF*u_1 + H_rep__CCF  # cumulative hazard of being down
+        R__CCF = np.exp(-H__CCF)  # probability of being up
+        w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__group = R__CCF*w__group + R__group*w__CCF
+        return [w0_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [
@@ -636,29 +651,32 @@ def _formula_of_pfh_3oo4(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     lambda_all = (1.0 - beta)*lambda_du + (1.0 - beta_d)*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep = (1.0 - beta)*lambda_du*mrt + np.log1p((1.0 - beta_d)*lambda_dd*mttr)
-    lambda_H__2 = beta*lambda_du  # hidden rate
-    lambda_all__2 = beta*lambda_du + beta_d*lambda_dd  # failure rate
+    lambda_H__CCF = beta*lambda_du  # hidden rate
+    lambda_all__CCF = beta*lambda_du + beta_d*lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
-    H_rep__2 = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
+    H_rep__CCF = beta*lambda_du*mrt + np.log1p(beta_d*lambda_dd*mttr)
     lambda_sum = beta*lambda_du + 4.0*(1.0 - beta)*lambda_du  # sum of the hidden rates
 
-    def _at_instant(u_1, lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2):
+    def _at_instant(
+        u_1, lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF
+    ):
         H = lambda_H*u_1 + H_rep  # cumulative hazard of being down
         R = np.exp(-H)  # probability of being up
         F = -np.expm1(-H)  # probability of being down
         w = lambda_all*R  # frequency of failing
-        R__2 = 4.0*F*R**3 + R**4  # probability of being up
-        w__2 = 12.0*F*R**2*w  # frequency of failing
-        H__2 = lambda_H__2*u_1 + H_rep__2  # cumulative hazard of being down
-        R__3 = np.exp(-H__2)  # probability of being up
-        w__3 = lambda_all__2*R__3  # frequency of failing
-        w0_2 = R__2*w__3 + R__3*w__2
-        return [w0_2]
+        R__group = 4.0*F*R**3 + R**4  # probability of being up
+        w__group = 12.0*F*R**2*w  # frequency of failing
+        H__CCF = lambda_H__CCF*u_1 + H_rep__CCF  # cumulative hazard of being down
+        R__CCF = np.exp(-H__CCF)  # probability of being up
+        w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__group = R__CCF*w__group + R__group*w__CCF
+        return [w0_2__group]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
-        values=[lambda_H, lambda_all, H_rep, lambda_H__2, lambda_all__2, H_rep__2],
+        values=[lambda_H, lambda_all, H_rep, lambda_H__CCF, lambda_all__CCF, H_rep__CCF],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
         clocks=lambda: [

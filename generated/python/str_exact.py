@@ -92,14 +92,15 @@ def _formula_of_str_2oo2(lambda_s, mttr, beta_s):
     R = _exp(-H_rep)  # probability of being up
     F = -_expm1(-H_rep)  # probability of being down
     w = lambda_all*R  # frequency of failing
-    R__2 = 2.0*F*R + R**2  # probability of being up
-    w__2 = 2.0*F*w  # frequency of failing
-    lambda_all__2 = beta_s*lambda_s  # failure rate
-    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
-    R__3 = _exp(-H_rep__2)  # probability of being up
-    w__3 = lambda_all__2*R__3  # frequency of failing
-    w0_2 = R__2*w__3 + R__3*w__2
-    return w0_2
+    R__group = 2.0*F*R + R**2  # probability of being up
+    w__group = 2.0*F*w  # frequency of failing
+    lambda_all__CCF = beta_s*lambda_s  # failure rate
+    H_rep__CCF = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__CCF = _exp(-H_rep__CCF)  # probability of being up
+    w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+    # frequency of failing, over some of the members
+    w0_2__group = R__CCF*w__group + R__group*w__CCF
+    return w0_2__group
 
 
 def str_1oo3(*, lambda_s, mttr=None, beta_s=None):
@@ -154,14 +155,15 @@ def _formula_of_str_2oo3(lambda_s, mttr, beta_s):
     R = _exp(-H_rep)  # probability of being up
     F = -_expm1(-H_rep)  # probability of being down
     w = lambda_all*R  # frequency of failing
-    R__2 = 3.0*F*R**2 + R**3  # probability of being up
-    w__2 = 6.0*F*R*w  # frequency of failing
-    lambda_all__2 = beta_s*lambda_s  # failure rate
-    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
-    R__3 = _exp(-H_rep__2)  # probability of being up
-    w__3 = lambda_all__2*R__3  # frequency of failing
-    w0_2 = R__2*w__3 + R__3*w__2
-    return w0_2
+    R__group = 3.0*F*R**2 + R**3  # probability of being up
+    w__group = 6.0*F*R*w  # frequency of failing
+    lambda_all__CCF = beta_s*lambda_s  # failure rate
+    H_rep__CCF = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__CCF = _exp(-H_rep__CCF)  # probability of being up
+    w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+    # frequency of failing, over some of the members
+    w0_2__group = R__CCF*w__group + R__group*w__CCF
+    return w0_2__group
 
 
 def str_3oo3(*, lambda_s, mttr, beta_s=None):
@@ -189,14 +191,15 @@ def _formula_of_str_3oo3(lambda_s, mttr, beta_s):
     R = _exp(-H_rep)  # probability of being up
     F = -_expm1(-H_rep)  # probability of being down
     w = lambda_all*R  # frequency of failing
-    R__2 = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
-    w__2 = 3.0*F**2*w  # frequency of failing
-    lambda_all__2 = beta_s*lambda_s  # failure rate
-    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
-    R__3 = _exp(-H_rep__2)  # probability of being up
-    w__3 = lambda_all__2*R__3  # frequency of failing
-    w0_2 = R__2*w__3 + R__3*w__2
-    return w0_2
+    R__group = 3.0*F**2*R + 3.0*F*R**2 + R**3  # probability of being up
+    w__group = 3.0*F**2*w  # frequency of failing
+    lambda_all__CCF = beta_s*lambda_s  # failure rate
+    H_rep__CCF = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__CCF = _exp(-H_rep__CCF)  # probability of being up
+    w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+    # frequency of failing, over some of the members
+    w0_2__group = R__CCF*w__group + R__group*w__CCF
+    return w0_2__group
 
 
 def str_1oo4(*, lambda_s, mttr=None, beta_s=None):
@@ -251,14 +254,15 @@ def _formula_of_str_2oo4(lambda_s, mttr, beta_s):
     R = _exp(-H_rep)  # probability of being up
     F = -_expm1(-H_rep)  # probability of being down
     w = lambda_all*R  # frequency of failing
-    R__2 = 4.0*F*R**3 + R**4  # probability of being up
-    w__2 = 12.0*F*R**2*w  # frequency of failing
-    lambda_all__2 = beta_s*lambda_s  # failure rate
-    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
-    R__3 = _exp(-H_rep__2)  # probability of being up
-    w__3 = lambda_all__2*R__3  # frequency of failing
-    w0_2 = R__2*w__3 + R__3*w__2
-    return w0_2
+    R__group = 4.0*F*R**3 + R**4  # probability of being up
+    w__group = 12.0*F*R**2*w  # frequency of failing
+    lambda_all__CCF = beta_s*lambda_s  # failure rate
+    H_rep__CCF = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__CCF = _exp(-H_rep__CCF)  # probability of being up
+    w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+    # frequency of failing, over some of the members
+    w0_2__group = R__CCF*w__group + R__group*w__CCF
+    return w0_2__group
 
 
 def str_3oo4(*, lambda_s, mttr, beta_s=None):
@@ -286,14 +290,15 @@ def _formula_of_str_3oo4(lambda_s, mttr, beta_s):
     R = _exp(-H_rep)  # probability of being up
     F = -_expm1(-H_rep)  # probability of being down
     w = lambda_all*R  # frequency of failing
-    R__2 = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
-    w__2 = 12.0*F**2*R*w  # frequency of failing
-    lambda_all__2 = beta_s*lambda_s  # failure rate
-    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
-    R__3 = _exp(-H_rep__2)  # probability of being up
-    w__3 = lambda_all__2*R__3  # frequency of failing
-    w0_2 = R__2*w__3 + R__3*w__2
-    return w0_2
+    R__group = 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+    w__group = 12.0*F**2*R*w  # frequency of failing
+    lambda_all__CCF = beta_s*lambda_s  # failure rate
+    H_rep__CCF = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__CCF = _exp(-H_rep__CCF)  # probability of being up
+    w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+    # frequency of failing, over some of the members
+    w0_2__group = R__CCF*w__group + R__group*w__CCF
+    return w0_2__group
 
 
 def str_4oo4(*, lambda_s, mttr, beta_s=None):
@@ -321,14 +326,15 @@ def _formula_of_str_4oo4(lambda_s, mttr, beta_s):
     R = _exp(-H_rep)  # probability of being up
     F = -_expm1(-H_rep)  # probability of being down
     w = lambda_all*R  # frequency of failing
-    R__2 = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
-    w__2 = 4.0*F**3*w  # frequency of failing
-    lambda_all__2 = beta_s*lambda_s  # failure rate
-    H_rep__2 = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
-    R__3 = _exp(-H_rep__2)  # probability of being up
-    w__3 = lambda_all__2*R__3  # frequency of failing
-    w0_2 = R__2*w__3 + R__3*w__2
-    return w0_2
+    R__group = 4.0*F**3*R + 6.0*F**2*R**2 + 4.0*F*R**3 + R**4  # probability of being up
+    w__group = 4.0*F**3*w  # frequency of failing
+    lambda_all__CCF = beta_s*lambda_s  # failure rate
+    H_rep__CCF = _log1p(beta_s*lambda_s*mttr)  # cumulative hazard of awaiting repair
+    R__CCF = _exp(-H_rep__CCF)  # probability of being up
+    w__CCF = lambda_all__CCF*R__CCF  # frequency of failing
+    # frequency of failing, over some of the members
+    w0_2__group = R__CCF*w__group + R__group*w__CCF
+    return w0_2__group
 
 
 # ---- The checks of the arguments ----

@@ -243,11 +243,11 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
         + (1.0 - level_transmitter_beta)*level_transmitter_lambda_du
     )
     # hidden rate
-    lambda_H__level_transmitter = level_transmitter_beta*level_transmitter_lambda_du
+    lambda_H__level_transmitter_CCF = level_transmitter_beta*level_transmitter_lambda_du
     # hidden rate
-    lambda_H__electronic_module = electronic_module_beta*electronic_module_lambda_du
+    lambda_H__electronic_module_CCF = electronic_module_beta*electronic_module_lambda_du
     lambda_H__inlet = bypass_valve_lambda_du + primary_valve_lambda_du  # hidden rate
-    lambda_H__stopping = stopping_beta*lambda_GDU__stopping  # hidden rate
+    lambda_H__stopping_CCF = stopping_beta*lambda_GDU__stopping  # hidden rate
     # sum of the hidden rates
     lambda_sum__psd = (
         stopping_beta*lambda_GDU__stopping + bypass_valve_lambda_du + controller_lambda_du
@@ -260,24 +260,30 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
 
     def _at_instant(
         u_1, controller_lambda_du, relay_lambda_du, lambda_H__channel,
-        lambda_H__level_transmitter, lambda_H__electronic_module, lambda_H__inlet,
-        lambda_H__stopping
+        lambda_H__level_transmitter_CCF, lambda_H__electronic_module_CCF, lambda_H__inlet,
+        lambda_H__stopping_CCF
     ):
         H__channel = lambda_H__channel*u_1  # cumulative hazard of being down
         R__channel = np.exp(-H__channel)  # probability of being up
         F__channel = -np.expm1(-H__channel)  # probability of being down
         R__sensing = 2.0*F__channel*R__channel + R__channel**2  # probability of being up
         F__sensing = F__channel**2  # probability of being down
-        H__level_transmitter = lambda_H__level_transmitter*u_1  # cumulative hazard of being down
-        R__level_transmitter = np.exp(-H__level_transmitter)  # probability of being up
-        F__level_transmitter = -np.expm1(-H__level_transmitter)  # probability of being down
-        H__electronic_module = lambda_H__electronic_module*u_1  # cumulative hazard of being down
-        R__electronic_module = np.exp(-H__electronic_module)  # probability of being up
-        F__electronic_module = -np.expm1(-H__electronic_module)  # probability of being down
-        F_2__sensing = F__level_transmitter*R__sensing + F__sensing
-        N0_2__sensing = R__level_transmitter*R__sensing
-        F_3__sensing = F_2__sensing + F__electronic_module*N0_2__sensing
-        R_3__sensing = N0_2__sensing*R__electronic_module
+        # cumulative hazard of being down
+        H__level_transmitter_CCF = lambda_H__level_transmitter_CCF*u_1
+        R__level_transmitter_CCF = np.exp(-H__level_transmitter_CCF)  # probability of being up
+        F__level_transmitter_CCF = -np.expm1(-H__level_transmitter_CCF)  # probability of being down
+        # cumulative hazard of being down
+        H__electronic_module_CCF = lambda_H__electronic_module_CCF*u_1
+        R__electronic_module_CCF = np.exp(-H__electronic_module_CCF)  # probability of being up
+        F__electronic_module_CCF = -np.expm1(-H__electronic_module_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__sensing = F__level_transmitter_CCF*R__sensing + F__sensing
+        # probability of one count of failures, over some of the members
+        N0_2__sensing = R__level_transmitter_CCF*R__sensing
+        # probability of being down, over some of the members
+        F_3__sensing = F_2__sensing + F__electronic_module_CCF*N0_2__sensing
+        # probability of being up, over some of the members
+        R_3__sensing = N0_2__sensing*R__electronic_module_CCF
         H__controller = controller_lambda_du*u_1  # cumulative hazard of being down
         R__controller = np.exp(-H__controller)  # probability of being up
         F__controller = -np.expm1(-H__controller)  # probability of being down
@@ -287,13 +293,18 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
         H__inlet = lambda_H__inlet*u_1  # cumulative hazard of being down
         R__inlet = np.exp(-H__inlet)  # probability of being up
         F__inlet = -np.expm1(-H__inlet)  # probability of being down
-        F_2__stopping = F__inlet*F__relay
+        F_2__stopping = F__inlet*F__relay  # probability of being down, over some of the members
+        # probability of being up, over some of the members
         R_2__stopping = F__relay*R__inlet + R__relay
-        H__stopping = lambda_H__stopping*u_1  # cumulative hazard of being down
-        F__stopping = -np.expm1(-H__stopping)  # probability of being down
-        F_2__stopping_2 = F_2__stopping + F__stopping*R_2__stopping
+        H__stopping_CCF = lambda_H__stopping_CCF*u_1  # cumulative hazard of being down
+        F__stopping_CCF = -np.expm1(-H__stopping_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__stopping_2 = F_2__stopping + F__stopping_CCF*R_2__stopping
+        # probability of being down, over some of the members
         F_2__psd = F_3__sensing + F__controller*R_3__sensing
+        # probability of one count of failures, over some of the members
         N0_2__psd = R_3__sensing*R__controller
+        # probability of being down, over some of the members
         F_3__psd = F_2__psd + F_2__stopping_2*N0_2__psd
         return [F_3__psd]
 
@@ -301,8 +312,9 @@ def _formula_of_pfd_subsea_compressor_shutdown_exact(
     _integral1 = _time_average(
         _at_instant,
         values=[
-            controller_lambda_du, relay_lambda_du, lambda_H__channel, lambda_H__level_transmitter,
-            lambda_H__electronic_module, lambda_H__inlet, lambda_H__stopping
+            controller_lambda_du, relay_lambda_du, lambda_H__channel,
+            lambda_H__level_transmitter_CCF, lambda_H__electronic_module_CCF, lambda_H__inlet,
+            lambda_H__stopping_CCF
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],

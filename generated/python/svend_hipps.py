@@ -282,9 +282,9 @@ def _formula_of_pfd_svend_hipps_exact(
         (1.0 - sensors_beta)*transmitter_lambda_du*mttr
         + np.log1p((1.0 - sensors_beta_d)*transmitter_lambda_dd*mttr)
     )
-    lambda_H__transmitter_2 = sensors_beta*transmitter_lambda_du  # hidden rate
+    lambda_H__transmitter_CCF = sensors_beta*transmitter_lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__transmitter_2 = (
+    H_rep__transmitter_CCF = (
         sensors_beta*transmitter_lambda_du*mttr
         + np.log1p(sensors_beta_d*transmitter_lambda_dd*mttr)
     )
@@ -299,14 +299,16 @@ def _formula_of_pfd_svend_hipps_exact(
         + (1.0 - logic_beta)*processor_lambda_du*mttr
         + np.log1p((1.0 - logic_beta_d)*input_lambda_dd*mttr)
     )
-    lambda_H__input = logic_beta*input_lambda_du  # hidden rate
+    lambda_H__input_CCF = logic_beta*input_lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__input = logic_beta*input_lambda_du*mttr + np.log1p(logic_beta_d*input_lambda_dd*mttr)
-    lambda_H__processor = logic_beta*processor_lambda_du  # hidden rate
+    H_rep__input_CCF = (
+        logic_beta*input_lambda_du*mttr + np.log1p(logic_beta_d*input_lambda_dd*mttr)
+    )
+    lambda_H__processor_CCF = logic_beta*processor_lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__processor = logic_beta*processor_lambda_du*mttr
-    lambda_H__output = logic_beta*output_lambda_du  # hidden rate
-    H_rep__output = logic_beta*output_lambda_du*mttr  # cumulative hazard of awaiting repair
+    H_rep__processor_CCF = logic_beta*processor_lambda_du*mttr
+    lambda_H__output_CCF = logic_beta*output_lambda_du  # hidden rate
+    H_rep__output_CCF = logic_beta*output_lambda_du*mttr  # cumulative hazard of awaiting repair
     lambda_H__final_element = solenoid_lambda_du + valve_lambda_du  # hidden rate
     # cumulative hazard of awaiting repair
     H_rep__final_element = solenoid_lambda_du*mttr + valve_lambda_du*mttr
@@ -320,10 +322,10 @@ def _formula_of_pfd_svend_hipps_exact(
     )
 
     def _at_instant(
-        u_1, lambda_H__transmitter, H_rep__transmitter, lambda_H__transmitter_2,
-        H_rep__transmitter_2, lambda_H__solver, H_rep__solver, lambda_H__input, H_rep__input,
-        lambda_H__processor, H_rep__processor, lambda_H__output, H_rep__output,
-        lambda_H__final_element, H_rep__final_element
+        u_1, lambda_H__transmitter, H_rep__transmitter, lambda_H__transmitter_CCF,
+        H_rep__transmitter_CCF, lambda_H__solver, H_rep__solver, lambda_H__input_CCF,
+        H_rep__input_CCF, lambda_H__processor_CCF, H_rep__processor_CCF, lambda_H__output_CCF,
+        H_rep__output_CCF, lambda_H__final_element, H_rep__final_element
     ):
         # cumulative hazard of being down
         H__transmitter = lambda_H__transmitter*u_1 + H_rep__transmitter
@@ -334,36 +336,48 @@ def _formula_of_pfd_svend_hipps_exact(
         # probability of being down
         F__sensors = F__transmitter**3 + 3.0*F__transmitter**2*R__transmitter
         # cumulative hazard of being down
-        H__transmitter_2 = lambda_H__transmitter_2*u_1 + H_rep__transmitter_2
-        R__transmitter_2 = np.exp(-H__transmitter_2)  # probability of being up
-        F__transmitter_2 = -np.expm1(-H__transmitter_2)  # probability of being down
-        F_2__sensors = F__sensors + F__transmitter_2*R__sensors
-        R_2__sensors = R__sensors*R__transmitter_2
+        H__transmitter_CCF = lambda_H__transmitter_CCF*u_1 + H_rep__transmitter_CCF
+        R__transmitter_CCF = np.exp(-H__transmitter_CCF)  # probability of being up
+        F__transmitter_CCF = -np.expm1(-H__transmitter_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__sensors = F__sensors + F__transmitter_CCF*R__sensors
+        # probability of being up, over some of the members
+        R_2__sensors = R__sensors*R__transmitter_CCF
         H__solver = lambda_H__solver*u_1 + H_rep__solver  # cumulative hazard of being down
         R__solver = np.exp(-H__solver)  # probability of being up
         F__solver = -np.expm1(-H__solver)  # probability of being down
         R__logic = 2.0*F__solver*R__solver + R__solver**2  # probability of being up
         F__logic = F__solver**2  # probability of being down
-        H__input = lambda_H__input*u_1 + H_rep__input  # cumulative hazard of being down
-        R__input = np.exp(-H__input)  # probability of being up
-        F__input = -np.expm1(-H__input)  # probability of being down
-        H__processor = lambda_H__processor*u_1 + H_rep__processor  # cumulative hazard of being down
-        R__processor = np.exp(-H__processor)  # probability of being up
-        F__processor = -np.expm1(-H__processor)  # probability of being down
-        H__output = lambda_H__output*u_1 + H_rep__output  # cumulative hazard of being down
-        R__output = np.exp(-H__output)  # probability of being up
-        F__output = -np.expm1(-H__output)  # probability of being down
-        F_2__logic = F__input*R__logic + F__logic
-        N0_2__logic = R__input*R__logic
-        F_3__logic = F_2__logic + F__processor*N0_2__logic
-        N0_3__logic = N0_2__logic*R__processor
-        F_4__logic = F_3__logic + F__output*N0_3__logic
-        R_4__logic = N0_3__logic*R__output
+        H__input_CCF = lambda_H__input_CCF*u_1 + H_rep__input_CCF  # cumulative hazard of being down
+        R__input_CCF = np.exp(-H__input_CCF)  # probability of being up
+        F__input_CCF = -np.expm1(-H__input_CCF)  # probability of being down
+        # cumulative hazard of being down
+        H__processor_CCF = lambda_H__processor_CCF*u_1 + H_rep__processor_CCF
+        R__processor_CCF = np.exp(-H__processor_CCF)  # probability of being up
+        F__processor_CCF = -np.expm1(-H__processor_CCF)  # probability of being down
+        # cumulative hazard of being down
+        H__output_CCF = lambda_H__output_CCF*u_1 + H_rep__output_CCF
+        R__output_CCF = np.exp(-H__output_CCF)  # probability of being up
+        F__output_CCF = -np.expm1(-H__output_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__logic = F__input_CCF*R__logic + F__logic
+        # probability of one count of failures, over some of the members
+        N0_2__logic = R__input_CCF*R__logic
+        # probability of being down, over some of the members
+        F_3__logic = F_2__logic + F__processor_CCF*N0_2__logic
+        # probability of one count of failures, over some of the members
+        N0_3__logic = N0_2__logic*R__processor_CCF
+        # probability of being down, over some of the members
+        F_4__logic = F_3__logic + F__output_CCF*N0_3__logic
+        R_4__logic = N0_3__logic*R__output_CCF  # probability of being up, over some of the members
         # cumulative hazard of being down
         H__final_element = lambda_H__final_element*u_1 + H_rep__final_element
         F__final_element = -np.expm1(-H__final_element)  # probability of being down
+        # probability of being down, over some of the members
         F_2__hipps = F_2__sensors + F_4__logic*R_2__sensors
+        # probability of one count of failures, over some of the members
         N0_2__hipps = R_2__sensors*R_4__logic
+        # probability of being down, over some of the members
         F_3__hipps = F_2__hipps + F__final_element*N0_2__hipps
         return [F_3__hipps]
 
@@ -371,10 +385,10 @@ def _formula_of_pfd_svend_hipps_exact(
     _integral1 = _time_average(
         _at_instant,
         values=[
-            lambda_H__transmitter, H_rep__transmitter, lambda_H__transmitter_2,
-            H_rep__transmitter_2, lambda_H__solver, H_rep__solver, lambda_H__input, H_rep__input,
-            lambda_H__processor, H_rep__processor, lambda_H__output, H_rep__output,
-            lambda_H__final_element, H_rep__final_element
+            lambda_H__transmitter, H_rep__transmitter, lambda_H__transmitter_CCF,
+            H_rep__transmitter_CCF, lambda_H__solver, H_rep__solver, lambda_H__input_CCF,
+            H_rep__input_CCF, lambda_H__processor_CCF, H_rep__processor_CCF, lambda_H__output_CCF,
+            H_rep__output_CCF, lambda_H__final_element, H_rep__final_element
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],

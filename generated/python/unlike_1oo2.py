@@ -191,16 +191,17 @@ def _formula_of_pfd_1oo2_exact(
     H_rep__a = a_lambda_du*mttr + np.log1p(a_lambda_dd*mttr)
     # cumulative hazard of awaiting repair
     H_rep__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
-    lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2  # hidden rate
+    lambda_H__item_1oo2_CCF = beta*lambda_GDU__item_1oo2  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__item_1oo2 = (
+    H_rep__item_1oo2_CCF = (
         np.log1p(beta_d*lambda_GDD__item_1oo2*mttr) + beta*lambda_GDU__item_1oo2*mttr
     )
     # sum of the hidden rates
     lambda_sum__item_1oo2 = beta*lambda_GDU__item_1oo2 + a_lambda_du + b_lambda_du
 
     def _at_instant(
-        u_1, a_lambda_du, b_lambda_du, H_rep__a, H_rep__b, lambda_H__item_1oo2, H_rep__item_1oo2
+        u_1, a_lambda_du, b_lambda_du, H_rep__a, H_rep__b, lambda_H__item_1oo2_CCF,
+        H_rep__item_1oo2_CCF
     ):
         H__a = a_lambda_du*u_1 + H_rep__a  # cumulative hazard of being down
         R__a = np.exp(-H__a)  # probability of being up
@@ -208,18 +209,21 @@ def _formula_of_pfd_1oo2_exact(
         H__b = b_lambda_du*u_1 + H_rep__b  # cumulative hazard of being down
         R__b = np.exp(-H__b)  # probability of being up
         F__b = -np.expm1(-H__b)  # probability of being down
-        F_2__item_1oo2 = F__a*F__b
-        R_2__item_1oo2 = F__a*R__b + R__a
-        H__item_1oo2 = lambda_H__item_1oo2*u_1 + H_rep__item_1oo2  # cumulative hazard of being down
-        F__item_1oo2 = -np.expm1(-H__item_1oo2)  # probability of being down
-        F_2__item_1oo2_2 = F_2__item_1oo2 + F__item_1oo2*R_2__item_1oo2
+        F_2__item_1oo2 = F__a*F__b  # probability of being down, over some of the members
+        R_2__item_1oo2 = F__a*R__b + R__a  # probability of being up, over some of the members
+        # cumulative hazard of being down
+        H__item_1oo2_CCF = lambda_H__item_1oo2_CCF*u_1 + H_rep__item_1oo2_CCF
+        F__item_1oo2_CCF = -np.expm1(-H__item_1oo2_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__item_1oo2_2 = F_2__item_1oo2 + F__item_1oo2_CCF*R_2__item_1oo2
         return [F_2__item_1oo2_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
     _integral1 = _time_average(
         _at_instant,
         values=[
-            a_lambda_du, b_lambda_du, H_rep__a, H_rep__b, lambda_H__item_1oo2, H_rep__item_1oo2
+            a_lambda_du, b_lambda_du, H_rep__a, H_rep__b, lambda_H__item_1oo2_CCF,
+            H_rep__item_1oo2_CCF
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
@@ -408,11 +412,11 @@ def _formula_of_pfh_1oo2_exact(
     lambda_all__b = b_lambda_du + b_lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
-    lambda_H__item_1oo2 = beta*lambda_GDU__item_1oo2  # hidden rate
+    lambda_H__item_1oo2_CCF = beta*lambda_GDU__item_1oo2  # hidden rate
     # failure rate
-    lambda_all__item_1oo2 = beta_d*lambda_GDD__item_1oo2 + beta*lambda_GDU__item_1oo2
+    lambda_all__item_1oo2_CCF = beta_d*lambda_GDD__item_1oo2 + beta*lambda_GDU__item_1oo2
     # cumulative hazard of awaiting repair
-    H_rep__item_1oo2 = (
+    H_rep__item_1oo2_CCF = (
         np.log1p(beta_d*lambda_GDD__item_1oo2*mttr) + beta*lambda_GDU__item_1oo2*mttr
     )
     # sum of the hidden rates
@@ -420,7 +424,7 @@ def _formula_of_pfh_1oo2_exact(
 
     def _at_instant(
         u_1, a_lambda_du, b_lambda_du, lambda_all__a, H_rep__a, lambda_all__b, H_rep__b,
-        lambda_H__item_1oo2, lambda_all__item_1oo2, H_rep__item_1oo2
+        lambda_H__item_1oo2_CCF, lambda_all__item_1oo2_CCF, H_rep__item_1oo2_CCF
     ):
         H__a = a_lambda_du*u_1 + H_rep__a  # cumulative hazard of being down
         R__a = np.exp(-H__a)  # probability of being up
@@ -430,12 +434,14 @@ def _formula_of_pfh_1oo2_exact(
         R__b = np.exp(-H__b)  # probability of being up
         F__b = -np.expm1(-H__b)  # probability of being down
         w__b = lambda_all__b*R__b  # frequency of failing
-        w1_2__item_1oo2 = F__a*w__b + F__b*w__a
-        R_2__item_1oo2 = F__a*R__b + R__a
-        H__item_1oo2 = lambda_H__item_1oo2*u_1 + H_rep__item_1oo2  # cumulative hazard of being down
-        R__item_1oo2 = np.exp(-H__item_1oo2)  # probability of being up
-        w__item_1oo2 = lambda_all__item_1oo2*R__item_1oo2  # frequency of failing
-        w0_2__item_1oo2 = R_2__item_1oo2*w__item_1oo2 + R__item_1oo2*w1_2__item_1oo2
+        w1_2__item_1oo2 = F__a*w__b + F__b*w__a  # frequency of failing, over some of the members
+        R_2__item_1oo2 = F__a*R__b + R__a  # probability of being up, over some of the members
+        # cumulative hazard of being down
+        H__item_1oo2_CCF = lambda_H__item_1oo2_CCF*u_1 + H_rep__item_1oo2_CCF
+        R__item_1oo2_CCF = np.exp(-H__item_1oo2_CCF)  # probability of being up
+        w__item_1oo2_CCF = lambda_all__item_1oo2_CCF*R__item_1oo2_CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__item_1oo2 = R_2__item_1oo2*w__item_1oo2_CCF + R__item_1oo2_CCF*w1_2__item_1oo2
         return [w0_2__item_1oo2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
@@ -443,7 +449,7 @@ def _formula_of_pfh_1oo2_exact(
         _at_instant,
         values=[
             a_lambda_du, b_lambda_du, lambda_all__a, H_rep__a, lambda_all__b, H_rep__b,
-            lambda_H__item_1oo2, lambda_all__item_1oo2, H_rep__item_1oo2
+            lambda_H__item_1oo2_CCF, lambda_all__item_1oo2_CCF, H_rep__item_1oo2_CCF
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],

@@ -234,9 +234,9 @@ def _formula_of_pfd_2oo3_exact(
     H_rep__b = b_lambda_du*mttr + np.log1p(b_lambda_dd*mttr)
     # cumulative hazard of awaiting repair
     H_rep__c = c_lambda_du*mttr + np.log1p(c_lambda_dd*mttr)
-    lambda_H__item_2oo3 = beta*lambda_GDU__item_2oo3  # hidden rate
+    lambda_H__item_2oo3_CCF = beta*lambda_GDU__item_2oo3  # hidden rate
     # cumulative hazard of awaiting repair
-    H_rep__item_2oo3 = (
+    H_rep__item_2oo3_CCF = (
         np.log1p(beta_d*lambda_GDD__item_2oo3*mttr) + beta*lambda_GDU__item_2oo3*mttr
     )
     # sum of the hidden rates
@@ -244,7 +244,7 @@ def _formula_of_pfd_2oo3_exact(
 
     def _at_instant(
         u_1, a_lambda_du, b_lambda_du, c_lambda_du, H_rep__a, H_rep__b, H_rep__c,
-        lambda_H__item_2oo3, H_rep__item_2oo3
+        lambda_H__item_2oo3_CCF, H_rep__item_2oo3_CCF
     ):
         H__a = a_lambda_du*u_1 + H_rep__a  # cumulative hazard of being down
         R__a = np.exp(-H__a)  # probability of being up
@@ -255,14 +255,19 @@ def _formula_of_pfd_2oo3_exact(
         H__c = c_lambda_du*u_1 + H_rep__c  # cumulative hazard of being down
         R__c = np.exp(-H__c)  # probability of being up
         F__c = -np.expm1(-H__c)  # probability of being down
-        F_2__item_2oo3 = F__a*F__b
-        R_2__item_2oo3 = R__a*R__b
+        F_2__item_2oo3 = F__a*F__b  # probability of being down, over some of the members
+        R_2__item_2oo3 = R__a*R__b  # probability of being up, over some of the members
+        # probability of one count of failures, over some of the members
         N1_2__item_2oo3 = F__a*R__b + F__b*R__a
+        # probability of being down, over some of the members
         F_3__item_2oo3 = F_2__item_2oo3 + F__c*N1_2__item_2oo3
+        # probability of being up, over some of the members
         R_3__item_2oo3 = N1_2__item_2oo3*R__c + R_2__item_2oo3
-        H__item_2oo3 = lambda_H__item_2oo3*u_1 + H_rep__item_2oo3  # cumulative hazard of being down
-        F__item_2oo3 = -np.expm1(-H__item_2oo3)  # probability of being down
-        F_2__item_2oo3_2 = F_3__item_2oo3 + F__item_2oo3*R_3__item_2oo3
+        # cumulative hazard of being down
+        H__item_2oo3_CCF = lambda_H__item_2oo3_CCF*u_1 + H_rep__item_2oo3_CCF
+        F__item_2oo3_CCF = -np.expm1(-H__item_2oo3_CCF)  # probability of being down
+        # probability of being down, over some of the members
+        F_2__item_2oo3_2 = F_3__item_2oo3 + F__item_2oo3_CCF*R_3__item_2oo3
         return [F_2__item_2oo3_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
@@ -270,7 +275,7 @@ def _formula_of_pfd_2oo3_exact(
         _at_instant,
         values=[
             a_lambda_du, b_lambda_du, c_lambda_du, H_rep__a, H_rep__b, H_rep__c,
-            lambda_H__item_2oo3, H_rep__item_2oo3
+            lambda_H__item_2oo3_CCF, H_rep__item_2oo3_CCF
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
@@ -504,11 +509,11 @@ def _formula_of_pfh_2oo3_exact(
     lambda_all__c = c_lambda_du + c_lambda_dd  # failure rate
     # cumulative hazard of awaiting repair
     H_rep__c = c_lambda_du*mttr + np.log1p(c_lambda_dd*mttr)
-    lambda_H__item_2oo3 = beta*lambda_GDU__item_2oo3  # hidden rate
+    lambda_H__item_2oo3_CCF = beta*lambda_GDU__item_2oo3  # hidden rate
     # failure rate
-    lambda_all__item_2oo3 = beta_d*lambda_GDD__item_2oo3 + beta*lambda_GDU__item_2oo3
+    lambda_all__item_2oo3_CCF = beta_d*lambda_GDD__item_2oo3 + beta*lambda_GDU__item_2oo3
     # cumulative hazard of awaiting repair
-    H_rep__item_2oo3 = (
+    H_rep__item_2oo3_CCF = (
         np.log1p(beta_d*lambda_GDD__item_2oo3*mttr) + beta*lambda_GDU__item_2oo3*mttr
     )
     # sum of the hidden rates
@@ -516,8 +521,8 @@ def _formula_of_pfh_2oo3_exact(
 
     def _at_instant(
         u_1, a_lambda_du, b_lambda_du, c_lambda_du, lambda_all__a, H_rep__a, lambda_all__b,
-        H_rep__b, lambda_all__c, H_rep__c, lambda_H__item_2oo3, lambda_all__item_2oo3,
-        H_rep__item_2oo3
+        H_rep__b, lambda_all__c, H_rep__c, lambda_H__item_2oo3_CCF, lambda_all__item_2oo3_CCF,
+        H_rep__item_2oo3_CCF
     ):
         H__a = a_lambda_du*u_1 + H_rep__a  # cumulative hazard of being down
         R__a = np.exp(-H__a)  # probability of being up
@@ -531,16 +536,21 @@ def _formula_of_pfh_2oo3_exact(
         R__c = np.exp(-H__c)  # probability of being up
         F__c = -np.expm1(-H__c)  # probability of being down
         w__c = lambda_all__c*R__c  # frequency of failing
-        w0_2__item_2oo3 = R__a*w__b + R__b*w__a
-        w1_2__item_2oo3 = F__a*w__b + F__b*w__a
-        R_2__item_2oo3 = R__a*R__b
+        w0_2__item_2oo3 = R__a*w__b + R__b*w__a  # frequency of failing, over some of the members
+        w1_2__item_2oo3 = F__a*w__b + F__b*w__a  # frequency of failing, over some of the members
+        R_2__item_2oo3 = R__a*R__b  # probability of being up, over some of the members
+        # probability of one count of failures, over some of the members
         N1_2__item_2oo3 = F__a*R__b + F__b*R__a
+        # frequency of failing, over some of the members
         w1_3__item_2oo3 = F__c*w0_2__item_2oo3 + N1_2__item_2oo3*w__c + R__c*w1_2__item_2oo3
+        # probability of being up, over some of the members
         R_3__item_2oo3 = N1_2__item_2oo3*R__c + R_2__item_2oo3
-        H__item_2oo3 = lambda_H__item_2oo3*u_1 + H_rep__item_2oo3  # cumulative hazard of being down
-        R__item_2oo3 = np.exp(-H__item_2oo3)  # probability of being up
-        w__item_2oo3 = lambda_all__item_2oo3*R__item_2oo3  # frequency of failing
-        w0_2__item_2oo3_2 = R_3__item_2oo3*w__item_2oo3 + R__item_2oo3*w1_3__item_2oo3
+        # cumulative hazard of being down
+        H__item_2oo3_CCF = lambda_H__item_2oo3_CCF*u_1 + H_rep__item_2oo3_CCF
+        R__item_2oo3_CCF = np.exp(-H__item_2oo3_CCF)  # probability of being up
+        w__item_2oo3_CCF = lambda_all__item_2oo3_CCF*R__item_2oo3_CCF  # frequency of failing
+        # frequency of failing, over some of the members
+        w0_2__item_2oo3_2 = R_3__item_2oo3*w__item_2oo3_CCF + R__item_2oo3_CCF*w1_3__item_2oo3
         return [w0_2__item_2oo3_2]
 
     # The mean over the test cycle. An age is the time since the last test of its clock.
@@ -548,7 +558,8 @@ def _formula_of_pfh_2oo3_exact(
         _at_instant,
         values=[
             a_lambda_du, b_lambda_du, c_lambda_du, lambda_all__a, H_rep__a, lambda_all__b, H_rep__b,
-            lambda_all__c, H_rep__c, lambda_H__item_2oo3, lambda_all__item_2oo3, H_rep__item_2oo3
+            lambda_all__c, H_rep__c, lambda_H__item_2oo3_CCF, lambda_all__item_2oo3_CCF,
+            H_rep__item_2oo3_CCF
         ],
         unit=tau,  # The clocks' times are multiples of this.
         ratios=[],
