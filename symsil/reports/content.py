@@ -28,6 +28,7 @@ from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
 from symsil.typeset.outline import outline, shown_apart, step_lines
 from symsil.verification import checks
+from symsil.verification.effort import effort
 
 _MAX_EFFORT = 40_000
 """Past this, a formula takes too long to verify for a report."""
@@ -229,7 +230,7 @@ class Report:
 
     def _verification(self) -> Iterator[Block]:
         """The checks of the formula. If one fails, there is no report."""
-        if checks.effort(self.formula) > _MAX_EFFORT:
+        if effort(self.formula) > _MAX_EFFORT:
             notice = (
                 "This formula is NOT verified here, as that takes long at its size: "
                 "run symsil verify."

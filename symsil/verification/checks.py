@@ -1,6 +1,5 @@
 """`verify`: run the checks that a formula must pass, and collect their evidence."""
 
-import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,7 +13,7 @@ from symsil.codegen.lowering import Lowered
 from symsil.errors import SymsilError
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
-from symsil.records.formula import Formula, has_integral
+from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
 from symsil.verification.approximation import (
     check_approximation,
@@ -23,12 +22,13 @@ from symsil.verification.approximation import (
 )
 from symsil.verification.closed_form import value_at
 from symsil.verification.dimensions import unit_fault
+from symsil.verification.effort import effort
 from symsil.verification.evidence import Failed, at, compare, within
 from symsil.verification.expected_values import checked_points, expected_value
 from symsil.verification.limiting_cases import has_extras, limiting_cases
 from symsil.verification.model_at_point import plant_at
 from symsil.verification.oracle import time_means
-from symsil.verification.oracle.plant import NumericGroup, Plant, common_period, components_in, mp
+from symsil.verification.oracle.plant import mp
 from symsil.verification.oracle.simulation import simulate
 from symsil.verification.points import general_points, variant
 
@@ -96,40 +96,6 @@ class Verification:
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.checks))
-
-
-def effort(formula: Formula) -> int:
-    """The work of verifying: pieces of the calendar times components, or states cubed."""
-    states = [value.rows for value in formula.definitions.values() if value.is_Matrix]
-    if isinstance(formula.model, ResolvedChain) or states:
-        return max(states, default=0) ** 3 // 5 + len(formula.definitions) // 2
-    plants = [plant_at(formula, point) for point in general_points(formula)]
-    most = max((_effort_for(plant, formula.is_voting) for plant in plants), default=0)
-    return 5 * most if has_integral(formula) else most
-
-
-def _effort_for(plant: Plant, is_voting: bool) -> int:
-    """The work of averaging one plant. Staggering gives each channel pieces of its own."""
-    components, size = components_in(plant), _count_components(plant)
-    period = common_period([component.period for component in components])
-    tests = {
-        (interval, component.offset, component.mrt)
-        for component in components
-        for interval in (component.pst_interval, component.tau)
-        if interval
-    }
-    pieces = max(1, sum(math.ceil(period / interval) for interval, _, _ in tests))
-    if not any("staggered" in (one.testing, one.replacement) for one in components):
-        return pieces * size
-    return pieces * size**3 if is_voting and pieces > 1 else pieces * size**2
-
-
-def _count_components(plant: Plant) -> int:
-    """The number of components, with every copy."""
-    if not isinstance(plant, NumericGroup):
-        return 1
-    count = sum(map(_count_components, plant.members))
-    return plant.n * count if plant.copies else count
 
 
 def verify(formula: Formula) -> Verification:

@@ -23,6 +23,7 @@ from symsil.typeset.json import formula_json
 from symsil.typeset.markdown import formula_markdown
 from symsil.typeset.text import formula_text
 from symsil.verification import checks
+from symsil.verification.effort import effort
 
 _FOR_READERS: dict[str, Callable[[Formula, bool], str]] = {
     "text": formula_text,
@@ -78,7 +79,7 @@ def derive(
 
 def _verify_if_quick(formula: Formula) -> str:
     """Verify a formula unless that takes long, and say which. A failure ends the command."""
-    if checks.effort(formula) > _QUICK_VERIFICATION:
+    if effort(formula) > _QUICK_VERIFICATION:
         return "not verified yet, as that takes a while at this size: run symsil verify"
     verification = checks.verify(formula)
     if not verification:
