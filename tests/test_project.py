@@ -5,6 +5,7 @@ import doctest
 import importlib
 import re
 import shlex
+from collections import Counter
 
 import pytest
 from support import ROOT
@@ -28,6 +29,11 @@ def test_imports_point_down_the_layout():
     for path in SOURCES:
         layer = path.relative_to(ROOT / "symsil").parts[0].removesuffix(".py")
         assert set(imported(path)) <= set(LAYERS[LAYERS.index(layer) :]), path
+
+
+def test_no_folder_holds_more_than_a_dozen_files():
+    counts = Counter(path.parent for path in SOURCES if path.stem != "__init__")
+    assert max(counts.values()) <= 12, counts.most_common(1)
 
 
 def test_the_checks_share_no_code_with_the_derivation():
