@@ -19,6 +19,8 @@ from symsil.evaluation.verdict import judge
 from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.quantities.measures import WITH_DEMANDS, MeasureName
+from symsil.quantities.parameters import CHOICES
+from symsil.quantities.units import is_quantity
 from symsil.records.formula import Formula, has_integral
 from symsil.request import Request
 from symsil.resolve.case import NumericCase
@@ -157,6 +159,19 @@ class Analysis:
     @cached_property
     def elements(self) -> list[Element]:
         return elements(Overridden(self._request.resolver.require_structure(), self._given))
+
+    @property
+    def expressions(self) -> dict[str, str]:
+        """The settings that were given as expressions, as they were written."""
+        numbers = self.evaluation.numeric_case.shown
+        return {
+            name: raw
+            for name, raw in self._given.items()
+            if isinstance(raw, str)
+            and name not in numbers
+            and name.rpartition(".")[2] not in CHOICES
+            and not is_quantity(raw)
+        }
 
     def __repr__(self) -> str:
         request = self._request

@@ -140,3 +140,8 @@ def test_greek_letters_survive_a_legacy_code_page():
     environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
     result = subprocess.run(command, capture_output=True, env=environment, check=True)
     assert "λ_DU" in result.stdout.decode()
+
+
+def test_an_expression_is_listed_among_the_inputs(run):
+    out = run("eval", "1oo2", "lambda_du=1e-6", "tau=1y", "beta=0.1", "beta_d=beta/2")[1]
+    assert "  beta_d = beta/2\n" in out

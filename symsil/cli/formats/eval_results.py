@@ -22,6 +22,7 @@ def _text(analysis: Analysis, details: bool) -> str:
     record, request = analysis_record(analysis, details), analysis.evaluation.request
     is_voting = analysis.evaluation.numeric_case.case.voting is not None
     inputs = [[_input_line(name, number)] for name, number in record["inputs"].items()]
+    inputs += [[f"{name} = {text}"] for name, text in analysis.expressions.items()]
     lines = [
         f"{record['target']}: {request.measure.meaning}, by {request.method_name}",
         *aligned("", list(headline(analysis, record))),
