@@ -22,6 +22,7 @@ from symsil.codegen.operations import (
     paired_powers,
 )
 from symsil.records.expressions import NonZero
+from symsil.typeset.printer import is_negative
 from symsil.typeset.text import as_text
 
 _EXACT: dict[str, Callable[..., Number]] = {
@@ -91,9 +92,9 @@ class AsWritten(Operations):
             if size is None:
                 continue
             if total is None:
-                total = self.make("neg", size) if _is_negative(term) else size
+                total = self.make("neg", size) if is_negative(term) else size
             else:
-                total = self.make("-" if _is_negative(term) else "+", total, size)
+                total = self.make("-" if is_negative(term) else "+", total, size)
         return total or self.number(0)
 
     def _unsigned(self, term: sp.Expr) -> Op | None:
@@ -146,13 +147,6 @@ def _fraction(term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
     numerator, denominator = (sp.Mul(*(f for f in side if f.is_Integer)) for side in (above, below))
     above, below = ([f for f in side if not f.is_Integer] for side in (above, below))
     return [numerator / denominator, *above], below
-
-
-def _is_negative(term: sp.Expr) -> bool:
-    """Whether a product's coefficient is below 0, counting the products nested in it."""
-    if term.is_Mul:
-        return sum(map(_is_negative, term.args)) % 2 == 1
-    return bool((term.is_Rational or term.is_Float) and term < 0)
 
 
 def _exact_result(kind: str, operands: Sequence[Number]) -> Number:

@@ -67,7 +67,7 @@ class Printer(ABC):
         """The terms of a sum, each after the first with its sign."""
         parts: list[str] = []
         for term in self.ordered(sp.S(expr)):
-            negative = _is_negative(term)
+            negative = is_negative(term)
             text = self._unsigned(term)
             if parts:
                 parts.append(f"{self.minus if negative else '+'} {text}")
@@ -159,7 +159,8 @@ def _coefficient(term: sp.Expr) -> _Term:
     return _Term(number, factors)
 
 
-def _is_negative(term: sp.Expr) -> bool:
+def is_negative(term: sp.Expr) -> bool:
+    """Whether a term is written with a minus sign."""
     return bool(_coefficient(term).number < 0)
 
 
@@ -185,7 +186,7 @@ def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     constant = next((term for term in terms if term.is_Number), None)
     ascending = constant is not None and constant > 0 and not expr.has(sp.Symbol("m", integer=True))
     terms.sort(key=lambda term: _term_key(term, ascending))
-    first_positive = next((term for term in terms if not _is_negative(term)), terms[0])
+    first_positive = next((term for term in terms if not is_negative(term)), terms[0])
     terms.remove(first_positive)
     return [first_positive, *terms]
 
