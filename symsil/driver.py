@@ -15,6 +15,7 @@ Each stage is one plain call here, into the folder that does the work:
 numbers, and needs no closed form.
 """
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -207,23 +208,28 @@ def _fixed_values(case: Case, closed_form: Iterable[sp.Expr]) -> list[str]:
     ]
 
 
-def verify(formula: Formula) -> checks.Verification:
+def verify(formula: Formula, *, long_checks: bool = False) -> checks.Verification:
     """Check a formula's units, limiting cases, numbers and code against independent computations.
 
     Args:
         formula: A Formula, as `derive` returns it.
+        long_checks: Whether to run the checks that take long at the formula's size. By default
+            they are skipped.
 
     Returns:
-        The Verification, which is true if it `passed`. Each of its `checks` has a `name`, whether
-        it `passed`, and the evidence as `detail`. A check that fails raises nothing.
+        The Verification, which is true unless a check failed. Each of its `checks` has a `name`,
+        a `status` ("passed", "failed" or "skipped"), and the evidence or the reason as `detail`.
+        A check that fails raises nothing. `verified` also requires that the numerics ran.
 
     Raises:
-        SymsilError: If this is no Formula, or its model is past the size limit for verification.
+        SymsilError: If this is no Formula.
 
     Example:
         >>> verify(derive("1oo2", method="exact")).passed
         True
     """
+    if long_checks:
+        return checks.verify(require_formula(formula), max_effort=math.inf)
     return checks.verify(require_formula(formula))
 
 

@@ -33,6 +33,10 @@ class Unverified(SymsilError):
     """A formula failed verification, so nothing is written."""
 
 
+class Skipped(SymsilError):
+    """A check cannot run, for the reason in the message. That says nothing against the formula."""
+
+
 class SymsilWarning(UserWarning):
     """The warning for input that is legal but suspect, and for a result that needs care.
 

@@ -73,6 +73,10 @@ Keep = Annotated[
     list[str] | None,
     typer.Option(metavar="A,B", help="The parameters that stay symbols.", show_default=False),
 ]
+LongChecks = Annotated[
+    bool, typer.Option("--long-checks", help="Run the checks that take long, too.")
+]
+NoChecks = Annotated[bool, typer.Option("--no-checks", help="Skip all checks.")]
 Output = Annotated[
     Path | None,
     typer.Option(

@@ -17,7 +17,7 @@ from symsil.model.chain import Chain
 from symsil.output.files import replace_files
 from symsil.output.table import Table
 from symsil.records.formula import Formula
-from symsil.verification.checks import verify
+from symsil.verification.checks import summary, verify
 
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(-[A-Za-z0-9_]+)*")
 
@@ -59,15 +59,20 @@ def generate(scripts: Path, progress: Callable[[str], None]) -> dict[str, bytes]
 
 
 def _verified(chapter: Chapter) -> Chapter:
-    """Verify each formula, and note the checks that it passed. One failure stops the build."""
+    """Verify each formula, and note the checks that it passed.
+
+    A check that fails stops the build, and so does a formula whose numerics cannot be checked.
+    """
     passed = []
     for label, formula in zip(chapter.labels(), chapter.formulas, strict=True):
-        checks = verify(formula).checks
-        for check in checks:
+        verification = verify(formula, max_effort=math.inf)
+        for check in verification.checks:
             if not check.passed:
                 raise Unverified(f"{chapter.name}, {label}: {check.name}: {check.detail}")
-        applied = [check.name for check in checks if not check.detail.startswith("does not apply")]
-        passed.append(", ".join(applied))
+        evidence = "; ".join(summary(verification))
+        if not verification.verified:
+            raise Unverified(f"{chapter.name}, {label}: {evidence}")
+        passed.append(evidence.removeprefix("verified: "))
     return replace(chapter, passed=passed)
 
 

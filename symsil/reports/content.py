@@ -28,7 +28,6 @@ from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
 from symsil.typeset.outline import outline, shown_apart, step_lines
 from symsil.verification import checks
-from symsil.verification.effort import effort
 
 _MAX_EFFORT = 40_000
 """Past this, a formula takes too long to verify for a report."""
@@ -39,7 +38,14 @@ _SENSITIVITIES_SHOWN = 10
 class Report:
     """The content of a report: a title, a subtitle, and the blocks of each section."""
 
-    def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
+    def __init__(
+        self,
+        request: Request,
+        settings: Mapping[str, object],
+        long_checks: bool = False,
+        no_checks: bool = False,
+    ) -> None:
+        self._max_effort = checks.effort_allowed(_MAX_EFFORT, long_checks, no_checks)
         self.request = request
         self.given = split_sil_target(request, settings).given
         self.analysis = Analysis(request, settings)
@@ -230,17 +236,17 @@ class Report:
 
     def _verification(self) -> Iterator[Block]:
         """The checks of the formula. If one fails, there is no report."""
-        if effort(self.formula) > _MAX_EFFORT:
-            notice = (
-                "This formula is NOT verified here, as that takes long at its size: "
-                "run symsil verify."
-            )
+        if self._max_effort is None:
+            notice = "This formula is NOT verified: all checks were skipped, as asked."
             yield Bullets((notice,), alarming=True)
             return
-        verification = checks.verify(self.formula)
+        verification = checks.verify(self.formula, max_effort=self._max_effort)
         if not verification:
             raise Unverified(
                 f"the formula failed verification, so nothing is written:\n{verification}"
             )
-        rows = [[check.name, "passed", check.detail] for check in verification.checks]
+        if not verification.verified:
+            notice = "This formula is NOT verified: its comparison with the numerics was skipped."
+            yield Bullets((notice,), alarming=True)
+        rows = [[check.name, check.status, check.detail] for check in verification.checks]
         yield Table("The checks of this formula.", ["check", "result", "evidence"], rows)

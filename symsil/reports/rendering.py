@@ -36,6 +36,8 @@ def report(
     method: MethodName | None = None,
     *,
     templates: str | os.PathLike[str] | None = None,
+    long_checks: bool = False,
+    no_checks: bool = False,
     **settings: Unpack[SettingsWithSilTarget],
 ) -> None: ...
 @overload
@@ -46,6 +48,8 @@ def report(
     method: str | None = None,
     *,
     templates: str | os.PathLike[str] | None = None,
+    long_checks: bool = False,
+    no_checks: bool = False,
     **settings: object,
 ) -> None: ...
 def report(
@@ -55,6 +59,8 @@ def report(
     method: str | None = None,
     *,
     templates: str | os.PathLike[str] | None = None,
+    long_checks: bool = False,
+    no_checks: bool = False,
     **settings: object,
 ) -> None:
     """Write a report on a safety function: its result, inputs, plots, formula and verification.
@@ -69,6 +75,8 @@ def report(
             "iec61508". A chain's default is "exact".
         templates: A folder with your own report.html.jinja or report.tex.jinja, which may extend
             "symsil/report.html.jinja" or "symsil/report.tex.jinja".
+        long_checks: Whether to run the checks that take long at the formula's size, too.
+        no_checks: Whether to skip all checks. The report then says that it is not verified.
         **settings: Parameters, choices, overrides and the SIL target, as for `analyse`. A bare
             time is in hours, and a bare rate is per hour.
 
@@ -86,7 +94,7 @@ def report(
     if (suffix := Path(path).suffix.lower()) not in formats:
         raise SymsilError(f"{quote(suffix)} is no format of a report: use .html, .tex or .pdf")
     protect_inputs(Path(path), [target, templates])
-    content = Report(Request.read(target, measure, method), settings)
+    content = Report(Request.read(target, measure, method), settings, long_checks, no_checks)
     data = rendered(content, formats[suffix], None if templates is None else Path(templates))
     replace_files({Path(path): data.encode() if isinstance(data, str) else data})
     raise_warnings(content.analysis.warnings)

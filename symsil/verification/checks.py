@@ -1,16 +1,18 @@
 """`verify`: run the checks that a formula must pass, and collect their evidence."""
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 import sympy as sp
 
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.lowering import Lowered
-from symsil.errors import SymsilError
+from symsil.errors import Skipped, SymsilError
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
 from symsil.records.formula import Formula
@@ -48,34 +50,44 @@ class Check:
     Attributes:
         name: What was checked. For a formula, "units", "limits", "numerics", "code",
             "simulation" or "approximation".
-        passed: Whether the check found nothing wrong. One that had nothing to test passes, and
-            says so in `detail`.
+        passed: False only if the check failed, so a skipped one has True.
         detail: The evidence, in words: how closely the numbers agree, or which differ and where.
+            For a skipped check, the reason.
+        status: "passed", "failed", or "skipped" for a check that did not run.
 
     Example:
         >>> import symsil
         >>> check = symsil.verify(symsil.derive("1oo2")).checks[0]
-        >>> check.name, check.passed, check.detail
-        ('units', True, 'the terms of every sum agree, and the result has no unit')
+        >>> check.name, check.status, check.detail
+        ('units', 'passed', 'the terms of every sum agree, and the result has no unit')
     """
 
     name: str
     passed: bool
     detail: str
+    status: Literal["passed", "failed", "skipped"] = "passed"
+
+    def __post_init__(self) -> None:
+        if not self.passed:
+            object.__setattr__(self, "status", "failed")
+        elif self.status == "failed":
+            object.__setattr__(self, "status", "passed")
 
     def __str__(self) -> str:
-        return f"{'ok' if self.passed else 'FAILED':<6}  {self.name:<13}  {self.detail}"
+        word = {"passed": "ok", "failed": "FAILED", "skipped": "skip"}[self.status]
+        return f"{word:<6}  {self.name:<13}  {self.detail}"
 
 
 @dataclass(frozen=True)
 class Verification:
     """What `verify` returns: the results of all the checks of a formula.
 
-    It is true only if every check passed, and it prints as one line for each.
+    It is true unless a check failed, and it prints as one line for each.
 
     Attributes:
         checks: A `Check` for each check that applies to the formula, in the order that they ran.
-        passed: Whether all of them passed.
+        passed: Whether none of them failed. Some may have been skipped.
+        verified: Whether none failed, and the comparison with the independent numerics ran.
 
     Example:
         >>> import symsil
@@ -88,8 +100,13 @@ class Verification:
 
     @property
     def passed(self) -> bool:
-        """Whether every check passed."""
+        """Whether no check failed."""
         return all(check.passed for check in self.checks)
+
+    @property
+    def verified(self) -> bool:
+        """Whether no check failed, and the formula was compared with the independent numerics."""
+        return self.passed and "numerics" in names_passed(self)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -98,24 +115,62 @@ class Verification:
         return "\n".join(map(str, self.checks))
 
 
-def verify(formula: Formula) -> Verification:
-    """Check the units, the limiting cases, the numbers, the code, and an approximation's error."""
-    if effort(formula) > MAX_VERIFICATION_EFFORT:
-        raise SymsilError(
-            "this model is past the size limit for verification: use intervals that repeat "
-            "together sooner, or fewer components or states"
-        )
-    results = []
-    for name, check in _checks_for(formula).items():
-        try:
-            results.append(Check(name, True, check(formula)))
-        except (Failed, ArithmeticError) as evidence:
-            results.append(Check(name, False, str(evidence)))
-    return Verification(tuple(results))
+def names_passed(verification: Verification) -> list[str]:
+    """The names of the checks that ran and found nothing wrong."""
+    return [check.name for check in verification.checks if check.status == "passed"]
+
+
+def summary(verification: Verification) -> list[str]:
+    """Lines that name the checks that passed, and then those that were skipped and why."""
+    passed = ", ".join(names_passed(verification))
+    if verification.verified:
+        lines = [f"verified: {passed}"]
+    else:
+        lines = [f"not verified: passed only {passed}" if passed else "not verified"]
+    skipped: dict[str, list[str]] = {}
+    for check in verification.checks:
+        if check.status == "skipped":
+            skipped.setdefault(check.detail, []).append(check.name)
+    return lines + [f"skipped: {', '.join(names)} ({why})" for why, names in skipped.items()]
+
+
+def verify(formula: Formula, *, max_effort: float = MAX_VERIFICATION_EFFORT) -> Verification:
+    """Check the units, the limiting cases, the numbers, the code, and an approximation's error.
+
+    If the formula's effort is past `max_effort`, the checks that compute numbers are skipped.
+    """
+    checks = _checks_for(formula)
+    if effort(formula) > max_effort:
+        checks |= {name: _too_long for name in checks if name != "units"}
+    return Verification(tuple(_run(name, check, formula) for name, check in checks.items()))
+
+
+def effort_allowed(usual: float, long_checks: bool, no_checks: bool) -> float | None:
+    """The `max_effort` that a user's flags ask for; None if no check is to run."""
+    if long_checks and no_checks:
+        raise SymsilError("--long-checks and --no-checks contradict each other: give one of them")
+    if no_checks:
+        return None
+    return math.inf if long_checks else usual
+
+
+def _run(name: str, check: Callable[[Formula], str], formula: Formula) -> Check:
+    """Run one check, and record how it ended."""
+    try:
+        return Check(name, True, check(formula))
+    except Skipped as reason:
+        return Check(name, True, str(reason), "skipped")
+    except (Failed, ArithmeticError) as evidence:
+        return Check(name, False, str(evidence))
+
+
+def _too_long(formula: Formula) -> str:
+    """Stand in for a check that would take too long."""
+    raise Skipped("it takes long at this size: ask for it with --long-checks")
 
 
 def _checks_for(formula: Formula) -> dict[str, Callable[[Formula], str]]:
-    """The checks that apply, by name. Each returns its evidence, or raises `Failed`."""
+    """The checks that apply, by name. Each returns its evidence, or raises Failed or Skipped."""
     if isinstance(formula.model, ResolvedChain):
         if formula.method == "exact":
             return {"units": _units, "numerics": _numerics, "code": _code}
@@ -154,7 +209,9 @@ def _limits(formula: Formula) -> str:
         found = value_at(formula, case.point)
         compare(found, case.value, 1e-12, f"with {case.description}", case.point)
         met.append(case.description)
-    return f"right with {'; '.join(met)}" if met else "no limiting case applies"
+    if not met:
+        raise Skipped("no limiting case applies")
+    return f"right with {'; '.join(met)}"
 
 
 def _numerics(formula: Formula) -> str:
@@ -214,7 +271,7 @@ def _simulation(formula: Formula) -> str:
         if estimate is None or estimate.entries >= _ENOUGH_ENTRIES or estimate.down > 0.5:
             break
     if estimate is None or estimate.entries < _FEWEST_ENTRIES:
-        return "does not apply: the function fails too rarely to simulate"
+        raise Skipped("the function fails too rarely to simulate")
     # An approximation is held to the exact model, and that model to the simulation.
     is_exact = formula.method == "exact"
     if is_exact:

@@ -16,6 +16,7 @@ from symsil.cli.options import (
     Destination,
     Formats,
     Keep,
+    LongChecks,
     Marker,
     Measure,
     Method,
@@ -58,6 +59,7 @@ def verify(
     ] = None,
     method: Method = None,
     keep: Keep = None,
+    long_checks: LongChecks = False,
     settings: SettingOptions,
     output: Output = None,
 ) -> None:
@@ -73,19 +75,30 @@ def verify(
     if target is not None:
         formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
         warn(doubts)
-        results = [checks.verify(formula)]
-        lines = [title(formula), "", str(results[0]), "", "passed" if results[0] else "FAILED"]
+        results = [driver.verify(formula, long_checks=long_checks)]
+        lines = [title(formula), "", str(results[0]), "", _outcome(results[0])]
     else:
         results, lines = [], []
         for formula in _small_votings(measure, method, read_keep(keep), given):
-            result = checks.verify(formula)
+            result = driver.verify(formula, long_checks=long_checks)
             results.append(result)
-            lines.append(f"{'ok' if result else 'FAILED':<6}  {title(formula)}")
-            lines += [f"  {one}" for one in result.checks if not one.passed]
-        passed = [result for result in results if result]
+            word = "ok" if result.verified else "skip" if result else "FAILED"
+            lines.append(f"{word:<6}  {title(formula)}")
+            lines += [f"  {one}" for one in result.checks if one.status != "passed"]
+        passed = [result for result in results if result.verified]
         lines += ["", f"{len(passed)} of {len(results)} formulas passed"]
     deliver("\n".join(lines), output)
     raise typer.Exit(0 if all(results) else 1)
+
+
+def _outcome(verification: checks.Verification) -> str:
+    """The last line of one formula's evidence."""
+    if not verification:
+        return "FAILED"
+    if not verification.verified:
+        return "not verified: no check failed, but the numerics were skipped"
+    skipped = [check.name for check in verification.checks if check.status == "skipped"]
+    return f"passed, with {', '.join(skipped)} skipped" if skipped else "passed"
 
 
 def _small_votings(

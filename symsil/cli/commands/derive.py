@@ -11,8 +11,10 @@ from symsil.cli.options import (
     Destination,
     Formats,
     Keep,
+    LongChecks,
     Measure,
     Method,
+    NoChecks,
     SettingOptions,
     Target,
     read_keep,
@@ -23,7 +25,6 @@ from symsil.typeset.json import formula_json
 from symsil.typeset.markdown import formula_markdown
 from symsil.typeset.text import formula_text
 from symsil.verification import checks
-from symsil.verification.effort import effort
 
 _FOR_READERS: dict[str, Callable[[Formula, bool], str]] = {
     "text": formula_text,
@@ -45,6 +46,8 @@ def derive(
     steps: Annotated[
         bool, typer.Option("--steps", help="Add the derivation and assumptions.")
     ] = False,
+    long_checks: LongChecks = False,
+    no_checks: NoChecks = False,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(_FORMATS)],
 ) -> None:
@@ -59,9 +62,10 @@ def derive(
     format = destination.format_among(_FORMATS)
     if format == "excel" and destination.suffix == ".xlsx":
         format = "xlsx"
+    max_effort = checks.effort_allowed(_QUICK_VERIFICATION, long_checks, no_checks)
     formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
     warn(doubts)
-    evidence = _verify_if_quick(formula)
+    evidence = _verify(formula, max_effort)
     notes: list[str] = []
     if format in LANGUAGES:
         deliver(LANGUAGES[format].write(formula), destination.output)
@@ -77,12 +81,12 @@ def derive(
     say(evidence)
 
 
-def _verify_if_quick(formula: Formula) -> str:
-    """Verify a formula unless that takes long, and say which. A failure ends the command."""
-    if effort(formula) > _QUICK_VERIFICATION:
-        return "not verified yet, as that takes a while at this size: run symsil verify"
-    verification = checks.verify(formula)
+def _verify(formula: Formula, max_effort: float | None) -> str:
+    """Verify a formula, and say what ran and what did not. A failure ends the command."""
+    if max_effort is None:
+        return "not verified: all checks were skipped, as asked"
+    verification = checks.verify(formula, max_effort=max_effort)
     if not verification:
         say(f"the formula failed verification, so it is not printed:\n{verification}")
         raise typer.Exit(1)
-    return f"verified: {', '.join(check.name for check in verification.checks)}"
+    return "\n".join(checks.summary(verification))

@@ -11,9 +11,11 @@ from symsil.cli.options import (
     OUTPUT_PANEL,
     Destination,
     Formats,
+    LongChecks,
     Marker,
     Measure,
     Method,
+    NoChecks,
     SettingOptions,
     SilTargetOptions,
     Target,
@@ -93,6 +95,8 @@ def report(
         typer.Option(metavar="FOLDER", help="A folder with your own templates."),
         Marker.INPUT,
     ] = None,
+    long_checks: LongChecks = False,
+    no_checks: NoChecks = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
     destination: Annotated[_ReportDestination, Formats(REPORT_FORMATS)],
@@ -109,7 +113,7 @@ def report(
         destination = replace(destination, format="html")
     format = destination.format_among(REPORT_FORMATS)
     try:
-        content = Report(Request.read(target, measure, method), given)
+        content = Report(Request.read(target, measure, method), given, long_checks, no_checks)
     except Unverified as failure:
         say(str(failure))
         raise typer.Exit(1) from None

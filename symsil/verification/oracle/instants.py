@@ -7,7 +7,7 @@ from itertools import combinations, product
 from math import comb, prod
 from typing import NamedTuple
 
-from symsil.errors import SymsilError
+from symsil.errors import Skipped
 from symsil.verification.oracle.gates import NumericEvent, Tree, leaves
 from symsil.verification.oracle.plant import Real, mp
 
@@ -102,10 +102,8 @@ def _minimal_sets(tree: Tree, numbers: dict[NumericEvent, int]) -> Sets:
     )
 
 
-def _too_many() -> SymsilError:
-    return SymsilError(
-        f"verifying shared items is limited to {_MAX_SETS} cut sets: verify a smaller structure"
-    )
+def _too_many() -> Skipped:
+    return Skipped(f"verifying shared items is limited to {_MAX_SETS} cut sets")
 
 
 def _minimised(sets: Iterable[frozenset[int]]) -> Sets:

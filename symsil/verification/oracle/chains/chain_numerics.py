@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import mpmath
 import numpy as np
 
-from symsil.errors import SymsilError
+from symsil.errors import Skipped
 from symsil.quantities.size_limits import MAX_VERIFIED_STATES
 from symsil.verification.oracle.plant import ZERO, Real, common_period, mp
 
@@ -70,11 +70,9 @@ class NumericChain:
 
 
 def require_solvable(states: int) -> None:
-    """Refuse a chain with too many states to verify."""
+    """Skip the check of a chain with too many states to verify."""
     if states > MAX_VERIFIED_STATES:
-        raise SymsilError(
-            f"verifying is limited to {MAX_VERIFIED_STATES} states: use a smaller chain"
-        )
+        raise Skipped(f"verifying is limited to {MAX_VERIFIED_STATES} states")
 
 
 def numeric_chain(size: int, rates: Rates, tests: Sequence[ScheduledTest] = ()) -> NumericChain:
