@@ -72,8 +72,8 @@ def _admits_optimism(formula: Formula) -> bool:
 
 def _checked_error(formula: Formula, point: Point) -> float:
     """The relative error against the exact model. One on the unsafe side must be admitted."""
-    exact = time_means.exact(plant_at(formula, point), formula.measure)
     found = value_at(formula, point)
+    exact = time_means.exact_beside(found, plant_at(formula, point), formula.measure)
     if found == exact or mp.isnan(exact):
         return 0.0
     error = float(found / exact - 1) if exact else math.inf

@@ -277,7 +277,7 @@ def _simulation(formula: Formula) -> str:
     if is_exact:
         exact = value_at(formula, point)
     else:
-        exact = time_means.exact(plant_at(formula, point), formula.measure)
+        exact = time_means.roughly_exact(plant_at(formula, point), formula.measure)
     if abs(exact - estimate.value) > _STANDARD_ERRORS * estimate.error + 1e-9:
         raise Failed(
             f"simulated {estimate.value:.4g} ± {estimate.error:.2g}, "

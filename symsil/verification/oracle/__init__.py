@@ -1,1 +1,1 @@
-"""A second implementation of the model in mpmath, which shares no code with the derivation."""
+"""A second implementation of the model in numbers, which shares no code with the derivation."""

@@ -23,6 +23,7 @@ from symsil.verification.oracle.reveal_dates import (
     Reveals,
     Shift,
     dates_of,
+    in_order,
     least_revealing,
     reveals_of,
 )
@@ -150,7 +151,7 @@ class Expansion:
                 return []
             stops = beta == "beta_d" and component.on_detected == "shutdown"
             repair = component.mrt if dates else component.mttr
-            return [Mode(rate * shares[beta], rate, repair, tuple(sorted(dates)), interval, stops)]
+            return [Mode(rate * shares[beta], rate, repair, in_order(dates), interval, stops)]
 
         detected = mode(self.side.rate_of(component, "lambda_dd"), "beta_d")
         if self.side.spurious:

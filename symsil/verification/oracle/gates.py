@@ -1,9 +1,13 @@
 """A fault tree in numbers: failure modes, the independent events that hold them, and gates."""
 
+import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from typing import Any
+
+import numpy as np
 
 from symsil.verification.oracle.plant import ZERO
 
@@ -20,6 +24,10 @@ class Mode:
     """The dates within the plant's period that reveal it; none if it is noticed at once."""
     interval: Fraction = ZERO
     stops_plant: bool = False
+
+    def __hash__(self) -> int:
+        # Hashing every date would take long, and the first tells staggered channels apart.
+        return hash((self.rate, self.repair, self.reveals[:1]))
 
     def down_time(self, position: int) -> Fraction:
         """The mean down time of failure number `position` within one test interval."""
@@ -64,4 +72,30 @@ def is_down(tree: Tree, state: Callable[[NumericEvent], Any]) -> Any:
     """Whether a tree is down. `state` gives each leaf's truth value, or an array of them."""
     if isinstance(tree, NumericEvent):
         return state(tree)
-    return sum(is_down(member, state) for member in tree.members) >= tree.order
+    members = [is_down(member, state) for member in tree.members]
+    if tree.order == 1:
+        return reduce(operator.or_, members)
+    if tree.order == len(members):
+        return reduce(operator.and_, members)
+    return sum(members, np.int16(0)) >= tree.order
+
+
+def independent_branches(tree: Tree) -> list[Tree]:
+    """A tree as a series of branches that share no leaf, and as many of them as there can be."""
+
+    def in_series(node: Tree) -> list[Tree]:
+        if isinstance(node, NumericGate) and node.order == 1:
+            return [branch for member in node.members for branch in in_series(member)]
+        return [node]
+
+    linked: list[list[Tree]] = []
+    owner: dict[NumericEvent, int] = {}
+    for branch in dict.fromkeys(in_series(tree)):
+        joined: list[Tree] = []
+        for place in sorted({owner[leaf] for leaf in leaves(branch) if leaf in owner}):
+            joined += linked[place]
+            linked[place] = []
+        joined.append(branch)
+        owner |= dict.fromkeys(leaves(NumericGate(1, joined)), len(linked))
+        linked.append(joined)
+    return [one[0] if len(one) == 1 else NumericGate(1, one) for one in linked if one]

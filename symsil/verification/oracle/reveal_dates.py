@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
@@ -41,9 +42,20 @@ def dates_of(component: NumericComponent, name: str, share: Fraction, period: Fr
     if not interval:
         return frozenset()
     offset = 0 if name == "mission_time" else component.offset
-    first, own_period = (share * interval + offset) % interval, component.period
+    return _dates((share * interval + offset) % interval, interval, component.period, period)
+
+
+@lru_cache(maxsize=512)
+def _dates(first: Fraction, interval: Fraction, own_period: Fraction, period: Fraction) -> Dates:
+    """The dates of a test that starts afresh in each of its own periods."""
     within = [first + interval * i for i in range(math.ceil((own_period - first) / interval))]
     return frozenset(own_period * i + date for i in range(period // own_period) for date in within)
+
+
+@lru_cache(maxsize=512)
+def in_order(dates: Dates) -> tuple[Fraction, ...]:
+    """The dates, the earliest first. Most modes of a plant share theirs, so they are kept."""
+    return tuple(sorted(dates))
 
 
 def reveals_of(
@@ -74,7 +86,7 @@ def least_revealing(
 
     def longest_wait_first(dates: Dates) -> tuple[Fraction, list[Fraction]]:
         """The mean wait goes with the sum of the squared gaps; the dates break a tie."""
-        cycle = [*sorted(dates), min(dates) + period]
+        cycle = [*in_order(dates), in_order(dates)[0] + period]
         return -sum(((b - a) ** 2 for a, b in pairwise(cycle)), ZERO), cycle
 
-    return min(choices, key=longest_wait_first)
+    return choices.pop() if len(choices) == 1 else min(choices, key=longest_wait_first)

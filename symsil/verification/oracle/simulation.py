@@ -1,15 +1,17 @@
 """Monte Carlo simulation: draw the failures, run the tests and repairs, watch the function."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from symsil.verification.oracle.expansion import Expansion
-from symsil.verification.oracle.gates import Mode, is_down, leaves
+from symsil.verification.oracle.gates import Mode, NumericEvent, is_down, leaves
 from symsil.verification.oracle.plant import Plant
+from symsil.verification.oracle.time_means import expanded
 
 Times = NDArray[np.float64]
 
@@ -38,11 +40,18 @@ class _Outages(NamedTuple):
     starts: Times
     ends: Times
 
-    def present(self, times: Times) -> NDArray[np.bool_]:
-        """Whether a failure is present at each of the times, which hold all starts and ends."""
-        begun = np.bincount(np.searchsorted(times, self.starts), minlength=times.size)
-        ended = np.bincount(np.searchsorted(times, self.ends), minlength=times.size)
-        return np.cumsum(begun - ended) > 0
+
+def _present(outages: Sequence[_Outages], times: Times) -> NDArray[np.bool_]:
+    """Whether any failure is present at each of the times, which hold all starts and ends."""
+    if not outages:
+        return np.zeros(times.size, dtype=bool)
+    starts, ends = (np.sort(np.concatenate(half)) for half in zip(*outages, strict=True))
+    # Outages that overlap make one, which ends where no later one has begun yet.
+    gaps = np.flatnonzero(starts[1:] > ends[:-1])
+    merged = np.concatenate([starts[:1], starts[gaps + 1], ends[gaps], ends[-1:]])
+    changes = np.searchsorted(times, np.sort(merged))
+    is_outage = np.arange(changes.size + 1) % 2 == 1
+    return np.repeat(is_outage, np.diff(changes, prepend=0, append=times.size))
 
 
 def _outages(mode: Mode, period: Fraction, horizon: float, random: np.random.Generator) -> _Outages:
@@ -63,7 +72,7 @@ def _outages(mode: Mode, period: Fraction, horizon: float, random: np.random.Gen
 
 def simulate(plant: Plant, measure: str, seed: int = 0) -> Estimate | None:
     """Estimate a measure by simulation; None for a plant in which nothing can fail."""
-    expansion = Expansion(plant, measure in ("str", "mttfs"), full_credit=True)
+    expansion = expanded(plant, measure in ("str", "mttfs"), full_credit=True)
     events = list(dict.fromkeys(leaves(expansion.tree)))
     modes = [(leaf, mode) for leaf in events for mode in leaf.modes if mode.rate]
     if not modes:
@@ -75,15 +84,16 @@ def simulate(plant: Plant, measure: str, seed: int = 0) -> Estimate | None:
     bounds = span * np.arange(1, _BATCHES + 2)
     outages = [_outages(mode, period, bounds[-1], random) for _, mode in modes]
     times: Times = np.unique(np.concatenate([bounds, *(half for pair in outages for half in pair)]))
-    down = {leaf: np.zeros(times.size, dtype=bool) for leaf in events}
-    stopping = {leaf: np.zeros(times.size, dtype=bool) for leaf in events}
-    for (leaf, mode), drawn in zip(modes, outages, strict=True):
-        present = drawn.present(times)
-        down[leaf] |= present
+    drawn: dict[NumericEvent, list[_Outages]] = {leaf: [] for leaf in events}
+    stops: dict[NumericEvent, list[_Outages]] = {leaf: [] for leaf in events}
+    for (leaf, mode), own in zip(modes, outages, strict=True):
+        drawn[leaf].append(own)
         if mode.stops_plant and measure == "pfh":
-            stopping[leaf] |= present
-    failed = is_down(expansion.tree, down.__getitem__)
-    entered = failed & ~np.roll(failed, 1) & ~is_down(expansion.tree, stopping.__getitem__)
+            stops[leaf].append(own)
+    failed = is_down(expansion.tree, cache(lambda leaf: _present(drawn[leaf], times)))
+    entered = failed & ~np.roll(failed, 1)
+    if any(stops.values()):
+        entered &= ~is_down(expansion.tree, cache(lambda leaf: _present(stops[leaf], times)))
     cuts = np.searchsorted(times, bounds)
     share = np.add.reduceat(failed * np.diff(times, append=times[-1]), cuts)[:-1] / span
     rate = np.add.reduceat(entered.astype(int), cuts)[:-1] / span

@@ -1,176 +1,111 @@
-"""The exact model and the sum over cut sets in mpmath, by quadrature between the tests."""
+"""The exact model and the sum over cut sets, by quadrature between the tests."""
 
-from bisect import bisect_right
-from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple
 
-from symsil.verification.oracle import quadrature
 from symsil.verification.oracle.expansion import Expansion
-from symsil.verification.oracle.gates import Mode, NumericEvent, NumericGate, Tree, leaves
-from symsil.verification.oracle.instants import State, shares_leaves, state_function, stopping_rate
-from symsil.verification.oracle.plant import ZERO, Plant, Real, components_in, mp, real
+from symsil.verification.oracle.gates import NumericGate, Tree, independent_branches, leaves
+from symsil.verification.oracle.instants.arithmetic import PRECISE, ROUGH, Arithmetic
+from symsil.verification.oracle.instants.averaging import Averaging, Means
+from symsil.verification.oracle.plant import Plant, Real, components_in, mp
 
-
-class _Totals(NamedTuple):
-    """The probability of being down and the frequency of going down: integrated, or averaged."""
-
-    down: Real
-    rate: Real
-
-
-class _LeafAtStart(NamedTuple):
-    """A leaf as a piece between two tests starts."""
-
-    hazard: Fraction
-    """The sum of rate times exposure over its hidden modes."""
-    hidden_rate: Fraction
-    rate: Fraction
-    repair_loads: tuple[Fraction, ...]
-    """Rate times repair time, for each detected mode."""
-    stopping_rate: Fraction
-    stopping_load: Fraction
-    """The same two, summed over the modes that stop the plant."""
-
-
-class _LeafInPiece:
-    """A leaf's state as a function of the time since a piece started."""
-
-    def __init__(self, start: _LeafAtStart, cut_sets: bool) -> None:
-        self.cut_sets = cut_sets
-        loads = [real(load) for load in start.repair_loads]
-        # A detected mode is up with the probability 1/(1 + load).
-        self.hazard = real(start.hazard) + sum(loads if cut_sets else map(mp.log1p, loads))
-        self.hidden_rate, self.rate = real(start.hidden_rate), real(start.rate)
-        load = start.stopping_load
-        self.stopped = real(load if cut_sets else load / (1 + load))
-        self.stopping_rate = real(start.stopping_rate)
-
-    def state(self, time: Real) -> State:
-        hazard = self.hazard + self.hidden_rate * time
-        if self.cut_sets:
-            return State(mp.one, hazard, self.rate)
-        up = mp.exp(-hazard)
-        return State(up, 1 - up if hazard > 0.01 else -mp.expm1(-hazard), self.rate * up)
-
-    def stopping_state(self, state: State) -> State:
-        """The same state, counting only the modes that stop the plant."""
-        return State(state.up, self.stopped, state.up * self.stopping_rate)
+_NEGLIGIBLE = 1e-24
+"""If no more failures than this are expected in a period, subsystems are never down together."""
+_ROUNDING = 1e-35
+_CLEARLY_APART = 1e-6
+"""A relative distance that the error of floats is far too small to explain."""
+_ROUGH_RANGE = (1e-200, 1e200)
+_ROUGH_REMAINDER = 1e-5
+"""A smaller share of the frequency than this, left by a subtraction, is not trusted in floats."""
 
 
 def exact(plant: Plant, measure: str) -> Real:
     """A measure of a plant by the exact model."""
-    return _measure(plant, measure, cut_sets=False)
+    return _measure(_means_for(plant, measure, cut_sets=False, arithmetic=PRECISE), measure)
+
+
+def roughly_exact(plant: Plant, measure: str) -> Real:
+    """The same to about ten digits: in floats, wherever they can hold that many."""
+    means = _means_for(plant, measure, cut_sets=False, arithmetic=ROUGH)
+    least, most = _ROUGH_RANGE
+    in_range = least < means.down < most and least < means.rate < most
+    if in_range and means.rate - means.stopping > _ROUGH_REMAINDER * means.rate:
+        return _measure(means, measure)
+    return exact(plant, measure)
+
+
+def exact_beside(value: Real, plant: Plant, measure: str) -> Real:
+    """The exact measure, with enough digits to tell how far `value` is off, and to which side."""
+    rough = roughly_exact(plant, measure)
+    return rough if abs(value - rough) > _CLEARLY_APART * rough else exact(plant, measure)
 
 
 def simplified(plant: Plant, measure: str) -> Real:
     """A measure of a plant by the rare-event sum over its minimal cut sets."""
-    return _measure(plant, measure, cut_sets=True)
+    return _measure(_means_for(plant, measure, cut_sets=True, arithmetic=PRECISE), measure)
 
 
 def common_cause(plant: Plant) -> Real:
     """The mean probability that a dangerous common-cause failure is present."""
-    expansion = Expansion(plant, spurious=False, full_credit=True)
-    causes: list[Tree] = [leaf for leaf in leaves(expansion.tree) if leaf.common]
+    expansion = expanded(plant, spurious=False, full_credit=True)
+    causes: list[Tree] = [leaf for leaf in dict.fromkeys(leaves(expansion.tree)) if leaf.common]
     if not causes:
         return mp.zero
-    return _means(NumericGate(1, causes), expansion.period, cut_sets=False, stopping=False).down
+    averaging = Averaging(NumericGate(1, causes), expansion.period, False, PRECISE)
+    return averaging.means(stopping=False).down
 
 
-def _measure(plant: Plant, measure: str, cut_sets: bool) -> Real:
+@lru_cache(maxsize=32)
+def expanded(plant: Plant, spurious: bool, full_credit: bool) -> Expansion:
+    """A plant's expansion, which several checks share and none may change."""
+    return Expansion(plant, spurious, full_credit)
+
+
+def _measure(means: Means, measure: str) -> Real:
     """A measure, from the mean probability and frequency of failure on its side."""
-    shuts_down = any(component.on_detected == "shutdown" for component in components_in(plant))
-    stopping = measure == "pfh" and shuts_down
-    down, rate = _averages(plant, measure in ("str", "mttfs"), cut_sets, stopping)
+    rate = means.rate - means.stopping
+    # Where every entry stops the plant, only rounding is left.
+    if rate <= _ROUNDING * means.rate:
+        rate = mp.zero
     if measure == "mdt":
-        return down / rate if rate else mp.nan
+        return means.down / rate if rate else mp.nan
     if measure == "mttfs":
         return 1 / rate if rate else mp.inf
-    return down if measure == "pfd" else rate
+    return means.down if measure == "pfd" else rate
+
+
+def _means_for(plant: Plant, measure: str, cut_sets: bool, arithmetic: Arithmetic) -> Means:
+    shuts_down = any(component.on_detected == "shutdown" for component in components_in(plant))
+    stopping = measure == "pfh" and shuts_down
+    return _means(plant, measure in ("str", "mttfs"), cut_sets, stopping, arithmetic)
 
 
 @lru_cache(maxsize=4096)
-def _averages(plant: Plant, spurious: bool, cut_sets: bool, stopping: bool) -> _Totals:
+def _means(
+    plant: Plant, spurious: bool, cut_sets: bool, stopping: bool, arithmetic: Arithmetic
+) -> Means:
     """The means of a plant, which several measures and checks share."""
-    expansion = Expansion(plant, spurious, full_credit=not cut_sets)
-    return _means(expansion.tree, expansion.period, cut_sets, stopping)
+    parts = [one.means(stopping) for one in averagings(plant, spurious, cut_sets, arithmetic)]
+    return Means(*(mp.fsum(values) for values in zip(*parts, strict=True)))
 
 
-def _exposure(mode: Mode, time: Fraction, period: Fraction) -> Fraction:
-    """How long a hidden mode has been able to fail: since the last reveal whose repair ended."""
-    periods, phase = divmod(time - mode.repair, period)
-    place = bisect_right(mode.reveals, phase) - 1
-    if place < 0:
-        # The last reveal was the last one of the period before.
-        periods -= 1
-    return time - (mode.reveals[place] + period * periods)
+@lru_cache(maxsize=32)
+def averagings(
+    plant: Plant, spurious: bool, cut_sets: bool, arithmetic: Arithmetic
+) -> list[Averaging]:
+    """What to average and add up: each subsystem on its own calendar, or else the whole plant.
 
-
-def _leaf_at(leaf: NumericEvent, time: Fraction, period: Fraction) -> _LeafAtStart:
-    hidden = [mode for mode in leaf.modes if mode.reveals]
-    stops = [mode for mode in leaf.modes if mode.stops_plant]
-    return _LeafAtStart(
-        hazard=sum((mode.rate * _exposure(mode, time, period) for mode in hidden), ZERO),
-        hidden_rate=sum((mode.rate for mode in hidden), ZERO),
-        rate=sum((mode.rate for mode in leaf.modes), ZERO),
-        repair_loads=tuple(mode.rate * mode.repair for mode in leaf.modes if not mode.reveals),
-        stopping_rate=sum((mode.rate for mode in stops), ZERO),
-        stopping_load=sum((mode.rate * mode.repair for mode in stops), ZERO),
-    )
-
-
-def _shape(node: Tree, starts: Mapping[NumericEvent, _LeafAtStart]) -> Hashable:
-    """A key that is equal for two pieces that differ only in the order of a group's members."""
-    if isinstance(node, NumericEvent):
-        return starts[node]
-    members = Counter(_shape(member, starts) for member in node.members)
-    return node.order, frozenset(members.items())
-
-
-def _means(tree: Tree, period: Fraction, cut_sets: bool, stopping: bool) -> _Totals:
-    """The mean probability of being down, and the mean frequency of going down.
-
-    With `stopping`, the frequency leaves out the entries at which detected failures stop the plant.
+    The cut sets of a series are those of its subsystems. Their exact values add up only where
+    two of them are as good as never down together.
     """
-    events, state_of = state_function(tree, cut_sets)
-    decay = mp.zero if cut_sets else quadrature.hidden_rate(events)
-    degree = quadrature.degree(tree)
-    power = degree if cut_sets else min(len(events), 2 * degree)
-    numbers = {leaf: number for number, leaf in enumerate(events)}
-    stopping_rate_of = stopping_rate(tree, numbers, cut_sets) if stopping else None
+    expansion = expanded(plant, spurious, full_credit=not cut_sets)
+    tree, period = expansion.tree, expansion.period
+    adds_up = cut_sets or _most_failures(tree, period) < _NEGLIGIBLE
+    subsystems = independent_branches(tree) if adds_up else [tree]
+    return [Averaging(subsystem, period, cut_sets, arithmetic) for subsystem in subsystems]
 
-    def integrate(starts: Sequence[_LeafAtStart], length: Real) -> _Totals:
-        """Integrate over one piece. Leaves that start alike are worked out once."""
-        kinds = {start: place for place, start in enumerate(dict.fromkeys(starts))}
-        places = [kinds[start] for start in starts]
-        distinct = [_LeafInPiece(start, cut_sets) for start in kinds]
-        down, frequency = mp.zero, mp.zero
-        for time, weight in quadrature.nodes(length, decay, power):
-            states = [leaf.state(time) for leaf in distinct]
-            state = state_of([states[place] for place in places])
-            rate = state.rate
-            if stopping_rate_of:
-                stops = list(map(_LeafInPiece.stopping_state, distinct, states))
-                left = rate - stopping_rate_of([stops[place] for place in places])
-                # Where every entry stops the plant, only rounding is left.
-                rate = left if left > 1e-35 * rate else mp.zero
-            down += weight * state.down
-            frequency += weight * rate
-        return _Totals(down, frequency)
 
-    symmetric = not shares_leaves(tree)
-    known: dict[Hashable, _Totals] = {}
-    pieces = []
-    for time, end in pairwise(quadrature.edges(tree, period)):
-        starts = {leaf: _leaf_at(leaf, time, period) for leaf in events}
-        key = (end - time, _shape(tree, starts) if symmetric else time)
-        if key not in known:
-            known[key] = integrate(list(starts.values()), real(end - time))
-        pieces.append(known[key])
-    return _Totals(
-        mp.fsum(piece.down for piece in pieces) / real(period),
-        mp.fsum(piece.rate for piece in pieces) / real(period),
-    )
+def _most_failures(tree: Tree, period: Fraction) -> Fraction:
+    """A bound on the expected number of failures that are present at any one time."""
+    modes = [mode for leaf in set(leaves(tree)) for mode in leaf.modes]
+    return sum((mode.rate * (period + mode.repair) for mode in modes), Fraction(0))

@@ -1,9 +1,9 @@
 """A formula's closed form as a number, with as many digits as its cancellation needs."""
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
 
 import mpmath
 import sympy as sp
@@ -13,21 +13,22 @@ from symsil.quantities.measures import MEASURES
 from symsil.records.expressions import AtTime, CycleMean
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
+from symsil.verification.closed_form.integrals import integrate, spans
 from symsil.verification.model_at_point import Point, fixed_values, plant_at
-from symsil.verification.oracle import quadrature
 from symsil.verification.oracle.chains import chain_numerics
 from symsil.verification.oracle.chains.chain_numerics import (
     NumericSchedule,
     ScheduledTest,
     numeric_chain,
 )
-from symsil.verification.oracle.expansion import Expansion
-from symsil.verification.oracle.gates import leaves
-from symsil.verification.oracle.plant import Real, common_period, mp, real
+from symsil.verification.oracle.plant import Real, common_period, mp
+from symsil.verification.oracle.time_means import expanded
 
 _context = mpmath.mp.clone()
 _HAIR = 1e-55
 """A quotient this near to a whole number is that number."""
+_LINEAR = ("pfd", "pfh", "str")
+"""The measures that are means over time, and no ratios of such means."""
 
 
 def value_at(formula: Formula, point: Point) -> Real:
@@ -49,9 +50,7 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
 def _limit_at(formula: Formula, point: Point, lost: int) -> Real:
     """The limit that a formula stands for at 0/0, from a point very near to it."""
     # Come closer than the digits that are kept.
-    # A geometric mean takes a root of that distance.
-    root = 1 if formula.is_voting else _degree(formula.model)
-    near = Fraction(1, 10 ** ((lost + 60) * root))
+    near = Fraction(1, 10 ** ((lost + 60) * _root(formula)))
     nudged = dict(point)
     for place, (name, value) in enumerate(point.items(), 1):
         kind = formula.interface.catalog[name].kind
@@ -61,14 +60,27 @@ def _limit_at(formula: Formula, point: Point, lost: int) -> Real:
         elif kind == SHARE and value == 1:
             nudged[name] = 1 - near
     try:
-        digits = (lost + 60) * (6 * root + _degree(formula.model))
-        result = mp.mpf(Walk(formula, nudged, digits).value(formula.expr))
+        result = mp.mpf(Walk(formula, nudged, digits_at_limit(formula, lost)).value(formula.expr))
     except ZeroDivisionError:
         return mp.inf if formula.measure == "mttfs" else mp.nan
     edge = mp.mpf(10) ** (lost + 30)
     if abs(result) < 1 / edge:
         return mp.zero
     return mp.inf if result > edge else result
+
+
+def _root(formula: Formula) -> int:
+    """The highest root that a formula takes of a rate, in a geometric mean."""
+    return 1 if formula.is_voting else _degree(formula.model)
+
+
+def digits_at_limit(formula: Formula, lost: int) -> int:
+    """The digits for a point very near to a 0/0, if `lost` digits cancel at the point itself."""
+    if formula.method == "exact" and formula.is_voting and formula.measure in _LINEAR:
+        # Each term is a mean such as (1 - exp(-y))/y, and a result that is tiny counts as 0.
+        return (lost + 60) * 3
+    # A ratio needs the digits of two results that vanish with the n-th power of the distance.
+    return (lost + 60) * (6 * _root(formula) + _degree(formula.model))
 
 
 def _degree(node: ResolvedComponent | ResolvedGroup | ResolvedChain) -> int:
@@ -112,10 +124,10 @@ class Walk:
             for name, value in point.items()
         }
         self.varying: dict[object, Real] = {}
-        """The index of the sum or integral in hand, and what depends on it."""
+        """The index of the sum in hand, and what depends on it."""
 
     def value(self, expr: sp.Expr) -> Real:
-        """The value of an expression. Each named intermediate is worked out once."""
+        """The value of an expression. Each part of it is worked out once."""
         if expr.is_Rational:
             return _context.mpf(expr.p) / expr.q
         if expr in self.known:
@@ -124,7 +136,7 @@ class Walk:
             return self.varying[expr]
         if expr in self.definitions:
             value = self.value(self.definitions[expr])
-            store = self.known if expr.is_Symbol else self.varying
+            store = self.varying if self.varying and not expr.is_Symbol else self.known
             store[expr] = value
             return value
         if isinstance(expr, sp.Sum):
@@ -137,7 +149,10 @@ class Walk:
             return _context.e
         if expr.is_Number:
             return _context.inf if expr is sp.oo else _context.mpf(float(expr))
-        return _applied(expr, [self.value(operand) for operand in expr.args])
+        value = _applied(expr, [self.value(operand) for operand in expr.args])
+        store = self.varying if self.varying else self.known
+        store[expr] = value
+        return value
 
     def exact(self, expr: sp.Expr) -> Fraction:
         """An expression's value as a fraction: a simple one if it is that, to 50 digits."""
@@ -168,36 +183,32 @@ class Walk:
     def total(self, expr: sp.Sum) -> Real:
         """The value of a sum over an index."""
         index, first, last = expr.limits[0]
-        terms = []
+        terms, outer = [], self.varying
         for step in range(_whole(self.value(first)), _whole(self.value(last)) + 1):
             self.varying = {index: _context.mpf(step)}
             terms.append(self.value(expr.function))
+        self.varying = outer
         return _context.fsum(terms)
 
     def integral(self, expr: sp.Integral) -> Real:
-        """The value of an integral over time.
+        """The value of an integral over time, by quadrature from one test to the next."""
+        _, first, last = expr.limits[0]
+        plant, spurious = (
+            plant_at(self.formula, self.point),
+            MEASURES[self.formula.measure].spurious,
+        )
+        expansion = expanded(plant, spurious, full_credit=True)
+        over = spans(expansion, _fraction(self.value(first)), _fraction(self.value(last)))
+        return _from_decimal(integrate(expr, self, over, expansion, _context.dps))
 
-        The integrand jumps at the plant's tests, so the quadrature goes from one to the next.
-        """
-        time, first, last = expr.limits[0]
-        start, end = _fraction(self.value(first)), _fraction(self.value(last))
-        plant = plant_at(self.formula, self.point)
-        expansion = Expansion(plant, MEASURES[self.formula.measure].spurious, full_credit=True)
-        tree, period = expansion.tree, expansion.period
-        # A calendar that no hidden mode waits for at this point may still lengthen the period.
-        rounds = range(-1, math.ceil(end / period))
-        jumps = {edge + period * i for edge in quadrature.edges(tree, period) for i in rounds}
-        cuts = sorted({start, end, *(jump for jump in jumps if start < jump < end)})
-        decay = quadrature.hidden_rate(leaves(tree)) if self.formula.method == "exact" else mp.zero
-        terms = []
-        for left, right in pairwise(cuts):
-            origin = _context.mpf(left.numerator) / left.denominator
-            for offset, weight in quadrature.nodes(
-                real(right - left), decay, 2 * quadrature.degree(tree)
-            ):
-                self.varying = {time: origin + _context.mpf(offset)}
-                terms.append(self.value(expr.function) * _context.mpf(weight))
-        return _context.fsum(terms)
+    def applied(self, expr: sp.Expr, operands: list[Decimal]) -> Real:
+        """Apply an expression's outermost operation to Decimals."""
+        return _applied(expr, list(map(_from_decimal, operands)))
+
+
+def _from_decimal(number: Decimal) -> Real:
+    # Python refuses to read a whole number of several thousand digits.
+    return _context.mpf(f"{number:.{min(_context.dps, 1000)}e}")
 
 
 def _applied(expr: sp.Expr, operands: list[Real]) -> Real:
