@@ -170,6 +170,7 @@ def formula_of(case: Case, method: Method) -> Formula:
     if fixed := _fixed_values(case, closed_form):
         provisos += (f"Fixed: {', '.join(fixed)}.",)
     meanings = {name: interface.catalog[name.name].meaning for name in interface.derived}
+    assert case.origin is not None
     return DisplayedFormula(
         target=case.target,
         measure=case.measure.name,
@@ -188,6 +189,7 @@ def formula_of(case: Case, method: Method) -> Formula:
             derived={**interface.derived, **fault_tree.definitions},
             conditions=(*interface.conditions, *derivation.conditions),
         ),
+        origin=case.origin,
         provisos=provisos,
         meanings=meanings | derivation.meanings,
         numeric=None if serves_as_code else method.derive_program(case, fault_tree),

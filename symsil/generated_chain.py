@@ -98,8 +98,9 @@ def markov_chain(
         resolved = replace(resolved, proof_tests=markov.proof_tests(first, fault_tree).tests)
     values = _values_of(interface)
     notes = (*case.assumptions, *request.method.assumptions(case, fault_tree))
+    assert case.origin is not None
     return GeneratedChain(
-        resolved, case.target, values, interface.catalog, notes, fault_tree.conditions
+        resolved, case.target, values, interface.catalog, notes, fault_tree.conditions, case.origin
     )
 
 

@@ -8,6 +8,7 @@ from symsil.errors import SymsilError, choose, quote
 from symsil.methods import CHAIN_METHODS, METHODS, require_cover
 from symsil.methods.method import Method
 from symsil.quantities.measures import MEASURES, Measure
+from symsil.records.origin import Origin, snapshot
 from symsil.resolve.case import Case, NumericCase
 from symsil.resolve.resolver import Given, Purpose, Resolver
 from symsil.resolve.resolvers import resolver_for
@@ -73,12 +74,18 @@ class Request:
 
     def for_formula(self, given: Given, keep: Iterable[str] | None) -> Case:
         """Resolve the case for a closed form. `keep` names the values that stay symbols."""
-        names = _read_keep(keep)
-        if names is not None:
-            names = list(map(self.resolver.respelt_name, names))
+        kept = _read_keep(keep)
+        names = None if kept is None else list(map(self.resolver.respelt_name, kept))
         case = self.resolver.for_formula(self._purpose(), self.resolver.respelt(given), names)
         _admit(case, self.is_chain, self.method_name)
-        return replace(case, warnings=self._with_method_warning(case.warnings))
+        warnings = self._with_method_warning(case.warnings)
+        return replace(case, warnings=warnings, origin=self.origin(given, kept))
+
+    def origin(self, given: Given, keep: Iterable[str] | None = None) -> Origin:
+        """Record the request as the user wrote it, for the checks to read by themselves."""
+        names = None if keep is None else tuple(keep)
+        model = self.resolver.written
+        return Origin(model, snapshot(given), names, self.measure.name, self.defaults_of)
 
     def for_numbers(self, given: Given) -> NumericCase:
         """Resolve the case for numbers or arrays, with the values of its arguments."""

@@ -1,6 +1,8 @@
 """A Markov chain as a user describes it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from typing import Any, Required, TypedDict, Unpack, overload
 
 import sympy as sp
@@ -15,6 +17,7 @@ from symsil.quantities.expressions import spell
 from symsil.quantities.names import check_name
 from symsil.records.expressions import names_in
 from symsil.records.interface import Condition, Parameter
+from symsil.records.origin import Origin, WrittenChain, snapshot
 from symsil.records.resolved import ResolvedChain
 
 
@@ -71,10 +74,21 @@ class Chain:
         failure_rates: Iterable[str] | None = None,
     ) -> None:
         values = values or {}
+        # Both are gone through twice: to read them, and to record them.
+        transitions = list(transitions) if isinstance(transitions, Iterator) else transitions
+        failed = list(failed) if isinstance(failed, Iterator) else failed
         self.name = check_name(name)
         reader = ChainReader(read_symbols(values, any_kind=True))
         reader.reserve_names(values.values())
         self.resolved = reader.read(transitions, failed, initial, test_interval, test_moves)
+        self.written: WrittenChain | Origin = WrittenChain(
+            transitions=tuple(tuple(map(copy, row)) for row in transitions),
+            failed=snapshot(failed if isinstance(failed, Mapping) else _in_full(failed)),
+            initial=initial,
+            values=snapshot(values),
+            test_interval=copy(test_interval),
+            test_moves=snapshot(test_moves or {}),
+        )
         self.values = reader.values
         self.known = reader.literals
         """Symbols whose kind is settled, such as those that stand for a literal value."""
@@ -142,7 +156,17 @@ class Chain:
         names = state_names(matrix, states)
         transitions = transitions_of(matrix, names)
         settings.setdefault("initial", names[0])
-        return cls(transitions, **settings)
+        chain = cls(transitions, **settings)
+        # The record is taken from the matrix itself, so that its reading is checked too.
+        cells = (
+            (source, target, rate)
+            for source, row in zip(names, matrix.tolist(), strict=True)
+            for target, rate in zip(names, row, strict=True)
+            if source != target and rate != 0
+        )
+        assert isinstance(chain.written, WrittenChain)
+        chain.written = replace(chain.written, transitions=tuple(cells))
+        return chain
 
     def symbols(self) -> set[sp.Symbol]:
         """Collect the symbols in the rates, the weights, the test interval and the values."""
@@ -180,9 +204,11 @@ class GeneratedChain(Chain):
         known: Mapping[str, Parameter],
         notes: tuple[str, ...],
         conditions: tuple[Condition, ...],
+        origin: Origin,
     ) -> None:
         # There is nothing to read or to check, so the constructor of Chain has no part in it.
         self.name = name
+        self.written = origin
         self.resolved = resolved
         self.values = values
         self.known = dict(known)
@@ -193,6 +219,11 @@ class GeneratedChain(Chain):
         self.generated = True
         self.sil_target = None
         self.warnings = ()
+
+
+def _in_full(failed: Iterable[object]) -> dict[object, int]:
+    """Give the weight 1 to each state of a list, or to a lone state."""
+    return dict.fromkeys([failed] if isinstance(failed, str | int) else failed, 1)
 
 
 def _read_failure_rates(

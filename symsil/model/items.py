@@ -11,6 +11,7 @@ from symsil.quantities.entries import Misplaced
 from symsil.quantities.names import check_name
 from symsil.quantities.parameters import SETTINGS, Quantity, Settings, Staggering
 from symsil.quantities.size_limits import MAX_DEPTH
+from symsil.records.origin import WrittenItem, snapshot
 
 
 class GroupSettings(TypedDict, total=False):
@@ -53,6 +54,7 @@ class Component:
         self.place = ("components", name)
         """Its path in a model file, for messages."""
         self.entries = read_entries(self.place, settings, SETTINGS)
+        self.written = WrittenItem(name, snapshot(settings))
 
     def __repr__(self) -> str:
         return f"<Component {self.name!r}>"
@@ -109,6 +111,10 @@ class Group:
             raise Misplaced((*self.place, "vote"), error) from None
         self.k, self.n = voting.k, voting.n
         self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
+        members = tuple(member.written for member in self.members)
+        self.written: WrittenItem = WrittenItem(
+            name, snapshot(settings), vote, members, listed=isinstance(of, Sequence)
+        )
         inner_depths = [member.depth for member in self.members if isinstance(member, Group)]
         self.depth: int = 1 + max(inner_depths, default=0)
         if self.depth > MAX_DEPTH:

@@ -13,6 +13,7 @@ from symsil.quantities.entries import Entry, Misplaced
 from symsil.quantities.names import check_name, identifiers
 from symsil.quantities.parameters import BETAS, SETTINGS, Settings
 from symsil.quantities.size_limits import MAX_COMPONENTS
+from symsil.records.origin import WrittenStructure, snapshot
 
 
 class Structure:
@@ -72,6 +73,7 @@ class Structure:
         self.values = read_symbols(values or {})
         for symbol in self.values.keys() & self.defaults.keys():
             raise Misplaced(("values", symbol), "the defaults give it too: keep one of the two")
+        self.written = WrittenStructure(top.written, snapshot(defaults), snapshot(values or {}))
         self.items = list(below(top))
         self.sil_target: SilTarget | None = None
         self.warnings: tuple[str, ...] = ()

@@ -9,6 +9,7 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.records.expressions import Definitions, expanded_definitions
 from symsil.records.interface import Interface
+from symsil.records.origin import Origin
 from symsil.records.program import Program
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
 
@@ -68,6 +69,8 @@ class Formula:
     model: ResolvedComponent | ResolvedGroup | ResolvedChain
     is_voting: bool
     interface: Interface
+    origin: Origin
+    """What the user wrote, from which verification starts."""
     provisos: tuple[str, ...] = ()
     """The assumptions that are particular to this formula: its defaults and its conditions."""
     meanings: Mapping[sp.Expr, str] = field(default_factory=dict)

@@ -16,6 +16,7 @@ from symsil.quantities.parameters import PARAMETERS
 from symsil.quantities.units import HOURS_IN_YEAR, Array, Value, common_shape
 from symsil.records.expressions import names_in
 from symsil.records.interface import Interface
+from symsil.records.origin import Origin
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 
 
@@ -42,6 +43,8 @@ class Case:
     """What the arguments are likely to be."""
     traps: tuple[str, ...] = ()
     """A warning for each absorbing state that decides a chain's long-run result."""
+    origin: Origin | None = None
+    """What the user wrote, in a case for a formula. Only verification reads it."""
 
     @cached_property
     def parts(self) -> list[ResolvedComponent]:

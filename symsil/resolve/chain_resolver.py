@@ -29,6 +29,7 @@ class ChainResolver(Resolver):
 
     def __init__(self, chain: Chain) -> None:
         self.chain, self.sil_target = chain, chain.sil_target
+        self.written = chain.written
 
     @property
     def structure(self) -> None:

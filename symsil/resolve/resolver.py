@@ -15,6 +15,7 @@ from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.measures import BASIC, OF_METHODS, WITH_DEMANDS, Measure
 from symsil.quantities.parameters import BASE, PARAMETERS, SETTINGS
 from symsil.quantities.units import Array, Value
+from symsil.records.origin import Origin, WrittenChain, WrittenStructure
 from symsil.resolve.case import Case, NumericCase
 
 Given = Mapping[str, object]
@@ -40,6 +41,8 @@ class Resolver(ABC):
     those two, so a new kind of model needs nothing but its resolver and a row in `resolvers`.
     """
 
+    written: str | WrittenStructure | WrittenChain | Origin
+    """The model as the user wrote it."""
     measures: Sequence[str] = (*BASIC, *OF_METHODS, *WITH_DEMANDS)
     """The measures that this kind of model has; the first is the default."""
     usual_method: str | None = None

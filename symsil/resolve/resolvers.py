@@ -24,4 +24,7 @@ def resolver_for(target: object) -> Resolver:
     if isinstance(target, Resolver):
         return target
     model = target if isinstance(target, tuple(RESOLVERS)) else read_any_model(target)
-    return next(RESOLVERS[kind] for kind in RESOLVERS if isinstance(model, kind))(model)
+    resolver = next(RESOLVERS[kind] for kind in RESOLVERS if isinstance(model, kind))(model)
+    if isinstance(model, Voting) and isinstance(target, str):
+        resolver.written = target
+    return resolver

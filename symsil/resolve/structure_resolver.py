@@ -28,6 +28,7 @@ class StructureResolver(Resolver):
 
     def __init__(self, structure: Structure) -> None:
         self._structure, self.sil_target = structure, structure.sil_target
+        self.written = structure.written
 
     @property
     def structure(self) -> Structure:

@@ -40,7 +40,7 @@ class VotingResolver(Resolver):
     other_way_to_give = ""
 
     def __init__(self, voting: Voting) -> None:
-        self.voting = voting
+        self.voting, self.written = voting, str(voting)
         self.usual_method = "iec61508" if voting.diagnostic else None
 
     @property

@@ -8,7 +8,7 @@ from symsil.records.formula import Formula
 from symsil.verification.chain_points import rare_points
 from symsil.verification.closed_form import value_at
 from symsil.verification.evidence import Failed, at, compare, within
-from symsil.verification.expected_values import checked_points, expected_value
+from symsil.verification.expected_values import check_defaults, checked_points, expected_value
 from symsil.verification.limiting_cases import rare_failures
 from symsil.verification.model_at_point import Point, plant_at
 from symsil.verification.oracle import time_means
@@ -42,6 +42,7 @@ def check_approximation(formula: Formula) -> str:
 
 def check_leading_terms(formula: Formula) -> str:
     """Check that a chain's leading terms approach its exact value for rare failures."""
+    check_defaults(formula)
     what = "with rare failures and short repairs it differs from the exact chain"
     errors = []
     for point in rare_points(formula):

@@ -7,12 +7,19 @@ import sympy as sp
 
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.records.formula import Formula
-from symsil.verification.model_at_point import Point, chain_of, fixed_values
-from symsil.verification.points import allowed, defaults
+from symsil.records.resolved import ResolvedChain
+from symsil.verification.model_at_point import Point
+from symsil.verification.points import allowed, defaults, named_values
 
 _FAILURE_RATES = (Fraction(1, 10**14), Fraction(1, 10**6), Fraction(1, 10**4), Fraction(1, 100))
 _USUAL_INTERVALS = {"mission_time": 17520, "pst_interval": 4380}
 _MAX_ZEROS = 8
+
+
+def chain_of(formula: Formula) -> ResolvedChain:
+    """The chain as the derivation has it, which tells what values suit its symbols."""
+    assert isinstance(formula.model, ResolvedChain)
+    return formula.model
 
 
 def chain_points(formula: Formula) -> list[Point]:
@@ -51,7 +58,7 @@ def _seeded_value(formula: Formula, name: str, own: Point, seed: int, scale: Fra
 def rare_points(formula: Formula) -> list[Point]:
     """Points with tiny failure rates and short repairs; also with each rate or share at 0."""
     chain, catalog = chain_of(formula), formula.interface.catalog
-    base = {**fixed_values(formula), **chain_points(formula)[-1]}
+    base = {**named_values(formula), **chain_points(formula)[-1]}
     in_tests = {s.name for schedule, _ in chain.tests for t in schedule for s in t.free_symbols}
     may_vanish = []
     for name, value in base.items():

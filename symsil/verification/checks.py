@@ -26,7 +26,7 @@ from symsil.verification.closed_form import value_at
 from symsil.verification.dimensions import unit_fault
 from symsil.verification.effort import effort
 from symsil.verification.evidence import Failed, at, compare, within
-from symsil.verification.expected_values import checked_points, expected_value
+from symsil.verification.expected_values import check_defaults, checked_points, expected_value
 from symsil.verification.limiting_cases import has_extras, limiting_cases
 from symsil.verification.model_at_point import plant_at
 from symsil.verification.oracle import time_means
@@ -216,6 +216,7 @@ def _limits(formula: Formula) -> str:
 
 def _numerics(formula: Formula) -> str:
     """Check the closed form against the oracle, at every point."""
+    check_defaults(formula)
     errors = [
         compare(
             value_at(formula, point),

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import sympy as sp
 
+from symsil.quantities.expressions import spell
 from symsil.quantities.measures import MEASURES
 from symsil.records.expressions import AtTime, CycleMean
 from symsil.records.formula import Formula
@@ -40,7 +41,12 @@ def _is_given(formula: Formula, name: sp.Expr, known: dict[sp.Expr, Fraction]) -
     """
     if name in formula.interface.constants:
         return True
-    by_coverage = formula.is_voting and formula.definitions[name].has(sp.Symbol("dc"))
+    written = {spell(setting).lower() for setting in formula.origin.settings}
+    by_coverage = (
+        formula.is_voting
+        and formula.definitions[name].free_symbols == set(sp.symbols("dc lambda_d"))
+        and str(name) not in written
+    )
     return name in known and name in formula.interface.derived and not by_coverage
 
 

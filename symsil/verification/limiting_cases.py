@@ -9,9 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symsil.quantities.measures import BASIC, MEASURES
-from symsil.quantities.parameters import BETAS, DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.formula import Formula, has_integral
-from symsil.records.resolved import ResolvedComponent, nodes_of
 from symsil.verification.model_at_point import Point, plant_at
 from symsil.verification.oracle.plant import (
     ZERO,
@@ -23,6 +21,8 @@ from symsil.verification.oracle.plant import (
     everything_in,
     mp,
 )
+from symsil.verification.oracle.reading.settings import Settings
+from symsil.verification.oracle.reading.statements import BETAS, METHOD_CHOICES, METHOD_NUMBERS
 from symsil.verification.oracle.references import reference_of, reference_value
 from symsil.verification.points import variant
 
@@ -41,12 +41,11 @@ def has_extras(formula: Formula) -> bool:
     """Whether the formula rests on something that the exact model lacks."""
     if not reference_of(formula.method).has_constant_rates:
         return True
-    components = [node for node in nodes_of(formula.model) if isinstance(node, ResolvedComponent)]
-    choices = [name for name in EXTRAS if name in OPTIONS and name != "crews"]
+    settings = Settings(formula.origin, dict.fromkeys(formula.parameters, ZERO))
     return any(
-        any(name in component.inputs for name in EXTRAS)
-        or any(component.options[name] != DEFAULT_OPTIONS[name] for name in choices)
-        for component in components
+        any(settings.source(item, name) for name in METHOD_NUMBERS)
+        or any(settings.word(item, name, usual) != usual for name, usual in METHOD_CHOICES.items())
+        for item in settings.stated.layout.components
     )
 
 

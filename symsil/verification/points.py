@@ -214,6 +214,16 @@ def _proof_test_interval(formula: Formula, regime: _Regime) -> Fraction:
     return min(regime.load / rate, Fraction(10**10)) if rate else _YEAR
 
 
+def named_values(formula: Formula) -> dict[str, Fraction]:
+    """The fixed values that a point can still change. A 0, and a share of 1, have removed terms."""
+    catalog = formula.interface.catalog
+    return {
+        name: value
+        for name, value in fixed_values(formula).items()
+        if value != 0 and not (value == 1 and catalog[name].kind == SHARE)
+    }
+
+
 def variant(
     formula: Formula, changes: Mapping[str, Fraction], scale: Fraction = Fraction(1)
 ) -> Point:
@@ -228,7 +238,7 @@ def variant(
         and not any(catalog[s.name].role in ("dc", "lambda_d") for s in expr.free_symbols)
     ]
     point = {}
-    for name in (*fixed_values(formula), *middle, *opaque):
+    for name in (*named_values(formula), *middle, *opaque):
         number = value(sp.Symbol(name)) * (scale if catalog[name].kind == RATE else 1)
         point[name] = changes.get(catalog[name].role, number)
     return point

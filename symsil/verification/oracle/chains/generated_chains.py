@@ -8,10 +8,12 @@ from typing import NamedTuple
 from symsil.verification.oracle.chains.chain_numerics import (
     DatedTest,
     NumericChain,
+    NumericSchedule,
     Transition,
     mean,
     require_solvable,
 )
+from symsil.verification.oracle.chains.described_chains import DescribedChain, DescribedTest
 from symsil.verification.oracle.expansion import Expansion
 from symsil.verification.oracle.gates import Mode, NumericEvent, NumericGate, Tree, leaves
 from symsil.verification.oracle.plant import ZERO, Plant, Real, components_in, mp
@@ -209,16 +211,7 @@ def generated(plant: Plant, measure: str, steady: bool) -> Real:
             proof_tests = _proof_tests(vote, expansion)
             if not proof_tests:
                 return mp.nan
-        rules = _Rules(
-            order=vote.order,
-            channels=[tuple(m for leaf in one for m in leaf.modes) for one in vote.channels],
-            causes=[mode for leaf in vote.causes for mode in leaf.modes],
-            crews=min(leaf.crews for channel in vote.channels for leaf in channel),
-            measure=measure,
-            steady=steady,
-            demand_rate=demand_rate,
-            proof_tests=proof_tests,
-        )
+        rules = _rules(vote, measure, steady, demand_rate, proof_tests)
         chains.append(_GroupChain(rules, expansion.period))
     if measure in ("pfd", "hazard_probability"):
         return sum(chain.probability() for chain in chains)
@@ -228,6 +221,45 @@ def generated(plant: Plant, measure: str, steady: bool) -> Real:
     if measure == "mttfs":
         return 1 / rate if rate else mp.inf
     return rate
+
+
+def chain_of_group(plant: Plant, measure: str, steady: bool) -> DescribedChain:
+    """The chain of a plant that is one voted group, for "pfd", "pfh" or "str"."""
+    expansion = Expansion(plant, spurious=measure == "str", full_credit=True)
+    [vote], period = _votes(expansion.tree), expansion.period
+    rules = _rules(vote, measure, steady, demand_rate=ZERO, proof_tests=frozenset())
+    group = _GroupChain(rules, period)
+    rates: dict[tuple[int, int], Fraction] = {}
+    for source, target, rate in group.chain.transitions:
+        rates[source, target] = rates.get((source, target), ZERO) + rate
+    failed = [rules.is_down(state) for state in group.states]
+    proof_tests = [] if steady else sorted(_proof_tests(vote, expansion))
+    return DescribedChain(
+        rates=rates,
+        weights=list(map(Fraction, failed)),
+        failed=failed,
+        entries=group.entries,
+        tests=[
+            DescribedTest(NumericSchedule(test.dates[0], period, period), test.targets)
+            for test in group.chain.tests
+        ],
+        proof_tests=[NumericSchedule(date, period, period) for date in proof_tests],
+    )
+
+
+def _rules(
+    vote: _Vote, measure: str, steady: bool, demand_rate: Fraction, proof_tests: Dates
+) -> _Rules:
+    return _Rules(
+        order=vote.order,
+        channels=[tuple(m for leaf in one for m in leaf.modes) for one in vote.channels],
+        causes=[mode for leaf in vote.causes for mode in leaf.modes],
+        crews=min(leaf.crews for channel in vote.channels for leaf in channel),
+        measure=measure,
+        steady=steady,
+        demand_rate=demand_rate,
+        proof_tests=proof_tests,
+    )
 
 
 def _is_channel(node: Tree) -> bool:

@@ -1,0 +1,196 @@
+"""The plant that a voting or a structure describes at a point.
+
+A parameter that plays no part in the measure is left at its default, as it may have no value.
+"""
+
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from symsil.records.origin import Origin, WrittenItem
+from symsil.verification.oracle.plant import NumericComponent, NumericGroup, Plant
+from symsil.verification.oracle.reading.layout import is_channel, vote_of
+from symsil.verification.oracle.reading.settings import FOLLOWS, Settings
+from symsil.verification.oracle.reading.statements import (
+    BETAS,
+    METHOD_CHOICES,
+    METHOD_NUMBERS,
+    STAGGERING,
+    Address,
+)
+from symsil.verification.oracle.reading.values import Point
+
+SAFE_SIDE = ("str", "mttfs", "pfs")
+"""The measures that are about spurious trips."""
+
+_BETA_OF = {"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"}
+
+
+def read_plant(origin: Origin, point: Point) -> Plant:
+    """Read a voting or a structure, with the values that a point gives to its arguments."""
+    reader = _Reader(origin, point)
+
+    # An item that is a member twice must stay one object.
+    @cache
+    def plant(item: WrittenItem) -> Plant:
+        if not item.vote:
+            return reader.component(item)
+        return reader.group(item, tuple(map(plant, item.members)))
+
+    return plant(reader.layout.top)
+
+
+class _Reader:
+    """Reads the items of one model at one point."""
+
+    def __init__(self, origin: Origin, point: Point) -> None:
+        self.measure, self.method = origin.measure, origin.method
+        self.spurious = origin.measure in SAFE_SIDE
+        self.settings = Settings(origin, point)
+        self.stated = self.settings.stated
+        self.layout = self.stated.layout
+
+    def component(self, item: WrittenItem) -> NumericComponent:
+        """A component, with the betas and the staggering of the nearest group that copies it."""
+        settings, rates = self.settings, self._rates(item)
+        names = [*rates, *self._tests(item)]
+        if self._has_repairs(item):
+            names.append("mttr")
+        if self.measure.startswith("hazard") or settings.source(item, "false_demands"):
+            names.append("demand_rate")
+        given: dict[str, Any] = {name: settings.number(item, name) for name in names}
+        copier = self.layout.copier[item]
+        if copier and vote_of(copier).n > 1:
+            given |= {name: self._beta(item, copier, name) for name in self._betas_acting(item)}
+        given |= {name: settings.word(item, name, "synchronous") for name in STAGGERING}
+        return NumericComponent(
+            name=item.name,
+            on_detected=self._on_detected(item),
+            crews=settings.word(item, "crews", "unlimited"),
+            extras=self._extras(item),
+            **given,
+        )
+
+    def _on_detected(self, item: WrittenItem) -> str:
+        """What a detected failure does. Two published methods have a default of their own."""
+        default = "repair"
+        if self.method == "iec61508" and not self.spurious:
+            default = "shutdown"
+        elif self.method == "isa" and self.spurious:
+            default = "trip"
+        return self.settings.word(item, "on_detected", default)
+
+    def _rates(self, item: WrittenItem) -> list[str]:
+        """A component's failure rates on the measure's side."""
+        names = ["lambda_s", "lambda_su"] if self.spurious else ["lambda_du"]
+        if (self._on_detected(item) == "trip") == self.spurious:
+            names.append("lambda_dd")
+        if self.layout.top.vote.strip().lower() == "1oo2d":
+            names.append("lambda_s")
+        return [name for name in names if self.settings.matters(item, name)]
+
+    def _waits_for_tests(self, item: WrittenItem) -> bool:
+        """Whether it has hidden failures. A safe one that trips the function does not hide."""
+        if not self.spurious:
+            return self.settings.matters(item, "lambda_du")
+        votes = map(vote_of, self.layout.groups_over(item))
+        outlasted = any(vote.failures_needed(spurious=True) > 1 for vote in votes)
+        return outlasted and self.settings.matters(item, "lambda_su")
+
+    def _tests(self, item: WrittenItem) -> list[str]:
+        """The parameters of those of a component's tests that find something or take time."""
+        matters = self.settings.matters
+        if not self._waits_for_tests(item):
+            if not self.spurious and matters(item, "mttr_r"):
+                return ["tau", "mission_time"]
+            return ["tau"] if not self.spurious and matters(item, "test_duration") else []
+        names = ["tau", "mrt", "mission_time"]
+        if not self.stated.is_voting:
+            names.append("offset")
+        if not self.spurious:
+            names.append("ptc")
+            if matters(item, "pst_coverage"):
+                names += ["pst_coverage", "pst_interval"]
+        return names
+
+    def _has_repairs(self, item: WrittenItem) -> bool:
+        """Whether `mttr` plays a part: for failures that are noticed, or as another's default."""
+        rates, source = self._rates(item), self.settings.source
+        if self.spurious or "lambda_dd" in rates or "lambda_s" in rates:
+            return True
+        if not self._waits_for_tests(item):
+            return False
+        replaces = self.method == "t6a" and source(item, "mission_time")
+        if self.measure == "csu" or (replaces and not source(item, "mttr_r")):
+            return True
+        return not source(item, "mrt")
+
+    def _extras(self, item: WrittenItem) -> tuple[tuple[str, Any], ...]:
+        """The settings of published methods: each choice, and the numbers that are given."""
+        settings = self.settings
+        names = (*METHOD_NUMBERS, "pfs_period") if self.measure == "pfs" else METHOD_NUMBERS
+        numbers = [(n, settings.number(item, n)) for n in names if settings.source(item, n)]
+        words = [(n, settings.word(item, n, default)) for n, default in METHOD_CHOICES.items()]
+        return (*numbers, *words)
+
+    def _betas_acting(self, component: WrittenItem) -> set[str]:
+        """The betas that have something to act on in a component."""
+        names = {_BETA_OF[rate] for rate in self._rates(component)}
+        if not self.spurious:
+            names.discard("beta_s")
+        # The PDS method has one beta for all that is dangerous.
+        if self.measure == "csu" and (names or self.settings.matters(component, "p_tif")):
+            names.add("beta")
+        return names
+
+    def _beta(self, item: WrittenItem, group: WrittenItem, name: str) -> Fraction:
+        """A beta of a group, or of a component that it copies.
+
+        A default passes by a noon of copies that hold votes of their own.
+        """
+        stated_here = self.stated.own(item, name) or self.stated.own(group, name)
+        takes_defaults = (
+            group.listed
+            or is_channel(group.members[0])
+            or vote_of(group).failures_needed(self.spurious) > 1
+        )
+        if stated_here or (takes_defaults and self.settings.source(item, name)):
+            return self.settings.number(item, name)
+        return self._beta(item, group, FOLLOWS[name]) if name in FOLLOWS else Fraction(0)
+
+    def group(self, item: WrittenItem, members: tuple[Plant, ...]) -> NumericGroup:
+        """A group, with the betas that no component of it carries."""
+        vote = vote_of(item)
+        given: dict[str, Any] = {name: self._staggering(item, name) for name in STAGGERING}
+        if self._carries_betas(item):
+            components = [one for one in self.layout.under[item] if not one.vote]
+            acting = {name for one in components for name in self._betas_acting(one)}
+            given |= {name: self._beta(item, item, name) for name in acting}
+        return NumericGroup(
+            vote.k, vote.n, members, not item.listed, vote.series, item.name, **given
+        )
+
+    def _carries_betas(self, group: WrittenItem) -> bool:
+        """Whether a group has listed members with a common cause, or copies of inner causes."""
+        vote = vote_of(group)
+        if vote.series or vote.n == 1:
+            return False
+        if not group.listed:
+            inner = [one for one in self.layout.under[group] if one.vote]
+            return any(not one.listed or self._carries_betas(one) for one in inner)
+        redundant = vote.k < vote.n or vote.failures_needed(self.spurious) > 1
+        return redundant or any(self.stated.own(group, name) for name in BETAS)
+
+    def _staggering(self, group: WrittenItem, name: str) -> str:
+        """A group's `testing` or `replacement`.
+
+        Unless it says so itself, a list is staggered only if it is a redundant vote of channels
+        that share nothing.
+        """
+        word, vote = self.settings.word(group, name, "synchronous"), vote_of(group)
+        if not group.listed or self.stated.own(group, name) == Address(group, name):
+            return word
+        private = all(self.layout.uses[one] == 1 for one in self.layout.under[group])
+        if private and vote.k < vote.n and all(map(is_channel, group.members)):
+            return word
+        return "synchronous"

@@ -1,0 +1,197 @@
+"""Which statement holds for each item: its own, an override, its group's, or a default."""
+
+from collections.abc import Collection
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy as sp
+
+from symsil.quantities.expressions import NAME, spell
+from symsil.records.origin import Origin, Written, WrittenItem, WrittenStructure
+from symsil.verification.oracle.reading.layout import Layout
+from symsil.verification.oracle.reading.values import Value, meant, names_in, read
+
+BETAS = ("beta", "beta_d", "beta_s")
+STAGGERING = ("testing", "replacement")
+CALENDAR = ("tau", "mission_time", "pst_interval", "offset")
+METHOD_NUMBERS = (
+    *("false_demands", "comparison_efficiency", "beta_r", "mttr_r", "p_tif", "test_duration"),
+    *("lambda_sys", "lambda_sys_safe", "shape", "interval_number"),
+)
+METHOD_CHOICES = {
+    "variant": "corrected",
+    "factors": "exact",
+    "form": "current",
+    "beta_multiplier": "none",
+    "test_outage": "all",
+}
+"""The choices that only published methods know, each with its default."""
+NUMBERS = (
+    *("lambda_du", "lambda_dd", "lambda_d", "dc", "lambda_s", "lambda_sd", "lambda_su"),
+    *("mttr", "mrt", "ptc", "pst_coverage", "demand_rate", "pfs_period"),
+    *BETAS,
+    *CALENDAR,
+    *METHOD_NUMBERS,
+)
+_CHOICES = (*STAGGERING, "on_detected", "crews", "type", *METHOD_CHOICES)
+_SETTINGS = (*NUMBERS, *_CHOICES)
+_SAME_RATE = {"lambda_s": "lambda_sd", "lambda_sd": "lambda_s"}
+_OTHER_WAY = {
+    **dict.fromkeys(("lambda_du", "lambda_dd"), ("lambda_d", "dc")),
+    **dict.fromkeys(("lambda_d", "dc"), ("lambda_du", "lambda_dd")),
+    **{name: (other,) for name, other in _SAME_RATE.items()},
+}
+"""For each way to give a rate, the names that give it in the other way."""
+
+
+class Address(NamedTuple):
+    """Where a value is stated: on an item, or with no item for the whole model."""
+
+    item: WrittenItem | None
+    name: str
+
+
+class Statements:
+    """All that a voting or a structure states, with its overrides.
+
+    `arguments` are the names that a point gives. For a voting, such a name states its parameter.
+    """
+
+    def __init__(self, origin: Origin, arguments: Collection[str]) -> None:
+        model = origin.model
+        self.is_voting = isinstance(model, str)
+        if isinstance(model, str):
+            group = WrittenItem(model, {}, model, (WrittenItem("channel", {}),))
+            model = WrittenStructure(group, {}, {})
+        assert isinstance(model, WrittenStructure)
+        self.layout = Layout(model.top)
+        self.written = {Address(None, spell(n)): read(raw) for n, raw in model.values.items()}
+        self.written |= _stated(None, model.defaults)
+        for item in self.layout.items:
+            self.written |= _stated(item, item.settings)
+        self.symbols = names_in(*self.written.values()) | set(map(spell, model.values))
+        """The names in expressions and in [values]."""
+        self.overrides: dict[Address, Value | str] = {}
+        self._read_overrides(origin.settings)
+        wide = {address.name for address in self.overrides if address.item is None}
+        only_symbols = self._only_symbols() - model.defaults.keys()
+        self.wide = (wide & set(_SETTINGS)) - only_symbols
+        """The overrides that hold for every item."""
+        self.defaults = (model.defaults.keys() - {_SAME_RATE.get(n) for n in wide}) | self.wide
+        if self.is_voting:
+            self.defaults |= (set(arguments) & set(NUMBERS)) - only_symbols
+        self.symbols |= names_in(*self.overrides.values())
+        self.kept = {self._address(name) for name in origin.keep or ()}
+
+    def _read_overrides(self, settings: Written) -> None:
+        """Read the overrides. In their expressions too, a parameter may be in any letter case."""
+        for name, raw in settings.items():
+            address = self._address(name)
+            if isinstance(raw, str) and address.name not in _CHOICES:
+                raw = NAME.sub(lambda word: self._spelt(word[0], NUMBERS), spell(raw))
+            elif isinstance(raw, sp.Expr):
+                respelt = {s: sp.Symbol(self._spelt(str(s), NUMBERS)) for s in raw.free_symbols}
+                raw = raw.xreplace(respelt)
+            self.overrides[address] = _setting(address.name, raw)
+
+    def _only_symbols(self) -> set[str]:
+        """The names that set nothing but a symbol, as dc does in lambda_du=(1-dc)*L."""
+        found = set(self.symbols)
+        for address, value in self.overrides.items():
+            found |= names_in(value).intersection(_OTHER_WAY.get(address.name, ()))
+        return found
+
+    def _spelt(self, name: str, known: Collection[str]) -> str:
+        """A known name in lower case. A symbol of the model keeps its capitals."""
+        return name.lower() if name.lower() in known and name not in self.symbols else name
+
+    def _address(self, written: str) -> Address:
+        """What a name such as tau, valve.tau, valve_tau or field_rate stands for."""
+        owner, dot, setting = written.rpartition(".")
+        if dot:
+            items = {item.name: item for item in self.layout.items}
+            return Address(items[meant(owner, items)], spell(setting).strip().lower())
+        name = self._spelt(spell(written), (*_SETTINGS, "tau_base"))
+        if name not in _SETTINGS and name not in self.symbols and not self.is_voting:
+            for setting in _SETTINGS:
+                for item, key in self.layout.keys.items():
+                    if name == f"{key}_{setting}":
+                        return Address(item, setting)
+        return Address(None, name)
+
+    def at(self, address: Address) -> Value | str | None:
+        """What is stated at an address."""
+        return self.overrides.get(address, self.written.get(address))
+
+    def argument(self, address: Address) -> str:
+        """The name of the argument that changes a value: mttr, or valve_mttr for an item's own."""
+        if address.item is None:
+            return address.name
+        name = f"{self.layout.keys[address.item]}_{address.name}"
+        return f"_own_{name}" if name in self.symbols else name
+
+    def own(self, item: WrittenItem, name: str) -> Address | None:
+        """The item's own statement of a setting, or the override that takes its place."""
+        names = (name, _SAME_RATE.get(name))
+        reaching = [one for one in self.overrides if one.name in names and self._reaches(one, item)]
+        if reaching:
+            # The narrower override wins, and of two that are equally narrow, the later.
+            narrowest = min(reversed(reaching), key=lambda a: self.layout.height[a.item or item])
+            return narrowest if narrowest.name == name else None
+        value = self.written.get(Address(item, name))
+        if value is None or _SAME_RATE.get(name) in self.wide:
+            return None
+        # A value such as tau = 2*tau builds on the model's, so it outlasts an override of that.
+        if name in self.wide and name not in names_in(value):
+            return Address(None, name)
+        return Address(item, name)
+
+    def _reaches(self, override: Address, item: WrittenItem) -> bool:
+        """Whether an item's override holds for an item. A beta passes into no inner group."""
+        if override.item is None:
+            return False
+        if override.item is item:
+            return True
+        if override.name in BETAS:
+            return not item.vote and self.layout.copier[item] is override.item
+        return item in self.layout.under[override.item]
+
+    def source(self, item: WrittenItem, name: str) -> Address | None:
+        """The statement of a setting that holds for an item, if there is any."""
+        if address := self.own(item, name):
+            return address
+        if not item.vote and name in (*BETAS, *STAGGERING):
+            copier = self.layout.copier[item]
+            return self.source(copier, name) if copier else None
+        gives_it_otherwise = any(self.own(item, other) for other in _OTHER_WAY.get(name, ()))
+        if name in self.wide or (name in self.defaults and not gives_it_otherwise):
+            return Address(None, name)
+        return None
+
+    def tied_intervals(self) -> dict[Address, Fraction]:
+        """A structure's intervals and offsets that are numbers, and so scale with one base."""
+        if self.is_voting:
+            return {}
+        in_use = [self.source(one, name) for one in self.layout.components for name in CALENDAR]
+        named = names_in(*map(self.at, self._holding()))
+        in_use += [Address(None, name) for name in CALENDAR if name in named & self.defaults]
+        tied = {}
+        for address in filter(None, in_use):
+            hours, kept_apart = self.at(address), address.item and address in self.kept
+            if isinstance(hours, Fraction) and hours and not kept_apart:
+                tied[address] = hours
+        return tied
+
+    def _holding(self) -> list[Address]:
+        """The statements that no override has replaced."""
+        stated = [*self.written, *self.overrides]
+        return [one for one in stated if one.item is None or self.own(one.item, one.name) == one]
+
+
+def _stated(item: WrittenItem | None, settings: Written) -> dict[Address, Value | str]:
+    return {Address(item, name): _setting(name, raw) for name, raw in settings.items()}
+
+
+def _setting(name: str, raw: object) -> Value | str:
+    """Read a setting: a choice is a word, and all else is a value."""
+    return str(raw).strip().lower() if name in _CHOICES else read(raw)
