@@ -97,7 +97,11 @@ class Request:
         """Collect what the resolver needs to know of the measure and the method."""
         options = METHODS[self.defaults_of].defaults(self.measure)
         return Purpose(
-            self.measure, tuple(options.items()), self.method.also_keeps, self.method.drops
+            self.measure,
+            tuple(options.items()),
+            self.method.also_keeps,
+            self.method.drops,
+            self.method.replaces_in_mttr,
         )
 
     def _with_method_warning(self, warnings: tuple[str, ...]) -> tuple[str, ...]:

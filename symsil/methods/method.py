@@ -55,6 +55,8 @@ class Method:
     also_keeps: tuple[str, ...] = ()
     drops: tuple[str, ...] = ()
     """These two say how its default `keep` differs from the usual one."""
+    replaces_in_mttr: bool = False
+    """Whether a replacement takes `mttr`, unless `mttr_r` is given."""
     options: Mapping[str, str] = field(default_factory=dict)
     spurious_options: Mapping[str, str] = field(default_factory=dict)
     """These two are its own default choices, for the dangerous and the spurious measures."""

@@ -32,6 +32,8 @@ class Purpose:
     also_keeps: tuple[str, ...] = ()
     drops: tuple[str, ...] = ()
     """How the parameters that the method keeps as symbols differ from the usual ones."""
+    replaces_in_mttr: bool = False
+    """Whether the method takes `mttr` as the time for a replacement."""
 
 
 class Resolver(ABC):

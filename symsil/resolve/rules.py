@@ -102,6 +102,8 @@ class Rules:
     """How messages name the component."""
     offer: str = ""
     """A further fix for a missing value."""
+    replaces_in_mttr: bool = False
+    """Whether the method takes `mttr` as the time for a replacement."""
     used: set[str] = field(default_factory=set)
     """The settings that shape this measure, whether they are given or left at their defaults."""
     options: dict[str, str] = field(init=False)
@@ -176,14 +178,24 @@ class Rules:
         else:
             hidden = self._use_undetected_rate(inputs)
         self._use_detected_rate(inputs)
+        # The PDS method has one beta, also for detected failures and those that no test reveals.
+        if self.measure.name == "csu" and (self.betas or self.given.get("p_tif", 0) != 0):
+            self.betas.add("beta")
         if self.channels > 1:
             self.used |= self.betas
         if hidden:
             self._find_tests(hidden, inputs)
+            self._use_restoration_time()
         elif not self.measure.spurious:
             self._require_costly_tests()
         left_to_follow = (self.used & FOLLOWS.keys()) - self.given.keys()
         self.used |= {FOLLOWS[name] for name in left_to_follow}
+
+    def _use_restoration_time(self) -> None:
+        """Take in `mttr` where a method uses it for hidden failures too, whatever `mrt` is."""
+        is_replaced = "mission_time" in self.given and "mttr_r" not in self.given
+        if self.measure.name == "csu" or (self.replaces_in_mttr and is_replaced):
+            self.used |= self.given.keys() & {"mttr"}
 
     def _use_extras(self) -> None:
         """Take in the settings that only some measures and some methods know."""

@@ -53,7 +53,14 @@ class StructureResolver(Resolver):
     ) -> BoundCase:
         """Build the case, and put the warnings of the model file before its own."""
         options = dict(purpose.method_options)
-        case, bindings = structure_case(model, purpose.measure, keep, options, symbolic)
+        case, bindings = structure_case(
+            model,
+            purpose.measure,
+            keep,
+            options,
+            symbolic,
+            replaces_in_mttr=purpose.replaces_in_mttr,
+        )
         warnings = (*self.structure.warnings, *case.warnings)
         return BoundCase(replace(case, warnings=warnings), bindings)
 
@@ -65,6 +72,7 @@ def structure_case(
     method_options: Mapping[str, str],
     symbolic: bool,
     logic_only: bool = False,
+    replaces_in_mttr: bool = False,
 ) -> BoundCase:
     """Build the case of a structure whose overrides have been applied.
 
@@ -74,5 +82,5 @@ def structure_case(
     if keep is not None:
         kept = {Slot(None, name) if name == BASE.name else model.address(name) for name in keep}
     bindings = Bindings(model, kept, symbolic)
-    case = StructureBuilder(bindings, measure, method_options, logic_only).case()
+    case = StructureBuilder(bindings, measure, method_options, logic_only, replaces_in_mttr).case()
     return BoundCase(case, bindings)

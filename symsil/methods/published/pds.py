@@ -73,7 +73,9 @@ class _Unavailability:
 
     def dtu_r(self) -> sp.Expr:
         """DTU_R, the unavailability while a channel is in repair."""
-        rates = ("lambda_dd",) if self.is_printed else ("lambda_du", "lambda_dd")
+        rates = ["lambda_dd"] if self.is_printed else ["lambda_du", "lambda_dd"]
+        if trips_on_detection(self.group):
+            rates.remove("lambda_dd")
         in_repair = [
             sp.Add(*(total((one,), *rates) * value(one, "mttr") for one in channel))
             for channel in self.channels

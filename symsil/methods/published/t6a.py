@@ -161,4 +161,5 @@ METHOD = published(
     notes=_notes,
     measures=("pfd", "pfh"),
     takes=("beta_r", "mttr_r", "factors", "variant"),
+    replaces_in_mttr=True,
 )

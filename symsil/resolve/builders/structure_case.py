@@ -41,6 +41,7 @@ class StructureBuilder:
         measure: Measure,
         method_options: Mapping[str, str],
         logic_only: bool,
+        replaces_in_mttr: bool,
     ) -> None:
         self.bindings = bindings
         self.model = bindings.model
@@ -48,6 +49,7 @@ class StructureBuilder:
         self.measure = measure
         self.method_options = method_options
         self.logic_only = logic_only
+        self.replaces_in_mttr = replaces_in_mttr
         self.redundant = _redundant_items(self.structure, measure.spurious)
         self.resolved: dict[Item, ResolvedComponent | ResolvedGroup] = {}
         self.rules: dict[Item, Rules] = {}
@@ -114,6 +116,7 @@ class StructureBuilder:
             redundant=component in self.redundant,
             define=partial(self.bindings.define_for, component),
             owner=f"{quote(component.name)}: ",
+            replaces_in_mttr=self.replaces_in_mttr,
         )
         self.rules[component] = rules
         inputs = _inputs_in_use(rules)

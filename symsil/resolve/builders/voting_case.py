@@ -118,6 +118,7 @@ class VotingBuilder:
             redundant=self.redundant,
             define=self._define,
             offer=", or keep it" if self.symbolic else "",
+            replaces_in_mttr=self.purpose.replaces_in_mttr,
         )
         if self.voting.diagnostic:
             rules.used |= self.names.given.keys() & {"lambda_s", "lambda_sd", "mttr"}
