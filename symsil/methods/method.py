@@ -112,6 +112,10 @@ class Method:
             return f"the measure {name}"
         if extras := sorted(extras_of(case) - set(self.takes)):
             return ", ".join(extras)
+        # Dang, Schwarz and Börcsök print a PFS for two votings alone: equations 7 and 30.
+        is_printed = any(one.options["variant"] == "printed" for one in case.parts)
+        if name == "pfs" and is_printed and str(case.voting) not in ("1oo1", "1oo2"):
+            return "pfs with variant=printed, except for the votings 1oo1 and 1oo2"
         return self.objection(case, self.fault_tree(case))
 
     def derive_closed_form(self, case: Case, fault_tree: FaultTree) -> tuple[sp.Expr, Derivation]:
