@@ -62,7 +62,7 @@ def _limit_at(formula: Formula, point: Point, lost: int) -> Real:
     try:
         result = mp.mpf(Walk(formula, nudged, digits_at_limit(formula, lost)).value(formula.expr))
     except ZeroDivisionError:
-        return mp.inf if formula.measure == "mttfs" else mp.nan
+        return mp.inf if formula.measure in ("mttf", "mttfs") else mp.nan
     edge = mp.mpf(10) ** (lost + 30)
     if abs(result) < 1 / edge:
         return mp.zero
