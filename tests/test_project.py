@@ -42,10 +42,30 @@ def test_the_checks_share_no_code_with_the_derivation():
         assert not derivation & set(imported(path)), path
 
 
-def test_the_oracle_needs_nothing_above_the_model():
-    allowed = {"verification", *LAYERS[LAYERS.index("model") :]}
+SHARED_WITH_THE_ORACLE = {
+    "errors.Skipped",
+    "errors.SymsilError",
+    "quantities.entries.as_expression",
+    "quantities.entries.exact_number",
+    "quantities.expressions.NAME",
+    "quantities.expressions.spell",
+    "quantities.kinds.NUMBER",
+    "quantities.units.read_value",
+    "records.interface.Parameter",
+}
+"""The reading of units and expressions. Not the table of settings, and nothing from model/."""
+
+
+def test_the_oracle_shares_only_the_reading_of_units_and_expressions():
+    own = ("verification.oracle.", "records.origin.", "quantities.size_limits.")
     for path in (ROOT / "symsil" / "verification" / "oracle").rglob("*.py"):
-        assert set(imported(path)) <= allowed, path
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("symsil") for alias in node.names), path
+            elif isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "symsil":
+                for alias in node.names:
+                    name = f"{node.module}.{alias.name}".removeprefix("symsil.")
+                    assert name.startswith(own) or name in SHARED_WITH_THE_ORACLE, (path, name)
 
 
 @pytest.mark.parametrize(
