@@ -14,6 +14,7 @@ from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings, some_of
 from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
+from symsil.evaluation.spot_check import NOT_ASKED, spot_check
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
 from symsil.methods import MethodName
@@ -46,6 +47,8 @@ class Analysis:
         sil_band: 0 to 4; None if the measure has no bands, or the figure has no meaning.
         assumptions: The defaults that were taken and what the method assumes, as sentences.
         warnings: The text of each warning.
+        check: The Check of the value against independent numerics. Its `status` is "passed" or
+            "skipped", and its `detail` says what was compared, or why nothing was.
         meets_target: Whether the SIL target is met; None if there is none.
         shortfall: Why it is missed; None if it is not.
         verdict: The Verdict, which says what was checked.
@@ -59,7 +62,9 @@ class Analysis:
         elements: An Element for each component whose failure can matter.
     """
 
-    def __init__(self, request: Request, settings: Mapping[str, object]) -> None:
+    def __init__(
+        self, request: Request, settings: Mapping[str, object], check: bool = False
+    ) -> None:
         self.sil_target, self._given = split_sil_target(request, settings)
         self.evaluation = assess(request, self._given)
         if np.ndim(self.evaluation.value):
@@ -68,6 +73,9 @@ class Analysis:
         self.assumptions = self.evaluation.assumptions
         self.is_chain = request.is_chain
         self._request = request
+        self.check = NOT_ASKED
+        if check:
+            self.check = spot_check(self.evaluation, self._given, self._down_at)
         self.architecture = None
         if not request.measure.spurious:
             self.architecture = architecture_of(request.resolver.structure, self._given)
@@ -77,6 +85,11 @@ class Analysis:
         self.meets_target = self.verdict.met
         self.architectural_sil = int(np.min(self.architecture.sil)) if self.architecture else None
         self.warnings = (*self.evaluation.warnings, *self._verdict_doubts())
+
+    def _down_at(self, measure: str, hours: float) -> float:
+        """The exact probability of being failed at a time; for "str", of being tripped."""
+        curve = self.curve if measure == "pfd" else Curve(self.numeric_case(measure, "exact"))
+        return float(curve(hours))
 
     def _verdict_doubts(self) -> Iterator[str]:
         """Warn of a suspect SIL target, and of what the verdict does not judge."""
@@ -213,6 +226,7 @@ def analyse(
 
     Raises:
         SymsilError: If the input is bad or incomplete, or the method does not cover the model.
+            Also if the value fails its check against independent numerics.
 
     Warns:
         SymsilWarning: As `evaluate` does, and if only some of the components have a type.
@@ -222,6 +236,6 @@ def analyse(
         >>> analysis.meets_target, analysis.cut_sets[0].members
         (True, ('solenoid',))
     """
-    analysis = Analysis(Request.read(target, measure, method), settings)
+    analysis = Analysis(Request.read(target, measure, method), settings, check=True)
     raise_warnings(analysis.warnings)
     return analysis

@@ -20,10 +20,11 @@ from symsil.cli.options import (
     Marker,
     Measure,
     Method,
+    NoChecks,
     SettingOptions,
     SilTargetOptions,
 )
-from symsil.errors import SymsilError
+from symsil.errors import SymsilError, Unverified
 from symsil.registers.evaluating import evaluate_register
 from symsil.request import Request
 
@@ -50,13 +51,14 @@ def evaluate(
         ),
         Marker.INPUT,
     ] = None,
+    no_checks: NoChecks = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(RESULT_FORMATS)],
 ) -> None:
     """Compute a value, with its SIL band and its breakdown.
 
-    The exit status is 1 if a SIL target is missed.
+    The exit status is 1 if a SIL target is missed, or if the value fails its independent check.
 
     Examples:
       symsil eval 2oo3 lambda_du="500 FIT" tau=1y beta=5%
@@ -79,7 +81,11 @@ def evaluate(
         )
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(RESULT_FORMATS)
-    analysis = Analysis(Request.read(target, measure, method), given)
+    try:
+        analysis = Analysis(Request.read(target, measure, method), given, check=not no_checks)
+    except Unverified as failure:
+        say(f"error: {failure}")
+        raise typer.Exit(1) from None
     text = RESULT_FORMATS[format](analysis, details)
     if is_file(destination.output) and format == "text":
         # The file is read without what went to standard error.

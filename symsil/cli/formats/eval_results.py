@@ -25,7 +25,7 @@ def _text(analysis: Analysis, details: bool) -> str:
     inputs += [[f"{name} = {text}"] for name, text in analysis.expressions.items()]
     lines = [
         f"{record['target']}: {request.measure.meaning}, by {request.method_name}",
-        *aligned("", list(headline(analysis, record))),
+        *aligned("", [*headline(analysis, record), _check_row(record)]),
         *_subsystems(record),
         *_cut_sets(record),
         *_elements(record),
@@ -36,6 +36,12 @@ def _text(analysis: Analysis, details: bool) -> str:
         *assumed(analysis.assumptions),
     ]
     return "\n".join(lines)
+
+
+def _check_row(record: dict[str, Any]) -> tuple[str, str]:
+    """What was compared with the independent numerics, or why nothing was."""
+    status, detail = record["check"]["status"], record["check"]["detail"]
+    return "Check", detail if status == "passed" else f"skipped: {detail}"
 
 
 def _input_line(name: str, number: float) -> str:

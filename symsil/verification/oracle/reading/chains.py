@@ -11,7 +11,7 @@ from symsil.records.origin import Origin, WrittenChain
 from symsil.verification.oracle.chains.chain_numerics import NumericSchedule
 from symsil.verification.oracle.chains.described_chains import DescribedChain, DescribedTest
 from symsil.verification.oracle.chains.generated_chains import chain_of_group
-from symsil.verification.oracle.plant import ZERO
+from symsil.verification.oracle.plant import ZERO, Plant
 from symsil.verification.oracle.reading.plants import SAFE_SIDE, read_plant
 from symsil.verification.oracle.reading.settings import Settings
 from symsil.verification.oracle.reading.statements import NUMBERS
@@ -104,13 +104,18 @@ class ChainAtPoint:
         if isinstance(self.model, WrittenChain):
             return self._described(_description_of(self.model))
         assert isinstance(self.model, Origin)
-        point = {name: self.of_argument(name) for name in (*self.values, *self.point)}
         measure = self.model.measure
         return chain_of_group(
-            read_plant(self.model, point),
+            self.plant(),
             measure="str" if measure in SAFE_SIDE else "pfh" if measure == "pfh" else "pfd",
             steady=self.model.method == "markov-steady",
         )
+
+    def plant(self) -> Plant:
+        """The voted group behind a generated chain."""
+        assert isinstance(self.model, Origin)
+        point = {name: self.of_argument(name) for name in (*self.values, *self.point)}
+        return read_plant(self.model, point)
 
     def _described(self, chain: _Description) -> DescribedChain:
         """Follow the transitions and the test from the initial state, and number what is found."""
