@@ -40,7 +40,6 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
         "meets_target": analysis.meets_target,
         "shortfall": analysis.shortfall,
         "verdict": analysis.verdict.parts if sil_target else None,
-        "check": {"status": analysis.check.status, "detail": analysis.check.detail},
         "inputs": {name: float(number) for name, number in evaluation.numeric_case.shown.items()},
         "assumptions": list(analysis.assumptions),
         "warnings": list(analysis.warnings),

@@ -25,7 +25,7 @@ def _text(analysis: Analysis, details: bool) -> str:
     inputs += [[f"{name} = {text}"] for name, text in analysis.expressions.items()]
     lines = [
         f"{record['target']}: {request.measure.meaning}, by {request.method_name}",
-        *aligned("", [*headline(analysis, record), _check_row(record)]),
+        *aligned("", [*headline(analysis, record), _check_row(analysis)]),
         *_subsystems(record),
         *_cut_sets(record),
         *_elements(record),
@@ -38,9 +38,9 @@ def _text(analysis: Analysis, details: bool) -> str:
     return "\n".join(lines)
 
 
-def _check_row(record: dict[str, Any]) -> tuple[str, str]:
+def _check_row(analysis: Analysis) -> tuple[str, str]:
     """What was compared with the independent numerics, or why nothing was."""
-    status, detail = record["check"]["status"], record["check"]["detail"]
+    status, detail = analysis.check.status, analysis.check.detail
     return "Check", detail if status == "passed" else f"skipped: {detail}"
 
 
@@ -99,7 +99,8 @@ def _omitted(record: dict[str, Any]) -> list[str]:
 
 
 def _json(analysis: Analysis, details: bool) -> str:
-    return as_json(analysis_record(analysis, details))
+    check = {"status": analysis.check.status, "detail": analysis.check.detail}
+    return as_json(analysis_record(analysis, details) | {"check": check})
 
 
 def _csv(analysis: Analysis, details: bool) -> str:
