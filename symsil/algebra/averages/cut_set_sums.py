@@ -8,7 +8,8 @@ the calendars of its own members.
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from fractions import Fraction
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -227,10 +228,10 @@ class CutSetSums:
         if not monomial:
             return sp.S.One
         ages, powers = list(self._ages), Counter(monomial)
-        clocks = [ages[number].clock for number in powers]
-        timeline = build_timeline(clocks, self.sample, self.derivation, self.max_pieces)
-        scale = sp.Mul(*(timeline.step / ages[number].interval for number in monomial))
-        return sp.expand(timeline.mean_product(list(powers.values())) * scale)
+        factors = tuple((ages[number], power) for number, power in powers.items())
+        if len({age.clock.delay for age, _ in factors}) == 1:
+            return _mean_with_one_delay(factors, self.max_pieces)
+        return _mean_of(factors, self.sample, self.derivation, self.max_pieces)
 
     def _product_of_moments(self, monomial: Monomial) -> sp.Expr:
         """The same product with each age averaged alone."""
@@ -281,6 +282,26 @@ class CutSetProgram(CutSetSums):
 
     def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
         """A program shows no steps of the derivation."""
+
+
+_Factors = tuple[tuple[_Age, int], ...]
+"""Ages, each with its power."""
+
+
+def _mean_of(factors: _Factors, sample: Sampler, derivation: Derivation, limit: int) -> sp.Expr:
+    """The mean over time of a product of powers of ages, on a timeline of up to `limit` pieces."""
+    timeline = build_timeline([age.clock for age, _ in factors], sample, derivation, limit)
+    scale = sp.Mul(*((timeline.step / age.interval) ** power for age, power in factors))
+    return sp.expand(timeline.mean_product([power for _, power in factors]) * scale)
+
+
+@lru_cache(maxsize=4096)
+def _mean_with_one_delay(factors: _Factors, limit: int) -> sp.Expr:
+    """The same where all repairs take equally long, so that it holds for any values of a model.
+
+    It is kept, as a plot or a sweep derives one model many times.
+    """
+    return _mean_of(factors, lambda _: Fraction(0), Derivation(), limit)
 
 
 def _terms_in(state: State, of_frequency: bool) -> Mapping[Monomial, sp.Expr]:

@@ -1,6 +1,7 @@
 """Unlike test calendars on one time axis, cut into the pieces between their tests."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -67,9 +68,11 @@ class Timeline:
         degree = sum(powers)
         scale = lcm(*range(1, degree + 2))
         total: Element = 0
-        for width, ages in self.pieces:
+        # Most pieces recur, and sums of polynomials in the lags are slow.
+        recurring = Counter((piece.width, tuple(piece.ages)) for piece in self.pieces)
+        for (width, ages), times in recurring.items():
             # The product is a polynomial in the time u since the piece started.
-            product: list[Element] = [1]
+            product: list[Element] = [times]
             for age, power in zip(ages, powers, strict=True):
                 for _ in range(power):
                     product = [
