@@ -155,7 +155,14 @@ class Analysis:
             request = request.as_structure()
         elif numeric_case.case.voting:
             keep = [name for name, value in numeric_case.shown.items() if value != 0]
+        elif method == self._request.method_name:
+            return self.own_formula
         return formula_of(request.for_formula(self._given, keep), request.method)
+
+    @cached_property
+    def own_formula(self) -> Formula:
+        """The method's formula with the usual symbols, which a report shows too."""
+        return formula_of(self._request.for_formula(self._given, None), self._request.method)
 
     @property
     def sensitivity(self) -> list[Sensitivity]:

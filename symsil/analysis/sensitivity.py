@@ -1,5 +1,6 @@
 """How the result moves with each parameter, by symbolic derivatives."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
@@ -40,10 +41,17 @@ def sensitivities(formula: Formula) -> list[Sensitivity]:
     # The derivative of the result by each definition and each parameter.
     adjoint: dict[sp.Expr, Real] = defaultdict(int)
 
+    def slope(term: sp.Expr, name: sp.Expr) -> Real:
+        """A term's derivative. Most terms are products with the name as one plain factor."""
+        others = [factor for factor in sp.Mul.make_args(term) if factor != name]
+        if any(factor.has(name) for factor in others):
+            return walk.value(term.diff(name))
+        return math.prod(map(walk.value, others))
+
     def spread(weight: Real, expr: sp.Expr) -> None:
         for term in sp.Add.make_args(expr):
             for name in names_in(term):
-                adjoint[name] += weight * walk.value(term.diff(name))
+                adjoint[name] += weight * slope(term, name)
 
     spread(1, formula.expr)
     for name in reversed(list(formula.definitions)):

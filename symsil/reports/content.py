@@ -74,9 +74,7 @@ class Report:
         )
         for keep in self._symbols_to_try():
             try:
-                formula = formula_of(
-                    self.request.for_formula(self.given, keep), self.request.method
-                )
+                formula = self._formula_keeping(keep)
                 with warnings.catch_warnings(action="ignore"):
                     value = float(Calculator(Function.of(formula))())
             except SymsilError as error:
@@ -85,6 +83,11 @@ class Report:
             if math.isclose(value, self.analysis.value, rel_tol=1e-8):
                 return formula
         raise refusal
+
+    def _formula_keeping(self, keep: list[str] | None) -> Formula:
+        if keep is None:
+            return self.analysis.own_formula
+        return formula_of(self.request.for_formula(self.given, keep), self.request.method)
 
     def _symbols_to_try(self) -> list[list[str] | None]:
         """The choices of `keep`, from the most symbols to the fewest. None keeps every value."""
