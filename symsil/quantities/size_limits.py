@@ -17,8 +17,8 @@ MAX_GRID_STEPS = 5_000
 MAX_FACTOR_CHANNELS = 500
 MAX_FACTOR_DEGREE = 30
 """The degree of a correction factor that is a polynomial in 1/n or 1/Z."""
-MAX_VERIFICATION_EFFORT = 100_000
-"""Pieces of the calendar, times the square of the number of unlike channels."""
+MAX_VERIFICATION_EFFORT = 4.0
+"""The estimated seconds of one check, past which it runs only if it is asked for."""
 MAX_RATE = 1e6
 MAX_TIME = 1e12
 MAX_TEXT = 100

@@ -29,8 +29,6 @@ from symsil.tables.named import comparison_table
 from symsil.typeset.outline import outline, shown_apart, step_lines
 from symsil.verification import checks
 
-_MAX_EFFORT = 40_000
-"""Past this, a formula takes too long to verify for a report."""
 _CUT_SETS_SHOWN = 20
 _SENSITIVITIES_SHOWN = 10
 
@@ -45,7 +43,7 @@ class Report:
         long_checks: bool = False,
         no_checks: bool = False,
     ) -> None:
-        self._max_effort = checks.effort_allowed(_MAX_EFFORT, long_checks, no_checks)
+        self._max_effort = checks.effort_allowed(long_checks, no_checks)
         self.request = request
         self.given = split_sil_target(request, settings).given
         self.analysis = Analysis(request, settings)

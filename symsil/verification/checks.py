@@ -24,7 +24,7 @@ from symsil.verification.approximation import (
 )
 from symsil.verification.closed_form import value_at
 from symsil.verification.dimensions import unit_fault
-from symsil.verification.effort import effort
+from symsil.verification.effort import Effort
 from symsil.verification.evidence import Failed, at, compare, within
 from symsil.verification.expected_values import check_defaults, checked_points, expected_value
 from symsil.verification.limiting_cases import has_extras, limiting_cases
@@ -137,21 +137,22 @@ def summary(verification: Verification) -> list[str]:
 def verify(formula: Formula, *, max_effort: float = MAX_VERIFICATION_EFFORT) -> Verification:
     """Check the units, the limiting cases, the numbers, the code, and an approximation's error.
 
-    If the formula's effort is past `max_effort`, the checks that compute numbers are skipped.
+    A check whose estimated seconds are past `max_effort` is skipped.
     """
     checks = _checks_for(formula)
-    if effort(formula) > max_effort:
-        checks |= {name: _too_long for name in checks if name != "units"}
+    if max_effort < math.inf:
+        effort = Effort(formula)
+        checks |= {name: _too_long for name in checks if effort.of(name) > max_effort}
     return Verification(tuple(_run(name, check, formula) for name, check in checks.items()))
 
 
-def effort_allowed(usual: float, long_checks: bool, no_checks: bool) -> float | None:
+def effort_allowed(long_checks: bool, no_checks: bool) -> float | None:
     """The `max_effort` that a user's flags ask for; None if no check is to run."""
     if long_checks and no_checks:
         raise SymsilError("--long-checks and --no-checks contradict each other: give one of them")
     if no_checks:
         return None
-    return math.inf if long_checks else usual
+    return math.inf if long_checks else MAX_VERIFICATION_EFFORT
 
 
 def _run(name: str, check: Callable[[Formula], str], formula: Formula) -> Check:

@@ -11,7 +11,7 @@ import pytest
 from support import BRIDGE, ROOT, program
 
 import symsil
-from symsil.reports import content as report_content
+from symsil.analysis import findings
 
 AWKWARD = "<script>x=1</script> \\input{a} $&% #1 [λ] 阀 {{ 7*7 }}"
 
@@ -177,9 +177,9 @@ def test_a_missed_target_is_written_and_fails(run, tmp_path):
 
 
 def test_a_wrong_formula_is_not_reported(run, tmp_path, monkeypatch):
-    derive = report_content.formula_of
+    derive = findings.formula_of
     monkeypatch.setattr(
-        report_content, "formula_of", lambda *a: replace(f := derive(*a), expr=f.expr / 2)
+        findings, "formula_of", lambda *a: replace(f := derive(*a), expr=f.expr / 2)
     )
     assert run("report", "svend-hipps", "-o", tmp_path / "r.html")[0] == 1
     assert not list(tmp_path.iterdir())

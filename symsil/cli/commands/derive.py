@@ -33,8 +33,6 @@ _FOR_READERS: dict[str, Callable[[Formula, bool], str]] = {
 }
 """The formats that can show the steps. Each takes the formula, and whether to."""
 _FORMATS = [*_FOR_READERS, *LANGUAGES, "json"]
-_QUICK_VERIFICATION = 1000
-"""The effort up to which `derive` verifies unasked."""
 
 
 def derive(
@@ -62,7 +60,7 @@ def derive(
     format = destination.format_among(_FORMATS)
     if format == "excel" and destination.suffix == ".xlsx":
         format = "xlsx"
-    max_effort = checks.effort_allowed(_QUICK_VERIFICATION, long_checks, no_checks)
+    max_effort = checks.effort_allowed(long_checks, no_checks)
     formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
     warn(doubts)
     evidence = _verify(formula, max_effort)
