@@ -235,7 +235,7 @@ def _numerics(formula: Formula) -> str:
             found = value_at(replace(formula, expr=part), point)
             wanted = time_means.common_cause(plant_at(formula, point))
             compare(found, wanted, _CLOSED_FORM_TOLERANCE, "the common-cause part differs", point)
-    return f"agrees with independent mpmath numerics {within(errors)}"
+    return f"agrees with independent numerics {within(errors)}"
 
 
 def _code(formula: Formula) -> str:
