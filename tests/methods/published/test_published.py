@@ -15,9 +15,29 @@ import symsil
 pytestmark = pytest.mark.filterwarnings("ignore::symsil.SymsilWarning")
 
 
-ERRATA = (
-    (ROOT / "generated" / "markdown" / "errata.md").read_text(encoding="utf-8").replace("\\", "")
-)
+# The printed cells that their own formulas do not give, with what those give. Each value is worked
+# out again below without symsil, and every other cell must be met as printed.
+FIGURE_6_18_MISPRINTS = {
+    "1.1183e-5": "1.1186e-5",
+    "2.2122e-5": "2.2123e-5",
+    "1.1064e-4": "1.1068e-4",
+}
+TABLE_B_1_MISPRINTS = {("3.0", "4"): "0.37945"}
+TABLE_7_MISPRINTS = {
+    "1oo2 4380 5e-6 0.1 weibull": "2.139E-01",
+    "1oo2 4380 5e-6 1 weibull": "1.573E-04",
+    "1oo2 4380 2.5e-5 0.1 weibull": "2.678E-01",
+    "1oo2 4380 2.5e-5 0.1 jigar-weibull": "2.657E-01",
+    "1oo2 8760 5e-6 0.1 jigar-weibull": "2.346E-01",
+    "1oo2 8760 2.5e-5 0.1 weibull": "2.937E-01",
+    "1oo3 8760 5e-6 2.5 weibull": "7.611E-12",
+    "1oo4 8760 5e-5 1.5 weibull": "6.341E-04",
+    "1oo4 8760 5e-5 2.5 weibull": "1.926E-05",
+    "1oo4 13140 5e-5 1.5 weibull": "4.997E-03",
+    "1oo4 13140 5e-5 2.5 weibull": "7.854E-04",
+    "1oo4 13140 7.5e-5 0.1 weibull": "1.280E-01",
+    "1oo4 13140 7.5e-5 1.5 weibull": "3.026E-02",
+}
 
 
 def published(name):
@@ -58,9 +78,24 @@ def test_glaesner_figure_6_18(rate, tau, cells):
     given = {"lambda_d": rate, "dc": 0.9, "tau": tau, "beta": 0.1, "beta_d": 0.05, "mttr": 8}
     values = [symsil.evaluate(voting, method="iec61508", **given) for voting in ("1oo2", "2oo3")]
     values.append(symsil.evaluate("1oo2D", form="older", lambda_sd=0.9 * rate, **given))
-    for value, cell in zip(values, cells, strict=True):
-        assert meets(value, cell) or f"| {float(cell):.4E} | {value:.4E} |" in ERRATA
-    assert meets(values[1], cells[1])
+    for value, by_hand, cell in zip(values, figure_6_18_by_hand(rate, tau), cells, strict=True):
+        assert value == close(by_hand)
+        assert meets(by_hand, FIGURE_6_18_MISPRINTS.get(cell, cell))
+        assert meets(by_hand, cell) == (cell not in FIGURE_6_18_MISPRINTS)
+
+
+def figure_6_18_by_hand(rate, tau):
+    """The standard's 1oo2, 2oo3 and older 1oo2D, with DC 90 %, β 10 %, β_D 5 % and 8 h."""
+    du, dd = 0.1 * rate, 0.9 * rate
+    own, common = 0.9 * du + 0.95 * dd, 0.1 * du * (tau / 2 + 8) + 0.05 * dd * 8
+
+    def down_times(detected):
+        t_ce, t_ge = ((du * (tau / j + 8) + detected * 8) / (du + detected) for j in (2, 3))
+        return t_ce * t_ge
+
+    pair = own**2 * down_times(dd)
+    diagnostic = 2 * 0.9 * du * (own + dd) * down_times(2 * dd)
+    return 2 * pair + common, 6 * pair + common, diagnostic + common
 
 
 def test_1oo2d():
@@ -100,8 +135,18 @@ def test_jigar_table_b_1():
         shape = row.pop("shape")
         for k, cell in row.items():
             value = float(symsil.factors.weibull(int(k), shape))
-            assert meets(value, cell) or f"| {shape} | {k} | {cell} | {value:.5f} |" in ERRATA
-    assert ERRATA.partition("Table B.1")[2].partition("Figure")[0].count("\n| ") < 40
+            assert meets(value, TABLE_B_1_MISPRINTS.get((shape, k), cell)), (shape, k)
+    for (shape, k), cell in TABLE_B_1_MISPRINTS.items():
+        assert meets(multiplier_by_quadrature(int(k), float(shape)), cell)
+
+
+def multiplier_by_quadrature(k, shape):
+    """Jigar's A_k: (the mean life of one channel over that of the last of k)^shape."""
+
+    def mean_life(count):
+        return mpmath.quad(lambda t: 1 - (-mpmath.expm1(-(t**shape))) ** count, [0, 1, 3, 10])
+
+    return float((mean_life(1) / mean_life(k)) ** shape)
 
 
 @pytest.mark.parametrize(
@@ -131,22 +176,26 @@ def by_quadrature(k, n, load, shape, number=1):
         return float(scale * mpmath.quad(lambda u: down(u) / scale, [0, 1]))
 
 
-def test_jigar_tables_7_2_and_7_3_are_met_or_listed_in_the_errata():
-    met = 0
+def test_jigar_tables_7_2_and_7_3():
+    missed = set()
     for row in published("jigar-7.csv"):
         given = {name: row[name] for name in ("tau", "lambda_du", "shape")}
+        n, shape = int(row["voting"][-1]), float(row["shape"])
+        load = float(Fraction(row["tau"]) * Fraction(row["lambda_du"]))
         for method in "weibull", "jigar-weibull":
             value = symsil.evaluate(row["voting"], method=method, **given)
-            met += meets(value, row[method], units=1)
-            assert (
-                meets(value, row[method], units=1) or f"| {row[method]} | {value:.3E} |" in ERRATA
-            )
+            cell = " ".join([row["voting"], *given.values(), method])
+            if not meets(value, row[method], units=1):
+                missed.add(cell)
+                assert meets(value, TABLE_7_MISPRINTS[cell]), cell
             if method == "weibull":
-                load = float(Fraction(row["tau"]) * Fraction(row["lambda_du"]))
-                assert value == close(
-                    by_quadrature(1, int(row["voting"][-1]), load, float(row["shape"]))
-                )
-    assert met >= 85
+                assert value == close(by_quadrature(1, n, load, shape))
+            elif cell in TABLE_7_MISPRINTS:
+                # Equation 7.27 for 1oo2, where the multiplier is (2 - 2^(-1/shape))^-shape.
+                multiplier = (2 - 2 ** (-1 / shape)) ** -shape
+                failed = -np.expm1(-(load**shape))
+                assert value == close(multiplier * failed * by_quadrature(1, 1, load, shape))
+    assert missed == TABLE_7_MISPRINTS.keys()
 
 
 @pytest.mark.parametrize("number", [1, 2, 7])
