@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
+from symsil.cli.progress import progress_hidden
 from symsil.errors import SymsilError
 from symsil.output.files import replace_files
 
@@ -44,11 +45,12 @@ def deliver(content: str | bytes, output: Path | None) -> None:
 def _write(stream: TextIO, content: str | bytes) -> None:
     """Write, and carry on if the reader has closed the pipe: warnings and a status are yet due."""
     try:
-        if isinstance(content, bytes):
-            stream.buffer.write(content)
-        else:
-            stream.write(content)
-        stream.flush()
+        with progress_hidden():
+            if isinstance(content, bytes):
+                stream.buffer.write(content)
+            else:
+                stream.write(content)
+            stream.flush()
     except BrokenPipeError:
         discard_further_output(stream)
 

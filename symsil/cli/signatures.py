@@ -11,6 +11,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from symsil.cli.console import is_file
 from symsil.cli.options import Formats, Marker
+from symsil.cli.progress import showing_progress
 from symsil.output.files import protect_inputs
 
 
@@ -28,7 +29,8 @@ def for_typer(command: Callable[..., None]) -> Callable[..., None]:
     def run(**given: Any) -> None:
         if is_file(given["output"]):
             protect_inputs(given["output"], [given[name] for name in inputs])
-        command(**{parameter.name: _argument(parameter, given) for parameter in parameters})
+        with showing_progress():
+            command(**{parameter.name: _argument(parameter, given) for parameter in parameters})
 
     run.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
     run.__annotations__ = {option.name: option.annotation for option in options}

@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 from symsil.analysis.findings import Analysis
 from symsil.cli.console import deliver, is_file, say, warn
@@ -25,11 +23,9 @@ from symsil.cli.options import (
     SilTargetOptions,
 )
 from symsil.errors import SymsilError, Unverified
+from symsil.output.stages import announce
 from symsil.registers.evaluating import evaluate_register
 from symsil.request import Request
-
-_COMPUTING_SHARE = 0.9
-"""Of the progress bar. The rest stands for writing the results."""
 
 
 def evaluate(
@@ -98,13 +94,12 @@ def evaluate(
 def _evaluate_register(path: Path, defaults: Mapping[str, str], destination: Destination) -> int:
     """Compute a register and write its results. Returns the exit status: 2 if a row is bad."""
     format = destination.format_among(REGISTER_FORMATS)
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Computing", total=1)
-        register = evaluate_register(
-            path, defaults, lambda share: bar.update(task, completed=_COMPUTING_SHARE * share)
-        )
-        content = REGISTER_FORMATS[format](register)
+    announce("reading the register")
+    register = evaluate_register(
+        path, defaults, lambda share: announce(f"computing the register, {share:.0%}")
+    )
+    announce("writing the results")
+    content = REGISTER_FORMATS[format](register)
     deliver(content, destination.output)
     warn(register_warnings(register))
     errors = [error for row in register.rows for error in row.errors]
