@@ -12,6 +12,7 @@ from symsil.codegen.targets.c import c_source
 from symsil.codegen.targets.excel import cell_formula, cell_notes
 from symsil.codegen.targets.javascript import javascript_module
 from symsil.codegen.targets.numpy import python_source
+from symsil.codegen.targets.running import GCC, NODE, Runner
 from symsil.codegen.targets.workbook import calculator_workbook
 from symsil.records.formula import Formula
 
@@ -28,6 +29,10 @@ class Language:
     """What a user must be told beside the calculator, where it cannot hold comments."""
     is_text: bool = True
     """Whether the writer gives text. `symsil.code` offers only such languages."""
+    title: str = ""
+    """How the "verified:" line writes it, if not as its name."""
+    runner: Runner | None = None
+    """What runs the source, so that what is delivered can be verified."""
 
     def write(self, formula: Formula, name: str | None = None) -> str | bytes:
         """The formula as a calculator, whose function has this name or else the measure's."""
@@ -44,8 +49,8 @@ LANGUAGES = {
     language.name: language
     for language in (
         Language("python", (".py",), python_source),
-        Language("c", (".c",), c_source),
-        Language("javascript", (".js", ".mjs"), javascript_module),
+        Language("c", (".c",), c_source, title="C", runner=GCC),
+        Language("javascript", (".js", ".mjs"), javascript_module, title="JavaScript", runner=NODE),
         Language("excel", (), cell_formula, notes=cell_notes),
         Language("xlsx", (".xlsx",), calculator_workbook, is_text=False),
     )
