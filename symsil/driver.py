@@ -32,6 +32,7 @@ from symsil.methods.method import Method
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, read_model_file
+from symsil.output.stages import announce
 from symsil.quantities.measures import MeasureName
 from symsil.quantities.parameters import Settings
 from symsil.records.expressions import names_in, needed
@@ -161,6 +162,7 @@ def derive_quietly(
 
 def formula_of(case: Case, method: Method) -> Formula:
     """Run a method on a case, and gather its closed form, programs and notes into a Formula."""
+    announce("deriving the formula")
     fault_tree, interface = method.fault_tree(case), case.interface
     expr, derivation = method.derive_closed_form(case, fault_tree)
     definitions = needed({**interface.constants, **derivation.definitions}, [expr])
@@ -212,6 +214,9 @@ def _fixed_values(case: Case, closed_form: Iterable[sp.Expr]) -> list[str]:
 
 def verify(formula: Formula, *, long_checks: bool = False) -> checks.Verification:
     """Check a formula's units, limiting cases, numbers and code against independent computations.
+
+    It also runs the C and the JavaScript, where gcc and node are installed, and reads back the
+    printed text, LaTeX and Markdown.
 
     Args:
         formula: A Formula, as `derive` returns it.

@@ -73,7 +73,7 @@ def test_the_oracle_shares_only_the_reading_of_units_and_expressions():
     [path for path in SOURCES if ">>> " in path.read_text(encoding="utf-8")],
     ids=lambda path: path.stem,
 )
-def test_docstring_examples(path, tmp_path, monkeypatch):
+def test_docstring_examples(path, every_format, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     result = doctest.testmod(importlib.import_module(name))
@@ -82,7 +82,7 @@ def test_docstring_examples(path, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_in_the_manual(page, run, tmp_path, monkeypatch):
+def test_examples_in_the_manual(page, every_format, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):

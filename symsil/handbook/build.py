@@ -64,8 +64,10 @@ def _verified(chapter: Chapter) -> Chapter:
     A check that fails stops the build, and so does a formula whose numerics cannot be checked.
     """
     passed = []
-    for label, formula in zip(chapter.labels(), chapter.formulas, strict=True):
-        verification = verify(formula, max_effort=math.inf)
+    for label, formula, delivered in zip(
+        chapter.labels(), chapter.formulas, chapter.printed(), strict=True
+    ):
+        verification = verify(formula, delivered, max_effort=math.inf)
         for check in verification.checks:
             if not check.passed:
                 raise Unverified(f"{chapter.name}, {label}: {check.name}: {check.detail}")

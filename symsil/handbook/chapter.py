@@ -89,6 +89,13 @@ class Chapter:
         """The sources of its formulas, each once."""
         return list(dict.fromkeys(formula.source for formula in self.formulas))
 
+    def printed(self) -> list[dict[str, str]]:
+        """Each formula's equations as the chapter sets them, by format, for reading back."""
+        return [
+            {"latex": latex.aligned(_latex_rows(lines)), "markdown": markdown.display(lines)}
+            for lines in self._outlines
+        ]
+
     def files(self) -> dict[str, str]:
         """The text of each of its files, by its path within the output folder."""
         files = {
@@ -170,8 +177,13 @@ def _function_name(formula: Formula, label: str) -> str:
     return identifiers([name])[name]
 
 
+def _latex_rows(lines: Sequence[Line]) -> list[str]:
+    """The rows of the equations. As they run on in the text, each is broken by itself."""
+    return [row for line in lines for row in equation_rows([line])]
+
+
 def _equations_latex(lines: Sequence[Line]) -> str:
-    return latex.flowing([row for line in lines for row in equation_rows([line])], "where")
+    return latex.flowing(_latex_rows(lines), "where")
 
 
 def _exhibit_latex(exhibit: Table | Chain | str) -> str:

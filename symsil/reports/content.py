@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, replace
+from functools import cached_property
 
 import sympy as sp
 
@@ -15,6 +16,7 @@ from symsil.codegen.function import Function
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, Unverified
 from symsil.evaluation.sil_keywords import split_sil_target
+from symsil.output.stages import announce
 from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
 from symsil.records.formula import Formula
@@ -26,9 +28,18 @@ from symsil.reports.drawing.state_diagram import state_diagram
 from symsil.request import Request
 from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
+from symsil.typeset import latex
 from symsil.typeset.outline import outline, shown_apart, step_lines
 from symsil.verification import checks
+from symsil.verification.delivered.formats import report_script
 
+_HOW_IT_IS_CHECKED = (
+    "The closed form is the formula above, evaluated to many digits. It is compared with the "
+    "independent numerics, a second implementation of the model. What is printed or run is then "
+    "compared with the closed form. A point is one set of values for the inputs; the points are "
+    "seeded, and go far beyond a plant's values. A skipped check is no evidence, and the others "
+    "are evidence at their points, not a proof."
+)
 _CUT_SETS_SHOWN = 20
 _SENSITIVITIES_SHOWN = 10
 
@@ -42,8 +53,10 @@ class Report:
         settings: Mapping[str, object],
         long_checks: bool = False,
         no_checks: bool = False,
+        has_script: bool = False,
     ) -> None:
         self._max_effort = checks.effort_allowed(long_checks, no_checks)
+        self._has_script = has_script
         self.request = request
         self.given = split_sil_target(request, settings).given
         self.analysis = Analysis(request, settings)
@@ -63,7 +76,18 @@ class Report:
             "Derivation": self._derivation,
             "Verification": self._verification,
         }
-        self.sections = {title: list(part()) for title, part in parts.items()}
+        self.sections: dict[str, list[Block]] = {}
+        for title, part in parts.items():
+            announce(f"writing the section {title}")
+            self.sections[title] = list(part())
+
+    @cached_property
+    def script(self) -> str | None:
+        """The JavaScript of an HTML report's calculator; None if the formula cannot have one."""
+        try:
+            return report_script(self.formula)
+        except SymsilError:
+            return None
 
     def _formula(self) -> Formula:
         """The formula with as many inputs as symbols as still gives the evaluated result."""
@@ -235,13 +259,23 @@ class Report:
                 yield Equations(step_lines(self.formula, step))
         yield f"Source: {self.formula.source}"
 
+    def _delivered(self) -> checks.Delivered:
+        """The equations as the report sets them, with the fixed values, and any script."""
+        lines = outline(self.formula)
+        rows = latex.equation_rows([line for line in lines if line.unit is None])
+        rows += latex.equation_rows([line for line in lines if line.unit is not None])
+        delivered = {"latex": latex.aligned(rows)}
+        if self._has_script and self.script is not None:
+            delivered["script"] = self.script
+        return delivered
+
     def _verification(self) -> Iterator[Block]:
         """The checks of the formula. If one fails, there is no report."""
         if self._max_effort is None:
             notice = "This formula is NOT verified: all checks were skipped, as asked."
             yield Bullets((notice,), alarming=True)
             return
-        verification = checks.verify(self.formula, max_effort=self._max_effort)
+        verification = checks.verify(self.formula, self._delivered(), max_effort=self._max_effort)
         if not verification:
             raise Unverified(
                 f"the formula failed verification, so nothing is written:\n{verification}"
@@ -249,5 +283,6 @@ class Report:
         if not verification.verified:
             notice = "This formula is NOT verified: its comparison with the numerics was skipped."
             yield Bullets((notice,), alarming=True)
+        yield _HOW_IT_IS_CHECKED
         rows = [[check.name, check.status, check.detail] for check in verification.checks]
         yield Table("The checks of this formula.", ["check", "result", "evidence"], rows)

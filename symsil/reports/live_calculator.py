@@ -5,23 +5,16 @@ from typing import Any
 from markupsafe import Markup
 
 from symsil.codegen.function import Function
-from symsil.codegen.targets.javascript import javascript_module
-from symsil.errors import SymsilError
 from symsil.reports.content import Report
 from symsil.typeset.printer import decimal
 
 
 def live_calculator(report: Report) -> dict[str, Any] | None:
     """The template's variable `live`; None if there is no JavaScript for it, or no input."""
-    function = Function.of(report.formula, "calculate")
-    try:
-        script = javascript_module(function, exported=False)
-    except SymsilError:
+    inputs = _inputs(Function.of(report.formula))
+    if report.script is None or not inputs:
         return None
-    inputs = _inputs(function)
-    if not inputs:
-        return None
-    return {"script": Markup(script), "inputs": inputs, "facts": _facts(report)}
+    return {"script": Markup(report.script), "inputs": inputs, "facts": _facts(report)}
 
 
 def _inputs(function: Function) -> list[dict[str, str]]:

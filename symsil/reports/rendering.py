@@ -12,6 +12,7 @@ from symsil.evaluation.sil_keywords import SettingsWithSilTarget
 from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.output.files import protect_inputs, replace_files
+from symsil.output.stages import announce
 from symsil.output.templates import render_document
 from symsil.quantities.measures import MeasureName
 from symsil.reports.as_html import section_html
@@ -94,7 +95,8 @@ def report(
     if (suffix := Path(path).suffix.lower()) not in formats:
         raise SymsilError(f"{quote(suffix)} is no format of a report: use .html, .tex or .pdf")
     protect_inputs(Path(path), [target, templates])
-    content = Report(Request.read(target, measure, method), settings, long_checks, no_checks)
+    request = Request.read(target, measure, method)
+    content = Report(request, settings, long_checks, no_checks, has_script=suffix == ".html")
     data = rendered(content, formats[suffix], None if templates is None else Path(templates))
     replace_files({Path(path): data.encode() if isinstance(data, str) else data})
     raise_warnings(content.analysis.warnings)
@@ -102,6 +104,7 @@ def report(
 
 def rendered(report: Report, format: str, templates: Path | None) -> str | bytes:
     """The report in one of the REPORT_FORMATS, by the user's template if `templates` has one."""
+    announce("setting the report")
     if format == "html":
         return _filled(
             "report.html.jinja",

@@ -2,6 +2,7 @@
 
 import math
 
+from symsil.errors import Skipped
 from symsil.quantities.kinds import RATE
 from symsil.quantities.measures import MEASURES
 from symsil.records.formula import Formula
@@ -13,31 +14,40 @@ from symsil.verification.limiting_cases import rare_failures
 from symsil.verification.model_at_point import Point, plant_at
 from symsil.verification.oracle import time_means
 from symsil.verification.oracle.plant import mp
+from symsil.verification.oracle.references import reference_of
 from symsil.verification.points import PRACTICAL_RANGE, defaults, general_points, practical_points
 
 _ROUNDING = 1e-18
 """A relative error up to this is no error on the unsafe side."""
+_MAX_OPTIMISM = 2
+"""The factor by which a chain's leading terms may be better than its exact value."""
 
 
 def check_approximation(formula: Formula) -> str:
     """Report the error against the exact model at practical values, and its side.
 
-    A formula must be on the safe side everywhere, unless its assumptions admit otherwise. It must
-    then approach the exact value for rare failures, if its method converges.
+    A method that is a bound must be on the safe side everywhere. One that converges must approach
+    the exact value for rare failures. Any other promises nothing that could fail, so the check is
+    skipped, and its reason gives the error.
     """
-    if not _admits_optimism(formula):
-        for point in general_points(formula):
-            _checked_error(formula, point)
-    elif rare := rare_failures(formula):
+    is_bound, rare = _is_bound(formula), rare_failures(formula)
+    if is_bound:
+        _checked_errors(formula, general_points(formula))
+    if rare:
         what = "it does not approach exact for rare failures"
         compare(value_at(formula, rare.point), rare.value, 1e-12, what, rare.point)
     points = practical_points(formula) or general_points(formula)
-    errors = [_checked_error(formula, point) for point in points]
-    span = " to ".join(dict.fromkeys(f"{100 * e:+.2g} %" for e in (min(errors), max(errors))))
+    errors = _checked_errors(formula, points)
+    if not errors:
+        raise Skipped("the exact model has no value to compare with")
+    span = " to ".join(dict.fromkeys(_percent(e) for e in (min(errors), max(errors))))
     free = [formula.interface.catalog[name] for name in formula.parameters]
     varies = any(p.kind == RATE or p.role == "tau" for p in free) and points != [defaults(formula)]
     where = f"for rate times tau {PRACTICAL_RANGE}" if varies else "at the model's values"
-    return f"{span} against exact {where}: errs {_side(formula, errors)}"
+    measured = f"{span} against exact {where}: errs {_side(formula, errors)}"
+    if not (is_bound or rare):
+        raise Skipped(f"the method sets no limit to its error, which is {measured}")
+    return measured
 
 
 def check_leading_terms(formula: Formula) -> str:
@@ -53,35 +63,58 @@ def check_leading_terms(formula: Formula) -> str:
 
 
 def check_chain_approximation(formula: Formula) -> str:
-    """Report the error of a chain's leading terms at its own values, or else at likely ones."""
+    """Check the error of a chain's leading terms at its own values, or else at likely ones.
+
+    They are no bound. But they must not be far on the unsafe side, and their error must vanish
+    as failures become rare.
+    """
     points, own = checked_points(formula), defaults(formula)
     # The first of the seeded points has rates far below any plant's.
     point = own if own and own in points else points[1]
     exact = expected_value(formula, point)
-    error = float(value_at(formula, point) / exact - 1) if 0 < exact < mp.inf else 0.0
-    safe = (error >= 0) == MEASURES[formula.measure].higher_is_worse
-    if not safe and not _admits_optimism(formula):
-        raise Failed(f"errs on the unsafe side, by {abs(error):.2%}{at(point)}")
-    side = "safe" if safe else "unsafe"
-    return f"{100 * error:+.2g} % against exact{at(point)}: errs on the {side} side"
+    if not 0 < exact < mp.inf:
+        raise Skipped("the exact chain gives 0 or no finite value, so there is no relative error")
+    ratio = value_at(formula, point) / exact
+    higher_is_worse = MEASURES[formula.measure].higher_is_worse
+    measured = f"{_percent(float(ratio - 1))} against exact{at(point)}"
+    if not (ratio * _MAX_OPTIMISM >= 1 if higher_is_worse else ratio <= _MAX_OPTIMISM):
+        raise Failed(
+            f"{measured}: that is optimistic by more than a factor of {_MAX_OPTIMISM}, "
+            "so use the method exact"
+        )
+    check_leading_terms(formula)
+    side = "safe" if (ratio >= 1) == higher_is_worse else "unsafe"
+    return f"{measured}: errs on the {side} side"
 
 
-def _admits_optimism(formula: Formula) -> bool:
-    """Whether the formula's assumptions tell the reader that it may err on the unsafe side."""
-    return any("optimistic" in line or "either side" in line for line in formula.assumptions)
+def _is_bound(formula: Formula) -> bool:
+    """Whether the formula's method promises never to err on the unsafe side."""
+    return formula.measure in reference_of(formula.method).bounds
 
 
-def _checked_error(formula: Formula, point: Point) -> float:
-    """The relative error against the exact model. One on the unsafe side must be admitted."""
-    found = value_at(formula, point)
-    exact = time_means.exact_beside(found, plant_at(formula, point), formula.measure)
-    if found == exact or mp.isnan(exact):
-        return 0.0
-    error = float(found / exact - 1) if exact else math.inf
-    margin = error if MEASURES[formula.measure].higher_is_worse else -error
-    if margin < -_ROUNDING and not _admits_optimism(formula):
-        raise Failed(f"errs on the unsafe side, by {abs(error):.2%}{at(point)}")
-    return error
+def _checked_errors(formula: Formula, points: list[Point]) -> list[float]:
+    """The relative errors against the exact model, where that has a value.
+
+    A bound fails if one is on the unsafe side.
+    """
+    errors = []
+    for point in points:
+        found, error = value_at(formula, point), 0.0
+        exact = time_means.exact_beside(found, plant_at(formula, point), formula.measure)
+        if mp.isnan(exact):
+            continue
+        if found != exact:
+            error = float(found / exact - 1) if exact else math.inf
+        margin = error if MEASURES[formula.measure].higher_is_worse else -error
+        if _is_bound(formula) and not margin >= -_ROUNDING:
+            raise Failed(f"errs on the unsafe side, by {abs(error):.2%}{at(point)}")
+        errors.append(error)
+    return errors
+
+
+def _percent(error: float) -> str:
+    """A relative error to two digits, as in "+0.44 %" or "+120 %"."""
+    return f"{float(f'{100 * error:.2g}'):+g} %"
 
 
 def _side(formula: Formula, errors: list[float]) -> str:

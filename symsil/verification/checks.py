@@ -1,18 +1,15 @@
 """`verify`: run the checks that a formula must pass, and collect their evidence."""
 
 import math
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 import sympy as sp
 
-from symsil.codegen.calculator import Calculator
-from symsil.codegen.function import Function
-from symsil.codegen.lowering import Lowered
 from symsil.errors import Skipped, SymsilError
+from symsil.output.stages import announce
 from symsil.quantities.measures import BASIC, MEASURES
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
 from symsil.records.formula import Formula
@@ -23,24 +20,22 @@ from symsil.verification.approximation import (
     check_leading_terms,
 )
 from symsil.verification.closed_form import value_at
+from symsil.verification.delivered import formats
+from symsil.verification.delivered.calculators import check_python
 from symsil.verification.dimensions import unit_fault
 from symsil.verification.effort import Effort
-from symsil.verification.evidence import Failed, at, compare, within
+from symsil.verification.evidence import Failed, compare, within
 from symsil.verification.expected_values import check_defaults, checked_points, expected_value
 from symsil.verification.limiting_cases import has_extras, limiting_cases
 from symsil.verification.model_at_point import plant_at
 from symsil.verification.oracle import time_means
-from symsil.verification.oracle.plant import mp
-from symsil.verification.oracle.simulation import simulate
-from symsil.verification.points import general_points, variant
+from symsil.verification.points import general_points
+from symsil.verification.simulated import check_simulation
+
+Delivered = Mapping[str, str | bytes | None]
+"""What a user receives, by its name in `formats.FORMATS`. With None, the check writes it."""
 
 _CLOSED_FORM_TOLERANCE = 1e-18
-_CODE_TOLERANCE = 1e-12
-_CYCLE_TOLERANCE = 1e-9
-_FLOAT_RANGE = (1e-250, 1e250)
-_STANDARD_ERRORS = 5
-_ENOUGH_ENTRIES = 5000
-_FEWEST_ENTRIES = 200
 
 
 @dataclass(frozen=True)
@@ -48,8 +43,8 @@ class Check:
     """The result of one check, as `verify` lists them. It prints as one line.
 
     Attributes:
-        name: What was checked. For a formula, "units", "limits", "numerics", "code",
-            "simulation" or "approximation".
+        name: What was checked. For a formula, "units", "limits", "numerics", "code", a
+            format that is delivered (such as "C" or "LaTeX"), "simulation" or "approximation".
         passed: False only if the check failed, so a skipped one has True.
         detail: The evidence, in words: how closely the numbers agree, or which differ and where.
             For a skipped check, the reason.
@@ -92,8 +87,8 @@ class Verification:
     Example:
         >>> import symsil
         >>> verification = symsil.verify(symsil.derive("1oo2", method="exact"))
-        >>> verification.passed, [check.name for check in verification.checks]
-        (True, ['units', 'limits', 'numerics', 'code'])
+        >>> verification.passed, [check.name for check in verification.checks[:5]]
+        (True, ['units', 'limits', 'numerics', 'code', 'C'])
     """
 
     checks: tuple[Check, ...]
@@ -134,12 +129,20 @@ def summary(verification: Verification) -> list[str]:
     return lines + [f"skipped: {', '.join(names)} ({why})" for why, names in skipped.items()]
 
 
-def verify(formula: Formula, *, max_effort: float = MAX_VERIFICATION_EFFORT) -> Verification:
+def verify(
+    formula: Formula,
+    delivered: Delivered | None = None,
+    *,
+    max_effort: float = MAX_VERIFICATION_EFFORT,
+) -> Verification:
     """Check the units, the limiting cases, the numbers, the code, and an approximation's error.
 
+    Only the formats in `delivered` are checked; by default, all that can be.
     A check whose estimated seconds are past `max_effort` is skipped.
     """
-    checks = _checks_for(formula)
+    if delivered is None:
+        delivered = dict.fromkeys(formats.CHECKABLE)
+    checks = _checks_for(formula, delivered)
     if max_effort < math.inf:
         effort = Effort(formula)
         checks |= {name: _too_long for name in checks if effort.of(name) > max_effort}
@@ -157,6 +160,7 @@ def effort_allowed(long_checks: bool, no_checks: bool) -> float | None:
 
 def _run(name: str, check: Callable[[Formula], str], formula: Formula) -> Check:
     """Run one check, and record how it ended."""
+    announce(f"checking {name}")
     try:
         return Check(name, True, check(formula))
     except Skipped as reason:
@@ -170,26 +174,25 @@ def _too_long(formula: Formula) -> str:
     raise Skipped("it takes long at this size: ask for it with --long-checks")
 
 
-def _checks_for(formula: Formula) -> dict[str, Callable[[Formula], str]]:
+def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[Formula], str]]:
     """The checks that apply, by name. Each returns its evidence, or raises Failed or Skipped."""
+    of_output: dict[str, Callable[[Formula], str]] = {"code": check_python}
+    for key, written in delivered.items():
+        format = formats.format_named(key)
+        of_output[format.name] = partial(format.check, written=written)
     if isinstance(formula.model, ResolvedChain):
         if formula.method == "exact":
-            return {"units": _units, "numerics": _numerics, "code": _code}
+            return {"units": _units, "numerics": _numerics, **of_output}
         return {
             "units": _units,
             "numerics": check_leading_terms,
-            "code": _code,
+            **of_output,
             "approximation": check_chain_approximation,
         }
-    checks: dict[str, Callable[[Formula], str]] = {
-        "units": _units,
-        "limits": _limits,
-        "numerics": _numerics,
-        "code": _code,
-    }
+    checks = {"units": _units, "limits": _limits, "numerics": _numerics, **of_output}
     if formula.measure in BASIC and not has_extras(formula):
         if not formula.is_voting:
-            checks["simulation"] = _simulation
+            checks["simulation"] = check_simulation
         if formula.method != "exact":
             checks["approximation"] = check_approximation
     return checks
@@ -236,56 +239,3 @@ def _numerics(formula: Formula) -> str:
             wanted = time_means.common_cause(plant_at(formula, point))
             compare(found, wanted, _CLOSED_FORM_TOLERANCE, "the common-cause part differs", point)
     return f"agrees with independent numerics {within(errors)}"
-
-
-def _code(formula: Formula) -> str:
-    """Check the emitted Python against the closed form, wherever a float can hold the value.
-
-    Both forms are run: the optimised one of `lambdify`, and the module that `code` writes.
-    """
-    optimised = Function.of(formula)
-    calculators = Calculator(optimised), Calculator(Function.as_written(formula))
-    tolerance = _CYCLE_TOLERANCE if Lowered(optimised).has_chains else _CODE_TOLERANCE
-    errors = []
-    for point in checked_points(formula):
-        wanted = value_at(formula, point)
-        if wanted and mp.isfinite(wanted) and not _FLOAT_RANGE[0] < abs(wanted) < _FLOAT_RANGE[1]:
-            continue
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                results = [mp.mpf(calculator(**point)) for calculator in calculators]
-        except SymsilError as error:
-            raise Failed(f"the emitted code refuses a sound point ({error}){at(point)}") from None
-        what = "the emitted code differs from the closed form"
-        errors.append(max(compare(found, wanted, tolerance, what, point) for found in results))
-    return f"the emitted Python agrees with the closed form {within(errors)}"
-
-
-def _simulation(formula: Formula) -> str:
-    """Check a structure's exact value against a Monte Carlo simulation.
-
-    At real rates a simulation would see too few failures, so the rates are raised.
-    """
-    for power in range(-2, 9):
-        point = variant(formula, {}, scale=Fraction(4) ** power)
-        estimate = simulate(plant_at(formula, point), formula.measure)
-        if estimate is None or estimate.entries >= _ENOUGH_ENTRIES or estimate.down > 0.5:
-            break
-    if estimate is None or estimate.entries < _FEWEST_ENTRIES:
-        raise Skipped("the function fails too rarely to simulate")
-    # An approximation is held to the exact model, and that model to the simulation.
-    is_exact = formula.method == "exact"
-    if is_exact:
-        exact = value_at(formula, point)
-    else:
-        exact = time_means.roughly_exact(plant_at(formula, point), formula.measure)
-    if abs(exact - estimate.value) > _STANDARD_ERRORS * estimate.error + 1e-9:
-        raise Failed(
-            f"simulated {estimate.value:.4g} ± {estimate.error:.2g}, "
-            f"not {float(exact):.4g}{at(point)}"
-        )
-    return (
-        f"{estimate.entries} simulated failures give {estimate.value:.4g} ± {estimate.error:.2g}, "
-        f"and the exact {'formula' if is_exact else 'model'} {float(exact):.4g}"
-    )

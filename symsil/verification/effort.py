@@ -64,7 +64,7 @@ class Effort:
             points = 0.5 if self._integrals else 3
             return points * (self._closed_form + self._reference) + self._limit
         if check == "simulation":
-            return self._closed_form + self._exact(ROUGH) + self._channels / 200
+            return self._closed_form + self._reference + self._exact(ROUGH) + self._channels / 200
         if check == "approximation" and not self.is_chain:
             points = 7 if not self.formula.is_voting else 14
             return points * (self._closed_form + self._exact(ROUGH)) + self._exact(PRECISE) / 2

@@ -1,7 +1,5 @@
 """How a check compares two numbers, and says what it found."""
 
-import math
-
 from symsil.verification.model_at_point import Point
 from symsil.verification.oracle.plant import Real, mp
 
@@ -32,10 +30,10 @@ def at(point: Point) -> str:
 
 
 def within(errors: list[float]) -> str:
-    """Sum up relative errors, as in "at 12 points, within 1e-15"."""
+    """Sum up relative errors, as in "at 12 points, worst relative error 2.2e-16"."""
     if not errors:
         raise Failed("there is no point at which the formula can be checked")
     worst = max(errors)
-    agreement = f"within {10 ** math.ceil(math.log10(worst)):.0e}" if worst else "to every digit"
+    agreement = f"worst relative error {worst:.1e}" if worst else "to every digit"
     points = "point" if len(errors) == 1 else "points"
     return f"at {len(errors)} {points}, {agreement}"

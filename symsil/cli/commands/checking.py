@@ -65,7 +65,7 @@ def verify(
 ) -> None:
     """Check a formula that symsil derives, and show the evidence.
 
-    It checks the units, limits, numbers and code, and the error against exact.
+    It checks the units, limits, numbers, calculators and print, and the error against exact.
 
     Examples:
       symsil verify 2oo3 --method iec61508

@@ -1,5 +1,6 @@
 """The command that gives a formula: derive."""
 
+import json
 from collections.abc import Callable
 from typing import Annotated
 
@@ -63,27 +64,35 @@ def derive(
     max_effort = checks.effort_allowed(long_checks, no_checks)
     formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
     warn(doubts)
-    evidence = _verify(formula, max_effort)
     notes: list[str] = []
     if format in LANGUAGES:
-        deliver(LANGUAGES[format].write(formula), destination.output)
+        content = LANGUAGES[format].write(formula)
         notes += LANGUAGES[format].notes_on(formula)
     elif format in _FOR_READERS:
-        deliver(_FOR_READERS[format](formula, steps), destination.output)
+        content = _FOR_READERS[format](formula, steps)
         if not steps:
             notes += formula.provisos
     else:
-        deliver(formula_json(formula), destination.output)
+        content = formula_json(formula)
+    evidence = _verify(formula, _delivered(format, content), max_effort)
+    deliver(content, destination.output)
     for note in notes:
         say(f"note: {note}")
     say(evidence)
 
 
-def _verify(formula: Formula, max_effort: float | None) -> str:
+def _delivered(format: str, content: str | bytes) -> checks.Delivered:
+    """What there is to check in the output, beside the Python that is always checked."""
+    if format == "json":
+        return {"latex": json.loads(content)["latex"]}
+    return {} if format == "python" else {format: content}
+
+
+def _verify(formula: Formula, delivered: checks.Delivered, max_effort: float | None) -> str:
     """Verify a formula, and say what ran and what did not. A failure ends the command."""
     if max_effort is None:
         return "not verified: all checks were skipped, as asked"
-    verification = checks.verify(formula, max_effort=max_effort)
+    verification = checks.verify(formula, delivered, max_effort=max_effort)
     if not verification:
         say(f"the formula failed verification, so it is not printed:\n{verification}")
         raise typer.Exit(1)

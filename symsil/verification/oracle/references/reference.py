@@ -32,6 +32,8 @@ class Reference:
     formula: NumericFormula
     convergence: Convergence | None = None
     """None for a method that differs from the exact model even for rare failures."""
+    bounds: tuple[str, ...] = ()
+    """The measures for which the method is never on the unsafe side of the exact model."""
     zero_without_failures: bool = True
     """Whether a plant that never fails is never down."""
     reduces_to_one_channel: bool = False

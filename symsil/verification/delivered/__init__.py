@@ -1,0 +1,1 @@
+"""The checks of what a user receives: calculators are run, and printed formulas are read back."""

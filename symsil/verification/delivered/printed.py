@@ -1,0 +1,61 @@
+"""The check of a printed formula: read it back, and evaluate what was read."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from symsil.errors import Skipped
+from symsil.records.formula import Formula, has_integral
+from symsil.verification.closed_form import value_at
+from symsil.verification.delivered.read_back import read_back
+from symsil.verification.delivered.samples import Sample, samples
+from symsil.verification.delivered.tokens import Equation, latex_equations, text_equations
+from symsil.verification.evidence import Failed, compare, within
+from symsil.verification.oracle.plant import mp
+
+_TOLERANCE = 1e-18
+_POINTS = 2
+
+
+def check_text(formula: Formula, page: str) -> str:
+    """Check a formula as it is printed in text."""
+    return _check(formula, page, text_equations)
+
+
+def check_latex(formula: Formula, page: str) -> str:
+    """Check a formula as it is printed in LaTeX, or in Markdown's block of LaTeX."""
+    start, end = page.find("\\begin{aligned}\n"), page.find("\n\\end{aligned}")
+    return _check(formula, page[start:end], latex_equations)
+
+
+@lru_cache(maxsize=4)
+def _check(formula: Formula, page: str, equations_of: Callable[[str], list[Equation]]) -> str:
+    """Compare what a page says with the closed form. Markdown finds LaTeX's result cached."""
+    equations = equations_of(page)
+    printed = read_back(equations, formula)
+    what = "as printed, it differs from the closed form"
+    try:
+        errors = [
+            compare(value_at(printed, point), wanted, _TOLERANCE, what, point)
+            for point, wanted in _telling_samples(formula)
+        ]
+    except RecursionError:
+        raise Failed("as printed, a definition refers to itself") from None
+    count = "1 equation" if len(equations) == 1 else f"{len(equations)} equations"
+    return f"read back ({count}), it agrees with the closed form {within(errors)}"
+
+
+def _telling_samples(formula: Formula) -> list[Sample]:
+    """The few samples at which a misprint shows best: no value is 0, and no term is negligible.
+
+    An integral or a chain is slow to evaluate, so it gets one.
+    """
+
+    def blind_spots(sample: Sample) -> tuple[bool, int, bool]:
+        values = sample.point.values()
+        is_extreme = not 1e-12 < abs(sample.value) < 1e12 or abs(sample.value - 1) < 1e-6
+        is_degenerate = not sample.value or not mp.isfinite(sample.value)
+        return is_degenerate, sum(value in (0, 1) for value in values), is_extreme
+
+    if not (ranked := sorted(samples(formula), key=blind_spots)):
+        raise Skipped("there is no point at which the formula has a value")
+    return ranked[: 1 if has_integral(formula) or formula.solves_chains else _POINTS]

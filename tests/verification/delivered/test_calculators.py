@@ -1,0 +1,70 @@
+"""The C and the JavaScript that are delivered are run."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+
+import symsil
+from symsil.codegen.languages import LANGUAGES
+from symsil.codegen.targets.running import GCC
+from symsil.errors import Skipped
+from symsil.verification import checks
+from symsil.verification.delivered import formats
+
+needs_tools = pytest.mark.skipif(
+    not (shutil.which("gcc") and shutil.which("node")), reason="needs gcc and node"
+)
+
+
+def statuses(verification):
+    return {check.name: check.status for check in verification.checks}
+
+
+@needs_tools
+def test_plain_verify_checks_every_format(every_format):
+    found = statuses(symsil.verify(symsil.derive("2oo3", method="exact")))
+    assert {"C", "JavaScript", "report script", "text", "LaTeX", "Markdown"} <= found.keys()
+    assert set(found.values()) == {"passed"}
+
+
+@needs_tools
+@pytest.mark.parametrize(
+    ("format", "name"), [("c", "C"), ("javascript", "JavaScript"), ("script", "report script")]
+)
+@pytest.mark.parametrize("wrong", ["(1.0000001*lambda_du)*", "lambda_du*)"])
+def test_a_wrong_source_fails(format, name, wrong):
+    formula = symsil.derive("1oo1", keep=["lambda_du", "tau"])
+    source = formats.FORMATS[format].write(formula)
+    for spelling in "lambda_du*", "lambda_du *":
+        source = source.replace(spelling, wrong)
+    assert statuses(checks.verify(formula, {format: source}))[name] == "failed"
+
+
+@needs_tools
+def test_derive_runs_the_very_file_that_it_writes(run, tmp_path, monkeypatch):
+    status, _, err = run("derive", "1oo2", "-o", tmp_path / "sound.c")
+    assert status == 0
+    assert "verified: units, limits, numerics, code, C, approximation\n" in err
+    row = LANGUAGES["c"]
+
+    def halved(function):
+        return row.writer(function).replace("return symsil_value", "return 0.5*symsil_value")
+
+    monkeypatch.setitem(LANGUAGES, "c", replace(row, writer=halved))
+    status, _, err = run("derive", "1oo2", "-o", tmp_path / "wrong.c")
+    assert (status, "FAILED  C" in err) == (1, True)
+    assert not (tmp_path / "wrong.c").exists()
+
+
+def test_a_missing_tool_is_a_skip(run, monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda tool: None)
+    status, _, err = run("derive", "1oo2", "--format", "c")
+    assert status == 0
+    assert err.endswith("code, approximation\nskipped: C (gcc is not installed)\n")
+
+
+@needs_tools
+def test_a_tool_that_cannot_run_a_sound_source_is_a_skip():
+    with pytest.raises(Skipped, match="gcc does not work here"):
+        replace(GCC, probe="#include <no_such_header.h>").run("", "pfd", [{}])

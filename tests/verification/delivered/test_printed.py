@@ -1,0 +1,123 @@
+"""Printed formulas are read back: sound pages pass, and misprints fail."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+from support import BARE
+
+import symsil
+from symsil.typeset.latex.latex_printer import LatexPrinter
+from symsil.verification import checks
+from symsil.verification.delivered import formats, printed
+
+pytestmark = pytest.mark.filterwarnings("ignore::symsil.SymsilWarning")
+
+LONG = [*BARE, "mrt", "ptc", "mission_time"]
+SHARED = symsil.Component("supply", lambda_du=1e-6, tau=8760)
+LEGS = [
+    symsil.Group(f"leg{i}", "series", [SHARED, symsil.Component(f"v{i}", lambda_du=1e-6, tau=tau)])
+    for i, tau in enumerate(("first", "second"))
+]
+CASES = {
+    "sums": ("1oo2", {"method": "exact", "testing": "staggered", "keep": LONG}),
+    "broken lines": ("subsea-psd", {"method": "exact"}),
+    "fixed values": ("1oo2", {"keep": ["beta"], "lambda_du": "0.01/yr", "tau": 8760}),
+    "gamma": ("1oo2", {"method": "weibull", "shape": 2}),
+    "matrices": ("tested-channel", {}),
+    "roots": ("tested-channel", {"measure": "transient"}),
+    "primes": (
+        "1oo2",
+        {
+            "lambda_du": "e*MTTR/tau^2",
+            "lambda_dd": "a1 + a_1",
+            "mrt": "t",
+            "keep": ["e", "MTTR", "tau", "a1", "a_1", "t", "mttr"],
+        },
+    ),
+    "integral": (
+        symsil.Structure(
+            symsil.Group("top", "1oo2", LEGS, beta=0), values={"first": 4380, "second": 8760}
+        ),
+        {"method": "exact"},
+    ),
+}
+
+
+def derived(case):
+    target, settings = CASES[case]
+    return symsil.derive(target, **settings)
+
+
+def read(formula, format, page):
+    name = formats.FORMATS[format].name
+    return next(one for one in checks.verify(formula, {format: page}).checks if one.name == name)
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if case != "integral"])
+def test_what_is_printed_reads_back(case):
+    formula = derived(case)
+    for format in "text", "latex", "markdown":
+        assert "read back" in formats.FORMATS[format].check(formula, None)
+
+
+@pytest.mark.parametrize(
+    ("case", "format", "right", "wrong"),
+    [
+        ("sums", "text", "m = 0", "m = 1"),
+        ("sums", "text", "min(", "max("),
+        ("sums", "latex", r"\bmod 2", r"\bmod 3"),
+        ("sums", "latex", "e^{-", "e^{"),
+        ("broken lines", "text", "  + ", "  − "),
+        ("broken lines", "markdown", r"&\quad +", r"&\quad -"),
+        ("fixed values", "text", "8760 h", "876 h"),
+        ("fixed values", "text", "8760 h", "8760 /h"),
+        ("fixed values", "latex", "10^{-6}", "10^{-7}"),
+        ("fixed values", "text", "²", "³"),
+        ("fixed values", "text", "(1 − β)", "(1 − β"),
+        ("fixed values", "text", "(1 − β)", "(1 − β_D)"),
+        ("gamma", "text", "γ(", "Γ("),
+        ("matrices", "text", "Q_0,2", "Q_2,0"),
+        ("matrices", "latex", "w_{1} &= 1", "w_{1} &= 0"),
+        ("roots", "latex", r"\sqrt{", r"\frac{1}{"),
+        ("primes", "text", "a′_1", "a1"),
+    ],
+)
+def test_a_misprint_fails(case, format, right, wrong):
+    formula = derived(case)
+    page = formats.FORMATS[format].write(formula)
+    assert right in page
+    assert read(formula, format, page.replace(right, wrong)).status == "failed"
+
+
+def test_an_integral_reads_back_and_its_limits_count():
+    formula = derived("integral")
+    text, latex = formats.FORMATS["text"], formats.FORMATS["latex"]
+    assert "read back" in latex.check(formula, None)
+    page = str(formula)
+    assert "read back" in text.check(formula, page)
+    with pytest.raises(printed.Failed, match="differs"):
+        text.check(formula, re.sub(r"∫\[0 … ([^]]+)\]", r"∫[0 … \1/2]", page))
+
+
+def test_an_inverted_fraction_fails_verify_and_is_not_delivered(monkeypatch, run):
+    sound = LatexPrinter.fraction
+    monkeypatch.setattr(LatexPrinter, "fraction", lambda self, a, b: sound(self, b, a))
+    verification = symsil.verify(symsil.derive("2oo3"))
+    assert [check.name for check in verification.checks if not check.passed] == ["LaTeX"]
+    assert run("derive", "2oo3", "--format", "markdown")[:2] == (1, "")
+    assert run("derive", "2oo3")[0] == 0
+
+
+def test_unknown_notation_is_skipped_and_not_passed():
+    formula = derived("fixed values")
+    check = read(formula, "text", str(formula).replace("·", "⊗"))
+    assert (check.status, "⊗" in check.detail) == ("skipped", True)
+
+
+def test_the_reader_shares_nothing_with_the_printers():
+    for path in Path(printed.__file__).parent.glob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+        assert path.name == "formats.py" or not any("typeset" in one for one in modules), path
