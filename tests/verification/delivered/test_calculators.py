@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import symsil
+from symsil.codegen import scalar_source
 from symsil.codegen.languages import LANGUAGES
 from symsil.codegen.targets.running import GCC
 from symsil.errors import Skipped
@@ -55,6 +56,15 @@ def test_derive_runs_the_very_file_that_it_writes(run, tmp_path, monkeypatch):
     status, _, err = run("derive", "1oo2", "-o", tmp_path / "wrong.c")
     assert (status, "FAILED  C" in err) == (1, True)
     assert not (tmp_path / "wrong.c").exists()
+
+
+@needs_tools
+def test_halved_quadrature_nodes_fail(every_format, monkeypatch):
+    sound = scalar_source.gauss_rule
+    monkeypatch.setattr(scalar_source, "gauss_rule", lambda count: sound(count // 2))
+    found = statuses(symsil.verify(symsil.derive("2oo3", method="exact", testing="staggered")))
+    failed = {name for name, status in found.items() if status == "failed"}
+    assert failed == {"C", "JavaScript", "report script"}
 
 
 def test_a_missing_tool_is_a_skip(run, monkeypatch):
