@@ -70,7 +70,8 @@ _LATEX = _scanner(
         "integral": r"\\int",
         "fraction": r"\\frac",
         "mod": r"\\bmod",
-        "function": rf"\\sqrt|\\(?:exp|min|max|gamma|Gamma|mathrm\{{lcm\}})(?={_OPENING})|\\left(?=\\lceil)",
+        "function": rf"\\sqrt|\\(?:exp|min|max|gamma|Gamma|mathrm\{{lcm\}})(?={_OPENING})"
+        r"|\\left(?=\\lceil)",
         "call": rf"(?>{_LATEX_NAME})(?={_OPENING})",
         "name": _LATEX_NAME,
         "number": r"[0-9]+(?:\.[0-9]+)?",

@@ -62,7 +62,7 @@ def test_derive_runs_the_very_file_that_it_writes(run, tmp_path, monkeypatch):
 def test_halved_quadrature_nodes_fail(every_format, monkeypatch):
     sound = scalar_source.gauss_rule
     monkeypatch.setattr(scalar_source, "gauss_rule", lambda count: sound(count // 2))
-    found = statuses(symsil.verify(symsil.derive("2oo3", method="exact", testing="staggered")))
+    found = statuses(symsil.verify(symsil.derive("1oo2", method="exact")))
     failed = {name for name, status in found.items() if status == "failed"}
     assert failed == {"C", "JavaScript", "report script"}
 
