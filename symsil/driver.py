@@ -167,7 +167,11 @@ def formula_of(case: Case, method: Method) -> Formula:
     expr, derivation = method.derive_closed_form(case, fault_tree)
     definitions = needed({**interface.constants, **derivation.definitions}, [expr])
     closed_form = (expr, *definitions.values())
-    serves_as_code = method.serves_as_code(case.measure, closed_form)
+    # Code takes symbolic tests in any order, where the closed form holds for only one.
+    orders = tuple(one for one in derivation.conditions if one.orders_tests)
+    numeric = None
+    if orders or not method.serves_as_code(case.measure, closed_form):
+        numeric = replace(method.derive_program(case, fault_tree), waives=orders)
     provisos = (*case.assumptions, *derivation.assumptions)
     if fixed := _fixed_values(case, closed_form):
         provisos += (f"Fixed: {', '.join(fixed)}.",)
@@ -194,7 +198,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         origin=case.origin,
         provisos=provisos,
         meanings=meanings | derivation.meanings,
-        numeric=None if serves_as_code else method.derive_program(case, fault_tree),
+        numeric=numeric,
         written=method.derive_written_program(case, fault_tree),
         solves_chains=method.generates_chain or isinstance(case.model, ResolvedChain),
     )

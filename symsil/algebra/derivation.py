@@ -1,7 +1,8 @@
 """The notebook in which a derivation writes its named intermediates, steps and conditions."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -132,6 +133,16 @@ class Derivation:
         condition = Condition(sp.S.Zero, "below", value, complaint)
         if not value.is_number and condition not in self.conditions:
             self.conditions.append(condition)
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Take back the conditions, assumptions and steps of a try that ends in an exception."""
+        before = list(self.conditions), list(self.assumptions), list(self.steps)
+        try:
+            yield
+        except Exception:
+            self.conditions[:], self.assumptions[:], self.steps[:] = before
+            raise
 
     def assume(self, text: str) -> None:
         """Record an assumption that is particular to this formula, once."""

@@ -83,7 +83,7 @@ class Function:
         self.conditions = [
             condition
             for condition in dict.fromkeys((*interface.conditions, *program.conditions))
-            if _needs_testing(condition, constants)
+            if _needs_testing(condition, constants) and condition not in program.waives
         ]
         sides = [side for one in self.conditions for side in (one.left, one.right)]
         self._used_by_conditions = self._names_behind(sides)

@@ -17,6 +17,8 @@ from symsil.records.program import TimeAverage
 INTEGRALS = ("average", "unit_mean")
 CHAINS = ("cycle_mean", "at_time")
 
+_TIE = 1 + sp.Rational(1, 10**13)
+
 
 class LoweredSchedule(NamedTuple):
     """Tests that are `every` apart, one of them at `first`, and start anew after each `period`."""
@@ -131,7 +133,11 @@ class Lowered:
         if condition.relation == "below":
             return make(">", lower(condition.right), lower(condition.left))
         if condition.relation == "at most":
-            left, right = lower(condition.left), lower(condition.right)
+            bound = condition.right
+            if condition.decides and not (condition.left.is_Atom and bound.is_Atom):
+                # Either formula holds at a tie, so rounding must not refuse one.
+                bound = sp.Mul(_TIE, bound, evaluate=False)
+            left, right = lower(condition.left), lower(bound)
             return make(">=", right, left) if left.kind == "number" else make("<=", left, right)
         return self._operations.is_whole(lower(condition.left / condition.right))
 

@@ -22,6 +22,9 @@ from symsil.records.schedule import TestSchedule
 Tests = tuple[TestSchedule, ...]
 """The tests of one component, or of several."""
 
+_MAX_SYMBOLIC_DATES = 24
+_TIE = Fraction(1, 10**12)
+
 
 @dataclass(frozen=True)
 class Reveals:
@@ -50,6 +53,8 @@ def least_revealing(
     conditions: list[Condition] = []
     for rival in choices:
         found = _reveals_no_more(chosen, rival, bool(overhaul), sample)
+        if found is None:
+            found = _stays_later(chosen, rival, overhaul, sample)
         if found is None:
             return Reveals(chosen, _fixed_ratios(times, chosen[0].every, sample))
         conditions += found
@@ -139,6 +144,62 @@ def _reveals_no_more(
     return sorted(conditions, key=lambda condition: condition.complaint)
 
 
+def _stays_later(
+    chosen: Tests, rival: Tests, overhaul: Tests, sample: Sampler
+) -> list[Condition] | None:
+    """Find the conditions on symbolic offsets under which the chosen tests outrank the rival.
+
+    The dates keep their order, and the mean age stays the higher one. The result is None unless
+    all the intervals are fixed multiples of each other.
+    """
+    schedules = tuple(dict.fromkeys((*chosen, *rival, *overhaul)))
+    unit = chosen[0].every
+    if not all((one.period / one.every).is_Integer for one in schedules):
+        return None
+    shares = [one.every / unit for one in schedules]
+    if not all(share.is_Rational for share in shares):
+        return None
+    total = sp.Rational(lcm(*(one.p for one in shares)), gcd(*(one.q for one in shares))) * unit
+    if sum(total / one.every for one in schedules) > _MAX_SYMBOLIC_DATES:
+        return None
+
+    def dates(tests: Tests) -> list[sp.Expr]:
+        found = [
+            first + (number - sample(first) // sample(every)) * every
+            for first, every, _ in tests
+            for number in range(total / every)
+        ]
+        return sorted(dict.fromkeys(found), key=sample)
+
+    def squared_gaps(tests: Tests) -> sp.Expr:
+        own = dates((*tests, *overhaul))
+        return sp.Add(*((later - one) ** 2 for one, later in pairwise([*own, own[0] + total])))
+
+    in_order = pairwise([sp.S.Zero, *dates(schedules), total])
+    conditions = [one for earlier, later in in_order for one in _not_negative(later - earlier)]
+    lead = sp.expand(squared_gaps(chosen) - squared_gaps(rival))
+    if lead == 0:
+        return conditions
+    # A tie that floats cannot tell from one is taken as a tie, so that the values pass.
+    is_tie = sample(lead) <= _TIE * sample(total) ** 2
+    ranks = [_rank((*tests, *overhaul), sample) for tests in (chosen, rival)]
+    relation: Relation = "at most" if is_tie or ranks[0].dates <= ranks[1].dates else "below"
+    # The lead keeps its sign where each of its factors does, and those are simpler to state.
+    factors = [lead] if is_tie else [factor for factor, _ in sp.factor_list(lead)[1]]
+    for factor in factors:
+        conditions += _not_negative(-factor if sample(factor) < 0 else factor, relation)
+    return conditions
+
+
+def _not_negative(value: sp.Expr, relation: Relation = "at most") -> list[Condition]:
+    """The condition that a sum is not negative, with no minus sign; none if that always holds."""
+    terms = sp.Add.make_args(sp.expand(value))
+    low = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    if low == 0 and relation == "at most":
+        return []
+    return [calendar_condition(low, relation, sp.expand(value + low))]
+
+
 def _fixed_ratios(
     times: Iterable[sp.Expr], unit: sp.Expr, sample: Sampler
 ) -> tuple[Condition, ...]:
@@ -156,9 +217,10 @@ def _fixed_ratios(
 
 def calendar_condition(left: sp.Expr, relation: Relation, right: sp.Expr) -> Condition:
     """Make a condition on which the choice of a calendar rests."""
-    claim = "at most" if relation == "at most" else "a whole multiple of"
+    words = "a whole multiple of" if relation == "multiple of" else relation
     complaint = (
-        f"this formula takes {left} to be {claim} {right}, which decides the tests that reveal a "
+        f"this formula takes {left} to be {words} {right}, which decides the tests that reveal a "
         "failure of several channels: derive it again with these values, or evaluate"
     )
-    return Condition(left, relation, right, complaint, decides=True)
+    claim = f"{left} is {words} {right}"
+    return Condition(left, relation, right, complaint, decides=True, claim=claim)

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import sympy as sp
 
+from symsil.algebra.averages.calendar_conditions import state_conditions
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.algebra.trip_probability import (
@@ -123,6 +124,7 @@ class Method:
         derivation = _start(Derivation, case, fault_tree)
         derivation.conditions += fault_tree.conditions
         expr = _measure(self.closed_form, trip_probability, case, fault_tree, derivation)
+        state_conditions(case, derivation)
         return expr, derivation
 
     def derive_program(self, case: Case, fault_tree: FaultTree) -> Program:

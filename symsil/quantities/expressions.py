@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from itertools import takewhile
 
 import sympy as sp
 
@@ -21,6 +22,9 @@ _MAX_BITS = 4000
 _HOUR = sp.Dummy("hour", positive=True)
 DIVISOR_UNITS = ("h", "hr", "hour", "month", "yr", "year")
 """After a slash these are units; other unit words, such as d and s, may be symbols."""
+CONSTANT_RATES = (
+    "but rates must be constant: give a mean rate, or use the method weibull for a part that ages"
+)
 
 
 def spell(text: str) -> str:
@@ -152,6 +156,9 @@ class _Parser:
     def call(self, token: str) -> sp.Expr:
         """Read the bracket after the name of a function, and apply the function."""
         if token.lower() not in _FUNCTIONS:
+            bracket = takewhile(lambda one: one != ")", reversed(self.tokens))
+            if not {"t", "time"}.isdisjoint(bracket):
+                raise SymsilError(f"{quote(token)} is a function of time, {CONSTANT_RATES}")
             raise SymsilError(
                 f"{quote(token)} is no function; use exp or sqrt, or put a * after it"
             )

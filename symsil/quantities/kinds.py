@@ -17,3 +17,5 @@ SHARE = Kind("a share", "", hours=0, highest=1, example="0.05 or 5%")
 POSITIVE = Kind("a number above 0", "", hours=0, highest=1000, example="1.5", may_be_zero=False)
 NUMBER = Kind("a number", "", hours=None, highest=MAX_TIME, example="0.5, '500 FIT' or '8 h'")
 """A user's own symbol, whose unit nothing tells."""
+FACTOR = Kind("a number with no unit", "", hours=0, highest=MAX_TIME, example="0.5 or 3")
+"""A user's own symbol that multiplies a test interval, such as m in m*T."""

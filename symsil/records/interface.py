@@ -1,7 +1,8 @@
 """What a formula takes: its parameters, their ranges and defaults, and its conditions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
 import sympy as sp
@@ -22,6 +23,10 @@ class Condition:
     """The message for values that break it."""
     decides: bool = False
     """Whether it only picks this formula: values that break it are sound, but need another."""
+    orders_tests: bool = False
+    """Whether it is an order of symbolic test dates, which the closed form alone rests on."""
+    claim: str = ""
+    """The condition in words, where it decides the tests that reveal a common cause."""
 
 
 @dataclass(frozen=True)
@@ -84,3 +89,23 @@ class Interface:
     conditions: tuple[Condition, ...]
     catalog: Mapping[str, Parameter]
     """Every argument, constant and derived quantity."""
+    natural: Mapping[sp.Symbol, Fraction] = field(default_factory=dict)
+    """Stand-ins for the symbols of offsets and multiples that have no value. They are no
+    defaults, and only settle the order of the tests."""
+
+
+def power_of_time(term: sp.Expr, catalog: Mapping[str, Parameter]) -> int | None:
+    """The power of the hour in a product of parameters; None if their kinds do not tell it."""
+    if term.is_Number:
+        return 0
+    if term.is_Symbol:
+        return catalog[term.name].kind.hours if term.name in catalog else None
+    powers = [power_of_time(part, catalog) for part in term.args]
+    known = [power for power in powers if power is not None]
+    if len(known) < len(powers):
+        return None
+    if term.is_Mul:
+        return sum(known)
+    if term.is_Pow and term.exp.is_Integer:
+        return known[0] * int(term.exp)
+    return known[0] if len(set(known)) == 1 and (term.is_Add or known[0] == 0) else None

@@ -45,3 +45,5 @@ class Program:
     """The conditions that the method adds to those of the model."""
     meanings: Mapping[sp.Expr, str] = field(default_factory=dict)
     """What its steps, ages and means stand for, as far as that is known."""
+    waives: tuple[Condition, ...] = ()
+    """The conditions of the closed form that this program does not need."""

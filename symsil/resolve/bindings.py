@@ -128,7 +128,8 @@ class Bindings:
             # As a symbol it would call for a value that the model has no need to give.
             needs = NUMBER_ROWS[name].needs if isinstance(item, Component) else None
             lacking = needs is not None and self.model.source(item, needs) is None
-            if lacking or name == "offset" or not (self.symbolic and self._kept(slot)):
+            no_offset = name == "offset" and slot not in (self.keep or ())
+            if lacking or no_offset or not (self.symbolic and self._kept(slot)):
                 return sp.Rational(number)
         return self.bind(slot)
 

@@ -65,7 +65,8 @@ class Case:
                 value = Fraction(self.interface.constants[symbol])
             else:
                 interval = self.interface.catalog[symbol.name].kind == INTERVAL
-                value = self.values.get(symbol, Fraction(HOURS_IN_YEAR if interval else 1))
+                usual = Fraction(HOURS_IN_YEAR if interval else 1)
+                value = self.values.get(symbol, self.interface.natural.get(symbol, usual))
             known[symbol] = sp.Rational(value)
         return exact_number(expr.xreplace(known))
 

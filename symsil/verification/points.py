@@ -8,9 +8,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from symsil.quantities.kinds import DURATION, INTERVAL, RATE, SHARE
-from symsil.quantities.parameters import BETAS
+from symsil.quantities.parameters import BETAS, CALENDAR
+from symsil.records.expressions import expanded_definitions, names_in
 from symsil.records.formula import Formula
 from symsil.records.interface import Parameter
+from symsil.records.resolved import ResolvedComponent, nodes_of
 from symsil.verification.model_at_point import Point, evaluator, fixed_values
 from symsil.verification.oracle.references import reference_of
 
@@ -77,7 +79,7 @@ def general_points(formula: Formula) -> list[Point]:
     """
     usual, points = defaults(formula), []
     for seed, regime in enumerate(_GENERAL_REGIMES):
-        points += _first_allowed(formula, _seeded_point(formula, seed, regime))
+        points += _first_allowed(formula, _seeded_point(formula, seed, regime), seed)
     if not formula.is_voting and usual.keys() == formula.parameters.keys():
         points.append(usual)
     return allowed(formula, points)
@@ -104,7 +106,7 @@ def _seeded_point(formula: Formula, seed: int, regime: _Regime) -> Point:
     return point
 
 
-def _first_allowed(formula: Formula, point: Point) -> list[Point]:
+def _first_allowed(formula: Formula, point: Point, seed: int = 0) -> list[Point]:
     """The point, adjusted to meet the conditions; no point if that fails.
 
     A voting's coverages are put in order. A structure takes its own times and shares.
@@ -119,7 +121,38 @@ def _first_allowed(formula: Formula, point: Point) -> list[Point]:
     times = {p.name: usual.get(p.name, Fraction(8)) for p in _free(formula) if p.kind == DURATION}
     shares = {p.name: usual[p.name] for p in _free(formula) if p.kind == SHARE and p.name in usual}
     # Unlike repair times multiply the pieces, so the model's own are tried first.
-    return allowed(formula, [point | times, point | times | shares, point])[:1]
+    tries = [point | times, point | times | shares, point]
+    calendars = _calendars(formula, point, seed)
+    return allowed(formula, [{**one, **calendar} for calendar in calendars for one in tries])[:1]
+
+
+def _calendars(formula: Formula, point: Point, seed: int) -> list[Point]:
+    """Values to try for the symbols of offsets and multiples: varied ones, then the likely ones.
+
+    The likely ones gave the formula its order of the tests, so they meet its conditions.
+    """
+    interface = formula.interface
+    definitions = expanded_definitions(interface.derived)
+    components = [one for one in nodes_of(formula.model) if isinstance(one, ResolvedComponent)]
+    times = [one.inputs[name] for one in components for name in CALENDAR if name in one.inputs]
+    names = {name.name for name in names_in(*(time.xreplace(definitions) for time in times))}
+    free = [one for one in _free(formula) if one.name in names]
+    if all(one.kind == INTERVAL for one in free) and not interface.natural:
+        return [{}]
+    known = {name.name: value for name, value in interface.natural.items()} | defaults(formula)
+    likely = {
+        one.name: known.get(one.name, _YEAR if one.kind == INTERVAL else point[one.name])
+        for one in free
+    }
+    whole = names_in(*(one.left for one in interface.conditions if one.relation == "multiple of"))
+    shifts = [one.name for one in free if one.kind != INTERVAL and sp.Symbol(one.name) not in whole]
+    multiples = [one.name for one in free if one.kind != INTERVAL and one.name not in shifts]
+    shifted = {name: likely[name] * Fraction(6 + 3 * seed % 7, 10) for name in shifts}
+    varied = [
+        likely | shifted | dict.fromkeys(multiples, Fraction(count))
+        for count in (1 + (seed + 1) % 5, 2 + 2 * (seed % 2), 6)
+    ]
+    return [*varied, likely | shifted, likely, {}]
 
 
 def edge_points(formula: Formula) -> list[Point]:

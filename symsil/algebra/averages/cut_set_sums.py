@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symsil.algebra.averages.dates import in_full
 from symsil.algebra.averages.instant import Instant, Wanted
 from symsil.algebra.averages.integral import Integral
 from symsil.algebra.averages.quadrature import Quadrature
@@ -30,7 +31,7 @@ from symsil.algebra.boolean.modules import (
 )
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.boolean.votes import Element, State
-from symsil.algebra.derivation import Derivation
+from symsil.algebra.derivation import Derivation, is_monomial
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.calendar import FOUND_BY
@@ -41,6 +42,7 @@ _MAX_FACTORS_SHOWN = 12
 _MAX_UNNAMED_MEMBERS = 5
 _MAX_ORDER = 12
 _MAX_TERMS = 300
+_MAX_SYMBOLIC_PIECES = 200
 
 
 class CutSetMean(NamedTuple):
@@ -69,6 +71,8 @@ class CutSetSums:
     """The limit on a module's blocks times the square of its order."""
     max_pieces = 20_000
     """The limit on the pieces of one monomial's calendar."""
+    keeps_symbols = True
+    """Whether symbolic offsets and multiples go into the polynomial, on conditions."""
 
     def __init__(
         self, derivation: Derivation, sample: Sampler, product_of_means: bool = False
@@ -113,19 +117,24 @@ class CutSetSums:
     def _polynomial_mean(self, module: Module, of_frequency: bool) -> sp.Expr | None:
         """The mean of the module's polynomial in the ages; None where that is too long."""
         try:
-            if isinstance(module, Block):
-                return sp.Add(*map(self._first_order, module.events))
-            if not (self.product_of_means or self._suits_polynomial(module)):
-                return None
-            leaf = self._leaf_for(module)
-            state = propagate(module, leaf, True, self._name_step, self._name_state)
-            terms = _terms_in(state, of_frequency)
-            self._explain(module, terms)
-            return sp.Add(
-                *(self._corrected(key, module.key) * value for key, value in terms.items())
-            )
+            with self.derivation.attempt():
+                return self._mean_of_polynomial(module, of_frequency)
         except TooLong:
+            # The means that were found on the way have lost their conditions.
+            self._moment.cache_clear()
             return None
+
+    def _mean_of_polynomial(self, module: Module, of_frequency: bool) -> sp.Expr | None:
+        """The same, but it may raise TooLong."""
+        if isinstance(module, Block):
+            return sp.Add(*map(self._first_order, module.events))
+        if not (self.product_of_means or self._suits_polynomial(module)):
+            return None
+        leaf = self._leaf_for(module)
+        state = propagate(module, leaf, True, self._name_step, self._name_state)
+        terms = _terms_in(state, of_frequency)
+        self._explain(module, terms)
+        return sp.Add(*(self._corrected(key, module.key) * value for key, value in terms.items()))
 
     def _suits_polynomial(self, module: Module) -> bool:
         """Whether the module is small enough, and its calendars fit on one timeline."""
@@ -135,8 +144,8 @@ class CutSetSums:
         return self._fit_one_timeline(clocks_in(module))
 
     def _fit_one_timeline(self, clocks: Sequence[Clock]) -> bool:
-        """Whether the order of all the clocks' tests is known."""
-        return has_fixed_ratios(clocks)
+        """Whether the clocks' tests may have a known order. Each product finds that out."""
+        return self.keeps_symbols or has_fixed_ratios(clocks)
 
     def _variable(self, exposure: Exposure) -> Monomial:
         """The monomial that stands for the age of this exposure."""
@@ -229,6 +238,11 @@ class CutSetSums:
             return sp.S.One
         ages, powers = list(self._ages), Counter(monomial)
         factors = tuple((ages[number], power) for number, power in powers.items())
+        if not has_fixed_ratios([age.clock for age, _ in factors]):
+            if not self.keeps_symbols:
+                raise TooLong
+            limit = min(self.max_pieces, _MAX_SYMBOLIC_PIECES)
+            return _symbolic_mean(factors, self.sample, self.derivation, limit)
         if len({age.clock.delay for age, _ in factors}) == 1:
             return _mean_with_one_delay(factors, self.max_pieces)
         return _mean_of(factors, self.sample, self.derivation, self.max_pieces)
@@ -243,8 +257,8 @@ class CutSetSums:
         if mean.is_Number or len(monomial) == 1:
             return mean
         apart = self._product_of_moments(monomial)
-        factor = self.derivation.define("C", sp.expand(mean / apart), "correction factor", of=key)
-        return apart * factor
+        ratio = sp.expand(mean / apart) if apart.is_Number else sp.factor(mean / apart)
+        return apart * self.derivation.define("C", ratio, "correction factor", of=key)
 
     def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
         """Show the correction factor of each product, if there are few enough."""
@@ -268,6 +282,7 @@ class CutSetProgram(CutSetSums):
 
     max_work = 200
     max_pieces = 200
+    keeps_symbols = False
 
     def __init__(self, builder: ProgramBuilder, sample: Sampler) -> None:
         super().__init__(builder, sample)
@@ -293,6 +308,21 @@ def _mean_of(factors: _Factors, sample: Sampler, derivation: Derivation, limit: 
     timeline = build_timeline([age.clock for age, _ in factors], sample, derivation, limit)
     scale = sp.Mul(*((timeline.step / age.interval) ** power for age, power in factors))
     return sp.expand(timeline.mean_product([power for _, power in factors]) * scale)
+
+
+def _symbolic_mean(
+    factors: _Factors, sample: Sampler, derivation: Derivation, limit: int
+) -> sp.Expr:
+    """The same where an offset or a multiple is a symbol, with common factors taken out."""
+    timeline = build_timeline([age.clock for age, _ in factors], sample, derivation, limit)
+    mean = sp.factor_terms(sp.cancel(timeline.mean_product([power for _, power in factors])))
+    for age, power in factors:
+        share = timeline.step / in_full(age.interval, derivation)
+        if age.interval.is_Add or not is_monomial(share):
+            # A mean of unlike intervals stays as it is written, and so cancels against itself.
+            share = timeline.step / age.interval
+        mean *= share**power
+    return mean
 
 
 @lru_cache(maxsize=4096)

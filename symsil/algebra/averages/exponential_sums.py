@@ -6,12 +6,19 @@ of its terms is one falling exponential, whose integral is known.
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy as sp
 
 from symsil.algebra.assembly import Means
-from symsil.algebra.averages.timeline import Timeline, build_timeline
+from symsil.algebra.averages.timeline import (
+    ROUND,
+    Piece,
+    Timeline,
+    build_timeline,
+    has_fixed_ratios,
+)
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
@@ -76,7 +83,16 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
     for number, (monomial, coefficient) in enumerate(sorted(terms.items()), 1):
         members = [described[block] for block in monomial]
         rates = [sp.Add(*(one.hidden.get(clock, 0) for one in members)) for clock in clocks]
-        survival = _mean_survival(timeline, rates, number, derivation) if timeline else sp.S.One
+        survival = sp.S.One
+        if timeline:
+            own = timeline
+            running = {clock: rate for clock, rate in zip(clocks, rates, strict=True) if rate != 0}
+            if running and not has_fixed_ratios(clocks):
+                # A term is shorter without the symbols of the clocks that it does not hold.
+                with suppress(TooLong):
+                    own = build_timeline(list(running), sample, derivation, max_pieces)
+                    rates = list(running.values())
+            survival = _mean_survival(own, rates, number, derivation)
         meaning = f"mean survival ({_listed(monomial, described)})"
         all_up = derivation.define(f"G_{number}", survival, meaning)
         all_up *= sp.Mul(*(one.available for one in members))
@@ -182,10 +198,22 @@ def _mean_survival(
     exponent = derivation.abbreviate(
         f"y_{number}", sp.Add(*rates) * step, "expected hidden failures in a step"
     )
-    if len(timeline.pieces) == 1:
+    if len(timeline.pieces) == 1 and not timeline.recurring:
         return mean_decay(exponent * timeline.period)
-    terms = []
-    for width, ages in timeline.pieces:
-        hazard = sp.Add(*(rate * as_expr(age) for rate, age in zip(rates, ages, strict=True)))
-        terms.append(sp.exp(-hazard * step) * (1 - sp.exp(-exponent * as_expr(width))))
-    return sp.Add(*terms) / (exponent * timeline.period)
+
+    def hazard(piece: Piece) -> sp.Expr:
+        return sp.Add(*(rate * as_expr(age) for rate, age in zip(rates, piece.ages, strict=True)))
+
+    def integral(piece: Piece) -> sp.Expr:
+        at_start = hazard(piece).xreplace({ROUND: sp.S.Zero})
+        return sp.exp(-at_start * step) * (1 - sp.exp(-exponent * as_expr(piece.width)))
+
+    total = sp.Add(*map(integral, timeline.pieces))
+    if timeline.recurring:
+        # Each round is the one before times a constant, so the rounds are a geometric series.
+        growth = hazard(timeline.recurring[0]).diff(ROUND) * step
+        rounds = timeline.rounds
+        if growth != 0:
+            rounds = (1 - sp.exp(-growth * rounds)) / (1 - sp.exp(-growth))
+        total += rounds * sp.Add(*map(integral, timeline.recurring))
+    return total / (exponent * timeline.period)

@@ -3,19 +3,32 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
 
 import sympy as sp
 
+from symsil.algebra.averages.calendar_conditions import keep_order, require_whole
+from symsil.algebra.averages.dates import (
+    Calendars,
+    Dates,
+    common_divisor,
+    common_multiple,
+    fixed_calendars,
+    symbolic_calendars,
+)
 from symsil.algebra.boolean.votes import Element
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.fault_tree.events import Sampler
-from symsil.records.interface import Condition
 from symsil.records.schedule import Clock
+
+ROUND = sp.Dummy("j")
+"""Counts, from 0, the rounds of short tests between two long ones."""
+_MAX_OPENING_ROUNDS = 4
 
 
 def common_period(clocks: Sequence[Clock]) -> sp.Expr:
@@ -24,8 +37,7 @@ def common_period(clocks: Sequence[Clock]) -> sp.Expr:
     ratios = [period / periods[0] for period in periods]
     if not all(ratio.is_Rational for ratio in ratios):
         return sp.Function("lcm")(*periods)
-    multiple = sp.Rational(lcm(*(r.p for r in ratios)), sp.igcd(0, *(r.q for r in ratios)))
-    return periods[0] * multiple
+    return periods[0] * common_multiple(ratios)
 
 
 def has_fixed_ratios(clocks: Sequence[Clock]) -> bool:
@@ -50,27 +62,43 @@ class Piece(NamedTuple):
 class Timeline:
     """One common period of several clocks, in pieces within which every age rises evenly.
 
-    Widths and ages count in steps, and may be polynomials in `lags`.
+    Widths and ages count in steps, and may be polynomials in `variables`.
     """
 
     step: sp.Expr
-    period: int
+    period: int | sp.Expr
     pieces: list[Piece]
-    lags: tuple[sp.Expr, ...]
-    """In steps, how much later than the shortest each other kind of repair ends."""
+    variables: tuple[sp.Expr, ...]
+    """The lags of the repairs and the offsets, in steps; then the multiple, and ROUND."""
+    recurring: Sequence[Piece] = ()
+    """The further pieces that come once in each round of the short tests. Ages hold ROUND."""
+    rounds: sp.Expr = sp.S.Zero
+    """How often those come."""
 
     def as_expr(self, value: Element) -> sp.Expr:
-        """A width or an age as a SymPy expression, with the lags put in."""
-        return value.as_expr(*self.lags) if hasattr(value, "ring") else sp.S(value)
+        """A width or an age as a SymPy expression, with the variables put in."""
+        return value.as_expr(*self.variables) if hasattr(value, "ring") else sp.S(value)
 
     def mean_product(self, powers: Sequence[int]) -> sp.Expr:
         """The mean over time of the product of the ages, each to its power, in steps."""
+        total = self._integral(self.pieces, powers)
+        if self.recurring:
+            in_a_round = sp.Poly(self._integral(self.recurring, powers), ROUND)
+            for (power,), coefficient in in_a_round.terms():
+                # Faulhaber's formula for the sum of j^power over the rounds.
+                sums = sp.bernoulli(power + 1, ROUND)
+                summed = sums.subs(ROUND, self.rounds) - sums.subs(ROUND, 0)
+                total += coefficient * summed / (power + 1)
+        return total / self.period
+
+    def _integral(self, pieces: Iterable[Piece], powers: Sequence[int]) -> sp.Expr:
+        """The integral over some pieces of the product of the ages, each to its power."""
         degree = sum(powers)
         scale = lcm(*range(1, degree + 2))
         total: Element = 0
         # Most pieces recur, and sums of polynomials in the lags are slow.
-        recurring = Counter((piece.width, tuple(piece.ages)) for piece in self.pieces)
-        for (width, ages), times in recurring.items():
+        alike = Counter((piece.width, tuple(piece.ages)) for piece in pieces)
+        for (width, ages), times in alike.items():
             # The product is a polynomial in the time u since the piece started.
             product: list[Element] = [times]
             for age, power in zip(ages, powers, strict=True):
@@ -79,20 +107,25 @@ class Timeline:
                         a * age + b for a, b in zip([*product, 0], [0, *product], strict=True)
                     ]
             total += sum(c * width ** (j + 1) * (scale // (j + 1)) for j, c in enumerate(product))
-        return self.as_expr(total) / (scale * self.period)
+        return self.as_expr(total) / scale
 
 
 class _Place(NamedTuple):
     """Where the drop of an age sorts on the timeline."""
 
     likely: Fraction | int
-    """In steps, at the likely values of the repair times."""
+    """In steps, at the likely values of the repair times and offsets."""
+    offset: str
     repair: int
-    """Settles a tie: 0 for a fixed place, and else the number of the lag that moves it."""
+    """These two settle a tie: the offset that moves it, and the number of its lag from 1."""
+
+    def later(self, steps: int) -> "_Place":
+        """The same place, so many steps later."""
+        return self._replace(likely=self.likely + steps)
 
 
 _Drops = dict[_Place, Element]
-"""Where ages drop to 0: the exact place of each drop, in steps, which may hold a lag."""
+"""Where ages drop to 0: the exact place of each drop, in steps, which may hold variables."""
 
 
 def build_timeline(
@@ -100,88 +133,223 @@ def build_timeline(
 ) -> Timeline:
     """Lay the clocks on one time axis, and cut it wherever an age drops to 0.
 
-    Unlike repair times shift the calendars against each other. The order of their ends is taken
-    from the likely values, and becomes a condition of the formula.
+    Unlike repair times and symbolic offsets shift the calendars against each other. The order of
+    the drops is taken from the likely values, and becomes a condition of the formula. So does it
+    that a symbolic multiple of an interval is whole.
 
     Raises:
-        TooLong: If the ratios are not fixed, or there are more than `limit` pieces.
+        TooLong: If the intervals are unrelated, or there are more than `limit` pieces.
     """
-    if not has_fixed_ratios(clocks):
-        raise TooLong
-    unit = clocks[0].series[0].period
-    delays = sorted(dict.fromkeys(clock.delay for clock in clocks), key=sample)
-    shifts = {delay: (delay - delays[0]) / unit for delay in delays}
-    ratios = [*(time / unit for time in _times_of(clocks)), *shifts.values()]
-    scale = lcm(*(ratio.q for ratio in ratios if ratio.is_Rational))
-    step = unit / scale
-    period = int(common_period(clocks) / step)
-    tests = sum(period // int(one.every / step) for clock in clocks for one in clock.series)
-    if tests > 4 * limit:
-        raise TooLong
-
-    # A shift that is no fixed number of steps becomes a variable of the widths and ages.
-    moving = [delay for delay in delays if not shifts[delay].is_Rational]
-    variables = sp.ring([sp.Dummy() for _ in moving], sp.ZZ)[0].gens if moving else ()
-
-    def drops_of(clock: Clock) -> _Drops:
-        dates, shift = _test_dates(clock, step, period), shifts[clock.delay]
-        if shift.is_Rational:
-            places = [(date + int(shift * scale)) % period for date in dates]
-            return {_Place(place, 0): place for place in places}
-        number, likely = moving.index(clock.delay), sample(shift) * scale
-        wrapped = [date - (date + likely) // period * period for date in dates]
-        return {_Place(date + likely, number + 1): date + variables[number] for date in wrapped}
-
-    pieces = _cut(list(map(drops_of, clocks)), period, limit)
-    meaning = "how much longer one repair takes than another"
-    lags = [derivation.define("delta", shifts[delay], meaning) * scale for delay in moving]
-    lags_in_full = [(delay - delays[0]) / step for delay in moving]
-    for width in dict.fromkeys(one.width for one in pieces if hasattr(one.width, "ring")):
-        _keep_order(sp.expand(width.as_expr(*lags_in_full) * step), derivation)
-    return Timeline(step, period, pieces, tuple(lags))
-
-
-def _test_dates(clock: Clock, step: sp.Expr, period: int) -> Iterable[int]:
-    """The dates of a clock's tests within the common period, in steps."""
-    dates = set()
-    for schedule in clock.series:
-        first, every, own_period = (int(time / step) for time in schedule)
-        within = range(first % every, own_period, every)
-        dates |= {start + date for start in range(0, period, own_period) for date in within}
-    return dates
-
-
-def _cut(drops: Sequence[_Drops], period: int, limit: int) -> list[Piece]:
-    """The pieces between the drops of all the clocks."""
-    exact = {place: value for own in drops for place, value in own.items()}
-    if len(exact) > limit:
-        raise TooLong
-    starts = sorted(exact)
-    ends = [*(exact[place] for place in starts[1:]), exact[starts[0]] + period]
-
-    def age(own: Sequence[_Place], start: _Place) -> Element:
-        earlier = bisect_right(own, start)
-        if earlier == 0:
-            # The clock's latest drop is its last one in the previous period.
-            return exact[start] - exact[own[-1]] + period
-        return exact[start] - exact[own[earlier - 1]]
-
-    in_order = [sorted(own) for own in drops]
-    return [
-        Piece(end - exact[start], [age(own, start) for own in in_order])
-        for start, end in zip(starts, ends, strict=True)
-    ]
-
-
-def _keep_order(width: sp.Expr, derivation: Derivation) -> None:
-    """Make it a condition of the formula that this width of a piece is not negative."""
-    terms = sp.Add.make_args(width)
-    low = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
-    high = sp.expand(width + low)
-    complaint = (
-        f"this formula holds only where {low} is at most {high}: derive it again, or evaluate"
+    is_fixed = has_fixed_ratios(clocks)
+    calendars = (
+        fixed_calendars(clocks) if is_fixed else symbolic_calendars(clocks, sample, derivation)
     )
-    condition = Condition(low, "at most", high, complaint)
-    if low != 0 and condition not in derivation.conditions:
-        derivation.conditions.append(condition)
-        derivation.assume(f"The repairs end in this order: {low} is at most {high}.")
+    axis = _Axis(clocks, calendars, sample, limit)
+    timeline = axis.one_period() if calendars.multiple is None else axis.in_rounds(derivation)
+    for width in dict.fromkeys(one.width for one in (*timeline.pieces, *timeline.recurring)):
+        if hasattr(width, "ring"):
+            hours = sp.expand(timeline.as_expr(width) * timeline.step)
+            keep_order(hours, derivation, of_tests=not is_fixed)
+    meaning = "how much longer one repair takes than another"
+    named = [derivation.define("delta", lag, meaning) for lag in axis.lags]
+    meaning = "offset, as a share of the interval"
+    named += [derivation.define("a", offset, meaning) for offset in axis.offsets]
+    others = timeline.variables[len(named) :]
+    return replace(timeline, variables=(*(name * axis.scale for name in named), *others))
+
+
+class _Axis:
+    """Places the drops of some clocks, in steps that divide all their fixed times."""
+
+    def __init__(
+        self, clocks: Sequence[Clock], calendars: Calendars, sample: Sampler, limit: int
+    ) -> None:
+        self.calendars, self.sample, self.limit = calendars, sample, limit
+        delays = sorted(dict.fromkeys(clock.delay for clock in clocks), key=sample)
+        shifts = {delay: (delay - delays[0]) / calendars.unit for delay in delays}
+        self.shifts = [shifts[clock.delay] for clock in clocks]
+        schedules = [one for own in calendars.dates for one in own]
+        short = [one for one in schedules if not one.is_long]
+        times = [time for one in short for time in (one.every, one.period)]
+        times += [*(one.first for one in schedules), *shifts.values()]
+        self.scale = lcm(*(time.q for time in times if time.is_Rational))
+        self.cycle = int(common_multiple([one.period for one in short]) * self.scale)
+        """The common period of the short tests, in steps."""
+        if sum(self.cycle // int(one.every * self.scale) for one in short) > 4 * limit:
+            raise TooLong
+        # A shift that is no fixed number of steps becomes a variable of the widths and ages.
+        self.lags = [shift for shift in shifts.values() if not shift.is_Rational]
+        self.offsets = list(dict.fromkeys(one.offset for one in schedules if one.offset != 0))
+        count = len(self.lags) + len(self.offsets) + (0 if calendars.multiple is None else 2)
+        names = [sp.Dummy() for _ in range(count)]
+        self.variables: Sequence[Element] = sp.ring(names, sp.ZZ)[0].gens if names else []
+
+    def one_period(self) -> Timeline:
+        """The timeline of tests whose intervals are all fixed multiples of each other."""
+        drops = self._short_drops()
+        exact = _merged(drops)
+        if len(exact) > self.limit:
+            raise TooLong
+        around = [_repeated(own, self.cycle, range(-1, 1)) for own in drops]
+        first = min(exact)
+        exact[first.later(self.cycle)] = exact[first] + self.cycle
+        step = self.calendars.unit / self.scale
+        return Timeline(step, self.cycle, _cut(around, exact), self._in_steps())
+
+    def in_rounds(self, derivation: Derivation) -> Timeline:
+        """The timeline where a symbolic number of rounds of short tests lies between long ones.
+
+        The long tests fall into a few opening rounds. Each later round is like the one before,
+        but that the ages which wait for a long test have grown.
+        """
+        calendars, cycle = self.calendars, self.cycle
+        long_step = common_divisor(calendars.long_times)
+        stretches = int(common_multiple([t for t in calendars.long_times if t != 0]) / long_step)
+        rounds = calendars.multiple * long_step * self.scale / cycle
+        if self.sample(rounds).denominator != 1 or stretches > self.limit:
+            raise TooLong
+        for opening in range(1, min(int(self.sample(rounds)), _MAX_OPENING_ROUNDS) + 1):
+            found = [self._stretch(number, long_step, opening) for number in range(stretches)]
+            first = [piece for one in found if one for piece in one.opening]
+            recurring = [piece for one in found if one for piece in one.recurring]
+            if all(found):
+                break
+        else:
+            raise TooLong
+        if len(first) + len(recurring) > self.limit:
+            raise TooLong
+        require_whole(rounds, opening, derivation)
+        left = rounds - opening
+        number = self.variables[-1]
+        earlier = [_with_round(piece, number, number - 1) for piece in recurring]
+        if first == [_with_round(piece, number, number * 0) for piece in earlier]:
+            # The opening round is like the others, so it is counted with them.
+            first, recurring, left = [], earlier, left + 1
+        variables = (*self._in_steps(), rounds, ROUND)
+        step, period = calendars.unit / self.scale, stretches * rounds * cycle
+        return Timeline(step, period, first, variables, recurring, left)
+
+    def _stretch(self, number: int, long_step: sp.Rational, opening: int) -> "_Stretch | None":
+        """The pieces from one date of long tests to the next; None if `opening` is too few."""
+        cycle, (rounds, round_number) = self.cycle, self.variables[-2:]
+        short = self._short_drops()
+        long = [
+            [
+                (one, self._drop(int(one.first * self.scale), one, shift))
+                for one in own
+                if one.is_long
+            ]
+            for own, shift in zip(self.calendars.dates, self.shifts, strict=True)
+        ]
+        places = [place for own in long for _, (place, _) in own] or [min(_merged(short))]
+        turn = int(min(places).likely // cycle)
+        drops = [_repeated(own, cycle, range(turn - 2, turn + opening + 4)) for own in short]
+        grid = _merged(drops)
+        start = max(place for place in grid if place <= min(places))
+        if max(places) > start.later(opening * cycle):
+            return None
+        for own, schedules in zip(drops, long, strict=True):
+            for one, (place, exact) in schedules:
+                every = int(one.every / long_step)
+                since = (number - int(one.first_long / long_step)) % every
+                # Any place far enough back serves to sort the drops of earlier stretches.
+                for ago in since, since + every:
+                    own[place.later(-ago * (opening + 4) * cycle)] = exact - ago * cycle * rounds
+        exact = _merged(drops)
+
+        def pieces(first: int, last: int) -> list[Piece]:
+            low, high = start.later(first * cycle), start.later(last * cycle)
+            return _cut(drops, {place: at for place, at in exact.items() if low <= place <= high})
+
+        growth = [0 if own else cycle for own in short]
+        usual, after = pieces(opening, opening + 1), pieces(opening + 1, opening + 2)
+        if [_grown(piece, growth, 1) for piece in usual] != after:
+            return None
+        return _Stretch(pieces(0, opening), [_grown(one, growth, round_number) for one in usual])
+
+    def _in_steps(self) -> tuple[sp.Expr, ...]:
+        """The lags and the offsets, in steps."""
+        return tuple(share * self.scale for share in (*self.lags, *self.offsets))
+
+    def _short_drops(self) -> list[_Drops]:
+        """Each clock's drops within one round of the short tests."""
+        found = []
+        for own, shift in zip(self.calendars.dates, self.shifts, strict=True):
+            drops: _Drops = {}
+            for one in (one for one in own if not one.is_long):
+                for date in _test_dates(one, self.scale, self.cycle):
+                    place, exact = self._drop(date, one, shift)
+                    back = place.likely // self.cycle * self.cycle
+                    drops[place.later(-back)] = exact - back
+            found.append(drops)
+        return found
+
+    def _drop(self, date: int, dates: Dates, shift: sp.Expr) -> tuple[_Place, Element]:
+        """The drop that follows a test at this date, once its offset and its repair are added."""
+        place, exact = _Place(date, "", 0), date
+        if shift.is_Rational:
+            place, exact = place.later(int(shift * self.scale)), date + int(shift * self.scale)
+        else:
+            number = self.lags.index(shift)
+            place = _Place(date + self._likely(shift), "", number + 1)
+            exact = date + self.variables[number]
+        if dates.offset != 0:
+            # An offset of a whole interval sorts as the end of that interval, not as a new start.
+            likely = self._likely(dates.offset) * (1 - Fraction(1, 10**30))
+            place = _Place(place.likely + likely, str(dates.offset), place.repair)
+            exact += self.variables[len(self.lags) + self.offsets.index(dates.offset)]
+        return place, exact
+
+    def _likely(self, share: sp.Expr) -> Fraction:
+        """The likely value of a share of the unit, in steps."""
+        return self.sample(share) * self.scale
+
+
+class _Stretch(NamedTuple):
+    """The pieces between two dates of long tests."""
+
+    opening: list[Piece]
+    recurring: list[Piece]
+
+
+def _test_dates(dates: Dates, scale: int, cycle: int) -> list[int]:
+    """The dates of one schedule's tests within the common period, in steps."""
+    first, every, period = (int(time * scale) for time in (dates.first, dates.every, dates.period))
+    within = range(first % every, period, every)
+    return [start + date for start in range(0, cycle, period) for date in within]
+
+
+def _merged(drops: Iterable[_Drops]) -> _Drops:
+    """The drops of all the clocks together."""
+    return {place: exact for own in drops for place, exact in own.items()}
+
+
+def _repeated(drops: _Drops, cycle: int, turns: range) -> _Drops:
+    """The drops of one period, in each of several periods."""
+    return {
+        place.later(turn * cycle): exact + turn * cycle
+        for turn in turns
+        for place, exact in drops.items()
+    }
+
+
+def _cut(drops: Sequence[_Drops], cuts: _Drops) -> list[Piece]:
+    """The pieces between the cuts. Each clock must have a drop at or before the first."""
+    in_order = [sorted(own) for own in drops]
+
+    def ages(start: _Place) -> list[Element]:
+        latest = (places[bisect_right(places, start) - 1] for places in in_order)
+        return [cuts[start] - own[place] for own, place in zip(drops, latest, strict=True)]
+
+    return [Piece(cuts[end] - cuts[start], ages(start)) for start, end in pairwise(sorted(cuts))]
+
+
+def _grown(piece: Piece, growth: Sequence[int], rounds: Element) -> Piece:
+    """The same piece so many rounds later."""
+    ages = [age + rounds * rise for age, rise in zip(piece.ages, growth, strict=True)]
+    return Piece(piece.width, ages)
+
+
+def _with_round(piece: Piece, number: Element, value: Element) -> Piece:
+    """A recurring piece with another value for the number of its round."""
+    return Piece(piece.width, [age.compose(number, value) for age in piece.ages])

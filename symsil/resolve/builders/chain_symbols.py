@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import sympy as sp
 
-from symsil.errors import SymsilError
+from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
 from symsil.model.chain_graph import (
     SHORTEST_REPAIR,
@@ -19,7 +19,7 @@ from symsil.quantities.measures import Measure
 from symsil.quantities.names import find_name
 from symsil.quantities.parameters import OPTIONS, PARAMETERS, SAFE_RATES
 from symsil.quantities.units import Value, check_range
-from symsil.records.expressions import names_in
+from symsil.records.expressions import names_in, needed
 from symsil.records.interface import Parameter
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.resolver import Given
@@ -64,6 +64,7 @@ def read_chain_symbols(
     if variable := measure.variable:
         # A chain may use the demand rate itself, but its own t or s would be another quantity.
         if variable.name in catalog and variable.name not in PARAMETERS:
+            _refuse_rates_in_time(chain.resolved, measure, {})
             raise SymsilError(f"{measure.name} needs the name {variable.name}: rename that symbol")
         catalog[variable.name] = variable
     entries = {
@@ -76,7 +77,23 @@ def read_chain_symbols(
     if chain.generated and not symbolic and _repair_time_is_optional(catalog, entries):
         entries.setdefault("mttr", Entry(Fraction(SHORTEST_REPAIR)))
     derived = _in_order({sp.Symbol(n): e.expr for n, e in entries.items() if e.expr is not None})
+    _refuse_rates_in_time(chain.resolved, measure, derived)
     return ChainSymbols(kinds, catalog, entries, set(overrides), derived)
+
+
+def _refuse_rates_in_time(
+    chain: ResolvedChain, measure: Measure, derived: Mapping[sp.Expr, sp.Expr]
+) -> None:
+    """Refuse a rate that names the time of a transient, itself or through other values."""
+    if measure.name != "transient":
+        return
+    for (source, target), rate in chain.rates.items():
+        if sp.Symbol("t") in names_in(rate, *needed(derived, [rate]).values()):
+            raise SymsilError(
+                f"the rate from {quote(chain.states[source])} to {quote(chain.states[target])} "
+                "depends on the time t, but rates must be constant: give a mean rate, or rename "
+                "that symbol if it is no time"
+            )
 
 
 def _parameter(chain: Chain, name: str) -> Parameter:

@@ -25,6 +25,7 @@ from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.builders.group_betas import GroupBetas
 from symsil.resolve.builders.item_settings import ItemSettings, Notes
+from symsil.resolve.builders.natural_order import with_natural_order
 from symsil.resolve.case import Case
 from symsil.resolve.overrides import Slot
 from symsil.resolve.rules import Rules, no_common_cause, option_line
@@ -69,7 +70,7 @@ class StructureBuilder:
         if notes.without_beta:
             notes.doubts.append(no_common_cause("beta", [some_of(notes.without_beta)]))
         standard = {**DEFAULT_OPTIONS, **self.method_options}
-        return Case(
+        case = Case(
             target=self.structure.name,
             model=self.resolved[self.structure.top],
             measure=self.measure,
@@ -79,6 +80,7 @@ class StructureBuilder:
             warnings=(*self.model.slips(), *notes.doubts),
             values=self.bindings.samples(),
         )
+        return with_natural_order(case) if self.bindings.symbolic else case
 
     def _choice(self, slot: Slot) -> str | None:
         """The word in a slot, if it holds one."""

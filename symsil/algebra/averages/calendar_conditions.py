@@ -1,0 +1,117 @@
+"""The conditions under which a closed form in symbolic offsets and intervals holds."""
+
+from collections.abc import Iterable
+from itertools import product
+
+import sympy as sp
+
+from symsil.algebra.averages.dates import in_full
+from symsil.algebra.derivation import Derivation
+from symsil.errors import SymsilError, quote
+from symsil.records.interface import Condition
+from symsil.records.resolved import ResolvedComponent
+from symsil.resolve.case import Case
+
+_MAX_OFFSETS_IN_A_WIDTH = 4
+
+
+def keep_order(width: sp.Expr, derivation: Derivation, of_tests: bool) -> None:
+    """Make it a condition of the formula that this width of a piece is not negative.
+
+    `of_tests` says that the dates of the tests are symbols, and not the repair times alone.
+    `state_conditions` then words the condition.
+    """
+    terms = sp.Add.make_args(width)
+    low = -sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    high = sp.expand(width + low)
+    claim = _at_most(low, high) if of_tests else f"{low} is at most {high}"
+    complaint = f"this formula holds only where {claim}: derive it again, or evaluate"
+    condition = Condition(low, "at most", high, complaint, orders_tests=of_tests)
+    if low != 0 and condition not in derivation.conditions:
+        derivation.conditions.append(condition)
+        if not of_tests:
+            derivation.assume(f"The repairs end in this order: {claim}.")
+
+
+def require_whole(rounds: sp.Expr, least: int, derivation: Derivation) -> None:
+    """Make it a condition that so many short intervals, at least `least`, fill a long one."""
+    complaint = (
+        f"this formula holds only where {rounds} is a whole number: derive it again with that "
+        "value, or evaluate"
+    )
+    condition = Condition(rounds, "multiple of", sp.S.One, complaint)
+    if condition not in derivation.conditions:
+        derivation.conditions.append(condition)
+    derivation.assume(f"One interval is a whole multiple of another: {rounds} is a whole number.")
+    if least > 1:
+        keep_order(rounds - least, derivation, of_tests=True)
+
+
+def state_conditions(case: Case, derivation: Derivation) -> None:
+    """Bound each offset on which the order of the tests rests, and word what else that needs."""
+    orders = [one for one in derivation.conditions if one.orders_tests]
+    used = set().union(*((one.right - one.left).free_symbols for one in orders))
+    ranges: dict[sp.Expr, sp.Expr] = {}
+    for component in _with_symbolic_offsets(case, derivation):
+        offset, tau = (in_full(component.inputs[name], derivation) for name in ("offset", "tau"))
+        if (offset.free_symbols - tau.free_symbols).isdisjoint(used):
+            continue
+        ranges[offset] = tau
+        claim = _at_most(offset, tau)
+        complaint = (
+            f"the offset of {quote(component.name)} is past its interval: this formula holds only "
+            f"where {claim}, so take whole intervals off the offset"
+        )
+        if case.sample(offset) > case.sample(tau):
+            raise SymsilError(complaint)
+        derivation.conditions.append(Condition(offset, "at most", tau, complaint))
+        derivation.assume(f"The offset of {component.name} lies within its interval: {claim}.")
+    implied = [one for one in orders if _holds_throughout(one.right - one.left, ranges)]
+    derivation.conditions[:] = [one for one in derivation.conditions if one not in implied]
+    claims = dict.fromkeys(_at_most(one.left, one.right) for one in orders if one not in implied)
+    if claims:
+        origin = "the model's values"
+        if not used.isdisjoint(case.interface.natural):
+            origin = "the order of the components, where an offset has no value"
+        derivation.assume(
+            f"The closed form takes the order of the tests and repairs from {origin}: "
+            f"{'; '.join(claims)}."
+        )
+    if claims := dict.fromkeys(one.claim for one in derivation.conditions if one.claim):
+        derivation.assume(
+            f"The tests that reveal a common cause are those for this case: {'; '.join(claims)}."
+        )
+
+
+def _with_symbolic_offsets(case: Case, derivation: Derivation) -> Iterable[ResolvedComponent]:
+    """The components whose offset is no fixed share of their interval."""
+    for component in case.parts:
+        if {"offset", "tau"} <= component.inputs.keys():
+            share = component.inputs["offset"] / component.inputs["tau"]
+            if not in_full(share, derivation).is_Rational:
+                yield component
+
+
+def _holds_throughout(width: sp.Expr, ranges: dict[sp.Expr, sp.Expr]) -> bool:
+    """Whether a width is at least 0 wherever each offset lies between 0 and its interval."""
+    ends: dict[sp.Symbol, sp.Expr] = {}
+    for offset, tau in ranges.items():
+        own = (offset.free_symbols - tau.free_symbols) & width.free_symbols
+        if len(own) == 1 and not (offset / min(own)).has(*own):
+            ends[min(own)] = min(own) * tau / offset
+    if len(ends) > _MAX_OFFSETS_IN_A_WIDTH or not ends:
+        return False
+    if any(width.diff(one).has(*ends) or end.has(*ends) for one, end in ends.items()):
+        return False
+    # The width is linear in the offsets, so it is least at a corner of their ranges.
+    for corner in product(*((sp.S.Zero, end) for end in ends.values())):
+        terms = sp.Add.make_args(sp.expand(width.xreplace(dict(zip(ends, corner, strict=True)))))
+        if any(term.could_extract_minus_sign() for term in terms):
+            return False
+    return True
+
+
+def _at_most(low: sp.Expr, high: sp.Expr) -> str:
+    """An inequality in words, without the factor that its sides share."""
+    shared = sp.gcd(low, high) if (low + high).is_polynomial() and high != 0 else sp.S.One
+    return f"{sp.expand(low / shared)} is at most {sp.expand(high / shared)}"
