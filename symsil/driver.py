@@ -7,6 +7,7 @@ Each stage is one plain call here, into the folder that does the work:
     3. fault tree   `method.fault_tree`      the Case as events and gates          fault_tree/
     4. method       `formula_of`             the method derives its closed form    methods/
     5. formula      `derive` returns it      with its steps and assumptions        records/
+                    `subs`, `diff`, `series` make another formula of it            calculus/
     6. verify       `verify`                 against a second implementation       verification/
     7. emit         `latex`                  as something to read                  typeset/
                     `code`, `lambdify`       as something to run                   codegen/
@@ -19,10 +20,12 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Unpack, overload
 
 import sympy as sp
 
+from symsil.calculus.derived_formula import DerivedFormula, for_user
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.languages import LANGUAGES
@@ -43,21 +46,7 @@ from symsil.resolve.case import Case
 from symsil.typeset.chain_equations import chain_latex
 from symsil.typeset.latex import formula_latex
 from symsil.typeset.printer import decimal
-from symsil.typeset.text import formula_text
 from symsil.verification import checks
-
-
-class DisplayedFormula(Formula):
-    """A Formula that prints as text, and shows as typeset mathematics in Jupyter.
-
-    The plain record cannot, as it lies below the printers in the layout.
-    """
-
-    def __str__(self) -> str:
-        return formula_text(self)
-
-    def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {formula_latex(self)}$"
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -97,7 +86,7 @@ def derive(
     *,
     keep: Iterable[str] | None = None,
     **settings: Unpack[Settings],
-) -> Formula: ...
+) -> DerivedFormula: ...
 @overload
 def derive(
     target: Target,
@@ -106,7 +95,7 @@ def derive(
     *,
     keep: Iterable[str] | None = None,
     **settings: object,
-) -> Formula: ...
+) -> DerivedFormula: ...
 def derive(
     target: Target,
     measure: str | None = None,
@@ -114,7 +103,7 @@ def derive(
     *,
     keep: Iterable[str] | None = None,
     **settings: object,
-) -> Formula:
+) -> DerivedFormula:
     """Derive the closed form of a measure, such as PFDavg, for a voting or a model.
 
     Args:
@@ -126,7 +115,8 @@ def derive(
         keep: The parameters that stay symbols. By default, these are all the values of a model,
             and those of a voting's usual parameters that have no value.
         **settings: Parameters, such as `beta="5 %"`, and choices, such as `testing="staggered"`.
-            A bare time is in hours, and a bare rate is per hour.
+            A bare time is in hours, and a bare rate is per hour. A value may be a SymPy symbol or
+            expression, and the formula then holds those very symbols.
 
     Returns:
         The Formula, which `latex`, `code`, `lambdify` and `verify` take.
@@ -143,7 +133,7 @@ def derive(
     """
     formula, doubts = derive_quietly(target, measure, method, keep, settings)
     raise_warnings(doubts)
-    return formula
+    return for_user(formula)
 
 
 def derive_quietly(
@@ -157,7 +147,8 @@ def derive_quietly(
     request = Request.read(model, measure, method)  # Read the model, and choose the method.
     case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
-    return formula, case.warnings
+    again = partial(derive_quietly, request.resolver, request.measure.name, request.method_name)
+    return replace(formula, derive_again=again), case.warnings
 
 
 def formula_of(case: Case, method: Method) -> Formula:
@@ -177,7 +168,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         provisos += (f"Fixed: {', '.join(fixed)}.",)
     meanings = {name: interface.catalog[name.name].meaning for name in interface.derived}
     assert case.origin is not None
-    return DisplayedFormula(
+    return DerivedFormula(
         target=case.target,
         measure=case.measure.name,
         method=method.name,

@@ -12,7 +12,7 @@ from support import ROOT
 
 LAYERS = """
     __main__ __init__ cli handbook reports tables registers analysis generated_chain evaluation
-    driver request factors verification codegen output typeset methods algebra fault_tree resolve
+    driver calculus request factors verification codegen output typeset methods algebra fault_tree resolve
     model quantities records errors
 """.split()  # noqa: SIM905
 SOURCES = sorted((ROOT / "symsil").rglob("*.py"))

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
+from symsil.errors import SymsilError
 from symsil.quantities.measures import NEVER_FAILS
 from symsil.quantities.units import usual_range
 from symsil.records.expressions import Definitions, names_in
@@ -62,6 +63,8 @@ class Function:
     @classmethod
     def of(cls, formula: Formula, name: str | None = None) -> Self:
         """The formula in its fastest form. Without a name, it is named after the measure."""
+        if formula.no_code:
+            raise SymsilError(formula.no_code)
         closed_form = Program(formula.definitions, formula.expr, meanings=formula.meanings)
         program = formula.numeric or closed_form
         name = formula.measure if name is None else name

@@ -28,6 +28,10 @@ UnitMean = sp.Function("UnitMean")
 """UnitMean(f, u), for code: the integral of f over u from 0 to 1, where f may be steep at 0."""
 
 
+Partial = sp.Function("Partial")
+"""Partial(f, x, y, ...), for print: the partial derivative of f by each of the others."""
+
+
 def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
     """Collect the parameters and the named intermediates that the expressions mention."""
     names, pending = set(), list(exprs)

@@ -1,12 +1,14 @@
 """A derived formula, with the steps and the assumptions that go with it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Self
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Self, TypeVar
 
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
+from symsil.records.calculus import Differentiation, Operation, Truncation
 from symsil.records.expressions import Definitions, expanded_definitions
 from symsil.records.interface import Interface
 from symsil.records.origin import Origin
@@ -31,14 +33,18 @@ class Formula:
 
     Pass it to `latex`, `code`, `lambdify`, `workbook` or `verify`. `print` shows it as text, and
     Jupyter typesets it. For numbers use symsil's `lambdify` and not SymPy's, as an exact closed
-    form cancels in floating point.
+    form cancels in floating point. Its methods `subs`, `diff` and `series` each give a Formula.
+
+    Do not differentiate `expr` alone. SymPy takes the names of the definitions in it for
+    constants, so the result lacks terms, or is 0. Use `diff`, or give SymPy `expanded()`.
 
     Attributes:
         expr: The SymPy expression, in the parameters and the definitions. Times are in hours,
             and rates are per hour.
         definitions: The named intermediates as {name: expression}, each in terms of earlier
             ones. Fixed values are among them. Their names are notation, and may change.
-        parameters: The symbols that stay free, by name.
+        parameters: The symbols that stay free, by name. Those that you gave are your own objects,
+            with their assumptions, and the others are plain.
         steps: The sentences of the derivation. Each has `.equations`, as (left, right) pairs.
         assumptions: The sentences that say when the formula holds, and which defaults shaped it.
         source: Where the method comes from.
@@ -81,6 +87,14 @@ class Formula:
     """The program for a calculator that people read, where that is not the fastest one."""
     solves_chains: bool = False
     """Whether it solves Markov chains: the user's own, or those that its method generates."""
+    operations: tuple[Operation, ...] = ()
+    """The derivatives and series that lead from the measure to this formula, in their order."""
+    no_code: str = ""
+    """Why no calculator can be made of it, if none can."""
+    own_symbols: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)
+    """The user's symbols that stand in the public fields, by the plain ones of the later stages."""
+    derive_again: "DeriveAgain | None" = None
+    """Derives the same measure of the same model, from another `keep` and other settings."""
 
     def expanded(self) -> sp.Expr:
         """Return `expr` with the definitions substituted, so in the parameters alone."""
@@ -90,13 +104,62 @@ class Formula:
         return f"<Formula {self.measure} of {self.target} by {self.method}: {self.expr}>"
 
 
+DeriveAgain = Callable[
+    [Iterable[str] | None, Mapping[str, object]], tuple[Formula, tuple[str, ...]]
+]
+AnyFormula = TypeVar("AnyFormula", bound=Formula)
+
+
+def with_symbols(formula: AnyFormula, symbols: Mapping[sp.Symbol, sp.Symbol]) -> AnyFormula:
+    """The formula with other symbols of the same names in its public fields."""
+
+    def swapped(expr: sp.Expr) -> sp.Expr:
+        return sp.S(expr).xreplace(symbols)
+
+    return replace(
+        formula,
+        expr=swapped(formula.expr),
+        definitions={swapped(name): swapped(value) for name, value in formula.definitions.items()},
+        parameters={name: swapped(symbol) for name, symbol in formula.parameters.items()},
+        steps=tuple(
+            Step(step, *(tuple(map(swapped, equation)) for equation in step.equations))
+            for step in formula.steps
+        ),
+    )
+
+
+@lru_cache(maxsize=16)
+def _in_plain_symbols(formula: Formula) -> Formula:
+    plain = {own: symbol for symbol, own in formula.own_symbols.items()}
+    return replace(with_symbols(formula, plain), own_symbols={})
+
+
 def has_integral(formula: Formula) -> bool:
     """Whether the formula or one of its definitions holds an integral that is not solved."""
     return any(expr.has(sp.Integral) for expr in (formula.expr, *formula.definitions.values()))
 
 
+def is_series(formula: Formula) -> bool:
+    """Whether the formula is a series that was cut short, or the derivative of one."""
+    return any(isinstance(operation, Truncation) for operation in formula.operations)
+
+
+def differentiated_by(formula: Formula) -> list[str]:
+    """The names of the parameters by which the measure was differentiated, in their order."""
+    return [one.name for one in formula.operations if isinstance(one, Differentiation)]
+
+
+def hours_of(formula: Formula, of_measure: int) -> int | None:
+    """The power of time in the result, from its measure's. None if a symbol's is not known."""
+    powers = [formula.interface.catalog[name].kind.hours for name in differentiated_by(formula)]
+    return None if None in powers else of_measure - sum(filter(None, powers))
+
+
 def require_formula(formula: object) -> Formula:
-    """Return the argument of a public function if it is a Formula, and refuse it if not."""
+    """Return the argument of a public function if it is a Formula, and refuse it if not.
+
+    The result is in plain symbols, which are all that the later stages know.
+    """
     if not isinstance(formula, Formula):
         raise SymsilError(f"{quote(formula)} is not a formula: pass what symsil.derive returns")
-    return formula
+    return _in_plain_symbols(formula) if formula.own_symbols else formula

@@ -8,13 +8,19 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
+import sympy as sp
+
 Written = Mapping[str, object]
 """Values by name, both as the user spelt them."""
 
 
 def snapshot(given: Mapping[Any, object]) -> dict[str, object]:
     """Copy the values that are given, so that a later change to the user's own does no harm."""
-    return {str(name): copy(raw) for name, raw in given.items() if raw is not None}
+    return {
+        str(name): raw if isinstance(raw, sp.Basic) else copy(raw)
+        for name, raw in given.items()
+        if raw is not None
+    }
 
 
 @dataclass(frozen=True, eq=False)

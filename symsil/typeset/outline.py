@@ -10,8 +10,9 @@ import sympy as sp
 
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
-from symsil.records.expressions import CycleMean, names_in
-from symsil.records.formula import Formula, Step
+from symsil.records.calculus import Differentiation, order_in_words
+from symsil.records.expressions import CycleMean, Partial, names_in
+from symsil.records.formula import Formula, Step, differentiated_by, hours_of, is_series
 from symsil.typeset.notation import name_of, rank, spelling
 
 
@@ -26,6 +27,8 @@ class Line:
     """Set for a value that the user fixed, which is shown as a decimal."""
     whole: bool = False
     """Whether the value must be a whole number."""
+    approximate: bool = False
+    """Whether the right side only comes near to the left, as a series does."""
 
 
 class _Look(NamedTuple):
@@ -44,7 +47,19 @@ def title(formula: Formula) -> str:
         if formula.options[option] == "staggered"
     ]
     meaning = MEASURES[formula.measure].meaning
-    return ", ".join([f"{formula.target}: {meaning}", f"by {formula.method}", *choices])
+    done = [
+        f"differentiated by {one.name}"
+        if isinstance(one, Differentiation)
+        else f"to {order_in_words(one.highest)} in the failure rates"
+        for one in formula.operations
+    ]
+    return ", ".join([f"{formula.target}: {meaning}", f"by {formula.method}", *choices, *done])
+
+
+def result_unit(formula: Formula) -> str:
+    """The unit of a formula's result, such as "/h". It is empty if there is none, or none known."""
+    hours = hours_of(formula, MEASURES[formula.measure].hours) or 0
+    return {-1: "/h", 0: "", 1: "h"}.get(hours, f"h^{hours}")
 
 
 def outline(formula: Formula) -> list[Line]:
@@ -52,7 +67,9 @@ def outline(formula: Formula) -> list[Line]:
     whole = [c.left / c.right for c in formula.interface.conditions if c.relation == "multiple of"]
     catalog = formula.interface.catalog
     result = sp.Symbol(own_name(MEASURES[formula.measure].notation, catalog))
-    lines, fixed = [Line(result, formula.expr)], []
+    if variables := differentiated_by(formula):
+        result = Partial(result, *map(sp.Symbol, variables))
+    lines, fixed = [Line(result, formula.expr, approximate=is_series(formula))], []
     for name in _in_reading_order(formula):
         if name not in formula.interface.constants:
             value = formula.definitions[name]

@@ -6,6 +6,7 @@ look like the ones that engineers know. A printer fills in its own spelling of e
 
 import re
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
@@ -14,7 +15,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symsil.errors import SymsilError
-from symsil.records.expressions import AtTime, CycleMean, UnitMean, names_in
+from symsil.records.expressions import AtTime, CycleMean, Partial, UnitMean, names_in
 from symsil.typeset.notation import is_rate, is_time, name_of, rank, spelling
 
 
@@ -39,6 +40,8 @@ class Printer(ABC):
     times: ClassVar[str]
     minus: ClassVar[str] = "-"
     infinity: ClassVar[str]
+    partial: ClassVar[str] = "∂"
+    partial_quotient: ClassVar[str] = "{}/{}"
 
     @abstractmethod
     def symbol(self, name: str) -> str:
@@ -103,12 +106,21 @@ class Printer(ABC):
                 above.append(factor)
         return Quotient(_arranged(abs(number.p), above), _arranged(number.q, below))
 
+    def _partial(self, quantity: sp.Expr, *variables: sp.Expr) -> str:
+        """A partial derivative, as in ∂²PFD/∂τ²."""
+        order = len(variables)
+        sign = self.partial if order == 1 else self.power(self.partial.strip(), str(order))
+        below = (self.partial + self(one**count) for one, count in Counter(variables).items())
+        return self.partial_quotient.format(sign + self(quantity), "".join(below))
+
     def _factor(self, factor: sp.Expr) -> str:
         """One factor that is no sum: a number, a symbol, a power or a function."""
         if factor.is_Integer:
             return str(factor)
         if factor.is_Symbol:
             return self.symbol(factor.name)
+        if factor.func == Partial:
+            return self._partial(*factor.args)
         if isinstance(factor, AppliedUndef) and factor.func not in (CycleMean, AtTime, UnitMean):
             return self.symbol(name_of(factor)) + f"({', '.join(map(self, factor.args))})"
         if factor.is_Pow and factor.exp == sp.S.Half:

@@ -91,7 +91,7 @@ def equation_lines(lines: Sequence[Line], indent: int = 2) -> list[str]:
     names = [as_text(line.left) for line in lines]
     width = max(map(len, names), default=0)
     blocks = [
-        _equation_rows(f"{' ' * indent}{name:<{width}} =", line)
+        _equation_rows(f"{' ' * indent}{name:<{width}} {'≈' if line.approximate else '='}", line)
         for name, line in zip(names, lines, strict=True)
     ]
     explained = [

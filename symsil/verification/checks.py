@@ -10,16 +10,18 @@ import sympy as sp
 
 from symsil.errors import Skipped, SymsilError
 from symsil.output.stages import announce
-from symsil.quantities.measures import BASIC, MEASURES
+from symsil.quantities.measures import BASIC
 from symsil.quantities.size_limits import MAX_VERIFICATION_EFFORT
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
+from symsil.typeset.outline import result_unit
 from symsil.verification.approximation import (
     check_approximation,
     check_chain_approximation,
     check_leading_terms,
 )
 from symsil.verification.closed_form import value_at
+from symsil.verification.closed_form.operations import check_operations
 from symsil.verification.delivered import formats
 from symsil.verification.delivered.calculators import check_python
 from symsil.verification.dimensions import unit_fault
@@ -180,6 +182,8 @@ def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[F
     for key, written in delivered.items():
         format = formats.format_named(key)
         of_output[format.name] = partial(format.check, written=written)
+    if formula.operations:
+        return {"units": _units, "numerics": check_operations, **of_output}
     if isinstance(formula.model, ResolvedChain):
         if formula.method == "exact":
             return {"units": _units, "numerics": _numerics, **of_output}
@@ -203,7 +207,8 @@ def _units(formula: Formula) -> str:
     if fault := unit_fault(formula):
         raise Failed(fault)
     unit = {"": "has no unit", "h": "is in hours", "/h": "is per hour"}
-    return f"the terms of every sum agree, and the result {unit[MEASURES[formula.measure].unit]}"
+    found = result_unit(formula)
+    return f"the terms of every sum agree, and the result {unit.get(found, f'is in {found}')}"
 
 
 def _limits(formula: Formula) -> str:

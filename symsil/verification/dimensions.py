@@ -7,7 +7,7 @@ import sympy as sp
 from symsil.quantities.expressions import spell
 from symsil.quantities.measures import MEASURES
 from symsil.records.expressions import AtTime, CycleMean
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, hours_of
 
 
 def unit_fault(formula: Formula) -> str | None:
@@ -28,10 +28,15 @@ def unit_fault(formula: Formula) -> str | None:
                 return f"{name} is defined in {_unit(hours)}, not {_unit(known[name])}"
         if formula.expr in (0, sp.oo):
             return None
-        found, wanted = _hours(formula.expr, known), MEASURES[formula.measure].hours
+        found, wanted = (
+            _hours(formula.expr, known),
+            hours_of(formula, MEASURES[formula.measure].hours),
+        )
     except ArithmeticError as error:
         return str(error)
-    return None if found == wanted else f"the result is in {_unit(found)}, not {_unit(wanted)}"
+    if wanted is None or found == wanted:
+        return None
+    return f"the result is in {_unit(found)}, not {_unit(wanted)}"
 
 
 def _is_given(formula: Formula, name: sp.Expr, known: dict[sp.Expr, Fraction]) -> bool:

@@ -54,6 +54,9 @@ def checked_points(formula: Formula) -> list[Point]:
 def _points(formula: Formula) -> list[Point]:
     if formula.origin.is_chain:
         return chain_points(formula)
+    if formula.operations:
+        # At an edge, a derivative is often a limit, and a series starts at another order.
+        return general_points(formula)
     return [*general_points(formula), *edge_points(formula)]
 
 

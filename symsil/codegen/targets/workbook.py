@@ -12,6 +12,8 @@ from symsil.output.files import replace_files
 from symsil.output.workbook import Live, add_sheet, append_row, openpyxl, workbook_bytes
 from symsil.records.formula import Formula, require_formula
 from symsil.records.interface import Argument
+from symsil.typeset.outline import outline
+from symsil.typeset.text import as_text
 
 _VALUE_COLUMN = 1
 _SCIENTIFIC = {_VALUE_COLUMN: {"number_format": "0.000E+00"}}
@@ -70,7 +72,8 @@ def _add_calculator(book: Any, function: Function, formulas: WorkbookFormulas) -
         sheet, ["Fill in the shaded cells. The result is #N/A while one is empty or out of range."]
     )
     append_row(sheet, [])
-    append_row(sheet, [formula.measure, result], bold=True, style=_SCIENTIFIC)
+    label = as_text(outline(formula)[0].left) if formula.operations else formula.measure
+    append_row(sheet, [label, result], bold=True, style=_SCIENTIFIC)
     _name_cell(book, "result", "Calculator!$B$4")
     append_row(sheet, ["all in range", Live(f"=AND({tests})" if test_count else "=TRUE()")])
     _name_cell(book, "in_range", "Calculator!$B$5")

@@ -17,6 +17,8 @@ class LatexPrinter(Printer):
     language = "LaTeX"
     times = r"\,"
     infinity = r"\infty"
+    partial = r"\partial "
+    partial_quotient = r"\frac{{{}}}{{{}}}"
 
     def symbol(self, name: str) -> str:
         written = spelling(name)

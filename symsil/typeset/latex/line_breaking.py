@@ -110,7 +110,8 @@ def equation_rows(lines: Sequence[Line]) -> list[str]:
         first, *rest = broken(line.right, room)
         name = as_latex(line.left)
         # A long name has a row of its own, or it would push all the others aside.
-        rows += [f"{name} &= {first}"] if left <= _WIDEST_LEFT else [f"{{}} &{name}", f"&= {first}"]
+        right = rf"&\approx {first}" if line.approximate else f"&= {first}"
+        rows += [f"{name} {right}"] if left <= _WIDEST_LEFT else [f"{{}} &{name}", right]
         rows += [rf"&\quad {row}" for row in rest]
     return rows
 

@@ -7,7 +7,7 @@ from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.lowering import Lowered
 from symsil.codegen.targets.running import DoesNotRun, Runner
-from symsil.errors import SymsilError
+from symsil.errors import Skipped, SymsilError
 from symsil.records.formula import Formula
 from symsil.verification.delivered.samples import Sample, samples
 from symsil.verification.evidence import Failed, at, compare, within
@@ -15,11 +15,15 @@ from symsil.verification.oracle.plant import mp
 
 _TOLERANCE = 1e-12
 _CYCLE_TOLERANCE = 1e-9
+_CALCULUS_TOLERANCE = 1e-10
+"""For a derivative or a series, whose terms have both signs."""
 _FLOAT_RANGE = (1e-250, 1e250)
 
 
 def check_python(formula: Formula) -> str:
     """Check the emitted Python: the optimised form of `lambdify`, and that which `code` writes."""
+    if formula.no_code:
+        raise Skipped(f"it cannot be written: {formula.no_code}")
     calculators = Calculator(Function.of(formula)), Calculator(Function.as_written(formula))
     results = []
     for point, _ in _float_samples(formula):
@@ -56,6 +60,8 @@ def _agreement(formula: Formula, results: Sequence[Sequence[float]]) -> str:
     """Compare all the results for each sample with its value, and say how well they agree."""
     has_chains = formula.solves_chains and Lowered(Function.of(formula)).has_chains
     tolerance = _CYCLE_TOLERANCE if has_chains else _TOLERANCE
+    if formula.operations:
+        tolerance = max(tolerance, _CALCULUS_TOLERANCE)
     what = "the emitted code differs from the closed form"
     return within(
         [

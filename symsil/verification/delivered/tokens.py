@@ -40,6 +40,7 @@ _TEXT = _scanner(
         "space": " ",
         "sum": r"Σ(?=\[)",
         "integral": "∫",
+        "partial": "∂",
         "function": r"(?:exp|sqrt|ceiling|min|max|mod|lcm|γ|Γ)(?=\()",
         "call": rf"(?>{_TEXT_NAME})(?=\()",
         "name": _TEXT_NAME,
@@ -68,6 +69,7 @@ _LATEX = _scanner(
         "space": r"\s|\\quad\\text\{\(a whole number\)\}|\\,|\\quad|\{\}",
         "sum": r"\\sum",
         "integral": r"\\int",
+        "partial": r"\\partial",
         "fraction": r"\\frac",
         "mod": r"\\bmod",
         "function": rf"\\sqrt|\\(?:exp|min|max|gamma|Gamma|mathrm\{{lcm\}})(?={_OPENING})"
@@ -107,7 +109,7 @@ def text_equations(page: str) -> list[Equation]:
     """
     sides: list[list[str]] = []
     for line in page.partition("\n\nDerivation\n")[0].splitlines()[1:]:
-        if found := re.match(r"  (\S+) += (.*)", line):
+        if found := re.match(r"  (\S+) +[=≈] (.*)", line):
             sides.append([found[1], found[2].partition("   ")[0]])
         elif sides and re.match(r" +[+−] ", line):
             sides[-1][1] += " " + line.strip().partition("   ")[0]
@@ -133,7 +135,7 @@ def latex_equations(page: str) -> list[Equation]:
             joined.append(row)
     equations = []
     for equation in joined:
-        left, _, right = equation.replace("&", "").partition("=")
+        left, _, right = equation.replace(r"&\approx", "=").replace("&", "").partition("=")
         unit = ""
         if value := re.fullmatch(r"([-\d. ]+(?:\\times 10\S+)?)\\,\\mathrm\{h\}(\^\{-1\})?", right):
             right, unit = value[1], "/h" if value[2] else "h"

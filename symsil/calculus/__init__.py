@@ -1,0 +1,1 @@
+"""From one formula to another: substitutions, derivatives and series."""

@@ -1,0 +1,102 @@
+"""The partial derivative of a formula by one of its parameters."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symsil.calculus.chain_rule import ChainRule, NoDerivative
+from symsil.calculus.program_derivative import program_derivative
+from symsil.errors import SymsilError
+from symsil.quantities.names import own_name
+from symsil.records.calculus import Differentiation
+from symsil.records.expressions import expanded_definitions, names_in, needed
+from symsil.records.formula import Formula, Step, differentiated_by
+from symsil.records.program import Program
+from symsil.typeset.notation import name_of
+from symsil.typeset.text import as_text
+
+
+def derivative_of(formula: Formula, name: str) -> Formula:
+    """The formula of the derivative by a parameter, with all the others held fixed."""
+    variable = sp.Symbol(name)
+    _require_room_to_move(formula, variable)
+    rule = _ClosedFormRule(formula, variable)
+    try:
+        expr = rule.tidied(rule.of(formula.expr))
+    except NoDerivative as reason:
+        raise SymsilError(
+            f"this formula has no closed derivative by {name}, as {reason}: use "
+            "symsil.sensitivity for numbers, or derive it by another method"
+        ) from None
+    meanings = {
+        new: f"derivative of {as_text(old)} by {as_text(variable)}"
+        for old, new in rule.names.items()
+    }
+    note = (
+        f"This is a partial derivative by {name}: all other parameters are held fixed, even one "
+        "whose default follows it. It is no bound, and has no SIL band."
+    )
+    step = Step(f"Differentiate by {name}, through each definition that depends on it.")
+    derivative = replace(
+        formula,
+        expr=expr,
+        definitions=needed(rule.definitions, [expr]),
+        meanings={**formula.meanings, **meanings},
+        steps=(*formula.steps, step),
+        assumptions=(*formula.assumptions, note),
+        provisos=(*formula.provisos, note),
+        operations=(*formula.operations, Differentiation(name)),
+    )
+
+    def differentiated(program: Program | None) -> Program | None:
+        return program and program_derivative(program, formula.interface, variable)
+
+    try:
+        numeric, written = differentiated(formula.numeric), differentiated(formula.written)
+    except NoDerivative as reason:
+        why = (
+            f"the derivative by {name} has no calculator that keeps its digits, as {reason}: use "
+            "symsil.sensitivity, or evaluate expanded() with many digits"
+        )
+        return replace(derivative, numeric=None, written=None, no_code=why)
+    return replace(derivative, numeric=numeric, written=written)
+
+
+class _ClosedFormRule(ChainRule):
+    """The chain rule for a reader, who sees G′ as the derivative of G."""
+
+    def __init__(self, formula: Formula, variable: sp.Symbol) -> None:
+        super().__init__(variable, formula.definitions, self._new_name)
+        self._taken = {*formula.interface.catalog, *map(name_of, formula.definitions)}
+        # A prime cannot stand for the derivatives by two parameters.
+        self._uses_primes = set(differentiated_by(formula)) <= {variable.name}
+        for old in formula.definitions if self._uses_primes else ():
+            meaning = f"derivative of {as_text(old)} by {as_text(variable)}"
+            for new in formula.definitions:
+                if formula.meanings.get(new) == meaning:
+                    self.given[old] = lambda known=new: known  # type: ignore[misc]
+
+    def _new_name(self, name: sp.Expr) -> sp.Expr:
+        numbered = (f"D_{number}" for number in range(1, len(self._taken) + 2))
+        if self._uses_primes:
+            new = own_name(name_of(name), self._taken)
+        else:
+            new = next(one for one in numbered if one not in self._taken)
+        self._taken.add(new)
+        return sp.Symbol(new) if name.is_Symbol else sp.Function(new)(*name.args)
+
+
+def _require_room_to_move(formula: Formula, variable: sp.Symbol) -> None:
+    """Refuse a parameter at whose neighbouring values the formula does not hold."""
+    if variable.name in ("k", "n") and variable.name not in formula.interface.catalog:
+        raise SymsilError(f"{variable} is a whole number, so there is no derivative by it")
+    derived = expanded_definitions(formula.interface.derived)
+    for condition in formula.interface.conditions:
+        ratio = sp.S(condition.left / condition.right).xreplace(derived)
+        if condition.relation == "multiple of" and variable in names_in(ratio):
+            needs = f"{condition.left} is a whole multiple of {condition.right}"
+            fix = f", or tie them, as in {condition.left}='10*{condition.right}'"
+            raise SymsilError(
+                f"this formula holds only where {needs}, so it has no derivative by {variable} "
+                f"alone: use symsil.sensitivity{'' if condition.right.is_number else fix}"
+            )

@@ -1,0 +1,70 @@
+"""Find the SymPy symbols that a user has put into a model or its settings."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import fields, is_dataclass
+
+import sympy as sp
+
+from symsil.errors import SymsilError
+from symsil.quantities.expressions import spell
+from symsil.records.formula import Formula
+from symsil.records.resolved import ResolvedChain
+
+_TIME = "t"
+
+
+def own_symbols(
+    formula: Formula, earlier: Mapping[sp.Symbol, sp.Symbol]
+) -> dict[sp.Symbol, sp.Symbol]:
+    """The user's symbols that are not plain, by the plain ones that stand for them."""
+    catalog = formula.interface.catalog
+    found = {plain.name: own for plain, own in earlier.items() if plain.name in formula.parameters}
+    for expr in _expressions_in(formula.origin):
+        for symbol in expr.free_symbols:
+            name = name_in(catalog, symbol)
+            if found.setdefault(name, symbol) != symbol:
+                raise SymsilError(
+                    f"two different symbols are named {name}, as their assumptions or their "
+                    "spellings differ: make the symbol once, and use it throughout"
+                )
+    _refuse_ageing(formula, found)
+    return {sp.Symbol(name): own for name, own in found.items() if own != sp.Symbol(name)}
+
+
+def name_in(known: Collection[str], given: object) -> str:
+    """The name that symsil has for a symbol or a name: tau for τ, and mttr for MTTR."""
+    name = spell(str(given))
+    return name.lower() if name not in known and name.lower() in known else name
+
+
+def _refuse_ageing(formula: Formula, symbols: Collection[str]) -> None:
+    """Refuse a failure rate that grows with a symbol t, which would be taken for a constant."""
+    if _TIME not in symbols or _TIME not in formula.parameters:
+        return
+    interface, time = formula.interface, sp.Symbol(_TIME)
+    if isinstance(formula.model, ResolvedChain):
+        rates = list(formula.model.rates.values())
+    else:
+        roles = {name: parameter.role for name, parameter in interface.catalog.items()}
+        named = interface.derived.items()
+        rates = [rate for name, rate in named if roles.get(name.name, "").startswith("lambda")]
+    for rate in rates:
+        # In c/t, the symbol is a mean time, and in t alone it is a rate.
+        if rate.has(time) and rate != time and sp.cancel(rate * time).has(time):
+            raise SymsilError(
+                f"the rate {rate} changes with the time t, but rates are constant: use "
+                "method='weibull' for ageing, or rename t if it is no time"
+            )
+
+
+def _expressions_in(written: object) -> Iterator[sp.Basic]:
+    """Every SymPy object among what the user wrote."""
+    if isinstance(written, sp.Basic):
+        yield written
+    elif isinstance(written, Mapping):
+        yield from _expressions_in(tuple(written.items()))
+    elif isinstance(written, tuple | list):
+        for part in written:
+            yield from _expressions_in(part)
+    elif is_dataclass(written):
+        yield from _expressions_in([getattr(written, one.name) for one in fields(written)])
