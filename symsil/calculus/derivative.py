@@ -45,6 +45,7 @@ def derivative_of(formula: Formula, name: str) -> Formula:
         steps=(*formula.steps, step),
         assumptions=(*formula.assumptions, note),
         provisos=(*formula.provisos, note),
+        operand=formula.operand or formula,
         operations=(*formula.operations, Differentiation(name)),
     )
 
@@ -88,8 +89,6 @@ class _ClosedFormRule(ChainRule):
 
 def _require_room_to_move(formula: Formula, variable: sp.Symbol) -> None:
     """Refuse a parameter at whose neighbouring values the formula does not hold."""
-    if variable.name in ("k", "n") and variable.name not in formula.interface.catalog:
-        raise SymsilError(f"{variable} is a whole number, so there is no derivative by it")
     derived = expanded_definitions(formula.interface.derived)
     for condition in formula.interface.conditions:
         ratio = sp.S(condition.left / condition.right).xreplace(derived)

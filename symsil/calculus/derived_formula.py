@@ -155,7 +155,7 @@ def _pairs(values: object, value: object) -> Iterable[tuple[object, object]]:
         return [(values, value)]
     if value is None and isinstance(values, Mapping):
         return values.items()
-    pairs = list(values) if isinstance(values, list | tuple) else [None]
+    pairs: list[Any] = list(values) if isinstance(values, list | tuple) else [None]
     if value is None and all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
         return pairs
     raise SymsilError(

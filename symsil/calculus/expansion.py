@@ -98,7 +98,7 @@ class Expansion:
             return is_named_rate or (degree == 0 and expr.is_Symbol)
         if expr.is_Mul:
             # Roots of single rates, as in a geometric mean, have a whole order only together.
-            return not all(self.degree(factor).is_Integer for factor in expr.args)
+            return not all(isinstance(self.degree(factor), sp.Integer) for factor in expr.args)
         if expr.is_Add or (expr.is_Pow and expr.exp.is_Integer) or isinstance(expr, sp.Sum):
             return False
         return expr.is_Symbol or not self._holds_index(expr)
@@ -133,7 +133,7 @@ class Expansion:
         if self._is_variable(expr):
             variable = self._ring.gens[self._variables.index(expr)]
             value = 1 - variable if expr in self._near_one else variable
-            return self._single(value, int(self.degree(expr)))
+            return self._single(value, int(self.degree(expr) or 0))
         if expr in self._definitions:
             return self._series(self._definitions[expr])
         if expr.is_Add:

@@ -1,8 +1,8 @@
 """The derivative of a subtraction-free program, which keeps its digits as the program does.
 
 Two things set it apart from that of a closed form. The ages in a mean over time stretch with the
-test intervals. And a probability of being up is near 1, so its own derivative would cancel: it is
-taken as minus that of the probability of being down.
+test intervals. And of the probabilities of being up and down, one is often near 1, so its own
+derivative would cancel: it is taken as minus that of the other.
 """
 
 from dataclasses import replace
@@ -71,6 +71,8 @@ class _ProgramRule(ChainRule):
         if self._is_over_time:
             for up, down in _complements(self.definitions).items():
                 self.given[up] = partial(self._of_complement, down)
+                if self.definitions[down].is_Add:
+                    self.given[down] = partial(self._of_the_smaller, down, up)
 
     def unguarded(self, expr: sp.Expr) -> sp.Expr:
         """Drop the guards against 0/0. They give the right value there, but not the right slope."""
@@ -87,6 +89,13 @@ class _ProgramRule(ChainRule):
 
     def _of_complement(self, down: sp.Expr) -> sp.Expr:
         return -self.of(down)
+
+    def _of_the_smaller(self, down: sp.Expr, up: sp.Expr) -> sp.Expr:
+        """The derivative of being down, from whichever of the two probabilities is the smaller."""
+        rising, falling = (self.tidied(self.of(self.definitions[one])) for one in (down, up))
+        if rising == 0 or rising == -falling:
+            return self._named(down, rising)
+        return self._named(down, sp.Piecewise((rising, down < up), (-falling, True)))
 
     def _of_mean(self, mean: sp.Expr, means: dict[sp.Expr, sp.Expr]) -> sp.Expr:
         integrand = self.tidied(self.of(means[mean]))

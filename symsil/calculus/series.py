@@ -65,6 +65,8 @@ def failure_rates(formula: Formula) -> list[sp.Symbol]:
             for name, parameter in interface.catalog.items()
             if parameter.kind == RATE and parameter.role.startswith("lambda")
         ]
+    in_use = {*map(sp.Symbol, formula.parameters), *interface.constants, *interface.derived}
+    rates = [rate for rate in rates if rate in in_use]
     given = [rate for rate in rates if rate not in interface.derived]
     # A rate such as (1 - dc)·lambda_d is small already, through the rates in it.
     scaling = Expansion(sp.S.One, interface.derived, given)
@@ -122,6 +124,7 @@ def _sum_of(formula: Formula, terms: dict[int, sp.Expr], highest: int) -> Formul
         numeric=None,
         written=None,
         no_code="",
+        operand=formula.operand or formula,
         operations=(*formula.operations, Truncation(rates, min(terms, default=highest), highest)),
     )
 

@@ -100,7 +100,16 @@ def _again(
             result = derivative_of(result, operation.name)
         else:
             result = series_to_order(result, operation.highest)
-    return _with_fixed(result, [name for name in variables if name not in free]), doubts
+    fixed = [name for name in variables if name not in free]
+    result = _with_fixed(result, fixed)
+    for name in fixed:
+        is_edge = result.interface.constants.get(sp.Symbol(name)) in (0, 1)
+        if is_edge and result.expanded().has(sp.nan, sp.zoo):
+            raise SymsilError(
+                f"at this value of {name}, the derivative's closed form is 0/0: keep {name} as a "
+                "symbol, and give the value to the calculator"
+            )
+    return result, doubts
 
 
 def _own_values_of_items(formula: Formula, values: Collection[str]) -> dict[str, object]:

@@ -89,6 +89,8 @@ class Formula:
     """Whether it solves Markov chains: the user's own, or those that its method generates."""
     operations: tuple[Operation, ...] = ()
     """The derivatives and series that lead from the measure to this formula, in their order."""
+    operand: "Formula | None" = None
+    """The formula of the measure itself, to which the operations were applied."""
     no_code: str = ""
     """Why no calculator can be made of it, if none can."""
     own_symbols: Mapping[sp.Symbol, sp.Symbol] = field(default_factory=dict)

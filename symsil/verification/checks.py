@@ -24,7 +24,7 @@ from symsil.verification.closed_form import value_at
 from symsil.verification.closed_form.operations import check_operations
 from symsil.verification.delivered import formats
 from symsil.verification.delivered.calculators import check_python
-from symsil.verification.dimensions import unit_fault
+from symsil.verification.dimensions import has_unknown_units, unit_fault
 from symsil.verification.effort import Effort
 from symsil.verification.evidence import Failed, compare, within
 from symsil.verification.expected_values import check_defaults, checked_points, expected_value
@@ -205,6 +205,8 @@ def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[F
 def _units(formula: Formula) -> str:
     """Check that the dimensions agree throughout the formula."""
     if fault := unit_fault(formula):
+        if has_unknown_units(formula):
+            raise Skipped("it is a derivative through your own expression, whose units are unknown")
         raise Failed(fault)
     unit = {"": "has no unit", "h": "is in hours", "/h": "is per hour"}
     found = result_unit(formula)

@@ -6,8 +6,8 @@ import sympy as sp
 
 from symsil.quantities.expressions import spell
 from symsil.quantities.measures import MEASURES
-from symsil.records.expressions import AtTime, CycleMean
-from symsil.records.formula import Formula, hours_of
+from symsil.records.expressions import AtTime, CycleMean, names_in
+from symsil.records.formula import Formula, differentiated_by, hours_of
 
 
 def unit_fault(formula: Formula) -> str | None:
@@ -37,6 +37,21 @@ def unit_fault(formula: Formula) -> str | None:
     if wanted is None or found == wanted:
         return None
     return f"the result is in {_unit(found)}, not {_unit(wanted)}"
+
+
+def has_unknown_units(formula: Formula) -> bool:
+    """Whether it was differentiated by a symbol with no known unit, or through a user's numbers."""
+    interface, variables = formula.interface, differentiated_by(formula)
+    known = dict.fromkeys(map(sp.Symbol, interface.catalog), Fraction(0))
+    given = [
+        value
+        for name, value in formula.definitions.items()
+        if name in interface.derived and _is_given(formula, name, known)
+    ]
+    return any(
+        interface.catalog[name].kind.hours is None or sp.Symbol(name) in names_in(*given)
+        for name in variables
+    )
 
 
 def _is_given(formula: Formula, name: sp.Expr, known: dict[sp.Expr, Fraction]) -> bool:

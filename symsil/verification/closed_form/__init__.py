@@ -42,7 +42,12 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
     point = dict(items)
     lost = digits_lost(formula, point)
     try:
-        return mp.mpf(Walk(formula, point, digits=60 + lost).value(formula.expr))
+        value = mp.mpf(Walk(formula, point, digits=60 + lost).value(formula.expr))
+        if formula.operations:
+            # Where a derivative is 0, only rounding is left, which more digits shrink.
+            finer = mp.mpf(Walk(formula, point, digits=120 + lost).value(formula.expr))
+            return mp.zero if abs(finer) <= 1e-40 * abs(value) else finer
+        return value
     except ZeroDivisionError:
         return _limit_at(formula, point, lost)
 

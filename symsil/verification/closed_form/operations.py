@@ -16,6 +16,7 @@ from symsil.quantities.kinds import SHARE
 from symsil.records.calculus import Differentiation, Operation, Truncation
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
+from symsil.verification.approximation import check_leading_terms
 from symsil.verification.closed_form import value_at
 from symsil.verification.evidence import compare, within
 from symsil.verification.expected_values import check_defaults, checked_points, expected_value
@@ -38,8 +39,8 @@ class _Estimate(NamedTuple):
 
 def check_operations(formula: Formula) -> str:
     """Compare a derivative with differences of the oracle, and a series with its expansion."""
-    if isinstance(formula.model, ResolvedChain) and formula.method != "exact":
-        raise Skipped("a chain's leading terms have no reference formula to take differences of")
+    if leading_terms := _leading_terms(formula):
+        check_leading_terms(leading_terms)
     check_defaults(formula)
     what = "the closed form differs from the independent numerics"
     errors = []
@@ -53,16 +54,25 @@ def check_operations(formula: Formula) -> str:
         elif formula.expr == 0:
             errors.append(0.0)
     if not errors:
-        raise Skipped("the independent numerics have too few digits for so many terms")
+        raise Skipped("the independent numerics have too few digits to judge it at any point")
     kinds = {Differentiation: "differences", Truncation: "the expansion"}
     routes = " and ".join(dict.fromkeys(kinds[type(one)] for one in formula.operations))
     return f"agrees with {routes} of independent numerics {within(errors)}"
 
 
+def _leading_terms(formula: Formula) -> Formula | None:
+    """A chain's leading terms, which have no reference formula. Once checked, they serve as one."""
+    is_approximate = isinstance(formula.model, ResolvedChain) and formula.method != "exact"
+    return formula.operand if is_approximate else None
+
+
 def _estimate(formula: Formula, operations: Sequence[Operation], point: Point) -> _Estimate:
     """What the operations make of the oracle's measure, at a point."""
     if not operations:
-        value = expected_value(formula, point)
+        if leading_terms := _leading_terms(formula):
+            value = value_at(leading_terms, {**fixed_values(formula), **point})
+        else:
+            value = expected_value(formula, point)
         return _Estimate(value, abs(value) * _ORACLE_ERROR)
     *earlier, last = operations
     if isinstance(last, Differentiation):
