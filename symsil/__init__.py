@@ -37,7 +37,7 @@ from symsil.analysis.audit import check
 from symsil.analysis.comparison import compare
 from symsil.analysis.findings import analyse
 from symsil.analysis.logic import logic
-from symsil.analysis.longest_interval import solve
+from symsil.analysis.solving import solve
 from symsil.analysis.uncertainty import uncertainty
 from symsil.codegen.targets.workbook import workbook
 from symsil.driver import code, derive, lambdify, latex, load, verify

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from symsil.analysis.longest_interval import longest_interval
+from symsil.analysis.solving import solve_quietly
 from symsil.analysis.uncertainty import SAMPLES, sample
 from symsil.cli.console import deliver, warn
 from symsil.cli.formats.solve_results import SOLUTION_FORMATS
@@ -25,25 +25,32 @@ def solve(
     *,
     target: Target,
     parameter: Annotated[
-        str, typer.Option("--for", metavar="NAME", help="An interval, such as tau or valve.tau.")
+        str,
+        typer.Option(
+            "--for", metavar="NAME", help="An interval or an offset, such as tau or valve.offset."
+        ),
     ] = "tau",
+    best: Annotated[
+        bool, typer.Option("--best", help="Find the interval at which the measure is best.")
+    ] = False,
     measure: Measure = None,
     method: Method = None,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(SOLUTION_FORMATS)],
 ) -> None:
-    """Find the longest test interval that meets a SIL target.
+    """Find the longest test interval that meets a SIL target, or the best offset or interval.
 
-    If none does, it says why, and the exit status is 1.
+    If there is none, or a target is missed, it says why, and the exit status is 1.
 
     Examples:
       symsil solve 1oo2 lambda_du="2000 FIT" beta=5% --sil 3
       symsil solve svend-hipps --for final_element.tau --sil 3
+      symsil solve 1oo1 lambda_du=1e-6 test_duration=4h --measure csu --best
     """
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(SOLUTION_FORMATS)
-    solution = longest_interval(Request.read(target, measure, method), parameter, given)
+    solution = solve_quietly(Request.read(target, measure, method), parameter, given, best)
     deliver(SOLUTION_FORMATS[format](solution), destination.output)
     warn(solution.warnings)
     raise typer.Exit(0 if solution else 1)

@@ -1,112 +1,32 @@
-"""`solve`: the longest test interval that meets a SIL target."""
+"""The longest test interval that meets a SIL target."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple, Unpack, overload
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from symsil.analysis.findings import Analysis
-from symsil.errors import SymsilError, quote, raise_warnings
+from symsil.analysis.solving.solution import Solution
+from symsil.errors import SymsilError, quote
 from symsil.evaluation.computing import deciding_arguments
 from symsil.evaluation.estimator import Estimator
-from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
+from symsil.evaluation.sil_keywords import split_sil_target
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Figure, Status, judge
-from symsil.methods import MethodName
-from symsil.model.any_model import Target
 from symsil.model.sil_target import SilTarget
 from symsil.quantities.kinds import INTERVAL
-from symsil.quantities.measures import MeasureName
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.request import Request
 from symsil.resolve.case import Case
 
 _SHORTEST = 1.0
 _LONGEST = 100.0 * HOURS_IN_YEAR
-_ROUNDINGS = (0, 1, 24, 730)
+ROUNDINGS = (0, 1, 24, 730)
 """Steps in hours, for calendars that must repeat together."""
-
-
-@dataclass(frozen=True)
-class Solution:
-    """What `solve` found. It is true only if some interval meets the SIL target.
-
-    Attributes:
-        parameter: The name of the interval that was solved for.
-        interval: Its longest value that meets the target, in hours; None if none does.
-        value: The measure at that interval, or else at the one where the search ended.
-        reason: Why no longer interval will do, or why none will.
-        warnings: The text of each warning.
-    """
-
-    parameter: str
-    interval: float | None
-    value: float
-    reason: str
-    analysis: Analysis
-    warnings: tuple[str, ...]
-
-    def __bool__(self) -> bool:
-        return self.interval is not None
-
-
-@overload
-def solve(
-    target: Target,
-    parameter: str = "tau",
-    *,
-    measure: MeasureName | None = None,
-    method: MethodName | None = None,
-    **settings: Unpack[SettingsWithSilTarget],
-) -> Solution: ...
-@overload
-def solve(
-    target: Target,
-    parameter: str = "tau",
-    *,
-    measure: str | None = None,
-    method: str | None = None,
-    **settings: object,
-) -> Solution: ...
-def solve(
-    target: Target,
-    parameter: str = "tau",
-    *,
-    measure: str | None = None,
-    method: str | None = None,
-    **settings: object,
-) -> Solution:
-    """Find the longest test interval that meets a SIL target, between 1 hour and 100 years.
-
-    Args:
-        target: A voting such as "2oo3", a model, or the path of a model file.
-        parameter: The interval to solve for: "tau" (the default), or another, such as "valve.tau".
-        measure: "pfd" (the default), or another that the SIL target limits, such as "pfh".
-        method: "simplified" (the default), "exact", "markov", or a published one such as
-            "iec61508". A chain's default is "exact".
-        **settings: The other parameters, and the SIL target, as for `analyse`. A bare time is in
-            hours, and a bare rate is per hour.
-
-    Returns:
-        The Solution. Its `interval` is in hours, or None if no interval meets the target.
-
-    Raises:
-        SymsilError: If the input is bad, there is no SIL target, or `parameter` is no interval.
-
-    Warns:
-        SymsilWarning: As `analyse` does, and if only round intervals could be tried.
-
-    Example:
-        >>> round(solve("1oo1", "tau", lambda_du=1e-6, sil=2).interval)
-        20000
-    """
-    solution = longest_interval(Request.read(target, measure, method), parameter, settings)
-    raise_warnings(solution.warnings)
-    return solution
 
 
 def longest_interval(request: Request, parameter: str, settings: Mapping[str, object]) -> Solution:
@@ -161,8 +81,8 @@ def _largest_share(analysis: Analysis) -> str:
     return f"; {worst.share:.0%} of it is from {worst.name}"
 
 
-class _Bounds(NamedTuple):
-    """The range of an interval, in hours."""
+class Bounds(NamedTuple):
+    """The range of an interval or an offset, in hours."""
 
     shortest: float
     longest: float
@@ -205,7 +125,9 @@ class _Search:
         known = {
             sp.Symbol(name): v for name, v in numeric_case.values.items() if isinstance(v, Fraction)
         }
-        self.bounds = _bounds(replace(numeric_case.case, values=known), sp.Symbol(self.argument))
+        self.bounds = interval_bounds(
+            replace(numeric_case.case, values=known), sp.Symbol(self.argument)
+        )
         self.rounded = False
 
     def longest(self) -> _Trial:
@@ -243,12 +165,12 @@ class _Search:
 
     def _attempt(self, hours: float, with_exact: bool) -> _Trial:
         """Judge the nearest interval at or below this one that can be computed."""
-        for step in _ROUNDINGS:
+        for step in ROUNDINGS:
             candidate = float(max(step, hours // step * step) if step else hours)
             try:
                 figure = self._figure(candidate, with_exact)
             except SymsilError:
-                if step == _ROUNDINGS[-1]:
+                if step == ROUNDINGS[-1]:
                     raise
                 continue
             if step:
@@ -262,7 +184,7 @@ class _Search:
         return self.estimator.estimate({self.argument: np.array([hours])}, with_exact).figure
 
 
-def _bounds(case: Case, symbol: sp.Symbol) -> _Bounds:
+def interval_bounds(case: Case, symbol: sp.Symbol) -> Bounds:
     """The range that the model's conditions leave to an interval.
 
     For example, a proof test lies between the partial-stroke test and the overhaul.
@@ -274,4 +196,4 @@ def _bounds(case: Case, symbol: sp.Symbol) -> _Bounds:
             longest = min(longest, float(case.sample(symbol / ratio)))
         elif ratio.has(symbol) and not (ratio * symbol).has(symbol):
             shortest = max(shortest, float(case.sample(ratio * symbol)))
-    return _Bounds(shortest, longest)
+    return Bounds(shortest, longest)
