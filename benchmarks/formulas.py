@@ -23,6 +23,28 @@ def substitution(target: str, **values: object) -> None:
     symsil.derive(target, "pfd", "exact").diff("tau").subs(**values)
 
 
+def listed_vote(*calendars: dict[str, object]) -> symsil.Structure:
+    """A vote that two failures defeat: one channel tested every T, and one for each calendar."""
+    members = [
+        symsil.Component(f"c{number}", **{"lambda_du": f"lambda_{number}", "tau": "T", **own})
+        for number, own in enumerate(({}, *calendars), 1)
+    ]
+    voting = f"{len(calendars)}oo{len(members)}"
+    return symsil.Structure(symsil.Group("vote", voting, members, beta=0.05))
+
+
+def calendar(method: str, *calendars: dict[str, object]) -> Callable[[], object]:
+    return partial(symsil.derive, listed_vote(*calendars), "pfd", method)
+
+
+def best_stagger() -> object:
+    return symsil.solve(listed_vote({}), "c2.offset", lambda_1=1e-6, lambda_2=2e-6, T=8760)
+
+
+def best_interval() -> object:
+    return symsil.solve("1oo1", measure="csu", best=True, lambda_du=1e-6, test_duration=4)
+
+
 CASES: dict[str, Callable[[], object]] = {
     "exact 1oo3, by tau": partial(derivative, "1oo3", "tau"),
     "exact 2oo4, staggered, by tau and lambda_du": partial(
@@ -32,6 +54,13 @@ CASES: dict[str, Callable[[], object]] = {
     "exact 1oo3, by tau, with values put in": partial(substitution, "1oo3", tau="1 year", beta=0),
     "exact 2oo4, staggered, 4 terms": partial(series, "2oo4", 4, testing="staggered"),
     "exact Svend HIPPS, 3 terms": partial(series, "svend-hipps", 3),
+    "1oo2 with an offset a*T, simplified": calendar("simplified", {"offset": "a*T"}),
+    "1oo2 with an offset a*T, exact": calendar("exact", {"offset": "a*T"}),
+    "1oo2 with intervals T and m*T, simplified": calendar("simplified", {"tau": "m*T"}),
+    "1oo2 with intervals T and m*T, exact": calendar("exact", {"tau": "m*T"}),
+    "2oo3 with two offsets": calendar("simplified", {"offset": "a*T"}, {"offset": "b*T"}),
+    "the best stagger of a 1oo2": best_stagger,
+    "the best interval of a 1oo1": best_interval,
 }
 
 

@@ -151,3 +151,12 @@ def test_a_rate_that_depends_on_time_is_refused():
         symsil.derive(constant, "transient", lam="t/1000")
     with pytest.raises(SymsilError, match="rates must be constant"):
         symsil.derive(SHIFTED, lambda_1=sp.Function("h")(sp.Symbol("t")))
+
+
+def test_formulas_that_follow_keep_the_conditions():
+    slope = symsil.lambdify(symsil.derive(SHIFTED).diff("a"))
+    assert slope(**RATES, a=1) == close(1e-11 * 4000**2 / 2 + 0.1 * 1e-11**0.5 * 4000)
+    with pytest.raises(SymsilError, match="past its interval"):
+        slope(**RATES, a=1.2)
+    with pytest.raises(SymsilError, match="a is at most b"):
+        symsil.lambdify(symsil.derive(TRIO).diff("a"))(**RATES, lambda_3=1e-6, a=0.9, b=0.4)
