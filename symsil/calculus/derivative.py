@@ -10,7 +10,7 @@ from symsil.errors import SymsilError
 from symsil.quantities.names import own_name
 from symsil.records.calculus import Differentiation
 from symsil.records.expressions import expanded_definitions, names_in, needed
-from symsil.records.formula import Formula, Step, differentiated_by
+from symsil.records.formula import Formula, Step, differentiated_by, in_one_order
 from symsil.records.program import Program
 from symsil.typeset.notation import name_of
 from symsil.typeset.text import as_text
@@ -18,7 +18,7 @@ from symsil.typeset.text import as_text
 
 def derivative_of(formula: Formula, name: str) -> Formula:
     """The formula of the derivative by a parameter, with all the others held fixed."""
-    variable = sp.Symbol(name)
+    formula, variable = in_one_order(formula), sp.Symbol(name)
     _require_room_to_move(formula, variable)
     rule = _ClosedFormRule(formula, variable)
     try:

@@ -157,6 +157,17 @@ def hours_of(formula: Formula, of_measure: int) -> int | None:
     return None if None in powers else of_measure - sum(filter(None, powers))
 
 
+def in_one_order(formula: Formula) -> Formula:
+    """The formula with its closed form as code, if only the order of the tests called for more.
+
+    Its calculators then refuse any other order.
+    """
+    takes_any_order = formula.numeric is not None and bool(formula.numeric.waives)
+    if takes_any_order and formula.method == "simplified" and formula.measure != "pfs":
+        return formula if has_integral(formula) else replace(formula, numeric=None)
+    return formula
+
+
 def require_formula(formula: object) -> Formula:
     """Return the argument of a public function if it is a Formula, and refuse it if not.
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import accumulate
 
 from symsil.codegen.function import Function
@@ -11,7 +10,7 @@ from symsil.codegen.lowering import Lowered
 from symsil.codegen.operations import Op
 from symsil.codegen.statements import Statements
 from symsil.errors import SymsilError
-from symsil.records.formula import has_integral
+from symsil.records.formula import in_one_order
 from symsil.records.interface import Argument
 
 ROW = "{row}"
@@ -161,12 +160,8 @@ def cell_formula(function: Function) -> str:
     One cell can name no intermediates and has little room, so it takes the optimised form.
     """
     assert function.formula is not None
-    derived = function.formula
-    takes_any_order = derived.numeric is not None and bool(derived.numeric.waives)
-    if takes_any_order and derived.method == "simplified" and not has_integral(derived):
-        # A cell has no room for tests in any order, so it takes the closed form and its conditions.
-        derived = replace(derived, numeric=None)
-    function = Function.of(derived)
+    # A cell has no room for tests in any order.
+    function = Function.of(in_one_order(function.formula))
     lowered = lowered_for_excel(function)
     if not lowered.is_elementary:
         raise SymsilError(
