@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.functions.combinatorial.numbers import stirling
 
 Definitions = Mapping[sp.Expr, sp.Expr]
 """Named intermediates, each in terms of earlier ones. A name is a Symbol, or a function such as
@@ -28,6 +29,22 @@ UnitMean = sp.Function("UnitMean")
 """UnitMean(f, u), for code: the integral of f over u from 0 to 1, where f may be steep at 0."""
 
 
+DecayMean = sp.Function("DecayMean")
+"""DecayMean(f, u, decay), for code: the same, where nothing falls faster than exp(-decay·u)."""
+
+
+StaggeredFactor = sp.Function("St")
+"""St(n, j): the name of the correction factor for j of n channels that are tested in turn."""
+
+
+class Stirling(sp.Function):  # type: ignore[misc]
+    """Stirling(n, k): the unsigned Stirling number of the first kind, which may hold symbols."""
+
+    @classmethod
+    def eval(cls, n: sp.Expr, k: sp.Expr) -> sp.Expr | None:
+        return stirling(n, k, kind=1) if n.is_Integer and k.is_Integer else None
+
+
 Partial = sp.Function("Partial")
 """Partial(f, x, y, ...), for print: the partial derivative of f by each of the others."""
 
@@ -37,7 +54,11 @@ def names_in(*exprs: sp.Expr) -> set[sp.Expr]:
     names, pending = set(), list(exprs)
     while pending:
         expr = pending.pop()
-        if expr.is_Symbol or (isinstance(expr, AppliedUndef) and len(expr.args) == 1):
+        if (
+            expr.is_Symbol
+            or (isinstance(expr, AppliedUndef) and len(expr.args) == 1)
+            or expr.func == StaggeredFactor
+        ):
             names.add(expr)
         pending += expr.args
     return names

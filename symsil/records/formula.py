@@ -10,6 +10,7 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.records.calculus import Differentiation, Operation, Truncation
 from symsil.records.expressions import Definitions, expanded_definitions
+from symsil.records.general_voting import GeneralVoting
 from symsil.records.interface import Interface
 from symsil.records.origin import Origin
 from symsil.records.program import Program
@@ -97,6 +98,8 @@ class Formula:
     """The user's symbols that stand in the public fields, by the plain ones of the later stages."""
     derive_again: "DeriveAgain | None" = None
     """Derives the same measure of the same model, from another `keep` and other settings."""
+    general: GeneralVoting | None = None
+    """Set where k or n is a symbol. `model` is then a fixed voting that stands in for it."""
 
     def expanded(self) -> sp.Expr:
         """Return `expr` with the definitions substituted, so in the parameters alone."""

@@ -17,7 +17,8 @@ def _element(node: Node) -> str:
     if not node.scripts:
         return _base(node)
     marks = [mark for mark in "_^" if mark in node.scripts]
-    names = {"_": "under", "^": "over"} if node.token == r"\sum" else {"_": "sub", "^": "sup"}
+    is_large = node.token in (r"\sum", r"\prod")
+    names = {"_": "under", "^": "over"} if is_large else {"_": "sub", "^": "sup"}
     tag = "m" + "".join(names[mark] for mark in marks)
     scripts = "".join(_element(node.scripts[mark]) for mark in marks)
     return f"<{tag}>{_base(node)}{scripts}</{tag}>"
@@ -28,10 +29,16 @@ def _base(node: Node) -> str:
     token = node.token
     if token in _TAGS:
         return f"<{_TAGS[token]}>{''.join(map(_element, node.children))}</{_TAGS[token]}>"
+    if token == r"\binom":
+        stack = "".join(map(_element, node.children))
+        return f'<mrow><mo>(</mo><mfrac linethickness="0">{stack}</mfrac><mo>)</mo></mrow>'
+    if token == r"\cases":
+        rows = "".join(map(_table_row, node.children))
+        return f'<mrow><mo>{{</mo><mtable columnalign="left">{rows}</mtable></mrow>'
     if token in ("(", ")", "/") and node.fence not in (r"\left", r"\right"):
         return f'<mo stretchy="false">{token}</mo>'
     if token in SIGNS:
-        return f"<mo>{SIGNS[token].text}</mo>"
+        return f"<mo>{html.escape(SIGNS[token].text)}</mo>"
     if token in SPACES:
         return f'<mspace width="{SPACES[token] / 10}em"></mspace>'
     if token[0].isdigit():
@@ -39,3 +46,8 @@ def _base(node: Node) -> str:
     if token.startswith("\\") and token[1:] not in LETTERS:
         return f"<mtext>{html.escape(node.word)}</mtext>"
     return f"<mi>{html.escape(LETTERS.get(token[1:], token))}</mi>"
+
+
+def _table_row(row: Node) -> str:
+    """One case: its value and its condition."""
+    return f"<mtr>{''.join(f'<mtd>{_element(cell)}</mtd>' for cell in row.children)}</mtr>"

@@ -15,8 +15,21 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symsil.errors import SymsilError
-from symsil.records.expressions import AtTime, CycleMean, Partial, UnitMean, names_in
+from symsil.records.expressions import (
+    AtTime,
+    CycleMean,
+    Partial,
+    StaggeredFactor,
+    Stirling,
+    UnitMean,
+    names_in,
+)
 from symsil.typeset.notation import is_rate, is_time, name_of, rank, spelling
+
+_COUNTS = ("n", "m", "k", "h", "j", "i")
+"""The symbols that count channels, in the order of n - k + 1 and n - j + i."""
+_STEP = sp.Symbol("m", integer=True)
+"""The index of a sum over steps of time."""
 
 
 class Quotient(NamedTuple):
@@ -87,6 +100,10 @@ class Printer(ABC):
         texts = [self.bracket(self(f)) if f.is_Add else self._factor(f) for f in factors]
         return self.times.join(texts) or "1"
 
+    def condition(self, relation: sp.Rel) -> str:
+        """When a case holds, such as k < n."""
+        return f"{self(relation.lhs)} {relation.rel_op.replace('==', '=')} {self(relation.rhs)}"
+
     def _unsigned(self, term: sp.Expr) -> str:
         """A term without its sign."""
         if term is sp.oo:
@@ -100,7 +117,7 @@ class Printer(ABC):
         above, below = [], []
         for factor in factors:
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
-            if exponent.is_Rational and exponent < 0:
+            if (exponent.is_Rational and exponent < 0) or _is_count(-exponent, alone=True):
                 below.append(base**-exponent)
             else:
                 above.append(factor)
@@ -130,6 +147,11 @@ class Printer(ABC):
             whole = factor.base.is_Integer and factor.base > 0
             plain = whole or factor.base.is_Symbol or isinstance(factor.base, AppliedUndef)
             return self.power(base if plain else self.bracket(base), self(factor.exp))
+        if isinstance(factor, sp.factorial):
+            count = factor.args[0]
+            return f"{self(count) if count.is_Atom else self.bracket(self(count))}!"
+        if isinstance(factor, Stirling):
+            return f"c({', '.join(map(self, factor.args))})"
         text = self.call(type(factor).__name__, factor.args)
         if text is None:
             raise SymsilError(f"{self.language} cannot express {type(factor).__name__}")
@@ -176,11 +198,37 @@ def is_negative(term: sp.Expr) -> bool:
     return bool(_coefficient(term).number < 0)
 
 
+def _is_count(expr: sp.Expr, alone: bool = False) -> bool:
+    """Whether an expression is made of k, n, m and indices, or with `alone` is one of them."""
+    if not (expr.is_Symbol or (expr.is_Add and not alone)):
+        return False
+    names = [term.as_coeff_Mul()[1] for term in sp.Add.make_args(expr) if not term.is_Number]
+    return all(name.is_Symbol and name.name in _COUNTS and name != _STEP for name in names)
+
+
+def runs_over_channels(factor: sp.Expr) -> bool:
+    """Whether a factor is a sum or a product whose index counts channels."""
+    return isinstance(factor, sp.Sum | sp.Product) and _is_count(factor.limits[0][0])
+
+
+def _count_places(term: sp.Expr) -> list[int]:
+    return sorted(_COUNTS.index(one.name) for one in term.free_symbols)
+
+
 def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
     """The sort key of a factor: λ_ind first; brackets of exponentials, then sums, last."""
     base = factor.base if factor.is_Pow else factor
     ranks = sorted(map(rank, names_in(base)))
-    if isinstance(base, sp.Sum | sp.Integral | AppliedUndef) and len(base.args) > 1:
+    # A sign, a count, and then the number of ways.
+    if base == -1:
+        return (-4,)
+    if _is_count(base) or (base.is_Integer and _is_count(factor.as_base_exp()[1])):
+        return (-3, ranks)
+    if isinstance(base, sp.binomial | sp.factorial | Stirling):
+        return (-2, isinstance(base, Stirling), ranks)
+    if base.func == StaggeredFactor:
+        return (-1.5,)
+    if isinstance(base, sp.Sum | sp.Product | sp.Integral | AppliedUndef) and len(base.args) > 1:
         return (2, ranks)
     if base.is_Add and base.has(sp.exp):
         return (1, len(ranks), ranks)
@@ -196,8 +244,11 @@ def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     if len(terms) == 1:
         return terms
     constant = next((term for term in terms if term.is_Number), None)
-    ascending = constant is not None and constant > 0 and not expr.has(sp.Symbol("m", integer=True))
-    terms.sort(key=lambda term: _term_key(term, ascending))
+    ascending = constant is not None and constant > 0 and not expr.has(_STEP)
+    if _is_count(expr):
+        terms.sort(key=lambda term: [term.is_Number, _count_places(term)])
+    else:
+        terms.sort(key=lambda term: _term_key(term, ascending))
     first_positive = next((term for term in terms if not is_negative(term)), terms[0])
     terms.remove(first_positive)
     return [first_positive, *terms]

@@ -8,7 +8,7 @@ import sympy as sp
 from symsil.records.formula import Formula
 from symsil.typeset.notation import GREEK, spelling
 from symsil.typeset.outline import Line, cycle_time, outline, step_lines, title
-from symsil.typeset.printer import Printer, decimal
+from symsil.typeset.printer import Printer, decimal, runs_over_channels
 
 WIDTH = 100
 _GAP = 3
@@ -35,10 +35,19 @@ class TextPrinter(Printer):
             return base + exponent.translate(_SUPERSCRIPTS)
         return f"{base}^{exponent if exponent.isalpha() else self.bracket(exponent)}"
 
+    def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
+        # A sum or a product over channels follows the fraction, as in n!/(k − 1)!·Π.
+        beside = [factor for factor in above if runs_over_channels(factor)]
+        rest = [factor for factor in above if factor not in beside]
+        return self.times.join([super().fraction(rest, below), *map(self, beside)])
+
     def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
-        if function == "Sum":
+        if function == "binomial":
+            return f"C({', '.join(map(self, arguments))})"
+        if function in ("Sum", "Product"):
             term, (index, first, last) = arguments
-            return f"Σ[{self(index)} = {self(first)} … {self(last)}]({self(term)})"
+            sign = "Σ" if function == "Sum" else "Π"
+            return f"{sign}[{self(index)} = {self(first)} … {self(last)}]({self(term)})"
         if function in ("lowergamma", "uppergamma"):
             return f"{'γ' if function == 'lowergamma' else 'Γ'}({', '.join(map(self, arguments))})"
         if function == "AtTime":
@@ -112,6 +121,8 @@ def _equation_rows(left: str, line: Line) -> list[str]:
     """One equation after its left side and equals sign, broken between its terms."""
     if line.unit is not None:
         return [f"{left} {decimal(line.right)} {line.unit}".rstrip()]
+    if isinstance(line.right, sp.Piecewise):
+        return _case_rows(left, line.right)
     first, *terms = as_text.terms(line.right)
     rows = [f"{left} {first}"]
     for term in terms:
@@ -119,3 +130,14 @@ def _equation_rows(left: str, line: Line) -> list[str]:
             rows.append(" " * len(left))
         rows[-1] += f" {term}"
     return rows
+
+
+def _case_rows(left: str, cases: sp.Piecewise) -> list[str]:
+    """A row for each case, with the conditions in one column."""
+    values = [as_text(value) for value, _ in cases.args]
+    starts = [left] + ["=".rjust(len(left))] * (len(values) - 1)
+    width = max(map(len, values))
+    return [
+        f"{start} {value:<{width}}   if {as_text.condition(condition)}"
+        for start, value, (_, condition) in zip(starts, values, cases.args, strict=True)
+    ]

@@ -89,6 +89,13 @@ def _hours(expr: sp.Expr, known: dict[sp.Expr, Fraction]) -> Fraction:
         return _hours(expr.args[1], known)
     if isinstance(expr, sp.Sum):
         return _hours(expr.function, known)
+    if isinstance(expr, sp.Product):
+        if _hours(expr.function, known):
+            raise ArithmeticError(f"{expr} multiplies quantities that have a unit")
+        return Fraction(0)
+    if isinstance(expr, sp.Piecewise):
+        cases = [value for value, _ in expr.args if value != 0]
+        return _hours(sp.Add(*cases, evaluate=False), known)
     if isinstance(expr, sp.Integral):
         return _hours(expr.function, known) + 1
     if expr.is_Symbol:

@@ -10,6 +10,8 @@ from symsil.typeset.notation import GREEK, spelling
 from symsil.typeset.outline import cycle_time
 from symsil.typeset.printer import Printer
 
+_OPERATORS = sp.Sum | sp.Product | sp.Integral
+
 
 class LatexPrinter(Printer):
     """Spells the pieces of an expression in LaTeX."""
@@ -36,14 +38,18 @@ class LatexPrinter(Printer):
 
     def bracket(self, text: str) -> str:
         """Put brackets around text; ones that grow, if it is tall."""
-        tall = any(command in text for command in (r"\frac", r"\sum", r"\left"))
+        tall = any(
+            command in text for command in (r"\frac", r"\sum", r"\left", r"\binom", r"\prod")
+        )
         return rf"\left({text}\right)" if tall else f"({text})"
 
     def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
         # A sum or an integral stands beside the fraction, not on top of it.
-        beside = [factor for factor in above if isinstance(factor, sp.Sum | sp.Integral)]
-        rest = [factor for factor in above if factor not in beside]
-        return rf"\frac{{{self._bare(rest)}}}{{{self._bare(below)}}}" + "".join(map(self, beside))
+        beside = [factor for factor in above if isinstance(factor, _OPERATORS)]
+        before = [factor for factor in above if isinstance(factor, sp.binomial)]
+        rest = [factor for factor in above if factor not in (*before, *beside)]
+        fraction = rf"\frac{{{self._bare(rest)}}}{{{self._bare(below)}}}"
+        return "".join([*map(self, before), fraction, *map(self, beside)])
 
     def _bare(self, factors: list[sp.Expr]) -> str:
         """One side of a fraction, where a lone sum needs no brackets."""
@@ -56,10 +62,19 @@ class LatexPrinter(Printer):
     def call(self, function: str, arguments: Sequence[sp.Expr]) -> str | None:
         if function == "exp":
             return f"e^{{{as_exponent(arguments[0])}}}"
-        if function == "Sum":
+        if function == "binomial":
+            return rf"\binom{{{self(arguments[0])}}}{{{self(arguments[1])}}}"
+        if function == "Piecewise":
+            cases = [
+                rf"\displaystyle {self(value)} & \text{{if }} {self.condition(when)}"
+                for value, when in arguments
+            ]
+            return r"\begin{cases} " + r" \\[1ex] ".join(cases) + r" \end{cases}"
+        if function in ("Sum", "Product"):
+            sign = r"\sum" if function == "Sum" else r"\prod"
             term, (index, first, last) = arguments
             body = self.bracket(self(term)) if term.is_Add else self(term)
-            return rf"\sum_{{{self(index)}={self(first)}}}^{{{self(last)}}} {body}"
+            return rf"{sign}_{{{self(index)}={self(first)}}}^{{{self(last)}}} {body}"
         if function in ("AtTime", "CycleMean"):
             generator, column = map(self, arguments[:2])
             time = self(cycle_time(arguments))

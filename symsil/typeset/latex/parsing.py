@@ -15,6 +15,7 @@ class Sign(NamedTuple):
 
 
 _TOKEN = re.compile(r"\\(?:mathrm|text)\{(?:\\.|\{\}|[^{}])*\}|\\[a-zA-Z]+|\\.|\d+(?:\.\d+)?|\S")
+_CASES = re.compile(r"\\begin\{cases\}(.*?)\\end\{cases\}")
 _FENCES = (r"\left", r"\right", r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big")
 SIGNS = {
     "+": Sign("+", 12.3),
@@ -29,6 +30,10 @@ SIGNS = {
     r"\times": Sign("×", 12.3),
     r"\bmod": Sign("mod", 25),
     r"\sum": Sign("∑", 16.2),
+    r"\prod": Sign("∏", 14.5),
+    "<": Sign("<", 13.4),
+    ">": Sign(">", 13.4),
+    "!": Sign("!", 3),
     r"\int": Sign("∫", 12),
     r"\lceil": Sign("⌈", 5),
     r"\rceil": Sign("⌉", 5),
@@ -60,16 +65,24 @@ class Node:
         return re.sub(r"\\(.)", r"\1", self.token.partition("{")[2].removesuffix("}"))
 
 
+def _as_groups(cases: re.Match[str]) -> str:
+    """Rewrite a `cases` environment as one command, with a group for each row and each cell."""
+    rows = cases[1].replace(r"\displaystyle", "").split(r"\\[1ex]")
+    return r"\cases{" + "".join("{{" + row.replace("&", "}{") + "}}" for row in rows) + "}"
+
+
 def parse(latex: str) -> Node:
     """Read LaTeX mathematics into a tree."""
-    tokens = iter(_TOKEN.findall(latex))
+    tokens = iter(_TOKEN.findall(_CASES.sub(_as_groups, latex)))
 
     def atom(token: str) -> Node:
         """Read what starts with this token, with its arguments."""
         if token == "{":
             return group()
-        if token == r"\frac":
+        if token in (r"\frac", r"\binom"):
             return Node(token, [atom(next(tokens)), atom(next(tokens))])
+        if token == r"\cases":
+            return Node(token, atom(next(tokens)).children)
         if token == r"\sqrt":
             return Node(token, [atom(next(tokens))])
         return Node(next(tokens), fence=token) if token in _FENCES else Node(token)

@@ -27,7 +27,7 @@ def _character_width(character: str) -> float:
 def _width(node: Node, in_script: bool) -> float:
     """The width of a node with its scripts, which stand beside it but for those of a sum."""
     scripts = max((0.8 * _width(one, True) + 0.5 for one in node.scripts.values()), default=0)
-    if node.token == r"\sum":
+    if node.token in (r"\sum", r"\prod"):
         return max(SIGNS[node.token].width, scripts + 2)
     return scripts + _base_width(node, in_script)
 
@@ -39,6 +39,8 @@ def _base_width(node: Node, in_script: bool) -> float:
         return sum(children)
     if token == r"\frac":
         return max(children) + 2.4
+    if token in (r"\binom", r"\cases"):
+        return max(children) + (15 if token == r"\binom" else 25)
     if token == r"\sqrt":
         return sum(children) + 10
     if token in SIGNS:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import MEASURES
-from symsil.records.expressions import AtTime, CycleMean
+from symsil.records.expressions import AtTime, CycleMean, Stirling
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
 from symsil.verification.closed_form.integrals import integrate, spans
@@ -114,7 +114,8 @@ def digits_lost(formula: Formula, point: Point) -> int:
             if number > 0:
                 digits = math.log10(number.denominator) - math.log10(number.numerator)
                 zeros[kind.unit] = max(zeros[kind.unit], digits)
-    power = max(1, float(values.get("shape", 1))) * (_degree(formula.model) + 3)
+    degree = formula.general.counts_at(point)[1] if formula.general else _degree(formula.model)
+    power = max(1, float(values.get("shape", 1))) * (degree + 3)
     return math.ceil(power * (1 + sum(zeros.values()) + zeros[""]))
 
 
@@ -144,8 +145,10 @@ class Walk:
             store = self.varying if self.varying and not expr.is_Symbol else self.known
             store[expr] = value
             return value
-        if isinstance(expr, sp.Sum):
+        if isinstance(expr, sp.Sum | sp.Product):
             return self.total(expr)
+        if isinstance(expr, sp.Piecewise):
+            return self.case(expr)
         if isinstance(expr, sp.Integral):
             return self.integral(expr)
         if expr.func in (CycleMean, AtTime):
@@ -185,15 +188,23 @@ class Walk:
         ]
         return chain_numerics.mean(numeric_chain(len(reward), rates, tests), reward)
 
-    def total(self, expr: sp.Sum) -> Real:
-        """The value of a sum over an index."""
+    def case(self, expr: sp.Piecewise) -> Real:
+        """The value of the first case whose condition, on whole numbers, holds."""
+        for value, condition in expr.args:
+            if condition.func(*(_whole(self.value(side)) for side in condition.args)):
+                return self.value(value)
+        raise ArithmeticError("none of the formula's cases applies")
+
+    def total(self, expr: sp.Sum | sp.Product) -> Real:
+        """The value of a sum or a product over an index."""
         index, first, last = expr.limits[0]
         terms, outer = [], self.varying
+        indices = {name: value for name, value in outer.items() if isinstance(name, sp.Symbol)}
         for step in range(_whole(self.value(first)), _whole(self.value(last)) + 1):
-            self.varying = {index: _context.mpf(step)}
+            self.varying = {**indices, index: _context.mpf(step)}
             terms.append(self.value(expr.function))
         self.varying = outer
-        return _context.fsum(terms)
+        return _context.fsum(terms) if isinstance(expr, sp.Sum) else _context.fprod(terms)
 
     def integral(self, expr: sp.Integral) -> Real:
         """The value of an integral over time, by quadrature from one test to the next."""
@@ -227,6 +238,12 @@ def _applied(expr: sp.Expr, operands: list[Real]) -> Real:
             return base**exponent
         case "exp", [exponent]:
             return _context.exp(exponent)
+        case "binomial", [n, k]:
+            return _context.mpf(math.comb(_whole(n), _whole(k)))
+        case "factorial", [n]:
+            return _context.mpf(math.factorial(_whole(n)))
+        case "Stirling", [n, k]:
+            return _context.mpf(int(Stirling(_whole(n), _whole(k))))
         case "Min", _:
             return min(operands)
         case "Max", _:

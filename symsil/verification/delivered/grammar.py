@@ -6,6 +6,7 @@ from typing import Protocol
 
 import sympy as sp
 
+from symsil.records.expressions import Stirling
 from symsil.verification.delivered.tokens import Token
 from symsil.verification.evidence import Failed
 
@@ -19,10 +20,13 @@ _FUNCTIONS = {
     **dict.fromkeys(("Γ", r"\Gamma"), sp.uppergamma),
     **dict.fromkeys(("lcm", r"\mathrm{lcm}"), sp.Function("lcm")),
     "mod": sp.Mod,
+    "C": sp.binomial,
+    "c": Stirling,
 }
+_RELATIONS = {"<": sp.Lt, ">": sp.Gt, "=": sp.Eq}
 _STARTS_A_FACTOR = (
     *("number", "name", "call", "function", "fraction", "(", "infinity"),
-    *("sum", "integral", "cycle mean", "start"),
+    *("sum", "integral", "cycle mean", "start", "product", "binomial"),
 )
 _END = Token("end", "the end")
 
@@ -58,14 +62,26 @@ class Reader:
         self.bound = {argument}
         """The names of the line's argument, indices and variables of integration."""
         for before, token, after in zip([_END, *tokens], tokens, self.tokens[1:], strict=False):
-            if before.kind == "differential" or after.kind == "=":
+            if before.kind == "differential" or (before.kind in ("[", "{") and after.kind == "="):
                 self.bound.add(token.text)
 
     def whole(self) -> sp.Expr:
         """The expression, which must use up all the tokens."""
         expr = self._sum()
+        if self._next.kind == "if":
+            cases = [(expr, self._condition())]
+            while self._accept(";"):
+                cases.append((self._sum(), self._condition()))
+            expr = sp.Piecewise(*cases, evaluate=False)
         self._expect("end")
         return expr
+
+    def _condition(self) -> sp.Basic:
+        """When a case holds, as in `if k < n`."""
+        self._expect("if")
+        left = self._atom()
+        relation = self._expect(self._next.kind if self._next.kind in _RELATIONS else "=")
+        return _RELATIONS[relation](left, self._atom(), evaluate=False)
 
     @property
     def _next(self) -> Token:
@@ -123,6 +139,8 @@ class Reader:
                 return sp.Pow(self.names.symbol("e"), exponent, evaluate=False)
             return sp.exp(exponent, evaluate=False)
         base = self._atom()
+        if self._accept("!"):
+            base = sp.factorial(base, evaluate=False)
         if self._next.kind == "superscript":
             digits = unicodedata.normalize("NFKC", self._expect("superscript"))
             return sp.Pow(base, int(digits), evaluate=False)
@@ -141,14 +159,18 @@ class Reader:
             case "name":
                 return self._named(token.text)
             case "call":
-                return own_function(token.text, self._group())
+                return self._call(token.text)
+            case "binomial":
+                return sp.binomial(self._group(), self._group(), evaluate=False)
+            case "product":
+                return self._summation(sp.Product)
             case "function":
                 return self._function(token.text)
             case "fraction":
                 above, below = self._group(), self._group()
                 return sp.Mul(above, sp.Pow(below, -1, evaluate=False), evaluate=False)
             case "sum":
-                return self._summation()
+                return self._summation(sp.Sum)
             case "integral":
                 return self._integral()
             case "start":
@@ -158,6 +180,16 @@ class Reader:
         mean = self._chain(is_mean=True)
         self._expect(")")
         return mean
+
+    def _call(self, name: str) -> sp.Expr:
+        """A defined function. A first argument, such as n in St(n, j), is part of its name."""
+        closing = self._open()
+        if self.tokens[self.place + 1 :][:1] == [Token(",", ",")]:
+            name += self._next.text
+            self.place += 2
+        argument = self._sum()
+        self._expect(closing)
+        return own_function(name, argument)
 
     def _named(self, printed: str) -> sp.Expr:
         return own_symbol(printed) if printed in self.bound else self.names.symbol(printed)
@@ -204,10 +236,10 @@ class Reader:
         self._expect("]" if is_text else "}")
         return limits
 
-    def _summation(self) -> sp.Expr:
+    def _summation(self, kind: type[sp.Expr]) -> sp.Expr:
         is_text = self._next.kind == "["
         limits = self._limits(has_index=True)
-        return sp.Sum(self._group() if is_text else self._product(under_a_sum=True), tuple(limits))
+        return kind(self._group() if is_text else self._product(under_a_sum=True), tuple(limits))
 
     def _integral(self) -> sp.Expr:
         is_text = self._next.kind == "["

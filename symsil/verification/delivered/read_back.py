@@ -122,6 +122,13 @@ class _Page:
     def define(self, equation: Equation) -> None:
         """Take in one definition. A fixed value is compared with the model's instead."""
         name, *rest = (token.text for token in equation.left)
+        if len(rest) == 5:
+            name, rest = name + rest[1], rest[2:]
+            if self.has(rest[1]):
+                # As in St(n, m): it is defined for that one value alone.
+                function = own_function(name, self.symbol(rest[1]))
+                self.definitions[function] = Reader(equation.right, self).whole()
+                return
         argument = rest[1] if len(rest) == 3 else None
         value = Reader(equation.right, self, argument).whole()
         if argument is not None:

@@ -37,11 +37,13 @@ _TEXT = _scanner(
         "cycle mean": r"mean over the test cycle of (?=\()",
         "start": r"p\(0\)·",
         "differential": rf" d(?={_TEXT_NAME}\))",
+        "if": " if ",
         "space": " ",
+        "product": r"Π(?=\[)",
         "sum": r"Σ(?=\[)",
         "integral": "∫",
         "partial": "∂",
-        "function": r"(?:exp|sqrt|ceiling|min|max|mod|lcm|γ|Γ)(?=\()",
+        "function": r"(?:exp|sqrt|ceiling|min|max|mod|lcm|γ|Γ|C|c)(?=\()",
         "call": rf"(?>{_TEXT_NAME})(?=\()",
         "name": _TEXT_NAME,
         "number": r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?",
@@ -49,7 +51,7 @@ _TEXT = _scanner(
         "infinity": "∞",
         "*": "·",
         "-": "[−-]",
-        **{sign: re.escape(sign) for sign in "+/^()[],=…"},
+        **{sign: re.escape(sign) for sign in "+/^()[],=…!<>;"},
     }
 )
 
@@ -66,14 +68,19 @@ _LATEX = _scanner(
         "cycle mean": r"\\bigl(?=\\langle)",
         "start": r"p\(0\)\\,",
         "differential": rf"\\,\\mathrm\{{d\}}(?={_LATEX_NAME})",
-        "space": r"\s|\\quad\\text\{\(a whole number\)\}|\\,|\\quad|\{\}",
+        "if": r"\\text\{if \}",
+        ";": r"\\\\\[1ex\]",
+        "product": r"\\prod",
+        "binomial": r"\\binom",
+        "space": r"\\(?:begin|end)\{cases\}|\\displaystyle|"
+        r"\s|\\quad\\text\{\(a whole number\)\}|\\,|\\quad|\{\}",
         "sum": r"\\sum",
         "integral": r"\\int",
         "partial": r"\\partial",
         "fraction": r"\\frac",
         "mod": r"\\bmod",
         "function": rf"\\sqrt|\\(?:exp|min|max|gamma|Gamma|mathrm\{{lcm\}})(?={_OPENING})"
-        r"|\\left(?=\\lceil)",
+        rf"|\\left(?=\\lceil)|c(?={_OPENING})",
         "call": rf"(?>{_LATEX_NAME})(?={_OPENING})",
         "name": _LATEX_NAME,
         "number": r"[0-9]+(?:\.[0-9]+)?",
@@ -82,7 +89,7 @@ _LATEX = _scanner(
         "/": r"(?:\\big)?/",
         "(": rf"{_OPENING}|\\lceil|\\langle",
         ")": r"(?:\\right|\\Bigr)?\)|\\right\\rceil|\\bigr\\rangle_\{\\text\{test cycle\}\}",
-        **{sign: re.escape(sign) for sign in "+-^_{},="},
+        **{sign: re.escape(sign) for sign in "+-^_{},=!<>"},
     }
 )
 
@@ -109,7 +116,12 @@ def text_equations(page: str) -> list[Equation]:
     """
     sides: list[list[str]] = []
     for line in page.partition("\n\nDerivation\n")[0].splitlines()[1:]:
-        if found := re.match(r"  (\S+) +[=≈] (.*)", line):
+        if re.search(r"  if [kn] [<=>] \w+$", line):
+            line = re.sub(r" +if ", " if ", line)
+            if sides and (found := re.match(r" +[=≈] (.*)", line)):
+                sides[-1][1] += f"; {found[1]}"
+                continue
+        if found := re.match(r"  (\S+(?:(?<=,) \w+\))?) +[=≈] (.*)", line):
             sides.append([found[1], found[2].partition("   ")[0]])
         elif sides and re.match(r" +[+−] ", line):
             sides[-1][1] += " " + line.strip().partition("   ")[0]
