@@ -35,13 +35,15 @@ from symsil.methods.method import Method
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, read_model_file
+from symsil.model.voting import read_general_voting, with_counts
 from symsil.output.stages import announce
 from symsil.quantities.measures import MeasureName
 from symsil.quantities.parameters import Settings
 from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula, require_formula
+from symsil.records.general_voting import GeneralVoting
 from symsil.records.resolved import ResolvedChain
-from symsil.request import Request
+from symsil.request import Request, general_case, without_counts
 from symsil.resolve.case import Case
 from symsil.typeset.chain_equations import chain_latex
 from symsil.typeset.latex import formula_latex
@@ -107,7 +109,8 @@ def derive(
     """Derive the closed form of a measure, such as PFDavg, for a voting or a model.
 
     Args:
-        target: A voting such as "2oo3", a model, or the path of a model file.
+        target: A voting such as "2oo3", a model, or the path of a model file. In "koon",
+            "2oon" and "noon", k and n are parameters, which `k=2, n=3` would fix.
         measure: "pfd" (the default), "pfh", "mdt", "str", "mttfs", or another of the manual's.
             A chain's default is "probability".
         method: "simplified" (the default), "exact", "markov", or a published one such as
@@ -144,11 +147,30 @@ def derive_quietly(
     given: Mapping[str, object],
 ) -> tuple[Formula, tuple[str, ...]]:
     """Go from a model to its formula, and return the warnings instead of raising them."""
+    if read_general_voting(model):
+        keep = without_counts(keep)
+    model, given = with_counts(model, given)  # Settings for k and n turn koon into 2oo3.
+    if general := read_general_voting(model):
+        return _derive_general(general, measure, method, keep, given)
     request = Request.read(model, measure, method)  # Read the model, and choose the method.
     case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
     again = partial(derive_quietly, request.resolver, request.measure.name, request.method_name)
     return replace(formula, derive_again=again), case.warnings
+
+
+def _derive_general(
+    voting: GeneralVoting,
+    measure: str | None,
+    method: str | None,
+    keep: Iterable[str] | None,
+    given: Mapping[str, object],
+) -> tuple[Formula, tuple[str, ...]]:
+    """The same stages for a voting whose k or n is a symbol."""
+    case, chosen = general_case(voting, measure, method, keep, given)
+    formula = formula_of(case, chosen)
+    again = partial(derive_quietly, str(voting), formula.measure, formula.method)
+    return replace(formula, general=voting, derive_again=again), case.warnings
 
 
 def formula_of(case: Case, method: Method) -> Formula:

@@ -9,6 +9,7 @@ from symsil.methods import CHAIN_GENERATORS, markov
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain, GeneratedChain
 from symsil.model.chain_graph import SHORTEST_REPAIR, substituted
+from symsil.model.voting import with_counts
 from symsil.quantities.entries import Entry
 from symsil.quantities.kinds import DURATION
 from symsil.quantities.measures import MeasureName
@@ -79,7 +80,8 @@ def markov_chain(
         >>> markov_chain("2oo3", method="markov-steady", lumped=False)
         <Chain '2oo3': 27 states>
     """
-    resolver = resolver_for(target)
+    model, settings = with_counts(target, settings)
+    resolver = resolver_for(model)
     if isinstance(resolver, ChainResolver):
         if any(value is not None for value in settings.values()):
             raise SymsilError("this is a chain already: give its values to evaluate or derive")

@@ -6,8 +6,13 @@ from functools import lru_cache
 
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import CHAIN_METHODS, METHODS, require_cover
+from symsil.methods.general import general_method
 from symsil.methods.method import Method
+from symsil.model.voting import stand_in, with_counts
+from symsil.quantities.kinds import COUNT
 from symsil.quantities.measures import MEASURES, Measure
+from symsil.records.general_voting import GeneralVoting
+from symsil.records.interface import Argument, Condition, Parameter
 from symsil.records.origin import Origin, snapshot
 from symsil.resolve.case import Case, NumericCase
 from symsil.resolve.resolver import Given, Purpose, Resolver
@@ -44,6 +49,14 @@ class Request:
         else:
             method_name = choose("method", method, METHODS)
         return cls(resolver, MEASURES[measure_name], method_name, defaults_of=method_name)
+
+    @classmethod
+    def read_with(
+        cls, target: object, measure: object, method: object, given: Given
+    ) -> tuple["Request", dict[str, object]]:
+        """Read a request whose settings may fix k and n. The other settings come with it."""
+        target, others = with_counts(target, given)
+        return cls.read(target, measure, method), others
 
     @property
     def is_chain(self) -> bool:
@@ -107,6 +120,38 @@ class Request:
     def _with_method_warning(self, warnings: tuple[str, ...]) -> tuple[str, ...]:
         """Add the warning that the method gives with every result, if it has one."""
         return (*warnings, self.method.warning) if self.method.warning else warnings
+
+
+_COUNT_MEANINGS = {"k": "number of channels that must work", "n": "number of channels"}
+
+
+def without_counts(keep: Iterable[str] | None) -> list[str] | None:
+    """Take k and n out of `keep`: they stay symbols unless they have a value."""
+    kept = _read_keep(keep)
+    return None if kept is None else [name for name in kept if name not in ("k", "n")]
+
+
+def general_case(
+    voting: GeneralVoting, measure: object, method: object, keep: Iterable[str] | None, given: Given
+) -> tuple[Case, Method]:
+    """Resolve a voting whose k or n is a symbol, and find the method that derives it."""
+    spurious = Request.read(stand_in(voting, False), measure, method).measure.spurious
+    request = Request.read(stand_in(voting, spurious), measure, method)
+    chosen = general_method(request.method, voting, request.measure.name)
+    case = request.for_formula(given, keep)
+    interface = case.interface
+    if taken := sorted(interface.catalog.keys() & _COUNT_MEANINGS):
+        raise SymsilError(f"{taken[0]} counts the channels of {voting}: rename your symbol")
+    counts = {name: Parameter(name, COUNT, _COUNT_MEANINGS[name]) for name in voting.free}
+    fix = f"give k from 1 to {voting.n}" if "k" in counts else f"give n from {voting.k} up"
+    complaint = f"{voting} cannot need more channels than it has: {fix}"
+    interface = replace(
+        interface,
+        arguments=(*map(Argument, counts), *interface.arguments),
+        conditions=(Condition(voting.k, "at most", voting.n, complaint), *interface.conditions),
+        catalog={**counts, **interface.catalog},
+    )
+    return replace(case, interface=interface), chosen
 
 
 @lru_cache(maxsize=256)

@@ -100,7 +100,8 @@ def compare(target: Target, measure: str | None = None, **settings: object) -> C
         >>> round(compare("1oo2", lambda_du=1e-8, tau=8760, beta=0)["fta"].ratio, 3)
         0.75
     """
-    comparison = compare_methods(Request.read(target, measure, None), settings)
+    request, settings = Request.read_with(target, measure, None, settings)
+    comparison = compare_methods(request, settings)
     raise_warnings(comparison.warnings)
     return comparison
 

@@ -243,6 +243,7 @@ def analyse(
         >>> analysis.meets_target, analysis.cut_sets[0].members
         (True, ('solenoid',))
     """
-    analysis = Analysis(Request.read(target, measure, method), settings, check=True)
+    request, settings = Request.read_with(target, measure, method, settings)
+    analysis = Analysis(request, settings, check=True)
     raise_warnings(analysis.warnings)
     return analysis

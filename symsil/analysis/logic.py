@@ -11,6 +11,7 @@ from symsil.errors import choose
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import events_under
 from symsil.model.any_model import Target
+from symsil.model.voting import with_counts
 from symsil.quantities.measures import BASIC, MEASURES, MeasureName
 from symsil.quantities.parameters import Settings
 from symsil.resolve.overrides import Overridden
@@ -29,6 +30,7 @@ class Logic:
     """
 
     def __init__(self, model: object, measure: str, given: Mapping[str, object]) -> None:
+        model, given = with_counts(model, given)
         resolver = resolver_for(model)
         overridden = Overridden(resolver.require_structure(), resolver.respelt(given))
         chosen = MEASURES[choose("measure", measure, BASIC)]

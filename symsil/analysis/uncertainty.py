@@ -139,7 +139,8 @@ def uncertainty(
         >>> round(spread.probability_of_meeting, 2)
         0.58
     """
-    result = sample(Request.read(target, measure, method), settings, samples, seed)
+    request, settings = Request.read_with(target, measure, method, settings)
+    result = sample(request, settings, samples, seed)
     raise_warnings(result.warnings)
     return result
 

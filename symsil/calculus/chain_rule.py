@@ -7,7 +7,15 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from symsil.errors import SymsilError
-from symsil.records.expressions import AtTime, CycleMean, Definitions, NonZero, UnitMean, names_in
+from symsil.records.expressions import (
+    AtTime,
+    CycleMean,
+    DecayMean,
+    Definitions,
+    NonZero,
+    UnitMean,
+    names_in,
+)
 
 
 class NoDerivative(SymsilError):
@@ -57,6 +65,8 @@ class ChainRule:
             )
         if isinstance(expr, sp.Sum | sp.Integral):
             return self._under_the_sign(expr)
+        if isinstance(expr, sp.Product):
+            return self._of_product(expr)
         if isinstance(expr, sp.Piecewise):
             return self._of_branches(expr)
         if all(self.of(operand) == 0 for operand in expr.args):
@@ -81,12 +91,24 @@ class ChainRule:
         inner = self.of(expr.function)
         return inner if inner == 0 else expr.func(inner, *expr.limits)
 
+    def _of_product(self, expr: sp.Product) -> sp.Expr:
+        """The product times the sum of its factors' relative slopes, which gets a name."""
+        factors = sp.Mul.make_args(expr.function)
+        slopes = sp.Add(*(self.of(factor) / factor for factor in factors))
+        if slopes == 0:
+            return slopes
+        name = self._name_for(sp.Symbol("S"))
+        self.definitions[name] = sp.Sum(slopes, *expr.limits)
+        return name * expr
+
     def _of_branches(self, expr: sp.Piecewise) -> sp.Expr:
         """Differentiate each branch. One that holds at a single point says nothing of the slope."""
-        (value, test), (otherwise, _) = expr.args
+        (value, test), (otherwise, other_test) = expr.args
         if 0 in test.args and self.of(test.lts - test.gts) != 0:
             return self.of(value if test.lts == 0 else otherwise)
-        return sp.Piecewise((self.of(value), test), (self.of(otherwise), True))
+        if self.of(value) == self.of(otherwise):
+            return self.of(value)
+        return sp.Piecewise((self.of(value), test), (self.of(otherwise), other_test))
 
     def _of_function(self, expr: sp.Expr) -> sp.Expr:
         first, *others = expr.args
@@ -96,6 +118,8 @@ class ChainRule:
             return self.of(first) / (1 + first)
         if expr.func == NonZero:
             return self.of(first)
+        if expr.func == DecayMean:
+            raise NoDerivative("it is an exact mean for any k and n")
         if expr.func == UnitMean:
             return UnitMean(self.of(first), *others)
         if expr.is_Pow and self.of(expr.exp) == 0:

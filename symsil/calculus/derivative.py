@@ -89,6 +89,11 @@ class _ClosedFormRule(ChainRule):
 
 def _require_room_to_move(formula: Formula, variable: sp.Symbol) -> None:
     """Refuse a parameter at whose neighbouring values the formula does not hold."""
+    if formula.general and variable.name in formula.general.free:
+        raise SymsilError(
+            f"{variable} is a whole number, so there is no derivative by it: compare the values "
+            f"at {variable} and {variable} + 1"
+        )
     derived = expanded_definitions(formula.interface.derived)
     for condition in formula.interface.conditions:
         ratio = sp.S(condition.left / condition.right).xreplace(derived)

@@ -11,6 +11,7 @@ from functools import partial
 import sympy as sp
 
 from symsil.calculus.chain_rule import ChainRule, NoDerivative
+from symsil.quantities.kinds import COUNT
 from symsil.quantities.names import own_name
 from symsil.records.expressions import (
     Definitions,
@@ -60,6 +61,7 @@ class _ProgramRule(ChainRule):
         # Any step may use the means and the ages, so they count as names that are taken.
         self._taken = {*interface.catalog, *map(str, names_in(*steps, *steps.values()))}
         self._taken |= {str(mean) for average in program.averages for mean in average.means}
+        self._has_counts = any(one.kind == COUNT for one in interface.catalog.values())
         self._derived = expanded_definitions(interface.derived)
         super().__init__(variable, {}, self._new_name)
         self.definitions = {name: self.unguarded(value) for name, value in steps.items()}
@@ -82,10 +84,16 @@ class _ProgramRule(ChainRule):
         """Multiply out the numbers, so that the terms that cancel between R and F are gone."""
         return sp.expand_mul(value, deep=False) if self._is_over_time else value
 
-    def _new_name(self, name: sp.Expr) -> sp.Symbol:
-        new = own_name(f"d{name}_d{self.variable}", self._taken)
+    def _new_name(self, name: sp.Expr) -> sp.Expr:
+        new = own_name(f"d{name.name}_d{self.variable}", self._taken)
         self._taken.add(new)
-        return sp.Symbol(new)
+        return sp.Symbol(new) if name.is_Symbol else sp.Function(new)(*name.args)
+
+    def _of_function(self, expr: sp.Expr) -> sp.Expr:
+        if self._has_counts and expr.is_Pow and not expr.exp.is_number:
+            # The exponent counts channels. Where it is 0, the slope is 0 and not 0/0.
+            return expr.exp * expr.base ** sp.Max(expr.exp - 1, 0) * self.of(expr.base)
+        return super()._of_function(expr)
 
     def _of_complement(self, down: sp.Expr) -> sp.Expr:
         return -self.of(down)

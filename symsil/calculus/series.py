@@ -74,6 +74,11 @@ def failure_rates(formula: Formula) -> list[sp.Symbol]:
 
 
 def _expansion(formula: Formula) -> Expansion:
+    if formula.general:
+        names = " and ".join(formula.general.free)
+        raise SymsilError(
+            f"the orders of this series depend on {names}: give {names} first, with subs"
+        )
     rates = failure_rates(formula)
     if not rates or formula.expr is sp.oo:
         raise SymsilError("this formula has no failure rate to expand in: keep one, or give one")

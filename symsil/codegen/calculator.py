@@ -1,6 +1,7 @@
 """The generated Python, loaded and ready to call."""
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from symsil.codegen.function import Function
+from symsil.codegen.function import Function, refuse_counts
 from symsil.codegen.runtime.copying import NUMPY_RUNTIME
 from symsil.codegen.statements import python_name
 from symsil.codegen.targets.numba import native_blocks
@@ -33,11 +34,12 @@ def load(function: Function, backend: str = "numpy") -> Callable[..., Any]:
         source = python_source(function)
     else:
         source = python_definitions(function)
-        namespace.update(NUMPY_RUNTIME.namespace, np=np, warnings=warnings)
+        namespace.update(NUMPY_RUNTIME.namespace, math=math, np=np, warnings=warnings)
     # The source is our own, with checked identifiers and numbers; any other text is quoted.
     exec(compile(source, f"<symsil {function.name}>", "exec"), namespace)
     namespace.update(InputError=SymsilError, InputWarning=SymsilWarning)
     if backend == "numba":
+        refuse_counts(function, "numba")
         namespace["_in_blocks"] = native_blocks(function)
     loaded: Callable[..., Any] = namespace[function.name]
     return loaded

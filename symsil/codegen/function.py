@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import sympy as sp
 
 from symsil.errors import SymsilError
+from symsil.quantities.kinds import COUNT
 from symsil.quantities.measures import NEVER_FAILS
 from symsil.quantities.units import usual_range
 from symsil.records.expressions import Definitions, names_in
@@ -91,6 +92,7 @@ class Function:
         sides = [side for one in self.conditions for side in (one.left, one.right)]
         self._used_by_conditions = self._names_behind(sides)
         self._used = self._used_by_conditions | self._names_behind([program.expr])
+        self._used |= set(map(sp.Symbol, self.counts))
         # A default is in terms of earlier arguments, which then matter too.
         for argument in reversed(self.arguments):
             if self.matters(argument) and argument.default is not None:
@@ -114,6 +116,12 @@ class Function:
             found |= pending
             pending = set().union(*map(self._names_in_definition, pending)) - found
         return found
+
+    @property
+    def counts(self) -> list[str]:
+        """The names of its first arguments if they count channels, as k and n do."""
+        catalog = self.interface.catalog
+        return [one.name for one in self.arguments if catalog[one.name].kind == COUNT]
 
     def matters(self, argument: Argument) -> bool:
         """Whether the result or a condition depends on this argument."""
@@ -193,6 +201,15 @@ class Function:
                 if argument.needed_by != 0:
                     text += f" where {argument.needed_by} is 0"
             yield text
+
+
+def refuse_counts(function: Function, language: str) -> None:
+    """Refuse a function whose sums run over k and n, for a language that has no such loops."""
+    if function.counts:
+        names = " and ".join(function.counts)
+        raise SymsilError(
+            f"{language} cannot take {names} as arguments: give {names}, or use Python with NumPy"
+        )
 
 
 def _with_constants(argument: Argument, constants: Definitions) -> Argument:

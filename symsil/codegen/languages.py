@@ -7,7 +7,7 @@ read this table.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from symsil.codegen.function import Function
+from symsil.codegen.function import Function, refuse_counts
 from symsil.codegen.targets.c import c_source
 from symsil.codegen.targets.excel import cell_formula, cell_notes
 from symsil.codegen.targets.javascript import javascript_module
@@ -33,10 +33,15 @@ class Language:
     """How the "verified:" line writes it, if not as its name."""
     runner: Runner | None = None
     """What runs the source, so that what is delivered can be verified."""
+    takes_counts: bool = False
+    """Whether k and n can be arguments."""
 
     def write(self, formula: Formula, name: str | None = None) -> str | bytes:
         """The formula as a calculator, whose function has this name or else the measure's."""
-        return self.writer(Function.as_written(formula, name))
+        function = Function.as_written(formula, name)
+        if not self.takes_counts:
+            refuse_counts(function, self.title or self.name)
+        return self.writer(function)
 
     def notes_on(self, formula: Formula) -> list[str]:
         """The lines to show beside the formula's calculator; most languages have none."""
@@ -48,7 +53,7 @@ class Language:
 LANGUAGES = {
     language.name: language
     for language in (
-        Language("python", (".py",), python_source),
+        Language("python", (".py",), python_source, takes_counts=True),
         Language("c", (".c",), c_source, title="C", runner=GCC),
         Language("javascript", (".js", ".mjs"), javascript_module, title="JavaScript", runner=NODE),
         Language("excel", (), cell_formula, notes=cell_notes),

@@ -88,7 +88,8 @@ def evaluate(
         >>> f"{value:.4e}"
         '2.6845e-03'
     """
-    evaluation = assess(Request.read(target, measure, method), settings)
+    request, settings = Request.read_with(target, measure, method, settings)
+    evaluation = assess(request, settings)
     raise_warnings(evaluation.warnings)
     return evaluation.value
 

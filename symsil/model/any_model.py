@@ -8,7 +8,7 @@ from symsil.model.chain import Chain
 from symsil.model.files.reading import examples, read_model_file
 from symsil.model.items import Component, Group
 from symsil.model.structure import Structure
-from symsil.model.voting import read_voting
+from symsil.model.voting import read_general_voting, read_voting
 
 Target = str | os.PathLike[str] | Structure | Group | Component | Chain
 
@@ -21,6 +21,12 @@ def read_any_model(target: object) -> object:
         return Structure(target)
     if isinstance(target, str) and _LIKE_A_VOTING.fullmatch(target):
         return read_voting(target)
+    if general := read_general_voting(target):
+        names = " and ".join(general.free)
+        raise SymsilError(
+            f"this needs a fixed voting, and {general} is a general one: give {names}, or a "
+            "voting such as 2oo3"
+        )
     if isinstance(target, os.PathLike):
         return read_model_file(target)
     if isinstance(target, str) and (

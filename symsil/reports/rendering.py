@@ -95,7 +95,7 @@ def report(
     if (suffix := Path(path).suffix.lower()) not in formats:
         raise SymsilError(f"{quote(suffix)} is no format of a report: use .html, .tex or .pdf")
     protect_inputs(Path(path), [target, templates])
-    request = Request.read(target, measure, method)
+    request, settings = Request.read_with(target, measure, method, settings)
     content = Report(request, settings, long_checks, no_checks, has_script=suffix == ".html")
     data = rendered(content, formats[suffix], None if templates is None else Path(templates))
     replace_files({Path(path): data.encode() if isinstance(data, str) else data})

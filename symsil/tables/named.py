@@ -13,12 +13,12 @@ from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods import METHODS, MethodName
 from symsil.model.any_model import Target
 from symsil.model.files.reading import examples
-from symsil.model.voting import Voting
+from symsil.model.voting import Voting, read_general_voting
 from symsil.output.table import Cell, Table
 from symsil.quantities.measures import BASIC, MEASURES, MeasureName
 from symsil.quantities.parameters import OPTIONS, Settings
 from symsil.request import Request
-from symsil.tables.sweeps import sweep
+from symsil.tables.sweeps import sweep, sweep_counts
 
 MAX_SIZE = 20
 
@@ -161,8 +161,11 @@ def any_table(
     """Make a sweep if there is something to run `over`, or else a named table; with warnings."""
     if over and size is not None:
         raise SymsilError("a sweep has no size: leave it out")
+    if over and read_general_voting(name) and over.keys() & {"k", "n"}:
+        return sweep_counts(str(name), measure, method, over, given)
     if over:
-        return sweep(Request.read(name, measure, method), over, given)
+        request, given = Request.read_with(name, measure, method, given)
+        return sweep(request, over, given)
     # A voting starts with a digit, and the path of a file has a dot.
     if not isinstance(name, str) or re.match(r"\d|.*\.", name) or name in examples():
         raise SymsilError(

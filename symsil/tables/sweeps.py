@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from symsil.errors import SymsilError, quote
 from symsil.evaluation.values import Evaluation, assess
 from symsil.evaluation.verdict import judge
+from symsil.model.voting import with_counts
 from symsil.output.table import Cell, Given, Table
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.parameters import CHOICES, PARAMETERS
@@ -38,17 +39,7 @@ def sweep(
 ) -> tuple[Table, tuple[str, ...]]:
     """Tabulate a measure, with the first parameter down the rows. The warnings come with it."""
     over, given = request.resolver.respelt(over), request.resolver.respelt(given)
-    if len(over) not in (1, 2):
-        raise SymsilError(
-            "a table runs over one or two parameters: give one like --over tau=1y,2y,5y"
-        )
-    if twice := [name for name in over if given.get(name) is not None]:
-        raise SymsilError(f"{quote(twice[0])} is both swept and given: leave out its value")
-    if words := [name for name in over if name in (*CHOICES, "voting", "method", "measure")]:
-        raise SymsilError(f"{words[0]} is no number, so it cannot be swept: use a register")
-    axes = [_read_axis(name, raw) for name, raw in over.items()]
-    if math.prod(axis.values.size for axis in axes) > _MAX_CELLS:
-        raise SymsilError(f"the table is past the limit of {_MAX_CELLS:,} cells: take fewer values")
+    axes = _read_axes(over, given)
     grids = dict(zip(over, np.ix_(*(axis.values for axis in axes)), strict=True))
     # What was written is read as the parameter itself would be, which checks its units.
     written = dict(zip(over, np.ix_(*(axis.written for axis in axes)), strict=True))
@@ -61,7 +52,66 @@ def sweep(
     if len(axes) == 1:
         return _one_way_table(caption, evaluation, axes[0]), doubts
     down, across = axes
-    return _two_way_table(caption, evaluation, down, across), doubts
+    return _grid_table(caption, np.asarray(evaluation.value).tolist(), down, across), doubts
+
+
+def sweep_counts(
+    voting: str,
+    measure: str | None,
+    method: str | None,
+    over: Mapping[str, object],
+    given: Mapping[str, object],
+) -> tuple[Table, tuple[str, ...]]:
+    """Tabulate a general voting over k, n or both. A cell with k > n stays empty."""
+    axes = _read_axes(over, given)
+    counted = [axis for axis in axes if axis.name in ("k", "n")]
+    others = [axis for axis in axes if axis.name not in ("k", "n")]
+    doubts: tuple[str, ...] = ()
+    found: dict[tuple[int, ...], Evaluation] = {}
+    for places in np.ndindex(*(axis.values.size for axis in counted)):
+        counts = {axis.name: float(axis.values[i]) for axis, i in zip(counted, places, strict=True)}
+        for name, count in counts.items():
+            with_counts(voting, {name: count})  # Refuses a fraction, also in an empty cell.
+        if len(counts) == 2 and counts["k"] > counts["n"]:
+            continue
+        request, settings = Request.read_with(voting, measure, method, {**given, **counts})
+        # What was written is read as the parameter itself would be, which checks its units.
+        doubts += request.for_numbers(settings | {x.name: x.written for x in others}).warnings
+        found[places] = one = assess(request, settings | {x.name: x.values for x in others})
+        doubts += tuple(doubt for doubt in one.warnings if doubt not in one.numeric_case.warnings)
+    if not found:
+        raise SymsilError("every k is more than every n: koon needs k from 1 to n")
+    first = next(iter(found.values()))
+    doubts = tuple(dict.fromkeys(doubts))
+    caption = f"{voting}:{_caption(first, given).partition(':')[2]}"
+    if len(axes) == 1:
+        tables = [
+            _one_way_table(caption, one, axes[0]._replace(values=axes[0].values[list(places)]))
+            for places, one in found.items()
+        ]
+        return Table(caption, tables[0].header, [table.rows[0] for table in tables]), doubts
+    grid = np.full([axis.values.size for axis in axes], "", dtype=object)
+    # The counted axes come first in this view of the grid.
+    cells = grid if counted[0] is axes[0] else grid.T
+    for places, one in found.items():
+        cells[places] = np.asarray(one.value).tolist()
+    return _grid_table(caption, grid.tolist(), *axes), doubts
+
+
+def _read_axes(over: Mapping[str, object], given: Mapping[str, object]) -> list[_Axis]:
+    """Read what a table runs over, and refuse what it cannot."""
+    if len(over) not in (1, 2):
+        raise SymsilError(
+            "a table runs over one or two parameters: give one like --over tau=1y,2y,5y"
+        )
+    if twice := [name for name in over if given.get(name) is not None]:
+        raise SymsilError(f"{quote(twice[0])} is both swept and given: leave out its value")
+    if words := [name for name in over if name in (*CHOICES, "voting", "method", "measure")]:
+        raise SymsilError(f"{words[0]} is no number, so it cannot be swept: use a register")
+    axes = [_read_axis(name, raw) for name, raw in over.items()]
+    if math.prod(axis.values.size for axis in axes) > _MAX_CELLS:
+        raise SymsilError(f"the table is past the limit of {_MAX_CELLS:,} cells: take fewer values")
+    return axes
 
 
 def _read_axis(name: str, raw: Any) -> _Axis:
@@ -109,7 +159,7 @@ def _caption(evaluation: Evaluation, given: Mapping[str, object]) -> str:
 
 def _one_way_table(caption: str, evaluation: Evaluation, axis: _Axis) -> Table:
     """A row for each value of the parameter, with the measure and any SIL band."""
-    measure, values = evaluation.request.measure, np.asarray(evaluation.value).tolist()
+    measure, values = evaluation.request.measure, np.atleast_1d(evaluation.value).tolist()
     header: list[Cell] = [_heading(axis), measure.name]
     rows: list[list[Cell]] = [[Given(x), y] for x, y in zip(axis.values, values, strict=True)]
     if measure.sil_ceilings:
@@ -119,10 +169,9 @@ def _one_way_table(caption: str, evaluation: Evaluation, axis: _Axis) -> Table:
     return Table(caption, header, rows)
 
 
-def _two_way_table(caption: str, evaluation: Evaluation, down: _Axis, across: _Axis) -> Table:
+def _grid_table(caption: str, grid: list[list[Cell]], down: _Axis, across: _Axis) -> Table:
     """The measure in a grid, with one parameter down the rows and the other across."""
     header = [f"{_heading(down)} \\ {_heading(across)}", *map(Given, across.values)]
-    grid = np.asarray(evaluation.value).tolist()
     rows = [[Given(x), *row] for x, row in zip(down.values, grid, strict=True)]
     return Table(caption, header, rows)
 

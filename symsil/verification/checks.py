@@ -28,6 +28,7 @@ from symsil.verification.dimensions import has_unknown_units, unit_fault
 from symsil.verification.effort import Effort
 from symsil.verification.evidence import Failed, compare, within
 from symsil.verification.expected_values import check_defaults, checked_points, expected_value
+from symsil.verification.general import check_fixed_votings
 from symsil.verification.limiting_cases import has_extras, limiting_cases
 from symsil.verification.model_at_point import plant_at
 from symsil.verification.oracle import time_means
@@ -145,7 +146,7 @@ def verify(
     if delivered is None:
         delivered = dict.fromkeys(formats.CHECKABLE)
     checks = _checks_for(formula, delivered)
-    if max_effort < math.inf:
+    if max_effort < math.inf and not formula.general:
         effort = Effort(formula)
         checks |= {name: _too_long for name in checks if effort.of(name) > max_effort}
     return Verification(tuple(_run(name, check, formula) for name, check in checks.items()))
@@ -184,6 +185,8 @@ def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[F
         of_output[format.name] = partial(format.check, written=written)
     if formula.operations:
         return {"units": _units, "numerics": check_operations, **of_output}
+    if formula.general:
+        return {"units": _units, "votings": check_fixed_votings, "numerics": _numerics, **of_output}
     if isinstance(formula.model, ResolvedChain):
         if formula.method == "exact":
             return {"units": _units, "numerics": _numerics, **of_output}

@@ -6,6 +6,7 @@ from symsil.records.formula import Formula
 from symsil.records.origin import Origin
 from symsil.verification.chain_points import chain_points
 from symsil.verification.evidence import Failed
+from symsil.verification.general import as_one_voting, counted_points, fixed_origin, without_counts
 from symsil.verification.model_at_point import Point, evaluator, written_value
 from symsil.verification.oracle.chains import described_chains
 from symsil.verification.oracle.plant import Real, mp
@@ -22,6 +23,9 @@ def expected_value(formula: Formula, point: Point) -> Real:
     """The value of the method's reference formula or, for a user's chain, the exact value."""
     if formula.origin.is_chain:
         return chain_value(ChainAtPoint(formula.origin, point), formula.measure)
+    if formula.general:
+        plant = read_plant(fixed_origin(formula, point), without_counts(point))
+        return reference_value(formula.method, plant, formula.measure)
     return reference_value(formula.method, read_plant(formula.origin, point), formula.measure)
 
 
@@ -54,6 +58,8 @@ def checked_points(formula: Formula) -> list[Point]:
 def _points(formula: Formula) -> list[Point]:
     if formula.origin.is_chain:
         return chain_points(formula)
+    if formula.general:
+        return counted_points(formula)
     if formula.operations:
         # At an edge, a derivative is often a limit, and a series starts at another order.
         return general_points(formula)
@@ -65,6 +71,8 @@ def check_defaults(formula: Formula) -> None:
 
     No point shows a wrong default, as a point gives every argument.
     """
+    if formula.general:
+        formula = as_one_voting(formula)
     points = chain_points(formula) if formula.origin.is_chain else general_points(formula)
     for point in points[:1]:
         for argument in formula.interface.arguments:

@@ -6,6 +6,7 @@ from math import comb
 import sympy as sp
 
 from symsil.algebra.boolean.votes import reliability_polynomial
+from symsil.algebra.general.channels import mean_power
 from symsil.algebra.identical.grid import Grid
 from symsil.algebra.identical.moments import find_stretches, moments, power_sum
 from symsil.errors import SymsilError, quote
@@ -22,16 +23,16 @@ from symsil.quantities.units import read_value
 _N, _Z = sp.symbols("n Z")
 
 
-def synchronous(k: int) -> sp.Rational:
+def synchronous(k: int | sp.Expr) -> sp.Expr:
     """Give Sy(k), the correction factor on (λτ/2)^k when k channels are tested together.
 
     It is 2^k/(k + 1) (The 61508 Association 2024).
 
     Args:
-        k: How many channels must fail, as a whole number from 0.
+        k: How many channels must fail, as a whole number from 0, or a SymPy symbol.
 
     Returns:
-        The factor, as an exact SymPy rational.
+        The factor, as an exact SymPy rational, or as an expression in the symbol.
 
     Raises:
         SymsilError: If `k` is not a whole number, or is past the size limit.
@@ -39,7 +40,11 @@ def synchronous(k: int) -> sp.Rational:
     Example:
         >>> synchronous(2)
         4/3
+        >>> synchronous(sp.Symbol("k"))
+        2**k/(k + 1)
     """
+    if _is_symbolic(k):
+        return 2**k * mean_power(sp.S.Zero, sp.S.One, k)
     k = _whole("k", k, 0, MAX_FACTOR_CHANNELS)
     return 2**k * _mean_product(max(k, 1), (k,), staggered=False)
 

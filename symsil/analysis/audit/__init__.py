@@ -14,6 +14,7 @@ from symsil.analysis.audit.search_space import RANGES, SearchSpace
 from symsil.analysis.audit.term_comparison import compare_terms
 from symsil.driver import derive_quietly
 from symsil.errors import SymsilError, quote, unknown
+from symsil.model.voting import with_counts
 from symsil.quantities.expressions import from_sympy, parse_expression
 from symsil.quantities.measures import BASIC, MeasureName
 from symsil.quantities.parameters import Settings, usual_name
@@ -101,7 +102,8 @@ def check(
         >>> audit.passed, round(audit.worst_underestimate, 2)
         (False, 0.25)
     """
-    request = Request.read(target, measure, "exact")
+    model, settings = with_counts(target, settings)
+    request = Request.read(model, measure, "exact")
     if not isinstance(request.resolver, VotingResolver) or request.measure.name not in BASIC:
         raise SymsilError(
             "a formula is checked as pfd, pfh, mdt, str or mttfs of a voting: give one"
@@ -109,7 +111,7 @@ def check(
     expr = _read(expression)
     names = {symbol.name for symbol in expr.free_symbols}
     scope = scope_of(names, request.measure.spurious, request.resolver.respelt(settings))
-    derived, _ = derive_quietly(target, request.measure.name, "simplified", scope.free, scope.fixed)
+    derived, _ = derive_quietly(model, request.measure.name, "simplified", scope.free, scope.fixed)
     constants = derived.interface.constants
     named_constants = {name: value for name, value in constants.items() if name.name in names}
     audited = replace(derived, expr=expr, definitions=named_constants, meanings={})

@@ -172,7 +172,8 @@ def compare(
     """
     given = settings.read()
     format = destination.format_among(TABLE_FORMATS)
-    comparison = compare_methods(Request.read(target, measure, None), given)
+    request, others = Request.read_with(target, measure, None, given)
+    comparison = compare_methods(request, others)
     content: str | bytes
     if format == "json":
         content = as_json(asdict(comparison))

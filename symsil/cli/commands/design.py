@@ -50,7 +50,8 @@ def solve(
     """
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(SOLUTION_FORMATS)
-    solution = solve_quietly(Request.read(target, measure, method), parameter, given, best)
+    request, others = Request.read_with(target, measure, method, given)
+    solution = solve_quietly(request, parameter, others, best)
     deliver(SOLUTION_FORMATS[format](solution), destination.output)
     warn(solution.warnings)
     raise typer.Exit(0 if solution else 1)
@@ -82,6 +83,7 @@ def uncertainty(
     """
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(UNCERTAINTY_FORMATS)
-    result = sample(Request.read(target, measure, method), given, samples, seed)
+    request, others = Request.read_with(target, measure, method, given)
+    result = sample(request, others, samples, seed)
     deliver(UNCERTAINTY_FORMATS[format](result), destination.output)
     warn(result.warnings)

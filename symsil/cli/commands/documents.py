@@ -113,8 +113,8 @@ def report(
         destination = replace(destination, format="html")
     format = destination.format_among(REPORT_FORMATS)
     try:
-        request = Request.read(target, measure, method)
-        content = Report(request, given, long_checks, no_checks, has_script=format == "html")
+        request, others = Request.read_with(target, measure, method, given)
+        content = Report(request, others, long_checks, no_checks, has_script=format == "html")
     except Unverified as failure:
         say(str(failure))
         raise typer.Exit(1) from None

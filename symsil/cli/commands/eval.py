@@ -78,7 +78,8 @@ def evaluate(
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(RESULT_FORMATS)
     try:
-        analysis = Analysis(Request.read(target, measure, method), given, check=not no_checks)
+        request, others = Request.read_with(target, measure, method, given)
+        analysis = Analysis(request, others, check=not no_checks)
     except Unverified as failure:
         say(f"error: {failure}")
         raise typer.Exit(1) from None

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from symsil.codegen.runtime import (
     blocks,
     checks,
+    counts,
     elementary,
     in_place,
     markov,
@@ -170,7 +171,7 @@ def _annotations_removed(definition: ast.stmt, text: _Text) -> Iterator[_Edit]:
 
 
 NUMPY_RUNTIME = Runtime(
-    elementary, checks, blocks, in_place, pieces, quadrature, markov, keep_annotations=False
+    elementary, checks, blocks, in_place, pieces, quadrature, markov, counts, keep_annotations=False
 )
 SCALAR_RUNTIME = Runtime(scalar, keep_annotations=True)
 """C takes the types of its variables from the annotations."""

@@ -24,6 +24,7 @@ from symsil.codegen.statements import (
     one_line,
     python_name,
 )
+from symsil.codegen.targets.counted_python import counted_lines
 from symsil.output.templates import render
 from symsil.records.interface import Argument
 
@@ -50,7 +51,7 @@ def python_source(function: Function) -> str:
 
 def python_module(functions: Sequence[Function], header: str) -> str:
     """The source of a module that stands alone. `header` is a comment on where it came from."""
-    writers = [_Writer(function) for function in functions]
+    writers = [_writer_for(function) for function in functions]
     formulas = [text for writer in writers for text in (writer.entry(), writer.formula())]
     checks = [writer.checks() for writer in writers]
     names = names_read("\n".join([*formulas, *checks]))
@@ -68,7 +69,7 @@ def python_module(functions: Sequence[Function], header: str) -> str:
 
 def python_definitions(function: Function) -> str:
     """The source of one calculator alone, to be run where the runtime is at hand."""
-    writer = _Writer(function)
+    writer = _writer_for(function)
     return "\n\n\n".join([writer.entry(), writer.formula(), writer.checks()])
 
 
@@ -209,6 +210,12 @@ class _Writer:
         # An integral cuts its own work into smaller parts, and takes a while to set up.
         largest = _CACHED if self.lowered.is_elementary else 8 * _CACHED
         block_size = max(256, min(largest, _LIVE_FLOATS // (len(self.text.in_scope(0)) + 1)))
+        yield from self._inputs()
+        planner = ", planner=_InPlace" if self.lowered.is_elementary else ""
+        yield f"return _in_blocks(_formula, _inputs, _undefined, block_size={block_size}{planner})"
+
+    def _inputs(self) -> Iterator[str]:
+        """The arguments with their ranges, and the message for a result that is no number."""
         yield "_inputs = ["
         for argument in self.function.arguments:
             name = python_name(argument.name)
@@ -216,8 +223,6 @@ class _Writer:
             yield f'    _Input("{name}", {name}, lowest={lowest!r}, highest={highest!r}),'
         yield "]"
         yield f"_undefined = {self.function.undefined!a}"
-        planner = ", planner=_InPlace" if self.lowered.is_elementary else ""
-        yield f"return _in_blocks(_formula, _inputs, _undefined, block_size={block_size}{planner})"
 
     def _lines(self, statement: Statement) -> list[str]:
         """One statement of the formula, with its meaning."""
@@ -317,3 +322,31 @@ class _Writer:
             else:
                 pending += op.args
         return sorted(taken, key=lambda op: op.index)
+
+
+class _CountedWriter(_Writer):
+    """Writes a calculator that takes k or n, over which its sums and products run."""
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.name = checked_name(function.name, "Python", _TAKEN)
+        self.argument_list = ", ".join(python_name(one.name) for one in function.arguments)
+        self.takes_floats = False
+
+    def formula(self) -> str:
+        body = []
+        for line in counted_lines(self.function):
+            comment = f"# {ascii_text(line.meaning)}" if line.meaning else ""
+            statement = commented(_statement(line.start, line.expression), comment, _ROOM)
+            body += [line.head, *indented(statement)] if line.head else statement
+        head = _bracketed(f"def _formula_of_{self.name}(", self.argument_list, "):")
+        return "\n".join([*head, *indented(body)])
+
+    def _run_in_blocks(self) -> Iterator[str]:
+        yield from self._inputs()
+        yield f"_for_arrays = _by_counts(_formula, {self.function.counts!r})"
+        yield "return _in_blocks(_for_arrays, _inputs, _undefined, block_size=1024)"
+
+
+def _writer_for(function: Function) -> _Writer:
+    return _CountedWriter(function) if function.counts else _Writer(function)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from symsil.codegen.function import Function
+from symsil.codegen.function import Function, refuse_counts
 from symsil.codegen.headers import ORIGIN, heading
 from symsil.codegen.targets.workbook_formulas import WorkbookFormulas
 from symsil.output.files import replace_files
@@ -38,6 +38,7 @@ def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
         >>> workbook(symsil.derive("2oo3", method="iec61508", beta=0.1), "pfd.xlsx")
     """
     function = Function.as_written(require_formula(formula))
+    refuse_counts(function, "a workbook")
     replace_files({Path(path): calculator_workbook(function)})
 
 

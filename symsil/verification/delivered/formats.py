@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from symsil.codegen.function import Function
+from symsil.codegen.function import Function, refuse_counts
 from symsil.codegen.languages import LANGUAGES
 from symsil.codegen.targets.javascript import javascript_module
 from symsil.codegen.targets.running import NODE
@@ -42,7 +42,9 @@ class Format:
 
 def report_script(formula: Formula) -> str:
     """The JavaScript with which an HTML report computes the result for other inputs."""
-    return javascript_module(Function.of(formula, _SCRIPT_FUNCTION), exported=False)
+    function = Function.of(formula, _SCRIPT_FUNCTION)
+    refuse_counts(function, "JavaScript")
+    return javascript_module(function, exported=False)
 
 
 def _check_script(formula: Formula, script: str) -> str:

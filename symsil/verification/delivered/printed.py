@@ -58,4 +58,7 @@ def _telling_samples(formula: Formula) -> list[Sample]:
 
     if not (ranked := sorted(samples(formula), key=blind_spots)):
         raise Skipped("there is no point at which the formula has a value")
+    if formula.general:
+        # Each voting, as one may take another case of the formula.
+        return list({formula.general.counts_at(one.point): one for one in ranked[::-1]}.values())
     return ranked[: 1 if has_integral(formula) or formula.solves_chains else _POINTS]

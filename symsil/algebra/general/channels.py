@@ -1,0 +1,73 @@
+"""Identical channels whose number is a symbol, and the sums and integrals that all methods use."""
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from symsil.algebra.derivation import Derivation
+from symsil.fault_tree.events import Modes
+from symsil.quantities.names import own_name
+
+
+@dataclass(frozen=True)
+class GeneralChannels:
+    """n channels of which `order` must fail, in series with the common-cause event."""
+
+    n: sp.Expr
+    order: sp.Expr
+    sound: sp.Expr
+    """How many must be sound for the group to be: n - order + 1."""
+    own: Modes
+    shared: Modes
+    whole: Modes
+    """A channel's modes before the common-cause share is taken out."""
+    tau: sp.Expr
+    mrt: sp.Expr
+    mttr: sp.Expr
+    staggered: bool
+
+    def in_series(self, n: sp.Expr) -> "GeneralChannels":
+        """n such channels of which any one fails the group, with no common cause."""
+        return replace(self, n=n, order=sp.S.One, sound=n, own=self.whole, shared=Modes())
+
+    @property
+    def cut_sets(self) -> sp.Expr:
+        """How many minimal cut sets the channels have."""
+        return choose(self.n, self.order)
+
+
+def choose(n: sp.Expr, k: sp.Expr) -> sp.Expr:
+    """The binomial coefficient. SymPy leaves C(n, n) as it is for a plain symbol."""
+    return sp.S.One if n == k else sp.binomial(n, k)
+
+
+def index(name: str, derivation: Derivation) -> sp.Symbol:
+    """The index of a sum or a product, which is none of the user's symbols."""
+    return sp.Symbol(own_name(name, derivation.reserved), integer=True)
+
+
+def mean_power(start: sp.Expr, growth: sp.Expr, degree: sp.Expr) -> sp.Expr:
+    """The mean of (start + growth·u)^degree over u from 0 to 1, for a degree that is a symbol."""
+    if growth == 0:
+        return start**degree
+    value, power = sp.Dummy(positive=True), sp.Dummy(positive=True)
+    primitive = sp.integrate(value**power, value)
+    divisor, rising = primitive.as_independent(value)
+    at_end, at_start = (rising.subs(value, end) for end in (start + growth, start))
+    return (divisor * sp.powsimp((at_end - at_start) / growth)).subs(power, degree)
+
+
+def power_difference(
+    high: sp.Expr, low: sp.Expr, gap: sp.Expr, degree: sp.Expr, i: sp.Symbol
+) -> sp.Expr:
+    """high^degree - low^degree with no subtraction, given their difference `gap`."""
+    if low == 0:
+        return high**degree
+    return gap * sp.Sum(high**i * low ** (degree - 1 - i), (i, 0, degree - 1))
+
+
+def named_rate(group: GeneralChannels, derivation: Derivation) -> sp.Expr:
+    """The rate of a channel's own failures, under a name if it is a sum."""
+    if not group.own.total.is_Add:
+        return group.own.total
+    return derivation.define("lambda_ind", group.own.total, "rate of a channel's own failures")
