@@ -46,6 +46,13 @@ def best_interval() -> object:
 
 
 CASES: dict[str, Callable[[], object]] = {
+    **{
+        f"{method} koon, {name}": partial(symsil.derive, "koon", name, method)
+        for method in ("simplified", "exact", "iec61508")
+        for name in ("pfd", "pfh", "str")
+        if (method, name) != ("iec61508", "str")
+    },
+    "simplified koon, staggered": partial(symsil.derive, "koon", testing="staggered"),
     "exact 1oo3, by tau": partial(derivative, "1oo3", "tau"),
     "exact 2oo4, staggered, by tau and lambda_du": partial(
         derivative, "2oo4", "tau", "lambda_du", testing="staggered"
