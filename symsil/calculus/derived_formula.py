@@ -22,17 +22,6 @@ _NO_EXPRESSION = (
 )
 
 
-class NoExpression(SymsilError, sp.SympifyError):  # type: ignore[misc]
-    """A Formula was used as an expression. SymPy knows this kind, so a comparison is just false."""
-
-    def __init__(self, message: str = _NO_EXPRESSION) -> None:
-        ValueError.__init__(self, message)
-        self.expr, self.base_exc = message, None
-
-    def __str__(self) -> str:
-        return str(self.expr)
-
-
 class DerivedFormula(Formula):
     """A Formula with its methods, which the plain record lacks as it lies below the printers."""
 
@@ -129,8 +118,14 @@ class DerivedFormula(Formula):
         """What `sympy.latex` gives."""
         return formula_latex(require_formula(self))
 
+    def __eq__(self, other: object) -> bool:
+        # Left undecided, a comparison would go to SymPy, which asks for an expression.
+        return self is other
+
+    __hash__ = object.__hash__
+
     def _refuse(self, *operands: object) -> NoReturn:
-        raise NoExpression
+        raise SymsilError(_NO_EXPRESSION)
 
     # SymPy asks for `_sympy_` to make an expression, and its `lambdify` asks for `atoms`.
     _sympy_ = atoms = __float__ = __neg__ = __pow__ = __rpow__ = _refuse
