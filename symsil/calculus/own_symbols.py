@@ -7,6 +7,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.quantities.expressions import spell
+from symsil.records.expressions import expanded_definitions
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
 
@@ -43,7 +44,8 @@ def _refuse_ageing(formula: Formula, symbols: Collection[str]) -> None:
         return
     interface, time = formula.interface, sp.Symbol(_TIME)
     if isinstance(formula.model, ResolvedChain):
-        rates = list(formula.model.rates.values())
+        derived = expanded_definitions(interface.derived)
+        rates = [rate.xreplace(derived) for rate in formula.model.rates.values()]
     else:
         roles = {name: parameter.role for name, parameter in interface.catalog.items()}
         named = interface.derived.items()
