@@ -9,11 +9,15 @@ from symsil.calculus.program_derivative import program_derivative
 from symsil.errors import SymsilError
 from symsil.quantities.names import own_name
 from symsil.records.calculus import Differentiation
-from symsil.records.expressions import expanded_definitions, names_in, needed
-from symsil.records.formula import Formula, Step, differentiated_by, in_one_order
+from symsil.records.expressions import Definitions, expanded_definitions, names_in, needed
+from symsil.records.formula import Formula, Step, differentiated_by, in_one_order, is_series
 from symsil.records.program import Program
 from symsil.typeset.notation import name_of
 from symsil.typeset.text import as_text
+
+_MAX_UNFOLDED = 10
+_MAX_IN_ONE_PIECE = 20
+"""The operations of a derivative that reads better without named intermediates."""
 
 
 def derivative_of(formula: Formula, name: str) -> Formula:
@@ -22,12 +26,13 @@ def derivative_of(formula: Formula, name: str) -> Formula:
     _require_room_to_move(formula, variable)
     rule = _ClosedFormRule(formula, variable)
     try:
-        expr = rule.tidied(rule.of(formula.expr))
+        expr = rule.of(formula.expr)
     except NoDerivative as reason:
         raise SymsilError(
             f"this formula has no closed derivative by {name}, as {reason}: use "
             "symsil.sensitivity for numbers, or derive it by another method"
         ) from None
+    expr, definitions = _shortened(formula, expr, rule)
     meanings = {
         new: f"derivative of {as_text(old)} by {as_text(variable)}"
         for old, new in rule.names.items()
@@ -40,7 +45,7 @@ def derivative_of(formula: Formula, name: str) -> Formula:
     derivative = replace(
         formula,
         expr=expr,
-        definitions=needed(rule.definitions, [expr]),
+        definitions=definitions,
         meanings={**formula.meanings, **meanings},
         steps=(*formula.steps, step),
         assumptions=(*formula.assumptions, note),
@@ -61,6 +66,19 @@ def derivative_of(formula: Formula, name: str) -> Formula:
         )
         return replace(derivative, numeric=None, written=None, no_code=why)
     return replace(derivative, numeric=numeric, written=written)
+
+
+def _shortened(formula: Formula, expr: sp.Expr, rule: ChainRule) -> tuple[sp.Expr, Definitions]:
+    """Write a short derivative in one piece, and drop a name that stands for the whole result."""
+    definitions = needed(rule.definitions, [expr])
+    given = {*formula.interface.constants, *formula.interface.derived}
+    ours = {name: value for name, value in definitions.items() if name not in given}
+    if len(ours) <= _MAX_UNFOLDED and not is_series(formula):
+        whole = expr.xreplace(expanded_definitions(ours))
+        if sp.count_ops(whole) <= _MAX_IN_ONE_PIECE and not whole.has(sp.Sum, sp.Integral):
+            expr = whole
+    expr = ours.get(expr, expr)
+    return expr, needed(definitions, [expr])
 
 
 class _ClosedFormRule(ChainRule):

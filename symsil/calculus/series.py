@@ -126,6 +126,7 @@ def _sum_of(formula: Formula, terms: dict[int, sp.Expr], highest: int) -> Formul
         steps=(*formula.steps, step),
         assumptions=(*formula.assumptions, note),
         provisos=(*formula.provisos, note),
+        source=f"A series of the formula with this source: {formula.source}",
         numeric=None,
         written=None,
         no_code="",

@@ -11,7 +11,7 @@ from symsil.quantities.kinds import COUNT
 from symsil.quantities.measures import NEVER_FAILS
 from symsil.quantities.units import usual_range
 from symsil.records.expressions import Definitions, names_in
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, differentiated_by
 from symsil.records.interface import Argument, Condition, Interface
 from symsil.records.program import Program, TimeAverage
 from symsil.typeset.printer import decimal
@@ -68,7 +68,7 @@ class Function:
             raise SymsilError(formula.no_code)
         closed_form = Program(formula.definitions, formula.expr, meanings=formula.meanings)
         program = formula.numeric or closed_form
-        name = formula.measure if name is None else name
+        name = default_name(formula) if name is None else name
         return cls(name, formula.measure, formula.interface, program, formula)
 
     @classmethod
@@ -210,6 +210,15 @@ def refuse_counts(function: Function, language: str) -> None:
         raise SymsilError(
             f"{language} cannot take {names} as arguments: give {names}, or use Python with NumPy"
         )
+
+
+def default_name(formula: Formula) -> str:
+    """What a calculator is called: pfd for the measure, and dpfd_dtau for its derivative."""
+    variables = differentiated_by(formula)
+    if not variables:
+        return formula.measure
+    order = len(variables) if len(variables) > 1 else ""
+    return "_d".join([f"d{order}{formula.measure}", *(name.strip("_") for name in variables)])
 
 
 def _with_constants(argument: Argument, constants: Definitions) -> Argument:

@@ -37,7 +37,9 @@ def test_the_slope_of_1oo3_keeps_its_digits(load):
 def test_the_slope_keeps_its_digits_in_other_languages(language):
     program("gcc" if language == "c" else "node")
     source = symsil.code(exact("1oo3", keep=BARE, beta=0).diff("tau"), language)
-    [results] = LANGUAGES[language].runner.run(source, "pfd", [{"lambda_du": 1e-12, "tau": 1e3}])
+    [results] = LANGUAGES[language].runner.run(
+        source, "dpfd_dtau", [{"lambda_du": 1e-12, "tau": 1e3}]
+    )
     assert list(results) == [close((3e-27 / 4 - 6e-36 / 5) / 1e3)] * max(1, len(results))
 
 

@@ -22,7 +22,11 @@ def pair():
     [
         ("1oo2", {"lambda_du": L, "tau": T, "beta": 0, "keep": []}, 2 * L * T**2 / 3),
         (Structure(Group("g", "1oo1", Component("a", lambda_du=3 * L)), tau=T), {}, 3 * T / 2),
-        (Chain([("up", "down", L), ("down", "up", 1 / T)], failed=["down"]), {}, T / (1 + L * T) ** 2),
+        (
+            Chain([("up", "down", L), ("down", "up", 1 / T)], failed=["down"]),
+            {},
+            T / (1 + L * T) ** 2,
+        ),
         (Chain.from_generator(sp.Matrix([[-L, L], [T, -T]]), failed=[1]), {}, T / (L + T) ** 2),
     ],
 )

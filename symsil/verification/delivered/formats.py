@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from symsil.codegen.function import Function, refuse_counts
+from symsil.codegen.function import Function, default_name, refuse_counts
 from symsil.codegen.languages import LANGUAGES
 from symsil.codegen.targets.javascript import javascript_module
 from symsil.codegen.targets.running import NODE
@@ -57,7 +57,7 @@ def _calculator(language: str) -> Format:
 
     def check(formula: Formula, source: str) -> str:
         assert row.runner is not None
-        return check_source(formula, source, row.runner, formula.measure)
+        return check_source(formula, source, row.runner, default_name(formula))
 
     return Format(row.title or row.name, row.write, check if row.runner else None)
 
