@@ -85,7 +85,11 @@ class ChainRule:
         return any(self.of(name) != 0 for name in names_in(sp.Tuple(*expr.free_symbols)))
 
     def _under_the_sign(self, expr: sp.Sum | sp.Integral) -> sp.Expr:
-        _, first, last = expr.limits[0]
+        index, first, last = expr.limits[0]
+        if isinstance(expr, sp.Integral) and index in self.given:
+            # The time stretches with the period, and so does each step of it.
+            inner = self.of(expr.function) + expr.function * sp.cancel(self.of(last) / last)
+            return sp.Integral(inner, *expr.limits)
         if self.of(first) != 0 or self.of(last) != 0:
             raise NoDerivative("the limits of its sum or integral depend on it")
         inner = self.of(expr.function)
@@ -122,11 +126,14 @@ class ChainRule:
             raise NoDerivative("it is an exact mean for any k and n")
         if expr.func == UnitMean:
             return UnitMean(self.of(first), *others)
+        if expr.is_Pow and first.is_Mul and expr.exp.is_Rational:
+            # A geometric mean, which is 0 and stays so if another of its rates is 0.
+            return expr.exp * expr * sp.Add(*(self.of(factor) / factor for factor in first.args))
         if expr.is_Pow and self.of(expr.exp) == 0:
             return sp.Mul(expr.exp, first ** (expr.exp - 1), self.of(first))
         if isinstance(expr, sp.lowergamma | sp.uppergamma) and self.of(first) == 0:
             return expr.fdiff(2) * self.of(others[0])
-        if isinstance(expr, sp.Min | sp.Max):
+        if isinstance(expr, sp.Min | sp.Max | sp.Mod):
             # Where all the operands grow in proportion, their order does not change.
             growth = {sp.cancel(self.of(operand) / operand) for operand in expr.args}
             if len(growth) == 1:

@@ -24,8 +24,8 @@ def derivative_of(formula: Formula, name: str) -> Formula:
     """The formula of the derivative by a parameter, with all the others held fixed."""
     formula, variable = in_one_order(formula), sp.Symbol(name)
     _require_room_to_move(formula, variable)
-    rule = _ClosedFormRule(formula, variable)
     try:
+        rule = _ClosedFormRule(formula, variable)
         expr = rule.of(formula.expr)
     except NoDerivative as reason:
         raise SymsilError(
@@ -94,6 +94,27 @@ class _ClosedFormRule(ChainRule):
             for new in formula.definitions:
                 if formula.meanings.get(new) == meaning:
                     self.given[old] = lambda known=new: known  # type: ignore[misc]
+        self._stretch_time(formula)
+
+    def _stretch_time(self, formula: Formula) -> None:
+        """Let the time in a mean over the calendar grow with the calendar's period.
+
+        It grows from the end of a repair. The mean over a whole period is the same from any start.
+        """
+        exprs = formula.expr, *formula.definitions.values()
+        limits = {one.limits[0] for expr in exprs for one in expr.atoms(sp.Integral)}
+        ages = sorted(
+            {one for expr in exprs for one in expr.atoms(sp.Mod)}, key=sp.default_sort_key
+        )
+        values = expanded_definitions(needed(formula.definitions, [one[2] for one in limits]))
+        periods = [last.xreplace(values) for _, _, last in limits]
+        growths = {sp.cancel(self.of(period) / period) for period in periods}
+        if not ages or len(growths) != 1 or growths == {0}:
+            return
+        [growth], time = growths, next(iter(limits))[0]
+        shifts = (sp.Add.make_args(time - age.args[0]) for age in ages if time in age.args[0].args)
+        delay = sp.Add(*(term for term in next(shifts, ()) if self.of(term) == 0))
+        self.given[time] = lambda: (time - delay) * growth
 
     def _new_name(self, name: sp.Expr) -> sp.Expr:
         numbered = (f"D_{number}" for number in range(1, len(self._taken) + 2))

@@ -6,7 +6,6 @@ from fractions import Fraction
 from itertools import takewhile
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from symsil.errors import SymsilError, quote
 from symsil.quantities.size_limits import MAX_DEPTH, MAX_EXPONENT, MAX_EXPRESSION
@@ -50,11 +49,6 @@ def parse_expression(text: str, hours: int | None = None) -> sp.Expr:
 
 def from_sympy(expr: sp.Expr) -> sp.Expr:
     """Read a user's SymPy expression by the same grammar, which also drops its assumptions."""
-    if functions := sorted(map(str, expr.atoms(AppliedUndef))):
-        raise SymsilError(
-            f"{quote(functions[0])} is a function, but a value cannot change with time: give a "
-            "constant symbol, or use method='weibull' for a rate that grows with age"
-        )
     return parse_expression(str(expr))
 
 

@@ -2,6 +2,8 @@
 
 from fractions import Fraction
 
+import sympy as sp
+
 from symsil.records.formula import Formula
 from symsil.records.origin import Origin
 from symsil.verification.chain_points import chain_points
@@ -62,7 +64,12 @@ def _points(formula: Formula) -> list[Point]:
         return counted_points(formula)
     if formula.operations:
         # At an edge, a derivative is often a limit, and a series starts at another order.
-        return general_points(formula)
+        points = general_points(formula)
+        exprs = formula.expr, *formula.definitions.values()
+        if any(not power.exp.is_Integer for expr in exprs for power in expr.atoms(sp.Pow)):
+            # A geometric mean has an infinite slope where one of its rates is 0.
+            return [point for point in points if all(point.values())] or points
+        return points
     return [*general_points(formula), *edge_points(formula)]
 
 

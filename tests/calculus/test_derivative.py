@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from fractions import Fraction
 
 import mpmath
 import pytest
@@ -11,7 +12,9 @@ from support import BARE, RATE, TAU, at, close, program
 import symsil
 from symsil import Component, Group, Structure, SymsilError, derive, lambdify, verify
 from symsil.codegen.languages import LANGUAGES
+from symsil.records.formula import has_integral
 from symsil.verification import checks
+from symsil.verification.closed_form import value_at
 
 
 def exact(voting, measure="pfd", **settings):
@@ -114,3 +117,22 @@ def test_a_chain_that_is_solved_in_numbers_gives_no_wrong_derivative():
     ring = [(state, (state + 1) % 6, f"{state + 1}*a") for state in range(6)]
     with pytest.raises(SymsilError, match="solved in numbers"):
         derive(symsil.Chain(ring, failed=[5]), "transient").diff("a")
+
+
+def test_an_integral_over_the_calendar_stretches_with_the_intervals():
+    members = [Component(f"c{hours}", lambda_du=1e-5, tau=hours) for hours in (1700, 1900)]
+    pair = Structure(Group("pair", "1oo2", members, beta=0), mrt=80)
+    slope = exact(pair, keep=["tau_base"]).diff("tau_base")
+    assert has_integral(slope)
+    at_ends = [symsil.evaluate(pair, method="exact", tau_base=1700 + h) for h in (-0.01, 0.01)]
+    wanted = (at_ends[1] - at_ends[0]) / 0.02
+    assert float(value_at(slope, {"tau_base": Fraction(1700)})) == close(wanted, rel=1e-8)
+    assert lambdify(slope)() == close(wanted, rel=1e-8)
+
+
+def test_a_geometric_mean_can_be_differentiated_beside_a_rate_of_0():
+    members = [Component(name, lambda_du=1e-6, lambda_dd=0) for name in "ab"]
+    formula = derive(Structure(Group("pair", "1oo2", members, beta=0.1), tau=8760, mttr=8))
+    slope = formula.diff("a_lambda_dd")
+    assert checks.verify(slope, {}).verified
+    assert lambdify(slope)(a_lambda_dd=1e-6) == close(8 * 1e-6 * (4380 + 8))
