@@ -149,7 +149,7 @@ def test_a_rate_that_depends_on_time_is_refused():
         symsil.derive(ageing, "transient")
     with pytest.raises(SymsilError, match="depends on the time t"):
         symsil.derive(constant, "transient", lam="t/1000")
-    with pytest.raises(SymsilError, match="cannot change with time"):
+    with pytest.raises(SymsilError, match="rates must be constant"):
         symsil.derive(SHIFTED, lambda_1=sp.Function("h")(sp.Symbol("t")))
 
 
