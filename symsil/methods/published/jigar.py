@@ -27,18 +27,22 @@ def _formula(group: VotedGroup, measure: str, derivation: Derivation) -> Contrib
     lambda_du, lambda_dd, beta_d = given["lambda_du"], given["lambda_dd"], given["beta_d"]
     tau, mttr = given["tau"], given["mttr"]
     is_printed = option(group, "variant") == "printed"
-    name = derivation.abbreviate if m <= MAX_UNGROUPED_ORDER else derivation.define
 
-    def f(rate: sp.Expr) -> sp.Expr:
-        return comb(group.n, m) * rate * name("y", rate * tau, of=key) ** (m - 1)
+    def f(rate: sp.Expr, letter: str, kind: str) -> sp.Expr:
+        if m <= MAX_UNGROUPED_ORDER:
+            return comb(group.n, m) * rate**m * tau ** (m - 1)
+        # For many channels the rate's power would underflow, and that of tau overflow.
+        load = derivation.define(letter, rate * tau, f"expected {kind} in a test interval", of=key)
+        return comb(group.n, m) * rate * load ** (m - 1)
 
     # Equation 4.39 repairs at the whole rate, but the tables of Appendix C take beta out of it.
     repaired = (1 - given["beta"]) * lambda_du if is_printed else lambda_du
-    repair = f(repaired) * given["mrt"]
+    repair = f(repaired, "y_DU", "undetected failures") * given["mrt"]
     PFD_DU = undetected(group, measure, derivation).total + repair
     # Equation 4.40 has a detected common cause last for tau/2; it lasts for MTTR.
     lasting = tau / 2 if is_printed else mttr
-    PFD_DD = f((1 - beta_d) * lambda_dd) * mttr + beta_d * lambda_dd * lasting
+    frequency = f((1 - beta_d) * lambda_dd, "y_DD", "independent detected failures")
+    PFD_DD = frequency * mttr + beta_d * lambda_dd * lasting
     PFD_DU = derivation.define("PFD_DU", PFD_DU, "undetected failures", of=key)
     PFD_DD = derivation.define("PFD_DD", PFD_DD, "detected failures", of=key)
     # The source has no max, and turns negative once both terms pass 1.
