@@ -30,7 +30,7 @@ from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote, raise_warnings
-from symsil.methods import MethodName
+from symsil.methods import MethodName, unsolved
 from symsil.methods.method import Method
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
@@ -155,6 +155,7 @@ def derive_quietly(
     request = Request.read(model, measure, method)  # Read the model, and choose the method.
     case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
+    formula = with_advice(formula, case, request)
     again = partial(derive_quietly, request.resolver, request.measure.name, request.method_name)
     return replace(formula, derive_again=again), case.warnings
 
@@ -171,6 +172,23 @@ def _derive_general(
     formula = formula_of(case, chosen)
     again = partial(derive_quietly, str(voting), formula.measure, formula.method)
     return replace(formula, general=voting, derive_again=again), case.warnings
+
+
+def with_advice(formula: Formula, case: Case, request: Request) -> Formula:
+    """Add which settings would give a closed form, if the formula is of a chain that has none."""
+    origin = formula.origin
+
+    def resolve(settings: Mapping[str, object]) -> Case:
+        kept = origin.keep
+        # A model's values stay symbols unless `keep` leaves them out.
+        if kept is None and not formula.is_voting:
+            kept = tuple(formula.parameters)
+        if kept is not None:
+            kept = tuple(name for name in kept if not name.endswith(tuple(settings)))
+        return request.for_formula({**origin.settings, **settings}, kept)
+
+    found = unsolved.advice(formula, case, request.method, resolve)
+    return formula if found is None else replace(formula, remarks=(*formula.remarks, found))
 
 
 def formula_of(case: Case, method: Method) -> Formula:
@@ -214,6 +232,8 @@ def formula_of(case: Case, method: Method) -> Formula:
         numeric=numeric,
         written=method.derive_written_program(case, fault_tree),
         solves_chains=method.generates_chain or isinstance(case.model, ResolvedChain),
+        remarks=tuple(derivation.remarks),
+        leading=unsolved.leading_terms(case, method, fault_tree, expr, derivation),
     )
 
 

@@ -26,6 +26,7 @@ class Derivation:
     steps: list[Step] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
     _names: dict[tuple[str, sp.Expr], sp.Expr] = field(default_factory=dict)
     _uses: Counter[str] = field(default_factory=Counter)
 
@@ -143,6 +144,11 @@ class Derivation:
         except Exception:
             self.conditions[:], self.assumptions[:], self.steps[:] = before
             raise
+
+    def remark(self, text: str) -> None:
+        """Record a sentence that is printed with the formula, such as a key to its states, once."""
+        if text not in self.remarks:
+            self.remarks.append(text)
 
     def assume(self, text: str) -> None:
         """Record an assumption that is particular to this formula, once."""

@@ -118,6 +118,8 @@ class ChainRule:
         first, *others = expr.args
         if isinstance(expr, sp.exp | expm1):
             return sp.exp(first) * self.of(first)
+        if isinstance(expr, sp.cos | sp.sin):
+            return expr.fdiff() * self.of(first)
         if isinstance(expr, log1p):
             return self.of(first) / (1 + first)
         if expr.func == NonZero:

@@ -124,7 +124,7 @@ class Chapter:
         """All the meanings that each defined symbol has among the formulas."""
         meanings: dict[sp.Expr, set[str]] = {}
         for line in (line for lines in self._outlines for line in lines):
-            if line.meaning and line.unit is None:
+            if line.meaning and line.unit is None and not line.approximate:
                 meanings.setdefault(line.left, set()).add(line.meaning)
         return meanings
 

@@ -19,13 +19,15 @@ from symsil.algebra.markov.generation import (
     bounded_repair_rate,
     repair_rate,
 )
-from symsil.algebra.markov.solvers import ClosedFormSolver, MatrixSolver
+from symsil.algebra.markov.solvers import ClosedFormSolver, LeadingSolver, MatrixSolver
 from symsil.algebra.program_builder import ProgramBuilder
+from symsil.errors import NotCovered
 from symsil.fault_tree.events import FaultTree, events_under
 from symsil.fault_tree.reveals import Reveals, least_revealing
 from symsil.fault_tree.voted_groups import WITH_OWN_CAUSES, VotedGroup, obstacle, voted_groups
 from symsil.methods.method import Method
 from symsil.quantities.measures import BASIC, WITH_DEMANDS
+from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
 
@@ -75,7 +77,25 @@ def _closed_form(
 ) -> sp.Expr:
     """Solve each group's chain for a reader."""
     chain_of = partial(generate, case, steady=steady)
-    solver_for = partial(ClosedFormSolver, derivation, case.interface.constants)
+    solver_for = partial(ClosedFormSolver, derivation, case)
+    return _sum_over_groups(case, fault_tree, derivation, chain_of, solver_for)
+
+
+def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The leading terms of each group's chain, in its failure rates."""
+    if case.measure.name == "pfs":
+        raise NotCovered("a probability of tripping has no leading terms of its own")
+    catalog = case.interface.catalog
+    small = {sp.Symbol(name) for name, one in catalog.items() if one.kind.hours == -1}
+    small -= names_in(*(part.inputs.get("demand_rate", sp.S.Zero) for part in case.parts))
+    for name, value in fault_tree.definitions.items():
+        if names_in(value) & small:
+            small.add(name)
+
+    def chain_of(group: VotedGroup) -> ResolvedChain:
+        return replace(generate(case, group, steady=False), small=frozenset(small))
+
+    solver_for = partial(LeadingSolver, derivation)
     return _sum_over_groups(case, fault_tree, derivation, chain_of, solver_for)
 
 
@@ -114,7 +134,12 @@ def _sum_over_groups(
             return Contributions(terms[0])
         pairs = zip(terms, groups, strict=True)
         return Contributions(
-            sp.Add(*(derivation.define(name, term, of=group.key) for term, group in pairs))
+            sp.Add(
+                *(
+                    derivation.define(name, term, f"the share of {group.label}", of=group.key)
+                    for term, group in pairs
+                )
+            )
         )
 
     return assemble(
@@ -172,6 +197,7 @@ def _method(name: str, source: str, *, steady: bool) -> Method:
         name=name,
         source=source,
         closed_form=partial(_closed_form, steady=steady),
+        leading_terms=None if steady else _leading_terms,
         program=partial(_program, steady=steady),
         assumptions=partial(_assumptions, steady=steady),
         objection=partial(_objection, steady=steady),

@@ -34,6 +34,8 @@ class Method:
     closed_form: Callable[[Case, FaultTree, Derivation], sp.Expr]
     """Derives the formula that a reader sees."""
     assumptions: Callable[[Case, FaultTree], list[str]]
+    leading_terms: Callable[[Case, FaultTree, Derivation], sp.Expr] | None = None
+    """Derives what is shown beside a result that is left in a matrix exponential."""
 
     # Its code.
     program: Callable[[Case, FaultTree, ProgramBuilder], sp.Expr] | None = None

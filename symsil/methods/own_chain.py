@@ -6,11 +6,20 @@ import sympy as sp
 
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.markov.chain_measures import chain_measure
-from symsil.algebra.markov.solvers import ClosedFormSolver, MatrixSolver, laplace, leading_means
+from symsil.algebra.markov.solvers import (
+    ClosedFormSolver,
+    LeadingSolver,
+    MatrixSolver,
+    first_term_in_time,
+    laplace,
+    leading_means,
+)
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.methods.method import Method
 from symsil.quantities.measures import OF_CHAINS
+from symsil.quantities.reduction import in_lowest_terms
+from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
 
@@ -26,7 +35,9 @@ def _chain_of(case: Case) -> ResolvedChain:
 
 def _exact_closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
     """Solve the chain for a reader."""
-    return _solved(case, ClosedFormSolver(derivation, case.interface.constants))
+    result = _solved(case, ClosedFormSolver(derivation, case))
+    is_one_fraction = names_in(result).isdisjoint(derivation.meanings)
+    return in_lowest_terms(result) if is_one_fraction else result
 
 
 def _exact_program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
@@ -56,6 +67,14 @@ def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) ->
     for weight in chain.weights:
         derivation.require_positive(weight)
     return chain_measure(chain, case.measure.name, partial(leading_means, derivation=derivation))
+
+
+def _beside_matrix(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The leading terms of a result that has no closed form: in t, or in the failure rates."""
+    chain = _chain_of(case)
+    if case.measure.name == "transient":
+        return first_term_in_time(chain)
+    return chain_measure(chain, case.measure.name, LeadingSolver(derivation).means)
 
 
 def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
@@ -91,6 +110,7 @@ EXACT = Method(
     name="exact",
     source="Derived from the chain's generator, with no approximation.",
     closed_form=_exact_closed_form,
+    leading_terms=_beside_matrix,
     program=_exact_program,
     assumptions=_assumptions,
     measures=OF_CHAINS,

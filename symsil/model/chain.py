@@ -15,6 +15,7 @@ from symsil.model.stated_values import read_symbols
 from symsil.quantities.entries import Entry
 from symsil.quantities.expressions import spell
 from symsil.quantities.names import check_name
+from symsil.quantities.reduction import collected
 from symsil.records.expressions import names_in
 from symsil.records.interface import Condition, Parameter
 from symsil.records.origin import Origin, WrittenChain, snapshot
@@ -187,7 +188,7 @@ class Chain:
         for (source, target), rate in self.resolved.rates.items():
             matrix[source, target] = rate
             matrix[source, source] -= rate
-        return matrix
+        return matrix.applyfunc(collected)
 
     def __repr__(self) -> str:
         return f"<Chain {self.name!r}: {len(self.states)} states>"

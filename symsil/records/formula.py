@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Self, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import sympy as sp
 
@@ -26,6 +26,14 @@ class Step(str):
         step = super().__new__(cls, text)
         step.equations = equations
         return step
+
+
+class LeadingTerms(NamedTuple):
+    """The leading terms of a result that has no closed form, and that result."""
+
+    terms: sp.Expr
+    result: sp.Expr
+    definitions: Definitions
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -100,6 +108,9 @@ class Formula:
     """Derives the same measure of the same model, from another `keep` and other settings."""
     general: GeneralVoting | None = None
     """Set where k or n is a symbol. `model` is then a fixed voting that stands in for it."""
+    remarks: tuple[str, ...] = ()
+    """Sentences that are printed with the equations, such as the key to a chain's states."""
+    leading: LeadingTerms | None = None
 
     def expanded(self) -> sp.Expr:
         """Return `expr` with the definitions substituted, so in the parameters alone."""
@@ -137,6 +148,16 @@ def with_symbols(formula: AnyFormula, symbols: Mapping[sp.Symbol, sp.Symbol]) ->
 def _in_plain_symbols(formula: Formula) -> Formula:
     plain = {own: symbol for symbol, own in formula.own_symbols.items()}
     return replace(with_symbols(formula, plain), own_symbols={})
+
+
+def leading_terms_of(formula: Formula) -> sp.Expr | None:
+    """The leading terms beside a matrix exponential; None too if the formula has since changed."""
+    leading = formula.leading
+    if leading is None or leading.result != formula.expr:
+        return None
+    definitions = leading.definitions.items()
+    is_same = all(formula.definitions.get(name) == value for name, value in definitions)
+    return leading.terms if is_same else None
 
 
 def has_integral(formula: Formula) -> bool:

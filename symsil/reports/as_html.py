@@ -27,7 +27,7 @@ def _block_html(block: Block) -> str:
         items = "".join(f"<li>{html.escape(item)}</li>" for item in block.items)
         return f'<ul class="{"alarm" if block.alarming else "notes"}">{items}</ul>'
     if isinstance(block, Equations):
-        pairs = (row.split("&") for row in latex.equation_rows(block.lines))
+        pairs = (row.split("&", 1) for row in latex.equation_rows(block.lines))
         rows = "\n".join(
             f"<tr><td>{mathml(left)}</td><td>{mathml(right)}</td></tr>" for left, right in pairs
         )

@@ -13,7 +13,7 @@ from symsil.analysis.findings import SHARES_OF, Analysis
 from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
-from symsil.driver import formula_of
+from symsil.driver import formula_of, with_advice
 from symsil.errors import SymsilError, Unverified
 from symsil.evaluation.sil_keywords import split_sil_target
 from symsil.output.stages import announce
@@ -109,7 +109,8 @@ class Report:
     def _formula_keeping(self, keep: list[str] | None) -> Formula:
         if keep is None:
             return self.analysis.own_formula
-        return formula_of(self.request.for_formula(self.given, keep), self.request.method)
+        case = self.request.for_formula(self.given, keep)
+        return with_advice(formula_of(case, self.request.method), case, self.request)
 
     def _symbols_to_try(self) -> list[list[str] | None]:
         """The choices of `keep`, from the most symbols to the fewest. None keeps every value."""
@@ -247,7 +248,9 @@ class Report:
         """The formula and its definitions. Lines with a unit are inputs, and are left out."""
         lines = [line for line in outline(self.formula) if line.unit is None]
         yield Equations(lines)
-        meanings = [[line.left, line.meaning] for line in lines if line.meaning]
+        meanings = [
+            [line.left, line.meaning] for line in lines if line.meaning and not line.approximate
+        ]
         if meanings:
             yield Table("Notation.", ["symbol", "meaning"], meanings)
 

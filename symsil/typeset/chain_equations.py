@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symsil.quantities.names import own_name
+from symsil.quantities.reduction import collected
 from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedChain
 from symsil.typeset.latex import PAGE_WIDTH, aligned, as_latex, equation_rows, prose_rows, width
@@ -39,7 +40,7 @@ def _probability(chain: ResolvedChain, state: int) -> sp.Expr:
 
 def _leaving(chain: ResolvedChain, state: int) -> sp.Expr:
     """The total rate of leaving a state."""
-    return sp.Add(*(rate for (source, _), rate in chain.rates.items() if source == state))
+    return collected(sp.Add(*(rate for (i, _), rate in chain.rates.items() if i == state)))
 
 
 def _kolmogorov(chain: ResolvedChain) -> list[sp.Expr]:
@@ -48,7 +49,7 @@ def _kolmogorov(chain: ResolvedChain) -> list[sp.Expr]:
         -_probability(chain, state) * _leaving(chain, state) for state in range(len(chain.states))
     ]
     for (source, target), rate in chain.rates.items():
-        sides[target] += rate * _probability(chain, source)
+        sides[target] += collected(rate) * _probability(chain, source)
     return sides
 
 
@@ -72,7 +73,8 @@ def _legend(chain: ResolvedChain) -> list[str]:
 def _entries(chain: ResolvedChain) -> list[Line]:
     """The generator's entries off the diagonal, as equations."""
     return [
-        Line(_symbol(chain, f"Q_{i}_{j}"), rate) for (i, j), rate in sorted(chain.rates.items())
+        Line(_symbol(chain, f"Q_{i}_{j}"), collected(rate))
+        for (i, j), rate in sorted(chain.rates.items())
     ]
 
 
@@ -105,7 +107,10 @@ def chain_parts(chain: ResolvedChain) -> ChainParts:
 def _generator_rows(chain: ResolvedChain) -> list[str]:
     """The generator as a matrix if that fits the page, or else entry by entry."""
     size = len(chain.states)
-    cells = [[as_latex(chain.rates.get((i, j), 0)) for j in range(size)] for i in range(size)]
+    cells = [
+        [as_latex(collected(chain.rates.get((i, j), sp.S.Zero))) for j in range(size)]
+        for i in range(size)
+    ]
     for state in range(size):
         cells[state][state] = as_latex(-_symbol(chain, f"S_{state}"))
     columns = zip(*cells, strict=True)
@@ -117,7 +122,11 @@ def _generator_rows(chain: ResolvedChain) -> list[str]:
 
 def _derivative_rows(chain: ResolvedChain, state: int) -> list[str]:
     """One state's Kolmogorov equation, with S for the rate of leaving it."""
-    inflows = (rate * _probability(chain, i) for (i, j), rate in chain.rates.items() if j == state)
+    inflows = (
+        collected(rate) * _probability(chain, i)
+        for (i, j), rate in chain.rates.items()
+        if j == state
+    )
     change = sp.Add(*inflows)
     if _leaving(chain, state) != 0:
         change -= _symbol(chain, f"S_{state}") * _probability(chain, state)
@@ -143,7 +152,8 @@ def chain_graphviz(chain: ResolvedChain, name: str) -> str:
             style += ", penwidth=2"
         lines.append(f"  {number} [label={_quoted(state)}{style}];")
     lines += [
-        f"  {i} -> {j} [label={_quoted(as_text(rate))}];" for (i, j), rate in chain.rates.items()
+        f"  {i} -> {j} [label={_quoted(as_text(collected(rate)))}];"
+        for (i, j), rate in chain.rates.items()
     ]
     moves = {(i, j): None for _, targets in chain.tests for i, j in enumerate(targets) if i != j}
     lines += [f'  {i} -> {j} [label="test", style=dashed];' for i, j in moves]

@@ -21,6 +21,7 @@ def formula_json(formula: Formula) -> str:
             {"text": step, "equations": [f"{left} = {right}" for left, right in step.equations]}
             for step in formula.steps
         ],
+        **({"remarks": formula.remarks} if formula.remarks else {}),
         "assumptions": formula.assumptions,
         "source": formula.source,
     }

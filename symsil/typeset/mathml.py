@@ -1,15 +1,31 @@
 """Turn the LaTeX that symsil prints into MathML, which browsers show without a script."""
 
 import html
+import re
 
 from symsil.typeset.latex.parsing import LETTERS, SIGNS, SPACES, Node, parse
 
+_ARRAY = re.compile(r"(.*)\\left\(\\begin\{array\}\{[rc|]+\}(.*)\\end\{array\}\\right\)")
 _TAGS = {"": "mrow", r"\frac": "mfrac", r"\sqrt": "msqrt"}
 
 
 def mathml(latex: str) -> str:
     """LaTeX mathematics as a `math` element."""
+    if array := _ARRAY.fullmatch(latex):
+        return f"<math>{_element(parse(array[1]))}<mo>(</mo>{_table(array[2])}<mo>)</mo></math>"
     return f'<math displaystyle="true">{_element(parse(latex))}</math>'
+
+
+def _table(body: str) -> str:
+    """The rows of a generator. The first row and the first column number the states."""
+    rows = []
+    for i, row in enumerate(re.split(r"\\\\(?: \\hline|\[2pt\])", body)):
+        cells = ""
+        for j, cell in enumerate(row.split("&")):
+            style = "" if i and j else ' style="font-weight: bold; color: gray"'
+            cells += f"<mtd{style}>{_element(parse(cell))}</mtd>"
+        rows.append(f"<mtr>{cells}</mtr>")
+    return f"<mtable>{''.join(rows)}</mtable>"
 
 
 def _element(node: Node) -> str:
@@ -44,7 +60,8 @@ def _base(node: Node) -> str:
     if token[0].isdigit():
         return f"<mn>{token}</mn>"
     if token.startswith("\\") and token[1:] not in LETTERS:
-        return f"<mtext>{html.escape(node.word)}</mtext>"
+        # A browser drops plain spaces at the ends of a text.
+        return f"<mtext>{html.escape(node.word).replace(' ', '&#160;')}</mtext>"
     return f"<mi>{html.escape(LETTERS.get(token[1:], token))}</mi>"
 
 

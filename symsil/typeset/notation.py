@@ -15,6 +15,7 @@ GREEK = {
     **{"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ", "delta": "δ", "mu": "μ"},
     **{"gamma": "γ", "alpha": "α", "pi": "π", "rho": "ρ", "nu": "ν", "Gamma": "Γ"},
     **{"sigma": "σ", "Delta": "Δ", "theta": "θ", "kappa": "κ", "eta": "η"},
+    "omega": "ω",
 }
 
 # Within a product: shares, correction factors, rates, dimensionless groups, then times.

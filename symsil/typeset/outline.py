@@ -1,7 +1,7 @@
 """What a printed formula shows, and in which order: the result, then what it refers to."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,14 +11,35 @@ import sympy as sp
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
 from symsil.records.calculus import Differentiation, order_in_words
-from symsil.records.expressions import CycleMean, Partial, names_in
-from symsil.records.formula import Formula, Step, differentiated_by, hours_of, is_series
+from symsil.records.expressions import AtTime, CycleMean, Partial, names_in
+from symsil.records.formula import (
+    Formula,
+    Step,
+    differentiated_by,
+    hours_of,
+    is_series,
+    leading_terms_of,
+)
 from symsil.typeset.notation import name_of, rank, spelling
+
+ROW_BY_ROW = "the rates out of each state, as (to: rate)"
+_SETTLED = "The test cycle has settled: it ends with the probabilities p(0) with which it starts."
+
+
+class Move(NamedTuple):
+    """A test's move from one state to another, which is written with an arrow."""
+
+    source: int
+    target: int
+
+
+Words = tuple[str | Move | sp.Expr, ...]
+"""A sentence, as its text and the mathematics within it."""
 
 
 @dataclass(frozen=True)
 class Line:
-    """One equation of a formula."""
+    """One equation of a formula, or one sentence that goes with the equations."""
 
     left: sp.Expr
     right: sp.Expr
@@ -29,6 +50,13 @@ class Line:
     """Whether the value must be a whole number."""
     approximate: bool = False
     """Whether the right side only comes near to the left, as a series does."""
+    words: Words = ()
+    """Set for a sentence, which has no sides."""
+
+
+def sentence(*words: str | Move | sp.Expr) -> Line:
+    """A line that is a sentence."""
+    return Line(sp.S.Zero, sp.S.Zero, words=words)
 
 
 class _Look(NamedTuple):
@@ -70,18 +98,18 @@ def outline(formula: Formula) -> list[Line]:
     if variables := differentiated_by(formula):
         result = Partial(result, *map(sp.Symbol, variables))
     lines, fixed = [Line(result, formula.expr, approximate=is_series(formula))], []
+    if (leading := leading_terms_of(formula)) is not None:
+        lines.append(Line(result, leading, "its leading terms", approximate=True))
     for name in _in_reading_order(formula):
         if name not in formula.interface.constants:
             value = formula.definitions[name]
-            if value.is_Matrix:
-                lines += _entries(name, value, formula.meanings[name], catalog)
-                continue
             lines.append(Line(name, value, formula.meanings.get(name, ""), whole=value in whole))
     for name, value in formula.definitions.items():
         if name in formula.interface.constants:
             parameter = formula.interface.catalog[name.name]
             fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
-    return [_shown(formula, line) for line in lines + fixed]
+    sentences = [*_chain_sentences(formula), *map(sentence, formula.remarks)]
+    return [_shown(formula, line) for line in lines + fixed + sentences]
 
 
 def step_lines(formula: Formula, step: Step) -> list[Line]:
@@ -97,8 +125,11 @@ def cycle_time(arguments: Sequence[sp.Expr]) -> sp.Expr:
 def _shown(formula: Formula, line: Line) -> Line:
     """The line, with a prime on each of our symbols that would look like one of the user's."""
     names = shown_apart(formula)
+    if line.words:
+        words = (one if isinstance(one, str | Move) else one.xreplace(names) for one in line.words)
+        return sentence(*words)
     left, right = (sp.S(side).xreplace(names) for side in (line.left, line.right))
-    if "t" in formula.interface.catalog:
+    if "t" in formula.interface.catalog and not right.is_Matrix:
         time = sp.Symbol(OWN + "t")
         right = right.xreplace({one: CycleMean(*one.args, time) for one in right.atoms(CycleMean)})
     return replace(line, left=left, right=right)
@@ -133,36 +164,114 @@ def _look(name: str) -> _Look:
     return _Look(written.head, written.full_subscript, written.primes)
 
 
-def _entries(name: sp.Symbol, matrix: sp.Matrix, meaning: str, taken: Container[str]) -> list[Line]:
-    """A line for each entry of a matrix that is not 0; the first carries the meaning.
+def is_generator(line: Line) -> bool:
+    """Whether a line defines a chain's generator."""
+    return bool(line.right.is_Matrix) and line.right.cols > 1
 
-    A generator's diagonal is left out, as it follows from its rows.
-    """
-    head, joint, item = name.name.partition("__")
-    is_column = matrix.cols == 1
-    lines: list[Line] = []
-    for (i, j), value in sorted(matrix.todok().items()):
-        if is_column or i != j:
-            index = f"{i}" if is_column else f"{i}_{j}"
-            entry = sp.Symbol(own_name(f"{head}_{index}{joint}{item}", taken))
-            lines.append(Line(entry, value, "" if lines else meaning))
+
+def is_list(line: Line) -> bool:
+    """Whether a line defines a column, or one row of a generator."""
+    return isinstance(line.right, sp.Tuple) or (line.right.is_Matrix and line.right.cols == 1)
+
+
+def off_diagonal(generator: sp.Matrix) -> dict[tuple[int, int], sp.Expr]:
+    """The rates in a generator. Its diagonal follows from them."""
+    return {(i, j): rate for (i, j), rate in sorted(generator.todok().items()) if i != j}
+
+
+def row_by_row(line: Line) -> list[Line]:
+    """A generator that is too wide for the page, as a line for each state that can be left."""
+    head, joint, item = line.left.name.partition("__")
+    rows: dict[int, list[tuple[int, sp.Expr]]] = {}
+    for (source, target), rate in off_diagonal(line.right).items():
+        rows.setdefault(source, []).append((target, rate))
+    first, *rest = (
+        Line(sp.Symbol(f"{head}_{source}{joint}{item}"), sp.Tuple(*rates))
+        for source, rates in rows.items()
+    )
+    return [replace(first, meaning=ROW_BY_ROW), *rest]
+
+
+def listed_entries(line: Line) -> list[tuple[int | None, sp.Expr]]:
+    """The entries of a list, each with the state that it leads to; in a column, with None."""
+    if line.right.is_Matrix:
+        return [(None, value) for value in line.right]
+    return [(int(target), rate) for target, rate in line.right]
+
+
+def _chain_sentences(formula: Formula) -> list[Line]:
+    """Say what the matrix exponentials of a formula mean, and when each chain is tested."""
+    if not formula.solves_chains:
+        return []
+    exprs = [formula.expr, *(one for one in formula.definitions.values() if not one.is_Matrix)]
+    nodes = sorted({node for one in exprs for node in one.atoms(CycleMean, AtTime)}, key=str)
+    if not nodes:
+        return []
+    lines = [
+        sentence(
+            "A generator has a row for the state that is left, and its diagonal makes each row "
+            "sum to 0. " + ("The chain starts in state 0." if nodes[0].func == AtTime else _SETTLED)
+        )
+    ]
+    cycles = [node for node in nodes if node.func == CycleMean]
+    for generator in dict.fromkeys(node.args[0] for node in cycles):
+        own = [node for node in cycles if node.args[0] == generator]
+        lines += [_test_sentence(own, place) for place in range(len(own[0].args[2]))]
     return lines
+
+
+def _test_sentence(nodes: Sequence[sp.Expr], place: int) -> Line:
+    """One test of a chain: its times, its moves, and what it adds to the frequencies in `nodes`."""
+    generator, _, tests = nodes[0].args
+    first, every, period, targets, _ = tests[place]
+    words = ["A test of ", generator, " comes at ", first, " and then every ", every]
+    if period != every:
+        words += [", anew after ", period]
+    moves = [Move(source, int(to)) for source, to in enumerate(targets) if source != to]
+    words.append("; it moves " if moves else "; it moves no state")
+    words += [piece for move in moves for piece in (", ", move)][1:]
+    for node in nodes:
+        *_, gains = node.args[2][place]
+        for state, gain in enumerate(gains):
+            if gain != 0:
+                words += ["; for ", node.args[1], " it counts ", gain, f" in state {state}"]
+    return sentence(*words, ".")
 
 
 def _in_reading_order(formula: Formula) -> list[sp.Expr]:
     """The names of the definitions, each after every one that uses it."""
     if formula.solves_chains:
-        return list(reversed(list(formula.definitions)))
+        return _by_family(formula)
     return _by_depth(formula) if formula.is_voting else _by_subsystem(formula)
+
+
+def _by_family(formula: Formula) -> list[sp.Expr]:
+    """Keep together the names of one group and one letter, such as a chain's rates of decay."""
+    depth, deepest = _depths(formula), Counter[tuple[str, str]]()
+    written = {name: spelling(name_of(name)) for name in formula.definitions}
+    for name, one in written.items():
+        deepest[one.item, one.head] = max(deepest[one.item, one.head], depth.get(name, 0))
+
+    def place(name: sp.Expr) -> tuple[object, ...]:
+        item, head = written[name].item, written[name].head
+        return not item, item, deepest[item, head], head, rank(name)
+
+    return sorted(formula.definitions, key=place)
 
 
 def _by_depth(formula: Formula) -> list[sp.Expr]:
     """Order definitions by how many steps they lie from the result, and then by rank."""
+    depth = _depths(formula)
+    return sorted(formula.definitions, key=lambda name: (depth.get(name, 0), rank(name)))
+
+
+def _depths(formula: Formula) -> dict[sp.Expr, int]:
+    """The most steps by which each name lies from the result."""
     depth = dict.fromkeys(names_in(formula.expr), 0)
     for name in reversed(list(formula.definitions)):
         for used in names_in(formula.definitions[name]):
             depth[used] = max(depth.get(used, 0), depth.get(name, 0) + 1)
-    return sorted(formula.definitions, key=lambda name: (depth.get(name, 0), rank(name)))
+    return depth
 
 
 def _by_subsystem(formula: Formula) -> list[sp.Expr]:

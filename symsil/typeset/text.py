@@ -1,13 +1,25 @@
 """Formulas as Unicode text, for terminals."""
 
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
 from symsil.records.formula import Formula
+from symsil.typeset.matrices import list_rows, matrix_rows, sentence_rows
 from symsil.typeset.notation import GREEK, spelling
-from symsil.typeset.outline import Line, cycle_time, outline, step_lines, title
+from symsil.typeset.outline import (
+    Line,
+    cycle_time,
+    is_generator,
+    is_list,
+    outline,
+    row_by_row,
+    step_lines,
+    title,
+)
 from symsil.typeset.printer import Printer, decimal, runs_over_channels
 
 WIDTH = 100
@@ -56,10 +68,12 @@ class TextPrinter(Printer):
         if function == "CycleMean":
             generator, column, time = map(self, (*arguments[:2], cycle_time(arguments)))
             return f"mean over the test cycle of (p(0)·exp({generator}·{time})·{column})"
+        if function == "Derivative":
+            return f"d{self(arguments[0])}/d{self(arguments[1][0])}"
         if function == "Integral":
             term, (index, first, last) = arguments
             return f"∫[{self(first)} … {self(last)}]({self(term)} d{self(index)})"
-        if function in ("exp", "sqrt", "ceiling", "Min", "Max", "Mod"):
+        if function in ("exp", "cos", "sin", "sqrt", "ceiling", "Min", "Max", "Mod"):
             return f"{function.lower()}({', '.join(map(self, arguments))})"
         return None
 
@@ -69,10 +83,13 @@ as_text = TextPrinter()
 
 def formula_text(formula: Formula, steps: bool = False) -> str:
     """The formula with its definitions; with `steps`, its derivation and assumptions too."""
-    result, *rest = outline(formula)
-    lines = [title(formula), "", *equation_lines([result])]
-    if rest:
+    result, *others = outline(formula)
+    leading = [line for line in others if line.approximate]
+    lines = [title(formula), "", *equation_lines([result, *leading])]
+    if rest := [line for line in others if not line.approximate and not line.words]:
         lines += ["", "where", *equation_lines(rest)]
+    if sentences := [line for line in others if line.words]:
+        lines += ["", *(row for line in sentences for row in sentence_rows(line, as_text, WIDTH))]
     if steps:
         lines += ["", "Derivation"]
         for number, step in enumerate(formula.steps, 1):
@@ -97,6 +114,8 @@ def bullets(items: Iterable[str]) -> list[str]:
 
 def equation_lines(lines: Sequence[Line], indent: int = 2) -> list[str]:
     """Equations with their equals signs in one column, and their meanings in another."""
+    margin = indent + max((len(as_text(line.left)) for line in lines), default=0) + 3
+    lines = [part for line in lines for part in _fitted(line, margin)]
     names = [as_text(line.left) for line in lines]
     width = max(map(len, names), default=0)
     blocks = [
@@ -117,19 +136,47 @@ def equation_lines(lines: Sequence[Line], indent: int = 2) -> list[str]:
     return [row for rows in blocks for row in rows]
 
 
+def _fitted(line: Line, margin: int) -> list[Line]:
+    """A line as it is, unless it is a generator that is too wide."""
+    if not is_generator(line):
+        return [line]
+    is_narrow = 3 * line.right.rows < WIDTH
+    if is_narrow and len(matrix_rows(" " * margin, line.right, as_text)[-1]) <= WIDTH:
+        return [replace(line, meaning="")]
+    return row_by_row(line)
+
+
 def _equation_rows(left: str, line: Line) -> list[str]:
     """One equation after its left side and equals sign, broken between its terms."""
     if line.unit is not None:
         return [f"{left} {decimal(line.right)} {line.unit}".rstrip()]
     if isinstance(line.right, sp.Piecewise):
         return _case_rows(left, line.right)
+    if is_generator(line):
+        return matrix_rows(left, line.right, as_text)
+    if is_list(line):
+        return list_rows(left, line, as_text, WIDTH)
     first, *terms = as_text.terms(line.right)
     rows = [f"{left} {first}"]
     for term in terms:
-        if len(rows[-1]) + len(term) >= WIDTH:
+        is_broken_anyway = len(left) + len(term) >= WIDTH and len(rows[-1]) < len(left) + 8
+        if len(rows[-1]) + len(term) >= WIDTH and not is_broken_anyway:
             rows.append(" " * len(left))
         rows[-1] += f" {term}"
-    return rows
+    return [part for row in rows for part in _within_brackets(row, len(left) + 2)]
+
+
+def _within_brackets(row: str, indent: int) -> list[str]:
+    """Break a row that is still too long, at a sign within as few brackets as can be."""
+    rows = []
+    while len(row) > WIDTH:
+        signs = [sign.start() for sign in re.finditer(r"(?<!\(\d) [+−] ", row[:WIDTH])]
+        if not (late := [place for place in signs if place > (indent + WIDTH) // 3 + indent // 2]):
+            break
+        cut = min(reversed(late), key=lambda at: row.count("(", 0, at) - row.count(")", 0, at))
+        rows.append(row[:cut])
+        row = " " * indent + row[cut:]
+    return [*rows, row]
 
 
 def _case_rows(left: str, cases: sp.Piecewise) -> list[str]:

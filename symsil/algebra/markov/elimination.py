@@ -14,6 +14,7 @@ import sympy as sp
 from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.model.chain_graph import closed_classes
+from symsil.quantities.reduction import reduced
 from symsil.quantities.size_limits import MAX_ELIMINATION_TERMS
 from symsil.records.resolved import ResolvedChain
 
@@ -46,10 +47,16 @@ class _Eliminator:
     """Removes states from a chain one by one, and reroutes the transitions through them."""
 
     def __init__(
-        self, chain: ResolvedChain, states: Collection[int], derivation: Derivation, key: str
+        self,
+        chain: ResolvedChain,
+        states: Collection[int],
+        derivation: Derivation,
+        key: str,
+        labels: Sequence[str],
     ) -> None:
         self.derivation = derivation
         self.key = key
+        self.labels = labels
         self.out: dict[int, dict[int, list[sp.Expr]]] = {state: {} for state in states}
         self.into: dict[int, set[int]] = {state: set() for state in states}
         for (source, target), rate in chain.rates.items():
@@ -62,7 +69,14 @@ class _Eliminator:
         """Take a transition out of the chain, and give its rate a name."""
         terms = self.out[source].pop(target)
         self.into[target].discard(source)
-        return self.derivation.abbreviate(f"q_{source}_{target}", sp.Add(*terms), of=self.key)
+        i, j = self.labels[source], self.labels[target]
+        meaning = f"flow from state {i} to {j}" + (", with detours" if terms[1:] else "")
+        return self.derivation.abbreviate(f"q_{i}_{j}", sp.Add(*terms), meaning, self.key)
+
+    def total(self, state: int, outward: Mapping[int, sp.Expr]) -> sp.Expr:
+        """Give a name to the sum of a state's rates out."""
+        name, meaning = f"S_{self.labels[state]}", f"total flow out of state {self.labels[state]}"
+        return self.derivation.abbreviate(name, sp.Add(*outward.values()), meaning, self.key)
 
     def remove_all(self, states: Collection[int]) -> Iterator[_Removal]:
         """Remove these states, in the order that adds the fewest terms."""
@@ -73,7 +87,7 @@ class _Eliminator:
             pending.remove(state)
             inward = {source: self.take_rate(source, state) for source in sorted(self.into[state])}
             outward = {target: self.take_rate(state, target) for target in sorted(self.out[state])}
-            total = self.derivation.abbreviate(f"S_{state}", sp.Add(*outward.values()), of=self.key)
+            total = self.total(state, outward)
             self.terms += len(inward) * len(outward)
             if self.terms > MAX_ELIMINATION_TERMS:
                 raise SymsilError(
@@ -81,7 +95,9 @@ class _Eliminator:
                     "lump some states"
                 )
             for target, rate in outward.items():
-                branch = self.derivation.define(f"b_{state}_{target}", rate / total, of=self.key)
+                i, j = self.labels[state], self.labels[target]
+                meaning = f"chance that state {i} is left for {j}"
+                branch = self.derivation.define(f"b_{i}_{j}", rate / total, meaning, of=self.key)
                 for source in inward.keys() - {target}:
                     self.out[source].setdefault(target, []).append(inward[source] * branch)
                     self.into[target].add(source)
@@ -93,9 +109,12 @@ def _relative(
 ) -> dict[int, sp.Expr]:
     """The probabilities in a closed class, up to a common factor."""
     if trees := _spanning_trees(chain, states):
+        shares = [(derivation.symbol(f"p_{state}"), value) for state, value in trees.items()]
         derivation.note(
-            "A state's long-run probability is proportional to the sum, over all trees of "
+            "A state's long-run probability is proportional to the sum p, over all trees of "
             "transitions that lead into it from every other state, of the products of their rates."
+            + (f" For {key}:" if key else ""),
+            *shares,
         )
         guard(sp.Add(*trees.values()))
         return trees
@@ -105,13 +124,25 @@ def _relative(
         "removed states added. In the reverse order, each p is then the flow into its state over "
         "its S."
     )
-    removed = list(_Eliminator(chain, states, derivation, key).remove_all(states[1:]))
-    relative = {states[0]: sp.S.One}
-    for state, inward, total in reversed(removed):
+    return _by_removal(_Eliminator(chain, states, derivation, key, _numbers(chain)), chain, guard)
+
+
+def _numbers(chain: ResolvedChain) -> list[str]:
+    """The usual subscripts of the states."""
+    return [str(state) for state in range(len(chain.states))]
+
+
+def _by_removal(eliminator: _Eliminator, chain: ResolvedChain, guard: Guard) -> dict[int, sp.Expr]:
+    """The probabilities in a closed class, relative to that of its first state."""
+    first, *others = eliminator.out
+    relative = {first: sp.S.One}
+    for state, inward, total in reversed(list(eliminator.remove_all(others))):
         guard(total)
         flow = sp.Add(*(relative[source] * rate for source, rate in inward.items()))
-        meaning = f"relative probability of {chain.states[state]}"
-        relative[state] = derivation.define(f"p_{state}", flow / total, meaning, of=key)
+        name, meaning = eliminator.labels[state], f"relative probability of {chain.states[state]}"
+        relative[state] = eliminator.derivation.define(
+            f"p_{name}", flow / total, meaning, of=eliminator.key
+        )
     return relative
 
 
@@ -156,7 +187,12 @@ def _common_denominator(terms: Sequence[sp.Expr]) -> sp.Expr:
 
 
 def _chances(
-    chain: ResolvedChain, classes: list[list[int]], derivation: Derivation, key: str, guard: Guard
+    chain: ResolvedChain,
+    classes: list[list[int]],
+    derivation: Derivation,
+    key: str,
+    guard: Guard,
+    labels: Sequence[str],
 ) -> list[sp.Expr]:
     """The probability of ending in each closed class."""
     closed = {state for states in classes for state in states}
@@ -167,11 +203,11 @@ def _chances(
             "The chain ends in one of several closed classes; each is weighted by its chance."
         )
     everyone = range(len(chain.states))
-    eliminator = _Eliminator(chain, everyone, derivation, key)
+    eliminator = _Eliminator(chain, everyone, derivation, key, labels)
     for removal in eliminator.remove_all(set(everyone) - closed - {0}):
         guard(removal.total)
     exits = {target: eliminator.take_rate(0, target) for target in sorted(eliminator.out[0])}
-    total = derivation.abbreviate("S_0", sp.Add(*exits.values()), of=key)
+    total = eliminator.total(0, exits)
     guard(total)
     if len(classes) == 1:
         return [sp.S.One]
@@ -188,7 +224,7 @@ def long_run(
     """The long-run mean of each reward, from the first state."""
     classes = closed_classes(chain)
     means = [sp.S.Zero] * len(rewards)
-    chances = _chances(chain, classes, derivation, key, guard)
+    chances = _chances(chain, classes, derivation, key, guard, _numbers(chain))
     for states, chance in zip(classes, chances, strict=True):
         relative = _relative(chain, states, derivation, key, guard)
         total = sp.Add(*relative.values())
@@ -197,6 +233,37 @@ def long_run(
         for place, reward in enumerate(rewards):
             means[place] += chance * (_weighted(relative, reward) / total)
     return means
+
+
+def long_run_shares(
+    chain: ResolvedChain, labels: Sequence[str], derivation: Derivation, key: str
+) -> dict[int, sp.Expr]:
+    """The long-run probability of each state that has one. `labels` are their subscripts."""
+    classes = closed_classes(chain)
+    shares: dict[int, sp.Expr] = {}
+    chances = _chances(chain, classes, derivation, key, unguarded, labels)
+    for states, chance in zip(classes, chances, strict=True):
+        relative = _spanning_trees(chain, states)
+        if relative is None:
+            eliminator = _Eliminator(chain, states, derivation, key, labels)
+            relative = _by_removal(eliminator, chain, unguarded)
+        else:
+            relative = _without_common_factor(relative)
+        for state, value in relative.items():
+            meaning = f"relative probability of {chain.states[state]} after a test"
+            relative[state] = derivation.abbreviate(f"p_{labels[state]}", value, meaning, key)
+        total = sp.Add(*relative.values())
+        if len(sp.Add.make_args(total)) > 3:
+            total = derivation.define("N", total, "sum of the relative probabilities", of=key)
+        shares |= {state: chance * value / total for state, value in relative.items()}
+    return shares
+
+
+def _without_common_factor(relative: Mapping[int, sp.Expr]) -> dict[int, sp.Expr]:
+    """Relative probabilities, each divided by the factors that all of them have."""
+    factored = {state: reduced(value) or value for state, value in relative.items()}
+    common = sp.Mul(*set.intersection(*(set(sp.Mul.make_args(one)) for one in factored.values())))
+    return {state: value / common for state, value in factored.items()}
 
 
 def _weighted(relative: Mapping[int, sp.Expr], reward: Sequence[sp.Expr]) -> sp.Expr:

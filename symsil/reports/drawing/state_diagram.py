@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symsil.quantities.reduction import collected
 from symsil.records.resolved import ResolvedChain
 from symsil.reports.drawing.canvas import BLUE, INK, TEXT_WIDTH, Drawing, Point
 from symsil.reports.drawing.named_box import (
@@ -68,7 +69,7 @@ def _places(count: int, drawing: Drawing) -> list[complex]:
 def _arrows(chain: ResolvedChain, places: list[complex]) -> list[_Arrow]:
     """The transitions, and then each move of a test once. One beside a transition bends more."""
     arrows = [
-        _Arrow(places[source], places[target], as_text(rate), is_test=False, bend=_BEND)
+        _Arrow(places[source], places[target], as_text(collected(rate)), is_test=False, bend=_BEND)
         for (source, target), rate in chain.rates.items()
     ]
     moves = dict.fromkeys(move for _, targets in chain.tests for move in enumerate(targets))

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from symsil.records.formula import Formula
 from symsil.typeset.latex.line_breaking import equation_rows, prose_rows
+from symsil.typeset.latex.matrices import SENTENCE
 from symsil.typeset.outline import outline, step_lines
 
 _MAX_ROWS = 150
@@ -31,6 +32,13 @@ def _starts_equation(row: str) -> bool:
     return not row.startswith("&")
 
 
+def _setting(rows: Sequence[str]) -> str:
+    """How a book sets the rows of one equation or sentence."""
+    if rows[0].startswith(SENTENCE):
+        return "prose"
+    return "display" if len(rows) > 1 or r"\hline" in rows[0] else "inline"
+
+
 def flowing(rows: Sequence[str], lead: str) -> str:
     """Set rows as a book does: the first equation displayed, the rest running on after `lead`."""
     equations: list[list[str]] = []
@@ -39,12 +47,18 @@ def flowing(rows: Sequence[str], lead: str) -> str:
             equations.append([])
         equations[-1].append(row)
     first, *others = equations
-    blocks = [display(first), lead] if others else [display(first)]
-    for has_several_rows, run in groupby(others, lambda rows: len(rows) > 1):
-        if has_several_rows:
+    while others and r" &\approx " in others[0][0]:
+        first += others.pop(0)
+    has_definitions = any(_setting(one) != "prose" for one in others)
+    blocks = [display(first), lead] if has_definitions else [display(first)]
+    for setting, run in groupby(others, _setting):
+        if setting == "display":
             blocks += map(display, run)
+        elif setting == "prose":
+            lines = (row.partition("&")[2] for sentence in run for row in sentence)
+            blocks += [rf"\par\noindent${line}$" for line in lines] + [r"\par"]
         else:
-            inline = [rf"\mbox{{$\displaystyle {row.replace('&=', '=', 1)}$}}" for [row] in run]
+            inline = [rf"\mbox{{$\displaystyle {row.replace('&', '', 1)}$}}" for [row] in run]
             body = ",\\gap\n".join(inline)
             blocks.append(f"\\begin{{definitions}}\n{body}\n\\end{{definitions}}")
     return "\n".join(blocks)

@@ -89,6 +89,11 @@ class LatexPrinter(Printer):
         if function in ("lowergamma", "uppergamma"):
             letter = r"\gamma" if function == "lowergamma" else r"\Gamma"
             return letter + self.bracket(", ".join(map(self, arguments)))
+        if function in ("cos", "sin"):
+            return f"\\{function}" + self.bracket(self(arguments[0]))
+        if function == "Derivative":
+            above, below = self(arguments[0]), self(arguments[1][0])
+            return rf"\frac{{\mathrm{{d}}{above}}}{{\mathrm{{d}}{below}}}"
         if function == "sqrt":
             return rf"\sqrt{{{self(arguments[0])}}}"
         if function == "ceiling":

@@ -8,8 +8,17 @@ import sympy as sp
 
 from symsil.typeset.latex.escaping import escape
 from symsil.typeset.latex.latex_printer import as_exponent, as_latex
+from symsil.typeset.latex.matrices import matrix, sentence_rows
 from symsil.typeset.latex.widths import width
-from symsil.typeset.outline import Line
+from symsil.typeset.outline import (
+    ROW_BY_ROW,
+    Line,
+    is_generator,
+    is_list,
+    listed_entries,
+    row_by_row,
+    sentence,
+)
 from symsil.typeset.printer import decimal
 
 PAGE_WIDTH = 450
@@ -85,8 +94,24 @@ def _opened(factor: sp.Expr, room: float) -> list[str]:
 
 def broken(expr: sp.Expr, room: float) -> list[str]:
     """Break an expression into rows of at most `room` points."""
+    return _filled(_pieces(sp.S(expr), room), room)
+
+
+def _list_pieces(line: Line, room: float) -> list[str]:
+    """The pieces of a column, or of one row of a generator."""
+    pieces: list[str] = []
+    for target, value in listed_entries(line):
+        if pieces:
+            pieces[-1] += r",\,"
+        first, *rest = _pieces(value, room - 30)
+        pieces += [first if target is None else f"{target} : {first}", *rest]
+    return _enclosed(pieces, after=r"^{\top}" if line.right.is_Matrix else "")
+
+
+def _filled(pieces: list[str], room: float) -> list[str]:
+    """Fill rows of at most `room` points with the pieces."""
     rows, used = [""], 0.0
-    for piece in _pieces(sp.S(expr), room):
+    for piece in pieces:
         if rows[-1] and used + width(piece) > room:
             rows.append("")
             used = 0
@@ -107,12 +132,30 @@ def equation_rows(lines: Sequence[Line]) -> list[str]:
         if line.unit is not None or line.whole:
             rows.append(equation(line, "&="))
             continue
-        first, *rest = broken(line.right, room)
-        name = as_latex(line.left)
+        if line.words:
+            rows += sentence_rows(line, room + 20)
+            continue
+        name, sign = as_latex(line.left), r"\approx" if line.approximate else "="
+        if is_generator(line):
+            rows += _generator_rows(line, room, room + 30)
+            continue
+        pieces = _list_pieces(line, room) if is_list(line) else _pieces(sp.S(line.right), room)
+        first, *rest = _filled(pieces, room)
         # A long name has a row of its own, or it would push all the others aside.
-        right = rf"&\approx {first}" if line.approximate else f"&= {first}"
-        rows += [f"{name} {right}"] if left <= _WIDEST_LEFT else [f"{{}} &{name}", right]
+        start = f"&{sign} {first}"
+        rows += [f"{name} {start}"] if left <= _WIDEST_LEFT else [f"{{}} &{name}", start]
         rows += [rf"&\quad {row}" for row in rest]
+    return rows
+
+
+def _generator_rows(line: Line, room: float, widest: float) -> list[str]:
+    """A generator as a matrix if that is at most `widest` points wide, or else row by row."""
+    if whole := matrix(line.right, widest):
+        return [f"{as_latex(line.left)} &= {whole}"]
+    rows = sentence_rows(sentence("The generator ", line.left, f" has {ROW_BY_ROW}:"), room)
+    for one in row_by_row(line):
+        first, *rest = _filled(_list_pieces(one, room), room)
+        rows += [f"{as_latex(one.left)} &= {first}", *(rf"&\quad {row}" for row in rest)]
     return rows
 
 

@@ -42,14 +42,21 @@ def _value_at(formula: Formula, items: tuple[tuple[str, Fraction], ...]) -> Real
     point = dict(items)
     lost = digits_lost(formula, point)
     try:
-        value = mp.mpf(Walk(formula, point, digits=60 + lost).value(formula.expr))
+        value = _real(Walk(formula, point, digits=60 + lost).value(formula.expr))
         if formula.operations:
             # Where a derivative is 0, only rounding is left, which more digits shrink.
-            finer = mp.mpf(Walk(formula, point, digits=120 + lost).value(formula.expr))
+            finer = _real(Walk(formula, point, digits=120 + lost).value(formula.expr))
             return mp.zero if abs(finer) <= 1e-40 * abs(value) else finer
         return value
     except ZeroDivisionError:
         return _limit_at(formula, point, lost)
+
+
+def _real(number: Real) -> Real:
+    """A result as a real number. Complex roots leave an imaginary part, but only by rounding."""
+    if number.imag and abs(number.imag) > 1e-40 * abs(number.real):
+        return mp.nan
+    return mp.mpf(number.real)
 
 
 def _limit_at(formula: Formula, point: Point, lost: int) -> Real:
@@ -57,15 +64,19 @@ def _limit_at(formula: Formula, point: Point, lost: int) -> Real:
     # Come closer than the digits that are kept.
     near = Fraction(1, 10 ** ((lost + 60) * _root(formula)))
     nudged = dict(point)
+    # In a chain's closed form a mean time stands for a rate, so two equal ones are a 0/0 too.
+    has_matrix = any(value.is_Matrix for value in formula.definitions.values())
+    times_are_rates = formula.solves_chains and not has_matrix
     for place, (name, value) in enumerate(point.items(), 1):
         kind = formula.interface.catalog[name].kind
-        if kind == RATE or (kind == SHARE and value == 0):
+        is_mean_time = times_are_rates and kind.hours == 1
+        if kind == RATE or is_mean_time or (kind == SHARE and value == 0):
             # Each by another amount, as two equal rates are a 0/0 too.
             nudged[name] = value + place**2 * near
         elif kind == SHARE and value == 1:
             nudged[name] = 1 - near
     try:
-        result = mp.mpf(Walk(formula, nudged, digits_at_limit(formula, lost)).value(formula.expr))
+        result = _real(Walk(formula, nudged, digits_at_limit(formula, lost)).value(formula.expr))
     except ZeroDivisionError:
         return mp.inf if formula.measure in ("mttf", "mttfs") else mp.nan
     edge = mp.mpf(10) ** (lost + 30)
@@ -157,7 +168,11 @@ class Walk:
             return _context.e
         if expr.is_Number:
             return _context.inf if expr is sp.oo else _context.mpf(float(expr))
-        value = _applied(expr, [self.value(operand) for operand in expr.args])
+        operands = [self.value(operand) for operand in expr.args]
+        value = _applied(expr, operands)
+        if expr.is_Add and self.formula.solves_chains and _is_rounding(value, operands):
+            # Two equal rates of decay must give a 0/0, however each of them was worked out.
+            value = _context.zero
         store = self.varying if self.varying else self.known
         store[expr] = value
         return value
@@ -222,6 +237,11 @@ class Walk:
         return _applied(expr, list(map(_from_decimal, operands)))
 
 
+def _is_rounding(total: Real, terms: list[Real]) -> bool:
+    """Whether a sum is only what rounding has left of terms that cancel."""
+    return bool(abs(total) < max(map(abs, terms)) * _context.mpf(10) ** (30 - _context.dps))
+
+
 def _from_decimal(number: Decimal) -> Real:
     # Python refuses to read a whole number of several thousand digits.
     return _context.mpf(f"{number:.{min(_context.dps, 1000)}e}")
@@ -244,6 +264,10 @@ def _applied(expr: sp.Expr, operands: list[Real]) -> Real:
             return _context.mpf(math.factorial(_whole(n)))
         case "Stirling", [n, k]:
             return _context.mpf(int(Stirling(_whole(n), _whole(k))))
+        case "cos", [angle]:
+            return _context.cos(angle)
+        case "sin", [angle]:
+            return _context.sin(angle)
         case "Min", _:
             return min(operands)
         case "Max", _:

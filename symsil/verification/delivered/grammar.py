@@ -12,6 +12,8 @@ from symsil.verification.evidence import Failed
 
 _FUNCTIONS = {
     **dict.fromkeys(("exp", r"\exp"), sp.exp),
+    **dict.fromkeys(("cos", r"\cos"), sp.cos),
+    **dict.fromkeys(("sin", r"\sin"), sp.sin),
     **dict.fromkeys(("sqrt", r"\sqrt"), sp.sqrt),
     **dict.fromkeys(("ceiling", r"\left"), sp.ceiling),
     **dict.fromkeys(("min", r"\min"), sp.Min),
@@ -82,6 +84,21 @@ class Reader:
         left = self._atom()
         relation = self._expect(self._next.kind if self._next.kind in _RELATIONS else "=")
         return _RELATIONS[relation](left, self._atom(), evaluate=False)
+
+    def entries(self) -> dict[int, sp.Expr]:
+        """A list in brackets, by place. An entry such as `3: x` names its own place."""
+        self._expect("(")
+        entries: dict[int, sp.Expr] = {}
+        while not entries or self._accept(","):
+            place = len(entries)
+            if self.tokens[self.place + 1 :][:1] == [Token(":", ":")]:
+                place = int(self._expect("number"))
+                self._expect(":")
+            entries[place] = self._sum()
+        self._expect(")")
+        self._accept("transposed")
+        self._expect("end")
+        return entries
 
     @property
     def _next(self) -> Token:

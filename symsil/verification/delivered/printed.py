@@ -1,14 +1,17 @@
 """The check of a printed formula: read it back, and evaluate what was read."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
+import sympy as sp
+
 from symsil.errors import Skipped
-from symsil.records.formula import Formula, has_integral
+from symsil.records.formula import Formula, has_integral, leading_terms_of
 from symsil.verification.closed_form import value_at
 from symsil.verification.delivered.read_back import read_back
 from symsil.verification.delivered.samples import Sample, samples
-from symsil.verification.delivered.tokens import Equation, latex_equations, text_equations
+from symsil.verification.delivered.tokens import Printed, latex_equations, text_equations
 from symsil.verification.evidence import Failed, compare, within
 from symsil.verification.oracle.plant import mp
 
@@ -28,20 +31,34 @@ def check_latex(formula: Formula, page: str) -> str:
 
 
 @lru_cache(maxsize=4)
-def _check(formula: Formula, page: str, equations_of: Callable[[str], list[Equation]]) -> str:
+def _check(formula: Formula, page: str, equations_of: Callable[[str], Printed]) -> str:
     """Compare what a page says with the closed form. Markdown finds LaTeX's result cached."""
-    equations = equations_of(page)
-    printed = read_back(equations, formula)
+    content = equations_of(page)
+    equations = content.equations
+    printed, leading = read_back(content, formula)
     what = "as printed, it differs from the closed form"
     try:
         errors = [
             compare(value_at(printed, point), wanted, _TOLERANCE, what, point)
             for point, wanted in _telling_samples(formula)
         ]
+        _check_leading_terms(formula, printed, leading)
     except RecursionError:
         raise Failed("as printed, a definition refers to itself") from None
     count = "1 equation" if len(equations) == 1 else f"{len(equations)} equations"
     return f"read back ({count}), it agrees with the closed form {within(errors)}"
+
+
+def _check_leading_terms(formula: Formula, printed: Formula, terms: sp.Expr | None) -> None:
+    """Compare the leading terms on a page, if it has any, with those that were derived."""
+    if terms is None:
+        return
+    if (derived := leading_terms_of(formula)) is None:
+        raise Failed("it shows leading terms, and the formula has none")
+    for point, _ in _telling_samples(formula):
+        wanted = value_at(replace(formula, expr=derived), point)
+        found = value_at(replace(printed, expr=terms), point)
+        compare(found, wanted, _TOLERANCE, "as printed, its leading terms differ", point)
 
 
 def _telling_samples(formula: Formula) -> list[Sample]:

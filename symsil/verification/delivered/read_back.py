@@ -1,23 +1,25 @@
 """Turn the equations of a printed page back into a formula that can be evaluated.
 
 The page defines its own intermediates. From the derived formula it takes only the names of the
-parameters, and a chain's size and tests, which the equations do not show.
+parameters.
 """
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
 from symsil.errors import Skipped
 from symsil.quantities.names import without_marks
 from symsil.quantities.parameters import NOTATION, PARAMETERS
-from symsil.records.expressions import AtTime, CycleMean, names_in, needed
+from symsil.records.expressions import AtTime, CycleMean, names_in
 from symsil.records.formula import Formula
+from symsil.verification.delivered.chain_tests import PrintedTest, printed_tests
 from symsil.verification.delivered.grammar import Reader, own_function, own_symbol
-from symsil.verification.delivered.tokens import Equation
+from symsil.verification.delivered.tokens import Equation, Printed, Token
 from symsil.verification.evidence import Failed
 
 Words = tuple[str, ...]
@@ -26,15 +28,36 @@ Words = tuple[str, ...]
 _DECIMAL_ROUNDING = 1e-15
 
 
-def read_back(equations: Sequence[Equation], formula: Formula) -> Formula:
+class ReadBack(NamedTuple):
+    """What a page states: a formula, and the leading terms that it shows, if any."""
+
+    formula: Formula
+    leading: sp.Expr | None
+
+
+def read_back(printed: Printed, formula: Formula) -> ReadBack:
     """The formula that the equations state. The first is the result, and the others define."""
-    if not equations:
+    if not printed.equations:
         raise Failed("it holds no equation")
-    page = _Page(equations, formula)
+    first, *others = printed.equations
+    equations = [first, *(one for one in others if not one.approximate)]
+    nearly = [one.right for one in others if one.approximate]
+    page = _Page(equations, formula, printed_tests(printed.prose, printed.tokens_of), nearly)
     result = Reader(equations[0].right, page).whole()
     for equation in reversed(equations[1:]):
-        page.define(equation)
-    return replace(formula, expr=result, definitions=page.definitions)
+        if not _is_list(equation):
+            page.define(equation)
+    leading = Reader(nearly[0], page).whole() if nearly else None
+    return ReadBack(replace(formula, expr=result, definitions=page.definitions), leading)
+
+
+def _is_list(equation: Equation) -> bool:
+    """Whether an equation gives a column, or a row of a generator."""
+    return any(token.kind in (":", "transposed") for token in equation.right)
+
+
+def _left(equation: Equation) -> str:
+    return "".join(token.text for token in equation.left)
 
 
 def _printed_words(printed: str) -> Words:
@@ -70,14 +93,25 @@ def _all_words(name: str) -> Words:
 class _Page:
     """The names on a page: those that it defines, and those that stand for parameters."""
 
-    def __init__(self, equations: Sequence[Equation], formula: Formula) -> None:
-        self.formula = formula
+    def __init__(
+        self,
+        equations: Sequence[Equation],
+        formula: Formula,
+        tests: Sequence[PrintedTest],
+        leading: Sequence[list[Token]],
+    ) -> None:
+        self.formula, self.tests = formula, tests
+        self.lists = list(filter(_is_list, equations))
         self.definitions: dict[sp.Expr, sp.Expr] = dict(formula.interface.constants)
-        lefts = ["".join(token.text for token in equation.left) for equation in equations]
+        lefts = list(map(_left, equations))
         if len(set(lefts)) < len(lefts) or not all(lefts):
             raise Failed("two equations have the same left side, or one has none")
         self.defined = set(lefts[1:])
-        self.inputs = self._inputs(equations)
+        others = [
+            *leading,
+            *(one for test in tests for one in (*test.schedule, *test.gains.values())),
+        ]
+        self.inputs = self._inputs([*equations, *(Equation([], tokens) for tokens in others)])
 
     def _inputs(self, equations: Sequence[Equation]) -> dict[str, sp.Symbol]:
         """The parameter, free or fixed, that each printed name stands for.
@@ -148,34 +182,45 @@ class _Page:
             raise Failed(f"{printed} is shown as {shown.strip()}, not {fixed.strip()}")
 
     def chain(self, generator: str, column: str, time: sp.Expr | None) -> sp.Expr:
-        formula = self.formula
-        exprs = [formula.expr, *formula.definitions.values()]
-        wanted = [_printed_words(generator), _printed_words(column)]
-        for node in (node for expr in exprs for node in expr.atoms(CycleMean, AtTime)):
-            is_same_kind = (node.func == CycleMean) == (time is None)
-            if is_same_kind and [_all_words(name.name) for name in node.args[:2]] == wanted:
-                matrices = self._matrix(generator, node.args[0]), self._matrix(column, node.args[1])
-                if time is not None:
-                    return AtTime(*matrices, time)
-                tests = node.args[2]
-                self.definitions |= needed(formula.definitions, [tests])
-                return CycleMean(*matrices, tests)
-        raise Failed(f"the formula has no such chain as that of {generator} and {column}")
+        worth = next((one for one in self.lists if _left(one) == column), None)
+        if worth is None:
+            raise Failed(f"the column {column} is not defined")
+        weights = list(Reader(worth.right, self).entries().values())
+        size, matrices = len(weights), (own_symbol(generator), own_symbol(column))
+        self.definitions[matrices[0]] = self._generator(generator, size)
+        self.definitions[matrices[1]] = sp.ImmutableMatrix(weights)
+        if time is not None:
+            return AtTime(*matrices, time)
+        tests = [self._test(one, column, size) for one in self.tests if one.generator == generator]
+        if not tests:
+            raise Failed(f"the tests of {generator} are not described")
+        return CycleMean(*matrices, sp.Tuple(*tests))
 
-    def _matrix(self, printed: str, original: sp.Symbol) -> sp.Symbol:
-        """Define a matrix from its printed entries, such as Q_0,1. All others are 0."""
-        rows, columns = self.formula.definitions[original].shape
-        head, item = _symbol_words(original.name)
-        count = 1 if columns == 1 else 2
+    def _generator(self, printed: str, size: int) -> sp.Matrix:
+        """A generator from its rows, whose names are its own with the number of a state."""
+        head, *item = _printed_words(printed)
         entries = {}
-        # Of two names that are written alike, ours has the more primes, and so comes last.
-        for name in sorted(self.defined, key=_primes):
-            words = _printed_words(name)
-            indices = words[len(head) : len(head) + count]
-            if words == head + indices + item and sum(map(str.isdigit, indices)) == count:
-                row, column = int(indices[0]), int(indices[1]) if count == 2 else 0
-                if row < rows and column < columns:
-                    entries[row, column] = self.symbol(name)
-        matrix = own_symbol(printed)
-        self.definitions[matrix] = sp.ImmutableSparseMatrix(rows, columns, entries)
-        return matrix
+        for equation in self.lists:
+            letter, *rest = _printed_words(" ".join(token.text for token in equation.left))
+            if letter != head or len(rest) != len(item) + 1:
+                continue
+            # The number stands before the item within a name, and after it beside a matrix.
+            row = rest.pop(0 if len(equation.left) == 1 else -1)
+            if rest == item and row.isdigit():
+                for column, rate in Reader(equation.right, self).entries().items():
+                    if max(int(row), column) >= size:
+                        raise Failed(f"{printed} has more states than its column")
+                    if rate != 0:
+                        entries[int(row), column] = rate
+        return sp.ImmutableSparseMatrix(size, size, entries)
+
+    def _test(self, test: PrintedTest, column: str, size: int) -> sp.Tuple:
+        """A test as CycleMean takes it."""
+        if any(max(move) >= size for move in test.moves.items()):
+            raise Failed(f"a test of {test.generator} moves a state that it does not have")
+        gains = [test.gains.get((column, state)) for state in range(size)]
+        return sp.Tuple(
+            *(Reader(time, self).whole() for time in test.schedule),
+            tuple(test.moves.get(state, state) for state in range(size)),
+            tuple(Reader(gain, self).whole() if gain else 0 for gain in gains),
+        )

@@ -20,12 +20,35 @@ LEGS = [
     symsil.Group(f"leg{i}", "series", [SHARED, symsil.Component(f"v{i}", lambda_du=1e-6, tau=tau)])
     for i, tau in enumerate(("first", "second"))
 ]
+WIDE = "b + c + rate_of_wear_in_service"
+SLOW = {"a": 1e-4, "b": 2e-4, "c": 3e-4}
 CASES = {
     "sums": ("1oo2", {"method": "exact", "testing": "staggered", "keep": LONG}),
     "broken lines": ("subsea-psd", {"method": "exact"}),
     "fixed values": ("1oo2", {"keep": ["beta"], "lambda_du": "0.01/yr", "tau": 8760}),
     "gamma": ("1oo2", {"method": "weibull", "shape": 2}),
-    "matrices": ("tested-channel", {}),
+    "matrices": ("1oo2", {"method": "markov"}),
+    "rows": (
+        symsil.Chain(
+            [(i, (i + 1) % 4, f"{i + 2}*a + {WIDE}") for i in range(4)] + [(0, 2, "b")],
+            failed=[3],
+            values=SLOW | {"rate_of_wear_in_service": 1e-3},
+        ),
+        {"measure": "transient"},
+    ),
+    "gains": (
+        symsil.Chain(
+            [(0, 1, "a"), (1, 2, "b"), (2, 3, "c"), (3, 0, "mu")],
+            failed=[3],
+            test_interval="tau",
+            test_moves={2: 3},
+        ),
+        {"measure": "frequency"},
+    ),
+    "waves": (
+        symsil.Chain([(0, 1, "a"), (1, 2, "b"), (2, 0, "c")], failed=[2], values=SLOW),
+        {"measure": "transient"},
+    ),
     "roots": ("tested-channel", {"measure": "transient"}),
     "primes": (
         "1oo2",
@@ -78,8 +101,17 @@ def test_what_is_printed_reads_back(case):
         ("fixed values", "text", "(1 − β)", "(1 − β"),
         ("fixed values", "text", "(1 − β)", "(1 − β_D)"),
         ("gamma", "text", "γ(", "Γ("),
-        ("matrices", "text", "Q_0,2", "Q_2,0"),
-        ("matrices", "latex", "w_{1} &= 1", "w_{1} &= 0"),
+        ("matrices", "text", "2/MRT ", "3/MRT "),
+        ("matrices", "text", "1→6", "1→0"),
+        ("matrices", "text", "every τ", "every τ/2"),
+        ("matrices", "text", "τ²/3", "τ²/4"),
+        ("matrices", "text", "(0, 0, 0, 1,", "(0, 0, 0, 0,"),
+        ("matrices", "latex", r"\ast & q_{1} & q_{2}", r"\ast & q_{2} & q_{1}"),
+        ("matrices", "latex", r"3 \to 7", r"3 \to 6"),
+        ("rows", "text", ", 2: b)", ", 3: b)"),
+        ("rows", "latex", "2 : b", "2 : a"),
+        ("gains", "text", "counts 1 in", "counts 2 in"),
+        ("waves", "text", "sin(", "cos("),
         ("roots", "latex", r"\sqrt{", r"\frac{1}{"),
         ("primes", "text", "a′_1", "a1"),
     ],

@@ -1,0 +1,128 @@
+"""What to show for a chain that has no closed form: its leading terms, and what would give one."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import sympy as sp
+
+from symsil.algebra.derivation import Derivation
+from symsil.errors import SymsilError
+from symsil.fault_tree.events import FaultTree
+from symsil.methods.method import Method
+from symsil.records.expressions import AtTime, CycleMean, expanded_definitions, names_in, needed
+from symsil.records.formula import Formula, LeadingTerms
+from symsil.records.resolved import ResolvedChain
+from symsil.resolve.case import Case
+
+_Settings = Mapping[str, object]
+
+_SIMPLER: _Settings = {
+    **{"mrt": 0, "lambda_dd": 0, "lambda_su": 0, "beta_d": 0, "beta_s": 0, "beta": 0},
+    **{"pst_coverage": 0, "ptc": 1, "offset": 0},
+    **{"mission_time": "2*tau", "pst_interval": "tau/2"},
+}
+"""The values that take states or transitions out of a generated chain, the mildest first."""
+_MAX_TRIED = 12
+_MAX_STATES_FOR_SINGLES = 40
+
+
+def _matrix_sizes(expr: sp.Expr, definitions: Mapping[sp.Expr, sp.Expr]) -> list[int]:
+    """The number of states of each chain that a result leaves in its matrix exponential."""
+    exprs = [expr, *needed(definitions, [expr]).values()]
+    nodes = {node for one in exprs if not one.is_Matrix for node in one.atoms(CycleMean, AtTime)}
+    return [definitions[node.args[0]].rows for node in nodes]
+
+
+def leading_terms(
+    case: Case, method: Method, fault_tree: FaultTree, expr: sp.Expr, derivation: Derivation
+) -> LeadingTerms | None:
+    """The leading terms of a result that holds a matrix exponential, if they can be found."""
+    if method.leading_terms is None or not _matrix_sizes(expr, derivation.definitions):
+        return None
+    scratch = Derivation(reserved=derivation.reserved)
+    try:
+        terms = method.leading_terms(case, fault_tree, scratch)
+    except SymsilError:
+        return None
+    terms = terms.xreplace(expanded_definitions(scratch.definitions))
+    return LeadingTerms(terms, expr, needed(derivation.definitions, [expr]))
+
+
+def advice(
+    formula: Formula, case: Case, method: Method, resolve: Callable[[_Settings], Case]
+) -> str | None:
+    """Say which settings give a closed form, by deriving with them. None if there is one already.
+
+    `resolve` gives the same case with more settings.
+    """
+    sizes = _matrix_sizes(formula.expr, formula.definitions) if formula.solves_chains else []
+    if not sizes:
+        return None
+
+    def has_closed_form(settings: _Settings) -> bool:
+        try:
+            simpler = resolve(settings)
+            expr, derivation = method.derive_closed_form(simpler, method.fault_tree(simpler))
+        except SymsilError:
+            return False
+        return not expr.is_number and not _matrix_sizes(expr, derivation.definitions)
+
+    candidates = dict(list(_candidates(formula, case))[:_MAX_TRIED])
+    found = _fewest(candidates, has_closed_form, max(sizes) <= _MAX_STATES_FOR_SINGLES)
+    lead = "No closed form was found for this chain."
+    if found:
+        is_kept = formula.origin.keep is not None or not formula.is_voting
+        is_kept = is_kept and any(name.endswith(tuple(found)) for name in formula.parameters)
+        proviso = f", and a keep without {' or '.join(found)}" if is_kept else ""
+        return f"{lead} It has one with {_listed(found, 'and')}{proviso}."
+    return f"{lead} Nor was one with {_listed(candidates, 'or')}." if candidates else lead
+
+
+def _listed(settings: _Settings, joint: str) -> str:
+    *others, last = (f"{name}={value}" for name, value in settings.items())
+    return f"{', '.join(others)} {joint} {last}" if others else last
+
+
+def _candidates(formula: Formula, case: Case) -> Iterator[tuple[str, object]]:
+    """The settings that would make the chain smaller."""
+    if isinstance(case.model, ResolvedChain):
+        chain = case.model
+        names = sorted(symbol.name for symbol in names_in(*chain.rates.values()))
+        # Losing a share or a failure mode is milder than losing a repair.
+        kinds = {name: case.interface.catalog[name].kind for name in names}
+        names.sort(key=lambda name: (kinds[name].hours != 0, sp.Symbol(name) not in chain.small))
+        yield from ((name, 0) for name in names if kinds[name].hours != 1)
+        return
+    used = names_in(*(value for value in formula.definitions.values() if not value.is_Matrix))
+    used |= names_in(formula.expr, *_entries(formula))
+    for name, value in _SIMPLER.items():
+        if any(names_in(part.inputs.get(name, sp.S.Zero)) & used for part in case.parts):
+            yield name, value
+    for name in ("testing", "replacement"):
+        if any(part.options[name] == "staggered" for part in case.parts):
+            yield name, "synchronous"
+
+
+def _entries(formula: Formula) -> list[sp.Expr]:
+    """The entries of a formula's matrices."""
+    matrices = [value for value in formula.definitions.values() if value.is_Matrix]
+    return [entry for matrix in matrices for entry in matrix.todok().values()]
+
+
+def _fewest(
+    candidates: _Settings, works: Callable[[_Settings], bool], try_singles: bool
+) -> _Settings:
+    """One setting that works, or else a set of them of which none can be spared; or none."""
+    if try_singles:
+        for name, value in candidates.items():
+            if works({name: value}):
+                return {name: value}
+    fewest = 2 if try_singles else 1
+    # A large chain is slow to generate, so there the search starts from the smallest one.
+    counts = range(fewest, len(candidates) + 1) if try_singles else [len(candidates)]
+    firsts = (dict(list(candidates.items())[:count]) for count in counts if count)
+    found: _Settings = next(filter(works, firsts), {})
+    for spared in reversed(list(found)):
+        fewer = {name: value for name, value in found.items() if name != spared}
+        if len(fewer) >= fewest and works(fewer):
+            found = fewer
+    return found
