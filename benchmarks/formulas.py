@@ -45,6 +45,16 @@ def best_interval() -> object:
     return symsil.solve("1oo1", measure="csu", best=True, lambda_du=1e-6, test_duration=4)
 
 
+def markov(target: str, **settings: object) -> Callable[[], object]:
+    return partial(symsil.derive, target, "pfd", "markov", keep=None, **settings)
+
+
+def cycle_of_three(measure: str) -> object:
+    transitions = [(0, 1, "a"), (1, 2, "b"), (2, 0, "c")]
+    chain = symsil.Chain(transitions, failed=[2], test_interval="tau", test_moves={1: 2})
+    return symsil.derive(chain, measure)
+
+
 CASES: dict[str, Callable[[], object]] = {
     **{
         f"{method} koon, {name}": partial(symsil.derive, "koon", name, method)
@@ -68,6 +78,15 @@ CASES: dict[str, Callable[[], object]] = {
     "2oo3 with two offsets": calendar("simplified", {"offset": "a*T"}, {"offset": "b*T"}),
     "the best stagger of a 1oo2": best_stagger,
     "the best interval of a 1oo1": best_interval,
+    "markov 1oo1": markov("1oo1"),
+    "markov 1oo3, hidden failures and beta": markov("1oo3", lambda_dd=0, mrt=0),
+    "markov 1oo2, hidden failures and their repair": markov("1oo2", lambda_dd=0),
+    "markov 1oo2, staggered": markov("1oo2", lambda_dd=0, mrt=0, testing="staggered"),
+    "markov 1oo2, as a matrix": markov("1oo2"),
+    "markov 2oo3, as a matrix": markov("2oo3"),
+    "the chain tested-channel": partial(symsil.derive, "tested-channel"),
+    "a cycle of three states, in time": partial(cycle_of_three, "transient"),
+    "a cycle of three states, over its tests": partial(cycle_of_three, "probability"),
 }
 
 
