@@ -89,6 +89,7 @@ class Request:
         """Resolve the case for a closed form. `keep` names the values that stay symbols."""
         kept = _read_keep(keep)
         names = None if kept is None else list(map(self.resolver.respelt_name, kept))
+        given = self.resolver.with_kept_offsets(given, names)
         case = self.resolver.for_formula(self._purpose(), self.resolver.respelt(given), names)
         _admit(case, self.is_chain, self.method_name)
         warnings = self._with_method_warning(case.warnings)

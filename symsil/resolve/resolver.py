@@ -71,6 +71,10 @@ class Resolver(ABC):
     def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
         """The case for numbers or arrays, with a value for each of its arguments."""
 
+    def with_kept_offsets(self, given: Given, keep: Sequence[str] | None) -> Given:
+        """The settings, with the default of 0 for each offset that is kept but has no value."""
+        return given
+
     def require_structure(self) -> Structure:
         """Return the model as components and groups, and refuse a chain."""
         if self.structure is None:

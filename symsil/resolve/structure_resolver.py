@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from symsil.model.items import Component, below
 from symsil.model.structure import Structure
 from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import (
@@ -41,6 +42,19 @@ class StructureResolver(Resolver):
         model = Overridden(self.structure, given)
         require_single_values(model.shown())
         return self._case(purpose, model, keep, symbolic=True).case
+
+    def with_kept_offsets(self, given: Given, keep: Sequence[str] | None) -> Given:
+        offsets = [name for name in keep or () if str(name).endswith("offset")]
+        if not offsets:
+            return given
+        model, zeros = Overridden(self.structure, self.respelt(given)), {}
+        for name in offsets:
+            slot = model.address(name)
+            if slot.owner is not None and slot.name == "offset":
+                components = [one for one in below(slot.owner) if isinstance(one, Component)]
+                if not any(model.source(one, "offset") for one in components):
+                    zeros[name] = 0
+        return {**given, **zeros}
 
     def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
         model = Overridden(self.structure, given)

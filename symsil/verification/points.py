@@ -147,7 +147,9 @@ def _calendars(formula: Formula, point: Point, seed: int) -> list[Point]:
     whole = names_in(*(one.left for one in interface.conditions if one.relation == "multiple of"))
     shifts = [one.name for one in free if one.kind != INTERVAL and sp.Symbol(one.name) not in whole]
     multiples = [one.name for one in free if one.kind != INTERVAL and one.name not in shifts]
-    shifted = {name: likely[name] * Fraction(6 + 3 * seed % 7, 10) for name in shifts}
+    # An offset of 0 would hide every term that holds it, so a drawn value stands in for it.
+    sizes = {name: likely[name] or point[name] for name in shifts}
+    shifted = {name: size * Fraction(6 + 3 * seed % 7, 10) for name, size in sizes.items()}
     varied = [
         likely | shifted | dict.fromkeys(multiples, Fraction(count))
         for count in (1 + (seed + 1) % 5, 2 + 2 * (seed % 2), 6)

@@ -69,6 +69,13 @@ def test_a_kept_offset_stays_a_symbol_even_at_0():
     assert symsil.lambdify(formula)(c2_offset=1000) == close(expected)
 
 
+def test_an_offset_that_the_model_leaves_out_can_be_kept():
+    formula = symsil.derive(vote("1oo2", {}, {}), keep=["c2.offset"], **RATES)
+    expected = symsil.evaluate(SHIFTED, **RATES, a=0.25)
+    assert symsil.lambdify(formula)(c2_offset=1000) == close(expected)
+    assert symsil.verify(formula).verified
+
+
 @pytest.mark.parametrize("method", ["simplified", "exact"])
 def test_calculators_refuse_what_breaks_a_condition(method):
     with pytest.raises(SymsilError, match="past its interval"):

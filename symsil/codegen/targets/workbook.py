@@ -10,7 +10,7 @@ from symsil.codegen.headers import ORIGIN, heading
 from symsil.codegen.targets.workbook_formulas import WorkbookFormulas
 from symsil.output.files import replace_files
 from symsil.output.workbook import Live, add_sheet, append_row, openpyxl, workbook_bytes
-from symsil.records.formula import Formula, require_formula
+from symsil.records.formula import Formula, in_one_order, require_formula
 from symsil.records.interface import Argument
 from symsil.typeset.outline import outline
 from symsil.typeset.text import as_text
@@ -45,6 +45,10 @@ def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
 def calculator_workbook(function: Function) -> bytes:
     """The content of an xlsx file: the calculator, its steps, and a sheet for each integral."""
     library = openpyxl()
+    assert function.formula is not None
+    # A sheet has a row for each piece of a calendar, so it cannot take tests in any order.
+    if (ordered := in_one_order(function.formula)) is not function.formula:
+        function = Function.as_written(ordered)
     formulas = WorkbookFormulas(function)
     book = library.Workbook(write_only=True)
     _add_calculator(book, function, formulas)

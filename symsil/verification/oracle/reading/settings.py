@@ -96,7 +96,9 @@ class Settings:
         """Whether a structure's value is its default, and any other would need a missing time."""
         if self.stated.is_voting or not _is_number(self.stated.at(address), _default(name)):
             return False
-        return name == "offset" or (name in _NEEDS and not self.source(item, _NEEDS[name]))
+        if name == "offset":
+            return self.stated.argument(address) not in self._point
+        return name in _NEEDS and not self.source(item, _NEEDS[name])
 
     def of_argument(self, name: str) -> Fraction:
         """The value that a calculator's argument has, be it given by the point or left out."""
