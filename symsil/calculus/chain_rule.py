@@ -125,7 +125,7 @@ class ChainRule:
         if expr.func == NonZero:
             return self.of(first)
         if expr.func == DecayMean:
-            raise NoDerivative("it is an exact mean for any k and n")
+            raise NoDerivative("k or n is a symbol of this exact mean (subs would fix them)")
         if expr.func == UnitMean:
             return UnitMean(self.of(first), *others)
         if expr.is_Pow and first.is_Mul and expr.exp.is_Rational:

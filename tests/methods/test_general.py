@@ -147,6 +147,12 @@ def test_a_calculator_takes_arrays_of_counts_and_keeps_its_digits(method):
         assert row == close(symsil.evaluate(voting, method=method, **values))
 
 
+def test_a_long_product_does_not_underflow():
+    calculator = symsil.lambdify(symsil.derive("1oon", method="iec61508", keep=BARE, beta=0))
+    # n!·x^n/(n + 1)!, where the product alone is below the smallest float.
+    assert calculator(n=100, lambda_du=1e-6, tau=1e4) == close(1e-200 / 101)
+
+
 def test_the_written_python_stands_alone():
     module = {}
     exec(symsil.code(symsil.derive("koon", keep=BARE, beta=0)), module)

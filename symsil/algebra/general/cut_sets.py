@@ -158,9 +158,10 @@ class GeneralCutSets:
             "Integrate over u, and divide by the number of choices and by the product of the mean "
             "ages. That gives the staggered correction factor St."
         )
+        derivation.assume("c(n, i) is the unsigned Stirling number of the first kind.")
         name = StaggeredFactor(n, j)
         derivation.definitions[name] = over_a_step / choose(n, j) / n**j * (1 / _MEAN_AGE) ** j
-        derivation.meanings[name] = "test factor; c: unsigned Stirling numbers of the first kind"
+        derivation.meanings[name] = "staggered test correction factor"
         return name
 
 

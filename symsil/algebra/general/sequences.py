@@ -22,16 +22,20 @@ class GeneralSequences:
         if group.order == 1:
             return Contributions(group.n * self._rates_times_down_times(group.own, sp.S.One))
         common = self._rates_times_down_times(group.shared, sp.S.One)
-        return Contributions(self._sequences() * self._factors(group.order), common)
+        return Contributions(self.over_sequences(group.order), common)
 
     def frequency(self) -> Contributions:
         """PFH_ind and PFH_CCF."""
         group = self.group
         if group.order == 1:
             return Contributions(group.n * group.own.hidden)
-        earlier = self._sequences() * self._factors(group.order - 1)
+        earlier = self.over_sequences(group.order - 1)
         self.derivation.note("The last failure is undetected, and gives its rate alone.")
         return Contributions(earlier * group.own.hidden, group.shared.hidden)
+
+    def over_sequences(self, count: sp.Expr) -> sp.Expr:
+        """The sum over all sequences of the factors of their first `count` failures."""
+        return self._sequences() * self._factors(count)
 
     def divisor(self, lambda_d: sp.Expr) -> sp.Expr:
         """What turns the rates into the weights of the down times."""
@@ -104,3 +108,15 @@ class GeneralSequenceProgram(GeneralSequences):
     def divisor(self, lambda_d: sp.Expr) -> sp.Expr:
         """With no failures at all the weights do not matter, but they must not be 0/0."""
         return NonZero(lambda_d)
+
+    def over_sequences(self, count: sp.Expr) -> sp.Expr:
+        """Give each factor its own share of n!/(k - 1)!, or a long product would underflow."""
+        group, factors = self.group, self._factors(count)
+        if factors == 0:
+            return factors
+        if isinstance(factors, sp.Product):
+            factor = factors.function
+        else:
+            factor = factors.base if factors.is_Pow else factors
+        last = 1 if count == group.order else group.sound
+        return last * sp.Product((group.n - self.i + 1) * factor, (self.i, 1, count))

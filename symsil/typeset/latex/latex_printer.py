@@ -69,7 +69,7 @@ class LatexPrinter(Printer):
                 rf"\displaystyle {self(value)} & \text{{if }} {self.condition(when)}"
                 for value, when in arguments
             ]
-            return r"\begin{cases} " + r" \\[1ex] ".join(cases) + r" \end{cases}"
+            return r"\begin{cases} " + r" \\[2ex] ".join(cases) + r" \end{cases}"
         if function in ("Sum", "Product"):
             sign = r"\sum" if function == "Sum" else r"\prod"
             term, (index, first, last) = arguments

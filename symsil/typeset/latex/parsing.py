@@ -71,7 +71,7 @@ class Node:
 
 def _as_groups(cases: re.Match[str]) -> str:
     """Rewrite a `cases` environment as one command, with a group for each row and each cell."""
-    rows = cases[1].replace(r"\displaystyle", "").split(r"\\[1ex]")
+    rows = cases[1].replace(r"\displaystyle", "").split(r"\\[2ex]")
     return r"\cases{" + "".join("{{" + row.replace("&", "}{") + "}}" for row in rows) + "}"
 
 

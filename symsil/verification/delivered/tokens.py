@@ -84,7 +84,7 @@ _LATEX = _scanner(
         "start": r"p\(0\)\\,",
         "differential": rf"\\,\\mathrm\{{d\}}(?={_LATEX_NAME})",
         "if": r"\\text\{if \}",
-        ";": r"\\\\\[1ex\]",
+        ";": r"\\\\\[2ex\]",
         "product": r"\\prod",
         "binomial": r"\\binom",
         "space": r"\\(?:begin|end)\{cases\}|\\displaystyle|"
