@@ -25,6 +25,8 @@ class Condition:
     """Whether it only picks this formula: values that break it are sound, but need another."""
     orders_tests: bool = False
     """Whether it is an order of symbolic test dates, which the closed form alone rests on."""
+    of_calendar: bool = False
+    """Whether it is about a symbolic offset or multiple, and so is printed with the equations."""
     claim: str = ""
     """The condition in words, where it decides the tests that reveal a common cause."""
 

@@ -11,7 +11,7 @@ import sympy as sp
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
 from symsil.records.calculus import Differentiation, order_in_words
-from symsil.records.expressions import AtTime, CycleMean, Partial, names_in
+from symsil.records.expressions import AtTime, CycleMean, Partial, expanded_definitions, names_in
 from symsil.records.formula import (
     Formula,
     Step,
@@ -108,8 +108,32 @@ def outline(formula: Formula) -> list[Line]:
         if name in formula.interface.constants:
             parameter = formula.interface.catalog[name.name]
             fixed.append(Line(name, value, parameter.meaning, parameter.kind.unit))
-    sentences = [*_chain_sentences(formula), *map(sentence, formula.remarks)]
+    sentences = [
+        *_calendar_conditions(formula),
+        *_chain_sentences(formula),
+        *map(sentence, formula.remarks),
+    ]
     return [_shown(formula, line) for line in lines + fixed + sentences]
+
+
+def _calendar_conditions(formula: Formula) -> list[Line]:
+    """The sentence that says for which offsets and multiples the formula holds, if it has any."""
+    conditions = formula.interface.conditions
+    if not any(one.of_calendar for one in conditions):
+        return []
+    derived = expanded_definitions(formula.interface.derived)
+    claims: dict[Words, None] = {}
+    for one in (one for one in conditions if one.of_calendar or one.decides):
+        left, right = (side.xreplace(derived) for side in (one.left, one.right))
+        if one.relation == "multiple of":
+            claims[left / right, " is a whole number"] = None
+            continue
+        if left != 0 and right != 0 and (left + right).is_polynomial():
+            shared = sp.gcd(left, right)
+            left, right = sp.expand(left / shared), sp.expand(right / shared)
+        claims[left, f" is {one.relation} ", right] = None
+    words = [piece for claim in claims for piece in (", ", *claim)][1:]
+    return [sentence("This holds where ", *words, ".")]
 
 
 def step_lines(formula: Formula, step: Step) -> list[Line]:

@@ -80,6 +80,8 @@ def test_a_periodic_test_with_an_outage_has_the_same_root_to_first_order():
     )
     solution = symsil.solve(chain, best=True, lam=1e-6, outage=4)
     assert solution.interval == close(math.sqrt(8e6), rel=5e-3)
+    assert solution.closed_form == sp.sqrt(2 * sp.Symbol("outage") / sp.Symbol("lam"))
+    assert solution.first_order
 
 
 @pytest.mark.parametrize(("measure", "method"), [("pfd", "exact"), ("pfh", "exact")])

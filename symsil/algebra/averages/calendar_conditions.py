@@ -26,7 +26,9 @@ def keep_order(width: sp.Expr, derivation: Derivation, of_tests: bool) -> None:
     high = sp.expand(width + low)
     claim = _at_most(low, high) if of_tests else f"{low} is at most {high}"
     complaint = f"this formula holds only where {claim}: derive it again, or evaluate"
-    condition = Condition(low, "at most", high, complaint, orders_tests=of_tests)
+    condition = Condition(
+        low, "at most", high, complaint, orders_tests=of_tests, of_calendar=of_tests
+    )
     if low != 0 and condition not in derivation.conditions:
         derivation.conditions.append(condition)
         if not of_tests:
@@ -39,7 +41,7 @@ def require_whole(rounds: sp.Expr, least: int, derivation: Derivation) -> None:
         f"this formula holds only where {rounds} is a whole number: derive it again with that "
         "value, or evaluate"
     )
-    condition = Condition(rounds, "multiple of", sp.S.One, complaint)
+    condition = Condition(rounds, "multiple of", sp.S.One, complaint, of_calendar=True)
     if condition not in derivation.conditions:
         derivation.conditions.append(condition)
     derivation.assume(f"One interval is a whole multiple of another: {rounds} is a whole number.")
@@ -64,7 +66,7 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
         )
         if case.sample(offset) > case.sample(tau):
             raise SymsilError(complaint)
-        derivation.conditions.append(Condition(offset, "at most", tau, complaint))
+        derivation.conditions.append(Condition(offset, "at most", tau, complaint, of_calendar=True))
         derivation.assume(f"The offset of {component.name} lies within its interval: {claim}.")
     implied = [one for one in orders if _holds_throughout(one.right - one.left, ranges)]
     derivation.conditions[:] = [one for one in derivation.conditions if one not in implied]
