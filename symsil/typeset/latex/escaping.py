@@ -43,6 +43,13 @@ def escape(text: str) -> str:
     return "".join(map(_character, text)).replace("$$", "${}$")
 
 
+def unescape(latex: str) -> str:
+    """The text that `escape` has written in this way."""
+    characters = {escaped: char for char, escaped in _ESCAPES.items()}
+    written = "|".join(map(re.escape, characters))
+    return re.sub(written, lambda found: characters[found[0]], latex.replace("${}$", "$$"))
+
+
 def paragraph(text: str) -> str:
     """Escape text for LaTeX, and add places at which a long name may break."""
 

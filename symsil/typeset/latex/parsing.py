@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from symsil.typeset.latex.escaping import unescape
 from symsil.typeset.notation import GREEK
 
 
@@ -66,7 +67,7 @@ class Node:
         """The text of a command: its argument if it sets text, or else its name."""
         if "{" not in self.token:
             return self.token[1:]
-        return re.sub(r"\\(.)", r"\1", self.token.partition("{")[2].removesuffix("}"))
+        return unescape(self.token.partition("{")[2].removesuffix("}"))
 
 
 def _as_groups(cases: re.Match[str]) -> str:

@@ -13,6 +13,9 @@ import symsil
 from symsil import Chain
 from symsil.quantities.reduction import collected, in_lowest_terms, reduced
 from symsil.records.expressions import AtTime, CycleMean
+from symsil.reports.as_html import section_html
+from symsil.reports.blocks import Equations
+from symsil.typeset.outline import outline
 from symsil.typeset.text import formula_text
 from symsil.verification.closed_form import value_at
 
@@ -175,3 +178,12 @@ def test_jigar_shows_its_square():
     assert "3·(1 − β_D)²·λ_DD²·τ·MTTR" in str(formula)
     for one in formula, symsil.derive("1oo12", method="jigar"):
         assert all(one.meanings.get(name) for name in one.definitions)
+
+
+def test_a_report_keeps_the_matrix_and_the_names_of_the_states():
+    names = ["a_1 & <x>", "5 %", "λ", "d = e"]
+    rows = [(names[i], names[(i + 1) % 4], rate) for i, rate in enumerate(("a", "b", "c", "mu"))]
+    formula = symsil.derive(Chain(rows, failed=[names[3]]), "transient")
+    page = section_html([Equations(outline(formula))])
+    assert page.count("<mtr>") == 5
+    assert "0 (a_1 & <x>), 1 (5 %), 2 (λ), 3 (d = e)" in page.striptags().replace("\xa0", " ")
