@@ -85,8 +85,7 @@ def pfd_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr):
         mttr [h]: time to restore after a detected or safe failure
 
     Assumptions:
-      - The roots of this chain have no closed form, or it is too long, so the formula is in the
-        matrix exponential of its generator Q. Numbers are still exact.
+      - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - All rates are constant.
       - The result is a mean over the settled test cycle, from the initial state.
       - The failed states are dangerous.
@@ -129,8 +128,7 @@ def pfh_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr):
         mttr [h]: time to restore after a detected or safe failure
 
     Assumptions:
-      - The roots of this chain have no closed form, or it is too long, so the formula is in the
-        matrix exponential of its generator Q. Numbers are still exact.
+      - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - All rates are constant.
       - The result is a mean over the settled test cycle, from the initial state.
       - The failed states are dangerous.
@@ -174,8 +172,7 @@ def hazard_probability_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr, demand_rat
         demand_rate [/h]: rate of process demands
 
     Assumptions:
-      - The roots of this chain have no closed form, or it is too long, so the formula is in the
-        matrix exponential of its generator Q. Numbers are still exact.
+      - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - All rates are constant.
       - The result is a mean over the settled test cycle, from the initial state.
 
@@ -220,8 +217,7 @@ def hazard_rate_1oo1_exact(*, lambda_du, lambda_dd, tau, mttr, demand_rate):
         demand_rate [/h]: rate of process demands
 
     Assumptions:
-      - The roots of this chain have no closed form, or it is too long, so the formula is in the
-        matrix exponential of its generator Q. Numbers are still exact.
+      - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - All rates are constant.
       - The result is a mean over the settled test cycle, from the initial state.
 

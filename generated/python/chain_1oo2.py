@@ -427,15 +427,17 @@ def _formula_of_laplace_1oo2_exact(lambda_du, lambda_dd, tau, mttr, beta, beta_d
     _require(1.0/mttr >= 0.0, "the rate from 'dd' to 'ok' is negative: check the values in 1/mttr")
     _require(2.0/mttr >= 0.0, "the rate from 'dd dd' to 'dd' is negative: check the values in 2/mttr")
     _require(1.0/mttr >= 0.0, "the rate from 'dd du' to 'du' is negative: check the values in 1/mttr")
-    S_5 = s + 1.0/mttr
-    b_5_0 = s/S_5
-    b_5_2 = 1.0/(S_5*mttr)
-    q_0_2 = 2.0*(1.0 - beta)*lambda_du
-    q_2_0 = lambda_du + lambda_dd*b_5_0 + s
-    S_3 = s + 2.0/mttr
-    b_3_0 = s/S_3
-    b_3_1 = 2.0/(S_3*mttr)
+    S_5 = s + 1.0/mttr  # total flow out of state 5
+    b_5_0 = s/S_5  # chance that state 5 is left for 0
+    b_5_2 = 1.0/(S_5*mttr)  # chance that state 5 is left for 2
+    q_0_2 = 2.0*(1.0 - beta)*lambda_du  # flow from state 0 to 2
+    q_2_0 = lambda_du + lambda_dd*b_5_0 + s  # flow from state 2 to 0, with detours
+    S_3 = s + 2.0/mttr  # total flow out of state 3
+    b_3_0 = s/S_3  # chance that state 3 is left for 0
+    b_3_1 = 2.0/(S_3*mttr)  # chance that state 3 is left for 1
+    # flow from state 0 to 1, with detours
     q_0_1 = 2.0*(1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_3_1
+    # flow from state 1 to 0, with detours
     q_1_0 = lambda_du*b_5_0 + lambda_du*b_5_2 + lambda_dd*b_3_0 + s + 1.0/mttr
     p_1 = q_0_1/q_1_0  # relative probability of dd
     p_3 = (beta_d*lambda_dd + lambda_dd*p_1)/S_3  # relative probability of dd dd

@@ -186,8 +186,8 @@ def hazard_rate_1oo2_exact(*, lambda_du, tau, demand_rate):
         demand_rate [/h]: rate of process demands
 
     Assumptions:
-      - The roots of this chain have no closed form, or it is too long, so the formula is in the
-        matrix exponential of its generator Q. Numbers are still exact.
+      - Where \u03c9\xb2 is negative, cos(\u03c9\xb7t) is cosh(|\u03c9|\xb7t), and sin(\u03c9\xb7t)/\u03c9 is sinh(|\u03c9|\xb7t)/|\u03c9|.
+      - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - All rates are constant.
       - The result is a mean over the settled test cycle, from the initial state.
 

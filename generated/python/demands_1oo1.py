@@ -47,12 +47,12 @@ def _formula_of_probability_1oo1_under_demands(
     lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr,
     diagnostic_interval, lifetime, gamma
 ):
-    q_1_6 = lambda_de + 1.0/diagnostic_interval
-    q_5_7 = lambda_du + lambda_dd
-    S_5 = mu_de + q_5_7
-    S_4 = lambda_de + 1.0/lifetime
-    S_3 = lambda_de + 1.0/diagnostic_interval
-    q_2_0 = lambda_de + 1.0/lifetime
+    q_1_6 = lambda_de + 1.0/diagnostic_interval  # flow from state 1 to 6
+    q_5_7 = lambda_du + lambda_dd  # flow from state 5 to 7
+    S_5 = mu_de + q_5_7  # total flow out of state 5
+    S_4 = lambda_de + 1.0/lifetime  # total flow out of state 4
+    S_3 = lambda_de + 1.0/diagnostic_interval  # total flow out of state 3
+    q_2_0 = lambda_de + 1.0/lifetime  # flow from state 2 to 0, with detours
     _require(lambda_de + 1.0/diagnostic_interval >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
     _require(1.0/lifetime >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
     _require(1.0/diagnostic_interval >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
@@ -65,11 +65,11 @@ def _formula_of_probability_1oo1_under_demands(
     _require(S_4 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(q_1_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
-    b_5_7 = q_5_7/S_5
-    b_4_7 = lambda_de/S_4
-    q_0_7 = lambda_de*b_5_7 + lambda_du*b_4_7
-    b_3_6 = 1.0/(S_3*diagnostic_interval)
-    q_0_6 = lambda_dd*b_3_6 + lambda_sd
+    b_5_7 = q_5_7/S_5  # chance that state 5 is left for 7
+    b_4_7 = lambda_de/S_4  # chance that state 4 is left for 7
+    q_0_7 = lambda_de*b_5_7 + lambda_du*b_4_7  # flow from state 0 to 7, with detours
+    b_3_6 = 1.0/(S_3*diagnostic_interval)  # chance that state 3 is left for 6
+    q_0_6 = lambda_dd*b_3_6 + lambda_sd  # flow from state 0 to 6, with detours
     p_2 = lambda_su/q_2_0  # relative probability of su
     p_6 = (lambda_de*p_2 + q_0_6)*mttr  # relative probability of tripped
     p_3 = lambda_dd/S_3  # relative probability of dd
@@ -118,12 +118,12 @@ def _formula_of_frequency_1oo1_under_demands(
     lambda_sd, lambda_su, lambda_dd, lambda_du, lambda_de, mu_de, mu_rn, mttr,
     diagnostic_interval, lifetime, gamma
 ):
-    q_1_6 = lambda_de + 1.0/diagnostic_interval
-    q_5_7 = lambda_du + lambda_dd
-    S_5 = mu_de + q_5_7
-    S_4 = lambda_de + 1.0/lifetime
-    S_3 = lambda_de + 1.0/diagnostic_interval
-    q_2_0 = lambda_de + 1.0/lifetime
+    q_1_6 = lambda_de + 1.0/diagnostic_interval  # flow from state 1 to 6
+    q_5_7 = lambda_du + lambda_dd  # flow from state 5 to 7
+    S_5 = mu_de + q_5_7  # total flow out of state 5
+    S_4 = lambda_de + 1.0/lifetime  # total flow out of state 4
+    S_3 = lambda_de + 1.0/diagnostic_interval  # total flow out of state 3
+    q_2_0 = lambda_de + 1.0/lifetime  # flow from state 2 to 0, with detours
     _require(lambda_de + 1.0/diagnostic_interval >= 0.0, "the rate from 'sd' to 'tripped' is negative: check the values in lambda_de + 1/diagnostic_interval")
     _require(1.0/lifetime >= 0.0, "the rate from 'su' to 'ok' is negative: check the values in 1/lifetime")
     _require(1.0/diagnostic_interval >= 0.0, "the rate from 'dd' to 'tripped' is negative: check the values in 1/diagnostic_interval")
@@ -136,11 +136,11 @@ def _formula_of_frequency_1oo1_under_demands(
     _require(S_4 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(q_1_6 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
-    b_5_7 = q_5_7/S_5
-    b_4_7 = lambda_de/S_4
-    q_0_7 = lambda_de*b_5_7 + lambda_du*b_4_7
-    b_3_6 = 1.0/(S_3*diagnostic_interval)
-    q_0_6 = lambda_dd*b_3_6 + lambda_sd
+    b_5_7 = q_5_7/S_5  # chance that state 5 is left for 7
+    b_4_7 = lambda_de/S_4  # chance that state 4 is left for 7
+    q_0_7 = lambda_de*b_5_7 + lambda_du*b_4_7  # flow from state 0 to 7, with detours
+    b_3_6 = 1.0/(S_3*diagnostic_interval)  # chance that state 3 is left for 6
+    q_0_6 = lambda_dd*b_3_6 + lambda_sd  # flow from state 0 to 6, with detours
     p_2 = lambda_su/q_2_0  # relative probability of su
     p_6 = (lambda_de*p_2 + q_0_6)*mttr  # relative probability of tripped
     p_3 = lambda_dd/S_3  # relative probability of dd

@@ -50,100 +50,111 @@ def _formula_of_probability_1oo2_under_demands(
     lambda_sd, lambda_su, lambda_dd, lambda_du, beta, beta_d, lambda_de, mu_de, mu_rn, mttr,
     diagnostic_interval, lifetime, gamma
 ):
-    q_5_14 = lambda_de + 1.0/diagnostic_interval
-    q_9_20 = 2.0*(1.0 - beta)*lambda_du
-    q_20_21 = lambda_du + lambda_dd
-    S_20 = mu_de + q_20_21
-    b_20_4 = mu_de/S_20
-    b_20_21 = q_20_21/S_20
-    q_9_19 = 2.0*(1.0 - beta_d)*lambda_dd
-    q_19_21 = lambda_du + lambda_dd
-    S_19 = mu_de + q_19_21
-    b_19_3 = mu_de/S_19
-    b_19_21 = q_19_21/S_19
-    q_9_17 = 2.0*(1.0 - beta)*lambda_su
-    q_17_14 = lambda_sd + lambda_su
-    S_17 = mu_de + q_17_14
-    b_17_2 = mu_de/S_17
-    b_17_14 = q_17_14/S_17
-    S_16 = lambda_de + 1.0/lifetime
-    b_16_0 = 1.0/(S_16*lifetime)
-    b_16_21 = lambda_de/S_16
-    q_9_13 = 2.0*(1.0 - beta_d)*lambda_sd
-    q_13_14 = lambda_sd + lambda_su
-    S_13 = mu_de + q_13_14
-    b_13_1 = mu_de/S_13
-    b_13_14 = q_13_14/S_13
-    S_11 = lambda_de + 1.0/diagnostic_interval
-    b_11_14 = 1.0/(S_11*diagnostic_interval)
-    b_11_21 = lambda_de/S_11
-    q_10_14 = lambda_de + 1.0/diagnostic_interval
-    S_10 = 1.0/lifetime + q_10_14
-    b_10_0 = 1.0/(S_10*lifetime)
-    b_10_14 = q_10_14/S_10
-    S_8 = lambda_de + 1.0/lifetime
-    b_8_0 = 1.0/(S_8*lifetime)
-    b_8_21 = lambda_de/S_8
-    S_7 = lambda_de + 1.0/diagnostic_interval
-    b_7_14 = 1.0/(S_7*diagnostic_interval)
-    b_7_21 = lambda_de/S_7
-    S_6 = lambda_de + 1.0/lifetime
-    b_6_0 = 1.0/(S_6*lifetime)
-    b_6_14 = lambda_de/S_6
-    S_18 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime
-    b_18_0 = 1.0/(S_18*lifetime)
-    b_18_14 = 1.0/(S_18*diagnostic_interval)
-    b_18_21 = lambda_de/S_18
-    S_15 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime
-    b_15_0 = 1.0/(S_15*lifetime)
-    b_15_14 = 1.0/(S_15*diagnostic_interval)
-    b_15_21 = lambda_de/S_15
-    S_12 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime
-    b_12_0 = 1.0/(S_12*lifetime)
-    b_12_14 = 1.0/(S_12*diagnostic_interval)
-    b_12_21 = lambda_de/S_12
-    q_1_21 = lambda_du*b_12_21 + lambda_dd*b_11_21
-    q_2_21 = lambda_du*b_16_21 + lambda_dd*b_15_21
+    q_5_14 = lambda_de + 1.0/diagnostic_interval  # flow from state 5 to 14
+    q_9_20 = 2.0*(1.0 - beta)*lambda_du  # flow from state 9 to 20
+    q_20_21 = lambda_du + lambda_dd  # flow from state 20 to 21
+    S_20 = mu_de + q_20_21  # total flow out of state 20
+    b_20_4 = mu_de/S_20  # chance that state 20 is left for 4
+    b_20_21 = q_20_21/S_20  # chance that state 20 is left for 21
+    q_9_19 = 2.0*(1.0 - beta_d)*lambda_dd  # flow from state 9 to 19
+    q_19_21 = lambda_du + lambda_dd  # flow from state 19 to 21
+    S_19 = mu_de + q_19_21  # total flow out of state 19
+    b_19_3 = mu_de/S_19  # chance that state 19 is left for 3
+    b_19_21 = q_19_21/S_19  # chance that state 19 is left for 21
+    q_9_17 = 2.0*(1.0 - beta)*lambda_su  # flow from state 9 to 17
+    q_17_14 = lambda_sd + lambda_su  # flow from state 17 to 14
+    S_17 = mu_de + q_17_14  # total flow out of state 17
+    b_17_2 = mu_de/S_17  # chance that state 17 is left for 2
+    b_17_14 = q_17_14/S_17  # chance that state 17 is left for 14
+    S_16 = lambda_de + 1.0/lifetime  # total flow out of state 16
+    b_16_0 = 1.0/(S_16*lifetime)  # chance that state 16 is left for 0
+    b_16_21 = lambda_de/S_16  # chance that state 16 is left for 21
+    q_9_13 = 2.0*(1.0 - beta_d)*lambda_sd  # flow from state 9 to 13
+    q_13_14 = lambda_sd + lambda_su  # flow from state 13 to 14
+    S_13 = mu_de + q_13_14  # total flow out of state 13
+    b_13_1 = mu_de/S_13  # chance that state 13 is left for 1
+    b_13_14 = q_13_14/S_13  # chance that state 13 is left for 14
+    S_11 = lambda_de + 1.0/diagnostic_interval  # total flow out of state 11
+    b_11_14 = 1.0/(S_11*diagnostic_interval)  # chance that state 11 is left for 14
+    b_11_21 = lambda_de/S_11  # chance that state 11 is left for 21
+    q_10_14 = lambda_de + 1.0/diagnostic_interval  # flow from state 10 to 14
+    S_10 = 1.0/lifetime + q_10_14  # total flow out of state 10
+    b_10_0 = 1.0/(S_10*lifetime)  # chance that state 10 is left for 0
+    b_10_14 = q_10_14/S_10  # chance that state 10 is left for 14
+    S_8 = lambda_de + 1.0/lifetime  # total flow out of state 8
+    b_8_0 = 1.0/(S_8*lifetime)  # chance that state 8 is left for 0
+    b_8_21 = lambda_de/S_8  # chance that state 8 is left for 21
+    S_7 = lambda_de + 1.0/diagnostic_interval  # total flow out of state 7
+    b_7_14 = 1.0/(S_7*diagnostic_interval)  # chance that state 7 is left for 14
+    b_7_21 = lambda_de/S_7  # chance that state 7 is left for 21
+    S_6 = lambda_de + 1.0/lifetime  # total flow out of state 6
+    b_6_0 = 1.0/(S_6*lifetime)  # chance that state 6 is left for 0
+    b_6_14 = lambda_de/S_6  # chance that state 6 is left for 14
+    S_18 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime  # total flow out of state 18
+    b_18_0 = 1.0/(S_18*lifetime)  # chance that state 18 is left for 0
+    b_18_14 = 1.0/(S_18*diagnostic_interval)  # chance that state 18 is left for 14
+    b_18_21 = lambda_de/S_18  # chance that state 18 is left for 21
+    S_15 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime  # total flow out of state 15
+    b_15_0 = 1.0/(S_15*lifetime)  # chance that state 15 is left for 0
+    b_15_14 = 1.0/(S_15*diagnostic_interval)  # chance that state 15 is left for 14
+    b_15_21 = lambda_de/S_15  # chance that state 15 is left for 21
+    S_12 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime  # total flow out of state 12
+    b_12_0 = 1.0/(S_12*lifetime)  # chance that state 12 is left for 0
+    b_12_14 = 1.0/(S_12*diagnostic_interval)  # chance that state 12 is left for 14
+    b_12_21 = lambda_de/S_12  # chance that state 12 is left for 21
+    q_1_21 = lambda_du*b_12_21 + lambda_dd*b_11_21  # flow from state 1 to 21, with detours
+    q_2_21 = lambda_du*b_16_21 + lambda_dd*b_15_21  # flow from state 2 to 21, with detours
+    # flow from state 3 to 21, with detours
     q_3_21 = (
         lambda_de*b_19_21 + lambda_du*b_18_21 + lambda_dd*b_7_21 + lambda_sd*b_11_21
         + lambda_su*b_15_21
     )
+    # flow from state 4 to 21, with detours
     q_4_21 = (
         lambda_de*b_20_21 + lambda_du*b_8_21 + lambda_dd*b_18_21 + lambda_sd*b_12_21
         + lambda_su*b_16_21
     )
+    # flow from state 9 to 21, with detours
     q_9_21 = beta*lambda_du + beta_d*lambda_dd + b_19_21*q_9_19 + b_20_21*q_9_20
+    # flow from state 4 to 0, with detours
     q_4_0 = (
         lambda_du*b_8_0 + lambda_dd*b_18_0 + lambda_sd*b_12_0 + lambda_su*b_16_0 + 1.0/lifetime
         + q_4_21
     )
-    q_4_14 = lambda_dd*b_18_14 + lambda_sd*b_12_14
-    S_4 = q_4_0 + q_4_14
-    b_4_0 = q_4_0/S_4
-    b_4_14 = q_4_14/S_4
-    q_3_0 = lambda_du*b_18_0 + lambda_su*b_15_0 + q_3_21
+    q_4_14 = lambda_dd*b_18_14 + lambda_sd*b_12_14  # flow from state 4 to 14, with detours
+    S_4 = q_4_0 + q_4_14  # total flow out of state 4
+    b_4_0 = q_4_0/S_4  # chance that state 4 is left for 0
+    b_4_14 = q_4_14/S_4  # chance that state 4 is left for 14
+    q_3_0 = lambda_du*b_18_0 + lambda_su*b_15_0 + q_3_21  # flow from state 3 to 0, with detours
+    # flow from state 3 to 14, with detours
     q_3_14 = (
         lambda_du*b_18_14 + lambda_dd*b_7_14 + lambda_sd*b_11_14 + lambda_su*b_15_14
         + 1.0/diagnostic_interval
     )
-    S_3 = q_3_0 + q_3_14
-    b_3_0 = q_3_0/S_3
-    b_3_14 = q_3_14/S_3
+    S_3 = q_3_0 + q_3_14  # total flow out of state 3
+    b_3_0 = q_3_0/S_3  # chance that state 3 is left for 0
+    b_3_14 = q_3_14/S_3  # chance that state 3 is left for 14
+    # flow from state 1 to 14, with detours
     q_1_14 = (
         lambda_de*b_13_14 + lambda_du*b_12_14 + lambda_dd*b_11_14 + lambda_sd
         + lambda_su*b_10_14 + 1.0/diagnostic_interval
     )
+    # flow from state 2 to 14, with detours
     q_2_14 = lambda_de*b_17_14 + lambda_dd*b_15_14 + lambda_sd*b_10_14 + lambda_su*b_6_14
+    # flow from state 9 to 14, with detours
     q_9_14 = (
         beta_d*lambda_sd + beta*lambda_su + b_3_14*b_19_3*q_9_19 + b_4_14*b_20_4*q_9_20
         + b_13_14*q_9_13 + b_17_14*q_9_17
     )
+    # flow from state 2 to 0, with detours
     q_2_0 = (
         lambda_du*b_16_0 + lambda_dd*b_15_0 + lambda_sd*b_10_0 + lambda_su*b_6_0 + 1.0/lifetime
         + q_2_14 + q_2_21
     )
+    # flow from state 9 to 0, with detours
     q_9_0 = b_3_0*b_19_3*q_9_19 + b_4_0*b_20_4*q_9_20 + b_17_2*q_9_17 + mu_de + q_9_14 + q_9_21
-    S_9 = b_13_1*q_9_13 + q_9_0
+    S_9 = b_13_1*q_9_13 + q_9_0  # total flow out of state 9
+    # flow from state 1 to 0, with detours
     q_1_0 = lambda_du*b_12_0 + lambda_su*b_10_0 + q_1_14 + q_1_21
     _require(2.0*(1.0 - beta_d)*lambda_sd >= 0.0, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
     _require(2.0*(1.0 - beta)*lambda_su >= 0.0, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
@@ -193,15 +204,18 @@ def _formula_of_probability_1oo2_under_demands(
     _require(S_19 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_20 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(q_5_14 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    # flow from state 0 to 21, with detours
     q_0_21 = beta*lambda_du*b_8_21 + beta_d*lambda_dd*b_7_21
-    q_0_4 = 2.0*(1.0 - beta)*lambda_du
-    q_0_3 = 2.0*(1.0 - beta_d)*lambda_dd
+    q_0_4 = 2.0*(1.0 - beta)*lambda_du  # flow from state 0 to 4
+    q_0_3 = 2.0*(1.0 - beta_d)*lambda_dd  # flow from state 0 to 3
+    # flow from state 0 to 14, with detours
     q_0_14 = (
         beta_d*lambda_dd*b_7_14 + beta_d*lambda_sd + beta*lambda_su*b_6_14 + b_3_14*q_0_3
         + b_4_14*q_0_4
     )
-    q_0_2 = 2.0*(1.0 - beta)*lambda_su
-    b_9_1 = b_13_1*q_9_13/S_9
+    q_0_2 = 2.0*(1.0 - beta)*lambda_su  # flow from state 0 to 2
+    b_9_1 = b_13_1*q_9_13/S_9  # chance that state 9 is left for 1
+    # flow from state 0 to 1, with detours
     q_0_1 = lambda_de*b_9_1 + 2.0*(1.0 - beta_d)*lambda_sd
     p_1 = q_0_1/q_1_0  # relative probability of sd
     p_9 = lambda_de/S_9  # relative probability of demand
@@ -274,100 +288,111 @@ def _formula_of_frequency_1oo2_under_demands(
     lambda_sd, lambda_su, lambda_dd, lambda_du, beta, beta_d, lambda_de, mu_de, mu_rn, mttr,
     diagnostic_interval, lifetime, gamma
 ):
-    q_5_14 = lambda_de + 1.0/diagnostic_interval
-    q_9_20 = 2.0*(1.0 - beta)*lambda_du
-    q_20_21 = lambda_du + lambda_dd
-    S_20 = mu_de + q_20_21
-    b_20_4 = mu_de/S_20
-    b_20_21 = q_20_21/S_20
-    q_9_19 = 2.0*(1.0 - beta_d)*lambda_dd
-    q_19_21 = lambda_du + lambda_dd
-    S_19 = mu_de + q_19_21
-    b_19_3 = mu_de/S_19
-    b_19_21 = q_19_21/S_19
-    q_9_17 = 2.0*(1.0 - beta)*lambda_su
-    q_17_14 = lambda_sd + lambda_su
-    S_17 = mu_de + q_17_14
-    b_17_2 = mu_de/S_17
-    b_17_14 = q_17_14/S_17
-    S_16 = lambda_de + 1.0/lifetime
-    b_16_0 = 1.0/(S_16*lifetime)
-    b_16_21 = lambda_de/S_16
-    q_9_13 = 2.0*(1.0 - beta_d)*lambda_sd
-    q_13_14 = lambda_sd + lambda_su
-    S_13 = mu_de + q_13_14
-    b_13_1 = mu_de/S_13
-    b_13_14 = q_13_14/S_13
-    S_11 = lambda_de + 1.0/diagnostic_interval
-    b_11_14 = 1.0/(S_11*diagnostic_interval)
-    b_11_21 = lambda_de/S_11
-    q_10_14 = lambda_de + 1.0/diagnostic_interval
-    S_10 = 1.0/lifetime + q_10_14
-    b_10_0 = 1.0/(S_10*lifetime)
-    b_10_14 = q_10_14/S_10
-    S_8 = lambda_de + 1.0/lifetime
-    b_8_0 = 1.0/(S_8*lifetime)
-    b_8_21 = lambda_de/S_8
-    S_7 = lambda_de + 1.0/diagnostic_interval
-    b_7_14 = 1.0/(S_7*diagnostic_interval)
-    b_7_21 = lambda_de/S_7
-    S_6 = lambda_de + 1.0/lifetime
-    b_6_0 = 1.0/(S_6*lifetime)
-    b_6_14 = lambda_de/S_6
-    S_18 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime
-    b_18_0 = 1.0/(S_18*lifetime)
-    b_18_14 = 1.0/(S_18*diagnostic_interval)
-    b_18_21 = lambda_de/S_18
-    S_15 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime
-    b_15_0 = 1.0/(S_15*lifetime)
-    b_15_14 = 1.0/(S_15*diagnostic_interval)
-    b_15_21 = lambda_de/S_15
-    S_12 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime
-    b_12_0 = 1.0/(S_12*lifetime)
-    b_12_14 = 1.0/(S_12*diagnostic_interval)
-    b_12_21 = lambda_de/S_12
-    q_1_21 = lambda_du*b_12_21 + lambda_dd*b_11_21
-    q_2_21 = lambda_du*b_16_21 + lambda_dd*b_15_21
+    q_5_14 = lambda_de + 1.0/diagnostic_interval  # flow from state 5 to 14
+    q_9_20 = 2.0*(1.0 - beta)*lambda_du  # flow from state 9 to 20
+    q_20_21 = lambda_du + lambda_dd  # flow from state 20 to 21
+    S_20 = mu_de + q_20_21  # total flow out of state 20
+    b_20_4 = mu_de/S_20  # chance that state 20 is left for 4
+    b_20_21 = q_20_21/S_20  # chance that state 20 is left for 21
+    q_9_19 = 2.0*(1.0 - beta_d)*lambda_dd  # flow from state 9 to 19
+    q_19_21 = lambda_du + lambda_dd  # flow from state 19 to 21
+    S_19 = mu_de + q_19_21  # total flow out of state 19
+    b_19_3 = mu_de/S_19  # chance that state 19 is left for 3
+    b_19_21 = q_19_21/S_19  # chance that state 19 is left for 21
+    q_9_17 = 2.0*(1.0 - beta)*lambda_su  # flow from state 9 to 17
+    q_17_14 = lambda_sd + lambda_su  # flow from state 17 to 14
+    S_17 = mu_de + q_17_14  # total flow out of state 17
+    b_17_2 = mu_de/S_17  # chance that state 17 is left for 2
+    b_17_14 = q_17_14/S_17  # chance that state 17 is left for 14
+    S_16 = lambda_de + 1.0/lifetime  # total flow out of state 16
+    b_16_0 = 1.0/(S_16*lifetime)  # chance that state 16 is left for 0
+    b_16_21 = lambda_de/S_16  # chance that state 16 is left for 21
+    q_9_13 = 2.0*(1.0 - beta_d)*lambda_sd  # flow from state 9 to 13
+    q_13_14 = lambda_sd + lambda_su  # flow from state 13 to 14
+    S_13 = mu_de + q_13_14  # total flow out of state 13
+    b_13_1 = mu_de/S_13  # chance that state 13 is left for 1
+    b_13_14 = q_13_14/S_13  # chance that state 13 is left for 14
+    S_11 = lambda_de + 1.0/diagnostic_interval  # total flow out of state 11
+    b_11_14 = 1.0/(S_11*diagnostic_interval)  # chance that state 11 is left for 14
+    b_11_21 = lambda_de/S_11  # chance that state 11 is left for 21
+    q_10_14 = lambda_de + 1.0/diagnostic_interval  # flow from state 10 to 14
+    S_10 = 1.0/lifetime + q_10_14  # total flow out of state 10
+    b_10_0 = 1.0/(S_10*lifetime)  # chance that state 10 is left for 0
+    b_10_14 = q_10_14/S_10  # chance that state 10 is left for 14
+    S_8 = lambda_de + 1.0/lifetime  # total flow out of state 8
+    b_8_0 = 1.0/(S_8*lifetime)  # chance that state 8 is left for 0
+    b_8_21 = lambda_de/S_8  # chance that state 8 is left for 21
+    S_7 = lambda_de + 1.0/diagnostic_interval  # total flow out of state 7
+    b_7_14 = 1.0/(S_7*diagnostic_interval)  # chance that state 7 is left for 14
+    b_7_21 = lambda_de/S_7  # chance that state 7 is left for 21
+    S_6 = lambda_de + 1.0/lifetime  # total flow out of state 6
+    b_6_0 = 1.0/(S_6*lifetime)  # chance that state 6 is left for 0
+    b_6_14 = lambda_de/S_6  # chance that state 6 is left for 14
+    S_18 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime  # total flow out of state 18
+    b_18_0 = 1.0/(S_18*lifetime)  # chance that state 18 is left for 0
+    b_18_14 = 1.0/(S_18*diagnostic_interval)  # chance that state 18 is left for 14
+    b_18_21 = lambda_de/S_18  # chance that state 18 is left for 21
+    S_15 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime  # total flow out of state 15
+    b_15_0 = 1.0/(S_15*lifetime)  # chance that state 15 is left for 0
+    b_15_14 = 1.0/(S_15*diagnostic_interval)  # chance that state 15 is left for 14
+    b_15_21 = lambda_de/S_15  # chance that state 15 is left for 21
+    S_12 = lambda_de + 1.0/diagnostic_interval + 1.0/lifetime  # total flow out of state 12
+    b_12_0 = 1.0/(S_12*lifetime)  # chance that state 12 is left for 0
+    b_12_14 = 1.0/(S_12*diagnostic_interval)  # chance that state 12 is left for 14
+    b_12_21 = lambda_de/S_12  # chance that state 12 is left for 21
+    q_1_21 = lambda_du*b_12_21 + lambda_dd*b_11_21  # flow from state 1 to 21, with detours
+    q_2_21 = lambda_du*b_16_21 + lambda_dd*b_15_21  # flow from state 2 to 21, with detours
+    # flow from state 3 to 21, with detours
     q_3_21 = (
         lambda_de*b_19_21 + lambda_du*b_18_21 + lambda_dd*b_7_21 + lambda_sd*b_11_21
         + lambda_su*b_15_21
     )
+    # flow from state 4 to 21, with detours
     q_4_21 = (
         lambda_de*b_20_21 + lambda_du*b_8_21 + lambda_dd*b_18_21 + lambda_sd*b_12_21
         + lambda_su*b_16_21
     )
+    # flow from state 9 to 21, with detours
     q_9_21 = beta*lambda_du + beta_d*lambda_dd + b_19_21*q_9_19 + b_20_21*q_9_20
+    # flow from state 4 to 0, with detours
     q_4_0 = (
         lambda_du*b_8_0 + lambda_dd*b_18_0 + lambda_sd*b_12_0 + lambda_su*b_16_0 + 1.0/lifetime
         + q_4_21
     )
-    q_4_14 = lambda_dd*b_18_14 + lambda_sd*b_12_14
-    S_4 = q_4_0 + q_4_14
-    b_4_0 = q_4_0/S_4
-    b_4_14 = q_4_14/S_4
-    q_3_0 = lambda_du*b_18_0 + lambda_su*b_15_0 + q_3_21
+    q_4_14 = lambda_dd*b_18_14 + lambda_sd*b_12_14  # flow from state 4 to 14, with detours
+    S_4 = q_4_0 + q_4_14  # total flow out of state 4
+    b_4_0 = q_4_0/S_4  # chance that state 4 is left for 0
+    b_4_14 = q_4_14/S_4  # chance that state 4 is left for 14
+    q_3_0 = lambda_du*b_18_0 + lambda_su*b_15_0 + q_3_21  # flow from state 3 to 0, with detours
+    # flow from state 3 to 14, with detours
     q_3_14 = (
         lambda_du*b_18_14 + lambda_dd*b_7_14 + lambda_sd*b_11_14 + lambda_su*b_15_14
         + 1.0/diagnostic_interval
     )
-    S_3 = q_3_0 + q_3_14
-    b_3_0 = q_3_0/S_3
-    b_3_14 = q_3_14/S_3
+    S_3 = q_3_0 + q_3_14  # total flow out of state 3
+    b_3_0 = q_3_0/S_3  # chance that state 3 is left for 0
+    b_3_14 = q_3_14/S_3  # chance that state 3 is left for 14
+    # flow from state 1 to 14, with detours
     q_1_14 = (
         lambda_de*b_13_14 + lambda_du*b_12_14 + lambda_dd*b_11_14 + lambda_sd
         + lambda_su*b_10_14 + 1.0/diagnostic_interval
     )
+    # flow from state 2 to 14, with detours
     q_2_14 = lambda_de*b_17_14 + lambda_dd*b_15_14 + lambda_sd*b_10_14 + lambda_su*b_6_14
+    # flow from state 9 to 14, with detours
     q_9_14 = (
         beta_d*lambda_sd + beta*lambda_su + b_3_14*b_19_3*q_9_19 + b_4_14*b_20_4*q_9_20
         + b_13_14*q_9_13 + b_17_14*q_9_17
     )
+    # flow from state 2 to 0, with detours
     q_2_0 = (
         lambda_du*b_16_0 + lambda_dd*b_15_0 + lambda_sd*b_10_0 + lambda_su*b_6_0 + 1.0/lifetime
         + q_2_14 + q_2_21
     )
+    # flow from state 9 to 0, with detours
     q_9_0 = b_3_0*b_19_3*q_9_19 + b_4_0*b_20_4*q_9_20 + b_17_2*q_9_17 + mu_de + q_9_14 + q_9_21
-    S_9 = b_13_1*q_9_13 + q_9_0
+    S_9 = b_13_1*q_9_13 + q_9_0  # total flow out of state 9
+    # flow from state 1 to 0, with detours
     q_1_0 = lambda_du*b_12_0 + lambda_su*b_10_0 + q_1_14 + q_1_21
     _require(2.0*(1.0 - beta_d)*lambda_sd >= 0.0, "the rate from 'ok' to 'sd' is negative: check the values in 2*lambda_sd*(1 - beta_d)")
     _require(2.0*(1.0 - beta)*lambda_su >= 0.0, "the rate from 'ok' to 'su' is negative: check the values in 2*lambda_su*(1 - beta)")
@@ -417,15 +442,18 @@ def _formula_of_frequency_1oo2_under_demands(
     _require(S_19 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_20 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(q_5_14 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
+    # flow from state 0 to 21, with detours
     q_0_21 = beta*lambda_du*b_8_21 + beta_d*lambda_dd*b_7_21
-    q_0_4 = 2.0*(1.0 - beta)*lambda_du
-    q_0_3 = 2.0*(1.0 - beta_d)*lambda_dd
+    q_0_4 = 2.0*(1.0 - beta)*lambda_du  # flow from state 0 to 4
+    q_0_3 = 2.0*(1.0 - beta_d)*lambda_dd  # flow from state 0 to 3
+    # flow from state 0 to 14, with detours
     q_0_14 = (
         beta_d*lambda_dd*b_7_14 + beta_d*lambda_sd + beta*lambda_su*b_6_14 + b_3_14*q_0_3
         + b_4_14*q_0_4
     )
-    q_0_2 = 2.0*(1.0 - beta)*lambda_su
-    b_9_1 = b_13_1*q_9_13/S_9
+    q_0_2 = 2.0*(1.0 - beta)*lambda_su  # flow from state 0 to 2
+    b_9_1 = b_13_1*q_9_13/S_9  # chance that state 9 is left for 1
+    # flow from state 0 to 1, with detours
     q_0_1 = lambda_de*b_9_1 + 2.0*(1.0 - beta_d)*lambda_sd
     p_1 = q_0_1/q_1_0  # relative probability of sd
     p_9 = lambda_de/S_9  # relative probability of demand

@@ -35,11 +35,11 @@ def pfd_logic_solver(*, lambda_du=None, beta=None, tau=None, mrt=None):
 
 def _formula_of_pfd_logic_solver(lambda_du, beta, tau, mrt):
     mu_du = 1.0/(tau/2.0 + mrt)  # a symbol of the model
-    S_3 = lambda_du + mu_du
-    b_3_0 = mu_du/S_3
-    S_2 = lambda_du + mu_du
-    b_2_0 = mu_du/S_2
-    q_1_0 = b_2_0*mu_du + b_3_0*mu_du + mu_du
+    S_3 = lambda_du + mu_du  # total flow out of state 3
+    b_3_0 = mu_du/S_3  # chance that state 3 is left for 0
+    S_2 = lambda_du + mu_du  # total flow out of state 2
+    b_2_0 = mu_du/S_2  # chance that state 2 is left for 0
+    q_1_0 = b_2_0*mu_du + b_3_0*mu_du + mu_du  # flow from state 1 to 0, with detours
     _require(mu_du >= 0.0, "the rate from 'both' to 'ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'first' to 'ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'both' to 'first' is negative: check the values in mu_du")
@@ -48,8 +48,9 @@ def _formula_of_pfd_logic_solver(lambda_du, beta, tau, mrt):
     _require(q_1_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_2 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_3 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
-    b_3_1 = lambda_du/S_3
-    b_2_1 = lambda_du/S_2
+    b_3_1 = lambda_du/S_3  # chance that state 3 is left for 1
+    b_2_1 = lambda_du/S_2  # chance that state 2 is left for 1
+    # flow from state 0 to 1, with detours
     q_0_1 = beta*lambda_du + lambda_du*b_2_1 + lambda_du*b_3_1
     p_1 = q_0_1/q_1_0  # relative probability of both
     p_2 = (lambda_du + mu_du*p_1)/S_2  # relative probability of first

@@ -40,25 +40,25 @@ def pfd_logic_solver(
 
 def _formula_of_pfd_logic_solver(lambda_du, lambda_dd, beta, beta_d, mttr, tau, mrt):
     mu_du = 1.0/(tau/2.0 + mrt)  # a symbol of the model
-    S_8 = mu_du + 1.0/mttr
-    b_8_7 = 1.0/(S_8*mttr)
-    b_8_9 = mu_du/S_8
-    q_7_0 = lambda_du + mu_du
-    S_7 = lambda_dd*b_8_9 + q_7_0
-    b_7_0 = q_7_0/S_7
-    q_9_0 = lambda_du*b_7_0*b_8_7 + 1.0/mttr
-    S_9 = lambda_dd + q_9_0
-    b_9_0 = q_9_0/S_9
-    S_5 = mu_du + 1.0/mttr
-    b_5_4 = 1.0/(S_5*mttr)
-    b_5_6 = mu_du/S_5
-    q_4_0 = lambda_du + mu_du
-    S_4 = lambda_dd*b_5_6 + q_4_0
-    b_4_0 = q_4_0/S_4
-    q_6_0 = lambda_du*b_4_0*b_5_4 + 1.0/mttr
-    S_6 = lambda_dd + q_6_0
-    b_6_0 = q_6_0/S_6
-    q_1_0 = b_6_0/mttr + b_9_0/mttr
+    S_8 = mu_du + 1.0/mttr  # total flow out of state 8
+    b_8_7 = 1.0/(S_8*mttr)  # chance that state 8 is left for 7
+    b_8_9 = mu_du/S_8  # chance that state 8 is left for 9
+    q_7_0 = lambda_du + mu_du  # flow from state 7 to 0, with detours
+    S_7 = lambda_dd*b_8_9 + q_7_0  # total flow out of state 7
+    b_7_0 = q_7_0/S_7  # chance that state 7 is left for 0
+    q_9_0 = lambda_du*b_7_0*b_8_7 + 1.0/mttr  # flow from state 9 to 0, with detours
+    S_9 = lambda_dd + q_9_0  # total flow out of state 9
+    b_9_0 = q_9_0/S_9  # chance that state 9 is left for 0
+    S_5 = mu_du + 1.0/mttr  # total flow out of state 5
+    b_5_4 = 1.0/(S_5*mttr)  # chance that state 5 is left for 4
+    b_5_6 = mu_du/S_5  # chance that state 5 is left for 6
+    q_4_0 = lambda_du + mu_du  # flow from state 4 to 0, with detours
+    S_4 = lambda_dd*b_5_6 + q_4_0  # total flow out of state 4
+    b_4_0 = q_4_0/S_4  # chance that state 4 is left for 0
+    q_6_0 = lambda_du*b_4_0*b_5_4 + 1.0/mttr  # flow from state 6 to 0, with detours
+    S_6 = lambda_dd + q_6_0  # total flow out of state 6
+    b_6_0 = q_6_0/S_6  # chance that state 6 is left for 0
+    q_1_0 = b_6_0/mttr + b_9_0/mttr  # flow from state 1 to 0, with detours
     _require(mu_du >= 0.0, "the rate from 'common' to 'ok ok' is negative: check the values in mu_du")
     _require(mu_du >= 0.0, "the rate from 'du du' to 'ok ok' is negative: check the values in mu_du")
     _require((1.0 - beta)*lambda_du >= 0.0, "the rate from 'ok ok' to 'du ok' is negative: check the values in lambda_du*(1 - beta)")
@@ -83,15 +83,15 @@ def _formula_of_pfd_logic_solver(lambda_du, lambda_dd, beta, beta_d, mttr, tau, 
     _require(S_7 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_8 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(mu_du > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
-    q_0_7 = (1.0 - beta)*lambda_du
-    b_7_9 = lambda_dd*b_8_9/S_7
-    q_0_9 = (1.0 - beta_d)*lambda_dd + b_7_9*q_0_7
-    b_9_1 = lambda_dd/S_9
-    q_0_4 = (1.0 - beta)*lambda_du
-    b_4_6 = lambda_dd*b_5_6/S_4
-    q_0_6 = (1.0 - beta_d)*lambda_dd + b_4_6*q_0_4
-    b_6_1 = lambda_dd/S_6
-    q_0_1 = beta_d*lambda_dd + b_6_1*q_0_6 + b_9_1*q_0_9
+    q_0_7 = (1.0 - beta)*lambda_du  # flow from state 0 to 7
+    b_7_9 = lambda_dd*b_8_9/S_7  # chance that state 7 is left for 9
+    q_0_9 = (1.0 - beta_d)*lambda_dd + b_7_9*q_0_7  # flow from state 0 to 9, with detours
+    b_9_1 = lambda_dd/S_9  # chance that state 9 is left for 1
+    q_0_4 = (1.0 - beta)*lambda_du  # flow from state 0 to 4
+    b_4_6 = lambda_dd*b_5_6/S_4  # chance that state 4 is left for 6
+    q_0_6 = (1.0 - beta_d)*lambda_dd + b_4_6*q_0_4  # flow from state 0 to 6, with detours
+    b_6_1 = lambda_dd/S_6  # chance that state 6 is left for 1
+    q_0_1 = beta_d*lambda_dd + b_6_1*q_0_6 + b_9_1*q_0_9  # flow from state 0 to 1, with detours
     p_1 = q_0_1/q_1_0  # relative probability of dd dd
     p_6 = (q_0_6 + p_1/mttr)/S_6  # relative probability of ok dd
     p_4 = (lambda_du*b_5_4*p_6 + q_0_4)/S_4  # relative probability of du ok

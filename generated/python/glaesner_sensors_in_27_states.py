@@ -50,40 +50,40 @@ def pfd_2oo3_1(
 
 
 def _formula_of_pfd_2oo3_1(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
-    q_5_3 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_3_0 = 1.0/(tau/2.0 + mttr)
-    q_1_5 = 2.0*(1.0 - beta)*lambda_du
-    q_5_0 = q_5_3 + 1.0/(tau/2.0 + mttr)
-    q_5_9 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_5 = q_5_0 + q_5_9
-    b_5_0 = q_5_0/S_5
-    b_5_9 = q_5_9/S_5
-    q_6_9 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_9_2 = 1.0/(tau/2.0 + mttr)
-    S_9 = q_9_2 + b_5_0/mttr
-    b_9_0 = b_5_0/(S_9*mttr)
-    b_9_2 = q_9_2/S_9
+    q_3_0 = 1.0/(tau/2.0 + mttr)  # flow from state 3 to 0
+    q_1_5 = 2.0*(1.0 - beta)*lambda_du  # flow from state 1 to 5
+    q_5_0 = lambda_du + 1.0/(tau/2.0 + mttr)  # flow from state 5 to 0, with detours
+    S_5 = lambda_dd + q_5_0  # total flow out of state 5
+    b_5_0 = q_5_0/S_5  # chance that state 5 is left for 0
+    b_5_9 = lambda_dd/S_5  # chance that state 5 is left for 9
+    q_9_2 = 1.0/(tau/2.0 + mttr)  # flow from state 9 to 2
+    S_9 = q_9_2 + b_5_0/mttr  # total flow out of state 9
+    b_9_0 = b_5_0/(S_9*mttr)  # chance that state 9 is left for 0
+    b_9_2 = q_9_2/S_9  # chance that state 9 is left for 2
+    # flow from state 2 to 8, with detours
     q_2_8 = beta_d*lambda_dd + 2.0*(1.0 - beta_d)*lambda_dd
-    q_7_8 = 1.0/(tau/2.0 + mttr)
-    q_8_7 = beta*lambda_du + (1.0 - beta)*lambda_du
-    S_8 = q_8_7 + 2.0/mttr
-    b_8_2 = 2.0/(S_8*mttr)
-    b_8_7 = q_8_7/S_8
-    q_6_7 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_7 = b_8_2*q_7_8 + 2.0/mttr
-    b_7_2 = b_8_2*q_7_8/S_7
-    b_7_6 = 2.0/(S_7*mttr)
-    q_1_2 = beta_d*lambda_dd*b_7_2 + b_5_9*b_9_2*q_1_5
-    q_6_2 = b_7_2*q_6_7 + b_9_2*q_6_9 + 1.0/(tau/2.0 + mttr)
-    q_2_0 = beta*lambda_du*b_9_0 + 1.0/mttr
+    q_7_8 = 1.0/(tau/2.0 + mttr)  # flow from state 7 to 8
+    S_8 = lambda_du + 2.0/mttr  # total flow out of state 8
+    b_8_2 = 2.0/(S_8*mttr)  # chance that state 8 is left for 2
+    b_8_7 = lambda_du/S_8  # chance that state 8 is left for 7
+    S_7 = b_8_2*q_7_8 + 2.0/mttr  # total flow out of state 7
+    b_7_2 = b_8_2*q_7_8/S_7  # chance that state 7 is left for 2
+    b_7_6 = 2.0/(S_7*mttr)  # chance that state 7 is left for 6
+    q_1_2 = beta_d*lambda_dd*b_7_2 + b_5_9*b_9_2*q_1_5  # flow from state 1 to 2, with detours
+    # flow from state 6 to 2, with detours
+    q_6_2 = lambda_du*b_9_2 + lambda_dd*b_7_2 + 1.0/(tau/2.0 + mttr)
+    q_2_0 = beta*lambda_du*b_9_0 + 1.0/mttr  # flow from state 2 to 0, with detours
+    # flow from state 2 to 6, with detours
     q_2_6 = 2.0*(1.0 - beta)*lambda_du + b_7_6*b_8_7*q_2_8
-    S_2 = q_2_0 + q_2_6
-    b_2_0 = q_2_0/S_2
-    b_2_6 = q_2_6/S_2
+    S_2 = q_2_0 + q_2_6  # total flow out of state 2
+    b_2_0 = q_2_0/S_2  # chance that state 2 is left for 0
+    b_2_6 = q_2_6/S_2  # chance that state 2 is left for 6
+    # flow from state 1 to 6, with detours
     q_1_6 = 2.0*(1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_7_6 + b_2_6*q_1_2
-    q_6_0 = b_2_0*q_6_2 + b_9_0*q_6_9
-    S_6 = q_6_0 + 1.0/mttr
-    b_6_0 = q_6_0/S_6
+    q_6_0 = lambda_du*b_9_0 + b_2_0*q_6_2  # flow from state 6 to 0, with detours
+    S_6 = q_6_0 + 1.0/mttr  # total flow out of state 6
+    b_6_0 = q_6_0/S_6  # chance that state 6 is left for 0
+    # flow from state 1 to 0, with detours
     q_1_0 = (
         beta*lambda_du + b_2_0*q_1_2 + b_5_0*q_1_5 + b_5_9*b_9_0*q_1_5 + b_6_0*q_1_6
         + 1.0/(tau/2.0 + mttr)
@@ -121,24 +121,24 @@ def _formula_of_pfd_2oo3_1(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _require(S_5 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(q_3_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(3.0/mttr > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
-    q_8_4 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
+    # flow from state 0 to 2, with detours
     q_0_2 = 3.0*(1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_7_2*b_8_7 + beta_d*lambda_dd*b_8_2
-    q_0_6 = beta_d*lambda_dd*b_7_6*b_8_7 + b_2_6*q_0_2
-    b_6_1 = 1.0/(S_6*mttr)
-    q_0_1 = 3.0*(1.0 - beta)*lambda_du + b_6_1*q_0_6
+    q_0_6 = beta_d*lambda_dd*b_7_6*b_8_7 + b_2_6*q_0_2  # flow from state 0 to 6, with detours
+    b_6_1 = 1.0/(S_6*mttr)  # chance that state 6 is left for 1
+    q_0_1 = 3.0*(1.0 - beta)*lambda_du + b_6_1*q_0_6  # flow from state 0 to 1, with detours
     p_1 = q_0_1/q_1_0  # relative probability of 1 DU, 2 OK
     p_6 = (p_1*q_1_6 + q_0_6)/S_6  # relative probability of 1 DU, 1 DD, 1 OK
     p_2 = (p_1*q_1_2 + p_6*q_6_2 + q_0_2)/S_2  # relative probability of 1 DD, 2 OK
     # relative probability of 1 DU, 2 DD
-    p_7 = (beta_d*lambda_dd*b_8_7 + beta_d*lambda_dd*p_1 + b_8_7*p_2*q_2_8 + p_6*q_6_7)/S_7
+    p_7 = (beta_d*lambda_dd*b_8_7 + beta_d*lambda_dd*p_1 + lambda_dd*p_6 + b_8_7*p_2*q_2_8)/S_7
     p_8 = (beta_d*lambda_dd + p_2*q_2_8 + p_7*q_7_8)/S_8  # relative probability of 2 DD, 1 OK
     # relative probability of 2 DU, 1 DD
-    p_9 = (beta*lambda_du*p_2 + b_5_9*p_1*q_1_5 + p_6*q_6_9)/S_9
+    p_9 = (beta*lambda_du*p_2 + lambda_du*p_6 + b_5_9*p_1*q_1_5)/S_9
     p_5 = (p_1*q_1_5 + p_9/mttr)/S_5  # relative probability of 2 DU, 1 OK
     # relative probability of 3 DU
-    p_3 = (beta*lambda_du + beta*lambda_du*p_1 + p_5*q_5_3)/q_3_0
+    p_3 = (beta*lambda_du + beta*lambda_du*p_1 + lambda_du*p_5)/q_3_0
     # relative probability of 3 DD
-    p_4 = (beta_d*lambda_dd + beta_d*lambda_dd*p_2 + p_8*q_8_4)*mttr/3.0
+    p_4 = (beta_d*lambda_dd + beta_d*lambda_dd*p_2 + lambda_dd*p_8)*mttr/3.0
     # sum of the relative probabilities
     N = 1.0 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9
     return (p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9)/N
@@ -183,258 +183,281 @@ def pfd_2oo3_2(
 
 
 def _formula_of_pfd_2oo3_2(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
-    q_9_7 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_11_7 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_19_7 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_7_0 = 1.0/(tau/2.0 + mttr)
-    q_3_19 = (1.0 - beta)*lambda_du
-    q_5_19 = (1.0 - beta)*lambda_du
-    q_19_0 = q_19_7 + 1.0/(tau/2.0 + mttr)
-    q_19_18 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_19 = q_19_0 + q_19_18
-    b_19_0 = q_19_0/S_19
-    b_19_18 = q_19_18/S_19
-    q_1_11 = (1.0 - beta)*lambda_du
-    q_5_11 = (1.0 - beta)*lambda_du
-    q_11_0 = q_11_7 + 1.0/(tau/2.0 + mttr)
-    q_11_24 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_11 = q_11_0 + q_11_24
-    b_11_0 = q_11_0/S_11
-    b_11_24 = q_11_24/S_11
-    q_1_9 = (1.0 - beta)*lambda_du
-    q_3_9 = (1.0 - beta)*lambda_du
-    q_9_0 = q_9_7 + 1.0/(tau/2.0 + mttr)
-    q_9_26 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_9 = q_9_0 + q_9_26
-    b_9_0 = q_9_0/S_9
-    b_9_26 = q_9_26/S_9
-    q_12_26 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_20_26 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_26_6 = 1.0/(tau/2.0 + mttr)
-    S_26 = q_26_6 + b_9_0/mttr
-    b_26_0 = b_9_0/(S_26*mttr)
-    b_26_6 = q_26_6/S_26
-    q_10_24 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_22_24 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_24_4 = 1.0/(tau/2.0 + mttr)
-    S_24 = q_24_4 + b_11_0/mttr
-    b_24_0 = b_11_0/(S_24*mttr)
-    b_24_4 = q_24_4/S_24
-    q_14_18 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_16_18 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_18_2 = 1.0/(tau/2.0 + mttr)
-    S_18 = q_18_2 + b_19_0/mttr
-    b_18_0 = b_19_0/(S_18*mttr)
-    b_18_2 = q_18_2/S_18
-    q_15_25 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_16_25 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_22_25 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_25_15 = 1.0/(tau/2.0 + mttr)
-    S_25 = q_25_15 + 2.0/mttr
-    b_25_15 = q_25_15/S_25
-    b_25_16 = 1.0/(S_25*mttr)
-    b_25_22 = 1.0/(S_25*mttr)
-    q_14_21 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_17_21 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_20_21 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_21_17 = 1.0/(tau/2.0 + mttr)
-    S_21 = q_21_17 + 2.0/mttr
-    b_21_14 = 1.0/(S_21*mttr)
-    b_21_17 = q_21_17/S_21
-    b_21_20 = 1.0/(S_21*mttr)
-    q_10_13 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_12_13 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_23_13 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_13_23 = 1.0/(tau/2.0 + mttr)
-    S_13 = q_13_23 + 2.0/mttr
-    b_13_10 = 1.0/(S_13*mttr)
-    b_13_12 = 1.0/(S_13*mttr)
-    b_13_23 = q_13_23/S_13
+    q_7_0 = 1.0/(tau/2.0 + mttr)  # flow from state 7 to 0
+    q_3_19 = (1.0 - beta)*lambda_du  # flow from state 3 to 19
+    q_5_19 = (1.0 - beta)*lambda_du  # flow from state 5 to 19
+    q_19_0 = lambda_du + 1.0/(tau/2.0 + mttr)  # flow from state 19 to 0, with detours
+    S_19 = lambda_dd + q_19_0  # total flow out of state 19
+    b_19_0 = q_19_0/S_19  # chance that state 19 is left for 0
+    b_19_18 = lambda_dd/S_19  # chance that state 19 is left for 18
+    q_1_11 = (1.0 - beta)*lambda_du  # flow from state 1 to 11
+    q_5_11 = (1.0 - beta)*lambda_du  # flow from state 5 to 11
+    q_11_0 = lambda_du + 1.0/(tau/2.0 + mttr)  # flow from state 11 to 0, with detours
+    S_11 = lambda_dd + q_11_0  # total flow out of state 11
+    b_11_0 = q_11_0/S_11  # chance that state 11 is left for 0
+    b_11_24 = lambda_dd/S_11  # chance that state 11 is left for 24
+    q_1_9 = (1.0 - beta)*lambda_du  # flow from state 1 to 9
+    q_3_9 = (1.0 - beta)*lambda_du  # flow from state 3 to 9
+    q_9_0 = lambda_du + 1.0/(tau/2.0 + mttr)  # flow from state 9 to 0, with detours
+    S_9 = lambda_dd + q_9_0  # total flow out of state 9
+    b_9_0 = q_9_0/S_9  # chance that state 9 is left for 0
+    b_9_26 = lambda_dd/S_9  # chance that state 9 is left for 26
+    q_26_6 = 1.0/(tau/2.0 + mttr)  # flow from state 26 to 6
+    S_26 = q_26_6 + b_9_0/mttr  # total flow out of state 26
+    b_26_0 = b_9_0/(S_26*mttr)  # chance that state 26 is left for 0
+    b_26_6 = q_26_6/S_26  # chance that state 26 is left for 6
+    q_24_4 = 1.0/(tau/2.0 + mttr)  # flow from state 24 to 4
+    S_24 = q_24_4 + b_11_0/mttr  # total flow out of state 24
+    b_24_0 = b_11_0/(S_24*mttr)  # chance that state 24 is left for 0
+    b_24_4 = q_24_4/S_24  # chance that state 24 is left for 4
+    q_18_2 = 1.0/(tau/2.0 + mttr)  # flow from state 18 to 2
+    S_18 = q_18_2 + b_19_0/mttr  # total flow out of state 18
+    b_18_0 = b_19_0/(S_18*mttr)  # chance that state 18 is left for 0
+    b_18_2 = q_18_2/S_18  # chance that state 18 is left for 2
+    q_25_15 = 1.0/(tau/2.0 + mttr)  # flow from state 25 to 15
+    S_25 = q_25_15 + 2.0/mttr  # total flow out of state 25
+    b_25_15 = q_25_15/S_25  # chance that state 25 is left for 15
+    b_25_16 = 1.0/(S_25*mttr)  # chance that state 25 is left for 16
+    b_25_22 = 1.0/(S_25*mttr)  # chance that state 25 is left for 22
+    q_21_17 = 1.0/(tau/2.0 + mttr)  # flow from state 21 to 17
+    S_21 = q_21_17 + 2.0/mttr  # total flow out of state 21
+    b_21_14 = 1.0/(S_21*mttr)  # chance that state 21 is left for 14
+    b_21_17 = q_21_17/S_21  # chance that state 21 is left for 17
+    b_21_20 = 1.0/(S_21*mttr)  # chance that state 21 is left for 20
+    q_13_23 = 1.0/(tau/2.0 + mttr)  # flow from state 13 to 23
+    S_13 = q_13_23 + 2.0/mttr  # total flow out of state 13
+    b_13_10 = 1.0/(S_13*mttr)  # chance that state 13 is left for 10
+    b_13_12 = 1.0/(S_13*mttr)  # chance that state 13 is left for 12
+    b_13_23 = q_13_23/S_13  # chance that state 13 is left for 23
+    # flow from state 5 to 0, with detours
     q_5_0 = (
         beta*lambda_du + b_11_0*q_5_11 + b_11_24*b_24_0*q_5_11 + b_18_0*b_19_18*q_5_19
         + b_19_0*q_5_19 + 1.0/(tau/2.0 + mttr)
     )
+    # flow from state 5 to 16, with detours
     q_5_16 = (1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_25_16
+    # flow from state 5 to 22, with detours
     q_5_22 = (1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_25_22
+    # total flow out of state 5
     S_5 = (
         beta_d*lambda_dd*b_25_15 + b_11_24*b_24_4*q_5_11 + b_18_2*b_19_18*q_5_19 + q_5_0
         + q_5_16 + q_5_22
     )
-    b_5_0 = q_5_0/S_5
-    b_5_2 = b_18_2*b_19_18*q_5_19/S_5
-    b_5_4 = b_11_24*b_24_4*q_5_11/S_5
-    b_5_15 = beta_d*lambda_dd*b_25_15/S_5
-    b_5_16 = q_5_16/S_5
-    b_5_22 = q_5_22/S_5
+    b_5_0 = q_5_0/S_5  # chance that state 5 is left for 0
+    b_5_2 = b_18_2*b_19_18*q_5_19/S_5  # chance that state 5 is left for 2
+    b_5_4 = b_11_24*b_24_4*q_5_11/S_5  # chance that state 5 is left for 4
+    b_5_15 = beta_d*lambda_dd*b_25_15/S_5  # chance that state 5 is left for 15
+    b_5_16 = q_5_16/S_5  # chance that state 5 is left for 16
+    b_5_22 = q_5_22/S_5  # chance that state 5 is left for 22
+    # flow from state 3 to 0, with detours
     q_3_0 = (
         beta*lambda_du + b_9_0*q_3_9 + b_9_26*b_26_0*q_3_9 + b_18_0*b_19_18*q_3_19
         + b_19_0*q_3_19 + 1.0/(tau/2.0 + mttr)
     )
+    # flow from state 3 to 14, with detours
     q_3_14 = (1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_21_14
+    # flow from state 3 to 20, with detours
     q_3_20 = (1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_21_20
+    # total flow out of state 3
     S_3 = (
         beta_d*lambda_dd*b_21_17 + b_9_26*b_26_6*q_3_9 + b_18_2*b_19_18*q_3_19 + q_3_0 + q_3_14
         + q_3_20
     )
-    b_3_0 = q_3_0/S_3
-    b_3_2 = b_18_2*b_19_18*q_3_19/S_3
-    b_3_6 = b_9_26*b_26_6*q_3_9/S_3
-    b_3_14 = q_3_14/S_3
-    b_3_17 = beta_d*lambda_dd*b_21_17/S_3
-    b_3_20 = q_3_20/S_3
+    b_3_0 = q_3_0/S_3  # chance that state 3 is left for 0
+    b_3_2 = b_18_2*b_19_18*q_3_19/S_3  # chance that state 3 is left for 2
+    b_3_6 = b_9_26*b_26_6*q_3_9/S_3  # chance that state 3 is left for 6
+    b_3_14 = q_3_14/S_3  # chance that state 3 is left for 14
+    b_3_17 = beta_d*lambda_dd*b_21_17/S_3  # chance that state 3 is left for 17
+    b_3_20 = q_3_20/S_3  # chance that state 3 is left for 20
+    # flow from state 1 to 0, with detours
     q_1_0 = (
         beta*lambda_du + b_9_0*q_1_9 + b_9_26*b_26_0*q_1_9 + b_11_0*q_1_11
         + b_11_24*b_24_0*q_1_11 + 1.0/(tau/2.0 + mttr)
     )
+    # flow from state 1 to 10, with detours
     q_1_10 = (1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_13_10
+    # flow from state 1 to 12, with detours
     q_1_12 = (1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_13_12
+    # total flow out of state 1
     S_1 = (
         beta_d*lambda_dd*b_13_23 + b_9_26*b_26_6*q_1_9 + b_11_24*b_24_4*q_1_11 + q_1_0 + q_1_10
         + q_1_12
     )
-    b_1_0 = q_1_0/S_1
-    b_1_4 = b_11_24*b_24_4*q_1_11/S_1
-    b_1_6 = b_9_26*b_26_6*q_1_9/S_1
-    b_1_10 = q_1_10/S_1
-    b_1_12 = q_1_12/S_1
-    b_1_23 = beta_d*lambda_dd*b_13_23/S_1
-    q_4_22 = (1.0 - beta)*lambda_du
-    q_16_22 = b_25_22*q_16_25 + b_5_22/mttr
-    q_22_0 = b_24_0*q_22_24 + b_5_0/mttr
-    q_22_4 = b_24_4*q_22_24 + 1.0/(tau/2.0 + mttr) + b_5_4/mttr
-    q_22_15 = b_25_15*q_22_25 + b_5_15/mttr
-    q_22_16 = b_25_16*q_22_25 + b_5_16/mttr
-    S_22 = q_22_0 + q_22_4 + q_22_15 + q_22_16 + b_5_2/mttr
-    b_22_0 = q_22_0/S_22
-    b_22_2 = b_5_2/(S_22*mttr)
-    b_22_4 = q_22_4/S_22
-    b_22_15 = q_22_15/S_22
-    b_22_16 = q_22_16/S_22
-    q_2_16 = (1.0 - beta)*lambda_du
-    q_15_16 = b_22_16*b_25_22*q_15_25 + b_25_16*q_15_25
-    q_16_0 = b_18_0*q_16_18 + b_22_0*q_16_22 + b_5_0/mttr
-    q_16_2 = b_18_2*q_16_18 + b_22_2*q_16_22 + 1.0/(tau/2.0 + mttr) + b_5_2/mttr
-    q_16_4 = b_22_4*q_16_22 + b_5_4/mttr
-    q_16_15 = b_22_15*q_16_22 + b_25_15*q_16_25 + b_5_15/mttr
-    S_16 = q_16_0 + q_16_2 + q_16_4 + q_16_15
-    b_16_0 = q_16_0/S_16
-    b_16_2 = q_16_2/S_16
-    b_16_4 = q_16_4/S_16
-    b_16_15 = q_16_15/S_16
-    q_2_15 = (1.0 - beta_d)*lambda_dd + b_16_15*q_2_16
+    b_1_0 = q_1_0/S_1  # chance that state 1 is left for 0
+    b_1_4 = b_11_24*b_24_4*q_1_11/S_1  # chance that state 1 is left for 4
+    b_1_6 = b_9_26*b_26_6*q_1_9/S_1  # chance that state 1 is left for 6
+    b_1_10 = q_1_10/S_1  # chance that state 1 is left for 10
+    b_1_12 = q_1_12/S_1  # chance that state 1 is left for 12
+    b_1_23 = beta_d*lambda_dd*b_13_23/S_1  # chance that state 1 is left for 23
+    q_4_22 = (1.0 - beta)*lambda_du  # flow from state 4 to 22
+    q_16_22 = lambda_dd*b_25_22 + b_5_22/mttr  # flow from state 16 to 22, with detours
+    q_22_0 = lambda_du*b_24_0 + b_5_0/mttr  # flow from state 22 to 0, with detours
+    # flow from state 22 to 4, with detours
+    q_22_4 = lambda_du*b_24_4 + 1.0/(tau/2.0 + mttr) + b_5_4/mttr
+    q_22_15 = lambda_dd*b_25_15 + b_5_15/mttr  # flow from state 22 to 15, with detours
+    q_22_16 = lambda_dd*b_25_16 + b_5_16/mttr  # flow from state 22 to 16, with detours
+    S_22 = q_22_0 + q_22_4 + q_22_15 + q_22_16 + b_5_2/mttr  # total flow out of state 22
+    b_22_0 = q_22_0/S_22  # chance that state 22 is left for 0
+    b_22_2 = b_5_2/(S_22*mttr)  # chance that state 22 is left for 2
+    b_22_4 = q_22_4/S_22  # chance that state 22 is left for 4
+    b_22_15 = q_22_15/S_22  # chance that state 22 is left for 15
+    b_22_16 = q_22_16/S_22  # chance that state 22 is left for 16
+    q_2_16 = (1.0 - beta)*lambda_du  # flow from state 2 to 16
+    # flow from state 15 to 16, with detours
+    q_15_16 = lambda_du*b_22_16*b_25_22 + lambda_du*b_25_16
+    # flow from state 16 to 0, with detours
+    q_16_0 = lambda_du*b_18_0 + b_22_0*q_16_22 + b_5_0/mttr
+    # flow from state 16 to 2, with detours
+    q_16_2 = lambda_du*b_18_2 + b_22_2*q_16_22 + 1.0/(tau/2.0 + mttr) + b_5_2/mttr
+    q_16_4 = b_22_4*q_16_22 + b_5_4/mttr  # flow from state 16 to 4, with detours
+    # flow from state 16 to 15, with detours
+    q_16_15 = lambda_dd*b_25_15 + b_22_15*q_16_22 + b_5_15/mttr
+    S_16 = q_16_0 + q_16_2 + q_16_4 + q_16_15  # total flow out of state 16
+    b_16_0 = q_16_0/S_16  # chance that state 16 is left for 0
+    b_16_2 = q_16_2/S_16  # chance that state 16 is left for 2
+    b_16_4 = q_16_4/S_16  # chance that state 16 is left for 4
+    b_16_15 = q_16_15/S_16  # chance that state 16 is left for 15
+    q_2_15 = (1.0 - beta_d)*lambda_dd + b_16_15*q_2_16  # flow from state 2 to 15, with detours
+    # flow from state 4 to 15, with detours
     q_4_15 = (1.0 - beta_d)*lambda_dd + b_16_15*b_22_16*q_4_22 + b_22_15*q_4_22
-    q_15_0 = b_16_0*q_15_16 + b_22_0*b_25_22*q_15_25
-    q_15_2 = b_16_2*q_15_16 + b_22_2*b_25_22*q_15_25 + 1.0/mttr
-    q_15_4 = b_16_4*q_15_16 + b_22_4*b_25_22*q_15_25 + 1.0/mttr
-    q_15_8 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_15 = q_15_0 + q_15_2 + q_15_4 + q_15_8
-    b_15_0 = q_15_0/S_15
-    b_15_2 = q_15_2/S_15
-    b_15_4 = q_15_4/S_15
-    b_15_8 = q_15_8/S_15
-    q_6_20 = (1.0 - beta)*lambda_du
-    q_14_20 = b_21_20*q_14_21 + b_3_20/mttr
-    q_20_0 = b_26_0*q_20_26 + b_3_0/mttr
-    q_20_6 = b_26_6*q_20_26 + 1.0/(tau/2.0 + mttr) + b_3_6/mttr
-    q_20_14 = b_21_14*q_20_21 + b_3_14/mttr
-    q_20_17 = b_21_17*q_20_21 + b_3_17/mttr
-    S_20 = q_20_0 + q_20_6 + q_20_14 + q_20_17 + b_3_2/mttr
-    b_20_0 = q_20_0/S_20
-    b_20_2 = b_3_2/(S_20*mttr)
-    b_20_6 = q_20_6/S_20
-    b_20_14 = q_20_14/S_20
-    b_20_17 = q_20_17/S_20
-    q_2_14 = (1.0 - beta)*lambda_du
-    q_17_14 = b_20_14*b_21_20*q_17_21 + b_21_14*q_17_21
-    q_14_0 = b_18_0*q_14_18 + b_20_0*q_14_20 + b_3_0/mttr
-    q_14_2 = b_18_2*q_14_18 + b_20_2*q_14_20 + 1.0/(tau/2.0 + mttr) + b_3_2/mttr
-    q_14_6 = b_20_6*q_14_20 + b_3_6/mttr
-    q_14_17 = b_20_17*q_14_20 + b_21_17*q_14_21 + b_3_17/mttr
-    S_14 = q_14_0 + q_14_2 + q_14_6 + q_14_17
-    b_14_0 = q_14_0/S_14
-    b_14_2 = q_14_2/S_14
-    b_14_6 = q_14_6/S_14
-    b_14_17 = q_14_17/S_14
-    q_2_17 = (1.0 - beta_d)*lambda_dd + b_14_17*q_2_14
+    q_15_0 = lambda_du*b_22_0*b_25_22 + b_16_0*q_15_16  # flow from state 15 to 0, with detours
+    # flow from state 15 to 2, with detours
+    q_15_2 = lambda_du*b_22_2*b_25_22 + b_16_2*q_15_16 + 1.0/mttr
+    # flow from state 15 to 4, with detours
+    q_15_4 = lambda_du*b_22_4*b_25_22 + b_16_4*q_15_16 + 1.0/mttr
+    S_15 = lambda_dd + q_15_0 + q_15_2 + q_15_4  # total flow out of state 15
+    b_15_0 = q_15_0/S_15  # chance that state 15 is left for 0
+    b_15_2 = q_15_2/S_15  # chance that state 15 is left for 2
+    b_15_4 = q_15_4/S_15  # chance that state 15 is left for 4
+    b_15_8 = lambda_dd/S_15  # chance that state 15 is left for 8
+    q_6_20 = (1.0 - beta)*lambda_du  # flow from state 6 to 20
+    q_14_20 = lambda_dd*b_21_20 + b_3_20/mttr  # flow from state 14 to 20, with detours
+    q_20_0 = lambda_du*b_26_0 + b_3_0/mttr  # flow from state 20 to 0, with detours
+    # flow from state 20 to 6, with detours
+    q_20_6 = lambda_du*b_26_6 + 1.0/(tau/2.0 + mttr) + b_3_6/mttr
+    q_20_14 = lambda_dd*b_21_14 + b_3_14/mttr  # flow from state 20 to 14, with detours
+    q_20_17 = lambda_dd*b_21_17 + b_3_17/mttr  # flow from state 20 to 17, with detours
+    S_20 = q_20_0 + q_20_6 + q_20_14 + q_20_17 + b_3_2/mttr  # total flow out of state 20
+    b_20_0 = q_20_0/S_20  # chance that state 20 is left for 0
+    b_20_2 = b_3_2/(S_20*mttr)  # chance that state 20 is left for 2
+    b_20_6 = q_20_6/S_20  # chance that state 20 is left for 6
+    b_20_14 = q_20_14/S_20  # chance that state 20 is left for 14
+    b_20_17 = q_20_17/S_20  # chance that state 20 is left for 17
+    q_2_14 = (1.0 - beta)*lambda_du  # flow from state 2 to 14
+    # flow from state 17 to 14, with detours
+    q_17_14 = lambda_du*b_20_14*b_21_20 + lambda_du*b_21_14
+    # flow from state 14 to 0, with detours
+    q_14_0 = lambda_du*b_18_0 + b_20_0*q_14_20 + b_3_0/mttr
+    # flow from state 14 to 2, with detours
+    q_14_2 = lambda_du*b_18_2 + b_20_2*q_14_20 + 1.0/(tau/2.0 + mttr) + b_3_2/mttr
+    q_14_6 = b_20_6*q_14_20 + b_3_6/mttr  # flow from state 14 to 6, with detours
+    # flow from state 14 to 17, with detours
+    q_14_17 = lambda_dd*b_21_17 + b_20_17*q_14_20 + b_3_17/mttr
+    S_14 = q_14_0 + q_14_2 + q_14_6 + q_14_17  # total flow out of state 14
+    b_14_0 = q_14_0/S_14  # chance that state 14 is left for 0
+    b_14_2 = q_14_2/S_14  # chance that state 14 is left for 2
+    b_14_6 = q_14_6/S_14  # chance that state 14 is left for 6
+    b_14_17 = q_14_17/S_14  # chance that state 14 is left for 17
+    q_2_17 = (1.0 - beta_d)*lambda_dd + b_14_17*q_2_14  # flow from state 2 to 17, with detours
+    # flow from state 6 to 17, with detours
     q_6_17 = (1.0 - beta_d)*lambda_dd + b_14_17*b_20_14*q_6_20 + b_20_17*q_6_20
-    q_17_0 = b_14_0*q_17_14 + b_20_0*b_21_20*q_17_21
-    q_17_2 = b_14_2*q_17_14 + b_20_2*b_21_20*q_17_21 + 1.0/mttr
-    q_17_6 = b_14_6*q_17_14 + b_20_6*b_21_20*q_17_21 + 1.0/mttr
-    q_17_8 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_17 = q_17_0 + q_17_2 + q_17_6 + q_17_8
-    b_17_0 = q_17_0/S_17
-    b_17_2 = q_17_2/S_17
-    b_17_6 = q_17_6/S_17
-    b_17_8 = q_17_8/S_17
+    q_17_0 = lambda_du*b_20_0*b_21_20 + b_14_0*q_17_14  # flow from state 17 to 0, with detours
+    # flow from state 17 to 2, with detours
+    q_17_2 = lambda_du*b_20_2*b_21_20 + b_14_2*q_17_14 + 1.0/mttr
+    # flow from state 17 to 6, with detours
+    q_17_6 = lambda_du*b_20_6*b_21_20 + b_14_6*q_17_14 + 1.0/mttr
+    S_17 = lambda_dd + q_17_0 + q_17_2 + q_17_6  # total flow out of state 17
+    b_17_0 = q_17_0/S_17  # chance that state 17 is left for 0
+    b_17_2 = q_17_2/S_17  # chance that state 17 is left for 2
+    b_17_6 = q_17_6/S_17  # chance that state 17 is left for 6
+    b_17_8 = lambda_dd/S_17  # chance that state 17 is left for 8
+    # flow from state 4 to 2, with detours
     q_4_2 = b_15_2*q_4_15 + b_16_2*b_22_16*q_4_22 + b_22_2*q_4_22
+    # flow from state 6 to 2, with detours
     q_6_2 = b_14_2*b_20_14*q_6_20 + b_17_2*q_6_17 + b_20_2*q_6_20
-    q_8_2 = b_15_2/mttr + b_17_2/mttr
+    q_8_2 = b_15_2/mttr + b_17_2/mttr  # flow from state 8 to 2, with detours
+    # flow from state 2 to 0, with detours
     q_2_0 = (
         beta*lambda_du*b_18_0 + b_14_0*q_2_14 + b_15_0*q_2_15 + b_16_0*q_2_16 + b_17_0*q_2_17
         + 1.0/mttr
     )
-    q_2_4 = b_15_4*q_2_15 + b_16_4*q_2_16
-    q_2_6 = b_14_6*q_2_14 + b_17_6*q_2_17
+    q_2_4 = b_15_4*q_2_15 + b_16_4*q_2_16  # flow from state 2 to 4, with detours
+    q_2_6 = b_14_6*q_2_14 + b_17_6*q_2_17  # flow from state 2 to 6, with detours
+    # flow from state 2 to 8, with detours
     q_2_8 = beta_d*lambda_dd + b_15_8*q_2_15 + b_17_8*q_2_17
-    S_2 = q_2_0 + q_2_4 + q_2_6 + q_2_8
-    b_2_0 = q_2_0/S_2
-    b_2_4 = q_2_4/S_2
-    b_2_6 = q_2_6/S_2
-    b_2_8 = q_2_8/S_2
+    S_2 = q_2_0 + q_2_4 + q_2_6 + q_2_8  # total flow out of state 2
+    b_2_0 = q_2_0/S_2  # chance that state 2 is left for 0
+    b_2_4 = q_2_4/S_2  # chance that state 2 is left for 4
+    b_2_6 = q_2_6/S_2  # chance that state 2 is left for 6
+    b_2_8 = q_2_8/S_2  # chance that state 2 is left for 8
+    # flow from state 4 to 8, with detours
     q_4_8 = beta_d*lambda_dd + b_2_8*q_4_2 + b_15_8*q_4_15
+    # flow from state 6 to 8, with detours
     q_6_8 = beta_d*lambda_dd + b_2_8*q_6_2 + b_17_8*q_6_17
-    q_23_8 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_8_0 = b_2_0*q_8_2 + b_15_0/mttr + b_17_0/mttr
-    q_8_4 = b_2_4*q_8_2 + b_15_4/mttr
-    q_8_6 = b_2_6*q_8_2 + b_17_6/mttr
-    S_8 = q_8_0 + q_8_4 + q_8_6 + 1.0/mttr
-    b_8_0 = q_8_0/S_8
-    b_8_4 = q_8_4/S_8
-    b_8_6 = q_8_6/S_8
-    b_8_23 = 1.0/(S_8*mttr)
-    q_6_12 = (1.0 - beta)*lambda_du
-    q_10_12 = b_13_12*q_10_13 + b_1_12/mttr
-    q_12_0 = b_26_0*q_12_26 + b_1_0/mttr
-    q_12_6 = b_26_6*q_12_26 + 1.0/(tau/2.0 + mttr) + b_1_6/mttr
-    q_12_10 = b_13_10*q_12_13 + b_1_10/mttr
-    q_12_23 = b_13_23*q_12_13 + b_1_23/mttr
-    S_12 = q_12_0 + q_12_6 + q_12_10 + q_12_23 + b_1_4/mttr
-    b_12_0 = q_12_0/S_12
-    b_12_4 = b_1_4/(S_12*mttr)
-    b_12_6 = q_12_6/S_12
-    b_12_10 = q_12_10/S_12
-    b_12_23 = q_12_23/S_12
-    q_4_23 = (1.0 - beta_d)*lambda_dd + b_8_23*q_4_8
+    q_8_0 = b_2_0*q_8_2 + b_15_0/mttr + b_17_0/mttr  # flow from state 8 to 0, with detours
+    q_8_4 = b_2_4*q_8_2 + b_15_4/mttr  # flow from state 8 to 4, with detours
+    q_8_6 = b_2_6*q_8_2 + b_17_6/mttr  # flow from state 8 to 6, with detours
+    S_8 = q_8_0 + q_8_4 + q_8_6 + 1.0/mttr  # total flow out of state 8
+    b_8_0 = q_8_0/S_8  # chance that state 8 is left for 0
+    b_8_4 = q_8_4/S_8  # chance that state 8 is left for 4
+    b_8_6 = q_8_6/S_8  # chance that state 8 is left for 6
+    b_8_23 = 1.0/(S_8*mttr)  # chance that state 8 is left for 23
+    q_6_12 = (1.0 - beta)*lambda_du  # flow from state 6 to 12
+    q_10_12 = lambda_dd*b_13_12 + b_1_12/mttr  # flow from state 10 to 12, with detours
+    q_12_0 = lambda_du*b_26_0 + b_1_0/mttr  # flow from state 12 to 0, with detours
+    # flow from state 12 to 6, with detours
+    q_12_6 = lambda_du*b_26_6 + 1.0/(tau/2.0 + mttr) + b_1_6/mttr
+    q_12_10 = lambda_dd*b_13_10 + b_1_10/mttr  # flow from state 12 to 10, with detours
+    q_12_23 = lambda_dd*b_13_23 + b_1_23/mttr  # flow from state 12 to 23, with detours
+    S_12 = q_12_0 + q_12_6 + q_12_10 + q_12_23 + b_1_4/mttr  # total flow out of state 12
+    b_12_0 = q_12_0/S_12  # chance that state 12 is left for 0
+    b_12_4 = b_1_4/(S_12*mttr)  # chance that state 12 is left for 4
+    b_12_6 = q_12_6/S_12  # chance that state 12 is left for 6
+    b_12_10 = q_12_10/S_12  # chance that state 12 is left for 10
+    b_12_23 = q_12_23/S_12  # chance that state 12 is left for 23
+    q_4_23 = (1.0 - beta_d)*lambda_dd + b_8_23*q_4_8  # flow from state 4 to 23, with detours
+    # flow from state 6 to 23, with detours
     q_6_23 = (1.0 - beta_d)*lambda_dd + b_8_23*q_6_8 + b_12_23*q_6_12
-    q_10_23 = b_12_23*q_10_12 + b_13_23*q_10_13 + b_1_23/mttr
-    q_23_0 = b_8_0*q_23_8 + b_12_0*b_13_12*q_23_13
-    q_23_4 = b_8_4*q_23_8 + b_12_4*b_13_12*q_23_13 + 1.0/mttr
-    q_23_6 = b_8_6*q_23_8 + b_12_6*b_13_12*q_23_13 + 1.0/mttr
-    q_23_10 = b_12_10*b_13_12*q_23_13 + b_13_10*q_23_13
-    S_23 = q_23_0 + q_23_4 + q_23_6 + q_23_10
-    b_23_0 = q_23_0/S_23
-    b_23_4 = q_23_4/S_23
-    b_23_6 = q_23_6/S_23
-    b_23_10 = q_23_10/S_23
-    q_4_10 = (1.0 - beta)*lambda_du + b_23_10*q_4_23
-    q_6_10 = b_12_10*q_6_12 + b_23_10*q_6_23
-    q_10_0 = b_12_0*q_10_12 + b_23_0*q_10_23 + b_24_0*q_10_24 + b_1_0/mttr
+    # flow from state 10 to 23, with detours
+    q_10_23 = lambda_dd*b_13_23 + b_12_23*q_10_12 + b_1_23/mttr
+    q_23_0 = lambda_du*b_12_0*b_13_12 + lambda_dd*b_8_0  # flow from state 23 to 0, with detours
+    # flow from state 23 to 4, with detours
+    q_23_4 = lambda_du*b_12_4*b_13_12 + lambda_dd*b_8_4 + 1.0/mttr
+    # flow from state 23 to 6, with detours
+    q_23_6 = lambda_du*b_12_6*b_13_12 + lambda_dd*b_8_6 + 1.0/mttr
+    # flow from state 23 to 10, with detours
+    q_23_10 = lambda_du*b_12_10*b_13_12 + lambda_du*b_13_10
+    S_23 = q_23_0 + q_23_4 + q_23_6 + q_23_10  # total flow out of state 23
+    b_23_0 = q_23_0/S_23  # chance that state 23 is left for 0
+    b_23_4 = q_23_4/S_23  # chance that state 23 is left for 4
+    b_23_6 = q_23_6/S_23  # chance that state 23 is left for 6
+    b_23_10 = q_23_10/S_23  # chance that state 23 is left for 10
+    q_4_10 = (1.0 - beta)*lambda_du + b_23_10*q_4_23  # flow from state 4 to 10, with detours
+    q_6_10 = b_12_10*q_6_12 + b_23_10*q_6_23  # flow from state 6 to 10, with detours
+    # flow from state 10 to 0, with detours
+    q_10_0 = lambda_du*b_24_0 + b_12_0*q_10_12 + b_23_0*q_10_23 + b_1_0/mttr
+    # flow from state 10 to 4, with detours
     q_10_4 = (
-        b_12_4*q_10_12 + b_23_4*q_10_23 + b_24_4*q_10_24 + 1.0/(tau/2.0 + mttr) + b_1_4/mttr
+        lambda_du*b_24_4 + b_12_4*q_10_12 + b_23_4*q_10_23 + 1.0/(tau/2.0 + mttr) + b_1_4/mttr
     )
+    # flow from state 10 to 6, with detours
     q_10_6 = b_12_6*q_10_12 + b_23_6*q_10_23 + b_1_6/mttr
-    S_10 = q_10_0 + q_10_4 + q_10_6
-    b_10_0 = q_10_0/S_10
-    b_10_4 = q_10_4/S_10
-    b_10_6 = q_10_6/S_10
+    S_10 = q_10_0 + q_10_4 + q_10_6  # total flow out of state 10
+    b_10_0 = q_10_0/S_10  # chance that state 10 is left for 0
+    b_10_4 = q_10_4/S_10  # chance that state 10 is left for 4
+    b_10_6 = q_10_6/S_10  # chance that state 10 is left for 6
+    # flow from state 4 to 6, with detours
     q_4_6 = b_2_6*q_4_2 + b_8_6*q_4_8 + b_10_6*q_4_10 + b_23_6*q_4_23
+    # flow from state 6 to 0, with detours
     q_6_0 = (
         beta*lambda_du*b_26_0 + b_2_0*q_6_2 + b_8_0*q_6_8 + b_10_0*q_6_10 + b_12_0*q_6_12
         + b_14_0*b_20_14*q_6_20 + b_17_0*q_6_17 + b_20_0*q_6_20 + b_23_0*q_6_23 + 1.0/mttr
     )
+    # flow from state 6 to 4, with detours
     q_6_4 = b_2_4*q_6_2 + b_8_4*q_6_8 + b_10_4*q_6_10 + b_12_4*q_6_12 + b_23_4*q_6_23
-    S_6 = q_6_0 + q_6_4
-    b_6_0 = q_6_0/S_6
+    S_6 = q_6_0 + q_6_4  # total flow out of state 6
+    b_6_0 = q_6_0/S_6  # chance that state 6 is left for 0
+    # flow from state 4 to 0, with detours
     q_4_0 = (
         beta*lambda_du*b_24_0 + b_2_0*q_4_2 + b_6_0*q_4_6 + b_8_0*q_4_8 + b_10_0*q_4_10
         + b_15_0*q_4_15 + b_16_0*b_22_16*q_4_22 + b_22_0*q_4_22 + b_23_0*q_4_23 + 1.0/mttr
@@ -565,26 +588,34 @@ def _formula_of_pfd_2oo3_2(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     _require(S_11 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(S_19 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
     _require(q_7_0 > 0.0, "a rate or a weight of 0 changes the chain's structure here, so this formula does not hold: use evaluate, or derive it again with that value fixed")
-    q_0_5 = (1.0 - beta)*lambda_du
-    q_0_3 = (1.0 - beta)*lambda_du
-    q_0_1 = (1.0 - beta)*lambda_du
-    q_0_16 = b_5_16*q_0_5 + b_5_22*b_22_16*q_0_5
+    q_0_5 = (1.0 - beta)*lambda_du  # flow from state 0 to 5
+    q_0_3 = (1.0 - beta)*lambda_du  # flow from state 0 to 3
+    q_0_1 = (1.0 - beta)*lambda_du  # flow from state 0 to 1
+    q_0_16 = b_5_16*q_0_5 + b_5_22*b_22_16*q_0_5  # flow from state 0 to 16, with detours
+    # flow from state 0 to 15, with detours
     q_0_15 = b_5_15*q_0_5 + b_5_22*b_22_15*q_0_5 + b_16_15*q_0_16
-    q_0_14 = b_3_14*q_0_3 + b_3_20*b_20_14*q_0_3
+    q_0_14 = b_3_14*q_0_3 + b_3_20*b_20_14*q_0_3  # flow from state 0 to 14, with detours
+    # flow from state 0 to 17, with detours
     q_0_17 = b_3_17*q_0_3 + b_3_20*b_20_17*q_0_3 + b_14_17*q_0_14
+    # flow from state 0 to 2, with detours
     q_0_2 = (
         (1.0 - beta_d)*lambda_dd + b_3_2*q_0_3 + b_3_20*b_20_2*q_0_3 + b_5_2*q_0_5
         + b_5_22*b_22_2*q_0_5 + b_14_2*q_0_14 + b_15_2*q_0_15 + b_16_2*q_0_16 + b_17_2*q_0_17
     )
+    # flow from state 0 to 8, with detours
     q_0_8 = beta_d*lambda_dd + b_2_8*q_0_2 + b_15_8*q_0_15 + b_17_8*q_0_17
+    # flow from state 0 to 23, with detours
     q_0_23 = b_1_12*b_12_23*q_0_1 + b_1_23*q_0_1 + b_8_23*q_0_8
+    # flow from state 0 to 10, with detours
     q_0_10 = b_1_10*q_0_1 + b_1_12*b_12_10*q_0_1 + b_23_10*q_0_23
+    # flow from state 0 to 6, with detours
     q_0_6 = (
         (1.0 - beta_d)*lambda_dd + b_1_6*q_0_1 + b_1_12*b_12_6*q_0_1 + b_2_6*q_0_2 + b_3_6*q_0_3
         + b_3_20*b_20_6*q_0_3 + b_8_6*q_0_8 + b_10_6*q_0_10 + b_14_6*q_0_14 + b_17_6*q_0_17
         + b_23_6*q_0_23
     )
-    b_6_4 = q_6_4/S_6
+    b_6_4 = q_6_4/S_6  # chance that state 6 is left for 4
+    # flow from state 0 to 4, with detours
     q_0_4 = (
         (1.0 - beta_d)*lambda_dd + b_1_4*q_0_1 + b_1_12*b_12_4*q_0_1 + b_2_4*q_0_2 + b_5_4*q_0_5
         + b_5_22*b_22_4*q_0_5 + b_6_4*q_0_6 + b_8_4*q_0_8 + b_10_4*q_0_10 + b_15_4*q_0_15
@@ -596,45 +627,45 @@ def _formula_of_pfd_2oo3_2(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     # relative probability of OK, DD, DD
     p_23 = (p_4*q_4_23 + p_6*q_6_23 + p_10*q_10_23 + q_0_23)/S_23
     # relative probability of DU, OK, DD
-    p_12 = (b_1_12*q_0_1 + b_13_12*p_23*q_23_13 + p_6*q_6_12 + p_10*q_10_12)/S_12
+    p_12 = (lambda_du*b_13_12*p_23 + b_1_12*q_0_1 + p_6*q_6_12 + p_10*q_10_12)/S_12
     # relative probability of DD, DD, DD
-    p_8 = (p_4*q_4_8 + p_6*q_6_8 + p_23*q_23_8 + q_0_8)/S_8
+    p_8 = (lambda_dd*p_23 + p_4*q_4_8 + p_6*q_6_8 + q_0_8)/S_8
     p_2 = (p_4*q_4_2 + p_6*q_6_2 + p_8*q_8_2 + q_0_2)/S_2  # relative probability of DD, OK, OK
     # relative probability of DD, OK, DD
     p_17 = (p_2*q_2_17 + p_6*q_6_17 + q_0_17 + p_8/mttr)/S_17
     # relative probability of DD, DU, OK
     p_14 = (b_20_14*p_6*q_6_20 + p_2*q_2_14 + p_17*q_17_14 + q_0_14)/S_14
     # relative probability of OK, DU, DD
-    p_20 = (b_3_20*q_0_3 + b_21_20*p_17*q_17_21 + p_6*q_6_20 + p_14*q_14_20)/S_20
+    p_20 = (lambda_du*b_21_20*p_17 + b_3_20*q_0_3 + p_6*q_6_20 + p_14*q_14_20)/S_20
     # relative probability of DD, DD, OK
     p_15 = (p_2*q_2_15 + p_4*q_4_15 + q_0_15 + p_8/mttr)/S_15
     # relative probability of DD, OK, DU
     p_16 = (b_22_16*p_4*q_4_22 + p_2*q_2_16 + p_15*q_15_16 + q_0_16)/S_16
     # relative probability of OK, DD, DU
-    p_22 = (b_5_22*q_0_5 + b_25_22*p_15*q_15_25 + p_4*q_4_22 + p_16*q_16_22)/S_22
+    p_22 = (lambda_du*b_25_22*p_15 + b_5_22*q_0_5 + p_4*q_4_22 + p_16*q_16_22)/S_22
     p_1 = (q_0_1 + p_10/mttr + p_12/mttr)/S_1  # relative probability of DU, OK, OK
     p_3 = (q_0_3 + p_14/mttr + p_20/mttr)/S_3  # relative probability of OK, DU, OK
     p_5 = (q_0_5 + p_16/mttr + p_22/mttr)/S_5  # relative probability of OK, OK, DU
     # relative probability of DU, DD, DD
-    p_13 = (beta_d*lambda_dd*p_1 + p_10*q_10_13 + p_12*q_12_13 + p_23*q_23_13)/S_13
+    p_13 = (lambda_du*p_23 + beta_d*lambda_dd*p_1 + lambda_dd*p_10 + lambda_dd*p_12)/S_13
     # relative probability of DD, DU, DD
-    p_21 = (beta_d*lambda_dd*p_3 + p_14*q_14_21 + p_17*q_17_21 + p_20*q_20_21)/S_21
+    p_21 = (lambda_du*p_17 + beta_d*lambda_dd*p_3 + lambda_dd*p_14 + lambda_dd*p_20)/S_21
     # relative probability of DD, DD, DU
-    p_25 = (beta_d*lambda_dd*p_5 + p_15*q_15_25 + p_16*q_16_25 + p_22*q_22_25)/S_25
+    p_25 = (lambda_du*p_15 + beta_d*lambda_dd*p_5 + lambda_dd*p_16 + lambda_dd*p_22)/S_25
     # relative probability of DD, DU, DU
     p_18 = (
-        (beta*lambda_du*p_2 + b_19_18*p_3*q_3_19 + b_19_18*p_5*q_5_19 + p_14*q_14_18
-        + p_16*q_16_18)/S_18
+        (beta*lambda_du*p_2 + lambda_du*p_14 + lambda_du*p_16 + b_19_18*p_3*q_3_19
+        + b_19_18*p_5*q_5_19)/S_18
     )
     # relative probability of DU, DD, DU
     p_24 = (
-        (beta*lambda_du*p_4 + b_11_24*p_1*q_1_11 + b_11_24*p_5*q_5_11 + p_10*q_10_24
-        + p_22*q_22_24)/S_24
+        (beta*lambda_du*p_4 + lambda_du*p_10 + lambda_du*p_22 + b_11_24*p_1*q_1_11
+        + b_11_24*p_5*q_5_11)/S_24
     )
     # relative probability of DU, DU, DD
     p_26 = (
-        (beta*lambda_du*p_6 + b_9_26*p_1*q_1_9 + b_9_26*p_3*q_3_9 + p_12*q_12_26
-        + p_20*q_20_26)/S_26
+        (beta*lambda_du*p_6 + lambda_du*p_12 + lambda_du*p_20 + b_9_26*p_1*q_1_9
+        + b_9_26*p_3*q_3_9)/S_26
     )
     p_9 = (p_1*q_1_9 + p_3*q_3_9 + p_26/mttr)/S_9  # relative probability of DU, DU, OK
     p_11 = (p_1*q_1_11 + p_5*q_5_11 + p_24/mttr)/S_11  # relative probability of DU, OK, DU
@@ -642,7 +673,7 @@ def _formula_of_pfd_2oo3_2(lambda_du, lambda_dd, tau, mttr, beta, beta_d):
     # relative probability of DU, DU, DU
     p_7 = (
         (beta*lambda_du + beta*lambda_du*p_1 + beta*lambda_du*p_3 + beta*lambda_du*p_5
-        + p_9*q_9_7 + p_11*q_11_7 + p_19*q_19_7)/q_7_0
+        + lambda_du*p_9 + lambda_du*p_11 + lambda_du*p_19)/q_7_0
     )
     # sum of the relative probabilities
     N = (
@@ -776,7 +807,7 @@ def _check_and_run_pfd_2oo3_2(_formula, lambda_du, lambda_dd, tau, mttr, beta, b
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=5063, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=5390, planner=_InPlace)
 
 
 # ---- The runtime ----

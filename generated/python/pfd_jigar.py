@@ -85,9 +85,9 @@ def pfd_1oo2(
 
 def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    y = (1.0 - beta_d)*lambda_dd*tau
     PFD_DU = lambda_du**2*tau*mrt + beta*lambda_du*tau/2.0 + x**2/3.0  # undetected failures
-    PFD_DD = (1.0 - beta_d)*lambda_dd*y*mttr + beta_d*lambda_dd*mttr  # detected failures
+    # detected failures
+    PFD_DD = (1.0 - beta_d)**2*lambda_dd**2*tau*mttr + beta_d*lambda_dd*mttr
     return PFD_DD + _maximum(0.0, 1.0 - PFD_DD)*PFD_DU
 
 
@@ -164,10 +164,10 @@ def pfd_1oo3(
 
 def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    y = (1.0 - beta_d)*lambda_dd*tau
     # undetected failures
     PFD_DU = lambda_du*mrt*(lambda_du*tau)**2 + beta*lambda_du*tau/2.0 + x**3/4.0
-    PFD_DD = (1.0 - beta_d)*lambda_dd*y**2*mttr + beta_d*lambda_dd*mttr  # detected failures
+    # detected failures
+    PFD_DD = (1.0 - beta_d)**3*lambda_dd*mttr*(lambda_dd*tau)**2 + beta_d*lambda_dd*mttr
     return PFD_DD + _maximum(0.0, 1.0 - PFD_DD)*PFD_DU
 
 
@@ -205,9 +205,9 @@ def pfd_2oo3(
 
 def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
     x = (1.0 - beta)*lambda_du*tau  # expected failures in a test interval
-    y = (1.0 - beta_d)*lambda_dd*tau
     PFD_DU = 3.0*lambda_du**2*tau*mrt + beta*lambda_du*tau/2.0 + x**2  # undetected failures
-    PFD_DD = 3.0*(1.0 - beta_d)*lambda_dd*y*mttr + beta_d*lambda_dd*mttr  # detected failures
+    # detected failures
+    PFD_DD = 3.0*(1.0 - beta_d)**2*lambda_dd**2*tau*mttr + beta_d*lambda_dd*mttr
     return PFD_DD + _maximum(0.0, 1.0 - PFD_DD)*PFD_DU
 
 

@@ -36,8 +36,7 @@ def pfd_1oo1_markov(
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
       - Without effect on this result: beta, beta_d.
-      - The roots of this chain have no closed form, or it is too long, so the formula is in the
-        matrix exponential of its generator Q. Numbers are still exact.
+      - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - A channel is in one state at a time, and repair times are exponential, so the result may
         differ a little from exact, on either side.
       - A common cause strikes every channel that is sound; each is then repaired on its own.
@@ -114,16 +113,16 @@ def _formula_of_pfd_1oo2_markov(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta
             (0, 2): 2.0*(1.0 - beta_d)*lambda_dd,
             (0, 3): beta*lambda_du,
             (0, 4): beta_d*lambda_dd,
-            (1, 3): beta*lambda_du + (1.0 - beta)*lambda_du,
-            (1, 5): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
+            (1, 3): lambda_du,
+            (1, 5): lambda_dd,
             (2, 0): 1.0/np.maximum(1e-18, mttr),
-            (2, 4): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
-            (2, 5): beta*lambda_du + (1.0 - beta)*lambda_du,
+            (2, 4): lambda_dd,
+            (2, 5): lambda_du,
             (4, 2): 2.0/np.maximum(1e-18, mttr),
             (5, 1): 1.0/np.maximum(1e-18, mttr),
             (6, 0): 1.0/np.maximum(1e-18, mrt),
-            (6, 8): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
-            (6, 9): beta*lambda_du + (1.0 - beta)*lambda_du,
+            (6, 8): lambda_dd,
+            (6, 9): lambda_du,
             (7, 6): 2.0/np.maximum(1e-18, mrt),
             (8, 2): 1.0/np.maximum(1e-18, mrt),
             (8, 6): 1.0/np.maximum(1e-18, mttr),
@@ -194,11 +193,11 @@ def _formula_of_pfd_2oo3_markov(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta
             (2, 9): 2.0*(1.0 - beta_d)*lambda_dd,
             (2, 10): beta*lambda_du,
             (4, 9): 3.0/np.maximum(1e-18, mttr),
-            (5, 3): beta*lambda_du + (1.0 - beta)*lambda_du,
-            (5, 10): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
+            (5, 3): lambda_du,
+            (5, 10): lambda_dd,
             (6, 1): 1.0/np.maximum(1e-18, mttr),
-            (6, 7): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
-            (6, 10): beta*lambda_du + (1.0 - beta)*lambda_du,
+            (6, 7): lambda_dd,
+            (6, 10): lambda_du,
             (7, 6): 2.0/np.maximum(1e-18, mttr),
             (8, 0): 1.0/np.maximum(1e-18, mrt),
             (8, 13): 2.0*(1.0 - beta_d)*lambda_dd,
@@ -206,22 +205,22 @@ def _formula_of_pfd_2oo3_markov(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta
             (8, 15): 2.0*(1.0 - beta)*lambda_du,
             (8, 16): beta*lambda_du,
             (9, 2): 2.0/np.maximum(1e-18, mttr),
-            (9, 4): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
-            (9, 7): beta*lambda_du + (1.0 - beta)*lambda_du,
+            (9, 4): lambda_dd,
+            (9, 7): lambda_du,
             (10, 5): 1.0/np.maximum(1e-18, mttr),
             (11, 12): 3.0/np.maximum(1e-18, mrt),
             (12, 8): 2.0/np.maximum(1e-18, mrt),
-            (12, 17): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
-            (12, 18): beta*lambda_du + (1.0 - beta)*lambda_du,
+            (12, 17): lambda_dd,
+            (12, 18): lambda_du,
             (13, 2): 1.0/np.maximum(1e-18, mrt),
             (13, 8): 1.0/np.maximum(1e-18, mttr),
-            (13, 14): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
-            (13, 19): beta*lambda_du + (1.0 - beta)*lambda_du,
+            (13, 14): lambda_dd,
+            (13, 19): lambda_du,
             (14, 9): 1.0/np.maximum(1e-18, mrt),
             (14, 13): 2.0/np.maximum(1e-18, mttr),
             (15, 1): 1.0/np.maximum(1e-18, mrt),
-            (15, 16): beta*lambda_du + (1.0 - beta)*lambda_du,
-            (15, 19): beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd,
+            (15, 16): lambda_du,
+            (15, 19): lambda_dd,
             (16, 5): 1.0/np.maximum(1e-18, mrt),
             (17, 12): 1.0/np.maximum(1e-18, mttr),
             (17, 13): 2.0/np.maximum(1e-18, mrt),
@@ -324,29 +323,27 @@ def pfd_1oo2_markov_steady(
 
 
 def _formula_of_pfd_1oo2_markov_steady(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    q_2_4 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_4_2 = 2.0/_maximum(1e-18, mttr)
-    q_1_3 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_3_0 = 1.0/(tau/2.0 + mrt)
-    q_1_5 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_2_5 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_5_1 = 1.0/_maximum(1e-18, mttr)
-    q_5_2 = 1.0/(tau/2.0 + mrt)
-    S_5 = q_5_1 + q_5_2
-    b_5_1 = q_5_1/S_5
-    b_5_2 = q_5_2/S_5
+    q_4_2 = 2.0/_maximum(1e-18, mttr)  # flow from state 4 to 2
+    q_3_0 = 1.0/(tau/2.0 + mrt)  # flow from state 3 to 0
+    q_5_1 = 1.0/_maximum(1e-18, mttr)  # flow from state 5 to 1
+    q_5_2 = 1.0/(tau/2.0 + mrt)  # flow from state 5 to 2
+    S_5 = q_5_1 + q_5_2  # total flow out of state 5
+    b_5_1 = q_5_1/S_5  # chance that state 5 is left for 1
+    b_5_2 = q_5_2/S_5  # chance that state 5 is left for 2
+    # flow from state 0 to 2, with detours
     q_0_2 = beta_d*lambda_dd + 2.0*(1.0 - beta_d)*lambda_dd
-    q_2_0 = 1.0/_maximum(1e-18, mttr)
-    S_2 = b_5_1*q_2_5 + q_2_0
-    b_2_0 = q_2_0/S_2
-    b_2_1 = b_5_1*q_2_5/S_2
-    q_0_1 = 2.0*(1.0 - beta)*lambda_du + b_2_1*q_0_2
-    q_1_0 = b_2_0*b_5_2*q_1_5 + q_1_3 + 1.0/(tau/2.0 + mrt)
+    q_2_0 = 1.0/_maximum(1e-18, mttr)  # flow from state 2 to 0
+    S_2 = lambda_du*b_5_1 + q_2_0  # total flow out of state 2
+    b_2_0 = q_2_0/S_2  # chance that state 2 is left for 0
+    b_2_1 = lambda_du*b_5_1/S_2  # chance that state 2 is left for 1
+    q_0_1 = 2.0*(1.0 - beta)*lambda_du + b_2_1*q_0_2  # flow from state 0 to 1, with detours
+    # flow from state 1 to 0, with detours
+    q_1_0 = lambda_du + lambda_dd*b_2_0*b_5_2 + 1.0/(tau/2.0 + mrt)
     p_1 = q_0_1/q_1_0  # relative probability of 1 DU, 1 OK
-    p_2 = (b_5_2*p_1*q_1_5 + q_0_2)/S_2  # relative probability of 1 DD, 1 OK
-    p_5 = (p_1*q_1_5 + p_2*q_2_5)/S_5  # relative probability of 1 DU, 1 DD
-    p_3 = (beta*lambda_du + p_1*q_1_3)/q_3_0  # relative probability of 2 DU
-    p_4 = (beta_d*lambda_dd + p_2*q_2_4)/q_4_2  # relative probability of 2 DD
+    p_2 = (lambda_dd*b_5_2*p_1 + q_0_2)/S_2  # relative probability of 1 DD, 1 OK
+    p_5 = (lambda_du*p_2 + lambda_dd*p_1)/S_5  # relative probability of 1 DU, 1 DD
+    p_3 = (beta*lambda_du + lambda_du*p_1)/q_3_0  # relative probability of 2 DU
+    p_4 = (beta_d*lambda_dd + lambda_dd*p_2)/q_4_2  # relative probability of 2 DD
     N = 1.0 + p_1 + p_2 + p_3 + p_4 + p_5  # sum of the relative probabilities
     return (p_3 + p_4 + p_5)/N
 
@@ -388,50 +385,51 @@ def pfd_2oo3_markov_steady(
 
 
 def _formula_of_pfd_2oo3_markov_steady(lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
-    q_8_4 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_4_8 = 3.0/_maximum(1e-18, mttr)
-    q_5_3 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_3_0 = 1.0/(tau/2.0 + mrt)
-    q_1_5 = 2.0*(1.0 - beta)*lambda_du
-    q_9_5 = 1.0/_maximum(1e-18, mttr)
-    q_5_0 = q_5_3 + 1.0/(tau/2.0 + mrt)
-    q_5_9 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    S_5 = q_5_0 + q_5_9
-    b_5_0 = q_5_0/S_5
-    b_5_9 = q_5_9/S_5
-    q_6_9 = beta*lambda_du + (1.0 - beta)*lambda_du
-    q_9_2 = 1.0/(tau/2.0 + mrt)
-    S_9 = b_5_0*q_9_5 + q_9_2
-    b_9_0 = b_5_0*q_9_5/S_9
-    b_9_2 = q_9_2/S_9
+    q_4_8 = 3.0/_maximum(1e-18, mttr)  # flow from state 4 to 8
+    q_3_0 = 1.0/(tau/2.0 + mrt)  # flow from state 3 to 0
+    q_1_5 = 2.0*(1.0 - beta)*lambda_du  # flow from state 1 to 5
+    q_9_5 = 1.0/_maximum(1e-18, mttr)  # flow from state 9 to 5
+    q_5_0 = lambda_du + 1.0/(tau/2.0 + mrt)  # flow from state 5 to 0, with detours
+    S_5 = lambda_dd + q_5_0  # total flow out of state 5
+    b_5_0 = q_5_0/S_5  # chance that state 5 is left for 0
+    b_5_9 = lambda_dd/S_5  # chance that state 5 is left for 9
+    q_9_2 = 1.0/(tau/2.0 + mrt)  # flow from state 9 to 2
+    S_9 = b_5_0*q_9_5 + q_9_2  # total flow out of state 9
+    b_9_0 = b_5_0*q_9_5/S_9  # chance that state 9 is left for 0
+    b_9_2 = q_9_2/S_9  # chance that state 9 is left for 2
+    # flow from state 2 to 8, with detours
     q_2_8 = beta_d*lambda_dd + 2.0*(1.0 - beta_d)*lambda_dd
-    q_7_8 = 1.0/(tau/2.0 + mrt)
-    q_8_2 = 2.0/_maximum(1e-18, mttr)
-    q_8_7 = beta*lambda_du + (1.0 - beta)*lambda_du
-    S_8 = q_8_2 + q_8_7
-    b_8_2 = q_8_2/S_8
-    b_8_7 = q_8_7/S_8
-    q_6_7 = beta_d*lambda_dd + (1.0 - beta_d)*lambda_dd
-    q_7_6 = 2.0/_maximum(1e-18, mttr)
-    S_7 = b_8_2*q_7_8 + q_7_6
-    b_7_2 = b_8_2*q_7_8/S_7
-    b_7_6 = q_7_6/S_7
+    q_7_8 = 1.0/(tau/2.0 + mrt)  # flow from state 7 to 8
+    q_8_2 = 2.0/_maximum(1e-18, mttr)  # flow from state 8 to 2
+    S_8 = lambda_du + q_8_2  # total flow out of state 8
+    b_8_2 = q_8_2/S_8  # chance that state 8 is left for 2
+    b_8_7 = lambda_du/S_8  # chance that state 8 is left for 7
+    q_7_6 = 2.0/_maximum(1e-18, mttr)  # flow from state 7 to 6
+    S_7 = b_8_2*q_7_8 + q_7_6  # total flow out of state 7
+    b_7_2 = b_8_2*q_7_8/S_7  # chance that state 7 is left for 2
+    b_7_6 = q_7_6/S_7  # chance that state 7 is left for 6
+    # flow from state 0 to 2, with detours
     q_0_2 = 3.0*(1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_7_2*b_8_7 + beta_d*lambda_dd*b_8_2
-    q_1_2 = beta_d*lambda_dd*b_7_2 + b_5_9*b_9_2*q_1_5
-    q_6_2 = b_7_2*q_6_7 + b_9_2*q_6_9 + 1.0/(tau/2.0 + mrt)
+    q_1_2 = beta_d*lambda_dd*b_7_2 + b_5_9*b_9_2*q_1_5  # flow from state 1 to 2, with detours
+    # flow from state 6 to 2, with detours
+    q_6_2 = lambda_du*b_9_2 + lambda_dd*b_7_2 + 1.0/(tau/2.0 + mrt)
+    # flow from state 2 to 0, with detours
     q_2_0 = beta*lambda_du*b_9_0 + 1.0/_maximum(1e-18, mttr)
+    # flow from state 2 to 6, with detours
     q_2_6 = 2.0*(1.0 - beta)*lambda_du + b_7_6*b_8_7*q_2_8
-    S_2 = q_2_0 + q_2_6
-    b_2_0 = q_2_0/S_2
-    b_2_6 = q_2_6/S_2
-    q_0_6 = beta_d*lambda_dd*b_7_6*b_8_7 + b_2_6*q_0_2
+    S_2 = q_2_0 + q_2_6  # total flow out of state 2
+    b_2_0 = q_2_0/S_2  # chance that state 2 is left for 0
+    b_2_6 = q_2_6/S_2  # chance that state 2 is left for 6
+    q_0_6 = beta_d*lambda_dd*b_7_6*b_8_7 + b_2_6*q_0_2  # flow from state 0 to 6, with detours
+    # flow from state 1 to 6, with detours
     q_1_6 = 2.0*(1.0 - beta_d)*lambda_dd + beta_d*lambda_dd*b_7_6 + b_2_6*q_1_2
-    q_6_0 = b_2_0*q_6_2 + b_9_0*q_6_9
-    q_6_1 = 1.0/_maximum(1e-18, mttr)
-    S_6 = q_6_0 + q_6_1
-    b_6_0 = q_6_0/S_6
-    b_6_1 = q_6_1/S_6
-    q_0_1 = 3.0*(1.0 - beta)*lambda_du + b_6_1*q_0_6
+    q_6_0 = lambda_du*b_9_0 + b_2_0*q_6_2  # flow from state 6 to 0, with detours
+    q_6_1 = 1.0/_maximum(1e-18, mttr)  # flow from state 6 to 1
+    S_6 = q_6_0 + q_6_1  # total flow out of state 6
+    b_6_0 = q_6_0/S_6  # chance that state 6 is left for 0
+    b_6_1 = q_6_1/S_6  # chance that state 6 is left for 1
+    q_0_1 = 3.0*(1.0 - beta)*lambda_du + b_6_1*q_0_6  # flow from state 0 to 1, with detours
+    # flow from state 1 to 0, with detours
     q_1_0 = (
         beta*lambda_du + b_2_0*q_1_2 + b_5_0*q_1_5 + b_5_9*b_9_0*q_1_5 + b_6_0*q_1_6
         + 1.0/(tau/2.0 + mrt)
@@ -440,15 +438,15 @@ def _formula_of_pfd_2oo3_markov_steady(lambda_du, lambda_dd, tau, mttr, mrt, bet
     p_6 = (p_1*q_1_6 + q_0_6)/S_6  # relative probability of 1 DU, 1 DD, 1 OK
     p_2 = (p_1*q_1_2 + p_6*q_6_2 + q_0_2)/S_2  # relative probability of 1 DD, 2 OK
     # relative probability of 1 DU, 2 DD
-    p_7 = (beta_d*lambda_dd*b_8_7 + beta_d*lambda_dd*p_1 + b_8_7*p_2*q_2_8 + p_6*q_6_7)/S_7
+    p_7 = (beta_d*lambda_dd*b_8_7 + beta_d*lambda_dd*p_1 + lambda_dd*p_6 + b_8_7*p_2*q_2_8)/S_7
     p_8 = (beta_d*lambda_dd + p_2*q_2_8 + p_7*q_7_8)/S_8  # relative probability of 2 DD, 1 OK
     # relative probability of 2 DU, 1 DD
-    p_9 = (beta*lambda_du*p_2 + b_5_9*p_1*q_1_5 + p_6*q_6_9)/S_9
+    p_9 = (beta*lambda_du*p_2 + lambda_du*p_6 + b_5_9*p_1*q_1_5)/S_9
     p_5 = (p_1*q_1_5 + p_9*q_9_5)/S_5  # relative probability of 2 DU, 1 OK
     # relative probability of 3 DU
-    p_3 = (beta*lambda_du + beta*lambda_du*p_1 + p_5*q_5_3)/q_3_0
+    p_3 = (beta*lambda_du + beta*lambda_du*p_1 + lambda_du*p_5)/q_3_0
     # relative probability of 3 DD
-    p_4 = (beta_d*lambda_dd + beta_d*lambda_dd*p_2 + p_8*q_8_4)/q_4_8
+    p_4 = (beta_d*lambda_dd + beta_d*lambda_dd*p_2 + lambda_dd*p_8)/q_4_8
     # sum of the relative probabilities
     N = 1.0 + p_1 + p_2 + p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9
     return (p_3 + p_4 + p_5 + p_6 + p_7 + p_8 + p_9)/N
