@@ -30,7 +30,7 @@ def derivative_of(formula: Formula, name: str) -> Formula:
     except NoDerivative as reason:
         raise SymsilError(
             f"this formula has no closed derivative by {name}, as {reason}: use "
-            "symsil.sensitivity for numbers, or derive it by another method"
+            "symsil.analyse for numbers, or derive it by another method"
         ) from None
     expr, definitions = _shortened(formula, expr, rule)
     meanings = {
@@ -62,7 +62,7 @@ def derivative_of(formula: Formula, name: str) -> Formula:
     except NoDerivative as reason:
         why = (
             f"the derivative by {name} has no calculator that keeps its digits, as {reason}: use "
-            "symsil.sensitivity, or evaluate expanded() with many digits"
+            "symsil.analyse, or evaluate expanded() with many digits"
         )
         return replace(derivative, numeric=None, written=None, no_code=why)
     return replace(derivative, numeric=numeric, written=written)
@@ -141,5 +141,5 @@ def _require_room_to_move(formula: Formula, variable: sp.Symbol) -> None:
             fix = f", or tie them, as in {condition.left}='10*{condition.right}'"
             raise SymsilError(
                 f"this formula holds only where {needs}, so it has no derivative by {variable} "
-                f"alone: use symsil.sensitivity{'' if condition.right.is_number else fix}"
+                f"alone: use symsil.analyse{'' if condition.right.is_number else fix}"
             )
