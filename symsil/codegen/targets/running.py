@@ -32,6 +32,8 @@ class Runner:
     which has a line of results for each call."""
     probe: str
     """A sound source with a function `probe` of no arguments, which tells if the tool works."""
+    has_defaults: bool = False
+    """Whether a call may leave out the arguments that have a default."""
 
     def run(self, source: str, name: str, calls: Calls) -> list[list[float]]:
         """The results of each call, one for each way in which the source offers its function."""
@@ -78,12 +80,13 @@ def _started(folder: Path, *command: str) -> str:
 def _execute_c(folder: Path, source: str, name: str, calls: Calls) -> str:
     """Compile the source without optimisation, and call both its scalar and its array function."""
     lines = ['#include "calculator.c"', "int printf(const char *, ...);"]
-    lines += ["int main(void) {", "double _result;"]
-    for call in calls:
-        values = [value.hex() for value in call.values()]
-        arrays = ", ".join(["1", *(f"(double[]){{{value}}}" for value in values), "&_result"])
-        lines.append(f"{name}_array({arrays});")
-        lines.append(f'printf("%.17g %.17g\\n", {name}({", ".join(values)}), _result);')
+    rows = [[value.hex() for value in call.values()] for call in calls]
+    columns = [f"(double[]){{{', '.join(column)}}}" for column in zip(*rows, strict=True)]
+    # One call takes all the rows, so that a wrong index shows.
+    lines += ["int main(void) {", f"double _results[{len(rows) + 1}];"]
+    lines.append(f"{name}_array({', '.join([str(len(rows)), *columns, '_results'])});")
+    for number, row in enumerate(rows):
+        lines.append(f'printf("%.17g %.17g\\n", {name}({", ".join(row)}), _results[{number}]);')
     (folder / "calculator.c").write_text(source, encoding="utf-8")
     (folder / "main.c").write_text("\n".join([*lines, "return 0;", "}", ""]), encoding="utf-8")
     _started(folder, "gcc", "-std=c99", "-O0", "-pipe", "main.c", "-o", "main.exe", "-lm")
@@ -104,4 +107,9 @@ GCC = Runner(
     probe="#include <math.h>\ndouble probe(void) { return 0; }\n"
     "void probe_array(int count, double *results) { *results = 0; }\n",
 )
-NODE = Runner("node", _execute_javascript, probe="function probe() { let x; return x ??= 0; }")
+NODE = Runner(
+    "node",
+    _execute_javascript,
+    probe="function probe() { let x; return x ??= 0; }",
+    has_defaults=True,
+)

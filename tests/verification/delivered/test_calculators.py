@@ -8,6 +8,8 @@ import pytest
 import symsil
 from symsil.codegen import scalar_source
 from symsil.codegen.languages import LANGUAGES
+from symsil.codegen.runtime.copying import NUMPY_RUNTIME
+from symsil.codegen.targets import numpy
 from symsil.codegen.targets.running import GCC
 from symsil.errors import Skipped
 from symsil.verification import checks
@@ -65,6 +67,51 @@ def test_halved_quadrature_nodes_fail(every_format, monkeypatch):
     found = statuses(symsil.verify(symsil.derive("1oo2", method="exact")))
     failed = {name for name, status in found.items() if status == "failed"}
     assert failed == {"C", "JavaScript", "report script"}
+
+
+def halve_a_default(source):
+    assert "8760" in source
+    return source.replace("8760", "4380")
+
+
+def read_only_the_first_row(source):
+    assert "lambda_du[_i]" in source
+    return source.replace("lambda_du[_i]", "lambda_du[0]")
+
+
+def one_component():
+    part = symsil.Component("a", lambda_du=1e-6, tau=8760)
+    return symsil.derive(symsil.Group("g", "1oo1", part))
+
+
+@needs_tools
+@pytest.mark.parametrize(
+    ("format", "name", "fault"),
+    [("javascript", "JavaScript", halve_a_default), ("c", "C", read_only_the_first_row)],
+)
+def test_defaults_and_arrays_of_a_source_are_run(format, name, fault):
+    formula = one_component()
+    source = formats.FORMATS[format].write(formula)
+    assert statuses(checks.verify(formula, {format: source}))[name] == "passed"
+    assert statuses(checks.verify(formula, {format: fault(source)}))[name] == "failed"
+
+
+def test_a_wrong_default_in_python_fails(monkeypatch):
+    formula, sound = one_component(), numpy.one_line
+    assert statuses(checks.verify(formula, {}))["code"] == "passed"
+    monkeypatch.setattr(numpy, "one_line", lambda expr, style: sound(expr / 2, style))
+    assert statuses(checks.verify(formula, {}))["code"] == "failed"
+
+
+def test_a_fault_on_long_arrays_alone_fails(monkeypatch):
+    formula, sound = one_component(), NUMPY_RUNTIME.namespace["_InPlace"].run
+
+    def halve_the_last(plan, values, out):
+        sound(plan, values, out)
+        out[-1] /= 2
+
+    monkeypatch.setattr(NUMPY_RUNTIME.namespace["_InPlace"], "run", halve_the_last)
+    assert statuses(checks.verify(formula, {}))["code"] == "failed"
 
 
 def test_a_missing_tool_is_a_skip(run, monkeypatch):
