@@ -253,7 +253,7 @@ def verify(formula: Formula, *, long_checks: bool = False) -> checks.Verificatio
     """Check a formula's units, limiting cases, numbers and code against independent computations.
 
     It also runs the C and the JavaScript, where gcc and node are installed, and reads back the
-    printed text, LaTeX and Markdown.
+    printed text, LaTeX, Markdown and MathML.
 
     Args:
         formula: A Formula, as `derive` returns it.

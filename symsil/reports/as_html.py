@@ -8,7 +8,7 @@ from symsil.output.table import Table, table_html
 from symsil.reports.blocks import Block, Bullets, Equations
 from symsil.reports.drawing.canvas import Drawing
 from symsil.typeset import latex
-from symsil.typeset.mathml import mathml
+from symsil.typeset.mathml import equation_table
 
 
 def section_html(blocks: list[Block]) -> Markup:
@@ -27,9 +27,5 @@ def _block_html(block: Block) -> str:
         items = "".join(f"<li>{html.escape(item)}</li>" for item in block.items)
         return f'<ul class="{"alarm" if block.alarming else "notes"}">{items}</ul>'
     if isinstance(block, Equations):
-        pairs = (row.split("&", 1) for row in latex.equation_rows(block.lines))
-        rows = "\n".join(
-            f"<tr><td>{mathml(left)}</td><td>{mathml(right)}</td></tr>" for left, right in pairs
-        )
-        return f'<div class="wide"><table class="equations">{rows}</table></div>'
+        return f'<div class="wide">{equation_table(latex.equation_rows(block.lines))}</div>'
     return f"<p>{html.escape(block)}</p>"

@@ -29,6 +29,7 @@ from symsil.request import Request
 from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
 from symsil.typeset import latex
+from symsil.typeset.mathml import equation_table
 from symsil.typeset.outline import outline, shown_apart, step_lines
 from symsil.verification import checks
 from symsil.verification.delivered.formats import report_script
@@ -268,8 +269,10 @@ class Report:
         rows = latex.equation_rows([line for line in lines if line.unit is None])
         rows += latex.equation_rows([line for line in lines if line.unit is not None])
         delivered = {"latex": latex.aligned(rows)}
-        if self._has_script and self.script is not None:
-            delivered["script"] = self.script
+        if self._has_script:
+            delivered["mathml"] = equation_table(rows)
+            if self.script is not None:
+                delivered["script"] = self.script
         return delivered
 
     def _verification(self) -> Iterator[Block]:

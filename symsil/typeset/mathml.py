@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Iterable
 
 from symsil.typeset.latex.parsing import LETTERS, SIGNS, SPACES, Node, parse
 
@@ -14,6 +15,15 @@ def mathml(latex: str) -> str:
     if array := _ARRAY.fullmatch(latex):
         return f"<math>{_element(parse(array[1]))}<mo>(</mo>{_table(array[2])}<mo>)</mo></math>"
     return f'<math displaystyle="true">{_element(parse(latex))}</math>'
+
+
+def equation_table(rows: Iterable[str]) -> str:
+    """The rows of a LaTeX `aligned` block as an HTML table, with a cell on each side of the &."""
+    pairs = (row.split("&", 1) for row in rows)
+    cells = "\n".join(
+        f"<tr><td>{mathml(left)}</td><td>{mathml(right)}</td></tr>" for left, right in pairs
+    )
+    return f'<table class="equations">{cells}</table>'
 
 
 def _table(body: str) -> str:

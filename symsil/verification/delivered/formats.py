@@ -9,11 +9,13 @@ from symsil.codegen.targets.javascript import javascript_module
 from symsil.codegen.targets.running import NODE
 from symsil.errors import Skipped, SymsilError
 from symsil.records.formula import Formula
-from symsil.typeset.latex import formula_latex
+from symsil.typeset.latex import equation_rows, formula_latex
 from symsil.typeset.markdown import formula_markdown
+from symsil.typeset.mathml import equation_table
+from symsil.typeset.outline import outline
 from symsil.typeset.text import formula_text
 from symsil.verification.delivered.calculators import check_source
-from symsil.verification.delivered.printed import check_latex, check_text
+from symsil.verification.delivered.printed import check_latex, check_mathml, check_text
 
 _SCRIPT_FUNCTION = "calculate"
 
@@ -51,6 +53,10 @@ def _check_script(formula: Formula, script: str) -> str:
     return check_source(formula, script, NODE, _SCRIPT_FUNCTION)
 
 
+def _formula_mathml(formula: Formula) -> str:
+    return equation_table(equation_rows(outline(formula)))
+
+
 def _calculator(language: str) -> Format:
     """The format of a row in the table of languages."""
     row = LANGUAGES[language]
@@ -69,6 +75,7 @@ FORMATS = {
     "text": Format("text", formula_text, check_text),
     "latex": Format("LaTeX", formula_latex, check_latex),
     "markdown": Format("Markdown", formula_markdown, check_latex),
+    "mathml": Format("MathML", _formula_mathml, check_mathml),
 }
 CHECKABLE = [name for name, format in FORMATS.items() if format.check_written]
 """The formats that `verify` checks when it is not told what is delivered."""

@@ -9,6 +9,7 @@ import sympy as sp
 from symsil.errors import Skipped
 from symsil.records.formula import Formula, has_integral, leading_terms_of
 from symsil.verification.closed_form import value_at
+from symsil.verification.delivered.markup import mathml_equations
 from symsil.verification.delivered.read_back import read_back
 from symsil.verification.delivered.samples import Sample, samples
 from symsil.verification.delivered.tokens import Printed, latex_equations, text_equations
@@ -28,6 +29,11 @@ def check_latex(formula: Formula, page: str) -> str:
     """Check a formula as it is printed in LaTeX, or in Markdown's block of LaTeX."""
     start, end = page.find("\\begin{aligned}\n"), page.find("\n\\end{aligned}")
     return _check(formula, page[start:end], latex_equations)
+
+
+def check_mathml(formula: Formula, page: str) -> str:
+    """Check a formula as an HTML report shows it."""
+    return _check(formula, page, mathml_equations)
 
 
 @lru_cache(maxsize=4)

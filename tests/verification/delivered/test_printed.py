@@ -81,7 +81,7 @@ def read(formula, format, page):
 @pytest.mark.parametrize("case", [case for case in CASES if case != "integral"])
 def test_what_is_printed_reads_back(case):
     formula = derived(case)
-    for format in "text", "latex", "markdown":
+    for format in "text", "latex", "markdown", "mathml":
         assert "read back" in formats.FORMATS[format].check(formula, None)
 
 
@@ -114,6 +114,10 @@ def test_what_is_printed_reads_back(case):
         ("waves", "text", "sin(", "cos("),
         ("roots", "latex", r"\sqrt{", r"\frac{1}{"),
         ("primes", "text", "a′_1", "a1"),
+        ("fixed values", "mathml", "msup>", "msub>"),
+        ("fixed values", "mathml", "<mo>−</mo>", "<mo>+</mo>"),
+        ("fixed values", "mathml", "</mfrac>", ""),
+        ("roots", "mathml", "msqrt>", "mrow>"),
     ],
 )
 def test_a_misprint_fails(case, format, right, wrong):
@@ -127,6 +131,7 @@ def test_an_integral_reads_back_and_its_limits_count():
     formula = derived("integral")
     text, latex = formats.FORMATS["text"], formats.FORMATS["latex"]
     assert "read back" in latex.check(formula, None)
+    assert "read back" in formats.FORMATS["mathml"].check(formula, None)
     page = str(formula)
     assert "read back" in text.check(formula, page)
     with pytest.raises(printed.Failed, match="differs"):
