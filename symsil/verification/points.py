@@ -34,13 +34,15 @@ class _Regime(NamedTuple):
     """Partial-stroke tests in a proof-test interval."""
     proofs: int
     """Proof tests in a mission."""
+    tau: Fraction = _YEAR
+    """A voting's proof-test interval, where no fixed value decides it."""
 
 
 _GENERAL_REGIMES = (
     _Regime(Fraction(1, 10**12), strokes=2, proofs=2),
-    _Regime(Fraction(1, 10**4), strokes=1, proofs=3),
+    _Regime(Fraction(1, 10**4), strokes=1, proofs=3, tau=2 * _YEAR),
     _Regime(Fraction(3, 10), strokes=3, proofs=4),
-    _Regime(Fraction(2), strokes=2, proofs=3),
+    _Regime(Fraction(2), strokes=2, proofs=3, tau=_YEAR / 2),
     _Regime(Fraction(50), strokes=1, proofs=1),
 )
 
@@ -246,7 +248,7 @@ def _proof_test_interval(formula: Formula, regime: _Regime) -> Fraction:
     if "mission_time" in fixed:
         return fixed["mission_time"] / regime.proofs
     rate = next((fixed[name] for name in fixed if catalog[name].kind == RATE and fixed[name]), 0)
-    return min(regime.load / rate, Fraction(10**10)) if rate else _YEAR
+    return min(regime.load / rate, Fraction(10**10)) if rate else regime.tau
 
 
 def named_values(formula: Formula) -> dict[str, Fraction]:

@@ -114,6 +114,15 @@ def test_a_fault_on_long_arrays_alone_fails(monkeypatch):
     assert statuses(checks.verify(formula, {}))["code"] == "failed"
 
 
+@needs_tools
+def test_a_source_that_takes_every_interval_for_a_year_fails():
+    formula = symsil.derive("1oo1", keep=["lambda_du", "tau"])
+    source = formats.FORMATS["c"].write(formula)
+    assert "lambda_du*tau" in source
+    wrong = source.replace("lambda_du*tau", "lambda_du*8760")
+    assert statuses(checks.verify(formula, {"c": wrong}))["C"] == "failed"
+
+
 def test_a_missing_tool_is_a_skip(run, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda tool: None)
     status, _, err = run("derive", "1oo2", "--format", "c")
