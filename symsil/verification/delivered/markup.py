@@ -16,6 +16,8 @@ _SIGNS = {
     "−": "-",
     "×": r" \times ",
     "mod": r" \bmod ",
+    "≈": r"\approx ",
+    "∂": r"\partial ",
     "∑": r"\sum",
     "∫": r"\int",
     "⌈": r"\left\lceil ",
@@ -45,7 +47,7 @@ def mathml_equations(page: str) -> list[Equation]:
     rows = []
     for row in table.iter("tr"):
         left, right = map(_spelt, row.iter("math"))
-        if not left and not right.startswith((r"\quad", "=")):
+        if not left and not right.startswith((r"\quad", "=", r"\approx")):
             left = "{}"  # A long name has a row of its own, which starts an equation.
         rows.append(f"{left}&{right}")
     return latex_equations("\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}")
