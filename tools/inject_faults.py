@@ -89,6 +89,7 @@ class SourceCopy:
         self._package = folder.resolve() / "symsil"
         self._without_fault: dict[str, dict[str, str]] = {}
         shutil.copytree(SOURCE, self._package, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(TOOLS / "fault_formulas.py", folder)
         # A check by date and size would overlook a fault of equal length within the same second.
         by_content = PycInvalidationMode.CHECKED_HASH
         compileall.compile_dir(self._package, quiet=1, invalidation_mode=by_content)
@@ -148,7 +149,7 @@ class SourceCopy:
         folder = self._package.parent
         try:
             done = subprocess.run(
-                [sys.executable, "-B", TOOLS / "fault_formulas.py", action, formula],
+                [sys.executable, "-B", "fault_formulas.py", action, formula],
                 cwd=folder,
                 env={**os.environ, "PYTHONPATH": str(folder)},
                 capture_output=True,
