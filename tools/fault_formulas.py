@@ -11,13 +11,16 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
+from io import BytesIO
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 
 import symsil
 from symsil import Chain, Component, Group, Structure, derive
+from symsil.codegen.languages import LANGUAGES
 from symsil.records.formula import Formula
 from symsil.typeset.mathml import mathml
 
@@ -116,6 +119,14 @@ def verified(name: str) -> dict[str, str]:
     }
 
 
+def workbook_sheets(formula: Formula) -> list[bytes]:
+    """The sheets of a formula's Excel workbook, without the file's dates."""
+    content = LANGUAGES["xlsx"].write(formula)
+    assert isinstance(content, bytes)
+    with ZipFile(BytesIO(content)) as book:
+        return [book.read(name) for name in book.namelist() if "worksheets/" in name]
+
+
 def results(name: str) -> dict[str, str]:
     """What a user can get from a formula, by its kind. These show what a missed fault changes."""
     formula = FORMULAS[name]()
@@ -130,6 +141,7 @@ def results(name: str) -> dict[str, str]:
         "C": lambda: symsil.code(formula, "c"),
         "JavaScript": lambda: symsil.code(formula, "javascript"),
         "Excel": lambda: symsil.code(formula, "excel"),
+        "the workbook": lambda: workbook_sheets(formula),
         "NumPy's values": lambda: np.sum(symsil.lambdify(formula)(**arrays)),
         "numba's values": lambda: np.sum(symsil.lambdify(formula, "numba")(**arrays)),
     }

@@ -13,7 +13,8 @@ Each trial ends in one of these ways:
     error        the trial is unsound: the fault's text does not match, the formula does not verify
                  without it, the fault changes nothing, or a known miss is rejected
 
-The exit status is 0 only if each fault is rejected or a known miss. It needs gcc, node and numba.
+The exit status is 0 only if each fault is rejected or a known miss. It needs gcc, node and the
+extra `test`.
 """
 
 import compileall
