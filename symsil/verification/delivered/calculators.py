@@ -43,7 +43,7 @@ def check_python(formula: Formula) -> str:
     ]
     if formula.parameters and points:
         # Only an elementary formula is cheap on long arrays, and only it is run in place on them.
-        is_elementary = Lowered(Function.as_written(formula)).is_elementary
+        is_elementary = not formula.general and Lowered(Function.as_written(formula)).is_elementary
         repeats = _LONG_ARRAY // len(points) + 1 if is_elementary else 1
         for calculator in calculators:
             for found, column in zip(results, _on_arrays(calculator, points, repeats), strict=True):

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from symsil.errors import Skipped, quote
-from symsil.verification.delivered.tokens import Equation, latex_equations
+from symsil.verification.delivered.tokens import Printed, latex_equations
 from symsil.verification.evidence import Failed
 
 _SIGNS = {
@@ -18,6 +18,8 @@ _SIGNS = {
     "mod": r" \bmod ",
     "≈": r"\approx ",
     "∂": r"\partial ",
+    "∏": r"\prod",
+    "⊤": r"\top",
     "∑": r"\sum",
     "∫": r"\int",
     "⌈": r"\left\lceil ",
@@ -27,7 +29,8 @@ _SIGNS = {
     "∞": r"\infty",
     "′": r"\prime",
 }
-_FUNCTION = re.compile(r"\\mathrm\{(exp|min|max)\}(?=\()")
+_FUNCTION = re.compile(r"\\mathrm\{(exp|cos|sin|min|max)\}(?=\()")
+_UNREAD_ELEMENTS = ("mmultiscripts", "mpadded", "mphantom", "mroot", "ms", "mstyle", "semantics")
 _SCRIPT_MARKS = {
     "msub": "_",
     "msup": "^",
@@ -38,15 +41,19 @@ _SCRIPT_MARKS = {
 }
 
 
-def mathml_equations(page: str) -> list[Equation]:
+def mathml_equations(page: str) -> Printed:
     """The equations of a table whose rows each have a left and a right cell."""
     try:
         table = ElementTree.fromstring(page)
     except ElementTree.ParseError as error:
         raise Failed(f"the MathML is not well formed: {error}") from None
+    if table.find(".//mtable") is not None:
+        raise Skipped("the reader does not know matrices and cases in MathML")
     rows = []
     for row in table.iter("tr"):
         left, right = map(_spelt, row.iter("math"))
+        if not left and right.startswith(r"\text"):
+            raise Skipped("the reader does not know sentences in MathML")
         if not left and not right.startswith((r"\quad", "=", r"\approx")):
             left = "{}"  # A long name has a row of its own, which starts an equation.
         rows.append(f"{left}&{right}")
@@ -59,6 +66,8 @@ def _spelt(element: Element) -> str:
     match element.tag, parts:
         case "math" | "mrow", _:
             return _joined(parts)
+        case "mfrac", _ if element.get("linethickness") == "0":
+            raise Skipped("the reader does not know binomials in MathML")
         case "mfrac", [above, below]:
             return rf"\frac{{{above}}}{{{below}}}"
         case "msqrt", _:
@@ -68,12 +77,14 @@ def _spelt(element: Element) -> str:
         case "mi" | "mn" | "mo", []:
             return _SIGNS.get(text) or _letter(text)
         case "mtext", []:
-            return _word(text)
+            return _word(text.replace("\xa0", " "))
         case tag, [base, *scripts] if len(scripts) == len(_SCRIPT_MARKS.get(tag, "")) > 0:
             marked = zip(_SCRIPT_MARKS[tag], scripts, strict=True)
             whole = base + "".join(f"{mark}{{{script}}}" for mark, script in marked)
             return f"{{{whole}}}" if scripts[-1].startswith(r"\prime") else whole
-    raise Skipped(f"the reader does not know the element {quote(element.tag)} as it is used")
+    if element.tag in _UNREAD_ELEMENTS:
+        raise Skipped(f"the reader does not know the element {quote(element.tag)}")
+    raise Failed(f"MathML has no element {quote(element.tag)} with {len(parts)} parts")
 
 
 def _joined(parts: list[str]) -> str:

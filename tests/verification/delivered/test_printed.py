@@ -81,8 +81,13 @@ def read(formula, format, page):
 @pytest.mark.parametrize("case", [case for case in CASES if case != "integral"])
 def test_what_is_printed_reads_back(case):
     formula = derived(case)
-    for format in "text", "latex", "markdown", "mathml":
+    for format in "text", "latex", "markdown":
         assert "read back" in formats.FORMATS[format].check(formula, None)
+    if case in ("matrices", "rows", "gains"):
+        with pytest.raises(printed.Skipped, match="in MathML"):
+            formats.FORMATS["mathml"].check(formula, None)
+    else:
+        assert "read back" in formats.FORMATS["mathml"].check(formula, None)
 
 
 @pytest.mark.parametrize(
@@ -117,6 +122,7 @@ def test_what_is_printed_reads_back(case):
         ("fixed values", "mathml", "msup>", "msub>"),
         ("fixed values", "mathml", "<mo>−</mo>", "<mo>+</mo>"),
         ("fixed values", "mathml", "</mfrac>", ""),
+        ("fixed values", "mathml", "msup>", "msupsub>"),
         ("roots", "mathml", "msqrt>", "mrow>"),
     ],
 )
