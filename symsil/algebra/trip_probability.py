@@ -22,9 +22,15 @@ def expected_trips(rate: sp.Expr, period: sp.Expr | None, derivation: Derivation
     if period is None:
         derivation.assume("pfs_period = 1 year (default).")
         period = derivation.constant("T", HOURS_IN_YEAR, "one year, in hours")
-    derivation.note("With a constant trip rate, average the probability of a trip over the period.")
     rate = derivation.abbreviate("STR", rate, "spurious trip rate")
-    return derivation.define("x_S", rate * period, "expected trips")
+    trips = derivation.define("x_S", rate * period, "expected trips")
+    time = derivation.time
+    mean = sp.Integral(1 - sp.exp(-rate * time), (time, 0, period)) / period
+    derivation.note(
+        "With a constant trip rate, average the probability of a trip over the period.",
+        *([(mean, trip_probability(trips))] if trips != 0 else []),
+    )
+    return trips
 
 
 def trip_probability(trips: sp.Expr) -> sp.Expr:

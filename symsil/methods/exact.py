@@ -13,12 +13,13 @@ from symsil.algebra.averages.integral import Integral
 from symsil.algebra.averages.quadrature import Quadrature
 from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
-from symsil.algebra.identical.voting_exact import exact_voting
+from symsil.algebra.identical.voting_exact import exact_voting, mean_products
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import identical_channels
 from symsil.methods.explanations import explain_structure, model_assumptions
 from symsil.methods.method import Method, start_program
+from symsil.methods.steps.integrals import Chain, result_step
 from symsil.quantities.measures import Measure
 from symsil.records.program import Program
 from symsil.records.schedule import Clock
@@ -28,13 +29,19 @@ from symsil.resolve.case import Case
 def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
     """Derive the measure by the shortest form that the model allows."""
     explain_structure(case, fault_tree, derivation)
+    opening, module, products = len(derivation.steps), decompose(fault_tree.top), None
     if group := identical_channels(case, fault_tree):
-        return exact_voting(group, case.measure, derivation)
-    module = decompose(fault_tree.top)
-    means = exponential_means(module, fault_tree.sample, derivation)
-    if means is None:
-        means = Integral(module, derivation).exact_means(_wanted_for(case.measure))
-    return _assembled(case.measure, means, derivation)
+        expr = exact_voting(group, case.measure, derivation)
+        products = mean_products(group, derivation)
+    else:
+        means = exponential_means(module, fault_tree.sample, derivation)
+        if means is None:
+            means = Integral(module, derivation).exact_means(_wanted_for(case.measure))
+        expr = _assembled(case.measure, means, derivation)
+    # The calendar's conditions are known only now, but its equations come before the closed form's.
+    derivation.steps[opening:opening] = Chain(case, derivation).exact(module, products)
+    derivation.steps.append(result_step(case.measure, expr, derivation))
+    return expr
 
 
 def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:

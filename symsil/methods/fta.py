@@ -4,6 +4,8 @@ Jigar (2013), equations 5.3 and 5.4: PFD is the sum over the minimal cut sets of
 member's mean unavailability, Q = λ_DU·(τ/2 + MRT) + λ_DD·MTTR.
 """
 
+from functools import cache
+
 import sympy as sp
 
 from symsil.algebra.averages.cut_set_sums import CutSetSums
@@ -13,6 +15,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.events import FaultTree
 from symsil.methods.explanations import explain_structure, no_credit
 from symsil.methods.method import Method
+from symsil.methods.steps.integrals import Chain, result_step
 from symsil.resolve.case import Case
 
 _OPTIMISTIC = (
@@ -24,10 +27,14 @@ _OPTIMISTIC = (
 def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
     """The sum, with the steps that lead to it."""
     explain_structure(case, fault_tree, derivation)
-    derivation.note(
-        "Average each member alone, multiply within each minimal cut set, and add those up."
+    module = decompose(fault_tree.top)
+    term = cache(CutSetSums(derivation, fault_tree.sample, product_of_means=True).probability)
+    expr = over_series(module, "PFD", term, derivation)
+    derivation.steps += Chain(case, derivation).averaged_first(
+        module, lambda subsystem, _: over_series(subsystem, "PFD", term, derivation)
     )
-    return _sum_of_products(case, fault_tree, derivation)
+    derivation.steps.append(result_step(case.measure, expr, derivation))
+    return expr
 
 
 def _sum_of_products(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:

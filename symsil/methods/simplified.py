@@ -1,11 +1,13 @@
 """`simplified`: the sum over minimal cut sets, with its exact correction factors."""
 
+from functools import cache
+
 import sympy as sp
 
 from symsil.algebra.assembly import Contributions, assemble
 from symsil.algebra.averages.cut_set_sums import CutSetProgram, CutSetSums
 from symsil.algebra.averages.series_sum import over_series
-from symsil.algebra.boolean.modules import decompose
+from symsil.algebra.boolean.modules import Module, decompose
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.voting_cut_sets import VotingCutSets
 from symsil.algebra.program_builder import ProgramBuilder
@@ -13,28 +15,30 @@ from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import IdenticalChannels, identical_channels
 from symsil.methods.explanations import explain_structure, model_assumptions, no_credit
 from symsil.methods.method import Method
+from symsil.methods.steps.integrals import Chain, ClosedMean, result_step
 from symsil.resolve.case import Case
 
 
 def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
     """The sum over minimal cut sets, with the steps that lead to it."""
     explain_structure(case, fault_tree, derivation)
-    derivation.note(
-        "Add up the probabilities of the minimal cut sets, each the product of its members'."
-    )
-    derivation.note(
-        "Take each mode's probability as its rate times its down time, which is never too low. "
-        "A detected mode is down for MTTR, and a hidden one for the time since it was last "
-        "revealed, plus MRT. Multiply first, and average over the calendar afterwards."
-    )
-    if case.measure.name != "pfd":
-        derivation.note(
-            "For the frequency, each member of a cut set in turn fails last: it gives its rate "
-            "in place of its probability."
-        )
+    opening, module = len(derivation.steps), decompose(fault_tree.top)
     if group := identical_channels(case, fault_tree):
-        return _by_symmetry(case, group, derivation)
-    return _by_modules(case, fault_tree, CutSetSums(derivation, fault_tree.sample))
+        voting = VotingCutSets(group, derivation)
+        probability, frequency = cache(voting.probability), cache(voting.frequency)
+        expr = assemble(case.measure, probability, frequency, derivation)
+
+        def of_voting(subsystem: Module, of_frequency: bool) -> sp.Expr:
+            return (frequency() if of_frequency else probability()).total
+
+        closed: ClosedMean = of_voting
+    else:
+        closed = _means_of(case, CutSetSums(derivation, fault_tree.sample))
+        expr = _by_modules(case, module, closed, derivation)
+    # The calendar's conditions are known only now, but its equations come before the closed form's.
+    derivation.steps[opening:opening] = Chain(case, derivation).cut_sets(module, closed)
+    derivation.steps.append(result_step(case.measure, expr, derivation))
+    return expr
 
 
 def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
@@ -42,7 +46,8 @@ def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.E
     group = identical_channels(case, fault_tree)
     if group and len(group.calendar.tests) <= 1:
         return _by_symmetry(case, group, builder)
-    return _by_modules(case, fault_tree, CutSetProgram(builder, fault_tree.sample))
+    means = _means_of(case, CutSetProgram(builder, fault_tree.sample))
+    return _by_modules(case, decompose(fault_tree.top), means, builder)
 
 
 def _by_symmetry(case: Case, group: IdenticalChannels, derivation: Derivation) -> sp.Expr:
@@ -51,14 +56,25 @@ def _by_symmetry(case: Case, group: IdenticalChannels, derivation: Derivation) -
     return assemble(case.measure, sums.probability, sums.frequency, derivation)
 
 
-def _by_modules(case: Case, fault_tree: FaultTree, sums: CutSetSums) -> sp.Expr:
-    """The measure for any structure, added up over its subsystems in series."""
-    module, derivation = decompose(fault_tree.top), sums.derivation
+def _means_of(case: Case, sums: CutSetSums) -> ClosedMean:
+    """The function that adds a module's mean up over its subsystems in series, each only once."""
+    probability, frequency = cache(sums.probability), cache(sums.frequency)
     rate_name = {"pfh": "PFH", "mdt": "w"}.get(case.measure.name, "STR")
+
+    def mean(module: Module, of_frequency: bool) -> sp.Expr:
+        if of_frequency:
+            return over_series(module, rate_name, frequency, sums.derivation)
+        return over_series(module, "PFD", probability, sums.derivation)
+
+    return mean
+
+
+def _by_modules(case: Case, module: Module, mean: ClosedMean, derivation: Derivation) -> sp.Expr:
+    """The measure for any structure, from the means of its modules."""
     return assemble(
         case.measure,
-        lambda: Contributions(over_series(module, "PFD", sums.probability, derivation)),
-        lambda: Contributions(over_series(module, rate_name, sums.frequency, derivation)),
+        lambda: Contributions(mean(module, False)),
+        lambda: Contributions(mean(module, True)),
         derivation,
     )
 

@@ -28,7 +28,7 @@ class Integral(Instant):
         return Means(self._mean("Q", down, key), self._mean("w", rate, key))
 
     def _age(self, clock: Clock, number: int) -> sp.Expr:
-        ages = [_time_since(schedule, self.time - clock.delay) for schedule in clock.series]
+        ages = [time_since(schedule, self.time - clock.delay) for schedule in clock.series]
         age = ages[0] if len(ages) == 1 else sp.Min(*ages, evaluate=False)
         meaning = "time since the latest test and repair"
         return self.derivation.define(f"u_{number}", age, meaning, self.time)
@@ -66,7 +66,7 @@ class Integral(Instant):
         return sp.Integral(integrand, (time, 0, period)) / period
 
 
-def _time_since(schedule: TestSchedule, time: sp.Expr) -> sp.Expr:
+def time_since(schedule: TestSchedule, time: sp.Expr) -> sp.Expr:
     """The time since the latest test of one schedule."""
     first, every, period = schedule
     if (period / every).is_Integer:

@@ -1,6 +1,7 @@
 """The exact means of identical channels. Their symmetry allows any n, and symbolic ratios."""
 
 from math import comb
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -23,17 +24,7 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
     probability that j channels and the common cause have no hidden failure.
     """
     coefficients = reliability_polynomial(group.channels, group.order)
-    p = derivation.symbol("p")
-    derivation.note(
-        "In the structure function, a product of j states is the event that those j channels "
-        "are up. Collected by j, with p standing for any channel, the group is up with:",
-        (sp.Function("R")(p), sp.Add(*(c * p**j for j, c in coefficients.items()))),
-    )
-    own = derivation.define("lambda_I", group.own.hidden, "rate of a channel's own hidden failures")
-    shared = derivation.define("lambda_C", group.shared.hidden, "rate of hidden common causes")
-    own_up = _not_in_repair("A", group, group.own, own, "channel", derivation)
-    shared_up = _not_in_repair("A_C", group, group.shared, shared, "CCF", derivation)
-    survival = _survival(group, own, shared, [0, *coefficients], derivation)
+    own, own_up, shared_up, survival = _factors(group, derivation)
     terms = {j: c * own_up**j * survival[j] for j, c in coefficients.items()}
     working = shared_up * sp.Add(*terms.values())
     if group.shared.total != 0:
@@ -60,6 +51,36 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
         return Contributions(entries, group.shared.counted * working)
 
     return assemble(measure, probability, frequency, derivation)
+
+
+class _Factors(NamedTuple):
+    """What the exact means of identical channels are made of."""
+
+    hidden_rate: sp.Expr
+    own_up: sp.Expr
+    shared_up: sp.Expr
+    """These two are A and A_C."""
+    survival: dict[int, sp.Expr]
+    """G_j, by j."""
+
+
+def _factors(group: IdenticalChannels, derivation: Derivation) -> _Factors:
+    """Name the factors of a group's exact means."""
+    sizes = [0, *reliability_polynomial(group.channels, group.order)]
+    own = derivation.define("lambda_I", group.own.hidden, "rate of a channel's own hidden failures")
+    shared = derivation.define("lambda_C", group.shared.hidden, "rate of hidden common causes")
+    return _Factors(
+        own,
+        _not_in_repair("A", group, group.own, own, "channel", derivation),
+        _not_in_repair("A_C", group, group.shared, shared, "CCF", derivation),
+        _survival(group, own, shared, sizes, derivation),
+    )
+
+
+def mean_products(group: IdenticalChannels, derivation: Derivation) -> dict[int, sp.Expr]:
+    """The mean probability that j chosen channels and the common cause are up, for each j used."""
+    _, own_up, shared_up, survival = _factors(group, derivation)
+    return {j: shared_up * own_up**j * mean for j, mean in survival.items() if j > 0}
 
 
 def _stopping_entries(
@@ -91,11 +112,6 @@ def _not_in_repair(
     """Name the probability that a channel, or the common cause, awaits no repair."""
     detected = sp.Mul(*(1 + rate * group.mttr for rate in modes.detected))
     value = sp.exp(-hidden * group.mrt) / detected
-    if value != 1:
-        derivation.note(
-            "A detected or safe mode is up with a constant probability, and the repair after a "
-            "test adds MRT to every exposure. Neither varies with time; A collects both."
-        )
     return derivation.define(name, value, f"probability of awaiting no repair ({owner})")
 
 
@@ -109,10 +125,6 @@ def _survival(
     """G_j for each of these numbers j of channels, from the own and shared hidden rates."""
     if own == shared == 0:
         return dict.fromkeys(sizes, sp.S.One)
-    derivation.note(
-        "A hidden mode survives as a falling exponential in the time since it was last revealed. "
-        "So does each product of them, which is integrated from one test to the next."
-    )
     means = mean_survival(build_grid(group.calendar, derivation), own, shared, sizes, derivation)
     derivation.assume("Where a rate is 0, a quotient 0/0 stands for its limit.")
     if group.channels == 1 and len(group.calendar.tests) == 1:

@@ -85,7 +85,8 @@ class LatexPrinter(Printer):
         if function == "Integral":
             term, (index, first, last) = arguments
             limits = rf"\int_{{{self(first)}}}^{{{self(last)}}}"
-            return rf"{limits} {self.product([term])}\,\mathrm{{d}}{self(index)}"
+            body = self.bracket(self(term)) if term.is_Add else self(term)
+            return rf"{limits} {body}\,\mathrm{{d}}{self(index)}"
         if function in ("lowergamma", "uppergamma"):
             letter = r"\gamma" if function == "lowergamma" else r"\Gamma"
             return letter + self.bracket(", ".join(map(self, arguments)))

@@ -10,6 +10,7 @@ multiplier of beta. scope.py says what the standard does not cover.
 
 import sympy as sp
 
+from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree, events_under, single_points
@@ -22,9 +23,11 @@ from symsil.methods.published.iec61508.koon import (
     FastChannel,
     WrittenChannel,
     explain_sequences,
+    explain_terms,
     sum_over_groups,
 )
 from symsil.methods.published.iec61508.scope import objection
+from symsil.methods.steps.integrals import Chain, result_step
 from symsil.records.expressions import NonZero
 from symsil.resolve.case import Case
 
@@ -39,10 +42,14 @@ def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> s
     if "1oo2D" in extras_of(case):
         return pfd_of_1oo2d(case, derivation, as_divisor=lambda rate: rate)
     explain_structure(case, fault_tree, derivation)
+    derivation.steps += Chain(case, derivation).cut_sets(decompose(fault_tree.top), closed=None)
     explain_sequences(case, fault_tree, derivation)
     if _loses_entries(case, fault_tree):
         derivation.assume(_OPTIMISTIC_PFH)
-    return sum_over_groups(case, fault_tree, derivation, Channel)
+    expr = sum_over_groups(case, fault_tree, derivation, Channel)
+    explain_terms(expr, derivation)
+    derivation.steps.append(result_step(case.measure, expr, derivation))
+    return expr
 
 
 def _written_program(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:

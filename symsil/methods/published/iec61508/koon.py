@@ -27,10 +27,11 @@ from symsil.algebra.identical.down_times import down_time_share, exact_down_time
 from symsil.fault_tree.events import Event, FaultTree
 from symsil.methods.published.by_group import MAX_UNGROUPED_ORDER
 from symsil.methods.published.iec61508.annex_d import multipliers_by_item
-from symsil.records.expressions import NonZero
+from symsil.records.expressions import NonZero, needed
 from symsil.resolve.case import Case
 
 _MAX_EXACT_SHOWN = 3
+_MAX_TERMS_SHOWN = 12
 
 
 class Channel:
@@ -194,6 +195,10 @@ def explain_sequences(case: Case, fault_tree: FaultTree, derivation: Derivation)
     order = highest_order(decompose(fault_tree.top))
     is_pfh = case.measure.name == "pfh"
     down_times = order - 1 if is_pfh else order
+    derivation.note(
+        "The standard replaces that mean by products of rates and mean down times. The two agree "
+        "for hidden failures with one perfect test and no repair time, and else may differ."
+    )
     if down_times:
         _explain_down_times(down_times, derivation)
     ending = " The last one is undetected and gives its rate alone." if is_pfh else ""
@@ -204,14 +209,31 @@ def explain_sequences(case: Case, fault_tree: FaultTree, derivation: Derivation)
     )
 
 
+def explain_terms(expr: sp.Expr, derivation: Derivation) -> None:
+    """Record the down times and the terms that a formula is made of, if they are few."""
+    terms = [
+        (name, value)
+        for name, value in needed(derivation.definitions, [expr]).items()
+        if str(name).startswith(("t_CE", "t_G", "PFD", "PFH"))
+    ]
+    if 0 < len(terms) <= _MAX_TERMS_SHOWN:
+        derivation.note("For this model that gives:", *terms)
+
+
 def _explain_down_times(count: int, derivation: Derivation) -> None:
     """Record how the first `count` down times follow from the exact ones."""
     rate, interval = sp.symbols("lambda_du tau")
     names = {j: derivation.symbol(f"D_{j}") for j in range(1, count + 1)}
+    time = derivation.time
+    failed = sp.Function(derivation.symbol("F").name)
+    equations = [(failed(time), 1 - sp.exp(-rate * time))]
+    for j in list(names)[:_MAX_EXACT_SHOWN]:
+        integral = sp.Integral(failed(time) ** j, (time, 0, interval)) / failed(interval) ** j
+        equations += [(names[j], integral), (names[j], exact_down_time(j, rate, interval))]
     derivation.note(
-        "If a test finds j channels failed, all have been down for a mean time D: the "
-        "integral of their probability of failure over the interval, over its last value.",
-        *((names[j], exact_down_time(j, rate, interval)) for j in names if j <= _MAX_EXACT_SHOWN),
+        "A channel has failed by the time t with F(t). If a test finds j channels failed, all "
+        "have been down for a mean time D:",
+        *equations,
     )
     derivation.note(
         "For rare failures these tend to:",
