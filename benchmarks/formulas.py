@@ -55,7 +55,14 @@ def cycle_of_three(measure: str) -> object:
     return symsil.derive(chain, measure)
 
 
+def with_steps(target: str, method: str, **settings: object) -> str:
+    return symsil.latex(symsil.derive(target, "pfd", method, keep=None, **settings), steps=True)
+
+
 CASES: dict[str, Callable[[], object]] = {
+    "steps of exact 2oo4, staggered": partial(with_steps, "2oo4", "exact", testing="staggered"),
+    "steps, next term and range of 2oo3": partial(with_steps, "2oo3", "simplified"),
+    "steps, next term and range of Svend HIPPS": partial(with_steps, "svend-hipps", "simplified"),
     **{
         f"{method} koon, {name}": partial(symsil.derive, "koon", name, method)
         for method in ("simplified", "exact", "iec61508")

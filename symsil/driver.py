@@ -8,6 +8,7 @@ Each stage is one plain call here, into the folder that does the work:
     4. method       `formula_of`             the method derives its closed form    methods/
     5. formula      `derive` returns it      with its steps and assumptions        records/
                     `subs`, `diff`, `series` make another formula of it            calculus/
+                    `next_term`, `valid_range` say how far it holds                validity/
     6. verify       `verify`                 against a second implementation       verification/
     7. emit         `latex`                  as something to read                  typeset/
                     `code`, `lambdify`       as something to run                   codegen/
@@ -227,6 +228,7 @@ def formula_of(case: Case, method: Method) -> Formula:
             conditions=(*interface.conditions, *derivation.conditions),
         ),
         origin=case.origin,
+        case=case,
         provisos=provisos,
         meanings=meanings | derivation.meanings,
         numeric=numeric,

@@ -12,8 +12,8 @@ from support import ROOT
 
 LAYERS = """
     __main__ __init__ cli handbook reports tables registers analysis generated_chain evaluation
-    driver calculus request factors verification codegen output typeset methods algebra fault_tree
-    resolve model quantities records errors
+    driver calculus request factors validity verification codegen output typeset methods algebra
+    fault_tree resolve model quantities records errors
 """.split()  # noqa: SIM905
 SOURCES = sorted((ROOT / "symsil").rglob("*.py"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

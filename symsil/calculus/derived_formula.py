@@ -10,10 +10,11 @@ from symsil.calculus.own_symbols import own_symbols
 from symsil.calculus.series import series_of
 from symsil.calculus.substitution import differentiated, substituted
 from symsil.errors import SymsilError, quote, raise_warnings
-from symsil.records.formula import Formula, require_formula, with_symbols
+from symsil.records.formula import Formula, Step, ValidRange, require_formula, with_symbols
 from symsil.typeset.latex import formula_latex
 from symsil.typeset.outline import outline
 from symsil.typeset.text import as_text, formula_text
+from symsil.validity.statements import next_term_of, range_of, validity_steps
 
 _MAX_DERIVATIVES = 4
 _NO_EXPRESSION = (
@@ -100,6 +101,51 @@ class DerivedFormula(Formula):
             -lambda_du**2*tau**2/6 + lambda_du*tau/2
         """
         return for_user(series_of(require_formula(self), terms), self.own_symbols)
+
+    def next_term(self) -> sp.Expr:
+        """Derive what a `simplified` formula leaves out first, in the parameters alone.
+
+        It is the lowest orders in the failure rates of the exact value minus the formula.
+
+        Raises:
+            SymsilError: If the method is another, or the term is past the size limit.
+
+        Example:
+            >>> import symsil
+            >>> symsil.derive("1oo2", keep=["lambda_du", "tau"], beta=0).next_term()
+            -lambda_du**3*tau**3/4
+        """
+        return next_term_of(require_formula(self)).expanded().xreplace(self.own_symbols)
+
+    def valid_range(self, tolerance: float = 0.05) -> ValidRange:
+        """Find the load up to which a `simplified` formula stays near the exact value.
+
+        Both methods are compared in numbers. Parameters with a value keep it, but for the scale
+        of the rates. For the others, the worst of a seeded search counts.
+
+        Args:
+            tolerance: The relative error that is allowed. The default is 0.05, for 5 %.
+
+        Returns:
+            The range, which prints as a sentence. Its `limit` is the highest value of its `load`,
+            an expression. Where `load` is None, `limit` is a factor on all the model's rates.
+
+        Raises:
+            SymsilError: If the method is another, or the tolerance is no share.
+
+        Example:
+            >>> import symsil
+            >>> found = symsil.derive("1oo2", keep=["lambda_du", "tau"], beta=0).valid_range()
+            >>> found.load, found.limit
+            (lambda_du*tau, 0.064)
+        """
+        found = range_of(require_formula(self), tolerance)
+        if found.load is None:
+            return found
+        return replace(found, load=found.load.xreplace(self.own_symbols))
+
+    def _printed_steps(self) -> tuple[Step, ...]:
+        return (*self.steps, *validity_steps(require_formula(self)))
 
     def __str__(self) -> str:
         return formula_text(require_formula(self))

@@ -178,13 +178,13 @@ def _measure(
     if case.measure.name != "pfs":
         return derive(case, fault_tree, derivation)
     rate = derive(replace(case, measure=MEASURES["str"]), fault_tree, derivation)
-    trips = expected_trips(rate, _longest_period(case), derivation)
+    trips = expected_trips(rate, longest_period(case), derivation)
     if case.voting and case.parts[0].options["variant"] == "printed":
         return printed_trip_probability(trips, case.voting.n)
     return pfs_of_trips(trips)
 
 
-def _longest_period(case: Case) -> sp.Expr | None:
+def longest_period(case: Case) -> sp.Expr | None:
     """The time over which pfs is averaged, whichever components give it; None if none does."""
     given = (one.inputs["pfs_period"] for one in case.parts if "pfs_period" in one.inputs)
     periods = list(dict.fromkeys(given))

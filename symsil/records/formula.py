@@ -36,6 +36,28 @@ class LeadingTerms(NamedTuple):
     definitions: Definitions
 
 
+@dataclass(frozen=True)
+class ValidRange:
+    """How far a formula stays near the exact value, as `Formula.valid_range` gives it.
+
+    Attributes:
+        tolerance: The relative error against `exact`, such as 0.05.
+        limit: The highest load for which the error is within that. It is rounded down, and is 0
+            if there is no such load.
+        load: The largest rate times down time of a component, as an expression. It is None for a
+            structure whose values are all known, where `limit` is a factor on all its rates.
+        text: The range as a sentence, with the values for which it holds.
+    """
+
+    tolerance: float
+    limit: float
+    load: sp.Expr | None
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Formula:
     """A closed form with its derivation, as `symsil.derive` returns it.
@@ -111,10 +133,16 @@ class Formula:
     remarks: tuple[str, ...] = ()
     """Sentences that are printed with the equations, such as the key to a chain's states."""
     leading: LeadingTerms | None = None
+    case: object = None
+    """The Case that it was derived from, for its next term and its range."""
 
     def expanded(self) -> sp.Expr:
         """Return `expr` with the definitions substituted, so in the parameters alone."""
         return self.expr.xreplace(expanded_definitions(self.definitions))
+
+    def _printed_steps(self) -> tuple[Step, ...]:
+        """The steps with those that are worked out only for print, as they take time."""
+        return self.steps
 
     def __repr__(self) -> str:
         return f"<Formula {self.measure} of {self.target} by {self.method}: {self.expr}>"
@@ -158,6 +186,11 @@ def leading_terms_of(formula: Formula) -> sp.Expr | None:
     definitions = leading.definitions.items()
     is_same = all(formula.definitions.get(name) == value for name, value in definitions)
     return leading.terms if is_same else None
+
+
+def printed_steps(formula: Formula) -> tuple[Step, ...]:
+    """The steps that a reader is shown: the derivation, and then how far the formula holds."""
+    return formula._printed_steps()
 
 
 def has_integral(formula: Formula) -> bool:

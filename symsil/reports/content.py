@@ -19,7 +19,7 @@ from symsil.evaluation.sil_keywords import split_sil_target
 from symsil.output.stages import announce
 from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, printed_steps
 from symsil.records.resolved import ResolvedChain
 from symsil.reports.blocks import Block, Bullets, Equations
 from symsil.reports.charts import PLOTTED_MEASURES, over_interval, over_time
@@ -257,7 +257,7 @@ class Report:
 
     def _derivation(self) -> Iterator[Block]:
         """The numbered steps that lead to the formula, and its source."""
-        for number, step in enumerate(self.formula.steps, 1):
+        for number, step in enumerate(printed_steps(self.formula), 1):
             yield f"{number}. {step}"
             if step.equations:
                 yield Equations(step_lines(self.formula, step))

@@ -2,7 +2,7 @@
 
 import json
 
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, printed_steps
 from symsil.typeset.latex import formula_latex
 
 
@@ -19,7 +19,7 @@ def formula_json(formula: Formula) -> str:
         "latex": formula_latex(formula),
         "steps": [
             {"text": step, "equations": [f"{left} = {right}" for left, right in step.equations]}
-            for step in formula.steps
+            for step in printed_steps(formula)
         ],
         **({"remarks": formula.remarks} if formula.remarks else {}),
         "assumptions": formula.assumptions,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, printed_steps
 from symsil.typeset.latex import aligned, equation_rows
 from symsil.typeset.outline import Line, outline, step_lines, title
 
@@ -28,7 +28,7 @@ def formula_markdown(formula: Formula, steps: bool = False) -> str:
     blocks = [f"**{escape(title(formula))}**", display(outline(formula))]
     if steps:
         blocks.append("**Derivation**")
-        for number, step in enumerate(formula.steps, 1):
+        for number, step in enumerate(printed_steps(formula), 1):
             blocks.append(f"Step {number}. {escape(step)}")
             if step.equations:
                 blocks.append(display(step_lines(formula, step)))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, printed_steps
 from symsil.typeset.matrices import list_rows, matrix_rows, sentence_rows
 from symsil.typeset.notation import GREEK, spelling
 from symsil.typeset.outline import (
@@ -92,7 +92,7 @@ def formula_text(formula: Formula, steps: bool = False) -> str:
         lines += ["", *(row for line in sentences for row in sentence_rows(line, as_text, WIDTH))]
     if steps:
         lines += ["", "Derivation"]
-        for number, step in enumerate(formula.steps, 1):
+        for number, step in enumerate(printed_steps(formula), 1):
             lines += wrap(step, f"  {number}. ")
             lines += equation_lines(step_lines(formula, step), indent=7)
         lines += ["", "Assumptions", *bullets(formula.assumptions)]

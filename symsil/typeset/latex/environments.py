@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from symsil.records.formula import Formula
+from symsil.records.formula import Formula, printed_steps
 from symsil.typeset.latex.line_breaking import equation_rows, prose_rows
 from symsil.typeset.latex.matrices import SENTENCE
 from symsil.typeset.outline import outline, step_lines
@@ -72,7 +72,7 @@ def formula_latex(formula: Formula, steps: bool = False) -> str:
     rows = equation_rows(outline(formula))
     if steps:
         rows.append(r"&\textbf{Derivation}")
-        for number, step in enumerate(formula.steps, 1):
+        for number, step in enumerate(printed_steps(formula), 1):
             rows += prose_rows(f"{number}. {step}")
             rows += equation_rows(step_lines(formula, step))
         rows.append(r"&\textbf{Assumptions}")

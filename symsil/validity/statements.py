@@ -1,0 +1,197 @@
+"""A formula's next term and its range, as values for a caller and as steps for a reader."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Real
+from typing import NamedTuple
+
+import sympy as sp
+
+from symsil.algebra.polynomial import TooLong
+from symsil.errors import SymsilError, quote
+from symsil.methods import METHODS
+from symsil.methods.steps.next_term import next_term, takes_no_credit
+from symsil.quantities.names import own_name
+from symsil.quantities.parameters import BETA_OF
+from symsil.records.expressions import Definitions, expanded_definitions, needed
+from symsil.records.formula import Formula, Step, ValidRange
+from symsil.records.resolved import ResolvedChain
+from symsil.resolve.case import Case
+from symsil.typeset.printer import decimal
+from symsil.validity.search import Search
+
+USUAL_TOLERANCE = 0.05
+_LOWEST_TOLERANCE = 1e-6
+_MAX_TERMS_SHOWN = 24
+
+
+class NextTerm(NamedTuple):
+    """The next term, in the formula's own names and a few more."""
+
+    expr: sp.Expr
+    definitions: Definitions
+    """All that it needs, the formula's own among them."""
+    assumptions: tuple[str, ...]
+    """What it takes for granted beyond the formula."""
+
+    def expanded(self) -> sp.Expr:
+        return self.expr.xreplace(expanded_definitions(self.definitions))
+
+
+def has_range(formula: Formula) -> bool:
+    """Whether a formula is a sum over cut sets, just as it was derived from a voting or a model."""
+    is_chain = isinstance(formula.model, ResolvedChain)
+    is_plain = not (is_chain or formula.operations or formula.general)
+    return formula.method == "simplified" and is_plain and isinstance(formula.case, Case)
+
+
+def _case_of(formula: Formula, wanted: str) -> Case:
+    """The case that a formula was derived from. Refuse a formula that has no range."""
+    if not has_range(formula):
+        raise SymsilError(
+            f"this formula has no {wanted}: derive one for a fixed voting or a structure by the "
+            "method simplified, and ask before any diff or series"
+        )
+    assert isinstance(formula.case, Case)
+    return formula.case
+
+
+@lru_cache(maxsize=16)
+def next_term_of(formula: Formula) -> NextTerm:
+    """Derive a formula's next term."""
+    case, method = _case_of(formula, "next term"), METHODS["simplified"]
+    own, exact = method.fault_tree(case), METHODS["exact"].fault_tree(case)
+    _, derivation = method.derive_closed_form(case, own)
+    derivation.definitions = {**exact.definitions, **derivation.definitions}
+    known = len(derivation.assumptions)
+    try:
+        expr = next_term(case, own, exact, derivation)
+    except TooLong:
+        raise SymsilError(
+            "the next term is past the size limit for writing out: ask for that of a subsystem"
+        ) from None
+    definitions = {**case.interface.constants, **case.interface.derived, **derivation.definitions}
+    return NextTerm(expr, needed(definitions, [expr]), tuple(derivation.assumptions[known:]))
+
+
+def range_of(formula: Formula, tolerance: object) -> ValidRange:
+    """Find how far a formula stays within a relative error of the exact value."""
+    _case_of(formula, "range")
+    is_number = isinstance(tolerance, Real) and not isinstance(tolerance, bool)
+    if not (is_number and _LOWEST_TOLERANCE <= float(tolerance) < 1):  # type: ignore[arg-type]
+        raise SymsilError(
+            f"tolerance={quote(tolerance)} is no share from 1e-6 to below 1: give 0.05 for 5 %"
+        )
+    return _range_of(formula, float(tolerance))  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=16)
+def _range_of(formula: Formula, tolerance: float) -> ValidRange:
+    case = _case_of(formula, "range")
+    search = Search(case, formula.interface.conditions)
+    as_factor = not (search.free or case.voting)
+    pinned: dict[str, float] = {}
+    limit = search.limit(tolerance, pinned, as_factor)
+    trees = (METHODS[name].fault_tree(case) for name in ("simplified", "exact"))
+    no_credit = takes_no_credit(*trees)
+    if not limit and no_credit:
+        catalog = case.interface.catalog
+        pinned = {name: 0.0 for name in search.free if catalog[name].role in BETA_OF.values()}
+        limit = search.limit(tolerance, pinned, as_factor) if pinned else 0
+    load = None if as_factor else search.load
+    wording = _Wording(case, search, tuple(pinned), no_credit)
+    return ValidRange(tolerance, limit, load, wording.sentence(tolerance, limit, as_factor))
+
+
+@dataclass(frozen=True)
+class _Wording:
+    """Puts a range into words, with the values for which it holds."""
+
+    case: Case
+    search: Search
+    pinned: tuple[str, ...]
+    no_credit: bool
+
+    def sentence(self, tolerance: float, limit: float, as_factor: bool) -> str:
+        within = f"within {100 * tolerance:.6g} % of exact"
+        if not limit:
+            reason = ", as it takes no credit for beta" if self.no_credit else ""
+            return f"It is not {within} even for rare failures{reason}."
+        if math.isinf(limit):
+            return f"It is {within} at any rates, as nothing stays down{self._values()}."
+        if as_factor:
+            return (
+                f"It is {within} up to {decimal(limit)} times the model's rates, all scaled alike, "
+                "with the model's other values."
+            )
+        load = _load_symbol(self.case).name
+        return f"It is {within} for {load} up to {decimal(limit)}{self._values()}."
+
+    def _values(self) -> str:
+        """Say for which values of the other parameters a range holds."""
+        free = [name for name in self.search.free if name not in self.pinned]
+        clauses = [f"with {' = '.join(self.pinned)} = 0"] if self.pinned else []
+        if self.search.given or self.case.interface.constants:
+            clauses.append("with the other values as given")
+        if free and not self._is_load_alone(free):
+            clauses.append(f"at the worst values found for {', '.join(free)}")
+        return "".join(f", {clause}" for clause in clauses)
+
+    def _is_load_alone(self, free: list[str]) -> bool:
+        """Whether the load is a plain product of all the free parameters, as λτ is."""
+        factors = sp.Mul.make_args(self.search.load)
+        return {sp.Symbol(name) for name in free} <= set(factors)
+
+
+def _load_symbol(case: Case) -> sp.Symbol:
+    """The name of the load, which is none of the user's."""
+    name = "x"
+    while name in case.interface.catalog:
+        name += "_max"
+    return sp.Symbol(name)
+
+
+def range_step(formula: Formula) -> Step:
+    """The step that gives a formula's range, with the definition of its load."""
+    try:
+        found = range_of(formula, USUAL_TOLERANCE)
+    except SymsilError as error:
+        return Step(f"No range is given, as {error}.")
+    if found.load is None or not 0 < found.limit < math.inf:
+        return Step(found.text)
+    return Step(found.text, (_load_symbol(_case_of(formula, "range")), found.load))
+
+
+def next_term_step(formula: Formula) -> Step:
+    """The step that gives a formula's next term, with the definitions that are new."""
+    try:
+        term = next_term_of(formula)
+    except SymsilError:
+        return Step("The next term is too long to derive, and is left out.")
+    if term.expr == 0:
+        return Step("There is no next term.")
+    shown = {**formula.definitions, **formula.interface.constants}
+    new = [pair for pair in reversed(list(term.definitions.items())) if pair[0] not in shown]
+    size = sum(len(sp.Add.make_args(value)) for _, value in [(None, term.expr), *new])
+    if size > 3 * _MAX_TERMS_SHOWN or len(sp.Add.make_args(term.expr)) > _MAX_TERMS_SHOWN:
+        return Step("The next term is too long to show: in Python, next_term() gives it.")
+    text = (
+        "Take each part's probability one order further, and take out the overlaps of the cut "
+        "sets. The lowest orders of exact minus this formula then average to the next term:"
+    )
+    if any(str(name).startswith(("P_", "W_")) for name, _ in new):
+        text = f"{text[:-1]}, where P is a mean probability and W a mean frequency:"
+    name = sp.Symbol(own_name("Delta", formula.interface.catalog))
+    return Step(" ".join([*term.assumptions, text]), (name, term.expr), *new)
+
+
+def validity_steps(formula: Formula) -> tuple[Step, ...]:
+    """The steps that say how far a formula holds; none for a formula that has no range."""
+    if not has_range(formula):
+        return ()
+    found = range_step(formula)
+    confirmed = "Both methods were compared in numbers, up to the edge of this range."
+    if found.startswith("It is within"):
+        found = Step(f"{found} {confirmed}", *found.equations)
+    return next_term_step(formula), found
