@@ -84,7 +84,7 @@ def derive(
 def _delivered(format: str, content: str | bytes) -> checks.Delivered:
     """What there is to check in the output, beside the Python that is always checked."""
     if format == "json":
-        return {"latex": json.loads(content)["latex"]}
+        return {"latex": json.loads(content)["latex"], "json": content}
     return {} if format == "python" else {format: content}
 
 

@@ -72,7 +72,8 @@ def _started(folder: Path, *command: str) -> str:
         check=False,
     )
     if done.returncode:
-        complaints = [line for line in done.stderr.splitlines() if "error" in line.lower()]
+        lines = done.stderr.splitlines()
+        complaints = [line for line in lines if "error" in line.lower()] or lines[-1:]
         raise DoesNotRun(complaints[0].strip() if complaints else f"status {done.returncode}")
     return done.stdout
 

@@ -9,6 +9,7 @@ from symsil.codegen.targets.javascript import javascript_module
 from symsil.codegen.targets.running import NODE
 from symsil.errors import Skipped, SymsilError
 from symsil.records.formula import Formula
+from symsil.typeset.json import formula_json
 from symsil.typeset.latex import equation_rows, formula_latex
 from symsil.typeset.markdown import formula_markdown
 from symsil.typeset.mathml import equation_table
@@ -27,12 +28,13 @@ class Format:
     name: str
     write: Callable[[Formula], str | bytes]
     check_written: Callable[[Formula, str], str] | None
-    """None for a format that symsil cannot run."""
+    """None for a format that symsil cannot check."""
+    why_unchecked: str = "symsil has no program to run this format with"
 
     def check(self, formula: Formula, written: str | bytes | None) -> str:
         """Check what was written; with None, write the formula first."""
         if self.check_written is None:
-            raise Skipped("symsil has no program to run this format with")
+            raise Skipped(self.why_unchecked)
         if written is None:
             try:
                 written = self.write(formula)
@@ -72,6 +74,7 @@ FORMATS = {
     # Python has the check "code", which runs whatever the format.
     **{language: _calculator(language) for language in LANGUAGES if language != "python"},
     "script": Format("report script", report_script, _check_script),
+    "json": Format("JSON", formula_json, None, "of its expressions, only the LaTeX is read back"),
     "text": Format("text", formula_text, check_text),
     "latex": Format("LaTeX", formula_latex, check_latex),
     "markdown": Format("Markdown", formula_markdown, check_latex),

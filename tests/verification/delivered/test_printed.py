@@ -164,3 +164,9 @@ def test_the_reader_shares_nothing_with_the_printers():
         nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
         assert path.name == "formats.py" or not any("typeset" in one for one in modules), path
+
+
+def test_json_says_that_its_expressions_were_not_read_back(run):
+    status, _, err = run("derive", "1oo2", "--format", "json")
+    assert status == 0
+    assert "skipped: JSON (of its expressions, only the LaTeX is read back)" in err
