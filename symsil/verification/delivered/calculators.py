@@ -59,6 +59,8 @@ def _called(calculator: Calculator, values: Mapping[str, object]) -> float | Arr
     except SymsilError as error:
         point = {name: value for name, value in values.items() if isinstance(value, Fraction)}
         raise Failed(f"the emitted code refuses a sound point ({error}){at(point)}") from None
+    except (NameError, TypeError, AttributeError, LookupError) as error:
+        raise Failed(f"the emitted code does not run: {error}") from None
 
 
 def _on_arrays(calculator: Calculator, points: Sequence[Point], repeats: int) -> Array:

@@ -7,6 +7,7 @@ import pytest
 
 import symsil
 from symsil.codegen import scalar_source
+from symsil.codegen.calculator import Calculator
 from symsil.codegen.languages import LANGUAGES
 from symsil.codegen.runtime.copying import NUMPY_RUNTIME
 from symsil.codegen.targets import numpy
@@ -134,3 +135,12 @@ def test_a_missing_tool_is_a_skip(run, monkeypatch):
 def test_a_tool_that_cannot_run_a_sound_source_is_a_skip():
     with pytest.raises(Skipped, match="gcc does not work here"):
         replace(GCC, probe="#include <no_such_header.h>").run("", "pfd", [{}])
+
+
+def test_python_that_breaks_when_it_is_called_fails(monkeypatch):
+    def broken(self, **values):
+        raise NameError("name 'expm1' is not defined")
+
+    formula = symsil.derive("1oo1")
+    monkeypatch.setattr(Calculator, "__call__", broken)
+    assert statuses(checks.verify(formula, {}))["code"] == "failed"
