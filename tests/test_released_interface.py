@@ -85,8 +85,10 @@ def test_shipped_examples(run):
 
 @each(interface.COMMANDS_WITH_JSON)
 def test_json_keys(command):
+    """The names under "definitions" belong to one formula's form, and are no part of the format."""
     released = RELEASED["json keys"][interface.portable(command)]
-    assert not set(released) - set(interface.json_keys(command))
+    keys = {key for key in released if not key.startswith("definitions.")}
+    assert not keys - set(interface.json_keys(command))
 
 
 def test_generated_modules():
