@@ -125,7 +125,7 @@ class _Wording:
                 f"It is {within} up to {decimal(limit)} times the model's rates, all scaled alike, "
                 "with the model's other values."
             )
-        load = _load_symbol(self.case).name
+        load = _in_words(self.search.load) or f"a load {_load_symbol(self.case)} of"
         return f"It is {within} for {load} up to {decimal(limit)}{self._values()}."
 
     def _values(self) -> str:
@@ -144,9 +144,15 @@ class _Wording:
         return {sp.Symbol(name) for name in free} <= set(factors)
 
 
+def _in_words(load: sp.Expr) -> str | None:
+    """A load that is a plain product, as a sentence can hold it. Any other needs a name."""
+    factors = sp.Mul.make_args(load)
+    return "·".join(map(str, factors)) if all(one.is_Symbol for one in factors) else None
+
+
 def _load_symbol(case: Case) -> sp.Symbol:
     """The name of the load, which is none of the user's."""
-    name = "x"
+    name = "rho"
     while name in case.interface.catalog:
         name += "_max"
     return sp.Symbol(name)
@@ -158,7 +164,7 @@ def range_step(formula: Formula) -> Step:
         found = range_of(formula, USUAL_TOLERANCE)
     except SymsilError as error:
         return Step(f"No range is given, as {error}.")
-    if found.load is None or not 0 < found.limit < math.inf:
+    if found.load is None or _in_words(found.load) or not 0 < found.limit < math.inf:
         return Step(found.text)
     return Step(found.text, (_load_symbol(_case_of(formula, "range")), found.load))
 

@@ -130,7 +130,7 @@ def test_the_steps_show_both_and_survive_pickling():
     formula = pickle.loads(pickle.dumps(symsil.derive("1oo2", keep=BARE, beta=0)))
     text = formula_text(formula, steps=True)
     assert "Δ = −(λ_DU·τ)³/4" in text
-    assert "within 5 % of exact for x up to 0.064" in text
+    assert "within 5 % of exact for lambda_du·tau up to 0.064" in text
 
 
 def test_bad_requests_are_refused():
