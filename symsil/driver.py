@@ -26,6 +26,7 @@ from typing import Unpack, overload
 
 import sympy as sp
 
+from symsil.calculus.ageing import refuse_ageing
 from symsil.calculus.derived_formula import DerivedFormula, for_user
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
@@ -156,6 +157,7 @@ def derive_quietly(
     request = Request.read(model, measure, method)  # Read the model, and choose the method.
     case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
+    refuse_ageing(formula)
     formula = with_advice(formula, case, request)
     again = partial(derive_quietly, request.resolver, request.measure.name, request.method_name)
     return replace(formula, derive_again=again), case.warnings
@@ -171,6 +173,7 @@ def _derive_general(
     """The same stages for a voting whose k or n is a symbol."""
     case, chosen = general_case(voting, measure, method, keep, given)
     formula = formula_of(case, chosen)
+    refuse_ageing(formula)
     again = partial(derive_quietly, str(voting), formula.measure, formula.method)
     return replace(formula, general=voting, derive_again=again), case.warnings
 

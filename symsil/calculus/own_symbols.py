@@ -7,11 +7,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.quantities.expressions import spell
-from symsil.records.expressions import expanded_definitions
 from symsil.records.formula import Formula
-from symsil.records.resolved import ResolvedChain
-
-_TIME = "t"
 
 
 def own_symbols(
@@ -28,7 +24,6 @@ def own_symbols(
                     f"two different symbols are named {name}, as their assumptions or their "
                     "spellings differ: make the symbol once, and use it throughout"
                 )
-    _refuse_ageing(formula, found)
     return {sp.Symbol(name): own for name, own in found.items() if own != sp.Symbol(name)}
 
 
@@ -36,27 +31,6 @@ def name_in(known: Collection[str], given: object) -> str:
     """The name that symsil has for a symbol or a name: tau for τ, and mttr for MTTR."""
     name = spell(str(given))
     return name.lower() if name not in known and name.lower() in known else name
-
-
-def _refuse_ageing(formula: Formula, symbols: Collection[str]) -> None:
-    """Refuse a failure rate that grows with a symbol t, which would be taken for a constant."""
-    if _TIME not in symbols or _TIME not in formula.parameters:
-        return
-    interface, time = formula.interface, sp.Symbol(_TIME)
-    if isinstance(formula.model, ResolvedChain):
-        derived = expanded_definitions(interface.derived)
-        rates = [rate.xreplace(derived) for rate in formula.model.rates.values()]
-    else:
-        roles = {name: parameter.role for name, parameter in interface.catalog.items()}
-        named = interface.derived.items()
-        rates = [rate for name, rate in named if roles.get(name.name, "").startswith("lambda")]
-    for rate in rates:
-        # In c/t, the symbol is a mean time, and in t alone it is a rate.
-        if rate.has(time) and rate != time and sp.cancel(rate * time).has(time):
-            raise SymsilError(
-                f"the rate {rate} changes with the time t, but rates are constant: use "
-                "method='weibull' for ageing, or rename t if it is no time"
-            )
 
 
 def _expressions_in(written: object) -> Iterator[sp.Basic]:

@@ -53,10 +53,14 @@ def test_two_symbols_of_one_name_are_refused():
         derive("1oo2", lambda_du=L).subs(lambda_dd=sp.Symbol("L"))
 
 
-@pytest.mark.parametrize("rate", [sp.Function("f")(sp.Symbol("t")), L * sp.Symbol("t")])
+@pytest.mark.parametrize("rate", [sp.Function("f")(sp.Symbol("t")), L * sp.Symbol("t"), "a*t"])
 def test_a_rate_that_changes_with_time_is_refused(rate):
     with pytest.raises(SymsilError, match="time"):
         derive("1oo2", lambda_du=rate)
+    with pytest.raises(SymsilError, match="time"):
+        derive("koon", lambda_du=rate)
+    with pytest.raises(SymsilError, match="time"):
+        derive("svend-hipps", **{"valve.lambda_du": rate})
     with pytest.raises(SymsilError, match="time"):
         derive(Chain([("up", "down", rate), ("down", "up", 1)], failed=["down"]))
 
