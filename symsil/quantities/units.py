@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symsil.errors import SymsilError, quote
-from symsil.quantities.kinds import INTERVAL, RATE, SHARE
+from symsil.quantities.kinds import COUNT, INTERVAL, RATE, SHARE
 from symsil.quantities.parameters import NUMBER_ROWS
 from symsil.quantities.size_limits import MAX_TEXT
 from symsil.records.interface import Parameter
@@ -212,10 +212,14 @@ def check_range(parameter: Parameter, value: Value, bare: bool) -> None:
         if abs(number) > 1e300 or (number and not float(number)):
             raise SymsilError(f"{name} is past the limits of a float: give it like {kind.example}")
         shown = f"{name}={float(number):.12g}"
+        if kind == COUNT and not 1 <= number <= kind.highest:
+            raise SymsilError(f"{shown} is no number of channels: give 1 to {kind.highest:g}")
         if number < 0:
             raise SymsilError(f"{shown} is negative: give {kind.noun} such as {kind.example}")
-        if number == 0 and not kind.may_be_zero:
+        if number == 0 and kind == INTERVAL:
             raise SymsilError(f"{shown} is no interval: give a time such as {kind.example}")
+        if number == 0 and not kind.may_be_zero:
+            raise SymsilError(f"{shown} is not above 0: give a value such as {kind.example}")
         if number > 1 and kind == SHARE:
             percent = bare and number <= 100
             fix = f"did you mean {float(number):.12g}%?" if percent else "give 0 to 100%"

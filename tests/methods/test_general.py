@@ -163,7 +163,7 @@ def test_the_written_python_stands_alone():
 
 @pytest.mark.parametrize(
     ("k", "n", "message"),
-    [(4, 3, "k from 1 to n"), (1.5, 3, "whole number"), (0, 3, "k=0"), (1, 101, "100")],
+    [(4, 3, "k from 1 to n"), (1.5, 3, "whole number"), (0, 3, "1 to 100"), (1, 101, "1 to 100")],
 )
 def test_bad_counts_are_refused(k, n, message):
     calculator = symsil.lambdify(symsil.derive("koon", keep=BARE, beta=0))
