@@ -205,9 +205,10 @@ def _pairs(values: object, value: object) -> Iterable[tuple[object, object]]:
 
 
 def _repeated(parameters: tuple[object, ...]) -> list[object]:
-    """Read the arguments of `diff`: (x, 2, y) is x, x and y."""
+    """Read the arguments of `diff`: (x, 2, y) is x, x and y, and so is ((x, 2), y)."""
     names: list[object] = []
-    for one in parameters:
+    groups = (one if isinstance(one, tuple | sp.Tuple) else (one,) for one in parameters)
+    for one in (one for group in groups for one in group):
         if isinstance(one, str | sp.Symbol):
             names.append(one)
         elif names and isinstance(one, int | sp.Integer) and 1 <= one <= _MAX_DERIVATIVES:

@@ -136,3 +136,8 @@ def test_a_geometric_mean_can_be_differentiated_beside_a_rate_of_0():
     slope = formula.diff("a_lambda_dd")
     assert checks.verify(slope, {}).verified
     assert lambdify(slope)(a_lambda_dd=1e-6) == close(8 * 1e-6 * (4380 + 8))
+
+
+def test_an_order_may_stand_in_a_pair_as_in_sympy():
+    formula = derive("1oo2", keep=["lambda_du", "tau"], beta=0)
+    assert sp.diff(formula, (TAU, 2)).expanded() == 2 * RATE**2 / 3
