@@ -111,3 +111,8 @@ def test_only_an_interval_or_an_offset_has_a_best_value():
         symsil.solve("1oo1", "mttr", best=True, lambda_du=1e-6, tau=8760)
     with pytest.raises(SymsilError, match="give it no value"):
         symsil.solve(pair(), "b.offset", **VALUES, **{"b.offset": 5})
+
+
+def test_a_missing_value_is_named_where_the_offset_is_a_symbol():
+    with pytest.raises(SymsilError, match="lambda_2"):
+        symsil.solve(pair(offset="s*T"), "s", **{**VALUES, "lambda_2": None})

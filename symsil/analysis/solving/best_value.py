@@ -18,6 +18,7 @@ from symsil.errors import SymsilError, quote
 from symsil.evaluation.computing import compute, deciding_arguments
 from symsil.evaluation.sil_keywords import split_sil_target
 from symsil.quantities.kinds import INTERVAL
+from symsil.quantities.parameters import SETTINGS
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.records.expressions import expanded_definitions
 from symsil.request import Request
@@ -42,10 +43,13 @@ def shifts_tests(request: Request, parameter: str, settings: Mapping[str, object
     if not isinstance(parameter, str) or request.is_chain:
         return False
     name = request.resolver.respelt_name(parameter)
+    sil_target, given = split_sil_target(request, settings)
     try:
-        given = split_sil_target(request, settings).given
         return _Objective(request, name, given).is_offset
     except SymsilError:
+        if sil_target is None and name not in SETTINGS:
+            # The user's own symbol may be an offset, which needs no target. So this is the cause.
+            raise
         return name.endswith("offset")
 
 
