@@ -39,9 +39,10 @@ def solve(
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(SOLUTION_FORMATS)],
 ) -> None:
-    """Find the longest test interval that meets a SIL target, or the best offset or interval.
+    """Find the longest or best test interval, or the best offset.
 
-    If there is none, or a target is missed, it says why, and the exit status is 1.
+    The longest is the last that meets a SIL target. If there is none, or a target is missed, it
+    says why, and the exit status is 1.
 
     Examples:
       symsil solve 1oo2 lambda_du="2000 FIT" beta=5% --sil 3
