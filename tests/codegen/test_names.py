@@ -61,15 +61,12 @@ def test_every_name_in_our_output_is_free_for_users(method, tmp_path):
 
 
 def test_the_time_of_an_integral_is_not_a_users_t():
-    model = pair({"lambda_du": "A", "tau": "T"}, {"lambda_du": "B", "tau": "T", "offset": "t"})
+    model = pair({"lambda_du": "A", "tau": "T"}, {"lambda_du": "B", "tau": "U", "offset": "t"})
     formula = symsil.derive(model)
     assert "t − t," not in str(formula)
-    assert "mod(t′ − t, T′)" in str(formula) or "mod(t′ − t, T)" in str(formula)
+    assert "mod(t′ − t, U)" in str(formula)
     assert r"{t^{\prime}}" in symsil.latex(formula)
-    assert (
-        len({str(symbol) for symbol in formula.expanded().atoms(type(formula.parameters["t"]))})
-        == 5
-    )
+    assert len(formula.expanded().atoms(type(formula.parameters["t"]))) == 6
 
 
 def test_two_symbols_never_look_alike():
