@@ -200,6 +200,7 @@ def formula_of(case: Case, method: Method) -> Formula:
     announce("deriving the formula")
     fault_tree, interface = method.fault_tree(case), case.interface
     expr, derivation = method.derive_closed_form(case, fault_tree)
+    case.refuse_stand_ins(derivation.conditions)
     definitions = needed({**interface.constants, **derivation.definitions}, [expr])
     closed_form = (expr, *definitions.values())
     # Code takes symbolic tests in any order, where the closed form holds for only one.

@@ -97,7 +97,7 @@ def markov_chain(
     steady = request.method.tests_as_rates
     resolved = substituted(markov.generate(case, first, steady, lumped), definitions)
     if not steady:
-        resolved = replace(resolved, proof_tests=markov.proof_tests(first, fault_tree).tests)
+        resolved = replace(resolved, proof_tests=markov.proof_tests(case, first, fault_tree).tests)
     values = _values_of(interface)
     notes = (*case.assumptions, *request.method.assumptions(case, fault_tree))
     assert case.origin is not None

@@ -78,7 +78,12 @@ class _Builder:
         self.credit = credit_without_redundancy
         self.failures: dict[Event, _Failures] = {}
         self.listed_causes = ListedCauses(
-            self.spurious, as_published, self.rates, case.sample, self.own_symbol
+            self.spurious,
+            as_published,
+            self.rates,
+            case.sample,
+            self.own_symbol,
+            case.interface.in_full,
         )
         self.under_redundancy: set[ResolvedComponent | ResolvedGroup] = set()
         for item in reversed(nodes_of(case.model)):

@@ -35,6 +35,8 @@ class ListedCauses:
     sample: Sampler
     name: Callable[[str], sp.Symbol]
     """Gives the symbol for one of our own quantities."""
+    in_full: Callable[[sp.Expr], sp.Expr]
+    """Writes a time in the user's own symbols."""
     definitions: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     meanings: dict[sp.Expr, str] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
@@ -149,7 +151,9 @@ class ListedCauses:
         for label, coverage in ("P", partial), ("U", proof - partial):
             if coverage != 0:
                 own = [[event.tests(label) for event in channel] for channel in tested]
-                reveals = least_revealing(own, self._failed(group), overhaul, self.sample)
+                reveals = least_revealing(
+                    own, self._failed(group), overhaul, self.sample, self.in_full
+                )
                 if not self.as_published:
                     self.conditions += reveals.conditions
                 clock = Clock(tuple(dict.fromkeys((*reveals.tests, *overhaul))), mrt)

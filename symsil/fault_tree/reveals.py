@@ -4,8 +4,8 @@ A test of any failed channel reveals it. But nothing says which channels have fa
 component of each. So the choice is the one that leaves the failure hidden for longest, on average.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, pairwise, product
 from math import gcd, lcm
@@ -15,6 +15,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.fault_tree.events import Sampler
+from symsil.fault_tree.symbolic_dates import SymbolicDates
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES, MAX_TESTS
 from symsil.records.interface import Condition, Relation
 from symsil.records.schedule import TestSchedule
@@ -22,7 +23,6 @@ from symsil.records.schedule import TestSchedule
 Tests = tuple[TestSchedule, ...]
 """The tests of one component, or of several."""
 
-_MAX_SYMBOLIC_DATES = 24
 _TIE = Fraction(1, 10**12)
 
 
@@ -35,11 +35,16 @@ class Reveals:
 
 
 def least_revealing(
-    channels: Sequence[Sequence[Tests]], failed: int, overhaul: Tests, sample: Sampler
+    channels: Sequence[Sequence[Tests]],
+    failed: int,
+    overhaul: Tests,
+    sample: Sampler,
+    in_full: Callable[[sp.Expr], sp.Expr],
 ) -> Reveals:
     """Choose `failed` of the channels, and a component of each, so that their tests reveal least.
 
     `channels` has the tests of each channel's components. The `overhaul` reveals in any case.
+    `in_full` writes a time in the user's own symbols, such as m·T for the interval of c.
     """
     choices = _choices([list(dict.fromkeys(components)) for components in channels], failed)
     # A choice that has all the tests of another can only reveal more.
@@ -50,13 +55,19 @@ def least_revealing(
     times = [time for tests in (*choices, overhaul) for schedule in tests for time in schedule]
     if all((time / chosen[0].every).is_Rational for time in times):
         return Reveals(chosen)
+
+    def written(tests: Tests) -> Tests:
+        return tuple(TestSchedule(*map(in_full, schedule)) for schedule in tests)
+
     conditions: list[Condition] = []
     for rival in choices:
         found = _reveals_no_more(chosen, rival, bool(overhaul), sample)
         if found is None:
-            found = _stays_later(chosen, rival, overhaul, sample)
+            found = _stays_later(written(chosen), written(rival), written(overhaul), sample)
         if found is None:
-            return Reveals(chosen, _fixed_ratios(times, chosen[0].every, sample))
+            return Reveals(
+                chosen, _fixed_ratios(map(in_full, times), in_full(chosen[0].every), sample)
+            )
         conditions += found
     return Reveals(chosen, tuple(dict.fromkeys(conditions)))
 
@@ -150,39 +161,22 @@ def _stays_later(
     """Find the conditions on symbolic offsets under which the chosen tests outrank the rival.
 
     The dates keep their order, and the mean age stays the higher one. The result is None unless
-    all the intervals are fixed multiples of each other.
+    the intervals are fixed multiples of each other, but for one that is a whole multiple of all.
     """
-    schedules = tuple(dict.fromkeys((*chosen, *rival, *overhaul)))
-    unit = chosen[0].every
-    if not all((one.period / one.every).is_Integer for one in schedules):
+    dates = SymbolicDates.of((*chosen, *rival, *overhaul), sample)
+    if dates is None:
         return None
-    shares = [one.every / unit for one in schedules]
-    if not all(share.is_Rational for share in shares):
-        return None
-    total = sp.Rational(lcm(*(one.p for one in shares)), gcd(*(one.q for one in shares))) * unit
-    if sum(total / one.every for one in schedules) > _MAX_SYMBOLIC_DATES:
-        return None
-
-    def dates(tests: Tests) -> list[sp.Expr]:
-        found = [
-            first + (number - sample(first) // sample(every)) * every
-            for first, every, _ in tests
-            for number in range(total / every)
-        ]
-        return sorted(dict.fromkeys(found), key=sample)
-
-    def squared_gaps(tests: Tests) -> sp.Expr:
-        own = dates((*tests, *overhaul))
-        return sp.Add(*((later - one) ** 2 for one, later in pairwise([*own, own[0] + total])))
-
-    in_order = pairwise([sp.S.Zero, *dates(schedules), total])
-    conditions = [one for earlier, later in in_order for one in _not_negative(later - earlier)]
-    lead = sp.expand(squared_gaps(chosen) - squared_gaps(rival))
+    conditions = [calendar_condition(long, "multiple of", short) for long, short in dates.multiples]
+    conditions += [one for width in dates.widths() for one in _not_negative(width)]
+    lead = dates.squared_gaps((*chosen, *overhaul)) - dates.squared_gaps((*rival, *overhaul))
+    # Only intervals and their factors divide, so the numerator has the sign.
+    lead = sp.expand(sp.numer(sp.together(sp.expand(lead))))
     if lead == 0:
         return conditions
     # A tie that floats cannot tell from one is taken as a tie, so that the values pass.
-    is_tie = sample(lead) <= _TIE * sample(total) ** 2
     ranks = [_rank((*tests, *overhaul), sample) for tests in (chosen, rival)]
+    ahead = ranks[1].negated_mean_age - ranks[0].negated_mean_age
+    is_tie = 2 * ahead <= _TIE * sample(dates.cycle)
     relation: Relation = "at most" if is_tie or ranks[0].dates <= ranks[1].dates else "below"
     # The lead keeps its sign where each of its factors does, and those are simpler to state.
     factors = [lead] if is_tie else [factor for factor, _ in sp.factor_list(lead)[1]]
@@ -212,7 +206,7 @@ def _fixed_ratios(
                 calendar_condition(time, "at most", now),
                 calendar_condition(now, "at most", time),
             ]
-    return tuple(conditions)
+    return tuple(replace(one, fixes_ratio=True) for one in conditions)
 
 
 def calendar_condition(left: sp.Expr, relation: Relation, right: sp.Expr) -> Condition:

@@ -58,7 +58,7 @@ def generate(
     return generator.chain()
 
 
-def proof_tests(group: VotedGroup, fault_tree: FaultTree) -> Reveals:
+def proof_tests(case: Case, group: VotedGroup, fault_tree: FaultTree) -> Reveals:
     """The tests that end a hazard: those that are sure to reveal that the group has failed.
 
     A partial test, or the test of one component of a channel, need not.
@@ -69,7 +69,8 @@ def proof_tests(group: VotedGroup, fault_tree: FaultTree) -> Reveals:
     channels = [channel for channel in channels if channel]
     if not channels:
         return Reveals(())
-    return least_revealing(channels, min(group.order, len(channels)), (), fault_tree.sample)
+    failed = min(group.order, len(channels))
+    return least_revealing(channels, failed, (), fault_tree.sample, case.interface.in_full)
 
 
 def _closed_form(
@@ -118,7 +119,7 @@ def _sum_over_groups(
     for group in groups:
         chain, solver = chain_of(group), solver_for(group.key if len(groups) > 1 else "")
         if measure.name == "hazard_probability":
-            ending = proof_tests(group, fault_tree)
+            ending = proof_tests(case, group, fault_tree)
             chain = replace(chain, proof_tests=ending.tests)
             derivation.conditions += ending.conditions
         if measure.name in WITH_DEMANDS:

@@ -29,6 +29,8 @@ class Condition:
     """Whether it is about a symbolic offset or multiple, and so is printed with the equations."""
     claim: str = ""
     """The condition in words, where it decides the tests that reveal a common cause."""
+    fixes_ratio: bool = False
+    """Whether it is one of two that hold a time to its present share of an interval."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,25 @@ class Interface:
     natural: Mapping[sp.Symbol, Fraction] = field(default_factory=dict)
     """Stand-ins for the symbols of offsets and multiples that have no value. They are no
     defaults, and only settle the order of the tests."""
+
+    def in_full(self, time: sp.Expr) -> sp.Expr:
+        """A time with the model's own definitions put in, such as m·T for the interval of b."""
+        return time_in_full(time, self.derived, self.catalog)
+
+
+def time_in_full(time: sp.Expr, known: Definitions, catalog: Mapping[str, Parameter]) -> sp.Expr:
+    """Put the known definitions of parameters into a time.
+
+    A name stays where its definition is not plainly a time, as a number in it may carry a unit.
+    """
+    found = {}
+    for name in (one for one in time.free_symbols if one.name in catalog and one in known):
+        full = known[name]
+        while inner := full.free_symbols & known.keys():
+            full = full.xreplace({one: known[one] for one in inner})
+        if all(power_of_time(term, catalog) == 1 for term in sp.Add.make_args(full)):
+            found[name] = full
+    return time.xreplace(found)
 
 
 def power_of_time(term: sp.Expr, catalog: Mapping[str, Parameter]) -> int | None:

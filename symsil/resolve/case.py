@@ -1,6 +1,6 @@
 """The case: one measure of one model, with each parameter resolved to a symbol or a value."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -14,8 +14,8 @@ from symsil.quantities.kinds import INTERVAL, SHARE
 from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import PARAMETERS
 from symsil.quantities.units import HOURS_IN_YEAR, Array, Value, common_shape
-from symsil.records.expressions import names_in
-from symsil.records.interface import Interface
+from symsil.records.expressions import expanded_definitions, names_in
+from symsil.records.interface import Condition, Interface
 from symsil.records.origin import Origin
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 
@@ -69,6 +69,17 @@ class Case:
                 value = self.values.get(symbol, self.interface.natural.get(symbol, usual))
             known[symbol] = sp.Rational(value)
         return exact_number(expr.xreplace(known))
+
+    def refuse_stand_ins(self, conditions: Iterable[Condition]) -> None:
+        """Refuse a formula that would hold only at values that the user never gave."""
+        derived = expanded_definitions(self.interface.derived)
+        sides = [side for one in conditions if one.fixes_ratio for side in (one.left, one.right)]
+        used = names_in(*(side.xreplace(derived) for side in sides))
+        if missing := sorted(map(str, used - self.values.keys() - self.interface.constants.keys())):
+            raise SymsilError(
+                "which tests reveal the common cause cannot be told from these symbols: "
+                f"give values for {', '.join(missing)}"
+            )
 
     def check_conditions(self) -> None:
         """Refuse a case whose fixed values or given defaults break one of its conditions."""

@@ -10,7 +10,7 @@ import sympy as sp
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.fault_tree.events import Sampler
-from symsil.records.interface import power_of_time
+from symsil.records.interface import power_of_time, time_in_full
 from symsil.records.schedule import Clock, TestSchedule
 
 
@@ -43,19 +43,8 @@ class Calendars:
 
 
 def in_full(value: sp.Expr, derivation: Derivation) -> sp.Expr:
-    """A time with the model's own definitions put in, such as m·T for the interval of b.
-
-    A name stays where its definition is not plainly a time, as a number in it may carry a unit.
-    """
-    known, catalog = derivation.definitions, derivation.reserved
-    found = {}
-    for name in (one for one in value.free_symbols if one.name in catalog and one in known):
-        full = known[name]
-        while inner := full.free_symbols & known.keys():
-            full = full.xreplace({one: known[one] for one in inner})
-        if all(power_of_time(term, catalog) == 1 for term in sp.Add.make_args(full)):
-            found[name] = full
-    return value.xreplace(found)
+    """A time with the model's own definitions put in, such as m·T for the interval of b."""
+    return time_in_full(value, derivation.definitions, derivation.reserved)
 
 
 def common_multiple(times: Sequence[sp.Rational]) -> sp.Rational:
