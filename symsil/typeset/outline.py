@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symsil.quantities.implied import without_implied
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
 from symsil.records.calculus import Differentiation, order_in_words
@@ -23,6 +24,7 @@ from symsil.records.formula import (
 from symsil.typeset.notation import name_of, rank, spelling
 
 ROW_BY_ROW = "the rates out of each state, as (to: rate)"
+SIGNS = {"at most": " ≤ ", "below": " < "}
 _SETTLED = "The test cycle has settled: it ends with the probabilities p(0) with which it starts."
 
 
@@ -123,7 +125,8 @@ def _calendar_conditions(formula: Formula) -> list[Line]:
         return []
     derived = expanded_definitions(formula.interface.derived)
     claims: dict[Words, None] = {}
-    for one in (one for one in conditions if one.of_calendar or one.decides):
+    stated = [one for one in conditions if one.of_calendar or one.decides]
+    for one in without_implied(stated, formula.interface):
         left, right = (side.xreplace(derived) for side in (one.left, one.right))
         if one.relation == "multiple of":
             claims[left / right, " is a whole number"] = None
@@ -131,7 +134,9 @@ def _calendar_conditions(formula: Formula) -> list[Line]:
         if left != 0 and right != 0 and (left + right).is_polynomial():
             shared = sp.gcd(left, right)
             left, right = sp.expand(left / shared), sp.expand(right / shared)
-        claims[left, f" is {one.relation} ", right] = None
+        claims[left, SIGNS[one.relation], right] = None
+    if not claims:
+        return []
     words = [piece for claim in claims for piece in (", ", *claim)][1:]
     return [sentence("This holds where ", *words, ".")]
 

@@ -43,8 +43,8 @@ def test_a_second_test_that_is_later_by_a_share_of_the_interval():
     common = BETA * sp.sqrt(L1 * L2) * T * (A**2 + (1 - A) ** 2) / 2
     expected = L1 * L2 * T**2 * (2 - 3 * A + 3 * A**2) / 6 + common
     assert sp.expand(formula.expanded() - expected) == 0
-    assert "This holds where a is at most 1." in str(formula)
-    assert "is at most" in symsil.latex(formula)
+    assert "This holds where a ≤ 1." in str(formula)
+    assert r"{a} \le {1}" in symsil.latex(formula)
     assert symsil.verify(formula).verified
 
 

@@ -3,10 +3,12 @@
 import random
 
 import pytest
+import sympy as sp
 from support import close
 
 import symsil
 from symsil import Component, Group, Structure, SymsilError
+from symsil.quantities.implied import without_implied
 
 RATES = {"l1": 1e-6, "l2": 2e-6, "l3": 5e-6, "T": 8760}
 
@@ -65,3 +67,31 @@ def test_no_formula_is_held_to_values_that_were_never_given():
     values = RATES | {"u": 1000, "w": 3000, "m": 2, "n": 3}
     found = symsil.lambdify(symsil.derive(model, **values))()
     assert found == close(symsil.evaluate(model, **values))
+
+
+def test_conditions_that_follow_from_the_others_are_not_printed():
+    formula = symsil.derive(trio({"offset": "u"}, {"offset": "w"}))
+    assert "This holds where u + w ≤ T, 2·u ≤ w." in str(formula)
+    assert "w ≤ m·T" not in str(symsil.derive(LONG))
+
+
+def test_the_conditions_that_are_kept_allow_no_more_than_all_of_them():
+    interface, draw = symsil.derive(LONG).interface, random.Random(2)
+    every = [one for one in interface.conditions if one.decides or one.of_calendar]
+    every = [one for one in every if one.relation != "multiple of"]
+    kept = without_implied(every, interface)
+    assert len(kept) < len(every)
+
+    def hold(conditions, point):
+        margins = [(one, (one.right - one.left).xreplace(point)) for one in conditions]
+        return all(gap > 0 if one.relation == "below" else gap >= 0 for one, gap in margins)
+
+    for _ in range(300):
+        numbers = {
+            "T": 6,
+            "u": draw.randint(0, 7),
+            "w": draw.randint(0, 8),
+            "m": draw.randint(1, 3),
+        }
+        point = {sp.Symbol(name): sp.Integer(value) for name, value in numbers.items()}
+        assert hold(kept, point) == hold(every, point)

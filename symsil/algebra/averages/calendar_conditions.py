@@ -8,6 +8,7 @@ import sympy as sp
 from symsil.algebra.averages.dates import in_full
 from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError, quote
+from symsil.quantities.implied import without_implied
 from symsil.records.interface import Condition
 from symsil.records.resolved import ResolvedComponent
 from symsil.resolve.case import Case
@@ -79,7 +80,8 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
             f"The closed form takes the order of the tests and repairs from {origin}: "
             f"{'; '.join(claims)}."
         )
-    if claims := dict.fromkeys(one.claim for one in derivation.conditions if one.claim):
+    deciding = without_implied([one for one in derivation.conditions if one.claim], case.interface)
+    if claims := dict.fromkeys(one.claim for one in deciding):
         derivation.assume(
             f"The tests that reveal a common cause are those for this case: {'; '.join(claims)}."
         )

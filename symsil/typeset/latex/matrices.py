@@ -7,7 +7,7 @@ import sympy as sp
 from symsil.typeset.latex.escaping import escape
 from symsil.typeset.latex.latex_printer import as_exponent, as_latex
 from symsil.typeset.latex.widths import text_width, width
-from symsil.typeset.outline import Line, Move, off_diagonal
+from symsil.typeset.outline import SIGNS, Line, Move, off_diagonal
 
 SENTENCE = r"{} &\text{"
 """How the first row of a sentence starts."""
@@ -15,6 +15,8 @@ _COLUMN_GAP = 10
 _FRAME = 30
 """These two are in points. The frame is the brackets and the numbers of the rows."""
 _MAX_STATES = 20
+
+_RELATIONS: dict[object, str] = {SIGNS["at most"]: r" \le ", SIGNS["below"]: " < "}
 
 
 def matrix(generator: sp.Matrix, room: float) -> str | None:
@@ -43,7 +45,9 @@ def sentence_rows(line: Line, room: float) -> list[str]:
     rows, used = [""], 0.0
     may_break = False
     for piece in line.words:
-        if isinstance(piece, str):
+        if piece in _RELATIONS:
+            chunks = [(_RELATIONS[piece], text_width(" = "), False)]
+        elif isinstance(piece, str):
             words = re.findall(r"\S{1,40} ?| ", piece)
             chunks = [(_words(word), text_width(word), word.endswith(" ")) for word in words]
         else:
