@@ -40,6 +40,9 @@ class Derivation:
             if count == 1:
                 return own_name(stem, self.reserved)
             numbered = f"{stem}{separator}{count}"
+            if of and len(name) == 1:
+                # A bare letter has room for the number, which then looks like no part of the item.
+                numbered = f"{name}_{count}__{of}"
             if not self._uses[numbered]:
                 self._uses[numbered] = 1
                 return own_name(numbered, self.reserved)

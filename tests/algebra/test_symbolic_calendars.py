@@ -88,6 +88,14 @@ def test_calculators_refuse_what_breaks_a_condition(method):
 def test_deriving_refuses_an_offset_past_its_interval():
     with pytest.raises(SymsilError, match="offset of 'c2' is past its interval"):
         symsil.derive(SHIFTED, a=1.5)
+    with pytest.raises(SymsilError, match=r"c2.offset = 17520 h must be at most c2.tau = 8760 h"):
+        symsil.derive(SHIFTED, T="1y", **{"c2.offset": "2y"})
+
+
+def test_names_come_from_the_model():
+    assert "λ_C[vote]" in str(symsil.derive(SHIFTED, method="exact"))
+    model = vote("2oo3", {}, {"offset": "a*T"}, {"offset": "b*T"})
+    assert r"\_" not in symsil.latex(symsil.derive(model))
 
 
 def test_the_order_comes_from_the_values_and_code_takes_any():

@@ -66,7 +66,7 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
             f"where {claim}, so take whole intervals off the offset"
         )
         if case.sample(offset) > case.sample(tau):
-            raise SymsilError(complaint)
+            raise SymsilError(_past_its_interval(case, component.name, offset, tau))
         derivation.conditions.append(Condition(offset, "at most", tau, complaint, of_calendar=True))
         derivation.assume(f"The offset of {component.name} lies within its interval: {claim}.")
     implied = [one for one in orders if _holds_throughout(one.right - one.left, ranges)]
@@ -85,6 +85,19 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
         derivation.assume(
             f"The tests that reveal a common cause are those for this case: {'; '.join(claims)}."
         )
+
+
+def _past_its_interval(case: Case, name: str, offset: sp.Expr, tau: sp.Expr) -> str:
+    """The error for an offset that is too late, with the hours of each time that has a value."""
+    given = case.values.keys() | case.interface.constants.keys()
+    late, interval = (
+        f"{float(case.sample(time)):g} h" if time.free_symbols <= given else str(time)
+        for time in (offset, tau)
+    )
+    return (
+        f"the offset of {quote(name)} is past its interval: {name}.offset = {late} must be at most "
+        f"{name}.tau = {interval}, so take whole intervals off the offset"
+    )
 
 
 def _with_symbolic_offsets(case: Case, derivation: Derivation) -> Iterable[ResolvedComponent]:

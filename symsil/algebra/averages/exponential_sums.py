@@ -112,7 +112,8 @@ def _with_single_points_merged(module: Module) -> Module:
     singles = tuple(event for one in subsystems if isinstance(one, Block) for event in one.events)
     groups = tuple(one for one in subsystems if not isinstance(one, Block))
     if singles and groups:
-        return VoteModule(module.label, module.key, 1, (Block("", "series", singles), *groups))
+        key = module.key if all(event.common for event in singles) else "series"
+        return VoteModule(module.label, module.key, 1, (Block("", key, singles), *groups))
     return module
 
 
