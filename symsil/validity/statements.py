@@ -24,6 +24,7 @@ from symsil.validity.search import Search
 USUAL_TOLERANCE = 0.05
 _LOWEST_TOLERANCE = 1e-6
 _MAX_TERMS_SHOWN = 24
+_TOO_LONG = "The next term is too long to show: ask next_term() for it, in Python."
 
 
 class NextTerm(NamedTuple):
@@ -58,7 +59,7 @@ def _case_of(formula: Formula, wanted: str) -> Case:
 
 
 @lru_cache(maxsize=16)
-def next_term_of(formula: Formula) -> NextTerm:
+def next_term_of(formula: Formula, is_for_print: bool = False) -> NextTerm:
     """Derive a formula's next term."""
     case, method = _case_of(formula, "next term"), METHODS["simplified"]
     own, exact = method.fault_tree(case), METHODS["exact"].fault_tree(case)
@@ -66,7 +67,7 @@ def next_term_of(formula: Formula) -> NextTerm:
     derivation.definitions = {**exact.definitions, **derivation.definitions}
     known = len(derivation.assumptions)
     try:
-        expr = next_term(case, own, exact, derivation)
+        expr = next_term(case, own, exact, derivation, is_for_print)
     except TooLong:
         raise SymsilError(
             "the next term is past the size limit for writing out: ask for that of a subsystem"
@@ -171,17 +172,19 @@ def range_step(formula: Formula) -> Step:
 
 def next_term_step(formula: Formula) -> Step:
     """The step that gives a formula's next term, with the definitions that are new."""
+    if len(formula.definitions) > 3 * _MAX_TERMS_SHOWN:
+        return Step(_TOO_LONG)  # A next term is longer than its formula.
     try:
-        term = next_term_of(formula)
+        term = next_term_of(formula, is_for_print=True)
     except SymsilError:
-        return Step("The next term is too long to derive, and is left out.")
+        return Step(_TOO_LONG)
     if term.expr == 0:
         return Step("There is no next term.")
     shown = {**formula.definitions, **formula.interface.constants}
     new = [pair for pair in reversed(list(term.definitions.items())) if pair[0] not in shown]
     size = sum(len(sp.Add.make_args(value)) for _, value in [(None, term.expr), *new])
     if size > 3 * _MAX_TERMS_SHOWN or len(sp.Add.make_args(term.expr)) > _MAX_TERMS_SHOWN:
-        return Step("The next term is too long to show: in Python, next_term() gives it.")
+        return Step(_TOO_LONG)
     text = (
         "Take each part's probability one order further, and take out the overlaps of the cut "
         "sets. The lowest orders of exact minus this formula then average to the next term:"

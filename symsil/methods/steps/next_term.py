@@ -40,6 +40,8 @@ from symsil.records.schedule import Clock, TestSchedule
 from symsil.resolve.case import Case
 
 _MAX_TERMS = 1500
+_MAX_MEANS_IN_PRINT = 100
+"""Each product of ages takes a calendar of its own to average, which is the slow part."""
 _MAX_BLOCKS = 60
 _MAX_PIECES = 2000
 
@@ -80,7 +82,10 @@ class _Truncated(Polynomial):
 class _Expansion:
     """The means over the calendar of one fault tree's cut sets, and of what comes next."""
 
-    def __init__(self, case: Case, fault_tree: FaultTree, derivation: Derivation) -> None:
+    def __init__(
+        self, case: Case, fault_tree: FaultTree, derivation: Derivation, max_means: int
+    ) -> None:
+        self.max_means = max_means
         self.case, self.sample, self.derivation = case, fault_tree.sample, derivation
         self.module: Module = decompose(fault_tree.top)
         if len(list(blocks_in(self.module))) > _MAX_BLOCKS:
@@ -147,6 +152,8 @@ class _Expansion:
                     values[number] = self._in_ages(parts[number // 3], number % 3)
                 product *= values[number]
             total += product
+        if len(total.terms) > self.max_means:
+            raise TooLong
         terms = (sp.expand_mul(value) * self._moment(key) for key, value in total.terms.items())
         return sp.Add(*(sp.expand_mul(term, deep=False) for term in terms))
 
@@ -262,7 +269,9 @@ def _lowest(polynomial: Element) -> Polynomial:
     return Polynomial(kept, _MAX_TERMS)
 
 
-def next_term(case: Case, own: FaultTree, exact: FaultTree, derivation: Derivation) -> sp.Expr:
+def next_term(
+    case: Case, own: FaultTree, exact: FaultTree, derivation: Derivation, is_for_print: bool
+) -> sp.Expr:
     """Derive what must be added to a `simplified` formula to come one order nearer to exact.
 
     Args:
@@ -271,11 +280,13 @@ def next_term(case: Case, own: FaultTree, exact: FaultTree, derivation: Derivati
         exact: That of `exact`. It differs where beta lowers the result of a vote with no
             redundancy, and that difference is then part of the term.
         derivation: The formula's own, so that both share their names.
+        is_for_print: Whether to give up early on a term that no page could show.
 
     Raises:
         TooLong: If the model has too many products of parts.
     """
-    expansion = _Expansion(case, exact, derivation)
+    max_means = _MAX_MEANS_IN_PRINT if is_for_print else _MAX_TERMS
+    expansion = _Expansion(case, exact, derivation, max_means)
     following, measure = expansion.following(), _measure_of(case)
     has_same_tree = not takes_no_credit(own, exact)
     if has_same_tree and case.measure.name in ("pfd", "pfh", "str"):
@@ -289,7 +300,7 @@ def next_term(case: Case, own: FaultTree, exact: FaultTree, derivation: Derivati
     term = sp.Add(*map(sp.Mul, slopes, _named(following, "next", derivation)))
     if has_same_tree:
         return term
-    without_credit = _Expansion(case, own, derivation).leading()
+    without_credit = _Expansion(case, own, derivation, max_means).leading()
     return measure(leading) - measure(_named(without_credit, "own", derivation)) + term
 
 
