@@ -108,11 +108,13 @@ def test_a_models_own_symbol_keeps_its_capitals_in_an_override():
 @pytest.mark.parametrize("name", ["h", "N", "m", "p", "t", "E", "t_CE"])
 @pytest.mark.parametrize("method", ["exact", "iec61508"])
 def test_a_symbol_may_be_named_like_one_of_symsils(name, method):
-    given = {**USUAL, "lambda_du": f"2*{name}"}
+    # 2*t would be a rate that grows with time, which is refused.
+    rate, value = ("1/t", 1e6) if name == "t" else (f"2*{name}", 5e-7)
+    given = {**USUAL, "lambda_du": rate}
     expected = close(symsil.evaluate("2oo3", method=method, **USUAL), 1e-9)
-    assert symsil.evaluate("2oo3", method=method, **given, **{name: 5e-7}) == expected
+    assert symsil.evaluate("2oo3", method=method, **given, **{name: value}) == expected
     formula = symsil.derive("2oo3", method=method, keep=[name], **given)
-    assert symsil.lambdify(formula)(**{name: 5e-7}) == expected
+    assert symsil.lambdify(formula)(**{name: value}) == expected
 
 
 @pytest.mark.parametrize(
