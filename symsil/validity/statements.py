@@ -1,6 +1,7 @@
 """A formula's next term and its range, as values for a caller and as steps for a reader."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -24,6 +25,13 @@ from symsil.validity.search import Search
 USUAL_TOLERANCE = 0.05
 _LOWEST_TOLERANCE = 1e-6
 _MAX_TERMS_SHOWN = 24
+_MARKS_OF_MEANS = {
+    "P_": "P is a mean probability",
+    "W_": "W is a mean frequency",
+    "[PW]_0": "the index 0 marks the lowest order of exact",
+    "[PW]_next": "the index next marks its next order",
+    "[PW]_own": "the index own marks this formula, which takes no credit for beta",
+}
 _TOO_LONG = "The next term is too long to show: ask next_term() for it, in Python."
 
 
@@ -189,8 +197,14 @@ def next_term_step(formula: Formula) -> Step:
         "Take each part's probability one order further, and take out the overlaps of the cut "
         "sets. The lowest orders of exact minus this formula then average to the next term:"
     )
-    if any(str(name).startswith(("P_", "W_")) for name, _ in new):
-        text = f"{text[:-1]}, where P is a mean probability and W a mean frequency:"
+    names = [str(name) for name, _ in new]
+    meanings = [
+        meaning
+        for mark, meaning in _MARKS_OF_MEANS.items()
+        if any(re.match(mark, name) for name in names)
+    ]
+    if meanings:
+        text = f"{text[:-1]}, where {'; '.join(meanings)}:"
     name = sp.Symbol(own_name("Delta", formula.interface.catalog))
     return Step(" ".join([*term.assumptions, text]), (name, term.expr), *new)
 

@@ -164,7 +164,7 @@ class Chain:
             legend = ", ".join(f"x{i} for {one.label}" for i, one in enumerate(instant.blocks, 1))
             self._say(f"{heading}Its structure function, with {legend} (1 if sound), is:", logic)
             heading = ""
-        parts = "a channel is" if self.case.voting else "each part is"
+        parts = f"{self._name_of_parts(module)} is"
         if any(block.common for block in blocks_in(module)):
             parts = f"{parts.removesuffix(' is')}, or a common cause (index C), is"
         text = (_RARE_PARTS if cut_sets else _EXACT_PARTS).format(parts=parts)
@@ -183,8 +183,21 @@ class Chain:
             for of_frequency in self._of_frequency
         }
         if equations := self.names.new_equations():
-            self._say(self._logic_in_words(instant, is_first), *equations)
+            text = self._logic_in_words(instant, is_first)
+            if is_first:
+                text += _indices_in_words(equations, is_voting=self.case.voting is not None)
+            self._say(text, *equations)
         return instant, integrands
+
+    def _name_of_parts(self, module: Module) -> str:
+        """What a block is to the reader. Channels in series are merged into one."""
+        if self.case.voting is None:
+            return "each part"
+        own_blocks = [block for block in blocks_in(module) if not block.common]
+        is_merged = self.case.voting.n > 1 and isinstance(module, Block)
+        if is_merged or any(len(block.events) > 1 for block in own_blocks):
+            return "the series of all the channels"
+        return "a channel"
 
     def _remarks(self, instant: InTime) -> str:
         """Explain the indices of the parts' rates and detected modes, where there are any."""
@@ -201,8 +214,6 @@ class Chain:
             last = " The frequency w adds each part's rate while it is up and its failure decides."
         if in_full and True in self._of_frequency:
             text += last
-        if in_full and (True in self._of_frequency or not self.case.voting):
-            text += " An index V marks a vote, and S a series."
         return text + (" Entries that stop the plant do not count." if instant.has_stops else "")
 
     def _exact_products(self, instant: InTime, products: Mapping[int, sp.Expr]) -> None:
@@ -248,3 +259,12 @@ class Chain:
 
     def _say(self, text: str, *equations: Equation) -> None:
         self.steps.append(Step(" ".join(text.split()), *equations))
+
+
+def _indices_in_words(equations: list[Equation], is_voting: bool) -> str:
+    """Explain the indices of subsystems. A voting's equations may have none of them."""
+    names = [str(left) for left, _ in equations]
+    has_vote, has_series = (any(index in name for name in names) for index in ("_V", "_S"))
+    if has_series or not is_voting:
+        return " An index V marks a vote, and S a series."
+    return " An index V marks a vote." if has_vote else ""

@@ -172,3 +172,13 @@ def test_every_format_shows_the_integral():
     assert integral in formula_markdown(formula, steps=True)
     steps = json.loads(formula_json(formula))["steps"]
     assert ["PFD_avg = Integral(PFD(t), (t, 0, tau))/tau"] in [step["equations"] for step in steps]
+
+
+@pytest.mark.parametrize("method", ["simplified", "exact"])
+@pytest.mark.parametrize(
+    ("voting", "part"),
+    [("2oo2", "the series of all the channels"), ("1oo2", "a channel"), ("1oo1", "a channel")],
+)
+def test_the_steps_say_whose_probability_they_give(voting, part, method):
+    formula = symsil.derive(voting, method=method, keep=["lambda_du", "tau"])
+    assert f"So {part} is " in " ".join(formula.steps)
