@@ -93,7 +93,8 @@ class Explainer:
         shares = [self._in_time(f"P_{state}") for state in self._states]
         flows = [self._flows(state, shares) for state in self._states]
         self._note(
-            "The Kolmogorov equations: a state gains what flows in, and loses what flows out.",
+            "The Kolmogorov equations: a state gains what flows in, and loses what flows out."
+            + self._moves_in_words(),
             *(
                 (sp.Derivative(share, self._time), inflow - out)
                 for share, (out, inflow) in zip(shares, flows, strict=True)
@@ -104,6 +105,15 @@ class Explainer:
             "failure in a frequency.",
             *((self._in_time(name), self._weighted(one, shares)) for name, one in rewards.items()),
         )
+
+    def _moves_in_words(self) -> str:
+        """Say where each test moves the states. The equations hold between the tests."""
+        tests, text = self._chain.tests, ""
+        for number, test in enumerate(tests, 1):
+            moves = ", ".join(f"{i}→{j}" for i, j in enumerate(test.moves) if i != j)
+            which = "the test" if len(tests) == 1 else f"test {number}"
+            text += f" At {which}, the probability moves {moves}." if moves else ""
+        return text
 
     def solution(self, transients: Transients) -> None:
         """The probabilities in time, as far as the result needs them."""
@@ -119,6 +129,9 @@ class Explainer:
                     equations.append((self._in_time(name), transients.at(signal, self._time)))
             except TooLong:
                 equations = []
+        starts = {start for start, _ in transients.solved}
+        if 0 < len(equations) < len(starts) * len(self._states):
+            text += " The other states together hold the rest, as the probabilities add up to 1."
         used = needed(self._derivation.definitions, [right for _, right in equations])
         self._note(text, *equations, *reversed(used.items()))
 
@@ -136,7 +149,7 @@ class Explainer:
         self._note(
             "M is the chance that an interval and its test lead from one state to another. In "
             "the settled cycle, the shares π of the intervals that start in each state balance.",
-            *balances,
+            *balances[:-1],  # The last follows from the others.
         )
         solution = [(share, cycle.shares.get(i, sp.S.Zero)) for i, share in enumerate(shares)]
         self._note("Solve these, with shares that add up to 1.", *solution)

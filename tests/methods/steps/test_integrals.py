@@ -182,3 +182,9 @@ def test_every_format_shows_the_integral():
 def test_the_steps_say_whose_probability_they_give(voting, part, method):
     formula = symsil.derive(voting, method=method, keep=["lambda_du", "tau"])
     assert f"So {part} is " in " ".join(formula.steps)
+
+
+def test_the_steps_of_a_chain_state_its_test():
+    steps = " ".join(symsil.derive("tested-channel").steps)
+    assert "At the test, the probability moves 2→0." in steps
+    assert "The other states together hold the rest" in steps
