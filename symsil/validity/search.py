@@ -154,14 +154,17 @@ class Search:
             return [anchor * ratio for ratio in _RATIOS]
         return _LEVELS.get(kind, _OTHER_LEVELS)
 
+    def _anchors(self) -> list[float]:
+        """The intervals of which the free ones are simple multiples, so that calendars repeat."""
+        interface = self.case.interface
+        known = self.given | {str(name): float(one) for name, one in interface.constants.items()}
+        anchors = [one for name, one in known.items() if interface.catalog[name].kind == INTERVAL]
+        # With no interval known, a very short one lets the repair time decide.
+        return anchors or [HOURS_IN_YEAR, HOURS_IN_YEAR, 3 / 128]
+
     def _drawn(self, pinned: Mapping[str, float]) -> list[Point]:
         """Seeded points that meet the formula's conditions."""
-        catalog, chance = self.case.interface.catalog, random.Random(0)
-        fixed = {str(name): float(value) for name, value in self.case.interface.constants.items()}
-        known = self.given | fixed
-        # With no interval known, a very short one lets the repair time decide.
-        anchors = [value for name, value in known.items() if catalog[name].kind == INTERVAL]
-        anchors = anchors or [HOURS_IN_YEAR, HOURS_IN_YEAR, 3 / 128]
+        anchors, chance = self._anchors(), random.Random(0)
         tried: set[tuple[float, ...]] = set()
         points: list[Point] = []
         for _ in range(_DRAWS if self.free else 1):
@@ -177,11 +180,18 @@ class Search:
 
     def _neighbours(self, point: Point, pinned: Mapping[str, float]) -> list[Point]:
         """The legal points with a load that differ from this one in one free value."""
+        catalog = self.case.interface.catalog
+        intervals = [name for name in self.free if catalog[name].kind == INTERVAL]
+        anchor = next(
+            one
+            for one in self._anchors()
+            if all(point[name] in self._levels(name, one) for name in intervals)
+        )
         moved = [
             {**point, name: level}
             for name in self.free
             if name not in pinned
-            for level in dict.fromkeys(self._levels(name, point[name]))
+            for level in dict.fromkeys(self._levels(name, anchor))
         ]
         return [one for one in moved if self._is_legal(one) and self._load(one)]
 

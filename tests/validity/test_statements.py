@@ -142,3 +142,9 @@ def test_bad_requests_are_refused():
     for tolerance in (0, 5, -1, "a", None, True, float("nan")):
         with pytest.raises(symsil.SymsilError, match=r"give 0\.05 for 5 %"):
             simplified.valid_range(tolerance)
+
+
+def test_a_formula_with_two_free_intervals_has_a_range():
+    keep = ["lambda_du", "tau", "beta", "pst_coverage", "pst_interval"]
+    # A partial test of no coverage is among the values, and then the range is that of 1oo2.
+    assert 0.01 < symsil.derive("1oo2", keep=keep).valid_range().limit <= 0.064
