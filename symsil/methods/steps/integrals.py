@@ -206,7 +206,10 @@ class Chain:
 
     def _logic_in_words(self, instant: InTime, in_full: bool) -> str:
         """Say how the probability or the frequency at an instant follows from the parts'."""
-        if instant.cut_sets:
+        if isinstance(instant.module, Block):
+            text = "The whole is down when that one part is."
+            last = " The frequency w comes from its rate."
+        elif instant.cut_sets:
             text = "Add up the minimal cut sets, each the product of its members' probabilities."
             last = " For the frequency w, each member in turn fails last, and gives its rate."
         else:
