@@ -25,6 +25,7 @@ from symsil.validity.search import Search
 USUAL_TOLERANCE = 0.05
 _LOWEST_TOLERANCE = 1e-6
 _MAX_TERMS_SHOWN = 24
+_DEFINITIONS_ON_A_PAGE = 36
 _MARKS_OF_MEANS = {
     "P_": "P is a mean probability",
     "W_": "W is a mean frequency",
@@ -180,7 +181,7 @@ def range_step(formula: Formula) -> Step:
 
 def next_term_step(formula: Formula) -> Step:
     """The step that gives a formula's next term, with the definitions that are new."""
-    if len(formula.definitions) > 3 * _MAX_TERMS_SHOWN:
+    if len(formula.definitions) > _DEFINITIONS_ON_A_PAGE:
         return Step(_TOO_LONG)  # A next term is longer than its formula.
     try:
         term = next_term_of(formula, is_for_print=True)
