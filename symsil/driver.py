@@ -34,6 +34,7 @@ from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods import MethodName, unsolved
 from symsil.methods.method import Method
+from symsil.methods.steps.definitions import with_definitions
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, read_model_file
@@ -201,7 +202,8 @@ def formula_of(case: Case, method: Method) -> Formula:
     fault_tree, interface = method.fault_tree(case), case.interface
     expr, derivation = method.derive_closed_form(case, fault_tree)
     case.refuse_stand_ins(derivation.conditions)
-    definitions = needed({**interface.constants, **derivation.definitions}, [expr])
+    known = {**interface.constants, **derivation.definitions}
+    definitions = needed(known, [expr])
     closed_form = (expr, *definitions.values())
     # Code takes symbolic tests in any order, where the closed form holds for only one.
     orders = tuple(one for one in derivation.conditions if one.orders_tests)
@@ -220,7 +222,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         expr=expr,
         definitions=definitions,
         parameters={a.name: sp.Symbol(a.name) for a in interface.arguments},
-        steps=tuple(derivation.steps),
+        steps=with_definitions(derivation.steps, {**interface.derived, **known}, definitions),
         assumptions=tuple(dict.fromkeys((*provisos, *method.assumptions(case, fault_tree)))),
         source=method.source,
         options=case.options,
