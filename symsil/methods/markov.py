@@ -26,6 +26,7 @@ from symsil.fault_tree.events import FaultTree, events_under
 from symsil.fault_tree.reveals import Reveals, least_revealing
 from symsil.fault_tree.voted_groups import WITH_OWN_CAUSES, VotedGroup, obstacle, voted_groups
 from symsil.methods.method import Method
+from symsil.methods.steps.integrals import result_step
 from symsil.quantities.measures import BASIC, WITH_DEMANDS
 from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedChain
@@ -79,7 +80,9 @@ def _closed_form(
     """Solve each group's chain for a reader."""
     chain_of = partial(generate, case, steady=steady)
     solver_for = partial(ClosedFormSolver, derivation, case)
-    return _sum_over_groups(case, fault_tree, derivation, chain_of, solver_for)
+    expr = _sum_over_groups(case, fault_tree, derivation, chain_of, solver_for)
+    derivation.steps.append(result_step(case.measure, expr, derivation))
+    return expr
 
 
 def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:

@@ -17,6 +17,7 @@ from symsil.algebra.markov.solvers import (
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.methods.method import Method
+from symsil.methods.steps.integrals import result_step
 from symsil.quantities.measures import OF_CHAINS
 from symsil.quantities.reduction import in_lowest_terms
 from symsil.records.expressions import names_in
@@ -37,7 +38,9 @@ def _exact_closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation
     """Solve the chain for a reader."""
     result = _solved(case, ClosedFormSolver(derivation, case))
     is_one_fraction = names_in(result).isdisjoint(derivation.meanings)
-    return in_lowest_terms(result) if is_one_fraction else result
+    result = in_lowest_terms(result) if is_one_fraction else result
+    derivation.steps.append(result_step(case.measure, result, derivation))
+    return result
 
 
 def _exact_program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:

@@ -72,7 +72,8 @@ class TextPrinter(Printer):
             return f"d{self(arguments[0])}/d{self(arguments[1][0])}"
         if function == "Integral":
             term, (index, first, last) = arguments
-            return f"∫[{self(first)} … {self(last)}]({self(term)} d{self(index)})"
+            integrand = self.bracket(self(term)) if term.is_Add else self(term)
+            return f"∫[{self(first)} … {self(last)}]({integrand} d{self(index)})"
         if function in ("exp", "cos", "sin", "sqrt", "ceiling", "Min", "Max", "Mod"):
             return f"{function.lower()}({', '.join(map(self, arguments))})"
         return None

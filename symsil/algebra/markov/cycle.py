@@ -43,6 +43,18 @@ class Start(NamedTuple):
     state: int
 
 
+class Outcome(NamedTuple):
+    """A quantity of one phase, and how it follows from the probabilities of the states."""
+
+    name: str
+    start: Start
+    during: Sequence[sp.Expr]
+    """What each state counts in the mean over the phase. It is empty for a chance."""
+    at_end: Sequence[sp.Expr]
+    """What each state counts at the end of the phase, if anything."""
+    value: sp.Expr
+
+
 class Cycle:
     """A chain's settled test cycle. It raises TooLong where there is no short closed form."""
 
@@ -51,6 +63,9 @@ class Cycle:
         self._transients, self._chain = transients, transients.chain
         self._derivation, self._key = transients.derivation, transients.key
         self._names: dict[sp.Expr, sp.Expr] = {}
+        self.chances: dict[tuple[Start, Start], Outcome] = {}
+        self.means: dict[str, list[Outcome]] = {}
+        """These two are for the steps. The means are by their letter, F or f."""
         self.phases = _phases(self._chain, known)
         self.starts = [Start(0, self.phases[-1].path(0)[-1])]
         following = []
@@ -76,7 +91,13 @@ class Cycle:
         if len(closed_classes(stepping)) > 1 and not starts_at_once:
             raise TooLong
         labels = [self.label(start) for start in self.starts]
-        self.shares = long_run_shares(stepping, labels, self._derivation, self._key)
+        # The chances out of a start that cannot follow itself add up to 1.
+        ones = [
+            sp.Add(*(chance for (source, _), chance in self.steps.items() if source == number))
+            for number, start in enumerate(self.starts)
+            if start not in following[number]
+        ]
+        self.shares = long_run_shares(stepping, labels, self._derivation, self._key, ones)
 
     def mean(self, reward: Sequence[sp.Expr], with_tests: bool) -> sp.Expr:
         """The mean reward. `with_tests` adds the frequency at which the tests raise the weight."""
@@ -91,10 +112,11 @@ class Cycle:
             if with_tests:
                 gains = self._transients.signal(self._gains(phase), start.state)
                 mean += self._transients.at(gains, phase.length, named=True) / phase.length
+            name = f"{letter}_{self.label(start)}"
             if len(self.starts) > 1:
-                meaning = f"mean {what}, from {self._name(start)}"
-                name = f"{letter}_{self.label(start)}"
-                mean = self._define(name, mean, meaning)
+                mean = self._define(name, mean, f"mean {what}, from {self._name(start)}")
+            outcome = Outcome(name, start, reward, self._gains(phase) if with_tests else (), mean)
+            self.means.setdefault(letter, []).append(outcome)
             above, below = sp.fraction(share)
             term = above * mean * len(self.phases) * phase.length / period
             by_divisor[below] = by_divisor.get(below, 0) + term
@@ -129,17 +151,15 @@ class Cycle:
         meaning = f"chance of {self.label(target)} after a test, from {self.label(source)}"
         joint = "" if self.phases[1:] else "_"
         name = f"M_{self.label(source)}{joint}{self.label(target)}"
-        return self._define(name, chance, meaning)
+        chance = self._define(name, chance, meaning)
+        self.chances[source, target] = Outcome(name, source, (), reward, chance)
+        return chance
 
     def _define(self, name: str, value: sp.Expr, meaning: str) -> sp.Expr:
         """Name a value, unless an earlier start has given it a name."""
         if value not in self._names:
             self._names[value] = self._derivation.define(name, value, meaning, of=self._key)
         return self._names[value]
-
-    def test_gains(self) -> list[sp.Expr]:
-        """How much any test raises the weight of any state."""
-        return [gain for phase in self.phases for gain in self._gains(phase)]
 
     def _gains(self, phase: _Phase) -> list[sp.Expr]:
         """How much the tests at the end of a phase raise the weight of each state."""

@@ -14,7 +14,7 @@ import sympy as sp
 from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.model.chain_graph import closed_classes
-from symsil.quantities.reduction import reduced
+from symsil.quantities.reduction import reduced, size
 from symsil.quantities.size_limits import MAX_ELIMINATION_TERMS
 from symsil.records.resolved import ResolvedChain
 
@@ -53,7 +53,9 @@ class _Eliminator:
         derivation: Derivation,
         key: str,
         labels: Sequence[str],
+        ones: Sequence[sp.Expr] = (),
     ) -> None:
+        self.ones = ones
         self.derivation = derivation
         self.key = key
         self.labels = labels
@@ -76,7 +78,8 @@ class _Eliminator:
     def total(self, state: int, outward: Mapping[int, sp.Expr]) -> sp.Expr:
         """Give a name to the sum of a state's rates out."""
         name, meaning = f"S_{self.labels[state]}", f"total flow out of state {self.labels[state]}"
-        return self.derivation.abbreviate(name, sp.Add(*outward.values()), meaning, self.key)
+        total = _shortened(sp.Add(*outward.values()), self.ones)
+        return self.derivation.abbreviate(name, total, meaning, self.key)
 
     def remove_all(self, states: Collection[int]) -> Iterator[_Removal]:
         """Remove these states, in the order that adds the fewest terms."""
@@ -236,27 +239,46 @@ def long_run(
 
 
 def long_run_shares(
-    chain: ResolvedChain, labels: Sequence[str], derivation: Derivation, key: str
+    chain: ResolvedChain,
+    labels: Sequence[str],
+    derivation: Derivation,
+    key: str,
+    ones: Sequence[sp.Expr] = (),
 ) -> dict[int, sp.Expr]:
-    """The long-run probability of each state that has one. `labels` are their subscripts."""
+    """The long-run probability of each state that has one.
+
+    `labels` are their subscripts, and `ones` are sums of the chain's rates that come to 1.
+    """
     classes = closed_classes(chain)
     shares: dict[int, sp.Expr] = {}
     chances = _chances(chain, classes, derivation, key, unguarded, labels)
     for states, chance in zip(classes, chances, strict=True):
         relative = _spanning_trees(chain, states)
         if relative is None:
-            eliminator = _Eliminator(chain, states, derivation, key, labels)
+            eliminator = _Eliminator(chain, states, derivation, key, labels, ones)
             relative = _by_removal(eliminator, chain, unguarded)
         else:
             relative = _without_common_factor(relative)
+            relative = {state: _shortened(value, ones) for state, value in relative.items()}
+        in_full = _shortened(sp.Add(*relative.values()), ones)
         for state, value in relative.items():
             meaning = f"relative probability of {chain.states[state]} after a test"
             relative[state] = derivation.abbreviate(f"p_{labels[state]}", value, meaning, key)
-        total = sp.Add(*relative.values())
+        total = min(sp.Add(*relative.values()), in_full, key=size)
         if len(sp.Add.make_args(total)) > 3:
             total = derivation.define("N", total, "sum of the relative probabilities", of=key)
         shares |= {state: chance * value / total for state, value in relative.items()}
     return shares
+
+
+def _shortened(value: sp.Expr, ones: Sequence[sp.Expr]) -> sp.Expr:
+    """A value with 1 in the place of each of these sums, wherever that makes it shorter."""
+    for total in dict.fromkeys(ones):
+        if total.is_Add and total.free_symbols <= value.free_symbols:
+            rests = ({term: 1 - (total - term)} for term in total.args if term.is_Symbol)
+            forms = (reduced(value.xreplace(rest)) for rest in rests)
+            value = min([value, *(form for form in forms if form is not None)], key=size)
+    return value
 
 
 def _without_common_factor(relative: Mapping[int, sp.Expr]) -> dict[int, sp.Expr]:

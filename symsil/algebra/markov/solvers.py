@@ -10,6 +10,7 @@ import sympy as sp
 from symsil.algebra.assembly import Means
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.markov.cycle import Cycle
+from symsil.algebra.markov.cycle_equations import explain_cycle
 from symsil.algebra.markov.elimination import Guard, long_run, unguarded
 from symsil.algebra.markov.equations import Explainer
 from symsil.algebra.markov.leading_terms import LeadingTerms
@@ -156,12 +157,10 @@ class ClosedFormSolver(MatrixSolver):
         transients = self._transients(chain)
         cycle = Cycle(transients, self._known)
         means = {name: cycle.mean(one, with_tests=name == "f") for name, one in rewards.items()}
-        explainer.solution(transients)
         if len(cycle.starts) > 1:
             phases = " A letter says which interval of the cycle starts in that state."
             explainer.key(phases if len(cycle.phases) > 1 else "")
-            explainer.settling(cycle)
-        explainer.mean(cycle, means)
+        explain_cycle(explainer, transients, cycle, means)
         self.derivation.assume(_LIMITS)
         return means
 
@@ -174,6 +173,7 @@ class ClosedFormSolver(MatrixSolver):
             transients = self._transients(chain)
             result = transients.at(transients.signal(chain.weights), TIME)
         except TooLong:
+            explainer.matrix_exponential()
             explainer.key()
             return super().transient(chain)
         explainer.solution(transients)
@@ -278,6 +278,8 @@ def laplace(chain: ResolvedChain, derivation: Derivation) -> sp.Expr:
     if isinstance(derivation, ProgramBuilder):
         [probability] = long_run(restarted, [chain.weights], derivation, "")
     else:
-        Explainer(restarted, derivation).balance({"F": chain.weights})
+        explainer = Explainer(restarted, derivation)
+        explainer.balance({"F": chain.weights})
         [probability] = _long_run_for_reader(restarted, [chain.weights], derivation, "")
+        explainer.result("Scale the p to add up to 1, and weigh them.", {"F": probability})
     return probability / FREQUENCY

@@ -56,6 +56,8 @@ class Transients:
         self.reach = [closure(following, state) for state in range(len(following))]
         self.solved: dict[tuple[int, int], Signal] = {}
         """The probability of a state, by the state at t = 0 and that state."""
+        self.mean_decays: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
+        """The rate of decay and the span of each mean G, for the steps."""
         self._exponentials: dict[tuple[int, ...], dict[Shape, sp.Matrix]] = {}
         self._names: dict[tuple[str, sp.Expr], sp.Expr] = {}
         self._gaps: dict[sp.Expr, sp.Expr] = {}
@@ -165,8 +167,9 @@ class Transients:
             elif shape.power == 0 and not self._oscillating(shape.decay):
                 exponent = self._decay(shape.decay) * span
                 mean = (1 - sp.exp(-exponent)) / exponent
-                meaning = "mean decay between tests"
-                terms.append(self._term(value, self._named("G", mean, meaning)))
+                mean = self._named("G", mean, "mean decay between tests")
+                self.mean_decays[mean] = self._decay(shape.decay), span
+                terms.append(self._term(value, mean))
             else:
                 # Integrating is convolving with a constant.
                 for part, factor in _convolution(shape, _CONSTANT).items():

@@ -155,13 +155,14 @@ def test_the_steps_have_the_equations_their_solution_and_the_mean():
     equations = dict(pair for step in formula.steps for pair in step.equations)
     slopes = {left: right for left, right in equations.items() if left.is_Derivative}
     assert len(slopes) == 3
-    names = {name: value for name, value in equations.items() if name.is_Symbol}
+    names = formula.definitions
     solved = [slope for slope in slopes if slope.expr in equations]
     solution = {slope.expr: equations[slope.expr].xreplace(names) for slope in solved}
-    assert len(solved) == 2
+    assert len(solved) == 3
+    solution = {name: value.xreplace(solution) for name, value in solution.items()}
     for slope in solved:
         assert sp.expand((slope - slopes[slope]).xreplace(solution).doit()) == 0
-    assert "∫[0 … τ](F(t) dt)/τ = 1 − 2·G_1 + G_2" in formula_text(formula, steps=True)
+    assert "F = ∫[0 … τ](P_2(t) dt)/τ" in formula_text(formula, steps=True)
 
 
 def test_rates_are_collected_and_fractions_reduced_within_bounds():

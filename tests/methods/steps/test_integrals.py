@@ -187,4 +187,4 @@ def test_the_steps_say_whose_probability_they_give(voting, part, method):
 def test_the_steps_of_a_chain_state_its_test():
     steps = " ".join(symsil.derive("tested-channel").steps)
     assert "At the test, the probability moves 2→0." in steps
-    assert "The other states together hold the rest" in steps
+    assert "The last state holds the rest" in steps
