@@ -7,6 +7,7 @@ from typing import NamedTuple, Unpack, overload
 import numpy as np
 
 from symsil.analysis.architectural_limits import Element, architecture_of, elements
+from symsil.analysis.chain_curve import ChainCurve
 from symsil.analysis.contributions import CutSet, Subsystem, cut_set_shares, subsystem_shares
 from symsil.analysis.importance import birnbaum_importance
 from symsil.analysis.pfd_curve import Curve
@@ -40,7 +41,7 @@ class Analysis:
     """What `analyse` found: a value, the verdict on it, and where it comes from.
 
     The attributes from `subsystems` on are worked out when they are first asked for. They raise
-    SymsilError if the model is past a size limit, and all but the sensitivities do so for a chain.
+    SymsilError if the model is past a size limit, and most of them do so for a chain.
 
     Attributes:
         value: The measure; a time is in hours, and a rate is per hour.
@@ -58,7 +59,7 @@ class Analysis:
         importance: The Birnbaum importance of one copy of each component, averaged over time.
         sensitivity: A Sensitivity for each parameter, the strongest first.
         sensitivity_method: The method whose formula was differentiated for them.
-        curve: The exact PFD(t), as a Curve.
+        curve: The exact PFD(t), as a Curve. A chain has one if it has a test or a mission time.
         elements: An Element for each component whose failure can matter.
     """
 
@@ -173,7 +174,11 @@ class Analysis:
         return self._sensitivities.method
 
     @cached_property
-    def curve(self) -> Curve:
+    def curve(self) -> Curve | ChainCurve:
+        if self.is_chain:
+            return ChainCurve(
+                self._request.but("probability", "exact").for_numbers(self._given).case
+            )
         return Curve(self.numeric_case("pfd", "exact"))
 
     @cached_property

@@ -10,7 +10,7 @@ from symsil.codegen.as_written import AsWritten
 from symsil.codegen.function import Function
 from symsil.codegen.operations import Op
 from symsil.codegen.optimised import Optimised
-from symsil.records.expressions import AtTime, CycleMean, UnitMean
+from symsil.records.expressions import AtTime, CycleMean, UnitMean, branches_of
 from symsil.records.interface import Condition
 from symsil.records.program import TimeAverage
 
@@ -36,10 +36,11 @@ class LoweredClock(NamedTuple):
 
 
 class LoweredTest(NamedTuple):
-    """A chain's test. It moves state i to targets[i], and there adds gains[i] to the reward."""
+    """A chain's test. It adds gains[i] to the reward in state i, and moves it to targets[i]."""
 
     schedule: LoweredSchedule
-    targets: tuple[int, ...]
+    targets: tuple[dict[int, Op], ...]
+    """For each state, the probability of each state in which the test can leave it."""
     gains: tuple[Op, ...]
 
 
@@ -220,10 +221,11 @@ class Lowered:
         tests = tuple(
             LoweredTest(
                 LoweredSchedule(*map(lower, times)),
-                tuple(map(int, targets)),
+                tuple({to: lower(chance) for to, chance in branches_of(one)} for one in targets),
                 tuple(map(lower, gains)),
             )
             for *times, targets, gains in time_or_tests
         )
         used += [op for test in tests for op in (*test.schedule, *test.gains)]
+        used += [op for test in tests for target in test.targets for op in target.values()]
         return make("cycle_mean", *used, value=Markov(rates, rewards, tests=tests))

@@ -224,13 +224,15 @@ while {own}_start < {own}_stop:
             for number, test in enumerate(chain.tests)
         ]
         moves = [
-            f"{float(target)}, {text[gain]}"
+            f"{float(target)}, {text[chance]}, {text[gain]}, {float(place < len(branches))}"
             for test in chain.tests
-            for target, gain in zip(test.targets, test.gains, strict=True)
+            for branches, gain in zip(test.targets, test.gains, strict=True)
+            for place, (target, chance) in enumerate(branches.items(), 1)
         ]
         yield from _comment("For each test: its number, 0, its first time, interval and period.")
         yield f"{name}_calendar = np.array([{', '.join(rows)}])"
-        yield from _comment("For each test and state: the state after it, and the reward gained.")
+        yield from _comment("For each test and state: a state after it, the chance of that, the")
+        yield from _comment("reward gained, and 1 if another branch of the same move follows.")
         yield f"{name}_moves = np.array([{', '.join(moves)}])"
         tests = f"{name}_calendar, {len(rows)}, {name}_moves"
         yield f"{name} = _cycle_mean({size}, {generator}, {tests})"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 import sympy as sp
 
 from symsil.algebra.derivation import Derivation
+from symsil.algebra.markov.cycle import MAX_PHASES
 from symsil.errors import SymsilError
 from symsil.fault_tree.events import FaultTree
 from symsil.methods.method import Method
@@ -86,6 +87,7 @@ def _candidates(formula: Formula, case: Case) -> Iterator[tuple[str, object]]:
     """The settings that would make the chain smaller."""
     if isinstance(case.model, ResolvedChain):
         chain = case.model
+        yield from _as_multiples(case, chain)
         names = sorted(symbol.name for symbol in names_in(*chain.rates.values()))
         # Losing a share or a failure mode is milder than losing a repair.
         kinds = {name: case.interface.catalog[name].kind for name in names}
@@ -100,6 +102,19 @@ def _candidates(formula: Formula, case: Case) -> Iterator[tuple[str, object]]:
     for name in ("testing", "replacement"):
         if any(part.options[name] == "staggered" for part in case.parts):
             yield name, "synchronous"
+
+
+def _as_multiples(case: Case, chain: ResolvedChain) -> Iterator[tuple[str, object]]:
+    """A chain's intervals as multiples of the shortest: as they are if few fit, or else twice."""
+    intervals = [test.schedule.every for test in chain.tests]
+    free = sorted(
+        {one for one in intervals if one.is_Symbol} - case.interface.derived.keys(), key=str
+    )
+    free.sort(key=case.sample)
+    ratios = {one.name: case.sample(one) / case.sample(free[0]) for one in free[1:]}
+    are_few = all(ratio in range(2, MAX_PHASES + 1) for ratio in ratios.values())
+    for name, ratio in ratios.items():
+        yield name, f"{ratio if are_few else 2}*{free[0]}"
 
 
 def _entries(formula: Formula) -> list[sp.Expr]:

@@ -7,8 +7,15 @@ from typing import Any, Required, TypedDict, Unpack, overload
 
 import sympy as sp
 
+from symsil.model.chain_calendar import MISSION, with_mission
 from symsil.model.chain_kinds import kinds_by_use
-from symsil.model.chain_reading import ChainReader, find_at, read_names
+from symsil.model.chain_reading import (
+    ChainReader,
+    find_at,
+    read_names,
+    written_target,
+    written_tests,
+)
 from symsil.model.generator_matrix import square_matrix, state_names, transitions_of
 from symsil.model.sil_target import SilTarget
 from symsil.model.stated_values import read_symbols
@@ -32,6 +39,8 @@ class ChainSettings(TypedDict, total=False):
     test_interval: object
     test_moves: Mapping[Any, object] | None
     failure_rates: Iterable[str] | None
+    tests: Iterable[Mapping[str, object]] | None
+    mission_time: object
 
 
 class Chain:
@@ -41,18 +50,23 @@ class Chain:
         transitions: Each is (from, to, rate). A state is a name or a number. A rate is a number
             per hour, a quantity such as "500 FIT", or an expression such as "2*lambda_du".
         failed: The failed states, or a table of how far each counts as failed, from 0 to 1.
-        initial: The state in which the chain starts. By default, the first one named.
+        initial: The state in which the chain starts, or a table of the probability of each of
+            several. By default, the first one named.
         name: Its name in results.
         values: The values of its symbols, such as `{"mu": "1/8 h"}`.
         test_interval: The time between periodic tests; a bare number is in hours. With a test,
             the long-run measures are means over the test cycle.
-        test_moves: Where a test moves states, such as `{"down": "up"}`. All others stay.
+        test_moves: Where a test moves states, such as `{"down": "up"}`. All others stay. A
+            move can branch, as in `{"down": {"up": "c", "down": "1 - c"}}`.
         failure_rates: The symbols that the method "simplified" takes as small. By default, the
             rates whose names start with "lam", and literal rates of at most 1e-3 per hour.
+        tests: Several tests, in place of `test_interval` and `test_moves`. Each is a table with
+            an "interval" and "moves". Tests that fall together act in this order.
+        mission_time: The interval at which the chain is renewed, and so is as it was at the start.
 
     Raises:
-        SymsilError: If a transition or a value is bad, a state is unknown, or a failed state
-            cannot be reached.
+        SymsilError: If a transition or a value is bad, a state is unknown, a failed state
+            cannot be reached, or probabilities do not add up to 1.
 
     Example:
         >>> Chain([("up", "down", "lambda"), ("down", "up", "mu")], failed=["down"]).generator
@@ -73,6 +87,8 @@ class Chain:
         test_interval: object = None,
         test_moves: Mapping[Any, object] | None = None,
         failure_rates: Iterable[str] | None = None,
+        tests: Iterable[Mapping[str, object]] | None = None,
+        mission_time: object = None,
     ) -> None:
         values = values or {}
         # Both are gone through twice: to read them, and to record them.
@@ -81,14 +97,15 @@ class Chain:
         self.name = check_name(name)
         reader = ChainReader(read_symbols(values, any_kind=True))
         reader.reserve_names(values.values())
-        self.resolved = reader.read(transitions, failed, initial, test_interval, test_moves)
+        all_tests = written_tests(tests, test_interval, test_moves)
+        self.resolved = reader.read(transitions, failed, initial, all_tests, mission_time)
         self.written: WrittenChain | Origin = WrittenChain(
             transitions=tuple(tuple(map(copy, row)) for row in transitions),
             failed=snapshot(failed if isinstance(failed, Mapping) else _in_full(failed)),
-            initial=initial,
+            initial=written_target(initial),
             values=snapshot(values),
-            test_interval=copy(test_interval),
-            test_moves=snapshot(test_moves or {}),
+            tests=all_tests,
+            mission_time=copy(mission_time),
         )
         self.values = reader.values
         self.known = reader.literals
@@ -101,11 +118,7 @@ class Chain:
             {n: raw for n, raw in values.items() if spell(n) not in self.kinds}
         )
         self.failure_rates = _read_failure_rates(failure_rates, symbols)
-        unused = [
-            f"the value {symbol} is not used: remove it, or check its spelling"
-            for symbol in self.values
-            if symbol not in symbols
-        ]
+        unused = [_unused(symbol) for symbol in self.values if symbol not in symbols]
         self.warnings = (*reader.warnings, *unused)
         self.sil_target: SilTarget | None = None
         self.generated = False
@@ -170,11 +183,20 @@ class Chain:
         return chain
 
     def symbols(self) -> set[sp.Symbol]:
-        """Collect the symbols in the rates, the weights, the test interval and the values."""
+        """Collect the symbols in the rates, the weights, the tests and the values."""
         resolved = self.resolved
         times = [time for test in resolved.tests for time in test.schedule]
         exprs = [entry.expr for entry in self.values.values() if entry.expr is not None]
-        return names_in(*resolved.rates.values(), *resolved.weights, *times, *exprs)
+        return names_in(
+            *resolved.rates.values(), *resolved.weights, *resolved.chances, *times, *exprs
+        )
+
+    def renewed(self) -> "Chain":
+        """The same chain, renewed at an interval that the symbol mission_time is to give."""
+        renewed = copy(self)
+        renewed.resolved = with_mission(self.resolved, sp.Symbol(MISSION))
+        renewed.warnings = tuple(one for one in self.warnings if one != _unused(MISSION))
+        return renewed
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -220,6 +242,13 @@ class GeneratedChain(Chain):
         self.generated = True
         self.sil_target = None
         self.warnings = ()
+
+
+def _unused(symbol: str) -> str:
+    """The warning for a value that nothing in the chain names."""
+    if symbol == MISSION:
+        return f"the value {MISSION} is not used: for a renewal, move it from [values] to [chain]"
+    return f"the value {symbol} is not used: remove it, or check its spelling"
 
 
 def _in_full(failed: Iterable[object]) -> dict[object, int]:

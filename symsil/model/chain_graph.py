@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symsil.records.resolved import ChainTest, ResolvedChain
+from symsil.errors import SymsilError
+from symsil.records.resolved import Branch, Branches, ChainTest, ResolvedChain, surely
 
 Rates = Mapping[tuple[int, int], sp.Expr]
 
@@ -22,6 +23,31 @@ def rise(before: sp.Expr, after: sp.Expr) -> sp.Expr:
     return sp.Max(after - before, 0, evaluate=False)
 
 
+def mean_rise(source: int, branches: Branches, weights: Sequence[sp.Expr]) -> sp.Expr:
+    """How much a test's move of a state adds to the weight, on average."""
+    return sp.Add(*(chance * rise(weights[source], weights[to]) for to, chance in branches))
+
+
+def merged(branches: Iterable[Branch]) -> Branches:
+    """A distribution with each state once, and none whose chance is 0."""
+    chances: dict[int, sp.Expr] = {}
+    for state, chance in branches:
+        chances[state] = chances.get(state, 0) + chance
+    found = tuple(Branch(state, chance) for state, chance in chances.items() if chance != 0)
+    if not found:
+        raise SymsilError("probabilities that must add up to 1 are all 0: check their values")
+    return surely(found[0].state) if len(found) == 1 else found
+
+
+def after_test(before: Branches, test: ChainTest) -> Branches:
+    """The distribution that a test makes of another."""
+    return merged(
+        Branch(target, share * chance)
+        for state, share in before
+        for target, chance in test.moves[state]
+    )
+
+
 def entry_rates(rates: Rates, weights: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
     """For each state, the rate at which it enters failure: each rate out, times its rise."""
     entries = [sp.S.Zero] * len(weights)
@@ -36,8 +62,8 @@ def successors(chain: ResolvedChain) -> list[set[int]]:
     for source, target in chain.rates:
         following[source].add(target)
     for test in chain.tests:
-        for source, target in enumerate(test.moves):
-            following[source].add(target)
+        for source, branches in enumerate(test.moves):
+            following[source].update(branch.state for branch in branches)
     return following
 
 
@@ -52,8 +78,10 @@ def closure(following: Sequence[set[int]], start: int) -> set[int]:
 
 
 def reachable(chain: ResolvedChain) -> list[int]:
-    """List the states that can be reached from the initial one."""
-    return sorted(closure(successors(chain), 0))
+    """List the states that can be reached from the initial ones, of which the first leads."""
+    following, first = successors(chain), chain.start[0].state
+    found = set().union(*(closure(following, state) for state, _ in chain.start))
+    return [first, *sorted(found - {first})]
 
 
 def closed_classes(chain: ResolvedChain) -> list[list[int]]:
@@ -70,13 +98,16 @@ def closed_classes(chain: ResolvedChain) -> list[list[int]]:
 def loses_a_way_out(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> bool:
     """Whether these values leave some states no way to where the chain would otherwise end."""
     ends = {states[0] for states in closed_classes(chain)}
-    rates = {pair: rate for pair, rate in chain.rates.items() if rate.xreplace(values) != 0}
-    return any(ends.isdisjoint(states) for states in closed_classes(replace(chain, rates=rates)))
+    return any(ends.isdisjoint(states) for states in closed_classes(_at_values(chain, values)))
 
 
 def restricted(chain: ResolvedChain, states: Iterable[int]) -> ResolvedChain:
     """Keep only these states, and number them anew. No transition may leave them."""
     number = {state: place for place, state in enumerate(states)}
+
+    def renumbered(branches: Branches) -> Branches:
+        return tuple(Branch(number[state], chance) for state, chance in branches)
+
     return replace(
         chain,
         states=tuple(chain.states[state] for state in number),
@@ -84,19 +115,33 @@ def restricted(chain: ResolvedChain, states: Iterable[int]) -> ResolvedChain:
         weights=tuple(chain.weights[state] for state in number),
         entries=tuple(chain.entries[state] for state in number),
         tests=tuple(
-            ChainTest(test.schedule, tuple(number[test.moves[state]] for state in number))
+            ChainTest(test.schedule, tuple(renumbered(test.moves[state]) for state in number))
             for test in chain.tests
         ),
+        start=renumbered(chain.start),
     )
 
 
 def substituted(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> ResolvedChain:
     """Put values into a chain. Transitions that vanish go, as do the states cut off by that."""
+    changed = _at_values(chain, values)
+    return restricted(changed, reachable(changed))
+
+
+def _at_values(chain: ResolvedChain, values: Mapping[sp.Expr, sp.Expr]) -> ResolvedChain:
+    """Put values into a chain, and drop the transitions and the branches that vanish."""
+
+    def at_values(branches: Branches) -> Branches:
+        return merged(Branch(state, chance.xreplace(values)) for state, chance in branches)
+
     rates = {pair: rate.xreplace(values) for pair, rate in chain.rates.items()}
-    changed = replace(
+    return replace(
         chain,
         rates={pair: rate for pair, rate in rates.items() if rate != 0},
         weights=tuple(weight.xreplace(values) for weight in chain.weights),
         entries=tuple(entry.xreplace(values) for entry in chain.entries),
+        tests=tuple(
+            ChainTest(test.schedule, tuple(map(at_values, test.moves))) for test in chain.tests
+        ),
+        start=at_values(chain.start),
     )
-    return restricted(changed, reachable(changed))

@@ -29,7 +29,7 @@ def kind_by_name(name: str) -> Kind:
 
 def kinds_by_use(chain: ResolvedChain, values: Mapping[str, Entry]) -> dict[str, Kind]:
     """Find the kinds of the symbols whose use, or whose value's unit, contradicts their name."""
-    used = {weight.name: SHARE for weight in chain.weights if weight.is_Symbol}
+    used = {share.name: SHARE for share in (*chain.weights, *chain.chances) if share.is_Symbol}
     for test in chain.tests:
         if test.schedule.every.is_Symbol:
             used[test.schedule.every.name] = DURATION

@@ -1,22 +1,27 @@
-"""Reading the transitions, failed states and test that a user writes into a numbered chain."""
+"""Reading the transitions, failed states and tests that a user writes into a numbered chain."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symsil.errors import SymsilError, quote
-from symsil.model.chain_graph import entry_rates, reachable, restricted
+from symsil.errors import SymsilError, quote, unknown
+from symsil.model.chain_calendar import MISSION, every, on_one_calendar, with_mission
+from symsil.model.chain_graph import entry_rates, merged, reachable, restricted
 from symsil.quantities.entries import Entry, Misplaced, read_entry
 from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.kinds import INTERVAL, RATE, SHARE
 from symsil.quantities.names import check_name, find_name
-from symsil.quantities.size_limits import MAX_STATES
+from symsil.quantities.size_limits import CHANCE_ROUNDING, MAX_CHAIN_TESTS, MAX_STATES
 from symsil.records.interface import Parameter
-from symsil.records.resolved import ChainTest, ResolvedChain
-from symsil.records.schedule import TestSchedule
+from symsil.records.origin import WrittenTest, snapshot
+from symsil.records.resolved import Branch, Branches, ChainTest, ResolvedChain, surely
+
+_TEST = ("chain", "test")
+_TEST_KEYS = ("interval", "moves")
 
 
 class Transition(NamedTuple):
@@ -44,29 +49,44 @@ class ChainReader:
         self._users_names.update(NAME.findall(spell(" ".join(map(str, written)))))
 
     def read(
-        self, transitions: Any, failed: Any, initial: object, interval: object, moves: Any
+        self,
+        transitions: Any,
+        failed: Any,
+        initial: object,
+        tests: Sequence[WrittenTest],
+        mission_time: object,
     ) -> ResolvedChain:
         """Read the arguments of Chain. States that cannot be reached are left out."""
         rows = _read_transitions(transitions)
-        self.reserve_names([*(row.rate for row in rows), interval])
-        if isinstance(failed, Mapping):
-            self.reserve_names(failed.values())
-        self._number_states(rows, initial, moves)
+        targets = [target for test in tests for target in test.moves.values()]
+        self.reserve_names([*(row.rate for row in rows), *(test.interval for test in tests)])
+        self.reserve_names([mission_time])
+        for table in failed, initial, *targets:
+            if isinstance(table, Mapping):
+                self.reserve_names(table.values())
+        self._number_states(rows, initial)
         rates = self._rates(rows)
         weights = self._weights(failed)
-        tests = self._tests(interval, moves)
-        states = tuple(self._numbers)
-        return self._reached(
-            ResolvedChain(states, rates, weights, entry_rates(rates, weights), tests)
+        names = ["tau"] if len(tests) == 1 else [f"tau_{n + 1}" for n in range(len(tests))]
+        chain = ResolvedChain(
+            states=tuple(self._numbers),
+            rates=rates,
+            weights=weights,
+            entries=entry_rates(rates, weights),
+            tests=tuple(map(self._test, tests, names)),
+            start=surely(0) if initial is None else self._branches(("chain", "initial"), initial),
         )
+        if mission_time is None:
+            return self._reached(on_one_calendar(chain, {}))
+        mission = Parameter(MISSION, INTERVAL, "")
+        hours = self._value(("chain", MISSION), mission, mission_time, MISSION)
+        return self._reached(with_mission(chain, hours))
 
-    def _number_states(self, rows: Sequence[Transition], initial: object, moves: Any) -> None:
+    def _number_states(self, rows: Sequence[Transition], initial: object) -> None:
         """Number the states: the initial one first, and the others as the transitions name them."""
         named = dict.fromkeys(state for row in rows for state in (row.source, row.target))
-        if isinstance(moves, Mapping):
-            # A state that only a test leads into has no transition into it, but it has one out.
-            for state in (*moves, *moves.values()):
-                find_at(("chain", "test", "moves"), "state", state, named)
+        if isinstance(initial, Mapping):
+            initial = next(iter(initial), None)
         first = rows[0].source
         if initial is not None:
             first = find_at(("chain", "initial"), "state", initial, named)
@@ -104,44 +124,55 @@ class ChainReader:
             raise Misplaced(place, "no state is failed: list at least one")
         return tuple(weights)
 
-    def _tests(self, interval: object, moves: Any) -> tuple[ChainTest, ...]:
-        """Read the periodic test, if there is one. A state that `moves` does not name stays."""
-        if interval is None and moves is None:
-            return ()
-        if interval is None or not isinstance(moves, Mapping) or not moves:
+    def _test(self, test: WrittenTest, name: str) -> ChainTest:
+        """Read a periodic test. A state that its moves do not name stays."""
+        parameter, place = Parameter("interval", INTERVAL, ""), (*_TEST, "moves")
+        interval = self._value((*_TEST, "interval"), parameter, test.interval, name)
+        moves = list(map(surely, self._numbers.values()))
+        for source, target in test.moves.items():
+            number = self._number_of(place, source)
+            branches = isinstance(target, Mapping)
+            moves[number] = self._branches((*place, source) if branches else place, target)
+        return ChainTest(every(interval), tuple(moves))
+
+    def _branches(self, place: tuple[str, ...], written: object) -> Branches:
+        """Read a state, or a table of the probabilities of several, which must add up to 1."""
+        if not isinstance(written, Mapping):
+            return surely(self._number_of(place, written))
+        branches = [
+            Branch(self._number_of(place, state), self._chance(place, state, raw))
+            for state, raw in written.items()
+        ]
+        total = sp.expand(sp.Add(*(branch.chance for branch in branches)))
+        if not total.is_number:
+            # The symbols' values decide. Until then even a lone branch keeps its probability.
+            return tuple(branch for branch in branches if branch.chance != 0)
+        if abs(total - 1) > CHANCE_ROUNDING:
             raise Misplaced(
-                ("chain", "test"),
-                'a test needs an interval and moves: give both, as in moves = { failed = "ok" }',
+                place,
+                f"the probabilities add up to {float(total):.12g}, not 1: give one for each "
+                "state that can follow, even for the same state",
             )
-        every = self._value(
-            ("chain", "test", "interval"), Parameter("interval", INTERVAL, ""), interval, "tau"
-        )
-        targets = list(range(len(self._numbers)))
-        for source, target in moves.items():
-            targets[self._number_of((), source)] = self._number_of((), target)
-        return (ChainTest(TestSchedule(sp.S.Zero, every, every), tuple(targets)),)
+        return merged(Branch(state, chance / total) for state, chance in branches)
+
+    def _chance(self, place: tuple[str, ...], state: object, raw: object) -> sp.Expr:
+        """Read a probability. A literal stays a number, as it could not change by itself."""
+        parameter = Parameter(f"the probability of {quote(state)}", SHARE, "")
+        entry = _read_single(place, parameter, raw)
+        return sp.Rational(entry.number) if entry.expr is None else entry.expr
 
     def _value(
         self, place: tuple[str, ...], parameter: Parameter, raw: object, name: str
     ) -> sp.Expr:
         """Read a rate, a weight or an interval. A literal becomes a symbol named like `name`."""
-        try:
-            entry = read_entry(parameter, raw)
-        except SymsilError as error:
-            raise Misplaced(place, error) from None
+        entry = _read_single(place, parameter, raw)
         if entry.expr is not None:
-            positive = {symbol: sp.Dummy(positive=True) for symbol in entry.expr.free_symbols}
-            if entry.expr.xreplace(positive).is_negative:
-                raise Misplaced(place, f"{parameter.name} is negative: give {parameter.kind.noun}")
             return entry.expr
-        if not isinstance(entry.number, Fraction):
-            raise Misplaced(
-                place, "a model holds single values: give one, and sweep it in evaluate"
-            )
         if parameter.kind == SHARE and entry.number in (0, 1):
             return sp.Rational(entry.number)
-        # A rate may well mean the test interval by tau; any other name of ours is kept apart.
-        while name in self.values or (name in self._users_names and name != "tau"):
+        # A rate may well mean the test interval by tau, or the mission time by its name. Any
+        # other name of ours is kept apart.
+        while name in self.values or (name in self._users_names and name not in ("tau", MISSION)):
             name += "_1"
         self.values[name] = replace(entry, doubt=None, raw=None)
         self.literals[name] = Parameter(name, parameter.kind, "a value of the chain")
@@ -161,6 +192,56 @@ class ChainReader:
                 )
             self.warnings.append(f"the state {quote(state)} cannot be reached, so it is left out")
         return restricted(chain, kept)
+
+
+def _read_single(place: tuple[str, ...], parameter: Parameter, raw: object) -> Entry:
+    """Read one number, or an expression that is not plainly negative."""
+    try:
+        entry = read_entry(parameter, raw)
+    except SymsilError as error:
+        raise Misplaced(place, error) from None
+    if entry.expr is not None:
+        positive = {symbol: sp.Dummy(positive=True) for symbol in entry.expr.free_symbols}
+        if entry.expr.xreplace(positive).is_negative:
+            raise Misplaced(place, f"{parameter.name} is negative: give {parameter.kind.noun}")
+    elif not isinstance(entry.number, Fraction):
+        raise Misplaced(place, "a model holds single values: give one, and sweep it in evaluate")
+    return entry
+
+
+def written_tests(tests: Any, interval: object, moves: object) -> tuple[WrittenTest, ...]:
+    """Record a chain's tests, which are given as a list, or as the interval and moves of one."""
+    if interval is not None or moves is not None:
+        if tests is not None:
+            raise SymsilError("tests and test_interval both give tests: put all of them in tests")
+        tests = [{"interval": interval, "moves": moves}]
+    if tests is None:
+        return ()
+    is_list = isinstance(tests, Iterable) and not isinstance(tests, str | Mapping)
+    found = tuple(map(_written_test, tests if is_list else [tests]))
+    if len(found) > MAX_CHAIN_TESTS:
+        raise Misplaced(_TEST, f"there are more than the limit of {MAX_CHAIN_TESTS}: merge some")
+    return found
+
+
+def _written_test(test: object) -> WrittenTest:
+    """Record one test, which is a table with an interval and moves."""
+    table = test if isinstance(test, Mapping) else {}
+    for key in table:
+        if key not in _TEST_KEYS:
+            raise Misplaced(_TEST, unknown("key", key, _TEST_KEYS))
+    interval, moves = table.get("interval"), table.get("moves")
+    if interval is None or not isinstance(moves, Mapping) or not moves:
+        raise Misplaced(
+            _TEST, 'a test needs an interval and moves: give both, as in moves = { failed = "ok" }'
+        )
+    targets = {_read_name(source): written_target(target) for source, target in moves.items()}
+    return WrittenTest(copy(interval), targets)
+
+
+def written_target(target: object) -> object:
+    """Record a state, or a table of the probabilities of several."""
+    return snapshot(target) if isinstance(target, Mapping) else target
 
 
 def find_at(place: tuple[str, ...], what: str, name: object, known: Mapping[str, object]) -> str:

@@ -34,6 +34,10 @@ MAX_DIAGRAM_PAIRS = 200_000
 """Pairs of those nodes, which the exact pfh walks where detected failures stop the plant."""
 
 MAX_STATES = 700
+MAX_CHAIN_TESTS = 20
+"""Kinds of test in a user's chain."""
+CHANCE_ROUNDING = 1e-12
+"""How far rounding may take the sum of a distribution's probabilities from 1."""
 MAX_ELIMINATION_TERMS = 150_000
 MAX_VERIFIED_STATES = 130
 MAX_BATCHES = 2_000

@@ -12,7 +12,8 @@ t_0(m) where it depends on the index of a sum or on time."""
 
 
 # Two nodes for results that have no closed form. Q holds the rates between states, the column w
-# what each state is worth, and each test is (first, every, period, targets, gains).
+# what each state is worth, and each test is (first, every, period, targets, gains). A target is a
+# state or, for a move that branches, a tuple of (state, probability).
 CycleMean = sp.Function("CycleMean")
 """CycleMean(Q, w, tests): the mean of p(t)·w over the settled test cycle."""
 
@@ -47,6 +48,13 @@ class Stirling(sp.Function):  # type: ignore[misc]
 
 Partial = sp.Function("Partial")
 """Partial(f, x, y, ...), for print: the partial derivative of f by each of the others."""
+
+
+def branches_of(target: sp.Expr) -> list[tuple[int, sp.Expr]]:
+    """Read a target of a CycleMean's test: the states that it can be, each with its probability."""
+    if isinstance(target, sp.Tuple):
+        return [(int(state), chance) for state, chance in target]
+    return [(int(target), sp.S.One)]
 
 
 def names_in(*exprs: sp.Expr) -> set[sp.Expr]:

@@ -45,6 +45,15 @@ class WrittenStructure:
 
 
 @dataclass(frozen=True, eq=False)
+class WrittenTest:
+    """A chain's periodic test."""
+
+    interval: object
+    moves: Written
+    """For each state that it moves, the target, or the probability of each target."""
+
+
+@dataclass(frozen=True, eq=False)
 class WrittenChain:
     """A user's chain, as the arguments of Chain."""
 
@@ -53,9 +62,10 @@ class WrittenChain:
     failed: Written
     """The weight of each failed state."""
     initial: object
+    """A state, the probability of each of several, or None for the first that is named."""
     values: Written
-    test_interval: object
-    test_moves: Written
+    tests: tuple[WrittenTest, ...]
+    mission_time: object
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """A model in which every quantity is an expression: a tree of components and groups, or a chain."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,17 +51,66 @@ class ResolvedGroup:
         return self.k if spurious else self.n - self.k + 1
 
 
+class Branch(NamedTuple):
+    """A state of a chain, and the probability of coming to it."""
+
+    state: int
+    chance: sp.Expr
+
+
+Branches = tuple[Branch, ...]
+"""A distribution over states: the chances add up to 1."""
+
+
+def surely(state: int) -> Branches:
+    """The distribution that has only this state."""
+    return (Branch(state, sp.S.One),)
+
+
+_FIRST_STATE = surely(0)
+
+
+class Move(NamedTuple):
+    """One way in which a test changes a state."""
+
+    source: int
+    target: int
+    chance: sp.Expr
+
+
 class ChainTest(NamedTuple):
     """A periodic test of a chain: when it takes place, and where it moves each state."""
 
     schedule: TestSchedule
-    moves: tuple[int, ...]
-    """For each state, the number of the state in which the test leaves it."""
+    moves: tuple[Branches, ...]
+    """For each state, the states in which the test can leave it."""
+
+    @classmethod
+    def certain(cls, schedule: TestSchedule, targets: Iterable[int]) -> "ChainTest":
+        """A test that moves each state to one target."""
+        return cls(schedule, tuple(map(surely, targets)))
+
+    @property
+    def changes(self) -> list[Move]:
+        """The moves that lead to another state."""
+        return [
+            Move(source, target, chance)
+            for source, branches in enumerate(self.moves)
+            for target, chance in branches
+            if target != source
+        ]
+
+    def in_words(self, arrow: str) -> str:
+        """The changes as text, such as "1→0, 2→0 (chance ptc)"."""
+        return ", ".join(
+            f"{source}{arrow}{target}" + ("" if chance == 1 else f" (chance {chance})")
+            for source, target, chance in self.changes
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class ResolvedChain:
-    """A Markov chain, with an expression for each rate. It starts in its first state."""
+    """A Markov chain, with an expression for each rate."""
 
     states: tuple[str, ...]
     rates: Mapping[tuple[int, int], sp.Expr]
@@ -71,10 +120,26 @@ class ResolvedChain:
     entries: tuple[sp.Expr, ...]
     """The rate at which each state enters failure, as far as a frequency counts it."""
     tests: tuple[ChainTest, ...] = ()
+    """Tests that fall together act in this order."""
     small: frozenset[sp.Symbol] = frozenset()
     """The failure rates, in whose powers `simplified` expands."""
     proof_tests: tuple[TestSchedule, ...] | None = None
     """The tests that end a hazard, if not every test does."""
+    start: Branches = _FIRST_STATE
+    """The initial distribution. Its first state is state 0."""
+    mission_time: sp.Expr | None = None
+    """The interval of a renewal to the initial distribution, which is the last of the tests."""
+
+    @property
+    def distributions(self) -> list[Branches]:
+        """The initial distribution, and that which each test makes of each state."""
+        return [self.start, *(branches for test in self.tests for branches in test.moves)]
+
+    @property
+    def chances(self) -> list[sp.Expr]:
+        """The probabilities in those distributions that are not 1, each once."""
+        found = (chance for branches in self.distributions for _, chance in branches)
+        return [chance for chance in dict.fromkeys(found) if chance != 1]
 
 
 def nodes_of(

@@ -61,22 +61,33 @@ def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
 
 
 def _chain_over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
-    """Plot a chain's transient up to its first test, or over a year if it has none."""
+    """Plot a chain's settled test cycle. With no test, or an absorbing state, its transient."""
     request = analysis.evaluation.request
     case = request.but("probability", "exact").for_numbers(given).case
     assert isinstance(case.model, ResolvedChain)
+    proviso = "The SIL bands apply only if those states are dangerous ones."
+    if case.model.tests and not case.traps:
+        hours, values = analysis.curve.points(600)
+        if hours.size > _MOST_POINTS:
+            raise SymsilError("the calendar has too many tests to draw")
+        caption = (
+            "The probability of the failed states over one settled cycle of the tests. Its peak "
+            f"is {figure(analysis.curve.peak)}. {proviso}"
+        )
+        average = float(compute(request.but("probability", "exact").for_numbers(given), "exact"))
+        levels = [*_target_levels(analysis), Level("average", average)]
+        return plot(caption, _TIME_AXES, hours / _MONTH, values, _banded(analysis), levels)
     first_tests = [
         float(case.sample(schedule.first) or case.sample(schedule.every))
         for schedule, _ in case.model.tests
     ]
     # The points crowd at the start, where the curve is steep on a logarithmic scale.
     hours = min(first_tests, default=HOURS_IN_YEAR) * np.linspace(0, 1, 120) ** 2
-    values = compute(request.but("transient", "exact").for_numbers({**given, "t": hours}), "exact")
-    span = "up to the first test" if first_tests else "over a year"
-    caption = (
-        f"The probability of the failed states, from the first state, {span}. "
-        "The SIL bands apply only if those states are dangerous ones."
+    values = np.asarray(
+        compute(request.but("transient", "exact").for_numbers({**given, "t": hours}), "exact")
     )
+    span = "up to the first test" if first_tests else "over a year"
+    caption = f"The probability of the failed states, from the start, {span}. {proviso}"
     levels = _target_levels(analysis)
     return plot(caption, _TIME_AXES, hours / _MONTH, values, _banded(analysis), levels)
 

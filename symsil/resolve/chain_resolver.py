@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from symsil.errors import SymsilError
 from symsil.model.chain import Chain
-from symsil.quantities.expressions import spell
+from symsil.model.chain_calendar import MISSION
+from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.measures import (
     ELAPSED_TIME,
     LAPLACE_VARIABLE,
@@ -42,15 +44,30 @@ class ChainResolver(Resolver):
         # The chain matches a name against its own symbols, in any letter case.
         return spell(name) if isinstance(name, str) else name
 
+    def _chain_for(self, given: Given) -> Chain:
+        """The chain, with a renewal if the settings give a mission_time that is no symbol."""
+        settings = {name: raw for name, raw in given.items() if raw is not None}
+        if self.chain.generated or MISSION not in (str(name).lower() for name in settings):
+            return self.chain
+        texts = [spell(str(raw)) for raw in settings.values() if isinstance(raw, str | sp.Expr)]
+        symbols = [*self.symbols(), *NAME.findall(" ".join(texts))]
+        if MISSION in map(str.lower, symbols):
+            return self.chain
+        if (hours := self.chain.resolved.mission_time) is not None:
+            raise SymsilError(f"this chain's {MISSION} is {hours}: give a value to that")
+        return self.chain.renewed()
+
     def for_formula(self, purpose: Purpose, given: Given, keep: Sequence[str] | None) -> Case:
-        symbols = read_chain_symbols(self.chain, purpose.measure, given, symbolic=True)
-        case = chain_case(self.chain, purpose.measure, symbols, keep, symbolic=True)
+        chain = self._chain_for(given)
+        symbols = read_chain_symbols(chain, purpose.measure, given, symbolic=True)
+        case = chain_case(chain, purpose.measure, symbols, keep, symbolic=True)
         require_single_values(symbols.shown)
         return case
 
     def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
-        symbols = read_chain_symbols(self.chain, purpose.measure, given, symbolic=False)
-        case = chain_case(self.chain, purpose.measure, symbols, None, symbolic=False)
+        chain = self._chain_for(given)
+        symbols = read_chain_symbols(chain, purpose.measure, given, symbolic=False)
+        case = chain_case(chain, purpose.measure, symbols, None, symbolic=False)
         values = symbols.values
         demand_rates = [values[DEMANDS.name]] if DEMANDS.name in values else []
         if DEMANDS in case.interface.derived:

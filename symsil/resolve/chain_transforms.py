@@ -2,13 +2,49 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
 from symsil.errors import SymsilError
-from symsil.model.chain_graph import Rates, reachable, restricted
-from symsil.records.resolved import ChainTest, ResolvedChain
-from symsil.records.schedule import TestSchedule
+from symsil.model.chain_calendar import every
+from symsil.model.chain_graph import Rates, merged, reachable, restricted
+from symsil.quantities.names import identifiers
+from symsil.records.resolved import Branch, ChainTest, ResolvedChain, surely
+
+
+class FromOneState(NamedTuple):
+    """A chain as it runs from one of its initial states, which has become its state 0."""
+
+    chance: sp.Expr
+    key: str
+    """What tells its names from those of the other initial states; empty if there are none."""
+    chain: ResolvedChain
+    numbers: list[int]
+    """The number that each of its states has in the whole chain."""
+
+
+def from_each_start(chain: ResolvedChain) -> list[FromOneState]:
+    """Split a chain by its initial state. A result is then the mean of those of the parts."""
+    if len(chain.start) == 1:
+        return [FromOneState(sp.S.One, "", chain, list(range(len(chain.states))))]
+    keys, parts = identifiers(chain.states), []
+    for state, chance in chain.start:
+        started = replace(chain, start=surely(state))
+        numbers = reachable(started)
+        key = f"from_{keys[chain.states[state]]}"
+        parts.append(FromOneState(chance, key, restricted(started, numbers), numbers))
+    return parts
+
+
+def working_starts(chain: ResolvedChain) -> list[FromOneState]:
+    """The parts that start in a working state. The others add nothing to the time to failure."""
+    parts = [part for part in from_each_start(chain) if part.chain.weights[0] == 0]
+    if not parts:
+        raise SymsilError(
+            "the initial state is failed, so there is no time to failure: start elsewhere"
+        )
+    return parts
 
 
 def _with_rates(
@@ -23,11 +59,12 @@ def _with_rates(
 
 
 def restarting(chain: ResolvedChain, rate: sp.Expr) -> ResolvedChain:
-    """Let every state also return to the first at this rate, and drop the tests.
+    """Let every state also start anew at this rate, and drop the tests.
 
     Its long-run probabilities are s times the Laplace transforms of the original's, at s = rate.
     """
-    returns = ((state, 0, rate) for state in range(len(chain.states)))
+    states = range(len(chain.states))
+    returns = ((state, to, rate * chance) for state in states for to, chance in chain.start)
     return replace(_with_rates(chain, returns, chain.rates), tests=())
 
 
@@ -35,13 +72,10 @@ def until_first_failure(chain: ResolvedChain) -> ResolvedChain:
     """Make the chain start anew at each failure, so that its long run gives the time to failure.
 
     The mean time to failure is the share of time outside the state "failed", over the frequency.
+    The chain must start in one working state.
     """
     size = len(chain.states)
     failed = {state for state, weight in enumerate(chain.weights) if weight != 0}
-    if 0 in failed:
-        raise SymsilError(
-            "the initial state is failed, so there is no time to failure: start elsewhere"
-        )
     # With tests, the renewal waits in a state of its own for the calendar to start anew.
     end = size if chain.tests else 0
     transitions = []
@@ -56,11 +90,13 @@ def until_first_failure(chain: ResolvedChain) -> ResolvedChain:
             transitions.append((source, target, rate))
     tests = []
     for test in chain.tests:
-        moves = [end if state in failed else state for state in test.moves]
-        tests.append(ChainTest(test.schedule, (*moves, end)))
+        moves = [
+            merged(Branch(end if to in failed else to, chance) for to, chance in branches)
+            for branches in test.moves
+        ]
+        tests.append(ChainTest(test.schedule, (*moves, surely(end))))
     if tests:
-        period = _calendar_period(tests)
-        tests.append(ChainTest(TestSchedule(sp.S.Zero, period, period), (*range(size), 0)))
+        tests.append(ChainTest.certain(every(_calendar_period(tests)), (*range(size), 0)))
     renewed = replace(
         _with_rates(chain, transitions, {}),
         states=(*chain.states, "failed"),
@@ -92,22 +128,32 @@ def with_demands(chain: ResolvedChain, rate: sp.Expr, lasting: bool) -> Resolved
     2013, type 2). Otherwise the function is renewed at once, and the hazards are the entries.
     """
     size = len(chain.states)
-    demands = [(state, size if lasting else 0, rate * w) for state, w in enumerate(chain.weights)]
+    hazards = [rate * weight for weight in chain.weights]
+    outcome = surely(size) if lasting else chain.start
+    demands = [
+        (state, target, hazard * chance)
+        for state, hazard in enumerate(hazards)
+        for target, chance in outcome
+    ]
     demanded = _with_rates(chain, demands, chain.rates)
     if not lasting:
-        return replace(
-            demanded, entries=tuple(rate for _, _, rate in demands), weights=(sp.S.Zero,) * size
-        )
+        return replace(demanded, entries=tuple(hazards), weights=(sp.S.Zero,) * size)
     schedules = [test.schedule for test in chain.tests]
     ending = schedules if chain.proof_tests is None else chain.proof_tests
     if not ending:
         raise SymsilError("hazard_probability needs a test that ends the hazard: use hazard_rate")
-    # A proof test that moves no other state must still end the hazard.
-    idle = [ChainTest(when, tuple(range(size))) for when in ending if when not in schedules]
+    # A proof test that moves no other state must still end the hazard. It does so last if another
+    # test that is due could move the renewed chain on.
+    stays = all(
+        test.moves[state] == surely(state) for test in chain.tests for state, _ in chain.start
+    )
+    joined = schedules if stays or len(schedules) == 1 else []
     tests = []
-    for test in (*chain.tests, *idle):
-        after_hazard = 0 if test.schedule in ending else size
-        tests.append(ChainTest(test.schedule, (*test.moves, after_hazard)))
+    for schedule, moves in chain.tests:
+        ends_it = schedule in ending and schedule in joined
+        tests.append(ChainTest(schedule, (*moves, chain.start if ends_it else surely(size))))
+    idle = (*map(surely, range(size)), chain.start)
+    tests += [ChainTest(schedule, idle) for schedule in ending if schedule not in joined]
     return replace(
         demanded,
         states=(*chain.states, "hazard"),

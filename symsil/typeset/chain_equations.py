@@ -25,7 +25,10 @@ class ChainParts(NamedTuple):
 def _users_names(chain: ResolvedChain) -> set[str]:
     """The names that the chain's own expressions use."""
     times = [time for when, _ in chain.tests for time in when]
-    return {symbol.name for symbol in names_in(*chain.rates.values(), *chain.weights, *times)}
+    return {
+        symbol.name
+        for symbol in names_in(*chain.rates.values(), *chain.weights, *chain.chances, *times)
+    }
 
 
 def _symbol(chain: ResolvedChain, name: str) -> sp.Symbol:
@@ -63,10 +66,15 @@ def _legend(chain: ResolvedChain) -> list[str]:
             lines.append(f"{number}: {state} (failed)")
         else:
             lines.append(f"{number}: {state} (failed, weight {weight})")
-    for when, targets in chain.tests:
-        moves = ", ".join(f"{i} to {j}" for i, j in enumerate(targets) if i != j)
+    if len(chain.start) > 1:
+        shares = ", ".join(f"{state} (chance {chance})" for state, chance in chain.start)
+        lines.append(f"The chain starts in {shares}.")
+    for test in chain.tests if chain.mission_time is None else chain.tests[:-1]:
+        when = test.schedule
         start = "" if when.first == 0 else f", from {when.first},"
-        lines.append(f"A test every {when.every}{start} moves {moves}.")
+        lines.append(f"A test every {when.every}{start} moves {test.in_words(' to ')}.")
+    if chain.mission_time is not None:
+        lines.append(f"Every {chain.mission_time}, the chain starts anew.")
     return lines
 
 
@@ -81,7 +89,8 @@ def _entries(chain: ResolvedChain) -> list[Line]:
 def chain_text(chain: ResolvedChain, name: str) -> str:
     """The chain's states, generator and Kolmogorov equations as text."""
     derivatives = [Line(sp.Symbol(f"dP_{n}/dt"), side) for n, side in enumerate(_kolmogorov(chain))]
-    lines = [f"{name}: {len(chain.states)} states, starting in 0", ""]
+    initial = " or ".join(str(state) for state, _ in chain.start)
+    lines = [f"{name}: {len(chain.states)} states, starting in {initial}", ""]
     lines += [f"  {line}" for line in _legend(chain)]
     lines += ["", "Generator; each row sums to 0", *equation_lines(_entries(chain))]
     lines += ["", "Kolmogorov equations", *equation_lines(derivatives)]
@@ -148,15 +157,22 @@ def chain_graphviz(chain: ResolvedChain, name: str) -> str:
         style = ""
         if weight != 0:
             style += ', style="rounded,filled", fillcolor=mistyrose'
-        if number == 0:
+        if number in dict(chain.start):
             style += ", penwidth=2"
         lines.append(f"  {number} [label={_quoted(state)}{style}];")
     lines += [
         f"  {i} -> {j} [label={_quoted(as_text(collected(rate)))}];"
         for (i, j), rate in chain.rates.items()
     ]
-    moves = {(i, j): None for _, targets in chain.tests for i, j in enumerate(targets) if i != j}
-    lines += [f'  {i} -> {j} [label="test", style=dashed];' for i, j in moves]
+    moves: dict[str, None] = {}
+    for number, test in enumerate(chain.tests, 1):
+        is_renewal = chain.mission_time is not None and number == len(chain.tests)
+        for source, target, chance in test.changes:
+            label = "renewal" if is_renewal else "test"
+            if chance != 1:
+                label += f": {as_text(chance)}"
+            moves[f"  {source} -> {target} [label={_quoted(label)}, style=dashed];"] = None
+    lines += moves
     return "\n".join([*lines, "}"])
 
 

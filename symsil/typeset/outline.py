@@ -12,7 +12,14 @@ from symsil.quantities.implied import without_implied
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
 from symsil.records.calculus import Differentiation, order_in_words
-from symsil.records.expressions import AtTime, CycleMean, Partial, expanded_definitions, names_in
+from symsil.records.expressions import (
+    AtTime,
+    CycleMean,
+    Partial,
+    branches_of,
+    expanded_definitions,
+    names_in,
+)
 from symsil.records.formula import (
     Formula,
     Step,
@@ -256,9 +263,19 @@ def _test_sentence(nodes: Sequence[sp.Expr], place: int) -> Line:
     words = ["A test of ", generator, " comes at ", first, " and then every ", every]
     if period != every:
         words += [", anew after ", period]
-    moves = [Move(source, int(to)) for source, to in enumerate(targets) if source != to]
-    words.append("; it moves " if moves else "; it moves no state")
+    branching = {i: branches_of(to) for i, to in enumerate(targets) if not to.is_Integer}
+    moves = [Move(i, int(to)) for i, to in enumerate(targets) if i not in branching and i != to]
+    if moves:
+        words.append("; it moves ")
+    else:
+        words.append("; it moves no whole state" if branching else "; it moves no state")
     words += [piece for move in moves for piece in (", ", move)][1:]
+    by_source = {f"state {source}": branches for source, branches in branching.items()}
+    if branching and len(set(targets)) == 1:
+        by_source = {"every state": branching[0]}
+    for source, branches in by_source.items():
+        for target, chance in branches:
+            words += ["; for a share ", chance, f" of {source} it ends in state {target}"]
     for node in nodes:
         *_, gains = node.args[2][place]
         for state, gain in enumerate(gains):

@@ -6,6 +6,7 @@ from fractions import Fraction
 import sympy as sp
 
 from symsil.quantities.kinds import RATE, SHARE
+from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
 from symsil.verification.model_at_point import Point
@@ -30,10 +31,29 @@ def chain_points(formula: Formula) -> list[Point]:
     if own.keys() == formula.parameters.keys() and (chain.tests or all(own.values())):
         points.append(own)
     for seed, scale in enumerate(_FAILURE_RATES):
-        points.append(
-            {name: _seeded_value(formula, name, own, seed, scale) for name in formula.parameters}
-        )
+        drawn = {
+            name: _seeded_value(formula, name, own, seed, scale) for name in formula.parameters
+        }
+        points.append(_made_legal(formula, drawn, own))
     return allowed(formula, points)
+
+
+def _made_legal(formula: Formula, drawn: Point, own: Point) -> Point:
+    """Mend a point at which the probabilities of a move or of the start make no distribution.
+
+    Their symbols are scaled down, take the chain's own values, or share a sum of 1 equally.
+    """
+    chances = needed(formula.interface.derived, chain_of(formula).chances).values()
+    names = {one.name for one in names_in(*chain_of(formula).chances, *chances)} & drawn.keys()
+    equal = {
+        chance.name: Fraction(1, len(branches))
+        for branches in chain_of(formula).distributions
+        for _, chance in branches
+        if chance.is_Symbol and chance.name in names
+    }
+    smaller = {name: drawn[name] / 10 for name in names}
+    changes = [{}, smaller, {name: own[name] for name in names & own.keys()}, equal]
+    return next(iter(allowed(formula, ({**drawn, **one} for one in changes))), drawn)
 
 
 def _seeded_value(formula: Formula, name: str, own: Point, seed: int, scale: Fraction) -> Fraction:

@@ -4,7 +4,7 @@ The states in which the tests leave the chain form a smaller chain, which takes 
 test. Its long run says how often an interval starts in each state, and so weighs their means.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -12,12 +12,12 @@ import sympy as sp
 from symsil.algebra.markov.elimination import long_run_shares
 from symsil.algebra.markov.transients import Transients
 from symsil.algebra.polynomial import TooLong
-from symsil.model.chain_graph import closed_classes, rise
+from symsil.model.chain_graph import after_test, closed_classes, mean_rise
 from symsil.quantities.reduction import in_lowest_terms
 from symsil.records.expressions import Definitions
-from symsil.records.resolved import ResolvedChain
+from symsil.records.resolved import Branches, ChainTest, ResolvedChain, surely
 
-_MAX_PHASES = 6
+MAX_PHASES = 6
 _MAX_STARTS = 8
 
 
@@ -25,15 +25,25 @@ class _Phase(NamedTuple):
     """The time from one test to the next."""
 
     length: sp.Expr
-    moves: list[Sequence[int]]
-    """For each test at its end, where it moves each state."""
+    tests: list[ChainTest]
+    """Those at its end, in the order in which they act."""
 
-    def path(self, state: int) -> list[int]:
-        """A state before the tests at the end, and after each of them."""
-        states = [state]
-        for targets in self.moves:
-            states.append(targets[states[-1]])
-        return states
+    def path(self, state: int) -> list[Branches]:
+        """The distribution before the tests at the end, and after each of them, from a state."""
+        path = [surely(state)]
+        for test in self.tests:
+            path.append(after_test(path[-1], test))
+        return path
+
+    def gain(self, state: int, weights: Sequence[sp.Expr]) -> sp.Expr:
+        """How much those tests raise the weight of a state, on average."""
+        return sp.Add(
+            *(
+                chance * mean_rise(source, test.moves[source], weights)
+                for before, test in zip(self.path(state), self.tests, strict=False)
+                for source, chance in before
+            )
+        )
 
 
 class Start(NamedTuple):
@@ -67,7 +77,7 @@ class Cycle:
         self.means: dict[str, list[Outcome]] = {}
         """These two are for the steps. The means are by their letter, F or f."""
         self.phases = _phases(self._chain, known)
-        self.starts = [Start(0, self.phases[-1].path(0)[-1])]
+        self.starts = [Start(0, self.phases[-1].path(0)[-1][0].state)]
         following = []
         # The list grows as new starts are met.
         for start in self.starts:
@@ -86,7 +96,9 @@ class Cycle:
         """The probability that one start is followed by another, by their numbers."""
         zeros = (sp.S.Zero,) * len(self.starts)
         stepping = ResolvedChain(tuple(map(self._name, self.starts)), self.steps, zeros, zeros)
-        starts_at_once = all(when.first == 0 and to[0] == 0 for when, to in self._chain.tests)
+        starts_at_once = all(
+            when.first == 0 and moves[0] == surely(0) for when, moves in self._chain.tests
+        )
         # Where it can end in several ways, what happens before the first test matters too.
         if len(closed_classes(stepping)) > 1 and not starts_at_once:
             raise TooLong
@@ -135,17 +147,18 @@ class Cycle:
         """A start in words."""
         return f"state {self.label(start)}"
 
-    def _following(self, start: Start) -> dict[Start, list[int]]:
-        """The starts that can follow this one, each with the states that the tests move there."""
-        found: dict[Start, list[int]] = {}
+    def _following(self, start: Start) -> dict[Start, dict[int, sp.Expr]]:
+        """The starts that can follow this one, each with the chance of a move there, by state."""
+        found: dict[Start, dict[int, sp.Expr]] = {}
+        next_phase = (start.phase + 1) % len(self.phases)
         for end in sorted(self._transients.reach[start.state]):
-            moved = self.phases[start.phase].path(end)[-1]
-            found.setdefault(Start((start.phase + 1) % len(self.phases), moved), []).append(end)
+            for moved, chance in self.phases[start.phase].path(end)[-1]:
+                found.setdefault(Start(next_phase, moved), {})[end] = chance
         return found
 
-    def _step(self, source: Start, target: Start, ends: Sequence[int]) -> sp.Expr:
-        """The probability that a phase ends in one of these states."""
-        reward = [sp.Integer(state in ends) for state in range(len(self._chain.states))]
+    def _step(self, source: Start, target: Start, ends: Mapping[int, sp.Expr]) -> sp.Expr:
+        """The probability that a phase ends in one of these states, and is moved to the target."""
+        reward = [ends.get(state, sp.S.Zero) for state in range(len(self._chain.states))]
         signal = self._transients.signal(reward, source.state)
         chance = self._transients.at(signal, self.phases[source.phase].length, named=True)
         meaning = f"chance of {self.label(target)} after a test, from {self.label(source)}"
@@ -164,8 +177,7 @@ class Cycle:
     def _gains(self, phase: _Phase) -> list[sp.Expr]:
         """How much the tests at the end of a phase raise the weight of each state."""
         weights = self._chain.weights
-        paths = ([weights[one] for one in phase.path(state)] for state in range(len(weights)))
-        return [sp.Add(*map(rise, path, path[1:])) for path in paths]
+        return [phase.gain(state, weights) for state in range(len(weights))]
 
 
 def _phases(chain: ResolvedChain, known: Definitions) -> list[_Phase]:
@@ -174,16 +186,17 @@ def _phases(chain: ResolvedChain, known: Definitions) -> list[_Phase]:
     for schedule, _ in chain.tests:
         if (schedule.period / reference.period).xreplace(known).is_Integer:
             reference = reference._replace(period=schedule.period)
-    moves_at: dict[sp.Rational, list[Sequence[int]]] = {}
-    for schedule, targets in chain.tests:
+    moves_at: dict[sp.Rational, list[ChainTest]] = {}
+    for test in chain.tests:
+        schedule = test.schedule
         times = (schedule.first - reference.first, schedule.every, schedule.period)
         first, every, period = ((time / reference.period).xreplace(known) for time in times)
-        is_known = first.is_Rational and (1 / every).is_Integer and 1 / every <= _MAX_PHASES
+        is_known = first.is_Rational and (1 / every).is_Integer and 1 / every <= MAX_PHASES
         if not (1 / period).is_Integer or not (period / every).is_Integer or not is_known:
             raise TooLong
         for count in range(1 / every):
-            moves_at.setdefault(first % every + count * every, []).append(targets)
-    if len(moves_at) > _MAX_PHASES:
+            moves_at.setdefault(first % every + count * every, []).append(test)
+    if len(moves_at) > MAX_PHASES:
         raise TooLong
     starts = sorted(moves_at)
     return [

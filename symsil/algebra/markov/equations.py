@@ -169,7 +169,7 @@ class Explainer:
         """Say where each test moves the states. The equations hold between the tests."""
         tests, text = self._chain.tests, ""
         for number, test in enumerate(tests, 1):
-            moves = ", ".join(f"{i}→{j}" for i, j in enumerate(test.moves) if i != j)
+            moves = test.in_words("→")
             which = "the test" if len(tests) == 1 else f"test {number}"
             text += f" At {which}, the probability moves {moves}." if moves else ""
         return text

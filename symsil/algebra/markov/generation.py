@@ -125,7 +125,7 @@ class ChainGenerator:
             rates={pair: sp.Add(*terms) for pair, terms in rates.items()},
             weights=tuple(sp.S.One if self._is_down(one) else sp.S.Zero for one in self._states),
             entries=tuple(entries),
-            tests=tuple(ChainTest(schedule, tuple(to)) for schedule, to in tests.items()),
+            tests=tuple(ChainTest.certain(schedule, to) for schedule, to in tests.items()),
         )
 
     def _failures(self, events: Sequence[Event]) -> list[_Failure]:

@@ -15,9 +15,9 @@ import sympy as sp
 
 from symsil.algebra.polynomial import Monomial
 from symsil.errors import NotCovered, quote
-from symsil.model.chain_graph import rise
+from symsil.model.chain_graph import after_test, mean_rise
 from symsil.records.expressions import names_in
-from symsil.records.resolved import ResolvedChain
+from symsil.records.resolved import ChainTest, ResolvedChain, surely
 
 _TIME = sp.Dummy("t")
 _MAX_PHASES = 200
@@ -38,8 +38,8 @@ class _Phase(NamedTuple):
     """The time from one test to the next."""
 
     length: sp.Expr
-    moves: list[Sequence[int]]
-    """For each test at its end, where it moves each state."""
+    tests: list[ChainTest]
+    """Those at its end, in the order in which they act."""
 
 
 class _Course(NamedTuple):
@@ -115,7 +115,7 @@ class LeadingTerms:
 
     def _is_left_without_failure(self, state: int) -> bool:
         """Whether a repair or a test leads out of this state."""
-        is_moved = any(targets[state] != state for _, targets in self._chain.tests)
+        is_moved = any(test.moves[state] != surely(state) for test in self._chain.tests)
         return self._repair_rates[state] != 0 or is_moved
 
     def _split(self, rate: sp.Expr) -> dict[Monomial, sp.Expr]:
@@ -136,8 +136,8 @@ class LeadingTerms:
         edges: dict[int, list[_Way]] = {state: [] for state in states}
         for (source, target), terms in self._transitions.items():
             edges[source] += [_Way(target, key) for key in terms]
-        for _, targets in self._chain.tests:
-            for source, target in enumerate(targets):
+        for test in self._chain.tests:
+            for source, target, _ in test.changes:
                 edges[source].append(_Way(target, ()))
 
         found: dict[int, set[Monomial]] = {state: set() for state in states}
@@ -162,13 +162,15 @@ class LeadingTerms:
 
     def _phases(self, period: sp.Expr) -> list[_Phase]:
         """Cut the period at every test."""
-        moves_at: dict[sp.Rational, list[Sequence[int]]] = {}
-        for schedule, targets in self._chain.tests:
-            first, every, own = (time / period for time in schedule)
+        moves_at: dict[sp.Rational, list[ChainTest]] = {}
+        for test in self._chain.tests:
+            first, every, own = (time / period for time in test.schedule)
             if own != 1 or not (first.is_Rational and every.is_Rational) or 1 / every > _MAX_PHASES:
-                raise _refuse("a chain with several test intervals")
+                raise _refuse(
+                    "a chain with several test intervals, unless they are multiples of one symbol"
+                )
             for count in range(ceil((1 - first % every) / every)):
-                moves_at.setdefault(first % every + count * every, []).append(targets)
+                moves_at.setdefault(first % every + count * every, []).append(test)
         starts = sorted(moves_at)
         ends = [*starts[1:], starts[0] + 1]
         return [
@@ -230,12 +232,15 @@ class LeadingTerms:
             if state == 0 or self._repair_rates[state] != 0:
                 continue
             left = sp.expand(probability.xreplace(at_end))
-            for targets in phase.moves:
-                raised[way] += left * rise(weights[state], weights[targets[state]])
-                state = targets[state]
-            if state != 0:
-                moved = _Way(state, way.failures)
-                carried[moved] = carried.get(moved, 0) + left
+            branches = surely(state)
+            for test in phase.tests:
+                for source, chance in branches:
+                    raised[way] += left * chance * mean_rise(source, test.moves[source], weights)
+                branches = after_test(branches, test)
+            for target, chance in branches:
+                if target != 0:
+                    moved = _Way(target, way.failures)
+                    carried[moved] = carried.get(moved, 0) + sp.expand(left * chance)
         return carried
 
 

@@ -18,10 +18,10 @@ from symsil.algebra.markov.transients import Transients
 from symsil.algebra.polynomial import TooLong
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.errors import NotCovered
-from symsil.model.chain_graph import loses_a_way_out, rise
+from symsil.model.chain_graph import loses_a_way_out, mean_rise
 from symsil.quantities.reduction import collected, in_lowest_terms, size
 from symsil.records.expressions import AtTime, CycleMean, expanded_definitions, names_in
-from symsil.records.resolved import ResolvedChain
+from symsil.records.resolved import Branches, ResolvedChain
 from symsil.resolve.case import Case
 from symsil.resolve.chain_resolver import FREQUENCY, TIME
 from symsil.resolve.chain_transforms import restarting
@@ -67,8 +67,8 @@ class MatrixSolver:
         no_gains = [[sp.S.Zero] * len(weights) for _ in chain.tests]
         # A test that raises the weight is an entry into failure too.
         gains = [
-            [rise(weights[source], weights[target]) for source, target in enumerate(targets)]
-            for _, targets in chain.tests
+            [mean_rise(source, branches, weights) for source, branches in enumerate(test.moves)]
+            for test in chain.tests
         ]
         return Means(
             self._cycle_mean(chain, "w", reward, no_gains),
@@ -91,8 +91,8 @@ class MatrixSolver:
         if all(value == 0 for row in (worth, *gains) for value in row):
             return sp.S.Zero
         tests = [
-            (*schedule, targets, tuple(row))
-            for (schedule, targets), row in zip(chain.tests, gains, strict=True)
+            (*schedule, tuple(map(_as_target, moves)), tuple(row))
+            for (schedule, moves), row in zip(chain.tests, gains, strict=True)
         ]
         return CycleMean(*self._matrices(chain, name, worth), sp.Tuple(*tests))
 
@@ -151,6 +151,9 @@ class ClosedFormSolver(MatrixSolver):
     ) -> dict[str, sp.Expr]:
         """The mean of each reward over the test cycle. It raises TooLong for no closed form."""
         zeros = {symbol: value for symbol, value in self._likely.items() if value == 0}
+        for chance in chain.chances:
+            if chance.xreplace(self._known).xreplace(self._likely) == 0:
+                zeros[chance] = sp.S.Zero
         # The limit at such values is not the result of the chain that they leave.
         if zeros and loses_a_way_out(chain, zeros):
             raise TooLong
@@ -211,6 +214,13 @@ class LeadingSolver(MatrixSolver):
         if len(chain.states) > MAX_STATES_FOR_LEADING_TERMS:
             raise NotCovered("the chain has too many states for its leading terms")
         return leading_means(chain, reward, self.derivation)
+
+
+def _as_target(branches: Branches) -> int | sp.Tuple:
+    """A move as CycleMean takes it."""
+    if len(branches) == 1:
+        return branches[0].state
+    return sp.Tuple(*(sp.Tuple(*branch) for branch in branches))
 
 
 def _with_collected_rates(chain: ResolvedChain) -> ResolvedChain:

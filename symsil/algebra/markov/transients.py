@@ -47,7 +47,9 @@ class Transients:
             raise TooLong
         self.chain, self.derivation, self.key = chain, derivation, key
         self._likely = {**likely, **fixed}
-        self._hidden = stand_ins([*chain.rates.values(), *chain.weights, *chain.entries])
+        self._hidden = stand_ins(
+            [*chain.rates.values(), *chain.weights, *chain.entries, *chain.chances]
+        )
         self._shown = {symbol: part for part, symbol in self._hidden.items()}
         self._rates = {pair: rate.xreplace(self._hidden) for pair, rate in chain.rates.items()}
         values = {symbol: part.xreplace(fixed) for symbol, part in self._shown.items()}

@@ -16,13 +16,19 @@ from symsil.quantities.units import Array
 
 
 class ChainTest:
-    """A periodic test. It moves state i to targets[i], and there adds gains[i] to the reward."""
+    """A periodic test. It adds gains[i] to the reward in state i, and moves it to targets[i].
+
+    A target is a state, or the probability of each of several. `targets` keeps all in that form.
+    """
 
     def __init__(
-        self, schedule: Schedule, targets: Sequence[int], gains: Mapping[int, Any]
+        self,
+        schedule: Schedule,
+        targets: Sequence[int | Mapping[int, Any]],
+        gains: Mapping[int, Any],
     ) -> None:
         self.schedule = schedule
-        self.targets = targets
+        self.targets = [{one: 1.0} if isinstance(one, int) else one for one in targets]
         self.gains = gains
 
 
@@ -40,6 +46,10 @@ class ChainValues:
     def flat(self, value: Any) -> Array:
         """The value in each row."""
         return np.broadcast_to(np.asarray(value, dtype=float), self.shape).ravel()
+
+    def in_rows(self, value: Any, rows: Any) -> Any:
+        """The value in some of the rows; a single number stays one."""
+        return np.broadcast_to(value, self.shape).flat[rows] if np.ndim(value) else value
 
     def generators(self, members: Any) -> Iterator[tuple[Any, Array]]:
         """Some of these rows at a time, with their generators."""
@@ -71,9 +81,9 @@ def cycle_mean(
     schedules = [test.schedule for test in tests]
     times = [time for one in schedules for time in (one.first, one.every, one.period)]
     all_gains = [gain for test in tests for gain in test.gains.values()]
-    chain = ChainValues(rates, rewards, [*times, *all_gains])
+    chances = [chance for test in tests for one in test.targets for chance in one.values()]
+    chain = ChainValues(rates, rewards, [*times, *all_gains, *chances])
     size = chain.size
-    gains = [{i: chain.flat(gain) for i, gain in test.gains.items()} for test in tests]
     # Sets of values whose times have the same ratios share one calendar.
     unit = chain.flat(schedules[0].every)
     ratios = np.stack([chain.flat(time) for time in times], axis=1) / unit[:, None]
@@ -90,34 +100,49 @@ def cycle_mean(
             "the chain and its calendar are past the size limit: use fewer states or tests",
         )
         for rows, generator in chain.generators(members):
-            moves = [
-                move_matrix(test.targets, own_gains, rows)
-                for test, own_gains in zip(tests, gains, strict=True)
-            ]
+            moves = [move_matrix(test, chain, rows) for test in tests]
             cycle = over_one_cycle(generator, moves, cut, unit[rows])
             total = (settled(cycle[:, :size, :size]) * cycle[:, :size, size]).sum(axis=1)
             means[rows] = total / (cut.widths.sum() * unit[rows])
     return means.reshape(chain.shape)
 
 
-def move_matrix(targets: Sequence[int], gains: Mapping[int, Array], rows: Any) -> Array:
+def move_matrix(test: ChainTest, chain: ChainValues, rows: Any) -> Array:
     """What a test does to the probabilities and the reward, for these rows."""
-    size = len(targets)
-    move = np.eye(size + 1)[[*targets, size]]
-    if gains:
-        move = np.broadcast_to(move, (rows.size, size + 1, size + 1)).copy()
-        for state, gain in gains.items():
-            move[:, state, size] = gain[rows]
+    size = chain.size
+    if not test.gains and all(len(branches) == 1 for branches in test.targets):
+        return np.eye(size + 1)[[*(state for (state,) in test.targets), size]]
+    move = np.zeros((rows.size, size + 1, size + 1))
+    move[:, size, size] = 1
+    for state, branches in enumerate(test.targets):
+        for target, chance in branches.items():
+            # Rounding can leave a probability such as 1 - a - b just below 0.
+            move[:, state, target] = np.maximum(chain.in_rows(chance, rows), 0)
+    for state, gain in test.gains.items():
+        move[:, state, size] = chain.in_rows(gain, rows)
     return move
+
+
+def stretches(cut: Pieces) -> Iterator[tuple[list[int], float]]:
+    """For each stretch of the cycle: the tests at its start, in their order, and its length.
+
+    Tests that only rounding has parted fall together.
+    """
+    shortest = 1e-13 * cut.widths.sum()
+    due = np.zeros(len(cut.ages), dtype=bool)
+    for width, ages in zip(cut.widths, cut.ages.T, strict=True):
+        due |= ages == 0
+        if width > shortest:
+            yield np.flatnonzero(due).tolist(), width
+            due[:] = False
 
 
 def over_one_cycle(generator: Array, moves: Sequence[Array], cut: Pieces, unit: Array) -> Array:
     """The product of the tests' moves and the propagators between them, in the order of time."""
     cycle: Any = None
     by_width = {}
-    for width, is_due in zip(cut.widths, cut.ages.T == 0, strict=True):
-        # Every piece starts with at least one test.
-        for test in np.flatnonzero(is_due).tolist():
+    for due, width in stretches(cut):
+        for test in due:
             cycle = moves[test] if cycle is None else cycle @ moves[test]
         key = round(width, 11)
         if key not in by_width:

@@ -171,8 +171,22 @@ def settled_reward(n: int, cycle: Array) -> float:
     return reward
 
 
+def move_matrix(n: int, moves: Array, test: int, matrix: Array) -> None:
+    """Fills in what a test does. The moves of all tests are listed, four numbers for a branch."""
+    matrix[n * n - 1] = 1.0
+    place: int = 0
+    row: int = 0
+    while row < (test + 1) * (n - 1):
+        state: int = row - test * (n - 1)
+        if state >= 0:
+            matrix[state * n + int(moves[place])] = max(0.0, moves[place + 1])
+            matrix[state * n + n - 1] = moves[place + 2]
+        row += 1 - int(moves[place + 3])
+        place += 4
+
+
 def cycle_mean(n: int, generator: Array, calendar: Array, count: int, moves: Array) -> float:
-    """The mean reward over the settled cycle. Each test has a target and a gain for each state."""
+    """The mean reward over the settled cycle. Tests that fall together act in their order."""
     total = common_period(calendar, count)
     if not total > 0.0:
         return math.nan
@@ -189,10 +203,7 @@ def cycle_mean(n: int, generator: Array, calendar: Array, count: int, moves: Arr
         for k in range(count):
             if ages[k] <= 1e-13 * total:
                 move = np.zeros(n * n)
-                move[n * n - 1] = 1.0
-                for i in range(n - 1):
-                    move[i * n + int(moves[2 * (k * (n - 1) + i)])] = 1.0
-                    move[i * n + n - 1] = moves[2 * (k * (n - 1) + i) + 1]
+                move_matrix(n, moves, k, move)
                 multiply(n, cycle, move)
         if abs(end - start - width) > 1e-11 * width:
             width = end - start

@@ -255,11 +255,17 @@ class _Writer:
                 gains = [f"{i}: {text[op]}" for i, op in enumerate(test.gains) if op.value != 0]
                 yield "        _ChainTest("
                 yield f"            _Schedule(first={first}, every={every}, period={period}),"
-                yield f"            targets={list(test.targets)},"
+                yield f"            targets=[{', '.join(map(self._target, test.targets))}],"
                 yield f"            gains={{{', '.join(gains)}}},"
                 yield "        ),"
             yield "    ],"
         yield ")"
+
+    def _target(self, branches: dict[int, Op]) -> str:
+        """Where a test moves a state: the number of a state, or the probability of each."""
+        if len(branches) == 1:
+            return str(*branches)
+        return "{" + ", ".join(f"{to}: {self.text[op]}" for to, op in branches.items()) + "}"
 
     def _integral(self, op: Op, integral: Integral) -> Iterator[str]:
         """An integrand as a function of its variables, and the call that takes its mean."""

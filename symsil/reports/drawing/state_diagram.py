@@ -72,11 +72,10 @@ def _arrows(chain: ResolvedChain, places: list[complex]) -> list[_Arrow]:
         _Arrow(places[source], places[target], as_text(collected(rate)), is_test=False, bend=_BEND)
         for (source, target), rate in chain.rates.items()
     ]
-    moves = dict.fromkeys(move for _, targets in chain.tests for move in enumerate(targets))
+    moves = dict.fromkeys((one.source, one.target) for test in chain.tests for one in test.changes)
     for source, target in moves:
-        if source != target:
-            bend = 2 * _BEND if (source, target) in chain.rates else _BEND
-            arrows.append(_Arrow(places[source], places[target], "", is_test=True, bend=bend))
+        bend = 2 * _BEND if (source, target) in chain.rates else _BEND
+        arrows.append(_Arrow(places[source], places[target], "", is_test=True, bend=bend))
     return arrows
 
 

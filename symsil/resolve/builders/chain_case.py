@@ -7,6 +7,7 @@ from fractions import Fraction
 import sympy as sp
 
 from symsil.model.chain import Chain
+from symsil.model.chain_calendar import on_one_calendar
 from symsil.model.chain_graph import (
     loses_a_way_out,
     substituted,
@@ -20,6 +21,7 @@ from symsil.records.interface import Argument, Interface
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.builders.chain_checks import (
     NamedRates,
+    conditions_of_tests,
     name_unclear_rates,
     range_conditions,
     refuse_wrong_units,
@@ -27,7 +29,7 @@ from symsil.resolve.builders.chain_checks import (
 )
 from symsil.resolve.builders.chain_symbols import ChainSymbols
 from symsil.resolve.case import Case
-from symsil.resolve.chain_transforms import until_first_failure
+from symsil.resolve.chain_transforms import until_first_failure, working_starts
 
 _LARGEST_LITERAL_FAILURE_RATE = Fraction(1, 1000)
 
@@ -52,15 +54,19 @@ def chain_case(
     kept = _kept(chain, measure, symbols, keep, symbolic)
     fixed = {name: value for name, value in values.items() if name not in kept.names}
     reduced = _reduced(chain.resolved, fixed if symbolic else values, symbols)
+    if not chain.generated:
+        reduced = on_one_calendar(reduced, _with_derived(fixed, symbols))
     refuse_wrong_units(reduced, symbols.kinds)
     named = name_unclear_rates(reduced, symbols)
     failure_rates = _failure_rates(chain, named, values)
     traps = trap_warnings(named.chain, measure)
+    # These are of the chain as it is written, since a branch that is 0 counts in its sum too.
+    of_tests = conditions_of_tests(chain.resolved, symbols)
     interface = Interface(
         arguments=_arguments(chain, symbols, fixed),
         constants=_exact(fixed),
         derived=named.derived,
-        conditions=(*chain.conditions, *range_conditions(reduced, symbols)),
+        conditions=(*chain.conditions, *range_conditions(reduced, symbols), *of_tests),
         catalog=named.catalog,
     )
     return Case(
@@ -69,11 +75,27 @@ def chain_case(
         measure=measure,
         options=DEFAULT_OPTIONS,
         interface=interface,
-        assumptions=chain.notes,
+        assumptions=chain.notes if chain.generated else _calendar_notes(reduced, measure),
         warnings=(*chain.warnings, *_slips(symbols, failure_rates), *kept.doubts, *traps),
         traps=traps,
         values={sp.Symbol(name): value for name, value in values.items()},
     )
+
+
+def _calendar_notes(chain: ResolvedChain, measure: Measure) -> tuple[str, ...]:
+    """Say how the tests and the renewal of a user's chain fit together."""
+    if measure.name in ("transient", "laplace"):
+        return ()
+    notes = []
+    renewals = 0 if chain.mission_time is None else 1
+    if len(chain.tests) - renewals > 1:
+        notes.append(
+            "Tests that fall together act in their listed order, and the calendar starts anew "
+            "after its longest interval."
+        )
+    if renewals:
+        notes.append(f"After each {chain.mission_time}, the chain is as it was at the start.")
+    return tuple(notes)
 
 
 def _kept(
@@ -111,10 +133,13 @@ def _deciding_zeros(chain: ResolvedChain, measure: Measure, symbols: ChainSymbol
     if measure.name == "mttf":
         if any(weight != 0 and weight.xreplace(known) == 0 for weight in chain.weights):
             return zeros
-        chain = until_first_failure(chain)
-    elif not measure.long_run:
+        chains = [until_first_failure(start.chain) for start in working_starts(chain)]
+    elif measure.long_run:
+        chains = [chain]
+    else:
         return set()
-    return zeros if not chain.tests and loses_a_way_out(chain, known) else set()
+    is_cut = any(not one.tests and loses_a_way_out(one, known) for one in chains)
+    return zeros if is_cut else set()
 
 
 def _reduced(
@@ -127,7 +152,7 @@ def _reduced(
         for name, value in known.items()
         if value == 0 or (value == 1 and symbols.catalog[name.name].kind == SHARE)
     }
-    for expr in (*chain.rates.values(), *chain.weights):
+    for expr in (*chain.rates.values(), *chain.weights, *chain.chances):
         if not expr.is_number and expr.xreplace(known) == 0:
             removing[expr] = sp.S.Zero
     return substituted(chain, removing)

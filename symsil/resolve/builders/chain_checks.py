@@ -1,5 +1,6 @@
 """Checks of a chain with its values: the units and signs of its rates, and its dead ends."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -12,9 +13,10 @@ from symsil.model.chain_graph import (
 from symsil.model.chain_kinds import Kinds
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import WITH_DEMANDS, Measure
+from symsil.quantities.size_limits import CHANCE_ROUNDING
 from symsil.records.expressions import names_in
 from symsil.records.interface import Condition, Parameter
-from symsil.records.resolved import ResolvedChain
+from symsil.records.resolved import Branches, ResolvedChain
 from symsil.resolve.builders.chain_symbols import ChainSymbols
 
 
@@ -77,12 +79,52 @@ def range_conditions(chain: ResolvedChain, symbols: ChainSymbols) -> list[Condit
     return conditions
 
 
+def conditions_of_tests(chain: ResolvedChain, symbols: ChainSymbols) -> list[Condition]:
+    """Require that probabilities make distributions, and that the tests fit into the mission."""
+    conditions = list(_distribution_conditions(chain, chain.start, "initial", symbols))
+    tests = chain.tests if chain.mission_time is None else chain.tests[:-1]
+    for number, test in enumerate(tests, 1):
+        which = "the test" if len(tests) == 1 else f"test {number}"
+        for state, branches in zip(chain.states, test.moves, strict=True):
+            owner = f"{which}'s move of {quote(state)}"
+            conditions += _distribution_conditions(chain, branches, owner, symbols)
+        if chain.mission_time is not None:
+            interval = test.schedule.every
+            complaint = (
+                f"the test interval {interval} is longer than the mission time "
+                f"{chain.mission_time}: shorten it, or lengthen the mission"
+            )
+            conditions.append(Condition(interval, "at most", chain.mission_time, complaint))
+    return conditions
+
+
+def _distribution_conditions(
+    chain: ResolvedChain, branches: Branches, owner: str, symbols: ChainSymbols
+) -> Iterator[Condition]:
+    """Require probabilities that are not negative and add up to 1, to within rounding."""
+    rounding = sp.Rational(str(CHANCE_ROUNDING))
+    for state, chance in branches:
+        plain_share = symbols.kinds.kinds.get(chance) == SHARE and chance not in symbols.derived
+        if not chance.is_Number and not plain_share:
+            complaint = (
+                f"in {owner}, the probability of {quote(chain.states[state])} is negative: "
+                f"check the values in {chance}"
+            )
+            yield Condition(-rounding, "at most", chance, complaint)
+    total = sp.Add(*(branch.chance for branch in branches))
+    if sp.expand(total) != 1:
+        complaint = f"in {owner}, the probabilities do not add up to 1: make {total} equal to 1"
+        yield Condition(1 - rounding, "at most", total, complaint)
+        yield Condition(total, "at most", 1 + rounding, complaint)
+
+
 def trap_warnings(chain: ResolvedChain, measure: Measure) -> tuple[str, ...]:
     """Warn of the first few sets of states that are never left, and so decide the long run."""
     renewed_by_demands = measure.name in WITH_DEMANDS and not chain.tests
     if not measure.long_run or renewed_by_demands:
         return ()
-    classes = [states for states in closed_classes(chain) if 0 not in states]
+    initial = {state for state, _ in chain.start}
+    classes = [states for states in closed_classes(chain) if not initial <= set(states)]
     return tuple(
         "the chain never leaves "
         f"{', '.join(quote(chain.states[state]) for state in states[:4])} once it is "

@@ -110,9 +110,11 @@ def _learn_kinds(chain: ResolvedChain, parameters: Mapping[sp.Symbol, Parameter]
     kinds = Kinds({symbol: parameter.kind for symbol, parameter in parameters.items()})
     for test in chain.tests:
         kinds.learn(test.schedule.every, hours=1)
-    for weight in chain.weights:
-        if weight.is_Symbol:
-            kinds.kinds.setdefault(weight, SHARE)
+    for share in (*chain.weights, *chain.chances):
+        if share.is_Symbol:
+            kinds.kinds.setdefault(share, SHARE)
+    for chance in chain.chances:
+        kinds.learn(chance, hours=0)
     # Twice, as a later rate may settle a symbol that an earlier one needs.
     for _ in range(2):
         for rate in chain.rates.values():
@@ -126,7 +128,7 @@ def _catalog(
     """Give each symbol its final kind. A time that divides, or is an interval, must not be 0."""
     powers = {power for rate in chain.rates.values() for power in rate.atoms(sp.Pow)}
     never_zero = {power.base for power in powers if power.exp < 0}
-    never_zero |= {test.schedule.every for test in chain.tests}
+    never_zero |= {one for test in chain.tests for one in sp.Mul.make_args(test.schedule.every)}
     catalog = {}
     for symbol, parameter in parameters.items():
         kind = kinds.kinds.get(symbol, NUMBER)

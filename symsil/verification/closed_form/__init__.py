@@ -10,7 +10,7 @@ import sympy as sp
 
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import MEASURES
-from symsil.records.expressions import AtTime, CycleMean, Stirling
+from symsil.records.expressions import AtTime, CycleMean, Stirling, branches_of
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
 from symsil.verification.closed_form.integrals import integrate, spans
@@ -196,7 +196,7 @@ class Walk:
         tests = [
             ScheduledTest(
                 NumericSchedule(self.exact(first), self.exact(every), self.exact(period)),
-                list(map(int, targets)),
+                [[(to, self.exact(chance)) for to, chance in branches_of(one)] for one in targets],
                 list(map(self.exact, gains)),
             )
             for first, every, period, targets, gains in when

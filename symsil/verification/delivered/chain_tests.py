@@ -8,9 +8,10 @@ from symsil.verification.delivered.tokens import Token
 
 _TEST = re.compile(
     r"A test of (\S+) comes at (.+?) and then every (.+?)(?:, anew after (.+?))?; "
-    r"it moves (no state|[\d→, ]+)((?:; for .+?)?)\.(?= |$)"
+    r"it moves (no state|no whole state|[\d→, ]+)((?:; for .+?)?)\.(?= |$)"
 )
 _GAINS = re.compile(r"for (\S+) it counts (.+?) in state (\d+)")
+_BRANCHES = re.compile(r"for a share (.+?) of (?:state (\d+)|every state) it ends in state (\d+)")
 
 
 class PrintedTest(NamedTuple):
@@ -22,6 +23,8 @@ class PrintedTest(NamedTuple):
     moves: dict[int, int]
     gains: dict[tuple[str, int], list[Token]]
     """What it adds to a frequency, by the name of the column and the state."""
+    branches: dict[tuple[int | None, int], list[Token]]
+    """The probability of each branch, by its source (None for every state) and its target."""
 
 
 def printed_tests(prose: str, tokens_of: Callable[[str], list[Token]]) -> list[PrintedTest]:
@@ -32,6 +35,10 @@ def printed_tests(prose: str, tokens_of: Callable[[str], list[Token]]) -> list[P
             [tokens_of(time) for time in (first, every, period or every)],
             {int(i): int(j) for i, j in re.findall(r"(\d+) ?→ ?(\d+)", moves)},
             {(name, int(state)): tokens_of(gain) for name, gain, state in _GAINS.findall(gains)},
+            {
+                (int(i) if i else None, int(j)): tokens_of(chance)
+                for chance, i, j in _BRANCHES.findall(gains)
+            },
         )
         for generator, first, every, period, moves, gains in _TEST.findall(prose)
     ]

@@ -110,6 +110,7 @@ class _Page:
         others = [
             *leading,
             *(one for test in tests for one in (*test.schedule, *test.gains.values())),
+            *(chance for test in tests for chance in test.branches.values()),
         ]
         self.inputs = self._inputs([*equations, *(Equation([], tokens) for tokens in others)])
 
@@ -216,11 +217,20 @@ class _Page:
 
     def _test(self, test: PrintedTest, column: str, size: int) -> sp.Tuple:
         """A test as CycleMean takes it."""
-        if any(max(move) >= size for move in test.moves.items()):
+        chances = {
+            (source, target): chance
+            for (named, target), chance in test.branches.items()
+            for source in (range(size) if named is None else [named])
+        }
+        if any(max(move) >= size for move in (*test.moves.items(), *chances)):
             raise Failed(f"a test of {test.generator} moves a state that it does not have")
         gains = [test.gains.get((column, state)) for state in range(size)]
+        branches: dict[int, list[sp.Tuple]] = {}
+        for (source, target), chance in chances.items():
+            branches.setdefault(source, []).append(sp.Tuple(target, Reader(chance, self).whole()))
+        targets = {**test.moves, **{source: sp.Tuple(*own) for source, own in branches.items()}}
         return sp.Tuple(
             *(Reader(time, self).whole() for time in test.schedule),
-            tuple(test.moves.get(state, state) for state in range(size)),
+            tuple(targets.get(state, state) for state in range(size)),
             tuple(Reader(gain, self).whole() if gain else 0 for gain in gains),
         )

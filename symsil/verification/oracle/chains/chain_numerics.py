@@ -23,6 +23,17 @@ _wide.prec = 2 * _BITS
 Rates = Mapping[tuple[int, int], Fraction]
 """Per hour, by (source state, target state)."""
 
+Shares = Sequence[tuple[int, Fraction]]
+"""Some states, each with its probability."""
+
+
+def only(state: int) -> Shares:
+    """All the probability, in one state."""
+    return ((state, Fraction(1)),)
+
+
+FIRST_STATE = only(0)
+
 
 class Transition(NamedTuple):
     """A move between two states at a constant rate."""
@@ -44,7 +55,7 @@ class ScheduledTest(NamedTuple):
     """A test that moves each state i to `targets[i]`, and earns the reward `gains[i]` for it."""
 
     schedule: NumericSchedule
-    targets: Sequence[int]
+    targets: Sequence[Shares]
     gains: Sequence[Fraction]
 
 
@@ -52,18 +63,19 @@ class DatedTest(NamedTuple):
     """The same, with its dates within the chain's period listed."""
 
     dates: tuple[Fraction, ...]
-    targets: tuple[int, ...]
+    targets: tuple[Shares, ...]
     gains: tuple[Fraction, ...]
 
 
 @dataclass(frozen=True)
 class NumericChain:
-    """A Markov chain that starts in state 0, and whose tests repeat after `period`."""
+    """A Markov chain whose tests repeat after `period`."""
 
     size: int
     transitions: tuple[Transition, ...]
     tests: tuple[DatedTest, ...] = ()
     period: Fraction = ZERO
+    start: Shares = FIRST_STATE
 
     def __post_init__(self) -> None:
         require_solvable(self.size)
@@ -75,15 +87,17 @@ def require_solvable(states: int) -> None:
         raise Skipped(f"verifying is limited to {MAX_VERIFIED_STATES} states")
 
 
-def numeric_chain(size: int, rates: Rates, tests: Sequence[ScheduledTest] = ()) -> NumericChain:
+def numeric_chain(
+    size: int, rates: Rates, tests: Sequence[ScheduledTest] = (), start: Shares = FIRST_STATE
+) -> NumericChain:
     """Build a chain, and list the dates of its tests over their common period."""
     period = common_period([test.schedule.period for test in tests]) if tests else ZERO
     dated = tuple(
-        DatedTest(_dates(test.schedule, period), tuple(test.targets), tuple(test.gains))
+        DatedTest(_dates(test.schedule, period), tuple(map(tuple, test.targets)), tuple(test.gains))
         for test in tests
     )
     transitions = tuple(Transition(i, j, rate) for (i, j), rate in rates.items() if i != j)
-    return NumericChain(size, transitions, dated, period)
+    return NumericChain(size, transitions, dated, period, tuple(start))
 
 
 def _dates(schedule: NumericSchedule, until: Fraction) -> tuple[Fraction, ...]:
@@ -121,17 +135,20 @@ def _exponential(chain: NumericChain, reward: Sequence[Fraction], hours: Fractio
     return result
 
 
-def _resolvent(size: int, transitions: Sequence[Transition], s: Real) -> list[Real]:
-    """Row 0 of s·(s - Q)^-1, which tends to the long-run probabilities as s tends to 0."""
+def _resolvent(size: int, transitions: Sequence[Transition], s: Real, start: Shares) -> list[Real]:
+    """p(0)·s·(s - Q)^-1, which tends to the long-run probabilities as s tends to 0."""
     rows = [{state: _wide.mpf(s)} for state in range(size)]
     for source, target, exact_rate in transitions:
         rate = _widened(exact_rate)
         rows[target][source] = rows[target].get(source, 0) - rate
         rows[source][source] += rate
-    right = [_wide.mpf(s)] + [_wide.zero] * (size - 1)
+    right = [_wide.zero] * size
+    for state, chance in start:
+        right[state] += s * _widened(chance)
     for pivot in range(size - 1, 0, -1):
         for row in range(pivot):
             if factor := rows[row].pop(pivot, 0) / rows[pivot][pivot]:
+                right[row] -= factor * right[pivot]
                 for column, value in rows[pivot].items():
                     if column != pivot:
                         rows[row][column] = rows[row].get(column, 0) - factor * value
@@ -155,14 +172,18 @@ def _chopped(value: Real) -> Real:
 
 def at_time(chain: NumericChain, reward: Sequence[Fraction], hours: Fraction) -> Real:
     """The expected reward at a time, for a chain without tests."""
-    probabilities = _exponential(chain, reward, hours)[0, : chain.size]
-    total = sum(p * value for p, value in zip(probabilities, reward, strict=True))
+    matrix = _exponential(chain, reward, hours)
+    total = sum(
+        chance * matrix[first, state] * value
+        for first, chance in chain.start
+        for state, value in enumerate(reward)
+    )
     return _chopped(_widened(Fraction(total, _ONE)))
 
 
 def laplace(chain: NumericChain, reward: Sequence[Fraction], s: Fraction) -> Real:
     """The Laplace transform of the expected reward, for a chain without tests."""
-    shares = _resolvent(chain.size, chain.transitions, _widened(s))
+    shares = _resolvent(chain.size, chain.transitions, _widened(s), chain.start)
     total = sum(share * _widened(value) for share, value in zip(shares, reward, strict=True))
     return mp.mpf(total / _widened(s))
 
@@ -172,7 +193,7 @@ def mean(chain: NumericChain, reward: tuple[Fraction, ...]) -> Real:
     """The mean reward per hour over the long run, or over the settled test cycle."""
     size, vanishing = chain.size, _wide.mpf(10) ** -160
     if not chain.tests:
-        shares = _resolvent(size, chain.transitions, vanishing)
+        shares = _resolvent(size, chain.transitions, vanishing, chain.start)
         return _chopped(_wide.fdot(shares, map(_widened, reward)))
     cycle = _cycle(chain, reward)
     # What is below 2^-500 is the rounding of the whole numbers.
@@ -183,7 +204,7 @@ def mean(chain: NumericChain, reward: tuple[Fraction, ...]) -> Real:
         if i != j and cycle[i, j] > 2**100
     ]
     earned = [_widened(Fraction(value, _ONE)) for value in cycle[:size, size]]
-    total = _wide.fdot(_resolvent(size, moves, vanishing), earned)
+    total = _wide.fdot(_resolvent(size, moves, vanishing, chain.start), earned)
     return _chopped(total / _widened(chain.period))
 
 
@@ -206,7 +227,8 @@ def _after_test(cycle: Any, test: DatedTest) -> Any:
     """Move each state's column to its target, and add the gains to the last column."""
     moved = np.zeros_like(cycle)
     moved[:, -1] = cycle[:, -1]
-    for state, (target, gain) in enumerate(zip(test.targets, test.gains, strict=True)):
-        moved[:, target] += cycle[:, state]
+    for state, (shares, gain) in enumerate(zip(test.targets, test.gains, strict=True)):
+        for target, chance in shares:
+            moved[:, target] += cycle[:, state] * chance.numerator // chance.denominator
         moved[:, -1] += cycle[:, state] * gain.numerator // gain.denominator
     return moved

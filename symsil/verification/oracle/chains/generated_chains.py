@@ -11,6 +11,7 @@ from symsil.verification.oracle.chains.chain_numerics import (
     NumericSchedule,
     Transition,
     mean,
+    only,
     require_solvable,
 )
 from symsil.verification.oracle.chains.described_chains import DescribedChain, DescribedTest
@@ -174,7 +175,10 @@ class _GroupChain:
             for date, column in targets.items():
                 column.append(self._number(rules.after_test(state, date)))
         no_gains = (ZERO,) * len(self.states)
-        tests = (DatedTest((date,), tuple(column), no_gains) for date, column in targets.items())
+        tests = (
+            DatedTest((date,), tuple(map(only, column)), no_gains)
+            for date, column in targets.items()
+        )
         self.chain = NumericChain(len(self.states), tuple(transitions), tuple(tests), period)
 
     def _number(self, state: _GroupState) -> int:
