@@ -19,7 +19,7 @@ numbers, and needs no closed form.
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Unpack, overload
@@ -156,6 +156,9 @@ def derive_quietly(
     if general := read_general_voting(model):
         return _derive_general(general, measure, method, keep, given)
     request = Request.read(model, measure, method)  # Read the model, and choose the method.
+    if method is None:
+        keep = list(keep) if isinstance(keep, Iterator) else keep
+        request = request.or_fallback(given, for_formula=True, keep=keep)
     case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
     refuse_ageing(formula)

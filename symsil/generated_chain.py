@@ -87,6 +87,8 @@ def markov_chain(
             raise SymsilError("this is a chain already: give its values to evaluate or derive")
         return resolver.chain
     request = Request.read(resolver, measure, choose("method", method, CHAIN_GENERATORS))
+    if request.measure.name == "mttf":
+        request = request.but("pfd")  # The whole chain, of which mttf can then be asked.
     case = request.for_formula(settings, keep)
     raise_warnings(case.warnings)
     fault_tree, interface = request.method.fault_tree(case), case.interface

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from symsil.errors import SymsilError, choose, quote
-from symsil.methods import CHAIN_METHODS, METHODS, require_cover
+from symsil.errors import NotCovered, SymsilError, choose, quote
+from symsil.methods import CHAIN_METHODS, METHODS, methods_for, methods_of, require_cover
 from symsil.methods.general import general_method
 from symsil.methods.method import Method
 from symsil.model.voting import stand_in, with_counts
@@ -56,7 +56,28 @@ class Request:
     ) -> tuple["Request", dict[str, object]]:
         """Read a request whose settings may fix k and n. The other settings come with it."""
         target, others = with_counts(target, given)
-        return cls.read(target, measure, method), others
+        request = cls.read(target, measure, method)
+        return request if method is not None else request.or_fallback(others), others
+
+    def or_fallback(
+        self, given: Given, for_formula: bool = False, keep: Iterable[str] | None = None
+    ) -> "Request":
+        """The request by the measure's second default method, if the first does not cover it."""
+        fallback = self.measure.fallback_method
+        if fallback is None or self.is_chain:
+            return self
+        try:
+            if for_formula:
+                self.for_formula(given, keep)
+            else:
+                self.for_numbers(given)
+        except NotCovered:
+            return replace(self, method_name=fallback, defaults_of=fallback)
+        except SymsilError:
+            # Bad input is reported by whatever asks for the case. A formula needs no values.
+            if not for_formula:
+                return self.or_fallback(given, for_formula=True)
+        return self
 
     @property
     def is_chain(self) -> bool:
@@ -66,7 +87,7 @@ class Request:
     @property
     def methods(self) -> Mapping[str, Method]:
         """All the methods for this kind of model."""
-        return CHAIN_METHODS if self.is_chain else METHODS
+        return methods_of(self.measure.name, self.is_chain)
 
     @property
     def method(self) -> Method:
@@ -91,7 +112,7 @@ class Request:
         names = None if kept is None else list(map(self.resolver.respelt_name, kept))
         given = self.resolver.with_kept_offsets(given, names)
         case = self.resolver.for_formula(self._purpose(), self.resolver.respelt(given), names)
-        _admit(case, self.is_chain, self.method_name)
+        _admit(case, self.method_name)
         warnings = self._with_method_warning(case.warnings)
         return replace(case, warnings=warnings, origin=self.origin(given, kept))
 
@@ -104,7 +125,7 @@ class Request:
     def for_numbers(self, given: Given) -> NumericCase:
         """Resolve the case for numbers or arrays, with the values of its arguments."""
         found = self.resolver.for_numbers(self._purpose(), self.resolver.respelt(given))
-        _admit(found.case, self.is_chain, self.method_name)
+        _admit(found.case, self.method_name)
         return replace(found, warnings=self._with_method_warning(found.warnings))
 
     def _purpose(self) -> Purpose:
@@ -156,10 +177,10 @@ def general_case(
 
 
 @lru_cache(maxsize=256)
-def _admit(case: Case, is_chain: bool, method: str) -> None:
+def _admit(case: Case, method: str) -> None:
     """Refuse a case whose values contradict each other, or that the method does not cover."""
     case.check_conditions()
-    require_cover((CHAIN_METHODS if is_chain else METHODS)[method], case)
+    require_cover(methods_for(case)[method], case)
 
 
 def _read_keep(keep: Iterable[str] | None) -> list[str] | None:

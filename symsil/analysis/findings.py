@@ -28,7 +28,7 @@ from symsil.request import Request
 from symsil.resolve.case import NumericCase
 from symsil.resolve.overrides import Overridden
 
-SHARES_OF = {"mdt": "pfd", "mttfs": "str", "pfs": "str"}
+SHARES_OF = {"mdt": "pfd", "mttf": "pfh", "mttfs": "str", "pfs": "str"}
 """Shares add up only for a probability or a rate, so these measures show those of another."""
 
 

@@ -84,7 +84,9 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
     request, value = analysis.evaluation.request, analysis.value
     measure = request.measure
     shown = result_figure(value, measure)
-    if measure.name == "mttfs" and math.isfinite(value):
+    if (
+        measure.name == "mttfs" or (measure.name == "mttf" and not analysis.is_chain)
+    ) and math.isfinite(value):
         shown += f" ({figure(value / HOURS_IN_YEAR)} years)"
     elif measure.name == "str":
         shown += f" ({figure(value * HOURS_IN_YEAR)} a year)"

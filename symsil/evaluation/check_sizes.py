@@ -5,10 +5,12 @@ The unit is a millisecond on a plain machine of today. The factors are fitted, a
 
 import math
 from fractions import Fraction
+from itertools import pairwise
 
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES
 from symsil.verification.oracle import time_means
 from symsil.verification.oracle.chains.described_chains import DescribedChain
+from symsil.verification.oracle.chains.first_failure import renewed_chain
 from symsil.verification.oracle.instants.arithmetic import PRECISE, ROUGH
 from symsil.verification.oracle.plant import (
     NumericComponent,
@@ -61,6 +63,18 @@ def cost_of_chain(chain: DescribedChain, measure: str) -> float:
     """The cost of solving a chain."""
     pieces = 1 if measure == "transient" else 0 if measure == "laplace" else len(chain.tests)
     return (2 if measure in ("mdt", "mttf") else 1) * _cost_of_states(chain.size, pieces)
+
+
+def cost_of_first_failure(plant: Plant) -> float:
+    """The cost of the exact mttf. It raises Skipped for a chain that is too large to verify."""
+    calendars = _cost_of_calendars(plant)
+    if calendars > BUDGET:
+        return calendars
+    chain = renewed_chain(plant).chain
+    # Stretches of one length share their matrix exponential, which takes most of the products.
+    dates = sorted({date for test in chain.tests for date in test.dates})
+    lengths = {end - start for start, end in pairwise([*dates, chain.period])}
+    return calendars + 2 * _cost_of_states(chain.size, len(lengths) + len(dates) // 30)
 
 
 def _cost_of_states(states: int, pieces: int) -> float:

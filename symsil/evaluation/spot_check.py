@@ -4,7 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from symsil.errors import Skipped, SymsilError, Unverified
-from symsil.evaluation.check_sizes import BUDGET, cost_of_chain, cost_of_instant, cost_of_value
+from symsil.evaluation.check_sizes import (
+    BUDGET,
+    cost_of_chain,
+    cost_of_first_failure,
+    cost_of_instant,
+    cost_of_value,
+)
 from symsil.evaluation.values import Evaluation
 from symsil.quantities.measures import BASIC
 from symsil.records.origin import Origin
@@ -71,6 +77,11 @@ def _check_plant(evaluation: Evaluation, origin: Origin, at_instant: EngineAtIns
     """Check the value, and the exact one if that is cheap too; or else one instant."""
     method, spurious = evaluation.request.method_name, evaluation.request.measure.spurious
     plant = read_plant(origin, {})
+    if origin.measure == "mttf" and method != "simplified":
+        if cost_of_first_failure(plant) > BUDGET:
+            raise Skipped(_TOO_LONG)
+        _compare("the value", float(evaluation.value), _reference(method, plant, "mttf"))
+        return "the value"
     cost = cost_of_value(plant, spurious, method)
     if cost > BUDGET:
         return _check_instant(replace(origin, measure="str" if spurious else "pfd"), at_instant)

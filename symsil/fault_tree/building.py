@@ -149,8 +149,8 @@ class _Builder:
         waiting = "lambda_su" if hides and self.spurious else "lambda_du"
         hidden = rates.get(waiting, sp.S.Zero)
         detected = tuple(rate for name, rate in rates.items() if name != waiting and rate != 0)
-        # Only pfh leaves out the entries that stop the plant.
-        stops_plant = stops_plant and bool(detected) and self.case.measure.name == "pfh"
+        # Only pfh and mttf leave out the entries that stop the plant.
+        stops_plant = stops_plant and bool(detected) and self.case.measure.name in ("pfh", "mttf")
         return Modes(hidden, detected, stops_plant)
 
     def component(self, component: ResolvedComponent, place: Place) -> Node:

@@ -6,7 +6,7 @@ Its name goes into MethodName too, from which editors offer it. A test holds the
 from typing import Literal
 
 from symsil.errors import NotCovered
-from symsil.methods import exact, fta, markov, own_chain, simplified
+from symsil.methods import exact, fta, markov, own_chain, simplified, time_to_failure
 from symsil.methods.method import Method
 from symsil.methods.published import (
     dang,
@@ -64,13 +64,26 @@ METHODS = {
 CHAIN_METHODS = {method.name: method for method in (own_chain.EXACT, own_chain.SIMPLIFIED)}
 """The methods for a chain that the user describes."""
 
+_MTTF_METHODS = METHODS | {
+    method.name: method
+    for method in (time_to_failure.SIMPLIFIED, time_to_failure.EXACT, time_to_failure.MARKOV)
+}
+"""The time to the first failure is no mean over a cycle, so three methods derive it otherwise."""
+
 CHAIN_GENERATORS = [name for name, method in METHODS.items() if method.generates_chain]
 """The methods that generate a chain from a voted group."""
 
 
 def methods_for(case: Case) -> dict[str, Method]:
     """The methods for the case's kind of model, by name."""
-    return CHAIN_METHODS if isinstance(case.model, ResolvedChain) else METHODS
+    return methods_of(case.measure.name, isinstance(case.model, ResolvedChain))
+
+
+def methods_of(measure: str, is_chain: bool) -> dict[str, Method]:
+    """The methods as they derive a measure, for a chain or else for components and groups."""
+    if is_chain:
+        return CHAIN_METHODS
+    return _MTTF_METHODS if measure == "mttf" else METHODS
 
 
 def require_cover(method: Method, case: Case) -> None:

@@ -55,6 +55,7 @@ def generate(
         lumped=lumped,
         spurious=case.measure.spurious,
         rate_of_repair=rate_of_repair,
+        until_failure=case.measure.name == "mttf",
     )
     return generator.chain()
 
@@ -85,19 +86,25 @@ def _closed_form(
     return expr
 
 
-def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
-    """The leading terms of each group's chain, in its failure rates."""
-    if case.measure.name == "pfs":
-        raise NotCovered("a probability of tripping has no leading terms of its own")
+def failure_rates(case: Case, fault_tree: FaultTree) -> frozenset[sp.Symbol]:
+    """The symbols that are small in a generated chain's leading terms."""
     catalog = case.interface.catalog
     small = {sp.Symbol(name) for name, one in catalog.items() if one.kind.hours == -1}
     small -= names_in(*(part.inputs.get("demand_rate", sp.S.Zero) for part in case.parts))
     for name, value in fault_tree.definitions.items():
         if names_in(value) & small:
             small.add(name)
+    return frozenset(small)
+
+
+def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
+    """The leading terms of each group's chain, in its failure rates."""
+    if case.measure.name == "pfs":
+        raise NotCovered("a probability of tripping has no leading terms of its own")
+    small = failure_rates(case, fault_tree)
 
     def chain_of(group: VotedGroup) -> ResolvedChain:
-        return replace(generate(case, group, steady=False), small=frozenset(small))
+        return replace(generate(case, group, steady=False), small=small)
 
     solver_for = partial(LeadingSolver, derivation)
     return _sum_over_groups(case, fault_tree, derivation, chain_of, solver_for)

@@ -10,6 +10,7 @@ from symsil.algebra.assembly import Means
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.markov.chain_measures import Solver, chain_measure
 from symsil.algebra.markov.elimination import Guard, unguarded
+from symsil.algebra.markov.first_failure import with_common_period
 from symsil.algebra.markov.solvers import (
     ClosedFormSolver,
     LeadingSolver,
@@ -69,6 +70,8 @@ def _solved(case: Case, solver_for: Callable[[str], MatrixSolver]) -> sp.Expr:
         return sp.Add(*(one.chance * solver_for(one.key).transient(one.chain) for one in parts))
     if measure == "laplace":
         return laplace(chain, solver.derivation)
+    if measure == "mttf":
+        chain = with_common_period(chain, case, solver.derivation)
     return _mean_measure(chain, measure, lambda key: solver_for(key).means, solver.guard)
 
 

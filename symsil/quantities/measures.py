@@ -54,6 +54,8 @@ class Measure:
     """A value below the i-th of these reaches SIL i (IEC 61508, as tabled by Vatn 2020)."""
     usual_method: str = "simplified"
     """The method that gives it by default, for a voting or a structure."""
+    fallback_method: str | None = None
+    """The default method where the usual one does not cover the model."""
 
     @property
     def unit(self) -> str:
@@ -160,7 +162,9 @@ MEASURES = {
             "MTTF",
             "mean time to the first failure",
             hours=1,
-            family="chains only",
+            family="of methods",
+            usual_method="exact",
+            fallback_method="simplified",
             chain_rank=4,
             long_run=False,
             higher_is_worse=False,

@@ -34,6 +34,8 @@ MAX_DIAGRAM_PAIRS = 200_000
 """Pairs of those nodes, which the exact pfh walks where detected failures stop the plant."""
 
 MAX_STATES = 700
+MAX_JOINT_STATES = 300
+"""States in the one chain of all voted groups, which gives the exact mttf."""
 MAX_CHAIN_TESTS = 20
 """Kinds of test in a user's chain."""
 CHANCE_ROUNDING = 1e-12

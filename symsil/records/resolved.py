@@ -129,6 +129,8 @@ class ResolvedChain:
     """The initial distribution. Its first state is state 0."""
     mission_time: sp.Expr | None = None
     """The interval of a renewal to the initial distribution, which is the last of the tests."""
+    common_period: sp.Expr | None = None
+    """When the tests start anew together, if that is needed and their own periods differ."""
 
     @property
     def distributions(self) -> list[Branches]:

@@ -94,6 +94,8 @@ def _why_no_total(
         return "incomplete: its groups do not all have the same measures"
     if measure == "mdt":
         return "down times do not add up"
+    if measure == "mttf":
+        return "times to failure do not add up: put the groups into a model file"
     return ""
 
 

@@ -1,6 +1,6 @@
 """Changes to a chain that turn one measure into another."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -96,7 +96,8 @@ def until_first_failure(chain: ResolvedChain) -> ResolvedChain:
         ]
         tests.append(ChainTest(test.schedule, (*moves, surely(end))))
     if tests:
-        tests.append(ChainTest.certain(every(_calendar_period(tests)), (*range(size), 0)))
+        period = chain.common_period or tests[0].schedule.period
+        tests.append(ChainTest.certain(every(period), (*range(size), 0)))
     renewed = replace(
         _with_rates(chain, transitions, {}),
         states=(*chain.states, "failed"),
@@ -105,15 +106,6 @@ def until_first_failure(chain: ResolvedChain) -> ResolvedChain:
         tests=tuple(tests),
     )
     return restricted(renewed, reachable(renewed))
-
-
-def _calendar_period(tests: Sequence[ChainTest]) -> sp.Expr:
-    """The time after which the tests start anew: the first period other than the first interval."""
-    interval = tests[0].schedule.every
-    for test in tests:
-        if test.schedule.period != interval:
-            return test.schedule.period
-    return interval
 
 
 def _only_a_new_state_fails(size: int) -> tuple[sp.Expr, ...]:

@@ -53,6 +53,8 @@ def has_range(formula: Formula) -> bool:
     """Whether a formula is a sum over cut sets, just as it was derived from a voting or a model."""
     is_chain = isinstance(formula.model, ResolvedChain)
     is_plain = not (is_chain or formula.operations or formula.general)
+    # The terms of the exact model are means over a cycle, which mttf is not.
+    is_plain = is_plain and formula.measure != "mttf"
     return formula.method == "simplified" and is_plain and isinstance(formula.case, Case)
 
 

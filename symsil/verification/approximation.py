@@ -13,7 +13,8 @@ from symsil.verification.expected_values import check_defaults, checked_points, 
 from symsil.verification.limiting_cases import rare_failures
 from symsil.verification.model_at_point import Point, plant_at
 from symsil.verification.oracle import time_means
-from symsil.verification.oracle.plant import mp
+from symsil.verification.oracle.chains import first_failure
+from symsil.verification.oracle.plant import mp, real
 from symsil.verification.oracle.references import reference_of
 from symsil.verification.points import PRACTICAL_RANGE, defaults, general_points, practical_points
 
@@ -48,6 +49,22 @@ def check_approximation(formula: Formula) -> str:
     if not (is_bound or rare):
         raise Skipped(f"the method sets no limit to its error, which is {measured}")
     return measured
+
+
+def check_reciprocal(formula: Formula) -> str:
+    """Report the error of 1/PFH against the exact MTTF, which it may pass by less than a period."""
+    errors = []
+    for point in (practical_points(formula) or general_points(formula))[::2]:
+        plant, found = plant_at(formula, point), value_at(formula, point)
+        exact = first_failure.time_to_failure(plant)
+        period = real(first_failure.renewed_chain(plant).chain.period)
+        if not found <= exact * (1 + _ROUNDING) + period:
+            raise Failed(f"errs on the unsafe side, by {float(found / exact - 1):.2%}{at(point)}")
+        errors.append(0.0 if found == exact else float(found / exact - 1))
+    if not errors:
+        raise Skipped("the exact model has no value to compare with")
+    span = " to ".join(dict.fromkeys(_percent(e) for e in (min(errors), max(errors))))
+    return f"{span} against exact at practical values: errs {_side(formula, errors)}"
 
 
 def check_leading_terms(formula: Formula) -> str:

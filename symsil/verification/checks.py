@@ -19,6 +19,7 @@ from symsil.verification.approximation import (
     check_approximation,
     check_chain_approximation,
     check_leading_terms,
+    check_reciprocal,
 )
 from symsil.verification.closed_form import value_at
 from symsil.verification.closed_form.operations import check_operations
@@ -202,6 +203,8 @@ def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[F
             checks["simulation"] = check_simulation
         if formula.method != "exact":
             checks["approximation"] = check_approximation
+    if formula.measure == "mttf" and formula.method == "simplified" and not has_extras(formula):
+        checks["approximation"] = check_reciprocal
     return checks
 
 

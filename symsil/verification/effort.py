@@ -18,6 +18,7 @@ from symsil.verification.closed_form import Walk, digits_at_limit, digits_lost
 from symsil.verification.model_at_point import Point, chain_at, plant_at
 from symsil.verification.oracle import time_means
 from symsil.verification.oracle.chains.chain_numerics import require_solvable
+from symsil.verification.oracle.chains.first_failure import renewed_chain
 from symsil.verification.oracle.instants.arithmetic import PRECISE, ROUGH, Arithmetic
 from symsil.verification.oracle.plant import NumericGroup, Plant, common_period, components_in
 from symsil.verification.points import edge_points, general_points, middle_point
@@ -65,6 +66,8 @@ class Effort:
             return points * (self._closed_form + self._reference) + self._limit
         if check == "simulation":
             return self._closed_form + self._reference + self._exact(ROUGH) + self._channels / 200
+        if check == "approximation" and not self.is_chain and self.formula.measure == "mttf":
+            return 5 * (self._closed_form + self._first_failure)
         if check == "approximation" and not self.is_chain:
             points = 7 if not self.formula.is_voting else 14
             return points * (self._closed_form + self._exact(ROUGH)) + self._exact(PRECISE) / 2
@@ -142,9 +145,16 @@ class Effort:
             require_solvable(len(self.formula.model.states))
             is_timed = self._dates or self.formula.measure == "transient"
             return self._solving(len(self.formula.model.states), bool(is_timed))
+        if self.formula.measure == "mttf" and self.formula.method != "simplified":
+            return self._first_failure
         if self.formula.method in ("exact", "simplified"):
             return self._averaging(self.formula.method == "simplified", PRECISE)
         return self._chains + self._dates * _DATE * min(self._channels, 10)
+
+    @cached_property
+    def _first_failure(self) -> float:
+        """The effort of a plant's exact mttf at one point, which is a ratio of two means."""
+        return 2 * self._solving(renewed_chain(self._plant).chain.size, is_timed=True)
 
     def _solving(self, states: int, is_timed: bool) -> float:
         """The effort of solving a chain at one point: through time, or only for the long run."""

@@ -68,7 +68,8 @@ def _no_failures(formula: Formula) -> LimitingCase | None:
         return None
     if _highest_rate(plant_at(formula, point)) > 0:
         return None
-    return LimitingCase("no failures", point, mp.inf if formula.measure == "mttfs" else mp.zero)
+    is_a_time = formula.measure in ("mttf", "mttfs")
+    return LimitingCase("no failures", point, mp.inf if is_a_time else mp.zero)
 
 
 def _only_common_causes(formula: Formula) -> LimitingCase | None:

@@ -162,7 +162,9 @@ def _calendars(formula: Formula, point: Point, seed: int) -> list[Point]:
 def edge_points(formula: Formula) -> list[Point]:
     """Points with zero rates, no repair time, and shares of 0 and 1, where these are free."""
     base = middle_point(formula)
-    repair_times = ("mttr", "mrt") if reference_of(formula.method).allows_instant_repair else ()
+    # The exact mttf is that of a generated chain.
+    method = "markov" if (formula.method, formula.measure) == ("exact", "mttf") else formula.method
+    repair_times = ("mttr", "mrt") if reference_of(method).allows_instant_repair else ()
     changes = [
         dict.fromkeys(("lambda_du", "lambda_su"), 0),
         dict.fromkeys(("lambda_dd", "dc"), 0),

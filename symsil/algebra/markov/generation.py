@@ -72,6 +72,7 @@ class ChainGenerator:
         lumped: bool,
         spurious: bool,
         rate_of_repair: RepairRate,
+        until_failure: bool = False,
     ) -> None:
         """Prepare the failures of each channel.
 
@@ -82,10 +83,12 @@ class ChainGenerator:
             lumped: Take alike channels as interchangeable, so that only their numbers count.
             spurious: The failures are safe ones, which changes the names of the states.
             rate_of_repair: `repair_rate` or `bounded_repair_rate`.
+            until_failure: Give the failed states no transitions, which leaves out most states.
         """
         self._group = group
         self._crews = crews
         self._steady = steady
+        self._until_failure = until_failure
         self._spurious = spurious
         self._rate_of_repair = rate_of_repair
         self._labels: dict[_Fault, str] = {}
@@ -111,7 +114,8 @@ class ChainGenerator:
         # The list grows as `_number` meets new states.
         for source, state in enumerate(self._states):
             entering = []
-            for transition in self._transitions(state):
+            is_final = self._until_failure and self._is_down(state)
+            for transition in () if is_final else self._transitions(state):
                 target = self._number(transition.target)
                 if target != source:
                     rates.setdefault((source, target), []).append(transition.rate)
@@ -119,7 +123,8 @@ class ChainGenerator:
                         entering.append(transition.rate)
             entries.append(sp.Add(*entering))
             for schedule, targets in tests.items():
-                targets.append(self._number(tuple(_after_test(one, schedule) for one in state)))
+                tested = tuple(_after_test(one, schedule) for one in state)
+                targets.append(source if is_final else self._number(tested))
         return ResolvedChain(
             states=tuple(map(self._name, self._states)),
             rates={pair: sp.Add(*terms) for pair, terms in rates.items()},

@@ -13,7 +13,7 @@ from symsil.quantities.parameters import PARAMETERS
 from symsil.typeset.printer import decimal
 from symsil.typeset.text import wrap
 
-_SHARES_OF = {"mdt": " (of pfd)", "mttfs": " (of str)"}
+_SHARES_OF = {"mdt": " (of pfd)", "mttf": " (of pfh)", "mttfs": " (of str)"}
 """These measures are no sums, so their shares are those of another."""
 
 

@@ -47,30 +47,30 @@ class _ChannelState(NamedTuple):
         return self.failed and not self.reveals
 
 
-class _GroupState(NamedTuple):
+class GroupState(NamedTuple):
     """A state of the chain: that of each channel, or the hazard that follows a failed demand."""
 
     channels: tuple[_ChannelState, ...]
     is_hazard: bool = False
 
-    def with_channel(self, place: int, channel: _ChannelState) -> "_GroupState":
-        return _GroupState((*self.channels[:place], channel, *self.channels[place + 1 :]))
+    def with_channel(self, place: int, channel: _ChannelState) -> "GroupState":
+        return GroupState((*self.channels[:place], channel, *self.channels[place + 1 :]))
 
 
 class _Move(NamedTuple):
     """A way out of a state. PFH leaves out one that stops the plant."""
 
-    target: _GroupState
+    target: GroupState
     rate: Fraction
     stops_plant: bool = False
 
 
 _SOUND = _ChannelState()
-_HAZARD = _GroupState((), is_hazard=True)
+_HAZARD = GroupState((), is_hazard=True)
 
 
 @dataclass(frozen=True)
-class _Rules:
+class Rules:
     """How a voted group moves between its states."""
 
     order: int
@@ -85,10 +85,10 @@ class _Rules:
     """The dates that end a hazard."""
 
     @property
-    def start(self) -> _GroupState:
-        return _GroupState((_SOUND,) * len(self.channels))
+    def start(self) -> GroupState:
+        return GroupState((_SOUND,) * len(self.channels))
 
-    def is_down(self, state: _GroupState) -> bool:
+    def is_down(self, state: GroupState) -> bool:
         return sum(channel.failed for channel in state.channels) >= self.order
 
     def test_dates(self) -> list[Fraction]:
@@ -104,7 +104,7 @@ class _Rules:
         stops_plant = mode.stops_plant and self.measure == "pfh"
         return _ChannelState(True, mode.reveals, mode.repair, interval, stops_plant)
 
-    def moves(self, state: _GroupState) -> Iterator[_Move]:
+    def moves(self, state: GroupState) -> Iterator[_Move]:
         """The ways out of a state between the tests."""
         if state.is_hazard:
             return
@@ -112,15 +112,15 @@ class _Rules:
         for mode in self.causes:
             failed = self.failed_by(mode)
             after = tuple(one if one.failed else failed for one in state.channels)
-            yield _Move(_GroupState(after), mode.rate, failed.stops_plant)
+            yield _Move(GroupState(after), mode.rate, failed.stops_plant)
         if self.steady:
             for waiting in sorted({one for one in state.channels if one.reveals}):
                 after = tuple(_SOUND if one == waiting else one for one in state.channels)
-                yield _Move(_GroupState(after), 1 / (waiting.interval / 2 + waiting.repair))
+                yield _Move(GroupState(after), 1 / (waiting.interval / 2 + waiting.repair))
         if self.is_down(state) and self.measure.startswith("hazard"):
             yield _Move(self.start if self.measure == "hazard_rate" else _HAZARD, self.demand_rate)
 
-    def _moves_of_one_channel(self, state: _GroupState) -> Iterator[_Move]:
+    def _moves_of_one_channel(self, state: GroupState) -> Iterator[_Move]:
         """Independent failures, and repairs, among which the crews share their time."""
         busy = sum(channel.in_repair for channel in state.channels)
         for place, channel in enumerate(state.channels):
@@ -133,7 +133,7 @@ class _Rules:
                 rate = Fraction(min(busy, self.crews), busy) / (channel.repair or _INSTANT)
                 yield _Move(state.with_channel(place, _SOUND), rate)
 
-    def after_test(self, state: _GroupState, date: Fraction) -> _GroupState:
+    def after_test(self, state: GroupState, date: Fraction) -> GroupState:
         """The state once the failures that this date reveals have gone into repair."""
         if state.is_hazard:
             return self.start if date in self.proof_tests else state
@@ -143,9 +143,9 @@ class _Rules:
                 return channel
             return _ChannelState(failed=True, repair=channel.repair) if channel.repair else _SOUND
 
-        return _GroupState(tuple(map(tested, state.channels)))
+        return GroupState(tuple(map(tested, state.channels)))
 
-    def entry_rate(self, state: _GroupState, moves: list[_Move]) -> Fraction:
+    def entry_rate(self, state: GroupState, moves: list[_Move]) -> Fraction:
         """The rate of the events that the measure counts: failed demands, or going down."""
         if self.measure == "hazard_rate":
             return self.demand_rate if self.is_down(state) else ZERO
@@ -157,7 +157,7 @@ class _Rules:
 class _GroupChain:
     """The chain of all the states that a group can reach."""
 
-    def __init__(self, rules: _Rules, period: Fraction) -> None:
+    def __init__(self, rules: Rules, period: Fraction) -> None:
         self.rules = rules
         self.alike = len(set(rules.channels)) == 1
         self.states = [rules.start]
@@ -181,10 +181,10 @@ class _GroupChain:
         )
         self.chain = NumericChain(len(self.states), tuple(transitions), tuple(tests), period)
 
-    def _number(self, state: _GroupState) -> int:
+    def _number(self, state: GroupState) -> int:
         """The number of a state, which is added if it is new. Alike channels have no order."""
         if self.alike:
-            state = _GroupState(tuple(sorted(state.channels)), state.is_hazard)
+            state = GroupState(tuple(sorted(state.channels)), state.is_hazard)
         if state not in self.numbers:
             self.numbers[state] = len(self.states)
             self.states.append(state)
@@ -251,10 +251,29 @@ def chain_of_group(plant: Plant, measure: str, steady: bool) -> DescribedChain:
     )
 
 
+def rules_of_groups(expansion: Expansion, measure: str) -> list[Rules] | None:
+    """The rules of each voted group; None if the plant is no series of independent groups."""
+    events = list(leaves(expansion.tree))
+    if len(set(events)) < len(events) or not _is_series_of_votes(expansion.tree):
+        return None
+    return [_rules(vote, measure, False, ZERO, frozenset()) for vote in _votes(expansion.tree)]
+
+
+def _is_series_of_votes(tree: Tree) -> bool:
+    """Whether a tree has only votes over plain channels, each with its own causes, in series."""
+    if isinstance(tree, NumericEvent) or _is_channel(tree):
+        return True
+    has_causes = any(isinstance(one, NumericEvent) and one.common for one in tree.members)
+    vote = tree.members[0] if has_causes else tree
+    if isinstance(vote, NumericGate) and all(map(_is_channel, vote.members)):
+        return True
+    return not has_causes and tree.order == 1 and all(map(_is_series_of_votes, tree.members))
+
+
 def _rules(
     vote: _Vote, measure: str, steady: bool, demand_rate: Fraction, proof_tests: Dates
-) -> _Rules:
-    return _Rules(
+) -> Rules:
+    return Rules(
         order=vote.order,
         channels=[tuple(m for leaf in one for m in leaf.modes) for one in vote.channels],
         causes=[mode for leaf in vote.causes for mode in leaf.modes],

@@ -9,6 +9,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from symsil.errors import SymsilError
+from symsil.verification.oracle.chains.first_failure import time_to_failure
 from symsil.verification.oracle.plant import NumericGroup, Plant, Real, components_in, mp, real
 from symsil.verification.oracle.references.reference import Reference
 
@@ -34,6 +35,11 @@ def reference_value(method: str, plant: Plant, measure: str) -> Real:
     formula = reference_of(method).formula
     if measure == "pfs":
         return _trip_probability(plant, formula(plant, "str"))
+    if measure == "mttf" and method == "simplified":
+        rate = formula(plant, "pfh")
+        return 1 / rate if rate else mp.inf
+    if measure == "mttf":
+        return time_to_failure(plant)
     return formula(plant, measure)
 
 
