@@ -63,10 +63,10 @@ class Bindings:
         base is the shortest proof-test interval, or if there is none, the shortest of all.
         """
         hours = self._intervals_to_tie()
+        if self.model.base is None and all(slot.name == "offset" for slot in hours):
+            return  # An offset is no interval, so alone it keeps its own name.
         if not hours:
-            if self.model.base is not None:
-                raise SymsilError("tau_base scales the intervals that are numbers, but none is")
-            return
+            raise SymsilError("tau_base scales the intervals that are numbers, but none is")
         proof_tests = [value for slot, value in hours.items() if slot.name == "tau"]
         base = min(proof_tests or hours.values())
         parameter = PARAMETERS["tau"] if self._base_is_tau(hours, base) else BASE

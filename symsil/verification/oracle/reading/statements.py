@@ -180,7 +180,8 @@ class Statements:
             hours, kept_apart = self.at(address), address.item and address in self.kept
             if isinstance(hours, Fraction) and hours and not kept_apart:
                 tied[address] = hours
-        return tied
+        is_scaled = self.at(Address(None, "tau_base")) is not None
+        return tied if is_scaled or any(one.name != "offset" for one in tied) else {}
 
     def _holding(self) -> list[Address]:
         """The statements that no override has replaced."""
