@@ -10,6 +10,7 @@ from functools import cache, reduce
 from operator import mul
 
 import sympy as sp
+from sympy.polys.appellseqs import bernoulli_poly
 from sympy.polys.rings import PolyRing
 
 from symsil.calculus.power_series import Polynomial, PowerSeries, Ratio, total
@@ -172,7 +173,7 @@ class Expansion:
         def sum_below(end: Ratio, power: int) -> Ratio:
             """Σ m^power for m from 0 to end − 1, up to a constant, by Faulhaber's formula."""
             result = self._zero
-            for number in sp.bernoulli_poly(power + 1, polys=True).all_coeffs():
+            for number in bernoulli_poly(power + 1, polys=True).all_coeffs():
                 result = result * end + Ratio(self._ring(number))
             return result.scaled(1, power + 1)
 
