@@ -161,7 +161,7 @@ def _stays_later(
     """Find the conditions on symbolic offsets under which the chosen tests outrank the rival.
 
     The dates keep their order, and the mean age stays the higher one. The result is None unless
-    the intervals are fixed multiples of each other, but for one that is a whole multiple of all.
+    the intervals are fixed multiples of each other, but for two more levels of whole multiples.
     """
     dates = SymbolicDates.of((*chosen, *rival, *overhaul), sample)
     if dates is None:

@@ -17,6 +17,7 @@ import sympy as sp
 from symsil.algebra.averages.dates import in_full
 from symsil.algebra.averages.instant import Instant, Wanted
 from symsil.algebra.averages.integral import Integral
+from symsil.algebra.averages.nested import mean_in_steps
 from symsil.algebra.averages.quadrature import Quadrature
 from symsil.algebra.averages.timeline import build_timeline, has_fixed_ratios
 from symsil.algebra.boolean.modules import (
@@ -314,13 +315,14 @@ def _symbolic_mean(
     factors: _Factors, sample: Sampler, derivation: Derivation, limit: int
 ) -> sp.Expr:
     """The same where an offset or a multiple is a symbol, with common factors taken out."""
-    timeline = build_timeline([age.clock for age, _ in factors], sample, derivation, limit)
-    mean = sp.factor_terms(sp.cancel(timeline.mean_product([power for _, power in factors])))
+    clocks, powers = [age.clock for age, _ in factors], [power for _, power in factors]
+    step, mean = mean_in_steps(clocks, powers, sample, derivation, limit)
+    mean = sp.factor_terms(sp.cancel(mean))
     for age, power in factors:
-        share = timeline.step / in_full(age.interval, derivation)
+        share = step / in_full(age.interval, derivation)
         if age.interval.is_Add or not is_monomial(share):
             # A mean of unlike intervals stays as it is written, and so cancels against itself.
-            share = timeline.step / age.interval
+            share = step / age.interval
         mean *= share**power
     return mean
 

@@ -19,7 +19,8 @@ def with_natural_order(case: Case) -> Case:
     """Give stand-ins to the symbols of a calendar that have no value.
 
     A multiple is a whole number. The offsets rise in the order of the components, within the
-    shortest proof-test interval. Their gaps widen, so that no two choices of tests tie.
+    shortest proof-test interval, or within a shorter one of which that is a symbolic multiple.
+    Their gaps widen, so that no two choices of tests tie.
     """
     definitions = expanded_definitions(case.interface.derived)
     natural: dict[sp.Symbol, Fraction] = {}
@@ -42,6 +43,11 @@ def with_natural_order(case: Case) -> Case:
             if catalog[symbol.name].kind == FACTOR:
                 natural[symbol] = _MULTIPLE
     of_intervals = set().union(*(interval.free_symbols for interval in intervals))
+    multiples = {symbol for symbol in of_intervals if catalog[symbol.name].kind == FACTOR}
+
+    def is_multiple(ratio: sp.Expr) -> bool:
+        return ratio.as_coeff_Mul()[1] in multiples
+
     # An interval with no value is long enough to hold the offsets that have one.
     latest = max((known.sample(one) for one in times("offset") if not unknown(one)), default=0)
     for interval in times("tau"):
@@ -54,7 +60,10 @@ def with_natural_order(case: Case) -> Case:
         if not free or sp.diff(offset, free[0]).has(free[0]):
             continue
         share = Fraction(place * (place + 3), (len(offsets) + 1) * (len(offsets) + 4))
-        wanted = share * min(map(known.sample, times("tau")))
+        spans = times("tau")
+        if offset.free_symbols.isdisjoint(multiples):
+            spans += [one for one in intervals if any(is_multiple(tau / one) for tau in spans)]
+        wanted = share * min(map(known.sample, spans))
         slope, start = sp.diff(offset, free[0]), offset.subs(free[0], 0)
         if known.sample(slope) != 0:
             natural[free[0]] = max(
