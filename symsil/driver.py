@@ -48,6 +48,7 @@ from symsil.records.general_voting import GeneralVoting
 from symsil.records.resolved import ResolvedChain
 from symsil.request import Request, general_case, without_counts
 from symsil.resolve.case import Case
+from symsil.resolve.resolvers import resolver_for
 from symsil.typeset.chain_equations import chain_latex
 from symsil.typeset.latex import formula_latex
 from symsil.typeset.printer import decimal
@@ -155,7 +156,11 @@ def derive_quietly(
     model, given = with_counts(model, given)  # Settings for k and n turn koon into 2oo3.
     if general := read_general_voting(model):
         return _derive_general(general, measure, method, keep, given)
-    request = Request.read(model, measure, method)  # Read the model, and choose the method.
+    # A file with mistakes is resolved as far as it goes, so that one error lists them all.
+    model = resolver_for(
+        model, lambda read: Request.read(read, measure, method).for_formula(given, keep)
+    )
+    request = Request.read(model, measure, method)  # Choose the measure and the method.
     if method is None:
         keep = list(keep) if isinstance(keep, Iterator) else keep
         request = request.or_fallback(given, for_formula=True, keep=keep)

@@ -6,14 +6,12 @@ import warnings
 from collections.abc import Collection, Iterable
 from typing import Any
 
-_NAMES_SHOWN = 6
-_CHOICES_SHOWN = 24
-
 
 class SymsilError(ValueError):
     """The error for bad input, and for a model that the chosen method does not cover.
 
-    The message is one line that names the cause and the fix. It is a ValueError.
+    The message is one line that names the cause and the fix. For a model with several mistakes, it
+    has such a line for each, under their count. It is a ValueError.
 
     Example:
         >>> import symsil
@@ -61,22 +59,19 @@ def quote(value: object) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def some_of(names: Collection[str]) -> str:
-    """List the first few names for a message, and say how many more there are."""
-    shown = ", ".join(list(names)[:_NAMES_SHOWN])
-    left_out = len(names) - _NAMES_SHOWN
-    return f"{shown} and {left_out} more" if left_out > 0 else shown
+def nearest(given: object, known: Collection[str], cutoff: float = 0.7) -> str | None:
+    """Find the known name of which `given` is likeliest a misspelling, if any is near enough."""
+    text = given[:40].lower() if isinstance(given, str) else ""
+    spellings = {name.lower(): name for name in known}
+    swapped = [name for name in spellings if sorted(name) == sorted(text)]
+    near = swapped or difflib.get_close_matches(text, spellings, n=1, cutoff=cutoff)
+    return spellings[near[0]] if near else None
 
 
 def unknown(what: str, given: object, known: Collection[str]) -> SymsilError:
     """Make the error for a name that is not among `known`. It suggests a near one, or lists all."""
-    text = given[:40].lower() if isinstance(given, str) else ""
-    spellings = {name.lower(): name for name in known}
-    near = difflib.get_close_matches(text, spellings, n=1, cutoff=0.7)
-    choices = ", ".join(list(known)[:_CHOICES_SHOWN])
-    if len(known) > _CHOICES_SHOWN:
-        choices += ", ..."
-    fix = f"did you mean {spellings[near[0]]}?" if near else f"use one of {choices}"
+    near = nearest(given, known)
+    fix = f"did you mean {near}?" if near else f"use one of {', '.join(known)}"
     return SymsilError(f"unknown {what} {quote(given)}: {fix}")
 
 

@@ -8,6 +8,7 @@ from symsil.errors import NotCovered, SymsilError, choose, quote
 from symsil.methods import CHAIN_METHODS, METHODS, methods_for, methods_of, require_cover
 from symsil.methods.general import general_method
 from symsil.methods.method import Method
+from symsil.model.sil_target import SIL_TARGET_KEYS
 from symsil.model.voting import stand_in, with_counts
 from symsil.quantities.kinds import COUNT
 from symsil.quantities.measures import MEASURES, Measure
@@ -52,11 +53,21 @@ class Request:
 
     @classmethod
     def read_with(
-        cls, target: object, measure: object, method: object, given: Given
+        cls, target: object, measure: object, method: object, given: Given, complete: bool = True
     ) -> tuple["Request", dict[str, object]]:
-        """Read a request whose settings may fix k and n. The other settings come with it."""
+        """Read a request whose settings may fix k and n. The other settings come with it.
+
+        The settings are `complete` unless the caller will add more, as a sweep does. The error
+        for a faulty file then also lists the values that neither it nor the settings give.
+        """
         target, others = with_counts(target, given)
-        request = cls.read(target, measure, method)
+        settings = {name: raw for name, raw in others.items() if name not in SIL_TARGET_KEYS}
+
+        def resolve(model: object) -> NumericCase:
+            return cls.read(model, measure, method).for_numbers(settings)
+
+        resolver = resolver_for(target, resolve if complete else None)
+        request = cls.read(resolver, measure, method)
         return request if method is not None else request.or_fallback(others), others
 
     def or_fallback(

@@ -13,7 +13,7 @@ from symsil.analysis.importance import birnbaum_importance
 from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
-from symsil.errors import SymsilError, raise_warnings, some_of
+from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
 from symsil.evaluation.spot_check import NOT_ASKED, spot_check
 from symsil.evaluation.values import assess
@@ -103,7 +103,7 @@ class Analysis:
             )
         if self.architecture and self.architecture.untyped:
             yield (
-                f"the architectural limit leaves out {some_of(self.architecture.untyped)}, "
+                f"the architectural limit leaves out {', '.join(self.architecture.untyped)}, "
                 "which may lower it: give each a type"
             )
 

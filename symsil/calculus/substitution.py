@@ -12,8 +12,9 @@ import sympy as sp
 from symsil.calculus.derivative import derivative_of
 from symsil.calculus.own_symbols import name_in
 from symsil.calculus.series import series_to_order
-from symsil.errors import SymsilError, unknown
+from symsil.errors import SymsilError
 from symsil.quantities.entries import as_expression
+from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, SETTINGS
 from symsil.records.calculus import Differentiation, Operation
 from symsil.records.expressions import names_in, needed
@@ -67,7 +68,7 @@ def differentiated(formula: Formula, written: object) -> Formula:
             f"{name} is no parameter of this formula, which has "
             f"{', '.join(formula.parameters) or 'none'}: derive it with {name} kept as a symbol"
         )
-    raise unknown("parameter", name, formula.parameters)
+    raise unknown_key("parameter", name, formula.parameters)
 
 
 def _has_symbols(raw: object) -> bool:

@@ -15,12 +15,10 @@ from symsil.codegen.runtime.copying import NUMPY_RUNTIME
 from symsil.codegen.statements import python_name
 from symsil.codegen.targets.numba import native_blocks
 from symsil.codegen.targets.numpy import python_definitions, python_source
-from symsil.errors import SymsilError, SymsilWarning, quote, unknown
-from symsil.quantities.names import OWN, identifiers
+from symsil.errors import SymsilError, SymsilWarning, quote
+from symsil.quantities.names import OWN, identifiers, unknown_key
 from symsil.quantities.parameters import CHOICES, PARAMETERS
 from symsil.quantities.units import Array, Value, common_shape, read_value, unit_slip
-
-_MAX_NAMES_LISTED = 24
 
 
 def load(function: Function, backend: str = "numpy") -> Callable[..., Any]:
@@ -123,12 +121,12 @@ class Calculator:
         if name in self._names:
             return self._names[name]
         if parameter in PARAMETERS or parameter in CHOICES:
-            takes = ", ".join(list(self._names)[:_MAX_NAMES_LISTED]) or "no arguments"
+            takes = ", ".join(self._names) or "no arguments"
             raise SymsilError(
                 f"{quote(given)} is no argument of this calculator, which takes {takes}: "
                 "derive it again to change that"
             )
-        raise unknown("parameter", given, self._names or PARAMETERS)
+        raise unknown_key("parameter", given, self._names or PARAMETERS)
 
     def __reduce__(self) -> tuple[type["Calculator"], tuple[Function, str]]:
         return Calculator, (self._function, self._backend)

@@ -2,10 +2,11 @@
 
 import os
 import re
+from collections.abc import Callable
 
 from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
-from symsil.model.files.reading import examples, read_model_file
+from symsil.model.files.reading import Model, examples, read_model_file
 from symsil.model.items import Component, Group
 from symsil.model.structure import Structure
 from symsil.model.voting import read_general_voting, read_voting
@@ -15,8 +16,11 @@ Target = str | os.PathLike[str] | Structure | Group | Component | Chain
 _LIKE_A_VOTING = re.compile(r"\s*\d+(?:[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*\d*\w?)?\s*", re.IGNORECASE)
 
 
-def read_any_model(target: object) -> object:
-    """Read the model that a user means by a voting's text, a lone item, or a file's path."""
+def read_any_model(target: object, resolve: Callable[[Model], object] | None = None) -> object:
+    """Read the model that a user means by a voting's text, a lone item, or a file's path.
+
+    `resolve` finds the values that a faulty file lacks: see `read_model_file`.
+    """
     if isinstance(target, Group | Component):
         return Structure(target)
     if isinstance(target, str) and _LIKE_A_VOTING.fullmatch(target):
@@ -28,11 +32,11 @@ def read_any_model(target: object) -> object:
             "voting such as 2oo3"
         )
     if isinstance(target, os.PathLike):
-        return read_model_file(target)
+        return read_model_file(target, resolve)
     if isinstance(target, str) and (
         os.path.exists(target) or "." in target or target in examples()
     ):
-        return read_model_file(target)
+        return read_model_file(target, resolve)
     raise SymsilError(
         f"{quote(target)} is neither a voting nor a file: give a voting such as 2oo3, the path of "
         f"a model file, or an example ({', '.join(examples())})"

@@ -25,6 +25,7 @@ from symsil.quantities.names import check_name
 from symsil.quantities.reduction import collected
 from symsil.records.expressions import names_in
 from symsil.records.interface import Condition, Parameter
+from symsil.records.mistakes import Mistakes
 from symsil.records.origin import Origin, WrittenChain, snapshot
 from symsil.records.resolved import ResolvedChain
 
@@ -263,6 +264,9 @@ def _read_failure_rates(
     if names is None:
         return None
     spelt = [spell(name) for name in read_names(names, "failure_rates")]
+    mistakes = Mistakes()
     for name in spelt:
-        find_at(("chain", "failure_rates"), "symbol", name, symbols)
+        with mistakes.noting():
+            find_at(("chain", "failure_rates"), "symbol", name, symbols)
+    mistakes.refuse()
     return spelt

@@ -17,6 +17,7 @@ from symsil.quantities.kinds import INTERVAL, RATE, SHARE
 from symsil.quantities.names import check_name, find_name
 from symsil.quantities.size_limits import CHANCE_ROUNDING, MAX_CHAIN_TESTS, MAX_STATES
 from symsil.records.interface import Parameter
+from symsil.records.mistakes import Mistakes
 from symsil.records.origin import WrittenTest, snapshot
 from symsil.records.resolved import Branch, Branches, ChainTest, ResolvedChain, surely
 
@@ -41,6 +42,8 @@ class ChainReader:
         self.literals: dict[str, Parameter] = {}
         """What each of the latter symbols stands for."""
         self.warnings: list[str] = []
+        self.mistakes = Mistakes()
+        """What is wrong so far. `read` goes on past each mistake, and then refuses them all."""
         self._numbers: dict[str, int] = {}
         self._users_names: set[str] = set()
 
@@ -57,7 +60,7 @@ class ChainReader:
         mission_time: object,
     ) -> ResolvedChain:
         """Read the arguments of Chain. States that cannot be reached are left out."""
-        rows = _read_transitions(transitions)
+        rows = _read_transitions(transitions, self.mistakes)
         targets = [target for test in tests for target in test.moves.values()]
         self.reserve_names([*(row.rate for row in rows), *(test.interval for test in tests)])
         self.reserve_names([mission_time])
@@ -66,20 +69,28 @@ class ChainReader:
                 self.reserve_names(table.values())
         self._number_states(rows, initial)
         rates = self._rates(rows)
-        weights = self._weights(failed)
+        with self.mistakes.noting():
+            weights = self._weights(failed)
         names = ["tau"] if len(tests) == 1 else [f"tau_{n + 1}" for n in range(len(tests))]
+        read_tests = tuple(map(self._test, tests, names))
+        start, hours = surely(0), None
+        if initial is not None:
+            with self.mistakes.noting():
+                start = self._branches(("chain", "initial"), initial)
+        if mission_time is not None:
+            mission = Parameter(MISSION, INTERVAL, "")
+            hours = self._value(("chain", MISSION), mission, mission_time, MISSION)
+        self.mistakes.refuse()
         chain = ResolvedChain(
             states=tuple(self._numbers),
             rates=rates,
             weights=weights,
             entries=entry_rates(rates, weights),
-            tests=tuple(map(self._test, tests, names)),
-            start=surely(0) if initial is None else self._branches(("chain", "initial"), initial),
+            tests=read_tests,
+            start=start,
         )
-        if mission_time is None:
+        if hours is None:
             return self._reached(on_one_calendar(chain, {}))
-        mission = Parameter(MISSION, INTERVAL, "")
-        hours = self._value(("chain", MISSION), mission, mission_time, MISSION)
         return self._reached(with_mission(chain, hours))
 
     def _number_states(self, rows: Sequence[Transition], initial: object) -> None:
@@ -89,13 +100,17 @@ class ChainReader:
             initial = next(iter(initial), None)
         first = rows[0].source
         if initial is not None:
-            first = find_at(("chain", "initial"), "state", initial, named)
+            with self.mistakes.noting():
+                first = find_at(("chain", "initial"), "state", initial, named)
         self._numbers = {state: number for number, state in enumerate({first: None} | named)}
         if len(self._numbers) > MAX_STATES:
             raise SymsilError(f"the chain is past the limit of {MAX_STATES} states: lump some")
 
     def _number_of(self, place: tuple[str, ...], state: object) -> int:
-        return self._numbers[find_at(place, "state", state, self._numbers)]
+        """The number of a state. An unknown one is noted as a mistake, and counts as the first."""
+        with self.mistakes.noting():
+            return self._numbers[find_at(place, "state", state, self._numbers)]
+        return 0
 
     def _rates(self, rows: Sequence[Transition]) -> dict[tuple[int, int], sp.Expr]:
         """Read the rates. Those of two transitions between the same states add up."""
@@ -104,7 +119,7 @@ class ChainReader:
         for row in rows:
             label = f"{quote(row.source)} → {quote(row.target)}"
             if row.source == row.target:
-                raise Misplaced(place, f"{label} changes nothing: remove it")
+                self.mistakes.add(Misplaced(place, f"{label} changes nothing: remove it"))
             source, target = self._numbers[row.source], self._numbers[row.target]
             rate = self._value(place, Parameter(label, RATE, ""), row.rate, f"q_{source}_{target}")
             rates[source, target] = rates.get((source, target), 0) + rate
@@ -132,7 +147,8 @@ class ChainReader:
         for source, target in test.moves.items():
             number = self._number_of(place, source)
             branches = isinstance(target, Mapping)
-            moves[number] = self._branches((*place, source) if branches else place, target)
+            with self.mistakes.noting():
+                moves[number] = self._branches((*place, source) if branches else place, target)
         return ChainTest(every(interval), tuple(moves))
 
     def _branches(self, place: tuple[str, ...], written: object) -> Branches:
@@ -164,8 +180,15 @@ class ChainReader:
     def _value(
         self, place: tuple[str, ...], parameter: Parameter, raw: object, name: str
     ) -> sp.Expr:
-        """Read a rate, a weight or an interval. A literal becomes a symbol named like `name`."""
-        entry = _read_single(place, parameter, raw)
+        """Read a rate, a weight or an interval. A literal becomes a symbol named like `name`.
+
+        A bad one is noted as a mistake, and counts as 1.
+        """
+        try:
+            entry = _read_single(place, parameter, raw)
+        except SymsilError as error:
+            self.mistakes.add(error)
+            return sp.S.One
         if entry.expr is not None:
             return entry.expr
         if parameter.kind == SHARE and entry.number in (0, 1):
@@ -185,12 +208,13 @@ class ChainReader:
             if number in kept:
                 continue
             if chain.weights[number] != 0:
-                raise Misplaced(
-                    ("chain", "failed"),
+                fault = (
                     f"the failed state {quote(state)} cannot be reached from "
-                    f"{quote(chain.states[0])}: add a transition into it, or remove it",
+                    f"{quote(chain.states[0])}: add a transition into it, or remove it"
                 )
+                self.mistakes.add(Misplaced(("chain", "failed"), fault))
             self.warnings.append(f"the state {quote(state)} cannot be reached, so it is left out")
+        self.mistakes.refuse()
         return restricted(chain, kept)
 
 
@@ -266,17 +290,27 @@ def _read_name(name: object) -> str:
     return check_name(str(name) if isinstance(name, int) and abs(name) < 10**9 else name)
 
 
-def _read_transitions(transitions: Any) -> list[Transition]:
-    """Read one or more rows of the form (from, to, rate)."""
+def _read_transitions(transitions: Any, mistakes: Mistakes) -> list[Transition]:
+    """Read one or more rows of the form (from, to, rate).
+
+    A row of another length is a mistake. If it names two states, they still count as known.
+    """
     rows = list(transitions) if isinstance(transitions, Iterable) else []
-    if not rows:
-        raise _no_transition(None)
+    if not rows or isinstance(transitions, str):
+        mistakes.add(_no_transition(rows[0] if rows else None))
+        mistakes.refuse()
+    read = []
     for row in rows:
-        if isinstance(row, str) or not isinstance(row, Sequence) or len(row) != 3:
-            raise _no_transition(row)
-    return [
-        Transition(_read_name(source), _read_name(target), rate) for source, target, rate in rows
-    ]
+        cells = list(row) if isinstance(row, Sequence) and not isinstance(row, str) else []
+        if len(cells) != 3:
+            mistakes.add(_no_transition(row))
+        if len(cells) >= 2:
+            with mistakes.noting():
+                rate = cells[2] if len(cells) == 3 else 1
+                read.append(Transition(_read_name(cells[0]), _read_name(cells[1]), rate))
+    if not read:
+        mistakes.refuse()
+    return read
 
 
 def _no_transition(row: object) -> Misplaced:

@@ -11,6 +11,7 @@ from symsil.quantities.entries import Misplaced
 from symsil.quantities.names import check_name
 from symsil.quantities.parameters import SETTINGS, Quantity, Settings, Staggering
 from symsil.quantities.size_limits import MAX_DEPTH
+from symsil.records.mistakes import Mistakes
 from symsil.records.origin import WrittenItem, snapshot
 
 
@@ -102,15 +103,20 @@ class Group:
         self.copies = not isinstance(of, Sequence)
         """Whether it holds n copies of its one member."""
         self.members: tuple[Item, ...] = tuple(of) if isinstance(of, Sequence) else (of,)
-        self._check_members()
+        mistakes = Mistakes()
+        with mistakes.noting():
+            self._check_members()
         word = vote.strip().lower() if isinstance(vote, str) else vote
         self.series = word == "series"
         try:
-            voting = self._read_vote(word)
+            # No vote fits an empty list, and that has been said.
+            voting = self._read_vote(word) if self.members else Voting(1, 1)
         except SymsilError as error:
-            raise Misplaced((*self.place, "vote"), error) from None
+            mistakes.add(Misplaced((*self.place, "vote"), error))
+        with mistakes.noting():
+            self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
+        mistakes.refuse()
         self.k, self.n = voting.k, voting.n
-        self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
         members = tuple(member.written for member in self.members)
         self.written: WrittenItem = WrittenItem(
             name, snapshot(settings), vote, members, listed=isinstance(of, Sequence)

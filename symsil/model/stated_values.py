@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from symsil.errors import SymsilError, unknown
+from symsil.errors import SymsilError
 from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
 from symsil.quantities.expressions import spell
 from symsil.quantities.kinds import NUMBER
+from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import SETTINGS
+from symsil.records.mistakes import Mistakes
 
 
 def read_entries(
@@ -18,7 +20,7 @@ def read_entries(
 
     Only the `known` settings are allowed there, and one that is None is left out.
     """
-    entries = {}
+    entries, mistakes = {}, Mistakes()
     for name, raw in given.items():
         try:
             if name in SETTINGS and name not in known:
@@ -26,11 +28,12 @@ def read_entries(
                     f"{name} belongs to a component: move it there, or to the defaults"
                 )
             if name not in known:
-                raise unknown("key", name, known)
+                raise unknown_key("key", name, known)
             if raw is not None:
                 entries[name] = _single(read_setting(name, raw))
         except SymsilError as error:
-            raise Misplaced((*place, name), error) from None
+            mistakes.add(Misplaced((*place, name), error))
+    mistakes.refuse()
     return entries
 
 
@@ -46,7 +49,7 @@ def read_symbols(values: Mapping[str, object], any_kind: bool = False) -> dict[s
 
     A symbol that is named like a parameter has that parameter's unit, unless `any_kind` is set.
     """
-    entries = {}
+    entries, mistakes = {}, Mistakes()
     for written, raw in values.items():
         try:
             parameter = symbol_parameter(spell(written) if isinstance(written, str) else written)
@@ -55,5 +58,6 @@ def read_symbols(values: Mapping[str, object], any_kind: bool = False) -> dict[s
             read_as = replace(parameter, kind=NUMBER) if any_kind else parameter
             entries[parameter.name] = _single(read_entry(read_as, raw))
         except SymsilError as error:
-            raise Misplaced(("values", str(written)), error) from None
+            mistakes.add(Misplaced(("values", str(written)), error))
+    mistakes.refuse()
     return entries

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Unpack, overload
 
 from symsil.errors import SymsilError, quote
+from symsil.model.files.source import Source
 from symsil.model.items import Component, Group, Item, below
 from symsil.model.sil_target import SilTarget
 from symsil.model.stated_values import read_entries, read_symbols
@@ -13,6 +14,7 @@ from symsil.quantities.entries import Entry, Misplaced
 from symsil.quantities.names import check_name, identifiers
 from symsil.quantities.parameters import BETAS, SETTINGS, Settings
 from symsil.quantities.size_limits import MAX_COMPONENTS
+from symsil.records.mistakes import Mistakes
 from symsil.records.origin import WrittenStructure, snapshot
 
 
@@ -69,14 +71,21 @@ class Structure:
             raise SymsilError(f"{quote(top)} cannot be the top: give a Component or a Group")
         self.top = top
         self.name = top.name if name is None else check_name(name)
-        self.defaults = read_entries(("defaults",), defaults, SETTINGS)
-        self.values = read_symbols(values or {})
-        for symbol in self.values.keys() & self.defaults.keys():
-            raise Misplaced(("values", symbol), "the defaults give it too: keep one of the two")
+        mistakes = Mistakes()
+        with mistakes.noting():
+            self.defaults = read_entries(("defaults",), defaults, SETTINGS)
+        with mistakes.noting():
+            self.values = read_symbols(values or {})
+        mistakes.refuse()
+        for symbol in sorted(self.values.keys() & self.defaults.keys()):
+            fault = "the defaults give it too: keep one of the two"
+            mistakes.add(Misplaced(("values", symbol), fault))
         self.written = WrittenStructure(top.written, snapshot(defaults), snapshot(values or {}))
         self.items = list(below(top))
         self.sil_target: SilTarget | None = None
         self.warnings: tuple[str, ...] = ()
+        self.source: Source | None = None
+        """The file that it was read from, if any."""
         self._check_names()
         self.keys = identifiers(item.name for item in self.items)
         """The identifier that stands for each item's name in formulas and code."""
@@ -84,11 +93,14 @@ class Structure:
         for group in self.groups:
             for member in group.members:
                 self.parents[member].append(group)
-        self.copier = self._nearest_copiers()
+        self.copier = self._nearest_copiers(mistakes)
         """For each item, the nearest group above it that holds copies, if there is one."""
-        self.size = self._count_components()
+        with mistakes.noting():
+            self.size = self._count_components()
         for item in self.items:
-            self.check_betas(item, item.entries)
+            with mistakes.noting():
+                self.check_betas(item, item.entries)
+        mistakes.refuse()
 
     @property
     def groups(self) -> list[Group]:
@@ -109,7 +121,7 @@ class Structure:
                     "use the same object twice"
                 )
 
-    def _nearest_copiers(self) -> dict[Item, Group | None]:
+    def _nearest_copiers(self, mistakes: Mistakes) -> dict[Item, Group | None]:
         """Find the nearest group that copies each item.
 
         An item that is used both inside and outside a group of copies is refused, as nothing says
@@ -122,11 +134,12 @@ class Structure:
             if len(found) > 1:
                 group = min((group for group in found if group), key=self.items.index)
                 users = " and ".join(quote(parent.name) for parent in parents)
-                raise Misplaced(
-                    (*group.place, "of"),
+                fault = (
                     f"it copies {quote(item.name)}, which is also used elsewhere (in {users}): "
-                    "define a second item for the other use, or list the members",
+                    "define a second item for the other use, or list the members"
                 )
+                mistakes.add(Misplaced((*group.place, "of"), fault))
+                found = {group}
             copier[item] = found.pop()
         return copier
 
@@ -153,11 +166,14 @@ class Structure:
             copier = self.copier[item]
             effective = copier is not None and copier.n > 1
             why = "no group copies this component; move it to the group that lists it"
+        mistakes = Mistakes()
         for name in BETAS:
             entry = entries.get(name)
             zero = entry is None or (isinstance(entry.number, Fraction) and entry.number == 0)
             if not zero and not effective:
-                raise Misplaced((*item.place, name), f"{name} can have no effect here: {why}")
+                fault = f"{name} can have no effect here: {why}"
+                mistakes.add(Misplaced((*item.place, name), fault))
+        mistakes.refuse()
 
     def __repr__(self) -> str:
         noun = "components" if self.size > 1 else "component"

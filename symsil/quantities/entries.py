@@ -8,7 +8,8 @@ import sympy as sp
 from symsil.errors import SymsilError, choose, quote
 from symsil.quantities.expressions import NAME, from_sympy, parse_expression
 from symsil.quantities.kinds import NUMBER
-from symsil.quantities.parameters import CHOICES, PARAMETERS, parameter_named
+from symsil.quantities.names import unknown_key
+from symsil.quantities.parameters import CHOICES, PARAMETERS, SETTINGS
 from symsil.quantities.size_limits import MAX_TEXT
 from symsil.quantities.units import Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
@@ -84,7 +85,9 @@ def read_setting(name: str, raw: object, label: str | None = None) -> Entry:
     """Read the value of a parameter or of a choice. `label` is how messages name it."""
     if name in CHOICES:
         return Entry(choice=choose(label or name, raw, CHOICES[name]))
-    return read_entry(replace(parameter_named(name), name=label or name), raw)
+    if name not in PARAMETERS:
+        raise unknown_key("parameter", name, SETTINGS)
+    return read_entry(replace(PARAMETERS[name], name=label or name), raw)
 
 
 def symbol_parameter(name: object) -> Parameter:

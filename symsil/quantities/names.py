@@ -4,12 +4,55 @@ import re
 import unicodedata
 from collections.abc import Collection, Container, Iterable
 
-from symsil.errors import SymsilError, quote, unknown
+from symsil.errors import SymsilError, nearest, quote, unknown
 from symsil.quantities.expressions import NAME, spell
+from symsil.quantities.parameters import USUAL_NAMES
 from symsil.quantities.size_limits import MAX_TEXT
 
 OWN = "_own_"
 """No user's name starts with an underscore. In print, this mark is a prime: t′."""
+
+_OTHER_WORDS = {
+    "ptc dc pst_coverage": "coverage cov",
+    "lambda_du lambda_d": "lambda rate failurerate fit",
+    "lambda_d": "lambdadangerous dangerousfailurerate",
+    "lambda_s": "lambdasafe safefailurerate saferate spuriousrate spurioustriprate",
+    "mttr mrt": "repairtime repair mdt",
+    "mission_time": "life usefullife servicelife overhaul tm lt",
+    "pst_interval pst_coverage": "pst pvst partialstroke partialstroketest",
+    "pst_interval": "taupst tipst pvstinterval partialtestinterval",
+    "pst_coverage": "partialstrokecoverage pvstcoverage partialtestcoverage",
+    "tau interval": "prooftest period every tau",
+    "testing": "staggered staggering",
+    "type": "devicetype elementtype",
+    "vote": "voting architecture logic koon moon gate",
+    "of": "members member children inputs items elements components",
+    "top": "root topevent function",
+    "name": "title tag",
+    "components": "devices elements parts",
+    "groups": "subsystems gates",
+    "values": "parameters symbols variables constants",
+    "target": "goal requirement",
+    "sil": "siltarget targetsil level",
+    "pfd": "pfdavg",
+    "initial": "start initialstate",
+    "failed": "down failedstates dangerous",
+    "transitions": "edges arcs rates",
+}
+"""Keys, with words that people write for them. These are too loose to be read as those keys."""
+
+
+def _meanings_by_word() -> dict[str, list[str]]:
+    """For each of the field's words, the keys that it may mean, the likeliest first."""
+    meanings = {word: [name] for word, name in USUAL_NAMES.items()}
+    for keys, words in _OTHER_WORDS.items():
+        for word in words.split():
+            meanings[word] = list(dict.fromkeys([*meanings.get(word, []), *keys.split()]))
+    # A chain's test has an `interval` where a component has `tau`.
+    return {word: [*keys, "interval"] if "tau" in keys else keys for word, keys in meanings.items()}
+
+
+_MEANINGS = _meanings_by_word()
 
 
 def own_name(name: str, taken: Container[str]) -> str:
@@ -69,4 +112,37 @@ def find_name(what: str, name: object, known: Collection[str]) -> str:
             return find_name(what, spell(name), known)
         if len(alike) == 1:
             return alike[0]
-    raise unknown(what, name, known)
+    raise unknown_key(what, name, known) if what == "parameter" else unknown(what, name, known)
+
+
+def likely_keys(given: object, known: Collection[str]) -> list[str]:
+    """List the known keys that an unknown one may mean, the likeliest first.
+
+    A word of the field, such as TI or ccf, goes before a misspelling of a key or of such a word.
+    """
+    word = (
+        "".join(filter(str.isalnum, spell(given[:MAX_TEXT]).lower()))
+        if isinstance(given, str)
+        else ""
+    )
+    fitting = {
+        other: list(dict.fromkeys(key for key in keys if key in known))
+        for other, keys in _MEANINGS.items()
+        if any(key in known for key in keys)
+    }
+    if word in fitting:
+        return fitting[word]
+    if near := nearest(given, known, cutoff=0.8):
+        return [near]
+    if near := nearest(word, fitting, cutoff=0.8):
+        return fitting[near]
+    near = nearest(given, known)
+    return [near] if near else []
+
+
+def unknown_key(what: str, given: object, known: Collection[str]) -> SymsilError:
+    """Make the error for an unknown key or parameter. It names the likely ones, or lists all."""
+    likely = likely_keys(given, known)
+    if not likely:
+        return unknown(what, given, known)
+    return SymsilError(f"unknown {what} {quote(given)}: did you mean {' or '.join(likely)}?")

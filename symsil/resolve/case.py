@@ -1,6 +1,6 @@
 """The case: one measure of one model, with each parameter resolved to a symbol or a value."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +16,7 @@ from symsil.quantities.parameters import PARAMETERS
 from symsil.quantities.units import HOURS_IN_YEAR, Array, Value, common_shape
 from symsil.records.expressions import expanded_definitions, names_in
 from symsil.records.interface import Condition, Interface
+from symsil.records.mistakes import Mistakes
 from symsil.records.origin import Origin
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 
@@ -87,12 +88,25 @@ class Case:
         for argument in self.interface.arguments:
             if argument.default is not None and sp.Symbol(argument.name) in self.values:
                 known[sp.Symbol(argument.name)] = argument.default
-        for name, value in self.interface.derived.items():
-            known[name] = value.xreplace(known)
-        for condition in self.interface.conditions:
-            left, right = condition.left.xreplace(known), condition.right.xreplace(known)
-            if left.is_number and right.is_number and exact_number(left) > exact_number(right):
-                raise SymsilError(condition.complaint)
+        mistakes = Mistakes()
+        for condition in broken(self.interface.conditions, known, self.interface.derived):
+            mistakes.add(SymsilError(condition.complaint))
+        mistakes.refuse()
+
+
+def broken(
+    conditions: Iterable[Condition],
+    numbers: Mapping[sp.Symbol, sp.Expr],
+    derived: Mapping[sp.Expr, sp.Expr],
+) -> Iterator[Condition]:
+    """Yield the conditions that these numbers break. One that has an open symbol is passed over."""
+    known = dict(numbers)
+    for name, value in derived.items():
+        known[name] = value.xreplace(known)
+    for condition in conditions:
+        left, right = condition.left.xreplace(known), condition.right.xreplace(known)
+        if left.is_number and right.is_number and exact_number(left) > exact_number(right):
+            yield condition
 
 
 def is_structural(name: str, value: Fraction | float) -> bool:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import sympy as sp
 
-from symsil.errors import SymsilError, quote, unknown
+from symsil.errors import SymsilError, quote
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
 from symsil.model.structure import Structure
 from symsil.quantities.entries import Entry, read_entry, read_setting, symbol_parameter
-from symsil.quantities.names import find_name, own_name
+from symsil.quantities.names import find_name, own_name, unknown_key
 from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SAFE_RATES, SETTINGS
 from symsil.quantities.units import Value, read_value
 from symsil.records.interface import Parameter
@@ -152,7 +152,7 @@ class Overridden:
         if self._is_setting(name):
             return self._slot(name)
         if name not in self.symbols():
-            raise unknown("parameter", name, [*self.symbols(), *SETTINGS])
+            raise unknown_key("parameter", name, [*self.symbols(), *SETTINGS])
         return Slot(None, name)
 
     def _reach(self, slot: Slot) -> int:

@@ -15,6 +15,7 @@ from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.measures import BASIC, OF_METHODS, WITH_DEMANDS, Measure
 from symsil.quantities.parameters import BASE, PARAMETERS, SETTINGS
 from symsil.quantities.units import Array, Value
+from symsil.records.mistakes import Mistakes, placed
 from symsil.records.origin import Origin, WrittenChain, WrittenStructure
 from symsil.resolve.case import Case, NumericCase
 
@@ -126,12 +127,11 @@ class Resolver(ABC):
         demand_rates: Iterable[Value],
     ) -> NumericCase:
         """Give a case the values of its arguments, and refuse it if one has none."""
-        for argument in case.interface.arguments:
-            if argument.name not in values:
-                raise SymsilError(
-                    f"the symbol {argument.name} has no value: give {argument.name}=VALUE"
-                    f"{self.other_way_to_give}"
-                )
+        mistakes = Mistakes()
+        for name in (one.name for one in case.interface.arguments if one.name not in values):
+            fault = f"the symbol {name} has no value: give {name}=VALUE{self.other_way_to_give}"
+            mistakes.add(placed(("values", name), fault))
+        mistakes.refuse()
         highest: float | Array = self.sil_target.demand_rate if self.sil_target else 0.0
         for rate in demand_rates:
             highest = np.maximum(highest, np.asarray(rate, dtype=float))

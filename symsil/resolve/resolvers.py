@@ -19,11 +19,11 @@ RESOLVERS: dict[type, Callable[[Any], Resolver]] = {
 }
 
 
-def resolver_for(target: object) -> Resolver:
+def resolver_for(target: object, resolve: Callable[[object], object] | None = None) -> Resolver:
     """Make the resolver for a voting such as "2oo3", for a model, or for a model file."""
     if isinstance(target, Resolver):
         return target
-    model = target if isinstance(target, tuple(RESOLVERS)) else read_any_model(target)
+    model = target if isinstance(target, tuple(RESOLVERS)) else read_any_model(target, resolve)
     resolver = next(RESOLVERS[kind] for kind in RESOLVERS if isinstance(model, kind))(model)
     if isinstance(model, Voting) and isinstance(target, str):
         resolver.written = target

@@ -23,6 +23,7 @@ from symsil.quantities.parameters import (
     default_value,
 )
 from symsil.records.interface import Condition
+from symsil.records.mistakes import placed
 
 
 def _by_usual_length(name: str) -> float:
@@ -149,7 +150,7 @@ class Rules:
             other_rates = not self.given.keys().isdisjoint(("lambda_du", "lambda_dd", *SAFE_RATES))
             if name in ("lambda_du", "lambda_s") and other_rates:
                 fix += f"; or write {name} = 0 if there are no such failures"
-            raise SymsilError(f"{self.owner}{name} is required {why}: {fix}")
+            raise placed((name,), f"{self.owner}{name} is required {why}: {fix}")
 
     def _refuse_rivals(self) -> None:
         """Refuse a rate that is given in two ways, and lambda_d or dc without the other."""

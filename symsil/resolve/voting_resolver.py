@@ -12,13 +12,14 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from symsil.errors import SymsilError, unknown
+from symsil.errors import SymsilError
 from symsil.model.items import Component, Group
 from symsil.model.structure import Structure
 from symsil.model.voting import Voting
 from symsil.quantities.entries import as_expression
 from symsil.quantities.expressions import DIVISOR_UNITS
 from symsil.quantities.measures import WITH_DEMANDS
+from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
     CHOICES,
     SETTINGS,
@@ -113,7 +114,7 @@ def _check_symbol(name: str, symbols: Sequence[str], given: Given) -> None:
     if name in DIVISOR_UNITS and re.search(rf"/\s*{name}\b", texts):
         raise SymsilError(f"{name} is a unit after a slash, so it cannot be a symbol: rename it")
     if name not in symbols:
-        raise unknown("parameter", name, [*symbols, *SETTINGS])
+        raise unknown_key("parameter", name, [*symbols, *SETTINGS])
     # The analyses treat a voting as a structure, where such a name overrides the channel's value.
     if name.startswith(f"{_CHANNEL}_") and name.removeprefix(f"{_CHANNEL}_") in SETTINGS:
         raise SymsilError(f"the symbol {name} has the name of another value: rename it")

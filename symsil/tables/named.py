@@ -164,7 +164,7 @@ def any_table(
     if over and read_general_voting(name) and over.keys() & {"k", "n"}:
         return sweep_counts(str(name), measure, method, over, given)
     if over:
-        request, given = Request.read_with(name, measure, method, given)
+        request, given = Request.read_with(name, measure, method, given, complete=False)
         return sweep(request, over, given)
     # A voting starts with a digit, and the path of a file has a dot.
     if not isinstance(name, str) or re.match(r"\d|.*\.", name) or name in examples():

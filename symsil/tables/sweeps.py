@@ -74,7 +74,9 @@ def sweep_counts(
             with_counts(voting, {name: count})  # Refuses a fraction, also in an empty cell.
         if len(counts) == 2 and counts["k"] > counts["n"]:
             continue
-        request, settings = Request.read_with(voting, measure, method, {**given, **counts})
+        request, settings = Request.read_with(
+            voting, measure, method, {**given, **counts}, complete=False
+        )
         # What was written is read as the parameter itself would be, which checks its units.
         doubts += request.for_numbers(settings | {x.name: x.written for x in others}).warnings
         found[places] = one = assess(request, settings | {x.name: x.values for x in others})

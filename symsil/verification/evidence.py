@@ -3,8 +3,6 @@
 from symsil.verification.model_at_point import Point
 from symsil.verification.oracle.plant import Real, mp
 
-_MAX_SHOWN = 12
-
 
 class Failed(Exception):
     """A check's evidence against the formula."""
@@ -24,8 +22,6 @@ def compare(found: Real, wanted: Real, tolerance: float, what: str, point: Point
 def at(point: Point) -> str:
     """Describe a point for the end of a message, as in ", at tau=8760"."""
     values = [f"{name}={float(value):.6g}" for name, value in point.items()]
-    if len(values) > _MAX_SHOWN:
-        values = [*values[:_MAX_SHOWN], "..."]
     return f", at {', '.join(values)}" if values else ""
 
 

@@ -10,7 +10,6 @@ from symsil.typeset.text import as_text
 from symsil.verification.checks import Check
 
 _MAX_EXPANDED_TERMS = 20_000
-_DIFFERENCES_SHOWN = 3
 
 
 def compare_terms(audited: sp.Expr, derived: sp.Expr, harmless: bool) -> Check:
@@ -25,7 +24,7 @@ def compare_terms(audited: sp.Expr, derived: sp.Expr, harmless: bool) -> Check:
             detail = f"it is no short polynomial; the derived one is {as_text(derived)[:300]}"
             return Check(name, harmless, detail)
         if differences := _differences(audited, derived, rates):
-            return Check(name, harmless, "; ".join(differences[:_DIFFERENCES_SHOWN]))
+            return Check(name, harmless, "; ".join(differences))
     return Check(name, True, f"they are the derived ones, {as_text(derived)}")
 
 

@@ -76,7 +76,7 @@ def solve(
         >>> solve("1oo1", measure="csu", best=True, lambda_du=1e-6, test_duration=4).closed_form
         sqrt(2)*sqrt(test_duration/lambda_du)
     """
-    request, settings = Request.read_with(target, measure, method, settings)
+    request, settings = Request.read_with(target, measure, method, settings, complete=False)
     solution = solve_quietly(request, parameter, settings, best)
     raise_warnings(solution.warnings)
     return solution

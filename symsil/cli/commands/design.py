@@ -51,7 +51,7 @@ def solve(
     """
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(SOLUTION_FORMATS)
-    request, others = Request.read_with(target, measure, method, given)
+    request, others = Request.read_with(target, measure, method, given, complete=False)
     solution = solve_quietly(request, parameter, others, best)
     deliver(SOLUTION_FORMATS[format](solution), destination.output)
     warn(solution.warnings)

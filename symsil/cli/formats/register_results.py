@@ -4,6 +4,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 
 from symsil.cli.formats.paragraphs import assumed
 from symsil.output.numbers import result_figure
@@ -17,7 +18,8 @@ from symsil.registers.rows import RegisterRow, Total
 from symsil.typeset.text import bullets
 
 _WARNINGS_SHOWN = 30
-_ROW_NUMBERS_SHOWN = 6
+_LONGEST_RUN_IN_FULL = 6
+_MOST_RUNS = 60
 
 
 def _results(row: RegisterRow) -> dict[str, object]:
@@ -216,12 +218,14 @@ def _rows_by_message(
 
 
 def _listed(numbers: Sequence[int]) -> str:
-    """Name some rows: "row 2", or "rows 2, 3, 4, 5, 6, 7 and 12 more"."""
-    noun = "rows" if len(numbers) > 1 else "row"
-    text = f"{noun} {', '.join(map(str, numbers[:_ROW_NUMBERS_SHOWN]))}"
-    if len(numbers) > _ROW_NUMBERS_SHOWN:
-        text += f" and {len(numbers) - _ROW_NUMBERS_SHOWN:,} more"
-    return text
+    """Name rows: "row 2", or "rows 2, 3, 7 to 40". Too many to read are counted instead."""
+    runs: list[str] = []
+    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        runs += run if len(run) <= _LONGEST_RUN_IN_FULL else [f"{run[0]} to {run[-1]}"]
+    if len(runs) > _MOST_RUNS:
+        return f"{len(numbers):,} rows, which --format csv marks"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(runs)}"
 
 
 REGISTER_FORMATS: dict[str, Callable[[Register], str | bytes]] = {

@@ -1,27 +1,27 @@
-"""Reading a model file, which is TOML with `format = 1`, and naming the line of a fault in it."""
+"""Reading a model file, which is TOML with `format = 1`."""
 
 import os
 import re
 import tomllib
+from collections.abc import Callable, Collection
 from importlib import resources
 from pathlib import Path
 
-from symsil.errors import SymsilError, quote
+from symsil.errors import SymsilError, nearest, quote
 from symsil.model.chain import Chain
 from symsil.model.files.chain_file import read_chain
 from symsil.model.files.decoding import decode, read_bytes
+from symsil.model.files.source import Source
 from symsil.model.files.structure_file import read_structure
-from symsil.model.files.toml_tables import folded
+from symsil.model.files.toml_tables import Tables
 from symsil.model.structure import Structure
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.size_limits import MAX_FILE_BYTES
+from symsil.records.mistakes import Mistakes, place_of
 
 FORMAT = 1
 
 Model = Structure | Chain
-
-_HEADER_OR_KEY = re.compile(r"\s*(?:\[(?P<header>[^\[\]]+)\]\s*(?:#|$)|[^=#\[]+=)")
-_KEY = re.compile(r"\"[^\"]*\"|'[^']*'|[\w-]+")
 
 
 def examples() -> dict[str, bytes]:
@@ -31,39 +31,62 @@ def examples() -> dict[str, bytes]:
     return {name.removesuffix(".toml"): found[name].read_bytes() for name in sorted(found)}
 
 
-def read_model_file(source: str | os.PathLike[str]) -> Model:
-    """Read a file, or a shipped example where no file has that name."""
-    path = Path(source)
-    shipped = None if os.path.exists(path) else examples().get(str(source))
+def read_model_file(
+    name: str | os.PathLike[str], resolve: Callable[[Model], object] | None = None
+) -> Model:
+    """Read a file, or a shipped example where no file has that name. One error lists all mistakes.
+
+    Which values are required depends on the measure and the overrides. So where a file has
+    mistakes, `resolve` is tried on what could be read of it, and what that finds is listed too.
+    """
+    path = Path(name)
+    shipped = None if os.path.exists(path) else examples().get(str(name))
     text, doubts = decode(shipped or read_bytes(path, MAX_FILE_BYTES), path)
+    source, tables, model = Source(path, text), Tables(), None
     try:
-        document = folded(tomllib.loads(text), ())
-        _check_format(document.pop("format", None))
-        read = read_chain if "chain" in document else read_structure
-        model = read(document, path.stem)
-    except Misplaced as error:
-        line = _line_of(text, error.place)
-        where = f"{path}, line {line}" if line else path
-        raise SymsilError(f"{where}: {error}") from None
-    except SymsilError as error:
-        raise SymsilError(f"{path}: {error}") from None
+        with tables.mistakes.noting():
+            document = tables.folded(tomllib.loads(text), ())
+            _check_format(document.pop("format", None), tables.mistakes)
+            read = read_chain if _is_chain(document) else read_structure
+            # Of an empty file, it is enough to say how it starts.
+            if document or not tables.mistakes:
+                model = read(document, path.stem, tables)
     except (ValueError, RecursionError) as error:
         raise SymsilError(f"{path}: {_syntax_fault(text, error)}") from None
+    if model is None or tables.mistakes:
+        later = Mistakes()
+        if model is not None and resolve is not None:
+            with later.noting():
+                resolve(model)
+        # An error that has no place in the file is about the user's other input.
+        tables.add_unless_caused([error for error in later.found if place_of(error)])
+        raise source.refusal(tables.mistakes.found)
     model.warnings = tuple(f"{path}: {doubt}" for doubt in doubts + model.warnings)
+    if isinstance(model, Structure):
+        model.source = source
     return model
 
 
-def _check_format(version: object) -> None:
-    """Refuse a file that states no format, or one that this version does not read."""
+def _is_chain(document: Collection[str]) -> bool:
+    """Whether a file's keys are those of a chain, even if [chain] is misspelt."""
+    if "chain" in document:
+        return True
+    return "components" not in document and nearest("chain", document) is not None
+
+
+def _check_format(version: object, mistakes: Mistakes) -> None:
+    """Note a missing or bad format. A newer one ends the reading, as its keys may differ."""
     if version is None:
-        raise SymsilError(f"the format is not stated: make `format = {FORMAT}` the first line")
-    if type(version) is int and version > FORMAT:
+        fault = f"the format is not stated: make `format = {FORMAT}` the first line"
+        mistakes.add(SymsilError(fault))
+    elif type(version) is int and version > FORMAT:
         fault = (
             f"{quote(version)} is newer than this symsil reads (format {FORMAT}): upgrade symsil"
         )
         raise Misplaced(("format",), fault)
-    if type(version) is not int or version != FORMAT:
-        raise Misplaced(("format",), f"{quote(version)} is no format: write format = {FORMAT}")
+    elif type(version) is not int or version != FORMAT:
+        fault = f"{quote(version)} is no format: write format = {FORMAT}"
+        mistakes.add(Misplaced(("format",), fault))
 
 
 def _syntax_fault(text: str, error: Exception) -> str:
@@ -83,23 +106,3 @@ def _syntax_fault(text: str, error: Exception) -> str:
         fix = "use a decimal point and no separators"
     cause = message[: place.start()] if place else message
     return f"line {number} is not valid TOML ({cause}) in {quote(line.strip())}: {fix}"
-
-
-def _line_of(text: str, place: tuple[str, ...]) -> int | None:
-    """Find the line of a key, or of the nearest table above it; tomllib keeps no positions."""
-    wanted = [key.lower() for key in place]
-    best_line, best_depth = None, 0
-    table: list[str] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        match = _HEADER_OR_KEY.match(line)
-        if match is None:
-            continue
-        keys = [key.strip("\"'").lower() for key in _KEY.findall(match[0])]
-        if match["header"]:
-            table = keys
-            path = keys
-        else:
-            path = table + keys
-        if path == wanted[: len(path)] and len(path) > best_depth:
-            best_line, best_depth = number, len(path)
-    return best_line

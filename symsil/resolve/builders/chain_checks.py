@@ -119,7 +119,7 @@ def _distribution_conditions(
 
 
 def trap_warnings(chain: ResolvedChain, measure: Measure) -> tuple[str, ...]:
-    """Warn of the first few sets of states that are never left, and so decide the long run."""
+    """Warn of each set of states that is never left, and so decides the long run."""
     renewed_by_demands = measure.name in WITH_DEMANDS and not chain.tests
     if not measure.long_run or renewed_by_demands:
         return ()
@@ -127,10 +127,10 @@ def trap_warnings(chain: ResolvedChain, measure: Measure) -> tuple[str, ...]:
     classes = [states for states in closed_classes(chain) if not initial <= set(states)]
     return tuple(
         "the chain never leaves "
-        f"{', '.join(quote(chain.states[state]) for state in states[:4])} once it is "
+        f"{', '.join(quote(chain.states[state]) for state in states)} once it is "
         "there, so the long-run result is decided by that: "
         "add a way out, or ask for mttf or transient"
-        for states in classes[:3]
+        for states in classes
         if len(states) == 1 or all(chain.weights[state] == 0 for state in states)
     )
 

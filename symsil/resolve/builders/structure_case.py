@@ -1,11 +1,12 @@
 """Building the case of a structure, item by item from the components up."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import partial
 
 import sympy as sp
 
-from symsil.errors import quote, some_of
+from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Group, Item, below
 from symsil.model.structure import Structure
 from symsil.quantities.entries import Misplaced
@@ -21,16 +22,18 @@ from symsil.quantities.parameters import (
     OPTIONS,
 )
 from symsil.records.expressions import names_in, needed
+from symsil.records.mistakes import Mistakes, merged, place_of, placed
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.builders.group_betas import GroupBetas
 from symsil.resolve.builders.item_settings import ItemSettings, Notes
 from symsil.resolve.builders.natural_order import with_natural_order
-from symsil.resolve.case import Case
+from symsil.resolve.case import Case, broken
 from symsil.resolve.overrides import Slot
 from symsil.resolve.rules import Rules, no_common_cause, option_line
 
 _STAGGERING = tuple(name for name, words in OPTIONS.items() if "staggered" in words)
+_FEW = 6
 
 
 class StructureBuilder:
@@ -55,20 +58,25 @@ class StructureBuilder:
         self.resolved: dict[Item, ResolvedComponent | ResolvedGroup] = {}
         self.rules: dict[Item, Rules] = {}
         self.notes = Notes()
+        self.mistakes = Mistakes()
         self.betas = GroupBetas(self.model, measure.spurious, self.rules, self.resolved, self.notes)
 
     def case(self) -> Case:
         """Resolve every item, members first, and put the case together."""
         for item in below(self.structure.top):
-            if isinstance(item, Component):
-                self.resolved[item] = self._component(item)
-            else:
-                self.resolved[item] = self._group(item)
+            with self.mistakes.noting():
+                if isinstance(item, Component):
+                    self.resolved[item] = self._component(item)
+                elif all(member in self.resolved for member in item.members):
+                    self.resolved[item] = self._group(item)
+        if not self.logic_only:
+            self._note_broken_conditions()
+        self._refuse_mistakes()
         notes = self.notes
         derived = needed(self.bindings.derived, notes.used)
         used = names_in(*notes.used, *derived.values())
         if notes.without_beta:
-            notes.doubts.append(no_common_cause("beta", [some_of(notes.without_beta)]))
+            notes.doubts.append(no_common_cause("beta", notes.without_beta))
         standard = {**DEFAULT_OPTIONS, **self.method_options}
         case = Case(
             target=self.structure.name,
@@ -81,6 +89,24 @@ class StructureBuilder:
             values=self.bindings.samples(),
         )
         return with_natural_order(case) if self.bindings.symbolic else case
+
+    def _note_broken_conditions(self) -> None:
+        """Note the values of each component that contradict each other."""
+        bindings = self.bindings
+        numbers = {
+            symbol: sp.Rational(value)
+            for symbol, value in bindings.values.items()
+            if isinstance(value, Fraction)
+        }
+        for item, rules in self.rules.items():
+            for condition in broken(rules.conditions(), numbers, bindings.derived):
+                self.mistakes.add(placed(item.place, condition.complaint))
+
+    def _refuse_mistakes(self) -> None:
+        """Raise one error for all the faulty items, with their lines if there are several."""
+        if self.structure.source and len(merged(self.mistakes.found)) > 1:
+            raise self.structure.source.refusal(self.mistakes.found)
+        self.mistakes.refuse()
 
     def _choice(self, slot: Slot) -> str | None:
         """The word in a slot, if it holds one."""
@@ -108,9 +134,10 @@ class StructureBuilder:
         given = _with_stand_ins(settings.given) if self.logic_only else settings.given
         copier = self.structure.copier[component]
         if copier is None:
-            _refuse_idle_staggering(component, settings)
-        rules = Rules(
-            given=given,
+            with self.mistakes.noting():
+                _refuse_idle_staggering(component, settings)
+        rules_for = partial(
+            Rules,
             chosen=settings.chosen,
             method_options=self.method_options,
             measure=self.measure,
@@ -120,6 +147,7 @@ class StructureBuilder:
             owner=f"{quote(component.name)}: ",
             replaces_in_mttr=self.replaces_in_mttr,
         )
+        rules = self._with_all_required(component, given, rules_for)
         self.rules[component] = rules
         inputs = _inputs_in_use(rules)
         notes = self.notes
@@ -133,6 +161,23 @@ class StructureBuilder:
         notes.used += inputs.values()
         key = self.structure.keys[component.name]
         return ResolvedComponent(component.name, key, inputs, rules.options)
+
+    def _with_all_required(
+        self,
+        component: Component,
+        given: Mapping[str, sp.Expr],
+        rules_for: Callable[[Mapping[str, sp.Expr]], Rules],
+    ) -> Rules:
+        """Apply the rules. Each value that they miss is noted, and a symbol stands in for it."""
+        try:
+            return rules_for(given)
+        except SymsilError as error:
+            missing = place_of(error)
+            mistake = placed((*component.place, *missing), str(error))
+            if not missing or missing[0] in given:
+                raise mistake from None
+            self.mistakes.add(mistake)
+        return self._with_all_required(component, {**given, missing[0]: sp.Dummy()}, rules_for)
 
     def _group(self, group: Group) -> ResolvedGroup:
         """Resolve a group: its betas, and whether its tests and overhauls are staggered."""
@@ -180,9 +225,9 @@ class StructureBuilder:
 
     def _assumptions(self) -> tuple[str, ...]:
         """Word the assumptions. One that is not made for every component names its items."""
-        everyone = {component.name for component in self.structure.components}
+        everyone = [component.name for component in self.structure.components]
         lines = [
-            f"{line}." if set(names) == everyone else f"{line} [{some_of(names)}]."
+            f"{line}." if set(names) == set(everyone) else f"{line} [{_among(names, everyone)}]."
             for line, names in self.notes.assumptions.items()
         ]
         bindings = self.bindings
@@ -193,7 +238,7 @@ class StructureBuilder:
                 for slot, ratio in bindings.ratios.items()
                 if slot in self.notes.used_slots
             ]
-            lines.append(f"The intervals are fixed multiples of one base: {some_of(multiples)}.")
+            lines.append(f"The intervals are fixed multiples of one base: {', '.join(multiples)}.")
         if self.measure.spurious and any(group.series for group in self.structure.groups):
             lines.append("A series trips when any of its members does; a koon when k of them do.")
         if idle := self._idle_overrides():
@@ -208,6 +253,15 @@ class StructureBuilder:
             for slot in self.model.overridden
             if slot not in self.notes.used_slots and slot.name not in exempt
         ]
+
+
+def _among(names: list[str], everyone: list[str]) -> str:
+    """List these items. Where they are many, and most of the components, list the others."""
+    listed = set(names)
+    others = [name for name in everyone if name not in listed]
+    if len(names) > max(_FEW, len(others)) and listed.issubset(everyone):
+        return f"all but {', '.join(others)}"
+    return ", ".join(names)
 
 
 def _redundant_items(structure: Structure, spurious: bool) -> set[Item]:
