@@ -19,7 +19,7 @@ from symsil.model.chain_reading import (
 from symsil.model.generator_matrix import square_matrix, state_names, transitions_of
 from symsil.model.sil_target import SilTarget
 from symsil.model.stated_values import read_symbols
-from symsil.quantities.entries import Entry
+from symsil.quantities.entries import Entry, refuse_names_as_units
 from symsil.quantities.expressions import spell
 from symsil.quantities.names import check_name
 from symsil.quantities.reduction import collected
@@ -109,6 +109,9 @@ class Chain:
             mission_time=copy(mission_time),
         )
         self.values = reader.values
+        self.entries = reader.entries
+        """Each rate, weight and interval as it was read."""
+        refuse_names_as_units([*self.entries, *self.values.items()])
         self.known = reader.literals
         """Symbols whose kind is settled, such as those that stand for a literal value."""
         self.kinds = kinds_by_use(self.resolved, self.values)
@@ -235,6 +238,7 @@ class GeneratedChain(Chain):
         self.written = origin
         self.resolved = resolved
         self.values = values
+        self.entries = []
         self.known = dict(known)
         self.kinds = {}
         self.failure_rates = [name for name, one in known.items() if one.role.startswith("lambda")]

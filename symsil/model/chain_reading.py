@@ -41,6 +41,8 @@ class ChainReader:
         """The user's values, and those of the symbols that stand for literals."""
         self.literals: dict[str, Parameter] = {}
         """What each of the latter symbols stands for."""
+        self.entries: list[tuple[str, Entry]] = []
+        """Each rate, weight and interval as it was read, under no name."""
         self.warnings: list[str] = []
         self.mistakes = Mistakes()
         """What is wrong so far. `read` goes on past each mistake, and then refuses them all."""
@@ -189,6 +191,7 @@ class ChainReader:
         except SymsilError as error:
             self.mistakes.add(error)
             return sp.S.One
+        self.entries.append(("", entry))
         if entry.expr is not None:
             return entry.expr
         if parameter.kind == SHARE and entry.number in (0, 1):

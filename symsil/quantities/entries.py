@@ -1,17 +1,18 @@
 """One value in a model: a number, a quantity, an expression in named symbols, or a choice."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import sympy as sp
 
 from symsil.errors import SymsilError, choose, quote
-from symsil.quantities.expressions import NAME, from_sympy, parse_expression
+from symsil.quantities.expressions import NAME, from_sympy, parse_expression, units_in
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, PARAMETERS, SETTINGS
 from symsil.quantities.size_limits import MAX_TEXT
-from symsil.quantities.units import Value, check_range, is_quantity, read_value, unit_slip
+from symsil.quantities.units import UNITS, Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
 
 
@@ -32,6 +33,8 @@ class Entry:
     """A warning, if the number was more likely meant in another unit."""
     raw: object = None
     """The number as the user gave it, to be read again once a symbol's use has told its unit."""
+    text: str = ""
+    """The number or the expression as it was written, if that was as text."""
 
 
 class Misplaced(SymsilError):
@@ -51,15 +54,39 @@ def read_entry(parameter: Parameter, raw: object) -> Entry:
 
     An expression with no symbols is worked out to a number.
     """
-    expr = as_expression(raw, parameter.kind.hours)
+    expr, text = as_expression(raw, parameter.kind.hours), raw if isinstance(raw, str) else ""
     if expr is None:
         number, bare = read_value(parameter, raw)
-        return Entry(number, doubt=unit_slip(parameter, number, bare), raw=raw)
+        return Entry(number, doubt=unit_slip(parameter, number, bare), raw=raw, text=text)
     if expr.free_symbols:
-        return Entry(expr=expr)
+        return Entry(expr=expr, text=text)
     number = exact_number(expr)
     check_range(parameter, number, bare=False)
-    return Entry(number)
+    return Entry(number, text=text)
+
+
+def refuse_names_as_units(entries: Iterable[tuple[str, Entry]], names: Iterable[str] = ()) -> None:
+    """Refuse a unit that is also the name of one of the user's values, as "1/d" is beside d = 8.
+
+    `entries` are a model's values, each with its name. The user's own names are those, the
+    symbols in their expressions, and any further `names`.
+    """
+    entries = list(entries)
+    uses = [(name, one.text, unit) for name, one in entries for unit in units_in(one.text)]
+    if not uses:
+        return
+    own = {*names, *(name for name, _ in entries)}
+    own.update(str(s) for _, one in entries if one.expr is not None for s in one.expr.free_symbols)
+    for name, text, unit in sorted(uses):
+        # In d = "2 d" only the unit can be meant.
+        if unit in own and unit != name:
+            alike = (word for word, size in UNITS.items() if size == UNITS[unit.lower()])
+            others = sorted((word for word in alike if word not in own), key=len)
+            spelt = f"write the unit as {others[-1].removesuffix('s')}, or " if others else ""
+            raise SymsilError(
+                f"{quote(text)} is ambiguous, as {unit} is a unit and also one of your symbols: "
+                f"{spelt}write the symbol as in 1/({unit}) and 2*{unit}, or rename it"
+            )
 
 
 def as_expression(raw: object, hours: int | None = None) -> sp.Expr | None:

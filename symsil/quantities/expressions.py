@@ -3,16 +3,19 @@
 import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from itertools import takewhile
+from functools import lru_cache
+from itertools import pairwise, takewhile
 
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.quantities.size_limits import MAX_DEPTH, MAX_EXPONENT, MAX_EXPRESSION
-from symsil.quantities.units import NUMERAL, UNITS
+from symsil.quantities.units import NUMERAL, UNITS, is_quantity
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*", re.ASCII)
 _TOKEN = re.compile(rf"\s*({NUMERAL}|{NAME.pattern}|\*\*|[-+*/^()%]|$)", re.ASCII | re.IGNORECASE)
+_WORD_OR_SIGN = re.compile(rf"{NUMERAL}|{NAME.pattern}|\S", re.ASCII | re.IGNORECASE)
+_AFTER_SLASH = re.compile(rf"/({NAME.pattern})", re.ASCII)
 _SPELLINGS = str.maketrans(
     {"λ": "lambda", "β": "beta", "τ": "tau", "μ": "mu", "µ": "mu", "γ": "gamma", "α": "alpha"}
     | {"−": "-", "·": "*", "×": "*", "²": "^2", "³": "^3", "⁴": "^4", "\u00a0": " "}
@@ -49,7 +52,25 @@ def parse_expression(text: str, hours: int | None = None) -> sp.Expr:
 
 def from_sympy(expr: sp.Expr) -> sp.Expr:
     """Read a user's SymPy expression by the same grammar, which also drops its assumptions."""
-    return parse_expression(str(expr))
+    own = {str(symbol) for symbol in expr.free_symbols}
+    # Within brackets, a symbol that is named like a unit stays a symbol.
+    text = _AFTER_SLASH.sub(
+        lambda found: f"/({found[1]})" if found[1] in own & {*DIVISOR_UNITS} else found[0],
+        str(expr),
+    )
+    return parse_expression(text)
+
+
+@lru_cache(maxsize=4096)
+def units_in(text: str) -> frozenset[str]:
+    """The words that are read as units where a symbol could stand: after a number or a slash."""
+    is_plain, units = is_quantity(text), set()
+    for before, word in pairwise(_WORD_OR_SIGN.findall(spell(text))):
+        follows_number = before[0].isdigit() or before[0] == "."
+        follows_slash = before == "/" and (is_plain or word in DIVISOR_UNITS)
+        if word.lower() in UNITS and (follows_number or follows_slash):
+            units.add(word)
+    return frozenset(units)
 
 
 class _Parser:

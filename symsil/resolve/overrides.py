@@ -9,7 +9,13 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
 from symsil.model.structure import Structure
-from symsil.quantities.entries import Entry, read_entry, read_setting, symbol_parameter
+from symsil.quantities.entries import (
+    Entry,
+    read_entry,
+    read_setting,
+    refuse_names_as_units,
+    symbol_parameter,
+)
 from symsil.quantities.names import find_name, own_name, unknown_key
 from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SAFE_RATES, SETTINGS
 from symsil.quantities.units import Value, read_value
@@ -53,6 +59,7 @@ class Overridden:
         self.only_symbols: set[str] = set()
         """The names that are symbols in expressions and no settings, however they are spelt."""
         self._apply({name: raw for name, raw in given.items() if raw is not None})
+        refuse_names_as_units((slot.name, entry) for slot, entry in self.entries.items())
 
     def _apply(self, given: dict[str, object]) -> None:
         """Apply the overrides: the settings from the widest to the narrowest, and then symbols."""

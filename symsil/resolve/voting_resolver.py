@@ -3,21 +3,18 @@
 The settings are read as the overrides of a structure are, so they may be expressions too.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.model.items import Component, Group
 from symsil.model.structure import Structure
 from symsil.model.voting import Voting
-from symsil.quantities.entries import as_expression
-from symsil.quantities.expressions import DIVISOR_UNITS
+from symsil.quantities.entries import Entry, as_expression, refuse_names_as_units
 from symsil.quantities.measures import WITH_DEMANDS
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
@@ -109,10 +106,9 @@ def _symbols_in(given: Given) -> list[str]:
 
 
 def _check_symbol(name: str, symbols: Sequence[str], given: Given) -> None:
-    """Refuse a value for a name that is no symbol, or that would not be read as one throughout."""
-    texts = " ".join(str(raw) for raw in given.values() if isinstance(raw, str | sp.Expr))
-    if name in DIVISOR_UNITS and re.search(rf"/\s*{name}\b", texts):
-        raise SymsilError(f"{name} is a unit after a slash, so it cannot be a symbol: rename it")
+    """Refuse a value for a name that is no symbol, or that is read as a unit."""
+    texts = [(key, Entry(text=raw)) for key, raw in given.items() if isinstance(raw, str)]
+    refuse_names_as_units(texts, [name])
     if name not in symbols:
         raise unknown_key("parameter", name, [*symbols, *SETTINGS])
     # The analyses treat a voting as a structure, where such a name overrides the channel's value.

@@ -120,7 +120,10 @@ def test_a_symbol_may_be_named_like_one_of_symsils(name, method):
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        ({"lambda_du": "1/h", "tau": "h/100", "h": 1e6}, "h is a unit after a slash"),
+        (
+            {"lambda_du": "1/h", "tau": "h/100", "h": 1e6},
+            "h is a unit and also one of your symbols",
+        ),
         ({"lambda_du": "L", "l": 1e-6}, "did you mean L"),
         ({"beta_d": "channel_beta", "channel_beta": 0.05}, "name of another value"),
         ({"beta_d": "20*beta"}, "out of range"),

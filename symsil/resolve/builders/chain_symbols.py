@@ -13,7 +13,7 @@ from symsil.model.chain_graph import (
     SHORTEST_REPAIR,
 )
 from symsil.model.chain_kinds import Kinds, kind_by_name
-from symsil.quantities.entries import Entry, read_entry, symbol_parameter
+from symsil.quantities.entries import Entry, read_entry, refuse_names_as_units, symbol_parameter
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
 from symsil.quantities.measures import Measure
 from symsil.quantities.names import find_name
@@ -74,6 +74,8 @@ def read_chain_symbols(
     }
     overrides = _read_overrides(given, catalog)
     entries |= overrides
+    if overrides:
+        refuse_names_as_units([*chain.entries, *entries.items()], catalog)
     if chain.generated and not symbolic and _repair_time_is_optional(catalog, entries):
         entries.setdefault("mttr", Entry(Fraction(SHORTEST_REPAIR)))
     derived = _in_order({sp.Symbol(n): e.expr for n, e in entries.items() if e.expr is not None})
