@@ -113,3 +113,13 @@ def test_1oo2d_has_an_architectural_limit():
     given = {"lambda_d": 5e-6, "dc": 0.99, "lambda_sd": 4.95e-6, "beta": 0.02, "beta_d": 0.01}
     analysis = symsil.analyse("1oo2D", form="older", tau=8760, mttr=8, type="B", sil=3, **given)
     assert (analysis.architectural_sil, analysis.meets_target) == (4, True)
+
+
+def test_a_value_that_is_the_default_of_a_symbol_is_not_called_idle():
+    given = {"lambda_du": 1e-6, "lambda_dd": 0, "tau": 8760, "mttr": 8, "beta": 0}
+    formula = symsil.derive("1oo1", **given)
+    assert "mttr enters only as the default of mrt." in formula.assumptions
+    assert not any("Without effect" in line and "mttr" in line for line in formula.assumptions)
+    assert symsil.lambdify(formula)() == pytest.approx(1e-6 * (4380 + 8), rel=1e-12)
+    fixed = symsil.derive("1oo1", **given, mrt=4).assumptions
+    assert any("Without effect" in line and "mttr" in line for line in fixed)

@@ -12,6 +12,7 @@ from symsil.quantities.names import own_name
 from symsil.quantities.parameters import (
     COVERAGES,
     DEFAULT_OPTIONS,
+    FOLLOWS,
     OPTIONS,
     PARAMETERS,
     SAFE_RATES,
@@ -220,6 +221,12 @@ class VotingBuilder:
             *(name for name, word in chosen if word != DEFAULT_OPTIONS.get(name)),
         }
         idle = stated - self.rules.used - set(self.settings.symbols())
+        # A symbol that a calculator's caller leaves out takes the value of the one that it follows.
+        unvalued = self.rules.used.intersection(self.names.kept) - self.names.values.keys()
+        for leader in sorted(idle):
+            if followers := sorted(name for name in unvalued if FOLLOWS.get(name) == leader):
+                lines.append(f"{leader} enters only as the default of {' and '.join(followers)}.")
+                idle.remove(leader)
         if listed := [name for name in (*PARAMETERS, *OPTIONS) if name in idle]:
             lines.append(f"Without effect on this result: {', '.join(listed)}.")
         return tuple(lines)
