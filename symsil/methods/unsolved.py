@@ -1,6 +1,7 @@
 """What to show for a chain that has no closed form: its leading terms, and what would give one."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 
 import sympy as sp
 
@@ -19,9 +20,12 @@ _Settings = Mapping[str, object]
 _SIMPLER: _Settings = {
     **{"mrt": 0, "lambda_dd": 0, "lambda_su": 0, "beta_d": 0, "beta_s": 0, "beta": 0},
     **{"pst_coverage": 0, "ptc": 1, "offset": 0},
-    **{"mission_time": "2*tau", "pst_interval": "tau/2"},
 }
 """The values that take states or transitions out of a generated chain, the mildest first."""
+_SHORT_CYCLES: _Settings = {"mission_time": "2*tau", "pst_interval": "tau/2"}
+"""The intervals that keep a test, and leave few tests in a cycle."""
+_TESTS = {"pst_coverage": "the partial test", "ptc": "the imperfect proof test"}
+"""What each of these settings takes out of the model."""
 _MAX_TRIED = 12
 _MAX_STATES_FOR_SINGLES = 40
 
@@ -59,23 +63,44 @@ def advice(
     if not sizes:
         return None
 
-    def has_closed_form(settings: _Settings) -> bool:
+    @cache
+    def has_closed_form(*settings: tuple[str, object]) -> bool:
         try:
-            simpler = resolve(settings)
+            simpler = resolve(dict(settings))
             expr, derivation = method.derive_closed_form(simpler, method.fault_tree(simpler))
         except SymsilError:
             return False
         return not expr.is_number and not _matrix_sizes(expr, derivation.definitions)
 
+    def fewest(among: _Settings) -> _Settings:
+        try_singles = max(sizes) <= _MAX_STATES_FOR_SINGLES
+        return _fewest(among, lambda settings: has_closed_form(*settings.items()), try_singles)
+
     candidates = dict(list(_candidates(formula, case))[:_MAX_TRIED])
-    found = _fewest(candidates, has_closed_form, max(sizes) <= _MAX_STATES_FOR_SINGLES)
-    lead = "No closed form was found for this chain."
-    if found:
-        is_kept = formula.origin.keep is not None or not formula.is_voting
-        is_kept = is_kept and any(name.endswith(tuple(found)) for name in formula.parameters)
-        proviso = f", and a keep without {' or '.join(found)}" if is_kept else ""
-        return f"{lead} It has one with {_listed(found, 'and')}{proviso}."
-    return f"{lead} Nor was one with {_listed(candidates, 'or')}." if candidates else lead
+    found = fewest(candidates)
+    text = "No closed form was found for this chain."
+    if not found:
+        return f"{text} Nor was one with {_listed(candidates, 'or')}." if candidates else text
+    text += f" It has one with {_to_follow(found, formula)}."
+    for coverage, test in _TESTS.items():
+        if coverage in found:
+            others = {name: value for name, value in candidates.items() if name != coverage}
+            if keeping := fewest(others):
+                text += f" To keep {test}, it has one with {_to_follow(keeping, formula)}."
+    return text
+
+
+def _to_follow(settings: _Settings, formula: Formula) -> str:
+    """Settings in words, with any of them that must not be kept as a symbol."""
+    has_keep = formula.origin.keep is not None
+    kept = []
+    for name, value in settings.items():
+        is_parameter = any(one.endswith(name.replace(".", "_")) for one in formula.parameters)
+        # With no keep, a voting fixes each number that is given, and a model keeps it.
+        if is_parameter if has_keep else not formula.is_voting and isinstance(value, int):
+            kept.append(name)
+    proviso = f", and a keep without {' or '.join(kept)}" if kept else ""
+    return _listed(settings, "and") + proviso
 
 
 def _listed(settings: _Settings, joint: str) -> str:
@@ -99,6 +124,11 @@ def _candidates(formula: Formula, case: Case) -> Iterator[tuple[str, object]]:
     for name, value in _SIMPLER.items():
         if any(names_in(part.inputs.get(name, sp.S.Zero)) & used for part in case.parts):
             yield name, value
+    for name, value in _SHORT_CYCLES.items():
+        # In a structure, tau is a component's own interval only within a setting of that component.
+        for part in case.parts:
+            if names_in(part.inputs.get(name, sp.S.Zero)) & used:
+                yield (name if formula.is_voting else f"{part.name}.{name}"), value
     for name in ("testing", "replacement"):
         if any(part.options[name] == "staggered" for part in case.parts):
             yield name, "synchronous"
