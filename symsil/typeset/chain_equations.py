@@ -9,7 +9,16 @@ from symsil.quantities.names import own_name
 from symsil.quantities.reduction import collected
 from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedChain
-from symsil.typeset.latex import PAGE_WIDTH, aligned, as_latex, equation_rows, prose_rows, width
+from symsil.typeset.latex import (
+    PAGE_WIDTH,
+    aligned,
+    as_latex,
+    display,
+    equation_rows,
+    prose_rows,
+    width,
+    within_pages,
+)
 from symsil.typeset.outline import Line
 from symsil.typeset.text import as_text, equation_lines
 
@@ -97,10 +106,11 @@ def chain_text(chain: ResolvedChain, name: str) -> str:
     return "\n".join(lines)
 
 
-def chain_latex(chain: ResolvedChain, name: str) -> str:
+def chain_latex(chain: ResolvedChain, name: str, paged: bool = False) -> str:
     """The chain's states, generator and Kolmogorov equations as LaTeX."""
     legend, rows = chain_parts(chain)
-    return aligned([*(row for line in legend for row in prose_rows(line)), *rows])
+    rows = [*(row for line in legend for row in prose_rows(line)), *rows]
+    return within_pages([display(rows)]) if paged else aligned(rows)
 
 
 def chain_parts(chain: ResolvedChain) -> ChainParts:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -21,6 +22,7 @@ from symsil.cli.options import (
     read_keep,
 )
 from symsil.codegen.languages import LANGUAGES
+from symsil.errors import SymsilError
 from symsil.records.formula import Formula
 from symsil.typeset.json import formula_json
 from symsil.typeset.markdown import formula_markdown
@@ -34,6 +36,7 @@ _FOR_READERS: dict[str, Callable[[Formula, bool], str]] = {
 }
 """The formats that can show the steps. Each takes the formula, and whether to."""
 _FORMATS = [*_FOR_READERS, *LANGUAGES, "json"]
+_ROWS_ON_A_PAGE = 30
 
 
 def derive(
@@ -44,6 +47,9 @@ def derive(
     keep: Keep = None,
     steps: Annotated[
         bool, typer.Option("--steps", help="Add the derivation and assumptions.")
+    ] = False,
+    paged: Annotated[
+        bool, typer.Option("--paged", help="Write LaTeX that breaks across pages.")
     ] = False,
     long_checks: LongChecks = False,
     no_checks: NoChecks = False,
@@ -61,6 +67,8 @@ def derive(
     format = destination.format_among(_FORMATS)
     if format == "excel" and destination.suffix == ".xlsx":
         format = "xlsx"
+    if paged and format != "latex":
+        raise SymsilError("--paged is for LaTeX: add --format latex, or -o with a .tex file")
     max_effort = checks.effort_allowed(long_checks, no_checks)
     formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
     warn(doubts)
@@ -69,7 +77,10 @@ def derive(
         content = LANGUAGES[format].write(formula)
         notes += LANGUAGES[format].notes_on(formula)
     elif format in _FOR_READERS:
-        content = _FOR_READERS[format](formula, steps)
+        write = partial(driver.latex, paged=True) if paged else _FOR_READERS[format]
+        content = write(formula, steps)
+        if format == "latex" and not paged and content.count("\n") > _ROWS_ON_A_PAGE:
+            notes.append("this block may be too long for one page: --paged lets it break")
         if not steps:
             notes += formula.provisos
     else:

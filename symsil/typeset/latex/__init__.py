@@ -1,6 +1,13 @@
 """Formulas as LaTeX. It needs amsmath alone, and MathJax and KaTeX render it too."""
 
-from symsil.typeset.latex.environments import aligned, display, flowing, formula_latex
+from symsil.typeset.latex.environments import (
+    aligned,
+    display,
+    flowing,
+    formula_latex,
+    paged_latex,
+    within_pages,
+)
 from symsil.typeset.latex.escaping import escape, paragraph
 from symsil.typeset.latex.latex_printer import as_latex
 from symsil.typeset.latex.line_breaking import (
@@ -23,8 +30,10 @@ __all__ = [
     "escape",
     "flowing",
     "formula_latex",
+    "paged_latex",
     "paragraph",
     "prose_rows",
     "text_width",
     "width",
+    "within_pages",
 ]

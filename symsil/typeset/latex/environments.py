@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from symsil.records.formula import Formula, printed_steps
+from symsil.typeset.latex.escaping import paragraph
 from symsil.typeset.latex.line_breaking import equation_rows, prose_rows
 from symsil.typeset.latex.matrices import SENTENCE
 from symsil.typeset.outline import outline, step_lines
 
 _MAX_ROWS = 150
+_PAGED = r"\begingroup\allowdisplaybreaks\setlength{\emergencystretch}{6em}"
 
 
 def aligned(rows: Sequence[str]) -> str:
@@ -79,3 +81,30 @@ def formula_latex(formula: Formula, steps: bool = False) -> str:
         rows += [row for assumption in formula.assumptions for row in prose_rows(assumption)]
         rows += [r"&\textbf{Source}", *prose_rows(formula.source)]
     return aligned(rows)
+
+
+def paged_latex(formula: Formula, steps: bool = False) -> str:
+    """The same as displays and paragraphs, which break across pages.
+
+    It is text for the body of a document, and goes within no mathematics.
+    """
+    blocks = [display(equation_rows(outline(formula)))]
+    if steps:
+        blocks.append(_heading("Derivation"))
+        for number, step in enumerate(printed_steps(formula), 1):
+            blocks.append(rf"\par\smallskip\noindent {number}.~{paragraph(step)}")
+            if step.equations:
+                blocks.append(display(equation_rows(step_lines(formula, step))))
+        blocks += [_heading("Assumptions"), r"\begin{itemize}\setlength{\itemsep}{0pt}"]
+        blocks += [rf"\item{{}} {paragraph(one)}" for one in formula.assumptions]
+        blocks += [r"\end{itemize}", _heading("Source"), rf"\noindent {paragraph(formula.source)}"]
+    return within_pages(blocks)
+
+
+def within_pages(blocks: Sequence[str]) -> str:
+    """Text in a group of its own, within which a display may break across pages."""
+    return "\n".join([_PAGED, *blocks, r"\par\endgroup"])
+
+
+def _heading(text: str) -> str:
+    return rf"\par\medskip\noindent\textbf{{{text}}}\par\nopagebreak"

@@ -27,6 +27,10 @@ def check_text(formula: Formula, page: str) -> str:
 
 def check_latex(formula: Formula, page: str) -> str:
     """Check a formula as it is printed in LaTeX, or in Markdown's block of LaTeX."""
+    if page.startswith("\\begingroup"):
+        # The paged form has the same rows, in the displays that come before its first paragraph.
+        rows = page.partition("\n\\par")[0].replace("\n\\end{align*}\n\\begin{align*}", " \\\\")
+        page = rows.replace("{align*}", "{aligned}")
     start, end = page.find("\\begin{aligned}\n"), page.find("\n\\end{aligned}")
     return _check(formula, page[start:end], latex_equations)
 
