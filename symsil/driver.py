@@ -34,7 +34,7 @@ from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods import MethodName, unsolved
 from symsil.methods.method import Method
-from symsil.methods.steps.definitions import with_definitions
+from symsil.methods.steps.definitions import completed_steps
 from symsil.model.any_model import Target
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, read_model_file
@@ -50,7 +50,7 @@ from symsil.request import Request, general_case, without_counts
 from symsil.resolve.case import Case
 from symsil.resolve.resolvers import resolver_for
 from symsil.typeset.chain_equations import chain_latex
-from symsil.typeset.latex import formula_latex
+from symsil.typeset.latex import formula_latex, paged_latex
 from symsil.typeset.printer import decimal
 from symsil.verification import checks
 
@@ -197,7 +197,8 @@ def with_advice(formula: Formula, case: Case, request: Request) -> Formula:
         if kept is None and not formula.is_voting:
             kept = tuple(formula.parameters)
         if kept is not None:
-            kept = tuple(name for name in kept if not name.endswith(tuple(settings)))
+            given = tuple(name.replace(".", "_") for name in settings)
+            kept = tuple(name for name in kept if not name.endswith(given))
         return request.for_formula({**origin.settings, **settings}, kept)
 
     found = unsolved.advice(formula, case, request.method, resolve)
@@ -210,8 +211,7 @@ def formula_of(case: Case, method: Method) -> Formula:
     fault_tree, interface = method.fault_tree(case), case.interface
     expr, derivation = method.derive_closed_form(case, fault_tree)
     case.refuse_stand_ins(derivation.conditions)
-    known = {**interface.constants, **derivation.definitions}
-    definitions = needed(known, [expr])
+    definitions = needed({**interface.constants, **derivation.definitions}, [expr])
     closed_form = (expr, *definitions.values())
     # Code takes symbolic tests in any order, where the closed form holds for only one.
     orders = tuple(one for one in derivation.conditions if one.orders_tests)
@@ -230,7 +230,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         expr=expr,
         definitions=definitions,
         parameters={a.name: sp.Symbol(a.name) for a in interface.arguments},
-        steps=with_definitions(derivation.steps, {**interface.derived, **known}, definitions),
+        steps=completed_steps(case, derivation, definitions),
         assumptions=tuple(dict.fromkeys((*provisos, *method.assumptions(case, fault_tree)))),
         source=method.source,
         options=case.options,
@@ -293,16 +293,18 @@ def verify(formula: Formula, *, long_checks: bool = False) -> checks.Verificatio
     return checks.verify(require_formula(formula))
 
 
-def latex(formula: Formula | Chain, steps: bool = False) -> str:
+def latex(formula: Formula | Chain, steps: bool = False, *, paged: bool = False) -> str:
     r"""Typeset a formula and its definitions as LaTeX.
 
     Args:
         formula: A Formula, as `derive` returns it. For a Chain, the result is its generator and
             its Kolmogorov equations.
         steps: Whether the derivation, the assumptions and the source follow. By default, not.
+        paged: Whether to write displays and paragraphs that break across pages. By default, not.
 
     Returns:
-        An `aligned` block, to be set between \[ and \] with amsmath.
+        An `aligned` block, to be set between \[ and \] with amsmath. With `paged`, text for the
+        body of a document, which goes between no such brackets.
 
     Raises:
         SymsilError: If this is neither a Formula nor a Chain.
@@ -314,8 +316,8 @@ def latex(formula: Formula | Chain, steps: bool = False) -> str:
         \end{aligned}
     """
     if isinstance(formula, Chain):
-        return chain_latex(formula.resolved, formula.name)
-    return formula_latex(require_formula(formula), steps)
+        return chain_latex(formula.resolved, formula.name, paged)
+    return (paged_latex if paged else formula_latex)(require_formula(formula), steps)
 
 
 def code(formula: Formula, language: str = "python", *, name: str | None = None) -> str:

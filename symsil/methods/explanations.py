@@ -1,7 +1,5 @@
 """The assumptions and first steps that several methods share."""
 
-import sympy as sp
-
 from symsil.algebra.boolean.cut_sets import (
     count_cut_sets,
     cut_sets,
@@ -110,8 +108,8 @@ def _explain_common_cause(case: Case, fault_tree: FaultTree, derivation: Derivat
     if group := identical_channels(case, fault_tree):
         derivation.note(
             f"{text} Each channel keeps the rest.",
-            (sp.Symbol("lambda_CCF"), group.shared.total),
-            (sp.Symbol("lambda_ind"), group.own.total),
+            (derivation.symbol("lambda_CCF"), group.shared.total),
+            (derivation.symbol("lambda_ind"), group.own.total),
         )
     else:
         derivation.note(text)

@@ -20,6 +20,7 @@ from symsil.algebra.general.sequences import GeneralSequenceProgram, GeneralSequ
 from symsil.errors import NotCovered
 from symsil.fault_tree.events import FaultTree, Modes, events_under
 from symsil.methods.method import Method, extras_of
+from symsil.records.expressions import needed
 from symsil.records.general_voting import GeneralVoting
 from symsil.resolve.case import Case
 
@@ -126,7 +127,8 @@ def _derive(
         return assemble(case.measure, means.probability, means.frequency, derivation)
 
     event = "trips" if spurious else "fails"
-    derivation.note(f"{voting} {event} when {group.order} of its channels have failed.")
+    order = needed(derivation.definitions, [group.order]).items()
+    derivation.note(f"{voting} {event} when {group.order} of its channels have failed.", *order)
     if group.shared.total != 0:
         derivation.note(
             "The common-cause share of each rate becomes one event that fails the whole group. "

@@ -176,7 +176,10 @@ def _describe(block: Block, derivation: Derivation) -> _BlockRates:
     detected = sp.Mul(*(1 + rate * e.mttr for e in block.events for rate in e.modes.detected))
     meaning = "probability of awaiting no repair"
     available = define(available_name, sp.exp(-repair) / detected, meaning, of=key)
-    counted = define(counted_name, block.counted_rate, "failure rate", of=key)
+    # Where all failures are hidden, the rate has its name already.
+    named = {block.hidden_rates[clock]: name for clock, name in hidden.items()}
+    counted = named.get(block.counted_rate, block.counted_rate)
+    counted = define(counted_name, counted, "failure rate", of=key)
     return _BlockRates(key, available, hidden, counted)
 
 

@@ -70,7 +70,7 @@ class GeneralExact:
             time = self.derivation.time
             decay = sp.exp(-(j * self.own + self.shared) * time)
             self.derivation.note(
-                "The hidden modes of these channels and of any common cause survive as one falling "
+                f"The hidden modes of {j} channels and of any common cause survive as one falling "
                 "exponential. Its mean over the test interval is:",
                 (sp.Integral(decay, (time, 0, self.group.tau)) / self.group.tau, mean_decay(y)),
             )

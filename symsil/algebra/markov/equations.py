@@ -106,8 +106,8 @@ class Explainer:
         shares = [self.symbol(f"P_{state}") for state in self._states]
         flows = [self._flows(state, shares) for state in self._states]
         self.note(
-            "In the long run, the flow out of each state balances the flow into it, and the "
-            "probabilities add up to 1.",
+            "Let P_i be the probability of state i. In the long run, the flow out of each state "
+            "balances the flow into it, and the probabilities add up to 1.",
             *flows,
             (sp.S.One, sp.Add(*shares)),
         )
@@ -126,8 +126,10 @@ class Explainer:
         flows = [self._flows(state, shares) for state in self._states]
         self._generator()
         self.note(
-            "The Kolmogorov equations are dP/dt = P·Q: a state gains what flows in, and loses what "
-            "flows out." + self._times_in_words() + self._moves_in_words(),
+            "Let P_i(t) be the probability of state i. The Kolmogorov equations are dP/dt = P·Q: a "
+            "state gains what flows in, and loses what flows out."
+            + self._times_in_words()
+            + self._moves_in_words(),
             *(
                 (sp.Derivative(share, self.time), inflow - out)
                 for share, (out, inflow) in zip(shares, flows, strict=True)

@@ -8,6 +8,7 @@ import sympy as sp
 from symsil.algebra.averages.integral import time_since
 from symsil.algebra.averages.timeline import common_period
 from symsil.algebra.derivation import Derivation
+from symsil.records.expressions import expanded_definitions
 from symsil.records.schedule import Clock, TestSchedule
 from symsil.resolve.case import Case
 
@@ -23,9 +24,12 @@ class Ages:
 
     def __init__(self, clocks: Sequence[Clock], case: Case, derivation: Derivation) -> None:
         self.time = derivation.time
-        self._constants = case.interface.constants
+        self._constants = expanded_definitions(
+            {**case.interface.constants, **case.interface.derived}
+        )
         conditions = (*case.interface.conditions, *derivation.conditions)
-        self._whole = [c.left / c.right for c in conditions if c.relation == "multiple of"]
+        ratios = (c.left / c.right for c in conditions if c.relation == "multiple of")
+        self._whole = [ratio.xreplace(self._constants) for ratio in ratios]
         self.values: dict[Clock, sp.Expr] = {}
         self.period, self.words = sp.S.One, ""
         if not clocks:

@@ -80,6 +80,16 @@ class Names:
             self._new.append((symbol, value))
         return self._known[head, owner, value]
 
+    def total_rate(self, owner: str, value: sp.Expr, is_common: bool) -> sp.Expr:
+        """Name a block's rate as the formula and the first steps do, or else with the index T."""
+        head = "lambda_CCF" if is_common else "lambda_ind"
+        symbol = self._derivation.symbol(self._spelt(head, 0, owner))
+        stated = dict(pair for step in self._derivation.steps for pair in step.equations)
+        usual = stated.get(symbol, self._derivation.definitions.get(symbol, value))
+        if sp.expand(usual - value) != 0:
+            return self.give("lambda_TC" if is_common else "lambda_T", owner, value)
+        return symbol if symbol in stated else self.give(head, owner, usual)
+
     def _is_used_otherwise(self, symbol: sp.Expr, value: sp.Expr) -> bool:
         """Whether the formula has a constant of this name, with another value."""
         defined = self._derivation.definitions.get(symbol, value)
@@ -154,7 +164,7 @@ class InTime:
 
         rate = block.counted_rate
         if self.with_rates and rate.is_Add:
-            rate = name("lambda", rate, "T")
+            rate = self.names.total_rate(block.key, rate, block.common)
         if self.cut_sets:
             down = name("q", hidden + sp.Add(*detected))
             if not self.has_stops:

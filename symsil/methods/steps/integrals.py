@@ -34,7 +34,11 @@ _RARE_PARTS = (
     "Take each mode's probability as its rate times its down time, which is never too low: the "
     "age plus MRT for a hidden mode, and MTTR for a detected one. So {parts} down with q."
 )
-_TOTALS = " The index T marks a total rate."
+_RATES = {
+    "lambda_ind": " The index ind marks the total rate of a part's own failures.",
+    "lambda_CCF": " The index CCF marks the total rate of a common cause.",
+    "lambda_T": " The index T marks a total rate.",
+}
 _STOPS = " The index DD marks the detected modes, which stop the plant where they suffice."
 
 
@@ -106,9 +110,9 @@ class Chain:
             text = "Average over the calendar. The integrand is a polynomial in the ages:"
             if not any(left.has(sp.Integral) for left, _ in means):
                 text = "That does not vary with time:"
-            if means := [(left, right) for left, right in means if left != right]:
+            shown = {pair for step in self.steps for pair in step.equations}
+            if means := [pair for pair in means if pair[0] != pair[1] and pair not in shown]:
                 moments = mean_ages(instant, False not in integrands, self.case.sample)
-                shown = {pair for step in self.steps for pair in step.equations}
                 self._say(text, *(pair for pair in moments if pair not in shown), *means)
         return self.steps
 
@@ -171,7 +175,8 @@ class Chain:
         if not is_first:
             text = "The parts follow as before."
         text = f"{heading}{instant.calendar.words} {text}"
-        self._say(text + self._remarks(instant), *self.names.new_equations())
+        equations = self.names.new_equations()
+        self._say(text + self._remarks(instant, equations), *equations)
 
         state, owner = instant.state(), "" if whole else module.key
         if isinstance(module, Block) and cut_sets and not whole:
@@ -184,9 +189,7 @@ class Chain:
         }
         if equations := self.names.new_equations():
             text = self._logic_in_words(instant, is_first)
-            if is_first:
-                text += _indices_in_words(equations, is_voting=self.case.voting is not None)
-            self._say(text, *equations)
+            self._say(text + _indices_in_words(equations, " ".join(self.steps)), *equations)
         return instant, integrands
 
     def _name_of_parts(self, module: Module) -> str:
@@ -199,10 +202,12 @@ class Chain:
             return "the series of all the channels"
         return "a channel"
 
-    def _remarks(self, instant: InTime) -> str:
+    def _remarks(self, instant: InTime, equations: list[Equation]) -> str:
         """Explain the indices of the parts' rates and detected modes, where there are any."""
-        has_totals = instant.with_rates and any(b.counted_rate.is_Add for b in instant.blocks)
-        return (_TOTALS if has_totals else "") + (_STOPS if instant.has_stops else "")
+        names = " ".join(str(left) for left, _ in equations)
+        said = " ".join(self.steps)
+        text = "".join(one for name, one in _RATES.items() if name in names and one not in said)
+        return text + (_STOPS if instant.has_stops else "")
 
     def _logic_in_words(self, instant: InTime, in_full: bool) -> str:
         """Say how the probability or the frequency at an instant follows from the parts'."""
@@ -264,10 +269,8 @@ class Chain:
         self.steps.append(Step(" ".join(text.split()), *equations))
 
 
-def _indices_in_words(equations: list[Equation], is_voting: bool) -> str:
-    """Explain the indices of subsystems. A voting's equations may have none of them."""
-    names = [str(left) for left, _ in equations]
-    has_vote, has_series = (any(index in name for name in names) for index in ("_V", "_S"))
-    if has_series or not is_voting:
-        return " An index V marks a vote, and S a series."
-    return " An index V marks a vote." if has_vote else ""
+def _indices_in_words(equations: list[Equation], said: str) -> str:
+    """Explain the indices of subsystems in these equations, unless that has been `said`."""
+    heads = " ".join(str(left).partition("__")[0] for left, _ in equations)
+    meanings = {"_V": " An index V marks a vote.", "_S": " An index S marks a series."}
+    return "".join(text for index, text in meanings.items() if index in heads and text not in said)

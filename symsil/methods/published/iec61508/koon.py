@@ -231,8 +231,8 @@ def _explain_down_times(count: int, derivation: Derivation) -> None:
         integral = sp.Integral(failed(time) ** j, (time, 0, interval)) / failed(interval) ** j
         equations += [(names[j], integral), (names[j], exact_down_time(j, rate, interval))]
     derivation.note(
-        "A channel has failed by the time t with F(t). If a test finds j channels failed, all "
-        "have been down for a mean time D:",
+        "A channel with the rate lambda_du and the test interval tau has failed by the time t with "
+        "F(t). If a test finds j channels failed, all have been down for a mean time D:",
         *equations,
     )
     derivation.note(
