@@ -95,9 +95,10 @@ def paged_latex(formula: Formula, steps: bool = False) -> str:
             blocks.append(rf"\par\smallskip\noindent {number}.~{paragraph(step)}")
             if step.equations:
                 blocks.append(display(equation_rows(step_lines(formula, step))))
-        blocks += [_heading("Assumptions"), r"\begin{itemize}\setlength{\itemsep}{0pt}"]
-        blocks += [rf"\item{{}} {paragraph(one)}" for one in formula.assumptions]
-        blocks += [r"\end{itemize}", _heading("Source"), rf"\noindent {paragraph(formula.source)}"]
+        # An `itemize` would let the page break between the heading and its first item.
+        item = r"\par\noindent\hangindent=1em\makebox[1em][l]{--}"
+        blocks += [_heading("Assumptions"), *(item + paragraph(a) for a in formula.assumptions)]
+        blocks += [_heading("Source"), rf"\noindent {paragraph(formula.source)}"]
     return within_pages(blocks)
 
 
