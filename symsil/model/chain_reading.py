@@ -177,6 +177,7 @@ class ChainReader:
         """Read a probability. A literal stays a number, as it could not change by itself."""
         parameter = Parameter(f"the probability of {quote(state)}", SHARE, "")
         entry = _read_single(place, parameter, raw)
+        self.entries.append(("", entry))
         return sp.Rational(entry.number) if entry.expr is None else entry.expr
 
     def _value(

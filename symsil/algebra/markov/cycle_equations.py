@@ -56,6 +56,8 @@ class _CycleSteps:
             "M is the chance that an interval and its test lead from one start to another: the "
             "probability, at the end of the interval, of the states that the test moves there."
         )
+        if self._transients.chain.chances:
+            text += " Each counts with the chance of that move."
         if len(self._cycle.phases) > 1:
             text += (
                 f" The tests cut the cycle into {len(self._cycle.phases)} intervals, which are "

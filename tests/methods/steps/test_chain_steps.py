@@ -68,7 +68,7 @@ class ChainReader(Reader):
         """Find the long-run probabilities, which no equation defines by itself."""
         names = {name for pair in equations for side in pair for name in side.free_symbols}
         unknown = [one for one in names - self.known.keys() if re.fullmatch(r"P_\d+", one.name)]
-        rows = [left - right for left, right in equations if (left - right).has(*unknown)]
+        rows = [left - right for left, right in equations if not left.is_Symbol]
         if unknown:
             matrix, column = sp.linear_eq_to_matrix(rows, unknown)
             numbers = np.reshape([self.value(cell, {}) for cell in matrix], matrix.shape)
@@ -80,6 +80,7 @@ def ring(**settings):
     return Chain(RING, values=RATES if "test_moves" in settings else None, **settings)
 
 
+BRANCHES = {1: {0: 0.7, 2: 0.3}, 2: {0: 0.9, 1: 0.1}}
 TESTED = {"test_interval": "tau"}
 CASES = [
     ("1oo2", "pfd", "markov", {"keep": BETA}),
@@ -92,15 +93,15 @@ CASES = [
     ("2oo3", "pfd", "markov-steady", {"keep": BETA}),
     ("tested-channel", "mdt", "exact", {}),
     (ring(failed=[2], test_moves={2: 0}, **TESTED), "probability", "exact", {}),
-    (ring(failed={1: 0.25, 2: 1}, test_moves={1: 2}, **TESTED), "frequency", "exact", {}),
-    (ring(failed=[2], test_moves={0: 1, 2: 1}, **TESTED), "mdt", "exact", {}),
+    (ring(failed={1: 0.25, 2: 1}, test_moves={1: 2, 0: 2}, **TESTED), "frequency", "exact", {}),
+    (Chain(RING[:2], failed=[2], values=RATES, test_moves=BRANCHES, **TESTED), "mdt", "exact", {}),
 ]
 
 
 @pytest.mark.parametrize(("target", "measure", "method", "settings"), CASES)
 def test_the_steps_of_a_chain_follow(target, measure, method, settings):
     formula = derived(target, measure, method, **settings)
-    reader = ChainReader(formula, mttr=100, mrt=150)
+    reader = ChainReader(formula, mttr=100, mrt=150, tau=720)
     assert reader.read_chain(formula.steps) >= 5
     means = {name: reader.found.get(sp.Symbol(name)) for name in "Ff"}
     result = {"pfd": means["F"], "probability": means["F"]}.get(measure, means["f"])
