@@ -1,6 +1,6 @@
 """`analyse`: a value, the verdict on it, and all that explains it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, Unpack, overload
 
@@ -20,7 +20,7 @@ from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import judge
 from symsil.methods import MethodName
 from symsil.model.any_model import Target
-from symsil.quantities.measures import WITH_DEMANDS, MeasureName
+from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import CHOICES
 from symsil.quantities.units import is_quantity
 from symsil.records.formula import Formula, has_integral
@@ -64,9 +64,15 @@ class Analysis:
     """
 
     def __init__(
-        self, request: Request, settings: Mapping[str, object], check: bool = False
+        self,
+        request: Request,
+        settings: Mapping[str, object],
+        check: bool = False,
+        among: Sequence[Measure] = (),
     ) -> None:
-        self.sil_target, self._given = split_sil_target(request, settings)
+        """`among` holds all the measures of the run, of which a target needs to fit only one."""
+        self.sil_target, self._given = split_sil_target(request, settings, among)
+        self._among = among
         self.evaluation = assess(request, self._given)
         if np.ndim(self.evaluation.value):
             raise SymsilError("an analysis is of one set of values: use evaluate for arrays")
@@ -97,7 +103,8 @@ class Analysis:
         if self.sil_target and self.sil_target.doubt:
             yield self.sil_target.doubt
         own = self._request.resolver.sil_target
-        if own and not self.sil_target and self._request.measure.sil_ceilings:
+        is_judged = self.sil_target or (own and any(map(own.applies_to, self._among)))
+        if own and not is_judged and self._request.measure.sil_ceilings:
             yield (
                 f"the model's target {own.description} is not judged: use the measure {own.measure}"
             )

@@ -12,7 +12,7 @@ from symsil.cli.commands.design import solve, uncertainty
 from symsil.cli.commands.documents import build, report, table
 from symsil.cli.commands.eval import evaluate
 from symsil.cli.commands.models import chain, example, logic
-from symsil.cli.signatures import for_typer, help_text
+from symsil.cli.signatures import Command, for_typer, help_text
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Get a formula or a number": {"derive": derive, "eval": evaluate},
@@ -52,7 +52,8 @@ def _program() -> typer.Typer:
     program.callback(help=help_text(_root))(_root)
     for job, commands in COMMANDS.items():
         for name, command in commands.items():
-            program.command(name, help=help_text(command), rich_help_panel=job)(for_typer(command))
+            add = program.command(name, cls=Command, help=help_text(command), rich_help_panel=job)
+            add(for_typer(command))
     return program
 
 

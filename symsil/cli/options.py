@@ -15,7 +15,7 @@ from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import METHODS
 from symsil.quantities.measures import MEASURES
-from symsil.quantities.parameters import OPTIONS
+from symsil.quantities.parameters import OPTIONS, PARAMETERS
 
 
 class Marker(Enum):
@@ -44,10 +44,13 @@ _SUFFIXES = {
 """The format that each ending of a file's name implies."""
 
 
-def word_option(words: Collection[str], default: str | None = None, **traits: Any) -> Any:
+def word_option(
+    words: Collection[str], default: str | None = None, more: str = "", **traits: Any
+) -> Any:
     """An option that takes one of these words. Its help lists them, and marks the default."""
     marked = [f"{word} (the default)" if word == default else word for word in words]
-    return typer.Option(metavar="NAME", help=f"{', '.join(marked[:-1])} or {marked[-1]}.", **traits)
+    text = f"{', '.join(marked[:-1])} or {marked[-1]}. {more}"
+    return typer.Option(metavar="NAME", help=text.strip(), **traits)
 
 
 def _choice_option(name: str) -> Any:
@@ -68,6 +71,9 @@ Values = Annotated[
     ),
 ]
 Measure = Annotated[str | None, word_option(MEASURES, default="pfd")]
+Measures = Annotated[
+    list[str] | None, word_option(MEASURES, default="pfd", more="Repeat it for several.")
+]
 Method = Annotated[str | None, word_option(METHODS, default="simplified")]
 Keep = Annotated[
     list[str] | None,
@@ -187,6 +193,30 @@ def read_pairs(
             raise SymsilError(f"{quote(name)} is given twice: give it once")
         given[name] = value
     return given
+
+
+def read_measures(given: Sequence[str] | None) -> Sequence[str | None]:
+    """The measures from every --measure, each once; or None alone, which stands for the default."""
+    if not given:
+        return [None]
+    words: dict[str, str] = {}
+    for word in ",".join(given).split(","):
+        name = word.strip().lower()
+        words.setdefault(name, name if name in MEASURES else word)
+    return list(words.values())
+
+
+def settings_for(
+    measure: str | None, measures: Sequence[str | None], given: Mapping[str, str]
+) -> dict[str, str]:
+    """The settings for one of several measures: without the others' variables, such as t."""
+    variables = {
+        name: row.variable.name
+        for name, row in MEASURES.items()
+        if name in measures and row.variable and row.variable.name not in PARAMETERS
+    }
+    foreign = {variable for name, variable in variables.items() if name != measure}
+    return {name: value for name, value in given.items() if name not in foreign}
 
 
 def read_keep(keep: Sequence[str] | None) -> str | None:

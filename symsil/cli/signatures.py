@@ -5,14 +5,37 @@ shown the record's fields as options, and the command is handed the record.
 """
 
 import inspect
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import is_dataclass
 from typing import Annotated, Any, get_args, get_origin
 
+from typer.core import TyperCommand
+
 from symsil.cli.console import is_file
 from symsil.cli.options import Formats, Marker
 from symsil.cli.progress import showing_progress
+from symsil.errors import SymsilError
 from symsil.output.files import protect_inputs
+
+
+class Command(TyperCommand):
+    """A command that refuses a second value for an option. Typer would drop the first."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        in_order: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
+        for option, count in Counter(in_order).items():
+            if count == 1 or option.multiple:
+                continue
+            if not option.is_flag:
+                raise SymsilError(
+                    f"{option.opts[0]} is given {count} times, but {self.name} takes one: "
+                    "give it once, or run the command for each"
+                )
+            opposite = set(option.secondary_opts).intersection(args)
+            if opposite and not set(option.opts).isdisjoint(args):
+                raise SymsilError(f"{option.opts[0]} contradicts {min(opposite)}: give one")
+        return super().parse_args(ctx, args)
 
 
 def help_text(command: Callable[..., None]) -> str:

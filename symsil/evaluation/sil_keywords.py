@@ -1,10 +1,11 @@
 """The keywords that give a SIL target, and their separation from the other settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypedDict
 
 from symsil.errors import SymsilError
 from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
+from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import Settings
 from symsil.request import Request
 
@@ -34,16 +35,20 @@ class SplitSettings(NamedTuple):
     """The other settings, under their usual names."""
 
 
-def split_sil_target(request: Request, settings: Mapping[str, object]) -> SplitSettings:
+def split_sil_target(
+    request: Request, settings: Mapping[str, object], among: Sequence[Measure] = ()
+) -> SplitSettings:
     """Take the SIL target out of the settings. If they have none, the model's own holds.
 
-    A given target that says nothing of the measure is refused; the model's own is dropped.
+    A given target that says nothing of the measure is refused, unless it fits another `among`
+    those of the run. The model's own is dropped.
     """
     sil_target = read_sil_target({name: settings.get(name) for name in SIL_TARGET_KEYS})
     if sil_target is None:
         sil_target = request.resolver.sil_target
     else:
-        sil_target.limit(request.measure)  # It raises if there is no limit for this measure.
+        if not any(map(sil_target.applies_to, among)):
+            sil_target.limit(request.measure)  # It raises if there is no limit for this measure.
         stated = {name for name in SIL_TARGET_KEYS if settings.get(name) is not None}
         if ambiguous := stated & request.resolver.symbols():
             raise SymsilError(

@@ -17,7 +17,14 @@ from symsil.registers.columns import (
 )
 from symsil.registers.computing import batches, compute
 from symsil.registers.csv_sheets import read_csv
-from symsil.registers.rows import RegisterRow, Total, read_defaults, read_row
+from symsil.registers.rows import (
+    RegisterRow,
+    Total,
+    for_each_measure,
+    read_defaults,
+    read_row,
+    read_word,
+)
 from symsil.registers.sheets import Sheet, SheetRow
 from symsil.registers.totals import add_up
 from symsil.registers.xlsx_sheets import read_xlsx
@@ -42,13 +49,17 @@ class Register:
     warnings: tuple[str, ...]
 
 
-def evaluate_register(path: Path, given: Mapping[str, str], progress: Progress) -> Register:
+def evaluate_register(
+    path: Path, given: Mapping[str, str], measures: Sequence[str | None], progress: Progress
+) -> Register:
     """Compute each row of a register, and each safety function's total.
 
     The `given` settings hold where a column is missing or a cell is empty. A bad row gets errors,
-    and the others are still computed; only a fault of the whole file is raised.
+    and the others are still computed; only a fault of the whole file is raised. A row that names no
+    measure is computed for each of the `measures`, among which None stands for the default.
     """
     defaults = read_defaults(given)
+    asked = list(dict.fromkeys(read_word("measure", one) for one in measures if one is not None))
     sheet = _read_sheet(path)
     try:
         columns = read_header(sheet.header)
@@ -70,7 +81,7 @@ def evaluate_register(path: Path, given: Mapping[str, str], progress: Progress) 
                     f"{path}: row {row.number} is a second, different header: "
                     "keep one table in a file"
                 )
-            rows.append(row)
+            rows += for_each_measure(row, asked)
         if count % _ROWS_BETWEEN_REPORTS == 0:
             progress(count / len(sheet.rows) / 2)
     if not rows:

@@ -1,7 +1,7 @@
 """A register's row, which is one voted group: its record, and reading its settings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from symsil.errors import SymsilError, choose, quote
@@ -64,7 +64,7 @@ class Defaults:
 def read_defaults(given: Mapping[str, str]) -> Defaults:
     """Read the settings that were given for the whole register."""
     texts = {spell(name).lower(): text for name, text in given.items()}
-    words = {name: _read_word(name, text) for name, text in texts.items() if name in _WORDS}
+    words = {name: read_word(name, text) for name, text in texts.items() if name in _WORDS}
     numbers, doubts = {}, []
     for name, text in texts.items():
         if name in _WORDS:
@@ -81,7 +81,7 @@ def read_defaults(given: Mapping[str, str]) -> Defaults:
 
 
 @lru_cache(maxsize=1024)
-def _read_word(name: str, text: str) -> str:
+def read_word(name: str, text: str) -> str:
     """Read a voting, a method, a measure or a choice, in any letter case and punctuation."""
     if name == "voting":
         return str(read_voting(text))
@@ -114,9 +114,16 @@ def read_row(
                 if doubt:
                     row.warnings += (doubt,)
             else:
-                row.words[name] = _read_word(name, cell)
+                row.words[name] = read_word(name, cell)
         except SymsilError as error:
             # The default must not be shown in place of a bad cell.
             row.numbers.pop(name, None)
             row.errors += (f"row {row.number}, column {quote(column.title)}: {error}",)
     return row
+
+
+def for_each_measure(row: RegisterRow, measures: Sequence[str]) -> list[RegisterRow]:
+    """A row for each of these measures; or the row alone, if it names its own or there are none."""
+    if "measure" in row.words or not measures:
+        return [row]
+    return [replace(row, words={**row.words, "measure": measure}) for measure in measures]

@@ -1,6 +1,6 @@
 """The commands that check formulas and methods: verify, check and compare."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from itertools import product
 from typing import Annotated
@@ -9,8 +9,10 @@ import typer
 
 from symsil import driver
 from symsil.analysis import audit
-from symsil.analysis.comparison import compare_methods
+from symsil.analysis.comparison import Comparison, compare_methods
+from symsil.cli.commands.derive import derive_each
 from symsil.cli.console import deliver, say, warn
+from symsil.cli.formats.measure_tables import written_together
 from symsil.cli.options import (
     TARGET_HELP,
     Destination,
@@ -19,11 +21,14 @@ from symsil.cli.options import (
     LongChecks,
     Marker,
     Measure,
+    Measures,
     Method,
     Output,
     SettingOptions,
     Target,
     read_keep,
+    read_measures,
+    settings_for,
 )
 from symsil.errors import NotCovered
 from symsil.methods import METHODS
@@ -54,8 +59,10 @@ def verify(
         Marker.INPUT,
     ] = None,
     measure: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="By default pfd, or with no TARGET every usual one."),
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="One or more. By default pfd, or with no TARGET every usual one."
+        ),
     ] = None,
     method: Method = None,
     keep: Keep = None,
@@ -72,14 +79,18 @@ def verify(
       symsil verify svend-hipps
     """
     given = settings.read()
+    measures = read_measures(measure)
+    results: list[checks.Verification] = []
+    lines: list[str] = []
     if target is not None:
-        formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
-        warn(doubts)
-        results = [driver.verify(formula, long_checks=long_checks)]
-        lines = [title(formula), "", str(results[0]), "", _outcome(results[0])]
+        for formula in derive_each(target, measures, method, read_keep(keep), given):
+            result = driver.verify(formula, long_checks=long_checks)
+            results.append(result)
+            lines += [title(formula), "", str(result), "", _outcome(result), ""]
     else:
-        results, lines = [], []
-        for formula in _small_votings(measure, method, read_keep(keep), given):
+        for formula in _small_votings(
+            measures if measure else BASIC, method, read_keep(keep), given
+        ):
             result = driver.verify(formula, long_checks=long_checks)
             results.append(result)
             word = "ok" if result.verified else "skip" if result else "FAILED"
@@ -102,13 +113,12 @@ def _outcome(verification: checks.Verification) -> str:
 
 
 def _small_votings(
-    measure: str | None, method: str | None, keep: str | None, given: Mapping[str, str]
+    measures: Sequence[str | None], method: str | None, keep: str | None, given: Mapping[str, str]
 ) -> Iterator[Formula]:
     """Derive every koon up to n = 4, by each measure and method that is asked for and applies.
 
     If none applies, the last refusal is raised.
     """
-    measures = [measure] if measure else BASIC
     methods = [method] if method else _QUICK_METHODS
     refusal, found = None, False
     for voting in votings_up_to(4):
@@ -161,7 +171,7 @@ def check(
 def compare(
     *,
     target: Target,
-    measure: Measure = None,
+    measure: Measures = None,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(TABLE_FORMATS)],
 ) -> None:
@@ -172,18 +182,27 @@ def compare(
     """
     given = settings.read()
     format = destination.format_among(TABLE_FORMATS)
-    request, others = Request.read_with(target, measure, None, given)
-    comparison = compare_methods(request, others)
+    measures = read_measures(measure)
+    comparisons = [
+        compare_methods(*Request.read_with(target, one, None, settings_for(one, measures, given)))
+        for one in measures
+    ]
     content: str | bytes
     if format == "json":
-        content = as_json(asdict(comparison))
+        records = list(map(asdict, comparisons))
+        content = as_json(records if len(records) > 1 else records[0])
     elif format == "text":
-        lines = [table_text(comparison_table(comparison)), *_not_shown(comparison.not_covered)]
-        content = "\n".join(lines)
+        content = "\n\n".join(map(_comparison_text, comparisons))
     else:
-        content = TABLE_FORMATS[format](comparison_table(comparison))
+        tables = {one.measure: comparison_table(one) for one in comparisons}
+        content = written_together(tables, format)
     deliver(content, destination.output)
-    warn(comparison.warnings)
+    warn(dict.fromkeys(doubt for one in comparisons for doubt in one.warnings))
+
+
+def _comparison_text(comparison: Comparison) -> str:
+    table = table_text(comparison_table(comparison))
+    return "\n".join([table, *_not_shown(comparison.not_covered)])
 
 
 def _not_shown(not_covered: Mapping[str, str]) -> list[str]:

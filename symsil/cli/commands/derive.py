@@ -1,8 +1,7 @@
 """The command that gives a formula: derive."""
 
 import json
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated
 
 import typer
@@ -14,15 +13,18 @@ from symsil.cli.options import (
     Formats,
     Keep,
     LongChecks,
-    Measure,
+    Measures,
     Method,
     NoChecks,
     SettingOptions,
     Target,
     read_keep,
+    read_measures,
+    settings_for,
 )
 from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError
+from symsil.output.numbers import as_json
 from symsil.records.formula import Formula
 from symsil.typeset.json import formula_json
 from symsil.typeset.markdown import formula_markdown
@@ -42,7 +44,7 @@ _ROWS_ON_A_PAGE = 30
 def derive(
     *,
     target: Target,
-    measure: Measure = None,
+    measure: Measures = None,
     method: Method = None,
     keep: Keep = None,
     steps: Annotated[
@@ -70,26 +72,66 @@ def derive(
     if paged and format != "latex":
         raise SymsilError("--paged is for LaTeX: add --format latex, or -o with a .tex file")
     max_effort = checks.effort_allowed(long_checks, no_checks)
-    formula, doubts = driver.derive_quietly(target, measure, method, read_keep(keep), given)
-    warn(doubts)
-    notes: list[str] = []
+    formulas = derive_each(target, read_measures(measure), method, read_keep(keep), given)
+    notes: dict[str, Sequence[str]] = {}
+    parts: Sequence[str | bytes]
     if format in LANGUAGES:
-        content = LANGUAGES[format].write(formula)
-        notes += LANGUAGES[format].notes_on(formula)
+        content = LANGUAGES[format].write_all(formulas)
+        # Each function is run from the file that holds them all.
+        parts = [content] * len(formulas)
+        notes = {one.measure: LANGUAGES[format].notes_on(one) for one in formulas}
     elif format in _FOR_READERS:
-        write = partial(driver.latex, paged=True) if paged else _FOR_READERS[format]
-        content = write(formula, steps)
-        if format == "latex" and not paged and content.count("\n") > _ROWS_ON_A_PAGE:
-            notes.append("this block may be too long for one page: --paged lets it break")
+        parts = texts = [_FOR_READERS[format](one, steps) for one in formulas]
+        content = _joined(format, texts)
         if not steps:
-            notes += formula.provisos
+            notes = {one.measure: one.provisos for one in formulas}
     else:
-        content = formula_json(formula)
-    evidence = _verify(formula, _delivered(format, content), max_effort)
+        parts = texts = list(map(formula_json, formulas))
+        content = texts[0] if len(texts) == 1 else as_json(list(map(json.loads, texts)))
+    evidence = {
+        formula.measure: _verify(formula, _delivered(format, part), max_effort)
+        for formula, part in zip(formulas, parts, strict=True)
+    }
     deliver(content, destination.output)
-    for note in notes:
+    for note in _with_their_measures(notes):
         say(f"note: {note}")
-    say(evidence)
+    for name, text in evidence.items():
+        say(text if len(evidence) == 1 else f"{name}: {text}")
+
+
+def derive_each(
+    target: str,
+    measures: Sequence[str | None],
+    method: str | None,
+    keep: str | None,
+    given: Mapping[str, str],
+) -> list[Formula]:
+    """Derive the formula of each measure, and give each warning once."""
+    formulas = []
+    doubts: list[str] = []
+    for measure in measures:
+        settings = settings_for(measure, measures, given)
+        formula, more = driver.derive_quietly(target, measure, method, keep, settings)
+        formulas.append(formula)
+        doubts += more
+    warn(dict.fromkeys(doubts))
+    return formulas
+
+
+def _with_their_measures(notes: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each note once. One that holds for only some of the measures starts with their names."""
+    lines = []
+    for note in dict.fromkeys(note for own in notes.values() for note in own):
+        holds_for = [measure for measure, own in notes.items() if note in own]
+        lines.append(note if len(holds_for) == len(notes) else f"{', '.join(holds_for)}: {note}")
+    return lines
+
+
+def _joined(format: str, texts: Sequence[str]) -> str:
+    """Several formulas, one below the other. In LaTeX they stay one block of mathematics."""
+    if format == "latex" and len(texts) > 1:
+        return "\n".join([r"\begin{gathered}", "\n\\\\[2ex]\n".join(texts), r"\end{gathered}"])
+    return "\n\n".join(text.rstrip("\n") for text in texts)
 
 
 def _delivered(format: str, content: str | bytes) -> checks.Delivered:

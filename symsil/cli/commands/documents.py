@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from symsil.cli.console import deliver, is_file, say, warn
+from symsil.cli.formats.measure_tables import written_together
 from symsil.cli.options import (
     OUTPUT_PANEL,
     Destination,
@@ -14,12 +15,15 @@ from symsil.cli.options import (
     LongChecks,
     Marker,
     Measure,
+    Measures,
     Method,
     NoChecks,
     SettingOptions,
     SilTargetOptions,
     Target,
+    read_measures,
     read_pairs,
+    settings_for,
 )
 from symsil.errors import SymsilError, Unverified
 from symsil.handbook import build as building
@@ -51,7 +55,7 @@ def table(
     size: Annotated[
         int | None, typer.Option(metavar="N", help="The most channels to go up to.")
     ] = None,
-    measure: Measure = None,
+    measure: Measures = None,
     method: Method = None,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(TABLE_FORMATS)],
@@ -64,9 +68,15 @@ def table(
     """
     given = settings.read()
     format = destination.format_among(TABLE_FORMATS)
-    content, doubts = any_table(name, read_pairs(over), size, measure, method, given)
-    deliver(TABLE_FORMATS[format](content), destination.output)
-    warn(doubts)
+    axes, measures = read_pairs(over), read_measures(measure)
+    tables = {}
+    doubts: list[str] = []
+    for one in measures:
+        found, more = any_table(name, axes, size, one, method, settings_for(one, measures, given))
+        tables[one or ""] = found
+        doubts += more
+    deliver(written_together(tables, format, same_rows=len(axes) == 1), destination.output)
+    warn(dict.fromkeys(doubts))
 
 
 @dataclass(frozen=True, kw_only=True)

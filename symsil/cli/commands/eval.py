@@ -1,6 +1,6 @@
 """The command that gives numbers, for one model or a whole register: eval."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -16,11 +16,13 @@ from symsil.cli.options import (
     Destination,
     Formats,
     Marker,
-    Measure,
+    Measures,
     Method,
     NoChecks,
     SettingOptions,
     SilTargetOptions,
+    read_measures,
+    settings_for,
 )
 from symsil.errors import SymsilError, Unverified
 from symsil.output.stages import announce
@@ -33,7 +35,7 @@ def evaluate(
     target: Annotated[
         str | None, typer.Argument(metavar="TARGET", help=TARGET_HELP), Marker.INPUT
     ] = None,
-    measure: Measure = None,
+    measure: Measures = None,
     method: Method = None,
     details: Annotated[
         bool, typer.Option("--details", help="Add all cut sets, importances and sensitivities.")
@@ -54,13 +56,15 @@ def evaluate(
 ) -> None:
     """Compute a value, with its SIL band and its breakdown.
 
-    The exit status is 1 if a SIL target is missed, or if the value fails its independent check.
+    The exit status is 1 if a SIL target is missed, or if a value fails its independent check.
 
     Examples:
       symsil eval 2oo3 lambda_du="500 FIT" tau=1y beta=5%
       symsil eval svend-hipps valve.tau="6 months" --sil 2
+      symsil eval svend-hipps --measure pfd --measure str
       symsil eval --input plant.csv -o results.csv
     """
+    measures = read_measures(measure)
     if register is not None:
         if details or any(sil_target.as_settings().values()) or (target and "=" not in target):
             raise SymsilError(
@@ -69,41 +73,51 @@ def evaluate(
         if target:
             # With no TARGET, the first NAME=VALUE lands in its place.
             settings = replace(settings, values=[target, *(settings.values or [])])
-        defaults = settings.read({"measure": measure, "method": method})
-        raise typer.Exit(_evaluate_register(register, defaults, destination))
+        defaults = settings.read({"method": method})
+        raise typer.Exit(_evaluate_register(register, defaults, measures, destination))
     if target is None:
         raise SymsilError(
             "there is nothing to evaluate: give a TARGET such as 2oo3, or --input FILE"
         )
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(RESULT_FORMATS)
+    read = [
+        Request.read_with(target, one, method, settings_for(one, measures, given))
+        for one in measures
+    ]
+    asked = [request.measure for request, _ in read]
     try:
-        request, others = Request.read_with(target, measure, method, given)
-        analysis = Analysis(request, others, check=not no_checks)
+        analyses = [Analysis(*one, check=not no_checks, among=asked) for one in read]
     except Unverified as failure:
         say(f"error: {failure}")
         raise typer.Exit(1) from None
-    text = RESULT_FORMATS[format](analysis, details)
+    doubts = dict.fromkeys(doubt for analysis in analyses for doubt in analysis.warnings)
+    text = RESULT_FORMATS[format](analyses, details)
     if is_file(destination.output) and format == "text":
         # The file is read without what went to standard error.
-        text += "".join(f"\nwarning: {doubt}" for doubt in analysis.warnings)
+        text += "".join(f"\nwarning: {doubt}" for doubt in doubts)
     deliver(text, destination.output)
-    warn(analysis.warnings)
-    raise typer.Exit(1 if analysis.meets_target is False else 0)
+    warn(doubts)
+    raise typer.Exit(1 if any(one.meets_target is False for one in analyses) else 0)
 
 
-def _evaluate_register(path: Path, defaults: Mapping[str, str], destination: Destination) -> int:
+def _evaluate_register(
+    path: Path,
+    defaults: Mapping[str, str],
+    measures: Sequence[str | None],
+    destination: Destination,
+) -> int:
     """Compute a register and write its results. Returns the exit status: 2 if a row is bad."""
     format = destination.format_among(REGISTER_FORMATS)
     announce("reading the register")
     register = evaluate_register(
-        path, defaults, lambda share: announce(f"computing the register, {share:.0%}")
+        path, defaults, measures, lambda share: announce(f"computing the register, {share:.0%}")
     )
     announce("writing the results")
     content = REGISTER_FORMATS[format](register)
     deliver(content, destination.output)
     warn(register_warnings(register))
-    errors = [error for row in register.rows for error in row.errors]
+    errors = dict.fromkeys(error for row in register.rows for error in row.errors)
     for error in errors:
         say(f"error: {error}")
     return 2 if errors else 0

@@ -1,6 +1,6 @@
 """The result of `eval` for one model, as text, JSON or CSV."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from symsil.analysis.findings import Analysis
@@ -17,7 +17,11 @@ _SHARES_OF = {"mdt": " (of pfd)", "mttf": " (of pfh)", "mttfs": " (of str)"}
 """These measures are no sums, so their shares are those of another."""
 
 
-def _text(analysis: Analysis, details: bool) -> str:
+def _text(analyses: Sequence[Analysis], details: bool) -> str:
+    return "\n\n".join(_text_of(analysis, details) for analysis in analyses)
+
+
+def _text_of(analysis: Analysis, details: bool) -> str:
     """The main figures, their breakdown, the inputs and the assumptions."""
     record, request = analysis_record(analysis, details), analysis.evaluation.request
     is_voting = analysis.evaluation.numeric_case.case.voting is not None
@@ -98,13 +102,26 @@ def _omitted(record: dict[str, Any]) -> list[str]:
     return ["", *lines] if lines else []
 
 
-def _json(analysis: Analysis, details: bool) -> str:
-    check = {"status": analysis.check.status, "detail": analysis.check.detail}
-    return as_json(analysis_record(analysis, details) | {"check": check})
+def _json(analyses: Sequence[Analysis], details: bool) -> str:
+    """An object for one measure, and a list of objects for several."""
+    records = [
+        analysis_record(one, details)
+        | {"check": {"status": one.check.status, "detail": one.check.detail}}
+        for one in analyses
+    ]
+    return as_json(records if len(records) > 1 else records[0])
 
 
-def _csv(analysis: Analysis, details: bool) -> str:
-    """A header and one row: the figures, inputs, subsystems and notes. It has no details."""
+def _csv(analyses: Sequence[Analysis], details: bool) -> str:
+    """A header, and a row for each measure. It has no details."""
+    rows = list(map(_csv_row, analyses))
+    names = dict.fromkeys(name for row in rows for name in row)
+    header = sorted(names, key=lambda name: name in ("assumptions", "warnings"))
+    return as_csv([header, *([row.get(name) for name in header] for row in rows)])
+
+
+def _csv_row(analysis: Analysis) -> dict[str, object]:
+    """The figures, inputs, subsystems and notes, by the names of their columns."""
     record = analysis_record(analysis, details=False)
     row = {name: value for name, value in record.items() if not isinstance(value, list | dict)}
     notes = {
@@ -120,12 +137,12 @@ def _csv(analysis: Analysis, details: bool) -> str:
                 name = f"{kind} {name}"
             row[name] = value
     row |= notes
-    return as_csv([row.keys(), row.values()])
+    return row
 
 
-RESULT_FORMATS: dict[str, Callable[[Analysis, bool], str]] = {
+RESULT_FORMATS: dict[str, Callable[[Sequence[Analysis], bool], str]] = {
     "text": _text,
     "json": _json,
     "csv": _csv,
 }
-"""Each takes the analysis, and whether to add the details."""
+"""Each takes the analysis of each measure, and whether to add the details."""

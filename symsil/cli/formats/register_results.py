@@ -184,11 +184,21 @@ def _columns_read(columns: Sequence[Column]) -> list[str]:
 
 
 def _assumptions(register: Register) -> list[str]:
-    """Each assumption once, with its rows unless it holds for all that were computed."""
-    computed = len([row for row in register.rows if not row.errors])
+    """Each assumption once, with its rows unless it holds for all that were computed.
+
+    Where a row has results for several measures, each assumption starts with its measure.
+    """
+    computed = [row.number for row in register.rows if not row.errors]
+    count = len(set(computed))
+
+    def of_row(row: RegisterRow) -> tuple[str, ...]:
+        if count == len(computed):
+            return row.assumptions
+        return tuple(f"{row.words['measure']}: {text}" for text in row.assumptions)
+
     return [
-        text if len(numbers) == computed else f"{text} ({_listed(numbers)})"
-        for text, numbers in _rows_by_message(register, lambda row: row.assumptions).items()
+        text if len(numbers) == count else f"{text} ({_listed(numbers)})"
+        for text, numbers in _rows_by_message(register, of_row).items()
     ]
 
 
@@ -210,10 +220,12 @@ def _rows_by_message(
     register: Register, messages: Callable[[RegisterRow], tuple[str, ...]]
 ) -> dict[str, list[int]]:
     """For each message, the numbers of the rows that have it."""
-    numbers = defaultdict(list)
+    numbers: dict[str, list[int]] = defaultdict(list)
     for row in register.rows:
         for message in messages(row):
-            numbers[message].append(row.number)
+            # The results of one row, by several measures, follow each other.
+            if numbers[message][-1:] != [row.number]:
+                numbers[message].append(row.number)
     return numbers
 
 

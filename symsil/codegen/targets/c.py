@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Sequence
 from typing import ClassVar
 
 from symsil.codegen.function import Function
@@ -44,7 +45,8 @@ class _C(Translator):
     reserved: ClassVar[set[str]] = {*_KEYWORDS.split(), *_CALLED.split()}
     constants: ClassVar[dict[str, str]] = {"nan": "NAN", "inf": "INFINITY"}
 
-    def __init__(self) -> None:
+    def __init__(self, prefix: str = "symsil") -> None:
+        self.prefix = prefix
         self.also_calls: set[str] = set()
         """The runtime's functions that the translation calls where the Python does not."""
 
@@ -55,7 +57,7 @@ class _C(Translator):
 
     def call(self, function: str, args: str) -> str:
         if function.startswith("_"):
-            return f"symsil{function}({args})"
+            return f"{self.prefix}{function}({args})"
         return f"{_FUNCTIONS.get(function, function)}({args})"
 
     def power(self, base: ast.expr, exponent: ast.expr) -> str:
@@ -85,7 +87,8 @@ class _C(Translator):
     def prototype(self, node: ast.FunctionDef) -> str:
         """A function's name and types."""
         slots = ", ".join(_type(one.annotation) + self.name(one.arg) for one in node.args.args)
-        return _wrapped(f"static inline {_type(node.returns)}symsil{node.name}({slots or 'void'})")
+        name = f"{self.prefix}{node.name}"
+        return _wrapped(f"static inline {_type(node.returns)}{name}({slots or 'void'})")
 
 
 def _type(annotation: ast.expr | None) -> str:
@@ -106,9 +109,14 @@ def _function_name(name: object) -> str:
     return checked_name(name, "C", taken)
 
 
-def c_source(function: Function) -> str:
+def c_library(functions: Sequence[Function]) -> str:
+    """One C file with several calculators. Each has its own prefix on its private functions."""
+    return "\n".join(c_source(one, prefix=f"symsil_{one.name}") for one in functions)
+
+
+def c_source(function: Function, prefix: str = "symsil") -> str:
     """The source of a C file, with the formula near its top and the runtime last."""
-    c, name, source = _C(), _function_name(function.name), ScalarSource(function)
+    c, name, source = _C(prefix), _function_name(function.name), ScalarSource(function)
 
     def spell(argument: str) -> str:
         return c.name(python_name(argument))
@@ -128,9 +136,9 @@ def c_source(function: Function) -> str:
         prototypes=[c.prototype(node) for node in (formula, *checks, *runtime)],
         about=block_comment(documentation(function, _USAGE, spell, has_defaults=False)),
         head=_wrapped(f"double {name}({singles})"),
-        call=_wrapped(f"return symsil_value({', '.join(names)});"),
+        call=_wrapped(f"return {prefix}_value({', '.join(names)});"),
         formula=formula_text,
         array_head=_wrapped(f"size_t {name}_array({arrays})"),
-        array_call=_wrapped(f"_results[_i] = symsil_value({items});"),
+        array_call=_wrapped(f"_results[_i] = {prefix}_value({items});"),
         helpers=[c.function(node) for node in (*checks, *runtime)],
     )

@@ -33,8 +33,10 @@ class Cells(Statements):
         columns: For each integral's scope, the operations in its columns, from B on.
     """
 
-    def __init__(self, lowered: Lowered) -> None:
+    def __init__(self, lowered: Lowered, suffix: str = "") -> None:
+        """`suffix` ends every name, to keep apart the calculators of one workbook."""
         self._function = lowered.function
+        self.suffix = suffix
         self._names: dict[Op, str] = {}
         self._taken: set[str] = set()
         self.columns: dict[int, list[Op]] = {}
@@ -80,7 +82,7 @@ class Cells(Statements):
         while _RESERVED.fullmatch(name) or name.lower() in self._taken:
             name += "_"
         self._taken.add(name.lower())
-        return name
+        return name + self.suffix
 
     def number(self, value: float) -> str:
         if math.isfinite(value):
@@ -176,6 +178,11 @@ def cell_formula(function: Function) -> str:
     if len(tests) > _MAX_ARGUMENTS or not fits_a_cell(formula):
         raise SymsilError(_TOO_LONG)
     return formula
+
+
+def cell_formulas(functions: Sequence[Function]) -> str:
+    """A cell's formula for each function, one on each line."""
+    return "\n".join(map(cell_formula, functions))
 
 
 def cell_notes(function: Function) -> list[str]:

@@ -2,7 +2,8 @@
 
 import ast
 import json
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import sympy as sp
@@ -62,6 +63,16 @@ class _JavaScript(Translator):
 
     def zeros(self, name: str, size: str) -> str:
         return f"const {name} = new Float64Array({size});"
+
+
+def javascript_library(functions: Sequence[Function]) -> str:
+    """One module that exports several calculators. Each keeps its private functions in a scope."""
+    scopes = []
+    for function in functions:
+        body = f"{javascript_module(function, exported=False).rstrip()}\n\nreturn {function.name};"
+        indented = textwrap.indent(body, "    ")
+        scopes.append(f"export const {function.name} = (() => {{\n{indented}\n}})();\n")
+    return "\n".join(scopes)
 
 
 def javascript_module(function: Function, exported: bool = True) -> str:

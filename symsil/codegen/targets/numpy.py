@@ -49,6 +49,11 @@ def python_source(function: Function) -> str:
     return python_module([function], ORIGIN)
 
 
+def python_library(functions: Sequence[Function]) -> str:
+    """The source of a module that holds these functions."""
+    return python_module(functions, ORIGIN)
+
+
 def python_module(functions: Sequence[Function], header: str) -> str:
     """The source of a module that stands alone. `header` is a comment on where it came from."""
     writers = [_writer_for(function) for function in functions]

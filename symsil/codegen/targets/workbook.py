@@ -1,7 +1,7 @@
 """A calculator as an Excel workbook, with labelled inputs, named steps and live formulas."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,34 +44,47 @@ def workbook(formula: Formula, path: str | os.PathLike[str]) -> None:
 
 def calculator_workbook(function: Function) -> bytes:
     """The content of an xlsx file: the calculator, its steps, and a sheet for each integral."""
-    library = openpyxl()
-    assert function.formula is not None
-    # A sheet has a row for each piece of a calendar, so it cannot take tests in any order.
-    if (ordered := in_one_order(function.formula)) is not function.formula:
-        function = Function.as_written(ordered)
-    formulas = WorkbookFormulas(function)
-    book = library.Workbook(write_only=True)
-    _add_calculator(book, function, formulas)
-    _add_steps(book, formulas)
-    for table in formulas.sheets:
-        sheet = add_sheet(book, table.title, [])
-        append_row(sheet, table.header, bold=True)
-        for cells in table.rows:
-            sheet.append(cells)
+    return calculators_workbook([function])
+
+
+def calculators_workbook(functions: Sequence[Function]) -> bytes:
+    """The same for any number of functions. With several, sheets and names end in the measure."""
+    book = openpyxl().Workbook(write_only=True)
+    first_inputs: dict[Argument, str] = {}
+    for function in functions:
+        assert function.formula is not None
+        # A sheet has a row for each piece of a calendar, so it cannot take tests in any order.
+        ordered = in_one_order(function.formula)
+        laid_out = function if ordered is function.formula else Function.as_written(ordered)
+        formulas = WorkbookFormulas(laid_out, f"_{function.name}" if len(functions) > 1 else "")
+        _add_calculator(book, laid_out, formulas, first_inputs)
+        _add_steps(book, formulas)
+        for table in formulas.sheets:
+            sheet = add_sheet(book, table.title, [])
+            append_row(sheet, table.header, bold=True)
+            for cells in table.rows:
+                sheet.append(cells)
     return workbook_bytes(book)
 
 
-def _add_calculator(book: Any, function: Function, formulas: WorkbookFormulas) -> None:
-    """Add the sheet with the result, the inputs, the conditions and the assumptions."""
+def _add_calculator(
+    book: Any, function: Function, formulas: WorkbookFormulas, first_inputs: dict[Argument, str]
+) -> None:
+    """Add the sheet with the result, the inputs, the conditions and the assumptions.
+
+    `first_inputs` names the cells of earlier calculators' inputs, which this one's follow.
+    """
+    suffix = formulas.cells.suffix
+    title = f"Calculator{suffix}"
     formula, names = function.formula, formulas.cells.inputs
     assert formula is not None
     inputs = list(filter(function.matters, function.arguments))
     test_count = len(inputs) + len(formulas.conditions)
     tests = f"D{_FIRST_INPUT_ROW}:D{_FIRST_INPUT_ROW + test_count - 1}"
-    result = Live(f"=IF(in_range,{formulas.result},NA())")
+    result = Live(f"=IF(in_range{suffix},{formulas.result},NA())")
     shaded = {_VALUE_COLUMN: {"fill": openpyxl().styles.PatternFill("solid", fgColor="FFF6D5")}}
 
-    sheet = add_sheet(book, "Calculator", [26, 14, 9, 10, 70])
+    sheet = add_sheet(book, title, [26, 14, 9, 10, 70])
     append_row(sheet, [heading(function)], bold=True)
     append_row(
         sheet, ["Fill in the shaded cells. The result is #N/A while one is empty or out of range."]
@@ -79,18 +92,21 @@ def _add_calculator(book: Any, function: Function, formulas: WorkbookFormulas) -
     append_row(sheet, [])
     label = as_text(outline(formula)[0].left) if formula.operations else formula.measure
     append_row(sheet, [label, result], bold=True, style=_SCIENTIFIC)
-    _name_cell(book, "result", "Calculator!$B$4")
+    _name_cell(book, f"result{suffix}", f"{title}!$B$4")
     append_row(sheet, ["all in range", Live(f"=AND({tests})" if test_count else "=TRUE()")])
-    _name_cell(book, "in_range", "Calculator!$B$5")
+    _name_cell(book, f"in_range{suffix}", f"{title}!$B$5")
     append_row(sheet, [])
     append_row(sheet, ["input", "value", "unit", "in range", "meaning"], bold=True)
     for row, argument in enumerate(inputs, _FIRST_INPUT_ROW):
         name, parameter = names[argument.name], formula.interface.catalog[argument.name]
         value = _starting_value(argument, names)
+        if (first := first_inputs.setdefault(argument, name)) != name:
+            # An empty cell must not come over as 0.
+            value = Live(f'=IF(ISNUMBER({first}),{first},"")')
         test = Live(f"=AND({','.join(formulas.cells.range_tests(argument))})")
         cells = [name, value, parameter.kind.label, test, parameter.meaning]
         append_row(sheet, cells, style=shaded)
-        _name_cell(book, name, f"Calculator!$B${row}")
+        _name_cell(book, name, f"{title}!$B${row}")
     for condition in formulas.conditions:
         append_row(sheet, ["condition", None, None, Live(condition.formula), condition.complaint])
     append_row(sheet, [])
@@ -101,11 +117,12 @@ def _add_calculator(book: Any, function: Function, formulas: WorkbookFormulas) -
 
 def _add_steps(book: Any, formulas: WorkbookFormulas) -> None:
     """Add the sheet with a named cell for each definition of the formula."""
-    sheet = add_sheet(book, "Steps", [30, 14, 70])
+    title = f"Steps{formulas.cells.suffix}"
+    sheet = add_sheet(book, title, [30, 14, 70])
     append_row(sheet, ["name", "value", "meaning"], bold=True)
     for row, step in enumerate(formulas.steps, 2):
         append_row(sheet, [step.name, Live(step.formula), step.meaning], style=_SCIENTIFIC)
-        _name_cell(book, step.name, f"Steps!$B${row}")
+        _name_cell(book, step.name, f"{title}!$B${row}")
 
 
 def _name_cell(book: Any, name: str, address: str) -> None:

@@ -59,9 +59,9 @@ class IntegralSheet:
 class WorkbookFormulas:
     """All that a workbook computes. Each formula but `result` has its leading =."""
 
-    def __init__(self, function: Function) -> None:
+    def __init__(self, function: Function, suffix: str = "") -> None:
         lowered = lowered_for_excel(function)
-        self.cells = Cells(lowered)
+        self.cells = Cells(lowered, suffix)
         self.steps: list[NamedCell] = []
         self.conditions: list[ConditionCell] = []
         self.sheets: list[IntegralSheet] = []
@@ -79,14 +79,14 @@ class WorkbookFormulas:
         # A table's last row has the longest addresses.
         last_rows = [cell for sheet in self.sheets for cell in sheet.rows[-1]]
         formulas = [self.result, *(step.formula for step in self.steps), *last_rows]
-        if not all(fits_a_cell(f"=IF(in_range,{one},NA())") for one in formulas):
+        if not all(fits_a_cell(f"=IF(in_range{suffix},{one},NA())") for one in formulas):
             raise SymsilError(
                 "a step of the formula is past Excel's limits for one cell: use the format python"
             )
 
     def _tabulate(self, integral: Integral) -> list[str]:
         """Add an integral's sheet, and give the sum over it for each integrand."""
-        cells, title = self.cells, f"Integral{len(self.sheets) + 1}"
+        cells, title = self.cells, f"Integral{len(self.sheets) + 1}{self.cells.suffix}"
         columns = cells.columns.get(integral.scope, [])
         texts = dict(cells.in_scope(integral.scope))
         integrands = [cells[op] for op in integral.integrands]
