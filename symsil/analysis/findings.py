@@ -202,7 +202,7 @@ class Analysis:
             if isinstance(raw, str)
             and name not in numbers
             and name.rpartition(".")[2] not in CHOICES
-            and not is_quantity(raw)
+            and not all(map(is_quantity, raw.split(",")))
         }
 
     def __repr__(self) -> str:

@@ -13,7 +13,8 @@ from symsil.calculus.derivative import derivative_of
 from symsil.calculus.own_symbols import name_in
 from symsil.calculus.series import series_to_order
 from symsil.errors import SymsilError
-from symsil.quantities.entries import as_expression
+from symsil.quantities.cause_factors import is_factor_list
+from symsil.quantities.entries import as_expression, listed_values
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, SETTINGS
 from symsil.records.calculus import Differentiation, Operation
@@ -37,7 +38,8 @@ def substituted(
     symbols = {
         name_in(known, symbol)
         for name, raw in values.items()
-        if name not in CHOICES and (expr := as_expression(raw)) is not None
+        for value in (listed_values(raw) if is_factor_list(name) else [raw])
+        if name not in CHOICES and (expr := as_expression(value)) is not None
         for symbol in expr.free_symbols
     }
     variables = differentiated_by(formula)

@@ -12,6 +12,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from symsil.errors import SymsilError
+from symsil.quantities.cause_factors import is_factor_list
 from symsil.quantities.size_limits import MAX_BATCHES
 from symsil.resolve.case import NumericCase
 
@@ -43,7 +44,9 @@ def batches(
             f"these values call for more than the limit of {MAX_BATCHES:,} different formulas: "
             "take fewer values of the intervals"
         )
-    single = {name: raw for name, raw in given.items() if not _is_array(raw)}
+    # A list of factors is no array, and any array in it is in `flat` under its factor's name.
+    lists = {name for name in given if is_factor_list(name) and name not in arrays}
+    single = {name: raw for name, raw in given.items() if name in lists or not _is_array(raw)}
     flat = {name: np.broadcast_to(array, shape).ravel() for name, array in arrays.items()}
     return [
         Batch(points, single | {name: _collapsed(array[points]) for name, array in flat.items()})

@@ -121,6 +121,8 @@ def _leaves(plant: Plant) -> int:
     if isinstance(plant, NumericComponent):
         return 1
     inside = sum(map(_leaves, plant.members))
+    if plant.set_shares:
+        return plant.n * (1 << plant.n - 1) * inside
     return (plant.n + 1) * inside if plant.copies else inside + 1
 
 

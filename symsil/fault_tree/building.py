@@ -1,12 +1,13 @@
 """From a case to events and gates: copies are made, and common causes split off."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, lru_cache
 
 import sympy as sp
 
+from symsil.fault_tree.cause_shares import CauseShares, Rates, sets_with
 from symsil.fault_tree.component_tests import calendar_of, give_tests
 from symsil.fault_tree.events import (
     Event,
@@ -20,11 +21,8 @@ from symsil.fault_tree.events import (
 from symsil.fault_tree.listed_causes import ListedCauses
 from symsil.fault_tree.places import Copy, Place, shifted
 from symsil.quantities.names import own_name
-from symsil.quantities.parameters import BETA_OF
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
-
-Rates = Mapping[str, sp.Expr]
 
 
 @lru_cache(maxsize=8)
@@ -47,18 +45,19 @@ def build_fault_tree(
         hides = event not in alone and bool(event.exposures)
         event.modes = builder.modes(failures.own, hides, failures.stops_plant)
         event.whole = builder.modes(failures.whole, hides, failures.stops_plant)
-    listed = builder.listed_causes
+    listed, shares = builder.listed_causes, builder.shares
+    definitions = {**shares.definitions, **listed.definitions}
 
     def sample(expr: sp.Expr) -> Fraction:
-        names = sp.S(expr).free_symbols & listed.definitions.keys()
+        names = sp.S(expr).free_symbols & definitions.keys()
         return case.sample(sp.S(expr).xreplace({name: defined(name) for name in names}))
 
     @cache
     def defined(name: sp.Symbol) -> sp.Expr:
-        return sp.Rational(sample(listed.definitions[name]))
+        return sp.Rational(sample(definitions[name]))
 
     conditions = tuple(dict.fromkeys(listed.conditions))
-    return FaultTree(top, listed.definitions, listed.meanings, conditions, sample)
+    return FaultTree(top, definitions, shares.meanings | listed.meanings, conditions, sample)
 
 
 @dataclass(frozen=True)
@@ -68,6 +67,14 @@ class _Failures:
     own: Rates
     whole: Rates
     stops_plant: bool
+
+
+def _mark_as_partial(cause: Event, struck: tuple[int, ...]) -> None:
+    """Name a common cause for the channels that it fails. Those of one size share a key."""
+    cause.some_channels = struck
+    cause.label += f" ({'+'.join(str(channel + 1) for channel in struck)})"
+    cause.key = "_".join(filter(None, (cause.key, f"set{len(struck)}")))
+    cause.item += f", {len(struck)} at once"
 
 
 class _Builder:
@@ -85,6 +92,7 @@ class _Builder:
             self.own_symbol,
             case.interface.in_full,
         )
+        self.shares = CauseShares(self.own_symbol)
         self.under_redundancy: set[ResolvedComponent | ResolvedGroup] = set()
         for item in reversed(nodes_of(case.model)):
             if isinstance(item, ResolvedGroup) and (
@@ -132,6 +140,7 @@ class _Builder:
             suffix = f"{place.suffix} {channel + 1}" if group.n > 1 else place.suffix
             inner = Place(suffix, place.phase, (*place.copies, copy))
             members.append(self.node(group.members[0], inner))
+        decisive.sort(key=lambda cause: len(cause.some_channels) or group.n)
         return self.gate(group, place, members, decisive)
 
     def rates(self, component: ResolvedComponent) -> dict[str, sp.Expr]:
@@ -179,29 +188,32 @@ class _Builder:
 
         `source` is the event's component, or the listed vote whose common cause it is.
         """
-        left, causes = dict(failures.own), []
+        left, causes = failures.own, []
         for level, copy in enumerate(place.copies):
             if not self.splits(copy.group):
                 continue
             nearest = isinstance(source, ResolvedComponent) and copy is place.copies[-1]
             betas = source.inputs if nearest else copy.group.inputs
-            shared = {name: betas.get(BETA_OF[name], 0) * rate for name, rate in left.items()}
-            left = {name: (1 - betas.get(BETA_OF[name], 0)) * rate for name, rate in left.items()}
-            if all(rate == 0 for rate in shared.values()):
-                continue
+            by_size = self.shares.split(copy.group, betas, left)
+            left = by_size.pop(1)
             # The copies of an inner noon are in series, so each has a cause of its own.
             apart = [one for one in place.copies[level + 1 :] if not self.is_redundant(one.group)]
-            identity = (source, *(one.channel for one in apart))
-            decisive = self.fails_with(copy.group.members[0], source)
-            if identity not in copy.causes:
-                cause = self.shared_cause(event, source, place, level, apart)
-                copy.causes[identity] = cause
-                self.failures[cause] = replace(failures, own=shared)
-                if decisive:
-                    copy.decisive.append(cause)
-            if not decisive:
-                # The cause fails this item in every copy, which need not fail the group.
-                causes.append(copy.causes[identity])
+            for size, shared in by_size.items():
+                if all(rate == 0 for rate in shared.values()):
+                    continue
+                is_enough = size >= copy.group.order(self.spurious)
+                decisive = is_enough and self.fails_with(copy.group.members[0], source)
+                for struck in sets_with(copy.channel, size, copy.group.n):
+                    identity = (source, struck, *(one.channel for one in apart))
+                    if identity not in copy.causes:
+                        cause = self.shared_cause(event, source, place, level, apart, struck)
+                        copy.causes[identity] = cause
+                        self.failures[cause] = replace(failures, own=shared)
+                        if decisive:
+                            copy.decisive.append(cause)
+                    if not decisive:
+                        # The cause fails this item in those copies, which need not fail the group.
+                        causes.append(copy.causes[identity])
         self.failures[event] = replace(failures, own=left)
         return Gate(event.label, event.key, 1, (event, *causes)) if causes else event
 
@@ -234,8 +246,9 @@ class _Builder:
         place: Place,
         level: int,
         apart: Sequence[Copy],
+        struck: tuple[int, ...],
     ) -> Event:
-        """The cause that fails the source in every copy of the group at this level."""
+        """The cause that fails the source in the `struck` copies of the group at this level."""
         copy = place.copies[level]
         group = copy.group
         position = "".join(f" {one.channel + 1}" for one in apart if one.group.n > 1)
@@ -246,9 +259,12 @@ class _Builder:
             item = f"{source.name} across {group.name}"
             label = f"CCF of {source.name}{position} across {group.name}{copy.suffix}"
             cause, options = Event(label, f"{source.key}_{group.key}", item, True), group.options
+        if len(struck) < group.n:
+            _mark_as_partial(cause, struck)
         if isinstance(source, ResolvedComponent):
             phase = place.phase_with([*place.copies[:level], *apart])
-            give_tests(cause, source, calendar_of(self.case, source, group.n, options), None, phase)
+            calendar = calendar_of(self.case, source, group.n, options)
+            give_tests(cause, source, calendar, cause.some_channels or None, phase)
         else:
             cause.mrt, cause.mttr, cause.exposures = event.mrt, event.mttr, event.exposures
         return cause

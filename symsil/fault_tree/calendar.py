@@ -10,6 +10,9 @@ from symsil.records.schedule import Clock, TestSchedule
 FOUND_BY = {"P": "a partial-stroke test", "U": "a proof test", "R": "an overhaul"}
 """The label of each kind of test, and what it stands for."""
 
+Struck = int | tuple[int, ...] | None
+"""What an event fails: one channel, several, or with None all of them."""
+
 
 class Rounds(NamedTuple):
     """Reveal times first, first + every, ..., in 1/resolution of the interval of one test."""
@@ -63,15 +66,19 @@ class Calendar:
         """The channels to tell apart: on a synchronous calendar the first stands for all."""
         return range(self.resolution)
 
-    def reveals(self, level: int, channel: int | None) -> tuple[Rounds, ...]:
+    def reveals(self, level: int, channel: Struck) -> tuple[Rounds, ...]:
         """The times that reveal the mode which `tests[level]` is the first to cover.
 
         A longer test reveals all that a shorter one does. `channel` None is the common-cause
-        event: any channel's test reveals it, but staggered replacement earns it no credit.
+        event: any channel's test reveals it, but staggered replacement earns it no credit. A cause
+        of some of the channels is revealed in the same way, by those channels alone.
         """
         schedules = []
         for index, test in enumerate(self.tests[level:], level):
-            if test.staggered and channel is not None:
+            if test.staggered and isinstance(channel, tuple):
+                revealing = channel[:1] if test.overhaul else channel
+                schedules += [Rounds(index, one, self.resolution) for one in revealing]
+            elif test.staggered and isinstance(channel, int):
                 schedules.append(Rounds(index, channel, self.resolution))
             elif test.staggered and not test.overhaul:
                 schedules.append(Rounds(index, 0, 1))
@@ -80,7 +87,7 @@ class Calendar:
         return tuple(schedules)
 
     def clock(
-        self, level: int, channel: int | None, phase: Phase, offset: sp.Expr, mrt: sp.Expr
+        self, level: int, channel: Struck, phase: Phase, offset: sp.Expr, mrt: sp.Expr
     ) -> Clock:
         """The times that `reveals` gives, in hours. The offset shifts all but the overhaul."""
         schedules = []

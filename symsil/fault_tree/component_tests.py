@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-from symsil.fault_tree.calendar import Calendar, Inspection, Phase
+from symsil.fault_tree.calendar import Calendar, Inspection, Phase, Struck
 from symsil.fault_tree.events import Event, Exposure
 from symsil.quantities.parameters import input_of
 from symsil.records.resolved import ResolvedComponent
@@ -41,10 +41,10 @@ def give_tests(
     event: Event,
     component: ResolvedComponent,
     calendar: Calendar,
-    channel: int | None,
+    channel: Struck,
     phase: Phase,
 ) -> None:
-    """Give an event a component's tests and repair times. `channel` is None for a common cause."""
+    """Give an event a component's tests and repair times. `channel` is what it fails."""
     given = component.inputs
     offset = given.get("offset", sp.S.Zero)
     event.mrt = given.get("mrt", sp.S.Zero)

@@ -73,6 +73,8 @@ class Event:
     mttr: sp.Expr = sp.S.Zero
     component: ResolvedComponent | None = None
     """The component that it is, or is a copy of; None for a common cause."""
+    some_channels: tuple[int, ...] = ()
+    """The channels that a common cause fails, unless it fails all."""
 
     def tests(self, label: str) -> tuple[TestSchedule, ...]:
         """The tests that reveal a component's exposure with this label, less its overhaul."""

@@ -24,13 +24,14 @@ class IdenticalChannels:
 
 def identical_channels(case: Case, fault_tree: FaultTree) -> IdenticalChannels | None:
     """The case as identical channels; None unless its model is a plain voting."""
-    if case.voting is None:
+    voting = case.plain_voting
+    if voting is None:
         return None
     events = events_under(fault_tree.top)
     channel, last = events[0], events[-1]
     return IdenticalChannels(
-        channels=case.voting.n,
-        order=case.voting.order(case.measure.spurious),
+        channels=voting.n,
+        order=voting.order(case.measure.spurious),
         own=channel.modes,
         shared=last.modes if last.common else Modes(),
         calendar=channel.calendar,

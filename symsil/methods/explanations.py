@@ -36,6 +36,8 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
             "A fault found in one channel makes all channels be tested, so any channel's "
             "test reveals a common-cause failure."
         )
+    if any(event.some_channels and event.calendar.staggered for event in causes):
+        lines.append("A cause of some of the channels is revealed only by the tests of those.")
     if any(test.overhaul for test in staggered):
         lines.append("Staggered replacement earns no credit against common-cause failures.")
     return lines
@@ -56,7 +58,7 @@ def explain_structure(case: Case, fault_tree: FaultTree, derivation: Derivation)
     top, events = fault_tree.top, events_under(fault_tree.top)
     states = state_symbols(events)
     renamed = {x: derivation.symbol(x.name) for x in states.values()}
-    if case.voting is None:
+    if case.plain_voting is None:
         logic = _cut_sets_in_words(top, case.measure.spurious)
         # A prime marks a state whose plain name the user has taken.
         legend = ", ".join(
@@ -64,7 +66,7 @@ def explain_structure(case: Case, fault_tree: FaultTree, derivation: Derivation)
             for event, x in states.items()
         )
     else:
-        logic = _voting_in_words(case.voting, case.measure.spurious)
+        logic = _voting_in_words(case.plain_voting, case.measure.spurious)
         legend = "x for each channel"
         if isinstance(top, Gate) and events[-1].common:
             top = top.members[0]
@@ -110,6 +112,13 @@ def _explain_common_cause(case: Case, fault_tree: FaultTree, derivation: Derivat
             f"{text} Each channel keeps the rest.",
             (derivation.symbol("lambda_CCF"), group.shared.total),
             (derivation.symbol("lambda_ind"), group.own.total),
+        )
+    elif any(event.some_channels for event in events_under(fault_tree.top)):
+        shares = [pair for pair in fault_tree.definitions.items() if "kappa_" in pair[0].name]
+        derivation.note(
+            "Each set of channels has a common cause of its own, which takes a share of each "
+            "rate. That share depends only on the size of the set.",
+            *shares,
         )
     else:
         derivation.note(text)

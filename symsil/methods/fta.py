@@ -14,7 +14,7 @@ from symsil.algebra.boolean.modules import decompose
 from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.events import FaultTree
 from symsil.methods.explanations import explain_structure, no_credit
-from symsil.methods.method import Method
+from symsil.methods.method import IN_FAULT_TREE, Method
 from symsil.methods.steps.integrals import Chain, result_step
 from symsil.resolve.case import Case
 
@@ -60,6 +60,7 @@ METHOD = Method(
     closed_form_is_safe=True,
     assumptions=_assumptions,
     measures=("pfd",),
+    takes=IN_FAULT_TREE,
     leaves_out="that redundant parts age together",
     averages_first=True,
     warning=_OPTIMISTIC,

@@ -17,10 +17,15 @@ from symsil.algebra.trip_probability import (
 )
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import FaultTree
+from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.measures import BASIC, MEASURES, Measure
 from symsil.quantities.parameters import DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.program import Program
+from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
+
+IN_FAULT_TREE = tuple(FACTOR_LISTS)
+"""The extras that the fault tree holds, so that any method which works on its logic takes them."""
 
 _AnyDerivation = TypeVar("_AnyDerivation", bound=Derivation)
 
@@ -52,7 +57,7 @@ class Method:
     """Names what in a case the method does not cover."""
     measures: tuple[str, ...] = BASIC
     takes: tuple[str, ...] = ()
-    """Which of the extra settings it knows; also "1oo2D"."""
+    """Which of the extra settings it knows; also "1oo2D", "alpha" and the like."""
 
     # Its defaults.
     also_keeps: tuple[str, ...] = ()
@@ -196,6 +201,9 @@ def longest_period(case: Case) -> sp.Expr | None:
 def extras_of(case: Case) -> set[str]:
     """The extra settings that the case has, which only some methods know."""
     found = {"1oo2D"} if case.voting and case.voting.diagnostic else set()
+    for group in nodes_of(case.model):
+        if isinstance(group, ResolvedGroup) and group.factors:
+            found.add(group.factors.kind)
     for component in case.parts:
         for name in EXTRAS:
             is_chosen = name in OPTIONS and component.options[name] != DEFAULT_OPTIONS[name]

@@ -14,7 +14,7 @@ from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import IdenticalChannels, identical_channels
 from symsil.methods.explanations import explain_structure, model_assumptions, no_credit
-from symsil.methods.method import Method
+from symsil.methods.method import IN_FAULT_TREE, Method
 from symsil.methods.steps.integrals import Chain, ClosedMean, result_step
 from symsil.resolve.case import Case
 
@@ -97,5 +97,6 @@ METHOD = Method(
     program=_program,
     closed_form_is_safe=True,
     assumptions=_assumptions,
+    takes=IN_FAULT_TREE,
     leaves_out="terms of higher order",
 )

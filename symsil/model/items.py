@@ -1,15 +1,16 @@
 """The items of a structure: components, and groups that vote on them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypedDict, Unpack, overload
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.model.stated_values import read_entries
 from symsil.model.voting import Voting, read_voting
-from symsil.quantities.entries import Misplaced
+from symsil.quantities.cause_factors import FACTOR_LISTS, check_factors
+from symsil.quantities.entries import Entry, Misplaced
 from symsil.quantities.names import check_name
-from symsil.quantities.parameters import SETTINGS, Quantity, Settings, Staggering
+from symsil.quantities.parameters import SETTINGS, FactorValues, Quantity, Settings, Staggering
 from symsil.quantities.size_limits import MAX_DEPTH
 from symsil.records.mistakes import Mistakes
 from symsil.records.origin import WrittenItem, snapshot
@@ -21,6 +22,8 @@ class GroupSettings(TypedDict, total=False):
     beta: Quantity
     beta_d: Quantity
     beta_s: Quantity
+    alpha: FactorValues
+    mgl: FactorValues
     testing: Staggering
     replacement: Staggering
 
@@ -69,8 +72,9 @@ class Group:
         vote: A voting such as "2oo3", or for a list of items also "series" or "parallel".
         of: One item, of which the group holds n copies, or a list of n items. An item that is
             listed in two groups is one physical item, shared between them.
-        **settings: The common-cause shares `beta`, `beta_d` and `beta_s`, from 0 to 1; and
-            `testing` and `replacement`, each "synchronous" (the default) or "staggered".
+        **settings: The common-cause shares `beta`, `beta_d` and `beta_s`, from 0 to 1; for
+            copies, a list of `alpha` or `mgl` factors in place of `beta`; and `testing` and
+            `replacement`, each "synchronous" (the default) or "staggered".
 
     Raises:
         SymsilError: If the vote does not fit the members, or a setting is bad or belongs to a
@@ -117,6 +121,11 @@ class Group:
             self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
         mistakes.refuse()
         self.k, self.n = voting.k, voting.n
+        for kind in (one for one in FACTOR_LISTS if one in self.entries):
+            try:
+                self.check_factors(self.entries, with_beta="beta" in self.entries)
+            except SymsilError as error:
+                raise Misplaced((*self.place, kind), error) from None
         members = tuple(member.written for member in self.members)
         self.written: WrittenItem = WrittenItem(
             name, snapshot(settings), vote, members, listed=isinstance(of, Sequence)
@@ -160,6 +169,16 @@ class Group:
                 )
             raise SymsilError(f"{voting} needs {voting.n} members, but `of` lists {count}: {fix}")
         return voting
+
+    def check_factors(self, entries: Mapping[str, Entry], with_beta: bool) -> None:
+        """Refuse the `alpha` or `mgl` among these entries, unless it fits the group."""
+        lengths = {name: len(entry.factors) for name, entry in entries.items() if entry.factors}
+        if not self.copies:
+            raise SymsilError(
+                f"{next(iter(lengths))} is for identical copies, and not for listed members: "
+                "use beta, or give one item as `of`"
+            )
+        check_factors(lengths, self.n, with_beta)
 
     def order(self, spurious: bool) -> int:
         """How many members must fail to trip the group, or else to defeat it."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symsil.errors import SymsilError
+from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
 from symsil.quantities.expressions import spell
 from symsil.quantities.kinds import NUMBER
@@ -23,6 +24,10 @@ def read_entries(
     entries, mistakes = {}, Mistakes()
     for name, raw in given.items():
         try:
+            if name in FACTOR_LISTS and place[0] != "groups" and raw is not None:
+                raise SymsilError(
+                    f"{name} depends on the number of channels: move it to a group of copies"
+                )
             if name in SETTINGS and name not in known:
                 raise SymsilError(
                     f"{name} belongs to a component: move it there, or to the defaults"
@@ -39,6 +44,8 @@ def read_entries(
 
 def _single(entry: Entry) -> Entry:
     """Refuse an array, which a model cannot hold."""
+    for factor in (entry.factors or {}).values():
+        _single(factor)
     if not isinstance(entry.number, Fraction | None):
         raise SymsilError("a model holds single values: give one, and sweep it in evaluate")
     return entry

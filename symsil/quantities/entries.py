@@ -4,23 +4,30 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
 import sympy as sp
 
 from symsil.errors import SymsilError, choose, quote
+from symsil.quantities.cause_factors import (
+    ALPHA_TOLERANCE,
+    FACTOR_LISTS,
+    factor_names,
+    factor_parameter,
+)
 from symsil.quantities.expressions import NAME, from_sympy, parse_expression, units_in
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, PARAMETERS, SETTINGS
-from symsil.quantities.size_limits import MAX_TEXT
+from symsil.quantities.size_limits import MAX_CHANNELS, MAX_TEXT
 from symsil.quantities.units import UNITS, Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One setting as it was read: a number, an expression or a choice.
+    """One setting as it was read: a number, an expression, a choice or a list of factors.
 
-    Exactly one of those three fields is set, and the other two are None.
+    Exactly one of those four fields is set, and the others are None.
     """
 
     number: Value | None = None
@@ -35,6 +42,15 @@ class Entry:
     """The number as the user gave it, to be read again once a symbol's use has told its unit."""
     text: str = ""
     """The number or the expression as it was written, if that was as text."""
+    factors: "dict[str, Entry] | None" = None
+    """The entries of `alpha` or `mgl`, by the names of the factors."""
+
+    @property
+    def names(self) -> set[str]:
+        """The symbols that it names."""
+        if self.factors is not None:
+            return {name for factor in self.factors.values() for name in factor.names}
+        return set() if self.expr is None else {symbol.name for symbol in self.expr.free_symbols}
 
 
 class Misplaced(SymsilError):
@@ -112,9 +128,46 @@ def read_setting(name: str, raw: object, label: str | None = None) -> Entry:
     """Read the value of a parameter or of a choice. `label` is how messages name it."""
     if name in CHOICES:
         return Entry(choice=choose(label or name, raw, CHOICES[name]))
+    if name in FACTOR_LISTS:
+        return _read_factors(name, raw, label or name)
     if name not in PARAMETERS:
         raise unknown_key("parameter", name, SETTINGS)
     return read_entry(replace(PARAMETERS[name], name=label or name), raw)
+
+
+def listed_values(raw: object) -> list[object]:
+    """The values of a list of factors, which may be one text with commas, or a single value."""
+    if isinstance(raw, str):
+        return list(raw.strip().removeprefix("[").removesuffix("]").split(","))
+    if isinstance(raw, list | tuple) or (isinstance(raw, np.ndarray) and raw.ndim):
+        return list(raw)
+    return [raw]
+
+
+def _read_factors(kind: str, raw: object, label: str) -> Entry:
+    """Read `alpha` or `mgl`. Each factor is a share, or an expression."""
+    written = listed_values(raw)
+    if not 0 < len(written) <= MAX_CHANNELS:
+        raise SymsilError(f"{label} has {len(written)} factors: give one for each size of cause")
+    prefix, factors = label.removesuffix(kind), {}
+    for name, one in zip(factor_names(kind, len(written)), written, strict=True):
+        factors[name] = read_entry(replace(factor_parameter(name), name=prefix + name), one)
+    # In mgl=mgl_1,mgl_2, the second factor would silently be the first.
+    taken = {name for name, factor in factors.items() if factor.names - {name}}
+    for name, factor in factors.items():
+        if clash := sorted(factor.names & {kind, *taken}):
+            raise SymsilError(
+                f"{prefix}{name} names {clash[0]}, but that name is taken, as the factors of "
+                f"{kind} are {', '.join(factors)}: rename your symbol"
+            )
+    numbers = [one.number for one in factors.values() if isinstance(one.number, Fraction)]
+    total = sum(numbers, Fraction(0))
+    if kind == "alpha" and len(numbers) == len(factors) and abs(total - 1) > ALPHA_TOLERANCE:
+        raise SymsilError(
+            f"the factors of {label} sum to {float(total):.6g}, and not to 1: give "
+            "all of them, from alpha_1 for the events that fail one channel"
+        )
+    return Entry(factors=factors)
 
 
 def symbol_parameter(name: object) -> Parameter:

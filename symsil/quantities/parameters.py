@@ -5,7 +5,7 @@ names. All the lists below the table are read from it. Times are hours, and rate
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, TypeAlias, TypedDict, get_args, get_type_hints
 
 import sympy as sp
@@ -13,11 +13,14 @@ from numpy.typing import ArrayLike
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.quantities.kinds import DURATION, INTERVAL, POSITIVE, RATE, SHARE
-from symsil.quantities.setting_rows import Bound, Choice, Default, Number
+from symsil.quantities.setting_rows import Bound, Choice, Default, Listed, Number
 from symsil.records.interface import Parameter
 
 Quantity: TypeAlias = ArrayLike | str | sp.Expr | None
 """A number, an array, a quantity such as "500 FIT", or an expression. None is "not given"."""
+
+FactorValues: TypeAlias = Sequence[Quantity] | Quantity
+"""A list of shares, or one text with commas between them, such as "0.95, 0.04, 0.01"."""
 
 Staggering: TypeAlias = Literal["synchronous", "staggered", None]
 
@@ -166,6 +169,8 @@ class Settings(TypedDict, total=False):
     beta_s: Annotated[
         Quantity, Number(SHARE, "beta_S", "common-cause share of safe failures", follows="beta")
     ]
+    alpha: Annotated[FactorValues, Listed()]
+    mgl: Annotated[FactorValues, Listed()]
     ptc: Annotated[
         Quantity,
         Number(
@@ -305,7 +310,9 @@ class Settings(TypedDict, total=False):
 
 
 _HINTS = get_type_hints(Settings, include_extras=True)
-_ROWS: dict[str, Number | Choice] = {name: get_args(hint)[1] for name, hint in _HINTS.items()}
+_ROWS: dict[str, Number | Choice | Listed] = {
+    name: get_args(hint)[1] for name, hint in _HINTS.items()
+}
 
 NUMBER_ROWS = {name: row for name, row in _ROWS.items() if isinstance(row, Number)}
 CHOICE_ROWS = {name: row for name, row in _ROWS.items() if isinstance(row, Choice)}
@@ -374,4 +381,6 @@ def parameter_named(name: object) -> Parameter:
         raise SymsilError(
             f"{quote(name)} is a choice, not a number: set it to {' or '.join(CHOICES[name])}"
         )
+    if name in SETTINGS:
+        raise SymsilError(f"{name} is a list of factors: name one of them, such as {name}_2")
     raise unknown("parameter", name, SETTINGS)

@@ -55,6 +55,14 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Listed:
+    """The row of a setting that is a list of common-cause factors: see cause_factors.py."""
+
+    extra: bool = False
+    aliases: str = ""
+
+
+@dataclass(frozen=True)
 class Choice:
     """The row of a setting that is a word. Its type lists the words, the default first."""
 

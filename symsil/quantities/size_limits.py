@@ -5,6 +5,8 @@ MAX_CHANNELS_STAGGERED_EXACT = 30
 """Channels in an exact closed form with staggered tests, whose length grows with the cube of n."""
 MAX_CHANNELS_STAGGERED_SUM = 10
 """Channels in a closed form over several staggered intervals, which names each subset."""
+MAX_CHANNELS_WITH_FACTORS = 6
+"""Channels with `alpha` or `mgl`, each set of which has an event of its own."""
 MAX_TESTS = 20_000
 """Tests of any one kind, within the common period of the calendars."""
 MAX_PIECES = 400_000

@@ -24,6 +24,14 @@ class ResolvedComponent:
     options: Mapping[str, str]
 
 
+class Factors(NamedTuple):
+    """The factors of the common causes that fail some of a group's channels."""
+
+    kind: str
+    """The name of their list, such as "alpha"."""
+    values: tuple[sp.Expr, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class ResolvedGroup:
     """A group in which k of n members must work.
@@ -43,6 +51,8 @@ class ResolvedGroup:
     inputs: Mapping[str, sp.Expr]
     """Its betas. A component that it copies directly has the betas among its own inputs."""
     options: Mapping[str, str]
+    factors: Factors | None = None
+    """They split each rate whose beta is absent from the inputs."""
 
     def order(self, spurious: bool) -> int:
         """How many members must fail to trip the group, or else to defeat it."""

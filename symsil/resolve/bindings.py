@@ -9,6 +9,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Item
+from symsil.quantities.cause_factors import FACTOR_LISTS, factor_parameter
 from symsil.quantities.entries import exact_number, symbol_parameter
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
 from symsil.quantities.parameters import BASE, CALENDAR, NUMBER_ROWS, PARAMETERS
@@ -111,9 +112,10 @@ class Bindings:
 
     def _parameter(self, slot: Slot) -> Parameter:
         """Describe the symbol of a slot: its name, its kind and its meaning."""
+        is_factor = self.model.is_factor(slot)
         if slot.owner is None:
-            return symbol_parameter(slot.name)
-        standard = PARAMETERS[slot.name]
+            return factor_parameter(slot.name) if is_factor else symbol_parameter(slot.name)
+        standard = factor_parameter(slot.name) if is_factor else PARAMETERS[slot.name]
         meaning = f"{standard.meaning} of {self.model.structure.keys[slot.owner.name]}"
         return replace(standard, name=self.model.identifier(slot), meaning=meaning)
 
@@ -196,7 +198,7 @@ class Bindings:
 
     def _slot_named(self, name: str, within: Slot) -> Slot:
         """Find what a name in an expression means: the same item's setting, or else the model's."""
-        if within.owner is not None and name != within.name:
+        if within.owner is not None and name not in (within.name, *FACTOR_LISTS):
             return self.model.own(within.owner, name) or Slot(None, name)
         return Slot(None, name)
 

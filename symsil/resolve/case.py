@@ -9,6 +9,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.model.voting import Voting
+from symsil.quantities.cause_factors import is_factor
 from symsil.quantities.entries import exact_number
 from symsil.quantities.kinds import INTERVAL, SHARE
 from symsil.quantities.measures import Measure
@@ -51,6 +52,13 @@ class Case:
     def parts(self) -> list[ResolvedComponent]:
         """The model's components, each once. A chain has none."""
         return [node for node in nodes_of(self.model) if isinstance(node, ResolvedComponent)]
+
+    @cached_property
+    def plain_voting(self) -> Voting | None:
+        """The voting, if its fault tree is one vote in series with at most one common cause."""
+        if self.voting is None or not isinstance(self.model, ResolvedGroup):
+            return None
+        return None if self.model.factors else self.voting
 
     def sample(self, expr: sp.Expr) -> Fraction:
         """Work an expression out at likely values of its symbols.
@@ -110,8 +118,9 @@ def broken(
 
 
 def is_structural(name: str, value: Fraction | float) -> bool:
-    """Whether this value of a parameter removes terms from a formula."""
-    return value == 0 or (value == 1 and PARAMETERS[name].kind == SHARE)
+    """Whether this value of a parameter, or of a factor, removes terms from a formula."""
+    is_share = PARAMETERS[name].kind == SHARE if name in PARAMETERS else is_factor(name)
+    return value == 0 or (value == 1 and is_share)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A structure's values after a user's overrides, and where each item takes its values from."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -9,8 +9,10 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
 from symsil.model.structure import Structure
+from symsil.quantities.cause_factors import FACTOR_LISTS, FACTOR_NAME, factor_parameter, is_factor
 from symsil.quantities.entries import (
     Entry,
+    Misplaced,
     read_entry,
     read_setting,
     refuse_names_as_units,
@@ -22,6 +24,7 @@ from symsil.quantities.units import Value, read_value
 from symsil.records.interface import Parameter
 
 _RIVALS = {name: row.rivals for name, row in NUMBER_ROWS.items()}
+_RIVALS |= dict.fromkeys(FACTOR_LISTS, ("beta",))
 _SYNONYM = {name: rival for name in SAFE_RATES for rival in _RIVALS[name]}
 """The two names of one safe rate, each with the other."""
 
@@ -58,6 +61,8 @@ class Overridden:
         """The override of tau_base, which scales all intervals."""
         self.only_symbols: set[str] = set()
         """The names that are symbols in expressions and no settings, however they are spelt."""
+        self.factor_slots: dict[Slot, list[Slot]] = {}
+        """For each `alpha` or `mgl` that holds for a group, the slots of its single factors."""
         self._apply({name: raw for name, raw in given.items() if raw is not None})
         refuse_names_as_units((slot.name, entry) for slot, entry in self.entries.items())
 
@@ -66,20 +71,114 @@ class Overridden:
         if BASE.name in given and BASE.name not in self.symbols():
             self.base = read_value(BASE, given.pop(BASE.name)).value
         slots = {name: self._slot(name) for name in given if self._is_setting(name)}
+        lists = {name: slots.pop(name) for name in FACTOR_LISTS if name in slots}
         settings = [(slot, read_setting(slot.name, given[n], n)) for n, slot in slots.items()]
+        # Where an expression names alpha, that is a symbol of the user's, and no list of factors.
+        in_use = set(self.symbols()).union(*(entry.names for _, entry in settings))
+        for name in sorted(lists.keys() - in_use):
+            slots[name] = lists.pop(name)
+            settings.append((slots[name], read_setting(name, given[name])))
         self._refuse_two_safe_rates(slots.values())
-        self.only_symbols = set(self.symbols()) - self.defaults
+        self.only_symbols = {*self.symbols(), *lists} - self.defaults
         for slot, entry in settings:
             # In lambda_du=(1-dc)*lambda_d, the two names on the right are no rival settings.
-            named = {symbol.name for symbol in entry.expr.free_symbols} if entry.expr else set()
-            self.only_symbols |= named.intersection(_RIVALS.get(slot.name, ())) - self.defaults
+            self.only_symbols |= (
+                entry.names.intersection(_RIVALS.get(slot.name, ())) - self.defaults
+            )
         for slot, entry in sorted(settings, key=lambda setting: self._reach(setting[0])):
             self._override(slot, entry)
+        for group in self.structure.groups:
+            self._spread_factors(group)
         # The symbols come last, as a new expression may bring the one that is set.
         for name in given:
             if name not in slots:
                 slot = self.address(name)
-                self._override(slot, read_entry(symbol_parameter(slot.name), given[name]))
+                if self.is_factor(slot):
+                    self._set_factor(slot, given[name], name)
+                else:
+                    self._override(slot, read_entry(symbol_parameter(slot.name), given[name]))
+
+    def factor_list(self, group: Group | None) -> Slot | None:
+        """The slot of a group's `alpha` or `mgl`, if it has one."""
+        if group is None:
+            return None
+        found = (self.source(group, kind) for kind in FACTOR_LISTS)
+        return next((slot for slot in found if slot in self.factor_slots), None)
+
+    def is_factor(self, slot: Slot) -> bool:
+        """Whether a slot holds one factor of a list."""
+        return any(slot in factors for factors in self.factor_slots.values())
+
+    def _spread_factors(self, group: Group) -> None:
+        """Check a group's factors, and give each a slot of its own."""
+        lists = [slot for kind in FACTOR_LISTS if (slot := self.source(group, kind))]
+        if not lists or (group.series and lists[0].owner is None):
+            return
+        copied = [one for one in self.structure.components if self.structure.copier[one] is group]
+        with_beta = self._has_own_beta(group) or any(map(self._has_own_beta, copied))
+        if lists[0].owner is None:
+            with_beta = with_beta or self.beta_is_overridden()
+        try:
+            group.check_factors({slot.name: self.entries[slot] for slot in lists}, with_beta)
+        except SymsilError as error:
+            if lists[0].owner is None:
+                raise
+            raise Misplaced((*group.place, lists[0].name), error) from None
+        [listed] = lists
+        factors = self.entries[listed].factors or {}
+        self.factor_slots[listed] = [Slot(listed.owner, name) for name in factors]
+        for slot in self.factor_slots[listed]:
+            # A factor that names itself keeps the value that the model has for that symbol.
+            if slot not in self.entries or factors[slot.name].names != {slot.name}:
+                self.entries[slot] = factors[slot.name]
+        if listed in self.overridden:
+            self.overridden += self.factor_slots[listed]
+
+    def beta_is_overridden(self) -> bool:
+        """Whether the user has given a beta for all items, which is no mere symbol."""
+        return Slot(None, "beta") in self.overridden and "beta" in self.defaults
+
+    def _has_own_beta(self, item: Item) -> bool:
+        """Whether the model states a beta for this very item, or an override does."""
+        return "beta" in item.entries or Slot(item, "beta") in self.overridden
+
+    def _set_factor(self, slot: Slot, raw: object, label: str) -> None:
+        """Override one factor of a list."""
+        self.entries[slot] = read_entry(replace(factor_parameter(slot.name), name=label), raw)
+        if slot not in self.overridden:
+            self.overridden.append(slot)
+
+    def _check_owner_of_factors(self, slot: Slot) -> None:
+        """Refuse a list of factors that is not meant for one group."""
+        votes = [group for group in self.structure.groups if not group.series]
+        if isinstance(slot.owner, Group) or (slot.owner is None and len(votes) == 1):
+            return
+        example = next((group.name for group in votes if group.copies), "GROUP")
+        raise SymsilError(
+            f"{slot.name} depends on the number of channels: give it to a group of copies, "
+            f"as in {example}.{slot.name}=..."
+        )
+
+    def _factor_named(self, name: str) -> Slot | None:
+        """Find the factor that a name such as mgl_2, sensors.mgl_2 or sensors_mgl_2 stands for."""
+        match = FACTOR_NAME.fullmatch(name)
+        if match is None or name in self.symbols():
+            return None
+        owner = None
+        if "." in name:
+            items = {item.name: item for item in self.structure.items}
+            owner = items[find_name("item", match["item"], items)]
+        slots = [slot for factors in self.factor_slots.values() for slot in factors]
+        for slot in slots:
+            if (
+                slot == Slot(owner, match["factor"])
+                if "." in name
+                else self.identifier(slot) == name
+            ):
+                return slot
+        known = ", ".join(map(self.label, slots))
+        fix = f"its factors are {known}" if known else "give the whole list, as in mgl=0.1,0.3"
+        raise SymsilError(f"the model has no factor {quote(name)}: {fix}")
 
     @staticmethod
     def _refuse_two_safe_rates(slots: Collection[Slot]) -> None:
@@ -119,12 +218,13 @@ class Overridden:
 
     def symbols(self) -> list[str]:
         """List the names that the model's expressions use, and those in its [values]."""
-        exprs = [entry.expr for entry in self.entries.values() if entry.expr is not None]
-        names = {symbol.name for expr in exprs for symbol in expr.free_symbols}
+        names = {name for entry in self.entries.values() for name in entry.names}
         return sorted(names | self.structure.values.keys())
 
     def _is_setting(self, name: str) -> bool:
         """Whether a name addresses a setting, such as tau or valve.tau, and not a symbol."""
+        if is_factor(name):
+            return False
         if name in SETTINGS or "." in name:
             return True
         # A symbol of the model goes before an item's value that is spelt alike.
@@ -158,6 +258,8 @@ class Overridden:
             raise SymsilError(f"{quote(name)} is not a name: give names such as 'valve.tau'")
         if self._is_setting(name):
             return self._slot(name)
+        if factor := self._factor_named(name):
+            return factor
         if name not in self.symbols():
             raise unknown_key("parameter", name, [*self.symbols(), *SETTINGS])
         return Slot(None, name)
@@ -176,6 +278,8 @@ class Overridden:
         self.overridden.append(slot)
         if owner is not None and name in BETAS:
             self.structure.check_betas(owner, {name: entry})
+        if entry.factors:
+            self._check_owner_of_factors(slot)
         # An expression's own symbol of this name is no default for the other items.
         if owner is None and name in SETTINGS and name not in self.only_symbols:
             self.defaults.add(name)
@@ -196,6 +300,8 @@ class Overridden:
             if name not in self.defaults:
                 return []
             return [item for item in self.structure.items if not self._builds_on(item, name)]
+        if name in FACTOR_LISTS:
+            return [owner]
         if name in BETAS:
             # A group's beta holds for the components that it copies, but for no inner group.
             return [
@@ -218,6 +324,11 @@ class Overridden:
 
     def source(self, item: Item, name: str) -> Slot | None:
         """Where an item takes a setting from: itself, the group that copies it, or the defaults."""
+        if name in FACTOR_LISTS:
+            wide = Slot(None, name) if name in self.defaults else None
+            return (self.own(item, name) or wide) if isinstance(item, Group) else None
+        if name == "beta" and self.factor_slots and self.factor_list(self._group_of(item)):
+            return None
         if slot := self.own(item, name):
             return slot
         copier = self.structure.copier[item]
@@ -231,10 +342,14 @@ class Overridden:
         hidden = any(self.own(item, rival) for rival in _RIVALS.get(name, ()))
         return None if hidden and Slot(None, name) not in self.overridden else Slot(None, name)
 
+    def _group_of(self, item: Item) -> Group | None:
+        """The group whose common causes an item's betas describe."""
+        return item if isinstance(item, Group) else self.structure.copier[item]
+
     def sources(self, item: Item) -> Iterator[tuple[str, Slot]]:
-        """Yield each setting that an item has, with the slot that it comes from."""
+        """Yield each of an item's settings but its factors, with the slot that it comes from."""
         for name in SETTINGS if isinstance(item, Component) else GROUP_SETTINGS:
-            if slot := self.source(item, name):
+            if name not in FACTOR_LISTS and (slot := self.source(item, name)):
                 yield name, slot
 
     def recheck(self, slot: Slot, parameter: Parameter) -> None:

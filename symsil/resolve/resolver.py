@@ -73,7 +73,7 @@ class Resolver(ABC):
         """The case for numbers or arrays, with a value for each of its arguments."""
 
     def with_kept_offsets(self, given: Given, keep: Sequence[str] | None) -> Given:
-        """The settings, with the default of 0 for each offset that is kept but has no value."""
+        """The settings, with a stand-in for a kept offset or list of factors that has no value."""
         return given
 
     def require_structure(self) -> Structure:
@@ -101,6 +101,8 @@ class Resolver(ABC):
             return raw.xreplace(
                 {s: sp.Symbol(self._as_parameter(str(s))) for s in raw.free_symbols}
             )
+        if isinstance(raw, list | tuple) and any(isinstance(one, str | sp.Expr) for one in raw):
+            return [self._respelt_value(one) for one in raw]
         if not isinstance(raw, str):
             return raw
         respelt = NAME.sub(lambda match: self._as_parameter(match[0]), spell(raw))
@@ -115,7 +117,9 @@ class Resolver(ABC):
         if not isinstance(name, str) or name in SETTINGS or "." in name:
             return name
         spelt = spell(name)
-        if spelt.lower() in (*SETTINGS, BASE.name) and spelt not in self.symbols():
+        # Alpha is likelier to be a symbol of the user's than the list of factors.
+        is_known = spelt.lower() in (*SETTINGS, BASE.name) and spelt.lower() != "alpha"
+        if is_known and spelt not in self.symbols():
             return spelt.lower()
         return spelt
 

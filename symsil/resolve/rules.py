@@ -9,6 +9,7 @@ from symsil.errors import SymsilError
 from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.parameters import (
     BETA_OF,
+    BETAS,
     CALENDAR,
     CHOICE_ROWS,
     COVERAGES,
@@ -105,6 +106,8 @@ class Rules:
     """A further fix for a missing value."""
     replaces_in_mttr: bool = False
     """Whether the method takes `mttr` as the time for a replacement."""
+    by_factors: bool = False
+    """Whether the group that copies it has factors, which stand in for each beta not given."""
     used: set[str] = field(default_factory=set)
     """The settings that shape this measure, whether they are given or left at their defaults."""
     options: dict[str, str] = field(init=False)
@@ -125,12 +128,18 @@ class Rules:
         """Add the defaults to what is given, and write the rates as DU, DD and safe."""
         found = {name: value_of(name, self.given) for name in PARAMETERS}
         values = {name: value for name, value in found.items() if value is not None}
+        for name in self._left_to_factors():
+            del values[name]
         if "lambda_d" in self.given:
             total, coverage = values["lambda_d"], values["dc"]
             values["lambda_du"] = self.define("lambda_du", (1 - coverage) * total)
             values["lambda_dd"] = self.define("lambda_dd", coverage * total)
         values["lambda_s"] = self.given.get("lambda_sd", values["lambda_s"])
         return values
+
+    def _left_to_factors(self) -> set[str]:
+        """The betas whose place the factors take."""
+        return set(BETAS) - self.given.keys() if self.by_factors else set()
 
     def _without_idle_tests(self, values: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
         """Drop the intervals that play no part, and put such coverages back to their defaults."""
@@ -183,7 +192,7 @@ class Rules:
         if self.measure.name == "csu" and (self.betas or self.given.get("p_tif", 0) != 0):
             self.betas.add("beta")
         if self.channels > 1:
-            self.used |= self.betas
+            self.used |= self.betas - self._left_to_factors()
         if hidden:
             self._find_tests(hidden, inputs)
             self._use_restoration_time()

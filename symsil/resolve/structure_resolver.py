@@ -95,6 +95,9 @@ def structure_case(
     kept = None
     if keep is not None:
         kept = {Slot(None, name) if name == BASE.name else model.address(name) for name in keep}
+        for listed, factors in model.factor_slots.items():
+            if listed in kept or Slot(None, listed.name) in kept:
+                kept.update(factors)
     bindings = Bindings(model, kept, symbolic)
     case = StructureBuilder(bindings, measure, method_options, logic_only, replaces_in_mttr).case()
     return BoundCase(case, bindings)

@@ -13,11 +13,18 @@ import numpy as np
 from symsil.errors import SymsilError
 from symsil.model.items import Component, Group
 from symsil.model.structure import Structure
-from symsil.model.voting import Voting
-from symsil.quantities.entries import Entry, as_expression, refuse_names_as_units
+from symsil.model.voting import StandIn, Voting
+from symsil.quantities.cause_factors import (
+    FACTOR_LISTS,
+    factor_names,
+    factors_needed,
+    is_factor,
+)
+from symsil.quantities.entries import Entry, as_expression, listed_values, refuse_names_as_units
 from symsil.quantities.measures import WITH_DEMANDS
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
+    BETAS,
     CHOICES,
     SETTINGS,
     parameter_named,
@@ -26,7 +33,7 @@ from symsil.quantities.units import Value
 from symsil.resolve.bindings import demand_rates
 from symsil.resolve.builders.voting_case import VotingBuilder
 from symsil.resolve.case import Case, NumericCase, is_structural
-from symsil.resolve.overrides import Overridden
+from symsil.resolve.overrides import Overridden, Slot
 from symsil.resolve.resolver import Given, Purpose, Resolver, require_single_values
 
 _CHANNEL = "channel"
@@ -54,16 +61,30 @@ class VotingResolver(Resolver):
         if keep is None:
             keep = _default_keep(self.voting, purpose, settings)
         own = settings.symbols()
-        keep = [name if name in own else parameter_named(name).name for name in keep]
+        keep = [one for name in keep for one in _kept_names(name, own, settings)]
         case = VotingBuilder(self.voting, purpose, settings, keep, symbolic=True).case()
         return replace(case, warnings=(*settings.slips(), *case.warnings))
+
+    def with_kept_offsets(self, given: Given, keep: Sequence[str] | None) -> Given:
+        # A list of factors that is kept, and has no values, is a list of their symbols.
+        lists = [kind for kind in FACTOR_LISTS if kind in (keep or ())]
+        if not lists:
+            return given
+        respelt = self.respelt(given)
+        unvalued = [kind for kind in lists if respelt.get(kind) is None]
+        symbols = {
+            kind: factor_names(kind, max(1, factors_needed(kind, self.voting.n)))
+            for kind in unvalued
+            if kind not in _symbols_in(respelt)
+        }
+        return {**given, **symbols}
 
     def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
         settings = _read(self.voting, given)
         # Values that remove terms are fixed. All others stay symbols, so that code can be reused.
         shown, fixed = settings.shown(), _removing_terms(settings)
         kept = frozenset(shown.keys() - fixed.keys())
-        if settings.symbols():
+        if settings.symbols() or settings.factor_slots:
             settings = _read(self.voting, {**given, **fixed})
             case = VotingBuilder(self.voting, purpose, settings, kept, symbolic=False).case()
         else:
@@ -89,7 +110,11 @@ def _plain_case(
 
 def _read(voting: Voting, given: Given) -> Overridden:
     """Read the settings. A voting has no items, so each name is a setting or a symbol."""
-    if others := [name for name in given if name not in SETTINGS]:
+    if isinstance(voting, StandIn):
+        for kind in FACTOR_LISTS:
+            if given.get(kind) is not None and kind not in _symbols_in(given):
+                raise SymsilError(f"{kind} needs a fixed voting: give k and n, as in k=2 n=3")
+    if others := [name for name in given if name not in SETTINGS and not is_factor(name)]:
         symbols = _symbols_in(given)
         for name in others:
             _check_symbol(name, symbols, given)
@@ -100,9 +125,19 @@ def _symbols_in(given: Given) -> list[str]:
     """List the symbols that the expressions among the values name."""
     names = set()
     for name, raw in given.items():
-        if name not in CHOICES and (expr := as_expression(raw)) is not None:
-            names |= {symbol.name for symbol in expr.free_symbols}
+        for value in listed_values(raw) if name in FACTOR_LISTS else [raw]:
+            if name not in CHOICES and (expr := as_expression(value)) is not None:
+                names |= {symbol.name for symbol in expr.free_symbols}
     return sorted(names)
+
+
+def _kept_names(name: str, symbols: Sequence[str], settings: Overridden) -> list[str]:
+    """Check a name in `keep`. That of a list stands for all its factors."""
+    if factors := settings.factor_slots.get(Slot(None, name)):
+        return [slot.name for slot in factors]
+    if name in symbols or settings.is_factor(Slot(None, name)):
+        return [name]
+    return [parameter_named(name).name]
 
 
 def _check_symbol(name: str, symbols: Sequence[str], given: Given) -> None:
@@ -121,7 +156,8 @@ def _removing_terms(settings: Overridden) -> dict[str, Fraction]:
     found = {}
     for name, value in settings.shown().items():
         number = _uniform(value)
-        if name in settings.defaults and number is not None and is_structural(name, number):
+        is_setting = name in settings.defaults or settings.is_factor(Slot(None, name))
+        if is_setting and number is not None and is_structural(name, number):
             found[name] = number
     return found
 
@@ -155,4 +191,5 @@ def _default_keep(voting: Voting, purpose: Purpose, settings: Overridden) -> lis
         if purpose.measure.name in WITH_DEMANDS:
             names.append("demand_rate")
         names = [name for name in names if name not in purpose.drops]
-    return [name for name in (*names, *purpose.also_keeps) if name not in given]
+    taken = {*given, *BETAS} if settings.factor_slots else given
+    return [name for name in (*names, *purpose.also_keeps) if name not in taken]

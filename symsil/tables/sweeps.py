@@ -13,6 +13,8 @@ from symsil.evaluation.values import Evaluation, assess
 from symsil.evaluation.verdict import judge
 from symsil.model.voting import with_counts
 from symsil.output.table import Cell, Given, Table
+from symsil.quantities.cause_factors import is_factor_list
+from symsil.quantities.expressions import NAME, spell
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.parameters import CHOICES, PARAMETERS
 from symsil.quantities.units import Array, read_value
@@ -43,6 +45,7 @@ def sweep(
     grids = dict(zip(over, np.ix_(*(axis.values for axis in axes)), strict=True))
     # What was written is read as the parameter itself would be, which checks its units.
     written = dict(zip(over, np.ix_(*(axis.written for axis in axes)), strict=True))
+    _refuse_factor_lists(request, over, given)
     doubts = request.for_numbers({**given, **written}).warnings
     evaluation = assess(request, {**given, **grids})
     doubts += tuple(
@@ -53,6 +56,20 @@ def sweep(
         return _one_way_table(caption, evaluation, axes[0]), doubts
     down, across = axes
     return _grid_table(caption, np.asarray(evaluation.value).tolist(), down, across), doubts
+
+
+def _refuse_factor_lists(
+    request: Request, over: Mapping[str, object], given: Mapping[str, object]
+) -> None:
+    """Refuse to sweep `alpha` or `mgl`, whose values would be read as one list of factors."""
+    texts = " ".join(str(raw) for raw in given.values())
+    symbols = {*request.resolver.symbols(), *NAME.findall(spell(texts))}
+    for name in over:
+        if name not in symbols and is_factor_list(name):
+            raise SymsilError(
+                f"{name} is a list, so it cannot be swept: give it, and sweep one factor, such as "
+                f"{name}_2, or a symbol in it"
+            )
 
 
 def sweep_counts(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symsil.quantities.cause_factors import FACTOR_NAME
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.names import without_marks
 from symsil.quantities.parameters import NOTATION, PARAMETERS
@@ -54,6 +55,8 @@ def spelling(name: str) -> Spelling:
     base, _, item = name.partition("__")
     if not item:
         base = next((p for p in PARAMETERS if name.endswith(f"_{p}")), name)
+        if factor := FACTOR_NAME.fullmatch(name):
+            base = factor["factor"]
         item = name[: -len(base) - 1]
     head, _, subscript = NOTATION.get(base, base).partition("_")
     if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", base):
@@ -100,6 +103,8 @@ def _rank(name: str) -> Rank:
     if kind in (SHARE, RATE):
         family = "share" if kind == SHARE else "lambda"
         place = list(PARAMETERS).index(base) + 2
+    elif head == "kappa" and subscript.isdigit():
+        family = "share"
     elif base in _TIMES or head == "t":
         family, place = "time", _TIMES.index(base if base in _TIMES else head)
     elif head in ("MRT", "MTTR"):

@@ -90,6 +90,8 @@ def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
     """The single channel that a voting of nothing but common causes amounts to, if any."""
     if not isinstance(plant, NumericGroup) or plant.n == 1 or has_extras(formula):
         return None
+    if plant.set_shares:
+        return None
     [channel] = components_in(plant)
     shares = (
         (channel.beta, channel.lambda_du),
@@ -118,6 +120,8 @@ def rare_failures(formula: Formula) -> LimitingCase | None:
     plant = plant_at(formula, point)
     # The changes miss a value that the formula does not hold by name.
     if any(getattr(item, name) for item in everything_in(plant) for name in BETAS):
+        return None
+    if any(item.by_factors for item in everything_in(plant)):
         return None
     if _highest_rate(plant) > 1e-15 or not convergence.holds_for(plant):
         return None

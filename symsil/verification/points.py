@@ -12,7 +12,7 @@ from symsil.quantities.parameters import BETAS, CALENDAR
 from symsil.records.expressions import expanded_definitions, names_in
 from symsil.records.formula import Formula
 from symsil.records.interface import Parameter
-from symsil.records.resolved import ResolvedComponent, nodes_of
+from symsil.records.resolved import ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.verification.model_at_point import Point, evaluator, fixed_values
 from symsil.verification.oracle.references import reference_of
 
@@ -113,19 +113,47 @@ def _first_allowed(formula: Formula, point: Point, seed: int = 0) -> list[Point]
 
     A voting's coverages are put in order. A structure takes its own times and shares.
     """
-    usual, fixed, point = defaults(formula), fixed_values(formula), dict(point)
+    usual, fixed, point = (
+        defaults(formula),
+        fixed_values(formula),
+        _with_whole_alphas(formula, point),
+    )
     if formula.is_voting:
         if "ptc" in point:
             point["ptc"] = max(point["ptc"], fixed.get("pst_coverage", point["ptc"]))
         if "pst_coverage" in point:
             point["pst_coverage"] *= 2 * {**fixed, **point}.get("ptc", 1)
-        return [point]
+        if allowed(formula, [point]):
+            return [point]
+        # An interval may be a multiple of another, as in mission_time=m*tau.
+        return allowed(formula, [{**point, **one} for one in _calendars(formula, point, seed)])[:1]
     times = {p.name: usual.get(p.name, Fraction(8)) for p in _free(formula) if p.kind == DURATION}
     shares = {p.name: usual[p.name] for p in _free(formula) if p.kind == SHARE and p.name in usual}
     # Unlike repair times multiply the pieces, so the model's own are tried first.
     tries = [point | times, point | times | shares, point]
     calendars = _calendars(formula, point, seed)
     return allowed(formula, [{**one, **calendar} for calendar in calendars for one in tries])[:1]
+
+
+def _with_whole_alphas(formula: Formula, point: Point) -> dict[str, Fraction]:
+    """The point, with the symbols in each list of alphas scaled so that the list sums to 1."""
+    point, definitions = dict(point), expanded_definitions(formula.interface.derived)
+    for group in nodes_of(formula.model):
+        if not (isinstance(group, ResolvedGroup) and group.factors):
+            continue
+        if group.factors.kind != "alpha":
+            continue
+        alphas = [alpha.xreplace(definitions) for alpha in group.factors.values]
+        free = point.keys() & {symbol.name for symbol in names_in(*alphas)}
+        total = evaluator(formula, point)(sp.Add(*alphas))
+        of_others = evaluator(formula, point | dict.fromkeys(free, Fraction(0)))(sp.Add(*alphas))
+        if total != of_others:
+            scale = (1 - of_others) / (total - of_others)
+        else:
+            # One alpha is the rest of the others, and must not fall below 0.
+            scale = 1 / max(Fraction(1), Fraction(5, 4) * sum(point[name] for name in free))
+        point |= {name: scale * point[name] for name in free}
+    return point
 
 
 def _calendars(formula: Formula, point: Point, seed: int) -> list[Point]:

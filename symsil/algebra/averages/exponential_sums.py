@@ -52,6 +52,7 @@ class _BlockRates(NamedTuple):
     """Its hidden rate on each clock."""
     counted: sp.Expr
     """The rate of its failures that count in the frequency."""
+    common: bool
 
 
 def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -> Means | None:
@@ -180,13 +181,14 @@ def _describe(block: Block, derivation: Derivation) -> _BlockRates:
     named = {block.hidden_rates[clock]: name for clock, name in hidden.items()}
     counted = named.get(block.counted_rate, block.counted_rate)
     counted = define(counted_name, counted, "failure rate", of=key)
-    return _BlockRates(key, available, hidden, counted)
+    return _BlockRates(key, available, hidden, counted, block.common)
 
 
 def _listed(monomial: Monomial, blocks: Sequence[_BlockRates]) -> str:
     """The blocks of a product in words, such as "2 of sensor, valve"."""
+    names = [block.key or ("CCF" if block.common else "channel") for block in blocks]
     return ", ".join(
-        f"{count} of {blocks[number].key}" if count > 1 else blocks[number].key
+        f"{count} of {names[number]}" if count > 1 else names[number]
         for number, count in Counter(monomial).items()
     )
 

@@ -133,6 +133,15 @@ class Diagram:
                 pending += self.nodes[node].high, self.nodes[node].low
         return sorted(found)
 
+    def largest_cut_set(self, root: int, sizes: Sequence[int]) -> int:
+        """The size of the largest minimal cut set, in which each variable counts with its size."""
+        sets = _recurse(self._solutions, self._minimal, root)
+        largest = {FALSE: 0, TRUE: 0}
+        for node in self._under([sets]):
+            variable, high, low = self.nodes[node]
+            largest[node] = max(sizes[variable] + largest[high], largest[low])
+        return largest[sets]
+
     def state(self, root: int, states: Sequence[State], cut_sets: bool, name: Namer) -> State:
         """The state of a function from those of its variables; nothing is subtracted."""
         if cut_sets:

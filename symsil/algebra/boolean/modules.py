@@ -7,6 +7,7 @@ from functools import partial
 
 import sympy as sp
 
+from symsil.algebra.boolean.alike_members import summed_by_kind
 from symsil.algebra.boolean.bdd import Diagram
 from symsil.algebra.boolean.shutdown import Split, naming_parts, settled_parts, vote_with_stops
 from symsil.algebra.boolean.votes import Element, State, vote
@@ -213,8 +214,16 @@ def highest_order(module: Module) -> int:
     """An upper bound on the number of members in the module's minimal cut sets."""
     if isinstance(module, Block):
         return 1
+    if isinstance(module, SharedModule) and has_partial_causes(module):
+        # The sum over its many members would be far too high.
+        return module.diagram.largest_cut_set(module.root, list(map(highest_order, module.members)))
     orders = sorted(map(highest_order, module.members), reverse=True)
     return sum(orders[: module.order] if isinstance(module, VoteModule) else orders)
+
+
+def has_partial_causes(module: Module) -> bool:
+    """Whether the module holds common causes of only some of a group's channels."""
+    return any(event.some_channels for event in events_in(module))
 
 
 def can_stop_plant(module: Module) -> bool:
@@ -255,4 +264,7 @@ def propagate(
         return module.diagram.state_with_stops(module.root, states, name_here)
     if isinstance(module, VoteModule):
         return vote(states, module.order, cut_sets, naming_parts(name_here))
+    by_kind = cut_sets and has_partial_causes(module)
+    if by_kind and (summed := summed_by_kind(module.diagram, module.root, states)):
+        return summed
     return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))

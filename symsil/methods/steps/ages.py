@@ -44,8 +44,8 @@ class Ages:
         if is_one_test and len(schedules) == 1 and first.every == first.period:
             self.values, self.period = dict.fromkeys(clocks, self.time), first.every
             self.words = "Each test interval is like the next, so the age t runs over one."
-        elif is_one_test and case.voting and _take_turns(clocks, case.voting.n):
-            self._in_rotation(clocks, case.voting.n)
+        elif is_one_test and case.plain_voting and _take_turns(clocks, case.plain_voting.n):
+            self._in_rotation(clocks, case.plain_voting.n)
         else:
             self._over_calendar(clocks, has_one_delay)
 

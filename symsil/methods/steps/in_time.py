@@ -116,7 +116,7 @@ class InTime:
         self.module, self.names, self.cut_sets = module, names, cut_sets
         self.derivation = derivation
         self.calendar = Ages(clocks_in(module), case, derivation)
-        self.is_voting = case.voting is not None
+        self.is_voting = case.plain_voting is not None
         self.with_rates = case.measure.name != "pfd"
         are_several = len(set(self.calendar.values.values())) > 1
         self.ages: dict[Clock, sp.Expr] = {

@@ -67,7 +67,7 @@ class Chain:
         self.steps: list[Step] = []
         phi = derivation.symbol("phi")
         lefts = (left for step in derivation.steps for left, _ in step.equations)
-        self._shows_logic = case.voting is not None or phi in lefts
+        self._shows_logic = case.plain_voting is not None or phi in lefts
         name = case.measure.name
         self._of_frequency = {"pfd": [False], "mdt": [False, True]}.get(name, [True])
 
@@ -194,10 +194,10 @@ class Chain:
 
     def _name_of_parts(self, module: Module) -> str:
         """What a block is to the reader. Channels in series are merged into one."""
-        if self.case.voting is None:
+        if self.case.plain_voting is None:
             return "each part"
         own_blocks = [block for block in blocks_in(module) if not block.common]
-        is_merged = self.case.voting.n > 1 and isinstance(module, Block)
+        is_merged = self.case.plain_voting.n > 1 and isinstance(module, Block)
         if is_merged or any(len(block.events) > 1 for block in own_blocks):
             return "the series of all the channels"
         return "a channel"
@@ -229,8 +229,8 @@ class Chain:
         states = instant.blocks.items()
         common = sp.Mul(*(state.up for block, state in states if block.common))
         ups = [state.up for block, state in states if not block.common]
-        assert self.case.voting is not None
-        if len(ups) != self.case.voting.n or len(set(ups)) > _MAX_CHANNELS_EXPANDED:
+        assert self.case.plain_voting is not None
+        if len(ups) != self.case.plain_voting.n or len(set(ups)) > _MAX_CHANNELS_EXPANDED:
             return
         equations = []
         for j, mean in list(products.items())[:_MAX_PRODUCTS]:
@@ -249,7 +249,7 @@ class Chain:
             *survival,
         )
         if False in self._of_frequency:
-            coefficients = reliability_polynomial(len(ups), self.case.voting.order(False))
+            coefficients = reliability_polynomial(len(ups), self.case.plain_voting.order(False))
             working = sp.Add(*(c * products[j] for j, c in coefficients.items()))
             self._say("Add the terms up:", (self._mean_name(False), 1 - working))
 

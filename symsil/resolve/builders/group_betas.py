@@ -101,6 +101,8 @@ class GroupBetas:
         """Take those of a group's betas that act on a rate of these components, and note them."""
         given, notes = settings.given, self.notes
         acting = {name for component in components for name in self.rules[component].betas}
+        if self.model.factor_list(group):
+            acting &= given.keys()
         betas = {name: value_of(name, given) for name in BETAS if name in acting}
         followed = {FOLLOWS[name] for name in acting if name in FOLLOWS and name not in given}
         consulted = acting | followed

@@ -23,9 +23,10 @@ from symsil.quantities.parameters import (
 )
 from symsil.records.expressions import names_in, needed
 from symsil.records.mistakes import Mistakes, merged, place_of, placed
-from symsil.records.resolved import ResolvedComponent, ResolvedGroup
+from symsil.records.resolved import Factors, ResolvedComponent, ResolvedGroup
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.builders.group_betas import GroupBetas
+from symsil.resolve.builders.group_factors import factor_conditions, factors_line, factors_of
 from symsil.resolve.builders.item_settings import ItemSettings, Notes
 from symsil.resolve.builders.natural_order import with_natural_order
 from symsil.resolve.case import Case, broken
@@ -146,6 +147,7 @@ class StructureBuilder:
             define=partial(self.bindings.define_for, component),
             owner=f"{quote(component.name)}: ",
             replaces_in_mttr=self.replaces_in_mttr,
+            by_factors=self.model.factor_list(copier) is not None,
         )
         rules = self._with_all_required(component, given, rules_for)
         self.rules[component] = rules
@@ -198,7 +200,29 @@ class StructureBuilder:
             series=group.series,
             inputs=betas,
             options=options,
+            factors=self._factors(group),
         )
+
+    def _factors(self, group: Group) -> Factors | None:
+        """Bind a group's `alpha` or `mgl`, and note what goes with it."""
+        model, notes = self.model, self.notes
+
+        def bind(slot: Slot) -> sp.Expr:
+            notes.used_slots |= {slot, Slot(slot.owner, slot.name.partition("_")[0])}
+            return self.bindings.value(group, slot.name, slot)
+
+        factors = factors_of(model, group, bind)
+        if factors is None:
+            return None
+        notes.used += factors.values
+        notes.conditions += factor_conditions(factors, f"{quote(group.name)}: ")
+        notes.assumptions[factors_line(factors)].append(group.name)
+        if model.beta_is_overridden() and "beta" not in model.symbols():
+            notes.doubts.append(
+                f"beta does not reach {group.name}, which has {factors.kind} in its place: "
+                f"change {group.name}.{factors.kind}"
+            )
+        return factors
 
     def _staggering(self, group: Group, name: str, choice: str | None) -> str:
         """Settle `testing` or `replacement` for a group.

@@ -7,9 +7,11 @@ from functools import cached_property
 
 import sympy as sp
 
+from symsil.errors import SymsilError
 from symsil.model.voting import Voting
 from symsil.quantities.names import own_name
 from symsil.quantities.parameters import (
+    BETAS,
     COVERAGES,
     DEFAULT_OPTIONS,
     FOLLOWS,
@@ -21,6 +23,8 @@ from symsil.records.expressions import expanded_definitions
 from symsil.records.interface import Argument, Interface
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.bindings import Bindings
+from symsil.resolve.builders.group_factors import factor_conditions, factors_line, factors_of
+from symsil.resolve.builders.natural_order import with_natural_order
 from symsil.resolve.case import Case, is_structural
 from symsil.resolve.overrides import Overridden, Slot
 from symsil.resolve.resolver import Purpose
@@ -40,7 +44,7 @@ class _Names:
     fixed: dict[str, Fraction]
     """The values that are not kept, and so are constants of the formula."""
     given: dict[str, sp.Expr]
-    """The symbol, number or expression that stands for each of the channel's parameters."""
+    """The symbol, number or expression that stands for each parameter and each factor."""
 
 
 def _sort_names(settings: Overridden, keep: Collection[str], bindings: Bindings) -> _Names:
@@ -48,15 +52,17 @@ def _sort_names(settings: Overridden, keep: Collection[str], bindings: Bindings)
     expressions = _bind_expressions(settings, bindings)
     values = {name: v for name, v in settings.shown().items() if isinstance(v, Fraction)}
     named = [name for name in settings.symbols() if name not in expressions]
-    own = [name for name in named if not _is_parameter(name, settings)]
-    order = [*own, *(name for name in PARAMETERS if name not in own and name not in expressions)]
+    factors = [slot.name for slots in settings.factor_slots.values() for slot in slots]
+    own = [name for name in named if not _is_parameter(name, settings) and name not in factors]
+    usual = [name for name in (*PARAMETERS, *factors) if name not in own]
+    order = [*own, *(name for name in usual if name not in expressions)]
     # What an expression names must be a symbol of the formula, with a value or without.
     unvalued = [name for name in named if name not in values]
     kept = [name for name in order if name in keep or name in unvalued]
     fixed = {name: values[name] for name in order if name in values and name not in kept}
     given = {}
-    for name in PARAMETERS:
-        if not _is_parameter(name, settings):
+    for name in (*PARAMETERS, *factors):
+        if not _is_parameter(name, settings) and name not in factors:
             continue
         if name in expressions:
             given[name] = expressions[name]
@@ -105,13 +111,36 @@ class VotingBuilder:
         self.redundant = voting.order(self.measure.spurious) > 1
         self.bindings = Bindings(settings, keep=None, symbolic=True, tie_intervals=False)
         self.names = _sort_names(settings, keep, self.bindings)
+        [group] = settings.structure.groups
+        self.factors = factors_of(settings, group, self._bind_factor)
+        if self.factors and "beta" in self.names.given:
+            raise SymsilError(
+                f"{self.factors.kind} takes the place of beta: neither keep beta nor name it"
+            )
+
+    def _tied_intervals(self) -> dict[str, sp.Expr]:
+        """The fixed intervals as multiples of a fixed tau, where the voting is no plain one.
+
+        Such a voting is derived as a structure is, whose closed form needs their ratios.
+        """
+        fixed = self.names.fixed
+        if not (self.symbolic and self.factors and "tau" in fixed):
+            return {}
+        tied = [name for name in COVERAGES.values() if name in fixed]
+        return {name: sp.Rational(fixed[name] / fixed["tau"]) * sp.Symbol("tau") for name in tied}
+
+    def _bind_factor(self, slot: Slot) -> sp.Expr:
+        """Find what stands for one factor, and enter its name in the catalog."""
+        self.bindings.bind(slot)
+        return self.names.given[slot.name]
 
     @cached_property
     def rules(self) -> Rules:
         """The rules of the channel. 1oo2D also uses the safe rate and the time to restore."""
+        given = self.names.given | self._tied_intervals()
         rules = Rules(
             # Shifting the tests of all channels together changes no average.
-            given={name: value for name, value in self.names.given.items() if name != "offset"},
+            given={name: value for name, value in given.items() if name != "offset"},
             chosen=self.settings.choices(),
             method_options=dict(self.purpose.method_options),
             measure=self.measure,
@@ -120,6 +149,7 @@ class VotingBuilder:
             define=self._define,
             offer=", or keep it" if self.symbolic else "",
             replaces_in_mttr=self.purpose.replaces_in_mttr,
+            by_factors=self.factors is not None,
         )
         if self.voting.diagnostic:
             rules.used |= self.names.given.keys() & {"lambda_s", "lambda_sd", "mttr"}
@@ -147,11 +177,12 @@ class VotingBuilder:
             series=False,
             inputs={},
             options=rules.options,
+            factors=self.factors,
         )
         doubts = rules.doubts(self.names.values if self.symbolic else self.names.given)
         if self.redundant and (name := rules.missing_beta()):
             doubts.insert(0, no_common_cause(name, [voting]))
-        return Case(
+        case = Case(
             target=str(voting),
             model=group,
             measure=self.measure,
@@ -162,16 +193,18 @@ class VotingBuilder:
             voting=voting,
             values={sp.Symbol(name): value for name, value in self.names.values.items()},
         )
+        return with_natural_order(case) if self.symbolic and not case.plain_voting else case
 
     def _interface(self) -> Interface:
         """Describe what the formula takes, what it has fixed, and what it refuses."""
+        of_factors = factor_conditions(self.factors) if self.factors else []
         return Interface(
             arguments=tuple(self._argument(name) for name in self.names.kept),
             constants={
                 sp.Symbol(name): sp.Rational(value) for name, value in self.names.fixed.items()
             },
             derived=self.bindings.derived,
-            conditions=(*self.bindings.conditions, *self.rules.conditions()),
+            conditions=(*self.bindings.conditions, *self.rules.conditions(), *of_factors),
             catalog={**PARAMETERS, **self.bindings.catalog},
         )
 
@@ -194,7 +227,7 @@ class VotingBuilder:
     def _is_required(self, name: str) -> bool:
         """Whether a calculator's caller must give a parameter, although it may have a default."""
         # With a default, lambda_du="lambda_dd/9" would silently come to 0.
-        if name in self.settings.symbols():
+        if name in self.settings.symbols() or (self.factors and name in BETAS):
             return True
         if not self.measure.spurious:
             return False
@@ -215,6 +248,10 @@ class VotingBuilder:
     def _assumptions(self) -> tuple[str, ...]:
         """Word the defaults that shaped the result, and name the settings that did not."""
         lines = [f"{line}." for line in self.rules.defaults()]
+        if self.factors:
+            lines.append(f"{factors_line(self.factors)}.")
+        tied = self._tied_intervals().items()
+        lines += [f"Fixed: {name} = {value}." for name, value in tied if name in self.rules.used]
         chosen = self.settings.choices().items()
         stated = {
             *self.names.given,

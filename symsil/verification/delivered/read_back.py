@@ -13,6 +13,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symsil.errors import Skipped
+from symsil.quantities.cause_factors import FACTOR_NAME
 from symsil.quantities.names import without_marks
 from symsil.quantities.parameters import NOTATION, PARAMETERS
 from symsil.records.expressions import AtTime, CycleMean, names_in
@@ -79,6 +80,8 @@ def _symbol_words(name: str) -> tuple[Words, Words]:
     """The words of a symbol's notation, and those of its item: valve_tau is τ of the valve."""
     base, _, item = without_marks(name)[0].partition("__")
     endings = [parameter for parameter in PARAMETERS if base.endswith(f"_{parameter}")]
+    if (factor := FACTOR_NAME.fullmatch(base)) and factor["item"]:
+        endings.append(factor["factor"])
     if endings and not item:
         ending = max(endings, key=len)
         base, item = ending, base.removesuffix(ending)

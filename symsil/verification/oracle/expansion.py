@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from symsil.verification.oracle.failure_side import Side
@@ -201,29 +202,34 @@ class Expansion:
             group = copy.group
             is_nearest = source is component and level == len(place.copies) - 1
             holder = source if is_nearest else group
-            taken = {name: left[name] * getattr(holder, name) for name in _BETAS}
-            if not (any(taken.values()) and self._shares_causes(group)):
+            if not self._shares_causes(group):
                 continue
-            left = {name: left[name] - taken[name] for name in _BETAS}
+            sets = _sets_struck(copy, holder, left)
+            left = {name: left[name] - sum(one[name] for one in sets.values()) for name in _BETAS}
             inner = place.copies[level + 1 :]
             in_series = [one for one in inner if self.side.order(one.group) == 1]
-            key = (source.name, *(one.channel for one in in_series))
-            decisive = self.side.follows(group.members[0], source)
-            if key not in copy.causes:
-                dates = reveals
-                if source is component:
-                    # The test of any channel reveals a common cause.
-                    shift = place.shift_with([*place.copies[:level], *in_series])
-                    shares = {shift.moved(holder, i, group.n).tests for i in range(group.n)}
-                    overhaul = dates_of(component, "mission_time", shift.overhaul, self.period)
-                    dates = reveals_of(component, shares, overhaul, self.period)
-                copy.causes[key] = self._leaf(component, taken, dates, common=True)
-                if decisive:
-                    copy.decisive.append(copy.causes[key])
-            if not decisive:
-                shared.append(copy.causes[key])
+            for struck, taken in sets.items():
+                key = (source.name, struck, *(one.channel for one in in_series))
+                # Any other cause is left in its channels, and the vote says what it does.
+                decisive = len(struck) == group.n and self.side.follows(group.members[0], source)
+                if key not in copy.causes:
+                    dates = reveals
+                    if source is component:
+                        shift = place.shift_with([*place.copies[:level], *in_series])
+                        turns = [shift.moved(holder, i, group.n) for i in struck]
+                        dates = self._reveals_of_any(component, turns)
+                    copy.causes[key] = self._leaf(component, taken, dates, common=True)
+                    if decisive:
+                        copy.decisive.append(copy.causes[key])
+                if not decisive:
+                    shared.append(copy.causes[key])
         leaf = self._leaf(component, left, reveals, common=source is not component)
         return _Failures(leaf, NumericGate(1, [leaf, *shared]) if shared else leaf)
+
+    def _reveals_of_any(self, component: NumericComponent, turns: Sequence[Shift]) -> Reveals:
+        """What reveals a cause: a test of any of its channels, or the first one's overhaul."""
+        overhaul = dates_of(component, "mission_time", turns[0].overhaul, self.period)
+        return reveals_of(component, {turn.tests for turn in turns}, overhaul, self.period)
 
     def _shares_causes(self, group: NumericGroup) -> bool:
         """Whether a group's betas apply: always with redundancy, or else only for full credit."""
@@ -273,6 +279,24 @@ class Expansion:
             least_revealing(proofs, count, overhaul, self.period),
             overhaul,
         )
+
+
+def _sets_struck(
+    copy: _Copy, holder: Plant, left: Mapping[str, Fraction]
+) -> dict[tuple[int, ...], dict[str, Fraction]]:
+    """The sets of channels that fail together with one, each with what it takes of `left`."""
+    group, sets = copy.group, {}
+    for size in range(2, group.n + 1) if group.set_shares else [group.n]:
+        taken = {}
+        for name in _BETAS:
+            if name in holder.by_factors:
+                taken[name] = left[name] * group.set_shares[size - 1]
+            else:
+                taken[name] = left[name] * getattr(holder, name) if size == group.n else ZERO
+        for struck in combinations(range(group.n), size):
+            if copy.channel in struck and any(taken.values()):
+                sets[struck] = taken
+    return sets
 
 
 def _tests_of_cause(

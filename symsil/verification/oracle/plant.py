@@ -49,6 +49,8 @@ class NumericComponent:
     pst_interval: Fraction = ZERO
     offset: Fraction = ZERO
     demand_rate: Fraction = ZERO
+    by_factors: tuple[str, ...] = ()
+    """The betas whose place is taken by the factors of the nearest group that copies it."""
     crews: str = "unlimited"
     extras: tuple[tuple[str, Any], ...] = ()
     """The settings of published methods, as (name, value), which can be hashed."""
@@ -77,6 +79,10 @@ class NumericGroup:
     beta: Fraction = ZERO
     beta_d: Fraction = ZERO
     beta_s: Fraction = ZERO
+    set_shares: tuple[Fraction, ...] = ()
+    """With factors, the share of a rate that fails one given set of 1, 2, ... n channels."""
+    by_factors: tuple[str, ...] = ()
+    """The betas whose place those shares take."""
 
     def __hash__(self) -> int:
         return hash((self.name, self.k, self.n, self._hash))

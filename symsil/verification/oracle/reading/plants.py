@@ -9,6 +9,7 @@ from typing import Any
 
 from symsil.records.origin import Origin, WrittenItem
 from symsil.verification.oracle.plant import NumericComponent, NumericGroup, Plant
+from symsil.verification.oracle.reading.factors import shares_by_size
 from symsil.verification.oracle.reading.layout import is_channel, vote_of
 from symsil.verification.oracle.reading.settings import FOLLOWS, Settings
 from symsil.verification.oracle.reading.statements import (
@@ -61,7 +62,7 @@ class _Reader:
         given: dict[str, Any] = {name: settings.number(item, name) for name in names}
         copier = self.layout.copier[item]
         if copier and vote_of(copier).n > 1:
-            given |= {name: self._beta(item, copier, name) for name in self._betas_acting(item)}
+            given |= self._betas(item, copier, self._betas_acting(item))
         given |= {name: settings.word(item, name, "synchronous") for name in STAGGERING}
         return NumericComponent(
             name=item.name,
@@ -143,8 +144,23 @@ class _Reader:
             names.add("beta")
         return names
 
+    def _betas(self, item: WrittenItem, group: WrittenItem, acting: set[str]) -> dict[str, Any]:
+        """The betas of a group or of a component in it, and those that factors stand in for."""
+        left_to_factors = []
+        if self.stated.factor_list(group):
+            followers = ("beta_d", "beta_s")
+            left_to_factors = ["beta", *(n for n in followers if not self._states(item, group, n))]
+        betas = {name: self._beta(item, group, name) for name in acting - set(left_to_factors)}
+        return {**betas, "by_factors": tuple(left_to_factors)}
+
     def _beta(self, item: WrittenItem, group: WrittenItem, name: str) -> Fraction:
-        """A beta of a group, or of a component that it copies.
+        """A beta of a group, or of a component that it copies."""
+        if self._states(item, group, name):
+            return self.settings.number(item, name)
+        return self._beta(item, group, FOLLOWS[name]) if name in FOLLOWS else Fraction(0)
+
+    def _states(self, item: WrittenItem, group: WrittenItem, name: str) -> bool:
+        """Whether a beta is stated for a group, or for a component that it copies.
 
         A default passes by a noon of copies that hold votes of their own.
         """
@@ -154,9 +170,7 @@ class _Reader:
             or is_channel(group.members[0])
             or vote_of(group).failures_needed(self.spurious) > 1
         )
-        if stated_here or (takes_defaults and self.settings.source(item, name)):
-            return self.settings.number(item, name)
-        return self._beta(item, group, FOLLOWS[name]) if name in FOLLOWS else Fraction(0)
+        return bool(stated_here or (takes_defaults and self.settings.source(item, name)))
 
     def group(self, item: WrittenItem, members: tuple[Plant, ...]) -> NumericGroup:
         """A group, with the betas that no component of it carries."""
@@ -165,7 +179,9 @@ class _Reader:
         if self._carries_betas(item):
             components = [one for one in self.layout.under[item] if not one.vote]
             acting = {name for one in components for name in self._betas_acting(one)}
-            given |= {name: self._beta(item, item, name) for name in acting}
+            given |= self._betas(item, item, acting)
+        if listed := self.stated.factor_list(item):
+            given["set_shares"] = shares_by_size(listed.name, self.settings.factors(listed, vote.n))
         return NumericGroup(
             vote.k, vote.n, members, not item.listed, vote.series, item.name, **given
         )

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from symsil.records.origin import Origin, WrittenItem
 from symsil.verification.oracle.plant import ZERO
+from symsil.verification.oracle.reading.factors import FIRST_NUMBER
 from symsil.verification.oracle.reading.statements import Address, Statements
 from symsil.verification.oracle.reading.values import NoValue, Point, worked_out
 
@@ -73,6 +74,11 @@ class Settings:
             return self.number(item, FOLLOWS[name]) if name in FOLLOWS else _default(name)
         return _default(name) if self._stays_idle(item, name, address) else self._at(address)
 
+    def factors(self, listed: Address, channels: int) -> list[Fraction]:
+        """The factors of the `alpha` or `mgl` at an address."""
+        numbers = range(FIRST_NUMBER[listed.name], channels + 1)
+        return [self._at(Address(listed.item, f"{listed.name}_{number}")) for number in numbers]
+
     def matters(self, item: WrittenItem, name: str) -> bool:
         """Whether a parameter is other than its default, here or at another point."""
         if name in ("lambda_du", "lambda_dd") and self.source(item, "lambda_d"):
@@ -139,7 +145,7 @@ class Settings:
         def named(name: str) -> Fraction:
             """A name is the same item's parameter if it has one, then a default or a symbol."""
             own = None
-            if address.item and name != address.name:
+            if address.item and name not in (address.name, *FIRST_NUMBER):
                 own = self.stated.own(address.item, name)
             if (own or Address(None, name)) == address:
                 raise NoValue(argument)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symsil.quantities.expressions import NAME, spell
 from symsil.records.origin import Origin, Written, WrittenItem, WrittenStructure
+from symsil.verification.oracle.reading.factors import FIRST_NUMBER, is_factor, spread
 from symsil.verification.oracle.reading.layout import Layout
 from symsil.verification.oracle.reading.values import Value, meant, names_in, read
 
@@ -35,6 +36,8 @@ NUMBERS = (
 )
 _CHOICES = (*STAGGERING, "on_detected", "crews", "type", *METHOD_CHOICES)
 _SETTINGS = (*NUMBERS, *_CHOICES)
+LISTED = "a list"
+"""What is stated for `alpha` or `mgl` itself. Each of its factors has an address of its own."""
 _SAME_RATE = {"lambda_s": "lambda_sd", "lambda_sd": "lambda_s"}
 _OTHER_WAY = {
     **dict.fromkeys(("lambda_du", "lambda_dd"), ("lambda_d", "dc")),
@@ -85,20 +88,48 @@ class Statements:
 
     def _read_overrides(self, settings: Written) -> None:
         """Read the overrides. In their expressions too, a parameter may be in any letter case."""
+        lists = {}
         for name, raw in settings.items():
             address = self._address(name)
-            if isinstance(raw, str) and address.name not in _CHOICES:
-                raw = NAME.sub(lambda word: self._spelt(word[0], NUMBERS), spell(raw))
-            elif isinstance(raw, sp.Expr):
-                respelt = {s: sp.Symbol(self._spelt(str(s), NUMBERS)) for s in raw.free_symbols}
-                raw = raw.xreplace(respelt)
-            self.overrides[address] = _setting(address.name, raw)
+            if address.name in FIRST_NUMBER:
+                lists[address] = raw
+            else:
+                self.overrides[address] = self._override(address.name, raw)
+        named = self.symbols | names_in(*self.overrides.values())
+        for address, raw in lists.items():
+            if address.item is None and address.name in named:
+                # It is a symbol of the user's, which happens to be called alpha.
+                self.overrides[address] = self._override(address.name, raw)
+                continue
+            self.overrides[address] = LISTED
+            # An override of one factor wins over the list.
+            for name, one in spread(address.name, raw).items():
+                self.overrides.setdefault(Address(address.item, name), self._override(name, one))
+
+    def _override(self, name: str, raw: object) -> Value | str:
+        """Read the value of one override."""
+        if isinstance(raw, str) and name not in _CHOICES:
+            raw = NAME.sub(lambda word: self._spelt(word[0], NUMBERS), spell(raw))
+        elif isinstance(raw, sp.Expr):
+            respelt = {s: sp.Symbol(self._spelt(str(s), NUMBERS)) for s in raw.free_symbols}
+            raw = raw.xreplace(respelt)
+        return _setting(name, raw)
+
+    def factor_list(self, group: WrittenItem) -> Address | None:
+        """The statement of a group's `alpha` or `mgl`, if it has one."""
+        if group.listed:
+            return None
+        places = (Address(item, kind) for item in (group, None) for kind in FIRST_NUMBER)
+        found = [one for one in places if self.at(one) is LISTED]
+        return next((one for one in found if one in self.overrides), found[0] if found else None)
 
     def _only_symbols(self) -> set[str]:
         """The names that set nothing but a symbol, as dc does in lambda_du=(1-dc)*L."""
         found = set(self.symbols)
         for address, value in self.overrides.items():
             found |= names_in(value).intersection(_OTHER_WAY.get(address.name, ()))
+            if is_factor(address.name):
+                found |= names_in(value) & {"beta"}
         return found
 
     def _spelt(self, name: str, known: Collection[str]) -> str:
@@ -111,12 +142,15 @@ class Statements:
         if dot:
             items = {item.name: item for item in self.layout.items}
             return Address(items[meant(owner, items)], spell(setting).strip().lower())
-        name = self._spelt(spell(written), (*_SETTINGS, "tau_base"))
+        name = self._spelt(spell(written), (*_SETTINGS, "tau_base", "mgl"))
         if name not in _SETTINGS and name not in self.symbols and not self.is_voting:
             for setting in _SETTINGS:
                 for item, key in self.layout.keys.items():
                     if name == f"{key}_{setting}":
                         return Address(item, setting)
+            for item, key in self.layout.keys.items():
+                if name.startswith(f"{key}_") and is_factor(name.removeprefix(f"{key}_")):
+                    return Address(item, name.removeprefix(f"{key}_"))
         return Address(None, name)
 
     def at(self, address: Address) -> Value | str | None:
@@ -152,6 +186,8 @@ class Statements:
             return False
         if override.item is item:
             return True
+        if is_factor(override.name):
+            return False
         if override.name in BETAS:
             return not item.vote and self.layout.copier[item] is override.item
         return item in self.layout.under[override.item]
@@ -190,7 +226,14 @@ class Statements:
 
 
 def _stated(item: WrittenItem | None, settings: Written) -> dict[Address, Value | str]:
-    return {Address(item, name): _setting(name, raw) for name, raw in settings.items()}
+    stated: dict[Address, Value | str] = {}
+    for name, raw in settings.items():
+        if name in FIRST_NUMBER:
+            stated[Address(item, name)] = LISTED
+            stated |= {Address(item, key): read(one) for key, one in spread(name, raw).items()}
+        else:
+            stated[Address(item, name)] = _setting(name, raw)
+    return stated
 
 
 def _setting(name: str, raw: object) -> Value | str:
