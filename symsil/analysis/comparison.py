@@ -147,6 +147,7 @@ def compare_methods(
     evaluation = assess(covered[0].request, covered[0].given)
     if obstacle := judge(evaluation.figure, sil_target).obstacle:
         doubts.append(f"no SIL band is shown, as {obstacle.reason}")
+    doubts += evaluation.convention_warnings(covered[0].given)
     exact = next((values[name] for name in _BENCHMARKS if name in values), None)
     rows = []
     for entrant in covered:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Unpack, overload
 
 from symsil.errors import raise_warnings
+from symsil.evaluation.conventions import ConventionDoubt, convention_doubt
 from symsil.evaluation.doubts import doubts_of_each_value, figure_doubts, hazard_doubts
 from symsil.evaluation.estimator import estimate
 from symsil.evaluation.verdict import Figure
@@ -39,6 +40,15 @@ class Evaluation:
         """For an approximation, what `exact` gives."""
         exact: float | Array | None = self.figure.exact
         return exact
+
+    def convention_doubt(self, given: Mapping[str, object]) -> ConventionDoubt | None:
+        """The warning about vendors' conventions. It costs a second value, so it is asked for."""
+        return convention_doubt(self.request, given, self.numeric_case, self.value)
+
+    def convention_warnings(self, given: Mapping[str, object]) -> tuple[str, ...]:
+        """The text of that warning, if there is one."""
+        doubt = self.convention_doubt(given)
+        return (doubt.text,) if doubt else ()
 
     def each_warning(self, count: int) -> Iterator[tuple[str, ...]]:
         """The warnings about the size of the result, for each of a row of `count` values."""
@@ -82,6 +92,7 @@ def evaluate(
     Warns:
         SymsilWarning: If the input is suspect, or the value says little about safety. Also if an
             approximation is over 1 % optimistic, over 10 % pessimistic, or in another SIL band.
+            And if `on_detected` is not given, where it would change the value more than twofold.
 
     Example:
         >>> value = evaluate("1oo1", method="exact", lambda_du="614 FIT", tau="1 year")
@@ -90,7 +101,7 @@ def evaluate(
     """
     request, settings = Request.read_with(target, measure, method, settings)
     evaluation = assess(request, settings)
-    raise_warnings(evaluation.warnings)
+    raise_warnings((*evaluation.warnings, *evaluation.convention_warnings(settings)))
     return evaluation.value
 
 

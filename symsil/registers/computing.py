@@ -30,8 +30,14 @@ def batches(rows: Sequence[RegisterRow]) -> Iterator[Sequence[RegisterRow]]:
             yield alike[start : start + _LARGEST_BATCH]
 
 
-def compute(batch: Sequence[RegisterRow], columns: Sequence[Column]) -> None:
-    """Fill in the results of a batch. If it is refused, it is split until only bad rows are."""
+def compute(
+    batch: Sequence[RegisterRow], columns: Sequence[Column], conventions: dict[bool, str]
+) -> None:
+    """Fill in the results of a batch. If it is refused, it is split until only bad rows are.
+
+    `conventions` collects the first warning about vendors' conventions for spurious measures, and
+    the first for dangerous ones. No other is looked for.
+    """
     choices = dict(batch[0].words)
     request = Request.read(
         choices.pop("voting"), choices.pop("measure", None), choices.pop("method", None)
@@ -52,10 +58,13 @@ def compute(batch: Sequence[RegisterRow], columns: Sequence[Column]) -> None:
             _refuse(batch, columns, str(error))
         else:
             for rows in smaller:
-                compute(rows, columns)
+                compute(rows, columns, conventions)
     else:
         slips = {read_setting(name, values).doubt for name, values in arrays.items()}
         _fill_in(batch, evaluation, slips)
+        side = request.measure.spurious
+        if side not in conventions and (doubt := evaluation.convention_doubt(choices | arrays)):
+            conventions[side] = f"row {batch[doubt.place].number}, and maybe others: {doubt.text}"
 
 
 def _by_zeros_and_ones(batch: Sequence[RegisterRow]) -> list[Sequence[RegisterRow]]:

@@ -88,11 +88,12 @@ def evaluate_register(
         raise SymsilError(f"{path} has no rows below its header: add one for each voted group")
 
     done = 0
+    conventions: dict[bool, str] = {}
     for batch in batches(rows):
-        compute(batch, columns)
+        compute(batch, columns, conventions)
         done += len(batch)
         progress(0.5 + done / len(rows) / 2)
-    return Register(columns, rows, add_up(rows, columns), tuple(doubts))
+    return Register(columns, rows, add_up(rows, columns), (*doubts, *conventions.values()))
 
 
 def _read_sheet(path: Path) -> Sheet:

@@ -51,6 +51,7 @@ def sweep(
     doubts += tuple(
         doubt for doubt in evaluation.warnings if doubt not in evaluation.numeric_case.warnings
     )
+    doubts += evaluation.convention_warnings({**given, **grids})
     caption = _caption(evaluation, given)
     if len(axes) == 1:
         return _one_way_table(caption, evaluation, axes[0]), doubts
@@ -84,6 +85,7 @@ def sweep_counts(
     counted = [axis for axis in axes if axis.name in ("k", "n")]
     others = [axis for axis in axes if axis.name not in ("k", "n")]
     doubts: tuple[str, ...] = ()
+    convention: tuple[str, ...] = ()
     found: dict[tuple[int, ...], Evaluation] = {}
     for places in np.ndindex(*(axis.values.size for axis in counted)):
         counts = {axis.name: float(axis.values[i]) for axis, i in zip(counted, places, strict=True)}
@@ -96,12 +98,15 @@ def sweep_counts(
         )
         # What was written is read as the parameter itself would be, which checks its units.
         doubts += request.for_numbers(settings | {x.name: x.written for x in others}).warnings
-        found[places] = one = assess(request, settings | {x.name: x.values for x in others})
+        swept = settings | {x.name: x.values for x in others}
+        one = assess(request, swept)
+        found[places] = one
+        convention = convention or one.convention_warnings(swept)
         doubts += tuple(doubt for doubt in one.warnings if doubt not in one.numeric_case.warnings)
     if not found:
         raise SymsilError("every k is more than every n: koon needs k from 1 to n")
     first = next(iter(found.values()))
-    doubts = tuple(dict.fromkeys(doubts))
+    doubts = (*dict.fromkeys(doubts), *convention)
     caption = f"{voting}:{_caption(first, given).partition(':')[2]}"
     if len(axes) == 1:
         tables = [

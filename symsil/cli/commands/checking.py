@@ -31,6 +31,7 @@ from symsil.cli.options import (
     settings_for,
 )
 from symsil.errors import NotCovered
+from symsil.evaluation.conventions import said_once
 from symsil.methods import METHODS
 from symsil.model.voting import votings_up_to
 from symsil.output.numbers import as_json
@@ -197,7 +198,7 @@ def compare(
         tables = {one.measure: comparison_table(one) for one in comparisons}
         content = written_together(tables, format)
     deliver(content, destination.output)
-    warn(dict.fromkeys(doubt for one in comparisons for doubt in one.warnings))
+    warn(said_once(doubt for one in comparisons for doubt in one.warnings))
 
 
 def _comparison_text(comparison: Comparison) -> str:

@@ -26,6 +26,7 @@ from symsil.cli.options import (
     settings_for,
 )
 from symsil.errors import SymsilError, Unverified
+from symsil.evaluation.conventions import said_once
 from symsil.handbook import build as building
 from symsil.output.table_formats import TABLE_FORMATS
 from symsil.reports.content import Report
@@ -76,7 +77,7 @@ def table(
         tables[one or ""] = found
         doubts += more
     deliver(written_together(tables, format, same_rows=len(axes) == 1), destination.output)
-    warn(dict.fromkeys(doubts))
+    warn(said_once(doubts))
 
 
 @dataclass(frozen=True, kw_only=True)
