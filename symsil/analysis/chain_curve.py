@@ -4,6 +4,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from symsil.analysis.cycle import Cycle
 from symsil.codegen.runtime import markov
 from symsil.codegen.runtime.pieces import Clock, Pieces, Schedule
 from symsil.errors import SymsilError
@@ -16,7 +17,7 @@ _ONE_ROW = np.arange(1)
 _REFINEMENTS = 4
 
 
-class ChainCurve:
+class ChainCurve(Cycle):
     """The probability of a chain's failed states over the settled cycle. Call it with hours.
 
     The time 0 is the start of the calendar. At a test, the value is the one just after it.
@@ -93,6 +94,11 @@ class ChainCurve:
         """Times within each stretch, and the values. They crowd after a test, as repair is fast."""
         offsets = self._widths[:, None] * np.linspace(0, 1, count) ** 2
         return offsets, self._within(np.arange(self._widths.size)[:, None], offsets)
+
+    def _brackets(self) -> Array:
+        """A chain's curve may turn anywhere, so these are close, and closest after a test."""
+        shares = np.union1d(np.linspace(0, 1, 257), np.geomspace(1e-9, 1, 129))
+        return self._widths[:, None] * shares
 
     def _highest(self) -> tuple[float, float]:
         """The time and the value of the peak, which can lie between two tests."""

@@ -9,7 +9,8 @@ import numpy as np
 from symsil.analysis.architectural_limits import Element, architecture_of, elements
 from symsil.analysis.chain_curve import ChainCurve
 from symsil.analysis.contributions import CutSet, Subsystem, cut_set_shares, subsystem_shares
-from symsil.analysis.importance import birnbaum_importance
+from symsil.analysis.cycle import moments, read_times, shares_of_bands
+from symsil.analysis.importance import Importance, birnbaum_importance, risk_importance
 from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
@@ -22,8 +23,9 @@ from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import CHOICES
-from symsil.quantities.units import is_quantity
+from symsil.quantities.units import Array, is_quantity
 from symsil.records.formula import Formula, has_integral
+from symsil.records.resolved import ResolvedChain
 from symsil.request import Request
 from symsil.resolve.case import NumericCase
 from symsil.resolve.overrides import Overridden
@@ -57,6 +59,10 @@ class Analysis:
         subsystems: A Subsystem for each member of the top series.
         cut_sets: A CutSet for each minimal cut set, the largest first.
         importance: The Birnbaum importance of one copy of each component, averaged over time.
+        risk_importance: An Importance for each component and common cause, the largest first: its
+            Fussell-Vesely importance, and its risk achievement and reduction worth, for pfd.
+        time_in_bands: For each SIL band, from 4 down to 0, the share of the time for which the
+            exact PFD(t) lies in it.
         sensitivity: A Sensitivity for each parameter, the strongest first.
         sensitivity_method: The method whose formula was differentiated for them.
         curve: The exact PFD(t), as a Curve. A chain has one if it has a test or a mission time.
@@ -91,7 +97,11 @@ class Analysis:
         self.shortfall = self.verdict.shortfall
         self.meets_target = self.verdict.met
         self.architectural_sil = int(np.min(self.architecture.sil)) if self.architecture else None
-        self.warnings = (*self.evaluation.warnings, *self._verdict_doubts())
+        self.warnings = (
+            *self.evaluation.warnings,
+            *self.evaluation.convention_warnings(self._given),
+            *self._verdict_doubts(),
+        )
 
     def _down_at(self, measure: str, hours: float) -> float:
         """The exact probability of being failed at a time; for "str", of being tripped."""
@@ -136,6 +146,10 @@ class Analysis:
     @cached_property
     def importance(self) -> dict[str, float]:
         return birnbaum_importance(self.numeric_case(method="exact"))
+
+    @cached_property
+    def risk_importance(self) -> list[Importance]:
+        return risk_importance(self.numeric_case("pfd", "exact"))
 
     @cached_property
     def _sensitivities(self) -> _Sensitivities:
@@ -187,6 +201,41 @@ class Analysis:
                 self._request.but("probability", "exact").for_numbers(self._given).case
             )
         return Curve(self.numeric_case("pfd", "exact"))
+
+    @property
+    def has_cycle(self) -> bool:
+        """Whether there is a PFD(t) that repeats. A chain needs a test or a mission time for it."""
+        model = self.evaluation.numeric_case.case.model
+        return not isinstance(model, ResolvedChain) or bool(model.tests)
+
+    def pfd_at(self, times: object) -> float | Array:
+        """Compute the exact probability of being failed at a time, or at each of several.
+
+        The test cycle starts at 0 and repeats. Where the probability jumps, as at a test, the
+        higher side counts. The result has no SIL band, as bands are for means.
+
+        Args:
+            times: A number of hours, a quantity such as "6 months", or a list or array of them.
+
+        Returns:
+            A float, or an array in the shape of `times`.
+
+        Raises:
+            SymsilError: If a time is bad, or the exact model has no PFD(t) for this case.
+
+        Example:
+            >>> round(analyse("1oo1", lambda_du=1e-6, tau="1 year").pfd_at("6 months"), 6)
+            0.00437
+        """
+        hours = read_times(times)
+        values = np.reshape([one.value for one in moments(self.curve, hours)], hours.shape)
+        return values if hours.ndim else float(values)
+
+    @cached_property
+    def time_in_bands(self) -> dict[int, float]:
+        if obstacle := self.verdict.obstacle:
+            raise SymsilError(obstacle.reason)
+        return shares_of_bands(self.curve)
 
     @cached_property
     def elements(self) -> list[Element]:

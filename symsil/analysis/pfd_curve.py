@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from symsil.analysis.cycle import Cycle
 from symsil.codegen.calculator import as_floats, load
 from symsil.codegen.function import Function
 from symsil.codegen.runtime import pieces
@@ -26,7 +27,7 @@ from symsil.resolve.case import NumericCase
 _AGE = Kind("an age", "h", hours=1, highest=1e300, example="100 h")
 
 
-class Curve:
+class Curve(Cycle):
     """The exact PFD(t) over the settled test cycle. Call it with times in hours.
 
     The time 0 is the start of a common period of the calendars.
@@ -54,6 +55,7 @@ class Curve:
         self._pieces = _cut_into_pieces(list(clocks.values()), fault_tree.sample)
 
         starts, widths = self._pieces.starts, self._pieces.widths
+        self._starts, self._widths = starts, widths
         self.period = float(widths.sum())
         # The curve rises all through a piece, so it peaks at the end of one.
         at_ends = self._pfd_at(self._pieces.ages + widths)
@@ -79,6 +81,13 @@ class Curve:
         offsets = cycle.widths[:, None] * shares
         values = self._pfd_at(cycle.ages[:, :, None] + offsets)
         return (cycle.starts[:, None] + offsets).ravel(), np.ravel(values)
+
+    def _within(self, stretch: ArrayLike, offsets: Array) -> Array:
+        return self._pfd_at(self._pieces.ages[:, np.asarray(stretch)] + offsets)
+
+    def _brackets(self) -> Array:
+        """Both ends of each piece, as the curve rises all through one."""
+        return np.outer(self._widths, [0.0, 1.0])
 
     def _pfd_at(self, ages: Array) -> Array:
         """The probability at these ages, whose first axis runs over the clocks."""

@@ -1,7 +1,7 @@
 """An analysis as plain data, from which every format is printed."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -14,6 +14,7 @@ from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.typeset.text import as_text
 
 _CUT_SETS_SHOWN = 10
+IMPORTANCE_TITLES = ("Fussell–Vesely", "achievement worth", "reduction worth")
 
 
 def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
@@ -74,6 +75,10 @@ def _breakdowns(analysis: Analysis, details: bool) -> dict[str, Callable[[], Any
     if details:
         if not analysis.is_chain:
             parts["importance"] = lambda: analysis.importance
+            if not measure.spurious:
+                parts["risk_importance"] = lambda: list(map(asdict, analysis.risk_importance))
+        if measure.name == "pfd" and analysis.has_cycle:
+            parts["time_in_bands"] = lambda: analysis.time_in_bands
         parts["sensitivity"] = lambda: list(map(asdict, analysis.sensitivity))
         parts["sensitivity_method"] = lambda: analysis.sensitivity_method
     return parts
@@ -132,6 +137,21 @@ def element_rows(record: dict[str, Any]) -> list[list[str]]:
             {None: "-", 0: "not allowed"}.get(one["sil_limit"], f"SIL {one['sil_limit']}"),
         ]
         for one in record.get("elements", [])
+    ]
+
+
+def importance_rows(importances: Iterable[dict[str, Any]]) -> list[list[str]]:
+    """Each component's and common cause's name, Fussell-Vesely importance, RAW and RRW."""
+    names = ("fussell_vesely", "achievement_worth", "reduction_worth")
+    return [[one["name"], *(figure(one[name]) for name in names)] for one in importances]
+
+
+def band_rows(shares: Mapping[int, float]) -> list[list[str]]:
+    """Each SIL band that PFD(t) enters, with its share of the time."""
+    return [
+        [f"SIL {band}" if band else "none", f"{100 * share:.4g} %"]
+        for band, share in shares.items()
+        if share
     ]
 
 

@@ -10,7 +10,15 @@ import sympy as sp
 
 from symsil.analysis.comparison import compare_methods
 from symsil.analysis.findings import SHARES_OF, Analysis
-from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
+from symsil.analysis.summary import (
+    IMPORTANCE_TITLES,
+    analysis_record,
+    band_rows,
+    element_rows,
+    headline,
+    importance_rows,
+    share_row,
+)
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.driver import formula_of, with_advice
@@ -216,6 +224,25 @@ class Report:
         except SymsilError as error:
             missing = "breakdown" if analysis.is_chain else "further breakdown"
             yield f"There is no {missing}: {error}."
+        yield from self._importance_tables()
+
+    def _importance_tables(self) -> Iterator[Block]:
+        """The importances for pfd, and the time in each SIL band; or why there are none."""
+        analysis, measure = self.analysis, self.request.measure
+        if not analysis.is_chain and not measure.spurious:
+            try:
+                rows = importance_rows(map(asdict, analysis.risk_importance))
+                caption = "Importance of one copy for pfd, by exact."
+                yield Table(caption, ["component or cause", *IMPORTANCE_TITLES], rows)
+            except SymsilError as error:
+                yield f"There are no importances: {error}."
+        if measure.name == "pfd" and analysis.has_cycle:
+            try:
+                rows = band_rows(analysis.time_in_bands)
+                caption = "The time that PFD(t) is in each SIL band, by exact."
+                yield Table(caption, ["band", "share of the time"], rows)
+            except SymsilError as error:
+                yield f"There is no time in each SIL band: {error}."
 
     def _share_tables(self) -> Iterator[Table]:
         """The shares of the subsystems, if there are several, and of the largest cut sets."""

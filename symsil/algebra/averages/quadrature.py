@@ -53,17 +53,30 @@ class Quadrature(Instant):
         integrands = self._cut_set_integrands(wanted)
         return self._average(integrands, "Q", decay=sp.S.Zero, degree=highest_order(self.module))
 
-    def mean_derivative(self, weigh: Callable[[Block], sp.Expr]) -> sp.Expr:
-        """The mean of Σ weight·∂P(down)/∂P(block is down), over the blocks, in the exact model."""
+    def mean_derivative(self, weigh: Callable[[Block, State], sp.Expr]) -> sp.Expr:
+        """The mean of Σ weight·∂P(down)/∂P(block is down), over the blocks, in the exact model.
+
+        A weight may depend on the block's own state at the instant.
+        """
 
         def leaf(block: Block) -> State:
-            terms = self._terms(block, with_frequency=False, with_stops=False)
-            chances = self._chances(terms, self._owner(block))
-            return State(chances.up, chances.down, weigh(block))
+            state = self._state_of(block)
+            return State(state.up, state.down, weigh(block, state))
 
         # A state's rate is the derivative of its probability along its members' rates.
         derivative = sp.S(self._propagate(leaf, cut_sets=False).rate)
         return self._exact_average(Means(sp.S.Zero, derivative)).frequency
+
+    def mean_probability(self, change: Callable[[Block, State], State]) -> sp.Expr:
+        """The exact mean probability of being down, after a change to each block's state."""
+        state = self._propagate(lambda block: change(block, self._state_of(block)), cut_sets=False)
+        return self._exact_average(Means(sp.S(state.down), sp.S.Zero)).probability
+
+    def _state_of(self, block: Block) -> State:
+        """A block's exact probabilities at the instant, with no frequency."""
+        terms = self._terms(block, with_frequency=False, with_stops=False)
+        chances = self._chances(terms, self._owner(block))
+        return State(chances.up, chances.down, sp.S.Zero)
 
     def _owner(self, module: Module) -> str:
         """Tell apart a channel, its common cause and their vote, which may have one key."""

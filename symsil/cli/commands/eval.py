@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
+from symsil.analysis.cycle import moments, read_times
 from symsil.analysis.findings import Analysis
 from symsil.cli.console import deliver, is_file, say, warn
-from symsil.cli.formats.eval_results import RESULT_FORMATS
+from symsil.cli.formats.eval_results import RESULT_FORMATS, Result
 from symsil.cli.formats.register_results import REGISTER_FORMATS, register_warnings
 from symsil.cli.options import (
     TARGET_HELP,
@@ -25,9 +26,13 @@ from symsil.cli.options import (
     settings_for,
 )
 from symsil.errors import SymsilError, Unverified
+from symsil.evaluation.conventions import said_once
 from symsil.output.stages import announce
 from symsil.registers.evaluating import evaluate_register
 from symsil.request import Request
+
+_AT_A_TIME = ("pfd", "probability")
+"""The measures that are means of PFD(t)."""
 
 
 def evaluate(
@@ -37,8 +42,18 @@ def evaluate(
     ] = None,
     measure: Measures = None,
     method: Method = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TIME", help="Add PFD at this time, such as 6months. Repeat it for several."
+        ),
+    ] = None,
     details: Annotated[
-        bool, typer.Option("--details", help="Add all cut sets, importances and sensitivities.")
+        bool,
+        typer.Option(
+            "--details",
+            help="Add all cut sets, importances, sensitivities and time in each SIL band.",
+        ),
     ] = False,
     register: Annotated[
         Path | None,
@@ -62,6 +77,7 @@ def evaluate(
       symsil eval 2oo3 lambda_du="500 FIT" tau=1y beta=5%
       symsil eval svend-hipps valve.tau="6 months" --sil 2
       symsil eval svend-hipps --measure pfd --measure str
+      symsil eval svend-hipps --at 6months
       symsil eval --input plant.csv -o results.csv
     """
     measures = read_measures(measure)
@@ -70,6 +86,8 @@ def evaluate(
             raise SymsilError(
                 "--input takes no target, --details or target to meet: leave them out"
             )
+        if at:
+            raise SymsilError("--at is for one model, and not for a register: leave it out")
         if target:
             # With no TARGET, the first NAME=VALUE lands in its place.
             settings = replace(settings, values=[target, *(settings.values or [])])
@@ -86,13 +104,23 @@ def evaluate(
         for one in measures
     ]
     asked = [request.measure for request, _ in read]
+    times = read_times(",".join(at).split(",")) if at else None
+    timed = next((one for one in asked if one.name in _AT_A_TIME), None)
+    if at and timed is None:
+        raise SymsilError(f"--at gives PFD at a time, and not {asked[0].name}: add --measure pfd")
     try:
         analyses = [Analysis(*one, check=not no_checks, among=asked) for one in read]
     except Unverified as failure:
         say(f"error: {failure}")
         raise typer.Exit(1) from None
-    doubts = dict.fromkeys(doubt for analysis in analyses for doubt in analysis.warnings)
-    text = RESULT_FORMATS[format](analyses, details)
+    doubts = said_once(doubt for analysis in analyses for doubt in analysis.warnings)
+    results = [
+        Result(
+            analysis, moments(analysis.curve, times) if times is not None and one is timed else ()
+        )
+        for analysis, one in zip(analyses, asked, strict=True)
+    ]
+    text = RESULT_FORMATS[format](results, details)
     if is_file(destination.output) and format == "text":
         # The file is read without what went to standard error.
         text += "".join(f"\nwarning: {doubt}" for doubt in doubts)

@@ -1,10 +1,21 @@
 """The result of `eval` for one model, as text, JSON or CSV."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import asdict
+from math import isclose
+from typing import Any, NamedTuple
 
+from symsil.analysis.cycle import Moment
 from symsil.analysis.findings import Analysis
-from symsil.analysis.summary import analysis_record, element_rows, headline, share_row
+from symsil.analysis.summary import (
+    IMPORTANCE_TITLES,
+    analysis_record,
+    band_rows,
+    element_rows,
+    headline,
+    importance_rows,
+    share_row,
+)
 from symsil.cli.formats.paragraphs import aligned, assumed
 from symsil.methods import METHODS
 from symsil.output.numbers import as_json, figure
@@ -17,11 +28,18 @@ _SHARES_OF = {"mdt": " (of pfd)", "mttf": " (of pfh)", "mttfs": " (of str)"}
 """These measures are no sums, so their shares are those of another."""
 
 
-def _text(analyses: Sequence[Analysis], details: bool) -> str:
-    return "\n\n".join(_text_of(analysis, details) for analysis in analyses)
+class Result(NamedTuple):
+    """One measure's analysis, with PFD at any times that were asked for."""
+
+    analysis: Analysis
+    moments: Sequence[Moment] = ()
 
 
-def _text_of(analysis: Analysis, details: bool) -> str:
+def _text(results: Sequence[Result], details: bool) -> str:
+    return "\n\n".join(_text_of(*result, details) for result in results)
+
+
+def _text_of(analysis: Analysis, moments: Sequence[Moment], details: bool) -> str:
     """The main figures, their breakdown, the inputs and the assumptions."""
     record, request = analysis_record(analysis, details), analysis.evaluation.request
     is_voting = analysis.evaluation.numeric_case.case.voting is not None
@@ -30,10 +48,13 @@ def _text_of(analysis: Analysis, details: bool) -> str:
     lines = [
         f"{record['target']}: {request.measure.meaning}, by {request.method_name}",
         *aligned("", [*headline(analysis, record), _check_row(analysis)]),
+        *_moments(moments),
         *_subsystems(record),
         *_cut_sets(record),
         *_elements(record),
         *_importance(record),
+        *_risk_importance(record),
+        *_time_in_bands(record),
         *_sensitivity(record),
         *_omitted(record),
         *aligned("Inputs" if is_voting else "Overrides", inputs),
@@ -52,6 +73,20 @@ def _input_line(name: str, number: float) -> str:
     """An input with its unit, as in "valve.tau = 4380 h". A model's own symbol has no unit."""
     parameter = PARAMETERS.get(name.rpartition(".")[2])
     return f"{name} = {decimal(number)} {parameter.kind.unit if parameter else ''}"
+
+
+def _moments(moments: Sequence[Moment]) -> list[str]:
+    """PFD at each time, with the other side where it jumps there."""
+    rows = []
+    for one in moments:
+        jump = ""
+        if not isclose(one.before, one.after, rel_tol=1e-6):
+            side, other = "before", f"{figure(one.after)} just after"
+            if one.after > one.before:
+                side, other = "after", f"{figure(one.before)} just before"
+            jump = f"just {side} a test takes effect; {other}"
+        rows.append([f"t = {one.time:.12g} h", figure(one.value), jump])
+    return aligned("PFD(t), by exact. It has no SIL band, as bands are for means", rows)
 
 
 def _subsystems(record: dict[str, Any]) -> list[str]:
@@ -85,6 +120,17 @@ def _importance(record: dict[str, Any]) -> list[str]:
     return aligned("Birnbaum importance of one copy, by exact", rows)
 
 
+def _risk_importance(record: dict[str, Any]) -> list[str]:
+    rows = importance_rows(record.get("risk_importance", []))
+    heading = "Importance of one copy for pfd, by exact"
+    return aligned(heading, [["", *IMPORTANCE_TITLES], *rows]) if rows else []
+
+
+def _time_in_bands(record: dict[str, Any]) -> list[str]:
+    rows = band_rows(record.get("time_in_bands", {}))
+    return aligned("Share of the time that PFD(t) is in each SIL band, by exact", rows)
+
+
 def _sensitivity(record: dict[str, Any]) -> list[str]:
     """How the result moves with each parameter."""
     if not record.get("sensitivity"):
@@ -102,25 +148,27 @@ def _omitted(record: dict[str, Any]) -> list[str]:
     return ["", *lines] if lines else []
 
 
-def _json(analyses: Sequence[Analysis], details: bool) -> str:
+def _json(results: Sequence[Result], details: bool) -> str:
     """An object for one measure, and a list of objects for several."""
-    records = [
-        analysis_record(one, details)
-        | {"check": {"status": one.check.status, "detail": one.check.detail}}
-        for one in analyses
-    ]
+    records = []
+    for analysis, moments in results:
+        record = analysis_record(analysis, details)
+        record["check"] = {"status": analysis.check.status, "detail": analysis.check.detail}
+        if moments:
+            record["at"] = list(map(asdict, moments))
+        records.append(record)
     return as_json(records if len(records) > 1 else records[0])
 
 
-def _csv(analyses: Sequence[Analysis], details: bool) -> str:
+def _csv(results: Sequence[Result], details: bool) -> str:
     """A header, and a row for each measure. It has no details."""
-    rows = list(map(_csv_row, analyses))
+    rows = [_csv_row(*result) for result in results]
     names = dict.fromkeys(name for row in rows for name in row)
     header = sorted(names, key=lambda name: name in ("assumptions", "warnings"))
     return as_csv([header, *([row.get(name) for name in header] for row in rows)])
 
 
-def _csv_row(analysis: Analysis) -> dict[str, object]:
+def _csv_row(analysis: Analysis, moments: Sequence[Moment]) -> dict[str, object]:
     """The figures, inputs, subsystems and notes, by the names of their columns."""
     record = analysis_record(analysis, details=False)
     row = {name: value for name, value in record.items() if not isinstance(value, list | dict)}
@@ -129,6 +177,7 @@ def _csv_row(analysis: Analysis) -> dict[str, object]:
         "warnings": "; ".join(analysis.warnings),
     }
     row["verdict"] = analysis.verdict.describe_parts() if analysis.sil_target else None
+    row |= {f"pfd at {one.time:.12g} h": one.value for one in moments}
     subsystems = {one["name"]: one["value"] for one in record.get("subsystems", [])}
     for kind, values in {"input": record["inputs"], "subsystem": subsystems}.items():
         for name, value in values.items():
@@ -140,9 +189,9 @@ def _csv_row(analysis: Analysis) -> dict[str, object]:
     return row
 
 
-RESULT_FORMATS: dict[str, Callable[[Sequence[Analysis], bool], str]] = {
+RESULT_FORMATS: dict[str, Callable[[Sequence[Result], bool], str]] = {
     "text": _text,
     "json": _json,
     "csv": _csv,
 }
-"""Each takes the analysis of each measure, and whether to add the details."""
+"""Each takes the result of each measure, and whether to add the details."""
