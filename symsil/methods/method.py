@@ -56,6 +56,8 @@ class Method:
     objection: Callable[[Case, FaultTree], str | None] = lambda case, fault_tree: None
     """Names what in a case the method does not cover."""
     measures: tuple[str, ...] = BASIC
+    why_no_trips: str = ""
+    """Why it has no measure of spurious trips, where a user might expect one."""
     takes: tuple[str, ...] = ()
     """Which of the extra settings it knows; also "1oo2D", "alpha" and the like."""
 
@@ -112,12 +114,17 @@ class Method:
         """The case as events and gates, under this method's model of common causes."""
         return build_fault_tree(case, self.credit_without_redundancy, self.causes_as_published)
 
+    def lack_of(self, measure: str) -> str:
+        """Name a measure that it does not cover, with the reason if it has one."""
+        is_explained = self.why_no_trips and MEASURES[measure].spurious
+        return f"the measure {measure}" + (f", as {self.why_no_trips}" if is_explained else "")
+
     def objection_to(self, case: Case) -> str | None:
         """What in the case the method does not cover; None if it covers it all."""
         name = case.measure.name
         # Any method that gives a trip rate gives pfs too.
         if ("str" if name == "pfs" else name) not in self.measures:
-            return f"the measure {name}"
+            return self.lack_of(name)
         if extras := sorted(extras_of(case) - set(self.takes)):
             return ", ".join(extras)
         # Dang, Schwarz and Börcsök print a PFS for two votings alone: equations 7 and 30.

@@ -111,6 +111,7 @@ METHOD = Method(
     written_program=_written_program,
     assumptions=_assumptions,
     objection=objection,
+    why_no_trips="the standard has no formula for spurious trips",
     measures=("pfd", "pfh"),
     takes=("1oo2D", "form", "comparison_efficiency", "beta_multiplier", "variant"),
     leaves_out="terms of higher order; in pfh, a detected failure that joins a hidden one",
