@@ -140,7 +140,7 @@ def derive(
     """
     formula, doubts = derive_quietly(target, measure, method, keep, settings)
     raise_warnings(doubts)
-    return for_user(formula)
+    return for_user(formula, given=settings.values())
 
 
 def derive_quietly(
@@ -168,8 +168,20 @@ def derive_quietly(
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
     refuse_ageing(formula)
     formula = with_advice(formula, case, request)
-    again = partial(derive_quietly, request.resolver, request.measure.name, request.method_name)
+    again = partial(_derive_again, request.resolver, request.measure.name, request.method_name)
     return replace(formula, derive_again=again), case.warnings
+
+
+def _derive_again(
+    model: object,
+    measure: str,
+    method: str,
+    keep: Iterable[str] | None,
+    given: Mapping[str, object],
+    other_model: object = None,
+) -> tuple[Formula, tuple[str, ...]]:
+    """Derive a formula's measure by its method, of its own model unless another is given."""
+    return derive_quietly(other_model or model, measure, method, keep, given)
 
 
 def _derive_general(
@@ -183,7 +195,7 @@ def _derive_general(
     case, chosen = general_case(voting, measure, method, keep, given)
     formula = formula_of(case, chosen)
     refuse_ageing(formula)
-    again = partial(derive_quietly, str(voting), formula.measure, formula.method)
+    again = partial(_derive_again, str(voting), formula.measure, formula.method)
     return replace(formula, general=voting, derive_again=again), case.warnings
 
 
@@ -243,6 +255,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         ),
         origin=case.origin,
         case=case,
+        derivation=derivation,
         provisos=provisos,
         meanings=meanings | derivation.meanings,
         numeric=numeric,

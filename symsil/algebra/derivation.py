@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 
 import sympy as sp
 
@@ -29,6 +30,10 @@ class Derivation:
     remarks: list[str] = field(default_factory=list)
     _names: dict[tuple[str, sp.Expr], sp.Expr] = field(default_factory=dict)
     _uses: Counter[str] = field(default_factory=Counter)
+
+    def continued(self) -> "Derivation":
+        """A copy in which more can be derived under the same names."""
+        return Derivation(**{one.name: copy(getattr(self, one.name)) for one in fields(Derivation)})
 
     def fresh(self, name: str, of: str = "") -> str:
         """Make a name that nothing else has. `of` is the item that it belongs to."""

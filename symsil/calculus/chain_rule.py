@@ -107,12 +107,11 @@ class ChainRule:
 
     def _of_branches(self, expr: sp.Piecewise) -> sp.Expr:
         """Differentiate each branch. One that holds at a single point says nothing of the slope."""
-        (value, test), (otherwise, other_test) = expr.args
+        (value, test), (otherwise, _), *_ = expr.args
         if 0 in test.args and self.of(test.lts - test.gts) != 0:
             return self.of(value if test.lts == 0 else otherwise)
-        if self.of(value) == self.of(otherwise):
-            return self.of(value)
-        return sp.Piecewise((self.of(value), test), (self.of(otherwise), other_test))
+        slopes = [(self.of(value), test) for value, test in expr.args]
+        return slopes[0][0] if len(dict(slopes)) == 1 else sp.Piecewise(*slopes)
 
     def _of_function(self, expr: sp.Expr) -> sp.Expr:
         first, *others = expr.args

@@ -61,8 +61,8 @@ def derivative_of(formula: Formula, name: str) -> Formula:
         numeric, written = differentiated(formula.numeric), differentiated(formula.written)
     except NoDerivative as reason:
         why = (
-            f"the derivative by {name} has no calculator that keeps its digits, as {reason}: use "
-            "symsil.analyse, or evaluate expanded() with many digits"
+            f"the derivative by {name} has no calculator that keeps its digits, as {reason}: "
+            "evaluate expanded() with many digits, or derive the formula by the method simplified"
         )
         return replace(derivative, numeric=None, written=None, no_code=why)
     return replace(derivative, numeric=numeric, written=written)

@@ -37,7 +37,8 @@ class DerivedFormula(Formula):
         Args:
             values: A mapping from names or symbols to values. As in SymPy, it may also be a list
                 of pairs, or one name or symbol that `value` follows.
-            **named: Values by name, such as `tau="1 year"` or `beta_d="beta/2"`.
+            **named: Values by name, such as `tau="1 year"` or `beta_d="beta/2"`. A symbol of
+                your own may stand in its value too, as in `subs(L, 2*L)`.
 
         Returns:
             The Formula in the parameters that are left, and in any new symbols.
@@ -50,11 +51,10 @@ class DerivedFormula(Formula):
             >>> symsil.derive("1oo2", keep=["lambda_du", "tau", "beta"]).subs(beta=0).expr
             lambda_du**2*tau**2/3
         """
-        formula, doubts = substituted(
-            require_formula(self), [*_pairs(values, value), *named.items()]
-        )
+        pairs = [*_pairs(values, value), *named.items()]
+        formula, doubts = substituted(require_formula(self), pairs)
         raise_warnings(doubts)
-        return for_user(formula, self.own_symbols)
+        return for_user(formula, self.own_symbols, [value for _, value in pairs])
 
     def diff(self, *parameters: str | sp.Symbol | int) -> "DerivedFormula":
         """Take the partial derivative by a parameter, with all the others held fixed.
@@ -72,6 +72,9 @@ class DerivedFormula(Formula):
         Raises:
             SymsilError: If the formula has no such parameter, or no derivative by it.
 
+        Warns:
+            SymsilWarning: If the derivative has a closed form, but no calculator.
+
         Example:
             >>> import symsil
             >>> symsil.derive("1oo2", keep=["lambda_du", "tau"], beta=0).diff("tau").expr
@@ -80,6 +83,7 @@ class DerivedFormula(Formula):
         formula = require_formula(self)
         for parameter in _repeated(parameters):
             formula = differentiated(formula, parameter)
+        raise_warnings([formula.no_code] if formula.no_code else [])
         return for_user(formula, self.own_symbols)
 
     def series(self, terms: int = 2) -> "DerivedFormula":
@@ -121,7 +125,8 @@ class DerivedFormula(Formula):
         """Find the load up to which a `simplified` formula stays near the exact value.
 
         Both methods are compared in numbers. Parameters with a value keep it, but for the scale
-        of the rates. For the others, the worst of a seeded search counts.
+        of the rates. For the others, the worst of a seeded search counts. Where k or n is a
+        symbol, the range comes from a bound, and its load holds them.
 
         Args:
             tolerance: The relative error that is allowed. The default is 0.05, for 5 %.
@@ -180,11 +185,13 @@ class DerivedFormula(Formula):
 
 
 def for_user(
-    formula: Formula, earlier: Mapping[sp.Symbol, sp.Symbol] | None = None
+    formula: Formula,
+    earlier: Mapping[sp.Symbol, sp.Symbol] | None = None,
+    given: Iterable[object] = (),
 ) -> DerivedFormula:
     """Put the user's own symbols into a formula. `earlier` are those of the one it comes from."""
     assert isinstance(formula, DerivedFormula)
-    symbols = own_symbols(formula, earlier or {})
+    symbols = own_symbols(formula, earlier or {}, given)
     return replace(with_symbols(formula, symbols), own_symbols=symbols) if symbols else formula
 
 

@@ -1,6 +1,6 @@
 """Find the SymPy symbols that a user has put into a model or its settings."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 
 import sympy as sp
@@ -11,11 +11,17 @@ from symsil.records.formula import Formula
 
 
 def own_symbols(
-    formula: Formula, earlier: Mapping[sp.Symbol, sp.Symbol]
+    formula: Formula, earlier: Mapping[sp.Symbol, sp.Symbol], given: Iterable[object] = ()
 ) -> dict[sp.Symbol, sp.Symbol]:
-    """The user's symbols that are not plain, by the plain ones that stand for them."""
+    """The user's symbols that are not plain, by the plain ones that stand for them.
+
+    `given` are the values of the latest call, of which some, such as k, leave no other trace.
+    """
     catalog = formula.interface.catalog
     found = {plain.name: own for plain, own in earlier.items() if plain.name in formula.parameters}
+    for expr in _expressions_in(tuple(given)):
+        named = {name_in(catalog, symbol): symbol for symbol in expr.free_symbols}
+        found = {name: one for name, one in named.items() if name in formula.parameters} | found
     for expr in _expressions_in(formula.origin):
         for symbol in expr.free_symbols:
             name = name_in(catalog, symbol)

@@ -11,6 +11,7 @@ from functools import partial
 import sympy as sp
 
 from symsil.calculus.chain_rule import ChainRule, NoDerivative
+from symsil.model.chain_graph import SHORTEST_REPAIR
 from symsil.quantities.kinds import COUNT
 from symsil.quantities.names import own_name
 from symsil.records.expressions import (
@@ -93,6 +94,9 @@ class _ProgramRule(ChainRule):
         if self._has_counts and expr.is_Pow and not expr.exp.is_number:
             # The exponent counts channels. Where it is 0, the slope is 0 and not 0/0.
             return expr.exp * expr.base ** sp.Max(expr.exp - 1, 0) * self.of(expr.base)
+        if isinstance(expr, sp.Max) and SHORTEST_REPAIR in expr.args:
+            # That time only stands in for 0, so the slope there is the one just above it.
+            return sp.Add(*map(self.of, expr.args))
         return super()._of_function(expr)
 
     def _of_complement(self, down: sp.Expr) -> sp.Expr:

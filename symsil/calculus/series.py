@@ -6,15 +6,19 @@ from itertools import islice
 
 import sympy as sp
 
+from symsil.algebra.derivation import Derivation
 from symsil.calculus.expansion import Expansion
 from symsil.calculus.power_series import Polynomial, Ratio
 from symsil.errors import SymsilError, quote
+from symsil.methods.general.orders import Orders
 from symsil.quantities.kinds import RATE
 from symsil.quantities.names import own_name
-from symsil.records.calculus import Truncation, order_in_words
+from symsil.records.calculus import FirstTerms, Truncation, order_in_words
 from symsil.records.expressions import needed
 from symsil.records.formula import Formula, Step
+from symsil.records.general_voting import GeneralVoting
 from symsil.records.resolved import ResolvedChain
+from symsil.resolve.case import Case
 
 MAX_TERMS = 12
 _MAX_FACTORED = 30
@@ -31,20 +35,55 @@ def series_terms(formula: Formula, count: int) -> dict[int, sp.Expr]:
     return {order: term.xreplace(expansion.complements) for order, term in terms.items()}
 
 
-def _first_terms(expansion: Expansion, count: int) -> dict[int, sp.Expr]:
+def _require_count(count: object) -> None:
     if isinstance(count, bool) or not isinstance(count, int) or not 1 <= count <= MAX_TERMS:
         raise SymsilError(
             f"{quote(count)} is no number of terms: give 1 to {MAX_TERMS}, as in series(2); the "
             "series is in all the failure rates at once"
         )
+
+
+def _first_terms(expansion: Expansion, count: int) -> dict[int, sp.Expr]:
+    _require_count(count)
     orders = islice(expansion.orders(expansion.series), count)
     return {order: _written(expansion.series[order], expansion) for order in orders}
 
 
 def series_of(formula: Formula, count: int) -> Formula:
     """The formula that is the sum of the first `count` terms."""
+    if formula.general:
+        return _general_series(formula, formula.general, count)
     terms = _first_terms(_expansion(formula), count)
     return _sum_of(formula, terms, max(terms, default=count))
+
+
+def _general_series(formula: Formula, voting: GeneralVoting, count: int) -> Formula:
+    """The same where k or n is a symbol. It is expanded from the channels, and not from `expr`."""
+    _require_count(count)
+    if formula.operations:
+        raise SymsilError(
+            f"the series of {voting} must come before any diff, and only once: take it first, or "
+            f"give {' and '.join(voting.free)} with subs"
+        )
+    assert isinstance(formula.case, Case) and isinstance(formula.derivation, Derivation)
+    derivation = formula.derivation.continued()
+    found = Orders(voting, formula.case, derivation).series(formula.method, count)
+    rates = tuple(rate.name for rate in _required_rates(formula))
+    operation = FirstTerms(rates, count, found.lowest, found.highest)
+    if found.expr is None:
+        whole = _as_series(formula, operation)
+        return replace(whole, numeric=formula.numeric, written=formula.written)
+    new = [one for one in derivation.assumptions if one not in formula.assumptions]
+    shorter = replace(
+        formula,
+        expr=found.expr,
+        definitions=needed({**formula.interface.constants, **derivation.definitions}, [found.expr]),
+        meanings={**formula.meanings, **derivation.meanings},
+        assumptions=(*formula.assumptions, *new),
+        provisos=(*formula.provisos, *new),
+        operand=formula,
+    )
+    return _as_series(shorter, operation)
 
 
 def series_to_order(formula: Formula, highest: int) -> Formula:
@@ -73,15 +112,15 @@ def failure_rates(formula: Formula) -> list[sp.Symbol]:
     return [rate for rate in rates if rate in given or scaling.degree(rate) != 1]
 
 
-def _expansion(formula: Formula) -> Expansion:
-    if formula.general:
-        names = " and ".join(formula.general.free)
-        raise SymsilError(
-            f"the orders of this series depend on {names}: give {names} first, with subs"
-        )
+def _required_rates(formula: Formula) -> list[sp.Symbol]:
     rates = failure_rates(formula)
     if not rates or formula.expr is sp.oo:
         raise SymsilError("this formula has no failure rate to expand in: keep one, or give one")
+    return rates
+
+
+def _expansion(formula: Formula) -> Expansion:
+    rates = _required_rates(formula)
     return Expansion(formula.expr, formula.definitions, rates, _missed_shares(formula))
 
 
@@ -111,8 +150,20 @@ def _sum_of(formula: Formula, terms: dict[int, sp.Expr], highest: int) -> Formul
         for name, (order, term) in reversed(list(zip(parts, terms.items(), strict=True))):
             definitions.pop(name, None)
             definitions[name], meanings[name] = term, f"term of {order_in_words(order)}"
-    expr, words = sp.Add(*parts), order_in_words(highest)
-    rates = tuple(rate.name for rate in failure_rates(formula))
+    expr, rates = sp.Add(*parts), tuple(rate.name for rate in failure_rates(formula))
+    summed = replace(
+        formula,
+        expr=expr,
+        definitions=needed(definitions, [expr]),
+        meanings=meanings,
+        operand=formula.operand or formula,
+    )
+    return _as_series(summed, Truncation(rates, min(terms, default=highest), highest))
+
+
+def _as_series(formula: Formula, operation: Truncation | FirstTerms) -> Formula:
+    """Mark a formula as a series, whose closed form is its code."""
+    words = operation.extent
     note = (
         f"The series stops at {words} in the failure rates. It holds only where failures are "
         "rare, and may lie on either side of the whole formula."
@@ -120,9 +171,6 @@ def _sum_of(formula: Formula, terms: dict[int, sp.Expr], highest: int) -> Formul
     step = Step(f"Expand in powers of the failure rates, and keep the terms up to {words}.")
     return replace(
         formula,
-        expr=expr,
-        definitions=needed(definitions, [expr]),
-        meanings=meanings,
         steps=(*formula.steps, step),
         assumptions=(*formula.assumptions, note),
         provisos=(*formula.provisos, note),
@@ -131,7 +179,7 @@ def _sum_of(formula: Formula, terms: dict[int, sp.Expr], highest: int) -> Formul
         written=None,
         no_code="",
         operand=formula.operand or formula,
-        operations=(*formula.operations, Truncation(rates, min(terms, default=highest), highest)),
+        operations=(*formula.operations, operation),
     )
 
 

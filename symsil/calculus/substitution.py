@@ -11,13 +11,14 @@ import sympy as sp
 
 from symsil.calculus.derivative import derivative_of
 from symsil.calculus.own_symbols import name_in
-from symsil.calculus.series import series_to_order
+from symsil.calculus.rewriting import in_terms_of_themselves, rewritten
+from symsil.calculus.series import series_of, series_to_order
 from symsil.errors import SymsilError
 from symsil.quantities.cause_factors import is_factor_list
 from symsil.quantities.entries import as_expression, listed_values
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, SETTINGS
-from symsil.records.calculus import Differentiation, Operation
+from symsil.records.calculus import Differentiation, FirstTerms, Operation
 from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula, differentiated_by
 from symsil.typeset.printer import decimal
@@ -50,8 +51,11 @@ def substituted(
                 f"an expression with or for {name} would change what the derivative by it means: "
                 "substitute first, and then differentiate"
             )
-    free = [name for name in formula.parameters if name not in values]
     new = sorted(symbols - values.keys() - formula.interface.catalog.keys())
+    if itself := in_terms_of_themselves(formula, values):
+        formula = rewritten(formula, itself)
+        values = {name: raw for name, raw in values.items() if name not in itself}
+    free = [name for name in formula.parameters if name not in values]
     return _again(formula, values, [*free, *new], formula.operations)
 
 
@@ -101,6 +105,8 @@ def _again(
     for operation in operations:
         if isinstance(operation, Differentiation):
             result = derivative_of(result, operation.name)
+        elif isinstance(operation, FirstTerms):
+            result = series_of(result, operation.count)
         else:
             result = series_to_order(result, operation.highest)
     fixed = [name for name in variables if name not in free]

@@ -107,11 +107,24 @@ def with_counts(target: object, given: Mapping[str, object]) -> tuple[object, di
             continue
         if symbol.name not in voting.free:
             raise SymsilError(f"{voting} has no {symbol} to give: leave it out, or ask for koon")
-        values[symbol] = _count(symbol.name, raw)
-    k, n = voting.k.xreplace(values), voting.n.xreplace(values)
+        if isinstance(raw, sp.Symbol):
+            values[symbol] = _count_symbol(symbol, raw, voting)
+        else:
+            values[symbol] = _count(symbol.name, raw)
+    k, n = (count.xreplace(values).xreplace(values) for count in (voting.k, voting.n))
     if k.is_Integer and n.is_Integer and k > n:
         raise SymsilError(f"k={k} is more than n={n}: koon needs k from 1 to n")
     return "1oo1" if n == 1 else f"{k}oo{n}", others
+
+
+def _count_symbol(count: sp.Symbol, given: sp.Symbol, voting: GeneralVoting) -> sp.Expr:
+    """Read a SymPy symbol for k or n. It has the count's own name, or is n for k, as in noon."""
+    if given.name not in (count.name, N.name):
+        raise SymsilError(
+            f"{count}={given} would rename a count of {voting}: name the symbol {count}, or "
+            "rename it in expanded()"
+        )
+    return count if given.name == count.name else voting.n
 
 
 def _count(name: str, raw: object) -> sp.Integer:

@@ -1,14 +1,14 @@
 """A derived formula, with the steps and the assumptions that go with it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple, Self, TypeVar
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 import sympy as sp
 
 from symsil.errors import SymsilError, quote
-from symsil.records.calculus import Differentiation, Operation, Truncation
+from symsil.records.calculus import Differentiation, FirstTerms, Operation, Truncation
 from symsil.records.expressions import Definitions, expanded_definitions
 from symsil.records.general_voting import GeneralVoting
 from symsil.records.interface import Interface
@@ -134,7 +134,8 @@ class Formula:
     """Sentences that are printed with the equations, such as the key to a chain's states."""
     leading: LeadingTerms | None = None
     case: object = None
-    """The Case that it was derived from, for its next term and its range."""
+    derivation: object = None
+    """The Case that it was derived from and its Derivation, for its next term and its range."""
 
     def expanded(self) -> sp.Expr:
         """Return `expr` with the definitions substituted, so in the parameters alone."""
@@ -148,9 +149,14 @@ class Formula:
         return f"<Formula {self.measure} of {self.target} by {self.method}: {self.expr}>"
 
 
-DeriveAgain = Callable[
-    [Iterable[str] | None, Mapping[str, object]], tuple[Formula, tuple[str, ...]]
-]
+class DeriveAgain(Protocol):
+    """Gives a formula with its warnings."""
+
+    def __call__(
+        self, keep: Iterable[str] | None, given: Mapping[str, object], other_model: object = None
+    ) -> tuple[Formula, tuple[str, ...]]: ...
+
+
 AnyFormula = TypeVar("AnyFormula", bound=Formula)
 
 
@@ -200,7 +206,7 @@ def has_integral(formula: Formula) -> bool:
 
 def is_series(formula: Formula) -> bool:
     """Whether the formula is a series that was cut short, or the derivative of one."""
-    return any(isinstance(operation, Truncation) for operation in formula.operations)
+    return any(isinstance(operation, Truncation | FirstTerms) for operation in formula.operations)
 
 
 def differentiated_by(formula: Formula) -> list[str]:

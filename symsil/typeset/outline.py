@@ -11,7 +11,7 @@ import sympy as sp
 from symsil.quantities.implied import without_implied
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.names import OWN, own_name
-from symsil.records.calculus import Differentiation, order_in_words
+from symsil.records.calculus import Differentiation
 from symsil.records.expressions import (
     AtTime,
     CycleMean,
@@ -87,7 +87,7 @@ def title(formula: Formula) -> str:
     done = [
         f"differentiated by {one.name}"
         if isinstance(one, Differentiation)
-        else f"to {order_in_words(one.highest)} in the failure rates"
+        else f"to {one.extent} in the failure rates"
         for one in formula.operations
     ]
     return ", ".join([f"{formula.target}: {meaning}", f"by {formula.method}", *choices, *done])

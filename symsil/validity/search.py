@@ -18,6 +18,7 @@ from symsil.methods import METHODS
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, RATE, SHARE
 from symsil.quantities.names import own_name
 from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.records.expressions import names_in, needed
 from symsil.records.interface import Argument, Condition, Parameter
 from symsil.records.program import Program
 from symsil.resolve.case import Case
@@ -52,26 +53,45 @@ def load_of(fault_tree: FaultTree) -> sp.Expr:
     return sp.Max(first, *others, evaluate=False) if others else first
 
 
+def _names_in_use(case: Case, program: Program) -> set[sp.Expr]:
+    """The names that can move a program's result: not beta_d, where nothing is detected."""
+    used = [program.expr, *_sides(program.conditions)]
+    for average in program.averages:
+        used += [*average.steps.values(), *average.means.values()]
+        for clock in average.ages.values():
+            used += [sp.S(time) for times in (*clock.series, [clock.delay]) for time in times]
+    return names_in(*used, *needed({**case.interface.derived, **program.steps}, used).values())
+
+
+def _sides(conditions: Sequence[Condition]) -> list[sp.Expr]:
+    return [sp.S(side) for one in conditions for side in (one.left, one.right)]
+
+
 class Search:
     """Compares the two methods along rays: at each point, all the rates grow by one factor.
 
     Attributes:
-        free: The parameters that have no value. The points give them their extremes and values
-            in between.
+        free: The parameters that have an effect but no value. The points give them their extremes
+            and values in between.
     """
 
     def __init__(self, case: Case, conditions: Sequence[Condition]) -> None:
         self.case = case
         symbols = [sp.Symbol(one.name) for one in case.interface.arguments]
         self.given = {one.name: float(case.values[one]) for one in symbols if one in case.values}
-        self.free = [one.name for one in symbols if one not in case.values]
         self._scale = own_name("rate_scale", case.interface.catalog)
         own, exact = (METHODS[name].fault_tree(case) for name in ("simplified", "exact"))
-        self._simplified = self._on_scaled_rates("simplified", own)
-        self._exact = self._on_scaled_rates("exact", exact)
-        self.load = load_of(own)
-        program = Program({**own.definitions, **exact.definitions}, self.load)
-        self._load_at = self._compiled(program, (*conditions, *exact.conditions))
+        programs = [
+            METHODS[name].derive_program(case, _scaled(tree, sp.Symbol(self._scale)))
+            for name, tree in (("simplified", own), ("exact", exact))
+        ]
+        self.load, conditions = load_of(own), (*conditions, *exact.conditions)
+        load = Program({**own.definitions, **exact.definitions}, self.load)
+        checked = replace(load, conditions=conditions)
+        used = set().union(*(_names_in_use(case, one) for one in (*programs, checked)))
+        self.free = [one.name for one in symbols if one not in case.values and one in used]
+        self._simplified, self._exact = (self._compiled(program, ()) for program in programs)
+        self._load_at = self._compiled(load, conditions)
 
     def limit(self, tolerance: float, pinned: Mapping[str, float], as_factor: bool) -> float:
         """The load, or the factor on the rates, up to which every point is within the tolerance.
@@ -91,13 +111,13 @@ class Search:
             points = [worst, *self._neighbours(worst, pinned), *points]
             edge = min(edge, self._edge(points, tolerance))
         unit = self._load(points[0]) if as_factor else 1
-        limit = _rounded_down(edge * (_MARGIN if len(points) > 1 else 1) / unit)
+        limit = rounded_down(edge * (_MARGIN if len(points) > 1 else 1) / unit)
         errors = self._at_load(points)
         # The error of a ratio of two bounds need not grow steadily, so look below the edge too.
         while limit and not all(
             errors(limit * unit * share).max() <= tolerance for share in (1, 0.8, 0.6, 0.4, 0.2)
         ):
-            limit = _rounded_down(0.9 * limit) if limit * unit > _LOWEST_LOAD else 0
+            limit = rounded_down(0.9 * limit) if limit * unit > _LOWEST_LOAD else 0
         return limit
 
     def _edge(self, points: list[Point], tolerance: float) -> float:
@@ -195,11 +215,6 @@ class Search:
         ]
         return [one for one in moved if self._is_legal(one) and self._load(one)]
 
-    def _on_scaled_rates(self, method: str, fault_tree: FaultTree) -> Callable[..., Any]:
-        """A method's calculator, with the factor on the rates as one more parameter."""
-        scaled = _scaled(fault_tree, sp.Symbol(self._scale))
-        return self._compiled(METHODS[method].derive_program(self.case, scaled), ())
-
     def _compiled(self, program: Program, conditions: Sequence[Condition]) -> Callable[..., Any]:
         """A program as a function of all the parameters, and of the factor on the rates."""
         interface = self.case.interface
@@ -213,7 +228,7 @@ class Search:
         return load(Function("value", self.case.measure.name, interface, program))
 
 
-def _rounded_down(value: float) -> float:
+def rounded_down(value: float) -> float:
     """A value rounded down to two significant digits."""
     return float(Context(prec=2, rounding=ROUND_FLOOR).create_decimal(repr(value)))
 

@@ -9,18 +9,21 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.errors import SymsilError, quote
 from symsil.methods import METHODS
+from symsil.methods.general.orders import Orders
 from symsil.methods.steps.next_term import next_term, takes_no_credit
 from symsil.quantities.names import own_name
 from symsil.quantities.parameters import BETA_OF
 from symsil.records.expressions import Definitions, expanded_definitions, needed
 from symsil.records.formula import Formula, Step, ValidRange
+from symsil.records.general_voting import GeneralVoting
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
 from symsil.typeset.printer import decimal
-from symsil.validity.search import Search
+from symsil.validity.search import Search, load_of, rounded_down
 
 USUAL_TOLERANCE = 0.05
 _LOWEST_TOLERANCE = 1e-6
@@ -29,6 +32,8 @@ _DEFINITIONS_ON_A_PAGE = 36
 _MARKS_OF_MEANS = {
     "P_": "P is a mean probability",
     "W_": "W is a mean frequency",
+    r"M_\d": "M is the mean over time of a product",
+    r"u_\d": "u is the time since the latest test and repair",
     "[PW]_0": "the index 0 marks the lowest order of exact",
     "[PW]_next": "the index next marks its next order",
     "[PW]_own": "the index own marks this formula, which takes no credit for beta",
@@ -52,7 +57,7 @@ class NextTerm(NamedTuple):
 def has_range(formula: Formula) -> bool:
     """Whether a formula is a sum over cut sets, just as it was derived from a voting or a model."""
     is_chain = isinstance(formula.model, ResolvedChain)
-    is_plain = not (is_chain or formula.operations or formula.general)
+    is_plain = not (is_chain or formula.operations)
     # The terms of the exact model are means over a cycle, which mttf is not.
     is_plain = is_plain and formula.measure != "mttf"
     return formula.method == "simplified" and is_plain and isinstance(formula.case, Case)
@@ -62,23 +67,31 @@ def _case_of(formula: Formula, wanted: str) -> Case:
     """The case that a formula was derived from. Refuse a formula that has no range."""
     if not has_range(formula):
         raise SymsilError(
-            f"this formula has no {wanted}: derive one for a fixed voting or a structure by the "
+            f"this formula has no {wanted}: derive one for a voting or a structure by the "
             "method simplified, and ask before any diff or series"
         )
     assert isinstance(formula.case, Case)
     return formula.case
 
 
+def _continued(formula: Formula) -> Derivation:
+    """A derivation that goes on from the formula's own, with its names and its conditions."""
+    assert isinstance(formula.derivation, Derivation)
+    return formula.derivation.continued()
+
+
 @lru_cache(maxsize=16)
 def next_term_of(formula: Formula, is_for_print: bool = False) -> NextTerm:
     """Derive a formula's next term."""
-    case, method = _case_of(formula, "next term"), METHODS["simplified"]
-    own, exact = method.fault_tree(case), METHODS["exact"].fault_tree(case)
-    _, derivation = method.derive_closed_form(case, own)
+    case, derivation = _case_of(formula, "next term"), _continued(formula)
+    own, exact = (METHODS[name].fault_tree(case) for name in ("simplified", "exact"))
     derivation.definitions = {**exact.definitions, **derivation.definitions}
     known = len(derivation.assumptions)
     try:
-        expr = next_term(case, own, exact, derivation, is_for_print)
+        if formula.general:
+            expr = Orders(formula.general, case, derivation).next_term()
+        else:
+            expr = next_term(case, own, exact, derivation, is_for_print)
     except TooLong:
         raise SymsilError(
             "the next term is past the size limit for writing out: ask for that of a subsystem"
@@ -101,6 +114,8 @@ def range_of(formula: Formula, tolerance: object) -> ValidRange:
 @lru_cache(maxsize=16)
 def _range_of(formula: Formula, tolerance: float) -> ValidRange:
     case = _case_of(formula, "range")
+    if formula.general:
+        return _general_range(formula, formula.general, tolerance)
     search = Search(case, formula.interface.conditions)
     as_factor = not (search.free or case.voting)
     pinned: dict[str, float] = {}
@@ -114,6 +129,32 @@ def _range_of(formula: Formula, tolerance: float) -> ValidRange:
     load = None if as_factor else search.load
     wording = _Wording(case, search, tuple(pinned), no_credit)
     return ValidRange(tolerance, limit, load, wording.sentence(tolerance, limit, as_factor))
+
+
+def _general_range(formula: Formula, voting: GeneralVoting, tolerance: float) -> ValidRange:
+    """The range for any k and n. It comes from a bound, as no search could try them all."""
+    case, within = _case_of(formula, "range"), f"within {100 * tolerance:.6g} % of exact"
+    load = _general_load(formula, voting).expanded()
+    # Exact is at least the formula times 1 - load.
+    limit = rounded_down(tolerance / (1 + tolerance))
+    text = (
+        f"It is {within} for a load {_load_symbol(case)} of up to {decimal(limit)}, at any "
+        f"{' and '.join(voting.free)} and any other values."
+    )
+    return ValidRange(tolerance, limit, load, text)
+
+
+def _general_load(formula: Formula, voting: GeneralVoting) -> NextTerm:
+    """The load of a formula in k and n, which bounds the share by which exact is lower."""
+    case, derivation = _case_of(formula, "range"), _continued(formula)
+    orders = Orders(voting, case, derivation)
+    load = orders.load(load_of(METHODS["exact"].fault_tree(case)))
+    own = {
+        name: one
+        for name, one in derivation.definitions.items()
+        if name.name not in case.interface.catalog
+    }
+    return NextTerm(load, needed(own, [load]), ())
 
 
 @dataclass(frozen=True)
@@ -176,6 +217,10 @@ def range_step(formula: Formula) -> Step:
         found = range_of(formula, USUAL_TOLERANCE)
     except SymsilError as error:
         return Step(f"No range is given, as {error}.")
+    if formula.general:
+        load = _general_load(formula, formula.general)
+        new = [pair for pair in load.definitions.items() if pair[0] not in formula.definitions]
+        return Step(found.text, (_load_symbol(_case_of(formula, "range")), load.expr), *new)
     if found.load is None or _in_words(found.load) or not 0 < found.limit < math.inf:
         return Step(found.text)
     return Step(found.text, (_load_symbol(_case_of(formula, "range")), found.load))
@@ -218,6 +263,12 @@ def validity_steps(formula: Formula) -> tuple[Step, ...]:
         return ()
     found = range_step(formula)
     confirmed = "Both methods were compared in numbers, up to the edge of this range."
+    if formula.general:
+        confirmed = (
+            "By Bonferroni's inequalities, exact is at least this formula times 1 minus the load, "
+            "whose factor is the next term's at its worst. So the range is a bound, and for most "
+            "values a cautious one."
+        )
     if found.startswith("It is within"):
         found = Step(f"{found} {confirmed}", *found.equations)
     return next_term_step(formula), found

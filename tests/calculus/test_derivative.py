@@ -141,3 +141,15 @@ def test_a_geometric_mean_can_be_differentiated_beside_a_rate_of_0():
 def test_an_order_may_stand_in_a_pair_as_in_sympy():
     formula = derive("1oo2", keep=["lambda_du", "tau"], beta=0)
     assert sp.diff(formula, (TAU, 2)).expanded() == 2 * RATE**2 / 3
+
+
+def test_a_derivative_with_no_calculator_says_so_at_once():
+    with pytest.warns(symsil.SymsilWarning, match="its chain is solved in numbers"):
+        symsil.derive("tested-channel").diff("tau")
+
+
+def test_a_generated_chain_has_a_slope_by_its_repair_time():
+    slope = symsil.lambdify(symsil.derive("1oo1", method="markov-steady", lambda_du=0).diff("mttr"))
+    # One repairable channel is down with λ·MTTR/(1 + λ·MTTR).
+    for mttr in (0, 8, 5000):
+        assert slope(lambda_dd=1e-4, tau=8760, mttr=mttr) == close(1e-4 / (1 + 1e-4 * mttr) ** 2)

@@ -12,7 +12,6 @@ from support import BARE, RATE, TAU, at, close
 
 import symsil
 from symsil import SymsilError, factors
-from symsil.algebra.general.cut_sets import next_term_factor
 from symsil.typeset.latex import as_latex
 from symsil.typeset.mathml import mathml
 from symsil.verification import checks
@@ -62,7 +61,10 @@ def test_the_textbook_formula_and_the_exact_sum():
 
 def test_the_next_term_bounds_the_exact_value_from_below():
     m = N - K + 1
-    factor = next_term_factor(K, m, N)
+    formula = symsil.derive("koon", keep=BARE, beta=0)
+    factor = formula.valid_range().load / (RATE * TAU)
+    textbook = sp.binomial(N, m) * (RATE * TAU) ** m / (m + 1)
+    assert sp.simplify(formula.next_term() / textbook + factor * RATE * TAU) == 0
     assert sp.cancel(factor - m * (N + K) / (2 * (m + 2))) == 0
     rough, exact = (
         symsil.lambdify(symsil.derive("koon", method=method, keep=BARE, beta=0))
@@ -245,5 +247,27 @@ def test_calculus_in_the_counts_is_refused():
     formula = symsil.derive("koon")
     with pytest.raises(SymsilError, match="whole number"):
         formula.diff("n")
-    with pytest.raises(SymsilError, match="give k and n"):
-        formula.series(2)
+    with pytest.raises(SymsilError, match="more than 2 terms: give k and n"):
+        symsil.derive("koon", method="exact").series(3)
+    with pytest.raises(SymsilError, match="shutdown: give k and n"):
+        symsil.derive("koon", "pfh", "exact", on_detected="shutdown").series(2)
+    with pytest.raises(SymsilError, match="before any diff"):
+        formula.diff("tau").series(2)
+
+
+def test_the_standard_has_no_spurious_trip_rate():
+    reason = "as the standard has no formula for spurious trips: use simplified"
+    with pytest.raises(SymsilError, match=f"{reason} or exact$"):
+        symsil.derive("koon", "str", "iec61508")
+    with pytest.raises(SymsilError, match=f"{reason}, exact, markov"):
+        symsil.derive("2oo3", "str", "iec61508")
+
+
+def test_the_counts_may_be_the_users_symbols():
+    k, n = sp.symbols("k n", integer=True, positive=True)
+    formula = symsil.derive("koon", k=k, n=n, keep=BARE, beta=0)
+    assert formula.expanded().free_symbols == {k, n, RATE, TAU}
+    assert formula.subs({k: 2, n: 3}).expr == (RATE * TAU) ** 2
+    assert symsil.derive("koon", k=n).target == "noon"
+    with pytest.raises(SymsilError, match="name the symbol k"):
+        symsil.derive("koon", k=sp.Symbol("M"))

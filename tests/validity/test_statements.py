@@ -148,3 +148,23 @@ def test_a_formula_with_two_free_intervals_has_a_range():
     keep = ["lambda_du", "tau", "beta", "pst_coverage", "pst_interval"]
     # A partial test of no coverage is among the values, and then the range is that of 1oo2.
     assert 0.01 < symsil.derive("1oo2", keep=keep).valid_range().limit <= 0.064
+
+
+def test_next_terms_are_reduced_and_hold_no_integral():
+    assert "Δ   = −β·λ_DU·τ/2 − x_U²/6" in formula_text(
+        symsil.derive("2oo2", keep=[*BARE, "beta"]), steps=True
+    )
+    values = {"ptc": 0.7, "mission_time": 4320, "pst_coverage": 0.4, "pst_interval": 240}
+    values |= {"lambda_du": 2e-8, "tau": 720}
+    formula = symsil.derive("1oo2", keep=list(values), beta=0)
+    term = formula.next_term()
+    assert not term.has(sp.Integral, sp.Mod)
+    exact, rough = (
+        symsil.evaluate("1oo2", method=name, beta=0, **values) for name in ("exact", "simplified")
+    )
+    assert float(term.subs(values)) == close(exact - rough, 5e-4)
+
+
+def test_a_range_names_no_parameter_that_has_no_effect():
+    found = symsil.derive("1oo2", lambda_dd=0).valid_range()
+    assert found.text.endswith("found for lambda_du, tau, mrt, beta.")

@@ -196,19 +196,3 @@ class GeneralCutSetProgram(GeneralCutSets):
         gap, i = own.hidden * self.group.mrt, index("i", self.derivation)
         in_repair = power_difference(start, self._stopped(), gap, earlier, i)
         return entries + own.stopping * (self._with_ages(earlier) + in_repair)
-
-
-def next_term_factor(k: sp.Expr, order: sp.Expr, n: sp.Expr) -> sp.Expr:
-    """c in exact = P·(1 - c·x + ...), where P is the cut-set sum for hidden failures alone.
-
-    With y = λt, exactly j channels are down with C(n, j)·(1 - exp(-y))^j·exp(-(n - j)·y). The
-    power y^(m + 1) comes from the second term for j = m, and the first for j = m + 1.
-    """
-    y, m, size = sp.Dummy(), sp.Dummy(positive=True), sp.Dummy(positive=True)
-    down_over_y = sp.series((1 - sp.exp(-y)) / y, y, 0, 2).removeO()
-    second = sp.diff(down_over_y**m * sp.exp(-(size - m) * y), y).subs(y, 0)
-    one_more = sp.expand_func(sp.binomial(size, m + 1).rewrite(sp.gamma))
-    one_more /= sp.expand_func(sp.binomial(size, m).rewrite(sp.gamma))
-    means = mean_power(sp.S.Zero, sp.S.One, m + 1) / mean_power(sp.S.Zero, sp.S.One, m)
-    per_member = sp.cancel(-(second + one_more) * means * (m + 2) / m)
-    return order * per_member.subs({m: n - k + 1, size: n}).factor() / (order + 2)

@@ -10,12 +10,14 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symsil.algebra.assembly import Means
-from symsil.algebra.averages.timeline import build_timeline
+from symsil.algebra.averages.dates import in_full
+from symsil.algebra.averages.nested import mean_in_steps
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
@@ -34,8 +36,9 @@ from symsil.fault_tree.events import FaultTree, events_under
 from symsil.methods.method import longest_period
 from symsil.methods.steps.ages import Ages
 from symsil.quantities.names import OWN, own_name
+from symsil.quantities.reduction import collected, size, tidy
 from symsil.quantities.units import HOURS_IN_YEAR
-from symsil.records.expressions import Definitions
+from symsil.records.expressions import Definitions, expanded_definitions, needed
 from symsil.records.schedule import Clock, TestSchedule
 from symsil.resolve.case import Case
 
@@ -44,6 +47,8 @@ _MAX_MEANS_IN_PRINT = 100
 """Each product of ages takes a calendar of its own to average, which is the slow part."""
 _MAX_BLOCKS = 60
 _MAX_PIECES = 2000
+_MAX_REDUCED = 60
+_MAX_COLLECTED = 24
 
 # A part has three variables. The number of each is three times the part's, plus one of these.
 _Q, _R, _RATE = range(3)
@@ -155,7 +160,14 @@ class _Expansion:
         if len(total.terms) > self.max_means:
             raise TooLong
         terms = (sp.expand_mul(value) * self._moment(key) for key, value in total.terms.items())
-        return sp.Add(*(sp.expand_mul(term, deep=False) for term in terms))
+        mean = sp.Add(*(sp.expand_mul(term, deep=False) for term in terms))
+        if len(sp.Add.make_args(mean)) > _MAX_COLLECTED:
+            return mean
+        return (
+            sp.collect(mean, list(self._moments.values()), sp.factor_terms)
+            if self._moments
+            else mean
+        )
 
     def _in_ages(self, part: _Part, variable: int) -> Polynomial:
         """A part's q, r or rate as a polynomial in the ages, each a share of its interval."""
@@ -164,6 +176,9 @@ class _Expansion:
             return Polynomial({(): name("lambda_ind", part.rate)}, _MAX_TERMS)
         terms: dict[Monomial, sp.Expr] = {(): name("Q_rep", sp.Add(part.repair, *part.detected))}
         for clock, interval, label, rate in part.hidden:
+            if interval.is_Add:
+                # A mean of unlike intervals would only stand in the moments' denominators.
+                interval = min((sp.S(one.every) for one in clock.series), key=self._shortest_first)
             key = (self.ages.setdefault((clock, interval), len(self.ages)),)
             terms[key] = terms.get(key, 0) + name(f"x_{label}", rate * interval)
         q = Polynomial(terms, _MAX_TERMS).without_zeros()
@@ -175,6 +190,9 @@ class _Expansion:
             squares = sp.Add(*(name("Q_det", one) ** 2 for one in part.detected))
         doubled: Polynomial = q * q + squares
         return doubled.map(lambda _, value: sp.S.Half * value)
+
+    def _shortest_first(self, interval: sp.Expr) -> tuple[object, int]:
+        return self.sample(interval), size(in_full(interval, self.derivation))
 
     def _moment(self, key: Monomial) -> sp.Expr:
         """The mean of a product of ages; an integral where the order of the tests is not known."""
@@ -188,18 +206,33 @@ class _Expansion:
         if all(time.free_symbols <= fixed.keys() for time in _times_of(clocks)):
             clocks = tuple(_with_values(clock, fixed) for clock in clocks)
             intervals = tuple(interval.xreplace(fixed) for interval in intervals)
+        derivation = self.derivation
+        conditions = (*self.case.interface.conditions, *derivation.conditions)
+        whole = [one.left / one.right for one in conditions if one.relation == "multiple of"]
         scale = sp.Mul(*map(sp.Pow, intervals, powers))
         try:
-            timeline = build_timeline(clocks, self.sample, self.derivation, _MAX_PIECES)
+            step, mean = mean_in_steps(clocks, powers, self.sample, derivation, _MAX_PIECES, whole)
         except TooLong:
-            calendar = Ages(list(dict.fromkeys(clocks)), self.case, self.derivation)
-            product = sp.Mul(*map(sp.Pow, map(calendar.values.get, clocks), powers))
-            mean = calendar.mean(product) / scale
+            mean = self._integral(clocks, powers) / scale
         else:
-            mean = sp.expand(timeline.mean_product(powers) * timeline.step ** len(key) / scale)
+            mean = sp.expand(mean * in_full(step ** len(key) / scale, derivation))
         if not mean.is_Number and mean not in self._moments:
             self._moments[mean] = _name(self.derivation, f"M_{len(self._moments) + 1}", mean, "")
         return self._moments.get(mean, mean)
+
+    def _integral(self, clocks: Sequence[Clock], powers: Sequence[int]) -> sp.Expr:
+        """The mean of a product of ages as an integral, in which each age has a name."""
+        calendar = Ages(list(dict.fromkeys(clocks)), self.case, self.derivation)
+        definitions, ages = self.derivation.definitions, []
+        for age in map(calendar.values.__getitem__, clocks):
+            known = {value: name for name, value in definitions.items() if name.args}
+            if not age.is_Atom and age not in known:
+                names = {name.name for name in known.values()}
+                name = next(f"u_{n}" for n in count(1) if f"u_{n}" not in names)
+                known[age] = sp.Function(own_name(name, self.derivation.reserved))(calendar.time)
+                definitions[known[age]] = age
+            ages.append(known.get(age, age))
+        return calendar.mean(sp.Mul(*map(sp.Pow, ages, powers)))
 
 
 def _times_of(clocks: Sequence[Clock]) -> list[sp.Expr]:
@@ -216,6 +249,8 @@ def _with_values(clock: Clock, values: Definitions) -> Clock:
 def _name(derivation: Derivation, head: str, value: sp.Expr, owner: str) -> sp.Expr:
     """Name a value as the formula does. Where the formula's name has another, add a prime."""
     value = derivation.gathered(sp.S(value))
+    if not head.startswith(("M_", "P_", "W_")):
+        value = _reduced(value)
     if value.is_Atom:
         return value
     name = own_name(f"{head}__{owner}" if owner else head, derivation.reserved)
@@ -227,6 +262,13 @@ def _name(derivation: Derivation, head: str, value: sp.Expr, owner: str) -> sp.E
         return value
     derivation.definitions[symbol] = value
     return symbol
+
+
+def _reduced(value: sp.Expr) -> sp.Expr:
+    """A short sum with the shares of each rate added up, as in (2 - β)·λ·τ."""
+    if size(value) > _MAX_REDUCED:
+        return value
+    return min(value, tidy(value), collected(value), key=size)
 
 
 def _parts_of(block: Block) -> tuple[_Part, _Part]:
@@ -289,8 +331,12 @@ def next_term(
     expansion = _Expansion(case, exact, derivation, max_means)
     following, measure = expansion.following(), _measure_of(case)
     has_same_tree = not takes_no_credit(own, exact)
-    if has_same_tree and case.measure.name in ("pfd", "pfh", "str"):
-        return measure(following)
+    if case.measure.name in ("pfd", "pfh", "str"):
+        if has_same_tree:
+            return measure(following)
+        without_credit = _Expansion(case, own, derivation, max_means).leading()
+        credit = measure(without_credit) - measure(expansion.leading())
+        return measure(following) - _in_rates(credit, derivation)
     leading = _named(expansion.leading(), "0", derivation)
     if leading.frequency == 0 and case.measure.name != "pfd":
         return sp.S.Zero
@@ -302,6 +348,16 @@ def next_term(
         return term
     without_credit = _Expansion(case, own, derivation, max_means).leading()
     return measure(leading) - measure(_named(without_credit, "own", derivation)) + term
+
+
+def _in_rates(credit: sp.Expr, derivation: Derivation) -> sp.Expr:
+    """A difference of two leading orders in the model's own rates, where most of it cancels."""
+    names = needed(derivation.definitions, [credit])
+    ours = {name: one for name, one in names.items() if name.name not in derivation.reserved}
+    whole = credit.xreplace(expanded_definitions(ours))
+    if size(whole) > 2 * _MAX_REDUCED or not whole.is_polynomial():
+        return credit
+    return derivation.gathered(sp.expand(whole))
 
 
 def takes_no_credit(own: FaultTree, exact: FaultTree) -> bool:

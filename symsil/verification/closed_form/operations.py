@@ -13,7 +13,7 @@ import sympy as sp
 
 from symsil.errors import Skipped
 from symsil.quantities.kinds import SHARE
-from symsil.records.calculus import Differentiation, Operation, Truncation
+from symsil.records.calculus import Differentiation, FirstTerms, Operation, Truncation
 from symsil.records.formula import Formula
 from symsil.records.resolved import ResolvedChain
 from symsil.verification.approximation import check_leading_terms
@@ -55,7 +55,11 @@ def check_operations(formula: Formula) -> str:
             errors.append(0.0)
     if not errors:
         raise Skipped("the independent numerics have too few digits to judge it at any point")
-    kinds = {Differentiation: "differences", Truncation: "the expansion"}
+    kinds = {
+        Differentiation: "differences",
+        Truncation: "the expansion",
+        FirstTerms: "the expansion",
+    }
     routes = " and ".join(dict.fromkeys(kinds[type(one)] for one in formula.operations))
     return f"agrees with {routes} of independent numerics {within(errors)}"
 
@@ -78,7 +82,9 @@ def _estimate(formula: Formula, operations: Sequence[Operation], point: Point) -
     if isinstance(last, Differentiation):
         stencil = _difference(formula, last.name, point)
     else:
-        stencil = _expansion(formula, last, point)
+        stencil = _expansion(
+            formula, last.at(point) if isinstance(last, FirstTerms) else last, point
+        )
     parts = [(real(weight), _estimate(formula, earlier, nearby)) for weight, nearby in stencil]
     return _Estimate(
         mp.fsum(weight * part.value for weight, part in parts),

@@ -83,7 +83,7 @@ class Reader:
         self._expect("if")
         left = self._atom()
         relation = self._expect(self._next.kind if self._next.kind in _RELATIONS else "=")
-        return _RELATIONS[relation](left, self._atom(), evaluate=False)
+        return _RELATIONS[relation](left, self._sum(), evaluate=False)
 
     def entries(self) -> dict[int, sp.Expr]:
         """A list in brackets, by place. An entry such as `3: x` names its own place."""

@@ -14,11 +14,12 @@ import sympy as sp
 from symsil.algebra.assembly import Contributions, assemble
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.general.channels import GeneralChannels
-from symsil.algebra.general.cut_sets import GeneralCutSetProgram, GeneralCutSets, next_term_factor
+from symsil.algebra.general.cut_sets import GeneralCutSetProgram, GeneralCutSets
 from symsil.algebra.general.exact_means import GeneralExact, GeneralExactProgram
 from symsil.algebra.general.sequences import GeneralSequenceProgram, GeneralSequences
 from symsil.errors import NotCovered
 from symsil.fault_tree.events import FaultTree, Modes, events_under
+from symsil.methods import METHODS
 from symsil.methods.method import Method, extras_of
 from symsil.records.expressions import needed
 from symsil.records.general_voting import GeneralVoting
@@ -44,7 +45,7 @@ class _Forms(NamedTuple):
     program: _Algebra
 
 
-_FORMS = {
+FORMS = {
     "simplified": _Forms(GeneralCutSets, GeneralCutSetProgram),
     "exact": _Forms(GeneralExact, GeneralExactProgram),
     "iec61508": _Forms(GeneralSequences, GeneralSequenceProgram),
@@ -53,11 +54,14 @@ _FORMS = {
 
 def general_method(method: Method, voting: GeneralVoting, measure: str) -> Method:
     """The method as it derives this general voting. One that cannot is refused."""
-    if method.name not in _FORMS:
+    if method.name not in FORMS:
         raise _refusal(voting, f"the method {method.name}")
     if measure not in _MEASURES:
         raise _refusal(voting, f"the measure {measure}")
-    forms = _FORMS[method.name]
+    if measure not in method.measures:
+        others = " or ".join(name for name in FORMS if measure in METHODS[name].measures)
+        raise NotCovered(f"{method.name} does not cover {method.lack_of(measure)}: use {others}")
+    forms = FORMS[method.name]
     return replace(
         method,
         closed_form=partial(_derive, voting, method.name, forms.closed_form),
@@ -86,7 +90,7 @@ def _objection(case: Case, method: str, group: GeneralChannels) -> str | None:
     return None
 
 
-def _channels(
+def channels_of(
     voting: GeneralVoting, case: Case, fault_tree: FaultTree, derivation: Derivation
 ) -> GeneralChannels:
     """The general channels, with the rates and times of the voting that stands in for them."""
@@ -117,7 +121,7 @@ def _derive(
     derivation: Derivation,
 ) -> sp.Expr:
     """The measure for any k and n, with the case that has no common cause set apart."""
-    group = _channels(voting, case, fault_tree, derivation)
+    group = channels_of(voting, case, fault_tree, derivation)
     if objection := _objection(case, method, group):
         raise _refusal(voting, objection)
     spurious = case.measure.spurious
@@ -135,20 +139,16 @@ def _derive(
             "Each channel keeps the rest."
         )
     general = measure_of(group)
-    if method == "simplified" and case.measure.name == "pfd":
-        _explain_next_term(group, derivation)
     if method == "exact":
         # Split in two, a hidden mode is as it was, but a detected one is not.
-        may_be_single = voting.n.is_Symbol and (voting.k.is_Symbol or voting.k == 1)
-        if sp.Add(*group.shared.detected) == 0 or not may_be_single:
+        if sp.Add(*group.shared.detected) == 0 or not may_be_single(voting):
             return general
         derivation.note("A single channel has no common cause, so n = 1 is a case of its own.")
         single = measure_of(group.in_series(sp.S.One))
         return _cases((general, voting.n > 1), (single, sp.Eq(voting.n, 1)))
     if voting.order(spurious).is_Integer:
         return general
-    low, high = (sp.S.One, voting.k) if spurious else (voting.k, voting.n)
-    redundant, alone = (low < high).canonical, sp.Eq(high, low) if low == 1 else sp.Eq(low, high)
+    redundant, alone = redundancy(voting, spurious)
     derivation.note(
         f"For {alone.lhs} = {alone.rhs} one failure is enough. The channels are then in series, "
         "with their whole rates, and the approximation takes no credit for beta."
@@ -157,18 +157,17 @@ def _derive(
     return _cases((general, redundant), (in_series, alone))
 
 
+def may_be_single(voting: GeneralVoting) -> bool:
+    """Whether 1oo1 is among the votings that it stands for."""
+    return bool(voting.n.is_Symbol and (voting.k.is_Symbol or voting.k == 1))
+
+
+def redundancy(voting: GeneralVoting, spurious: bool) -> tuple[sp.Rel, sp.Rel]:
+    """The condition that several channels must fail, and the condition that one is enough."""
+    low, high = (sp.S.One, voting.k) if spurious else (voting.k, voting.n)
+    return (low < high).canonical, sp.Eq(high, low) if low == 1 else sp.Eq(low, high)
+
+
 def _cases(usual: tuple[sp.Expr, sp.Rel], special: tuple[sp.Expr, sp.Rel]) -> sp.Expr:
     """Two values, each with its condition; or the one value, if they are the same."""
     return usual[0] if usual[0] == special[0] else sp.Piecewise(usual, special)
-
-
-def _explain_next_term(group: GeneralChannels, derivation: Derivation) -> None:
-    """Record how far the textbook formula lies above the exact one."""
-    if group.order == 1 or group.staggered or group.own.hidden == 0:
-        return
-    derivation.note(
-        "For hidden failures alone, with no repair time and no common cause, expand the exact "
-        "binomial probabilities one order further. The exact mean is then the sum over the cut "
-        "sets times 1 - c·x_U, to first order in x_U, with:",
-        (derivation.symbol("c"), next_term_factor(group.sound, group.order, group.n)),
-    )
