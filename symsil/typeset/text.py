@@ -183,7 +183,7 @@ def _within_brackets(row: str, indent: int) -> list[str]:
 def _case_rows(left: str, cases: sp.Piecewise) -> list[str]:
     """A row for each case, with the conditions in one column."""
     values = [as_text(value) for value, _ in cases.args]
-    starts = [left] + ["=".rjust(len(left))] * (len(values) - 1)
+    starts = [left] + [left[-1].rjust(len(left))] * (len(values) - 1)
     width = max(map(len, values))
     return [
         f"{start} {value:<{width}}   if {as_text.condition(condition)}"

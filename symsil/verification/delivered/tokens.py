@@ -146,7 +146,7 @@ def text_equations(page: str) -> Printed:
     sides: list[list[str]] = []
     prose, matrix, approximate = [], "", set()
     for line in page.partition("\n\nDerivation\n")[0].splitlines()[1:]:
-        if re.search(r"  if [kn] [<=>] \w+$", line):
+        if re.search(r"  if [kn] [<=>] \w+( − \d+)?$", line):
             line = re.sub(r" +if ", " if ", line)
             if sides and (found := re.match(r" +[=≈] (.*)", line)):
                 sides[-1][1] += f"; {found[1]}"
