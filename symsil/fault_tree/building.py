@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import sympy as sp
 
 from symsil.fault_tree.cause_shares import CauseShares, Rates, sets_with
-from symsil.fault_tree.component_tests import calendar_of, give_tests
+from symsil.fault_tree.component_tests import calendar_of, give_tests, restoration_time
 from symsil.fault_tree.events import (
     Event,
     FaultTree,
@@ -21,6 +21,7 @@ from symsil.fault_tree.events import (
 from symsil.fault_tree.listed_causes import ListedCauses
 from symsil.fault_tree.places import Copy, Place, shifted
 from symsil.quantities.names import own_name
+from symsil.quantities.parameters import input_of
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
@@ -75,6 +76,12 @@ def _mark_as_partial(cause: Event, struck: tuple[int, ...]) -> None:
     cause.label += f" ({'+'.join(str(channel + 1) for channel in struck)})"
     cause.key = "_".join(filter(None, (cause.key, f"set{len(struck)}")))
     cause.item += f", {len(struck)} at once"
+
+
+def _stops_plant(component: ResolvedComponent) -> bool:
+    """Whether the component's detected failures stop the plant, where they defeat the function."""
+    choice = component.options["on_detected"]
+    return choice == "shutdown" or (choice == "trip" and "diagnostic_interval" in component.inputs)
 
 
 class _Builder:
@@ -146,7 +153,8 @@ class _Builder:
     def rates(self, component: ResolvedComponent) -> dict[str, sp.Expr]:
         """The component's rates on this side of the model."""
         names = ["lambda_s", "lambda_su"] if self.spurious else ["lambda_du"]
-        if (component.options["on_detected"] == "trip") == self.spurious:
+        on_this_side = (component.options["on_detected"] == "trip") == self.spurious
+        if on_this_side or "diagnostic_interval" in component.inputs:
             names.insert(1, "lambda_dd")
         return {name: component.inputs.get(name, sp.S.Zero) for name in names}
 
@@ -174,7 +182,7 @@ class _Builder:
         phase = place.phase_with(place.copies[:-1])
         give_tests(event, component, calendar, nearest.channel if nearest else 0, phase)
         rates = self.rates(component)
-        failures = _Failures(rates, rates, component.options["on_detected"] == "shutdown")
+        failures = _Failures(rates, rates, _stops_plant(component))
         return self.with_shared_causes(event, component, place, failures)
 
     def with_shared_causes(
@@ -281,13 +289,12 @@ class _Builder:
             return self.gate(group, place, members, [])
         components = [item for item in nodes_of(group) if isinstance(item, ResolvedComponent)]
         event = Event(f"CCF of {group.name}{place.suffix}", group.key, group.name, common=True)
-        event.mrt = causes.repair_time("mrt", group, components)
-        event.mttr = causes.repair_time("mttr", group, components)
+        repairs = [input_of(component.inputs, "mrt") for component in components]
+        event.mrt = causes.longest("MRT", group, repairs)
+        event.mttr = causes.longest("MTTR", group, list(map(restoration_time, components)))
         channels = [[one for one in events_under(member) if not one.common] for member in members]
         overhaul_phase = place.phase_with(place.copies[:-1]).replacement
         event.exposures = causes.exposures(group, channels, components, overhaul_phase, event.mrt)
-        stops_plant = all(
-            component.options["on_detected"] == "shutdown" for component in components
-        )
+        stops_plant = all(map(_stops_plant, components))
         cause = self.with_shared_causes(event, group, place, _Failures(rates, rates, stops_plant))
         return self.gate(group, place, members, [cause])

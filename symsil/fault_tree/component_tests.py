@@ -37,6 +37,16 @@ def calendar_of(
     return Calendar(tests, channels)
 
 
+def restoration_time(component: ResolvedComponent) -> sp.Expr:
+    """How long a detected failure lasts: the mean wait for the diagnostic test, and `mttr`."""
+    given = component.inputs
+    if "diagnostic_interval" not in given:
+        return input_of(given, "mttr")
+    wait = given["diagnostic_interval"] / 2
+    # A failure that votes to trip leaves the dangerous side as soon as it is found.
+    return wait if component.options["on_detected"] == "trip" else wait + input_of(given, "mttr")
+
+
 def give_tests(
     event: Event,
     component: ResolvedComponent,
@@ -48,7 +58,7 @@ def give_tests(
     given = component.inputs
     offset = given.get("offset", sp.S.Zero)
     event.mrt = given.get("mrt", sp.S.Zero)
-    event.mttr = given.get("mttr", sp.S.Zero)
+    event.mttr = restoration_time(component)
     event.calendar = calendar
     exposures = []
     for level, test in enumerate(calendar.tests):

@@ -114,12 +114,9 @@ class ListedCauses:
             best = step
         return best[count]
 
-    def repair_time(
-        self, name: str, group: ResolvedGroup, components: Sequence[ResolvedComponent]
-    ) -> sp.Expr:
-        """The longest `mrt` or `mttr` among the components."""
-        longest = _largest([component.inputs.get(name, sp.S.Zero) for component in components])
-        return self._define(f"{name.upper()}_C", group, longest, "the longest among the members")
+    def longest(self, name: str, group: ResolvedGroup, times: Sequence[sp.Expr]) -> sp.Expr:
+        """The longest of the components' repair times, under a name such as MRT."""
+        return self._define(f"{name}_C", group, _largest(times), "the longest among the members")
 
     def exposures(
         self,

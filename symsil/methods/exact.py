@@ -21,6 +21,7 @@ from symsil.methods.explanations import explain_structure, model_assumptions
 from symsil.methods.method import IN_FAULT_TREE, Method, start_program
 from symsil.methods.steps.integrals import Chain, result_step
 from symsil.quantities.measures import Measure
+from symsil.quantities.parameters import AS_BUILT
 from symsil.records.program import Program
 from symsil.records.schedule import Clock
 from symsil.resolve.case import Case
@@ -82,6 +83,6 @@ METHOD = Method(
     closed_form=_closed_form,
     program=_program,
     assumptions=model_assumptions,
-    takes=IN_FAULT_TREE,
+    takes=(*IN_FAULT_TREE, *AS_BUILT),
     credit_without_redundancy=True,
 )

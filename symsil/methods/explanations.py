@@ -40,6 +40,8 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
         lines.append("A cause of some of the channels is revealed only by the tests of those.")
     if any(test.overhaul for test in staggered):
         lines.append("Staggered replacement earns no credit against common-cause failures.")
+    if any("diagnostic_interval" in component.inputs for component in case.parts):
+        lines.append("A detected failure waits half of diagnostic_interval before it is found.")
     return lines
 
 

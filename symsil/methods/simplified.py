@@ -16,6 +16,7 @@ from symsil.fault_tree.identical_channels import IdenticalChannels, identical_ch
 from symsil.methods.explanations import explain_structure, model_assumptions, no_credit
 from symsil.methods.method import IN_FAULT_TREE, Method
 from symsil.methods.steps.integrals import Chain, ClosedMean, result_step
+from symsil.quantities.parameters import AS_BUILT
 from symsil.resolve.case import Case
 
 
@@ -97,6 +98,6 @@ METHOD = Method(
     program=_program,
     closed_form_is_safe=True,
     assumptions=_assumptions,
-    takes=IN_FAULT_TREE,
+    takes=(*IN_FAULT_TREE, *AS_BUILT),
     leaves_out="terms of higher order",
 )

@@ -218,6 +218,16 @@ class Settings(TypedDict, total=False):
             aliases="tpst partialstrokeinterval",
         ),
     ]
+    diagnostic_interval: Annotated[
+        Quantity,
+        Number(
+            DURATION,
+            "T_D",
+            "interval of the diagnostic test",
+            extra=True,
+            aliases="diagnostictestinterval dti",
+        ),
+    ]
     offset: Annotated[Quantity, Number(DURATION, "t_0", "shift of the tests", in_calendar=True)]
     demand_rate: Annotated[Quantity, Number(RATE, "lambda_P", "rate of process demands")]
     pfs_period: Annotated[Quantity, Number(INTERVAL, "T", "time over which pfs is averaged")]
@@ -332,6 +342,9 @@ BETAS = tuple(dict.fromkeys(BETA_OF.values()))
 SAFE_RATES = tuple(name for name, row in NUMBER_ROWS.items() if row.safe)
 CALENDAR = tuple(name for name, row in NUMBER_ROWS.items() if row.in_calendar)
 EXTRAS = tuple(name for name, row in _ROWS.items() if row.extra)
+AS_BUILT = ("diagnostic_interval",)
+"""The extra settings that belong to the exact model. Most published formulas have none of them."""
+
 NEEDS = {name: row.needs for name, row in NUMBER_ROWS.items() if row.needs}
 COVERAGES = {name: needs for name, needs in NEEDS.items() if NUMBER_ROWS[name].kind == SHARE}
 """The coverages of tests, each with the interval that must be given with it."""

@@ -8,6 +8,7 @@ import sympy as sp
 from symsil.errors import SymsilError
 from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.parameters import (
+    AS_BUILT,
     BETA_OF,
     BETAS,
     CALENDAR,
@@ -145,7 +146,7 @@ class Rules:
         """Drop the intervals that play no part, and put such coverages back to their defaults."""
         inputs = dict(values)
         for name in values.keys() - self.used:
-            if name in (*CALENDAR, "pfs_period"):
+            if name in (*CALENDAR, *AS_BUILT, "pfs_period"):
                 del inputs[name]
             elif name in COVERAGES:
                 inputs[name] = default_value(name)
@@ -213,7 +214,7 @@ class Rules:
             self._require("demand_rate", f"for {self.measure.name}")
         if self.measure.name == "pfs" and "pfs_period" in self.given:
             self.used.add("pfs_period")
-        for name in EXTRAS:
+        for name in set(EXTRAS) - set(AS_BUILT):
             changed = name in OPTIONS and self.options[name] != DEFAULT_OPTIONS[name]
             if changed or name in self.given:
                 self.used.add(name)
@@ -244,8 +245,13 @@ class Rules:
         trips, spurious = self.options["on_detected"] == "trip", self.measure.spurious
         if inputs["lambda_dd"] != 0 or trips:
             self.used.add("on_detected")
+        has_wait = self.given.get("diagnostic_interval", 0) != 0
+        # Until the diagnostic test finds it, a failure is dangerous whatever follows.
+        waits = has_wait and not spurious and inputs["lambda_dd"] != 0
+        if waits:
+            self.used.add("diagnostic_interval")
         on_this_side = trips if spurious else not trips
-        if on_this_side:
+        if on_this_side or waits:
             self.used.add("lambda_dd")
             self._note_betas(inputs, "lambda_dd")
             if inputs["lambda_dd"] != 0 and not trips:
@@ -322,6 +328,13 @@ class Rules:
             doubts.append(
                 f"{self.owner}lambda_s is read as the safe failures that are noticed at once, and "
                 "lambda_su is added to it: write lambda_sd to confirm"
+            )
+        leaves_out = self.measure.name == "pfh" and self.options["on_detected"] != "repair"
+        if leaves_out and "diagnostic_interval" in self.used:
+            doubts.append(
+                f"{self.owner}pfh leaves out detected failures that stop the plant, which holds "
+                "only if diagnostic_interval is too short for a demand to come first: "
+                "otherwise give on_detected=repair"
             )
         for coverage in sorted(COVERAGES, key=lambda name: _by_usual_length(COVERAGES[name])):
             name = COVERAGES[coverage]

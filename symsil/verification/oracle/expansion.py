@@ -150,8 +150,8 @@ class Expansion:
             """The mode with this rate, or none if the rate is 0."""
             if not rate:
                 return []
-            stops = beta == "beta_d" and component.on_detected == "shutdown"
-            repair = component.mrt if dates else component.mttr
+            stops = beta == "beta_d" and component.stops_plant
+            repair = component.mrt if dates else component.time_detected
             return [Mode(rate * shares[beta], rate, repair, in_order(dates), interval, stops)]
 
         detected = mode(self.side.rate_of(component, "lambda_dd"), "beta_d")
@@ -250,10 +250,11 @@ class Expansion:
             rate: getattr(group, beta) * self.side.mean_rate(group, rate)
             for rate, beta in _BETA_OF.items()
         }
-        values |= {name: max(getattr(one, name) for one in components) for name in ("mrt", "mttr")}
+        values["mrt"] = max(one.mrt for one in components)
+        values["mttr"] = max(one.time_detected for one in components)
         if self.side.spurious:
             values["on_detected"] = "trip"
-        elif all(one.on_detected == "shutdown" for one in components):
+        elif all(one.stops_plant for one in components):
             values["on_detected"] = "shutdown"
         channels = [[self.tested[one] for one in leaves(m) if one in self.tested] for m in members]
         channels = [channel for channel in channels if channel]

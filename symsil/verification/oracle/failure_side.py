@@ -33,7 +33,8 @@ class Side:
 
     def rate_of(self, component: NumericComponent, name: str) -> Fraction:
         """A component's rate. Detected failures lie on the safe side only if they vote to trip."""
-        if name == "lambda_dd" and (component.on_detected == "trip") != self.spurious:
+        on_other_side = (component.on_detected == "trip") != self.spurious
+        if name == "lambda_dd" and on_other_side and component.diagnostic_interval is None:
             return ZERO
         return Fraction(getattr(component, name))
 

@@ -51,6 +51,8 @@ class NumericComponent:
     demand_rate: Fraction = ZERO
     by_factors: tuple[str, ...] = ()
     """The betas whose place is taken by the factors of the nearest group that copies it."""
+    diagnostic_interval: Fraction | None = None
+    """None where a detected failure is found at once."""
     crews: str = "unlimited"
     extras: tuple[tuple[str, Any], ...] = ()
     """The settings of published methods, as (name, value), which can be hashed."""
@@ -59,6 +61,20 @@ class NumericComponent:
     def period(self) -> Fraction:
         """The time after which its tests repeat."""
         return self.mission_time or self.tau
+
+    @property
+    def time_detected(self) -> Fraction:
+        """The mean time for which a failure that needs no proof test lasts."""
+        if self.diagnostic_interval is None:
+            return self.mttr
+        return self.diagnostic_interval / 2 + (ZERO if self.on_detected == "trip" else self.mttr)
+
+    @property
+    def stops_plant(self) -> bool:
+        """Whether the plant stops once a dangerous failure that defeats the function is found."""
+        if self.on_detected == "trip":
+            return self.diagnostic_interval is not None
+        return self.on_detected == "shutdown"
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ def _measure(means: Means, measure: str) -> Real:
 
 
 def _means_for(plant: Plant, measure: str, cut_sets: bool, arithmetic: Arithmetic) -> Means:
-    shuts_down = any(component.on_detected == "shutdown" for component in components_in(plant))
+    shuts_down = any(component.stops_plant for component in components_in(plant))
     stopping = measure == "pfh" and shuts_down
     return _means(plant, measure in ("str", "mttfs"), cut_sets, stopping, arithmetic)
 

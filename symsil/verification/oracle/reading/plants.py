@@ -57,6 +57,8 @@ class _Reader:
         names = [*rates, *self._tests(item)]
         if self._has_repairs(item):
             names.append("mttr")
+        if self._waits_for_diagnostics(item):
+            names.append("diagnostic_interval")
         if self.measure.startswith("hazard") or settings.source(item, "false_demands"):
             names.append("demand_rate")
         given: dict[str, Any] = {name: settings.number(item, name) for name in names}
@@ -84,11 +86,18 @@ class _Reader:
     def _rates(self, item: WrittenItem) -> list[str]:
         """A component's failure rates on the measure's side."""
         names = ["lambda_s", "lambda_su"] if self.spurious else ["lambda_du"]
-        if (self._on_detected(item) == "trip") == self.spurious:
+        if (self._on_detected(item) == "trip") == self.spurious or self._waits_for_diagnostics(
+            item
+        ):
             names.append("lambda_dd")
         if self.layout.top.vote.strip().lower() == "1oo2d":
             names.append("lambda_s")
         return [name for name in names if self.settings.matters(item, name)]
+
+    def _waits_for_diagnostics(self, item: WrittenItem) -> bool:
+        """Whether its dangerous detected failures are found only after a while."""
+        names = ("diagnostic_interval", "lambda_dd")
+        return not self.spurious and all(self.settings.matters(item, name) for name in names)
 
     def _waits_for_tests(self, item: WrittenItem) -> bool:
         """Whether it has hidden failures. A safe one that trips the function does not hide."""
@@ -117,7 +126,8 @@ class _Reader:
     def _has_repairs(self, item: WrittenItem) -> bool:
         """Whether `mttr` plays a part: for failures that are noticed, or as another's default."""
         rates, source = self._rates(item), self.settings.source
-        if self.spurious or "lambda_dd" in rates or "lambda_s" in rates:
+        is_repaired = "lambda_dd" in rates and self._on_detected(item) != "trip"
+        if self.spurious or is_repaired or "lambda_s" in rates:
             return True
         if not self._waits_for_tests(item):
             return False

@@ -28,6 +28,7 @@ METHOD_CHOICES = {
 }
 """The choices that only published methods know, each with its default."""
 NUMBERS = (
+    "diagnostic_interval",
     *("lambda_du", "lambda_dd", "lambda_d", "dc", "lambda_s", "lambda_sd", "lambda_su"),
     *("mttr", "mrt", "ptc", "pst_coverage", "demand_rate", "pfs_period"),
     *BETAS,
