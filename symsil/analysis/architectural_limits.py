@@ -15,6 +15,7 @@ from symsil.fault_tree.building import build_fault_tree
 from symsil.model.items import Component
 from symsil.model.structure import Structure
 from symsil.quantities.measures import MEASURES
+from symsil.quantities.parameters import CERTIFICATE
 from symsil.quantities.units import Array
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.overrides import Overridden
@@ -35,15 +36,16 @@ class Element:
     Attributes:
         name: The component's name.
         type: "A" or "B"; None if none is given.
-        sff: Its safe failure fraction, from 0 to 1.
+        sff: Its safe failure fraction, from 0 to 1; None if it has a certificate's figures.
         hft: Its hardware fault tolerance: how many other components can fail before its own
             failure matters.
-        sil_limit: The highest SIL that these allow, with 0 for none; None if it has no type.
+        sil_limit: The highest SIL that these allow, with 0 for none; None if it has no type or
+            no safe failure fraction.
     """
 
     name: str
     type: str | None
-    sff: float
+    sff: float | None
     hft: int
     sil_limit: int | None
 
@@ -65,7 +67,7 @@ def architecture_of(
     return Architecture(
         sil=lowest,
         weakest=tuple(name for name, limit in limits.items() if np.min(limit) == np.min(lowest)),
-        untyped=tuple(one.name for one in found if one.type is None),
+        untyped=tuple(one.name for one in found if one.sil_limit is None),
     )
 
 
@@ -85,9 +87,11 @@ def elements(model: Overridden) -> list[Element]:
 
 def _element(component: Component, hft: int, bindings: Bindings) -> Element:
     """Look up a component's limit, by its type, safe failure fraction and fault tolerance."""
-    sff = _sff(component, bindings)
     slot = bindings.model.source(component, "type")
     element_type = bindings.model.entries[slot].choice if slot else None
+    if any(bindings.model.source(component, name) for name in CERTIFICATE):
+        return Element(component.name, element_type and element_type.upper(), None, hft, None)
+    sff = _sff(component, bindings)
     if not element_type:
         return Element(component.name, None, _plain(sff), hft, None)
     # The slack keeps a fraction of exactly 90 % in its band, though floats round it.

@@ -12,7 +12,7 @@ from symsil.algebra.polynomial import TooLong
 from symsil.codegen.calculator import as_floats, load
 from symsil.errors import SymsilError
 from symsil.evaluation.computing import function_for
-from symsil.fault_tree.events import Event, Exposure, Gate, Modes, events_under
+from symsil.fault_tree.events import Event, Exposure, Gate, Modes, Standing, events_under
 from symsil.methods import METHODS
 from symsil.quantities.size_limits import MAX_WEIGHED_SETS
 from symsil.records.resolved import ResolvedGroup, nodes_of
@@ -119,9 +119,12 @@ def _in_numbers(event: Event, number: Callable[[sp.Expr], sp.Rational]) -> Event
         )
 
     modes = event.modes
+    standing = tuple(Standing(*map(number, one)) for one in modes.standing)
     return replace(
         event,
-        modes=Modes(number(modes.hidden), tuple(map(number, modes.detected)), modes.stops_plant),
+        modes=Modes(
+            number(modes.hidden), tuple(map(number, modes.detected)), modes.stops_plant, standing
+        ),
         exposures=tuple(
             Exposure(e.label, number(e.coverage), number(e.interval), clock(e.clock))
             for e in event.exposures

@@ -132,7 +132,7 @@ def element_rows(record: dict[str, Any]) -> list[list[str]]:
         [
             one["name"],
             one["type"] or "-",
-            f"{math.floor(one['sff'] * 1000 + 1e-9) / 10} %",
+            "-" if one["sff"] is None else f"{math.floor(one['sff'] * 1000 + 1e-9) / 10} %",
             str(one["hft"]),
             {None: "-", 0: "not allowed"}.get(one["sil_limit"], f"SIL {one['sil_limit']}"),
         ]

@@ -13,6 +13,7 @@ import typer
 
 from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote
+from symsil.evaluation.sil_keywords import Limit
 from symsil.methods import METHODS
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.parameters import OPTIONS, PARAMETERS
@@ -132,8 +133,8 @@ class SilTargetOptions:
         """The options under the names that they have in a model file and in Python."""
         return {
             "sil": self.sil,
-            "pfd": self.pfd,
-            "pfh": self.pfh,
+            "pfd": self.pfd and Limit(self.pfd),
+            "pfh": self.pfh and Limit(self.pfh),
             "tolerable_frequency": self.tolerable,
             "demand_frequency": self.demand,
         }

@@ -5,6 +5,7 @@ That is the exact value for an approximation, and for a PFH the share of the tim
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -124,6 +125,12 @@ class Estimator:
                 return compute(_changed(self._pfd_cases[method], changes), method)
             except SymsilError:
                 continue
+        # A certificate may give a pfh alone. The time failed is then that of the other components.
+        case = self.numeric_case.case
+        if any("pfh" in component.inputs for component in case.parts):
+            others = replace(self.numeric_case, case=replace(case, measure=MEASURES["pfd"]))
+            with suppress(SymsilError):
+                return compute(_changed(others, changes), "exact")
         return 1.0
 
 

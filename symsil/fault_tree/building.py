@@ -15,13 +15,14 @@ from symsil.fault_tree.events import (
     Gate,
     Modes,
     Node,
+    Standing,
     events_under,
     single_points,
 )
 from symsil.fault_tree.listed_causes import ListedCauses
 from symsil.fault_tree.places import Copy, Place, shifted
 from symsil.quantities.names import own_name
-from symsil.quantities.parameters import input_of
+from symsil.quantities.parameters import CERTIFICATE, input_of
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
@@ -156,7 +157,13 @@ class _Builder:
         on_this_side = (component.options["on_detected"] == "trip") == self.spurious
         if on_this_side or "diagnostic_interval" in component.inputs:
             names.insert(1, "lambda_dd")
-        return {name: component.inputs.get(name, sp.S.Zero) for name in names}
+        given = component.inputs
+        rates = {name: given.get(name, sp.S.Zero) for name in names}
+        rates |= {name: given[name] for name in CERTIFICATE if name in given}
+        if "test_error" in given:
+            rates["test_error"] = given["test_error"]
+            rates["test_error_rate"] = given["test_error"] / given["tau"]
+        return rates
 
     def modes(self, rates: Rates, hides: bool, stops_plant: bool) -> Modes:
         """Sort an event's rates into a hidden mode and detected ones.
@@ -165,10 +172,15 @@ class _Builder:
         """
         waiting = "lambda_su" if hides and self.spurious else "lambda_du"
         hidden = rates.get(waiting, sp.S.Zero)
-        detected = tuple(rate for name, rate in rates.items() if name != waiting and rate != 0)
+        noticed = [name for name in rates if name.startswith("lambda_") and name != waiting]
+        detected = tuple(rates[name] for name in noticed if rates[name] != 0)
+        standing = [
+            Standing(rates.get(probability, sp.S.Zero), rates.get(rate, sp.S.Zero))
+            for probability, rate in (CERTIFICATE, ("test_error", "test_error_rate"))
+        ]
         # Only pfh and mttf leave out the entries that stop the plant.
         stops_plant = stops_plant and bool(detected) and self.case.measure.name in ("pfh", "mttf")
-        return Modes(hidden, detected, stops_plant)
+        return Modes(hidden, detected, stops_plant, tuple(one for one in standing if one != (0, 0)))
 
     def component(self, component: ResolvedComponent, place: Place) -> Node:
         """The event of a component, with any common causes that do not fail a whole group."""

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -16,6 +17,20 @@ from symsil.records.schedule import Clock, TestSchedule
 Sampler = Callable[[sp.Expr], Fraction]
 """Gives the likely value of any of a model's quantities."""
 
+STANDING = "probability of being down that does not grow with age"
+"""What Q_rep stands for where it holds a standing mode."""
+
+
+class Standing(NamedTuple):
+    """A way to be down whose probability is the same at all times.
+
+    A certificate's figures are one, and the errors of a proof test are another.
+    """
+
+    probability: sp.Expr
+    rate: sp.Expr
+    """At which it fails a sound channel."""
+
 
 @dataclass(frozen=True)
 class Modes:
@@ -27,11 +42,22 @@ class Modes:
     """Each is down for MTTR."""
     stops_plant: bool = False
     """Whether the detected modes stop the plant where they defeat the function by themselves."""
+    standing: tuple[Standing, ...] = ()
+
+    @property
+    def probabilities(self) -> list[sp.Expr]:
+        """The probability of each standing mode that has one."""
+        return [one.probability for one in self.standing if one.probability != 0]
+
+    @property
+    def unseen(self) -> sp.Expr:
+        """The rate of the modes that no diagnostics detect."""
+        return sp.Add(self.hidden, *(one.rate for one in self.standing))
 
     @property
     def total(self) -> sp.Expr:
         """The rate of all the modes."""
-        return sp.Add(self.hidden, *self.detected)
+        return sp.Add(self.unseen, *self.detected)
 
     @property
     def stopping(self) -> sp.Expr:
@@ -41,7 +67,7 @@ class Modes:
     @property
     def counted(self) -> sp.Expr:
         """The rate of the other modes, which always count in the frequency of failure."""
-        return self.hidden if self.stops_plant else self.total
+        return self.unseen if self.stops_plant else self.total
 
 
 @dataclass(frozen=True)
@@ -84,8 +110,9 @@ class Event:
 
     @property
     def repair(self) -> sp.Expr:
-        """The probability of being in repair: rate times repair time, over all modes."""
-        return sp.Add(self.modes.hidden * self.mrt, *(r * self.mttr for r in self.modes.detected))
+        """The probability of being down that does not grow with age: in repair, or standing."""
+        detected = (rate * self.mttr for rate in self.modes.detected)
+        return sp.Add(self.modes.hidden * self.mrt, *detected, *self.modes.probabilities)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,13 @@ _MAX_UNDER_ONE_ROOT = 8
 """A product of more rates could underflow before its root is taken."""
 
 _MAX_LISTED_SUBSETS = 10
+_STANDING_MEANS = {
+    "pfd": "PFD_G",
+    "pfh": "PFH_G",
+    "test_error": "omega_G",
+    "test_error_rate": "w_G",
+}
+"""The names of the members' means, for what is no failure rate."""
 
 
 @dataclass
@@ -55,7 +62,8 @@ class ListedCauses:
 
     def _mean_rate(self, group: ResolvedGroup, rate: str) -> sp.Expr:
         """The geometric mean of the highest rates among the members."""
-        name, count = f"lambda_G{rate.removeprefix('lambda_').upper()}", self._failed(group)
+        name = _STANDING_MEANS.get(rate, f"lambda_G{rate.removeprefix('lambda_').upper()}")
+        count = self._failed(group)
         rates = [self._member_rate(member, rate) for member in group.members]
         rates = [one for one in rates if one != 0]
         if len(rates) < count:
@@ -68,6 +76,8 @@ class ListedCauses:
             roots = [one ** sp.Rational(1, count) for one in rates]
             mean = self._largest_combination(roots, count, sp.Mul, name, group)
         which = "rate among the members" if count == group.n else f"of the {count} highest rates"
+        if rate in ("pfd", "test_error"):
+            which = which.replace("rates", "probabilities").replace("rate", "probability")
         return self._define(name, group, mean, f"geometric mean {which}")
 
     def _member_rate(self, member: ResolvedComponent | ResolvedGroup, rate: str) -> sp.Expr:

@@ -10,6 +10,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.fault_tree.events import FaultTree, Gate, Node, events_under
 from symsil.fault_tree.identical_channels import identical_channels
 from symsil.model.voting import Voting
+from symsil.quantities.parameters import CERTIFICATE
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
@@ -40,6 +41,13 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
         lines.append("A cause of some of the channels is revealed only by the tests of those.")
     if any(test.overhaul for test in staggered):
         lines.append("Staggered replacement earns no credit against common-cause failures.")
+    if any(name in component.inputs for component in case.parts for name in CERTIFICATE):
+        lines.append("A certificate's figures are constant: no interval scales them.")
+    if any("test_error" in component.inputs for component in case.parts):
+        lines.append(
+            "A test error lasts for one interval, so its probability is constant. It comes about "
+            "at the mean rate test_error/tau."
+        )
     if any("diagnostic_interval" in component.inputs for component in case.parts):
         lines.append("A detected failure waits half of diagnostic_interval before it is found.")
     return lines

@@ -75,6 +75,14 @@ class Settings(TypedDict, total=False):
             aliases="diagnosticcoverage",
         ),
     ]
+    pfd: Annotated[
+        Quantity,
+        Number(SHARE, "PFD_cert", "PFDavg from a certificate", common_share="beta", extra=True),
+    ]
+    pfh: Annotated[
+        Quantity,
+        Number(RATE, "PFH_cert", "PFH from a certificate", common_share="beta", extra=True),
+    ]
     lambda_s: Annotated[
         Quantity,
         Number(
@@ -218,6 +226,17 @@ class Settings(TypedDict, total=False):
             aliases="tpst partialstrokeinterval",
         ),
     ]
+    test_error: Annotated[
+        Quantity,
+        Number(
+            SHARE,
+            "omega",
+            "probability that a proof test leaves the channel failed",
+            needs="tau",
+            common_share="beta",
+            extra=True,
+        ),
+    ]
     diagnostic_interval: Annotated[
         Quantity,
         Number(
@@ -336,17 +355,27 @@ NOTATION = {name: row.notation for name, row in NUMBER_ROWS.items()}
 DEFAULTS = {name: row.default for name, row in NUMBER_ROWS.items() if row.default}
 FOLLOWS = {name: row.follows for name, row in NUMBER_ROWS.items() if row.follows}
 BETA_OF = {name: row.common_share for name, row in NUMBER_ROWS.items() if row.common_share}
-"""The failure rates that a resolved component has, each with the name of its beta."""
+"""The failure rates and probabilities that a component has, each with the name of its beta."""
+BETA_OF["test_error_rate"] = "beta"  # It is no setting, but test_error over tau.
+
+CERTIFICATE = ("pfd", "pfh")
+DANGEROUS_RATES = ("lambda_du", "lambda_dd", "lambda_d", "dc")
+"""A component has the figures of a certificate, or these, and never both."""
 
 BETAS = tuple(dict.fromkeys(BETA_OF.values()))
 SAFE_RATES = tuple(name for name, row in NUMBER_ROWS.items() if row.safe)
 CALENDAR = tuple(name for name, row in NUMBER_ROWS.items() if row.in_calendar)
 EXTRAS = tuple(name for name, row in _ROWS.items() if row.extra)
-AS_BUILT = ("diagnostic_interval",)
+DOWN_WITHOUT_A_RATE = (*CERTIFICATE, "test_error")
+AS_BUILT = (*DOWN_WITHOUT_A_RATE, "diagnostic_interval")
 """The extra settings that belong to the exact model. Most published formulas have none of them."""
 
 NEEDS = {name: row.needs for name, row in NUMBER_ROWS.items() if row.needs}
-COVERAGES = {name: needs for name, needs in NEEDS.items() if NUMBER_ROWS[name].kind == SHARE}
+COVERAGES = {
+    name: needs
+    for name, needs in NEEDS.items()
+    if NUMBER_ROWS[name].kind == SHARE and name in DEFAULTS
+}
 """The coverages of tests, each with the interval that must be given with it."""
 
 

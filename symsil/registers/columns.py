@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symsil.errors import SymsilError, quote
-from symsil.quantities.parameters import PARAMETERS, USUAL_NAMES
+from symsil.quantities.parameters import CERTIFICATE, PARAMETERS, USUAL_NAMES
 from symsil.quantities.units import is_quantity, read_value
 
 _REGISTER_TITLES = {
@@ -55,9 +55,13 @@ def letters_and_digits(text: str) -> str:
     return "".join(filter(str.isalnum, text))
 
 
-_NAMES = {
+_SETTING_NAMES = {
     **{letters_and_digits(one.meaning.lower()): name for name, one in PARAMETERS.items()},
     **USUAL_NAMES,
+}
+_NAMES = {
+    # A column that is headed PFD or PFH mostly holds an earlier result.
+    **{title: name for title, name in _SETTING_NAMES.items() if title not in CERTIFICATE},
     **{title: name for name, titles in _REGISTER_TITLES.items() for title in titles.split()},
 }
 """From each known title, in letters and digits alone, to the name that it stands for."""

@@ -19,7 +19,15 @@ from symsil.quantities.entries import (
     symbol_parameter,
 )
 from symsil.quantities.names import find_name, own_name, unknown_key
-from symsil.quantities.parameters import BASE, BETAS, NUMBER_ROWS, SAFE_RATES, SETTINGS
+from symsil.quantities.parameters import (
+    BASE,
+    BETAS,
+    CERTIFICATE,
+    DANGEROUS_RATES,
+    NUMBER_ROWS,
+    SAFE_RATES,
+    SETTINGS,
+)
 from symsil.quantities.units import Value, read_value
 from symsil.records.interface import Parameter
 
@@ -27,6 +35,12 @@ _RIVALS = {name: row.rivals for name, row in NUMBER_ROWS.items()}
 _RIVALS |= dict.fromkeys(FACTOR_LISTS, ("beta",))
 _SYNONYM = {name: rival for name in SAFE_RATES for rival in _RIVALS[name]}
 """The two names of one safe rate, each with the other."""
+_HIDDEN_BY = {
+    **_RIVALS,
+    **{name: (*_RIVALS[name], *CERTIFICATE) for name in DANGEROUS_RATES},
+    **dict.fromkeys(CERTIFICATE, DANGEROUS_RATES),
+}
+"""For each default, the settings of an item that give the same thing in another way."""
 
 
 @dataclass(frozen=True)
@@ -339,7 +353,7 @@ class Overridden:
         if name not in self.defaults:
             return None
         # An item's own way of giving a rate hides a default that gives it the other way.
-        hidden = any(self.own(item, rival) for rival in _RIVALS.get(name, ()))
+        hidden = any(self.own(item, rival) for rival in _HIDDEN_BY.get(name, ()))
         return None if hidden and Slot(None, name) not in self.overridden else Slot(None, name)
 
     def _group_of(self, item: Item) -> Group | None:

@@ -12,8 +12,10 @@ from symsil.quantities.parameters import (
     BETA_OF,
     BETAS,
     CALENDAR,
+    CERTIFICATE,
     CHOICE_ROWS,
     COVERAGES,
+    DANGEROUS_RATES,
     DEFAULT_OPTIONS,
     DEFAULTS,
     EXTRAS,
@@ -125,6 +127,11 @@ class Rules:
         self._find_used(values)
         self.inputs = self._without_idle_tests(values)
 
+    @property
+    def is_certified(self) -> bool:
+        """Whether a certificate's figures stand in for the dangerous rates."""
+        return not self.given.keys().isdisjoint(CERTIFICATE)
+
     def _with_defaults(self) -> dict[str, sp.Expr]:
         """Add the defaults to what is given, and write the rates as DU, DD and safe."""
         found = {name: value_of(name, self.given) for name in PARAMETERS}
@@ -135,6 +142,8 @@ class Rules:
             total, coverage = values["lambda_d"], values["dc"]
             values["lambda_du"] = self.define("lambda_du", (1 - coverage) * total)
             values["lambda_dd"] = self.define("lambda_dd", coverage * total)
+        if self.is_certified:
+            values["lambda_du"] = sp.S.Zero
         values["lambda_s"] = self.given.get("lambda_sd", values["lambda_s"])
         return values
 
@@ -164,6 +173,12 @@ class Rules:
 
     def _refuse_rivals(self) -> None:
         """Refuse a rate that is given in two ways, and lambda_d or dc without the other."""
+        figures = [name for name in CERTIFICATE if name in self.given]
+        if figures and (rates := [name for name in DANGEROUS_RATES if name in self.given]):
+            raise SymsilError(
+                f"{self.owner}{figures[0]} and {rates[0]} cannot be combined: give either a "
+                "certificate's pfd and pfh, or the dangerous failure rates"
+            )
         by_coverage = [name for name in NUMBER_ROWS["lambda_du"].rivals if name in self.given]
         by_mode = [name for name in NUMBER_ROWS["lambda_d"].rivals if name in self.given]
         if by_coverage and by_mode:
@@ -235,10 +250,27 @@ class Rules:
 
     def _use_undetected_rate(self, inputs: Mapping[str, sp.Expr]) -> str | None:
         """Take in the DU failures. Return the name of the rate that waits for tests, if any."""
-        if "lambda_d" not in self.given:
+        if self.given.get("test_error", 0) != 0:
+            self._require("tau", "with test_error")
+            self.used.add("test_error")
+            self._note_betas(inputs, "test_error")
+        if self.is_certified:
+            self._use_certificate(inputs)
+        elif "lambda_d" not in self.given:
             self._require("lambda_du", f"for {self.measure.name} (or lambda_d with dc)")
         self._note_betas(inputs, "lambda_du")
         return "lambda_du" if inputs["lambda_du"] != 0 else None
+
+    def _use_certificate(self, inputs: Mapping[str, sp.Expr]) -> None:
+        """Take in those figures of a certificate that the measure is made of."""
+        measure = self.measure.name
+        if measure != "pfh":
+            self._require("pfd", f"for {measure}, as the certificate's pfh does not give it")
+        elif self.redundant:
+            self._require("pfd", "for pfh in a redundant vote, to tell how often it is down")
+        if measure in ("pfh", "mdt"):
+            self._require("pfh", f"for {measure}, as the certificate's pfd does not give it")
+        self._note_betas(inputs, *self.used.intersection(CERTIFICATE))
 
     def _use_detected_rate(self, inputs: Mapping[str, sp.Expr]) -> None:
         """Take in the DD failures. They count as safe ones if they trip, and else as dangerous."""
@@ -251,7 +283,7 @@ class Rules:
         if waits:
             self.used.add("diagnostic_interval")
         on_this_side = trips if spurious else not trips
-        if on_this_side or waits:
+        if (on_this_side or waits) and not self.is_certified:
             self.used.add("lambda_dd")
             self._note_betas(inputs, "lambda_dd")
             if inputs["lambda_dd"] != 0 and not trips:
@@ -328,6 +360,11 @@ class Rules:
             doubts.append(
                 f"{self.owner}lambda_s is read as the safe failures that are noticed at once, and "
                 "lambda_su is added to it: write lambda_sd to confirm"
+            )
+        if self.redundant and not self.used.isdisjoint(CERTIFICATE):
+            doubts.append(
+                f"{self.owner}a certificate's pfd is an average, and in a redundant vote a product "
+                "of averages is optimistic (by 25 % for 1oo2): give failure rates if you have them"
             )
         leaves_out = self.measure.name == "pfh" and self.options["on_detected"] != "repair"
         if leaves_out and "diagnostic_interval" in self.used:

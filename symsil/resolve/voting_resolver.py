@@ -25,6 +25,7 @@ from symsil.quantities.measures import WITH_DEMANDS
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
     BETAS,
+    CERTIFICATE,
     CHOICES,
     SETTINGS,
     parameter_named,
@@ -181,6 +182,8 @@ def _default_keep(voting: Voting, purpose: Purpose, settings: Overridden) -> lis
             names += ["beta_d", "lambda_d", "dc"] if by_coverage else ["beta_d", "lambda_dd"]
         if "lambda_su" in given and voting.k > 1:
             names.append("tau")
+    elif not given.isdisjoint(CERTIFICATE):
+        names = ["beta", "pfd"] if purpose.measure.name == "pfd" else ["beta", *CERTIFICATE]
     else:
         names = ["lambda_d", "dc"] if by_coverage else ["lambda_du", "lambda_dd"]
         names += ["beta", "beta_d", "tau", "mrt", "mttr"]

@@ -16,7 +16,7 @@ from symsil.methods import METHODS
 from symsil.methods.general.orders import Orders
 from symsil.methods.steps.next_term import next_term, takes_no_credit
 from symsil.quantities.names import own_name
-from symsil.quantities.parameters import BETA_OF
+from symsil.quantities.parameters import BETA_OF, DOWN_WITHOUT_A_RATE
 from symsil.records.expressions import Definitions, expanded_definitions, needed
 from symsil.records.formula import Formula, Step, ValidRange
 from symsil.records.general_voting import GeneralVoting
@@ -60,11 +60,23 @@ def has_range(formula: Formula) -> bool:
     is_plain = not (is_chain or formula.operations)
     # The terms of the exact model are means over a cycle, which mttf is not.
     is_plain = is_plain and formula.measure != "mttf"
-    return formula.method == "simplified" and is_plain and isinstance(formula.case, Case)
+    if not (formula.method == "simplified" and is_plain and isinstance(formula.case, Case)):
+        return False
+    return not _without_a_rate(formula.case)
+
+
+def _without_a_rate(case: Case) -> list[str]:
+    """The settings that take a channel out however rare its failures are."""
+    return [name for name in DOWN_WITHOUT_A_RATE if any(name in one.inputs for one in case.parts)]
 
 
 def _case_of(formula: Formula, wanted: str) -> Case:
     """The case that a formula was derived from. Refuse a formula that has no range."""
+    if isinstance(formula.case, Case) and (names := _without_a_rate(formula.case)):
+        raise SymsilError(
+            f"this formula has no {wanted}, as the terms in {names[0]} do not shrink with the "
+            "failure rates: compare it with exact at your values"
+        )
     if not has_range(formula):
         raise SymsilError(
             f"this formula has no {wanted}: derive one for a voting or a structure by the "

@@ -26,7 +26,7 @@ from symsil.verification.oracle.reading.statements import BETAS, METHOD_CHOICES,
 from symsil.verification.oracle.references import reference_of, reference_value
 from symsil.verification.points import variant
 
-_RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su")
+_RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su", "pfh")
 
 
 class LimitingCase(NamedTuple):
@@ -60,13 +60,19 @@ def _highest_rate(plant: Plant) -> Fraction:
     return Fraction(max(getattr(one, name) for one in components_in(plant) for name in _RATES))
 
 
+def _is_down_without_failures(plant: Plant) -> bool:
+    """Whether something but a failure rate takes a component out."""
+    return any(one.pfd or one.test_error for one in components_in(plant))
+
+
 def _no_failures(formula: Formula) -> LimitingCase | None:
     """With every rate at 0, the function is never down."""
     point = variant(formula, {}, scale=ZERO)
     # In csu, tests cost down time with no failure at all; and mdt is then not defined.
     if formula.measure in ("csu", "mdt") or not reference_of(formula.method).zero_without_failures:
         return None
-    if _highest_rate(plant_at(formula, point)) > 0:
+    plant = plant_at(formula, point)
+    if _highest_rate(plant) > 0 or _is_down_without_failures(plant):
         return None
     is_a_time = formula.measure in ("mttf", "mttfs")
     return LimitingCase("no failures", point, mp.inf if is_a_time else mp.zero)
@@ -94,7 +100,7 @@ def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
         return None
     [channel] = components_in(plant)
     shares = (
-        (channel.beta, channel.lambda_du),
+        (channel.beta, channel.lambda_du + channel.pfd + channel.pfh + channel.test_error),
         (channel.beta_d, channel.lambda_dd),
         (channel.beta_s, channel.lambda_s + channel.lambda_su),
     )
@@ -115,13 +121,15 @@ def rare_failures(formula: Formula) -> LimitingCase | None:
     convergence = reference_of(formula.method).convergence
     if convergence is None or formula.measure not in BASIC or has_extras(formula):
         return None
-    changes = {**dict.fromkeys(BETAS, ZERO), **convergence.changes}
+    changes = {**dict.fromkeys((*BETAS, "pfd", "test_error"), ZERO), **convergence.changes}
     point = variant(formula, changes, convergence.scale)
     plant = plant_at(formula, point)
     # The changes miss a value that the formula does not hold by name.
     if any(getattr(item, name) for item in everything_in(plant) for name in BETAS):
         return None
     if any(item.by_factors for item in everything_in(plant)):
+        return None
+    if _is_down_without_failures(plant):
         return None
     if _highest_rate(plant) > 1e-15 or not convergence.holds_for(plant):
         return None

@@ -97,6 +97,8 @@ def _seeded_point(formula: Formula, seed: int, regime: _Regime) -> Point:
         share = Fraction(random.Random(f"{seed} {name}").randint(100, 400), 1000)
         if kind == RATE:
             point[name] = regime.load / tau * (1 if name == "lambda_du" else 2 * share)
+        elif parameter.role in ("pfd", "test_error"):
+            point[name] = share * min(regime.load, Fraction(1, 4))
         elif kind == SHARE:
             point[name] = 1 - share if parameter.role == "ptc" else share
         elif parameter.role == "shape":
@@ -239,6 +241,9 @@ def practical_points(formula: Formula) -> list[Point]:
                 "demand_rate": 1 / _YEAR,
                 "ptc": Fraction(9, 10),
                 "pst_coverage": Fraction(1, 3),
+                "pfd": load / 2,
+                "pfh": rate,
+                "test_error": Fraction(1, 1000),
             }
             point |= {p.name: usual[p.role] for p in _free(formula) if p.role in usual}
             points += _first_allowed(formula, point)

@@ -37,7 +37,7 @@ from symsil.algebra.derivation import Derivation, is_monomial
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.calendar import FOUND_BY
-from symsil.fault_tree.events import Event, Exposure, Modes, Sampler
+from symsil.fault_tree.events import STANDING, Event, Exposure, Sampler
 from symsil.records.schedule import Clock
 
 _MAX_FACTORS_SHOWN = 12
@@ -167,7 +167,9 @@ class CutSetSums:
             )
         )
         detected = sp.Add(*(rate * event.mttr for rate in event.modes.detected))
-        return event.modes.hidden * (untested + event.mrt) + detected
+        return event.modes.hidden * (untested + event.mrt) + sp.Add(
+            detected, *event.modes.probabilities
+        )
 
     def _mean_age(self, exposure: Exposure) -> sp.Expr:
         """An exposure's mean age, as a share of its interval."""
@@ -197,7 +199,7 @@ class CutSetSums:
         """A block's state with the modes that can stop the plant apart from the others."""
         stopping = [event for event in block.events if event.modes.stops_plant]
         others = tuple(
-            replace(event, modes=Modes(event.modes.hidden)) if event in stopping else event
+            replace(event, modes=replace(event.modes, detected=())) if event in stopping else event
             for event in block.events
         )
         rest = self._leaf(replace(block, events=others))
@@ -226,7 +228,9 @@ class CutSetSums:
             if not isinstance(module, Block):
                 return abbreviate(f"c_{len(key)}", value, of=module.key)
             if not key:
-                return define("Q_rep", value, "probability of awaiting repair", of=module.key)
+                is_standing = any(event.modes.standing for event in module.events)
+                meaning = STANDING if is_standing else "probability of awaiting repair"
+                return define("Q_rep", value, meaning, of=module.key)
             label = labels[key[0]]
             meaning = f"expected failures waiting for {FOUND_BY[label]}"
             return define(f"x_{label}", value, meaning, of=module.key)

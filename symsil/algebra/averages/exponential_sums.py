@@ -176,7 +176,8 @@ def _describe(block: Block, derivation: Derivation) -> _BlockRates:
     repair = sp.Add(*(rate * clock.delay for clock, rate in hidden.items()))
     detected = sp.Mul(*(1 + rate * e.mttr for e in block.events for rate in e.modes.detected))
     meaning = "probability of awaiting no repair"
-    available = define(available_name, sp.exp(-repair) / detected, meaning, of=key)
+    sound = sp.Mul(*(1 - one for event in block.events for one in event.modes.probabilities))
+    available = define(available_name, sound * sp.exp(-repair) / detected, meaning, of=key)
     # Where all failures are hidden, the rate has its name already.
     named = {block.hidden_rates[clock]: name for clock, name in hidden.items()}
     counted = named.get(block.counted_rate, block.counted_rate)

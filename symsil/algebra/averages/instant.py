@@ -31,7 +31,7 @@ class Wanted(NamedTuple):
 
 @dataclass(frozen=True)
 class BlockTerms:
-    """A block's failure modes at an instant. All but the two rates are a rate times a time."""
+    """A block's failure modes at an instant. The first four are each a rate times a time."""
 
     ageing: sp.Expr
     """The hidden modes, over the time since each was last revealed."""
@@ -41,6 +41,8 @@ class BlockTerms:
     """Each detected mode that leaves the plant running, over MTTR."""
     stopping: list[sp.Expr]
     """Each detected mode that can stop the plant, over MTTR."""
+    standing: list[sp.Expr]
+    """The probability of each standing mode."""
     counted_rate: sp.Expr
     stopping_rate: sp.Expr
 
@@ -108,7 +110,7 @@ class Instant(ABC):
 
         def leaf(block: Block) -> State:
             terms = self._terms(block, wanted.frequency, with_stops)
-            repair = sp.Add(terms.hidden_repair, *terms.detected)
+            repair = sp.Add(terms.hidden_repair, *terms.detected, *terms.standing)
             repair = self.derivation.define("Q_rep", repair, "in repair", of=self._owner(block))
             down = terms.ageing + repair
             if not with_stops:
@@ -136,6 +138,7 @@ class Instant(ABC):
             hidden_repair=sp.Add(*(event.modes.hidden * event.mrt for event in events)),
             detected=[rate * event.mttr for event in others for rate in event.modes.detected],
             stopping=[rate * event.mttr for event in stopping for rate in event.modes.detected],
+            standing=[one for event in events for one in event.modes.probabilities],
             counted_rate=counted_rate,
             stopping_rate=sp.Add(*(event.modes.stopping for event in stopping)),
         )

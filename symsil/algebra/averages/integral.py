@@ -36,6 +36,7 @@ class Integral(Instant):
     def _chances(self, terms: BlockTerms, key: str) -> Chances:
         define = self.derivation.define
         available = sp.exp(-terms.hidden_repair) / sp.Mul(*(1 + x for x in terms.detected))
+        available *= sp.Mul(*(1 - probability for probability in terms.standing))
         available = define("A", available, "probability of awaiting no repair", of=key)
         up = available * sp.exp(-terms.ageing)
         up = define("R", up, "probability of being up", self.time, key)

@@ -103,9 +103,12 @@ class Quadrature(Instant):
         repair = terms.hidden_repair + sp.Add(*map(log1p, terms.detected))
         repair = define("H_rep", repair, "cumulative hazard of awaiting repair", of=key)
         hazard = define("H", terms.ageing + repair, "cumulative hazard of being down", of=key)
-        up = define("R", sp.exp(-hazard), "probability of being up", of=key)
+        up, down = sp.exp(-hazard), -expm1(-hazard)
+        for probability in terms.standing:
+            up, down = (1 - probability) * up, probability + (1 - probability) * down
+        up = define("R", up, "probability of being up", of=key)
         stop_hazard = sp.Add(*map(log1p, terms.stopping))
-        return Chances(up, -expm1(-hazard), sp.exp(-stop_hazard), -expm1(-stop_hazard))
+        return Chances(up, down, sp.exp(-stop_hazard), -expm1(-stop_hazard))
 
     def _exact_average(self, integrands: Means) -> Means:
         """Average exact integrands, whose exponentials fall at most at the sum of hidden rates."""

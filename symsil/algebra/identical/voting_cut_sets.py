@@ -12,7 +12,7 @@ from symsil.algebra.derivation import Derivation, is_monomial
 from symsil.algebra.identical.grid import INDEX, Grid, build_grid
 from symsil.algebra.identical.moments import Stretch, find_stretches, mean_over_step, moments
 from symsil.fault_tree.calendar import FOUND_BY
-from symsil.fault_tree.events import Modes
+from symsil.fault_tree.events import STANDING, Modes
 from symsil.fault_tree.identical_channels import IdenticalChannels
 from symsil.quantities.size_limits import MAX_CHANNELS_STAGGERED_SUM
 
@@ -84,7 +84,7 @@ class VotingCutSets:
         The cut sets whose members have all failed detected stop the plant, and are left out.
         """
         group, derivation, degree = self.group, self.derivation, self.group.order - 1
-        if group.own.hidden == 0:
+        if group.own.hidden == 0 and not group.own.standing:
             return sp.S.Zero
         derivation.note(
             "A cut set whose members are all detected stops the plant, so it drops out. What is "
@@ -95,13 +95,14 @@ class VotingCutSets:
         )
         all_detected = comb(group.channels, degree) * stopped**degree
         with_hidden = self.products(degree, without=stopped)
-        return channel_rate(group, derivation) * with_hidden + group.own.hidden * all_detected
+        return channel_rate(group, derivation) * with_hidden + group.own.unseen * all_detected
 
     def first_order(self, modes: Modes, shared: bool) -> sp.Expr:
         """The mean unavailability of a channel, or of the common cause."""
-        detected = sp.Add(*(rate * self.group.mttr for rate in modes.detected))
+        detected = (rate * self.group.mttr for rate in modes.detected)
+        constant = sp.Add(*detected, *modes.probabilities)
         if modes.hidden == 0:
-            return detected
+            return constant
         grid, calendar = self.grid, self.group.calendar
         if self.stretches is None:
             owners = [None] if shared else list(calendar.unlike_channels)
@@ -114,7 +115,7 @@ class VotingCutSets:
             untested = sp.Add(
                 *(spans[powers.index(1)] * (mean / members) for powers, mean in means.items())
             )
-        return modes.hidden * (untested + self.group.mrt) + detected
+        return modes.hidden * (untested + self.group.mrt) + constant
 
     def products(self, degree: int, without: sp.Expr | None = None) -> sp.Expr:
         """The mean over time of the sum of products over all choices of `degree` channels.
@@ -123,17 +124,22 @@ class VotingCutSets:
         """
         group, derivation = self.group, self.derivation
         own, n, tests = group.own, group.channels, group.calendar.tests
-        waiting = own.hidden * group.mrt + sp.Add(*(rate * group.mttr for rate in own.detected))
+        unseen = sp.Add(own.hidden * group.mrt, *own.probabilities)
+        waiting = unseen + sp.Add(*(rate * group.mttr for rate in own.detected))
         hidden = [own.hidden * test.coverage * test.interval for test in tests]
         present = [term for term in (waiting, *hidden) if term != 0]
         # A lone product such as λτ reads better as it is than under a name.
         lone = len(present) == 1 and is_monomial(present[0])
         if not lone:
-            waiting = derivation.define(
-                "Q_rep", waiting, "probability that a channel awaits repair"
-            )
-        if own.hidden == 0:
+            meaning = STANDING if own.standing else "probability that a channel awaits repair"
+            waiting = derivation.define("Q_rep", waiting, meaning)
+        if own.hidden == 0 and without is None:
             return sp.S(symmetric_sums([waiting] * n, degree)[degree])
+        # The power of Q_rep less that of `without` is this, with nothing subtracted.
+        mixed = sp.Add(*(waiting**i * (without or 0) ** (degree - 1 - i) for i in range(degree)))
+        not_all_detected = sp.Mul(comb(n, degree), unseen, mixed)
+        if own.hidden == 0:
+            return not_all_detected
         if self.stretches is None:
             left_out = 0 if without is None else comb(n, degree) * without**degree
             return self.summed_over_steps(degree, waiting) - left_out
@@ -153,9 +159,7 @@ class VotingCutSets:
                 sums[sum(powers)] += self.corrected(powers, mean) * product
         terms = shift_terms(sums, n, degree, waiting)
         if without is not None:
-            # The last term is a power of Q_rep. This is its difference from that of `without`.
-            mixed = sp.Add(*(waiting**i * without ** (degree - 1 - i) for i in range(degree)))
-            terms[-1] = sp.Mul(comb(n, degree), own.hidden, group.mrt, mixed)
+            terms[-1] = not_all_detected
         return sp.Add(*(sp.expand_mul(term) if len(tests) > 1 else term for term in terms))
 
     def corrected(self, powers: tuple[int, ...], mean: sp.Expr) -> sp.Expr:

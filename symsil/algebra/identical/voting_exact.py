@@ -27,7 +27,7 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
     own, own_up, shared_up, survival = _factors(group, derivation)
     terms = {j: c * own_up**j * survival[j] for j, c in coefficients.items()}
     working = shared_up * sp.Add(*terms.values())
-    if group.shared.total != 0:
+    if group.shared.total != 0 or group.shared.standing:
         state = "is not tripped" if measure.spurious else "works"
         working = derivation.define("R_avg", working, f"mean probability that the group {state}")
 
@@ -47,7 +47,7 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
             sound = group.channels - group.order + 1
             others_up = shared_up * own_up**sound * survival[sound]
             stops = _stopping_entries(group, others_up, derivation)
-            entries = entries - stops if own != 0 else sp.S.Zero
+            entries = entries - stops if own != 0 or group.own.standing else sp.S.Zero
         return Contributions(entries, group.shared.counted * working)
 
     return assemble(measure, probability, frequency, derivation)
@@ -112,7 +112,11 @@ def _not_in_repair(
     """Name the probability that a channel, or the common cause, awaits no repair."""
     detected = sp.Mul(*(1 + rate * group.mttr for rate in modes.detected))
     value = sp.exp(-hidden * group.mrt) / detected
-    return derivation.define(name, value, f"probability of awaiting no repair ({owner})")
+    meaning = "probability of awaiting no repair"
+    if modes.probabilities:
+        value *= sp.Mul(*(1 - probability for probability in modes.probabilities))
+        meaning = "the part of the probability of being up that does not fall with age"
+    return derivation.define(name, value, f"{meaning} ({owner})")
 
 
 def _survival(

@@ -154,6 +154,7 @@ class InTime:
         detected = [term for terms in waiting for term in terms]
         stops = [term for event in stopping for term in _in_repair(event)]
         stop_rate = sp.Add(*(event.modes.stopping for event in stopping))
+        standing = [one for event in block.events for one in event.modes.probabilities]
         copies = [one for one in blocks_in(self.module) if one.key == block.key]
         calendars = {tuple(clocks_in(one)) for one in copies if one.common == block.common}
         mark = "C" if block.common else ""
@@ -166,12 +167,13 @@ class InTime:
         if self.with_rates and rate.is_Add:
             rate = self.names.total_rate(block.key, rate, block.common)
         if self.cut_sets:
-            down = name("q", hidden + sp.Add(*detected))
+            down = name("q", hidden + sp.Add(*detected, *standing))
             if not self.has_stops:
                 return State(1, down, rate)
             stopped = name("q", sp.Add(*stops), "DD")
             return State(1, Split(stopped, down), Split(stop_rate, rate))
-        up = name("R", sp.exp(-hidden) / sp.Mul(*(1 + term for term in detected)))
+        sound = sp.Mul(*(1 - probability for probability in standing))
+        up = name("R", sound * sp.exp(-hidden) / sp.Mul(*(1 + term for term in detected)))
         if not self.has_stops:
             return State(up, 1 - up, rate * up)
         running = name("R", 1 / sp.Mul(*(1 + term for term in stops)), "DD")

@@ -84,9 +84,20 @@ class GroupBetas:
                 "so it has no common cause, which may be optimistic: add one as a component "
                 f"in series, and give {group.name}.beta=0"
             )
+        elif len({self._has_certificate(member) for member in group.members}) > 1:
+            self.notes.doubts.append(
+                f"only some members of {group.name} have a certificate's figure, and beta joins "
+                "no such figure with a failure rate, which may be optimistic: add their common "
+                "cause as a component in series"
+            )
         if order < group.n:
             self.notes.assumptions[_HIGHEST_RATES].append(group.name)
         return betas
+
+    def _has_certificate(self, member: Item) -> bool:
+        """Whether a certificate's figure is part of a member, on this side of the model."""
+        rules = (self.rules[item] for item in below(member) if item in self.rules)
+        return not self.spurious and any(one.is_certified for one in rules)
 
     def _members_with(self, group: Group, beta: str) -> int:
         """Count the members that have a rate on which this beta acts."""

@@ -15,6 +15,7 @@ from symsil.quantities.parameters import (
     BASE,
     BETA_OF,
     BETAS,
+    CERTIFICATE,
     CHOICES,
     DEFAULT_OPTIONS,
     NEEDS,
@@ -300,7 +301,9 @@ def _redundant_items(structure: Structure, spurious: bool) -> set[Item]:
 def _with_stand_ins(given: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
     """Put 1 for each value that the rules could ask for, where only the logic matters."""
     lacking = list(NEEDS.values())
-    if "lambda_d" not in given:
+    if not given.keys().isdisjoint(CERTIFICATE):
+        lacking.append("pfd")
+    elif "lambda_d" not in given:
         lacking.append("lambda_du")
     if "lambda_sd" not in given:
         lacking.append("lambda_s")

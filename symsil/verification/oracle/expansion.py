@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from symsil.verification.oracle.failure_side import Side
 from symsil.verification.oracle.gates import Mode, NumericEvent, NumericGate, Tree, is_down, leaves
 from symsil.verification.oracle.plant import (
+    BETA_OF,
     ZERO,
     NumericComponent,
     NumericGroup,
@@ -30,7 +31,6 @@ from symsil.verification.oracle.reveal_dates import (
 )
 
 _BETAS = ("beta", "beta_d", "beta_s")
-_BETA_OF = {"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"}
 
 
 class Tested(NamedTuple):
@@ -160,10 +160,17 @@ class Expansion:
             hidden = mode(component.lambda_su, "beta_s", reveals.proof, component.tau)
             at_once = mode(component.lambda_su, "beta_s")
             return NumericEvent(common, detected + at_once, detected + hidden if hidden else [])
-        rate = component.lambda_du
+        rate, share = component.lambda_du, shares["beta"]
+        figures = (component.pfd, component.pfh), (component.test_error, component.test_error_rate)
+        constant = [
+            Mode(frequency * share, frequency, ZERO, chance=chance * share)
+            for chance, frequency in figures
+            if chance or frequency
+        ]
         return NumericEvent(
             common,
             detected
+            + constant
             + mode(rate * component.pst_coverage, "beta", reveals.stroke, component.pst_interval)
             + mode(
                 rate * (component.ptc - component.pst_coverage),
@@ -248,7 +255,7 @@ class Expansion:
         components = components_in(group)
         values: dict[str, Any] = {
             rate: getattr(group, beta) * self.side.mean_rate(group, rate)
-            for rate, beta in _BETA_OF.items()
+            for rate, beta in BETA_OF.items()
         }
         values["mrt"] = max(one.mrt for one in components)
         values["mttr"] = max(one.time_detected for one in components)

@@ -24,10 +24,22 @@ class Mode:
     """The dates within the plant's period that reveal it; none if it is noticed at once."""
     interval: Fraction = ZERO
     stops_plant: bool = False
+    chance: Fraction | None = None
+    """For a certificate's figures or a test's errors: the constant probability of being down."""
 
     def __hash__(self) -> int:
         # Hashing every date would take long, and the first tells staggered channels apart.
         return hash((self.rate, self.repair, self.reveals[:1]))
+
+    @property
+    def load(self) -> Fraction:
+        """What a mode that waits for no test adds to a sum over cut sets."""
+        return self.rate * self.repair if self.chance is None else self.chance
+
+    @property
+    def sound(self) -> Fraction:
+        """The probability that such a mode is up."""
+        return 1 / (1 + self.load) if self.chance is None else 1 - self.chance
 
     def down_time(self, position: int) -> Fraction:
         """The mean down time of failure number `position` within one test interval."""

@@ -45,5 +45,5 @@ def _state(leaf: NumericEvent, time: Fraction, period: Fraction) -> State:
             exposure = mode.repair + (phase - latest) % period
             hazard += real(mode.rate * exposure)
         else:
-            hazard += mp.log1p(real(mode.rate * mode.repair))
+            hazard -= mp.log1p(real(mode.sound - 1))
     return State(mp.exp(-hazard), -mp.expm1(-hazard), mp.zero)

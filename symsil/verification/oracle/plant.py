@@ -25,6 +25,13 @@ def real(value: Fraction | int) -> Real:
     return mp.mpf(value.numerator) / value.denominator
 
 
+BETA_OF = {
+    **{"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"},
+    **dict.fromkeys(("pfd", "pfh", "test_error", "test_error_rate"), "beta"),
+}
+"""The beta that acts on each rate and probability of a component."""
+
+
 @dataclass(frozen=True)
 class NumericComponent:
     """A component. An interval of 0 is one that is not given."""
@@ -51,6 +58,11 @@ class NumericComponent:
     demand_rate: Fraction = ZERO
     by_factors: tuple[str, ...] = ()
     """The betas whose place is taken by the factors of the nearest group that copies it."""
+    pfd: Fraction = ZERO
+    pfh: Fraction = ZERO
+    test_error: Fraction = ZERO
+    test_error_rate: Fraction = ZERO
+    """test_error over tau."""
     diagnostic_interval: Fraction | None = None
     """None where a detected failure is found at once."""
     crews: str = "unlimited"

@@ -1,7 +1,7 @@
 """Monte Carlo simulation: draw the failures, run the tests and repairs, watch the function."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -17,6 +17,7 @@ Times = NDArray[np.float64]
 
 _BATCHES = 40
 _FAILURES = 200_000
+_ALWAYS_DOWN = Fraction(1, 10**15)
 _MAX_CELLS = 20_000_000
 """The limit on failures times leaves, which bounds the memory."""
 
@@ -70,11 +71,21 @@ def _outages(mode: Mode, period: Fraction, horizon: float, random: np.random.Gen
     return _Outages(starts, np.maximum(ends, np.nextafter(starts, np.inf)))
 
 
+def _drawn(mode: Mode, period: Fraction) -> Mode:
+    """A mode with a constant probability, as one whose repair time makes it be down so often."""
+    if not mode.chance:
+        return mode
+    # With no rate the measure is a probability, which any rate gives alike.
+    rate = mode.rate or mode.chance / period
+    return replace(mode, rate=rate, repair=mode.chance / (rate * max(mode.sound, _ALWAYS_DOWN)))
+
+
 def simulate(plant: Plant, measure: str, seed: int = 0) -> Estimate | None:
     """Estimate a measure by simulation; None for a plant in which nothing can fail."""
     expansion = expanded(plant, measure in ("str", "mttfs"), full_credit=True)
     events = list(dict.fromkeys(leaves(expansion.tree)))
-    modes = [(leaf, mode) for leaf in events for mode in leaf.modes if mode.rate]
+    modes = [(leaf, _drawn(mode, expansion.period)) for leaf in events for mode in leaf.modes]
+    modes = [(leaf, mode) for leaf, mode in modes if mode.rate]
     if not modes:
         return None
     period, random = expansion.period, np.random.default_rng(seed)

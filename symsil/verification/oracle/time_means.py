@@ -108,4 +108,4 @@ def averagings(
 def _most_failures(tree: Tree, period: Fraction) -> Fraction:
     """A bound on the expected number of failures that are present at any one time."""
     modes = [mode for leaf in set(leaves(tree)) for mode in leaf.modes]
-    return sum((mode.rate * (period + mode.repair) for mode in modes), Fraction(0))
+    return sum((mode.rate * period + mode.load for mode in modes), Fraction(0))

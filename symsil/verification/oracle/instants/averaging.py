@@ -1,5 +1,6 @@
 """The mean of a tree's state over its calendar, from its states at the nodes of every piece."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
@@ -68,7 +69,7 @@ class Averaging:
         shapes: dict[Hashable, int] = {}
         kinds, places = [], []
         for leaf in self.logic.events:
-            modes = tuple((m.rate, m.repair, m.stops_plant, bool(m.reveals)) for m in leaf.modes)
+            modes = tuple((m.rate, m.load, m.stops_plant, bool(m.reveals)) for m in leaf.modes)
             kinds.append(shapes.setdefault(("modes", modes), len(shapes)))
             places.append([self.calendars.place[mode] for mode in leaf.modes if mode.reveals])
         first: dict[Hashable, Piece] = {}
@@ -123,7 +124,7 @@ class Averaging:
         """A leaf's state at every node, from each calendar's exposure as each piece starts."""
         number = self.arithmetic.number
         hidden = [mode for mode in leaf.modes if mode.reveals]
-        loads = [mode.rate * mode.repair for mode in leaf.modes if not mode.reveals]
+        others = [mode for mode in leaf.modes if not mode.reveals]
         rate = number(sum((mode.rate for mode in leaf.modes), ZERO))
         # The expected number of hidden failures as a piece starts, and what it grows by since.
         at_start = self.arithmetic.array([0]).repeat(nodes.piece[-1] + 1)
@@ -131,12 +132,9 @@ class Averaging:
             at_start = at_start + exposures[self.calendars.place[mode]] * number(mode.rate)
         since = nodes.times * number(sum((mode.rate for mode in hidden), ZERO))
         if self.cut_sets:
-            at_start = at_start + number(sum(loads, ZERO))
+            at_start = at_start + number(sum((mode.load for mode in others), ZERO))
             return State(1, at_start[nodes.piece] + since[nodes.time], rate)
-        # A detected mode is up with the probability 1/(1 + load).
-        sound = Fraction(1)
-        for load in loads:
-            sound /= 1 + load
+        sound = math.prod((mode.sound for mode in others), start=Fraction(1))
         before, after = self.arithmetic.decay(at_start), self.arithmetic.decay(since)
         was_up = (before.left * number(sound))[nodes.piece]
         was_down = (before.gone * number(sound) + number(1 - sound))[nodes.piece]

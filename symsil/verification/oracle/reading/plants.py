@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from symsil.records.origin import Origin, WrittenItem
-from symsil.verification.oracle.plant import NumericComponent, NumericGroup, Plant
+from symsil.verification.oracle.plant import BETA_OF, NumericComponent, NumericGroup, Plant
 from symsil.verification.oracle.reading.factors import shares_by_size
 from symsil.verification.oracle.reading.layout import is_channel, vote_of
 from symsil.verification.oracle.reading.settings import FOLLOWS, Settings
@@ -23,8 +23,6 @@ from symsil.verification.oracle.reading.values import Point
 
 SAFE_SIDE = ("str", "mttfs", "pfs")
 """The measures that are about spurious trips."""
-
-_BETA_OF = {"lambda_du": "beta", "lambda_dd": "beta_d", "lambda_s": "beta_s", "lambda_su": "beta_s"}
 
 
 def read_plant(origin: Origin, point: Point) -> Plant:
@@ -62,6 +60,9 @@ class _Reader:
         if self.measure.startswith("hazard") or settings.source(item, "false_demands"):
             names.append("demand_rate")
         given: dict[str, Any] = {name: settings.number(item, name) for name in names}
+        if "test_error" in given:
+            given["tau"] = settings.number(item, "tau")
+            given["test_error_rate"] = given["test_error"] / given["tau"]
         copier = self.layout.copier[item]
         if copier and vote_of(copier).n > 1:
             given |= self._betas(item, copier, self._betas_acting(item))
@@ -86,13 +87,22 @@ class _Reader:
     def _rates(self, item: WrittenItem) -> list[str]:
         """A component's failure rates on the measure's side."""
         names = ["lambda_s", "lambda_su"] if self.spurious else ["lambda_du"]
-        if (self._on_detected(item) == "trip") == self.spurious or self._waits_for_diagnostics(
-            item
-        ):
+        on_this_side = (self._on_detected(item) == "trip") == self.spurious
+        if on_this_side or self._waits_for_diagnostics(item):
             names.append("lambda_dd")
+        if not self.spurious:
+            names += ["test_error", *self._figures(item)]
         if self.layout.top.vote.strip().lower() == "1oo2d":
             names.append("lambda_s")
         return [name for name in names if self.settings.matters(item, name)]
+
+    def _figures(self, item: WrittenItem) -> list[str]:
+        """The figures of a certificate that count. A lone one's pfh is just as it is stated."""
+        if self.measure not in ("pfh", "mdt"):
+            return ["pfd"]
+        votes = map(vote_of, self.layout.groups_over(item))
+        is_redundant = any(vote.failures_needed(spurious=False) > 1 for vote in votes)
+        return ["pfd", "pfh"] if is_redundant or self.measure == "mdt" else ["pfh"]
 
     def _waits_for_diagnostics(self, item: WrittenItem) -> bool:
         """Whether its dangerous detected failures are found only after a while."""
@@ -146,7 +156,7 @@ class _Reader:
 
     def _betas_acting(self, component: WrittenItem) -> set[str]:
         """The betas that have something to act on in a component."""
-        names = {_BETA_OF[rate] for rate in self._rates(component)}
+        names = {BETA_OF[rate] for rate in self._rates(component)}
         if not self.spurious:
             names.discard("beta_s")
         # The PDS method has one beta for all that is dangerous.

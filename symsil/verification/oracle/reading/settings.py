@@ -14,6 +14,7 @@ FOLLOWS = {"mrt": "mttr", "beta_d": "beta", "beta_s": "beta"}
 _NEEDS = {
     "lambda_du": "tau",
     "lambda_su": "tau",
+    "test_error": "tau",
     "lambda_dd": "mttr",
     "ptc": "mission_time",
     "pst_coverage": "pst_interval",

@@ -28,7 +28,7 @@ METHOD_CHOICES = {
 }
 """The choices that only published methods know, each with its default."""
 NUMBERS = (
-    "diagnostic_interval",
+    *("pfd", "pfh", "test_error", "diagnostic_interval"),
     *("lambda_du", "lambda_dd", "lambda_d", "dc", "lambda_s", "lambda_sd", "lambda_su"),
     *("mttr", "mrt", "ptc", "pst_coverage", "demand_rate", "pfs_period"),
     *BETAS,
@@ -39,6 +39,8 @@ _CHOICES = (*STAGGERING, "on_detected", "crews", "type", *METHOD_CHOICES)
 _SETTINGS = (*NUMBERS, *_CHOICES)
 LISTED = "a list"
 """What is stated for `alpha` or `mgl` itself. Each of its factors has an address of its own."""
+CERTIFICATE = ("pfd", "pfh")
+_DANGEROUS = ("lambda_du", "lambda_dd", "lambda_d", "dc")
 _SAME_RATE = {"lambda_s": "lambda_sd", "lambda_sd": "lambda_s"}
 _OTHER_WAY = {
     **dict.fromkeys(("lambda_du", "lambda_dd"), ("lambda_d", "dc")),
@@ -200,7 +202,12 @@ class Statements:
         if not item.vote and name in (*BETAS, *STAGGERING):
             copier = self.layout.copier[item]
             return self.source(copier, name) if copier else None
-        gives_it_otherwise = any(self.own(item, other) for other in _OTHER_WAY.get(name, ()))
+        others = list(_OTHER_WAY.get(name, ()))
+        if name in _DANGEROUS:
+            others += CERTIFICATE
+        elif name in CERTIFICATE:
+            others += _DANGEROUS
+        gives_it_otherwise = any(self.own(item, other) for other in others)
         if name in self.wide or (name in self.defaults and not gives_it_otherwise):
             return Address(None, name)
         return None
