@@ -28,6 +28,8 @@ class Derivation:
     conditions: list[Condition] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    of_voting: bool = False
+    """A voting's closed form may take its longer interval as a whole multiple of the shorter."""
     _names: dict[tuple[str, sp.Expr], sp.Expr] = field(default_factory=dict)
     _uses: Counter[str] = field(default_factory=Counter)
 

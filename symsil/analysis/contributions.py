@@ -11,13 +11,15 @@ from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.codegen.calculator import as_floats, load
 from symsil.errors import SymsilError
-from symsil.evaluation.computing import function_for
+from symsil.evaluation.computing import compute, function_for
 from symsil.fault_tree.events import Event, Exposure, Gate, Modes, Standing, events_under
 from symsil.methods import METHODS
 from symsil.quantities.size_limits import MAX_WEIGHED_SETS
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.records.schedule import Clock, TestSchedule
 from symsil.resolve.case import NumericCase
+
+UNDER_TEST = "channels under test"
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,10 @@ def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> list[CutS
             ) from None
         members = tuple(event.label for event in events)
         found.append(CutSet(members, mean, 0, mean / apart if apart else 1))
+    if any(event.outage for event in numeric) and not averaged_first:
+        # A test is no failure, so what it adds to all the cut sets is listed apart.
+        rest = float(compute(numeric_case, "simplified")) - sum(one.value for one in found)
+        found.append(CutSet((UNDER_TEST,), max(rest, 0), 0, 1))
     total = sum(one.value for one in found) or 1
     return sorted(
         (replace(one, share=one.value / total) for one in found), key=lambda one: -one.value

@@ -23,6 +23,7 @@ from symsil.fault_tree.listed_causes import ListedCauses
 from symsil.fault_tree.places import Copy, Place, shifted
 from symsil.quantities.names import own_name
 from symsil.quantities.parameters import CERTIFICATE, input_of
+from symsil.records.expressions import largest
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
@@ -192,6 +193,8 @@ class _Builder:
             self.case, component, nearest.group.n if nearest else 1, component.options
         )
         phase = place.phase_with(place.copies[:-1])
+        if nearest:
+            phase = phase._replace(wait=place.phase_with(place.copies).wait)
         give_tests(event, component, calendar, nearest.channel if nearest else 0, phase)
         rates = self.rates(component)
         failures = _Failures(rates, rates, _stops_plant(component))
@@ -306,7 +309,10 @@ class _Builder:
         event.mttr = causes.longest("MTTR", group, list(map(restoration_time, components)))
         channels = [[one for one in events_under(member) if not one.common] for member in members]
         overhaul_phase = place.phase_with(place.copies[:-1]).replacement
-        event.exposures = causes.exposures(group, channels, components, overhaul_phase, event.mrt)
+        # Its repair starts when the longest of the members' tests would have ended.
+        duration = largest([input_of(one.inputs, "test_duration") for one in components])
+        delay = place.phase_with(place.copies[:-1]).wait + duration + event.mrt
+        event.exposures = causes.exposures(group, channels, components, overhaul_phase, delay)
         stops_plant = all(map(_stops_plant, components))
         cause = self.with_shared_causes(event, group, place, _Failures(rates, rates, stops_plant))
         return self.gate(group, place, members, [cause])

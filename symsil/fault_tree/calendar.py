@@ -27,6 +27,8 @@ class Phase(NamedTuple):
 
     testing: sp.Rational = sp.S.Zero
     replacement: sp.Rational = sp.S.Zero
+    wait: sp.Expr = sp.S.Zero
+    """The hours for which its proof tests wait for those of other channels."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class Calendar:
         return tuple(schedules)
 
     def clock(
-        self, level: int, channel: Struck, phase: Phase, offset: sp.Expr, mrt: sp.Expr
+        self, level: int, channel: Struck, phase: Phase, offset: sp.Expr, delay: sp.Expr
     ) -> Clock:
         """The times that `reveals` gives, in hours. The offset shifts all but the overhaul."""
         schedules = []
@@ -98,4 +100,4 @@ class Calendar:
             start = share % 1 * test.interval + (0 if test.overhaul else offset)
             gap = test.interval * sp.Rational(every, self.resolution)
             schedules.append(TestSchedule(start, gap, self.tests[-1].interval))
-        return Clock(tuple(schedules), mrt)
+        return Clock(tuple(schedules), delay)

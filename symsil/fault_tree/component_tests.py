@@ -8,6 +8,7 @@ from symsil.fault_tree.calendar import Calendar, Inspection, Phase, Struck
 from symsil.fault_tree.events import Event, Exposure
 from symsil.quantities.parameters import input_of
 from symsil.records.resolved import ResolvedComponent
+from symsil.records.schedule import Outage
 from symsil.resolve.case import Case
 
 
@@ -60,8 +61,12 @@ def give_tests(
     event.mrt = given.get("mrt", sp.S.Zero)
     event.mttr = restoration_time(component)
     event.calendar = calendar
+    duration = input_of(given, "test_duration")
     exposures = []
     for level, test in enumerate(calendar.tests):
-        clock = calendar.clock(level, channel, phase, offset, event.mrt)
+        clock = calendar.clock(level, channel, phase, offset, phase.wait + duration + event.mrt)
         exposures.append(Exposure(test.label, test.coverage, test.interval, clock))
     event.exposures = tuple(exposures)
+    if duration != 0 and channel is not None:
+        [proof_tests] = event.tests("U")
+        event.outage = Outage(proof_tests, phase.wait, duration)

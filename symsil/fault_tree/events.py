@@ -12,7 +12,7 @@ from symsil.fault_tree.calendar import Calendar
 from symsil.records.expressions import Definitions
 from symsil.records.interface import Condition
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
-from symsil.records.schedule import Clock, TestSchedule
+from symsil.records.schedule import Clock, Outage, TestSchedule
 
 Sampler = Callable[[sp.Expr], Fraction]
 """Gives the likely value of any of a model's quantities."""
@@ -97,6 +97,7 @@ class Event:
     calendar: Calendar = field(default_factory=lambda: Calendar((), 1))
     mrt: sp.Expr = sp.S.Zero
     mttr: sp.Expr = sp.S.Zero
+    outage: Outage | None = None
     component: ResolvedComponent | None = None
     """The component that it is, or is a copy of; None for a common cause."""
     some_channels: tuple[int, ...] = ()

@@ -22,12 +22,20 @@ class IdenticalChannels:
     mttr: sp.Expr
 
 
-def identical_channels(case: Case, fault_tree: FaultTree) -> IdenticalChannels | None:
-    """The case as identical channels; None unless its model is a plain voting."""
+def identical_channels(
+    case: Case, fault_tree: FaultTree, but_for_outages: bool = False
+) -> IdenticalChannels | None:
+    """The case as identical channels; None unless its model is a plain voting.
+
+    Tests that take time make it none, unless the caller accounts for those outages by itself.
+    """
     voting = case.plain_voting
     if voting is None:
         return None
     events = events_under(fault_tree.top)
+    waits = {event.outage.wait for event in events if event.outage}
+    if len(waits) > 1 or (waits and not but_for_outages):
+        return None
     channel, last = events[0], events[-1]
     return IdenticalChannels(
         channels=voting.n,

@@ -14,6 +14,7 @@ import sympy as sp
 from symsil.fault_tree.events import Event, Exposure, Sampler
 from symsil.fault_tree.reveals import Tests, calendar_condition, least_revealing
 from symsil.quantities.parameters import BETA_OF, input_of
+from symsil.records.expressions import largest
 from symsil.records.interface import Condition
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.records.schedule import Clock, TestSchedule
@@ -71,7 +72,7 @@ class ListedCauses:
         if len(rates) == count or len(set(rates)) == 1:
             mean = geometric_mean(rates[:count])
         elif comb(len(rates), count) <= _MAX_LISTED_SUBSETS:
-            mean = _largest([geometric_mean(some) for some in combinations(rates, count)])
+            mean = largest([geometric_mean(some) for some in combinations(rates, count)])
         else:
             roots = [one ** sp.Rational(1, count) for one in rates]
             mean = self._largest_combination(roots, count, sp.Mul, name, group)
@@ -117,7 +118,7 @@ class ListedCauses:
                 ways = [best[taken]] if taken in best else []
                 if taken - 1 in best:
                     ways.append(combine(best[taken - 1], value))
-                step[taken] = _largest(ways)
+                step[taken] = largest(ways)
                 if isinstance(step[taken], sp.Max):
                     meaning = f"from the {taken} highest of the first {seen} members"
                     step[taken] = self._define(f"{name}{taken}_{seen}", group, step[taken], meaning)
@@ -126,7 +127,7 @@ class ListedCauses:
 
     def longest(self, name: str, group: ResolvedGroup, times: Sequence[sp.Expr]) -> sp.Expr:
         """The longest of the components' repair times, under a name such as MRT."""
-        return self._define(f"{name}_C", group, _largest(times), "the longest among the members")
+        return self._define(f"{name}_C", group, largest(times), "the longest among the members")
 
     def exposures(
         self,
@@ -134,9 +135,12 @@ class ListedCauses:
         channels: Sequence[Sequence[Event]],
         components: Sequence[ResolvedComponent],
         overhaul_phase: sp.Expr,
-        mrt: sp.Expr,
+        delay: sp.Expr,
     ) -> tuple[Exposure, ...]:
-        """Say what reveals the cause; nothing if too few channels have hidden failures."""
+        """Say what reveals the cause; nothing if too few channels have hidden failures.
+
+        `delay` is the time from the date of a test to the end of the repair.
+        """
         tested = [[event for event in channel if event.exposures] for channel in channels]
         tested = [channel for channel in tested if channel]
         if len(tested) < self._failed(group):
@@ -163,10 +167,10 @@ class ListedCauses:
                 )
                 if not self.as_published:
                     self.conditions += reveals.conditions
-                clock = Clock(tuple(dict.fromkeys((*reveals.tests, *overhaul))), mrt)
+                clock = Clock(tuple(dict.fromkeys((*reveals.tests, *overhaul))), delay)
                 exposures.append(Exposure(label, coverage, self._interval(group, own), clock))
         if proof != 1:
-            exposures.append(Exposure("R", 1 - proof, overhaul[0].every, Clock(overhaul, mrt)))
+            exposures.append(Exposure("R", 1 - proof, overhaul[0].every, Clock(overhaul, delay)))
         return tuple(exposures)
 
     def _lowest_coverage(
@@ -201,7 +205,7 @@ class ListedCauses:
 
         Glæsner (2017), 4-10.
         """
-        slowest = [_largest([tests[0].every for tests in channel]) for channel in channels]
+        slowest = [largest([tests[0].every for tests in channel]) for channel in channels]
         count = self._failed(group)
         mean = self._largest_combination(slowest, count, sp.Add, "tau_C", group) / count
         if mean.has(sp.Max):
@@ -228,14 +232,3 @@ def geometric_mean(rates: Sequence[sp.Expr]) -> sp.Expr:
     if len(rates) > _MAX_UNDER_ONE_ROOT:
         return sp.Mul(*(rate**root for rate in rates))
     return sp.Mul(*rates) ** root
-
-
-def _largest(values: Sequence[sp.Expr]) -> sp.Expr:
-    """The largest of values that are never negative. Of multiples, only the highest is written."""
-    highest: dict[sp.Expr, sp.Expr] = {}
-    for value in values:
-        factor, rest = value.as_coeff_Mul()
-        if value != 0:
-            highest[rest] = max(factor, highest.get(rest, factor))
-    distinct = [factor * rest for rest, factor in highest.items()] or [sp.S.Zero]
-    return distinct[0] if len(distinct) == 1 else sp.Max(*distinct, evaluate=False)

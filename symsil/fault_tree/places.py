@@ -8,6 +8,7 @@ import sympy as sp
 from symsil.fault_tree.calendar import Phase
 from symsil.fault_tree.events import Event, Node
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
+from symsil.resolve.turns import wait_before
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,9 @@ class Place:
 def shifted(phase: Phase, group: ResolvedGroup, channel: int) -> Phase:
     """The phase of one channel of a group: later by its turn, where the group is staggered."""
     share = sp.Rational(channel, group.n)
-    testing, replacement = phase
+    testing, replacement = phase.testing, phase.replacement
     if group.options["testing"] == "staggered":
         testing += share
     if group.options["replacement"] == "staggered":
         replacement += share
-    return Phase(testing, replacement)
+    return Phase(testing, replacement, phase.wait + wait_before(group, channel))

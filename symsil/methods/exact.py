@@ -17,11 +17,10 @@ from symsil.algebra.identical.voting_exact import exact_voting, mean_products
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import identical_channels
-from symsil.methods.explanations import explain_structure, model_assumptions
+from symsil.methods.explanations import explain_structure, model_assumptions, outage_objection
 from symsil.methods.method import IN_FAULT_TREE, Method, start_program
 from symsil.methods.steps.integrals import Chain, result_step
 from symsil.quantities.measures import Measure
-from symsil.quantities.parameters import AS_BUILT
 from symsil.records.program import Program
 from symsil.records.schedule import Clock
 from symsil.resolve.case import Case
@@ -83,6 +82,7 @@ METHOD = Method(
     closed_form=_closed_form,
     program=_program,
     assumptions=model_assumptions,
-    takes=(*IN_FAULT_TREE, *AS_BUILT),
+    objection=outage_objection,
+    takes=IN_FAULT_TREE,
     credit_without_redundancy=True,
 )

@@ -13,6 +13,7 @@ from symsil.model.voting import Voting
 from symsil.quantities.parameters import CERTIFICATE
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
+from symsil.resolve.turns import takes_turns
 
 _MAX_EVENTS_SHOWN = 5
 _MAX_SETS_SHOWN = 12
@@ -23,7 +24,9 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     opening = "The channels are identical; failure" if case.voting else "Failure"
     lines = [f"{opening} modes are independent, with constant rates."]
     hidden = [event for event in events_under(fault_tree.top) if event.modes.hidden != 0]
-    if hidden:
+    if any(event.outage for event in events_under(fault_tree.top)):
+        lines += _outage_assumptions(case)
+    elif hidden:
         lines.append("A test takes no time, and a repair leaves what it mends as good as new.")
     if any(len(event.exposures) > 1 for event in hidden):
         lines.append(
@@ -51,6 +54,30 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     if any("diagnostic_interval" in component.inputs for component in case.parts):
         lines.append("A detected failure waits half of diagnostic_interval before it is found.")
     return lines
+
+
+def _outage_assumptions(case: Case) -> list[str]:
+    """What the model takes for granted where proof tests take time."""
+    lines = [
+        "A proof test takes its channel out for test_duration, with the plant running. A repair "
+        "starts when the test ends, and leaves what it mends as good as new."
+    ]
+    groups = [item for item in nodes_of(case.model) if isinstance(item, ResolvedGroup)]
+    if in_turn := [group.name for group in groups if takes_turns(group)]:
+        lines.append(
+            f"The channels of {', '.join(in_turn)} are tested one after another, in their order."
+        )
+    if len(in_turn) < sum(group.n > 1 for group in groups):
+        lines.append("Channels that are due together are out together, unless test_outage = one.")
+    return lines
+
+
+def outage_objection(case: Case, fault_tree: FaultTree) -> str | None:
+    """Object to a mean down time where tests take time: it would share them out over failures."""
+    has_outages = any(event.outage for event in events_under(fault_tree.top))
+    if case.measure.name == "mdt" and has_outages:
+        return "mdt with a test_duration, as a test is down time but no failure"
+    return None
 
 
 def no_credit(case: Case) -> list[str]:
@@ -117,7 +144,7 @@ def _voting_in_words(voting: Voting, spurious: bool) -> str:
 def _explain_common_cause(case: Case, fault_tree: FaultTree, derivation: Derivation) -> None:
     """Record how beta splits each rate."""
     text = "The common-cause share of each rate becomes one event that fails the whole group."
-    if group := identical_channels(case, fault_tree):
+    if group := identical_channels(case, fault_tree, but_for_outages=True):
         derivation.note(
             f"{text} Each channel keeps the rest.",
             (derivation.symbol("lambda_CCF"), group.shared.total),

@@ -19,12 +19,12 @@ from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import FaultTree
 from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.measures import BASIC, MEASURES, Measure
-from symsil.quantities.parameters import DEFAULT_OPTIONS, EXTRAS, OPTIONS
+from symsil.quantities.parameters import AS_BUILT, DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.program import Program
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
-IN_FAULT_TREE = tuple(FACTOR_LISTS)
+IN_FAULT_TREE = (*FACTOR_LISTS, *AS_BUILT, "test_outage")
 """The extras that the fault tree holds, so that any method which works on its logic takes them."""
 
 _AnyDerivation = TypeVar("_AnyDerivation", bound=Derivation)
@@ -176,6 +176,7 @@ def _start(kind: type[_AnyDerivation], case: Case, fault_tree: FaultTree) -> _An
         reserved=case.interface.catalog,
         definitions={**case.interface.derived, **fault_tree.definitions},
         meanings=dict(fault_tree.meanings),
+        of_voting=case.voting is not None,
     )
 
 

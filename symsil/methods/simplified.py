@@ -6,17 +6,24 @@ import sympy as sp
 
 from symsil.algebra.assembly import Contributions, assemble
 from symsil.algebra.averages.cut_set_sums import CutSetProgram, CutSetSums
+from symsil.algebra.averages.instant import Wanted
+from symsil.algebra.averages.outages import outage_mean
+from symsil.algebra.averages.quadrature import Quadrature
 from symsil.algebra.averages.series_sum import over_series
-from symsil.algebra.boolean.modules import Module, decompose
+from symsil.algebra.boolean.modules import Module, decompose, outages_in
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.voting_cut_sets import VotingCutSets
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import IdenticalChannels, identical_channels
-from symsil.methods.explanations import explain_structure, model_assumptions, no_credit
+from symsil.methods.explanations import (
+    explain_structure,
+    model_assumptions,
+    no_credit,
+    outage_objection,
+)
 from symsil.methods.method import IN_FAULT_TREE, Method
 from symsil.methods.steps.integrals import Chain, ClosedMean, result_step
-from symsil.quantities.parameters import AS_BUILT
 from symsil.resolve.case import Case
 
 
@@ -24,7 +31,8 @@ def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> s
     """The sum over minimal cut sets, with the steps that lead to it."""
     explain_structure(case, fault_tree, derivation)
     opening, module = len(derivation.steps), decompose(fault_tree.top)
-    if group := identical_channels(case, fault_tree):
+    sums = CutSetSums(derivation, fault_tree.sample)
+    if group := identical_channels(case, fault_tree, but_for_outages=True):
         voting = VotingCutSets(group, derivation)
         probability, frequency = cache(voting.probability), cache(voting.frequency)
         expr = assemble(case.measure, probability, frequency, derivation)
@@ -34,21 +42,47 @@ def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> s
 
         closed: ClosedMean = of_voting
     else:
-        closed = _means_of(case, CutSetSums(derivation, fault_tree.sample))
+        closed = _means_of(case, sums)
         expr = _by_modules(case, module, closed, derivation)
     # The calendar's conditions are known only now, but its equations come before the closed form's.
     derivation.steps[opening:opening] = Chain(case, derivation).cut_sets(module, closed)
+    if outages_in(module):
+        expr += _outage_term(case, module, sums)
     derivation.steps.append(result_step(case.measure, expr, derivation))
     return expr
 
 
 def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
     """The same sum at any ratio of the intervals, which the symmetric form takes to be whole."""
-    group = identical_channels(case, fault_tree)
+    group, module = (
+        identical_channels(case, fault_tree, but_for_outages=True),
+        decompose(fault_tree.top),
+    )
     if group and len(group.calendar.tests) <= 1:
-        return _by_symmetry(case, group, builder)
-    means = _means_of(case, CutSetProgram(builder, fault_tree.sample))
-    return _by_modules(case, decompose(fault_tree.top), means, builder)
+        expr = _by_symmetry(case, group, builder)
+    else:
+        means = _means_of(case, CutSetProgram(builder, fault_tree.sample))
+        expr = _by_modules(case, module, means, builder)
+    if outages_in(module):
+        of_frequency = case.measure.name == "pfh"
+        added = Quadrature(module, builder).outage_means(Wanted(not of_frequency, of_frequency))
+        expr += added.frequency if of_frequency else added.probability
+    return expr
+
+
+def _outage_term(case: Case, module: Module, sums: CutSetSums) -> sp.Expr:
+    """What proof tests that take time add to the sum, under its name and with its step."""
+    name, derivation = case.measure.name, sums.derivation
+    added = outage_mean(module, sums, of_frequency=name == "pfh")
+    term = derivation.define(f"{name.upper()}_test", added, "while channels are under test")
+    defeated = "nothing, as a test is no failure" if name == "pfh" else "1"
+    derivation.note(
+        "So far each channel has been in service all the time. While tests alone defeat the "
+        f"function, they add {defeated}. While they take out only a part, that part counts as "
+        "failed in each cut set. The mean of what this adds is:",
+        (derivation.symbol(f"{name.upper()}_test"), added),
+    )
+    return term
 
 
 def _by_symmetry(case: Case, group: IdenticalChannels, derivation: Derivation) -> sp.Expr:
@@ -98,6 +132,7 @@ METHOD = Method(
     program=_program,
     closed_form_is_safe=True,
     assumptions=_assumptions,
-    takes=(*IN_FAULT_TREE, *AS_BUILT),
+    objection=outage_objection,
+    takes=IN_FAULT_TREE,
     leaves_out="terms of higher order",
 )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TypedDict, Unpack, overload
+from typing import Literal, TypedDict, Unpack, overload
 
 from symsil.errors import SymsilError, quote, unknown
 from symsil.model.stated_values import read_entries
@@ -26,6 +26,8 @@ class GroupSettings(TypedDict, total=False):
     mgl: FactorValues
     testing: Staggering
     replacement: Staggering
+    test_duration: Quantity
+    test_outage: Literal["all", "one", None]
 
 
 GROUP_SETTINGS = tuple(GroupSettings.__annotations__)
@@ -75,6 +77,7 @@ class Group:
         **settings: The common-cause shares `beta`, `beta_d` and `beta_s`, from 0 to 1; for
             copies, a list of `alpha` or `mgl` factors in place of `beta`; and `testing` and
             `replacement`, each "synchronous" (the default) or "staggered".
+            `test_duration` and `test_outage` hold for all within it that does not state its own.
 
     Raises:
         SymsilError: If the vote does not fit the members, or a setting is bad or belongs to a

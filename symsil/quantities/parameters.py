@@ -226,6 +226,17 @@ class Settings(TypedDict, total=False):
             aliases="tpst partialstrokeinterval",
         ),
     ]
+    test_duration: Annotated[
+        Quantity,
+        Number(
+            DURATION,
+            "t_T",
+            "time for which a test takes a channel out",
+            at_most=Bound("tau", "a test cannot last longer than its interval; check both units"),
+            spent_every="tau",
+            extra=True,
+        ),
+    ]
     test_error: Annotated[
         Quantity,
         Number(
@@ -273,16 +284,6 @@ class Settings(TypedDict, total=False):
     p_tif: Annotated[
         Quantity,
         Number(SHARE, "P_TIF", "probability of a failure that no test can reveal", extra=True),
-    ]
-    test_duration: Annotated[
-        Quantity,
-        Number(
-            DURATION,
-            "t_T",
-            "time for which a test takes a channel out",
-            spent_every="tau",
-            extra=True,
-        ),
     ]
     lambda_sys: Annotated[
         Quantity, Number(RATE, "lambda_sys", "dangerous systematic failure rate", extra=True)
@@ -366,9 +367,12 @@ BETAS = tuple(dict.fromkeys(BETA_OF.values()))
 SAFE_RATES = tuple(name for name, row in NUMBER_ROWS.items() if row.safe)
 CALENDAR = tuple(name for name, row in NUMBER_ROWS.items() if row.in_calendar)
 EXTRAS = tuple(name for name, row in _ROWS.items() if row.extra)
-DOWN_WITHOUT_A_RATE = (*CERTIFICATE, "test_error")
+DOWN_WITHOUT_A_RATE = (*CERTIFICATE, "test_duration", "test_error")
 AS_BUILT = (*DOWN_WITHOUT_A_RATE, "diagnostic_interval")
 """The extra settings that belong to the exact model. Most published formulas have none of them."""
+
+OUTAGE = ("test_duration", "test_outage")
+"""The settings that a group hands down to all that lies within it."""
 
 NEEDS = {name: row.needs for name, row in NUMBER_ROWS.items() if row.needs}
 COVERAGES = {

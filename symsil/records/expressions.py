@@ -1,6 +1,6 @@
 """Named intermediates, and the nodes that symsil adds to SymPy's expressions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -87,3 +87,14 @@ def expanded_definitions(definitions: Definitions) -> dict[sp.Expr, sp.Expr]:
     for name, value in definitions.items():
         expanded[name] = value.xreplace(expanded)
     return expanded
+
+
+def largest(values: Sequence[sp.Expr]) -> sp.Expr:
+    """The largest of values that are never negative. Of multiples, only the highest is written."""
+    highest: dict[sp.Expr, sp.Expr] = {}
+    for value in values:
+        factor, rest = value.as_coeff_Mul()
+        if value != 0:
+            highest[rest] = max(factor, highest.get(rest, factor))
+    distinct = [factor * rest for rest, factor in highest.items()] or [sp.S.Zero]
+    return distinct[0] if len(distinct) == 1 else sp.Max(*distinct, evaluate=False)

@@ -25,3 +25,19 @@ class Clock(NamedTuple):
 
     series: tuple[TestSchedule, ...]
     delay: sp.Expr
+
+
+class Outage(NamedTuple):
+    """The times for which proof tests take a component out.
+
+    Each starts a `wait` after one of the dates of `tests`, and lasts for the `duration`.
+    """
+
+    tests: TestSchedule
+    wait: sp.Expr
+    duration: sp.Expr
+
+    @property
+    def clocks(self) -> tuple[Clock, Clock]:
+        """The clocks whose ages are the times since the latest start, and since the latest end."""
+        return Clock((self.tests,), self.wait), Clock((self.tests,), self.wait + self.duration)

@@ -21,6 +21,11 @@ from symsil.records.mistakes import Mistakes
 from symsil.records.origin import Origin
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 
+SHORT_TEST = Fraction(1, 1000)
+"""The hours that stand in for a test_duration, so that all tests end before any repair does."""
+_IN_PROOF_TESTS = {"pst_interval": Fraction(1, 12), "mission_time": Fraction(12)}
+"""What stands in for a voting's other intervals, as multiples of tau."""
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -68,16 +73,32 @@ class Case:
         """
         known = {}
         for symbol in names_in(expr):
+            value: Fraction | None
             if symbol in self.interface.derived:
                 value = self.sample(self.interface.derived[symbol])
             elif symbol in self.interface.constants:
                 value = Fraction(self.interface.constants[symbol])
             else:
-                interval = self.interface.catalog[symbol.name].kind == INTERVAL
-                usual = Fraction(HOURS_IN_YEAR if interval else 1)
-                value = self.values.get(symbol, self.interface.natural.get(symbol, usual))
-            known[symbol] = sp.Rational(value)
+                value = self.values.get(symbol, self.interface.natural.get(symbol))
+            known[symbol] = sp.Rational(self._stand_in(symbol) if value is None else value)
         return exact_number(expr.xreplace(known))
+
+    def _stand_in(self, symbol: sp.Symbol) -> Fraction:
+        """The value to take for a symbol that has none."""
+        parameter = self.interface.catalog[symbol.name]
+        if parameter.role == "test_duration":
+            return SHORT_TEST
+        if parameter.kind != INTERVAL:
+            return Fraction(1)
+        tau = self.parts[0].inputs.get("tau") if self.voting else None
+        if (
+            tau is not None
+            and tau.is_Symbol
+            and tau != symbol
+            and tau not in self.interface.derived
+        ):
+            return _IN_PROOF_TESTS.get(parameter.role, Fraction(1)) * self.sample(tau)
+        return Fraction(HOURS_IN_YEAR)
 
     def refuse_stand_ins(self, conditions: Iterable[Condition]) -> None:
         """Refuse a formula that would hold only at values that the user never gave."""

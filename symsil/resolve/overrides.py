@@ -25,6 +25,7 @@ from symsil.quantities.parameters import (
     CERTIFICATE,
     DANGEROUS_RATES,
     NUMBER_ROWS,
+    OUTAGE,
     SAFE_RATES,
     SETTINGS,
 )
@@ -346,7 +347,10 @@ class Overridden:
         if slot := self.own(item, name):
             return slot
         copier = self.structure.copier[item]
-        if isinstance(item, Component) and name in GROUP_SETTINGS:
+        if name in OUTAGE:
+            if slot := self._handed_down(item, name):
+                return slot
+        elif isinstance(item, Component) and name in GROUP_SETTINGS:
             if copier is None or (name in BETAS and not copier.takes_beta):
                 return None
             return self.source(copier, name)
@@ -359,6 +363,18 @@ class Overridden:
     def _group_of(self, item: Item) -> Group | None:
         """The group whose common causes an item's betas describe."""
         return item if isinstance(item, Group) else self.structure.copier[item]
+
+    def _handed_down(self, item: Item, name: str) -> Slot | None:
+        """The slot of the nearest group around an item that states this setting."""
+        found: set[Slot] = set()
+        groups = set(self.structure.parents[item])
+        while groups:
+            own = {group: self.own(group, name) for group in groups}
+            found.update(filter(None, own.values()))
+            groups = {outer for g in groups if not own[g] for outer in self.structure.parents[g]}
+        if len(found) > 1:
+            raise Misplaced(item.place, f"two of its groups give {name}: give it its own")
+        return found.pop() if found else None
 
     def sources(self, item: Item) -> Iterator[tuple[str, Slot]]:
         """Yield each of an item's settings but its factors, with the slot that it comes from."""

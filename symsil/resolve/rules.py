@@ -43,6 +43,8 @@ _BOUNDS = {
 _SPENT_EVERY = {name: row.spent_every for name, row in NUMBER_ROWS.items() if row.spent_every}
 _COSTS = sorted(_SPENT_EVERY, key=lambda name: _by_usual_length(_SPENT_EVERY[name]))
 """The times that tests and replacements take."""
+_BY_FREQUENCY = ("pfh", "mttf")
+"""The measures that count dangerous failures, however long they last."""
 
 
 def value_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
@@ -214,6 +216,9 @@ class Rules:
             self._use_restoration_time()
         elif not self.measure.spurious:
             self._require_costly_tests()
+        if not self.measure.spurious and self.given.get("test_duration", 0) != 0:
+            self.used.add("test_duration")
+            self._use_calendar()
         left_to_follow = (self.used & FOLLOWS.keys()) - self.given.keys()
         self.used |= {FOLLOWS[name] for name in left_to_follow}
 
@@ -264,11 +269,11 @@ class Rules:
     def _use_certificate(self, inputs: Mapping[str, sp.Expr]) -> None:
         """Take in those figures of a certificate that the measure is made of."""
         measure = self.measure.name
-        if measure != "pfh":
+        if measure not in _BY_FREQUENCY:
             self._require("pfd", f"for {measure}, as the certificate's pfh does not give it")
         elif self.redundant:
-            self._require("pfd", "for pfh in a redundant vote, to tell how often it is down")
-        if measure in ("pfh", "mdt"):
+            self._require("pfd", f"for {measure} in a redundant vote, to tell how often it is down")
+        if measure in (*_BY_FREQUENCY, "mdt"):
             self._require("pfh", f"for {measure}, as the certificate's pfd does not give it")
         self._note_betas(inputs, *self.used.intersection(CERTIFICATE))
 
@@ -314,6 +319,10 @@ class Rules:
                 if inputs[name] != default:
                     differs = "below 1" if default == 1 else f"not {default}"
                     self._require(interval, f"where {name} is {differs}")
+        self._use_calendar()
+
+    def _use_calendar(self) -> None:
+        """Take in what else decides the dates of the proof tests."""
         self.used |= self.given.keys() & {"mission_time", "offset"}
         if self.channels > 1:
             self.used.add("testing")
@@ -366,7 +375,12 @@ class Rules:
                 f"{self.owner}a certificate's pfd is an average, and in a redundant vote a product "
                 "of averages is optimistic (by 25 % for 1oo2): give failure rates if you have them"
             )
-        leaves_out = self.measure.name == "pfh" and self.options["on_detected"] != "repair"
+        if self.measure.name in _BY_FREQUENCY and "test_duration" in self.used:
+            doubts.append(
+                "pfh counts failures during a test, but not the test's own outage: in high "
+                "demand mode the plant must be stopped or otherwise protected meanwhile"
+            )
+        leaves_out = self.measure.name in _BY_FREQUENCY and self.options["on_detected"] != "repair"
         if leaves_out and "diagnostic_interval" in self.used:
             doubts.append(
                 f"{self.owner}pfh leaves out detected failures that stop the plant, which holds "

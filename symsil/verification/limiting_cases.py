@@ -41,10 +41,11 @@ def has_extras(formula: Formula) -> bool:
     """Whether the formula rests on something that the exact model lacks."""
     if not reference_of(formula.method).has_constant_rates:
         return True
+    choices = {name: word for name, word in METHOD_CHOICES.items() if name != "test_outage"}
     settings = Settings(formula.origin, dict.fromkeys(formula.parameters, ZERO))
     return any(
         any(settings.source(item, name) for name in METHOD_NUMBERS)
-        or any(settings.word(item, name, usual) != usual for name, usual in METHOD_CHOICES.items())
+        or any(settings.word(item, name, usual) != usual for name, usual in choices.items())
         for item in settings.stated.layout.components
     )
 
@@ -62,7 +63,7 @@ def _highest_rate(plant: Plant) -> Fraction:
 
 def _is_down_without_failures(plant: Plant) -> bool:
     """Whether something but a failure rate takes a component out."""
-    return any(one.pfd or one.test_error for one in components_in(plant))
+    return any(one.pfd or one.test_error or one.test_duration for one in components_in(plant))
 
 
 def _no_failures(formula: Formula) -> LimitingCase | None:
@@ -104,7 +105,7 @@ def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
         (channel.beta_d, channel.lambda_dd),
         (channel.beta_s, channel.lambda_s + channel.lambda_su),
     )
-    if any(beta != 1 and rate for beta, rate in shares):
+    if channel.test_duration or any(beta != 1 and rate for beta, rate in shares):
         return None
     # Without redundancy, only the exact method gives credit for beta.
     one_is_enough = plant.k == (1 if MEASURES[formula.measure].spurious else plant.n)
@@ -121,7 +122,10 @@ def rare_failures(formula: Formula) -> LimitingCase | None:
     convergence = reference_of(formula.method).convergence
     if convergence is None or formula.measure not in BASIC or has_extras(formula):
         return None
-    changes = {**dict.fromkeys((*BETAS, "pfd", "test_error"), ZERO), **convergence.changes}
+    changes = {
+        **dict.fromkeys((*BETAS, "pfd", "test_error", "test_duration"), ZERO),
+        **convergence.changes,
+    }
     point = variant(formula, changes, convergence.scale)
     plant = plant_at(formula, point)
     # The changes miss a value that the formula does not hold by name.

@@ -105,6 +105,8 @@ def _seeded_point(formula: Formula, seed: int, regime: _Regime) -> Point:
             point[name] = 8 * share
         elif parameter.role == "interval_number":
             point[name] = Fraction(1 + seed % 3)
+        elif parameter.role == "test_duration":
+            point[name] = share * tau / 50
         elif name not in point:
             point[name] = share * tau if kind == DURATION else usual.get(name, share)
     return point
@@ -125,11 +127,14 @@ def _first_allowed(formula: Formula, point: Point, seed: int = 0) -> list[Point]
             point["ptc"] = max(point["ptc"], fixed.get("pst_coverage", point["ptc"]))
         if "pst_coverage" in point:
             point["pst_coverage"] *= 2 * {**fixed, **point}.get("ptc", 1)
-        if allowed(formula, [point]):
-            return [point]
+        # Where tests take time, the formula may rest on whether a test or a repair is the longer.
+        tries = [point, point | _likely_times(formula)]
+        if found := allowed(formula, tries):
+            return found[:1]
         # An interval may be a multiple of another, as in mission_time=m*tau.
-        return allowed(formula, [{**point, **one} for one in _calendars(formula, point, seed)])[:1]
-    times = {p.name: usual.get(p.name, Fraction(8)) for p in _free(formula) if p.kind == DURATION}
+        calendars = _calendars(formula, point, seed)
+        return allowed(formula, [{**one, **other} for other in calendars for one in tries])[:1]
+    times = _likely_times(formula)
     shares = {p.name: usual[p.name] for p in _free(formula) if p.kind == SHARE and p.name in usual}
     # Unlike repair times multiply the pieces, so the model's own are tried first.
     tries = [point | times, point | times | shares, point]
@@ -156,6 +161,16 @@ def _with_whole_alphas(formula: Formula, point: Point) -> dict[str, Fraction]:
             scale = 1 / max(Fraction(1), Fraction(5, 4) * sum(point[name] for name in free))
         point |= {name: scale * point[name] for name in free}
     return point
+
+
+def _likely_times(formula: Formula) -> dict[str, Fraction]:
+    """The model's own repair times and test durations, or else likely ones."""
+    usual, times = defaults(formula), {}
+    for one in _free(formula):
+        if one.kind == DURATION:
+            likely = Fraction(1, 20) if one.role == "test_duration" else Fraction(8)
+            times[one.name] = usual.get(one.name, likely)
+    return times
 
 
 def _calendars(formula: Formula, point: Point, seed: int) -> list[Point]:
@@ -241,6 +256,7 @@ def practical_points(formula: Formula) -> list[Point]:
                 "demand_rate": 1 / _YEAR,
                 "ptc": Fraction(9, 10),
                 "pst_coverage": Fraction(1, 3),
+                "test_duration": Fraction(2),
                 "pfd": load / 2,
                 "pfh": rate,
                 "test_error": Fraction(1, 1000),

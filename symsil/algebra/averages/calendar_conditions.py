@@ -14,6 +14,7 @@ from symsil.records.resolved import ResolvedComponent
 from symsil.resolve.case import Case
 
 _MAX_OFFSETS_IN_A_WIDTH = 4
+_REPAIRS_END = "The repairs end in this order: {}."
 
 
 def keep_order(width: sp.Expr, derivation: Derivation, of_tests: bool) -> None:
@@ -33,7 +34,7 @@ def keep_order(width: sp.Expr, derivation: Derivation, of_tests: bool) -> None:
     if low != 0 and condition not in derivation.conditions:
         derivation.conditions.append(condition)
         if not of_tests:
-            derivation.assume(f"The repairs end in this order: {claim}.")
+            derivation.assume(_REPAIRS_END.format(claim))
 
 
 def require_whole(rounds: sp.Expr, least: int, derivation: Derivation) -> None:
@@ -52,6 +53,7 @@ def require_whole(rounds: sp.Expr, least: int, derivation: Derivation) -> None:
 
 def state_conditions(case: Case, derivation: Derivation) -> None:
     """Bound each offset on which the order of the tests rests, and word what else that needs."""
+    _drop_required(case, derivation)
     orders = [one for one in derivation.conditions if one.orders_tests]
     used = set().union(*((one.right - one.left).free_symbols for one in orders))
     ranges: dict[sp.Expr, sp.Expr] = {}
@@ -85,6 +87,26 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
         derivation.assume(
             f"The tests that reveal a common cause are those for this case: {'; '.join(claims)}."
         )
+
+
+def _drop_required(case: Case, derivation: Derivation) -> None:
+    """Drop the orders that the model requires anyway, such as that a test fits its interval."""
+    durations = [one.inputs["test_duration"] for one in case.parts if "test_duration" in one.inputs]
+    required = [one for one in case.interface.conditions if one.left.has(*durations)]
+
+    def is_required(order: Condition) -> bool:
+        slacks = (sp.expand(order.right - order.left - one.right + one.left) for one in required)
+        return order.relation == "at most" and any(
+            not any(term.could_extract_minus_sign() for term in sp.Add.make_args(slack))
+            for slack in slacks
+        )
+
+    for order in list(filter(is_required, derivation.conditions)):
+        derivation.conditions.remove(order)
+        if (
+            line := _REPAIRS_END.format(f"{order.left} is at most {order.right}")
+        ) in derivation.assumptions:
+            derivation.assumptions.remove(line)
 
 
 def _past_its_interval(case: Case, name: str, offset: sp.Expr, tau: sp.Expr) -> str:

@@ -54,7 +54,7 @@ class CutSetMean(NamedTuple):
     product_of_means: sp.Expr
 
 
-class _Age(NamedTuple):
+class Age(NamedTuple):
     """A variable of the polynomials: a clock's age, as a share of a test's interval."""
 
     clock: Clock
@@ -82,7 +82,7 @@ class CutSetSums:
         self.derivation = derivation
         self.sample = sample
         self.product_of_means = product_of_means
-        self._ages: dict[_Age, int] = {}
+        self._ages: dict[Age, int] = {}
         """The number of each variable."""
         self._moment = cache(self._mean_product)
 
@@ -112,6 +112,22 @@ class CutSetSums:
             sp.Add(*(value * self._product_of_moments(key) for key, value in terms)),
         )
 
+    def polynomial(
+        self, module: Module, of_frequency: bool, out: Mapping[Module, Element] | None = None
+    ) -> Mapping[Monomial, sp.Expr]:
+        """The module's sum at an instant, as a polynomial in the ages. It may raise TooLong.
+
+        `out` has 1 for each member that tests have taken out.
+        """
+        leaf = self._leaf_for(module)
+        state = propagate(module, leaf, True, self._name_step, self._name_state, out=out)
+        return _terms_in(state, of_frequency)
+
+    def ages_in(self, monomial: Monomial) -> list[Age]:
+        """The factors of a product of ages."""
+        ages = list(self._ages)
+        return [ages[number] for number in monomial]
+
     def _instant(self, module: Module) -> Instant:
         """What averages a module whose polynomial would be too long."""
         return Integral(module, self.derivation)
@@ -132,9 +148,7 @@ class CutSetSums:
             return sp.Add(*map(self._first_order, module.events))
         if not (self.product_of_means or self._suits_polynomial(module)):
             return None
-        leaf = self._leaf_for(module)
-        state = propagate(module, leaf, True, self._name_step, self._name_state)
-        terms = _terms_in(state, of_frequency)
+        terms = self.polynomial(module, of_frequency)
         self._explain(module, terms)
         return sp.Add(*(self._corrected(key, module.key) * value for key, value in terms.items()))
 
@@ -154,7 +168,7 @@ class CutSetSums:
 
     def _variable(self, exposure: Exposure) -> Monomial:
         """The monomial that stands for the age of this exposure."""
-        age = _Age(exposure.clock, exposure.interval, exposure.label)
+        age = Age(exposure.clock, exposure.interval, exposure.label)
         return (self._ages.setdefault(age, len(self._ages)),)
 
     def _first_order(self, event: Event) -> sp.Expr:
@@ -308,7 +322,7 @@ class CutSetProgram(CutSetSums):
         """A program shows no steps of the derivation."""
 
 
-_Factors = tuple[tuple[_Age, int], ...]
+_Factors = tuple[tuple[Age, int], ...]
 """Ages, each with its power."""
 
 

@@ -105,6 +105,8 @@ def _related(
 
     short, long = sorted(units, key=shortest_first)
     multiple = (long / short).as_coeff_Mul()[1]
+    if derivation.of_voting and long.is_Symbol and short.is_Symbol:
+        return short, multiple
     is_pure_number = all(
         power_of_time(symbol, derivation.reserved) == 0 for symbol in multiple.free_symbols
     )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symsil.algebra.assembly import Means
+from symsil.algebra.averages.outages import under_way_in
 from symsil.algebra.averages.timeline import (
     ROUND,
     Piece,
@@ -27,7 +28,9 @@ from symsil.algebra.boolean.modules import (
     can_stop_plant,
     clocks_in,
     in_series,
+    outages_in,
     propagate,
+    with_outages,
 )
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.boolean.votes import State
@@ -35,7 +38,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.algebra.identical.survival import mean_decay
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.fault_tree.events import Sampler
-from symsil.records.schedule import Clock
+from symsil.records.schedule import Clock, Outage
 
 _MAX_BLOCKS = 16
 _MAX_EXPONENTIALS = 48
@@ -53,6 +56,7 @@ class _BlockRates(NamedTuple):
     counted: sp.Expr
     """The rate of its failures that count in the frequency."""
     common: bool
+    outages: list[Outage]
 
 
 def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -> Means | None:
@@ -61,7 +65,8 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
     numbers, blocks = _number_alike_blocks(module)
     if len(blocks) > _MAX_BLOCKS:
         return None
-    clocks = clocks_in(module)
+    outages = outages_in(module)
+    clocks = with_outages(clocks_in(module), outages)
     try:
         terms = _probability_up(module, numbers)
         entries = None
@@ -71,7 +76,9 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
         if len(terms) > _MAX_EXPONENTIALS:
             return None
         max_pieces = _MAX_EXPONENTIALS // len(terms)
-        timeline = build_timeline(clocks, sample, derivation, max_pieces) if clocks else None
+        timeline = None
+        if clocks:
+            timeline = build_timeline(clocks, sample, derivation, max_pieces, not outages)
     except TooLong:
         return None
 
@@ -88,7 +95,10 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
         if timeline:
             own = timeline
             running = {clock: rate for clock, rate in zip(clocks, rates, strict=True) if rate != 0}
-            if running and not has_fixed_ratios(clocks):
+            if outages:
+                taking_out = [outage for one in members for outage in one.outages]
+                own = _in_service(timeline, clocks, taking_out)
+            elif running and not has_fixed_ratios(clocks):
                 # A term is shorter without the symbols of the clocks that it does not hold.
                 with suppress(TooLong):
                     own = build_timeline(list(running), sample, derivation, max_pieces)
@@ -105,6 +115,11 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
             rate = sp.expand(entries.get(monomial, 0))
             frequency.append(derivation.abbreviate(f"w_{number}", rate, meaning) * all_up)
     return Means(1 - sp.Add(*up), sp.Add(*frequency))
+
+
+def _in_service(timeline: Timeline, clocks: Sequence[Clock], outages: Sequence[Outage]) -> Timeline:
+    """The timeline without the pieces in which any of these outages is under way."""
+    return timeline.where(lambda piece: not under_way_in(piece, timeline, clocks, outages))
 
 
 def _with_single_points_merged(module: Module) -> Module:
@@ -124,7 +139,9 @@ def _number_alike_blocks(module: Module) -> tuple[dict[Block, int], list[Block]]
     numbers: dict[Block, int] = {}
     representatives: list[Block] = []
     for block in blocks_in(module):
-        signature = tuple((e.key, e.modes, e.exposures, e.mrt, e.mttr) for e in block.events)
+        signature = tuple(
+            (e.key, e.modes, e.exposures, e.mrt, e.mttr, e.outage) for e in block.events
+        )
         if signature not in by_signature:
             by_signature[signature] = len(representatives)
             representatives.append(block)
@@ -173,7 +190,11 @@ def _describe(block: Block, derivation: Derivation) -> _BlockRates:
         clock: define(hidden_name, rate, "hidden rate", of=key)
         for clock, rate in block.hidden_rates.items()
     }
-    repair = sp.Add(*(rate * clock.delay for clock, rate in hidden.items()))
+    repair_times = {one.clock: event.mrt for event in block.events for one in event.exposures}
+    repair = sp.Add(*(rate * repair_times[clock] for clock, rate in hidden.items()))
+    if any(repair_times[one.clock] != e.mrt for e in block.events for one in e.exposures):
+        # A longer test and a shorter repair may end at the same time, and so share a clock.
+        repair = sp.Add(*(event.modes.hidden * event.mrt for event in block.events))
     detected = sp.Mul(*(1 + rate * e.mttr for e in block.events for rate in e.modes.detected))
     meaning = "probability of awaiting no repair"
     sound = sp.Mul(*(1 - one for event in block.events for one in event.modes.probabilities))
@@ -182,7 +203,7 @@ def _describe(block: Block, derivation: Derivation) -> _BlockRates:
     named = {block.hidden_rates[clock]: name for clock, name in hidden.items()}
     counted = named.get(block.counted_rate, block.counted_rate)
     counted = define(counted_name, counted, "failure rate", of=key)
-    return _BlockRates(key, available, hidden, counted, block.common)
+    return _BlockRates(key, available, hidden, counted, block.common, block.outages)
 
 
 def _listed(monomial: Monomial, blocks: Sequence[_BlockRates]) -> str:
@@ -199,13 +220,13 @@ def _mean_survival(
 ) -> sp.Expr:
     """The mean over time of exp(-Σ rate·age), with one rate for each clock of the timeline."""
     if sp.Add(*rates) == 0:
-        return sp.S.One
+        return sp.expand(timeline.mean_product([0] * len(rates)))
     derivation.assume("Where a rate or a width is 0, a quotient 0/0 stands for its limit.")
     step, as_expr = timeline.step, timeline.as_expr
     exponent = derivation.abbreviate(
         f"y_{number}", sp.Add(*rates) * step, "expected hidden failures in a step"
     )
-    if len(timeline.pieces) == 1 and not timeline.recurring:
+    if [piece.width for piece in timeline.pieces] == [timeline.period] and not timeline.recurring:
         return mean_decay(exponent * timeline.period)
 
     def hazard(piece: Piece) -> sp.Expr:

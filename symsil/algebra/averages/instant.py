@@ -7,7 +7,7 @@ the intervals. Its mean is an integral for a reader (integral.py), and a quadrat
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -15,11 +15,18 @@ from typing import NamedTuple
 import sympy as sp
 
 from symsil.algebra.assembly import Means
-from symsil.algebra.boolean.modules import Block, Module, can_stop_plant, clocks_in, propagate
+from symsil.algebra.boolean.modules import (
+    Block,
+    Module,
+    can_stop_plant,
+    clocks_in,
+    propagate,
+    taken_out,
+)
 from symsil.algebra.boolean.shutdown import Split
-from symsil.algebra.boolean.votes import State
+from symsil.algebra.boolean.votes import Element, State
 from symsil.algebra.derivation import Derivation
-from symsil.records.schedule import Clock
+from symsil.records.schedule import Clock, Outage
 
 
 class Wanted(NamedTuple):
@@ -43,6 +50,8 @@ class BlockTerms:
     """Each detected mode that can stop the plant, over MTTR."""
     standing: list[sp.Expr]
     """The probability of each standing mode."""
+    under_test: list[sp.Expr]
+    """For each outage: 1 while it lasts, and else 0."""
     counted_rate: sp.Expr
     stopping_rate: sp.Expr
 
@@ -78,6 +87,25 @@ class Instant(ABC):
         """The means over the test calendar of the rare-event sum over minimal cut sets."""
 
     @abstractmethod
+    def outage_means(self, wanted: Wanted) -> Means:
+        """What proof tests that take time add to `cut_set_means`."""
+
+    @abstractmethod
+    def _is_under_way(self, outage: Outage) -> sp.Expr:
+        """1 while an outage lasts, and else 0."""
+
+    def _age_of(self, clock: Clock) -> sp.Expr:
+        """A clock's age, also where no failure waits for that clock."""
+        if clock not in self.ages:
+            self.ages[clock] = self._age(clock, len(self.ages) + 1)
+        return self.ages[clock]
+
+    def _under_test(self, outage: Outage) -> sp.Expr:
+        """The name for whether an outage is under way."""
+        meaning = "1 during a proof test, and else 0"
+        return self.derivation.define("o", self._is_under_way(outage), meaning, self.time)
+
+    @abstractmethod
     def _age(self, clock: Clock, number: int) -> sp.Expr:
         """The time since this clock's latest test and repair."""
 
@@ -104,8 +132,24 @@ class Instant(ABC):
 
         return _integrands(self._propagate(leaf, cut_sets=False), wanted, with_stops)
 
-    def _cut_set_integrands(self, wanted: Wanted) -> Means:
-        """The sums over minimal cut sets for the probability and frequency at the instant."""
+    def _outage_integrands(self, wanted: Wanted) -> Means:
+        """What outages add to the sums over minimal cut sets at the instant. See outages.py."""
+        out = taken_out(self.module, self._under_test)
+        meaning = "1 while tests alone defeat the function, and else 0"
+        defeated = self.derivation.define("O", out[self.module], meaning, self.time)
+        plain, tested = self._cut_set_integrands(wanted), self._cut_set_integrands(wanted, out)
+        more = Means(*((1 - defeated) * (b - a) for a, b in zip(plain, tested, strict=True)))
+        return Means(
+            defeated + more.probability if wanted.probability else sp.S.Zero, more.frequency
+        )
+
+    def _cut_set_integrands(
+        self, wanted: Wanted, out: Mapping[Module, Element] | None = None
+    ) -> Means:
+        """The sums over minimal cut sets for the probability and frequency at the instant.
+
+        Outages count only as far as `out` says which members they have taken out.
+        """
         with_stops = wanted.frequency and can_stop_plant(self.module)
 
         def leaf(block: Block) -> State:
@@ -118,7 +162,7 @@ class Instant(ABC):
             rate = Split(terms.stopping_rate, terms.counted_rate)
             return State(1, Split(sp.Add(*terms.stopping), down), rate)
 
-        return _integrands(self._propagate(leaf, cut_sets=True), wanted, with_stops)
+        return _integrands(self._propagate(leaf, cut_sets=True, out=out), wanted, with_stops)
 
     def _terms(self, block: Block, with_frequency: bool, with_stops: bool) -> BlockTerms:
         """Sort a block's failure modes by what ends them."""
@@ -139,14 +183,20 @@ class Instant(ABC):
             detected=[rate * event.mttr for event in others for rate in event.modes.detected],
             stopping=[rate * event.mttr for event in stopping for rate in event.modes.detected],
             standing=[one for event in events for one in event.modes.probabilities],
+            under_test=[self._under_test(outage) for outage in block.outages],
             counted_rate=counted_rate,
             stopping_rate=sp.Add(*(event.modes.stopping for event in stopping)),
         )
 
-    def _propagate(self, leaf: Callable[[Block], State], cut_sets: bool) -> State:
+    def _propagate(
+        self,
+        leaf: Callable[[Block], State],
+        cut_sets: bool,
+        out: Mapping[Module, Element] | None = None,
+    ) -> State:
         """The module's state from those of its blocks, with each member's state named."""
         name_state = partial(self._name_state, down_name="Q" if cut_sets else "F")
-        return propagate(self.module, leaf, cut_sets, self._name_step, name_state)
+        return propagate(self.module, leaf, cut_sets, self._name_step, name_state, out=out)
 
     def _name_step(self, module: Module, hint: str, value: sp.Expr) -> sp.Expr:
         """Name a running sum within a module: R for being up, and F for being down."""

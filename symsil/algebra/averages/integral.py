@@ -7,7 +7,7 @@ from symsil.algebra.averages.instant import BlockTerms, Chances, Instant, Wanted
 from symsil.algebra.averages.timeline import common_period
 from symsil.algebra.boolean.modules import Module
 from symsil.algebra.derivation import Derivation
-from symsil.records.schedule import Clock, TestSchedule
+from symsil.records.schedule import Clock, Outage, TestSchedule
 
 _MAX_UNNAMED_MEMBERS = 3
 
@@ -27,6 +27,13 @@ class Integral(Instant):
         key = self.module.key
         return Means(self._mean("Q", down, key), self._mean("w", rate, key))
 
+    def outage_means(self, wanted: Wanted) -> Means:
+        down, rate = self._outage_integrands(wanted)
+        return Means(self._mean("Q_test", down, key=""), self._mean("w_test", rate, key=""))
+
+    def _is_under_way(self, outage: Outage) -> sp.Expr:
+        return under_way(outage, self._age_of(outage.clocks[0]))
+
     def _age(self, clock: Clock, number: int) -> sp.Expr:
         ages = [time_since(schedule, self.time - clock.delay) for schedule in clock.series]
         age = ages[0] if len(ages) == 1 else sp.Min(*ages, evaluate=False)
@@ -38,7 +45,7 @@ class Integral(Instant):
         available = sp.exp(-terms.hidden_repair) / sp.Mul(*(1 + x for x in terms.detected))
         available *= sp.Mul(*(1 - probability for probability in terms.standing))
         available = define("A", available, "probability of awaiting no repair", of=key)
-        up = available * sp.exp(-terms.ageing)
+        up = available * sp.exp(-terms.ageing) * sp.Mul(*(1 - out for out in terms.under_test))
         up = define("R", up, "probability of being up", self.time, key)
         running = 1 / sp.Mul(*(1 + x for x in terms.stopping))
         running = define("A_DD", running, "probability of no detected failure", of=key)
@@ -65,6 +72,14 @@ class Integral(Instant):
         integrand = derivation.definitions.get(value, value)
         integrand = derivation.define(name, integrand, "at time t", time, key)
         return sp.Integral(integrand, (time, 0, period)) / period
+
+
+def under_way(outage: Outage, since_start: sp.Expr) -> sp.Expr:
+    """1 while the time since a test started is less than its duration, and else 0."""
+    _, every, period = outage.tests
+    # Where the schedule starts anew, two tests may be up to two intervals apart.
+    longest_gap = every if (period / every).is_Integer else 2 * every
+    return sp.ceiling((outage.duration - since_start) / longest_gap, evaluate=False)
 
 
 def time_since(schedule: TestSchedule, time: sp.Expr) -> sp.Expr:

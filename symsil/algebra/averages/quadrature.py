@@ -17,7 +17,10 @@ from symsil.algebra.boolean.votes import State
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.records.expressions import names_in, needed
 from symsil.records.program import TimeAverage
-from symsil.records.schedule import Clock
+from symsil.records.schedule import Clock, Outage
+
+_SHARP = 10**9
+"""A share of an interval that is less than 1 over this is taken for rounding."""
 
 _RUNNING_SUMS = {
     "up": "probability of being up",
@@ -52,6 +55,10 @@ class Quadrature(Instant):
     def cut_set_means(self, wanted: Wanted) -> Means:
         integrands = self._cut_set_integrands(wanted)
         return self._average(integrands, "Q", decay=sp.S.Zero, degree=highest_order(self.module))
+
+    def outage_means(self, wanted: Wanted) -> Means:
+        integrands = self._outage_integrands(wanted)
+        return self._average(integrands, "T", decay=sp.S.Zero, degree=highest_order(self.module))
 
     def mean_derivative(self, weigh: Callable[[Block, State], sp.Expr]) -> sp.Expr:
         """The mean of Σ weight·∂P(down)/∂P(block is down), over the blocks, in the exact model.
@@ -97,6 +104,13 @@ class Quadrature(Instant):
     def _age(self, clock: Clock, number: int) -> sp.Expr:
         return self.derivation.placeholder(f"u_{number}", "time since the latest test and repair")
 
+    def _is_under_way(self, outage: Outage) -> sp.Expr:
+        since_start, since_end = map(self._age_of, outage.clocks)
+        # This is 0 outside a test, but for rounding. Within one, it is the time from the start of
+        # the test before to that of this one.
+        gap = (since_end - since_start + outage.duration) / outage.tests.every
+        return sp.Min(1, sp.Max(0, _SHARP * gap - 1, evaluate=False), evaluate=False)
+
     def _chances(self, terms: BlockTerms, key: str) -> Chances:
         define = self.builder.define
         # A detected mode is up with 1/(1 + λ·MTTR), which is a hazard of log(1 + λ·MTTR).
@@ -104,7 +118,7 @@ class Quadrature(Instant):
         repair = define("H_rep", repair, "cumulative hazard of awaiting repair", of=key)
         hazard = define("H", terms.ageing + repair, "cumulative hazard of being down", of=key)
         up, down = sp.exp(-hazard), -expm1(-hazard)
-        for probability in terms.standing:
+        for probability in (*terms.standing, *terms.under_test):
             up, down = (1 - probability) * up, probability + (1 - probability) * down
         up = define("R", up, "probability of being up", of=key)
         stop_hazard = sp.Add(*map(log1p, terms.stopping))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -79,6 +79,11 @@ class Timeline:
         """A width or an age as a SymPy expression, with the variables put in."""
         return value.as_expr(*self.variables) if hasattr(value, "ring") else sp.S(value)
 
+    def where(self, holds: Callable[[Piece], bool]) -> "Timeline":
+        """The same timeline with only some of its pieces, so that the others add nothing."""
+        pieces, recurring = (list(filter(holds, some)) for some in (self.pieces, self.recurring))
+        return replace(self, pieces=pieces, recurring=recurring)
+
     def mean_product(self, powers: Sequence[int]) -> sp.Expr:
         """The mean over time of the product of the ages, each to its power, in steps."""
         total = self._integral(self.pieces, powers)
@@ -129,13 +134,18 @@ _Drops = dict[_Place, Element]
 
 
 def build_timeline(
-    clocks: Sequence[Clock], sample: Sampler, derivation: Derivation, limit: int
+    clocks: Sequence[Clock],
+    sample: Sampler,
+    derivation: Derivation,
+    limit: int,
+    name_lags: bool = True,
 ) -> Timeline:
     """Lay the clocks on one time axis, and cut it wherever an age drops to 0.
 
     Unlike repair times and symbolic offsets shift the calendars against each other. The order of
     the drops is taken from the likely values, and becomes a condition of the formula. So does it
-    that a symbolic multiple of an interval is whole.
+    that a symbolic multiple of an interval is whole. Without `name_lags`, the times by which the
+    calendars are shifted are written out.
 
     Raises:
         TooLong: If the intervals are unrelated, or there are more than `limit` pieces.
@@ -149,13 +159,30 @@ def build_timeline(
     for width in dict.fromkeys(one.width for one in (*timeline.pieces, *timeline.recurring)):
         if hasattr(width, "ring"):
             hours = sp.expand(timeline.as_expr(width) * timeline.step)
-            keep_order(hours, derivation, of_tests=not is_fixed)
-    meaning = "how much longer one repair takes than another"
-    named = [derivation.define("delta", lag, meaning) for lag in axis.lags]
+            # Whether a test ends before another's repair does is open, so code takes any order.
+            is_open = _holds_a_test(hours, derivation) and not hours.has(
+                calendars.unit.as_coeff_Mul()[1]
+            )
+            keep_order(hours, derivation, of_tests=is_open or not is_fixed)
+    named = [_named_lag(lag, derivation) if name_lags else sp.expand(lag) for lag in axis.lags]
     meaning = "offset, as a share of the interval"
     named += [derivation.define("a", offset, meaning) for offset in axis.offsets]
     others = timeline.variables[len(named) :]
     return replace(timeline, variables=(*(name * axis.scale for name in named), *others))
+
+
+def _named_lag(lag: sp.Expr, derivation: Derivation) -> sp.Expr:
+    """Name a lag. Those of tests in turn are multiples of one, and share its name."""
+    if not _holds_a_test(lag, derivation):
+        return derivation.define("delta", lag, "how much longer one repair takes than another")
+    times, share = lag.as_coeff_Mul()
+    return times * derivation.define("delta", share, "how much later one test or repair ends")
+
+
+def _holds_a_test(time: sp.Expr, derivation: Derivation) -> bool:
+    """Whether the duration of a test is part of a time."""
+    parameters = (derivation.reserved.get(symbol.name) for symbol in time.free_symbols)
+    return any(one is not None and one.role == "test_duration" for one in parameters)
 
 
 class _Axis:
@@ -165,7 +192,7 @@ class _Axis:
         self, clocks: Sequence[Clock], calendars: Calendars, sample: Sampler, limit: int
     ) -> None:
         self.calendars, self.sample, self.limit = calendars, sample, limit
-        delays = sorted(dict.fromkeys(clock.delay for clock in clocks), key=sample)
+        delays = sorted(dict.fromkeys(clock.delay for clock in clocks), key=_by_length(sample))
         shifts = {delay: (delay - delays[0]) / calendars.unit for delay in delays}
         self.shifts = [shifts[clock.delay] for clock in clocks]
         schedules = [one for own in calendars.dates for one in own]
@@ -303,6 +330,15 @@ class _Axis:
     def _likely(self, share: sp.Expr) -> Fraction:
         """The likely value of a share of the unit, in steps."""
         return self.sample(share) * self.scale
+
+
+def _by_length(sample: Sampler) -> Callable[[sp.Expr], tuple[Fraction, sp.Expr]]:
+    """The key that sorts delays. Of two that tie, the one that holds the other comes later."""
+
+    def key(delay: sp.Expr) -> tuple[Fraction, sp.Expr]:
+        return sample(delay), delay.xreplace(dict.fromkeys(delay.free_symbols, sp.S.One))
+
+    return key
 
 
 class _Stretch(NamedTuple):

@@ -1,9 +1,10 @@
 """Splits a fault tree into modules that share no event, and works out a module's state."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
+from math import prod
 
 import sympy as sp
 
@@ -12,7 +13,7 @@ from symsil.algebra.boolean.bdd import Diagram
 from symsil.algebra.boolean.shutdown import Split, naming_parts, settled_parts, vote_with_stops
 from symsil.algebra.boolean.votes import Element, State, vote
 from symsil.fault_tree.events import Event, Gate, Node, nodes_under
-from symsil.records.schedule import Clock
+from symsil.records.schedule import Clock, Outage
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,11 @@ class Block:
     def counted_rate(self) -> sp.Expr:
         """The rate of its failures that always count in a frequency."""
         return sp.Add(*(event.modes.counted for event in self.events))
+
+    @property
+    def outages(self) -> list[Outage]:
+        """The proof tests that take it out, each once."""
+        return list(dict.fromkeys(event.outage for event in self.events if event.outage))
 
     @property
     def hidden_rates(self) -> dict[Clock, sp.Expr]:
@@ -210,6 +216,35 @@ def clocks_in(module: Module) -> list[Clock]:
     )
 
 
+def outages_in(module: Module) -> list[Outage]:
+    """The proof tests that take any of the module's blocks out, each once."""
+    return list(dict.fromkeys(outage for block in blocks_in(module) for outage in block.outages))
+
+
+def with_outages(clocks: list[Clock], outages: list[Outage]) -> list[Clock]:
+    """Some clocks, and after them those that mark the starts and the ends of some outages."""
+    return list(dict.fromkeys([*clocks, *(clock for one in outages for clock in one.clocks)]))
+
+
+def taken_out(module: Module, is_under_way: Callable[[Outage], Element]) -> dict[Module, Element]:
+    """For the module and all within it: 1 while tests alone have taken it out, and else 0.
+
+    `is_under_way` gives the same for each outage.
+    """
+    found: dict[Module, Element] = {}
+
+    def leaf(block: Block) -> State:
+        in_service = prod(1 - is_under_way(outage) for outage in block.outages)
+        return State(in_service, 1 - in_service)
+
+    def note(member: Module, state: State) -> State:
+        found[member] = state.down
+        return state
+
+    note(module, propagate(module, leaf, cut_sets=False, settle=note))
+    return found
+
+
 def highest_order(module: Module) -> int:
     """An upper bound on the number of members in the module's minimal cut sets."""
     if isinstance(module, Block):
@@ -238,24 +273,26 @@ def propagate(
     name: Callable[[Module, str, Element], Element] = lambda module, hint, value: value,
     settle: Callable[[Module, State], State] = lambda module, state: state,
     inner: bool = False,
+    out: Mapping[Module, Element] | None = None,
 ) -> State:
     """Work out the state of a module from those of its blocks, which `leaf` gives.
 
     With `cut_sets`, the state is the rare-event sum over minimal cut sets, and else it is exact.
     `name` may name a value within a module, and `settle` the state of each of its members. `inner`
-    says that the module lies within a redundant one.
+    says that the module lies within a redundant one. A member for which `out` has 1 is under test:
+    it is down for certain, and cannot fail.
     """
     if isinstance(module, Block):
         return leaf(module)
     redundant = inner or isinstance(module, SharedModule) or module.order > 1
     states = []
     for member in module.members:
-        state = propagate(member, leaf, cut_sets, name, settle, redundant)
+        state = propagate(member, leaf, cut_sets, name, settle, redundant, out)
         if isinstance(state.down, Split):
             state = settled_parts(state, partial(settle, member), partial(name, member))
         else:
             state = settle(member, state)
-        states.append(state)
+        states.append(_while_out(state, out[member]) if out else state)
 
     name_here = partial(name, module)
     if not cut_sets and isinstance(states[0].down, Split):
@@ -268,3 +305,10 @@ def propagate(
     if by_kind and (summed := summed_by_kind(module.diagram, module.root, states)):
         return summed
     return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))
+
+
+def _while_out(state: State, is_out: Element) -> State:
+    """A sum over cut sets where `is_out` is 0, and a certain failure where it is 1."""
+    # A test is no detected failure, so it does not stop the plant.
+    down = Split(0, is_out) if isinstance(state.down, Split) else is_out
+    return State(state.up, state.down * (1 - is_out) + down, state.rate * (1 - is_out))

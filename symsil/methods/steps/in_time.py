@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symsil.algebra.averages.integral import under_way
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
@@ -12,7 +13,9 @@ from symsil.algebra.boolean.modules import (
     can_stop_plant,
     clocks_in,
     in_series,
+    outages_in,
     propagate,
+    with_outages,
 )
 from symsil.algebra.boolean.shutdown import Split, counted_part
 from symsil.algebra.boolean.votes import State
@@ -115,7 +118,11 @@ class InTime:
     ) -> None:
         self.module, self.names, self.cut_sets = module, names, cut_sets
         self.derivation = derivation
-        self.calendar = Ages(clocks_in(module), case, derivation)
+        self.calendar = Ages(
+            with_outages(clocks_in(module), [] if cut_sets else outages_in(module)),
+            case,
+            derivation,
+        )
         self.is_voting = case.plain_voting is not None
         self.with_rates = case.measure.name != "pfd"
         are_several = len(set(self.calendar.values.values())) > 1
@@ -173,6 +180,8 @@ class InTime:
             stopped = name("q", sp.Add(*stops), "DD")
             return State(1, Split(stopped, down), Split(stop_rate, rate))
         sound = sp.Mul(*(1 - probability for probability in standing))
+        for outage in block.outages:
+            sound *= 1 - name("o", under_way(outage, self.ages[outage.clocks[0]]))
         up = name("R", sound * sp.exp(-hidden) / sp.Mul(*(1 + term for term in detected)))
         if not self.has_stops:
             return State(up, 1 - up, rate * up)

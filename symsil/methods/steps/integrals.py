@@ -39,6 +39,7 @@ _RATES = {
     "lambda_CCF": " The index CCF marks the total rate of a common cause.",
     "lambda_T": " The index T marks a total rate.",
 }
+_OUTAGES = " It is down while a proof test is under way, which is where o is 1."
 _STOPS = " The index DD marks the detected modes, which stop the plant where they suffice."
 
 
@@ -207,6 +208,8 @@ class Chain:
         names = " ".join(str(left) for left, _ in equations)
         said = " ".join(self.steps)
         text = "".join(one for name, one in _RATES.items() if name in names and one not in said)
+        if not instant.cut_sets and any(block.outages for block in instant.blocks):
+            text += _OUTAGES
         return text + (_STOPS if instant.has_stops else "")
 
     def _logic_in_words(self, instant: InTime, in_full: bool) -> str:

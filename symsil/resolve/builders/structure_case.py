@@ -33,6 +33,7 @@ from symsil.resolve.builders.natural_order import with_natural_order
 from symsil.resolve.case import Case, broken
 from symsil.resolve.overrides import Slot
 from symsil.resolve.rules import Rules, no_common_cause, option_line
+from symsil.resolve.turns import turn_conditions
 
 _STAGGERING = tuple(name for name, words in OPTIONS.items() if "staggered" in words)
 _FEW = 6
@@ -75,6 +76,7 @@ class StructureBuilder:
             self._note_broken_conditions()
         self._refuse_mistakes()
         notes = self.notes
+        notes.conditions += turn_conditions(self.resolved[self.structure.top])
         derived = needed(self.bindings.derived, notes.used)
         used = names_in(*notes.used, *derived.values())
         if notes.without_beta:
@@ -87,7 +89,7 @@ class StructureBuilder:
             options={name: self._choice(Slot(None, name)) or standard[name] for name in OPTIONS},
             interface=self.bindings.interface(used, notes.conditions),
             assumptions=self._assumptions(),
-            warnings=(*self.model.slips(), *notes.doubts),
+            warnings=(*self.model.slips(), *dict.fromkeys(notes.doubts)),
             values=self.bindings.samples(),
         )
         return with_natural_order(case) if self.bindings.symbolic else case
@@ -186,7 +188,7 @@ class StructureBuilder:
         """Resolve a group: its betas, and whether its tests and overhauls are staggered."""
         settings = self._settings(group)
         betas = self.betas.of(group, settings)
-        options = {}
+        options = {"test_outage": self._test_outage(group, settings)}
         for name in _STAGGERING:
             options[name] = self._staggering(group, name, settings.chosen.get(name))
             if options[name] == settings.chosen.get(name):
@@ -224,6 +226,33 @@ class StructureBuilder:
                 f"change {group.name}.{factors.kind}"
             )
         return factors
+
+    def _test_outage(self, group: Group, settings: ItemSettings) -> str:
+        """Settle whether a vote's channels are taken out together, or one after another.
+
+        Unless the group says so itself, it follows the components of its channels.
+        """
+        word = settings.chosen.get("test_outage", "all")
+        if not group.takes_beta:
+            return word
+        timed = [one for one in below(group) if one in self.rules and self._takes_time(one)]
+        is_own = self.model.own(group, "test_outage") == Slot(group, "test_outage")
+        if group.has_channels and not is_own:
+            words = {self.rules[one].options["test_outage"] for one in timed}
+            word = "one" if words == {"one"} else "all"
+        if word == "all" or group.copies:
+            return word
+        holders = {item for item in below(group) if not set(below(item)).isdisjoint(timed)}
+        if all(len(self.structure.parents[item]) == 1 for item in holders - {group}):
+            return word
+        if is_own:
+            fix = "it has shared items whose tests take time; give each member an offset instead"
+            raise Misplaced((*group.place, "test_outage"), f"this group cannot take turns: {fix}")
+        return "all"
+
+    def _takes_time(self, component: Item) -> bool:
+        """Whether a component's proof tests take time."""
+        return "test_duration" in self.rules[component].used
 
     def _staggering(self, group: Group, name: str, choice: str | None) -> str:
         """Settle `testing` or `replacement` for a group.

@@ -29,6 +29,7 @@ from symsil.resolve.case import Case, is_structural
 from symsil.resolve.overrides import Overridden, Slot
 from symsil.resolve.resolver import Purpose
 from symsil.resolve.rules import Rules, default_of, no_common_cause
+from symsil.resolve.turns import turn_conditions
 
 
 @dataclass(frozen=True)
@@ -187,7 +188,7 @@ class VotingBuilder:
             model=group,
             measure=self.measure,
             options=rules.options,
-            interface=self._interface(),
+            interface=self._interface(group),
             assumptions=self._assumptions(),
             warnings=tuple(doubts),
             voting=voting,
@@ -195,7 +196,7 @@ class VotingBuilder:
         )
         return with_natural_order(case) if self.symbolic and not case.plain_voting else case
 
-    def _interface(self) -> Interface:
+    def _interface(self, group: ResolvedGroup) -> Interface:
         """Describe what the formula takes, what it has fixed, and what it refuses."""
         of_factors = factor_conditions(self.factors) if self.factors else []
         return Interface(
@@ -204,7 +205,12 @@ class VotingBuilder:
                 sp.Symbol(name): sp.Rational(value) for name, value in self.names.fixed.items()
             },
             derived=self.bindings.derived,
-            conditions=(*self.bindings.conditions, *self.rules.conditions(), *of_factors),
+            conditions=(
+                *self.bindings.conditions,
+                *self.rules.conditions(),
+                *of_factors,
+                *turn_conditions(group),
+            ),
             catalog={**PARAMETERS, **self.bindings.catalog},
         )
 

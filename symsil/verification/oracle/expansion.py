@@ -9,7 +9,15 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from symsil.verification.oracle.failure_side import Side
-from symsil.verification.oracle.gates import Mode, NumericEvent, NumericGate, Tree, is_down, leaves
+from symsil.verification.oracle.gates import (
+    Mode,
+    NumericEvent,
+    NumericGate,
+    Outage,
+    Tree,
+    is_down,
+    leaves,
+)
 from symsil.verification.oracle.plant import (
     BETA_OF,
     ZERO,
@@ -25,6 +33,7 @@ from symsil.verification.oracle.reveal_dates import (
     Reveals,
     Shift,
     dates_of,
+    hours_to_wait,
     in_order,
     least_revealing,
     reveals_of,
@@ -188,7 +197,13 @@ class Expansion:
             shift = shift.moved(component, place.copies[-1].channel, place.copies[-1].group.n)
         overhaul = dates_of(component, "mission_time", shift.overhaul, self.period)
         reveals = reveals_of(component, {shift.tests}, overhaul, self.period)
+        wait, duration = place.shift_with(place.copies).hours, component.test_duration
+        reveals = reveals.later(wait + duration, self.period)
         leaf, tree = self._with_outer_causes(component, component, reveals, place)
+        if duration:
+            due = dates_of(component, "tau", shift.tests, self.period)
+            starts = frozenset((date + wait) % self.period for date in due)
+            leaf.outage = Outage(in_order(starts), duration)
         if component.crews != "unlimited":
             leaf.crews = int(component.crews)
         if component.tau:
@@ -225,6 +240,8 @@ class Expansion:
                         shift = place.shift_with([*place.copies[:level], *in_series])
                         turns = [shift.moved(holder, i, group.n) for i in struck]
                         dates = self._reveals_of_any(component, turns)
+                        wait = shift.hours + hours_to_wait(group, struck[0])
+                        dates = dates.later(wait + component.test_duration, self.period)
                     copy.causes[key] = self._leaf(component, taken, dates, common=True)
                     if decisive:
                         copy.decisive.append(copy.causes[key])
@@ -270,6 +287,10 @@ class Expansion:
         if len(channels) >= count:
             values |= _tests_of_cause(components, channels, count)
             reveals = self._reveals_of_cause(channels, count, values["mission_time"], place)
+            wait = place.shift_with(place.copies[:-1]).hours
+            reveals = reveals.later(
+                wait + max(one.test_duration for one in components), self.period
+            )
         cause = NumericComponent(**values)
         return [self._with_outer_causes(group, cause, reveals, place).with_causes]
 

@@ -1,11 +1,12 @@
 """A fault tree in numbers: failure modes, the independent events that hold them, and gates."""
 
 import operator
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,6 +47,19 @@ class Mode:
         return self.interval / (position + 1) + self.repair
 
 
+class Outage(NamedTuple):
+    """The dates within the plant's period on which a test takes a leaf out, and for how long."""
+
+    starts: tuple[Fraction, ...]
+    duration: Fraction
+
+    def covers(self, time: Fraction, period: Fraction) -> bool:
+        """Whether a test is under way at a time."""
+        # Before the first start of a period, the place -1 is the last of the one before.
+        latest = self.starts[bisect_right(self.starts, time % period) - 1]
+        return (time - latest) % period < self.duration
+
+
 @dataclass(eq=False)
 class NumericEvent:
     """A leaf of the tree: a component's own failures, or a common cause. Any mode fails it."""
@@ -55,6 +69,7 @@ class NumericEvent:
     modes: list[Mode] = field(default_factory=list)
     hidden_safe: list[Mode] = field(default_factory=list)
     """The modes to take instead, if it does not trip the function by itself."""
+    outage: Outage | None = None
     crews: int = 10**9
     """The number of repair crews; by default, more than any group can use."""
 

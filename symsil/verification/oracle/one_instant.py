@@ -26,6 +26,8 @@ def late_instant(plant: Plant, spurious: bool) -> Instant:
     expansion = Expansion(plant, spurious, full_credit=True)
     tree, period = expansion.tree, expansion.period
     kinds = {(mode.reveals, mode.repair) for leaf in leaves(tree) for mode in leaf.modes}
+    for outage in {leaf.outage for leaf in leaves(tree) if leaf.outage}:
+        kinds |= {(outage.starts, Fraction(0)), (outage.starts, outage.duration)}
     renewals = {(date + repair) % period for dates, repair in kinds for date in dates}
     stretches = list(pairwise(sorted({Fraction(0), *renewals, period})))
     longest = max(end - start for start, end in stretches)
@@ -36,6 +38,8 @@ def late_instant(plant: Plant, spurious: bool) -> Instant:
 
 def _state(leaf: NumericEvent, time: Fraction, period: Fraction) -> State:
     """A leaf's state: a hidden mode is up with exp(-λ·e(t)), and another with 1/(1 + λ·MTTR)."""
+    if leaf.outage and leaf.outage.covers(time, period):
+        return State(mp.zero, mp.one, mp.zero)
     hazard = mp.zero
     for mode in leaf.modes:
         if mode.reveals:

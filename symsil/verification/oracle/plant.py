@@ -60,6 +60,7 @@ class NumericComponent:
     """The betas whose place is taken by the factors of the nearest group that copies it."""
     pfd: Fraction = ZERO
     pfh: Fraction = ZERO
+    test_duration: Fraction = ZERO
     test_error: Fraction = ZERO
     test_error_rate: Fraction = ZERO
     """test_error over tau."""
@@ -111,6 +112,8 @@ class NumericGroup:
     """With factors, the share of a rate that fails one given set of 1, 2, ... n channels."""
     by_factors: tuple[str, ...] = ()
     """The betas whose place those shares take."""
+    takes_turns: bool = False
+    """Whether its channels are due for their tests together, and go out one after another."""
 
     def __hash__(self) -> int:
         return hash((self.name, self.k, self.n, self._hash))
@@ -155,3 +158,13 @@ def common_period(periods: Sequence[Fraction]) -> Fraction:
     return Fraction(
         math.lcm(*(p.numerator for p in given)), math.gcd(*(p.denominator for p in given))
     )
+
+
+def hours_of_testing(item: Plant) -> Fraction:
+    """The time that it takes to test all of an item."""
+    if isinstance(item, NumericComponent):
+        return item.test_duration
+    channels = [hours_of_testing(member) for member in item.members] * (
+        item.n if item.copies else 1
+    )
+    return sum(channels, ZERO) if item.takes_turns else max(channels)

@@ -26,17 +26,22 @@ class Piece(NamedTuple):
     length: int
     exposures: tuple[int, ...]
     """For each calendar, the time since the last reveal whose repair has ended, at the start."""
+    under_way: tuple[bool, ...] = ()
+    """For each outage, whether it lasts through the piece."""
 
 
 class Calendars:
     """The unlike calendars of some leaves, counted in ticks so that all times are whole numbers."""
 
     def __init__(self, events: Iterable[NumericEvent], period: Fraction) -> None:
+        events = list(events)
+        self.outages = list(dict.fromkeys(leaf.outage for leaf in events if leaf.outage))
         hidden = {mode for leaf in events for mode in leaf.modes if mode.reveals}
         # Modes on one calendar mostly hold the very same tuple of dates.
         dates = {id(mode.reveals): mode.reveals for mode in hidden}
         times = [period, *(mode.repair for mode in hidden)]
         times += [date for own in dates.values() for date in own]
+        times += [time for one in self.outages for time in (*one.starts, one.duration)]
         self.per_hour = math.lcm(*{time.denominator for time in times})
         """The number of ticks in an hour."""
         self.period = self._ticks(period)
@@ -53,20 +58,32 @@ class Calendars:
     def hours(self, ticks: int) -> Fraction:
         return Fraction(ticks, self.per_hour)
 
+    def _under_way(self, ticks: int) -> tuple[bool, ...]:
+        return tuple(one.covers(self.hours(ticks), self.hours(self.period)) for one in self.outages)
+
     def pieces(self) -> list[Piece]:
-        """One period, cut wherever an exposure drops: where the repair after a reveal ends."""
+        """One period, cut where the repair after a reveal ends, and where a test starts or ends."""
         drops = [
             sorted((date + repair) % self.period for date in dates) for dates, repair in self._kinds
         ]
-        starts = sorted(set().union(*drops)) or [0]
+        edges = {
+            self._ticks(start + hours) % self.period
+            for one in self.outages
+            for start in one.starts
+            for hours in (ZERO, one.duration)
+        }
+        starts = sorted(edges.union(*drops)) or [0]
         columns = []
         for own, (_, repair) in zip(drops, self._kinds, strict=True):
             # Before its first drop, the latest is the last one of the period before.
             latest = [own[-1] - self.period, *own]
             columns.append([time - latest[bisect_right(own, time)] + repair for time in starts])
-        rows = zip(*columns, strict=True) if columns else [()]
+        rows = zip(*columns, strict=True) if columns else [()] * len(starts)
         spans = pairwise([*starts, starts[0] + self.period])
-        return [Piece(a, b - a, row) for (a, b), row in zip(spans, rows, strict=True)]
+        return [
+            Piece(a, b - a, row, self._under_way(a))
+            for (a, b), row in zip(spans, rows, strict=True)
+        ]
 
 
 class Rule(NamedTuple):

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES
-from symsil.verification.oracle.plant import ZERO, NumericComponent, Plant
+from symsil.verification.oracle.plant import ZERO, NumericComponent, Plant, hours_of_testing
 
 Dates = frozenset[Fraction]
 
@@ -18,6 +18,8 @@ class Shift(NamedTuple):
 
     tests: Fraction = ZERO
     overhaul: Fraction = ZERO
+    hours: Fraction = ZERO
+    """How long the tests wait for their turn, where they take time."""
 
     def moved(self, by: Plant, channel: int, n: int) -> "Shift":
         """The shift for one of n channels, if the group or component `by` staggers them."""
@@ -25,7 +27,16 @@ class Shift(NamedTuple):
         return Shift(
             self.tests + (share if by.testing == "staggered" else 0),
             self.overhaul + (share if by.replacement == "staggered" else 0),
+            self.hours + hours_to_wait(by, channel),
         )
+
+
+def hours_to_wait(by: Plant, channel: int) -> Fraction:
+    """The time that the tests of a group's earlier channels take, if they take turns."""
+    if isinstance(by, NumericComponent) or not by.takes_turns:
+        return ZERO
+    earlier = by.members * channel if by.copies else by.members[:channel]
+    return sum(map(hours_of_testing, earlier), ZERO)
 
 
 class Reveals(NamedTuple):
@@ -34,6 +45,12 @@ class Reveals(NamedTuple):
     stroke: Dates
     proof: Dates
     overhaul: Dates
+
+    def later(self, hours: Fraction, period: Fraction) -> "Reveals":
+        """The same dates so many hours later, as a test reveals only when it ends."""
+        if not hours:
+            return self
+        return Reveals(*(frozenset((date + hours) % period for date in dates) for dates in self))
 
 
 def dates_of(component: NumericComponent, name: str, share: Fraction, period: Fraction) -> Dates:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from symsil.verification.oracle.gates import Mode, NumericEvent, is_down, leaves
+from symsil.verification.oracle.gates import Mode, NumericEvent, Outage, is_down, leaves
 from symsil.verification.oracle.plant import Plant
 from symsil.verification.oracle.time_means import expanded
 
@@ -71,6 +71,14 @@ def _outages(mode: Mode, period: Fraction, horizon: float, random: np.random.Gen
     return _Outages(starts, np.maximum(ends, np.nextafter(starts, np.inf)))
 
 
+def _planned(outage: Outage, period: Fraction, horizon: float) -> _Outages:
+    """The tests that take a leaf out, up to the horizon."""
+    periods = float(period) * np.arange(horizon // float(period) + 1)[:, None]
+    ends = [start + outage.duration for start in outage.starts]
+    starts, stops = (np.array(list(map(float, dates))) for dates in (outage.starts, ends))
+    return _Outages((periods + starts).ravel(), (periods + stops).ravel())
+
+
 def _drawn(mode: Mode, period: Fraction) -> Mode:
     """A mode with a constant probability, as one whose repair time makes it be down so often."""
     if not mode.chance:
@@ -89,13 +97,17 @@ def simulate(plant: Plant, measure: str, seed: int = 0) -> Estimate | None:
     if not modes:
         return None
     period, random = expansion.period, np.random.default_rng(seed)
-    wanted = min(_FAILURES, _MAX_CELLS / len(events)) / float(sum(mode.rate for _, mode in modes))
+    tests = {leaf.outage for leaf in events if leaf.outage}
+    per_hour = sum(mode.rate for _, mode in modes) + sum(len(one.starts) for one in tests) / period
+    wanted = min(_FAILURES, _MAX_CELLS / len(events)) / float(per_hour)
     span = float(period) * max(1, round(wanted / _BATCHES / float(period)))
     # The first batch only lets the plant forget that it started new.
     bounds = span * np.arange(1, _BATCHES + 2)
     outages = [_outages(mode, period, bounds[-1], random) for _, mode in modes]
-    times: Times = np.unique(np.concatenate([bounds, *(half for pair in outages for half in pair)]))
-    drawn: dict[NumericEvent, list[_Outages]] = {leaf: [] for leaf in events}
+    planned = {one: _planned(one, period, bounds[-1]) for one in tests}
+    halves = [half for pair in (*outages, *planned.values()) for half in pair]
+    times: Times = np.unique(np.concatenate([bounds, *halves]))
+    drawn = {leaf: [planned[leaf.outage]] if leaf.outage else [] for leaf in events}
     stops: dict[NumericEvent, list[_Outages]] = {leaf: [] for leaf in events}
     for (leaf, mode), own in zip(modes, outages, strict=True):
         drawn[leaf].append(own)
@@ -103,6 +115,9 @@ def simulate(plant: Plant, measure: str, seed: int = 0) -> Estimate | None:
             stops[leaf].append(own)
     failed = is_down(expansion.tree, cache(lambda leaf: _present(drawn[leaf], times)))
     entered = failed & ~np.roll(failed, 1)
+    if planned:
+        # The start of a test is no failure.
+        entered &= np.isin(times, np.concatenate([one.starts for one in outages]))
     if any(stops.values()):
         entered &= ~is_down(expansion.tree, cache(lambda leaf: _present(stops[leaf], times)))
     cuts = np.searchsorted(times, bounds)

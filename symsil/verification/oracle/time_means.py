@@ -96,12 +96,14 @@ def averagings(
     """What to average and add up: each subsystem on its own calendar, or else the whole plant.
 
     The cut sets of a series are those of its subsystems. Their exact values add up only where
-    two of them are as good as never down together.
+    two of them are as good as never down together. Tests that take time may overlap, and then
+    count once.
     """
     expansion = expanded(plant, spurious, full_credit=not cut_sets)
     tree, period = expansion.tree, expansion.period
     adds_up = cut_sets or _most_failures(tree, period) < _NEGLIGIBLE
-    subsystems = independent_branches(tree) if adds_up else [tree]
+    has_outages = any(leaf.outage for leaf in leaves(tree))
+    subsystems = independent_branches(tree) if adds_up and not has_outages else [tree]
     return [Averaging(subsystem, period, cut_sets, arithmetic) for subsystem in subsystems]
 
 

@@ -61,7 +61,7 @@ class Logic:
         """One leaf for each kind; leaves with the same modes are of one kind."""
         self._places: dict[Tree, int] = {}
         for leaf in self._paths(tree):
-            self._places[leaf] = kinds.setdefault(tuple(leaf.modes), len(kinds))
+            self._places[leaf] = kinds.setdefault((tuple(leaf.modes), leaf.outage), len(kinds))
             if len(kinds) > len(self.events):
                 self.events.append(leaf)
         self._gates: dict[_Vote | _Shared, int] = {}
@@ -152,6 +152,18 @@ class Logic:
     def state(self, of_events: Sequence[State], cut_sets: bool) -> State:
         """The tree's state: exact, or summed over its minimal cut sets."""
         return self._states(of_events, cut_sets)[self._top]
+
+    def taken_out(self, of_events: Sequence[bool]) -> list[bool]:
+        """For each event and then each gate, whether tests have taken it out. The top is last."""
+        states = self._states([State(int(not out), int(out), 0) for out in of_events], False)
+        return [bool(state.down) for state in states]
+
+    def summed_with(self, of_events: Sequence[State], out: Sequence[bool], held: State) -> State:
+        """The sum over the cut sets, where each event and gate that is out has the state `held`."""
+        states = [held if out[place] else state for place, state in enumerate(of_events)]
+        for gate, place in self._gates.items():
+            states.append(held if out[place] else gate.state(states, cut_sets=True))
+        return states[self._top]
 
     def stopping_rate(
         self, of_events: Sequence[State], stopping: Sequence[State], cut_sets: bool

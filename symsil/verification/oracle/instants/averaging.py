@@ -63,8 +63,8 @@ class Averaging:
 
     def _distinct(self, pieces: Sequence[Piece]) -> Counter[Piece]:
         """Count the pieces that are alike, or that differ only in the order of a vote's members."""
-        repeated = Counter(Piece(0, piece.length, piece.exposures) for piece in pieces)
-        if self.logic.widest_vote < _WIDE_VOTE:
+        repeated = Counter(piece._replace(start=0) for piece in pieces)
+        if self.logic.widest_vote < _WIDE_VOTE or self.calendars.outages:
             return repeated
         shapes: dict[Hashable, int] = {}
         kinds, places = [], []
@@ -82,28 +82,62 @@ class Averaging:
 
     def means(self, stopping: bool) -> Means:
         """The means over the period. Without `stopping`, that part is left at 0."""
-        pieces = sorted(self.pieces)
+        alike: dict[tuple[bool, ...], list[Piece]] = {}
+        for piece in sorted(self.pieces):
+            alike.setdefault(piece.under_way, []).append(piece)
         values = max(self.nodes_in.values()) * self.operations
         batch = max(1, self.arithmetic.at_once // values)
         with digits(), np.errstate(all="ignore"):
             totals = [
                 self._integrals(pieces[start : start + batch], stopping)
+                for pieces in alike.values()
                 for start in range(0, len(pieces), batch)
             ]
             period = self.arithmetic.number(self.calendars.hours(self.calendars.period))
             return Means(*(mp.mpf(str(sum(part) / period)) for part in zip(*totals, strict=True)))
 
     def _integrals(self, pieces: Sequence[Piece], stopping: bool) -> list[Numbers]:
-        """The integrals over some pieces of what `Means` holds."""
+        """The integrals of what `Means` holds, over some pieces that have the same outages."""
         nodes, hour = self._nodes(pieces), self.arithmetic.number(self.calendars.per_hour)
         columns = zip(*(piece.exposures for piece in pieces), strict=True)
         exposures = [self.arithmetic.array(column) / hour for column in columns]
         states = [self._state(leaf, exposures, nodes) for leaf in self.logic.events]
+        under_way = dict(zip(self.calendars.outages, pieces[0].under_way, strict=True))
+        is_out = [leaf.outage is not None and under_way[leaf.outage] for leaf in self.logic.events]
+        if self.cut_sets and any(is_out):
+            values = self._summed_during_tests(states, is_out, stopping)
+        else:
+            states = [
+                State(0, 1, 0) if out else one for one, out in zip(states, is_out, strict=True)
+            ]
+            values = self._of_tree(states, stopping)
+        return [(nodes.weights * value).sum() for value in values]
+
+    def _of_tree(self, states: Sequence[State], stopping: bool) -> Means:
+        """What `Means` holds, at each node."""
         top, stops = self.logic.state(states, self.cut_sets), 0
         if stopping:
             stopped = list(map(self._stopping_state, self.logic.events, states))
             stops = self.logic.stopping_rate(states, stopped, self.cut_sets)
-        return [(nodes.weights * value).sum() for value in (top.down, top.rate, stops)]
+        return Means(top.down, top.rate, stops)
+
+    def _summed_during_tests(
+        self, states: Sequence[State], is_out: Sequence[bool], stopping: bool
+    ) -> Means:
+        """The same for the sum over cut sets, while some leaves are under test.
+
+        If that defeats the function, it adds 1 to the usual sum. Otherwise, whatever is out is
+        down for certain, and cannot fail.
+        """
+        out = self.logic.taken_out(is_out)
+        if out[-1]:
+            usual = self._of_tree(states, stopping)
+            return usual._replace(down=usual.down + 1)
+        top, stops = self.logic.summed_with(states, out, State(1, 1, 0)), 0
+        if stopping:
+            stopped = list(map(self._stopping_state, self.logic.events, states))
+            stops = self.logic.summed_with(stopped, out, State(1, 0, 0)).rate
+        return Means(top.down, top.rate, stops)
 
     def _nodes(self, pieces: Sequence[Piece]) -> _Nodes:
         times: list[Numbers] = []

@@ -98,7 +98,7 @@ class _Reader:
 
     def _figures(self, item: WrittenItem) -> list[str]:
         """The figures of a certificate that count. A lone one's pfh is just as it is stated."""
-        if self.measure not in ("pfh", "mdt"):
+        if self.measure not in ("pfh", "mdt", "mttf"):
             return ["pfd"]
         votes = map(vote_of, self.layout.groups_over(item))
         is_redundant = any(vote.failures_needed(spurious=False) > 1 for vote in votes)
@@ -120,18 +120,43 @@ class _Reader:
     def _tests(self, item: WrittenItem) -> list[str]:
         """The parameters of those of a component's tests that find something or take time."""
         matters = self.settings.matters
+        names = (
+            ["tau", "mission_time"] if self.stated.is_voting else ["tau", "mission_time", "offset"]
+        )
+        if self._takes_time(item):
+            names.append("test_duration")
         if not self._waits_for_tests(item):
-            if not self.spurious and matters(item, "mttr_r"):
-                return ["tau", "mission_time"]
-            return ["tau"] if not self.spurious and matters(item, "test_duration") else []
-        names = ["tau", "mrt", "mission_time"]
-        if not self.stated.is_voting:
-            names.append("offset")
+            if self._takes_time(item):
+                return names
+            return ["tau", "mission_time"] if not self.spurious and matters(item, "mttr_r") else []
+        names.append("mrt")
         if not self.spurious:
             names.append("ptc")
             if matters(item, "pst_coverage"):
                 names += ["pst_coverage", "pst_interval"]
         return names
+
+    def _takes_time(self, item: WrittenItem) -> bool:
+        """Whether a component's proof tests take it out."""
+        return not (self.spurious or item.vote) and self.settings.matters(item, "test_duration")
+
+    def _takes_turns(self, group: WrittenItem) -> bool:
+        """Whether a vote's channels are tested one after another, as it or its components say."""
+        vote, word = vote_of(group), self.settings.word
+        timed = list(filter(self._takes_time, self.layout.under[group]))
+        if vote.series or vote.n == 1 or not timed:
+            return False
+        of_channels = all(map(is_channel, group.members))
+        says_itself = self.stated.own(group, "test_outage") == Address(group, "test_outage")
+        deciding = timed if of_channels and not says_itself else [group]
+        if any(word(one, "test_outage", "all") == "all" for one in deciding):
+            return False
+        if of_channels and not group.listed:
+            return any(word(one, "testing", "synchronous") == "synchronous" for one in timed)
+        for one in self.layout.under[group] if group.listed else ():
+            if self.layout.uses[one] > 1 and not {one, *self.layout.under[one]}.isdisjoint(timed):
+                return False
+        return self._staggering(group, "testing") == "synchronous"
 
     def _has_repairs(self, item: WrittenItem) -> bool:
         """Whether `mttr` plays a part: for failures that are noticed, or as another's default."""
@@ -196,6 +221,7 @@ class _Reader:
         """A group, with the betas that no component of it carries."""
         vote = vote_of(item)
         given: dict[str, Any] = {name: self._staggering(item, name) for name in STAGGERING}
+        given["takes_turns"] = self._takes_turns(item)
         if self._carries_betas(item):
             components = [one for one in self.layout.under[item] if not one.vote]
             acting = {name for one in components for name in self._betas_acting(one)}

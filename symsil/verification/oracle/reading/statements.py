@@ -16,7 +16,7 @@ BETAS = ("beta", "beta_d", "beta_s")
 STAGGERING = ("testing", "replacement")
 CALENDAR = ("tau", "mission_time", "pst_interval", "offset")
 METHOD_NUMBERS = (
-    *("false_demands", "comparison_efficiency", "beta_r", "mttr_r", "p_tif", "test_duration"),
+    *("false_demands", "comparison_efficiency", "beta_r", "mttr_r", "p_tif"),
     *("lambda_sys", "lambda_sys_safe", "shape", "interval_number"),
 )
 METHOD_CHOICES = {
@@ -28,7 +28,7 @@ METHOD_CHOICES = {
 }
 """The choices that only published methods know, each with its default."""
 NUMBERS = (
-    *("pfd", "pfh", "test_error", "diagnostic_interval"),
+    *("pfd", "pfh", "test_duration", "test_error", "diagnostic_interval"),
     *("lambda_du", "lambda_dd", "lambda_d", "dc", "lambda_s", "lambda_sd", "lambda_su"),
     *("mttr", "mrt", "ptc", "pst_coverage", "demand_rate", "pfs_period"),
     *BETAS,
@@ -199,6 +199,11 @@ class Statements:
         """The statement of a setting that holds for an item, if there is any."""
         if address := self.own(item, name):
             return address
+        if name in ("test_duration", "test_outage"):
+            # The nearest group that states it is the lowest.
+            for group in sorted(self.layout.groups_over(item), key=self.layout.height.__getitem__):
+                if address := self.own(group, name):
+                    return address
         if not item.vote and name in (*BETAS, *STAGGERING):
             copier = self.layout.copier[item]
             return self.source(copier, name) if copier else None
