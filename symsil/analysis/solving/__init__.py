@@ -73,7 +73,7 @@ def solve(
     Example:
         >>> round(solve("1oo1", "tau", lambda_du=1e-6, sil=2).interval)
         20000
-        >>> solve("1oo1", measure="csu", best=True, lambda_du=1e-6, test_duration=4).closed_form
+        >>> solve("1oo1", best=True, lambda_du=1e-6, test_duration=4).closed_form
         sqrt(2)*sqrt(test_duration/lambda_du)
     """
     request, settings = Request.read_with(target, measure, method, settings, complete=False)

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from symsil.analysis.findings import Analysis
-from symsil.analysis.solving.longest_interval import ROUNDINGS, Bounds, interval_bounds
+from symsil.analysis.solving.bounds import ROUNDINGS, Bounds, interval_bounds
 from symsil.analysis.solving.solution import Solution
 from symsil.analysis.solving.stationary_point import Root, simple_root
 from symsil.errors import SymsilError, quote
@@ -99,6 +99,12 @@ def best_value(request: Request, parameter: str, settings: Mapping[str, object])
         first_order=bool(root and root.first_order),
         unit=objective.unit,
     )
+
+
+def best_place(request: Request, parameter: str, given: Mapping[str, object]) -> float:
+    """The value within its range at which the measure is best, be it at an end of the range."""
+    objective = _Objective(request, parameter, given)
+    return _lowest(objective.scan(), objective.at).place
 
 
 class _Objective:

@@ -10,6 +10,8 @@ import numpy as np
 import sympy as sp
 
 from symsil.analysis.findings import Analysis
+from symsil.analysis.solving.best_value import best_place
+from symsil.analysis.solving.bounds import ROUNDINGS, interval_bounds
 from symsil.analysis.solving.solution import Solution
 from symsil.errors import SymsilError, quote
 from symsil.evaluation.computing import deciding_arguments
@@ -21,12 +23,6 @@ from symsil.model.sil_target import SilTarget
 from symsil.quantities.kinds import INTERVAL
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.request import Request
-from symsil.resolve.case import Case
-
-_SHORTEST = 1.0
-_LONGEST = 100.0 * HOURS_IN_YEAR
-ROUNDINGS = (0, 1, 24, 730)
-"""Steps in hours, for calendars that must repeat together."""
 
 
 def longest_interval(request: Request, parameter: str, settings: Mapping[str, object]) -> Solution:
@@ -49,6 +45,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
             "the exact pfh falls again at long intervals, so this is solved on simplified"
         )
     search = _Search(request, parameter, given, sil_target)
+    best = search.start_from_best()
     hours, met = search.longest()
     if met and search.rounded:
         doubts.append(
@@ -60,13 +57,22 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         reason = f"a longer interval misses {sil_target.description}"
         if hours >= search.bounds.longest:
             reason = f"even {hours:g} h, the longest that the model or this search allows, meets it"
+        if best is not None:
+            reason += f"; tests do harm too, so {request.measure.name} is lowest at {best:.4g} h"
     elif analysis.verdict.figure == Status.MET:
         reason = f"{analysis.shortfall}, whatever the interval"
     else:
-        reason = f"even at {hours:g} h, {analysis.shortfall}{_largest_share(analysis)}"
+        where = f"{hours:g} h" if best is None else f"the best interval, {hours:.4g} h"
+        reason = f"even at {where}, {analysis.shortfall}{_largest_share(analysis)}"
     interval = hours if analysis.meets_target else None
     return Solution(
-        parameter, interval, analysis.value, reason, analysis, (*doubts, *analysis.warnings)
+        parameter,
+        interval,
+        analysis.value,
+        reason,
+        analysis,
+        (*doubts, *analysis.warnings),
+        best_interval=best,
     )
 
 
@@ -79,13 +85,6 @@ def _largest_share(analysis: Analysis) -> str:
         return ""
     worst = max(analysis.subsystems, key=lambda subsystem: subsystem.value)
     return f"; {worst.share:.0%} of it is from {worst.name}"
-
-
-class Bounds(NamedTuple):
-    """The range of an interval or an offset, in hours."""
-
-    shortest: float
-    longest: float
 
 
 class _Trial(NamedTuple):
@@ -129,6 +128,24 @@ class _Search:
             replace(numeric_case.case, values=known), sp.Symbol(self.argument)
         )
         self.rounded = False
+        self.tests_do_harm = any(
+            name in component.inputs
+            for component in numeric_case.case.parts
+            for name in ("test_duration", "test_error")
+        )
+
+    def start_from_best(self) -> float | None:
+        """Search only above the best interval, and return it; None if shorter is always better.
+
+        Where tests take time or go wrong, an interval can also miss the target by being too short.
+        """
+        if not self.tests_do_harm:
+            return None
+        best = best_place(self.request, self.parameter, self.given)
+        if best <= self.bounds.shortest:
+            return None
+        self.bounds = self.bounds._replace(shortest=best)
+        return best
 
     def longest(self) -> _Trial:
         """The longest interval that meets the target, or else the shortest that was tried."""
@@ -182,18 +199,3 @@ class _Search:
         if self.estimator is None:
             return assess(self.request, {**self.given, self.parameter: hours}).figure
         return self.estimator.estimate({self.argument: np.array([hours])}, with_exact).figure
-
-
-def interval_bounds(case: Case, symbol: sp.Symbol) -> Bounds:
-    """The range that the model's conditions leave to an interval.
-
-    For example, a proof test lies between the partial-stroke test and the overhaul.
-    """
-    shortest, longest = _SHORTEST, _LONGEST
-    for condition in case.interface.conditions:
-        ratio = condition.left / condition.right
-        if ratio.has(symbol) and not (ratio / symbol).has(symbol):
-            longest = min(longest, float(case.sample(symbol / ratio)))
-        elif ratio.has(symbol) and not (ratio * symbol).has(symbol):
-            shortest = max(shortest, float(case.sample(ratio * symbol)))
-    return Bounds(shortest, longest)

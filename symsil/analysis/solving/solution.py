@@ -25,6 +25,8 @@ class Solution:
             the outages. `interval` is then the number for the whole model.
         meets_target: Whether the SIL target is met at `value`; None if there is no target.
         unit: "h", or "" for a symbol that is a pure number.
+        best_interval: Beside the longest interval, the one at which the measure is best, where
+            tests take time or go wrong; else None.
     """
 
     parameter: str
@@ -37,6 +39,7 @@ class Solution:
     closed_form: sp.Expr | None = None
     first_order: bool = False
     unit: str = "h"
+    best_interval: float | None = None
 
     @property
     def meets_target(self) -> bool | None:

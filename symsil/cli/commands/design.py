@@ -47,7 +47,7 @@ def solve(
     Examples:
       symsil solve 1oo2 lambda_du="2000 FIT" beta=5% --sil 3
       symsil solve svend-hipps --for final_element.tau --sil 3
-      symsil solve 1oo1 lambda_du=1e-6 test_duration=4h --measure csu --best
+      symsil solve 1oo1 lambda_du=1e-6 test_duration=4h --best
     """
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(SOLUTION_FORMATS)
