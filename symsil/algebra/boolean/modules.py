@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
 
@@ -70,6 +70,8 @@ class SharedModule:
     diagram: Diagram
     root: int
     members: "tuple[Module, ...]"
+    is_whole_gate: bool = True
+    """False where it joins only some members of a gate, and so is no item of the model."""
 
 
 Module = Block | VoteModule | SharedModule
@@ -133,7 +135,8 @@ class _Decomposer:
                 members.append(self.module(cluster[0]))
             else:
                 order = min(node.order, len(cluster))
-                members.append(self.entangled(Gate(node.label, node.key, order, cluster)))
+                joined = self.entangled(Gate(node.label, node.key, order, cluster))
+                members.append(replace(joined, is_whole_gate=False))
         return self.voted(node, min(node.order, len(members)), members)
 
     def clusters(self, gate: Gate) -> list[tuple[Node, ...]]:
@@ -167,7 +170,7 @@ class _Decomposer:
             return members[0]
         return VoteModule(gate.label, gate.key, order, tuple(members))
 
-    def entangled(self, gate: Gate) -> Module:
+    def entangled(self, gate: Gate) -> SharedModule:
         """The module of a gate whose members share events, as a decision diagram."""
         diagram = Diagram()
         members: list[Module] = []
@@ -292,7 +295,8 @@ def propagate(
             state = settled_parts(state, partial(settle, member), partial(name, member))
         else:
             state = settle(member, state)
-        states.append(_while_out(state, out[member]) if out else state)
+        is_item = not isinstance(member, SharedModule) or member.is_whole_gate
+        states.append(_while_out(state, out[member]) if out and is_item else state)
 
     name_here = partial(name, module)
     if not cut_sets and isinstance(states[0].down, Split):
