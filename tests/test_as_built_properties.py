@@ -40,7 +40,10 @@ def as_built(seed):
         if vote.k and len(own) == len(set(own)):
             choices = {"test_outage": draw.choice(["all", "one", "one"])}
             choices["testing"] = draw.choice(["synchronous", "synchronous", "staggered"])
-            top = changed(top, vote, replace(vote, settings=vote.settings | choices))
+            settings = vote.settings | choices
+            if vote.n == 3 and seed % 2:
+                settings = choices | {"mgl": [0.1, 0.4]}
+            top = changed(top, vote, replace(vote, settings=settings))
     return top
 
 
@@ -58,7 +61,7 @@ def test_each_addition_comes_with_staggering_imperfect_tests_and_common_cause():
                 "staggering": vote.settings.get("testing") == "staggered",
                 "turns": vote.settings.get("test_outage") == "one",
                 "imperfect tests": "ptc" in given,
-                "common cause": vote.settings["beta"] > 0,
+                "common cause": vote.settings.get("beta") != 0,
             }
             for addition in given & {*ADDITIONS, "pfd"}:
                 counts.update((addition, name) for name, holds in companions.items() if holds)

@@ -26,6 +26,7 @@ from symsil.quantities.parameters import CERTIFICATE, input_of
 from symsil.records.expressions import largest
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
+from symsil.resolve.turns import wait_before
 
 
 @lru_cache(maxsize=8)
@@ -286,6 +287,7 @@ class _Builder:
             _mark_as_partial(cause, struck)
         if isinstance(source, ResolvedComponent):
             phase = place.phase_with([*place.copies[:level], *apart])
+            phase = phase._replace(wait=phase.wait + wait_before(group, struck[0]))
             calendar = calendar_of(self.case, source, group.n, options)
             give_tests(cause, source, calendar, cause.some_channels or None, phase)
         else:

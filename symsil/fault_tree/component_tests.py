@@ -67,6 +67,6 @@ def give_tests(
         clock = calendar.clock(level, channel, phase, offset, phase.wait + duration + event.mrt)
         exposures.append(Exposure(test.label, test.coverage, test.interval, clock))
     event.exposures = tuple(exposures)
-    if duration != 0 and channel is not None:
+    if duration != 0 and not event.common:
         [proof_tests] = event.tests("U")
         event.outage = Outage(proof_tests, phase.wait, duration)

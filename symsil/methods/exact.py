@@ -18,7 +18,7 @@ from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.events import FaultTree
 from symsil.fault_tree.identical_channels import identical_channels
 from symsil.methods.explanations import explain_structure, model_assumptions, outage_objection
-from symsil.methods.method import IN_FAULT_TREE, Method, start_program
+from symsil.methods.method import IN_EXACT_MODEL, Method, start_program
 from symsil.methods.steps.integrals import Chain, result_step
 from symsil.quantities.measures import Measure
 from symsil.records.program import Program
@@ -83,6 +83,6 @@ METHOD = Method(
     program=_program,
     assumptions=model_assumptions,
     objection=outage_objection,
-    takes=IN_FAULT_TREE,
+    takes=IN_EXACT_MODEL,
     credit_without_redundancy=True,
 )

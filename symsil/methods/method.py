@@ -24,8 +24,10 @@ from symsil.records.program import Program
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
-IN_FAULT_TREE = (*FACTOR_LISTS, *AS_BUILT, "test_outage")
+IN_FAULT_TREE = tuple(FACTOR_LISTS)
 """The extras that the fault tree holds, so that any method which works on its logic takes them."""
+IN_EXACT_MODEL = (*IN_FAULT_TREE, *AS_BUILT, "test_outage")
+"""Those, and the extras that need a method to follow the calendar too."""
 
 _AnyDerivation = TypeVar("_AnyDerivation", bound=Derivation)
 

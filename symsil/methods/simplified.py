@@ -22,7 +22,7 @@ from symsil.methods.explanations import (
     no_credit,
     outage_objection,
 )
-from symsil.methods.method import IN_FAULT_TREE, Method
+from symsil.methods.method import IN_EXACT_MODEL, Method
 from symsil.methods.steps.integrals import Chain, ClosedMean, result_step
 from symsil.resolve.case import Case
 
@@ -133,6 +133,6 @@ METHOD = Method(
     closed_form_is_safe=True,
     assumptions=_assumptions,
     objection=outage_objection,
-    takes=IN_FAULT_TREE,
+    takes=IN_EXACT_MODEL,
     leaves_out="terms of higher order",
 )
