@@ -30,6 +30,9 @@ def as_built(seed):
         settings |= {name: draw.choice(ADDITIONS[name]) for name in chosen if draw.random() < 0.8}
         if seed % 3 == 0:
             settings |= IMPERFECT
+        if seed % 4 == 2 or seed % 6 == 3:
+            settings.pop("pst_interval", None)
+            settings |= {"pst_coverage": 0.3, "test_times": [730, 3000][: 1 + len(part.name) % 2]}
         if draw.random() < 0.2:
             settings = {k: v for k, v in settings.items() if not k.startswith("lambda")}
             settings |= {"pfd": draw.choice([1e-4, 1e-2]), "pfh": 1e-7}
@@ -63,9 +66,9 @@ def test_each_addition_comes_with_staggering_imperfect_tests_and_common_cause():
                 "imperfect tests": "ptc" in given,
                 "common cause": vote.settings.get("beta") != 0,
             }
-            for addition in given & {*ADDITIONS, "pfd"}:
+            for addition in given & {*ADDITIONS, "pfd", "test_times"}:
                 counts.update((addition, name) for name, holds in companions.items() if holds)
-    assert len(counts) == 4 * (len(ADDITIONS) + 1)
+    assert len(counts) == 4 * (len(ADDITIONS) + 2)
     assert min(counts.values()) >= 2, counts
 
 

@@ -44,6 +44,8 @@ class Inspection:
     overhaul: bool = False
     hours: sp.Rational | None = None
     """The interval's value, where it is fixed."""
+    at: tuple[sp.Expr, ...] = (sp.S.Zero,)
+    """The times within each interval at which it takes place."""
 
 
 @dataclass(frozen=True)
@@ -99,5 +101,5 @@ class Calendar:
             share += phase.replacement if test.overhaul else phase.testing
             start = share % 1 * test.interval + (0 if test.overhaul else offset)
             gap = test.interval * sp.Rational(every, self.resolution)
-            schedules.append(TestSchedule(start, gap, self.tests[-1].interval))
+            schedules += [TestSchedule(start + at, gap, self.tests[-1].interval) for at in test.at]
         return Clock(tuple(schedules), delay)

@@ -6,6 +6,7 @@ import sympy as sp
 
 from symsil.fault_tree.calendar import Calendar, Inspection, Phase, Struck
 from symsil.fault_tree.events import Event, Exposure
+from symsil.quantities.cause_factors import instants_among
 from symsil.quantities.parameters import input_of
 from symsil.records.resolved import ResolvedComponent
 from symsil.records.schedule import Outage
@@ -18,8 +19,9 @@ def calendar_of(
     """The tests of so many copies of a component. `options` say whether they take turns."""
     given = component.inputs
     by_partial_stroke, by_proof_test = input_of(given, "pst_coverage"), input_of(given, "ptc")
+    instants = tuple(given[name] for name in instants_among(given))
     kinds = (
-        ("P", "pst_interval", by_partial_stroke, "testing"),
+        ("P", "tau" if instants else "pst_interval", by_partial_stroke, "testing"),
         ("U", "tau", by_proof_test - by_partial_stroke, "testing"),
         ("R", "mission_time", 1 - by_proof_test, "replacement"),
     )
@@ -31,6 +33,7 @@ def calendar_of(
             staggered=channels > 1 and options[choice] == "staggered",
             overhaul=choice == "replacement",
             hours=case.interface.constants.get(given[interval]),
+            at=instants if instants and label == "P" else (sp.S.Zero,),
         )
         for label, interval, coverage, choice in kinds
         if interval in given

@@ -17,7 +17,7 @@ from symsil.algebra.trip_probability import (
 )
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import FaultTree
-from symsil.quantities.cause_factors import FACTOR_LISTS
+from symsil.quantities.cause_factors import FACTOR_LISTS, instants_among
 from symsil.quantities.measures import BASIC, MEASURES, Measure
 from symsil.quantities.parameters import AS_BUILT, DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.program import Program
@@ -215,6 +215,8 @@ def extras_of(case: Case) -> set[str]:
         if isinstance(group, ResolvedGroup) and group.factors:
             found.add(group.factors.kind)
     for component in case.parts:
+        if instants_among(component.inputs):
+            found.add("test_times")
         for name in EXTRAS:
             is_chosen = name in OPTIONS and component.options[name] != DEFAULT_OPTIONS[name]
             if is_chosen or name in component.inputs:

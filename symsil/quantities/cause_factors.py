@@ -10,7 +10,7 @@ Each factor has a name of its own, such as `alpha_1` or `mgl_2`, under which it 
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from math import comb
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symsil.errors import SymsilError
-from symsil.quantities.kinds import SHARE
+from symsil.quantities.kinds import INTERVAL, SHARE
 from symsil.quantities.size_limits import MAX_CHANNELS_WITH_FACTORS
 from symsil.records.interface import Parameter
 
@@ -59,7 +59,11 @@ FACTOR_LISTS = {
     "mgl": FactorList(2, "chance that a failure of {fewer} or more fails {j} or more", _mgl_shares),
 }
 
-FACTOR_NAME = re.compile(rf"(?:(?P<item>.+)[._])?(?P<factor>(?:{'|'.join(FACTOR_LISTS)})_\d+)")
+TEST_TIMES = "test_times"
+VALUE_LISTS = {**{kind: row.first for kind, row in FACTOR_LISTS.items()}, TEST_TIMES: 1}
+"""Every setting that is a list, with the number in the name of its first value."""
+
+FACTOR_NAME = re.compile(rf"(?:(?P<item>.+)[._])?(?P<factor>(?:{'|'.join(VALUE_LISTS)})_\d+)")
 """One factor as a user addresses it: mgl_2, sensors.mgl_2 or sensors_mgl_2."""
 
 
@@ -75,13 +79,18 @@ def is_factor(name: str) -> bool:
 
 def is_factor_list(name: str) -> bool:
     """Whether a name is spelt like that of a list: mgl, sensors.mgl or sensors_mgl."""
-    return re.split("[._]", name)[-1].strip().lower() in FACTOR_LISTS
+    return bool(re.fullmatch(rf"(.*[._])?\s*({'|'.join(VALUE_LISTS)})\s*", name.lower()))
 
 
 def factor_names(kind: str, count: int) -> list[str]:
     """The names of the factors in a list of this length."""
-    first = FACTOR_LISTS[kind].first
+    first = VALUE_LISTS[kind]
     return [f"{kind}_{number}" for number in range(first, first + count)]
+
+
+def instants_among(names: Iterable[str]) -> list[str]:
+    """Those of the names that are of one partial test's time, such as test_times_2."""
+    return [name for name in names if name.startswith(f"{TEST_TIMES}_") and is_factor(name)]
 
 
 def factors_needed(kind: str, channels: int) -> int:
@@ -91,7 +100,10 @@ def factors_needed(kind: str, channels: int) -> int:
 
 def factor_parameter(name: str) -> Parameter:
     """Describe one factor, by a name such as mgl_2. Its role is the name of its list."""
-    kind, _, number = name.partition("_")
+    kind, _, number = name.rpartition("_")
+    if kind == TEST_TIMES:
+        meaning = f"time from a proof test to partial test {number}"
+        return Parameter(name, INTERVAL, meaning, role=kind)
     meaning = FACTOR_LISTS[kind].meaning.format(j=number, fewer=int(number) - 1)
     return Parameter(name, SHARE, meaning.replace(" 1 channels", " 1 channel"), role=kind)
 

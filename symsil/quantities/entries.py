@@ -10,7 +10,8 @@ import sympy as sp
 from symsil.errors import SymsilError, choose, quote
 from symsil.quantities.cause_factors import (
     ALPHA_TOLERANCE,
-    FACTOR_LISTS,
+    TEST_TIMES,
+    VALUE_LISTS,
     factor_names,
     factor_parameter,
 )
@@ -18,7 +19,7 @@ from symsil.quantities.expressions import NAME, from_sympy, parse_expression, un
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, PARAMETERS, SETTINGS
-from symsil.quantities.size_limits import MAX_CHANNELS, MAX_TEXT
+from symsil.quantities.size_limits import MAX_CHANNELS, MAX_TEST_TIMES, MAX_TEXT
 from symsil.quantities.units import UNITS, Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
 
@@ -43,7 +44,7 @@ class Entry:
     text: str = ""
     """The number or the expression as it was written, if that was as text."""
     factors: "dict[str, Entry] | None" = None
-    """The entries of `alpha` or `mgl`, by the names of the factors."""
+    """The entries of a list such as `alpha`, by their names."""
 
     @property
     def names(self) -> set[str]:
@@ -128,7 +129,7 @@ def read_setting(name: str, raw: object, label: str | None = None) -> Entry:
     """Read the value of a parameter or of a choice. `label` is how messages name it."""
     if name in CHOICES:
         return Entry(choice=choose(label or name, raw, CHOICES[name]))
-    if name in FACTOR_LISTS:
+    if name in VALUE_LISTS:
         return _read_factors(name, raw, label or name)
     if name not in PARAMETERS:
         raise unknown_key("parameter", name, SETTINGS)
@@ -145,8 +146,12 @@ def listed_values(raw: object) -> list[object]:
 
 
 def _read_factors(kind: str, raw: object, label: str) -> Entry:
-    """Read `alpha` or `mgl`. Each factor is a share, or an expression."""
+    """Read `alpha`, `mgl` or `test_times`. Each of their values is a quantity, or an expression."""
     written = listed_values(raw)
+    if kind == TEST_TIMES and not 0 < len(written) <= MAX_TEST_TIMES:
+        raise SymsilError(
+            f"{label} has {len(written)} times: give from 1 to {MAX_TEST_TIMES}, or a pst_interval"
+        )
     if not 0 < len(written) <= MAX_CHANNELS:
         raise SymsilError(f"{label} has {len(written)} factors: give one for each size of cause")
     prefix, factors = label.removesuffix(kind), {}

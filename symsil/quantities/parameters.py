@@ -5,6 +5,7 @@ names. All the lists below the table are read from it. Times are hours, and rate
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, TypeAlias, TypedDict, get_args, get_type_hints
 
@@ -20,7 +21,7 @@ Quantity: TypeAlias = ArrayLike | str | sp.Expr | None
 """A number, an array, a quantity such as "500 FIT", or an expression. None is "not given"."""
 
 FactorValues: TypeAlias = Sequence[Quantity] | Quantity
-"""A list of shares, or one text with commas between them, such as "0.95, 0.04, 0.01"."""
+"""A list of values, or one text with commas between them, such as "0.95, 0.04, 0.01"."""
 
 Staggering: TypeAlias = Literal["synchronous", "staggered", None]
 
@@ -226,6 +227,7 @@ class Settings(TypedDict, total=False):
             aliases="tpst partialstrokeinterval",
         ),
     ]
+    test_times: Annotated[FactorValues, Listed(extra=True)]
     test_duration: Annotated[
         Quantity,
         Number(
@@ -368,7 +370,7 @@ SAFE_RATES = tuple(name for name, row in NUMBER_ROWS.items() if row.safe)
 CALENDAR = tuple(name for name, row in NUMBER_ROWS.items() if row.in_calendar)
 EXTRAS = tuple(name for name, row in _ROWS.items() if row.extra)
 DOWN_WITHOUT_A_RATE = (*CERTIFICATE, "test_duration", "test_error")
-AS_BUILT = (*DOWN_WITHOUT_A_RATE, "diagnostic_interval")
+AS_BUILT = (*DOWN_WITHOUT_A_RATE, "diagnostic_interval", "test_times")
 """The extra settings that belong to the exact model. Most published formulas have none of them."""
 
 OUTAGE = ("test_duration", "test_outage")
@@ -409,6 +411,13 @@ def default_value(name: str) -> sp.Expr:
     return sp.Integer(DEFAULTS[name].value) if name in DEFAULTS else sp.S.Zero
 
 
+def notation_of(name: str) -> str:
+    """How a name is written in a formula: t_2 for test_times_2, and else by its row, if any."""
+    if instant := re.fullmatch(r"test_times_(\d+)", name):
+        return f"t_{instant[1]}"
+    return NOTATION.get(name, name)
+
+
 def input_of(inputs: Mapping[str, sp.Expr], name: str) -> sp.Expr:
     """One of a resolved item's quantities, or the number that stands for it where it is absent."""
     return inputs.get(name, default_value(name))
@@ -428,5 +437,5 @@ def parameter_named(name: object) -> Parameter:
             f"{quote(name)} is a choice, not a number: set it to {' or '.join(CHOICES[name])}"
         )
     if name in SETTINGS:
-        raise SymsilError(f"{name} is a list of factors: name one of them, such as {name}_2")
+        raise SymsilError(f"{name} is a list: name one of them, such as {name}_2")
     raise unknown("parameter", name, SETTINGS)

@@ -56,7 +56,7 @@ class Number:
 
 @dataclass(frozen=True)
 class Listed:
-    """The row of a setting that is a list of common-cause factors: see cause_factors.py."""
+    """The row of a setting that is a list, of factors or of times: see cause_factors.py."""
 
     extra: bool = False
     aliases: str = ""

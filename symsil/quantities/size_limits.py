@@ -50,3 +50,5 @@ MAX_BATCHES = 2_000
 MAX_LISTED_SETS = 100_000
 MAX_WEIGHED_SETS = 5_000
 MAX_NATIVE_STATES = 64
+MAX_TEST_TIMES = 52
+"""Partial tests at times of their own within one proof-test interval."""

@@ -259,7 +259,7 @@ def _rate_slip(name: str, number: float, bare: bool) -> str | None:
 
 def _interval_slip(parameter: Parameter, number: float) -> str | None:
     """Doubt a bare interval that looks like a number of days, months or years."""
-    row = NUMBER_ROWS.get(parameter.role)
+    row = NUMBER_ROWS.get("pst_interval" if parameter.role == "test_times" else parameter.role)
     if number == _DAYS_IN_YEAR:
         unit = "day"
     elif row is not None and number < row.shortest_usual:

@@ -9,7 +9,12 @@ import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Item
-from symsil.quantities.cause_factors import FACTOR_LISTS, factor_parameter
+from symsil.quantities.cause_factors import (
+    FACTOR_LISTS,
+    TEST_TIMES,
+    factor_parameter,
+    instants_among,
+)
 from symsil.quantities.entries import exact_number, symbol_parameter
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
 from symsil.quantities.parameters import BASE, CALENDAR, NUMBER_ROWS, PARAMETERS
@@ -76,7 +81,7 @@ class Bindings:
         self.ratios = {slot: sp.Rational(value / base) for slot, value in hours.items()}
         if self.keep is not None:
             kept_for_all = {slot.name for slot in self.keep if slot.owner is None}
-            if kept_for_all.isdisjoint((*CALENDAR, BASE.name)):
+            if kept_for_all.isdisjoint((*CALENDAR, TEST_TIMES, BASE.name)):
                 self.fixed.add(self.base)
 
     def _intervals_to_tie(self) -> dict[Slot, Fraction]:
@@ -89,7 +94,7 @@ class Bindings:
             slot: entry.number
             for slot, entry in model.entries.items()
             if slot in slots
-            and slot.name in CALENDAR
+            and _in_calendar(slot.name)
             and isinstance(entry.number, Fraction)
             and entry.number != 0
         }
@@ -185,7 +190,7 @@ class Bindings:
         factor, rest = expr.as_coeff_Mul()
         if rest.is_Symbol and factor > 0 and parameter.kind != NUMBER:
             self._learn_kind(rest, parameter, same=factor == 1)
-            if factor == 1 or slot.name in CALENDAR:
+            if factor == 1 or _in_calendar(slot.name):
                 return expr
         name = self.define(parameter, expr, slot)
         complaint = f"{quote(self.model.label(slot))} is out of range: check the values in {expr}"
@@ -284,6 +289,11 @@ class Bindings:
             for symbol, value in self.values.items()
             if isinstance(value, Fraction) or value.size
         }
+
+
+def _in_calendar(name: str) -> bool:
+    """Whether a setting, or one value of a list, says when tests take place."""
+    return name in CALENDAR or bool(instants_among([name]))
 
 
 def demand_rates(model: Overridden) -> list[Value]:

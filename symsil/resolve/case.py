@@ -9,7 +9,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.model.voting import Voting
-from symsil.quantities.cause_factors import is_factor
+from symsil.quantities.cause_factors import instants_among, is_factor
 from symsil.quantities.entries import exact_number
 from symsil.quantities.kinds import INTERVAL, SHARE
 from symsil.quantities.measures import Measure
@@ -60,10 +60,14 @@ class Case:
 
     @cached_property
     def plain_voting(self) -> Voting | None:
-        """The voting, if its fault tree is one vote in series with at most one common cause."""
+        """The voting, if its fault tree is one vote in series with at most one common cause.
+
+        Its tests of each kind must also be evenly spaced.
+        """
         if self.voting is None or not isinstance(self.model, ResolvedGroup):
             return None
-        return None if self.model.factors else self.voting
+        is_plain = not (self.model.factors or instants_among(self.parts[0].inputs))
+        return self.voting if is_plain else None
 
     def sample(self, expr: sp.Expr) -> Fraction:
         """Work an expression out at likely values of its symbols.
@@ -88,6 +92,9 @@ class Case:
         parameter = self.interface.catalog[symbol.name]
         if parameter.role == "test_duration":
             return SHORT_TEST
+        if parameter.role == "test_times":
+            intervals = (one.inputs["tau"] for one in self.parts if "tau" in one.inputs)
+            return min(map(self.sample, intervals)) * self._share_of_interval(symbol)
         if parameter.kind != INTERVAL:
             return Fraction(1)
         tau = self.parts[0].inputs.get("tau") if self.voting else None
@@ -99,6 +106,12 @@ class Case:
         ):
             return _IN_PROOF_TESTS.get(parameter.role, Fraction(1)) * self.sample(tau)
         return Fraction(HOURS_IN_YEAR)
+
+    def _share_of_interval(self, symbol: sp.Symbol) -> Fraction:
+        """Where a partial test with no value falls: in the listed order, and on no round share."""
+        instants = [one.inputs[name] for one in self.parts for name in instants_among(one.inputs)]
+        number = 1 + next(i for i, time in enumerate([*instants, symbol]) if time.has(symbol))
+        return number / (number + Fraction(31, 10))
 
     def refuse_stand_ins(self, conditions: Iterable[Condition]) -> None:
         """Refuse a formula that would hold only at values that the user never gave."""
@@ -140,7 +153,11 @@ def broken(
 
 def is_structural(name: str, value: Fraction | float) -> bool:
     """Whether this value of a parameter, or of a factor, removes terms from a formula."""
-    is_share = PARAMETERS[name].kind == SHARE if name in PARAMETERS else is_factor(name)
+    is_share = (
+        PARAMETERS[name].kind == SHARE
+        if name in PARAMETERS
+        else is_factor(name) and not instants_among([name])
+    )
     return value == 0 or (value == 1 and is_share)
 
 

@@ -9,7 +9,13 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
 from symsil.model.structure import Structure
-from symsil.quantities.cause_factors import FACTOR_LISTS, FACTOR_NAME, factor_parameter, is_factor
+from symsil.quantities.cause_factors import (
+    FACTOR_LISTS,
+    FACTOR_NAME,
+    TEST_TIMES,
+    factor_parameter,
+    is_factor,
+)
 from symsil.quantities.entries import (
     Entry,
     Misplaced,
@@ -40,6 +46,8 @@ _HIDDEN_BY = {
     **_RIVALS,
     **{name: (*_RIVALS[name], *CERTIFICATE) for name in DANGEROUS_RATES},
     **dict.fromkeys(CERTIFICATE, DANGEROUS_RATES),
+    "pst_interval": (TEST_TIMES,),
+    TEST_TIMES: ("pst_interval",),
 }
 """For each default, the settings of an item that give the same thing in another way."""
 
@@ -77,7 +85,7 @@ class Overridden:
         self.only_symbols: set[str] = set()
         """The names that are symbols in expressions and no settings, however they are spelt."""
         self.factor_slots: dict[Slot, list[Slot]] = {}
-        """For each `alpha` or `mgl` that holds for a group, the slots of its single factors."""
+        """For each list that holds for an item, such as `alpha`, the slots of its single values."""
         self._apply({name: raw for name, raw in given.items() if raw is not None})
         refuse_names_as_units((slot.name, entry) for slot, entry in self.entries.items())
 
@@ -104,6 +112,9 @@ class Overridden:
             self._override(slot, entry)
         for group in self.structure.groups:
             self._spread_factors(group)
+        lists_of_times = (self.source(one, TEST_TIMES) for one in self.structure.components)
+        for listed in dict.fromkeys(filter(None, lists_of_times)):
+            self._spread(listed)
         # The symbols come last, as a new expression may bring the one that is set.
         for name in given:
             if name not in slots:
@@ -139,7 +150,10 @@ class Overridden:
             if lists[0].owner is None:
                 raise
             raise Misplaced((*group.place, lists[0].name), error) from None
-        [listed] = lists
+        self._spread(lists[0])
+
+    def _spread(self, listed: Slot) -> None:
+        """Give each value of a list a slot of its own."""
         factors = self.entries[listed].factors or {}
         self.factor_slots[listed] = [Slot(listed.owner, name) for name in factors]
         for slot in self.factor_slots[listed]:
@@ -293,7 +307,7 @@ class Overridden:
         self.overridden.append(slot)
         if owner is not None and name in BETAS:
             self.structure.check_betas(owner, {name: entry})
-        if entry.factors:
+        if name in FACTOR_LISTS and entry.factors:
             self._check_owner_of_factors(slot)
         # An expression's own symbol of this name is no default for the other items.
         if owner is None and name in SETTINGS and name not in self.only_symbols:
@@ -377,9 +391,16 @@ class Overridden:
         return found.pop() if found else None
 
     def sources(self, item: Item) -> Iterator[tuple[str, Slot]]:
-        """Yield each of an item's settings but its factors, with the slot that it comes from."""
+        """Yield each of an item's settings but its factors, with the slot that it comes from.
+
+        A list of test times comes as its single values.
+        """
         for name in SETTINGS if isinstance(item, Component) else GROUP_SETTINGS:
-            if name not in FACTOR_LISTS and (slot := self.source(item, name)):
+            if name in FACTOR_LISTS or not (slot := self.source(item, name)):
+                continue
+            if name == TEST_TIMES:
+                yield from ((one.name, one) for one in self.factor_slots[slot])
+            else:
                 yield name, slot
 
     def recheck(self, slot: Slot, parameter: Parameter) -> None:

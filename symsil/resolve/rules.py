@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from symsil.errors import SymsilError
+from symsil.quantities.cause_factors import instants_among
 from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.parameters import (
     AS_BUILT,
@@ -144,6 +145,7 @@ class Rules:
             total, coverage = values["lambda_d"], values["dc"]
             values["lambda_du"] = self.define("lambda_du", (1 - coverage) * total)
             values["lambda_dd"] = self.define("lambda_dd", coverage * total)
+        values |= {name: self.given[name] for name in instants_among(self.given)}
         if self.is_certified:
             values["lambda_du"] = sp.S.Zero
         values["lambda_s"] = self.given.get("lambda_sd", values["lambda_s"])
@@ -157,7 +159,7 @@ class Rules:
         """Drop the intervals that play no part, and put such coverages back to their defaults."""
         inputs = dict(values)
         for name in values.keys() - self.used:
-            if name in (*CALENDAR, *AS_BUILT, "pfs_period"):
+            if name in (*CALENDAR, *AS_BUILT, *instants_among(values), "pfs_period"):
                 del inputs[name]
             elif name in COVERAGES:
                 inputs[name] = default_value(name)
@@ -175,6 +177,10 @@ class Rules:
 
     def _refuse_rivals(self) -> None:
         """Refuse a rate that is given in two ways, and lambda_d or dc without the other."""
+        if "pst_interval" in self.given and instants_among(self.given):
+            raise SymsilError(
+                f"{self.owner}test_times takes the place of pst_interval: give only one of them"
+            )
         figures = [name for name in CERTIFICATE if name in self.given]
         if figures and (rates := [name for name in DANGEROUS_RATES if name in self.given]):
             raise SymsilError(
@@ -316,7 +322,11 @@ class Rules:
             for name, interval in COVERAGES.items():
                 self.used.add(name)
                 default = default_value(name)
-                if inputs[name] != default:
+                if inputs[name] == default:
+                    continue
+                if interval == "pst_interval" and instants_among(inputs):
+                    self.used.update(instants_among(inputs))
+                else:
                     differs = "below 1" if default == 1 else f"not {default}"
                     self._require(interval, f"where {name} is {differs}")
         self._use_calendar()
@@ -338,6 +348,12 @@ class Rules:
                 found.append(
                     Condition(self.inputs[name], "at most", self.inputs[bound.name], complaint)
                 )
+        for name in instants_among(self.inputs):
+            complaint = (
+                f"{self.owner}{name} exceeds tau: test_times count from each proof test, and lie "
+                "before the next"
+            )
+            found.append(Condition(self.inputs[name], "at most", self.inputs["tau"], complaint))
         return found
 
     def defaults(self) -> list[str]:
@@ -379,6 +395,11 @@ class Rules:
             doubts.append(
                 "pfh counts failures during a test, but not the test's own outage: in high "
                 "demand mode the plant must be stopped or otherwise protected meanwhile"
+            )
+        if instants_among(self.given) and "pst_coverage" in self.used - self.given.keys():
+            doubts.append(
+                f"{self.owner}test_times is given without pst_coverage, which is taken as 0: "
+                "give pst_coverage too"
             )
         leaves_out = self.measure.name in _BY_FREQUENCY and self.options["on_detected"] != "repair"
         if leaves_out and "diagnostic_interval" in self.used:

@@ -16,6 +16,8 @@ from symsil.model.structure import Structure
 from symsil.model.voting import StandIn, Voting
 from symsil.quantities.cause_factors import (
     FACTOR_LISTS,
+    TEST_TIMES,
+    VALUE_LISTS,
     factor_names,
     factors_needed,
     is_factor,
@@ -126,7 +128,7 @@ def _symbols_in(given: Given) -> list[str]:
     """List the symbols that the expressions among the values name."""
     names = set()
     for name, raw in given.items():
-        for value in listed_values(raw) if name in FACTOR_LISTS else [raw]:
+        for value in listed_values(raw) if name in VALUE_LISTS else [raw]:
             if name not in CHOICES and (expr := as_expression(value)) is not None:
                 names |= {symbol.name for symbol in expr.free_symbols}
     return sorted(names)
@@ -136,6 +138,8 @@ def _kept_names(name: str, symbols: Sequence[str], settings: Overridden) -> list
     """Check a name in `keep`. That of a list stands for all its factors."""
     if factors := settings.factor_slots.get(Slot(None, name)):
         return [slot.name for slot in factors]
+    if name == TEST_TIMES:
+        raise SymsilError("test_times has no values to keep: name them, as in test_times=t1,t2")
     if name in symbols or settings.is_factor(Slot(None, name)):
         return [name]
     return [parameter_named(name).name]
@@ -194,5 +198,6 @@ def _default_keep(voting: Voting, purpose: Purpose, settings: Overridden) -> lis
         if purpose.measure.name in WITH_DEMANDS:
             names.append("demand_rate")
         names = [name for name in names if name not in purpose.drops]
-    taken = {*given, *BETAS} if settings.factor_slots else given
+    has_factors = any(slot.name in FACTOR_LISTS for slot in settings.factor_slots)
+    taken = {*given, *BETAS} if has_factors else given
     return [name for name in (*names, *purpose.also_keeps) if name not in taken]

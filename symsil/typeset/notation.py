@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from symsil.quantities.cause_factors import FACTOR_NAME
 from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.names import without_marks
-from symsil.quantities.parameters import NOTATION, PARAMETERS
+from symsil.quantities.parameters import PARAMETERS, notation_of
 
 GREEK = {
     **{"lambda": "λ", "beta": "β", "tau": "τ", "phi": "φ", "delta": "δ", "mu": "μ"},
@@ -58,7 +58,7 @@ def spelling(name: str) -> Spelling:
         if factor := FACTOR_NAME.fullmatch(name):
             base = factor["factor"]
         item = name[: -len(base) - 1]
-    head, _, subscript = NOTATION.get(base, base).partition("_")
+    head, _, subscript = notation_of(base).partition("_")
     if numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", base):
         head, subscript = numbered.groups()
     if re.fullmatch(r"\d+(_\d+)+", subscript):

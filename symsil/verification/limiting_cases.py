@@ -105,7 +105,11 @@ def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
         (channel.beta_d, channel.lambda_dd),
         (channel.beta_s, channel.lambda_s + channel.lambda_su),
     )
-    if channel.test_duration or any(beta != 1 and rate for beta, rate in shares):
+    if (
+        channel.test_times
+        or channel.test_duration
+        or any(beta != 1 and rate for beta, rate in shares)
+    ):
         return None
     # Without redundancy, only the exact method gives credit for beta.
     one_is_enough = plant.k == (1 if MEASURES[formula.measure].spurious else plant.n)

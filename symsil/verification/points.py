@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -105,6 +105,9 @@ def _seeded_point(formula: Formula, seed: int, regime: _Regime) -> Point:
             point[name] = 8 * share
         elif parameter.role == "interval_number":
             point[name] = Fraction(1 + seed % 3)
+        elif parameter.role == "test_times":
+            # The formula may rest on the order of the tests, so each stays near its likely place.
+            point[name] = _likely_share(formula, name) * tau * (1 - share / 100)
         elif parameter.role == "test_duration":
             point[name] = share * tau / 50
         elif name not in point:
@@ -161,6 +164,13 @@ def _with_whole_alphas(formula: Formula, point: Point) -> dict[str, Fraction]:
             scale = 1 / max(Fraction(1), Fraction(5, 4) * sum(point[name] for name in free))
         point |= {name: scale * point[name] for name in free}
     return point
+
+
+def _likely_share(formula: Formula, name: str) -> Fraction:
+    """The share of the shortest proof-test interval after which a partial test is likely to be."""
+    case: Any = formula.case
+    taus = [case.sample(one.inputs["tau"]) for one in case.parts if "tau" in one.inputs]
+    return Fraction(case.sample(sp.Symbol(name)) / min(taus))
 
 
 def _likely_times(formula: Formula) -> dict[str, Fraction]:

@@ -9,6 +9,7 @@ import sympy as sp
 from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Group, Item, below
 from symsil.model.structure import Structure
+from symsil.quantities.cause_factors import instants_among
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import (
@@ -163,6 +164,8 @@ class StructureBuilder:
         notes.doubts += rules.doubts(given)
         notes.conditions += rules.conditions()
         notes.used_slots |= {slot for name, slot in settings.sources.items() if name in rules.used}
+        if instants_among(rules.used):
+            notes.used_slots.update(filter(None, [self.model.source(component, "test_times")]))
         notes.used += inputs.values()
         key = self.structure.keys[component.name]
         return ResolvedComponent(component.name, key, inputs, rules.options)
@@ -330,6 +333,8 @@ def _redundant_items(structure: Structure, spurious: bool) -> set[Item]:
 def _with_stand_ins(given: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:
     """Put 1 for each value that the rules could ask for, where only the logic matters."""
     lacking = list(NEEDS.values())
+    if instants_among(given):
+        lacking.remove("pst_interval")
     if not given.keys().isdisjoint(CERTIFICATE):
         lacking.append("pfd")
     elif "lambda_d" not in given:

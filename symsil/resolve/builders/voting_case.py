@@ -9,6 +9,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError
 from symsil.model.voting import Voting
+from symsil.quantities.cause_factors import instants_among
 from symsil.quantities.names import own_name
 from symsil.quantities.parameters import (
     BETAS,
@@ -112,6 +113,8 @@ class VotingBuilder:
         self.redundant = voting.order(self.measure.spurious) > 1
         self.bindings = Bindings(settings, keep=None, symbolic=True, tie_intervals=False)
         self.names = _sort_names(settings, keep, self.bindings)
+        for name in instants_among(self.names.given):
+            self.bindings.bind(Slot(None, name))
         [group] = settings.structure.groups
         self.factors = factors_of(settings, group, self._bind_factor)
         if self.factors and "beta" in self.names.given:
@@ -125,9 +128,10 @@ class VotingBuilder:
         Such a voting is derived as a structure is, whose closed form needs their ratios.
         """
         fixed = self.names.fixed
-        if not (self.symbolic and self.factors and "tau" in fixed):
+        is_plain = not (self.factors or instants_among(self.names.given))
+        if is_plain or not (self.symbolic and "tau" in fixed):
             return {}
-        tied = [name for name in COVERAGES.values() if name in fixed]
+        tied = [name for name in COVERAGES.values() if name in fixed] + instants_among(fixed)
         return {name: sp.Rational(fixed[name] / fixed["tau"]) * sp.Symbol("tau") for name in tied}
 
     def _bind_factor(self, slot: Slot) -> sp.Expr:
@@ -233,7 +237,11 @@ class VotingBuilder:
     def _is_required(self, name: str) -> bool:
         """Whether a calculator's caller must give a parameter, although it may have a default."""
         # With a default, lambda_du="lambda_dd/9" would silently come to 0.
-        if name in self.settings.symbols() or (self.factors and name in BETAS):
+        if (
+            name in self.settings.symbols()
+            or instants_among([name])
+            or (self.factors and name in BETAS)
+        ):
             return True
         if not self.measure.spurious:
             return False

@@ -15,7 +15,7 @@ import sympy as sp
 from symsil.errors import Skipped
 from symsil.quantities.cause_factors import FACTOR_NAME
 from symsil.quantities.names import without_marks
-from symsil.quantities.parameters import NOTATION, PARAMETERS
+from symsil.quantities.parameters import PARAMETERS, notation_of
 from symsil.records.expressions import AtTime, CycleMean, names_in
 from symsil.records.formula import Formula
 from symsil.verification.delivered.chain_tests import PrintedTest, printed_tests
@@ -85,7 +85,7 @@ def _symbol_words(name: str) -> tuple[Words, Words]:
     if endings and not item:
         ending = max(endings, key=len)
         base, item = ending, base.removesuffix(ending)
-    return _printed_words(NOTATION.get(base, base)), _printed_words(item)
+    return _printed_words(notation_of(base)), _printed_words(item)
 
 
 def _all_words(name: str) -> Words:

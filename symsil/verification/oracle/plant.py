@@ -54,6 +54,7 @@ class NumericComponent:
     mission_time: Fraction = ZERO
     pst_coverage: Fraction = ZERO
     pst_interval: Fraction = ZERO
+    test_times: tuple[Fraction, ...] = ()
     offset: Fraction = ZERO
     demand_rate: Fraction = ZERO
     by_factors: tuple[str, ...] = ()

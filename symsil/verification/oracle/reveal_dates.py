@@ -81,6 +81,8 @@ def reveals_of(
     """What reveals a component's failures, with its tests shifted by each of these shares."""
     proof = overhaul.union(*(dates_of(component, "tau", share, period) for share in shares))
     stroke = proof.union(*(dates_of(component, "pst_interval", share, period) for share in shares))
+    for share, time in product(shares, component.test_times):
+        stroke |= dates_of(component, "tau", share + time / component.tau, period)
     return Reveals(stroke, proof, overhaul)
 
 

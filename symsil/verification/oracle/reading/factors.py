@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-FIRST_NUMBER = {"alpha": 1, "mgl": 2}
+FIRST_NUMBER = {"alpha": 1, "mgl": 2, "test_times": 1}
 """The lists, each with the number in the name of its first factor."""
 
-_ONE_FACTOR = re.compile(r"(alpha|mgl)_\d+")
+_ONE_FACTOR = re.compile(r"(alpha|mgl|test_times)_\d+")
 
 
 def is_factor(name: str) -> bool:

@@ -60,6 +60,8 @@ class _Reader:
         if self.measure.startswith("hazard") or settings.source(item, "false_demands"):
             names.append("demand_rate")
         given: dict[str, Any] = {name: settings.number(item, name) for name in names}
+        if "pst_coverage" in given:
+            given["test_times"] = settings.test_times(item)
         if "test_error" in given:
             given["tau"] = settings.number(item, "tau")
             given["test_error_rate"] = given["test_error"] / given["tau"]

@@ -80,6 +80,10 @@ class Settings:
         numbers = range(FIRST_NUMBER[listed.name], channels + 1)
         return [self._at(Address(listed.item, f"{listed.name}_{number}")) for number in numbers]
 
+    def test_times(self, item: WrittenItem) -> tuple[Fraction, ...]:
+        """The times of a component's partial tests within its proof-test interval."""
+        return tuple(map(self._at, self.stated.test_times(item)))
+
     def matters(self, item: WrittenItem, name: str) -> bool:
         """Whether a parameter is other than its default, here or at another point."""
         if name in ("lambda_du", "lambda_dd") and self.source(item, "lambda_d"):
@@ -105,6 +109,8 @@ class Settings:
             return False
         if name == "offset":
             return self.stated.argument(address) not in self._point
+        if name == "pst_coverage" and self.stated.test_times(item):
+            return False
         return name in _NEEDS and not self.source(item, _NEEDS[name])
 
     def of_argument(self, name: str) -> Fraction:

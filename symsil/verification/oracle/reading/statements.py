@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from fractions import Fraction
+from itertools import count, takewhile
 from typing import NamedTuple
 
 import sympy as sp
@@ -122,9 +123,25 @@ class Statements:
         """The statement of a group's `alpha` or `mgl`, if it has one."""
         if group.listed:
             return None
-        places = (Address(item, kind) for item in (group, None) for kind in FIRST_NUMBER)
+        places = (Address(item, kind) for item in (group, None) for kind in ("alpha", "mgl"))
         found = [one for one in places if self.at(one) is LISTED]
         return next((one for one in found if one in self.overrides), found[0] if found else None)
+
+    def test_times(self, item: WrittenItem) -> list[Address]:
+        """The statements of the times of a component's partial tests, if it has a list of them."""
+        around = sorted(self.layout.groups_over(item), key=self.layout.height.__getitem__)
+        overriding = [Address(one, "test_times") for one in (item, *around, None)]
+        places = [one for one in overriding if one in self.overrides] + [
+            Address(item, "test_times")
+        ]
+        if not self.own(item, "pst_interval"):
+            places.append(Address(None, "test_times"))
+        listed = next((one for one in places if self.at(one) is LISTED), None)
+        if listed is None:
+            return []
+        stated = self.overrides if listed in self.overrides else self.written
+        numbered = (Address(listed.item, f"test_times_{number}") for number in count(1))
+        return list(takewhile(stated.__contains__, numbered))
 
     def _only_symbols(self) -> set[str]:
         """The names that set nothing but a symbol, as dc does in lambda_du=(1-dc)*L."""
@@ -145,7 +162,7 @@ class Statements:
         if dot:
             items = {item.name: item for item in self.layout.items}
             return Address(items[meant(owner, items)], spell(setting).strip().lower())
-        name = self._spelt(spell(written), (*_SETTINGS, "tau_base", "mgl"))
+        name = self._spelt(spell(written), (*_SETTINGS, "tau_base", "mgl", "test_times"))
         if name not in _SETTINGS and name not in self.symbols and not self.is_voting:
             for setting in _SETTINGS:
                 for item, key in self.layout.keys.items():
@@ -212,6 +229,12 @@ class Statements:
             others += CERTIFICATE
         elif name in CERTIFICATE:
             others += _DANGEROUS
+        if (
+            name == "pst_interval"
+            and self.at(Address(item, "test_times"))
+            and name not in self.wide
+        ):
+            return None
         gives_it_otherwise = any(self.own(item, other) for other in others)
         if name in self.wide or (name in self.defaults and not gives_it_otherwise):
             return Address(None, name)
@@ -222,6 +245,7 @@ class Statements:
         if self.is_voting:
             return {}
         in_use = [self.source(one, name) for one in self.layout.components for name in CALENDAR]
+        in_use += [time for one in self.layout.components for time in self.test_times(one)]
         named = names_in(*map(self.at, self._holding()))
         in_use += [Address(None, name) for name in CALENDAR if name in named & self.defaults]
         tied = {}
