@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _SMALL_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi"
 _MORE_GREEK = "pi rho varsigma sigma tau upsilon varphi chi psi omega"
@@ -43,6 +44,7 @@ def escape(text: str) -> str:
     return "".join(map(_character, text)).replace("$$", "${}$")
 
 
+@lru_cache(maxsize=1024)
 def unescape(latex: str) -> str:
     """The text that `escape` has written in this way."""
     characters = {escaped: char for char, escaped in _ESCAPES.items()}

@@ -3,6 +3,8 @@
 An estimate is a little too much rather than too little.
 """
 
+from functools import lru_cache
+
 from symsil.typeset.latex.parsing import LETTERS, SIGNS, SPACES, Node, parse
 
 
@@ -11,6 +13,7 @@ def text_width(text: str) -> float:
     return sum(map(_character_width, text))
 
 
+@lru_cache(maxsize=4096)  # A report sets each equation several times.
 def width(latex: str) -> float:
     """The width of LaTeX mathematics."""
     return _width(parse(latex), in_script=False)
