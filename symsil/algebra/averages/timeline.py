@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
-from math import lcm
+from math import floor, lcm
 from typing import NamedTuple
 
 import sympy as sp
@@ -118,15 +119,17 @@ class Timeline:
 class _Place(NamedTuple):
     """Where the drop of an age sorts on the timeline."""
 
-    likely: Fraction | int
-    """In steps, at the likely values of the repair times and offsets."""
+    likely: int
+    """In whole steps, at the likely values of the repair times and offsets."""
+    rest: int
+    """The rest of a step, to 60 digits. Whole numbers sort much faster than fractions."""
     offset: str
     repair: int
     """These two settle a tie: the offset that moves it, and the number of its lag from 1."""
 
     def later(self, steps: int) -> "_Place":
         """The same place, so many steps later."""
-        return self._replace(likely=self.likely + steps)
+        return _Place(self.likely + steps, self.rest, self.offset, self.repair)
 
 
 _Drops = dict[_Place, Element]
@@ -192,6 +195,7 @@ class _Axis:
         self, clocks: Sequence[Clock], calendars: Calendars, sample: Sampler, limit: int
     ) -> None:
         self.calendars, self.sample, self.limit = calendars, sample, limit
+        self._moves = cache(self._move)
         delays = sorted(dict.fromkeys(clock.delay for clock in clocks), key=_by_length(sample))
         shifts = {delay: (delay - delays[0]) / calendars.unit for delay in delays}
         self.shifts = [shifts[clock.delay] for clock in clocks]
@@ -313,23 +317,24 @@ class _Axis:
 
     def _drop(self, date: int, dates: Dates, shift: sp.Expr) -> tuple[_Place, Element]:
         """The drop that follows a test at this date, once its offset and its repair are added."""
-        place, exact = _Place(date, "", 0), date
-        if shift.is_Rational:
-            place, exact = place.later(int(shift * self.scale)), date + int(shift * self.scale)
-        else:
-            number = self.lags.index(shift)
-            place = _Place(date + self._likely(shift), "", number + 1)
-            exact = date + self.variables[number]
-        if dates.offset != 0:
-            # An offset of a whole interval sorts as the end of that interval, not as a new start.
-            likely = self._likely(dates.offset) * (1 - Fraction(1, 10**30))
-            place = _Place(place.likely + likely, str(dates.offset), place.repair)
-            exact += self.variables[len(self.lags) + self.offsets.index(dates.offset)]
-        return place, exact
+        place, exact = self._moves(dates.offset, shift)
+        return place.later(date), exact + date
 
-    def _likely(self, share: sp.Expr) -> Fraction:
-        """The likely value of a share of the unit, in steps."""
-        return self.sample(share) * self.scale
+    def _move(self, offset: sp.Expr, shift: sp.Expr) -> tuple[_Place, Element]:
+        """The drop that follows a test at the date 0."""
+        exact: Element
+        if shift.is_Rational:
+            exact, repair = int(shift * self.scale), 0
+            likely = Fraction(exact)
+        else:
+            repair = self.lags.index(shift) + 1
+            exact, likely = self.variables[repair - 1], self.sample(shift) * self.scale
+        if offset != 0:
+            # An offset of a whole interval sorts as the end of that interval, not as a new start.
+            likely += self.sample(offset) * self.scale * (1 - Fraction(1, 10**30))
+            exact += self.variables[len(self.lags) + self.offsets.index(offset)]
+        whole, rest = divmod(floor(likely * 10**60), 10**60)
+        return _Place(whole, rest, str(offset) if offset != 0 else "", repair), exact
 
 
 def _by_length(sample: Sampler) -> Callable[[sp.Expr], tuple[Fraction, sp.Expr]]:
