@@ -6,7 +6,16 @@ from fractions import Fraction
 
 from symsil.errors import SymsilError
 from symsil.quantities.cause_factors import FACTOR_LISTS
-from symsil.quantities.entries import Entry, Misplaced, read_entry, read_setting, symbol_parameter
+from symsil.quantities.entries import (
+    MEAN_TIMES,
+    Entry,
+    MeanTime,
+    Misplaced,
+    given_twice,
+    read_entry,
+    read_setting,
+    symbol_parameter,
+)
 from symsil.quantities.expressions import spell
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.names import unknown_key
@@ -28,14 +37,20 @@ def read_entries(
                 raise SymsilError(
                     f"{name} depends on the number of channels: move it to a group of copies"
                 )
-            if name in SETTINGS and name not in known:
+            setting = MEAN_TIMES.get(name, name)
+            if setting in SETTINGS and setting not in known:
                 raise SymsilError(
                     f"{name} belongs to a component: move it there, or to the defaults"
                 )
-            if name not in known:
-                raise unknown_key("key", name, known)
-            if raw is not None:
-                entries[name] = _single(read_setting(name, raw))
+            if setting not in known:
+                mean_times = [one for one, rate in MEAN_TIMES.items() if rate in known]
+                raise unknown_key("key", name, [*known, *mean_times])
+            if raw is None:
+                continue
+            if setting != name and given.get(setting) is not None:
+                raise given_twice(name, setting)
+            value = raw if setting == name else MeanTime(name, raw)
+            entries[setting] = _single(read_setting(setting, value))
         except SymsilError as error:
             mistakes.add(Misplaced((*place, name), error))
     mistakes.refuse()

@@ -1,6 +1,7 @@
 """One value in a model: a number, a quantity, an expression in named symbols, or a choice."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -15,13 +16,27 @@ from symsil.quantities.cause_factors import (
     factor_names,
     factor_parameter,
 )
-from symsil.quantities.expressions import NAME, from_sympy, parse_expression, units_in
-from symsil.quantities.kinds import NUMBER
+from symsil.quantities.expressions import NAME, from_sympy, parse_expression, spell, units_in
+from symsil.quantities.kinds import INTERVAL, NUMBER
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import CHOICES, PARAMETERS, SETTINGS
 from symsil.quantities.size_limits import MAX_CHANNELS, MAX_TEST_TIMES, MAX_TEXT
 from symsil.quantities.units import UNITS, Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
+
+MEAN_TIMES = {f"mttf_{mode}": f"lambda_{mode}" for mode in ("d", "du", "dd", "s", "sd", "su")}
+"""The names under which a rate can be given as its reciprocal, each with that rate."""
+_MEAN_TIME = re.compile(rf"(?P<item>.+[._])?(?P<name>{'|'.join(MEAN_TIMES)})", re.IGNORECASE)
+_SHORTEST_USUAL_MTTF = 10_000
+"""A bare MTTF below this many hours was more likely meant in years."""
+
+
+@dataclass(frozen=True, eq=False)
+class MeanTime:
+    """A rate that the user gave as a mean time to failure, under this name."""
+
+    name: str
+    raw: object
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +86,8 @@ def read_entry(parameter: Parameter, raw: object) -> Entry:
 
     An expression with no symbols is worked out to a number.
     """
+    if isinstance(raw, MeanTime):
+        return _reciprocal(parameter, raw)
     expr, text = as_expression(raw, parameter.kind.hours), raw if isinstance(raw, str) else ""
     if expr is None:
         number, bare = read_value(parameter, raw)
@@ -104,6 +121,63 @@ def refuse_names_as_units(entries: Iterable[tuple[str, Entry]], names: Iterable[
                 f"{quote(text)} is ambiguous, as {unit} is a unit and also one of your symbols: "
                 f"{spelt}write the symbol as in 1/({unit}) and 2*{unit}, or rename it"
             )
+
+
+def _reciprocal(rate: Parameter, time: MeanTime) -> Entry:
+    """Read a mean time to failure, and give the rate that it stands for."""
+    as_time = Parameter(time.name, replace(INTERVAL, example="'150 years' or 1.3e6"), "")
+    entry = read_entry(as_time, time.raw)
+    if entry.expr is not None:
+        return Entry(expr=1 / entry.expr, text=entry.text)
+    assert entry.number is not None
+    check_range(rate, 1 / entry.number, bare=False)
+    doubt, shortest = None, float(np.min(np.asarray(entry.number, dtype=float), initial=np.inf))
+    if (
+        shortest < _SHORTEST_USUAL_MTTF
+        and entry.raw is not None
+        and read_value(as_time, entry.raw).bare
+    ):
+        doubt = (
+            f"{time.name}={shortest:g} is read as hours, which is very short; "
+            f"was '{shortest:g} years' meant?"
+        )
+    return Entry(1 / entry.number, doubt=doubt, text=entry.text)
+
+
+def with_rates(
+    given: Mapping[str, object], symbols: Callable[[], Collection[str]]
+) -> dict[str, object]:
+    """Put each setting such as mttf_d or valve.mttf_d under the name of its rate.
+
+    A name stays if it is one of the model's `symbols`, or if one of the given expressions has it.
+    """
+    matches = {name: _MEAN_TIME.fullmatch(str(name)) for name in given}
+    if not any(matches.values()):
+        return dict(given)
+    texts = [spell(str(raw)) for raw in given.values() if isinstance(raw, str | sp.Expr)]
+    taken = {name.lower() for name in (*symbols(), *NAME.findall(" ".join(texts)))}
+    found = {name: raw for name, raw in given.items() if raw is not None}
+    for name, match in matches.items():
+        if match and name in found and name.lower() not in taken:
+            rate = f"{match['item'] or ''}{MEAN_TIMES[match['name'].lower()]}"
+            if found.get(rate) is not None:
+                raise given_twice(name, rate)
+            found[rate] = MeanTime(name, found.pop(name))
+    return found
+
+
+def refuse_kept_time(name: object) -> None:
+    """Refuse a name such as mttf_d where that of a parameter is wanted, as in `keep`."""
+    if match := _MEAN_TIME.fullmatch(str(name)):
+        rate = f"{match['item'] or ''}{MEAN_TIMES[match['name'].lower()]}"
+        raise SymsilError(
+            f"{name} only gives a value to {rate}: name that here, or write {rate}=1/{match['name']}"
+        )
+
+
+def given_twice(mean_time: str, rate: str) -> SymsilError:
+    """The error for a rate that is given beside its mean time to failure."""
+    return SymsilError(f"{mean_time} and {rate} give the same rate: give only one of them")
 
 
 def as_expression(raw: object, hours: int | None = None) -> sp.Expr | None:

@@ -17,6 +17,7 @@ _OTHER_WORDS = {
     "lambda_du lambda_d": "lambda rate failurerate fit",
     "lambda_d": "lambdadangerous dangerousfailurerate",
     "lambda_s": "lambdasafe safefailurerate saferate spuriousrate spurioustriprate",
+    "mttf_d mttf_du": "mttf mtbf",
     "mttr mrt": "repairtime repair mdt",
     "mission_time": "life usefullife servicelife overhaul tm lt",
     "pst_interval pst_coverage": "pst pvst partialstroke partialstroketest",

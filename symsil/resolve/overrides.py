@@ -17,12 +17,15 @@ from symsil.quantities.cause_factors import (
     is_factor,
 )
 from symsil.quantities.entries import (
+    MEAN_TIMES,
     Entry,
     Misplaced,
     read_entry,
     read_setting,
+    refuse_kept_time,
     refuse_names_as_units,
     symbol_parameter,
+    with_rates,
 )
 from symsil.quantities.names import find_name, own_name, unknown_key
 from symsil.quantities.parameters import (
@@ -86,7 +89,8 @@ class Overridden:
         """The names that are symbols in expressions and no settings, however they are spelt."""
         self.factor_slots: dict[Slot, list[Slot]] = {}
         """For each list that holds for an item, such as `alpha`, the slots of its single values."""
-        self._apply({name: raw for name, raw in given.items() if raw is not None})
+        stated = {name: raw for name, raw in given.items() if raw is not None}
+        self._apply(with_rates(stated, self.symbols))
         refuse_names_as_units((slot.name, entry) for slot, entry in self.entries.items())
 
     def _apply(self, given: dict[str, object]) -> None:
@@ -290,7 +294,8 @@ class Overridden:
         if factor := self._factor_named(name):
             return factor
         if name not in self.symbols():
-            raise unknown_key("parameter", name, [*self.symbols(), *SETTINGS])
+            refuse_kept_time(name)
+            raise unknown_key("parameter", name, [*self.symbols(), *SETTINGS, *MEAN_TIMES])
         return Slot(None, name)
 
     def _reach(self, slot: Slot) -> int:

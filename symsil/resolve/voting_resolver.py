@@ -22,7 +22,15 @@ from symsil.quantities.cause_factors import (
     factors_needed,
     is_factor,
 )
-from symsil.quantities.entries import Entry, as_expression, listed_values, refuse_names_as_units
+from symsil.quantities.entries import (
+    MEAN_TIMES,
+    Entry,
+    as_expression,
+    listed_values,
+    refuse_kept_time,
+    refuse_names_as_units,
+    with_rates,
+)
 from symsil.quantities.measures import WITH_DEMANDS
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
@@ -117,7 +125,8 @@ def _read(voting: Voting, given: Given) -> Overridden:
         for kind in FACTOR_LISTS:
             if given.get(kind) is not None and kind not in _symbols_in(given):
                 raise SymsilError(f"{kind} needs a fixed voting: give k and n, as in k=2 n=3")
-    if others := [name for name in given if name not in SETTINGS and not is_factor(name)]:
+    names = with_rates(given, symbols=tuple)
+    if others := [name for name in names if name not in SETTINGS and not is_factor(name)]:
         symbols = _symbols_in(given)
         for name in others:
             _check_symbol(name, symbols, given)
@@ -142,6 +151,7 @@ def _kept_names(name: str, symbols: Sequence[str], settings: Overridden) -> list
         raise SymsilError("test_times has no values to keep: name them, as in test_times=t1,t2")
     if name in symbols or settings.is_factor(Slot(None, name)):
         return [name]
+    refuse_kept_time(name)
     return [parameter_named(name).name]
 
 
@@ -150,7 +160,7 @@ def _check_symbol(name: str, symbols: Sequence[str], given: Given) -> None:
     texts = [(key, Entry(text=raw)) for key, raw in given.items() if isinstance(raw, str)]
     refuse_names_as_units(texts, [name])
     if name not in symbols:
-        raise unknown_key("parameter", name, [*symbols, *SETTINGS])
+        raise unknown_key("parameter", name, [*symbols, *SETTINGS, *MEAN_TIMES])
     # The analyses treat a voting as a structure, where such a name overrides the channel's value.
     if name.startswith(f"{_CHANNEL}_") and name.removeprefix(f"{_CHANNEL}_") in SETTINGS:
         raise SymsilError(f"the symbol {name} has the name of another value: rename it")

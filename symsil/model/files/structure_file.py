@@ -9,12 +9,13 @@ from symsil.errors import SymsilError, quote
 from symsil.model.files.toml_tables import Tables
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
 from symsil.model.structure import Structure
-from symsil.quantities.entries import Misplaced
+from symsil.quantities.entries import MEAN_TIMES, Misplaced
 from symsil.quantities.names import find_name, own_name
 from symsil.quantities.parameters import BETAS, SETTINGS
 from symsil.quantities.size_limits import MAX_DEPTH
 from symsil.records.mistakes import Place, place_of
 
+_SETTING_KEYS = (*SETTINGS, *MEAN_TIMES)
 _KEYS = ("name", "top", "defaults", "values", "components", "groups", "target")
 
 
@@ -54,7 +55,7 @@ class _Items:
     def _component(self, name: str, table: object) -> Component:
         """Build a component from its table."""
         place = ("components", name)
-        settings = self.tables.settings(self.tables.folded(table, place, SETTINGS), place)
+        settings = self.tables.settings(self.tables.folded(table, place, _SETTING_KEYS), place)
         return Component(self._checked(name), **settings)
 
     def find(self, reference: object, place: Place, trail: tuple[str, ...] = ()) -> Item:
@@ -81,7 +82,7 @@ class _Items:
     def _group(self, name: str, trail: tuple[str, ...]) -> Group:
         """Build a group from its table. If its vote is bad, a series of its members stands in."""
         place, tables = ("groups", name), self.tables
-        table = tables.folded(self.group_tables[name], place, ("vote", "of", *SETTINGS))
+        table = tables.folded(self.group_tables[name], place, ("vote", "of", *_SETTING_KEYS))
         vote = tables.required(table, "vote", place, '"2oo3"')
         of = tables.required(table, "of", place, '"name"')
         settings = tables.settings(table, place, GROUP_SETTINGS)
@@ -138,7 +139,9 @@ def read_structure(
     """
     document = tables.folded(document, (), _KEYS)
     place = ("defaults",)
-    defaults = tables.settings(tables.folded(document.get("defaults", {}), place, SETTINGS), place)
+    defaults = tables.settings(
+        tables.folded(document.get("defaults", {}), place, _SETTING_KEYS), place
+    )
     values = tables.values(document)
     sil_target = tables.sil_target(document)
     items = _Items(document, tables)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from symsil.errors import SymsilError, quote
 from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
 from symsil.model.stated_values import read_entries, read_symbols
-from symsil.quantities.entries import Misplaced
+from symsil.quantities.entries import MEAN_TIMES, Misplaced
 from symsil.quantities.names import check_name, likely_keys, unknown_key
 from symsil.quantities.parameters import DEFAULTS, PARAMETERS, SETTINGS
 from symsil.records.mistakes import Mistakes, Place, parts_of, place_of
@@ -110,9 +110,10 @@ class Tables:
             read_entries(place, table, tuple(allowed))
         except SymsilError as error:
             self.add_unless_caused(parts_of(error))
-            for name in (place_of(part)[-1] for part in parts_of(error)):
-                del sound[name]
-                if name in allowed and name in PARAMETERS:
+            for key in (place_of(part)[-1] for part in parts_of(error)):
+                del sound[key]
+                name = MEAN_TIMES.get(key, key)
+                if name in allowed and name in PARAMETERS and name not in sound:
                     symbol = f"unread_{name}"
                     sound[name] = DEFAULTS[name].value if name in DEFAULTS else symbol
                     self.stand_in_at(("values", symbol))
@@ -142,7 +143,7 @@ class Tables:
 
 def _unknown(key: str, place: Place, known: Collection[str]) -> object:
     """Say what an unknown key may mean. Above the first table, it may be a misplaced setting."""
-    if not place and "defaults" in known and key.strip().lower() in SETTINGS:
+    if not place and "defaults" in known and key.strip().lower() in (*SETTINGS, *MEAN_TIMES):
         return f"unknown key {quote(key)}: move it under [defaults]"
     if place and key.strip().lower() in ("format", "top"):
         return f"unknown key {quote(key)}: move it above the first table"

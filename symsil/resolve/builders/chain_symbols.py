@@ -13,7 +13,13 @@ from symsil.model.chain_graph import (
     SHORTEST_REPAIR,
 )
 from symsil.model.chain_kinds import Kinds, kind_by_name
-from symsil.quantities.entries import Entry, read_entry, refuse_names_as_units, symbol_parameter
+from symsil.quantities.entries import (
+    Entry,
+    read_entry,
+    refuse_names_as_units,
+    symbol_parameter,
+    with_rates,
+)
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
 from symsil.quantities.measures import Measure
 from symsil.quantities.names import find_name
@@ -152,7 +158,7 @@ def _reread(parameter: Parameter, entry: Entry) -> Entry:
 def _read_overrides(given: Given, catalog: dict[str, Parameter]) -> dict[str, Entry]:
     """Read the user's overrides. The new symbols that their expressions bring join `catalog`."""
     entries = {}
-    for written, raw in given.items():
+    for written, raw in with_rates(given, catalog.keys).items():
         if raw is None:
             continue
         if written in OPTIONS and written not in catalog:

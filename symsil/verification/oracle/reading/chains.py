@@ -19,6 +19,7 @@ from symsil.verification.oracle.reading.values import (
     NoValue,
     Point,
     Value,
+    as_rates,
     meant,
     names_in,
     read,
@@ -111,7 +112,7 @@ class ChainAtPoint:
         if isinstance(self.model, WrittenChain) and _adds_mission(description, origin):
             self.mission = sp.Symbol(_MISSION)
             known.append(_MISSION)
-        for name, raw in origin.settings.items():
+        for name, raw in as_rates(origin.settings, known).items():
             self.values[meant(spell(name), known)] = value = read(raw)
             known += names_in(value)
 

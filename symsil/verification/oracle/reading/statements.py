@@ -11,7 +11,7 @@ from symsil.quantities.expressions import NAME, spell
 from symsil.records.origin import Origin, Written, WrittenItem, WrittenStructure
 from symsil.verification.oracle.reading.factors import FIRST_NUMBER, is_factor, spread
 from symsil.verification.oracle.reading.layout import Layout
-from symsil.verification.oracle.reading.values import Value, meant, names_in, read
+from symsil.verification.oracle.reading.values import Value, as_rates, meant, names_in, read
 
 BETAS = ("beta", "beta_d", "beta_s")
 STAGGERING = ("testing", "replacement")
@@ -73,18 +73,20 @@ class Statements:
         assert isinstance(model, WrittenStructure)
         self.layout = Layout(model.top)
         self.written = {Address(None, spell(n)): read(raw) for n, raw in model.values.items()}
-        self.written |= _stated(None, model.defaults)
+        defaults = _stated(None, model.defaults)
+        default_names = {address.name for address in defaults}
+        self.written |= defaults
         for item in self.layout.items:
             self.written |= _stated(item, item.settings)
         self.symbols = names_in(*self.written.values()) | set(map(spell, model.values))
         """The names in expressions and in [values]."""
         self.overrides: dict[Address, Value | str] = {}
-        self._read_overrides(origin.settings)
+        self._read_overrides(as_rates(origin.settings, self.symbols))
         wide = {address.name for address in self.overrides if address.item is None}
-        only_symbols = self._only_symbols() - model.defaults.keys()
+        only_symbols = self._only_symbols() - default_names
         self.wide = (wide & set(_SETTINGS)) - only_symbols
         """The overrides that hold for every item."""
-        self.defaults = (model.defaults.keys() - {_SAME_RATE.get(n) for n in wide}) | self.wide
+        self.defaults = (default_names - {_SAME_RATE.get(n) for n in wide}) | self.wide
         if self.is_voting:
             self.defaults |= (set(arguments) & set(NUMBERS)) - only_symbols
         self.symbols |= names_in(*self.overrides.values())
@@ -268,6 +270,9 @@ def _stated(item: WrittenItem | None, settings: Written) -> dict[Address, Value 
         if name in FIRST_NUMBER:
             stated[Address(item, name)] = LISTED
             stated |= {Address(item, key): read(one) for key, one in spread(name, raw).items()}
+        elif name.startswith("mttf_"):
+            # On an item, a key is a setting even if a symbol has its name.
+            stated[Address(item, name.replace("mttf_", "lambda_"))] = 1 / read(raw)
         else:
             stated[Address(item, name)] = _setting(name, raw)
     return stated

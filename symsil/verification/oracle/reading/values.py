@@ -1,5 +1,6 @@
 """Single values: a number or an expression as it is written, and its number at a point."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import TypeAlias
@@ -7,6 +8,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from symsil.quantities.entries import as_expression, exact_number
+from symsil.quantities.expressions import NAME
 from symsil.quantities.kinds import NUMBER
 from symsil.quantities.units import read_value
 from symsil.records.interface import Parameter
@@ -35,6 +37,20 @@ def read(raw: object) -> Value:
         assert isinstance(number, Fraction)
         return number
     return expr if expr.free_symbols else exact_number(expr)
+
+
+def as_rates(settings: Mapping[str, object], symbols: Iterable[str]) -> dict[str, object]:
+    """The settings with each MTTF, such as valve.mttf_d, as a rate, unless it is a symbol."""
+    expressions = (str(raw) for raw in settings.values() if isinstance(raw, str | sp.Expr))
+    taken = {name.lower() for name in (*symbols, *NAME.findall(" ".join(expressions)))}
+    found: dict[str, object] = {}
+    for name, raw in settings.items():
+        match = re.fullmatch(r"(.+[._])?mttf_(d|du|dd|s|sd|su)", name, re.IGNORECASE)
+        if match and name.lower() not in taken:
+            found[f"{match[1] or ''}lambda_{match[2].lower()}"] = 1 / read(raw)
+        else:
+            found[name] = raw
+    return found
 
 
 def names_in(*values: object) -> set[str]:
