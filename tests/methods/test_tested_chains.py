@@ -210,7 +210,7 @@ def test_the_initial_distribution_weighs_the_ends_of_a_chain():
 
 def test_solving_and_reports_span_the_mission(valve):
     solution = symsil.solve(valve, "tau", measure="pfd", pfd=3e-3)
-    assert symsil.evaluate(valve, tau=solution.value) == close(3e-3, 1e-3)
+    assert symsil.evaluate(valve, tau=solution.interval) == close(3e-3, 1e-3)
     assert "over one settled cycle" in symsil.report(valve, measure="pfd")
 
 
