@@ -19,7 +19,7 @@ numbers, and needs no closed form.
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Unpack, overload
@@ -161,10 +161,11 @@ def derive_quietly(
         model, lambda read: Request.read(read, measure, method).for_formula(given, keep)
     )
     request = Request.read(model, measure, method)  # Choose the measure and the method.
+    # Resolve each parameter to a symbol or a value.
     if method is None:
-        keep = list(keep) if isinstance(keep, Iterator) else keep
-        request = request.or_fallback(given, for_formula=True, keep=keep)
-    case = request.for_formula(given, keep)  # Resolve each parameter to a symbol or a value.
+        request, case = request.for_formula_or_fallback(given, keep)
+    else:
+        case = request.for_formula(given, keep)
     formula = formula_of(case, request.method)  # Build the fault tree, and derive from it.
     refuse_ageing(formula)
     formula = with_advice(formula, case, request)

@@ -70,25 +70,38 @@ class Request:
         request = cls.read(resolver, measure, method)
         return request if method is not None else request.or_fallback(others), others
 
-    def or_fallback(
-        self, given: Given, for_formula: bool = False, keep: Iterable[str] | None = None
-    ) -> "Request":
+    def or_fallback(self, given: Given) -> "Request":
         """The request by the measure's second default method, if the first does not cover it."""
         fallback = self.measure.fallback_method
         if fallback is None or self.is_chain:
             return self
-        try:
-            if for_formula:
-                self.for_formula(given, keep)
-            else:
-                self.for_numbers(given)
-        except NotCovered:
-            return replace(self, method_name=fallback, defaults_of=fallback)
-        except SymsilError:
-            # Bad input is reported by whatever asks for the case. A formula needs no values.
-            if not for_formula:
-                return self.or_fallback(given, for_formula=True)
+        # The settings may lack values, or hold what only a later stage can read, such as a target.
+        for resolve in (
+            lambda: self.for_numbers(given),
+            lambda: self.for_formula(given, None),
+            lambda: self.for_formula({}, None),
+        ):
+            try:
+                resolve()
+            except NotCovered:
+                return replace(self, method_name=fallback, defaults_of=fallback)
+            except SymsilError:
+                continue
+            break
         return self
+
+    def for_formula_or_fallback(
+        self, given: Given, keep: Iterable[str] | None
+    ) -> tuple["Request", Case]:
+        """Resolve the case for a closed form, by the default method that covers it."""
+        kept, fallback = _read_keep(keep), self.measure.fallback_method
+        try:
+            return self, self.for_formula(given, kept)
+        except NotCovered:
+            if fallback is None or self.is_chain:
+                raise
+        request = replace(self, method_name=fallback, defaults_of=fallback)
+        return request, request.for_formula(given, kept)
 
     @property
     def is_chain(self) -> bool:

@@ -33,7 +33,7 @@ class Logic:
         model, given = with_counts(model, given)
         resolver = resolver_for(model)
         overridden = Overridden(resolver.require_structure(), resolver.respelt(given))
-        chosen = MEASURES[choose("measure", measure, BASIC)]
+        chosen = MEASURES[choose("measure", measure, (*BASIC, "mttf"))]
         case, _ = structure_case(overridden, chosen, None, {}, symbolic=False, logic_only=True)
         self._top = build_fault_tree(case, True).top
 

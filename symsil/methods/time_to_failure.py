@@ -25,6 +25,7 @@ from symsil.errors import SymsilError
 from symsil.fault_tree.events import FaultTree
 from symsil.methods import markov, simplified
 from symsil.methods.explanations import model_assumptions, no_credit
+from symsil.methods.steps.integrals import result_step
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.reduction import in_lowest_terms
 from symsil.quantities.size_limits import MAX_JOINT_STATES
@@ -61,7 +62,10 @@ def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> s
     is_one_fraction = result.is_finite is not False and names_in(result).isdisjoint(
         derivation.meanings
     )
-    return in_lowest_terms(result) if is_one_fraction and not chain.tests else result
+    if is_one_fraction and not chain.tests:
+        result = in_lowest_terms(result)
+    derivation.steps.append(result_step(case.measure, result, derivation))
+    return result
 
 
 def _leading_terms(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:

@@ -171,7 +171,7 @@ def refuse_kept_time(name: object) -> None:
     if match := _MEAN_TIME.fullmatch(str(name)):
         rate = f"{match['item'] or ''}{MEAN_TIMES[match['name'].lower()]}"
         raise SymsilError(
-            f"{name} only gives a value to {rate}: name that here, or write {rate}=1/{match['name']}"
+            f"{name} only gives {rate} a value: name that here, or write {rate}=1/{match['name']}"
         )
 
 

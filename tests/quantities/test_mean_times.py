@@ -72,5 +72,7 @@ def test_mistakes_are_named(tmp_path):
     ]:
         with pytest.raises(SymsilError, match=message):
             load(tmp_path, component)
+    with pytest.raises(SymsilError, match="write lambda_du=1/mttf_du"):
+        symsil.derive("1oo1", mttf_du=1e6, keep=["mttf_du"])
     with pytest.warns(symsil.SymsilWarning, match="was '150 years' meant"):
         symsil.evaluate("1oo1", "pfh", mttf_du=150, tau=8760)
