@@ -7,6 +7,7 @@ import re
 import pytest
 
 import symsil
+from symsil.quantities.entries import MEAN_TIMES
 from symsil.quantities.parameters import SETTINGS
 
 STRUCTURE = """format = 1
@@ -147,4 +148,4 @@ def test_an_unknown_key_gets_its_likeliest_meaning(tmp_path, key, meaning):
 
 def test_a_key_like_no_other_gets_the_whole_list(tmp_path):
     [line] = lines_of_error(tmp_path, STRUCTURE.replace("mrt = 8", "zzz = 8"))
-    assert line.endswith(", ".join(SETTINGS))
+    assert line.endswith(", ".join((*SETTINGS, *MEAN_TIMES)))
