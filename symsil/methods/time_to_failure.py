@@ -148,8 +148,9 @@ def _reciprocal_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
         _DEFINITION,
         *model_assumptions(case, fault_tree),
         "Approximation: 1/PFH, with each rate times its down time taken as small. It errs on the "
-        "safe side if tests are synchronous and intervals are multiples of each other. Otherwise "
-        "it can be too long, by less than one common period of the tests.",
+        "safe side if tests are synchronous, instant and free of errors, and intervals are "
+        "multiples of each other. Otherwise it can be too long, by less than one common period of "
+        "the tests.",
         *no_credit(case),
     ]
 

@@ -208,10 +208,11 @@ def test_the_initial_distribution_weighs_the_ends_of_a_chain():
         assert symsil.evaluate(chain) == close(0.25)
 
 
-def test_solving_and_reports_span_the_mission(valve):
+def test_solving_and_reports_span_the_mission(valve, tmp_path):
     solution = symsil.solve(valve, "tau", measure="pfd", pfd=3e-3)
     assert symsil.evaluate(valve, tau=solution.interval) == close(3e-3, 1e-3)
-    assert "over one settled cycle" in symsil.report(valve, measure="pfd")
+    symsil.report(valve, tmp_path / "valve.html", measure="pfd")
+    assert "over one settled cycle" in (tmp_path / "valve.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

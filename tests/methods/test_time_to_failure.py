@@ -150,6 +150,14 @@ def test_a_structure_with_no_chain_gets_the_reciprocal_of_pfh():
         symsil.evaluate(model, "mttf", "exact")
 
 
+@pytest.mark.parametrize("extra", [{"test_error": 0.01}, {"test_duration": 8}, {"mgl": [0.1]}])
+def test_settings_that_no_chain_has_get_the_reciprocal_of_pfh(extra):
+    values = {"lambda_du": 1e-6, "tau": 8760, **extra}
+    analysis = symsil.analyse("1oo2", "mttf", **values)
+    assert analysis.value == close(1 / symsil.evaluate("1oo2", "pfh", **values))
+    assert analysis.check.status == "passed"
+
+
 def test_a_chain_that_is_too_large_and_other_methods_name_what_works():
     model = pairs_in_series(*[(1e-6, 8760)] * 9)
     with pytest.raises(SymsilError, match="limit of 300 states: use simplified"):
