@@ -17,7 +17,7 @@ from symsil.quantities.kinds import INTERVAL, RATE, SHARE
 from symsil.quantities.names import check_name, find_name
 from symsil.quantities.size_limits import CHANCE_ROUNDING, MAX_CHAIN_TESTS, MAX_STATES
 from symsil.records.interface import Parameter
-from symsil.records.mistakes import Mistakes
+from symsil.records.mistakes import Mistakes, placed
 from symsil.records.origin import WrittenTest, snapshot
 from symsil.records.resolved import Branch, Branches, ChainTest, ResolvedChain, surely
 
@@ -309,12 +309,20 @@ def _read_transitions(transitions: Any, mistakes: Mistakes) -> list[Transition]:
         if len(cells) != 3:
             mistakes.add(_no_transition(row))
         if len(cells) >= 2:
-            with mistakes.noting():
-                rate = cells[2] if len(cells) == 3 else 1
-                read.append(Transition(_read_name(cells[0]), _read_name(cells[1]), rate))
+            source, target = (_state_in_row(cell, mistakes) for cell in cells[:2])
+            read.append(Transition(source, target, cells[2] if len(cells) == 3 else 1))
     if not read:
         mistakes.refuse()
     return read
+
+
+def _state_in_row(cell: object, mistakes: Mistakes) -> str:
+    """Read the name of a state in a transition. A bad one is noted, and gets a stand-in."""
+    try:
+        return _read_name(cell)
+    except SymsilError as error:
+        mistakes.add(placed(("chain", "transitions"), str(error)))
+        return f"({len(mistakes.found)})"
 
 
 def _no_transition(row: object) -> Misplaced:

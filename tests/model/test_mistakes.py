@@ -149,3 +149,24 @@ def test_an_unknown_key_gets_its_likeliest_meaning(tmp_path, key, meaning):
 def test_a_key_like_no_other_gets_the_whole_list(tmp_path):
     [line] = lines_of_error(tmp_path, STRUCTURE.replace("mrt = 8", "zzz = 8"))
     assert line.endswith(", ".join((*SETTINGS, *MEAN_TIMES)))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (STRUCTURE.replace("format", "fromat"), "line 1: fromat: .*mean format"),
+        (STRUCTURE.replace('"sensor"', '["q"]'), "line 26: groups.sensors.of: unknown name 'q'"),
+        ("tau = 1000\n" + STRUCTURE.replace('tau = "4 years"', ""), r"under \[defaults\]"),
+        (CHAIN.replace('["ok", "worn"', '[[], "worn"'), "cannot be a name"),
+    ],
+    ids=range(4),
+)
+def test_a_stand_in_causes_no_second_line(tmp_path, text, message):
+    [line] = lines_of_error(tmp_path, text)
+    assert re.search(message, line)
+
+
+def test_a_mistake_in_one_of_several_tests_has_its_own_line(tmp_path):
+    test = '[[chain.test]]\ninterval = {}\nmoves = {{ down = "{}" }}\n'
+    lines = lines_of_error(tmp_path, CHAIN + test.format(730, "ok") + test.format(-1, "fine"))
+    assert re.findall(r"line (\d+)", " ".join(lines)) == ["13", "14"]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from importlib import resources
 from pathlib import Path
 
-from symsil.errors import SymsilError, nearest, quote
+from symsil.errors import SymsilError, nearest, quote, unknown
 from symsil.model.chain import Chain
 from symsil.model.files.chain_file import read_chain
 from symsil.model.files.decoding import decode, read_bytes
@@ -46,6 +46,9 @@ def read_model_file(
     try:
         with tables.mistakes.noting():
             document = tables.folded(tomllib.loads(text), ())
+            if "format" not in document and (near := nearest("format", document)):
+                tables.mistakes.add(Misplaced((near,), unknown("key", near, ["format"])))
+                document["format"] = document.pop(near)
             _check_format(document.pop("format", None), tables.mistakes)
             read = read_chain if _is_chain(document) else read_structure
             # Of an empty file, it is enough to say how it starts.

@@ -7,10 +7,13 @@ from functools import cached_property
 from pathlib import Path
 
 from symsil.errors import SymsilError
+from symsil.quantities.entries import Misplaced
 from symsil.records.mistakes import Place, merged, place_of, several
 
 _HEADER_OR_KEY = re.compile(r"\s*(?:\[\[?(?P<header>[^\[\]]+)\]\]?\s*(?:#|$)|[^=#\[]+=)")
 _KEY = re.compile(r"\"[^\"]*\"|'[^']*'|[\w-]+")
+_VALUE = re.compile(r"'([^']+)'|=(\S+)")
+"""The first value that a message quotes."""
 _LONG_LIST = 100
 """A list of choices with more characters is given once, and then referred to."""
 
@@ -26,8 +29,10 @@ class Source:
         """Make the error that lists these mistakes with their lines, in the order of the file."""
         lines = []
         first_listed: dict[str, int] = {}
-        for mistake in sorted(merged(mistakes), key=lambda one: self.line_of(place_of(one)) or 0):
-            line = self.line_of(place_of(mistake))
+        for mistake in sorted(merged(mistakes), key=lambda one: self.line_of(one) or 0):
+            # A lone error that has no key's path before it needs no line either.
+            is_bare = len(mistakes) == 1 and not isinstance(mistake, Misplaced)
+            line = None if is_bare else self.line_of(mistake)
             where = f"{self.path}, line {line}" if line else self.path
             cause, offer, choices = str(mistake).partition(": use one of ")
             if line and len(choices) > _LONG_LIST:
@@ -37,16 +42,23 @@ class Source:
             lines.append(f"{where}: {cause}{offer}{choices}")
         return several(self.path, lines, mistakes)
 
-    def line_of(self, place: Place) -> int | None:
-        """Find the line of a key, or of the nearest table above it; tomllib keeps no positions."""
-        wanted = tuple(key.lower() for key in place)
+    def line_of(self, mistake: SymsilError) -> int | None:
+        """Find the line of a key, or of the nearest table above it; tomllib keeps no positions.
+
+        A key may come once in each [[table]]. Then it is the one that has the quoted value.
+        """
+        wanted = tuple(key.lower() for key in place_of(mistake))
         starts = (wanted[:depth] for depth in range(len(wanted), 0, -1))
-        return next((self._lines[start] for start in starts if start in self._lines), None)
+        found = next((self._lines[start] for start in starts if start in self._lines), {})
+        if value := _VALUE.search(str(mistake)):
+            holding = [line for line, text in found.items() if (value[1] or value[2]) in text]
+            return min(holding or found, default=None)
+        return min(found, default=None)
 
     @cached_property
-    def _lines(self) -> dict[Place, int]:
-        """The first line of each table and key. An item without a header is at its first key."""
-        lines: dict[Place, int] = {}
+    def _lines(self) -> dict[Place, dict[int, str]]:
+        """The lines of each table and key. An item without a header is at its first key."""
+        lines: dict[Place, dict[int, str]] = {}
         table: Place = ()
         for number, line in enumerate(self.text.split("\n"), 1):
             match = _HEADER_OR_KEY.match(line)
@@ -56,6 +68,6 @@ class Source:
             if match["header"]:
                 table = keys
             path = keys if match["header"] else table + keys
-            lines.setdefault(path, number)
-            lines.setdefault(path[:2], number)
+            lines.setdefault(path, {})[number] = line
+            lines.setdefault(path[:2], {number: line})
         return lines

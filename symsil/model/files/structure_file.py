@@ -48,15 +48,15 @@ class _Items:
         self.tables.stand_in_at(("components", name), ("groups", name))
         return name
 
-    def _checked(self, name: str) -> str:
-        """An item's name, or a stand-in if it cannot be one."""
-        return self.tables.name(name, "") or self._new_name()
+    def _checked(self, place: Place) -> str:
+        """The name of the item at a place, or a stand-in if it cannot be one."""
+        return self.tables.name(place[-1], "", place) or self._new_name()
 
     def _component(self, name: str, table: object) -> Component:
         """Build a component from its table."""
         place = ("components", name)
         settings = self.tables.settings(self.tables.folded(table, place, _SETTING_KEYS), place)
-        return Component(self._checked(name), **settings)
+        return Component(self._checked(place), **settings)
 
     def find(self, reference: object, place: Place, trail: tuple[str, ...] = ()) -> Item:
         """Find the item that is named at `place`. `trail` holds the groups that led there.
@@ -88,9 +88,11 @@ class _Items:
         settings = tables.settings(table, place, GROUP_SETTINGS)
         listed = of if isinstance(of, list) else [of]
         members = [self.find(member, (*place, "of"), trail) for member in listed]
-        if of is None:
+        is_lone_stranger = of is listed and len(of) == 1 and members[0].name in self._stand_ins
+        # The vote's own error would name the stand-in.
+        if of is None or is_lone_stranger:
             tables.stand_in_at((*place, "vote"))
-        name = self._checked(name)
+        name = self._checked(place)
         voters = members if isinstance(of, list) else members[0]
         if group := tables.attempt(lambda: Group(name, vote, voters, **settings)):
             return group
@@ -137,11 +139,13 @@ def read_structure(
 
     Mistakes are noted in `tables`. If they leave no structure to build, the result is None.
     """
+    # Settings above the first table are mistakes, and stand for the defaults that were meant.
+    strays = {name: raw for name, raw in document.items() if name in SETTINGS}
+    tables.stand_in_at(*(("defaults", name) for name in strays))
     document = tables.folded(document, (), _KEYS)
     place = ("defaults",)
-    defaults = tables.settings(
-        tables.folded(document.get("defaults", {}), place, _SETTING_KEYS), place
-    )
+    written = tables.folded(document.get("defaults", {}), place, _SETTING_KEYS)
+    defaults = tables.settings(strays | written, place)
     values = tables.values(document)
     sil_target = tables.sil_target(document)
     items = _Items(document, tables)

@@ -13,7 +13,7 @@ from symsil.model.stated_values import read_entries, read_symbols
 from symsil.quantities.entries import MEAN_TIMES, Misplaced
 from symsil.quantities.names import check_name, likely_keys, unknown_key
 from symsil.quantities.parameters import DEFAULTS, PARAMETERS, SETTINGS
-from symsil.records.mistakes import Mistakes, Place, parts_of, place_of
+from symsil.records.mistakes import Mistakes, Place, parts_of, place_of, placed
 
 Built = TypeVar("Built")
 
@@ -77,7 +77,9 @@ class Tables:
         for key, value in strangers.items():
             self.add_unless_caused([Misplaced((*place, key), _unknown(key, place, known or ()))])
             likely = likely_keys(key, known or ())
-            if likely and likely[0] not in result:
+            if likely and isinstance(value, dict) and isinstance(result.get(likely[0]), dict):
+                result[likely[0]] = value | result[likely[0]]
+            elif likely and likely[0] not in result:
                 result[likely[0]] = value
                 # A table or a list is checked as usual. A lone value may be another key's.
                 if not isinstance(value, dict | list):
@@ -94,9 +96,13 @@ class Tables:
             self.stand_in_at((*place, key))
         return table.pop(key, None)
 
-    def name(self, name: object, stand_in: str) -> str:
-        """Check the name of the model or of an item."""
-        return self.attempt(lambda: check_name(name)) or stand_in
+    def name(self, name: object, stand_in: str, place: Place = ("name",)) -> str:
+        """Check the name of the model, or of the item at a place."""
+        try:
+            return check_name(name)
+        except SymsilError as error:
+            self.mistakes.add(placed(place, str(error)))
+            return stand_in
 
     def settings(
         self, table: Mapping[str, Any], place: Place, allowed: Collection[str] = SETTINGS
