@@ -133,14 +133,18 @@ class Resolver(ABC):
         """Give a case the values of its arguments, and refuse it if one has none."""
         mistakes = Mistakes()
         for name in (one.name for one in case.interface.arguments if one.name not in values):
-            fault = f"the symbol {name} has no value: give {name}=VALUE{self.other_way_to_give}"
-            mistakes.add(placed(("values", name), fault))
+            mistakes.add(no_value(name, self.other_way_to_give))
         mistakes.refuse()
         highest: float | Array = self.sil_target.demand_rate if self.sil_target else 0.0
         for rate in demand_rates:
             highest = np.maximum(highest, np.asarray(rate, dtype=float))
         arguments = {argument.name: values[argument.name] for argument in case.interface.arguments}
         return NumericCase(case, arguments, shown, case.warnings, highest)
+
+
+def no_value(name: str, other_way: str = Resolver.other_way_to_give) -> SymsilError:
+    """Make the error for a symbol that has no value, where numbers are asked for."""
+    return placed(("values", name), f"the symbol {name} has no value: give {name}=VALUE{other_way}")
 
 
 def require_single_values(values: Mapping[str, Value]) -> None:

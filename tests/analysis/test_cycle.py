@@ -81,3 +81,13 @@ def test_a_chain_that_falls_between_its_tests():
 def test_a_figure_with_no_meaning_has_no_time_in_bands():
     with pytest.raises(symsil.SymsilError, match="demand"):
         _ = one_channel(demand_rate="10/yr").time_in_bands
+
+
+def test_a_test_that_takes_time_and_may_go_wrong():
+    analysis = one_channel(test_duration=4, test_error=5e-4)
+    assert analysis.pfd_at([2, 8760, 8764]) == close([1, 1, 1])
+    assert analysis.pfd_at(4380) == close(1 - (1 - 5e-4) * (1 - down(4376)))
+    # The channel is as good as new when the test ends.
+    crossing = (log1p(-5e-4) - log1p(-1e-3)) / 1e-6
+    expected = {4: 0, 3: crossing / 8760, 2: (8756 - crossing) / 8760, 1: 0, 0: 4 / 8760}
+    assert analysis.time_in_bands == close(expected, rel=1e-9)

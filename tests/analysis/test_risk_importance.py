@@ -96,3 +96,33 @@ def test_a_part_in_every_cut_set_has_infinite_worth(run):
     [channel] = json.loads(run(*command, "lambda_du=1e-6")[1])["risk_importance"]
     assert (channel["fussell_vesely"], channel["reduction_worth"]) == (1, None)
     assert "never fails" in " ".join(json.loads(run(*command, "lambda_du=0")[1])["omitted"])
+
+
+def test_a_certificate_and_causes_of_some_of_the_channels():
+    sensors = Group("trio", "2oo3", Component("s", lambda_du=1e-4, tau=2000), mgl=[0.2, 0.1])
+    top = Group("top", "series", [sensors, Component("solver", pfd=1e-3)])
+    events = dict.fromkeys("abc", hidden(8e-5, 2000)) | {"solver": 1e-3, "abc": hidden(2e-6, 2000)}
+    events |= dict.fromkeys(["ab", "ac", "bc"], hidden(9e-6, 2000))
+    assert_as_enumerated(
+        symsil.analyse(top, method="exact"),
+        events,
+        lambda a, b, c, **others: a + b + c > 1 or any(others.values()),
+        {
+            "s": ["a", "b", "c"],
+            "CCF of s, 2 at once": ["ab", "ac", "bc"],
+            "CCF of s": ["abc"],
+            "solver": ["solver"],
+        },
+    )
+
+
+def test_a_channel_that_is_out_for_its_test():
+    out = (TIMES < STEP).astype(float)
+    tested = Component("a", lambda_du=1e-5, tau=4000, test_duration=STEP)
+    top = Group("top", "1oo2", [tested, Component("b", lambda_du=2e-5, tau=2000)], beta=0)
+    assert_as_enumerated(
+        symsil.analyse(Group("all", "series", [top, Component("c", pfd=1e-3)]), method="exact"),
+        {"a": np.maximum(out, hidden(1e-5, 4000, offset=STEP)), "b": hidden(2e-5, 2000), "c": 1e-3},
+        lambda a, b, c: (a and b) or c,
+        {name: [name] for name in "abc"},
+    )

@@ -43,6 +43,11 @@ def test_a_target_judges_the_measures_that_it_can(run):
     assert run(*command, "--measure", "mttfs", "--sil", "3")[0] == 2
 
 
+def test_a_target_leaves_each_measure_its_default_method(run):
+    command = ["eval", "1oo2", "lambda_du=1e-6", "tau=1y", "test_duration=8", "test_outage=one"]
+    assert run(*command, "--measure", "pfd,mttf", "--pfd", "1e-3", "--no-checks")[0] == 0
+
+
 def test_one_measures_variable_is_no_error_for_another(run):
     assert run("eval", "tested-channel", "--measure", "transient,pfd", "t=100")[0] == 0
 

@@ -27,7 +27,10 @@ from symsil.cli.options import (
 )
 from symsil.errors import SymsilError, Unverified
 from symsil.evaluation.conventions import said_once
+from symsil.evaluation.sil_keywords import Limit
+from symsil.model.sil_target import SIL_TARGET_KEYS
 from symsil.output.stages import announce
+from symsil.quantities.parameters import SETTINGS
 from symsil.registers.evaluating import evaluate_register
 from symsil.request import Request
 
@@ -98,6 +101,9 @@ def evaluate(
             "there is nothing to evaluate: give a TARGET such as 2oo3, or --input FILE"
         )
     given = settings.read(sil_target.as_settings())
+    # A target has no part in choosing a measure's default method.
+    goal = {name: raw for name, raw in given.items() if _is_sil_target(name, raw)}
+    given = {name: raw for name, raw in given.items() if name not in goal}
     format = destination.format_among(RESULT_FORMATS)
     read = [
         Request.read_with(target, one, method, settings_for(one, measures, given))
@@ -109,7 +115,10 @@ def evaluate(
     if at and timed is None:
         raise SymsilError(f"--at gives PFD at a time, and not {asked[0].name}: add --measure pfd")
     try:
-        analyses = [Analysis(*one, check=not no_checks, among=asked) for one in read]
+        analyses = [
+            Analysis(request, others | goal, check=not no_checks, among=asked)
+            for request, others in read
+        ]
     except Unverified as failure:
         say(f"error: {failure}")
         raise typer.Exit(1) from None
@@ -127,6 +136,11 @@ def evaluate(
     deliver(text, destination.output)
     warn(doubts)
     raise typer.Exit(1 if any(one.meets_target is False for one in analyses) else 0)
+
+
+def _is_sil_target(name: str, raw: str) -> bool:
+    """Whether a setting can be nothing but a target. A plain pfd=... may be a certificate's."""
+    return isinstance(raw, Limit) or (name in SIL_TARGET_KEYS and name not in SETTINGS)
 
 
 def _evaluate_register(

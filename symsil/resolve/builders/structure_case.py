@@ -33,6 +33,7 @@ from symsil.resolve.builders.item_settings import ItemSettings, Notes
 from symsil.resolve.builders.natural_order import with_natural_order
 from symsil.resolve.case import Case, broken
 from symsil.resolve.overrides import Slot
+from symsil.resolve.resolver import no_value
 from symsil.resolve.rules import Rules, no_common_cause, option_line
 from symsil.resolve.turns import turn_conditions
 
@@ -75,6 +76,8 @@ class StructureBuilder:
                     self.resolved[item] = self._group(item)
         if not self.logic_only:
             self._note_broken_conditions()
+        if self.mistakes and not self.bindings.symbolic:
+            self._note_symbols_without_values()
         self._refuse_mistakes()
         notes = self.notes
         notes.conditions += turn_conditions(self.resolved[self.structure.top])
@@ -106,6 +109,14 @@ class StructureBuilder:
         for item, rules in self.rules.items():
             for condition in broken(rules.conditions(), numbers, bindings.derived):
                 self.mistakes.add(placed(item.place, condition.complaint))
+
+    def _note_symbols_without_values(self) -> None:
+        """Note the symbols for which numbers would be refused next, once all else is mended."""
+        bindings = self.bindings
+        used = names_in(*self.notes.used, *needed(bindings.derived, self.notes.used).values())
+        for symbol in sorted(used - bindings.values.keys() - bindings.derived.keys(), key=str):
+            if not isinstance(symbol, sp.Dummy):
+                self.mistakes.add(no_value(symbol.name))
 
     def _refuse_mistakes(self) -> None:
         """Raise one error for all the faulty items, with their lines if there are several."""
