@@ -51,6 +51,7 @@ IN_STRUCTURE = [
     ('tau = "1 year"', 'TI = "1 year"', "line 9: components.sensor.TI: .*mean tau"),
     ('"10 FIT"', '"10 h"', "line 11: components.logic.lambda_du: .*is a rate"),
     ('"20 FIT"', '"M"', "the symbol M has no value"),
+    ('"2 years"', '"2 FIT"', "line 12: components.logic.tau: .*is a time"),
     ("mttr = 12", "", "'logic': mttr is required"),
     ('lambda_du = "900 FIT"', "", "'valve': lambda_du is required"),
     ('"12 years"', '"1 year"', "'valve': tau exceeds mission_time"),
