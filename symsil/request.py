@@ -44,7 +44,7 @@ class Request:
             "measure of a chain" if is_chain else "measure", measure, resolver.measures
         )
         if method is None:
-            method = resolver.usual_method or MEASURES[measure_name].usual_method
+            method = resolver.usual_method_for(MEASURES[measure_name])
         if is_chain:
             method_name = choose("method for a chain", method, CHAIN_METHODS)
         else:

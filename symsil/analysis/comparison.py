@@ -17,7 +17,7 @@ from symsil.quantities.measures import Measure, MeasureName
 from symsil.quantities.parameters import EXTRAS, Settings
 from symsil.request import Request
 
-_MODEL_CHANGING = ("shape", "interval_number")
+_MODEL_CHANGING = ("shape", "interval_number", "comparison_efficiency", "form")
 """Extra settings that no method may ignore: one that does not take them does not apply."""
 _BENCHMARKS = [name for name, method in METHODS.items() if method.is_benchmark]
 """The first of these that applies gives the exact value."""

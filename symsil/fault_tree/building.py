@@ -26,6 +26,7 @@ from symsil.quantities.parameters import CERTIFICATE, input_of
 from symsil.records.expressions import largest
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
+from symsil.resolve.switch_over import with_plain_votes
 from symsil.resolve.turns import wait_before
 
 
@@ -37,10 +38,13 @@ def build_fault_tree(
 
     With `credit_without_redundancy`, beta splits the rates of copies even where one failure is
     enough. With `as_published`, listed members share a cause as the published methods' sources have
-    it.
+    it, and a diagnostic voting is left as a plain one, for the method to give its own formula.
     """
     if isinstance(case.model, ResolvedChain):
         return FaultTree(Gate("", "", 1, ()), {}, {}, (), case.sample)
+    if not as_published:
+        case = replace(case, model=with_plain_votes(case.model, case.measure.spurious))
+    assert not isinstance(case.model, ResolvedChain)
     builder = _Builder(case, credit_without_redundancy, as_published)
     top = builder.node(case.model, Place())
     alone = single_points(top) if case.measure.spurious else set()
@@ -138,6 +142,14 @@ class _Builder:
         inner_series = group in self.under_redundancy and not self.is_redundant(group)
         order, series = group.order(self.spurious), group.series or inner_series
         vote = Gate(label, group.key, order, tuple(members), series, group)
+        if group.switched_out:
+            # One channel has failed, and the other has too or is switched out.
+            first, second = (
+                self.node(group.switched_out, Place(f"{place.suffix} {number}"))
+                for number in (1, 2)
+            )
+            pairs = (members[0], members[1]), (members[0], second), (first, members[1])
+            vote = Gate(label, group.key, 1, tuple(Gate(label, group.key, 2, one) for one in pairs))
         return Gate(label, group.key, 1, (vote, *causes), inner_series, group) if causes else vote
 
     def copied(self, group: ResolvedGroup, place: Place) -> Node:

@@ -53,7 +53,34 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
         )
     if any("diagnostic_interval" in component.inputs for component in case.parts):
         lines.append("A detected failure waits half of diagnostic_interval before it is found.")
-    return lines
+    return lines + _switch_over_assumptions(case)
+
+
+def _switch_over_assumptions(case: Case) -> list[str]:
+    """What the model takes 1oo1D and 1oo2D to mean, where the case has them."""
+    lines = []
+    for component in case.parts:
+        vote = component.diagnostic_vote
+        if vote == "1oo1D":
+            lines.append("In 1oo1D a detected failure trips the channel.")
+        elif vote == "1oo2D":
+            lines.append(
+                "In 1oo2D a detected failure, safe or dangerous, switches its channel out. It "
+                "trips when both are out, and for an undetected safe failure."
+            )
+        if "comparison_efficiency" in component.inputs:
+            lines.append(
+                "The diagnostics act with the probability comparison_efficiency. Where they do "
+                "not, the failure reaches the output for mttr."
+            )
+        elif vote == "1oo2D":
+            lines.append(
+                "With form = older the switch-over always succeeds, but a detected dangerous "
+                "common cause defeats the group for mttr."
+            )
+        elif vote:
+            lines.append("comparison_efficiency = 1 (default): that trip always succeeds.")
+    return list(dict.fromkeys(lines))
 
 
 def _outage_assumptions(case: Case) -> list[str]:

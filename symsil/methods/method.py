@@ -24,7 +24,8 @@ from symsil.records.program import Program
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
-IN_FAULT_TREE = tuple(FACTOR_LISTS)
+_OF_SWITCH_OVER = ("comparison_efficiency", "form")
+IN_FAULT_TREE = (*FACTOR_LISTS, "1oo1D", "1oo2D", *_OF_SWITCH_OVER)
 """The extras that the fault tree holds, so that any method which works on its logic takes them."""
 IN_EXACT_MODEL = (*IN_FAULT_TREE, *AS_BUILT, "test_outage")
 """Those, and the extras that need a method to follow the calendar too."""
@@ -210,7 +211,7 @@ def longest_period(case: Case) -> sp.Expr | None:
 
 def extras_of(case: Case) -> set[str]:
     """The extra settings that the case has, which only some methods know."""
-    found = {"1oo2D"} if case.voting and case.voting.diagnostic else set()
+    found = {component.diagnostic_vote for component in case.parts if component.diagnostic_vote}
     for group in nodes_of(case.model):
         if isinstance(group, ResolvedGroup) and group.factors:
             found.add(group.factors.kind)
@@ -220,5 +221,6 @@ def extras_of(case: Case) -> set[str]:
         for name in EXTRAS:
             is_chosen = name in OPTIONS and component.options[name] != DEFAULT_OPTIONS[name]
             if is_chosen or name in component.inputs:
-                found.add(name)
+                is_astray = name in _OF_SWITCH_OVER and not component.diagnostic_vote
+                found.add(f"{name} without 1oo2D" if is_astray else name)
     return found

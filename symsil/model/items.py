@@ -71,7 +71,8 @@ class Group:
 
     Args:
         name: Its name in results and in overrides.
-        vote: A voting such as "2oo3", or for a list of items also "series" or "parallel".
+        vote: A voting such as "2oo3"; for a list of items also "series" or "parallel"; and for
+            copies of a channel also "1oo1D" or "1oo2D".
         of: One item, of which the group holds n copies, or a list of n items. An item that is
             listed in two groups is one physical item, shared between them.
         **settings: The common-cause shares `beta`, `beta_d` and `beta_s`, from 0 to 1; for
@@ -123,7 +124,7 @@ class Group:
         with mistakes.noting():
             self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
         mistakes.refuse()
-        self.k, self.n = voting.k, voting.n
+        self.k, self.n, self.diagnostic = voting.k, voting.n, voting.diagnostic
         for kind in (one for one in FACTOR_LISTS if one in self.entries):
             try:
                 self.check_factors(self.entries, with_beta="beta" in self.entries)
@@ -162,8 +163,11 @@ class Group:
         if isinstance(word, str) and word.isalpha():
             raise unknown("vote", word, ["series", "parallel", "2oo3"])
         voting = read_voting(word)
-        if voting.diagnostic:
-            raise SymsilError("1oo2D stands alone: give it as the target, with the method iec61508")
+        if voting.diagnostic and not (self.copies and _is_channel(self.members[0])):
+            raise SymsilError(
+                f"{voting} takes copies of one channel: give a component or a series of "
+                "components as `of`, with no brackets"
+            )
         if not self.copies and voting.n != count:
             fix = f"list {voting.n}, or change the vote"
             if count == 1:
@@ -183,9 +187,14 @@ class Group:
             )
         check_factors(lengths, self.n, with_beta)
 
+    @property
+    def voting(self) -> Voting:
+        """Its vote. A series is noon."""
+        return Voting(self.k, self.n, self.diagnostic)
+
     def order(self, spurious: bool) -> int:
         """How many members must fail to trip the group, or else to defeat it."""
-        return 1 if self.series else Voting(self.k, self.n).order(spurious)
+        return 1 if self.series else self.voting.order(spurious)
 
     @property
     def takes_beta(self) -> bool:
@@ -193,7 +202,7 @@ class Group:
         return self.n > 1 and not self.series
 
     def __repr__(self) -> str:
-        vote = "series" if self.series else f"{self.k}oo{self.n}"
+        vote = "series" if self.series else str(self.voting)
         return f"<Group {self.name!r}: {vote}>"
 
 

@@ -24,7 +24,7 @@ class Voting:
     k: int
     n: int
     diagnostic: bool = False
-    """1oo2D: diagnostics switch the output over to the sound channel."""
+    """Diagnostics act on a detected failure: 1oo1D trips, and 1oo2D switches the channel out."""
 
     def __str__(self) -> str:
         plain = f"{self.k}oo{self.n}"
@@ -32,14 +32,21 @@ class Voting:
 
     def order(self, spurious: bool) -> int:
         """How many channels must fail to trip the function, or else to defeat it."""
+        if spurious and self.diagnostic:
+            return self.n  # It trips when every channel is switched out.
         return self.k if spurious else self.n - self.k + 1
 
 
 def read_voting(text: object) -> Voting:
     """Read a voting that is written like `2oo3`, `2OO3`, `2-out-of-3` or `1oo2D`."""
-    match = _VOTING.fullmatch(text.strip()) if isinstance(text, str) else None
-    if isinstance(text, str) and text.strip().lower() == "1oo2d":
-        return Voting(1, 2, diagnostic=True)
+    word = text.strip().lower() if isinstance(text, str) else ""
+    match = _VOTING.fullmatch(word)
+    if word in ("1oo1d", "1oo2d"):
+        return Voting(1, int(word[3]), diagnostic=True)
+    if word.endswith("d") and _VOTING.fullmatch(word[:-1]):
+        raise SymsilError(
+            f"there is no voting {quote(text)}: those with diagnostics are 1oo1D and 1oo2D"
+        )
     if match is None:
         raise SymsilError(
             f"cannot read {quote(text)} as a voting: write it like 2oo3, with the letter o twice"

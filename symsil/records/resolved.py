@@ -22,6 +22,8 @@ class ResolvedComponent:
     """The name as an identifier."""
     inputs: Mapping[str, sp.Expr]
     options: Mapping[str, str]
+    diagnostic_vote: str = ""
+    """1oo1D or 1oo2D, if it lies in a channel of such a group."""
 
 
 class Factors(NamedTuple):
@@ -53,6 +55,10 @@ class ResolvedGroup:
     options: Mapping[str, str]
     factors: Factors | None = None
     """They split each rate whose beta is absent from the inputs."""
+    diagnostic: bool = False
+    """Whether it is 1oo1D or 1oo2D, which a fault tree takes in terms of plain votes."""
+    switched_out: "ResolvedComponent | ResolvedGroup | None" = None
+    """In those terms, the failures that take a channel out of the vote, but cannot defeat it."""
 
     def order(self, spurious: bool) -> int:
         """How many members must fail to trip the group, or else to defeat it."""

@@ -66,8 +66,8 @@ class Case:
         """
         if self.voting is None or not isinstance(self.model, ResolvedGroup):
             return None
-        is_plain = not (self.model.factors or instants_among(self.parts[0].inputs))
-        return self.voting if is_plain else None
+        has_more_events = self.model.factors or self.model.diagnostic
+        return None if has_more_events or instants_among(self.parts[0].inputs) else self.voting
 
     def sample(self, expr: sp.Expr) -> Fraction:
         """Work an expression out at likely values of its symbols.

@@ -72,6 +72,10 @@ class Resolver(ABC):
     def for_numbers(self, purpose: Purpose, given: Given) -> NumericCase:
         """The case for numbers or arrays, with a value for each of its arguments."""
 
+    def usual_method_for(self, measure: Measure) -> str:
+        """The method that gives a measure of this model, unless the user names another."""
+        return self.usual_method or measure.usual_method
+
     def with_kept_offsets(self, given: Given, keep: Sequence[str] | None) -> Given:
         """The settings, with a stand-in for a kept offset or list of factors that has no value."""
         return given

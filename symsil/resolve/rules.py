@@ -29,6 +29,7 @@ from symsil.quantities.parameters import (
 )
 from symsil.records.interface import Condition
 from symsil.records.mistakes import placed
+from symsil.resolve.switch_over import switch_over_fault
 
 
 def _by_usual_length(name: str) -> float:
@@ -112,6 +113,8 @@ class Rules:
     """A further fix for a missing value."""
     replaces_in_mttr: bool = False
     """Whether the method takes `mttr` as the time for a replacement."""
+    diagnostic_vote: str = ""
+    """1oo1D or 1oo2D, if it lies in a channel of such a group."""
     by_factors: bool = False
     """Whether the group that copies it has factors, which stand in for each beta not given."""
     used: set[str] = field(default_factory=set)
@@ -227,6 +230,15 @@ class Rules:
             self._use_calendar()
         left_to_follow = (self.used & FOLLOWS.keys()) - self.given.keys()
         self.used |= {FOLLOWS[name] for name in left_to_follow}
+        if fault := switch_over_fault(self.diagnostic_vote, self.given, self.chosen):
+            raise SymsilError(f"{self.owner}{fault}")
+
+    @property
+    def trips(self) -> bool:
+        """Whether every detected dangerous failure leaves the dangerous side once it is found."""
+        if self.diagnostic_vote:
+            return self.diagnostic_vote == "1oo1D" and "comparison_efficiency" not in self.given
+        return self.options["on_detected"] == "trip"
 
     def _use_restoration_time(self) -> None:
         """Take in `mttr` where a method uses it for hidden failures too, whatever `mrt` is."""
@@ -285,21 +297,27 @@ class Rules:
 
     def _use_detected_rate(self, inputs: Mapping[str, sp.Expr]) -> None:
         """Take in the DD failures. They count as safe ones if they trip, and else as dangerous."""
-        trips, spurious = self.options["on_detected"] == "trip", self.measure.spurious
-        if inputs["lambda_dd"] != 0 or trips:
+        trips, spurious = self.trips, self.measure.spurious
+        if self.diagnostic_vote == "1oo2D" and not spurious:
+            # A safe failure switches its channel out too.
+            self.used.add("lambda_sd" if "lambda_sd" in self.given else "lambda_s")
+            if inputs["lambda_s"] != 0:
+                self.used.add("mttr")
+        if (inputs["lambda_dd"] != 0 or trips) and not self.diagnostic_vote:
             self.used.add("on_detected")
         has_wait = self.given.get("diagnostic_interval", 0) != 0
         # Until the diagnostic test finds it, a failure is dangerous whatever follows.
         waits = has_wait and not spurious and inputs["lambda_dd"] != 0
         if waits:
             self.used.add("diagnostic_interval")
-        on_this_side = trips if spurious else not trips
+        can_trip = trips or bool(self.diagnostic_vote)
+        on_this_side = can_trip if spurious else not trips
         if (on_this_side or waits) and not self.is_certified:
             self.used.add("lambda_dd")
             self._note_betas(inputs, "lambda_dd")
-            if inputs["lambda_dd"] != 0 and not trips:
+            if inputs["lambda_dd"] != 0 and not (trips or spurious):
                 self._require("mttr", "where lambda_dd is not 0")
-        if "lambda_d" in self.given and (trips or not spurious):
+        if "lambda_d" in self.given and (can_trip or not spurious):
             self.used.discard("lambda_dd")
             self.used |= {"lambda_d", "dc"}
 
@@ -401,12 +419,13 @@ class Rules:
                 f"{self.owner}test_times is given without pst_coverage, which is taken as 0: "
                 "give pst_coverage too"
             )
-        leaves_out = self.measure.name in _BY_FREQUENCY and self.options["on_detected"] != "repair"
-        if leaves_out and "diagnostic_interval" in self.used:
+        stops = self.diagnostic_vote or self.options["on_detected"] != "repair"
+        if stops and self.measure.name in _BY_FREQUENCY and "diagnostic_interval" in self.used:
+            fix = "count them as lambda_du" if self.diagnostic_vote else "give on_detected=repair"
             doubts.append(
                 f"{self.owner}pfh leaves out detected failures that stop the plant, which holds "
                 "only if diagnostic_interval is too short for a demand to come first: "
-                "otherwise give on_detected=repair"
+                f"otherwise {fix}"
             )
         for coverage in sorted(COVERAGES, key=lambda name: _by_usual_length(COVERAGES[name])):
             name = COVERAGES[coverage]

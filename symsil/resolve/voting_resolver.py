@@ -31,7 +31,7 @@ from symsil.quantities.entries import (
     refuse_names_as_units,
     with_rates,
 )
-from symsil.quantities.measures import WITH_DEMANDS
+from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
     BETAS,
@@ -57,7 +57,11 @@ class VotingResolver(Resolver):
 
     def __init__(self, voting: Voting) -> None:
         self.voting, self.written = voting, str(voting)
-        self.usual_method = "iec61508" if voting.diagnostic else None
+
+    def usual_method_for(self, measure: Measure) -> str:
+        if str(self.voting) == "1oo2D" and measure.name == "pfd":
+            return "iec61508"
+        return super().usual_method_for(measure)
 
     @property
     def structure(self) -> Structure:
@@ -107,8 +111,9 @@ class VotingResolver(Resolver):
 
 @lru_cache(maxsize=256)
 def _as_structure(voting: Voting) -> Structure:
-    """Write a voting as the smallest structure. 1oo2D has the logic of 1oo2."""
-    return Structure(Group(str(voting), f"{voting.k}oo{voting.n}", Component(_CHANNEL)))
+    """Write a voting as the smallest structure."""
+    vote = Voting(voting.k, voting.n, voting.diagnostic)  # A stand-in bears another name.
+    return Structure(Group(str(voting), str(vote), Component(_CHANNEL)))
 
 
 @lru_cache(maxsize=256)
@@ -192,22 +197,22 @@ def _default_keep(voting: Voting, purpose: Purpose, settings: Overridden) -> lis
         names = ["beta_s", "mttr"]
         if "lambda_sd" not in given:
             names.append("lambda_s")
-        if options.get("on_detected") == "trip":
+        if options.get("on_detected") == "trip" or voting.diagnostic:
             names += ["beta_d", "lambda_d", "dc"] if by_coverage else ["beta_d", "lambda_dd"]
-        if "lambda_su" in given and voting.k > 1:
+        if "lambda_su" in given and voting.order(spurious=True) > 1:
             names.append("tau")
     elif not given.isdisjoint(CERTIFICATE):
         names = ["beta", "pfd"] if purpose.measure.name == "pfd" else ["beta", *CERTIFICATE]
     else:
         names = ["lambda_d", "dc"] if by_coverage else ["lambda_du", "lambda_dd"]
         names += ["beta", "beta_d", "tau", "mrt", "mttr"]
-        if voting.diagnostic and "lambda_s" not in given:
+        if str(voting) == "1oo2D" and "lambda_s" not in given:
             names.append("lambda_sd")
-        if voting.diagnostic and options.get("form") != "older":
-            names.append("comparison_efficiency")
         if purpose.measure.name in WITH_DEMANDS:
             names.append("demand_rate")
         names = [name for name in names if name not in purpose.drops]
+    if str(voting) == "1oo2D" and options.get("form") != "older":
+        names.append("comparison_efficiency")
     has_factors = any(slot.name in FACTOR_LISTS for slot in settings.factor_slots)
     taken = {*given, *BETAS} if has_factors else given
     return [name for name in (*names, *purpose.also_keeps) if name not in taken]

@@ -41,10 +41,14 @@ def has_extras(formula: Formula) -> bool:
     """Whether the formula rests on something that the exact model lacks."""
     if not reference_of(formula.method).has_constant_rates:
         return True
-    choices = {name: word for name, word in METHOD_CHOICES.items() if name != "test_outage"}
     settings = Settings(formula.origin, dict.fromkeys(formula.parameters, ZERO))
+    known = {"test_outage"}
+    # The exact model has these two as well, but the standard's 1oo2D is another model.
+    if formula.method != "iec61508":
+        known |= {"comparison_efficiency", "form"}
+    choices = {name: usual for name, usual in METHOD_CHOICES.items() if name not in known}
     return any(
-        any(settings.source(item, name) for name in METHOD_NUMBERS)
+        any(settings.source(item, name) for name in METHOD_NUMBERS if name not in known)
         or any(settings.word(item, name, usual) != usual for name, usual in choices.items())
         for item in settings.stated.layout.components
     )
@@ -97,7 +101,7 @@ def _as_one_channel(plant: Plant, formula: Formula) -> NumericComponent | None:
     """The single channel that a voting of nothing but common causes amounts to, if any."""
     if not isinstance(plant, NumericGroup) or plant.n == 1 or has_extras(formula):
         return None
-    if plant.set_shares:
+    if plant.set_shares or plant.diagnostic:
         return None
     [channel] = components_in(plant)
     shares = (

@@ -27,7 +27,7 @@ from symsil.algebra.boolean.modules import (
     blocks_in,
     can_stop_plant,
     clocks_in,
-    has_partial_causes,
+    has_alike_members,
     highest_order,
     propagate,
 )
@@ -155,7 +155,7 @@ class CutSetSums:
     def _suits_polynomial(self, module: Module) -> bool:
         """Whether the module is small enough, and its calendars fit on one timeline."""
         order, blocks = highest_order(module), len(list(blocks_in(module)))
-        if has_partial_causes(module):
+        if has_alike_members(module):
             # Alike blocks are then worked out only once.
             blocks = len({(block.key, *clocks_in(block)) for block in blocks_in(module)})
         if order > _MAX_ORDER or order * order * blocks > self.max_work:

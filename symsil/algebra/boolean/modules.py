@@ -252,16 +252,19 @@ def highest_order(module: Module) -> int:
     """An upper bound on the number of members in the module's minimal cut sets."""
     if isinstance(module, Block):
         return 1
-    if isinstance(module, SharedModule) and has_partial_causes(module):
+    if isinstance(module, SharedModule) and has_alike_members(module):
         # The sum over its many members would be far too high.
         return module.diagram.largest_cut_set(module.root, list(map(highest_order, module.members)))
     orders = sorted(map(highest_order, module.members), reverse=True)
     return sum(orders[: module.order] if isinstance(module, VoteModule) else orders)
 
 
-def has_partial_causes(module: Module) -> bool:
-    """Whether the module holds common causes of only some of a group's channels."""
-    return any(event.some_channels for event in events_in(module))
+def has_alike_members(module: Module) -> bool:
+    """Whether the module's members come in a few kinds, as with partial causes or in 1oo2D."""
+    return any(
+        event.some_channels or (event.component and event.component.diagnostic_vote == "1oo2D")
+        for event in events_in(module)
+    )
 
 
 def can_stop_plant(module: Module) -> bool:
@@ -305,7 +308,7 @@ def propagate(
         return module.diagram.state_with_stops(module.root, states, name_here)
     if isinstance(module, VoteModule):
         return vote(states, module.order, cut_sets, naming_parts(name_here))
-    by_kind = cut_sets and has_partial_causes(module)
+    by_kind = cut_sets and has_alike_members(module)
     if by_kind and (summed := summed_by_kind(module.diagram, module.root, states)):
         return summed
     return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))

@@ -3,6 +3,7 @@
 import textwrap
 from typing import NamedTuple
 
+from symsil.model.voting import Voting
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.reports.drawing.canvas import BLUE, Drawing
 from symsil.reports.drawing.named_box import BOX_HEIGHT, BOX_WIDTH, draw_named_box
@@ -125,7 +126,7 @@ def _draw_vote(drawing: Drawing, group: ResolvedGroup, x: float, y: float, sizes
     left = x + _WIRE / 2
     right = x + width - _VOTER_WIDTH - 1.5 * _WIRE
     level = y - height / 2 + _TITLE_HEIGHT
-    voting = f"{group.k}oo{group.n}"
+    voting = str(Voting(group.k, group.n, group.diagnostic))
     if group.name != voting:
         title = textwrap.shorten(group.name.replace("_", " "), 24, placeholder="…")
         drawing.label(left, level - 4, title, "start", 7)

@@ -39,6 +39,8 @@ from symsil.resolve.turns import turn_conditions
 
 _STAGGERING = tuple(name for name, words in OPTIONS.items() if "staggered" in words)
 _FEW = 6
+_SWITCH_OVER = {"comparison_efficiency": ("1oo1D", "1oo2D"), "form": ("1oo2D",)}
+"""The settings of the diagnostic votings, each with the votings that take it."""
 
 
 class StructureBuilder:
@@ -134,7 +136,8 @@ class StructureBuilder:
         sources = {
             name: slot
             for name, slot in self.model.sources(item)
-            if name not in BETAS or self.betas.reach(item, name)
+            if (name not in BETAS or self.betas.reach(item, name))
+            and not self._is_for_another_vote(item, slot)
         }
         given, chosen = {}, {}
         for name, slot in sources.items():
@@ -144,11 +147,25 @@ class StructureBuilder:
                 chosen[name] = word
         return ItemSettings(sources, given, chosen)
 
+    def _diagnostic_vote(self, item: Item) -> str:
+        """1oo1D or 1oo2D, if the item lies in a channel of such a group."""
+        copier = self.structure.copier[item]
+        return str(copier.voting) if copier and copier.diagnostic else ""
+
+    def _is_for_another_vote(self, item: Item, slot: Slot) -> bool:
+        """Whether a wider setting is meant for the diagnostic votings, and not for this item."""
+        votes = _SWITCH_OVER.get(slot.name)
+        if votes is None or slot.owner is item or self._diagnostic_vote(item) in votes:
+            return False
+        return any(self._diagnostic_vote(one) in votes for one in self.structure.components)
+
     def _component(self, component: Component) -> ResolvedComponent:
         """Resolve a component by its rules, and note its defaults, conditions and warnings."""
         settings = self._settings(component)
         given = _with_stand_ins(settings.given) if self.logic_only else settings.given
-        copier = self.structure.copier[component]
+        copier, vote = self.structure.copier[component], self._diagnostic_vote(component)
+        if self.logic_only and vote and settings.chosen.get("form") != "older":
+            given = {"comparison_efficiency": sp.S.One, **given}
         if copier is None:
             with self.mistakes.noting():
                 _refuse_idle_staggering(component, settings)
@@ -162,6 +179,7 @@ class StructureBuilder:
             define=partial(self.bindings.define_for, component),
             owner=f"{quote(component.name)}: ",
             replaces_in_mttr=self.replaces_in_mttr,
+            diagnostic_vote=vote,
             by_factors=self.model.factor_list(copier) is not None,
         )
         rules = self._with_all_required(component, given, rules_for)
@@ -179,7 +197,7 @@ class StructureBuilder:
             notes.used_slots.update(filter(None, [self.model.source(component, "test_times")]))
         notes.used += inputs.values()
         key = self.structure.keys[component.name]
-        return ResolvedComponent(component.name, key, inputs, rules.options)
+        return ResolvedComponent(component.name, key, inputs, rules.options, vote)
 
     def _with_all_required(
         self,
@@ -218,6 +236,7 @@ class StructureBuilder:
             inputs=betas,
             options=options,
             factors=self._factors(group),
+            diagnostic=group.diagnostic,
         )
 
     def _factors(self, group: Group) -> Factors | None:

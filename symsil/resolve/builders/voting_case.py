@@ -128,7 +128,7 @@ class VotingBuilder:
         Such a voting is derived as a structure is, whose closed form needs their ratios.
         """
         fixed = self.names.fixed
-        is_plain = not (self.factors or instants_among(self.names.given))
+        is_plain = not (self.factors or self.voting.diagnostic or instants_among(self.names.given))
         if is_plain or not (self.symbolic and "tau" in fixed):
             return {}
         tied = [name for name in COVERAGES.values() if name in fixed] + instants_among(fixed)
@@ -141,9 +141,9 @@ class VotingBuilder:
 
     @cached_property
     def rules(self) -> Rules:
-        """The rules of the channel. 1oo2D also uses the safe rate and the time to restore."""
+        """The rules of the channel."""
         given = self.names.given | self._tied_intervals()
-        rules = Rules(
+        return Rules(
             # Shifting the tests of all channels together changes no average.
             given={name: value for name, value in given.items() if name != "offset"},
             chosen=self.settings.choices(),
@@ -155,10 +155,8 @@ class VotingBuilder:
             offer=", or keep it" if self.symbolic else "",
             replaces_in_mttr=self.purpose.replaces_in_mttr,
             by_factors=self.factors is not None,
+            diagnostic_vote=str(self.voting) if self.voting.diagnostic else "",
         )
-        if self.voting.diagnostic:
-            rules.used |= self.names.given.keys() & {"lambda_s", "lambda_sd", "mttr"}
-        return rules
 
     def _define(self, name: str, value: sp.Expr) -> sp.Expr:
         """Name a rate that follows from lambda_d and dc, apart from the user's own symbols."""
@@ -171,7 +169,9 @@ class VotingBuilder:
     def case(self) -> Case:
         """Put the case together."""
         voting, rules = self.voting, self.rules
-        channel = ResolvedComponent("channel", "", rules.inputs, rules.options)
+        channel = ResolvedComponent(
+            "channel", "", rules.inputs, rules.options, rules.diagnostic_vote
+        )
         group = ResolvedGroup(
             name=str(voting),
             key="",
@@ -183,6 +183,7 @@ class VotingBuilder:
             inputs={},
             options=rules.options,
             factors=self.factors,
+            diagnostic=voting.diagnostic,
         )
         doubts = rules.doubts(self.names.values if self.symbolic else self.names.given)
         if self.redundant and (name := rules.missing_beta()):
@@ -228,7 +229,7 @@ class VotingBuilder:
         default = default_of(name, self.names.given)
         if default is not None:
             default = default.xreplace(in_arguments)
-        repairs_count = not self.measure.spurious and self.rules.options["on_detected"] != "trip"
+        repairs_count = not self.measure.spurious and not self.rules.trips
         if name == "mttr" and repairs_count:
             detected = self.rules.inputs["lambda_dd"].xreplace(in_arguments)
             return Argument(name, default, needed_by=detected)

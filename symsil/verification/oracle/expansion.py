@@ -38,6 +38,7 @@ from symsil.verification.oracle.reveal_dates import (
     least_revealing,
     reveals_of,
 )
+from symsil.verification.oracle.switch_over import by_outcome
 
 _BETAS = ("beta", "beta_d", "beta_s")
 
@@ -98,6 +99,8 @@ class Expansion:
         self, plant: Plant, spurious: bool, full_credit: bool, all_members: bool = False
     ) -> None:
         self.side, self.full_credit = Side(spurious, all_members), full_credit
+        if any(isinstance(item, NumericGroup) and item.diagnostic for item in everything_in(plant)):
+            plant = by_outcome(plant, spurious)
         self.period = common_period([component.period for component in components_in(plant)])
         self.inner = {
             item.name
@@ -142,6 +145,12 @@ class Expansion:
             causes = self._listed_cause(group, members, place)
         inner_series = group.name in self.inner and self.side.order(group) == 1
         vote = NumericGate(self.side.order(group), members, group.series or inner_series)
+        if group.switched_out:
+            # Each channel has failed or is out, and at least one of them has failed.
+            lost = [
+                NumericGate(1, [one, self._grow(group.switched_out, _Place())]) for one in members
+            ]
+            vote = NumericGate(3, [*lost, NumericGate(1, members)])
         return NumericGate(1, [vote, *causes], inner_series) if causes else vote
 
     def _leaf(

@@ -115,6 +115,10 @@ class NumericGroup:
     """The betas whose place those shares take."""
     takes_turns: bool = False
     """Whether its channels are due for their tests together, and go out one after another."""
+    diagnostic: bool = False
+    """Whether it is 1oo1D or 1oo2D."""
+    switched_out: "Plant | None" = None
+    """The failures that take one of two channels out, and leave the output to the other."""
 
     def __hash__(self) -> int:
         return hash((self.name, self.k, self.n, self._hash))

@@ -8,6 +8,8 @@ koon.py has the equations for any voting, diagnostic.py those for 1oo2D, and ann
 multiplier of beta. scope.py says what the standard does not cover.
 """
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from symsil.algebra.boolean.modules import decompose
@@ -17,7 +19,11 @@ from symsil.fault_tree.events import FaultTree, events_under, single_points
 from symsil.methods.explanations import explain_structure, no_credit
 from symsil.methods.method import Method, extras_of
 from symsil.methods.published.by_group import NO_BOUND
-from symsil.methods.published.iec61508.diagnostic import pfd_of_1oo2d
+from symsil.methods.published.iec61508.diagnostic import (
+    diagnostic_groups,
+    other_groups,
+    pfd_of_1oo2d,
+)
 from symsil.methods.published.iec61508.koon import (
     Channel,
     FastChannel,
@@ -39,14 +45,21 @@ _OPTIMISTIC_PFH = (
 
 def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
     """The standard's formula, with the steps that lead to it."""
-    if "1oo2D" in extras_of(case):
-        return pfd_of_1oo2d(case, derivation, as_divisor=lambda rate: rate)
-    explain_structure(case, fault_tree, derivation)
-    derivation.steps += Chain(case, derivation).cut_sets(decompose(fault_tree.top), closed=None)
-    explain_sequences(case, fault_tree, derivation)
+    rest = other_groups(fault_tree)
+    if rest is None:
+        return _sum(case, fault_tree, derivation, Channel, as_divisor=lambda rate: rate)
+    if diagnostic := diagnostic_groups(fault_tree.top):
+        names = ", ".join(group.name for group in diagnostic)
+        derivation.note(
+            f"The standard has a formula of its own for 1oo2D, which is added for {names}. "
+            "The next steps are for the rest of the function."
+        )
+    explain_structure(case, rest, derivation)
+    derivation.steps += Chain(case, derivation).cut_sets(decompose(rest.top), closed=None)
+    explain_sequences(case, rest, derivation)
     if _loses_entries(case, fault_tree):
         derivation.assume(_OPTIMISTIC_PFH)
-    expr = sum_over_groups(case, fault_tree, derivation, Channel)
+    expr = _sum(case, fault_tree, derivation, Channel, as_divisor=lambda rate: rate)
     explain_terms(expr, derivation)
     derivation.steps.append(result_step(case.measure, expr, derivation))
     return expr
@@ -54,16 +67,29 @@ def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> s
 
 def _written_program(case: Case, fault_tree: FaultTree, derivation: Derivation) -> sp.Expr:
     """The same definitions, which hold where all rates are 0 and for many channels too."""
-    if "1oo2D" in extras_of(case):
-        return pfd_of_1oo2d(case, derivation, as_divisor=NonZero)
-    return sum_over_groups(case, fault_tree, derivation, WrittenChannel)
+    return _sum(case, fault_tree, derivation, WrittenChannel, as_divisor=NonZero)
 
 
 def _program(case: Case, fault_tree: FaultTree, builder: ProgramBuilder) -> sp.Expr:
     """The same value, in the fewest operations."""
-    if "1oo2D" in extras_of(case):
-        return pfd_of_1oo2d(case, builder, as_divisor=NonZero)
-    return sum_over_groups(case, fault_tree, builder, FastChannel)
+    return _sum(case, fault_tree, builder, FastChannel, as_divisor=NonZero)
+
+
+def _sum(
+    case: Case,
+    fault_tree: FaultTree,
+    derivation: Derivation,
+    channel_type: type[Channel],
+    as_divisor: Callable[[sp.Expr], sp.Expr],
+) -> sp.Expr:
+    """Add up the koon groups and the 1oo2D groups, each by its own formula."""
+    rest, groups = other_groups(fault_tree), diagnostic_groups(fault_tree.top)
+    terms = [sum_over_groups(case, rest, derivation, channel_type)] if rest else []
+    for group in groups:
+        term = pfd_of_1oo2d(group, derivation, as_divisor)
+        is_alone = rest is None and len(groups) == 1
+        terms.append(term if is_alone else derivation.define("PFD", term, of=group.key))
+    return sp.Add(*terms)
 
 
 def _loses_entries(case: Case, fault_tree: FaultTree) -> bool:
@@ -99,6 +125,8 @@ def _own_model(case: Case) -> str | None:
     """How the standard's model differs from the exact one, if it does."""
     if "beta_multiplier" in extras_of(case):
         return "its common-cause model differs, as it scales beta by the multiplier of Annex D"
+    if "1oo2D" in extras_of(case) and "comparison_efficiency" in extras_of(case):
+        return "its 1oo2D differs, as a failed switch-over lasts for t_CE and not for mttr"
     return None
 
 

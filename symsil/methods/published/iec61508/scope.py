@@ -3,7 +3,7 @@
 from math import perm
 
 from symsil.algebra.boolean.modules import SharedModule, decompose, in_series
-from symsil.errors import SymsilError, quote
+from symsil.errors import quote
 from symsil.fault_tree.events import FaultTree, events_under
 from symsil.fault_tree.voted_groups import BY_LOGIC, VotedGroup, obstacle, voted_groups
 from symsil.methods.method import extras_of
@@ -30,14 +30,12 @@ def _objection_to_extras(case: Case) -> str | None:
     extras = extras_of(case)
     is_multiplied = "beta_multiplier" in extras
     if "1oo2D" in extras:
-        if case.measure.name != "pfd" or "mission_time" in case.parts[0].inputs or is_multiplied:
+        channels = [component for component in case.parts if component.diagnostic_vote]
+        is_overhauled = any("mission_time" in channel.inputs for channel in channels)
+        if case.measure.name != "pfd" or is_overhauled or is_multiplied:
             return "1oo2D other than by pfd, with perfect tests and no multiplier"
-        if ("form" in extras) == ("comparison_efficiency" in extras):
-            raise SymsilError(
-                "1oo2D needs either comparison_efficiency, such as 98%, or form=older: give one"
-            )
-    elif rest := extras - {"beta_multiplier", "variant"}:
-        return f"{', '.join(sorted(rest))} without 1oo2D"
+        if found := _objection_to_place_of_1oo2d(case):
+            return found
     if not is_multiplied:
         return "variant=printed without beta_multiplier" if "variant" in extras else None
     for vote in nodes_of(case.model):
@@ -45,6 +43,19 @@ def _objection_to_extras(case: Case) -> str | None:
             continue
         if vote.k < vote.n and (vote.k, vote.n) not in MULTIPLIERS:
             return f"{vote.k}oo{vote.n}, for which Annex D has no multiplier"
+    return None
+
+
+def _objection_to_place_of_1oo2d(case: Case) -> str | None:
+    """The standard's 1oo2D has one component in each channel, and is in series with the rest."""
+    for group in nodes_of(case.model):
+        if not isinstance(group, ResolvedGroup) or group.series:
+            continue
+        inner = [one for one in nodes_of(group)[:-1] if isinstance(one, ResolvedGroup)]
+        if group.diagnostic and inner:
+            return f"1oo2D of several components, as in {quote(group.name)}"
+        if any(one.diagnostic for one in inner):
+            return f"1oo2D within a vote, as in {quote(group.name)}"
     return None
 
 

@@ -15,11 +15,14 @@ class Vote(NamedTuple):
     k: int
     n: int
     series: bool = False
+    diagnostic: bool = False
 
     def failures_needed(self, spurious: bool) -> int:
         """How many members must fail to trip the group, or else to defeat it."""
         if self.series:
             return 1
+        if spurious and self.diagnostic:
+            return self.n
         return self.k if spurious else self.n - self.k + 1
 
 
@@ -31,7 +34,7 @@ def vote_of(group: WrittenItem) -> Vote:
     if word == "parallel":
         return Vote(1, count)
     k, n = re.findall(r"\d+", word)
-    return Vote(int(k), int(n))
+    return Vote(int(k), int(n), diagnostic=word.endswith("d"))
 
 
 def is_channel(item: WrittenItem) -> bool:

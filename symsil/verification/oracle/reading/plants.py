@@ -77,8 +77,15 @@ class _Reader:
             **given,
         )
 
+    def _diagnostic_channels(self, item: WrittenItem) -> int:
+        """1 for a component of a 1oo1D, 2 for one of a 1oo2D, and 0 for any other."""
+        copier = self.layout.copier[item]
+        return vote_of(copier).n if copier and vote_of(copier).diagnostic else 0
+
     def _on_detected(self, item: WrittenItem) -> str:
         """What a detected failure does. Two published methods have a default of their own."""
+        if self._diagnostic_channels(item):
+            return "trip"
         default = "repair"
         if self.method == "iec61508" and not self.spurious:
             default = "shutdown"
@@ -94,7 +101,10 @@ class _Reader:
             names.append("lambda_dd")
         if not self.spurious:
             names += ["test_error", *self._figures(item)]
-        if self.layout.top.vote.strip().lower() == "1oo2d":
+        channels = 0 if self.spurious else self._diagnostic_channels(item)
+        if channels == 2 or (channels and self.settings.source(item, "comparison_efficiency")):
+            names.append("lambda_dd")
+        if channels == 2:
             names.append("lambda_s")
         return [name for name in names if self.settings.matters(item, name)]
 
@@ -228,6 +238,7 @@ class _Reader:
             components = [one for one in self.layout.under[item] if not one.vote]
             acting = {name for one in components for name in self._betas_acting(one)}
             given |= self._betas(item, item, acting)
+        given["diagnostic"] = vote.diagnostic
         if listed := self.stated.factor_list(item):
             given["set_shares"] = shares_by_size(listed.name, self.settings.factors(listed, vote.n))
         return NumericGroup(

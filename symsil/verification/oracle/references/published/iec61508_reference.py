@@ -9,6 +9,7 @@ For unlike channels, the product is summed over every order in which m of them c
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 from math import perm, prod
@@ -19,9 +20,11 @@ from symsil.verification.oracle.gates import Mode, NumericEvent, NumericGate, Tr
 from symsil.verification.oracle.plant import (
     ZERO,
     NumericComponent,
+    NumericGroup,
     Plant,
     Real,
     components_in,
+    everything_in,
     real,
 )
 from symsil.verification.oracle.references.reference import FOR_UNDETECTED_FAILURES, Reference
@@ -109,12 +112,22 @@ def _pfd_1oo2d(channel: NumericComponent) -> Fraction:
 
 
 def _formula(plant: Plant, measure: str) -> Real:
-    first = components_in(plant)[0]
-    extras = dict(first.extras)
-    if "comparison_efficiency" in extras or extras.get("form") == "older":
-        return real(_pfd_1oo2d(first))
-    tree = Expansion(plant, spurious=False, full_credit=False, all_members=True).tree
-    return real(_value(tree, measure, extras))
+    groups = [one for one in everything_in(plant) if isinstance(one, NumericGroup)]
+    total = sum((_pfd_1oo2d(components_in(one)[0]) for one in groups if one.diagnostic), ZERO)
+    rest = _without_1oo2d(plant) if any(one.diagnostic for one in groups) else plant
+    tree = Expansion(rest, spurious=False, full_credit=False, all_members=True).tree
+    return real(total + _value(tree, measure, dict(components_in(plant)[0].extras)))
+
+
+def _without_1oo2d(plant: Plant) -> Plant:
+    """The plant with a component that never fails in the place of each 1oo2D in its series."""
+    if isinstance(plant, NumericComponent):
+        return plant
+    if plant.diagnostic:
+        return NumericComponent(name=plant.name)
+    return (
+        replace(plant, members=tuple(map(_without_1oo2d, plant.members))) if plant.series else plant
+    )
 
 
 REFERENCE = Reference(_formula, convergence=FOR_UNDETECTED_FAILURES, reduces_to_one_channel=True)
