@@ -81,3 +81,12 @@ def test_a_bad_number_of_terms_is_refused(terms):
 def test_a_formula_without_whole_powers_is_refused():
     with pytest.raises(SymsilError, match=r"cannot expand|no series"):
         derive("1oo2", method="weibull").series(2)
+
+
+def test_a_sum_over_an_index_has_the_series_of_its_terms():
+    j, m = sp.Symbol("j", integer=True), sp.Symbol("m")
+    total = sp.Sum(sp.exp(-j * RATE * TAU), (j, 0, m - 1))
+    formula = replace(derive("1oo1", keep=BARE), expr=total, definitions={})
+    terms = series_terms(formula, 2)
+    assert terms[0] == m
+    assert sp.expand(terms[1] + RATE * TAU * m * (m - 1) / 2) == 0
