@@ -123,6 +123,18 @@ def test_random_chains_agree_with_stepping_through_time(seed):
         assert analysis.check.status == "passed"
 
 
+def test_tests_that_fall_together_keep_their_order_despite_rounding():
+    # Only the two together mend it, if the finding one acts first. In floats, 49·(1/49) < 1.
+    rows = [("ok", "down", 0.01), ("found", "down", 1e3)]
+    finding = {"interval": 49, "moves": {"down": "found"}}
+    mending = {"interval": 1, "moves": {"found": "ok"}}
+    for tests, hours in ([finding, mending], 49), ([mending, finding], 490):
+        chain = Chain(rows, failed=["down", "found"], tests=tests, mission_time=490)
+        wanted = 1 + np.expm1(-0.01 * hours) / (0.01 * hours)
+        assert symsil.evaluate(chain) == close(wanted, 1e-9)
+        assert symsil.verify(symsil.derive(chain)).verified
+
+
 def test_a_mission_time_can_be_given_to_a_chain_that_has_none():
     assert symsil.evaluate(IMPERFECT, "pfd", mission_time="10y") == close(1.21734378e-2, 1e-8)
     # 0.8·λ·τ/2 + 0.2·λ·10·τ/2
