@@ -87,6 +87,20 @@ def test_mgl_of_beta_and_ones_is_beta(measure, method):
         assert symsil.evaluate(voting, measure, method, mgl=mgl, **given) == close(expected, 1e-11)
 
 
+@pytest.mark.parametrize("voting", ["1oo3", "2oo3"])
+def test_factors_split_what_real_tests_add_as_beta_does(voting):
+    as_built = {"test_error": 0.01, "test_duration": 4, "test_outage": "one"}
+    parts = Component("a", **CHANNEL, **as_built), Component("b", pfd=1e-3, pfh=1e-7)
+
+    def model(**causes):
+        return Group("legs", voting, Group("leg", "series", parts), **causes)
+
+    assert symsil.evaluate(model(mgl=[0.1, 1])) == close(symsil.evaluate(model(beta=0.1)))
+    formula = symsil.derive(model(mgl=[0.2, 0.3]))
+    plant = plant_at(formula, points.defaults(formula))
+    assert symsil.lambdify(formula)() == close(float(time_means.simplified(plant, "pfd")), 1e-10)
+
+
 def test_a_beta_of_its_own_takes_detected_failures_from_the_factors():
     given = {"lambda_du": 0, "lambda_dd": 1e-4, "mttr": 10, "mgl": [0.2, 0.1]}
     q = 1e-3

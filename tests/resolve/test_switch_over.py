@@ -160,13 +160,19 @@ def test_exact_is_not_optimistic_against_a_markov_chain(seed):
         assert symsil.evaluate(f"1oo{n}D", measure, "simplified", **given, **more) >= exact
 
 
+AS_BUILT = [
+    {},
+    {"ptc": 0.8, "mission_time": 17520},
+    {"diagnostic_interval": 24, "lambda_du": 0, "test_error": 0.01},
+    {"test_duration": 4, "test_outage": "one"},
+]
+
+
 def random_function(seed):
     """A diagnostic voting of a component or a leg, within a series, a listed vote or copies."""
     draw = random.Random(seed)
     common = {"lambda_dd": 2e-5, "lambda_sd": 1e-5, "lambda_su": 1e-6, "tau": 8760, "mttr": 24}
-    if seed % 4 == 1:
-        common |= {"ptc": 0.8, "mission_time": 17520}
-    generator = Generator(seed, **common)
+    generator = Generator(seed, **common, **AS_BUILT[seed % 4])
     channel, other = build(generator.tree(0)), build(generator.part())
     causes = draw.choice([{"beta": 0.1, "beta_d": 0.05}, {"alpha": [0.9, 0.1]}])
     testing = draw.choice(["synchronous", "staggered"])
@@ -199,6 +205,15 @@ def test_the_second_implementation_agrees_and_simplified_is_a_bound(seed):
 )
 def test_formulas_are_verified(voting, measure, method):
     assert symsil.verify(symsil.derive(voting, measure, method)).verified
+
+
+def test_a_detected_failure_is_dangerous_until_the_diagnostics_find_it():
+    given = {**SWITCHED, "lambda_du": 0, "diagnostic_interval": 100}
+    waiting, stuck = 2e-5 * 50, 0.02 * 2e-5 * 24
+    assert symsil.evaluate("1oo1D", **given) == close(waiting + stuck)
+    own, out = 0.9 * waiting, 0.98 * 3e-5 * 24
+    expected = own**2 + 2 * own * out + 0.1 * waiting + 2 * stuck
+    assert symsil.evaluate("1oo2D", "pfd", "simplified", beta=0.1, **given) == close(expected)
 
 
 def logic(vote="1oo2D", **settings):

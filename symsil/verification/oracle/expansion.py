@@ -241,8 +241,8 @@ class Expansion:
             in_series = [one for one in inner if self.side.order(one.group) == 1]
             for struck, taken in sets.items():
                 key = (source.name, struck, *(one.channel for one in in_series))
-                # Any other cause is left in its channels, and the vote says what it does.
-                decisive = len(struck) == group.n and self.side.follows(group.members[0], source)
+                is_enough = len(struck) >= self.side.order(group)
+                decisive = is_enough and self.side.follows(group.members[0], source)
                 if key not in copy.causes:
                     dates = reveals
                     if source is component:

@@ -66,7 +66,7 @@ def _ways_to_fail(group: NumericGroup) -> list[Plant]:
         ways = [replace(unseen, switched_out=_channel(group, "out", out))]
         if any(dict(one.extras)["form"] == "older" for one in parts):
             ways.append(_vote(replace(group, n=1), "older", 1, older))
-    if any(_acts(one) != 1 for one in parts):
+    if any("comparison_efficiency" in dict(one.extras) for one in parts):
         ways.append(_vote(group, "stuck", group.n, stuck))
     return ways
 

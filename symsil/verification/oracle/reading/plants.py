@@ -82,6 +82,13 @@ class _Reader:
         copier = self.layout.copier[item]
         return vote_of(copier).n if copier and vote_of(copier).diagnostic else 0
 
+    def _may_not_trip(self, item: WrittenItem) -> bool:
+        """Whether a detected failure in a diagnostic voting can do anything else than trip."""
+        channels = self._diagnostic_channels(item)
+        return channels == 2 or bool(
+            channels and self.settings.source(item, "comparison_efficiency")
+        )
+
     def _on_detected(self, item: WrittenItem) -> str:
         """What a detected failure does. Two published methods have a default of their own."""
         if self._diagnostic_channels(item):
@@ -97,14 +104,11 @@ class _Reader:
         """A component's failure rates on the measure's side."""
         names = ["lambda_s", "lambda_su"] if self.spurious else ["lambda_du"]
         on_this_side = (self._on_detected(item) == "trip") == self.spurious
-        if on_this_side or self._waits_for_diagnostics(item):
+        if on_this_side or self._waits_for_diagnostics(item) or self._may_not_trip(item):
             names.append("lambda_dd")
         if not self.spurious:
             names += ["test_error", *self._figures(item)]
-        channels = 0 if self.spurious else self._diagnostic_channels(item)
-        if channels == 2 or (channels and self.settings.source(item, "comparison_efficiency")):
-            names.append("lambda_dd")
-        if channels == 2:
+        if self._diagnostic_channels(item) == 2 and not self.spurious:
             names.append("lambda_s")
         return [name for name in names if self.settings.matters(item, name)]
 
@@ -173,7 +177,8 @@ class _Reader:
     def _has_repairs(self, item: WrittenItem) -> bool:
         """Whether `mttr` plays a part: for failures that are noticed, or as another's default."""
         rates, source = self._rates(item), self.settings.source
-        is_repaired = "lambda_dd" in rates and self._on_detected(item) != "trip"
+        always_trips = self._on_detected(item) == "trip" and not self._may_not_trip(item)
+        is_repaired = "lambda_dd" in rates and not always_trips
         if self.spurious or is_repaired or "lambda_s" in rates:
             return True
         if not self._waits_for_tests(item):
@@ -186,7 +191,9 @@ class _Reader:
     def _extras(self, item: WrittenItem) -> tuple[tuple[str, Any], ...]:
         """The settings of published methods: each choice, and the numbers that are given."""
         settings = self.settings
-        names = (*METHOD_NUMBERS, "pfs_period") if self.measure == "pfs" else METHOD_NUMBERS
+        names = [*METHOD_NUMBERS, "pfs_period"] if self.measure == "pfs" else [*METHOD_NUMBERS]
+        if settings.always_acts(item):
+            names.remove("comparison_efficiency")
         numbers = [(n, settings.number(item, n)) for n in names if settings.source(item, n)]
         words = [(n, settings.word(item, n, default)) for n, default in METHOD_CHOICES.items()]
         return (*numbers, *words)

@@ -95,6 +95,10 @@ class Settings:
             name = "lambda_sd"
         return not self._is_fixed(item, name, _default(name))
 
+    def always_acts(self, item: WrittenItem) -> bool:
+        """Whether comparison_efficiency is a plain 1, here and at every other point."""
+        return self._is_fixed(item, "comparison_efficiency", Fraction(1))
+
     def _is_fixed(self, item: WrittenItem, name: str, number: Fraction) -> bool:
         """Whether a parameter is this plain number, which no argument changes."""
         address = self.source(item, name)

@@ -107,7 +107,7 @@ def _pfd_1oo2d(channel: NumericComponent) -> Fraction:
     common = beta * du * (tau / 2 + mrt)
     if dict(extras)["form"] == "older":
         return both_fail * down_time(tau / 3) + common + beta_d * dd * mttr
-    efficiency = Fraction(dict(extras)["comparison_efficiency"])
+    efficiency = Fraction(dict(extras).get("comparison_efficiency", 1))
     return both_fail * (tau / 3 + mrt) + common + 2 * (1 - efficiency) * dd * t_ce
 
 
