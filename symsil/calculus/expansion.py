@@ -31,8 +31,13 @@ class Expansion:
         definitions: Definitions,
         rates: Collection[sp.Expr],
         near_one: Definitions | None = None,
+        unfolded: Collection[sp.Expr] = (),
     ) -> None:
-        """`near_one` names the complements of shares, as the powers of those do not cancel."""
+        """`near_one` names the complements of shares, as the powers of those do not cancel.
+
+        The definitions in `unfolded` are written out, although they hold no rate.
+        """
+        self._unfolded = unfolded
         self._near_one = near_one or {}
         self.complements = {name: 1 - share for share, name in self._near_one.items()}
         self._definitions, self._rates = {**definitions, **self.complements}, rates
@@ -96,7 +101,7 @@ class Expansion:
             return False
         if expr in self._definitions:
             is_named_rate = expr in self._rates or (degree == 1 and is_rate(expr))
-            return is_named_rate or (degree == 0 and expr.is_Symbol)
+            return is_named_rate or (degree == 0 and expr.is_Symbol and expr not in self._unfolded)
         if expr.is_Mul:
             # Roots of single rates, as in a geometric mean, have a whole order only together.
             return not all(isinstance(self.degree(factor), sp.Integer) for factor in expr.args)

@@ -121,7 +121,27 @@ def _required_rates(formula: Formula) -> list[sp.Symbol]:
 
 def _expansion(formula: Formula) -> Expansion:
     rates = _required_rates(formula)
-    return Expansion(formula.expr, formula.definitions, rates, _missed_shares(formula))
+    return Expansion(
+        formula.expr,
+        formula.definitions,
+        rates,
+        _missed_shares(formula),
+        _with_probabilities(formula),
+    )
+
+
+def _with_probabilities(formula: Formula) -> set[sp.Expr]:
+    """The definitions that hold a certificate's pfd or a test's error.
+
+    Such a name may stand for 1 less a tiny number, and its powers would then cancel in floats.
+    """
+    catalog = formula.interface.catalog
+    small = {sp.Symbol(name) for name, one in catalog.items() if one.role in ("pfd", "test_error")}
+    holding = set(small)
+    for name, value in formula.definitions.items():
+        if not holding.isdisjoint(value.free_symbols):
+            holding.add(name)
+    return holding - small
 
 
 def _missed_shares(formula: Formula) -> dict[sp.Expr, sp.Expr]:

@@ -411,7 +411,7 @@ class Rules:
             )
         if self.measure.name in _BY_FREQUENCY and "test_duration" in self.used:
             doubts.append(
-                "pfh counts failures during a test, but not the test's own outage: in high "
+                f"{self.measure.name} counts failures during a test, but not the test's own outage: in high "
                 "demand mode the plant must be stopped or otherwise protected meanwhile"
             )
         if instants_among(self.given) and "pst_coverage" in self.used - self.given.keys():
@@ -423,7 +423,7 @@ class Rules:
         if stops and self.measure.name in _BY_FREQUENCY and "diagnostic_interval" in self.used:
             fix = "count them as lambda_du" if self.diagnostic_vote else "give on_detected=repair"
             doubts.append(
-                f"{self.owner}pfh leaves out detected failures that stop the plant, which holds "
+                f"{self.owner}{self.measure.name} leaves out detected failures that stop the plant, which holds "
                 "only if diagnostic_interval is too short for a demand to come first: "
                 f"otherwise {fix}"
             )

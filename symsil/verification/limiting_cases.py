@@ -24,7 +24,7 @@ from symsil.verification.oracle.plant import (
 from symsil.verification.oracle.reading.settings import Settings
 from symsil.verification.oracle.reading.statements import BETAS, METHOD_CHOICES, METHOD_NUMBERS
 from symsil.verification.oracle.references import reference_of, reference_value
-from symsil.verification.points import variant
+from symsil.verification.points import allowed, variant
 
 _RATES = ("lambda_du", "lambda_dd", "lambda_s", "lambda_su", "pfh")
 
@@ -135,6 +135,9 @@ def rare_failures(formula: Formula) -> LimitingCase | None:
         **convergence.changes,
     }
     point = variant(formula, changes, convergence.scale)
+    # A closed form may rest on a test being longer than a repair, and then has no such limit.
+    if not allowed(formula, [point]):
+        return None
     plant = plant_at(formula, point)
     # The changes miss a value that the formula does not hold by name.
     if any(getattr(item, name) for item in everything_in(plant) for name in BETAS):

@@ -94,3 +94,9 @@ def test_beta_applies_to_a_test_error():
 def test_a_formula_with_a_test_error_has_no_range_in_the_rates():
     with pytest.raises(SymsilError, match="terms in test_error do not shrink"):
         symsil.derive("1oo1", test_error=0.001).valid_range()
+
+
+def test_the_series_of_an_exact_formula_keeps_a_tiny_test_error():
+    formula = symsil.derive("1oo2", method="exact", keep=["lambda_du", "tau", "test_error"], beta=0)
+    first = symsil.lambdify(formula.series(1))
+    assert first(lambda_du=1e-6, tau=8760, test_error=1e-10) == close(1e-20)

@@ -20,7 +20,8 @@ from symsil.algebra.polynomial import Monomial, TooLong
 from symsil.records.schedule import Clock, Outage
 
 _MAX_PIECES = 200
-_MAX_MEANS = 80
+_MAX_TERMS = 60
+_MAX_MEANS = 24
 """Each product of ages takes a timeline of its own, which is the slow part."""
 
 Pattern = frozenset[Outage]
@@ -73,8 +74,12 @@ class _OutageTerms:
                     added[monomial][pattern] = coefficient
         if len(added) > _MAX_MEANS:
             raise TooLong
-        total = sp.Add(*(self._mean_of(monomial, terms) for monomial, terms in added.items()))
-        return sp.factor_terms(sp.expand(total))
+        total = sp.S.Zero
+        for monomial, coefficients in added.items():
+            total += sp.expand(self._mean_of(monomial, coefficients))
+            if len(sp.Add.make_args(total)) > _MAX_TERMS:
+                raise TooLong
+        return sp.factor_terms(total)
 
     def _added(self, pattern: Pattern, of_frequency: bool) -> dict[Monomial, sp.Expr]:
         """The polynomial in the ages that these outages add while they last."""

@@ -21,12 +21,17 @@ from symsil.verification.closed_form import value_at
 from symsil.verification.points import defaults
 
 IMPERFECT = [*BARE, "beta", "ptc", "mission_time"]
+AS_BUILT = {"keep": ["lambda_du", "lambda_dd", "beta"], "tau": 8760, "mttr": 8, "pst_coverage": 0.4}
+AS_BUILT |= {"test_duration": 4, "test_outage": "one", "test_times": [2190], "test_error": 1e-3}
+AS_BUILT |= {"diagnostic_interval": 24}
 CASES = {
     "iec": ("2oo3", "pfd", "iec61508", {}),
     "wide": ("10oo20", "pfd", "simplified", {"testing": "staggered"}),
     "exact": ("2oo3", "pfd", "exact", {"testing": "staggered"}),
     "exact-pfh": ("1oo4", "pfh", "exact", {}),
     "imperfect": ("1oo2", "pfd", "exact", {"keep": IMPERFECT}),
+    "as-built": ("1oo2", "pfd", "exact", AS_BUILT),
+    "as-built-sum": ("2oo3", "pfh", "simplified", AS_BUILT),
     "pfs": ("2oo3", "pfs", "exact", {}),
     "steady": ("1oo2", "pfd", "markov-steady", {}),
     "cycle": ("1oo2", "pfd", "markov", {"testing": "staggered"}),
@@ -63,10 +68,14 @@ def case(name):
         zeros = ["lambda_dd", "beta", "beta_d"]
     if name not in ("pfs", "transient", "chain"):
         points.append(points[2] | dict.fromkeys(zeros, 0.0))
+    points.append(points[2] | dict.fromkeys(rates, 0.0))
     exact = [
-        float(value_at(formula, {n: Fraction(v) for n, v in point.items()})) for point in points
+        float(value_at(formula, {n: Fraction(v) for n, v in point.items()}))
+        for point in (points if name.startswith("as-built") else points[:-1])
     ]
-    return formula, [*points, points[2] | dict.fromkeys(rates, 0.0)], [*exact, 0]
+    # With no failures, only a function whose tests take time or go wrong is ever down.
+    exact += [0] * (len(points) - len(exact))
+    return formula, points, exact
 
 
 def check(name, values):
