@@ -14,6 +14,7 @@ from symsil.codegen.targets.running import DoesNotRun, Runner
 from symsil.errors import Skipped, SymsilError
 from symsil.quantities.units import Array
 from symsil.records.formula import Formula
+from symsil.records.resolved import ResolvedComponent, nodes_of
 from symsil.verification.delivered.samples import Sample, samples
 from symsil.verification.evidence import Failed, at, compare, within
 from symsil.verification.model_at_point import Point, evaluator
@@ -21,6 +22,8 @@ from symsil.verification.oracle.plant import mp
 
 _TOLERANCE = 1e-12
 _CYCLE_TOLERANCE = 1e-9
+_OUTAGE_TOLERANCE = 1e-8
+"""Code finds the length of a test as the difference of two dates, which costs it some digits."""
 _CALCULUS_TOLERANCE = 1e-10
 """For a derivative or a series, whose terms have both signs."""
 _FLOAT_RANGE = (1e-250, 1e250)
@@ -109,6 +112,9 @@ def _agreement(formula: Formula, results: Sequence[Sequence[float]]) -> str:
     """Compare all the results for each sample with its value, and say how well they agree."""
     has_chains = formula.solves_chains and Lowered(Function.of(formula)).has_chains
     tolerance = _CYCLE_TOLERANCE if has_chains else _TOLERANCE
+    components = (one for one in nodes_of(formula.model) if isinstance(one, ResolvedComponent))
+    if any("test_duration" in component.inputs for component in components):
+        tolerance = _OUTAGE_TOLERANCE
     if formula.operations:
         tolerance = max(tolerance, _CALCULUS_TOLERANCE)
     what = "the emitted code differs from the closed form"
