@@ -5,6 +5,7 @@ from typing import NamedTuple, TypedDict
 
 from symsil.errors import SymsilError
 from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
+from symsil.quantities.entries import with_rates
 from symsil.quantities.measures import Measure
 from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, Settings
 from symsil.request import Request
@@ -72,5 +73,5 @@ def _is_certified(name: str, request: Request, settings: Mapping[str, object]) -
         return False
     if not isinstance(request.resolver, VotingResolver):
         return False
-    given = request.resolver.respelt(settings)
+    given = with_rates(request.resolver.respelt(settings), request.resolver.symbols)
     return all(given.get(rate) is None for rate in DANGEROUS_RATES)

@@ -57,6 +57,7 @@ def test_a_certificate_gets_no_safe_failure_fraction():
 
 def test_pfd_is_a_target_beside_a_rate_and_a_certificate_without_one():
     assert symsil.analyse("1oo1", pfd=1e-3, lambda_du=1e-6, tau=8760).meets_target is False
+    assert symsil.analyse("1oo1", pfd=1e-3, mttf_du=1e6, tau=8760).meets_target is False
     assert symsil.analyse("1oo1", pfd=1e-3).value == close(1e-3)
 
 
