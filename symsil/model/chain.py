@@ -19,7 +19,7 @@ from symsil.model.chain_reading import (
 from symsil.model.generator_matrix import square_matrix, state_names, transitions_of
 from symsil.model.sil_target import SilTarget
 from symsil.model.stated_values import read_symbols
-from symsil.quantities.entries import Entry, refuse_names_as_units
+from symsil.quantities.entries import Entry, names_read_as_units
 from symsil.quantities.expressions import spell
 from symsil.quantities.names import check_name
 from symsil.quantities.reduction import collected
@@ -111,7 +111,7 @@ class Chain:
         self.values = reader.values
         self.entries = reader.entries
         """Each rate, weight and interval as it was read."""
-        refuse_names_as_units([*self.entries, *self.values.items()])
+        as_units = names_read_as_units([*self.entries, *self.values.items()])
         self.known = reader.literals
         """Symbols whose kind is settled, such as those that stand for a literal value."""
         self.kinds = kinds_by_use(self.resolved, self.values)
@@ -123,7 +123,7 @@ class Chain:
         )
         self.failure_rates = _read_failure_rates(failure_rates, symbols)
         unused = [_unused(symbol) for symbol in self.values if symbol not in symbols]
-        self.warnings = (*reader.warnings, *unused)
+        self.warnings = (*reader.warnings, *as_units, *unused)
         self.sil_target: SilTarget | None = None
         self.generated = False
         self.notes: tuple[str, ...] = ()

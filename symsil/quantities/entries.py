@@ -99,8 +99,10 @@ def read_entry(parameter: Parameter, raw: object) -> Entry:
     return Entry(number, text=text)
 
 
-def refuse_names_as_units(entries: Iterable[tuple[str, Entry]], names: Iterable[str] = ()) -> None:
-    """Refuse a unit that is also the name of one of the user's values, as "1/d" is beside d = 8.
+def names_read_as_units(
+    entries: Iterable[tuple[str, Entry]], names: Iterable[str] = ()
+) -> list[str]:
+    """Warn of each unit that is also the name of a user's value, as "1/d" is beside d = 8.
 
     `entries` are a model's values, each with its name. The user's own names are those, the
     symbols in their expressions, and any further `names`.
@@ -108,7 +110,8 @@ def refuse_names_as_units(entries: Iterable[tuple[str, Entry]], names: Iterable[
     entries = list(entries)
     uses = [(name, one.text, unit) for name, one in entries for unit in units_in(one.text)]
     if not uses:
-        return
+        return []
+    doubts = []
     own = {*names, *(name for name, _ in entries)}
     own.update(str(s) for _, one in entries if one.expr is not None for s in one.expr.free_symbols)
     for name, text, unit in sorted(uses):
@@ -117,10 +120,11 @@ def refuse_names_as_units(entries: Iterable[tuple[str, Entry]], names: Iterable[
             alike = (word for word, size in UNITS.items() if size == UNITS[unit.lower()])
             others = sorted((word for word in alike if word not in own), key=len)
             spelt = f"write the unit as {others[-1].removesuffix('s')}, or " if others else ""
-            raise SymsilError(
-                f"{quote(text)} is ambiguous, as {unit} is a unit and also one of your symbols: "
+            doubts.append(
+                f"in {quote(text)}, {unit} is read as a unit, but it is also one of your symbols: "
                 f"{spelt}write the symbol as in 1/({unit}) and 2*{unit}, or rename it"
             )
+    return list(dict.fromkeys(doubts))
 
 
 def _reciprocal(rate: Parameter, time: MeanTime) -> Entry:

@@ -20,10 +20,10 @@ from symsil.quantities.entries import (
     MEAN_TIMES,
     Entry,
     Misplaced,
+    names_read_as_units,
     read_entry,
     read_setting,
     refuse_kept_time,
-    refuse_names_as_units,
     symbol_parameter,
     with_rates,
 )
@@ -91,7 +91,6 @@ class Overridden:
         """For each list that holds for an item, such as `alpha`, the slots of its single values."""
         stated = {name: raw for name, raw in given.items() if raw is not None}
         self._apply(with_rates(stated, self.symbols))
-        refuse_names_as_units((slot.name, entry) for slot, entry in self.entries.items())
 
     def _apply(self, given: dict[str, object]) -> None:
         """Apply the overrides: the settings from the widest to the narrowest, and then symbols."""
@@ -238,7 +237,7 @@ class Overridden:
 
     def slips(self) -> list[str]:
         """List a warning for each value that was more likely meant in another unit."""
-        doubts = []
+        doubts = names_read_as_units((slot.name, entry) for slot, entry in self.entries.items())
         for slot, entry in self.entries.items():
             if not entry.doubt:
                 continue

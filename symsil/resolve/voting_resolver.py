@@ -27,10 +27,11 @@ from symsil.quantities.entries import (
     Entry,
     as_expression,
     listed_values,
+    names_read_as_units,
     refuse_kept_time,
-    refuse_names_as_units,
     with_rates,
 )
+from symsil.quantities.expressions import DIVISOR_UNITS
 from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.names import unknown_key
 from symsil.quantities.parameters import (
@@ -163,7 +164,9 @@ def _kept_names(name: str, symbols: Sequence[str], settings: Overridden) -> list
 def _check_symbol(name: str, symbols: Sequence[str], given: Given) -> None:
     """Refuse a value for a name that is no symbol, or that is read as a unit."""
     texts = [(key, Entry(text=raw)) for key, raw in given.items() if isinstance(raw, str)]
-    refuse_names_as_units(texts, [name])
+    if name not in symbols or name in DIVISOR_UNITS:
+        for doubt in names_read_as_units(texts, [name]):
+            raise SymsilError(doubt)
     if name not in symbols:
         raise unknown_key("parameter", name, [*symbols, *SETTINGS, *MEAN_TIMES])
     # The analyses treat a voting as a structure, where such a name overrides the channel's value.

@@ -1,11 +1,11 @@
-"""A unit that is also the name of a user's symbol is refused, and never guessed."""
+"""A unit that is also the name of a user's symbol stays a unit, with a warning."""
 
 import pytest
 import sympy as sp
 from support import close
 
 import symsil
-from symsil import Chain, Component, Structure, SymsilError
+from symsil import Chain, Component, Structure, SymsilError, SymsilWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::symsil.SymsilWarning")
 
@@ -16,9 +16,9 @@ def repaired(rate, **values):
 
 @pytest.mark.parametrize("name", ["d", "D", "h", "y", "yr", "a", "s", "w", "min", "day", "year"])
 @pytest.mark.parametrize("text", ["1/{}", "2 / {}", "1/(2 {})", "0.1 + 1/2{}"])
-def test_a_chain_refuses_a_unit_that_is_one_of_its_names(text, name):
-    with pytest.raises(SymsilError, match=f"{name} is a unit and also one of your symbols"):
-        repaired(text.format(name), **{name: 8})
+def test_a_chain_warns_of_a_unit_that_is_one_of_its_names(text, name):
+    with pytest.warns(SymsilWarning, match=f"{name} is read as a unit, but it is also one of"):
+        symsil.evaluate(repaired(text.format(name), **{name: 8}))
 
 
 VALVE = Component("valve", lambda_du=1e-6, tau="2 y")
@@ -27,21 +27,27 @@ VALVE = Component("valve", lambda_du=1e-6, tau="2 y")
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: repaired("mu", mu="1/d", d=8),
-        lambda: repaired("x/h", x=2, h=8),
-        lambda: Chain([(0, 1, "d"), (1, 0, "1/d")], failed=[1]),
-        lambda: Chain([(0, 1, "w")], failed=[1], test_interval="2 w", test_moves={1: 0}),
+        lambda: symsil.derive(repaired("mu", mu="1/d", d=8)),
+        lambda: symsil.derive(repaired("x/h", x=2, h=8)),
+        lambda: symsil.derive(Chain([(0, 1, "d"), (1, 0, "1/d")], failed=[1])),
+        lambda: symsil.derive(
+            Chain([(0, 1, "w")], failed=[1], test_interval="2 w", test_moves={1: 0})
+        ),
         lambda: symsil.evaluate(repaired("mu", mu="d", d=8), mu="1/d"),
         lambda: symsil.derive(Chain([(0, 1, "x"), (1, 0, "1/d")], failed=[1]), x="d/10"),
         lambda: symsil.evaluate(Structure(VALVE, values={"y": 100})),
         lambda: symsil.derive(VALVE, lambda_du="y"),
-        lambda: symsil.evaluate("1oo1", lambda_du="1/d", tau=1000, d=1e6),
         lambda: symsil.derive("1oo1", lambda_du="1/d", tau="d/100"),
     ],
 )
 def test_so_does_every_other_place_for_a_value(call):
-    with pytest.raises(SymsilError, match="is a unit and also one of your symbols"):
+    with pytest.warns(SymsilWarning, match="is read as a unit, but it is also one of your symbols"):
         call()
+
+
+def test_a_voting_refuses_a_value_for_a_name_that_is_only_a_unit():
+    with pytest.raises(SymsilError, match="d is read as a unit"):
+        symsil.evaluate("1oo1", lambda_du="1/d", tau=1000, d=1e6)
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_symbol_may_be_named_like_one_of_symsils(name, method):
     [
         (
             {"lambda_du": "1/h", "tau": "h/100", "h": 1e6},
-            "h is a unit and also one of your symbols",
+            "h is read as a unit, but it is also one of your symbols",
         ),
         ({"lambda_du": "L", "l": 1e-6}, "did you mean L"),
         ({"beta_d": "channel_beta", "channel_beta": 0.05}, "name of another value"),

@@ -76,7 +76,13 @@ def chain_case(
         options=DEFAULT_OPTIONS,
         interface=interface,
         assumptions=chain.notes if chain.generated else _calendar_notes(reduced, measure),
-        warnings=(*chain.warnings, *_slips(symbols, failure_rates), *kept.doubts, *traps),
+        warnings=(
+            *chain.warnings,
+            *symbols.doubts,
+            *_slips(symbols, failure_rates),
+            *kept.doubts,
+            *traps,
+        ),
         traps=traps,
         values={sp.Symbol(name): value for name, value in values.items()},
     )

@@ -15,8 +15,8 @@ from symsil.model.chain_graph import (
 from symsil.model.chain_kinds import Kinds, kind_by_name
 from symsil.quantities.entries import (
     Entry,
+    names_read_as_units,
     read_entry,
-    refuse_names_as_units,
     symbol_parameter,
     with_rates,
 )
@@ -42,6 +42,8 @@ class ChainSymbols:
     overridden: set[str]
     derived: dict[sp.Expr, sp.Expr]
     """The symbols whose values are expressions, each in terms of earlier ones."""
+    doubts: tuple[str, ...] = ()
+    """Warnings about the overrides."""
 
     @property
     def values(self) -> dict[str, Value]:
@@ -80,13 +82,20 @@ def read_chain_symbols(
     }
     overrides = _read_overrides(given, catalog)
     entries |= overrides
-    if overrides:
-        refuse_names_as_units([*chain.entries, *entries.items()], catalog)
+    doubts = names_read_as_units([*chain.entries, *entries.items()], catalog)
+    of_chain = names_read_as_units([*chain.entries, *chain.values.items()])
     if chain.generated and not symbolic and _repair_time_is_optional(catalog, entries):
         entries.setdefault("mttr", Entry(Fraction(SHORTEST_REPAIR)))
     derived = _in_order({sp.Symbol(n): e.expr for n, e in entries.items() if e.expr is not None})
     _refuse_rates_in_time(chain.resolved, measure, derived)
-    return ChainSymbols(kinds, catalog, entries, set(overrides), derived)
+    return ChainSymbols(
+        kinds,
+        catalog,
+        entries,
+        set(overrides),
+        derived,
+        tuple(one for one in doubts if one not in of_chain),
+    )
 
 
 def _refuse_rates_in_time(
