@@ -411,8 +411,9 @@ class Rules:
             )
         if self.measure.name in _BY_FREQUENCY and "test_duration" in self.used:
             doubts.append(
-                f"{self.measure.name} counts failures during a test, but not the test's own outage: in high "
-                "demand mode the plant must be stopped or otherwise protected meanwhile"
+                f"{self.measure.name} counts failures during a test, but not the test's own "
+                "outage: in high demand mode the plant must be stopped or otherwise protected "
+                "meanwhile"
             )
         if instants_among(self.given) and "pst_coverage" in self.used - self.given.keys():
             doubts.append(
@@ -423,9 +424,9 @@ class Rules:
         if stops and self.measure.name in _BY_FREQUENCY and "diagnostic_interval" in self.used:
             fix = "count them as lambda_du" if self.diagnostic_vote else "give on_detected=repair"
             doubts.append(
-                f"{self.owner}{self.measure.name} leaves out detected failures that stop the plant, which holds "
-                "only if diagnostic_interval is too short for a demand to come first: "
-                f"otherwise {fix}"
+                f"{self.owner}{self.measure.name} leaves out detected failures that stop the "
+                "plant, which holds only if diagnostic_interval is too short for a demand to come "
+                f"first: otherwise {fix}"
             )
         for coverage in sorted(COVERAGES, key=lambda name: _by_usual_length(COVERAGES[name])):
             name = COVERAGES[coverage]
