@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symsil.errors import SymsilError, quote
+from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.parameters import CERTIFICATE, PARAMETERS, USUAL_NAMES
 from symsil.quantities.units import is_quantity, read_value
 
@@ -58,6 +59,7 @@ def letters_and_digits(text: str) -> str:
 _SETTING_NAMES = {
     **{letters_and_digits(one.meaning.lower()): name for name, one in PARAMETERS.items()},
     **USUAL_NAMES,
+    **{title: name for name in FACTOR_LISTS for title in (name, f"{name}factors")},
 }
 _NAMES = {
     # A column that is headed PFD or PFH mostly holds an earlier result.

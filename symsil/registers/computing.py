@@ -9,6 +9,7 @@ from symsil.errors import SymsilError, quote
 from symsil.evaluation.values import Evaluation, assess
 from symsil.evaluation.verdict import judge
 from symsil.methods import METHODS
+from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.entries import read_setting
 from symsil.quantities.parameters import PARAMETERS
 from symsil.registers.columns import Column
@@ -108,6 +109,6 @@ def _name_blamed(cause: str) -> str:
     for word in cause.replace(":", " ").replace(",", " ").replace("=", " ").split():
         if word in METHODS:
             return "method"
-        if word in PARAMETERS:
+        if word in PARAMETERS or word in FACTOR_LISTS:
             return word
     return "voting"

@@ -7,6 +7,7 @@ from functools import lru_cache
 from symsil.errors import SymsilError, choose, quote
 from symsil.methods import METHODS
 from symsil.model.voting import read_voting
+from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.entries import read_setting
 from symsil.quantities.expressions import spell
 from symsil.quantities.measures import BASIC, OF_METHODS, WITH_DEMANDS
@@ -38,7 +39,7 @@ class RegisterRow:
     number: int
     cells: list[str]
     words: dict[str, str] = field(default_factory=dict)
-    """Its voting, method, measure, choices and expressions."""
+    """Its voting, method, measure, choices, lists and expressions."""
     numbers: dict[str, float] = field(default_factory=dict)
     """Its parameters, in hours and per hour."""
     value: float | None = None
@@ -72,8 +73,8 @@ def read_defaults(given: Mapping[str, str]) -> Defaults:
         entry = read_setting(name, text)
         if entry.number is not None:
             numbers[name] = float(entry.number)
-        if entry.expr is not None:
-            # An expression, such as beta_d=beta/2, goes to each row as it was written.
+        if entry.expr is not None or entry.factors:
+            # A list, or an expression such as beta_d=beta/2, goes to each row as it was written.
             words[name] = text
         if entry.doubt:
             doubts.append(entry.doubt)
@@ -87,6 +88,13 @@ def read_word(name: str, text: str) -> str:
         return str(read_voting(text))
     spellings = {letters_and_digits(word): word for word in _WORDS[name]} | {"pfdavg": "pfd"}
     return choose(name, spellings.get(letters_and_digits(text.lower()), text), _WORDS[name])
+
+
+def _read_list(name: str, cell: str, marks: frozenset[str]) -> str:
+    """Read a list of factors. Where a comma is the decimal mark, semicolons part them."""
+    text = cell.replace(",", ".").replace(";", ",") if ";" in cell or "," in marks else cell
+    read_setting(name, text)
+    return text
 
 
 def read_row(
@@ -113,6 +121,8 @@ def read_row(
                 row.numbers[name], doubt = read_cell(name, column.scale, cell, marks)
                 if doubt:
                     row.warnings += (doubt,)
+            elif name in FACTOR_LISTS:
+                row.words[name] = _read_list(name, cell, marks)
             else:
                 row.words[name] = read_word(name, cell)
         except SymsilError as error:

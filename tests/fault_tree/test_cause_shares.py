@@ -184,6 +184,22 @@ def test_a_list_of_factors_outlasts_an_array_that_is_split_into_batches():
     assert symsil.evaluate("2oo3", lambda_du=[0, 1e-6], **given).tolist() == close(expected)
 
 
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ('voting,lambda_du,MGL\n2oo3,1.5e-6,"0.2, 0.1"\n', []),
+        ('voting;lambda_du;mgl\n2oo3;1,5e-6;"0,2; 0,1"\n', []),
+        ("voting,lambda_du\n2oo3,1.5e-6\n", ["mgl=0.2,0.1"]),
+    ],
+)
+def test_a_register_takes_factors(text, values, run, tmp_path):
+    (tmp_path / "plant.csv").write_text(text)
+    status, out, _ = run("eval", "--input", str(tmp_path / "plant.csv"), "tau=1y", *values)
+    load = 1.5e-6 * 8760
+    assert status == 0
+    assert f"{(0.8 * load) ** 2 + (3 * 0.09 + 0.02) * load / 2:.2e}".replace("-0", "-") in out
+
+
 def test_a_beta_for_all_items_passes_factors_by_and_says_so():
     model = sensors(mgl=[0.2, 0.1])
     with pytest.warns(symsil.SymsilWarning, match="beta does not reach sensors"):

@@ -32,6 +32,8 @@ CASES = {
     "imperfect": ("1oo2", "pfd", "exact", {"keep": IMPERFECT}),
     "as-built": ("1oo2", "pfd", "exact", AS_BUILT),
     "as-built-sum": ("2oo3", "pfh", "simplified", AS_BUILT),
+    "factors": ("1oo3", "pfd", "exact", {"keep": [*BARE, "mgl"]}),
+    "switched": ("1oo2D", "pfh", "exact", {}),
     "pfs": ("2oo3", "pfs", "exact", {}),
     "steady": ("1oo2", "pfd", "markov-steady", {}),
     "cycle": ("1oo2", "pfd", "markov", {"testing": "staggered"}),
@@ -44,6 +46,7 @@ CASES = {
 NOT_IN_EXCEL = {"imperfect": "vary apart", "cycle": "matrix exponential"}
 BASE = {"tau": 8760, "mttr": 8, "mrt": 24, "beta": 0.05, "beta_d": 0.02, "beta_s": 0.1, "ptc": 0.9}
 BASE |= {"mission_time": 26280, "shape": 1.5, "t": 5000}
+BASE |= {"mgl_2": 0.1, "mgl_3": 0.3, "comparison_efficiency": 0.98}
 
 
 @cache
