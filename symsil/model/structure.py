@@ -175,6 +175,17 @@ class Structure:
                 mistakes.add(Misplaced((*item.place, name), fault))
         mistakes.refuse()
 
+    def check_owner_of_factors(self, owner: Item | None, name: str) -> None:
+        """Refuse an override of `alpha` or `mgl` that is not meant for one group."""
+        votes = [group for group in self.groups if not group.series]
+        if isinstance(owner, Group) or (owner is None and len(votes) == 1):
+            return
+        example = next((group.name for group in votes if group.copies), "GROUP")
+        raise SymsilError(
+            f"{name} depends on the number of channels: give it to a group of copies, "
+            f"as in {example}.{name}=..."
+        )
+
     def __repr__(self) -> str:
         noun = "components" if self.size > 1 else "component"
         return f"<Structure {self.name!r}: {self.size} {noun}>"

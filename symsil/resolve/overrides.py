@@ -180,34 +180,18 @@ class Overridden:
         if slot not in self.overridden:
             self.overridden.append(slot)
 
-    def _check_owner_of_factors(self, slot: Slot) -> None:
-        """Refuse a list of factors that is not meant for one group."""
-        votes = [group for group in self.structure.groups if not group.series]
-        if isinstance(slot.owner, Group) or (slot.owner is None and len(votes) == 1):
-            return
-        example = next((group.name for group in votes if group.copies), "GROUP")
-        raise SymsilError(
-            f"{slot.name} depends on the number of channels: give it to a group of copies, "
-            f"as in {example}.{slot.name}=..."
-        )
-
     def _factor_named(self, name: str) -> Slot | None:
         """Find the factor that a name such as mgl_2, sensors.mgl_2 or sensors_mgl_2 stands for."""
         match = FACTOR_NAME.fullmatch(name)
         if match is None or name in self.symbols():
             return None
-        owner = None
-        if "." in name:
-            items = {item.name: item for item in self.structure.items}
-            owner = items[find_name("item", match["item"], items)]
         slots = [slot for factors in self.factor_slots.values() for slot in factors]
-        for slot in slots:
-            if (
-                slot == Slot(owner, match["factor"])
-                if "." in name
-                else self.identifier(slot) == name
-            ):
-                return slot
+        spelling, wanted = self.identifier, name
+        if "." in name:
+            item = find_name("item", match["item"], [item.name for item in self.structure.items])
+            spelling, wanted = self.label, f"{item}.{match['factor']}"
+        if found := [slot for slot in slots if spelling(slot) == wanted]:
+            return found[0]
         known = ", ".join(map(self.label, slots))
         fix = f"its factors are {known}" if known else "give the whole list, as in mgl=0.1,0.3"
         raise SymsilError(f"the model has no factor {quote(name)}: {fix}")
@@ -312,7 +296,7 @@ class Overridden:
         if owner is not None and name in BETAS:
             self.structure.check_betas(owner, {name: entry})
         if name in FACTOR_LISTS and entry.factors:
-            self._check_owner_of_factors(slot)
+            self.structure.check_owner_of_factors(owner, name)
         # An expression's own symbol of this name is no default for the other items.
         if owner is None and name in SETTINGS and name not in self.only_symbols:
             self.defaults.add(name)

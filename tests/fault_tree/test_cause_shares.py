@@ -172,6 +172,7 @@ def test_one_factor_can_be_overridden_swept_and_substituted():
     model = sensors(mgl=[0.2, 0.1])
     expected = [symsil.evaluate(sensors(mgl=[0.2, gamma])) for gamma in (0, 0.5, 1)]
     assert symsil.evaluate(model, sensors_mgl_3=[0, 0.5, 1]).tolist() == close(expected)
+    assert symsil.evaluate(model, **{"Sensors.mgl_3": 0.5}) == close(expected[1])
     formula = symsil.derive(model, keep=["sensors.mgl"])
     assert list(formula.parameters) == ["sensors_mgl_2", "sensors_mgl_3"]
     assert symsil.lambdify(formula.subs(sensors_mgl_3=0.5))() == close(expected[1])
@@ -243,6 +244,7 @@ def test_what_a_structure_refuses():
         "groups.g.mgl: mgl takes the place of beta": lambda: Group("g", "1oo2", a, mgl=0.1, beta=0),
         "place of beta": lambda: symsil.evaluate(Group("g", "1oo2", b, mgl=[0.1])),
         "move it to a group of copies": lambda: Component("c", alpha=[0.9, 0.1]),
+        "as in sensors.mgl=": lambda: symsil.evaluate(sensors(), valve_mgl=[0.1, 0.2]),
         "do not sum to 1": lambda: symsil.evaluate(sensors(alpha=[1, 0, 0]), sensors_alpha_2=0.1),
     }
     for message, attempt in attempts.items():
