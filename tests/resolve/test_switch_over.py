@@ -39,6 +39,14 @@ def test_the_worked_example_by_the_exact_model(method):
     assert {one.name: one.hft for one in analysis.elements}["logic"] == 1
 
 
+def test_the_standard_takes_a_mission_time_where_tests_are_perfect():
+    given = {**SWITCHED, "beta": 0.02}
+    expected = close(symsil.evaluate("1oo2D", **given))
+    assert symsil.evaluate("1oo2D", ptc=1, mission_time="15 years", **given) == expected
+    with pytest.raises(symsil.SymsilError, match="with perfect tests"):
+        symsil.evaluate("1oo2D", ptc=0.9, mission_time="15 years", **given)
+
+
 def test_a_failed_switch_over_takes_no_fault_tolerance_away():
     for voting, hft in ("1oo1D", 0), ("1oo2D", 1):
         [element] = symsil.analyse(voting, beta=0, type="B", **SWITCHED).elements

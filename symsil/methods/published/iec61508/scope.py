@@ -9,6 +9,7 @@ from symsil.fault_tree.voted_groups import BY_LOGIC, VotedGroup, obstacle, voted
 from symsil.methods.method import extras_of
 from symsil.methods.published.iec61508.annex_d import MULTIPLIERS
 from symsil.methods.published.iec61508.koon import are_alike
+from symsil.quantities.parameters import input_of
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 
@@ -31,8 +32,8 @@ def _objection_to_extras(case: Case) -> str | None:
     is_multiplied = "beta_multiplier" in extras
     if "1oo2D" in extras:
         channels = [component for component in case.parts if component.diagnostic_vote]
-        is_overhauled = any("mission_time" in channel.inputs for channel in channels)
-        if case.measure.name != "pfd" or is_overhauled or is_multiplied:
+        is_imperfect = any(input_of(channel.inputs, "ptc") != 1 for channel in channels)
+        if case.measure.name != "pfd" or is_imperfect or is_multiplied:
             return "1oo2D other than by pfd, with perfect tests and no multiplier"
         if found := _objection_to_place_of_1oo2d(case):
             return found
