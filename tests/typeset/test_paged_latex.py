@@ -31,3 +31,9 @@ def test_a_long_block_points_to_the_paged_form(run):
 def test_paged_is_refused_for_other_formats(run):
     status, _, error = run("derive", "1oo1", "--paged")
     assert status != 0 and "--format latex" in error
+
+
+def test_several_paged_formulas_are_not_put_into_one_block(run):
+    measures = ["--measure", "pfd", "--measure", "pfh"]
+    status, page, _ = run("derive", "1oo1", *measures, "--format", "latex", "--paged")
+    assert status == 0 and "PFH" in page and "gathered" not in page

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -39,6 +40,7 @@ _FOR_READERS: dict[str, Callable[[Formula, bool], str]] = {
 """The formats that can show the steps. Each takes the formula, and whether to."""
 _FORMATS = [*_FOR_READERS, *LANGUAGES, "json"]
 _ROWS_ON_A_PAGE = 30
+_TOO_LONG = "this block may be too long for one page: --paged lets it break"
 
 
 def derive(
@@ -81,10 +83,15 @@ def derive(
         parts = [content] * len(formulas)
         notes = {one.measure: LANGUAGES[format].notes_on(one) for one in formulas}
     elif format in _FOR_READERS:
-        parts = texts = [_FOR_READERS[format](one, steps) for one in formulas]
-        content = _joined(format, texts)
-        if not steps:
-            notes = {one.measure: one.provisos for one in formulas}
+        write = partial(driver.latex, paged=True) if paged else _FOR_READERS[format]
+        parts = texts = [write(one, steps) for one in formulas]
+        content = _joined(texts, as_one_block=format == "latex" and not paged)
+        is_long = format == "latex" and not paged and content.count("\n") > _ROWS_ON_A_PAGE
+        for one in formulas:
+            notes[one.measure] = [
+                *([_TOO_LONG] if is_long else []),
+                *([] if steps else one.provisos),
+            ]
     else:
         parts = texts = list(map(formula_json, formulas))
         content = texts[0] if len(texts) == 1 else as_json(list(map(json.loads, texts)))
@@ -127,9 +134,9 @@ def _with_their_measures(notes: Mapping[str, Sequence[str]]) -> list[str]:
     return lines
 
 
-def _joined(format: str, texts: Sequence[str]) -> str:
-    """Several formulas, one below the other. In LaTeX they stay one block of mathematics."""
-    if format == "latex" and len(texts) > 1:
+def _joined(texts: Sequence[str], as_one_block: bool) -> str:
+    """Several formulas, one below the other. Unless it is paged, LaTeX stays one block."""
+    if as_one_block and len(texts) > 1:
         return "\n".join([r"\begin{gathered}", "\n\\\\[2ex]\n".join(texts), r"\end{gathered}"])
     return "\n\n".join(text.rstrip("\n") for text in texts)
 
