@@ -80,7 +80,10 @@ def _structure(
         )
 
     values = table(written.values)
-    return Structure(item(written.top), name=name, values=values, **table(written.defaults))
+    defaults = table(written.defaults)
+    return Structure(
+        item(written.top), name=name, values=values, description=None, document=None, **defaults
+    )
 
 
 def _chain(

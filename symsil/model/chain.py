@@ -18,7 +18,7 @@ from symsil.model.chain_reading import (
 )
 from symsil.model.generator_matrix import square_matrix, state_names, transitions_of
 from symsil.model.sil_target import SilTarget
-from symsil.model.stated_values import read_symbols
+from symsil.model.stated_values import read_description, read_document, read_symbols
 from symsil.quantities.entries import Entry, names_read_as_units
 from symsil.quantities.expressions import spell
 from symsil.quantities.names import check_name
@@ -42,6 +42,8 @@ class ChainSettings(TypedDict, total=False):
     failure_rates: Iterable[str] | None
     tests: Iterable[Mapping[str, object]] | None
     mission_time: object
+    description: str | None
+    document: Mapping[str, object] | None
 
 
 class Chain:
@@ -64,6 +66,8 @@ class Chain:
         tests: Several tests, in place of `test_interval` and `test_moves`. Each is a table with
             an "interval" and "moves". Tests that fall together act in this order.
         mission_time: The interval at which the chain is renewed, and so is as it was at the start.
+        description: What the function does, as text for the report.
+        document: Free fields for the report's head, such as `{"revision": "B"}`.
 
     Raises:
         SymsilError: If a transition or a value is bad, a state is unknown, a failed state
@@ -90,12 +94,16 @@ class Chain:
         failure_rates: Iterable[str] | None = None,
         tests: Iterable[Mapping[str, object]] | None = None,
         mission_time: object = None,
+        description: str | None = None,
+        document: Mapping[str, object] | None = None,
     ) -> None:
         values = values or {}
         # Both are gone through twice: to read them, and to record them.
         transitions = list(transitions) if isinstance(transitions, Iterator) else transitions
         failed = list(failed) if isinstance(failed, Iterator) else failed
         self.name = check_name(name)
+        self.description = read_description(description)
+        self.document = read_document(document)
         reader = ChainReader(read_symbols(values, any_kind=True))
         reader.reserve_names(values.values())
         all_tests = written_tests(tests, test_interval, test_moves)
@@ -246,6 +254,8 @@ class GeneratedChain(Chain):
         self.conditions = conditions
         self.generated = True
         self.sil_target = None
+        self.description = ""
+        self.document = {}
         self.warnings = ()
 
 

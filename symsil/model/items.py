@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, TypedDict, Unpack, overload
 
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.stated_values import read_entries
+from symsil.model.stated_values import read_claims, read_entries, read_text, without_statements
 from symsil.model.voting import Voting, read_voting
 from symsil.quantities.cause_factors import FACTOR_LISTS, check_factors
 from symsil.quantities.entries import Entry, Misplaced
@@ -33,6 +33,24 @@ class GroupSettings(TypedDict, total=False):
 GROUP_SETTINGS = tuple(GroupSettings.__annotations__)
 
 
+class Statements(TypedDict, total=False):
+    """What any item may state for the verdict and the report. None of it enters a formula."""
+
+    sc: int | str | None
+    description: str | None
+    source: str | None
+
+
+class ComponentKeywords(Settings, Statements, total=False):
+    """The keywords of a Component."""
+
+    certified_sil: int | str | None
+
+
+class GroupKeywords(GroupSettings, Statements, total=False):
+    """The keywords of a Group."""
+
+
 class Component:
     """A component of a structure, such as a valve, with its own failure rates and tests.
 
@@ -41,7 +59,8 @@ class Component:
         **settings: Parameters, such as `lambda_du="500 FIT"`, and choices, such as `type="B"`.
             A value is a number, a quantity, or an expression as text or in SymPy. A bare time
             is in hours, and a bare rate is per hour. What is left out comes from the defaults
-            of the Structure.
+            of the Structure. `sc`, its systematic capability, and `certified_sil` are from 1 to 4.
+            `description` and `source` are text for the report.
 
     Raises:
         SymsilError: If a setting is unknown, or its value is unreadable or out of range.
@@ -52,7 +71,7 @@ class Component:
     """
 
     @overload
-    def __init__(self, name: str, /, **settings: Unpack[Settings]) -> None: ...
+    def __init__(self, name: str, /, **settings: Unpack[ComponentKeywords]) -> None: ...
     @overload
     def __init__(self, name: str, /, **settings: object) -> None: ...
     def __init__(self, name: str, /, **settings: object) -> None:
@@ -60,7 +79,10 @@ class Component:
         self.place = ("components", name)
         """Its path in a model file, for messages."""
         self.entries = read_entries(self.place, settings, SETTINGS)
-        self.written = WrittenItem(name, snapshot(settings))
+        self.claims = read_claims(settings)
+        self.description = read_text(settings.get("description"))
+        self.source = read_text(settings.get("source"))
+        self.written = WrittenItem(name, snapshot(without_statements(settings)))
 
     def __repr__(self) -> str:
         return f"<Component {self.name!r}>"
@@ -79,6 +101,7 @@ class Group:
             copies, a list of `alpha` or `mgl` factors in place of `beta`; and `testing` and
             `replacement`, each "synchronous" (the default) or "staggered".
             `test_duration` and `test_outage` hold for all within it that does not state its own.
+            `sc`, `description` and `source` are as for a Component, but of the whole group.
 
     Raises:
         SymsilError: If the vote does not fit the members, or a setting is bad or belongs to a
@@ -96,7 +119,7 @@ class Group:
         /,
         vote: str,
         of: "Item | Sequence[Item]",
-        **settings: Unpack[GroupSettings],
+        **settings: Unpack[GroupKeywords],
     ) -> None: ...
     @overload
     def __init__(
@@ -124,6 +147,9 @@ class Group:
         with mistakes.noting():
             self.entries = read_entries(self.place, settings, GROUP_SETTINGS)
         mistakes.refuse()
+        self.claims = read_claims(settings)
+        self.description = read_text(settings.get("description"))
+        self.source = read_text(settings.get("source"))
         self.k, self.n, self.diagnostic = voting.k, voting.n, voting.diagnostic
         for kind in (one for one in FACTOR_LISTS if one in self.entries):
             try:
@@ -132,7 +158,11 @@ class Group:
                 raise Misplaced((*self.place, kind), error) from None
         members = tuple(member.written for member in self.members)
         self.written: WrittenItem = WrittenItem(
-            name, snapshot(settings), vote, members, listed=isinstance(of, Sequence)
+            name,
+            snapshot(without_statements(settings)),
+            vote,
+            members,
+            listed=isinstance(of, Sequence),
         )
         inner_depths = [member.depth for member in self.members if isinstance(member, Group)]
         self.depth: int = 1 + max(inner_depths, default=0)

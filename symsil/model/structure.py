@@ -9,7 +9,14 @@ from symsil.errors import SymsilError, quote
 from symsil.model.files.source import Source
 from symsil.model.items import Component, Group, Item, below
 from symsil.model.sil_target import SilTarget
-from symsil.model.stated_values import read_entries, read_symbols
+from symsil.model.stated_values import (
+    read_claims,
+    read_description,
+    read_document,
+    read_entries,
+    read_symbols,
+    without_statements,
+)
 from symsil.quantities.entries import Entry, Misplaced
 from symsil.quantities.names import check_name, identifiers
 from symsil.quantities.parameters import BETAS, SETTINGS, Settings
@@ -25,6 +32,8 @@ class Structure:
         top: The group or the component whose failure is the failure of the function.
         name: Its name in results. By default, that of the top item.
         values: The values of the symbols in its expressions, such as `{"T": "1 year"}`.
+        description: What the function does, as text for the report.
+        document: Free fields for the report's head, such as `{"revision": "B"}`.
         **defaults: Parameters and choices, such as `tau="1 year"`, for each item that does not
             set them itself. A bare time is in hours, and a bare rate is per hour.
 
@@ -46,6 +55,8 @@ class Structure:
         *,
         name: str | None = None,
         values: Mapping[str, object] | None = None,
+        description: str | None = None,
+        document: Mapping[str, object] | None = None,
         **defaults: Unpack[Settings],
     ) -> None: ...
     @overload
@@ -56,6 +67,8 @@ class Structure:
         *,
         name: str | None = None,
         values: Mapping[str, object] | None = None,
+        description: str | None = None,
+        document: Mapping[str, object] | None = None,
         **defaults: object,
     ) -> None: ...
     def __init__(
@@ -65,6 +78,8 @@ class Structure:
         *,
         name: str | None = None,
         values: Mapping[str, object] | None = None,
+        description: str | None = None,
+        document: Mapping[str, object] | None = None,
         **defaults: object,
     ) -> None:
         if not isinstance(top, Component | Group):
@@ -76,11 +91,18 @@ class Structure:
             self.defaults = read_entries(("defaults",), defaults, SETTINGS)
         with mistakes.noting():
             self.values = read_symbols(values or {})
+        with mistakes.noting():
+            self.description = read_description(description)
+        with mistakes.noting():
+            self.document = read_document(document)
         mistakes.refuse()
+        self.default_claims = read_claims(defaults)
         for symbol in sorted(self.values.keys() & self.defaults.keys()):
             fault = "the defaults give it too: keep one of the two"
             mistakes.add(Misplaced(("values", symbol), fault))
-        self.written = WrittenStructure(top.written, snapshot(defaults), snapshot(values or {}))
+        self.written = WrittenStructure(
+            top.written, snapshot(without_statements(defaults)), snapshot(values or {})
+        )
         self.items = list(below(top))
         self.sil_target: SilTarget | None = None
         self.warnings: tuple[str, ...] = ()

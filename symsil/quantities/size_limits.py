@@ -24,6 +24,9 @@ MAX_VERIFICATION_EFFORT = 4.0
 MAX_RATE = 1e6
 MAX_TIME = 1e12
 MAX_TEXT = 100
+MAX_NOTE = 2_000
+"""Characters in a description, a source, or a field of [document]."""
+MAX_DOCUMENT_FIELDS = 40
 MAX_EXPRESSION = 1_000
 MAX_EXPONENT = 100
 MAX_FILE_BYTES = 2_000_000

@@ -150,7 +150,9 @@ def test_an_unknown_key_gets_its_likeliest_meaning(tmp_path, key, meaning):
 
 def test_a_key_like_no_other_gets_the_whole_list(tmp_path):
     [line] = lines_of_error(tmp_path, STRUCTURE.replace("mrt = 8", "zzz = 8"))
-    assert line.endswith(", ".join((*SETTINGS, *MEAN_TIMES)))
+    assert line.endswith(
+        ", ".join((*SETTINGS, *MEAN_TIMES, "sc", "certified_sil", "description", "source"))
+    )
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,9 @@ def read_chain(document: Mapping[str, Any], default_name: str, tables: Tables) -
 
     Mistakes are noted in `tables`. If they leave no chain to build, the result is None.
     """
-    document = tables.folded(document, (), ("name", "chain", "values", "target"))
+    document = tables.folded(
+        document, (), ("name", "chain", "values", "target", "description", "document")
+    )
     place = ("chain",)
     table = tables.folded(document.get("chain", {}), place, _KEYS)
     tests = _tests(table.get("test", []), tables)
@@ -26,6 +28,7 @@ def read_chain(document: Mapping[str, Any], default_name: str, tables: Tables) -
     name = tables.name(document.get("name", default_name[:100] or "Chain"), "Chain")
     values = tables.values(document, any_kind=True)
     sil_target = tables.sil_target(document)
+    head = tables.head(document)
     chain = tables.attempt(
         lambda: Chain(
             transitions,
@@ -36,6 +39,7 @@ def read_chain(document: Mapping[str, Any], default_name: str, tables: Tables) -
             tests=tests,
             mission_time=table.get("mission_time"),
             failure_rates=table.get("failure_rates"),
+            **head,
         )
     )
     if chain is not None:

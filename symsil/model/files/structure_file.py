@@ -8,6 +8,7 @@ from typing import Any
 from symsil.errors import SymsilError, quote
 from symsil.model.files.toml_tables import Tables
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
+from symsil.model.stated_values import CLAIMS, NOTES
 from symsil.model.structure import Structure
 from symsil.quantities.entries import MEAN_TIMES, Misplaced
 from symsil.quantities.names import find_name, own_name
@@ -15,8 +16,18 @@ from symsil.quantities.parameters import BETAS, SETTINGS
 from symsil.quantities.size_limits import MAX_DEPTH
 from symsil.records.mistakes import Place, place_of
 
-_SETTING_KEYS = (*SETTINGS, *MEAN_TIMES)
-_KEYS = ("name", "top", "defaults", "values", "components", "groups", "target")
+_SETTING_KEYS = (*SETTINGS, *MEAN_TIMES, *CLAIMS, *NOTES)
+_KEYS = (
+    "name",
+    "top",
+    "defaults",
+    "values",
+    "components",
+    "groups",
+    "target",
+    "description",
+    "document",
+)
 
 
 class _Items:
@@ -152,7 +163,7 @@ def read_structure(
     top_name = tables.required(document, "top", (), '"name of a group", above the first table')
     top = items.under(items.find(top_name, ("top",)))
     name = tables.name(document.get("name", default_name[:100] or top.name), top.name)
-    build = partial(Structure, top, name=name, values=values, **defaults)
+    build = partial(Structure, top, name=name, values=values, **tables.head(document), **defaults)
     structure = tables.attempt(build)
     if structure is None:
         # Without them it may yet be built, and then be searched for missing values.

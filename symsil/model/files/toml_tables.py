@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from symsil.errors import SymsilError, quote
 from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
-from symsil.model.stated_values import read_entries, read_symbols
+from symsil.model.stated_values import read_description, read_document, read_entries, read_symbols
 from symsil.quantities.entries import MEAN_TIMES, Misplaced
 from symsil.quantities.names import check_name, likely_keys, unknown_key
 from symsil.quantities.parameters import DEFAULTS, PARAMETERS, SETTINGS
@@ -136,6 +136,13 @@ class Tables:
                 del sound[place[-1]]
                 self.stand_in_at(place)
         return sound
+
+    def head(self, document: Mapping[str, object]) -> dict[str, Any]:
+        """Check the model's description and [document], and give them as keywords of the model."""
+        return {
+            "description": self.attempt(lambda: read_description(document.get("description"))),
+            "document": self.attempt(lambda: read_document(document.get("document"))),
+        }
 
     def sil_target(self, document: Mapping[str, object]) -> SilTarget | None:
         """Read the model's [target], if it has one."""
