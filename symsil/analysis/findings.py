@@ -6,21 +6,22 @@ from typing import NamedTuple, Unpack, overload
 
 import numpy as np
 
-from symsil.analysis.architectural_limits import Element, architecture_of, elements
+from symsil.analysis.architectural_limits import Assembly, Element, assemblies, elements
 from symsil.analysis.chain_curve import ChainCurve
 from symsil.analysis.contributions import CutSet, Subsystem, cut_set_shares, subsystem_shares
 from symsil.analysis.cycle import moments, read_times, shares_of_bands
 from symsil.analysis.importance import Importance, birnbaum_importance, risk_importance
 from symsil.analysis.pfd_curve import Curve
+from symsil.analysis.requirements import judge_model
 from symsil.analysis.sensitivity import Sensitivity, sensitivities
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings
-from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
+from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
 from symsil.evaluation.spot_check import NOT_ASKED, spot_check
 from symsil.evaluation.values import assess
-from symsil.evaluation.verdict import judge
 from symsil.methods import MethodName
 from symsil.model.any_model import Target
+from symsil.model.sil_target import ROUTE_1H
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import CHOICES
 from symsil.quantities.units import Array, is_quantity
@@ -55,7 +56,8 @@ class Analysis:
         meets_target: Whether the SIL target is met; None if there is none.
         shortfall: Why it is missed; None if it is not.
         verdict: The Verdict, which says what was checked.
-        architectural_sil: The lowest `sil_limit` of the elements; None if none has a type.
+        architectural_sil: The lowest `sil_limit` of the elements; None if none has one.
+        route: The route of that limit: "1H", "2H" or "iec61511".
         subsystems: A Subsystem for each member of the top series.
         cut_sets: A CutSet for each minimal cut set, the largest first.
         importance: The Birnbaum importance of one copy of each component, averaged over time.
@@ -67,6 +69,7 @@ class Analysis:
         sensitivity_method: The method whose formula was differentiated for them.
         curve: The exact PFD(t), as a Curve. A chain has one if it has a test or a mission time.
         elements: An Element for each component whose failure can matter.
+        assemblies: For each series of components below the top, its `name`, `parts` and `sff`.
     """
 
     def __init__(
@@ -89,10 +92,16 @@ class Analysis:
         self.check = NOT_ASKED
         if check:
             self.check = spot_check(self.evaluation, self._given, self._down_at)
-        self.architecture = None
-        if not request.measure.spurious:
-            self.architecture = architecture_of(request.resolver.structure, self._given)
-        self.verdict = judge(self.evaluation.figure, self.sil_target, self.architecture)
+        self._grounds = read_grounds(request, settings)
+        judgement = judge_model(request, self._grounds, self._given, self.evaluation.figure)
+        self.verdict, self.rules = judgement.verdict, judgement.rules
+        self.architecture, self.capability = judgement.architecture, judgement.capability
+        self.assumptions += tuple(
+            f"For {name}: {sentence}"
+            for sentence, name in judgement.sides.defaults.items()
+            if sentence not in self.assumptions
+        )
+        self.route = self.rules.route.name
         self.sil_band = self.verdict.band
         self.shortfall = self.verdict.shortfall
         self.meets_target = self.verdict.met
@@ -102,6 +111,7 @@ class Analysis:
             *self.evaluation.convention_warnings(self._given),
             *self._verdict_doubts(),
         )
+        self.warnings += tuple(one for one in judgement.sides.warnings if one not in self.warnings)
 
     def _down_at(self, measure: str, hours: float) -> float:
         """The exact probability of being failed at a time; for "str", of being tripped."""
@@ -112,17 +122,21 @@ class Analysis:
         """Warn of a suspect SIL target, and of what the verdict does not judge."""
         if self.sil_target and self.sil_target.doubt:
             yield self.sil_target.doubt
-        own = self._request.resolver.sil_target
-        is_judged = self.sil_target or (own and any(map(own.applies_to, self._among)))
-        if own and not is_judged and self._request.measure.sil_ceilings:
-            yield (
-                f"the model's target {own.description} is not judged: use the measure {own.measure}"
-            )
-        if self.architecture and self.architecture.untyped:
-            yield (
-                f"the architectural limit leaves out {', '.join(self.architecture.untyped)}, "
-                "which may lower it: give each a type"
-            )
+        own, measure = self._grounds.target, self._request.measure
+        is_judged = any(map(own.level_applies_to, (measure, *self._among)))
+        if own.level and not is_judged and (measure.sil_ceilings or self.sil_target):
+            fix = f"use the measure {own.measure or 'pfd or pfh'}"
+            yield f"the model's target {own.level} is not judged: {fix}"
+        if self.architecture and self.architecture.unchecked:
+            names = ", ".join(self.architecture.unchecked)
+            if self.rules.route == ROUTE_1H:
+                fix = "give each a type"
+                if any(one.sff is None and one.sil_limit is None for one in self.elements):
+                    fix += ", or a certified_sil where it has a certificate's figures"
+                yield f"the architectural limit leaves out {names}, which may lower it: {fix}"
+            else:
+                lack = self.architecture.lack
+                yield f"{self.rules.route.title} may not apply: {lack} for {names}"
 
     def numeric_case(self, measure: str | None = None, method: str | None = None) -> NumericCase:
         """The model as components and groups, for a breakdown by this measure and method."""
@@ -239,7 +253,13 @@ class Analysis:
 
     @cached_property
     def elements(self) -> list[Element]:
-        return elements(Overridden(self._request.resolver.require_structure(), self._given))
+        return elements(
+            Overridden(self._request.resolver.require_structure(), self._given), self.rules
+        )
+
+    @cached_property
+    def assemblies(self) -> list[Assembly]:
+        return assemblies(Overridden(self._request.resolver.require_structure(), self._given))
 
     @property
     def expressions(self) -> dict[str, str]:
@@ -287,6 +307,8 @@ def analyse(
         **settings: Parameters, choices and overrides, as for `evaluate`, but no arrays. A bare
             time is in hours, and a bare rate is per hour. A SIL target is `sil=` (1 to 4), `pfd=`,
             `pfh=`, or `tolerable_frequency=` with `demand_frequency=`; by default, the model's own.
+            So are `rrf=`, `mttfs=` and `route=` ("1H", "2H" or "iec61511"). `sc=` and
+            `certified_sil=` override the components' claims.
 
     Returns:
         The Analysis: the value, the verdict, the shares of subsystems and cut sets, importances,

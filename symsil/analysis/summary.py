@@ -8,12 +8,15 @@ from typing import Any
 from symsil.analysis.findings import Analysis
 from symsil.errors import SymsilError
 from symsil.evaluation.doubts import describe_error
+from symsil.evaluation.verdict import Requirement, conditions_of
 from symsil.output.numbers import figure, percent, result_figure
 from symsil.quantities.measures import spurious_trip_level
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.typeset.text import as_text
 
 _CUT_SETS_SHOWN = 10
+REQUIREMENT_TITLES = ("requirement", "required", "achieved", "verdict", "note")
+ASSEMBLY_CAPTION = "Assemblies. The limit of route 1H rests on each part's SFF, and not on these"
 IMPORTANCE_TITLES = ("Fussell–Vesely", "achievement worth", "reduction worth")
 
 
@@ -41,6 +44,9 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
         "meets_target": analysis.meets_target,
         "shortfall": analysis.shortfall,
         "verdict": analysis.verdict.parts if sil_target else None,
+        "route": analysis.route,
+        "requirements": list(map(asdict, analysis.verdict.requirements)),
+        "conditions": list(conditions(analysis)),
         "inputs": {name: float(number) for name, number in evaluation.numeric_case.shown.items()},
         "assumptions": list(analysis.assumptions),
         "warnings": list(analysis.warnings),
@@ -72,6 +78,7 @@ def _breakdowns(analysis: Analysis, details: bool) -> dict[str, Callable[[], Any
         details and not measure.spurious and not analysis.is_chain
     ):
         parts["elements"] = lambda: list(map(asdict, analysis.elements))
+        parts["assemblies"] = lambda: list(map(asdict, analysis.assemblies))
     if details:
         if not analysis.is_chain:
             parts["importance"] = lambda: analysis.importance
@@ -107,9 +114,12 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
         yield "Spurious trip level", f"STL {level}" if level else "none"
     if (limit := analysis.architectural_sil) is not None:
         text = f"at most SIL {limit}" if limit else "allows no SIL"
-        if any(element.type is None for element in analysis.elements):
+        if any(element.sil_limit is None for element in analysis.elements):
             text += ", among the elements that have a type"
-        yield "Architecture", text
+        yield "Architecture", f"{text}, by {analysis.rules.route.title}"
+    if capability := analysis.capability:
+        among = ", among the elements that state one" if capability.unchecked else ""
+        yield "Systematic capability", f"at most SIL {capability.sil!s}{among}"
     if (exact := record["exact"]) is not None:
         comparison = result_figure(exact, measure)
         if 0 < exact < math.inf:
@@ -124,20 +134,43 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
 
 
 def element_rows(record: dict[str, Any]) -> list[list[str]]:
-    """The table of architectural limits: each element's name, type, SFF, HFT and limit.
-
-    SFF is rounded down, so that it stays in its band.
-    """
+    """The table of architectural limits: each element's name, type, SFF, HFT and limit."""
     return [
         [
             one["name"],
             one["type"] or "-",
-            "-" if one["sff"] is None else f"{math.floor(one['sff'] * 1000 + 1e-9) / 10} %",
+            _sff_text(one["sff"]),
             str(one["hft"]),
-            {None: "-", 0: "not allowed"}.get(one["sil_limit"], f"SIL {one['sil_limit']}"),
+            {None: "-", 0: "not allowed"}.get(one["sil_limit"], f"SIL {one['sil_limit']}")
+            + (f" (certified for SIL {one['certified_sil']})" if one["certified_sil"] else ""),
         ]
         for one in record.get("elements", [])
     ]
+
+
+def _sff_text(sff: float | None) -> str:
+    """A safe failure fraction, rounded down so that it stays in its band."""
+    return "-" if sff is None else f"{math.floor(sff * 1000 + 1e-9) / 10} %"
+
+
+def assembly_rows(record: dict[str, Any]) -> list[list[str]]:
+    """Each assembly's name, SFF and parts."""
+    return [
+        [one["name"], _sff_text(one["sff"]), ", ".join(one["parts"])]
+        for one in record.get("assemblies", [])
+    ]
+
+
+def requirement_rows(requirements: Iterable[Requirement]) -> list[list[str]]:
+    """The table of requirements, under REQUIREMENT_TITLES."""
+    return [
+        [one.name, one.required, one.achieved, str(one.status), one.note] for one in requirements
+    ]
+
+
+def conditions(analysis: Analysis) -> tuple[str, ...]:
+    """What the limits that are shown rest on, with or without a target."""
+    return conditions_of(analysis.architecture, analysis.capability)
 
 
 def importance_rows(importances: Iterable[dict[str, Any]]) -> list[list[str]]:

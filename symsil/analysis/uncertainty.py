@@ -8,11 +8,11 @@ from typing import Unpack, overload
 
 import numpy as np
 
-from symsil.analysis.architectural_limits import architecture_of
+from symsil.analysis.requirements import judge_model
 from symsil.errors import SymsilError, choose, quote, raise_warnings
-from symsil.evaluation.sil_keywords import SettingsWithSilTarget, split_sil_target
+from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
 from symsil.evaluation.values import assess
-from symsil.evaluation.verdict import Status, judge
+from symsil.evaluation.verdict import Requirement, Status, judge
 from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.quantities.kinds import NUMBER
@@ -47,7 +47,10 @@ class Uncertainty:
         goal: The SIL target in words; None if there is none, as for the next two.
         probability_of_meeting: The share of the samples that `analyse` would pass, from 0 to 1.
         verdict: For "figure", "architecture" and "systematic_capability": "met" by all samples,
-            "missed" by some, or "not checked".
+            "missed" by some, or "not checked". With such a target, "mttfs" too.
+        route: The route by which the architecture is judged; None if there is no target.
+        requirements: The rows of the verdict, each with the worst of the samples.
+        conditions: What the verdict rests on and symsil cannot check, as sentences.
         assumptions: What the result rests on, as sentences.
         warnings: The text of each warning.
         values: The measure for each sample, as an array.
@@ -66,6 +69,9 @@ class Uncertainty:
     warnings: tuple[str, ...]
     values: Array = field(repr=False, compare=False)
     verdict: Mapping[str, str] | None = None
+    route: str | None = None
+    requirements: tuple[Requirement, ...] = ()
+    conditions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -162,15 +168,15 @@ def sample(request: Request, settings: Mapping[str, object], count: int, seed: i
     # The samples are bare numbers, but the user did not write them, so no unit can have slipped.
     doubts += [doubt for doubt in evaluation.warnings if " is read as " not in doubt]
     met, parts = None, None
+    grounds = read_grounds(request, settings)
+    verdict = judge(evaluation.figure)
     if sil_target is not None:
-        verdict = judge(
-            evaluation.figure,
-            sil_target,
-            architecture_of(request.resolver.structure, given | drawn),
-        )
-        met = float(np.mean(np.asarray(verdict.passes)))
+        judgement = judge_model(request, grounds, given | drawn, evaluation.figure)
+        verdict = judgement.verdict
+        doubts += [doubt for doubt in judgement.sides.warnings if " is read as " not in doubt]
+        met = None if verdict.passes is None else float(np.mean(verdict.passes))
         parts = {name: str(status) for name, status in verdict.parts.items()}
-        if verdict.obstacle or verdict.architecture == Status.MISSED:
+        if verdict.obstacle or Status.MISSED in (verdict.architecture, verdict.capability):
             doubts.append(f"samples miss the target, as {verdict.shortfall}")
     with np.errstate(invalid="ignore"):
         error_of_mean = float(values.std(ddof=1) / count**0.5)
@@ -193,6 +199,9 @@ def sample(request: Request, settings: Mapping[str, object], count: int, seed: i
         warnings=tuple(dict.fromkeys(doubts)),
         values=values,
         verdict=parts,
+        route=verdict.route,
+        requirements=verdict.requirements,
+        conditions=verdict.conditions,
     )
 
 

@@ -128,6 +128,13 @@ class SilTargetOptions:
     demand: Annotated[
         str | None, _sil_target_option("RATE", "The demand frequency that goes with --tolerable.")
     ] = None
+    rrf: Annotated[str | None, _sil_target_option("X", "The least risk reduction.")] = None
+    mttfs: Annotated[
+        str | None, _sil_target_option("TIME", "The least time between spurious trips.")
+    ] = None
+    route: Annotated[
+        str | None, _sil_target_option("NAME", "1H (the default), 2H or iec61511.")
+    ] = None
 
     def as_settings(self) -> dict[str, str | None]:
         """The options under the names that they have in a model file and in Python."""
@@ -137,6 +144,9 @@ class SilTargetOptions:
             "pfh": self.pfh and Limit(self.pfh),
             "tolerable_frequency": self.tolerable,
             "demand_frequency": self.demand,
+            "rrf": self.rrf and Limit(self.rrf),
+            "mttfs": self.mttfs and Limit(self.mttfs),
+            "route": self.route and Limit(self.route),
         }
 
 

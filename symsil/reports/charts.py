@@ -154,6 +154,7 @@ def _banded(analysis: Analysis) -> Measure:
 
 def _target_levels(analysis: Analysis) -> list[Level]:
     """The SIL target's limit, if there is one on pfd."""
-    if analysis.sil_target and analysis.evaluation.request.measure.name == "pfd":
+    is_pfd = analysis.evaluation.request.measure.name == "pfd"
+    if is_pfd and analysis.sil_target and analysis.sil_target.bounds(_PFD):
         return [Level("target", analysis.sil_target.limit(_PFD))]
     return []

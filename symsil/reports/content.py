@@ -11,12 +11,16 @@ import sympy as sp
 from symsil.analysis.comparison import compare_methods
 from symsil.analysis.findings import SHARES_OF, Analysis
 from symsil.analysis.summary import (
+    ASSEMBLY_CAPTION,
     IMPORTANCE_TITLES,
+    REQUIREMENT_TITLES,
     analysis_record,
+    assembly_rows,
     band_rows,
     element_rows,
     headline,
     importance_rows,
+    requirement_rows,
     share_row,
 )
 from symsil.codegen.calculator import Calculator
@@ -140,6 +144,10 @@ class Report:
         if self.analysis.sil_target is None and self.request.measure.sil_ceilings:
             rows.append(["Target", "none is given"])
         yield Table("", ["", ""], rows)
+        if requirements := requirement_rows(self.analysis.verdict.requirements):
+            yield Table("Requirements.", list(REQUIREMENT_TITLES), requirements)
+        if self.record["conditions"]:
+            yield Bullets(tuple(self.record["conditions"]))
         if self.analysis.warnings:
             yield Bullets(
                 tuple(f"Warning: {doubt}." for doubt in self.analysis.warnings), alarming=True
@@ -212,6 +220,8 @@ class Report:
                 yield Table(
                     "Architectural limits.", ["element", "type", "SFF", "HFT", "at most"], rows
                 )
+            if rows := assembly_rows(self.record):
+                yield Table(f"{ASSEMBLY_CAPTION}.", ["assembly", "SFF", "parts"], rows)
             strongest = analysis.sensitivity[:_SENSITIVITIES_SHOWN]
             effects = [
                 [one.parameter, Given(one.value), f"{one.elasticity:+.3g} %"] for one in strongest

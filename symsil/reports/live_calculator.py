@@ -1,5 +1,6 @@
 """The part "Try other inputs" of an HTML report, which computes the result in the browser."""
 
+from dataclasses import replace
 from typing import Any
 
 from markupsafe import Markup
@@ -45,8 +46,8 @@ def _facts(report: Report) -> dict[str, Any]:
     if measure.name == "pfh" or analysis.is_chain or analysis.verdict.obstacle:
         return facts
     facts["ceilings"] = measure.sil_ceilings
-    if sil_target := analysis.sil_target:
-        facts["goal"] = sil_target.description
+    if (sil_target := analysis.sil_target) and sil_target.bounds(measure):
+        facts["goal"] = replace(sil_target, mttfs=None).description
         facts["limit"] = sil_target.limit(measure)
         facts["strict"] = sil_target.sil is not None
     return facts

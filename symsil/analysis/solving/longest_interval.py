@@ -10,8 +10,10 @@ import numpy as np
 import sympy as sp
 
 from symsil.analysis.findings import Analysis
+from symsil.analysis.requirements.side_figures import side_figures
 from symsil.analysis.solving.best_value import best_place
 from symsil.analysis.solving.bounds import ROUNDINGS, interval_bounds
+from symsil.analysis.solving.practical import practical_interval
 from symsil.analysis.solving.solution import Solution
 from symsil.errors import SymsilError, quote
 from symsil.evaluation.computing import deciding_arguments
@@ -28,7 +30,7 @@ from symsil.request import Request
 def longest_interval(request: Request, parameter: str, settings: Mapping[str, object]) -> Solution:
     """Search for the interval, analyse the model there, and say why no longer one will do."""
     sil_target, given = split_sil_target(request, settings)
-    if sil_target is None:
+    if sil_target is None or not sil_target.bounds(request.measure):
         raise SymsilError(
             f"there is no target for {request.measure.name}: give "
             "a SIL, a pfd, a pfh, or the two frequencies"
@@ -47,24 +49,42 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
     search = _Search(request, parameter, given, sil_target)
     best = search.start_from_best()
     hours, met = search.longest()
+    analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
+    missed = [one.name for one in analysis.verdict.requirements if one.status == Status.MISSED]
+    decisive = replace(sil_target, mttfs=None)
+    if missed == ["mttfs"]:
+        # Tests reveal safe failures too, so a shorter interval may give fewer trips.
+        search.with_trips = True
+        search.bounds = search.bounds._replace(longest=hours)
+        shorter = search.longest()
+        if shorter.met:
+            hours, decisive = shorter.hours, SilTarget(mttfs=sil_target.mttfs)
+            analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
     if met and search.rounded:
         doubts.append(
             "this interval must repeat together with others, so only round values were tried; "
             "the result is not smooth in it, so check the value that you choose"
         )
-    analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
     if analysis.meets_target:
-        reason = f"a longer interval misses {sil_target.description}"
+        reason = f"a longer interval misses {decisive.description}"
         if hours >= search.bounds.longest:
             reason = f"even {hours:g} h, the longest that the model or this search allows, meets it"
         if best is not None:
             reason += f"; tests do harm too, so {request.measure.name} is lowest at {best:.4g} h"
+    elif missed == ["mttfs"]:
+        reason = (
+            f"{decisive.description} is met up to {math.floor(hours)} h, but there "
+            f"{analysis.shortfall}; no shorter interval that was tried meets that either"
+        )
     elif analysis.verdict.figure == Status.MET:
         reason = f"{analysis.shortfall}, whatever the interval"
     else:
         where = f"{hours:g} h" if best is None else f"the best interval, {hours:.4g} h"
         reason = f"even at {where}, {analysis.shortfall}{_largest_share(analysis)}"
     interval = hours if analysis.meets_target else None
+    practical = (
+        None if interval is None else practical_interval(request, parameter, settings, hours)
+    )
     return Solution(
         parameter,
         interval,
@@ -73,6 +93,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         analysis,
         (*doubts, *analysis.warnings),
         best_interval=best,
+        practical=practical,
     )
 
 
@@ -128,6 +149,8 @@ class _Search:
             replace(numeric_case.case, values=known), sp.Symbol(self.argument)
         )
         self.rounded = False
+        self.with_trips = False
+        """Whether mttfs, which costs a second figure, is judged too."""
         self.tests_do_harm = any(
             name in component.inputs
             for component in numeric_case.case.parts
@@ -192,7 +215,9 @@ class _Search:
                 continue
             if step:
                 self.rounded = True
-            return _Trial(candidate, bool(judge(figure, self.sil_target).met))
+            target = self.sil_target if self.with_trips else replace(self.sil_target, mttfs=None)
+            sides = side_figures(self.request, {**self.given, self.parameter: candidate}, target)
+            return _Trial(candidate, bool(judge(figure, target, side_figures=sides.figures).met))
         raise AssertionError
 
     def _figure(self, hours: float, with_exact: bool) -> Figure:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symsil.analysis.findings import Analysis
+from symsil.analysis.solving.practical import Practical
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Solution:
         unit: "h", or "" for a symbol that is a pure number.
         best_interval: Beside the longest interval, the one at which the measure is best, where
             tests take time or go wrong; else None.
+        practical: The longest round interval up to `interval` that meets the target too, with
+            `interval` in hours, `words` such as "4 months", and `value`; None if there is none.
     """
 
     parameter: str
@@ -40,6 +43,7 @@ class Solution:
     first_order: bool = False
     unit: str = "h"
     best_interval: float | None = None
+    practical: Practical | None = None
 
     @property
     def meets_target(self) -> bool | None:

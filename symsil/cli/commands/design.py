@@ -42,7 +42,7 @@ def solve(
     """Find the longest or best test interval, or the best offset.
 
     The longest is the last that meets a SIL target. If there is none, or a target is missed, it
-    says why, and the exit status is 1.
+    says why, and the exit status is 1. Beside the longest stands a practical one, such as 4 months.
 
     Examples:
       symsil solve 1oo2 lambda_du="2000 FIT" beta=5% --sil 3

@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 from symsil.analysis.cycle import Moment
 from symsil.analysis.findings import Analysis
 from symsil.analysis.summary import (
+    ASSEMBLY_CAPTION,
     IMPORTANCE_TITLES,
     analysis_record,
+    assembly_rows,
     band_rows,
     element_rows,
     headline,
     importance_rows,
     share_row,
 )
-from symsil.cli.formats.paragraphs import aligned, assumed
+from symsil.cli.formats.paragraphs import aligned, assumed, requirements
 from symsil.methods import METHODS
 from symsil.output.numbers import as_json, figure
 from symsil.output.table_formats import as_csv
@@ -48,10 +50,12 @@ def _text_of(analysis: Analysis, moments: Sequence[Moment], details: bool) -> st
     lines = [
         f"{record['target']}: {request.measure.meaning}, by {request.method_name}",
         *aligned("", [*headline(analysis, record), _check_row(analysis)]),
+        *requirements(analysis),
         *_moments(moments),
         *_subsystems(record),
         *_cut_sets(record),
         *_elements(record),
+        *aligned(ASSEMBLY_CAPTION, assembly_rows(record)),
         *_importance(record),
         *_risk_importance(record),
         *_time_in_bands(record),
@@ -173,10 +177,13 @@ def _csv_row(analysis: Analysis, moments: Sequence[Moment]) -> dict[str, object]
     record = analysis_record(analysis, details=False)
     row = {name: value for name, value in record.items() if not isinstance(value, list | dict)}
     notes = {
-        "assumptions": " ".join(analysis.assumptions),
+        "assumptions": " ".join((*analysis.assumptions, *record["conditions"])),
         "warnings": "; ".join(analysis.warnings),
     }
     row["verdict"] = analysis.verdict.describe_parts() if analysis.sil_target else None
+    for one in analysis.verdict.requirements:
+        if one.name in ("rrf", "mttfs"):
+            row |= {f"achieved {one.name}": one.value, f"verdict on {one.name}": str(one.status)}
     row |= {f"pfd at {one.time:.12g} h": one.value for one in moments}
     subsystems = {one["name"]: one["value"] for one in record.get("subsystems", [])}
     for kind, values in {"input": record["inputs"], "subsystem": subsystems}.items():

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from symsil.analysis.findings import Analysis
+from symsil.analysis.summary import REQUIREMENT_TITLES, conditions, requirement_rows
 from symsil.typeset.text import bullets
 
 
@@ -17,3 +19,15 @@ def aligned(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
 def assumed(assumptions: Sequence[str]) -> list[str]:
     """The list of defaults and assumptions that ends a result."""
     return ["", "Defaults and assumptions", *bullets(assumptions)]
+
+
+def requirements(analysis: Analysis) -> list[str]:
+    """The table of a target's requirements, and the conditions on which the limits rest."""
+    rows = requirement_rows(analysis.verdict.requirements)
+    table = aligned("Requirements", [["", *REQUIREMENT_TITLES[1:]], *rows]) if rows else []
+    return [*table, *conditions_of_verdict(conditions(analysis))]
+
+
+def conditions_of_verdict(sentences: Sequence[str]) -> list[str]:
+    """The conditions that symsil cannot check, under their heading."""
+    return ["", "Conditions", *bullets(sentences)] if sentences else []

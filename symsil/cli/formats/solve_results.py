@@ -6,7 +6,7 @@ import sympy as sp
 
 from symsil.analysis.solving.solution import Solution
 from symsil.analysis.summary import analysis_record
-from symsil.cli.formats.paragraphs import aligned, assumed
+from symsil.cli.formats.paragraphs import aligned, assumed, requirements
 from symsil.output.numbers import as_json, figure, result_figure
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.typeset.text import as_text, wrap
@@ -30,11 +30,21 @@ def _text(solution: Solution) -> str:
         rows = [
             [solution.parameter, f"{math.floor(solution.interval)} h ({months} months)"],
             [as_text.symbol(request.measure.notation), f"at most {figure(solution.value)}"],
+            ["Practical", _practical_text(solution)],
             ["Target", str(analysis.verdict)],
         ]
         lines += aligned("", rows)
         conclusion = f"{solution.reason[0].upper()}{solution.reason[1:]}."
-    return "\n".join([*lines, "", *wrap(conclusion, "  "), *assumed(analysis.assumptions)])
+    lines += ["", *wrap(conclusion, "  "), *requirements(analysis)]
+    return "\n".join([*lines, *assumed(analysis.assumptions)])
+
+
+def _practical_text(solution: Solution) -> str:
+    """The round interval below the longest, with the measure there."""
+    if solution.practical is None:
+        return "no round interval below it meets the target"
+    interval, words, value = solution.practical
+    return f"{words} ({interval:g} h), which gives {figure(value)} and meets the target"
 
 
 def _best_text(solution: Solution) -> str:
@@ -57,7 +67,8 @@ def _best_text(solution: Solution) -> str:
             rows.append(["Target", str(analysis.verdict)])
         lines += aligned("", rows)
         conclusion = f"{solution.reason[0].upper()}{solution.reason[1:]}."
-    return "\n".join([*lines, "", *wrap(conclusion, "  "), *assumed(analysis.assumptions)])
+    lines += ["", *wrap(conclusion, "  "), *requirements(analysis)]
+    return "\n".join([*lines, *assumed(analysis.assumptions)])
 
 
 def _under_one_root(expr: sp.Expr) -> sp.Expr:
@@ -80,6 +91,8 @@ def _json(solution: Solution) -> str:
     if solution.best:
         closed_form = None if solution.closed_form is None else str(solution.closed_form)
         found |= {"closed_form": closed_form, "first_order": solution.first_order}
+    else:
+        found["practical"] = solution.practical and solution.practical._asdict()
     record = analysis_record(solution.analysis, details=False)
     return as_json(found | record | {"warnings": list(solution.warnings)})
 

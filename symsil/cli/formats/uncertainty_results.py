@@ -1,10 +1,12 @@
 """The result of `uncertainty`, as text or JSON."""
 
 import math
+from dataclasses import asdict
 
 from symsil.analysis.uncertainty import Uncertainty
-from symsil.cli.formats.paragraphs import aligned, assumed
+from symsil.cli.formats.paragraphs import aligned, assumed, conditions_of_verdict
 from symsil.evaluation.verdict import Status
+from symsil.model.sil_target import ROUTES
 from symsil.output.numbers import as_json, figure, result_figure
 from symsil.quantities.measures import MEASURES
 
@@ -19,15 +21,22 @@ def _text(result: Uncertainty) -> str:
         rows.append(["Target", _share_that_meets(result, result.probability_of_meeting)])
     rows.append(["Samples", f"{result.values.size:,}, with the seed {result.seed}"])
     heading = f"{result.target}: {measure.meaning}, by {result.method}"
-    return "\n".join([heading, *aligned("", rows), *assumed(result.assumptions)])
+    gaps = [[one.name, one.note] for one in result.requirements if one.status == Status.NOT_CHECKED]
+    lines = [heading, *aligned("", rows), *aligned("Not checked", gaps)]
+    return "\n".join(
+        [*lines, *conditions_of_verdict(result.conditions), *assumed(result.assumptions)]
+    )
 
 
 def _share_that_meets(result: Uncertainty, share: float) -> str:
     """Say what share of the samples meets the SIL target, and what was checked."""
-    if result.verdict and result.verdict["architecture"] == Status.NOT_CHECKED:
-        checked = "by this figure alone (architecture and systematic capability not checked)"
-    else:
-        checked = "by figure and architecture (systematic capability not checked)"
+    parts = {name.replace("_", " "): status for name, status in (result.verdict or {}).items()}
+    left = [name for name, status in parts.items() if status == Status.NOT_CHECKED]
+    judged = " and ".join(name for name in parts if name not in left)
+    checked = "by this figure alone" if judged == "figure" else f"by {judged}"
+    if left:
+        checked += f" ({' and '.join(left)} not checked)"
+    checked += f", on {ROUTES[str(result.route).lower()].title}"
     # Rounded down, so that 100 % means every sample.
     return f"{result.goal}: met by {math.floor(1000 * share) / 10} % of the samples, {checked}"
 
@@ -35,6 +44,7 @@ def _share_that_meets(result: Uncertainty, share: float) -> str:
 def _json(result: Uncertainty) -> str:
     """Every field, with the number of samples in place of their values."""
     record = {name: value for name, value in vars(result).items() if name != "values"}
+    record["requirements"] = list(map(asdict, result.requirements))
     return as_json({**record, "samples": result.values.size})
 
 

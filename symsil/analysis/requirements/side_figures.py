@@ -1,0 +1,72 @@
+"""The figures that rrf and mttfs need, whichever measure was asked for."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from symsil.errors import SymsilError
+from symsil.evaluation.values import Evaluation, assess
+from symsil.evaluation.verdict import SideFigure
+from symsil.model.sil_target import SilTarget, is_probability_on_demand
+from symsil.quantities.measures import MEASURES
+from symsil.request import Request
+from symsil.resolve.overrides import Overridden
+
+_SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
+
+
+class SideFigures(NamedTuple):
+    """The figures by the names of their requirements, with the warnings that belong to them."""
+
+    figures: dict[str, SideFigure]
+    warnings: tuple[str, ...]
+    defaults: dict[str, str]
+    """Each default that was taken, as a sentence, with the requirement that took it."""
+
+
+def side_figures(
+    request: Request, given: Mapping[str, object], sil_target: SilTarget | None
+) -> SideFigures:
+    """Compute what the target needs beside the request's own measure."""
+    needed = {}
+    if sil_target and sil_target.rrf and not is_probability_on_demand(request.measure):
+        needed["rrf"] = "pfd"
+    if sil_target and sil_target.mttfs:
+        needed["mttfs"] = "mttfs"
+    figures, defaults = {}, {}
+    warnings: list[str] = []
+    for name, measure in needed.items():
+        try:
+            evaluation = _assess(request, measure, given)
+        except SymsilError as error:
+            figures[name] = SideFigure(None, str(error))
+        else:
+            gap = _without_safe_rates(request, given) if name == "mttfs" else ""
+            figures[name] = SideFigure(evaluation.figure, gap)
+            warnings += evaluation.general_warnings
+            defaults |= dict.fromkeys(evaluation.numeric_case.case.assumptions, name)
+        if figures[name].gap:
+            warnings.append(f"the target's {name} cannot be shown to be met: {figures[name].gap}")
+    return SideFigures(figures, tuple(warnings), defaults)
+
+
+def _assess(request: Request, measure: str, given: Mapping[str, object]) -> Evaluation:
+    """Evaluate a measure by the request's method, or else by the measure's usual one."""
+    if request.is_chain:
+        raise SymsilError(f"a chain gives no {measure} beside {request.measure.name}")
+    try:
+        return assess(request.but(measure), given)
+    except SymsilError:
+        return assess(request.but(measure, MEASURES[measure].usual_method), given)
+
+
+def _without_safe_rates(request: Request, given: Mapping[str, object]) -> str:
+    """Name the components that state no safe rate, and so count as never tripping."""
+    model = Overridden(request.resolver.require_structure(), given)
+    silent = [
+        component.name
+        for component in model.structure.components
+        if not any(model.source(component, name) for name in _SAFE_RATES)
+    ]
+    return (
+        f"no safe failure rate for {', '.join(silent)}; give lambda_s, even as 0" if silent else ""
+    )
