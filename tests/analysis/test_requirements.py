@@ -117,6 +117,14 @@ def test_mttfs_is_judged_beside_pfd_and_needs_safe_rates():
     assert analyse("1oo1", mttfs="20 years", **VALVE).meets_target is None
 
 
+def test_a_missing_safe_rate_does_not_hide_a_miss():
+    parts = [Component("a", lambda_s=1e-5, mttr=0, **VALVE), Component("b", **VALVE)]
+    model = Group("both", "series", parts)
+    assert analyse(model, mttfs="20 years").meets_target is False
+    row = rows(analyse(model, mttfs="10 years"))["mttfs"]
+    assert (row.status, "for b:" in row.note) == ("not checked", True)
+
+
 def test_rrf_is_judged_beside_pfh_and_sets_the_sil():
     assert rows(analyse("1oo1", "pfh", rrf=400, **VALVE))["rrf"].value == close(2 / (6e-7 * 8760))
     assert analyse("1oo1", "pfh", rrf=400, **VALVE).meets_target is False

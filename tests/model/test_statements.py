@@ -39,9 +39,9 @@ def test_texts_are_kept_as_written_and_enter_no_formula(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"SC 3"', "5", "line 9: components.valve.sc: sc=5 is no level"),
+        ('"SC 3"', "5", "line 9: components.valve.sc: sc=.5. is no level"),
         ('"SC 3"', "true", "is no level"),
-        ("revision = 3", "revision = 1.10", "line 6: document.revision: 1.1 is not text"),
+        ("revision = 3", "revision = 1.10", "line 6: document.revision: .1.1. is not text"),
         ("Both valves", "x" * 2001, "limit of 2000 characters"),
         ("Both valves", r"C:\bin", "control character"),
         ("beta = 0.1", "beta = 0.1, certified_sil = 3", "certified_sil belongs to a component"),

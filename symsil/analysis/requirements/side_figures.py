@@ -27,20 +27,24 @@ def side_figures(
     request: Request, given: Mapping[str, object], sil_target: SilTarget | None
 ) -> SideFigures:
     """Compute what the target needs beside the request's own measure."""
+    figures: dict[str, SideFigure] = {}
+    defaults: dict[str, str] = {}
+    warnings: list[str] = []
     needed = {}
     if sil_target and sil_target.rrf and not is_probability_on_demand(request.measure):
         needed["rrf"] = "pfd"
     if sil_target and sil_target.mttfs:
         needed["mttfs"] = "mttfs"
-    figures, defaults = {}, {}
-    warnings: list[str] = []
     for name, measure in needed.items():
+        silent = _without_safe_rates(request, given) if name == "mttfs" else []
+        gap = f"no safe rate for {', '.join(silent)}: give lambda_s, even as 0" if silent else ""
+        # The others' trips may miss the target by themselves, so these count as never tripping.
+        zeros = {f"{component}.lambda_s": 0 for component in silent}
         try:
-            evaluation = _assess(request, measure, given)
+            evaluation = _assess(request, measure, {**given, **zeros})
         except SymsilError as error:
-            figures[name] = SideFigure(None, str(error))
+            figures[name] = SideFigure(None, gap or str(error))
         else:
-            gap = _without_safe_rates(request, given) if name == "mttfs" else ""
             figures[name] = SideFigure(evaluation.figure, gap)
             warnings += evaluation.general_warnings
             defaults |= dict.fromkeys(evaluation.numeric_case.case.assumptions, name)
@@ -59,14 +63,13 @@ def _assess(request: Request, measure: str, given: Mapping[str, object]) -> Eval
         return assess(request.but(measure, MEASURES[measure].usual_method), given)
 
 
-def _without_safe_rates(request: Request, given: Mapping[str, object]) -> str:
-    """Name the components that state no safe rate, and so count as never tripping."""
+def _without_safe_rates(request: Request, given: Mapping[str, object]) -> list[str]:
+    """Name the components that state no safe rate."""
+    if request.is_chain:
+        return []
     model = Overridden(request.resolver.require_structure(), given)
-    silent = [
+    return [
         component.name
         for component in model.structure.components
         if not any(model.source(component, name) for name in _SAFE_RATES)
     ]
-    return (
-        f"no safe failure rate for {', '.join(silent)}; give lambda_s, even as 0" if silent else ""
-    )

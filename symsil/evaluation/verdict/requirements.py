@@ -131,7 +131,8 @@ def judge_least(name: str, least: float, side: SideFigure, sil_target: SilTarget
     if shortfall is None and not np.all(passes):
         shortfall = f"{name} is {words(value)}, and the least is {words(least)}"
     status = _status(passes, has_gap=bool(side.gap))
-    row = Requirement(name, required, words(value), status, note, least, value, shortfall)
+    shown = f"at most {words(value)}" if side.gap else words(value)
+    row = Requirement(name, required, shown, status, note, least, value, shortfall)
     return Finding(row, passes)
 
 
