@@ -22,6 +22,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Unpack, overload
 
 import sympy as sp
@@ -35,10 +36,11 @@ from symsil.errors import SymsilError, choose, quote, raise_warnings
 from symsil.methods import MethodName, unsolved
 from symsil.methods.method import Method
 from symsil.methods.steps.definitions import completed_steps
-from symsil.model.any_model import Target
+from symsil.model.any_model import Target, with_model_settings
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, read_model_file
-from symsil.model.voting import read_general_voting, with_counts
+from symsil.model.open_psa.tree import is_open_psa, load_tree
+from symsil.model.voting import read_general_voting
 from symsil.output.stages import announce
 from symsil.quantities.measures import MeasureName
 from symsil.quantities.parameters import Settings
@@ -55,11 +57,15 @@ from symsil.typeset.printer import decimal
 from symsil.verification import checks
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model file, or a shipped example by its name.
+def load(path: str | os.PathLike[str], **settings: object) -> Model:
+    """Read a model file, an Open-PSA fault tree, or a shipped example by its name.
 
     Args:
-        path: The path of a model file, or the name of an example, such as "svend-hipps".
+        path: The path of a model file, or the name of an example, such as "svend-hipps". That
+            of an Open-PSA file ends in .xml.
+        **settings: Only for an Open-PSA file: its `top` gate, if it has several; `view="mission"`
+            for the probability at the `mission_time`, in place of the mean; and values for its
+            house events and parameters.
 
     Returns:
         The Structure or the Chain, which the other functions take as their `target`.
@@ -76,7 +82,12 @@ def load(path: str | os.PathLike[str]) -> Model:
     """
     if not isinstance(path, str | os.PathLike):
         raise SymsilError(f"{quote(path)} is not a path: give the name of a model file")
-    model = read_model_file(path)
+    if settings and not is_open_psa(path):
+        raise SymsilError(
+            f"only an Open-PSA file is loaded with settings: give {quote(next(iter(settings)))} "
+            "to evaluate or derive"
+        )
+    model = load_tree(Path(path), settings) if settings else read_model_file(path)
     raise_warnings(model.warnings)
     model.warnings = ()
     return model
@@ -153,7 +164,7 @@ def derive_quietly(
     """Go from a model to its formula, and return the warnings instead of raising them."""
     if read_general_voting(model):
         keep = without_counts(keep)
-    model, given = with_counts(model, given)  # Settings for k and n turn koon into 2oo3.
+    model, given = with_model_settings(model, given)  # So k and n turn koon into 2oo3.
     if general := read_general_voting(model):
         return _derive_general(general, measure, method, keep, given)
     # A file with mistakes is resolved as far as it goes, so that one error lists them all.

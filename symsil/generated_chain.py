@@ -6,10 +6,9 @@ from typing import Literal, Unpack, overload
 
 from symsil.errors import SymsilError, choose, raise_warnings
 from symsil.methods import CHAIN_GENERATORS, markov
-from symsil.model.any_model import Target
+from symsil.model.any_model import Target, with_model_settings
 from symsil.model.chain import Chain, GeneratedChain
 from symsil.model.chain_graph import SHORTEST_REPAIR, substituted
-from symsil.model.voting import with_counts
 from symsil.quantities.entries import Entry
 from symsil.quantities.kinds import DURATION
 from symsil.quantities.measures import MeasureName
@@ -80,7 +79,7 @@ def markov_chain(
         >>> markov_chain("2oo3", method="markov-steady", lumped=False)
         <Chain '2oo3': 27 states>
     """
-    model, settings = with_counts(target, settings)
+    model, settings = with_model_settings(target, settings)
     resolver = resolver_for(model)
     if isinstance(resolver, ChainResolver):
         if any(value is not None for value in settings.values()):

@@ -8,8 +8,9 @@ from symsil.errors import NotCovered, SymsilError, choose, quote
 from symsil.methods import CHAIN_METHODS, METHODS, methods_for, methods_of, require_cover
 from symsil.methods.general import general_method
 from symsil.methods.method import Method
+from symsil.model.any_model import with_model_settings
 from symsil.model.sil_target import SIL_TARGET_KEYS
-from symsil.model.voting import stand_in, with_counts
+from symsil.model.voting import stand_in
 from symsil.quantities.kinds import COUNT
 from symsil.quantities.measures import MEASURES, Measure
 from symsil.records.general_voting import GeneralVoting
@@ -60,7 +61,7 @@ class Request:
         The settings are `complete` unless the caller will add more, as a sweep does. The error
         for a faulty file then also lists the values that neither it nor the settings give.
         """
-        target, others = with_counts(target, given)
+        target, others = with_model_settings(target, given)
         settings = {name: raw for name, raw in others.items() if name not in SIL_TARGET_KEYS}
 
         def resolve(model: object) -> NumericCase:

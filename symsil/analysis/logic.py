@@ -10,8 +10,7 @@ from symsil.algebra.boolean.cut_sets import cut_sets, path_sets, state_symbols, 
 from symsil.errors import choose
 from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import events_under
-from symsil.model.any_model import Target
-from symsil.model.voting import with_counts
+from symsil.model.any_model import Target, with_model_settings
 from symsil.quantities.measures import BASIC, MEASURES, MeasureName
 from symsil.quantities.parameters import Settings
 from symsil.resolve.overrides import Overridden
@@ -30,7 +29,7 @@ class Logic:
     """
 
     def __init__(self, model: object, measure: str, given: Mapping[str, object]) -> None:
-        model, given = with_counts(model, given)
+        model, given = with_model_settings(model, given)
         resolver = resolver_for(model)
         overridden = Overridden(resolver.require_structure(), resolver.respelt(given))
         chosen = MEASURES[choose("measure", measure, (*BASIC, "mttf"))]

@@ -2,18 +2,29 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from symsil.errors import SymsilError, quote
 from symsil.model.chain import Chain
 from symsil.model.files.reading import Model, examples, read_model_file
 from symsil.model.items import Component, Group
+from symsil.model.open_psa.tree import with_tree_settings
 from symsil.model.structure import Structure
-from symsil.model.voting import read_general_voting, read_voting
+from symsil.model.voting import read_general_voting, read_voting, with_counts
 
 Target = str | os.PathLike[str] | Structure | Group | Component | Chain
 
 _LIKE_A_VOTING = re.compile(r"\s*\d+(?:[\s_-]*(?:oo|out[\s_-]*of)[\s_-]*\d*\w?)?\s*", re.IGNORECASE)
+
+
+def with_model_settings(
+    target: object, given: Mapping[str, object]
+) -> tuple[object, dict[str, object]]:
+    """Apply the settings that say which model is meant. Returns it, and the other settings.
+
+    Those are k and n for a general voting, and such as `top` and `view` for an Open-PSA file.
+    """
+    return with_tree_settings(*with_counts(target, given))
 
 
 def read_any_model(target: object, resolve: Callable[[Model], object] | None = None) -> object:

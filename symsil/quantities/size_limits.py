@@ -30,6 +30,11 @@ MAX_DOCUMENT_FIELDS = 40
 MAX_EXPRESSION = 1_000
 MAX_EXPONENT = 100
 MAX_FILE_BYTES = 2_000_000
+MAX_XML_BYTES = 10_000_000
+MAX_XML_DEPTH = 100
+"""Levels of elements in an Open-PSA file, and of expressions through their parameters."""
+MAX_CAUSES_IN_GROUP = 1_023
+"""Events into which an Open-PSA common-cause group is split: those of 10 members."""
 MAX_COMPONENTS = 5_000
 """Components in a structure, counting every copy."""
 MAX_DEPTH = 40

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
+from symsil.model.open_psa.tree import ImportedTree
 from symsil.model.structure import Structure
 from symsil.quantities.cause_factors import (
     FACTOR_LISTS,
@@ -90,6 +91,8 @@ class Overridden:
         self.factor_slots: dict[Slot, list[Slot]] = {}
         """For each list that holds for an item, such as `alpha`, the slots of its single values."""
         stated = {name: raw for name, raw in given.items() if raw is not None}
+        if isinstance(structure, ImportedTree):
+            structure.refuse_late(stated)
         self._apply(with_rates(stated, self.symbols))
 
     def _apply(self, given: dict[str, object]) -> None:
@@ -278,6 +281,8 @@ class Overridden:
             return factor
         if name not in self.symbols():
             refuse_kept_time(name)
+            if isinstance(self.structure, ImportedTree):
+                self.structure.refuse_late([name])
             raise unknown_key("parameter", name, [*self.symbols(), *SETTINGS, *MEAN_TIMES])
         return Slot(None, name)
 

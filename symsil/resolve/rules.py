@@ -117,6 +117,8 @@ class Rules:
     """1oo1D or 1oo2D, if it lies in a channel of such a group."""
     by_factors: bool = False
     """Whether the group that copies it has factors, which stand in for each beta not given."""
+    is_basic_event: bool = False
+    """Whether it is a fault tree's basic event, whose `pfd` comes from no certificate."""
     used: set[str] = field(default_factory=set)
     """The settings that shape this measure, whether they are given or left at their defaults."""
     options: dict[str, str] = field(init=False)
@@ -404,7 +406,7 @@ class Rules:
                 f"{self.owner}lambda_s is read as the safe failures that are noticed at once, and "
                 "lambda_su is added to it: write lambda_sd to confirm"
             )
-        if self.redundant and not self.used.isdisjoint(CERTIFICATE):
+        if self.redundant and not self.is_basic_event and not self.used.isdisjoint(CERTIFICATE):
             doubts.append(
                 f"{self.owner}a certificate's pfd is an average, and in a redundant vote a product "
                 "of averages is optimistic (by 25 % for 1oo2): give failure rates if you have them"

@@ -14,7 +14,7 @@ from symsil.analysis.audit.search_space import RANGES, SearchSpace
 from symsil.analysis.audit.term_comparison import compare_terms
 from symsil.driver import derive_quietly
 from symsil.errors import SymsilError, quote, unknown
-from symsil.model.voting import with_counts
+from symsil.model.any_model import with_model_settings
 from symsil.quantities.expressions import from_sympy, parse_expression
 from symsil.quantities.measures import BASIC, MeasureName
 from symsil.quantities.parameters import Settings, usual_name
@@ -102,7 +102,7 @@ def check(
         >>> audit.passed, round(audit.worst_underestimate, 2)
         (False, 0.25)
     """
-    model, settings = with_counts(target, settings)
+    model, settings = with_model_settings(target, settings)
     request = Request.read(model, measure, "exact")
     if not isinstance(request.resolver, VotingResolver) or request.measure.name not in BASIC:
         raise SymsilError(

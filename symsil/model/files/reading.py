@@ -1,4 +1,4 @@
-"""Reading a model file, which is TOML with `format = 1`."""
+"""Reading a model file, which is TOML with `format = 1`, or an Open-PSA fault tree."""
 
 import os
 import re
@@ -14,6 +14,7 @@ from symsil.model.files.decoding import decode, read_bytes
 from symsil.model.files.source import Source
 from symsil.model.files.structure_file import read_structure
 from symsil.model.files.toml_tables import Tables
+from symsil.model.open_psa.tree import is_open_psa, load_tree
 from symsil.model.structure import Structure
 from symsil.quantities.entries import Misplaced
 from symsil.quantities.size_limits import MAX_FILE_BYTES
@@ -40,6 +41,8 @@ def read_model_file(
     mistakes, `resolve` is tried on what could be read of it, and what that finds is listed too.
     """
     path = Path(name)
+    if is_open_psa(path):
+        return load_tree(path, {})
     shipped = None if os.path.exists(path) else examples().get(str(name))
     text, doubts = decode(shipped or read_bytes(path, MAX_FILE_BYTES), path)
     source, tables, model = Source(path, text), Tables(), None
@@ -103,7 +106,9 @@ def _syntax_fault(text: str, error: Exception) -> str:
     fix = (
         'write key = value, with straight quotes around names and quantities, as in tau = "1 year"'
     )
-    if re.search(r"overwrite|twice|[Dd]uplicate", message):
+    if text.lstrip().startswith("<"):
+        fix = "if it is an Open-PSA file, end its name in .xml"
+    elif re.search(r"overwrite|twice|[Dd]uplicate", message):
         fix = "give each key and table once"
     elif re.search(r"=\s*\d+,\d", line):
         fix = "use a decimal point and no separators"

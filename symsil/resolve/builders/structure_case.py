@@ -8,6 +8,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Group, Item, below
+from symsil.model.open_psa.tree import ImportedTree
 from symsil.model.structure import Structure
 from symsil.quantities.cause_factors import instants_among
 from symsil.quantities.entries import Misplaced
@@ -31,6 +32,7 @@ from symsil.resolve.builders.group_betas import GroupBetas
 from symsil.resolve.builders.group_factors import factor_conditions, factors_line, factors_of
 from symsil.resolve.builders.item_settings import ItemSettings, Notes
 from symsil.resolve.builders.natural_order import with_natural_order
+from symsil.resolve.builders.tree_notes import in_terms_of_tree
 from symsil.resolve.case import Case, broken
 from symsil.resolve.overrides import Slot
 from symsil.resolve.resolver import no_value
@@ -85,6 +87,8 @@ class StructureBuilder:
         notes.conditions += turn_conditions(self.resolved[self.structure.top])
         derived = needed(self.bindings.derived, notes.used)
         used = names_in(*notes.used, *derived.values())
+        if isinstance(self.structure, ImportedTree):
+            in_terms_of_tree(notes, self.structure, self.redundant)
         if notes.without_beta:
             notes.doubts.append(no_common_cause("beta", notes.without_beta))
         standard = {**DEFAULT_OPTIONS, **self.method_options}
@@ -181,6 +185,7 @@ class StructureBuilder:
             replaces_in_mttr=self.replaces_in_mttr,
             diagnostic_vote=vote,
             by_factors=self.model.factor_list(copier) is not None,
+            is_basic_event=isinstance(self.structure, ImportedTree),
         )
         rules = self._with_all_required(component, given, rules_for)
         self.rules[component] = rules
@@ -317,6 +322,8 @@ class StructureBuilder:
             f"{line}." if set(names) == set(everyone) else f"{line} [{_among(names, everyone)}]."
             for line, names in self.notes.assumptions.items()
         ]
+        if isinstance(self.structure, ImportedTree):
+            lines += self.structure.assumptions
         bindings = self.bindings
         tied = bindings.base == sp.Symbol(BASE.name) or len(bindings.ratios) > 1
         if bindings.symbolic and tied:
