@@ -86,12 +86,12 @@ class Arithmetic:
             self.unconverted |= dict.fromkeys(_parameters_in(element))
         return measured.expr / measured.unit
 
-    def in_hours(self, element: Element, scope: str) -> Measured:
+    def in_hours(self, element: Element, scope: str) -> sp.Expr:
         """Read the argument of a built-in, which is in hours or per hour."""
         measured = self._measured(element, scope)
         if measured.unit != 1:
             self.converted |= dict.fromkeys(_parameters_in(element))
-        return measured
+        return measured.expr
 
     def number(self, expr: sp.Expr, element: Element) -> Fraction:
         """Work an expression out at the values of its parameters."""

@@ -43,8 +43,10 @@ class Arguments(NamedTuple):
     shape: sp.Expr = None
 
 
-def read_arguments(element: Element, scope: str, arithmetic: "Arithmetic") -> Arguments:
-    """Read a built-in's arguments, and refuse any that is out of its range."""
+def read_arguments(
+    element: Element, scope: str, arithmetic: "Arithmetic", time: sp.Expr | None = None
+) -> Arguments:
+    """Read a built-in's arguments, and refuse any out of range. Its `time` may be known."""
     if element.tag == "periodic-test" and len(element.children) == 11:
         raise element.refusal(
             "<periodic-test> with 11 arguments is not covered: use 4 or 5, or write the model in "
@@ -53,7 +55,8 @@ def read_arguments(element: Element, scope: str, arithmetic: "Arithmetic") -> Ar
     by_count = {len(names.split()): names.split() for names in _SIGNATURES[element.tag]}
     children, found = element.holding(*by_count), {}
     for name, child in zip(by_count[len(children)], children, strict=True):
-        found[name] = arithmetic.in_hours(child, scope).expr
+        is_known = name == "time" and time is not None
+        found[name] = time if is_known else arithmetic.in_hours(child, scope)
         number = arithmetic.number(found[name], child)
         if name == "on_demand":
             fits, limits = 0 <= number <= 1, "from 0 to 1"

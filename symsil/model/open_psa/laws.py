@@ -78,11 +78,13 @@ class Laws:
         return Law(probability)
 
     def _behind_parameters(self, element: Element, scope: str) -> tuple[Element, str]:
-        """The expression for which a parameter stands, and its scope."""
+        """The expression for which a parameter stands, and its scope, unless that is in years."""
         definitions, seen = self.arithmetic.definitions, set()
         while element.tag == "parameter" and element not in seen:
             seen.add(element)
             parameter = definitions.find(element, scope)
+            if parameter.element.attributes.get("unit") == "years":
+                break
             definitions.used.add(parameter)
             [element], scope = parameter.element.holding(1), parameter.scope
         return element, scope
@@ -119,8 +121,7 @@ class Laws:
         """Read a built-in's arguments, of which only the time may depend on the mission time."""
         if element.tag not in BUILT_INS or element.tag == "Weibull":
             raise _no_mean(element, owner)
-        given = read_arguments(element, scope, self.arithmetic)
-        *others, time = element.children
+        *others, time = element.holding()
         time, time_scope = self._behind_parameters(time, scope)
         # What is worked out as a number, such as floor(t), would hide that it follows the time.
         parts = [one for one in time.children if one.tag != "system-mission-time"]
@@ -130,7 +131,8 @@ class Laws:
             or any(self._follows_time(one, scope) for one in others)
         ):
             raise _no_mean(element, owner)
-        return given._replace(time=self.arithmetic.expression(time, time_scope))
+        hours = self.arithmetic.expression(time, time_scope)
+        return read_arguments(element, scope, self.arithmetic, hours)
 
     def _never_repaired(self, given: Arguments, element: Element, owner: Definition) -> Law:
         """A component that is renewed only when the mission ends. It may run for a share of it."""

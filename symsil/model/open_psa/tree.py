@@ -47,7 +47,7 @@ class ImportedTree(Structure):
                         read_symbols({symbol.name: value})
         with at_line_of(document.root, top.name):
             super().__init__(top, values=values)
-        self.document, self.settings = document, dict(settings)
+        self.xml, self.settings = document, dict(settings)
         self.fixed = arithmetic.fixed
         """The parameters that are no symbols, each with the element that needs its value."""
         self.houses = gates.houses
@@ -115,7 +115,7 @@ def _again(tree: ImportedTree, settings: Mapping[str, object]) -> ImportedTree:
     """The tree as it is read with these further settings."""
     if all(tree.settings.get(name) is raw for name, raw in settings.items()):
         return tree
-    return _translate(tree.document, {**tree.settings, **settings})
+    return _translate(tree.xml, {**tree.settings, **settings})
 
 
 def _translate(document: Document, settings: Mapping[str, object]) -> ImportedTree:
