@@ -57,13 +57,13 @@ from symsil.typeset.printer import decimal
 from symsil.verification import checks
 
 
-def load(path: str | os.PathLike[str], **settings: object) -> Model:
+def load(path: str | os.PathLike[str], **reading: object) -> Model:
     """Read a model file, an Open-PSA fault tree, or a shipped example by its name.
 
     Args:
         path: The path of a model file, or the name of an example, such as "svend-hipps". That
             of an Open-PSA file ends in .xml.
-        **settings: Only for an Open-PSA file: its `top` gate, if it has several; `view="mission"`
+        **reading: Only for an Open-PSA file: its `top` gate, if it has several; `view="mission"`
             for the probability at the `mission_time`, in place of the mean; and values for its
             house events and parameters.
 
@@ -82,12 +82,12 @@ def load(path: str | os.PathLike[str], **settings: object) -> Model:
     """
     if not isinstance(path, str | os.PathLike):
         raise SymsilError(f"{quote(path)} is not a path: give the name of a model file")
-    if settings and not is_open_psa(path):
+    if reading and not is_open_psa(path):
         raise SymsilError(
-            f"only an Open-PSA file is loaded with settings: give {quote(next(iter(settings)))} "
+            f"only an Open-PSA file is loaded with settings: give {quote(next(iter(reading)))} "
             "to evaluate or derive"
         )
-    model = load_tree(Path(path), settings) if settings else read_model_file(path)
+    model = load_tree(Path(path), reading) if reading else read_model_file(path)
     raise_warnings(model.warnings)
     model.warnings = ()
     return model
