@@ -8,7 +8,7 @@ from symsil.typeset.latex.environments import (
     paged_latex,
     within_pages,
 )
-from symsil.typeset.latex.escaping import escape, paragraph
+from symsil.typeset.latex.escaping import escape, lettered, paragraph
 from symsil.typeset.latex.latex_printer import as_latex
 from symsil.typeset.latex.line_breaking import (
     PAGE_WIDTH,
@@ -30,6 +30,7 @@ __all__ = [
     "escape",
     "flowing",
     "formula_latex",
+    "lettered",
     "paged_latex",
     "paragraph",
     "prose_rows",

@@ -23,9 +23,20 @@ _ESCAPES = {
     "−": "$-$",
     **{char: f"$\\{name}$" for char, name in _MATHS.items()},
     **{char: f"$^{digit}$" for digit, char in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{char: f"$_{digit}$" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")},
 }
-_KNOWN = "æÆøØßœŒłŁ–—‘’“”…°§"
-_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
+_KNOWN = "æÆøØßœŒłŁıșȘțȚ–—‘’“”…°§"
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_IN_T1 = "ąĄęĘįĮųŲđĐðÐþÞŋŊ«»„"
+"""These need the font encoding T1, which a document may not have chosen."""
+_CYRILLIC_FONT = {
+    **dict(zip("АБЦДЕФГХИЈКЛМНОПЧРСТУВЩШЫЗ", range(65, 91), strict=True)),
+    **dict(zip("абцдефгхијклмнопчрстувщшыз", range(97, 123), strict=True)),
+    **dict(zip("ЭІЄэієЮЖЙЁЯ", (3, 4, 5, 11, 12, 13, 16, 17, 18, 19, 23), strict=True)),
+    **dict(zip("южйёяЬЪьъ", (24, 25, 26, 27, 31, 94, 95, 126, 127), strict=True)),
+}
+"""The place of each letter in wncyr10, a font of the AMS that comes with every TeX."""
+_NEEDS_A_FONT = re.compile(f"([{_IN_T1}]|[{''.join(_CYRILLIC_FONT)}]+|(?<=-)(?=-))")
 _LONG_WORD = re.compile(r"\S{24,}")
 
 
@@ -52,6 +63,24 @@ def unescape(latex: str) -> str:
     return re.sub(written, lambda found: characters[found[0]], latex.replace("${}$", "$$"))
 
 
+def lettered(text: str) -> str:
+    """Escape text for a page, where it may change the font for a letter, as a formula may not."""
+    pieces = _NEEDS_A_FONT.split(unicodedata.normalize("NFC", text))
+    pieces[::2] = map(escape, pieces[::2])
+    pieces[1::2] = map(_in_its_font, pieces[1::2])
+    return "".join(pieces)
+
+
+def _in_its_font(letters: str) -> str:
+    """A group that sets these letters. With none, it keeps two hyphens from becoming a dash."""
+    if not letters:
+        return "{}"
+    if letters in _IN_T1:
+        return rf"{{\fontencoding{{T1}}\selectfont {letters}}}"
+    font = r"\font\cyrillic=wncyr10 at\csname f@size\endcsname pt\relax\cyrillic"
+    return "{" + font + "".join(rf"\char{_CYRILLIC_FONT[one]}\kern0pt" for one in letters) + "}"
+
+
 def paragraph(text: str) -> str:
     """Escape text for LaTeX, and add places at which a long name may break."""
 
@@ -60,4 +89,4 @@ def paragraph(text: str) -> str:
         return "\0".join(re.findall(r"[^_]{1,12}_?|_", word[0]))
 
     marked = _LONG_WORD.sub(with_breaks, text.replace("\0", " "))
-    return r"\allowbreak{}".join(map(escape, marked.split("\0")))
+    return r"\allowbreak{}".join(map(lettered, marked.split("\0")))
