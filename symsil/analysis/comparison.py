@@ -19,6 +19,8 @@ from symsil.request import Request
 
 _MODEL_CHANGING = ("shape", "interval_number", "comparison_efficiency", "form")
 """Extra settings that no method may ignore: one that does not take them does not apply."""
+_OPTIMISM_THAT_MATTERS = 0.01
+"""As for the warning beside a single result."""
 _BENCHMARKS = [name for name, method in METHODS.items() if method.is_benchmark]
 """The first of these that applies gives the exact value."""
 
@@ -35,6 +37,8 @@ class Row:
         sil_band: 0 to 4; None if the measure has no bands, or the figure has no meaning.
         band_changes: Whether the exact value lies in another band.
         leaves_out: What the method does not model, in words.
+        unsafe: Whether it errs on the unsafe side by enough to matter: by over 1 %, into another
+            SIL band, or across the limit of a target.
     """
 
     method: str
@@ -44,6 +48,7 @@ class Row:
     sil_band: int | None
     band_changes: bool
     leaves_out: str
+    unsafe: bool = False
 
 
 @dataclass(frozen=True)
@@ -153,7 +158,15 @@ def compare_methods(
     for entrant in covered:
         value = values[entrant.label]
         band = judge(replace(evaluation.figure, value=value), sil_target).band
-        rows.append(_row(entrant, request.measure, value, band, exact))
+        row = _row(entrant, request.measure, value, band, exact)
+        if exact is not None and row.ratio is not None and not row.safe:
+            verdicts = {
+                judge(replace(evaluation.figure, value=one, exact=None), sil_target).met
+                for one in (value, exact)
+            }
+            is_far = abs(row.ratio - 1) > _OPTIMISM_THAT_MATTERS
+            row = replace(row, unsafe=is_far or row.band_changes or len(verdicts) > 1)
+        rows.append(row)
     return Comparison(
         target=evaluation.numeric_case.case.target,
         measure=request.measure.name,

@@ -102,7 +102,9 @@ def comparison_table(comparison: Comparison) -> Table:
 def _side(row: Row) -> str:
     if row.safe is None or row.ratio == 1:
         return ""
-    return "safe" if row.safe else "UNSAFE"
+    if row.safe:
+        return "safe"
+    return "UNSAFE" if row.unsafe else "close"
 
 
 def _band(row: Row) -> str:
