@@ -34,6 +34,13 @@ class Cycle(ABC):
     def _brackets(self) -> Array:
         """For each stretch, offsets from 0 to its width between which the curve does not turn."""
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether it has one value at all times, and so no peak."""
+        grid = self._brackets()
+        values = self._within(np.arange(len(grid))[:, None], grid)
+        return bool(np.ptp(values) <= 1e-12 * values.max())
+
     def _around(self, hours: Array) -> tuple[Array, Array]:
         """The values just before and just after these times, which differ where it jumps."""
         margin = _SAME_INSTANT * np.maximum(hours, self.period)

@@ -127,7 +127,9 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
             relation = describe_error(error) if abs(error) > 1e-12 else "equal to"
             comparison += f" ({request.method_name} is {relation} it)"
         yield "Exact", comparison
-    if peak := record.get("peak"):
+    if (peak := record.get("peak")) and analysis.curve.is_constant:
+        yield "PFD(t)", f"constant at {figure(peak['value'])}"
+    elif peak:
         yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
     if analysis.sil_target:
         yield "Target", str(analysis.verdict)
