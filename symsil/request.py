@@ -141,6 +141,11 @@ class Request:
         warnings = self._with_method_warning(case.warnings)
         return replace(case, warnings=warnings, origin=self.origin(given, kept))
 
+    def with_free_intervals(self, given: Given) -> Case:
+        """Resolve a structure for a program in which each value and interval is an argument."""
+        purpose = replace(self._purpose(), ties_intervals=False)
+        return self.resolver.for_formula(purpose, self.resolver.respelt(given), None)
+
     def origin(self, given: Given, keep: Iterable[str] | None = None) -> Origin:
         """Record the request as the user wrote it, for the checks to read by themselves."""
         names = None if keep is None else tuple(keep)

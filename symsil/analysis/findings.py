@@ -13,7 +13,12 @@ from symsil.analysis.cycle import moments, read_times, shares_of_bands
 from symsil.analysis.importance import Importance, birnbaum_importance, risk_importance
 from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.requirements import judge_model
-from symsil.analysis.sensitivity import Sensitivity, sensitivities
+from symsil.analysis.sensitivity import (
+    FreeIntervals,
+    Sensitivity,
+    sensitivities,
+    with_real_intervals,
+)
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings
 from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
@@ -23,7 +28,7 @@ from symsil.methods import MethodName
 from symsil.model.any_model import Target
 from symsil.model.sil_target import ROUTE_1H
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
-from symsil.quantities.parameters import CHOICES
+from symsil.quantities.parameters import BASE, CHOICES
 from symsil.quantities.units import Array, is_quantity
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedChain
@@ -89,6 +94,7 @@ class Analysis:
         self.assumptions = self.evaluation.assumptions
         self.is_chain = request.is_chain
         self._request = request
+        self._free_intervals: dict[str, FreeIntervals] = {}
         self.check = NOT_ASKED
         if check:
             self.check = spot_check(self.evaluation, self._given, self._down_at)
@@ -174,13 +180,25 @@ class Analysis:
             if has_integral(formula) or has_matrix:
                 continue
             try:
-                return _Sensitivities(method, sensitivities(formula))
+                found = sensitivities(formula)
             except ZeroDivisionError:
                 continue
+            if BASE.name in formula.parameters and BASE.name not in self._given:
+                found = with_real_intervals(found, self.free_intervals(method))
+            return _Sensitivities(method, found)
         raise SymsilError(
             "sensitivities need a closed form that has a derivative at these values: give the "
             "intervals as numbers, and no rate of 0 under a common cause"
         )
+
+    def free_intervals(self, method: str | None = None) -> FreeIntervals:
+        """The result as a function of each interval, by this method or the analysis's own."""
+        method = method or self._request.method_name
+        if method not in self._free_intervals:
+            self._free_intervals[method] = FreeIntervals(
+                self._request.but(method=method), self._given
+            )
+        return self._free_intervals[method]
 
     def _formula_to_differentiate(self, method: str) -> Formula:
         """The method's formula, with the given values as symbols."""

@@ -35,6 +35,8 @@ class Purpose:
     """How the parameters that the method keeps as symbols differ from the usual ones."""
     replaces_in_mttr: bool = False
     """Whether the method takes `mttr` as the time for a replacement."""
+    ties_intervals: bool = True
+    """Whether a structure's intervals are multiples of one base, as a closed form needs."""
 
 
 class Resolver(ABC):

@@ -74,6 +74,7 @@ class StructureResolver(Resolver):
             options,
             symbolic,
             replaces_in_mttr=purpose.replaces_in_mttr,
+            ties_intervals=purpose.ties_intervals,
         )
         warnings = (*self.structure.warnings, *case.warnings)
         return BoundCase(replace(case, warnings=warnings), bindings)
@@ -87,6 +88,7 @@ def structure_case(
     symbolic: bool,
     logic_only: bool = False,
     replaces_in_mttr: bool = False,
+    ties_intervals: bool = True,
 ) -> BoundCase:
     """Build the case of a structure whose overrides have been applied.
 
@@ -98,6 +100,6 @@ def structure_case(
         for listed, factors in model.factor_slots.items():
             if listed in kept or Slot(None, listed.name) in kept:
                 kept.update(factors)
-    bindings = Bindings(model, kept, symbolic)
+    bindings = Bindings(model, kept, symbolic, ties_intervals)
     case = StructureBuilder(bindings, measure, method_options, logic_only, replaces_in_mttr).case()
     return BoundCase(case, bindings)

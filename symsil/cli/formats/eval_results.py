@@ -143,6 +143,10 @@ def _sensitivity(record: dict[str, Any]) -> list[str]:
     for one in record["sensitivity"]:
         effect = f"{one['elasticity']:+.3g} %"
         rows.append([one["parameter"], decimal(one["value"]), figure(one["derivative"]), effect])
+    if any(one["halved"] is not None for one in record["sensitivity"]):
+        rows[0].append("result if halved")
+        for row, one in zip(rows[1:], record["sensitivity"], strict=True):
+            row.append("" if one["halved"] is None else figure(one["halved"]))
     return aligned(f"Sensitivity, by {record['sensitivity_method']}", rows)
 
 
