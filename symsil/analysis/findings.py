@@ -133,6 +133,8 @@ class Analysis:
         if own.level and not is_judged and (measure.sil_ceilings or self.sil_target):
             fix = f"use the measure {own.measure or 'pfd or pfh'}"
             yield f"the model's target {own.level} is not judged: {fix}"
+        if own.rrf and self.sil_target and not any(m.sil_ceilings for m in (measure, *self._among)):
+            yield f"the model's target rrf ≥ {own.rrf:g} is not judged: use the measure pfd"
         if self.architecture and self.architecture.unchecked:
             names = ", ".join(self.architecture.unchecked)
             if self.rules.route == ROUTE_1H:

@@ -131,6 +131,12 @@ def test_rrf_is_judged_beside_pfh_and_sets_the_sil():
     assert "only SIL 2" in analyse("1oo2", sil=2, rrf=1200, type="A", **PAIR).shortfall
 
 
+def test_a_measure_of_trips_says_what_it_leaves_unjudged():
+    found = analyse(CERTIFIED, "str")
+    assert list(rows(found)) == ["mttfs"]
+    assert sum("is not judged" in doubt for doubt in found.warnings) == 2
+
+
 def test_a_given_requirement_replaces_only_its_like():
     found = analyse(CERTIFIED, sil=2, route="1H", valve_sc=1)
     assert (found.verdict.route, rows(found)["rrf"].status) == ("1H", "missed")

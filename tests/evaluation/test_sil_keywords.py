@@ -6,3 +6,4 @@ from symsil.quantities.parameters import SETTINGS
 
 def test_editors_offer_every_keyword_of_a_sil_target():
     assert set(SettingsWithSilTarget.__annotations__) == {*SETTINGS, *SIL_TARGET_KEYS, *CLAIMS}
+    assert not SettingsWithSilTarget.__required_keys__

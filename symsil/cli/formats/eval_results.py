@@ -196,6 +196,7 @@ def _csv_row(analysis: Analysis, moments: Sequence[Moment]) -> dict[str, object]
             while name in row or name in notes:
                 name = f"{kind} {name}"
             row[name] = value
+    row["route"] = row.pop("route")  # It comes after the figures, so that they keep their columns.
     row |= notes
     return row
 
