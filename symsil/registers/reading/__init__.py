@@ -1,0 +1,1 @@
+"""From sheets of text to rows of settings, with a notice of all that is not read."""

@@ -1,0 +1,180 @@
+"""The notices of what holds numbers and is not read: columns, rows and whole sheets."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from symsil.errors import quote
+from symsil.model.voting import read_voting
+from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES
+from symsil.registers.files.sheets import Sheet, SheetRow
+from symsil.registers.instructions import cell_option, option, row_option
+from symsil.registers.reading.columns import cells_at
+from symsil.registers.reading.tables import TITLE_ROWS, TableFinder
+from symsil.registers.reading.title_lines import as_setting, may_be_a_group
+from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
+from symsil.registers.wording.spellings import (
+    holds_a_number,
+    is_nothing,
+    is_number,
+    mentions_a_quantity,
+)
+from symsil.registers.wording.vocabulary import plain
+
+_TOTAL_WORD = (
+    r"(?:(?:sub|grand|sous)[ -]?)?"
+    r"(?:totals?|totalt|sum|summe|zwischensumme|gesamt\w*|result|somme|σ|∑)"
+)
+_TOTAL = rf"{_TOTAL_WORD}(?:\W.*)?|.*\W{_TOTAL_WORD}:?"
+_FREE_TEXT = (None, "description", "source")
+_FIELD_WORDS = re.compile(r"\btested\b|proof|interval|frequen|period|cover|overhaul|prufz|stagger")
+_NO_INPUT_WORDS = re.compile(r"date|last|next|due|\bby\b|procedure|ref|doc|method")
+_SEVERAL = re.compile(
+    r"(?:^|[ (])(?:[x×] ?(?P<after>\d\d?)|(?P<before>\d\d?) ?(?:[x×]|off))(?:$|[ )])"
+    r"|\d[ -]?(?P<letters>[A-H](?:/[A-H])+)$|(?P<first>\d{1,6})(?:\.{2,3}|…)(?P<last>\d{1,6})$"
+)
+_LOOKS_LIKE_A_TAG = re.compile(r"[A-Z]{1,5}-\d+")
+
+
+def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]:
+    """A notice of each column that is not read, though one of its cells holds a number."""
+    for place, column in enumerate(layout.columns):
+        if column.name not in _FREE_TEXT or column.ignored:
+            continue
+        cells = dict.fromkeys(cells_at(place, rows))
+        holds = mentions_a_quantity if column.name else holds_a_number
+        found = next((one for one in cells if not _is_tag(one) and holds(one)), None)
+        if found is None and column.name is None and _is_about_an_input(column.title):
+            found = next((cell for cell in cells if not is_nothing(cell)), None)
+        if found is None:
+            continue
+        of_sheet = f" of {quote(layout.sheet)}" if layout.sheet else ""
+        ignore = option("ignore", f"column:{column.title}")
+        advice = f"give {option('column', f'{column.title}=NAME [UNIT]')}, or {ignore}"
+        if not is_number(found):
+            advice = f"see that the rows' values agree with it, and give {ignore}"
+        yield Notice(
+            f"column {quote(column.title)}{of_sheet} is NOT read, though it holds {quote(found)}",
+            advice,
+            Effect.NO_PASS,
+        )
+
+
+def _is_about_an_input(title: str) -> bool:
+    """Whether an unknown title is such that words below it, as "at turnaround", may be a value."""
+    return bool(_FIELD_WORDS.search(plain(title))) and not _NO_INPUT_WORDS.search(plain(title))
+
+
+def _is_tag(cell: str) -> bool:
+    """A quick test that spares most names the slower search for a number."""
+    return bool(_LOOKS_LIKE_A_TAG.fullmatch(cell)) and not cell.startswith(("SIL", "SC"))
+
+
+def unread_sheet(sheet: Sheet, has_tables: bool, finder: TableFinder) -> Iterator[Notice]:
+    """A notice of a sheet that is not read, if it holds numbers."""
+    lines = (finder.labelled(row.cells) for row in sheet.rows)
+    values = (one for line in lines for one in line if one.title.name != "label")
+    found = next((one.value for one in values if holds_a_number(one.value)), None)
+    if found is None:
+        return
+    top = sheet.rows[:TITLE_ROWS]
+    names = {name for row in top for name in finder.names(row.cells)}
+    has_groups = not names.isdisjoint(
+        (*DANGEROUS_RATES, *CERTIFICATE, "voting", "function")
+    ) or any(may_be_a_group(row.cells) for row in sheet.rows)
+    ignore, accept = (option(flag, f"sheet:{sheet.name}") for flag in ("ignore", "accept"))
+    if has_tables:
+        why, advice = "it is hidden", f"give {accept} to read it, or {ignore}"
+    elif has_groups:
+        why = "no header there names the voting"
+        advice = f"give --column TITLE=voting, or {accept} if it has none, or {ignore}"
+    else:
+        why = f"it has no header, though it holds {quote(found)}"
+        setting = as_setting([one for row in top for one in finder.statements(row.cells)])
+        advice = f"give any input as {setting}, and {ignore}"
+    effect = Effect.NO_TOTAL if has_groups else Effect.NO_PASS
+    yield Notice(f"sheet {quote(sheet.name)} is NOT read, as {why}", advice, effect)
+
+
+def is_total(cells: Sequence[str], has_interval: bool) -> bool:
+    """Whether a row that has no voting is labelled as a sum of others.
+
+    One with an interval is a device, such as a "total flow meter", unless that word is all.
+    """
+    pattern = f"{_TOTAL_WORD}:?" if has_interval else _TOTAL
+    return any(re.fullmatch(pattern, plain(cell)) for cell in cells if cell)
+
+
+def unread_row(row: SheetRow, sheet: str, function: str, finder: TableFinder) -> Notice:
+    """The notice of a row of a table that is no group: a heading, a note, or one that may be."""
+    label, ignore = row_label(sheet, row.number), row_option("ignore", sheet, row.number)
+    values = [one.value for one in finder.labelled(row.cells) if one.title.name != "label"]
+    found = next(filter(holds_a_number, values), None)
+    if found is None:
+        return Notice(f"{label} has no voting and no values, so it is left out")
+    finding = f"{label} is NOT read, though it holds {quote(found)}"
+    statements = finder.statements(row.cells)
+    if (statements or not is_number(found)) and not may_be_a_group(row.cells):
+        advice = f"give any input as {as_setting(statements)}, and {ignore}"
+        return Notice(finding, advice, Effect.NO_PASS)
+    advice = f"if it is a group, give --column TITLE=NAME for its figures, and else {ignore}"
+    return Notice(finding, advice, Effect.NO_TOTAL, function)
+
+
+def question_hidden(row: RegisterRow) -> None:
+    """Doubt a row that a reader of the workbook does not see."""
+    accept, ignore = (
+        row_option(flag, row.layout.sheet, row.number) for flag in ("accept", "ignore")
+    )
+    row.question("is hidden", f"it is hidden: give {accept} if it counts, or {ignore}")
+
+
+def question_several_devices(row: RegisterRow, described: int | None) -> None:
+    """Doubt a row whose tag counts more devices than its voting has, as XV-1A/B does for 1oo1.
+
+    `described` is the place of its description, which may start with such a count.
+    """
+    tag = row.facts.get("tag", "")
+    match = None if _is_tag(tag) else _SEVERAL.search(tag)
+    if match is None and described is not None and not row.errors:
+        match = _SEVERAL.match(row.cells[described])
+    if match is None or row.errors or row.accepted:
+        return
+    if match["letters"]:
+        count = match["letters"].count("/") + 1
+    elif match["first"]:
+        count = int(match["last"]) - int(match["first"]) + 1
+    else:
+        count = int(match["after"] or match["before"])
+    is_certified = not row.numbers.keys().isdisjoint(CERTIFICATE)
+    if count > row.count * read_voting(row.words["voting"]).n and not is_certified:
+        accept = row_option("accept", row.layout.sheet, row.number)
+        row.question(
+            "may stand for several devices",
+            f"it may stand for several devices, and its voting has fewer than {count}: "
+            f"correct the voting with --cell, or give {accept}",
+        )
+
+
+def settle_quantities(rows: Sequence[RegisterRow]) -> None:
+    """Work out how many groups in series each row with a quantity stands for.
+
+    The quantity counts a group's channels, as 3 does for 2oo3, or whole groups. For 1oo1 that is
+    the same. Otherwise the table must keep to one of the two.
+    """
+    counted = [row for row in rows if "quantity" in row.facts and "voting" in row.words]
+    channels = {row: read_voting(row.words["voting"]).n for row in counted}
+    counts_groups = any(int(row.facts["quantity"]) < channels[row] for row in counted)
+    for row in counted:
+        quantity = int(row.facts.pop("quantity"))
+        if quantity == channels[row] and not counts_groups:
+            continue
+        row.count = quantity
+        if channels[row] > 1 and quantity > 1 and not (counts_groups or row.accepted):
+            place = [one.name for one in row.layout.columns].index("quantity")
+            sheet = row.layout.sheet
+            row.question(
+                "has a doubtful quantity",
+                f"its quantity is read as {quantity} groups in series, but may count channels: "
+                f"give {row_option('accept', sheet, row.number)}, or "
+                f"{cell_option(sheet, row.number, place, 'GROUPS')}",
+            )

@@ -1,0 +1,242 @@
+"""Reading all of a register's sheets: every part of them becomes a row, a default or a notice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from symsil.errors import SymsilError, quote
+from symsil.quantities.parameters import CERTIFICATE
+from symsil.registers.files.sheets import Sheet, SheetRow, trimmed_row
+from symsil.registers.instructions import Instructions, row_option
+from symsil.registers.reading import accounting
+from symsil.registers.reading.columns import OWN_RESULT, cells_at, read_columns
+from symsil.registers.reading.rows import Defaults, RowReader
+from symsil.registers.reading.stray_units import BareColumns, link_unit_columns
+from symsil.registers.reading.tables import TITLE_ROWS, Table, TableFinder, cell_at
+from symsil.registers.reading.title_lines import read_title_lines
+from symsil.registers.records import Column, Layout, Notice, RegisterRow, row_label
+from symsil.registers.wording.cells import decimal_marks, read_cell
+from symsil.registers.wording.spellings import NUMERIC, is_nothing, is_number, voting_in
+from symsil.registers.wording.vocabulary import LABELS, TARGETS
+
+_NO_FIGURES = (None, "function", "unit", "assembly", OWN_RESULT, *LABELS)
+
+
+class StatedTotal(NamedTuple):
+    """A total that the file has: its row, the function that it names if any, and its figure."""
+
+    sheet: str
+    number: int
+    function: str
+    measure: str
+    value: float
+
+
+class Heading(NamedTuple):
+    """A row that names a function and its target, and is no group."""
+
+    function: str
+    facts: dict[str, str]
+
+
+@dataclass
+class Contents:
+    """All that was found in a register's file."""
+
+    layouts: list[Layout] = field(default_factory=list)
+    rows: list[RegisterRow] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    stated_totals: list[StatedTotal] = field(default_factory=list)
+    headings: list[Heading] = field(default_factory=list)
+    stated_values: list[str] = field(default_factory=list)
+    """The names of the settings that title lines give."""
+    bare_columns: list[BareColumns] = field(default_factory=list)
+    marks: set[str] = field(default_factory=set)
+    """The decimal marks that its numbers use."""
+
+
+def read_contents(sheets: Sequence[Sheet], given: Defaults, instructions: Instructions) -> Contents:
+    """Read every table on every sheet. A hidden sheet is read if it is accepted, or alone."""
+    contents = Contents()
+    filled = [sheet for sheet in sheets if sheet.rows]
+    wanted = [one for one in sheets if not instructions.ignored.has("sheet", one.name)]
+    found = []
+    for sheet in wanted:
+        is_accepted = instructions.accepted.has("sheet", sheet.name)
+        finder = TableFinder(instructions, not is_accepted and "voting" not in given.words)
+        reader = _SheetReader(sheet, sheet.name if len(filled) > 1 else "", finder, contents)
+        found.append((reader, is_accepted or not sheet.hidden))
+    any_shown = any(reader.tables and is_shown for reader, is_shown in found)
+    for reader, is_shown in found:
+        if reader.tables and (is_shown or not any_shown):
+            reader.read(given)
+        else:
+            contents.notices += accounting.unread_sheet(
+                reader.sheet, bool(reader.tables), reader.finder
+            )
+    for legend in (reader for reader, _ in found if not reader.tables):
+        for bare in contents.bare_columns:
+            contents.notices += bare.doubts_from_notes(legend.name, legend.sheet.rows)
+    if not contents.layouts:
+        raise SymsilError(
+            f"it has no header in its first {TITLE_ROWS} rows: name a column voting, and others "
+            "after the parameters, such as lambda_du and tau, or give --column TITLE=voting"
+        )
+    instructions.refuse_unused()
+    if not contents.rows:
+        raise SymsilError("it has no rows below its header: add one for each voted group")
+    return contents
+
+
+def _unused_cells(row: SheetRow, layout: Layout) -> SheetRow:
+    """The cells in a row of a header that are no column's title, and gave no column its unit."""
+    cells = zip(row.cells, layout.columns, strict=False)
+    own = [cell for cell, one in cells if not (one.unit or one.ignored or cell == one.title)]
+    return SheetRow(row.number, own)
+
+
+class _SheetReader:
+    """Reads the tables of one sheet into the contents. Messages call the sheet `name`."""
+
+    def __init__(self, sheet: Sheet, name: str, finder: TableFinder, contents: Contents) -> None:
+        self.name, self.finder, self.contents = name, finder, contents
+        self.instructions = finder.instructions
+        self.new_places: dict[int, set[int]] = {}
+        """For a row's number, the places of the cells that the user has typed anew."""
+        self.sheet = replace(sheet, rows=self._as_instructed(sheet.rows))
+        self.tables = finder.tables(self.sheet.rows)
+
+    def _as_instructed(self, rows: list[SheetRow]) -> list[SheetRow]:
+        """The rows with the user's new cells, and without those that are ignored."""
+        by_number = {row.number: row for row in rows}
+        for new in self.instructions.cells_of(self.name, set(by_number)):
+            cells = by_number[new.row].cells
+            cells += [""] * (new.place + 1 - len(cells))
+            cells[new.place] = new.text
+            trimmed_row(new.row, cells)
+            self.new_places.setdefault(new.row, set()).add(new.place)
+        ignored = self.instructions.ignored
+        return [row for row in rows if not ignored.has_row(self.name, row.number) and row.cells]
+
+    def read(self, given: Defaults) -> None:
+        """Read each table. What a title line states holds until another states it anew."""
+        contents = self.contents
+        contents.notices += map(Notice, self.sheet.warnings)
+        defaults = given.copy()
+        before: tuple[Table, Layout] | None = None
+        for table in self.tables:
+            try:
+                layout = self._layout(table, before)
+            except SymsilError as error:
+                raise SymsilError(
+                    f"sheet {quote(self.name)}: {error}" if self.name else str(error)
+                ) from None
+            before = table, layout
+            marks = self._decimal_marks(table, layout)
+            defaults = defaults.copy()
+            contents.notices += read_title_lines(
+                table.titles, self.name, given, defaults, marks, self.finder
+            )
+            stated = {**defaults.words, **defaults.numbers, **defaults.facts}
+            contents.stated_values += (name for name in stated if given.get(name) is None)
+            self._read_body(table, RowReader(layout, defaults, marks, self.instructions))
+
+    def _layout(self, table: Table, before: tuple[Table, Layout] | None) -> Layout:
+        """A table's columns. A header that only repeats the last one's titles keeps its units."""
+        if before and [row.cells for row in table.header] == [before[0].main.cells]:
+            return before[1]
+        columns = read_columns(table, self.sheet, self.finder)
+        widest = max((len(row.cells) for row in table.body), default=0)
+        for place in range(len(columns), widest):
+            # Cells past the header are an error of their row, unless the user says what they are.
+            title = f"column {place + 1}"
+            name, unit = self.finder.title("", place)
+            is_ignored = self.instructions.ignored.has("column", title)
+            if not (name or is_ignored):
+                break
+            columns.append(Column(title, name, unit, ignored=is_ignored))
+        self.contents.notices += link_unit_columns(columns, table.body)
+        layout = Layout(self.name, tuple(columns))
+        self.contents.layouts.append(layout)
+        return layout
+
+    def _decimal_marks(self, table: Table, layout: Layout) -> frozenset[str]:
+        """The decimal marks that the numbers use; failing any, what the format suggests."""
+        places = [at for at, column in enumerate(layout.columns) if column.name in NUMERIC]
+        marks = decimal_marks({cell for place in places for cell in cells_at(place, table.body)})
+        self.contents.marks |= marks
+        return frozenset(".") if not marks and self.sheet.delimiter == "," else marks
+
+    def _read_body(self, table: Table, reader: RowReader) -> None:
+        """Read a table's groups, and account for its other rows and its other columns."""
+        layout, contents = reader.layout, self.contents
+        places = {one.name: at for at, one in reversed(list(enumerate(layout.columns)))}
+        voting_place = places.get("voting", len(layout.columns))
+        fills_down = places.get("function") in reader.accepted_places
+        groups, notes, rows = [], [], []
+        function = ""
+        for source in table.body:
+            named = cell_at(source, places["function"]) if "function" in places else ""
+            is_voted = voting_in(cell_at(source, voting_place)) is not None
+            if not is_voted and self._read_other_row(source, reader, named):
+                notes.append(source)
+                function = named or function
+                continue
+            row = reader.read(source, self.new_places.get(source.number, set()))
+            if fills_down and function and not any(map(str.isalnum, named)):
+                row.facts["function"] = function
+            function = row.facts.get("function", "")
+            if source.number in self.sheet.hidden_rows and not row.accepted:
+                accounting.question_hidden(row)
+            groups.append(source)
+            rows.append(row)
+        accounting.settle_quantities(rows)
+        for row in rows:
+            accounting.question_several_devices(row, places.get("description"))
+        contents.rows += rows
+        contents.notices += accounting.unread_columns(layout, groups)
+        bare = BareColumns(layout, groups)
+        contents.bare_columns.append(bare)
+        unused = [_unused_cells(row, layout) for row in table.header]
+        contents.notices += bare.doubts_from_notes(self.name, [*table.titles, *unused, *notes])
+        contents.notices += bare.doubts_from_columns(groups)
+
+    def _read_other_row(self, source: SheetRow, reader: RowReader, function: str) -> bool:
+        """Account for a row that has no voting, and say so; unless it is to be read as a group."""
+        layout, contents = reader.layout, self.contents
+        filled = {
+            column.name: cell
+            for column, cell in zip(layout.columns, source.cells, strict=False)
+            if not is_nothing(cell)
+        }
+        figures = filled.keys() - set(_NO_FIGURES)
+        has_numbers = any(is_number(filled[name]) for name in figures)
+        is_total = accounting.is_total(source.cells, has_interval="tau" in filled)
+        if is_total and not self.instructions.accepted.has_row(self.name, source.number):
+            self._note_total(source, reader, function)
+            return True
+        if function and figures and figures <= TARGETS.keys() and "tag" not in filled:
+            row = reader.read(source, set())
+            if len(row.errors) <= 1 and figures <= row.facts.keys():
+                contents.headings.append(Heading(function, row.facts))
+                return True
+        is_note = self.finder.statements(source.cells)
+        is_device = "voting" in filled or (function and "tag" in filled) or has_numbers
+        if not is_note and (is_device or len(source.cells) > len(layout.columns)):
+            return False
+        contents.notices.append(accounting.unread_row(source, self.name, function, self.finder))
+        return True
+
+    def _note_total(self, source: SheetRow, reader: RowReader, function: str) -> None:
+        """Say that a total is left out, and keep its figure to be held against the new one."""
+        accept = row_option("accept", self.name, source.number)
+        finding = f"{row_label(self.name, source.number)} is a total of others, so it is left out"
+        self.contents.notices.append(Notice(finding, f"if it is a group, give {accept}"))
+        for column, cell in zip(reader.layout.columns, source.cells, strict=False):
+            if column.name in CERTIFICATE and column.name and cell:
+                try:
+                    value = read_cell(column.name, column.unit, cell, reader.marks).number
+                except SymsilError:
+                    continue
+                stated = StatedTotal(self.name, source.number, function, column.name, value)
+                self.contents.stated_totals.append(stated)
