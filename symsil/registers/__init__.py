@@ -1,5 +1,7 @@
-"""A plant's register of voted groups: reading it, evaluating its rows, and adding them up.
+"""A plant's register of voted groups: reading it, evaluating its rows, and judging its functions.
 
-`evaluating` calls the others in order: a file becomes a sheet of text, its header becomes columns,
-its cells become rows of settings, which are computed and then totalled for each safety function.
+`evaluating` calls the others in order. `files/` turns a file into sheets of text. `reading/` turns
+those into rows of settings, and accounts for all that it does not read; it asks `wording/` what a
+title or a cell says. `computing` gives each row its value, and `functions/` gives each safety
+function its model, its total and its verdict.
 """

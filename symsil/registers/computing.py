@@ -2,22 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from symsil.errors import SymsilError, quote
+from symsil.errors import SymsilError
 from symsil.evaluation.values import Evaluation, assess
-from symsil.evaluation.verdict import judge
+from symsil.evaluation.verdict import Figure, judge
 from symsil.methods import METHODS
 from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.entries import read_setting
 from symsil.quantities.parameters import PARAMETERS
-from symsil.registers.columns import Column
-from symsil.registers.rows import RegisterRow
+from symsil.registers.records import RegisterRow
 from symsil.request import Request
 from symsil.resolve.case import is_structural
 
 _LARGEST_BATCH = 20_000
+FAR_ABOVE = 1.25
+"""An earlier result is questioned if it is this many times the new one."""
 
 
 def batches(rows: Sequence[RegisterRow]) -> Iterator[Sequence[RegisterRow]]:
@@ -25,19 +27,17 @@ def batches(rows: Sequence[RegisterRow]) -> Iterator[Sequence[RegisterRow]]:
     kinds = defaultdict(list)
     for row in rows:
         if not row.errors:
-            kinds[frozenset(row.words.items()), frozenset(row.numbers)].append(row)
+            kinds[frozenset(row.words.items()), frozenset(row.numbers), row.count].append(row)
     for alike in kinds.values():
         for start in range(0, len(alike), _LARGEST_BATCH):
             yield alike[start : start + _LARGEST_BATCH]
 
 
-def compute(
-    batch: Sequence[RegisterRow], columns: Sequence[Column], conventions: dict[bool, str]
-) -> None:
+def compute(batch: Sequence[RegisterRow], conventions: dict[bool, str] | None) -> None:
     """Fill in the results of a batch. If it is refused, it is split until only bad rows are.
 
     `conventions` collects the first warning about vendors' conventions for spurious measures, and
-    the first for dangerous ones. No other is looked for.
+    the first for dangerous ones. No other is looked for, and with None, none is.
     """
     choices = dict(batch[0].words)
     request = Request.read(
@@ -56,16 +56,19 @@ def compute(
             middle = len(batch) // 2
             smaller = [batch[:middle], batch[middle:]]
         if len(smaller) == 1:
-            _refuse(batch, columns, str(error))
+            for row in batch:
+                row.refuse(_name_blamed(str(error)), error)
         else:
             for rows in smaller:
-                compute(rows, columns, conventions)
+                compute(rows, conventions)
     else:
         slips = {read_setting(name, values).doubt for name, values in arrays.items()}
         _fill_in(batch, evaluation, slips)
+        if conventions is None:
+            return
         side = request.measure.spurious
         if side not in conventions and (doubt := evaluation.convention_doubt(choices | arrays)):
-            conventions[side] = f"row {batch[doubt.place].number}, and maybe others: {doubt.text}"
+            conventions[side] = f"{batch[doubt.place].label}, and maybe others: {doubt.text}"
 
 
 def _by_zeros_and_ones(batch: Sequence[RegisterRow]) -> list[Sequence[RegisterRow]]:
@@ -81,10 +84,11 @@ def _fill_in(batch: Sequence[RegisterRow], evaluation: Evaluation, slips: set[st
     """Give each row its results. `slips` of the unit are left out, as each cell has its own."""
     count, request = len(batch), evaluation.request
     general = tuple(doubt for doubt in evaluation.general_warnings if doubt not in slips)
-    values = np.broadcast_to(evaluation.value, count).tolist()
-    exact = np.broadcast_to(np.array(evaluation.exact), count).tolist()
-    time_failed = np.broadcast_to(evaluation.figure.time_failed, count).tolist()
-    bands = judge(evaluation.figure).each_band()
+    figure = _in_series(evaluation.figure, batch[0].count)
+    values = np.broadcast_to(figure.value, count).tolist()
+    exact = np.broadcast_to(np.array(figure.exact), count).tolist()
+    time_failed = np.broadcast_to(figure.time_failed, count).tolist()
+    bands = judge(figure).each_band()
     labels = {"measure": request.measure.name, "method": request.method_name}
     for place, (row, doubts) in enumerate(zip(batch, evaluation.each_warning(count), strict=True)):
         row.value = values[place]
@@ -94,14 +98,31 @@ def _fill_in(batch: Sequence[RegisterRow], evaluation: Evaluation, slips: set[st
         row.assumptions = evaluation.assumptions
         row.warnings += general + doubts
         row.words |= labels
+        if row.earlier:
+            _compare_with_earlier(row)
 
 
-def _refuse(batch: Sequence[RegisterRow], columns: Sequence[Column], cause: str) -> None:
-    """Give each row an error, in the column that its cause points to."""
-    name = _name_blamed(cause)
-    title = next((column.title for column in columns if column.name == name), name)
-    for row in batch:
-        row.errors = (f"row {row.number}, column {quote(title)}: {cause}",)
+def _compare_with_earlier(row: RegisterRow) -> None:
+    """Warn where the file's own result is well above the new one, as an input may be missing."""
+    earlier = (row.earlier or {}).get(row.measure, 0)
+    if earlier > FAR_ABOVE * (row.value or 0):
+        row.warnings += (
+            f"the file has a {row.measure} of {earlier:.3g} beside its rates, which is well above "
+            "what they give: see whether an input is missing",
+        )
+
+
+def _in_series(figure: Figure, count: int) -> Figure:
+    """The figure of so many such groups in series, as their sum. Of mean times, the rates add."""
+    if count == 1 or figure.measure.name == "mdt":
+        return figure
+    factor = count if figure.measure.higher_is_worse else 1 / count
+    return replace(
+        figure,
+        value=figure.value * factor,
+        exact=None if figure.exact is None else figure.exact * factor,
+        time_failed=figure.time_failed * count,
+    )
 
 
 def _name_blamed(cause: str) -> str:

@@ -1,135 +1,203 @@
-"""The flow from a register's file to its results: read, compute, and add up."""
+"""The flow from a register's file to its results: read, compute, add up and judge."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from symsil.errors import SymsilError, quote
 from symsil.model.files.decoding import read_bytes
-from symsil.quantities.parameters import PARAMETERS
-from symsil.registers.cells import decimal_marks
-from symsil.registers.columns import (
-    Column,
-    header_score,
-    may_hold_a_parameter,
-    read_header,
-    read_unit_row,
-)
-from symsil.registers.computing import batches, compute
-from symsil.registers.csv_sheets import read_csv
-from symsil.registers.rows import (
-    RegisterRow,
-    Total,
-    for_each_measure,
-    read_defaults,
-    read_row,
-    read_word,
-)
-from symsil.registers.sheets import Sheet, SheetRow
-from symsil.registers.totals import add_up
-from symsil.registers.xlsx_sheets import read_xlsx
+from symsil.registers.computing import FAR_ABOVE, batches, compute
+from symsil.registers.files.csv_sheets import read_csv
+from symsil.registers.files.json_sheets import read_json
+from symsil.registers.files.sheets import Sheet
+from symsil.registers.files.xlsx_sheets import read_xlsx
+from symsil.registers.functions.assemblies import compute_assemblies, possible_assemblies
+from symsil.registers.functions.membership import Membership, sort_by_function
+from symsil.registers.functions.names import Key
+from symsil.registers.functions.totals import Outcome, SafetyFunction, add_up, safety_function
+from symsil.registers.functions.verdicts import judge_functions
+from symsil.registers.instructions import Instructions, row_option
+from symsil.registers.reading.contents import Contents, read_contents
+from symsil.registers.reading.rows import read_defaults
+from symsil.registers.reading.tables import TableFinder
+from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
+from symsil.registers.wording.vocabulary import TARGETS
+from symsil.registers.wording.words import read_word
 
 _MAX_BYTES = 100_000_000
 _XLSX_START = b"PK\x03\x04"
 _XLS_START = b"\xd0\xcf\x11\xe0"
-_ROWS_SAMPLED = 1000
-"""These first rows decide whether a column that is not read gets a warning."""
-_ROWS_BETWEEN_REPORTS = 1000
+_JSON_START = re.compile(rb"\s*\[\s*\{")
 Progress = Callable[[float], None]
 """Takes the share of the work that is done."""
 
 
 @dataclass(frozen=True)
 class Register:
-    """A computed register. Its warnings are on the whole file; each row has its own."""
+    """A computed register. Its notices are on the whole file; each row has its own warnings."""
 
-    columns: list[Column]
+    layouts: list[Layout]
     rows: list[RegisterRow]
-    totals: list[Total]
-    warnings: tuple[str, ...]
+    functions: list[SafetyFunction]
+    notices: list[Notice]
+    stated_values: list[str]
+    """The names of the settings that title lines give."""
+    delimiter: str
+    decimal_mark: str
+
+    @property
+    def errors(self) -> list[str]:
+        """The error of each bad row and each bad assembly."""
+        of_assemblies = (
+            f"assembly {quote(block.name)} of {quote(function.name)}: {block.fault}"
+            for function in self.functions
+            for total in function.totals
+            for block in total.blocks
+            if block.fault
+        )
+        of_rows = (error for row in self.rows for error in row.errors)
+        return list(dict.fromkeys([*of_rows, *of_assemblies]))
+
+    def objections(self) -> list[str]:
+        """What stands in the way of a pass for the whole register; nothing if it passes."""
+        counts = {
+            "missed targets": sum(one.outcome == Outcome.MISSED for one in self.functions),
+            "open targets": sum(one.outcome == Outcome.OPEN for one in self.functions),
+            "functions with no total": sum(one.is_incomplete for one in self.functions),
+            "doubtful rows": sum(bool(row.doubt) for row in self.rows),
+            "unsettled warnings": sum(one.effect > Effect.NONE for one in self.notices),
+        }
+        return [f"{what}: {count:,}" for what, count in counts.items() if count]
 
 
 def evaluate_register(
-    path: Path, given: Mapping[str, str], measures: Sequence[str | None], progress: Progress
+    path: Path,
+    given: Mapping[str, str],
+    measures: Sequence[str | None],
+    progress: Progress,
+    instructions: Instructions | None = None,
 ) -> Register:
-    """Compute each row of a register, and each safety function's total.
+    """Compute each row of a register, and each safety function's total and verdict.
 
     The `given` settings hold where a column is missing or a cell is empty. A bad row gets errors,
     and the others are still computed; only a fault of the whole file is raised. A row that names no
     measure is computed for each of the `measures`, among which None stands for the default.
     """
+    instructions = instructions or Instructions()
     defaults = read_defaults(given)
     asked = list(dict.fromkeys(read_word("measure", one) for one in measures if one is not None))
-    sheet = _read_sheet(path)
+    sheets = _read_sheets(path, instructions)
     try:
-        columns = read_header(sheet.header)
-        if sheet.rows and (with_units := read_unit_row(columns, sheet.rows[0].cells)):
-            columns, sheet = with_units, replace(sheet, rows=sheet.rows[1:])
+        contents = read_contents(sheets, defaults, instructions)
     except SymsilError as error:
         raise SymsilError(f"{path}: {error}") from None
-    doubts = [*defaults.warnings, *sheet.warnings, *_unread_columns(sheet, columns)]
-    marks = _decimal_marks_of(sheet, columns)
-
-    rows = []
-    for count, source in enumerate(sheet.rows):
-        if _has_no_settings(source, columns):
-            doubts.append(f"row {source.number} has no voting and no values, so it is left out")
-        elif source.cells != sheet.header:
-            row = read_row(source, columns, defaults, marks)
-            if row.errors and header_score(row.cells):
-                raise SymsilError(
-                    f"{path}: row {row.number} is a second, different header: "
-                    "keep one table in a file"
-                )
-            rows += for_each_measure(row, asked)
-        if count % _ROWS_BETWEEN_REPORTS == 0:
-            progress(count / len(sheet.rows) / 2)
-    if not rows:
-        raise SymsilError(f"{path} has no rows below its header: add one for each voted group")
+    rows = [one for row in contents.rows for one in _for_each_measure(row, asked)]
 
     done = 0
     conventions: dict[bool, str] = {}
     for batch in batches(rows):
-        compute(batch, columns, conventions)
+        compute(batch, conventions)
         done += len(batch)
-        progress(0.5 + done / len(rows) / 2)
-    return Register(columns, rows, add_up(rows, columns), (*doubts, *conventions.values()))
+        progress(done / len(rows))
+
+    membership = sort_by_function(rows)
+    notices = [*contents.notices, *membership.notices, *map(Notice, conventions.values())]
+    functions = _functions(membership, contents, notices)
+    delimiter = sheets[0].delimiter
+    has_commas = contents.marks == {","} or (not contents.marks and delimiter == ";")
+    return Register(
+        contents.layouts,
+        membership.rows,
+        functions,
+        list(dict.fromkeys(notices)),
+        list(dict.fromkeys(contents.stated_values)),
+        delimiter,
+        decimal_mark="," if has_commas else ".",
+    )
 
 
-def _read_sheet(path: Path) -> Sheet:
-    """Read a workbook or a CSV file. Its first bytes tell which it is, whatever its name."""
+def _read_sheets(path: Path, instructions: Instructions) -> list[Sheet]:
+    """Read a workbook, CSV or JSON. Its first bytes tell which it is, whatever its name."""
     data = read_bytes(path, _MAX_BYTES)
     if data.startswith(_XLS_START):
         raise SymsilError(f"{path} is an old or encrypted workbook: save it as xlsx or CSV")
-    return read_xlsx(data, path) if data.startswith(_XLSX_START) else read_csv(data, path)
+    if data.startswith(_XLSX_START):
+        return read_xlsx(data, path)
+    if _JSON_START.match(data):
+        return [read_json(data, path)]
+    return [read_csv(data, path, TableFinder(instructions).score)]
 
 
-def _cells_at(place: int, rows: Sequence[SheetRow]) -> Iterator[str]:
-    """The cells of one column, in the rows that reach so far."""
-    return (row.cells[place] for row in rows if place < len(row.cells))
+def _for_each_measure(row: RegisterRow, measures: Sequence[str]) -> list[RegisterRow]:
+    """A row for each of these measures; or the row alone, if it names its own or there are none."""
+    if "measure" in row.words or not measures:
+        return [row]
+    return [replace(row, words={**row.words, "measure": measure}) for measure in measures]
 
 
-def _unread_columns(sheet: Sheet, columns: Sequence[Column]) -> Iterator[str]:
-    """A warning for each column that passes through, though it may hold a parameter."""
-    for place, column in enumerate(columns):
-        if may_hold_a_parameter(column, _cells_at(place, sheet.rows[:_ROWS_SAMPLED])):
-            yield (
-                f"column {quote(column.title or place + 1)} is NOT read, though it may hold a "
-                "parameter: give it that parameter's name, or put # before its name"
+def _functions(
+    membership: Membership, contents: Contents, notices: list[Notice]
+) -> list[SafetyFunction]:
+    """Total and judge each function. What turns up on the way is added to the `notices`."""
+    functions = {
+        key: safety_function(membership.names[key], rows)
+        for key, rows in membership.members.items()
+    }
+    rows = membership.rows
+    if not functions and any(row.default_target or row.facts.keys() & TARGETS for row in rows):
+        advice = "give function=NAME if all rows are of one, or --column TITLE=function"
+        notices.append(
+            Notice("no target is judged, as no row names a function", advice, Effect.NO_PASS)
+        )
+    for heading in contents.headings:
+        keys = membership.keys_of(heading.function)
+        for key in keys:
+            functions[key].stated.append(heading.facts)
+        if not keys:
+            finding = f"{quote(heading.function)} has a target and no rows"
+            notices.append(Notice(finding, "add its groups, or --ignore its row", Effect.NO_PASS))
+    totals = [total for function in functions.values() for total in function.totals]
+    compute_assemblies(block for total in totals for block in total.blocks)
+    gaps = _findings(notices, Effect.NO_TOTAL, membership) | membership.gaps
+    for key, function in functions.items():
+        add_up(function, gaps.get(key) or gaps.get(()))
+        notices += possible_assemblies(function.name, function.totals[0].blocks)
+    notices += _higher_totals(contents, membership, functions)
+    unread = _findings(notices, Effect.NO_PASS, membership)
+    obstacles = [unread.get(key) or unread.get(()) for key in functions]
+    judge_functions(list(functions.values()), obstacles)
+    return list(functions.values())
+
+
+def _findings(notices: Sequence[Notice], effect: Effect, membership: Membership) -> dict[Key, str]:
+    """For each function, the first finding with this effect. Under no name is that on all."""
+    found: dict[Key, str] = {}
+    for notice in notices:
+        if notice.effect == effect:
+            for key in membership.keys_of(notice.function) or [()]:
+                found.setdefault(key, notice.finding)
+    return found
+
+
+def _higher_totals(
+    contents: Contents, membership: Membership, functions: Mapping[Key, SafetyFunction]
+) -> Iterator[Notice]:
+    """Doubt the totals where one in the file is well above them, as it may hold a further group."""
+    for stated in contents.stated_totals:
+        keys = membership.keys_of(stated.function)
+        values = [
+            total.value
+            for key in keys or functions
+            for total in functions[key].totals
+            if total.measure == stated.measure
+        ]
+        if values and None not in values and stated.value > FAR_ABOVE * sum(filter(None, values)):
+            yield Notice(
+                f"the total of {stated.value:.3g} in {row_label(stated.sheet, stated.number)} is "
+                "well above what the rows give",
+                "see whether a group or an input is missing, and give "
+                + row_option("ignore", stated.sheet, stated.number),
+                Effect.NO_PASS,
+                stated.function,
             )
-
-
-def _decimal_marks_of(sheet: Sheet, columns: Sequence[Column]) -> frozenset[str]:
-    """The decimal marks that the parameters' cells use; failing any, what the format suggests."""
-    places = [place for place, column in enumerate(columns) if column.name in PARAMETERS]
-    marks = decimal_marks({cell for place in places for cell in _cells_at(place, sheet.rows)})
-    if not marks and sheet.decimal_point:
-        return frozenset(".")
-    return marks
-
-
-def _has_no_settings(row: SheetRow, columns: Sequence[Column]) -> bool:
-    """Whether a row has text only in columns that pass through, as a heading or a remark does."""
-    if len(row.cells) > len(columns):
-        return False
-    return not any(cell for cell, column in zip(row.cells, columns, strict=False) if column.name)

@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 
 import pytest
 from support import close
@@ -20,17 +19,6 @@ UNITS = (
     "Tag;SIF;Architecture;λDU (FIT);TI [months];β "
     "(%)\nPT;A;2OO3;350;12;2,5\nXV;a;1oo1;600;6;\nLT;B;1-out-of-2;450;2 years;10\n"
 )
-
-
-@pytest.fixture
-def register(run, tmp_path):
-    def register(content, *arguments):
-        path = tmp_path / "register.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        status, out, err = run("eval", "--input", path, "--format", "json", *arguments)
-        return status, json.loads(out or "[]"), err
-
-    return register
 
 
 def values(rows):
@@ -121,6 +109,7 @@ def test_one_refused_row_among_alike_ones(register):
         ("lambda_du", "lamda_du", "looks like lambda_du"),
         ("tau", "TI (FIT)", "no unit of tau"),
         ("tag", "T1", "both give tau"),
+        ("tau,beta", "tau,TI [y]", "both give tau, and they differ"),
         ("voting", "what", "no header"),
         ("8760", '"8,760"', "ambiguous"),
         ("PT", '"PT', "check its quotes"),
@@ -185,7 +174,7 @@ def test_merged_cells_and_units_in_formats(register):
 
 @pytest.mark.parametrize(
     ("name", "total"),
-    [("sif 01", 2e-3), ("", None), ("#N/A", None), ("〃", None), ("SIF-1 / SIF-2", None)],
+    [("sif 01", 2e-3), ("", None), ("#N/A", None), ("〃", None), ("SIF-1 / SIF-2", 2e-3)],
 )
 def test_a_total_misses_no_group(register, name, total):
     rows = register(f"function,voting,lambda_du\nSIF-1,1oo1,1e-6\n{name},1oo1,1e-6\n", "tau=2000")[
@@ -198,7 +187,7 @@ def test_a_total_misses_no_group(register, name, total):
     ("title", "warned"),
     [
         ("Proof test (months)", True),
-        ("Useful life", True),
+        ("Wear-out", True),
         ("Date", False),
         ("# Useful life", False),
     ],
@@ -210,7 +199,8 @@ def test_a_column_that_may_matter(register, title, warned):
 
 def test_a_second_header(register):
     assert register(CLEAN + CLEAN)[0] == 0
-    assert "second, different header" in register(CLEAN + CLEAN.replace("tau", "TI (years)"))[2]
+    in_years = "voting,TI (years),lambda_du,function\n1oo1,2,1e-6,C\n"
+    assert values(register(CLEAN + in_years)[1]) == close([*EXPECTED, 8.76e-3])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """The command that gives numbers, for one model or a whole register: eval."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +8,17 @@ import typer
 
 from symsil.analysis.cycle import moments, read_times
 from symsil.analysis.findings import Analysis
+from symsil.cli.commands.register import (
+    REGISTER_PANEL,
+    ReadingOptions,
+    computed_register,
+    register_format,
+    register_status,
+    target_columns,
+    write_register,
+)
 from symsil.cli.console import deliver, is_file, say, warn
 from symsil.cli.formats.eval_results import RESULT_FORMATS, Result
-from symsil.cli.formats.register_results import REGISTER_FORMATS, register_warnings
 from symsil.cli.options import (
     TARGET_HELP,
     Destination,
@@ -29,9 +36,7 @@ from symsil.errors import SymsilError, Unverified
 from symsil.evaluation.conventions import said_once
 from symsil.evaluation.sil_keywords import Limit
 from symsil.model.sil_target import SIL_TARGET_KEYS
-from symsil.output.stages import announce
 from symsil.quantities.parameters import SETTINGS
-from symsil.registers.evaluating import evaluate_register
 from symsil.request import Request
 
 _AT_A_TIME = ("pfd", "probability")
@@ -64,9 +69,27 @@ def evaluate(
             "--input",
             metavar="FILE",
             help="A register in CSV or xlsx, in place of TARGET. Its results may be xlsx too.",
+            rich_help_panel=REGISTER_PANEL,
         ),
         Marker.INPUT,
     ] = None,
+    check: Annotated[
+        bool,
+        typer.Option(
+            "--check",
+            help="Exit with 1 if a target is missed, or numbers are unread or in doubt.",
+            rich_help_panel=REGISTER_PANEL,
+        ),
+    ] = False,
+    excel: Annotated[
+        bool,
+        typer.Option(
+            "--excel",
+            help="Write CSV for Excel, with the register's separator and decimal mark.",
+            rich_help_panel=REGISTER_PANEL,
+        ),
+    ] = False,
+    reading: ReadingOptions,
     no_checks: NoChecks = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
@@ -85,17 +108,23 @@ def evaluate(
     """
     measures = read_measures(measure)
     if register is not None:
-        if details or any(sil_target.as_settings().values()) or (target and "=" not in target):
-            raise SymsilError(
-                "--input takes no target, --details or target to meet: leave them out"
-            )
+        if details or (target and "=" not in target):
+            raise SymsilError("--input takes no target and no --details: leave them out")
         if at:
             raise SymsilError("--at is for one model, and not for a register: leave it out")
         if target:
             # With no TARGET, the first NAME=VALUE lands in its place.
             settings = replace(settings, values=[target, *(settings.values or [])])
-        defaults = settings.read({"method": method})
-        raise typer.Exit(_evaluate_register(register, defaults, measures, destination))
+        defaults = settings.read({"method": method, **target_columns(sil_target)})
+        format = register_format(destination, excel)
+        results_of_rows = computed_register(register, defaults, measures, reading)
+        write_register(results_of_rows, format, destination.output, excel)
+        raise typer.Exit(register_status(results_of_rows, check))
+    if check or excel or reading.any_given:
+        raise SymsilError(
+            "--check, --excel, --column, --cell, --ignore and --accept are for a register: "
+            "give --input FILE, or leave them out"
+        )
     if target is None:
         raise SymsilError(
             "there is nothing to evaluate: give a TARGET such as 2oo3, or --input FILE"
@@ -141,25 +170,3 @@ def evaluate(
 def _is_sil_target(name: str, raw: str) -> bool:
     """Whether a setting can be nothing but a target. A plain pfd=... may be a certificate's."""
     return isinstance(raw, Limit) or (name in SIL_TARGET_KEYS and name not in SETTINGS)
-
-
-def _evaluate_register(
-    path: Path,
-    defaults: Mapping[str, str],
-    measures: Sequence[str | None],
-    destination: Destination,
-) -> int:
-    """Compute a register and write its results. Returns the exit status: 2 if a row is bad."""
-    format = destination.format_among(REGISTER_FORMATS)
-    announce("reading the register")
-    register = evaluate_register(
-        path, defaults, measures, lambda share: announce(f"computing the register, {share:.0%}")
-    )
-    announce("writing the results")
-    content = REGISTER_FORMATS[format](register)
-    deliver(content, destination.output)
-    warn(register_warnings(register))
-    errors = dict.fromkeys(error for row in register.rows for error in row.errors)
-    for error in errors:
-        say(f"error: {error}")
-    return 2 if errors else 0

@@ -3,87 +3,36 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from symsil.cli.formats.paragraphs import assumed
+from symsil.cli.formats.register_records import passes_through, records, values_used
+from symsil.errors import quote
 from symsil.output.numbers import result_figure
 from symsil.output.table import Table, table_text
 from symsil.output.table_formats import as_csv
 from symsil.output.workbook import table_workbook
 from symsil.quantities.measures import MEASURES
-from symsil.registers.columns import Column
+from symsil.quantities.parameters import CERTIFICATE
 from symsil.registers.evaluating import Register
-from symsil.registers.rows import RegisterRow, Total
+from symsil.registers.functions.models import printable
+from symsil.registers.functions.totals import SafetyFunction
+from symsil.registers.reading.columns import OWN_RESULT
+from symsil.registers.records import Column, Layout, RegisterRow
+from symsil.registers.wording.vocabulary import TARGETS
 from symsil.typeset.text import bullets
 
 _WARNINGS_SHOWN = 30
 _LONGEST_RUN_IN_FULL = 6
 _MOST_RUNS = 60
-
-
-def _results(row: RegisterRow) -> dict[str, object]:
-    """The columns that hold what was computed for a row."""
-    measure = row.words.get("measure")
-    return {
-        "measure": measure,
-        "method": row.words.get("method"),
-        "value": row.value,
-        "unit": MEASURES[measure].unit if measure else None,
-        "sil_band": row.sil_band,
-        "exact": row.exact,
-    }
-
-
-def _totals(row: RegisterRow) -> dict[str, object]:
-    """The columns that hold the total of the row's safety function."""
-    total = row.total
-    return {
-        "function_value": total.value if total else None,
-        "function_sil_band": total.sil_band if total else None,
-        "function_note": total.note if total else "",
-    }
-
-
-def _notes(row: RegisterRow) -> dict[str, object]:
-    return {"assumptions": row.assumptions, "warnings": row.warnings, "errors": row.errors}
-
-
-def _input_places(columns: Sequence[Column]) -> dict[str, int]:
-    """For each input column, its name in the output and its place in the register.
-
-    A parameter gets its own name. A column that passes through keeps its title, with "input"
-    before it if another column has that name.
-    """
-    blank = RegisterRow(0, [])
-    results = _results(blank)
-    reserved = {"row", *results, *_totals(blank), *_notes(blank)}
-    places: dict[str, int] = {}
-    for place, column in enumerate(columns):
-        name = column.name or column.title or f"column {place + 1}"
-        while not column.name and (name in places or name in reserved):
-            name = f"input {name}"
-        if name not in results:
-            places[name] = place
-    return places
-
-
-def _records(register: Register) -> Iterator[dict[str, object]]:
-    """Each row as a dictionary: its inputs in hours and per hour, and then its results."""
-    places = _input_places(register.columns)
-    for row in register.rows:
-        read = {**row.words, **row.numbers}
-        record = {name: read.get(name, str(row.cells[place])) for name, place in places.items()}
-        record |= _results(row)
-        if "function" in places:
-            record |= _totals(row)
-        yield record | _notes(row)
+_BYTE_ORDER_MARK = "\ufeff"
 
 
 def _json(register: Register) -> str:
     """A list with one row on each line. JSON has no infinity, so that becomes null."""
     lines = []
-    for row, record in zip(register.rows, _records(register), strict=True):
+    for row, record in zip(register.rows, records(register), strict=True):
         finite = {name: None if value == math.inf else value for name, value in record.items()}
         lines.append(json.dumps({"row": row.number, **finite}))
     return "[\n" + ",\n".join(lines) + "\n]"
@@ -93,7 +42,7 @@ def _flat_rows(register: Register) -> Iterator[list[object]]:
     """The header and then each row, with each list of notes as one text."""
     # Most rows have the same notes, and one text for all of them saves memory.
     joined: dict[tuple[str, ...], str] = {}
-    for count, record in enumerate(_records(register)):
+    for count, record in enumerate(records(register)):
         if count == 0:
             yield list(record)
         yield [
@@ -106,39 +55,103 @@ def _csv(register: Register) -> str:
     return as_csv(_flat_rows(register))
 
 
+def csv_for_excel(register: Register) -> bytes:
+    """CSV that Excel opens correctly where the register was saved, with that file's marks."""
+    rows: Iterable[list[object]] = _flat_rows(register)
+    if register.decimal_mark == ",":
+        rows = (
+            [repr(cell).replace(".", ",") if isinstance(cell, float) else cell for cell in row]
+            for row in rows
+        )
+    return (_BYTE_ORDER_MARK + as_csv(rows, register.delimiter)).encode()
+
+
 def _xlsx(register: Register) -> bytes:
     header, *rows = _flat_rows(register)
     return table_workbook(header, rows)
 
 
 def _text(register: Register) -> str:
-    """The groups, the functions, which columns were read, and the assumptions."""
-    lines = [table_text(_groups_table(register))]
-    if register.totals:
-        lines += ["", table_text(_functions_table(register.totals))]
-    lines += ["", "Columns", *bullets(_columns_read(register.columns))]
+    """The groups, their values, the functions, what was read, and the assumptions."""
+    tables = [_groups_table(register), _values_table(register)]
+    if register.functions:
+        tables += [_assemblies_table(register.functions), _functions_table(register.functions)]
+    lines = ["\n\n".join(table_text(table) for table in tables if table.rows)]
+    if targets := [_verdict_line(one) for one in register.functions if one.outcome]:
+        lines += ["", "Targets", *bullets(targets)]
+    read = [line for layout in register.layouts for line in _columns_read(layout)]
+    if register.stated_values:
+        read.append(f"From the title lines: {', '.join(register.stated_values)}.")
+    lines += ["", "Columns", *bullets(list(dict.fromkeys(read)))]
+    if unsettled := [printable(one.finding) for one in register.notices if one.effect]:
+        lines += ["", "To be settled, as the warnings say", *bullets(unsettled)]
     if assumptions := _assumptions(register):
         lines += assumed(assumptions)
     return "\n".join(lines)
 
 
+def _place(row: RegisterRow) -> str:
+    """A row's number, with its sheet if the file has several."""
+    sheet = printable(row.layout.sheet)
+    return f"{sheet}!{row.number}" if sheet else str(row.number)
+
+
 def _groups_table(register: Register) -> Table:
     """One line for each row, led by its function and the columns that pass through."""
-    columns = register.columns
-    places = [place for place, column in enumerate(columns) if column.name in (None, "function")]
-    titles = [_printable(columns[place].title) for place in places]
-    header = ["row", *titles, "voting", "measure", "method", "value", "SIL", ""]
-    lines = [
-        [
-            str(row.number),
-            *(_printable(row.cells[place]) for place in places),
-            *(row.words.get(name, "") for name in ("voting", "measure", "method")),
-            *_value_and_band(row.value, row.words.get("measure", "pfd"), row.sil_band),
-            _remark(row),
-        ]
-        for row in register.rows
+    shown = {layout: _leading_columns(layout) for layout in register.layouts}
+    titles = list(dict.fromkeys(title for places in shown.values() for title in places))
+    header = ["row", *(title for title, _ in titles), "voting", "measure", "method", "value"]
+    lines = []
+    for row in register.rows:
+        places = shown[row.layout]
+        lines.append(
+            [
+                _place(row),
+                *(_leading_cell(row, places.get(title)) for title in titles),
+                *(row.words.get(name, "") for name in ("voting", "measure", "method")),
+                *_value_and_band(row.value, row.measure, row.sil_band),
+                _remark(row),
+            ]
+        )
+    return Table("Voted groups. A SIL band is by the figure alone.", [*header, "SIL", ""], lines)
+
+
+def _leading_columns(layout: Layout) -> dict[tuple[str, int], int]:
+    """The places of the columns that lead a line, by their titles and how often those recur."""
+    places: dict[tuple[str, int], int] = {}
+    for place, column in enumerate(layout.columns):
+        if passes_through(column) or column.name == "function":
+            title = printable(column.title)
+            places[title, sum(title == other for other, _ in places)] = place
+    return places
+
+
+def _leading_cell(row: RegisterRow, place: int | None) -> str:
+    if place is None:
+        return ""
+    if row.layout.columns[place].name == "function":
+        return printable(row.facts.get("function", row.cells[place]))
+    return printable(row.cells[place])
+
+
+def _values_table(register: Register) -> Table:
+    """One line for each row of the file, with every value that it has or takes."""
+    left_out = {"function", "voting", *TARGETS}
+    used = {_place(row): values_used(row) for row in register.rows}
+    names = [
+        name
+        for name in dict.fromkeys(name for values in used.values() for name in values)
+        if name not in left_out
     ]
-    return Table("Voted groups. A SIL band is by the figure alone.", header, lines)
+    lines = [
+        [place, *(_value_text(values.get(name, "")) for name in names)]
+        for place, values in used.items()
+    ]
+    return Table("Values used, in hours and per hour.", ["row", *names], lines if names else [])
+
+
+def _value_text(value: object) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else printable(str(value))
 
 
 def _remark(row: RegisterRow) -> str:
@@ -148,20 +161,47 @@ def _remark(row: RegisterRow) -> str:
     return "warning" if row.warnings else ""
 
 
-def _functions_table(totals: Sequence[Total]) -> Table:
+def _assemblies_table(functions: Sequence[SafetyFunction]) -> Table:
+    """One line for each assembly of several rows, and each measure."""
+    header = ["function", "assembly", "rows", "voting", "measure", "value"]
+    lines = [
+        [
+            printable(function.name),
+            printable(block.name),
+            ", ".join(map(_place, block.rows)),
+            block.rows[0].words.get("voting", ""),
+            total.measure,
+            _value_and_band(block.value, total.measure, None)[0],
+        ]
+        for function in functions
+        for total in function.totals
+        for block in total.blocks
+        if len(block.rows) > 1
+    ]
+    return Table("Assemblies. Each counts in place of its rows.", header, lines)
+
+
+def _functions_table(functions: Sequence[SafetyFunction]) -> Table:
     """One line for each safety function and measure."""
     header = ["function", "groups", "measure", "value", "SIL", ""]
     lines = [
         [
-            _printable(total.function),
-            str(total.groups),
+            printable(function.name),
+            str(len(total.blocks)),
             total.measure,
             *_value_and_band(total.value, total.measure, total.sil_band),
-            total.note,
+            printable(total.note),
         ]
-        for total in totals
+        for function in functions
+        for total in function.totals
     ]
     return Table("Functions, each as its independent groups in series.", header, lines)
+
+
+def _verdict_line(function: SafetyFunction) -> str:
+    """A function's target, and what became of it."""
+    target = f", {function.sil_target.description}" if function.sil_target else ""
+    return printable(f"{function.name}{target}: {function.outcome}; {function.reason}")
 
 
 def _value_and_band(value: float | None, measure: str, band: int | None) -> list[str]:
@@ -171,16 +211,23 @@ def _value_and_band(value: float | None, measure: str, band: int | None) -> list
     ]
 
 
-def _printable(text: str) -> str:
-    """A user's text, with a space for each line break or control character."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+def _columns_read(layout: Layout) -> list[str]:
+    """Say what each column of a table was read as, and which were not read."""
+    columns = [one for one in layout.columns if one.name != OWN_RESULT]
+    inputs = [one for one in columns if not passes_through(one) or one.name in CERTIFICATE]
+    read = ", ".join(f"{printable(one.title)} as {_meaning(one)}" for one in inputs)
+    passed = ", ".join(printable(one.title) for one in columns if one not in inputs)
+    on_sheet = f" on {printable(layout.sheet)}" if layout.sheet else ""
+    return [f"Read{on_sheet}: {read}.", f"Not read{on_sheet}: {passed or 'none'}."]
 
 
-def _columns_read(columns: Sequence[Column]) -> list[str]:
-    """Say what each column was read as, and which were not read."""
-    read = ", ".join(f"{_printable(one.title)} as {one.name}" for one in columns if one.name)
-    passed = ", ".join(_printable(one.title) for one in columns if not one.name)
-    return [f"Read: {read}.", f"Not read: {passed or 'none'}."]
+def _meaning(column: Column) -> str:
+    """What a column is read as, with its unit if its title does not show that."""
+    if column.name in CERTIFICATE:
+        return "a certificate's figure where a row has no rates"
+    if column.unit and column.unit.lower() not in column.title.lower():
+        return f"{column.name} [{printable(column.unit)}]"
+    return str(column.name)
 
 
 def _assumptions(register: Register) -> list[str]:
@@ -188,48 +235,58 @@ def _assumptions(register: Register) -> list[str]:
 
     Where a row has results for several measures, each assumption starts with its measure.
     """
-    computed = [row.number for row in register.rows if not row.errors]
-    count = len(set(computed))
+    computed = [row for row in register.rows if not row.errors]
+    count = len({(row.layout.sheet, row.number) for row in computed})
+    has_one_measure = count == len({(_place(row), row.measure) for row in computed})
 
     def of_row(row: RegisterRow) -> tuple[str, ...]:
-        if count == len(computed):
+        if has_one_measure:
             return row.assumptions
-        return tuple(f"{row.words['measure']}: {text}" for text in row.assumptions)
+        return tuple(f"{row.measure}: {text}" for text in row.assumptions)
 
     return [
-        text if len(numbers) == count else f"{text} ({_listed(numbers)})"
-        for text, numbers in _rows_by_message(register, of_row).items()
+        text if len(rows) == count else f"{text} ({_listed(rows)})"
+        for text, rows in _rows_by_message(register, of_row).items()
     ]
 
 
 def register_warnings(register: Register) -> list[str]:
     """The warnings on the file, and then those on rows: each once, with its rows, up to a limit."""
     doubts = [
-        f"{_listed(numbers)}: {text}"
-        for text, numbers in _rows_by_message(register, lambda row: row.warnings).items()
+        f"{_listed(rows)}: {text}"
+        for text, rows in _rows_by_message(register, lambda row: row.warnings).items()
     ]
     # What may be optimistic must not drown among notes on the safe side.
     doubts.sort(key=lambda doubt: "on the safe side" in doubt)
     shown = doubts[:_WARNINGS_SHOWN]
     if len(doubts) > len(shown):
         shown.append(f"and {len(doubts) - len(shown):,} more, which --format csv lists")
-    return [*register.warnings, *shown]
+    return [*map(str, register.notices), *shown]
 
 
 def _rows_by_message(
     register: Register, messages: Callable[[RegisterRow], tuple[str, ...]]
-) -> dict[str, list[int]]:
-    """For each message, the numbers of the rows that have it."""
-    numbers: dict[str, list[int]] = defaultdict(list)
+) -> dict[str, list[RegisterRow]]:
+    """For each message, the rows of the file that have it."""
+    found: dict[str, list[RegisterRow]] = defaultdict(list)
     for row in register.rows:
         for message in messages(row):
-            # The results of one row, by several measures, follow each other.
-            if numbers[message][-1:] != [row.number]:
-                numbers[message].append(row.number)
-    return numbers
+            # The results of one row, by several measures or for several functions, are together.
+            rows = found[message]
+            if not rows or rows[-1].cells is not row.cells:
+                rows.append(row)
+    return found
 
 
-def _listed(numbers: Sequence[int]) -> str:
+def _listed(rows: Sequence[RegisterRow]) -> str:
+    """Name rows, sheet by sheet."""
+    return "; ".join(
+        _numbered([row.number for row in own]) + (f" of {quote(sheet)}" if sheet else "")
+        for sheet, own in groupby(rows, key=lambda row: row.layout.sheet)
+    )
+
+
+def _numbered(numbers: Sequence[int]) -> str:
     """Name rows: "row 2", or "rows 2, 3, 7 to 40". Too many to read are counted instead."""
     runs: list[str] = []
     for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):

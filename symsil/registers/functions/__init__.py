@@ -1,0 +1,1 @@
+"""The safety functions of a register: their rows, models, totals and verdicts."""

@@ -1,0 +1,120 @@
+"""Assemblies: rows that form one channel, so that a failure of any of them fails that channel.
+
+Adding up the rows of a redundant assembly would lose its cross terms, such as a failed solenoid in
+one channel with a failed valve in the other.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+import numpy as np
+
+from symsil.errors import SymsilError, quote
+from symsil.evaluation.values import assess
+from symsil.model.voting import read_voting
+from symsil.registers.functions.models import OF_THE_GROUP, AlikeBlocks, Block
+from symsil.registers.functions.names import key_of
+from symsil.registers.instructions import option
+from symsil.registers.records import Effect, Notice, RegisterRow
+from symsil.request import Request
+from symsil.resolve.case import is_structural
+
+
+def blocks_of(rows: Sequence[RegisterRow]) -> list[Block]:
+    """Sort one function's rows, of one measure, into its voted groups."""
+    blocks: dict[Hashable, Block] = {}
+    for row in rows:
+        name = row.facts.get("assembly")
+        key = (key_of(name) or name) if name else row
+        if key in blocks:
+            blocks[key].rows.append(row)
+        else:
+            blocks[key] = Block([row], row.value, row.exact, row.time_failed)
+    return list(blocks.values())
+
+
+def compute_assemblies(blocks: Iterable[Block]) -> None:
+    """Give each block of several rows its value, or its fault. Alike ones are computed together."""
+    kinds = defaultdict(list)
+    for block in blocks:
+        if len(block.rows) == 1:
+            continue
+        block.value = None
+        if any(row.errors for row in block.rows):
+            continue
+        first = block.rows[0].words
+        differing = [
+            name
+            for name in OF_THE_GROUP
+            if any(row.words.get(name) != first.get(name) for row in block.rows)
+        ]
+        if differing:
+            block.fault = (
+                f"its rows differ in their {differing[0]}: give them the same, or put the function "
+                "into a model file"
+            )
+        else:
+            kinds[tuple(map(_shape, block.rows))].append(block)
+    for alike in kinds.values():
+        _compute(alike)
+
+
+def _shape(row: RegisterRow) -> Hashable:
+    """All about a row that decides its formula."""
+    return frozenset(row.words.items()), terms_of(row), row.count
+
+
+def terms_of(row: RegisterRow) -> Hashable:
+    """The parameters that a row has, and those whose value removes terms, as a rate of 0 does."""
+    special = frozenset(
+        item for item in row.numbers.items() if item[1] in (0, 1) and is_structural(*item)
+    )
+    return frozenset(row.numbers), special
+
+
+def _compute(blocks: Sequence[Block]) -> None:
+    """Compute alike assemblies. If they are refused, they are split until only bad ones are."""
+    words = blocks[0].rows[0].words
+    try:
+        alike = AlikeBlocks.of(blocks)
+        request = Request.read(alike.structure, words["measure"], words["method"])
+        evaluation = assess(request, alike.arrays)
+    except SymsilError as error:
+        if len(blocks) == 1:
+            blocks[0].fault = str(error)
+        else:
+            _compute(blocks[: len(blocks) // 2])
+            _compute(blocks[len(blocks) // 2 :])
+        return
+    figure, count = evaluation.figure, len(blocks)
+    values, exact, time_failed = (
+        np.broadcast_to(np.array(column), count).tolist()
+        for column in (figure.value, figure.exact, figure.time_failed)
+    )
+    for place, (block, doubts) in enumerate(
+        zip(blocks, evaluation.each_warning(count), strict=True)
+    ):
+        block.value, block.exact = values[place], exact[place]
+        block.time_failed = time_failed[place]
+        block.rows[0].warnings += tuple(f"for its assembly, {doubt}" for doubt in doubts)
+
+
+def possible_assemblies(function: str, blocks: Sequence[Block]) -> Iterator[Notice]:
+    """A notice where a subsystem has several rows of one redundant voting, and no assembly."""
+    alike = defaultdict(list)
+    for block in blocks:
+        row = block.rows[0]
+        if "subsystem" in row.facts and "assembly" not in row.facts and not row.errors:
+            alike[row.facts["subsystem"], row.words["voting"]].append(row)
+    for (subsystem, text), rows in alike.items():
+        voting = read_voting(text)
+        if len(rows) > 1 and voting.k < voting.n and not all(row.accepted for row in rows):
+            title = rows[0].layout.title_of("subsystem")
+            yield Notice(
+                f"the {len(rows)} {text} rows of {quote(subsystem)} in {quote(function)} are added "
+                "up, which is optimistic if they form one channel",
+                f"give {option('column', f'{title}=assembly')} if they do, and else "
+                f"{option('ignore', f'column:{title}')}",
+                Effect.NO_PASS,
+                function,
+            )
