@@ -127,3 +127,15 @@ def test_solve_names_the_best_interval_where_none_will_do():
 def test_what_cannot_be_is_refused_by_name(settings, message):
     with pytest.raises(SymsilError, match=message):
         symsil.evaluate("2oo3", lambda_du=1e-6, tau=1000, beta=0, **settings)
+
+
+def test_a_warning_says_where_turns_are_not_taken():
+    a, b = Component("a", lambda_du=0, test_outage="all"), Component("b", lambda_du=0)
+    unlike = Group("pair", "1oo2", [a, b], beta=0)
+    supply = Component("supply", lambda_du=0)
+    legs = [Group(name, "series", [Component(f"{name}1", lambda_du=0), supply]) for name in "xy"]
+    shared = Group("pair", "1oo2", legs, beta=0)
+    for top, reason in [(unlike, "differ in test_outage"), (shared, "has shared items")]:
+        model = Structure(top, tau=1000, test_duration=4, test_outage="one")
+        with pytest.warns(SymsilWarning, match=f"does not apply to 'pair'.*{reason}"):
+            assert symsil.evaluate(model) == close(4 / 1000)

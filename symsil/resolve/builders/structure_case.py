@@ -278,6 +278,8 @@ class StructureBuilder:
         if group.has_channels and not is_own:
             words = {self.rules[one].options["test_outage"] for one in timed}
             word = "one" if words == {"one"} else "all"
+            if len(words) > 1:
+                self._note_no_turns(group, "its components differ in test_outage")
         if word == "all" or group.copies:
             return word
         holders = {item for item in below(group) if not set(below(item)).isdisjoint(timed)}
@@ -286,7 +288,16 @@ class StructureBuilder:
         if is_own:
             fix = "it has shared items whose tests take time; give each member an offset instead"
             raise Misplaced((*group.place, "test_outage"), f"this group cannot take turns: {fix}")
+        self._note_no_turns(group, "it has shared items whose tests take time")
         return "all"
+
+    def _note_no_turns(self, group: Group, reason: str) -> None:
+        """Warn that `one` reaches a redundant vote whose members still go out together."""
+        if group.k < group.n:
+            self.notes.doubts.append(
+                f"test_outage = one does not apply to {quote(group.name)}, as {reason}: "
+                "its members that are due together are taken as out together"
+            )
 
     def _takes_time(self, component: Item) -> bool:
         """Whether a component's proof tests take time."""
