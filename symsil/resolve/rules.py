@@ -382,7 +382,14 @@ class Rules:
         for name in OPTIONS:
             if name in self.used:
                 lines.append(option_line(name, self.options[name], self._origin(name)))
+        if self._multiplies_certificates():
+            # A calculator carries the assumptions, and not the warnings.
+            lines.append("A certificate's averages are multiplied in a vote, which is optimistic")
         return lines
+
+    def _multiplies_certificates(self) -> bool:
+        """Whether a certificate's figure is used in a redundant vote."""
+        return self.redundant and not self.is_basic_event and not self.used.isdisjoint(CERTIFICATE)
 
     def _origin(self, option: str) -> str:
         """Say whose default a choice is, or nothing if the user made it."""
@@ -406,7 +413,7 @@ class Rules:
                 f"{self.owner}lambda_s is read as the safe failures that are noticed at once, and "
                 "lambda_su is added to it: write lambda_sd to confirm"
             )
-        if self.redundant and not self.is_basic_event and not self.used.isdisjoint(CERTIFICATE):
+        if self._multiplies_certificates():
             doubts.append(
                 f"{self.owner}a certificate's pfd is an average, and in a redundant vote a product "
                 "of averages is optimistic (by 25 % for 1oo2): give failure rates if you have them"

@@ -101,3 +101,8 @@ def test_the_series_of_an_exact_formula_keeps_a_tiny_test_error():
     formula = symsil.derive("1oo2", method="exact", keep=["lambda_du", "tau", "test_error"], beta=0)
     first = symsil.lambdify(formula.series(1))
     assert first(lambda_du=1e-6, tau=8760, test_error=1e-10) == close(1e-20)
+
+
+def test_a_calculator_says_that_its_product_of_averages_is_optimistic():
+    assert "which is optimistic" in symsil.code(symsil.derive("1oo2", pfd="p", beta=0), "c")
+    assert "optimistic" not in symsil.code(symsil.derive("1oo1", pfd="p"), "c")
