@@ -11,12 +11,13 @@ from typing import Annotated, Any
 
 import typer
 
+from symsil.cli.console import warn
 from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote
 from symsil.evaluation.sil_keywords import Limit
 from symsil.methods import METHODS
 from symsil.quantities.measures import MEASURES
-from symsil.quantities.parameters import OPTIONS, PARAMETERS
+from symsil.quantities.parameters import CERTIFICATE, OPTIONS, PARAMETERS
 
 
 class Marker(Enum):
@@ -112,7 +113,13 @@ class SettingOptions:
             "replacement": self.replacement,
             "on_detected": self.on_detected,
         }
-        return read_pairs(self.values, {**flags, **(more or {})})
+        given = read_pairs(self.values, {**flags, **(more or {})})
+        for name in CERTIFICATE:
+            is_bare = name in given and name in (more or {}) and not isinstance(given[name], Limit)
+            if is_bare and not given.keys().isdisjoint(("lambda_du", "lambda_d")):
+                advice = f"write --{name} for a target, or leave out the rates for a certificate"
+                warn([f"{name}= beside failure rates is read as a target: {advice}"])
+        return given
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ from symsil.model.sil_target import (
 from symsil.quantities.entries import with_rates
 from symsil.quantities.expressions import NAME
 from symsil.quantities.measures import Measure
-from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, Settings
+from symsil.quantities.parameters import CERTIFICATE, Settings
 from symsil.request import Request
 from symsil.resolve.voting_resolver import VotingResolver
 
@@ -126,11 +126,11 @@ def split_sil_target(
 
 
 def _is_certified(name: str, request: Request, settings: Mapping[str, object]) -> bool:
-    """Whether pfd or pfh is a certificate's figure, as in a voting with no dangerous rate."""
+    """Whether pfd or pfh is a certificate's figure, as in a voting with no hidden failure rate."""
     value = settings.get(name)
     if name not in CERTIFICATE or value is None or isinstance(value, Limit):
         return False
     if not isinstance(request.resolver, VotingResolver):
         return False
     given = with_rates(request.resolver.respelt(settings), request.resolver.symbols)
-    return all(given.get(rate) is None for rate in DANGEROUS_RATES)
+    return all(given.get(rate) is None for rate in ("lambda_du", "lambda_d"))

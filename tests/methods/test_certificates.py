@@ -106,3 +106,11 @@ def test_the_series_of_an_exact_formula_keeps_a_tiny_test_error():
 def test_a_calculator_says_that_its_product_of_averages_is_optimistic():
     assert "which is optimistic" in symsil.code(symsil.derive("1oo2", pfd="p", beta=0), "c")
     assert "optimistic" not in symsil.code(symsil.derive("1oo1", pfd="p"), "c")
+
+
+def test_a_bare_pfd_beside_rates_is_refused_or_said_to_be_a_target(run):
+    status, _, errors = run("eval", "1oo1", "pfd=1e-3", "lambda_dd=1e-7")
+    assert status == 2 and "pfd and lambda_dd cannot be combined" in errors
+    command = ["eval", "1oo1", "lambda_du=1e-7", "tau=1y", "--no-checks"]
+    assert "read as a target" in run(*command, "pfd=1e-3")[2]
+    assert "read as a target" not in run(*command, "--pfd", "1e-3")[2]
