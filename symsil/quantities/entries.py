@@ -11,6 +11,7 @@ import sympy as sp
 from symsil.errors import SymsilError, choose, quote
 from symsil.quantities.cause_factors import (
     ALPHA_TOLERANCE,
+    FACTOR_LISTS,
     TEST_TIMES,
     VALUE_LISTS,
     factor_names,
@@ -19,13 +20,31 @@ from symsil.quantities.cause_factors import (
 from symsil.quantities.expressions import NAME, from_sympy, parse_expression, spell, units_in
 from symsil.quantities.kinds import INTERVAL, NUMBER
 from symsil.quantities.names import unknown_key
-from symsil.quantities.parameters import CHOICES, PARAMETERS, SETTINGS
+from symsil.quantities.parameters import (
+    CERTIFICATE,
+    CHOICES,
+    DANGEROUS_RATES,
+    NUMBER_ROWS,
+    PARAMETERS,
+    SETTINGS,
+)
 from symsil.quantities.size_limits import MAX_CHANNELS, MAX_TEST_TIMES, MAX_TEXT
 from symsil.quantities.units import UNITS, Value, check_range, is_quantity, read_value, unit_slip
 from symsil.records.interface import Parameter
 
 MEAN_TIMES = {f"mttf_{mode}": f"lambda_{mode}" for mode in ("d", "du", "dd", "s", "sd", "su")}
 """The names under which a rate can be given as its reciprocal, each with that rate."""
+RIVALS = {name: row.rivals for name, row in NUMBER_ROWS.items()}
+"""For each parameter, those that state the same rate or common cause in another form."""
+RIVALS |= dict.fromkeys(FACTOR_LISTS, ("beta",))
+OTHER_WAYS = {
+    **RIVALS,
+    **{name: (*RIVALS[name], *CERTIFICATE) for name in DANGEROUS_RATES},
+    **dict.fromkeys(CERTIFICATE, DANGEROUS_RATES),
+    "pst_interval": (TEST_TIMES,),
+    TEST_TIMES: ("pst_interval",),
+}
+"""For each setting, all that can take its place. An item's own one hides such a default."""
 _MEAN_TIME = re.compile(rf"(?P<item>.+[._])?(?P<name>{'|'.join(MEAN_TIMES)})", re.IGNORECASE)
 _SHORTEST_USUAL_MTTF = 10_000
 """A bare MTTF below this many hours was more likely meant in years."""

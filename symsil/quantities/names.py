@@ -23,6 +23,8 @@ _OTHER_WORDS = {
     "pst_interval pst_coverage": "pst pvst partialstroke partialstroketest",
     "pst_interval": "taupst tipst pvstinterval partialtestinterval",
     "pst_coverage": "partialstrokecoverage pvstcoverage partialtestcoverage",
+    "test_duration test_times": "testtime",
+    "test_error": "error humanerror hep",
     "tau interval": "prooftest period every tau",
     "testing": "staggered staggering",
     "type": "devicetype elementtype",

@@ -19,6 +19,8 @@ from symsil.quantities.cause_factors import (
 )
 from symsil.quantities.entries import (
     MEAN_TIMES,
+    OTHER_WAYS,
+    RIVALS,
     Entry,
     Misplaced,
     names_read_as_units,
@@ -32,9 +34,6 @@ from symsil.quantities.names import find_name, own_name, unknown_key
 from symsil.quantities.parameters import (
     BASE,
     BETAS,
-    CERTIFICATE,
-    DANGEROUS_RATES,
-    NUMBER_ROWS,
     OUTAGE,
     SAFE_RATES,
     SETTINGS,
@@ -42,18 +41,8 @@ from symsil.quantities.parameters import (
 from symsil.quantities.units import Value, read_value
 from symsil.records.interface import Parameter
 
-_RIVALS = {name: row.rivals for name, row in NUMBER_ROWS.items()}
-_RIVALS |= dict.fromkeys(FACTOR_LISTS, ("beta",))
-_SYNONYM = {name: rival for name in SAFE_RATES for rival in _RIVALS[name]}
+_SYNONYM = {name: rival for name in SAFE_RATES for rival in RIVALS[name]}
 """The two names of one safe rate, each with the other."""
-_HIDDEN_BY = {
-    **_RIVALS,
-    **{name: (*_RIVALS[name], *CERTIFICATE) for name in DANGEROUS_RATES},
-    **dict.fromkeys(CERTIFICATE, DANGEROUS_RATES),
-    "pst_interval": (TEST_TIMES,),
-    TEST_TIMES: ("pst_interval",),
-}
-"""For each default, the settings of an item that give the same thing in another way."""
 
 
 @dataclass(frozen=True)
@@ -111,9 +100,7 @@ class Overridden:
         self.only_symbols = {*self.symbols(), *lists} - self.defaults
         for slot, entry in settings:
             # In lambda_du=(1-dc)*lambda_d, the two names on the right are no rival settings.
-            self.only_symbols |= (
-                entry.names.intersection(_RIVALS.get(slot.name, ())) - self.defaults
-            )
+            self.only_symbols |= entry.names.intersection(RIVALS.get(slot.name, ())) - self.defaults
         for slot, entry in sorted(settings, key=lambda setting: self._reach(setting[0])):
             self._override(slot, entry)
         for group in self.structure.groups:
@@ -364,7 +351,7 @@ class Overridden:
         if name not in self.defaults:
             return None
         # An item's own way of giving a rate hides a default that gives it the other way.
-        hidden = any(self.own(item, rival) for rival in _HIDDEN_BY.get(name, ()))
+        hidden = any(self.own(item, rival) for rival in OTHER_WAYS.get(name, ()))
         return None if hidden and Slot(None, name) not in self.overridden else Slot(None, name)
 
     def _group_of(self, item: Item) -> Group | None:

@@ -162,8 +162,11 @@ def test_a_key_like_no_other_gets_the_whole_list(tmp_path):
         (STRUCTURE.replace('"sensor"', '["q"]'), "line 26: groups.sensors.of: unknown name 'q'"),
         ("tau = 1000\n" + STRUCTURE.replace('tau = "4 years"', ""), r"under \[defaults\]"),
         (CHAIN.replace('["ok", "worn"', '[[], "worn"'), "cannot be a name"),
+        (STRUCTURE.replace('type = "A"', 'mtbf = "90 years"'), "mean mttf_d or mttf_du"),
+        (STRUCTURE.replace('type = "A"', "pfdavg = 1e-3"), "mean pfd"),
+        (STRUCTURE.replace('type = "A"', "test_time = 4"), "mean test_duration or test_times"),
     ],
-    ids=range(4),
+    ids=range(7),
 )
 def test_a_stand_in_causes_no_second_line(tmp_path, text, message):
     [line] = lines_of_error(tmp_path, text)

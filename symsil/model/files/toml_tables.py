@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from symsil.errors import SymsilError, quote
 from symsil.model.sil_target import SIL_TARGET_KEYS, SilTarget, read_sil_target
 from symsil.model.stated_values import read_description, read_document, read_entries, read_symbols
-from symsil.quantities.entries import MEAN_TIMES, Misplaced
+from symsil.quantities.entries import MEAN_TIMES, OTHER_WAYS, Misplaced
 from symsil.quantities.names import check_name, likely_keys, unknown_key
 from symsil.quantities.parameters import DEFAULTS, PARAMETERS, SETTINGS
 from symsil.records.mistakes import Mistakes, Place, parts_of, place_of, placed
@@ -79,7 +79,7 @@ class Tables:
             likely = likely_keys(key, known or ())
             if likely and isinstance(value, dict) and isinstance(result.get(likely[0]), dict):
                 result[likely[0]] = value | result[likely[0]]
-            elif likely and likely[0] not in result:
+            elif likely and not _is_stated(likely[0], result):
                 result[likely[0]] = value
                 # A table or a list is checked as usual. A lone value may be another key's.
                 if not isinstance(value, dict | list):
@@ -152,6 +152,13 @@ class Tables:
         except SymsilError as error:
             self.add_unless_caused([Misplaced(("target",), error)])
             return None
+
+
+def _is_stated(key: str, table: Collection[str]) -> bool:
+    """Whether a table has this key, or another that says the same in its own way."""
+    stated = {MEAN_TIMES.get(name, name) for name in table}
+    name = MEAN_TIMES.get(key, key)
+    return name in stated or not stated.isdisjoint(OTHER_WAYS.get(name, ()))
 
 
 def _unknown(key: str, place: Place, known: Collection[str]) -> object:
