@@ -118,8 +118,9 @@ class WorkbookFormulas:
         """The nodes on each piece between two tests. It adds the condition that they suffice."""
         if any(time.kind != "number" for time in integral.times):
             raise SymsilError(
-                "Excel cannot express a mean over a calendar whose intervals vary apart: give "
-                "them values and leave them out of --keep, or use the format python"
+                "Excel cannot express a mean over a calendar whose intervals, offsets or test "
+                "durations vary apart: give them values and --keep only the other parameters, or "
+                "use the format python"
             )
         schedules = [
             [number, *(time.value for time in (clock.delay, *schedule))]
