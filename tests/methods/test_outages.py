@@ -109,6 +109,22 @@ def test_solve_finds_the_longest_interval_and_names_the_best():
     assert "lowest at 2828 h" in solution.reason
 
 
+def over_a_mission(tau, duration=8, rate=1e-6, mission=87600):
+    """The first-order PFD of one channel: each whole or last interval begins with a test."""
+    lengths = [min(tau, mission - start * tau) for start in range(math.ceil(mission / tau))]
+    return sum(min(duration, one) + rate * one**2 / 2 for one in lengths) / mission
+
+
+@pytest.mark.parametrize("target", [4.005e-3, 4.02e-3, 4.05e-3, 4.3e-3])
+def test_solve_finds_the_last_tooth_of_a_sawtooth(target):
+    values = {"lambda_du": 1e-6, "test_duration": 8, "mission_time": 87600}
+    solution = symsil.solve("1oo1", pfd=target, **values)
+    longest = max(tau for tau in range(3000, 7000) if over_a_mission(tau) <= target)
+    assert math.floor(solution.interval) == longest
+    assert solution.best_interval == close(87600 / 22)
+    assert any("slightly shorter" in doubt for doubt in solution.warnings)
+
+
 def test_solve_names_the_best_interval_where_none_will_do():
     solution = symsil.solve("1oo1", lambda_du=1e-6, test_duration=4, sil=3)
     assert solution.interval is None

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from symsil.analysis.findings import Analysis
-from symsil.analysis.solving.bounds import ROUNDINGS, Bounds, interval_bounds
+from symsil.analysis.solving.bounds import ROUNDINGS, Bounds, Teeth, interval_bounds
 from symsil.analysis.solving.solution import Solution
 from symsil.analysis.solving.stationary_point import Root, simple_root
 from symsil.errors import SymsilError, quote
@@ -71,7 +71,7 @@ def best_value(request: Request, parameter: str, settings: Mapping[str, object])
             "the exact pfh falls again at long intervals, so this is solved on simplified"
         )
     grid = objective.scan()
-    best = _lowest(grid, objective.at)
+    best = objective.best_of(grid)
     lack = _why_none(grid, best, objective)
     root = None
     if lack is None and not objective.rounded:
@@ -104,7 +104,7 @@ def best_value(request: Request, parameter: str, settings: Mapping[str, object])
 def best_place(request: Request, parameter: str, given: Mapping[str, object]) -> float:
     """The value within its range at which the measure is best, be it at an end of the range."""
     objective = _Objective(request, parameter, given)
-    return _lowest(objective.scan(), objective.at).place
+    return objective.best_of(objective.scan()).place
 
 
 class _Objective:
@@ -132,6 +132,7 @@ class _Objective:
             )
         self.argument, self.is_offset = symbol.name, shift is not None
         self.bounds = shift.bounds if shift else interval_bounds(case, symbol)
+        self._teeth = None if shift else Teeth(case, symbol, self.bounds)
         self.unit = "" if shift and shift.is_share else "h"
         # If one formula holds for every value, it is compiled only once.
         self._for_all: NumericCase | None = None
@@ -163,6 +164,20 @@ class _Objective:
             self._measure(self.bounds.longest)  # It raises the reason, if there is one.
             raise SymsilError(f"the measure has no finite value at any {self.parameter}")
         return found
+
+    def best_of(self, grid: Sequence[_Point]) -> _Point:
+        """The best point near those of a scan. On a sawtooth, it goes on from tooth to tooth."""
+        best = _lowest(grid, self.at)
+        if self._teeth is None:
+            return best
+        start = best.place
+        for next_tooth in (self._teeth.above, self._teeth.below):
+            place, last_cost = next_tooth(start), math.inf
+            while place is not None and (point := self.at(place)).cost < last_cost:
+                if _below(point.cost, best.cost):
+                    best = point
+                place, last_cost = next_tooth(place), point.cost
+        return best
 
     def at(self, place: float) -> _Point:
         """The nearest point at or below this place that can be computed; else an endless cost."""

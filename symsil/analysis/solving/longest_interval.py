@@ -12,7 +12,7 @@ import sympy as sp
 from symsil.analysis.findings import Analysis
 from symsil.analysis.requirements.side_figures import side_figures
 from symsil.analysis.solving.best_value import best_place
-from symsil.analysis.solving.bounds import ROUNDINGS, interval_bounds
+from symsil.analysis.solving.bounds import ROUNDINGS, Teeth, interval_bounds
 from symsil.analysis.solving.practical import practical_interval
 from symsil.analysis.solving.solution import Solution
 from symsil.errors import SymsilError, quote
@@ -56,6 +56,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         # Tests reveal safe failures too, so a shorter interval may give fewer trips.
         search.with_trips = True
         search.bounds = search.bounds._replace(longest=hours)
+        search.teeth.bounds = search.bounds
         shorter = search.longest()
         if shorter.met:
             hours, decisive = shorter.hours, SilTarget(mttfs=sil_target.mttfs)
@@ -64,6 +65,11 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         doubts.append(
             "this interval must repeat together with others, so only round values were tried; "
             "the result is not smooth in it, so check the value that you choose"
+        )
+    if met and search.teeth.missions:
+        doubts.append(
+            "each test takes time, and their number in the mission changes in steps, so a slightly "
+            "shorter interval can miss the target: check the value that you choose"
         )
     if analysis.meets_target:
         reason = f"a longer interval misses {decisive.description}"
@@ -80,6 +86,8 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         reason = f"{analysis.shortfall}, whatever the interval"
     else:
         where = f"{hours:g} h" if best is None else f"the best interval, {hours:.4g} h"
+        if best is None and hours <= search.bounds.shortest and hours > 1:
+            where += ", the shortest that the model's other tests allow"
         reason = f"even at {where}, {analysis.shortfall}{_largest_share(analysis)}"
     interval = hours if analysis.meets_target else None
     practical = (
@@ -145,9 +153,9 @@ class _Search:
         known = {
             sp.Symbol(name): v for name, v in numeric_case.values.items() if isinstance(v, Fraction)
         }
-        self.bounds = interval_bounds(
-            replace(numeric_case.case, values=known), sp.Symbol(self.argument)
-        )
+        case, symbol = replace(numeric_case.case, values=known), sp.Symbol(self.argument)
+        self.bounds = interval_bounds(case, symbol)
+        self.teeth = Teeth(case, symbol, self.bounds)
         self.rounded = False
         self.with_trips = False
         """Whether mttfs, which costs a second figure, is judged too."""
@@ -181,7 +189,7 @@ class _Search:
         return found
 
     def _bisect(self, with_exact: bool) -> _Trial:
-        """Halve the interval until it meets the target, and then bisect."""
+        """Halve the interval until it meets the target, and then close in on the limit."""
         shortest = self.bounds.shortest
         too_long = math.inf
         best = self._attempt(self.bounds.longest, with_exact)
@@ -190,6 +198,22 @@ class _Search:
             best = self._attempt(max(shortest, too_long / 2), with_exact)
             if best.hours >= too_long:
                 break
+        best = self._narrowed(best, too_long, with_exact)
+        return self._on_last_tooth(best, with_exact) if best.met else best
+
+    def _on_last_tooth(self, found: _Trial, with_exact: bool) -> _Trial:
+        """Go on from a limit that lies on a sawtooth, to the last tooth that meets the target."""
+        last = found
+        tooth = self.teeth.above(found.hours)
+        while tooth is not None and (trial := self._attempt(tooth, with_exact)).met:
+            last = max(last, trial)
+            tooth = self.teeth.above(tooth)
+        if last is found:
+            return found
+        return self._narrowed(last, tooth or self.bounds.longest, with_exact)
+
+    def _narrowed(self, best: _Trial, too_long: float, with_exact: bool) -> _Trial:
+        """Bisect between an interval that meets the target and a longer one that does not."""
         while best.met and best.hours * (1 + 1e-10) < too_long < math.inf:
             trial = self._attempt((best.hours + too_long) / 2, with_exact)
             if trial.hours <= best.hours:
