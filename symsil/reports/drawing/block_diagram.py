@@ -1,42 +1,55 @@
 """The reliability block diagram of a structure."""
 
-import textwrap
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from symsil.model.voting import Voting
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup, nodes_of
-from symsil.reports.drawing.canvas import BLUE, Drawing
-from symsil.reports.drawing.named_box import BOX_HEIGHT, BOX_WIDTH, draw_named_box
+from symsil.reports.drawing.canvas import AMBER, BLUE, Drawing, shortened
+from symsil.reports.drawing.named_box import (
+    BOX_HEIGHT,
+    BOX_WIDTH,
+    PALE_AMBER,
+    draw_named_box,
+    write_in_box,
+)
 
 _Item = ResolvedComponent | ResolvedGroup
 
 # Lengths in points.
 _WIRE = 10
 _VOTER_WIDTH = 32
+_CAUSE_WIDTH = BOX_WIDTH + 6
 _TITLE_HEIGHT = 12
 _MARGIN = 6
-_ROW_WIDTH = 560
+_ROW_WIDTH = 500
 # Past these, a diagram would be too small to read on a page.
 _MAX_WIDTH = 800
 _MAX_HEIGHT = 1100
 
 _MOST_COPIES = 4
 _CAPTION = (
-    "Block diagram. Common causes are not drawn, and a shared item appears wherever it is used."
+    "Block diagram. A common cause (CCF) stands in series with the vote whose channels it fails, "
+    "and a shared item appears wherever it is used."
 )
 
 
 class _Size(NamedTuple):
     width: float
     height: float
+    cause: str = ""
+    """The label of the common cause that follows a vote, if it has one."""
 
 
 _Sizes = dict[_Item, _Size]
 
 
-def block_diagram(top: _Item) -> Drawing | None:
-    """Draw a structure, with a long series wrapped into rows; None if it is too large."""
-    sizes = _measure(top)
+def block_diagram(top: _Item, causes: Mapping[str, str]) -> Drawing | None:
+    """Draw a structure, with a long series wrapped into rows; None if it is too large.
+
+    `causes` has a label, such as "β = 5 %", for each group that has a common cause.
+    """
+    sizes = _measure(top, causes)
     if sizes[top].width > 10 * _MAX_WIDTH:
         return None
     rows = _wrap(_unchain(top, sizes), sizes)
@@ -65,19 +78,21 @@ def _shown_members(group: ResolvedGroup) -> list[_Item]:
     return list(group.members)
 
 
-def _measure(top: _Item) -> _Sizes:
+def _measure(top: _Item, causes: Mapping[str, str]) -> _Sizes:
     """The room that each item takes: a series runs across, and the members of a vote down."""
     sizes: _Sizes = {}
     for item in nodes_of(top):
         if isinstance(item, ResolvedComponent):
             sizes[item] = _Size(BOX_WIDTH + _WIRE, BOX_HEIGHT + 6)
             continue
-        widths, heights = zip(*(sizes[member] for member in _shown_members(item)), strict=True)
+        widths = [sizes[member].width for member in _shown_members(item)]
+        heights = [sizes[member].height for member in _shown_members(item)]
         if item.series:
             sizes[item] = _Size(sum(widths), max(heights))
         else:
-            width = max(widths) + _VOTER_WIDTH + 2 * _WIRE
-            sizes[item] = _Size(width, sum(heights) + 2 * _TITLE_HEIGHT)
+            cause = causes.get(item.name, "")
+            width = max(widths) + _VOTER_WIDTH + 2 * _WIRE + (_CAUSE_WIDTH if cause else 0)
+            sizes[item] = _Size(width, sum(heights) + 2 * _TITLE_HEIGHT, cause)
     return sizes
 
 
@@ -122,13 +137,13 @@ def _draw_series(drawing: Drawing, items: list[_Item], x: float, y: float, sizes
 
 def _draw_vote(drawing: Drawing, group: ResolvedGroup, x: float, y: float, sizes: _Sizes) -> None:
     """Draw a group's members in parallel between two rails, and its voter after them."""
-    width, height = sizes[group]
+    width, height, cause = sizes[group]
     left = x + _WIRE / 2
-    right = x + width - _VOTER_WIDTH - 1.5 * _WIRE
+    right = x + width - _VOTER_WIDTH - 1.5 * _WIRE - (_CAUSE_WIDTH if cause else 0)
     level = y - height / 2 + _TITLE_HEIGHT
     voting = str(Voting(group.k, group.n, group.diagnostic))
     if group.name != voting:
-        title = textwrap.shorten(group.name.replace("_", " "), 24, placeholder="…")
+        title = shortened(group.name.replace("_", " "), width - _WIRE, 7)
         drawing.label(left, level - 4, title, "start", 7)
     drawing.line((x, y), (left, y))
     members = _shown_members(group)
@@ -143,3 +158,7 @@ def _draw_vote(drawing: Drawing, group: ResolvedGroup, x: float, y: float, sizes
     drawing.line((right, y), (x + width, y))
     drawing.box(right + _WIRE, y - 8, _VOTER_WIDTH, 16, "ffffff", BLUE)
     drawing.label(right + _WIRE + _VOTER_WIDTH / 2, y, voting)
+    if cause:
+        start = x + width - _WIRE / 2 - BOX_WIDTH
+        drawing.box(start, y - BOX_HEIGHT / 2, BOX_WIDTH, BOX_HEIGHT, PALE_AMBER, AMBER)
+        write_in_box(drawing, start + BOX_WIDTH / 2, y, ["CCF", cause])

@@ -4,14 +4,28 @@ import html
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from symsil.typeset.latex import PAGE_WIDTH, escape
+from symsil.typeset.latex import PAGE_WIDTH, lettered
 
 Point = tuple[float, float]
 """In points, from the top left."""
-INK, BLUE, GREY, RED = "222222", "1f5fa8", "999999", "b3261e"
+INK, BLUE, GREY, RED, AMBER = "222222", "1f5fa8", "999999", "b3261e", "d9822b"
 TEXT_WIDTH = 446
 """In points: a drawing of this width fills a line of the page."""
 _PAGE_HEIGHT = 600
+
+
+def label_width(text: str, size: float = 8) -> float:
+    """About how wide a label is, in a browser's font, which is wider than LaTeX's."""
+    return size * sum(0.72 if char.isupper() or char > "\u03ff" else 0.58 for char in text)
+
+
+def shortened(text: str, room: float, size: float = 8) -> str:
+    """A label, cut in its middle if it is wider than the room."""
+    kept, shown = len(text), text
+    while kept > 2 and label_width(shown, size) > room:
+        kept = min(kept - 1, int(room / size * 2))
+        shown = f"{text[: (kept + 1) // 2]}…{text[-(kept // 2) :]}"
+    return shown
 
 
 @dataclass(frozen=True)
@@ -112,7 +126,7 @@ class Drawing:
         for one in self.labels:
             side = {"start": "l", "middle": "c", "end": "r"}[one.anchor]
             font = rf"\fontsize{{{one.size * scale:.1f}}}{{10}}\selectfont\sffamily"
-            box = rf"\makebox[0pt][{side}]{{{font} {escape(one.text)}}}"
+            box = rf"\makebox[0pt][{side}]{{{font} {lettered(one.text)}}}"
             lines.append(rf"\put({placed(one.at, ',')}){{{box}}}")
         return "\n".join([*lines, r"\end{picture}"])
 

@@ -1,5 +1,6 @@
 """The state diagram of a chain. Points are complex numbers, so 1j turns by a right angle."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -7,109 +8,123 @@ import numpy as np
 
 from symsil.quantities.reduction import collected
 from symsil.records.resolved import ResolvedChain
-from symsil.reports.drawing.canvas import BLUE, INK, TEXT_WIDTH, Drawing, Point
+from symsil.reports.drawing.canvas import (
+    BLUE,
+    INK,
+    TEXT_WIDTH,
+    Drawing,
+    Point,
+    label_width,
+    shortened,
+)
+from symsil.reports.drawing.graph_layout import Edge, Layout, Points, by_graphviz, in_rows
 from symsil.reports.drawing.named_box import (
     BOX_HEIGHT,
     BOX_WIDTH,
     PALE_BLUE,
     PALE_RED,
     draw_named_box,
+    write_in_box,
 )
 from symsil.typeset.text import as_text
 
-_MAX_STATES = 24
-"""Past this, a diagram would be too small to read on a page."""
-_MOST_LABELLED_ARROWS = 12
-_LONGEST_LABEL = 20
-_BEND = 22
-"""How far to the side an arrow's control point lies, which keeps it apart from the way back."""
+_MAX_STATES, _MAX_ARROWS = 30, 150
+"""Past these, a diagram would be too small to read on a page."""
+_MOST_ARROWS_WITH_RATES = 20
+_FOLDED_FROM = 5
+"""In a crowded diagram, this many arrows back into one state become notes in their boxes."""
+_LONGEST_RATE = 24
+_LABEL_SIZE = 7
+_PAGE_HEIGHT = 560
 
 
 class _Arrow(NamedTuple):
-    """A transition with its rate, or the move of a test."""
+    """A transition, or the move of a test."""
 
-    start: complex
-    end: complex
-    rate: str
-    is_test: bool
-    bend: float
+    source: int
+    target: int
+    label: str
+    is_test: bool = False
 
 
 def state_diagram(chain: ResolvedChain) -> Drawing | None:
     """Draw a chain's states, its transitions and the moves of its tests; None if too large."""
-    count = len(chain.states)
-    if count > _MAX_STATES:
+    arrows = _arrows(chain)
+    if len(chain.states) > _MAX_STATES or len(arrows) > _MAX_ARROWS:
         return None
-    caption = "State diagram. Failed states are shaded, and the moves of a test are dashed."
-    drawing = Drawing(caption, TEXT_WIDTH, min(590, 110 + 26 * count))
-    places = _places(count, drawing)
-    arrows = _arrows(chain, places)
-    for arrow in arrows:
-        labelled = len(arrows) <= _MOST_LABELLED_ARROWS and len(arrow.rate) <= _LONGEST_LABEL
-        _draw_arrow(drawing, arrow, labelled)
-    for number, place in enumerate(places):
+    folded = _folded(arrows)
+    arrows = [arrow for arrow in arrows if arrow not in folded]
+    caption = "State diagram. Failed states are red."
+    if chain.tests:
+        caption += " The moves of a test are dashed."
+    if any(arrow.label.startswith("#") for arrow in arrows):
+        caption += " A number such as #3 is that of a transition in the table."
+    if folded:
+        caption += " A note such as → 0 stands for an arrow to that state."
+    edges = [Edge(a.source, a.target, label_width(a.label, _LABEL_SIZE)) for a in arrows]
+    layouts = [by_graphviz(len(chain.states), edges, way) for way in ("LR", "TB")]
+    found = [one for one in layouts if one] or [in_rows(len(chain.states), edges)]
+    drawings = [_drawn(caption, chain, arrows, folded, layout) for layout in found]
+    return min(drawings, key=lambda one: max(1, one.width / TEXT_WIDTH, one.height / _PAGE_HEIGHT))
+
+
+def _arrows(chain: ResolvedChain) -> list[_Arrow]:
+    """The transitions, each with its rate or else its number, and then each move of a test once."""
+    arrows = []
+    for number, ((source, target), rate) in enumerate(chain.rates.items(), 1):
+        text = as_text(collected(rate))
+        fits = len(chain.rates) <= _MOST_ARROWS_WITH_RATES and len(text) <= _LONGEST_RATE
+        arrows.append(_Arrow(source, target, text if fits else f"#{number}"))
+    moves = dict.fromkeys((one.source, one.target) for test in chain.tests for one in test.changes)
+    return arrows + [_Arrow(source, target, "", is_test=True) for source, target in moves]
+
+
+def _folded(arrows: list[_Arrow]) -> list[_Arrow]:
+    """The arrows into the states that many lead to, as repairs do, which would hide all others."""
+    if len(arrows) <= _MOST_ARROWS_WITH_RATES:
+        return []
+    entering = Counter(arrow.target for arrow in arrows)
+    hubs = {state for state, count in entering.most_common(3) if count >= _FOLDED_FROM}
+    # One arrow into each of them stays, so that it keeps its place in the diagram.
+    first = {arrow.target: arrow for arrow in reversed(arrows) if arrow.target != 0}
+    return [one for one in arrows if one.target in hubs and one is not first.get(one.target)]
+
+
+def _drawn(
+    caption: str, chain: ResolvedChain, arrows: list[_Arrow], folded: list[_Arrow], layout: Layout
+) -> Drawing:
+    """Draw a layout, shifted so that it fills the drawing."""
+    half_box = complex(BOX_WIDTH, BOX_HEIGHT) / 2
+    half_labels = np.array([label_width(one.label, _LABEL_SIZE) / 2 + 5j for one in arrows])
+    corners = [layout.places - half_box, layout.places + half_box, *layout.paths]
+    points = np.concatenate([*corners, layout.spots - half_labels, layout.spots + half_labels])
+    origin = complex(points.real.min() - 3, points.imag.min() - 3)
+    points -= origin
+    drawing = Drawing(caption, points.real.max() + 3, points.imag.max() + 3)
+    for arrow, path, spot in zip(arrows, layout.paths, layout.spots, strict=True):
+        _draw_arrow(drawing, path - origin, arrow.is_test)
+        if arrow.label:
+            drawing.label((spot - origin).real, (spot - origin).imag, arrow.label, size=_LABEL_SIZE)
+    for number, (x, y) in enumerate(_points(layout.places - origin)):
         fill = PALE_BLUE if chain.weights[number] == 0 else PALE_RED
-        draw_named_box(drawing, place.real, place.imag, f"{number}: {chain.states[number]}", fill)
+        name = f"{number}: {chain.states[number]}"
+        if targets := sorted({one.target for one in folded if one.source == number}):
+            draw_named_box(drawing, x, y, "", fill)
+            note = f"→ {', '.join(map(str, targets))}"
+            write_in_box(drawing, x, y, [shortened(name, 1.25 * BOX_WIDTH), note])
+        else:
+            draw_named_box(drawing, x, y, name, fill)
     return drawing
 
 
-def _places(count: int, drawing: Drawing) -> list[complex]:
-    """The centres of the states. They stand on an ellipse, so that no arrow runs through one."""
-    turns = np.exp(2j * np.pi * np.linspace(0, 1, 721))
-    across, down = drawing.width / 2, drawing.height / 2
-    ellipse = across - (across - 38) * turns.real + 1j * (down - (down - 22) * turns.imag)
-    # Equally far apart, as measured in the boxes' own width and height.
-    steps = np.diff(ellipse)
-    strides = np.maximum(abs(steps.real) / BOX_WIDTH, abs(steps.imag) / (1.5 * BOX_HEIGHT))
-    lengths = np.cumsum(strides)
-    chosen = np.searchsorted(lengths, lengths[-1] * np.arange(count) / count)
-    return [complex(place) for place in ellipse[chosen]]
-
-
-def _arrows(chain: ResolvedChain, places: list[complex]) -> list[_Arrow]:
-    """The transitions, and then each move of a test once. One beside a transition bends more."""
-    arrows = [
-        _Arrow(places[source], places[target], as_text(collected(rate)), is_test=False, bend=_BEND)
-        for (source, target), rate in chain.rates.items()
-    ]
-    moves = dict.fromkeys((one.source, one.target) for test in chain.tests for one in test.changes)
-    for source, target in moves:
-        bend = 2 * _BEND if (source, target) in chain.rates else _BEND
-        arrows.append(_Arrow(places[source], places[target], "", is_test=True, bend=bend))
-    return arrows
-
-
-def _draw_arrow(drawing: Drawing, arrow: _Arrow, labelled: bool) -> None:
-    """Draw the part of a quadratic Bézier curve that lies between the two boxes, and its head."""
-    start, end = arrow.start, arrow.end
-    along = (end - start) / abs(end - start)
-    control = (start + end) / 2 - 1j * along * arrow.bend
-    shares = [n / 100 for n in range(101)]
-    curve = [(1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end for t in shares]
-    visible = [point for point in curve if not (_in_box(point, start) or _in_box(point, end))]
-    if len(visible) < 2:
-        return
-    tip = visible[-1]
-    back = (visible[-2] - tip) / abs(visible[-2] - tip)
-    colour = BLUE if arrow.is_test else INK
-    drawing.line(*_points([*visible[::4], tip]), stroke=colour, weight=0.6, dashed=arrow.is_test)
-    head = tip + back * (7 + 2.2j), tip, tip + back * (7 - 2.2j)
+def _draw_arrow(drawing: Drawing, path: Points, is_test: bool) -> None:
+    """Draw a path, with a head at its end."""
+    tip = path[-1]
+    back = (path[-2] - tip) / abs(path[-2] - tip)
+    colour = BLUE if is_test else INK
+    drawing.line(*_points(path), stroke=colour, weight=0.6, dashed=is_test)
+    head = tip + back * (6 + 2j), tip, tip + back * (6 - 2j)
     drawing.line(*_points(head), stroke=None, fill=colour)
-    if labelled:
-        spot = curve[50] - 1j * along * 7
-        drawing.label(spot.real, spot.imag, arrow.rate, _anchor(along), 7)
-
-
-def _in_box(point: complex, centre: complex) -> bool:
-    offset = point - centre
-    return abs(offset.real) <= BOX_WIDTH / 2 and abs(offset.imag) <= BOX_HEIGHT / 2
-
-
-def _anchor(along: complex) -> str:
-    """The anchor that keeps a label clear of an arrow in this direction."""
-    if abs(along.imag) < 0.15:
-        return "middle"
-    return "start" if along.imag > 0 else "end"
 
 
 def _points(numbers: Iterable[complex]) -> list[Point]:
