@@ -5,7 +5,7 @@ import html
 from markupsafe import Markup
 
 from symsil.output.table import Table, table_html
-from symsil.reports.blocks import Block, Bullets, Equations
+from symsil.reports.blocks import Banner, Block, Bullets, Equations, Facts
 from symsil.reports.drawing.canvas import Drawing
 from symsil.typeset import latex
 from symsil.typeset.mathml import equation_table
@@ -28,4 +28,13 @@ def _block_html(block: Block) -> str:
         return f'<ul class="{"alarm" if block.alarming else "notes"}">{items}</ul>'
     if isinstance(block, Equations):
         return f'<div class="wide">{equation_table(latex.equation_rows(block.lines))}</div>'
+    if isinstance(block, Facts):
+        pairs = (
+            f"<dt>{html.escape(label)}</dt><dd>{html.escape(text)}</dd>"
+            for label, text in block.rows
+        )
+        return f"<dl>{''.join(pairs)}</dl>"
+    if isinstance(block, Banner):
+        words = f"<strong>{html.escape(block.outcome)}</strong> {html.escape(block.grounds)}"
+        return f'<p class="banner {block.tone}">{words}</p>'
     return f"<p>{html.escape(block)}</p>"

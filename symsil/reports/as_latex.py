@@ -8,7 +8,7 @@ from pathlib import Path
 from symsil.errors import SymsilError
 from symsil.output.table import Table
 from symsil.output.table_latex import table_latex
-from symsil.reports.blocks import Block, Bullets, Equations
+from symsil.reports.blocks import Banner, Block, Bullets, Equations, Facts
 from symsil.reports.drawing.canvas import Drawing
 from symsil.typeset import latex
 
@@ -33,6 +33,13 @@ def _block_latex(block: Block) -> str:
         return f"\\begin{{notes}}{font}\n{items}\\end{{notes}}" if items else ""
     if isinstance(block, Equations):
         return latex.display(latex.equation_rows(block.lines))
+    if isinstance(block, Facts):
+        return "\n".join(
+            rf"\fact{{{latex.paragraph(label)}}}{{{latex.paragraph(text)}}}"
+            for label, text in block.rows
+        )
+    if isinstance(block, Banner):
+        return rf"\banner{{{latex.paragraph(block.outcome)}}}{{{latex.paragraph(block.grounds)}}}"
     return latex.paragraph(block)
 
 

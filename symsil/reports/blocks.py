@@ -1,6 +1,8 @@
 """The blocks of which a report's sections consist. Each format sets them in its own way."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
 from symsil.output.table import Table
 from symsil.reports.drawing.canvas import Drawing
@@ -22,5 +24,35 @@ class Equations:
     lines: list[Line]
 
 
-Block = str | Table | Drawing | Bullets | Equations
+@dataclass(frozen=True)
+class Facts:
+    """Short texts, each beside its label, as in a document's head."""
+
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Banner:
+    """A verdict in a frame: a few words in bold, and then their grounds."""
+
+    outcome: str
+    grounds: str
+    tone: Literal["met", "missed", "open"]
+
+
+Block = str | Table | Drawing | Bullets | Equations | Facts | Banner
 """A plain text is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Document:
+    """All that a report says. The head and the first section make up its first page."""
+
+    title: str
+    subtitle: str
+    head: list[Block]
+    sections: Mapping[str, list[Block]]
+    appendices: Mapping[str, list[Block]] = field(default_factory=dict)
+    value: float | None = None
+    missed: bool = False
+    """With `value`, this is for users' templates."""

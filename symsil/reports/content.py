@@ -33,7 +33,7 @@ from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
 from symsil.records.formula import Formula, printed_steps
 from symsil.records.resolved import ResolvedChain
-from symsil.reports.blocks import Block, Bullets, Equations
+from symsil.reports.blocks import Banner, Block, Bullets, Document, Equations
 from symsil.reports.charts import PLOTTED_MEASURES, over_interval, over_time
 from symsil.reports.drawing.block_diagram import block_diagram
 from symsil.reports.drawing.state_diagram import state_diagram
@@ -89,10 +89,16 @@ class Report:
             "Derivation": self._derivation,
             "Verification": self._verification,
         }
-        self.sections: dict[str, list[Block]] = {}
+        sections: dict[str, list[Block]] = {}
         for title, part in parts.items():
             announce(f"writing the section {title}")
-            self.sections[title] = list(part())
+            sections[title] = list(part())
+        appendices = {title: sections.pop(title) for title in list(parts)[4:]}
+        missed = self.analysis.meets_target is False
+        head: list[Block] = [Banner("The target is missed.", "", "missed")] if missed else []
+        self.document = Document(
+            self.title, self.subtitle, head, sections, appendices, self.analysis.value, missed
+        )
 
     @cached_property
     def script(self) -> str | None:
@@ -156,7 +162,9 @@ class Report:
     def _inputs(self) -> Iterator[Block]:
         """The diagram of the model, its inputs, and the assumptions."""
         model, interface = self.formula.model, self.formula.interface
-        diagram = state_diagram(model) if isinstance(model, ResolvedChain) else block_diagram(model)
+        diagram = (
+            state_diagram(model) if isinstance(model, ResolvedChain) else block_diagram(model, {})
+        )
         yield diagram or "The model is too large for a diagram on one page."
         if isinstance(model, ResolvedChain):
             moves = [

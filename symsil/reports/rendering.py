@@ -17,6 +17,7 @@ from symsil.output.templates import render_document
 from symsil.quantities.measures import MeasureName
 from symsil.reports.as_html import section_html
 from symsil.reports.as_latex import compile_pdf, section_latex
+from symsil.reports.blocks import Document
 from symsil.reports.content import Report
 from symsil.reports.live_calculator import live_calculator
 from symsil.request import Request
@@ -104,42 +105,42 @@ def report(
 
 def rendered(report: Report, format: str, templates: Path | None) -> str | bytes:
     """The report in one of the REPORT_FORMATS, by the user's template if `templates` has one."""
+    live = live_calculator(report) if format == "html" else None
+    return set_document(report.document, format, templates, live)
+
+
+def set_document(
+    document: Document, format: str, templates: Path | None, live: object = None
+) -> str | bytes:
+    """Set any document in one of the REPORT_FORMATS. `live` is an HTML page's calculator."""
     announce("setting the report")
-    if format == "html":
-        return _filled(
-            "report.html.jinja",
-            templates,
-            report,
-            title=report.title,
-            subtitle=report.subtitle,
-            sections={title: section_html(blocks) for title, blocks in report.sections.items()},
-            live=live_calculator(report),
-        )
+    is_html = format == "html"
+    name = "report.html.jinja" if is_html else "report.tex.jinja"
+    text = str if is_html else latex.paragraph  # The HTML template escapes text by itself.
+    body = section_html if is_html else section_latex
+    sections = {**document.sections, **document.appendices}
     source = _filled(
-        "report.tex.jinja",
+        name,
         templates,
-        report,
-        title=latex.paragraph(report.title),
-        subtitle=latex.paragraph(report.subtitle),
-        sections={title: section_latex(blocks) for title, blocks in report.sections.items()},
-        live=None,
+        title=text(document.title),
+        subtitle=text(document.subtitle),
+        head=body(document.head),
+        sections={text(heading): body(blocks) for heading, blocks in sections.items()},
+        appendices=[text(heading) for heading in document.appendices],
+        value=document.value,
+        missed=document.missed,
+        live=live,
     )
     return compile_pdf(source) if format == "pdf" else source
 
 
-def _filled(name: str, templates: Path | None, report: Report, **variables: object) -> str:
-    """Fill the named template with these variables, and those that every format has."""
+def _filled(name: str, templates: Path | None, **variables: object) -> str:
+    """Fill the named template with these variables, the notice and the version."""
     if templates is not None and not any(templates.glob("*.jinja")):
         raise SymsilError(f"{str(templates)!r} holds no template: put {name} there")
     try:
         return render_document(
-            name,
-            templates,
-            **variables,
-            notice=NOTICE,
-            version=version("symsil"),
-            value=report.analysis.value,
-            missed=report.analysis.meets_target is False,
+            name, templates, **variables, notice=NOTICE, version=version("symsil")
         )
     except (jinja2.TemplateError, UnicodeError, RecursionError) as error:
         line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
