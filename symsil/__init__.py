@@ -32,25 +32,8 @@ These names are the public interface, and every other module is internal. To rea
 start with driver.py, which shows the whole flow.
 """
 
-from symsil import factors
-from symsil.analysis.audit import check
-from symsil.analysis.comparison import compare
-from symsil.analysis.findings import analyse
-from symsil.analysis.logic import logic
-from symsil.analysis.solving import solve
-from symsil.analysis.uncertainty import uncertainty
-from symsil.codegen.targets.workbook import workbook
-from symsil.driver import code, derive, lambdify, latex, load, verify
-from symsil.errors import SymsilError, SymsilWarning
-from symsil.evaluation.values import evaluate
-from symsil.generated_chain import graphviz, markov_chain
-from symsil.model.chain import Chain
-from symsil.model.items import Component, Group
-from symsil.model.structure import Structure
-from symsil.output.table import Table
-from symsil.records.formula import Formula
-from symsil.reports.rendering import report
-from symsil.tables.named import table
+import importlib
+from typing import TYPE_CHECKING
 
 __all__ = [
     "Chain",
@@ -81,3 +64,68 @@ __all__ = [
     "verify",
     "workbook",
 ]
+
+_HOMES = {
+    "Chain": "symsil.model.chain",
+    "Component": "symsil.model.items",
+    "Formula": "symsil.records.formula",
+    "Group": "symsil.model.items",
+    "Structure": "symsil.model.structure",
+    "SymsilError": "symsil.errors",
+    "SymsilWarning": "symsil.errors",
+    "Table": "symsil.output.table",
+    "analyse": "symsil.analysis.findings",
+    "check": "symsil.analysis.audit",
+    "code": "symsil.driver",
+    "compare": "symsil.analysis.comparison",
+    "derive": "symsil.driver",
+    "evaluate": "symsil.evaluation.values",
+    "graphviz": "symsil.generated_chain",
+    "lambdify": "symsil.driver",
+    "latex": "symsil.driver",
+    "load": "symsil.driver",
+    "logic": "symsil.analysis.logic",
+    "markov_chain": "symsil.generated_chain",
+    "report": "symsil.reports.rendering",
+    "solve": "symsil.analysis.solving",
+    "table": "symsil.tables.named",
+    "uncertainty": "symsil.analysis.uncertainty",
+    "verify": "symsil.driver",
+    "workbook": "symsil.codegen.targets.workbook",
+}
+"""The module that defines each public name, apart from `factors`, which is a module itself."""
+
+# Editors and type checkers read these imports. A running program loads each name at its first use
+# instead, so that `symsil --help` does not wait for SymPy and NumPy.
+if TYPE_CHECKING:
+    from symsil import factors
+    from symsil.analysis.audit import check
+    from symsil.analysis.comparison import compare
+    from symsil.analysis.findings import analyse
+    from symsil.analysis.logic import logic
+    from symsil.analysis.solving import solve
+    from symsil.analysis.uncertainty import uncertainty
+    from symsil.codegen.targets.workbook import workbook
+    from symsil.driver import code, derive, lambdify, latex, load, verify
+    from symsil.errors import SymsilError, SymsilWarning
+    from symsil.evaluation.values import evaluate
+    from symsil.generated_chain import graphviz, markov_chain
+    from symsil.model.chain import Chain
+    from symsil.model.items import Component, Group
+    from symsil.model.structure import Structure
+    from symsil.output.table import Table
+    from symsil.records.formula import Formula
+    from symsil.reports.rendering import report
+    from symsil.tables.named import table
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "factors":
+            return importlib.import_module("symsil.factors")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'symsil' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,5 +1,7 @@
 """The command line: arguments in, text out. Exit status 0 done, 1 a check failed, 2 bad input."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -15,13 +17,25 @@ from symsil.errors import SymsilError, SymsilWarning
 _UsageError: type[Exception] = typer.BadParameter.__mro__[1]
 
 
+def _collect_garbage_seldom() -> None:
+    """Set the garbage collector for a process that runs one command and ends.
+
+    Most objects, such as SymPy's classes and the nodes of a diagram, live to the end. Python would
+    search them for cycles after every 700 new ones, and several times more as it exits.
+    """
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             # Formulas hold Greek letters, which the code page of a redirected stream may lack.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _collect_garbage_seldom()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", SymsilWarning)

@@ -1,10 +1,10 @@
 """The program, and its commands in the order and the groups that `symsil --help` shows."""
 
 from collections.abc import Callable
-from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from symsil.cli.commands.checking import check, compare, verify
 from symsil.cli.commands.derive import derive
@@ -24,8 +24,23 @@ COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
 """For each job, its commands by name. A command's docstring is its help."""
 
 
+class _Program(TyperGroup):
+    """The program, with a --help that is False when it is absent.
+
+    Typer leaves it None, and loads pydantic to convert that. A command's help would wait for it.
+    """
+
+    def get_help_option(self, ctx: Any) -> Any:
+        option = super().get_help_option(ctx)
+        if option is not None:
+            option.default = False
+        return option
+
+
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(f"symsil {version('symsil')}")
         raise typer.Exit
 
@@ -48,7 +63,7 @@ def _root(
 
 def _program() -> typer.Typer:
     """Make the program from the table of commands."""
-    program = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    program = typer.Typer(cls=_Program, add_completion=False, pretty_exceptions_enable=False)
     program.callback(help=help_text(_root))(_root)
     for job, commands in COMMANDS.items():
         for name, command in commands.items():

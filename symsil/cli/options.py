@@ -1,6 +1,7 @@
 """The arguments and options that commands share, declared once.
 
 Those that always come together are a record: the settings, the SIL target, and the destination.
+The help loads this file, so whatever needs SymPy is imported where it is used.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -11,13 +12,9 @@ from typing import Annotated, Any
 
 import typer
 
+from symsil.cli import offered
 from symsil.cli.console import warn
-from symsil.codegen.languages import LANGUAGES
 from symsil.errors import SymsilError, choose, quote
-from symsil.evaluation.sil_keywords import Limit
-from symsil.methods import METHODS
-from symsil.quantities.measures import MEASURES
-from symsil.quantities.parameters import CERTIFICATE, OPTIONS, PARAMETERS
 
 
 class Marker(Enum):
@@ -41,9 +38,8 @@ _SUFFIXES = {
     ".pdf": "pdf",
     ".json": "json",
     ".csv": "csv",
-    **{suffix: name for name, language in LANGUAGES.items() for suffix in language.suffixes},
 }
-"""The format that each ending of a file's name implies."""
+"""The format that each ending of a file's name implies, apart from those of the languages."""
 
 
 def word_option(
@@ -57,7 +53,7 @@ def word_option(
 
 def _choice_option(name: str) -> Any:
     """The option for one of the choices that shape a formula, such as `testing`."""
-    words = OPTIONS[name]
+    words = offered.CHOICES[name]
     return word_option(words, default=words[0], rich_help_panel="Tests and detected failures")
 
 
@@ -72,11 +68,11 @@ Values = Annotated[
         metavar="NAME=VALUE", help='Such as lambda_du="500 FIT" tau=1y beta=5% valve.tau=4380.'
     ),
 ]
-Measure = Annotated[str | None, word_option(MEASURES, default="pfd")]
+Measure = Annotated[str | None, word_option(offered.MEASURES, default="pfd")]
 Measures = Annotated[
-    list[str] | None, word_option(MEASURES, default="pfd", more="Repeat it for several.")
+    list[str] | None, word_option(offered.MEASURES, default="pfd", more="Repeat it for several.")
 ]
-Method = Annotated[str | None, word_option(METHODS, default="simplified")]
+Method = Annotated[str | None, word_option(offered.METHODS, default="simplified")]
 Keep = Annotated[
     list[str] | None,
     typer.Option(metavar="A,B", help="The parameters that stay symbols.", show_default=False),
@@ -108,6 +104,9 @@ class SettingOptions:
 
     def read(self, more: Mapping[str, str | None] | None = None) -> dict[str, str]:
         """The settings that were given, by name, together with those of `more` that were."""
+        from symsil.evaluation.sil_keywords import Limit
+        from symsil.quantities.parameters import CERTIFICATE
+
         flags = {
             "testing": self.testing,
             "replacement": self.replacement,
@@ -145,6 +144,8 @@ class SilTargetOptions:
 
     def as_settings(self) -> dict[str, str | None]:
         """The options under the names that they have in a model file and in Python."""
+        from symsil.evaluation.sil_keywords import Limit
+
         return {
             "sil": self.sil,
             "pfd": self.pfd and Limit(self.pfd),
@@ -184,12 +185,19 @@ class Destination:
         """The format that was asked for; failing that, the one that the file's name implies."""
         if self.format is not None:
             return choose("format", self.format, known)
-        implied = _SUFFIXES.get(self.suffix)
+        implied = _SUFFIXES.get(self.suffix) or _language_of(self.suffix)
         if implied is None or implied not in known:
             raise SymsilError(
                 f"{quote(self.suffix)} implies no format here: give --format {', '.join(known)}"
             )
         return implied
+
+
+def _language_of(suffix: str) -> str | None:
+    """The language whose files have this ending, if there is one."""
+    from symsil.codegen.languages import LANGUAGES
+
+    return next((name for name, row in LANGUAGES.items() if suffix in row.suffixes), None)
 
 
 def read_pairs(
@@ -215,6 +223,8 @@ def read_pairs(
 
 def read_measures(given: Sequence[str] | None) -> Sequence[str | None]:
     """The measures from every --measure, each once; or None alone, which stands for the default."""
+    from symsil.quantities.measures import MEASURES
+
     if not given:
         return [None]
     words: dict[str, str] = {}
@@ -228,6 +238,9 @@ def settings_for(
     measure: str | None, measures: Sequence[str | None], given: Mapping[str, str]
 ) -> dict[str, str]:
     """The settings for one of several measures: without the others' variables, such as t."""
+    from symsil.quantities.measures import MEASURES
+    from symsil.quantities.parameters import PARAMETERS
+
     variables = {
         name: row.variable.name
         for name, row in MEASURES.items()

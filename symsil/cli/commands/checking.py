@@ -1,18 +1,12 @@
 """The commands that check formulas and methods: verify, check and compare."""
 
-from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from itertools import product
 from typing import Annotated
 
 import typer
 
-from symsil import driver
-from symsil.analysis import audit
-from symsil.analysis.comparison import Comparison, compare_methods
-from symsil.cli.commands.derive import derive_each
-from symsil.cli.console import deliver, say, warn
-from symsil.cli.formats.measure_tables import written_together
+from symsil.cli import offered
+from symsil.cli.console import deliver, warn
 from symsil.cli.options import (
     TARGET_HELP,
     Destination,
@@ -30,25 +24,7 @@ from symsil.cli.options import (
     read_measures,
     settings_for,
 )
-from symsil.errors import NotCovered
-from symsil.evaluation.conventions import said_once
-from symsil.methods import METHODS
-from symsil.model.voting import votings_up_to
-from symsil.output.numbers import as_json
-from symsil.output.table import table_text
-from symsil.output.table_formats import TABLE_FORMATS
-from symsil.quantities.measures import BASIC
-from symsil.records.formula import Formula
-from symsil.request import Request
-from symsil.tables.named import comparison_table
-from symsil.typeset.outline import title
-from symsil.typeset.text import bullets
-from symsil.verification import checks
 
-_QUICK_METHODS = [
-    name for name, method in METHODS.items() if not (method.generates_chain or method.channels_age)
-]
-"""The methods that `verify` takes when it is given no target and no method."""
 _AUDIT_FORMATS = ("text", "json")
 
 
@@ -79,6 +55,12 @@ def verify(
       symsil verify 2oo3 --method iec61508
       symsil verify svend-hipps
     """
+    from symsil import driver
+    from symsil.cli.formulas import derive_each, derive_small_votings, outcome
+    from symsil.quantities.measures import BASIC
+    from symsil.typeset.outline import title
+    from symsil.verification import checks
+
     given = settings.read()
     measures = read_measures(measure)
     results: list[checks.Verification] = []
@@ -87,9 +69,9 @@ def verify(
         for formula in derive_each(target, measures, method, read_keep(keep), given):
             result = driver.verify(formula, long_checks=long_checks)
             results.append(result)
-            lines += [title(formula), "", str(result), "", _outcome(result), ""]
+            lines += [title(formula), "", str(result), "", outcome(result), ""]
     else:
-        for formula in _small_votings(
+        for formula in derive_small_votings(
             measures if measure else BASIC, method, read_keep(keep), given
         ):
             result = driver.verify(formula, long_checks=long_checks)
@@ -101,41 +83,6 @@ def verify(
         lines += ["", f"{len(passed)} of {len(results)} formulas passed"]
     deliver("\n".join(lines), output)
     raise typer.Exit(0 if all(results) else 1)
-
-
-def _outcome(verification: checks.Verification) -> str:
-    """The last line of one formula's evidence."""
-    if not verification:
-        return "FAILED"
-    if not verification.verified:
-        return "not verified: no check failed, but the numerics were skipped"
-    skipped = [check.name for check in verification.checks if check.status == "skipped"]
-    return f"passed, with {', '.join(skipped)} skipped" if skipped else "passed"
-
-
-def _small_votings(
-    measures: Sequence[str | None], method: str | None, keep: str | None, given: Mapping[str, str]
-) -> Iterator[Formula]:
-    """Derive every koon up to n = 4, by each measure and method that is asked for and applies.
-
-    If none applies, the last refusal is raised.
-    """
-    methods = [method] if method else _QUICK_METHODS
-    refusal, found = None, False
-    for voting in votings_up_to(4):
-        say(f"verifying {voting}")
-        for one_measure, one_method in product(measures, methods):
-            try:
-                formula, _ = driver.derive_quietly(
-                    str(voting), one_measure, one_method, keep, given
-                )
-            except NotCovered as error:
-                refusal = error
-            else:
-                found = True
-                yield formula
-    if refusal and not found:
-        raise refusal
 
 
 def check(
@@ -159,6 +106,9 @@ def check(
     Example:
       symsil check "(lambda_du*tau)^2/3" --as 1oo2
     """
+    from symsil.analysis import audit
+    from symsil.output.numbers import as_json
+
     given = settings.read()
     format = destination.format_among(_AUDIT_FORMATS)
     result = audit.check(expression, target, measure, **given)
@@ -174,13 +124,19 @@ def compare(
     target: Target,
     measure: Measures = None,
     settings: SettingOptions,
-    destination: Annotated[Destination, Formats(TABLE_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.TABLE_FORMATS)],
 ) -> None:
     """Show every method's value, and its ratio to the exact one.
 
     Example:
       symsil compare 2oo3 lambda_du="500 FIT" tau=1y beta=5%
     """
+    from symsil.analysis.comparison import compare_methods
+    from symsil.cli.formats.comparison_results import written_comparisons
+    from symsil.evaluation.conventions import said_once
+    from symsil.output.table_formats import TABLE_FORMATS
+    from symsil.request import Request
+
     given = settings.read()
     format = destination.format_among(TABLE_FORMATS)
     measures = read_measures(measure)
@@ -188,25 +144,5 @@ def compare(
         compare_methods(*Request.read_with(target, one, None, settings_for(one, measures, given)))
         for one in measures
     ]
-    content: str | bytes
-    if format == "json":
-        records = list(map(asdict, comparisons))
-        content = as_json(records if len(records) > 1 else records[0])
-    elif format == "text":
-        content = "\n\n".join(map(_comparison_text, comparisons))
-    else:
-        tables = {one.measure: comparison_table(one) for one in comparisons}
-        content = written_together(tables, format)
-    deliver(content, destination.output)
+    deliver(written_comparisons(comparisons, format), destination.output)
     warn(said_once(doubt for one in comparisons for doubt in one.warnings))
-
-
-def _comparison_text(comparison: Comparison) -> str:
-    table = table_text(comparison_table(comparison))
-    return "\n".join([table, *_not_shown(comparison.not_covered)])
-
-
-def _not_shown(not_covered: Mapping[str, str]) -> list[str]:
-    """Why each other method does not apply. Those that are for other measures go unmentioned."""
-    reasons = [f"{name} {why}" for name, why in not_covered.items() if "the measure" not in why]
-    return ["", "Not shown", *bullets(reasons)] if reasons else []

@@ -4,11 +4,8 @@ from typing import Annotated
 
 import typer
 
-from symsil.analysis.solving import solve_quietly
-from symsil.analysis.uncertainty import SAMPLES, sample
+from symsil.cli import offered
 from symsil.cli.console import deliver, warn
-from symsil.cli.formats.solve_results import SOLUTION_FORMATS
-from symsil.cli.formats.uncertainty_results import UNCERTAINTY_FORMATS
 from symsil.cli.options import (
     Destination,
     Formats,
@@ -18,7 +15,6 @@ from symsil.cli.options import (
     SilTargetOptions,
     Target,
 )
-from symsil.request import Request
 
 
 def solve(
@@ -37,7 +33,7 @@ def solve(
     method: Method = None,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
-    destination: Annotated[Destination, Formats(SOLUTION_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.SOLUTION_FORMATS)],
 ) -> None:
     """Find the longest or best test interval, or the best offset.
 
@@ -49,6 +45,10 @@ def solve(
       symsil solve svend-hipps --for final_element.tau --sil 3
       symsil solve 1oo1 lambda_du=1e-6 test_duration=4h --best
     """
+    from symsil.analysis.solving import solve_quietly
+    from symsil.cli.formats.solve_results import SOLUTION_FORMATS
+    from symsil.request import Request
+
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(SOLUTION_FORMATS)
     request, others = Request.read_with(target, measure, method, given, complete=False)
@@ -63,13 +63,13 @@ def uncertainty(
     target: Target,
     measure: Measure = None,
     method: Method = None,
-    samples: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = SAMPLES,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = offered.SAMPLES,
     seed: Annotated[
         int, typer.Option(metavar="N", help="The same seed gives the same result.")
     ] = 0,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
-    destination: Annotated[Destination, Formats(UNCERTAINTY_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.UNCERTAINTY_FORMATS)],
 ) -> None:
     """Show how a result spreads when its inputs are uncertain.
 
@@ -82,6 +82,10 @@ def uncertainty(
     Example:
       symsil uncertainty 1oo1 lambda_du="lognormal(200 FIT, 3)" tau=1y --sil 3
     """
+    from symsil.analysis.uncertainty import sample
+    from symsil.cli.formats.uncertainty_results import UNCERTAINTY_FORMATS
+    from symsil.request import Request
+
     given = settings.read(sil_target.as_settings())
     format = destination.format_among(UNCERTAINTY_FORMATS)
     request, others = Request.read_with(target, measure, method, given)

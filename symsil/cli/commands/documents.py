@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from symsil.cli import offered
 from symsil.cli.console import deliver, is_file, say, warn
-from symsil.cli.formats.measure_tables import written_together
 from symsil.cli.options import (
     OUTPUT_PANEL,
     Destination,
@@ -26,13 +26,6 @@ from symsil.cli.options import (
     settings_for,
 )
 from symsil.errors import SymsilError, Unverified
-from symsil.evaluation.conventions import said_once
-from symsil.handbook import build as building
-from symsil.output.table_formats import TABLE_FORMATS
-from symsil.reports.content import Report
-from symsil.reports.rendering import REPORT_FORMATS, rendered
-from symsil.request import Request
-from symsil.tables.named import any_table
 
 
 def table(
@@ -59,7 +52,7 @@ def table(
     measure: Measures = None,
     method: Method = None,
     settings: SettingOptions,
-    destination: Annotated[Destination, Formats(TABLE_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.TABLE_FORMATS)],
 ) -> None:
     """Tabulate koon formulas, correction factors, or numbers.
 
@@ -67,6 +60,11 @@ def table(
       symsil table koon --size 3
       symsil table 1oo2 lambda_du=1e-6 --over tau=1y:5y:5 --over beta=2%,10%
     """
+    from symsil.cli.formats.measure_tables import written_together
+    from symsil.evaluation.conventions import said_once
+    from symsil.output.table_formats import TABLE_FORMATS
+    from symsil.tables.named import any_table
+
     given = settings.read()
     format = destination.format_among(TABLE_FORMATS)
     axes, measures = read_pairs(over), read_measures(measure)
@@ -110,7 +108,7 @@ def report(
     no_checks: NoChecks = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
-    destination: Annotated[_ReportDestination, Formats(REPORT_FORMATS)],
+    destination: Annotated[_ReportDestination, Formats(offered.REPORT_FORMATS)],
 ) -> None:
     """Write a report for an assessor, as HTML, LaTeX or PDF.
 
@@ -119,6 +117,10 @@ def report(
     Example:
       symsil report svend-hipps --sil 2 -o svend.html
     """
+    from symsil.reports.content import Report
+    from symsil.reports.rendering import REPORT_FORMATS, rendered
+    from symsil.request import Request
+
     given = settings.read(sil_target.as_settings())
     if not destination.format and not is_file(destination.output):
         destination = replace(destination, format="html")
@@ -153,6 +155,8 @@ def build(
       symsil build
       symsil build --check
     """
+    from symsil.handbook import build as building
+
     if not is_file(output):
         raise SymsilError("a build has many files, so it cannot go to -: give a folder")
     try:

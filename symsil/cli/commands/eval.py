@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from symsil.analysis.cycle import moments, read_times
-from symsil.analysis.findings import Analysis
+from symsil.cli import offered
 from symsil.cli.commands.register import (
     REGISTER_PANEL,
     ReadingOptions,
@@ -18,7 +17,6 @@ from symsil.cli.commands.register import (
     write_register,
 )
 from symsil.cli.console import deliver, is_file, say, warn
-from symsil.cli.formats.eval_results import RESULT_FORMATS, Result
 from symsil.cli.options import (
     TARGET_HELP,
     Destination,
@@ -33,11 +31,6 @@ from symsil.cli.options import (
     settings_for,
 )
 from symsil.errors import SymsilError, Unverified
-from symsil.evaluation.conventions import said_once
-from symsil.evaluation.sil_keywords import Limit
-from symsil.model.sil_target import SIL_TARGET_KEYS
-from symsil.quantities.parameters import SETTINGS
-from symsil.request import Request
 
 _AT_A_TIME = ("pfd", "probability")
 """The measures that are means of PFD(t)."""
@@ -93,7 +86,7 @@ def evaluate(
     no_checks: NoChecks = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
-    destination: Annotated[Destination, Formats(RESULT_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.RESULT_FORMATS)],
 ) -> None:
     """Compute a value, with its SIL band and its breakdown.
 
@@ -106,6 +99,12 @@ def evaluate(
       symsil eval svend-hipps --at 6months
       symsil eval --input plant.csv -o results.csv
     """
+    from symsil.analysis.cycle import moments, read_times
+    from symsil.analysis.findings import Analysis
+    from symsil.cli.formats.eval_results import RESULT_FORMATS, Result
+    from symsil.evaluation.conventions import said_once
+    from symsil.request import Request
+
     measures = read_measures(measure)
     if register is not None:
         if details or (target and "=" not in target):
@@ -169,4 +168,8 @@ def evaluate(
 
 def _is_sil_target(name: str, raw: str) -> bool:
     """Whether a setting can be nothing but a target. A plain pfd=... may be a certificate's."""
+    from symsil.evaluation.sil_keywords import Limit
+    from symsil.model.sil_target import SIL_TARGET_KEYS
+    from symsil.quantities.parameters import SETTINGS
+
     return isinstance(raw, Limit) or (name in SIL_TARGET_KEYS and name not in SETTINGS)

@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from symsil.analysis.logic import Logic
+from symsil.cli import offered
 from symsil.cli.console import deliver, warn
-from symsil.cli.formats.logic_results import LOGIC_FORMATS
 from symsil.cli.options import (
     Destination,
     Formats,
@@ -22,10 +21,6 @@ from symsil.cli.options import (
     word_option,
 )
 from symsil.errors import choose
-from symsil.generated_chain import markov_chain
-from symsil.methods import CHAIN_GENERATORS
-from symsil.model.files.reading import examples
-from symsil.typeset.chain_equations import CHAIN_FORMATS
 
 
 def example(
@@ -41,6 +36,8 @@ def example(
       symsil example
       symsil example svend-hipps -o my-function.toml
     """
+    from symsil.model.files.reading import examples
+
     shipped = examples()
     if name is None:
         deliver("\n".join(shipped), output)
@@ -53,7 +50,7 @@ def logic(
     target: Target,
     values: Values = None,
     measure: Measure = None,
-    destination: Annotated[Destination, Formats(LOGIC_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.LOGIC_FORMATS)],
 ) -> None:
     """Print the structure function, cut sets and path sets.
 
@@ -61,6 +58,9 @@ def logic(
       symsil logic 2oo3
       symsil logic subsea-psd --format json
     """
+    from symsil.analysis.logic import Logic
+    from symsil.cli.formats.logic_results import LOGIC_FORMATS
+
     format = destination.format_among(LOGIC_FORMATS)
     found = Logic(target, measure or "pfd", read_pairs(values))
     deliver(LOGIC_FORMATS[format](found), destination.output)
@@ -70,11 +70,11 @@ def chain(
     *,
     target: Target,
     measure: Measure = None,
-    method: Annotated[str, word_option(CHAIN_GENERATORS)] = "markov",
+    method: Annotated[str, word_option(offered.CHAIN_GENERATORS)] = "markov",
     keep: Keep = None,
     lumped: Annotated[bool, typer.Option(help="Lump alike channels by symmetry.")] = True,
     settings: SettingOptions,
-    destination: Annotated[Destination, Formats(CHAIN_FORMATS)],
+    destination: Annotated[Destination, Formats(offered.CHAIN_FORMATS)],
 ) -> None:
     """Print a Markov chain's generator and equations, or diagram.
 
@@ -82,6 +82,9 @@ def chain(
       symsil chain tested-channel
       symsil chain 1oo2 beta=0 -o states.gv
     """
+    from symsil.generated_chain import markov_chain
+    from symsil.typeset.chain_equations import CHAIN_FORMATS
+
     given = settings.read()
     format = destination.format_among(CHAIN_FORMATS)
     names = read_keep(keep)

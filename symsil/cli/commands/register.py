@@ -3,18 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from symsil.cli.console import deliver, is_file, say, warn
-from symsil.cli.formats.register_results import REGISTER_FORMATS, csv_for_excel, register_warnings
 from symsil.cli.options import Destination, SilTargetOptions
 from symsil.errors import SymsilError
 from symsil.output.stages import announce
-from symsil.registers.evaluating import Register, evaluate_register
-from symsil.registers.instructions import Instructions
-from symsil.registers.wording.vocabulary import TARGETS
+
+if TYPE_CHECKING:
+    from symsil.registers.evaluating import Register
+    from symsil.registers.instructions import Instructions
 
 REGISTER_PANEL = "Registers"
 
@@ -45,8 +45,10 @@ class ReadingOptions:
         """Whether any of the options was typed."""
         return any((self.column, self.cell, self.ignore, self.accept))
 
-    def instructions(self) -> Instructions:
+    def instructions(self) -> "Instructions":
         """The options, read."""
+        from symsil.registers.instructions import Instructions
+
         return Instructions(
             self.column or (), self.cell or (), self.ignore or (), self.accept or ()
         )
@@ -54,6 +56,8 @@ class ReadingOptions:
 
 def target_columns(sil_target: SilTargetOptions) -> dict[str, str]:
     """The target of the command line, as the default for a register's columns of targets."""
+    from symsil.registers.wording.vocabulary import TARGETS
+
     given = {key: str(raw) for key, raw in sil_target.as_settings().items() if raw}
     names = {key: name for name, key in TARGETS.items()}
     if not given.keys() <= names.keys():
@@ -63,8 +67,10 @@ def target_columns(sil_target: SilTargetOptions) -> dict[str, str]:
 
 def computed_register(
     path: Path, defaults: Mapping[str, str], measures: Sequence[str | None], reading: ReadingOptions
-) -> Register:
+) -> "Register":
     """Read and compute a register, and show the progress."""
+    from symsil.registers.evaluating import evaluate_register
+
     announce("reading the register")
     return evaluate_register(
         path,
@@ -77,6 +83,8 @@ def computed_register(
 
 def register_format(destination: Destination, for_excel: bool) -> str:
     """The format of a register's results. With nothing to say otherwise, --excel implies CSV."""
+    from symsil.cli.formats.register_results import REGISTER_FORMATS
+
     if for_excel and destination.format is None and not destination.suffix:
         return "csv"
     format = destination.format_among(REGISTER_FORMATS)
@@ -85,8 +93,14 @@ def register_format(destination: Destination, for_excel: bool) -> str:
     return format
 
 
-def write_register(register: Register, format: str, output: Path | None, for_excel: bool) -> None:
+def write_register(register: "Register", format: str, output: Path | None, for_excel: bool) -> None:
     """Write a register's results, and say its warnings and errors."""
+    from symsil.cli.formats.register_results import (
+        REGISTER_FORMATS,
+        csv_for_excel,
+        register_warnings,
+    )
+
     announce("writing the results")
     content = csv_for_excel(register) if for_excel else REGISTER_FORMATS[format](register)
     doubts, errors = register_warnings(register), register.errors
@@ -100,7 +114,7 @@ def write_register(register: Register, format: str, output: Path | None, for_exc
         say(f"error: {error}")
 
 
-def register_status(register: Register, check: bool) -> int:
+def register_status(register: "Register", check: bool) -> int:
     """The exit status: 2 if a row is bad, and with `check`, 1 if the register gets no pass."""
     if register.errors:
         return 2
