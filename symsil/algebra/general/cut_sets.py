@@ -15,7 +15,7 @@ from symsil.algebra.general.channels import (
 from symsil.fault_tree.events import Modes
 from symsil.records.expressions import StaggeredFactor, Stirling
 
-_MEAN_AGE = mean_power(sp.S.Zero, sp.S.One, sp.S.One)
+_MEAN_AGE = sp.S.Half
 """As a share of the time between two tests."""
 
 
