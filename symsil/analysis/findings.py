@@ -30,6 +30,7 @@ from symsil.model.sil_target import ROUTE_1H
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import BASE, CHOICES
 from symsil.quantities.units import Array, is_quantity
+from symsil.records.assumptions import labelled
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedChain
 from symsil.request import Request
@@ -103,7 +104,7 @@ class Analysis:
         self.verdict, self.rules = judgement.verdict, judgement.rules
         self.architecture, self.capability = judgement.architecture, judgement.capability
         self.assumptions += tuple(
-            f"For {name}: {sentence}"
+            labelled(name, sentence)
             for sentence, name in judgement.sides.defaults.items()
             if sentence not in self.assumptions
         )

@@ -18,6 +18,7 @@ from symsil.errors import NotCovered
 from symsil.methods import METHODS
 from symsil.model.voting import votings_up_to
 from symsil.output.numbers import as_json
+from symsil.records.assumptions import in_short
 from symsil.records.formula import Formula
 from symsil.typeset.json import formula_json
 from symsil.typeset.markdown import formula_markdown
@@ -99,6 +100,7 @@ def deliver_verified(
     output: Path | None,
     *,
     steps: bool,
+    details: bool,
     paged: bool,
     max_effort: float | None,
 ) -> None:
@@ -118,7 +120,7 @@ def deliver_verified(
         for one in formulas:
             notes[one.measure] = [
                 *([_TOO_LONG] if is_long else []),
-                *([] if steps else one.provisos),
+                *([] if steps else _notes(one, details)),
             ]
     else:
         parts = texts = list(map(formula_json, formulas))
@@ -132,6 +134,11 @@ def deliver_verified(
         say(f"note: {note}")
     for name, text in evidence.items():
         say(text if len(evidence) == 1 else f"{name}: {text}")
+
+
+def _notes(formula: Formula, details: bool) -> Sequence[str]:
+    """What a formula rests on: all of it with `details`, and else in short."""
+    return formula.assumptions if details else in_short(formula.provisos).sentences
 
 
 def _with_their_measures(notes: Mapping[str, Sequence[str]]) -> list[str]:

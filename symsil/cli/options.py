@@ -77,6 +77,9 @@ Keep = Annotated[
     list[str] | None,
     typer.Option(metavar="A,B", help="The parameters that stay symbols.", show_default=False),
 ]
+AllAssumptions = Annotated[
+    bool, typer.Option("--details", help="List every default and assumption.")
+]
 LongChecks = Annotated[
     bool, typer.Option("--long-checks", help="Run the checks that take long, too.")
 ]

@@ -26,7 +26,9 @@ FactorValues: TypeAlias = Sequence[Quantity] | Quantity
 Staggering: TypeAlias = Literal["synchronous", "staggered", None]
 
 
-_NO_SAFE_FAILURES = Default(0, "no safe failures that are noticed at once")
+_NO_SAFE_FAILURES = Default(
+    0, "no safe failures that are noticed at once", "no evident safe failures"
+)
 
 
 class Settings(TypedDict, total=False):
@@ -54,7 +56,7 @@ class Settings(TypedDict, total=False):
             RATE,
             "lambda_DD",
             "dangerous detected failure rate",
-            default=Default(0, "no dangerous detected failures"),
+            default=Default(0, "no dangerous detected failures", "no detected failures"),
             needs="mttr",
             common_share="beta_d",
             rivals=("lambda_d", "dc"),
@@ -114,7 +116,7 @@ class Settings(TypedDict, total=False):
             RATE,
             "lambda_SU",
             "safe undetected failure rate",
-            default=Default(0, "no hidden safe failures"),
+            default=Default(0, "no hidden safe failures", "no hidden safe failures"),
             needs="tau",
             common_share="beta_s",
             safe=True,
@@ -141,7 +143,7 @@ class Settings(TypedDict, total=False):
             DURATION,
             "MTTR",
             "time to restore after a detected or safe failure",
-            default=Default(0, "restoration takes no time"),
+            default=Default(0, "restoration takes no time", "instant repair"),
             aliases="meantimetorepair meantimetorestore meantimetorestoration restorationtime",
         ),
     ]
@@ -161,7 +163,7 @@ class Settings(TypedDict, total=False):
             SHARE,
             "beta",
             "common-cause share of undetected failures",
-            default=Default(0, "no common-cause failures"),
+            default=Default(0, "no common-cause failures", "no common causes"),
             aliases="betau betadu betafactor ccf commoncause commoncausefactor ccffactor ccfbeta",
         ),
     ]
@@ -186,7 +188,7 @@ class Settings(TypedDict, total=False):
             SHARE,
             "PTC",
             "proof-test coverage",
-            default=Default(1, "a proof test reveals every hidden failure"),
+            default=Default(1, "a proof test reveals every hidden failure", "perfect proof tests"),
             needs="mission_time",
             aliases="cpt ftc prooftestcoverage ptcoverage testcoverage prooftesteffectiveness",
         ),

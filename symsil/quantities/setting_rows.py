@@ -12,6 +12,8 @@ class Default(NamedTuple):
 
     value: int
     consequence: str
+    summary: str = ""
+    """The same in a few words, if a short result must mention it: the default may be optimistic."""
 
 
 class Bound(NamedTuple):

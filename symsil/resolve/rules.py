@@ -27,6 +27,7 @@ from symsil.quantities.parameters import (
     SAFE_RATES,
     default_value,
 )
+from symsil.records.assumptions import Routine
 from symsil.records.interface import Condition
 from symsil.records.mistakes import placed
 from symsil.resolve.switch_over import switch_over_fault
@@ -63,18 +64,25 @@ def default_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
     return default_value(name) if name in DEFAULTS else None
 
 
-def default_line(name: str) -> str:
-    """Word the assumption that a parameter has its default."""
+def default_line(name: str, follows_a_default: bool = False) -> Routine:
+    """Word the assumption that a parameter has its default.
+
+    If it only `follows_a_default`, a short result mentions just that other default.
+    """
     if name in FOLLOWS:
-        return f"{name} = {FOLLOWS[name]} (default)"
-    default = DEFAULTS[name]
-    return f"{name} = {default.value} (default): {default.consequence}"
+        equation = f"{name} = {FOLLOWS[name]}"
+        return Routine(f"{equation} (default)", "" if follows_a_default else equation)
+    value, consequence, summary = DEFAULTS[name]
+    equation = f"{name} = {value}"
+    return Routine(f"{equation} (default): {consequence}", summary and f"{summary} ({equation})")
 
 
-def option_line(name: str, choice: str, origin: str) -> str:
+def option_line(name: str, choice: str, origin: str) -> Routine:
     """Word the assumption that a choice has this word. `origin` says whose default that is."""
     meaning = CHOICE_ROWS[name].meanings.get(choice)
-    return f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else "")
+    # Tests and overhauls of all channels at once are the cautious choice, and so need no mention.
+    summary = f"{name} = {choice}" if origin and choice != "synchronous" else ""
+    return Routine(f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else ""), summary)
 
 
 def no_common_cause(name: str, groups: Iterable[object]) -> str:
@@ -378,7 +386,11 @@ class Rules:
 
     def defaults(self) -> list[str]:
         """Word a line for each default and each choice that shaped the result."""
-        lines = [default_line(n) for n in PARAMETERS if n in self.used and n not in self.given]
+        lines: list[str] = [
+            default_line(name, self._follows_a_default(name))
+            for name in PARAMETERS
+            if name in self.used and name not in self.given
+        ]
         for name in OPTIONS:
             if name in self.used:
                 lines.append(option_line(name, self.options[name], self._origin(name)))
@@ -386,6 +398,10 @@ class Rules:
             # A calculator carries the assumptions, and not the warnings.
             lines.append("A certificate's averages are multiplied in a vote, which is optimistic")
         return lines
+
+    def _follows_a_default(self, name: str) -> bool:
+        """Whether a parameter takes the value of another that is not given either."""
+        return name in FOLLOWS and FOLLOWS[name] not in self.given
 
     def _multiplies_certificates(self) -> bool:
         """Whether a certificate's figure is used in a redundant vote."""

@@ -20,7 +20,7 @@ SVEND = [
 def test_eval_of_the_svend_sensors(run):
     status, out, err = run("eval", *SVEND)
     assert (status, err) == (0, "")
-    for shown in "3.57e-6", "Risk reduction", "SIL 4", "mrt = mttr (default)":
+    for shown in "3.57e-6", "Risk reduction", "SIL 4", "mrt = mttr":
         assert shown in out
 
 
@@ -88,7 +88,7 @@ def test_derive_in_each_format(run):
     assert run(*arguments, "latex")[1].startswith(r"\begin{aligned}")
     assert "```math" in run(*arguments, "markdown", "--steps")[1]
     assert json.loads(run(*arguments, "json")[1])["expr"] == "lambda_du**2*tau**2"
-    assert "lambda_dd = 0 (default)" in run(*arguments, "text")[2]
+    assert "(lambda_dd = 0)" in run(*arguments, "text")[2]
 
 
 def test_the_output_file_implies_the_format(run, tmp_path):

@@ -6,6 +6,7 @@ import typer
 
 from symsil.cli import offered
 from symsil.cli.options import (
+    AllAssumptions,
     Destination,
     Formats,
     Keep,
@@ -33,6 +34,7 @@ def derive(
     paged: Annotated[
         bool, typer.Option("--paged", help="Write LaTeX that breaks across pages.")
     ] = False,
+    details: AllAssumptions = False,
     long_checks: LongChecks = False,
     no_checks: NoChecks = False,
     settings: SettingOptions,
@@ -57,5 +59,11 @@ def derive(
     max_effort = checks.effort_allowed(long_checks, no_checks)
     formulas = derive_each(target, read_measures(measure), method, read_keep(keep), given)
     deliver_verified(
-        formulas, format, destination.output, steps=steps, paged=paged, max_effort=max_effort
+        formulas,
+        format,
+        destination.output,
+        steps=steps,
+        details=details,
+        paged=paged,
+        max_effort=max_effort,
     )

@@ -7,6 +7,7 @@ import typer
 from symsil.cli import offered
 from symsil.cli.console import deliver, warn
 from symsil.cli.options import (
+    AllAssumptions,
     Destination,
     Formats,
     Measure,
@@ -31,6 +32,7 @@ def solve(
     ] = False,
     measure: Measure = None,
     method: Method = None,
+    details: AllAssumptions = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(offered.SOLUTION_FORMATS)],
@@ -53,7 +55,7 @@ def solve(
     format = destination.format_among(SOLUTION_FORMATS)
     request, others = Request.read_with(target, measure, method, given, complete=False)
     solution = solve_quietly(request, parameter, others, best)
-    deliver(SOLUTION_FORMATS[format](solution), destination.output)
+    deliver(SOLUTION_FORMATS[format](solution, details), destination.output)
     warn(solution.warnings)
     raise typer.Exit(0 if solution else 1)
 
@@ -67,6 +69,7 @@ def uncertainty(
     seed: Annotated[
         int, typer.Option(metavar="N", help="The same seed gives the same result.")
     ] = 0,
+    details: AllAssumptions = False,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
     destination: Annotated[Destination, Formats(offered.UNCERTAINTY_FORMATS)],
@@ -90,5 +93,5 @@ def uncertainty(
     format = destination.format_among(UNCERTAINTY_FORMATS)
     request, others = Request.read_with(target, measure, method, given)
     result = sample(request, others, samples, seed)
-    deliver(UNCERTAINTY_FORMATS[format](result), destination.output)
+    deliver(UNCERTAINTY_FORMATS[format](result, details), destination.output)
     warn(result.warnings)

@@ -53,7 +53,7 @@ def evaluate(
         bool,
         typer.Option(
             "--details",
-            help="Add all cut sets, importances, sensitivities and time in each SIL band.",
+            help="Add all cut sets, importances, sensitivities, time in SIL bands and assumptions.",
         ),
     ] = False,
     register: Annotated[

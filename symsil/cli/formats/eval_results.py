@@ -62,7 +62,7 @@ def _text_of(analysis: Analysis, moments: Sequence[Moment], details: bool) -> st
         *_sensitivity(record),
         *_omitted(record),
         *aligned("Inputs" if is_voting else "Overrides", inputs),
-        *assumed(analysis.assumptions),
+        *assumed(analysis.assumptions, details),
     ]
     return "\n".join(lines)
 

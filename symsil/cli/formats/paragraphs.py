@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from symsil.analysis.findings import Analysis
 from symsil.analysis.summary import REQUIREMENT_TITLES, conditions, requirement_rows
+from symsil.records.assumptions import in_short
 from symsil.typeset.text import bullets
 
 
@@ -16,9 +17,15 @@ def aligned(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
     return ["", heading, *lines] if heading else ["", *lines]
 
 
-def assumed(assumptions: Sequence[str]) -> list[str]:
-    """The list of defaults and assumptions that ends a result."""
-    return ["", "Defaults and assumptions", *bullets(assumptions)]
+def assumed(assumptions: Sequence[str], details: bool = True) -> list[str]:
+    """The defaults and assumptions that end a result: all with `details`, and else in short."""
+    sentences, is_whole = in_short(assumptions)
+    if details or is_whole:
+        return ["", "Defaults and assumptions", *bullets(assumptions)]
+    if not sentences:
+        return ["", f"--details lists the {len(assumptions)} defaults and assumptions."]
+    heading = f"Defaults and assumptions (--details lists all {len(assumptions)})"
+    return ["", heading, *bullets(sentences)]
 
 
 def requirements(analysis: Analysis) -> list[str]:

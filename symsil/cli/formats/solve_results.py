@@ -12,10 +12,10 @@ from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.typeset.text import as_text, wrap
 
 
-def _text(solution: Solution) -> str:
+def _text(solution: Solution, details: bool) -> str:
     """The longest interval with its value and verdict, or the reason that there is none."""
     if solution.best:
-        return _best_text(solution)
+        return _best_text(solution, details)
     analysis = solution.analysis
     request, model = analysis.evaluation.request, analysis.evaluation.numeric_case.case.target
     sil_target = analysis.sil_target.description if analysis.sil_target else None
@@ -36,7 +36,7 @@ def _text(solution: Solution) -> str:
         lines += aligned("", rows)
         conclusion = f"{solution.reason[0].upper()}{solution.reason[1:]}."
     lines += ["", *wrap(conclusion, "  "), *requirements(analysis)]
-    return "\n".join([*lines, *assumed(analysis.assumptions)])
+    return "\n".join([*lines, *assumed(analysis.assumptions, details)])
 
 
 def _practical_text(solution: Solution) -> str:
@@ -47,7 +47,7 @@ def _practical_text(solution: Solution) -> str:
     return f"{words} ({interval:g} h), which gives {figure(value)} and meets the target"
 
 
-def _best_text(solution: Solution) -> str:
+def _best_text(solution: Solution, details: bool) -> str:
     """The best value with its closed form, the measure there and any verdict."""
     analysis = solution.analysis
     request, model = analysis.evaluation.request, analysis.evaluation.numeric_case.case.target
@@ -68,7 +68,7 @@ def _best_text(solution: Solution) -> str:
         lines += aligned("", rows)
         conclusion = f"{solution.reason[0].upper()}{solution.reason[1:]}."
     lines += ["", *wrap(conclusion, "  "), *requirements(analysis)]
-    return "\n".join([*lines, *assumed(analysis.assumptions)])
+    return "\n".join([*lines, *assumed(analysis.assumptions, details)])
 
 
 def _under_one_root(expr: sp.Expr) -> sp.Expr:
@@ -81,8 +81,8 @@ def _under_one_root(expr: sp.Expr) -> sp.Expr:
     return sp.Pow(expr**degree, sp.Rational(1, degree), evaluate=False)
 
 
-def _json(solution: Solution) -> str:
-    """The interval, and what `eval` gives at it."""
+def _json(solution: Solution, details: bool) -> str:
+    """The interval, and what `eval` gives at it. It always has all the assumptions."""
     found: dict[str, object] = {
         "parameter": solution.parameter,
         "interval": solution.interval,

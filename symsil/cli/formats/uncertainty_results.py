@@ -11,7 +11,7 @@ from symsil.output.numbers import as_json, figure, result_figure
 from symsil.quantities.measures import MEASURES
 
 
-def _text(result: Uncertainty) -> str:
+def _text(result: Uncertainty, details: bool) -> str:
     """The mean, the percentiles, and the share of the samples that meet any SIL target."""
     measure = MEASURES[result.measure]
     rows = [["Mean", f"{result_figure(result.mean, measure)} ± {figure(result.standard_error, 2)}"]]
@@ -24,7 +24,7 @@ def _text(result: Uncertainty) -> str:
     gaps = [[one.name, one.note] for one in result.requirements if one.status == Status.NOT_CHECKED]
     lines = [heading, *aligned("", rows), *aligned("Not checked", gaps)]
     return "\n".join(
-        [*lines, *conditions_of_verdict(result.conditions), *assumed(result.assumptions)]
+        [*lines, *conditions_of_verdict(result.conditions), *assumed(result.assumptions, details)]
     )
 
 
@@ -41,7 +41,7 @@ def _share_that_meets(result: Uncertainty, share: float) -> str:
     return f"{result.goal}: met by {math.floor(1000 * share) / 10} % of the samples, {checked}"
 
 
-def _json(result: Uncertainty) -> str:
+def _json(result: Uncertainty, details: bool) -> str:
     """Every field, with the number of samples in place of their values."""
     record = {name: value for name, value in vars(result).items() if name != "values"}
     record["requirements"] = list(map(asdict, result.requirements))

@@ -24,6 +24,7 @@ from symsil.quantities.parameters import (
     NUMBER_ROWS,
     OPTIONS,
 )
+from symsil.records.assumptions import as_sentence
 from symsil.records.expressions import names_in, needed
 from symsil.records.mistakes import Mistakes, merged, place_of, placed
 from symsil.records.resolved import Factors, ResolvedComponent, ResolvedGroup
@@ -330,7 +331,7 @@ class StructureBuilder:
         """Word the assumptions. One that is not made for every component names its items."""
         everyone = [component.name for component in self.structure.components]
         lines = [
-            f"{line}." if set(names) == set(everyone) else f"{line} [{_among(names, everyone)}]."
+            as_sentence(line, "" if set(names) == set(everyone) else _among(names, everyone))
             for line, names in self.notes.assumptions.items()
         ]
         if isinstance(self.structure, ImportedTree):

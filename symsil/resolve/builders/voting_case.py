@@ -20,6 +20,7 @@ from symsil.quantities.parameters import (
     PARAMETERS,
     SAFE_RATES,
 )
+from symsil.records.assumptions import as_sentence
 from symsil.records.expressions import expanded_definitions
 from symsil.records.interface import Argument, Interface
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
@@ -262,7 +263,7 @@ class VotingBuilder:
 
     def _assumptions(self) -> tuple[str, ...]:
         """Word the defaults that shaped the result, and name the settings that did not."""
-        lines = [f"{line}." for line in self.rules.defaults()]
+        lines = [as_sentence(line) for line in self.rules.defaults()]
         if self.factors:
             lines.append(f"{factors_line(self.factors)}.")
         tied = self._tied_intervals().items()
