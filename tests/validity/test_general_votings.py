@@ -15,6 +15,7 @@ VOTINGS = [(1, 1), (1, 2), (2, 2), (2, 3), (1, 3), (3, 5)]
 USUAL = {"lambda_du": 2e-6, "lambda_dd": 3e-5, "tau": 720, "mttr": 40, "mrt": 90}
 USUAL |= {"beta": 0.03, "beta_d": 0.07, "lambda_s": 1e-5, "beta_s": 0.04}
 STAGGERED, SHUTDOWN = {"testing": "staggered"}, {"on_detected": "shutdown"}
+TRIP = {"on_detected": "trip"}
 
 
 def number(expr, **values):
@@ -30,6 +31,8 @@ def number(expr, **values):
         ("pfd", {**STAGGERED, "keep": [*BARE, "beta"]}),
         ("pfh", {**STAGGERED, **SHUTDOWN}),
         ("pfh", SHUTDOWN),
+        ("str", TRIP),
+        ("str", {**TRIP, **STAGGERED}),
     ],
 )
 def test_the_next_term_is_that_of_each_fixed_voting(measure, choices):
@@ -112,3 +115,10 @@ def test_a_series_can_be_verified_differentiated_and_fixed():
     assert symsil.lambdify(series.diff("tau"))(k=3, **values) == close(
         symsil.lambdify(fixed)(**values)
     )
+
+
+def test_two_detected_modes_are_not_merged_in_the_next_term():
+    """The value is exact minus simplified for 2oo3, at 50 digits."""
+    values = {"lambda_s": 1e-9, "lambda_dd": 1e-9, "mttr": 10, "beta_s": 0, "beta_d": 0}
+    term = symsil.derive("koon", "str", **TRIP).next_term()
+    assert number(term, k=2, n=3, **values) == close(-1.32e-23)

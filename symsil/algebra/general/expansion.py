@@ -1,7 +1,7 @@
 """The first two orders of the exact means of k out of n channels, in symbolic order.
 
-A channel is down with D = q - (q² + d²)/2 + ..., where q is its rates times its down times, and d
-is the detected part of q. With e(j) for the sum of the products of j channels' D,
+A channel is down with D = q - (q² + Σ d²)/2 + ..., where q is its rates times its down times, and
+each detected mode adds its d to q. With e(j) for the sum of the products of j channels' D,
 
     at least m are down with    e(m) - m·e(m + 1) + ...
     just m - 1 are down with    e(m - 1) - m·e(m) + ...
@@ -39,8 +39,13 @@ class _Down(NamedTuple):
 
     start: sp.Expr
     growth: sp.Expr
-    detected: sp.Expr = sp.S.Zero
-    """The part of `start` that is d."""
+    detected: tuple[sp.Expr, ...] = ()
+    """The d of each detected mode. They are parts of `start`."""
+
+    @property
+    def squares(self) -> sp.Expr:
+        """Σ d². Each mode is repaired by itself, so this is not the square of their sum."""
+        return sp.Add(*(one**2 for one in self.detected))
 
     @property
     def mean(self) -> sp.Expr:
@@ -75,9 +80,9 @@ class GeneralExpansion:
         growth = define("x_U", modes.hidden * group.tau, meaning)
         start = define("Q_rep", waiting, "probability of awaiting repair")
         meaning = "probability of being down by a detected failure"
-        return _Down(
-            start, growth, start if detected == waiting else define("Q_det", detected, meaning)
-        )
+        each = (rate * group.mttr for rate in modes.detected)
+        named = (start if one == waiting else define("Q_det", one, meaning) for one in each)
+        return _Down(start, growth, tuple(named))
 
     def leading(self) -> Contributions:
         """The lowest order of each part. It does not take out what stops the plant."""
@@ -96,7 +101,7 @@ class GeneralExpansion:
         ]
         if not self.of_frequency:
             square = shared.start**2 + shared.start * shared.growth + shared.growth**2 / 3
-            return Contributions(self._written(terms), -(square + shared.detected**2) / 2)
+            return Contributions(self._written(terms), -(square + shared.squares) / 2)
         # A common cause counts only while the vote is still up.
         outvoted = _times(self._sets(_M), sp.S.NegativeOne, self._shared_rate)
         terms = [*self._entries(terms), *outvoted, *self._fewer_stops()]
@@ -113,7 +118,9 @@ class GeneralExpansion:
 
     def split_gain(self) -> sp.Expr:
         """What `following` has too much for one channel, whose detected mode is not split."""
-        return sp.S.Zero if self.of_frequency else self.own.detected * self.shared.detected
+        if self.of_frequency:
+            return sp.S.Zero
+        return sp.Add(*map(sp.Mul, self.own.detected, self.shared.detected))
 
     @property
     def _shared_rate(self) -> sp.Expr:
@@ -141,7 +148,7 @@ class GeneralExpansion:
     def _second_order(self, size: sp.Expr) -> list[_Term]:
         """What the second order of each D adds to e(size)."""
         own = self.own
-        detected = _times(self._sets(size - 1), _N - size + 1, own.detected**2)
+        detected = _times(self._sets(size - 1), _N - size + 1, own.squares)
         if self._in_turn:
             # The sum of all the q, times e(size), also holds each product of one more channel.
             all_down = _Down(
