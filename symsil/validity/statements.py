@@ -13,6 +13,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.errors import SymsilError, quote
 from symsil.methods import METHODS
+from symsil.methods.general import redundancy
 from symsil.methods.general.orders import Orders
 from symsil.methods.steps.next_term import next_term, takes_no_credit
 from symsil.quantities.names import own_name
@@ -149,10 +150,28 @@ def _general_range(formula: Formula, voting: GeneralVoting, tolerance: float) ->
     load = _general_load(formula, voting).expanded()
     # Exact is at least the formula times 1 - load.
     limit = rounded_down(tolerance / (1 + tolerance))
-    text = (
-        f"It is {within} for a load {_load_symbol(case)} of up to {decimal(limit)}, at any "
-        f"{' and '.join(voting.free)} and any other values."
-    )
+    holds = f"It is {within} for a load {_load_symbol(case)} of up to {decimal(limit)}"
+    counts = " and ".join(voting.free)
+    betas = Orders(voting, case, _continued(formula)).uncredited_betas()
+    if not betas:
+        return ValidRange(tolerance, limit, load, f"{holds}, at any {counts} and any other values.")
+    # The load is at least the highest beta, however rare the failures are.
+    values = expanded_definitions({**case.interface.constants, **case.interface.derived})
+    known = (beta.xreplace(values) for beta in betas)
+    highest = max((float(beta) for beta in known if beta.is_number), default=0.0)
+    reason = "no credit is taken for beta"
+    if highest < limit:
+        text = (
+            f"{holds}, at any {counts}. Where one failure is enough, {reason}, so the load "
+            f"includes it, and a beta of {decimal(limit)} or more leaves no range."
+        )
+        return ValidRange(tolerance, limit, load, text)
+    reason += f", and a beta of {decimal(highest)} is alone past the limit of {decimal(limit)}"
+    if voting.order(case.measure.spurious) == 1:
+        text = f"No range {within} holds for every {counts}: {reason}. Give {counts} for its own."
+        return ValidRange(tolerance, 0, load, text)
+    redundant, alone = redundancy(voting, case.measure.spurious)
+    text = f"{holds}, where {redundant}. For {alone.lhs} = {alone.rhs} there is no range: {reason}."
     return ValidRange(tolerance, limit, load, text)
 
 

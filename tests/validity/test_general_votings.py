@@ -122,3 +122,23 @@ def test_two_detected_modes_are_not_merged_in_the_next_term():
     values = {"lambda_s": 1e-9, "lambda_dd": 1e-9, "mttr": 10, "beta_s": 0, "beta_d": 0}
     term = symsil.derive("koon", "str", **TRIP).next_term()
     assert number(term, k=2, n=3, **values) == close(-1.32e-23)
+
+
+@pytest.mark.parametrize(
+    ("voting", "measure", "settings"),
+    [
+        ("noon", "pfd", {"beta": 0.1, "keep": BARE}),
+        ("noon", "pfh", {"beta": "b/2", "b": 0.2}),
+        ("1oon", "str", {"beta_s": 0.1}),
+        ("1oon", "str", {"beta_s": 0, "beta_d": 0.1, **TRIP}),
+    ],
+)
+def test_a_beta_past_the_limit_leaves_no_range(voting, measure, settings):
+    found = symsil.derive(voting, measure, **settings).valid_range()
+    assert found.limit == 0
+    assert found.text.startswith("No range")
+
+
+def test_a_range_says_for_which_votings_and_betas_it_is_empty():
+    assert "For k = n there is no range" in symsil.derive("koon", beta=0.1).valid_range().text
+    assert "0.047 or more leaves no range" in symsil.derive("noon").valid_range().text

@@ -84,22 +84,23 @@ class Orders:
             cases = [_Case(term, redundant), _Case(term - credit, alone)]
         return self._with_single(cases, term, expansion.split_gain())
 
+    def uncredited_betas(self) -> list[sp.Expr]:
+        """The betas that `simplified` takes no credit for, where one failure is enough."""
+        group, order = self.group, self.voting.order(self.case.measure.spurious)
+        if order == group.n or (order.is_Integer and order > 1):
+            return []
+        shared = (group.shared.hidden, *group.shared.detected)
+        modes = zip(shared, (group.whole.hidden, *group.whole.detected), strict=False)
+        return list(dict.fromkeys(sp.cancel(part / whole) for part, whole in modes if part != 0))
+
     def load(self, of_channel: sp.Expr) -> sp.Expr:
         """The share of `simplified` by which exact is lower at most, from a channel's own load."""
-        group, spurious = self.group, self.case.measure.spurious
-        load = error_factor(group, self.of_frequency) * of_channel
-        modes = zip(
-            (group.shared.hidden, sp.Add(*group.shared.detected)),
-            (group.whole.hidden, sp.Add(*group.whole.detected)),
-            strict=True,
-        )
-        betas = [sp.cancel(shared / whole) for shared, whole in modes if shared != 0]
-        order = self.voting.order(spurious)
-        if not betas or order == group.n or (order.is_Integer and order > 1):
+        spurious, betas = self.case.measure.spurious, self.uncredited_betas()
+        load = error_factor(self.group, self.of_frequency) * of_channel
+        if not betas:
             return load
-        # Where one failure is enough, `simplified` takes no credit for beta.
-        in_series = load + (betas[0] if len(set(betas)) == 1 else sp.Max(*betas, evaluate=False))
-        if order == 1:
+        in_series = load + (betas[0] if len(betas) == 1 else sp.Max(*betas, evaluate=False))
+        if self.voting.order(spurious) == 1:
             return in_series
         redundant, alone = redundancy(self.voting, spurious)
         return sp.Piecewise((load, redundant), (in_series, alone))
