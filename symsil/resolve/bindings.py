@@ -17,9 +17,10 @@ from symsil.quantities.cause_factors import (
 )
 from symsil.quantities.entries import exact_number, symbol_parameter
 from symsil.quantities.kinds import DURATION, INTERVAL, NUMBER, SHARE
-from symsil.quantities.parameters import BASE, CALENDAR, NUMBER_ROWS, PARAMETERS
+from symsil.quantities.parameters import BASE, BETAS, CALENDAR, NUMBER_ROWS, PARAMETERS
 from symsil.quantities.size_limits import MAX_DEPTH
 from symsil.quantities.units import Value, check_range
+from symsil.records.expressions import expanded_definitions
 from symsil.records.interface import Argument, Condition, Interface, Kind, Parameter
 from symsil.resolve.case import is_structural
 from symsil.resolve.overrides import Overridden, Slot
@@ -136,9 +137,40 @@ class Bindings:
             needs = NUMBER_ROWS[name].needs if isinstance(item, Component) else None
             lacking = needs is not None and self.model.source(item, needs) is None
             no_offset = name == "offset" and slot not in (self.keep or ())
-            if lacking or no_offset or not (self.symbolic and self._kept(slot)):
+            if lacking or no_offset or self._is_idle_beta(name):
                 return sp.Rational(number)
-        return self.bind(slot)
+            if not (self.symbolic and self._kept(slot)):
+                return sp.Rational(number)
+        bound = self.bind(slot)
+        if not self.symbolic or self.model.entries[slot].expr is None:
+            return bound
+        fixed = self.values.keys() if self._is_idle_beta(name) else self.fixed
+        return self.removing_terms(name, bound, {one: self.values[one] for one in fixed})
+
+    def _is_idle_beta(self, name: str) -> bool:
+        """Whether this is a beta that removes its terms at 0, although all values are kept.
+
+        In a symbolic calendar a common cause brings conditions, or an integral, of its own.
+        """
+        return (
+            name in BETAS
+            and self.keep is None
+            and any(
+                len(entry.expr.free_symbols) > (0 if slot.name == "offset" else 1)
+                for slot, entry in self.model.entries.items()
+                if slot.name in CALENDAR and entry.expr is not None
+            )
+        )
+
+    def removing_terms(
+        self, name: str, bound: sp.Expr, fixed: Mapping[sp.Symbol, Value]
+    ) -> sp.Expr:
+        """The number that a parameter's expression comes to, if that removes terms; else `bound`."""
+        if instants_among([name]) or (name in PARAMETERS and not PARAMETERS[name].kind.may_be_zero):
+            return bound
+        numbers = {s: sp.Rational(v) for s, v in fixed.items() if isinstance(v, Fraction)}
+        value = bound.xreplace(expanded_definitions(self.derived)).xreplace(numbers)
+        return value if value.is_Rational and is_structural(name, Fraction(value)) else bound
 
     def bind(self, slot: Slot) -> sp.Expr:
         """Find the expression that stands for a slot, once. Values in a cycle are refused."""

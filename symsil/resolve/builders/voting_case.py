@@ -68,7 +68,8 @@ def _sort_names(settings: Overridden, keep: Collection[str], bindings: Bindings)
         if not _is_parameter(name, settings) and name not in factors:
             continue
         if name in expressions:
-            given[name] = expressions[name]
+            numbers = {sp.Symbol(one): value for one, value in fixed.items()}
+            given[name] = bindings.removing_terms(name, expressions[name], numbers)
         elif name in fixed and is_structural(name, fixed[name]):
             given[name] = sp.Rational(fixed[name])
         elif name in fixed or name in kept:
