@@ -29,6 +29,7 @@ import sympy as sp
 
 from symsil.calculus.ageing import refuse_ageing
 from symsil.calculus.derived_formula import DerivedFormula, for_user
+from symsil.calculus.offsets import late_offsets
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.function import Function
 from symsil.codegen.languages import LANGUAGES
@@ -182,7 +183,7 @@ def derive_quietly(
     refuse_ageing(formula)
     formula = with_advice(formula, case, request)
     again = partial(_derive_again, request.resolver, request.measure.name, request.method_name)
-    return replace(formula, derive_again=again), case.warnings
+    return replace(formula, derive_again=again), (*case.warnings, *late_offsets(case))
 
 
 def _derive_again(

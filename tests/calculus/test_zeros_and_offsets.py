@@ -45,3 +45,15 @@ def test_a_beta_of_0_leaves_no_common_cause_in_a_symbolic_calendar():
         value = formula.expanded().subs({"lambda_1": 1, "lambda_2": 1, "T": 1, "s": sp.S.Half})
         assert value == sp.Rational(5, 24)
     assert "CCF" in str(symsil.derive(pair(beta=0), keep=["pair.beta"]))
+
+
+@pytest.mark.parametrize("offset", ["1.5*T", "2*T", "T + T/4"])
+def test_an_offset_written_past_its_interval_is_refused(offset):
+    with pytest.raises(symsil.SymsilError, match="offset of 'b' is past its interval"):
+        symsil.derive(pair(offset=offset))
+
+
+def test_a_number_past_its_interval_is_wrapped_with_a_warning():
+    with pytest.warns(symsil.SymsilWarning, match="offset of 'b' is past its interval"):
+        late = symsil.derive(pair(offset=1500, tau=1000))
+    assert late.expanded() == symsil.derive(pair(offset=500, tau=1000)).expanded()
