@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 
 import sympy as sp
 
-from symsil.quantities.names import own_name
+from symsil.quantities.names import own_name, with_primes
 from symsil.records.formula import Step
 from symsil.records.interface import Condition, Parameter
 
@@ -94,7 +94,7 @@ class Derivation:
             self._names[key] = symbol
             self.definitions[symbol] = value
             if meaning:
-                self.meanings[symbol] = meaning
+                self.meanings[symbol] = with_primes(meaning)
         return self._names[key]
 
     def constant(self, name: str, value: sp.Expr | int, meaning: str, of: str = "") -> sp.Expr:
@@ -132,7 +132,7 @@ class Derivation:
 
     def note(self, text: str, *equations: tuple[sp.Expr, sp.Expr]) -> None:
         """Record a step of the derivation, once."""
-        if text not in self.steps:
+        if (text := with_primes(text)) not in self.steps:
             self.steps.append(Step(text, *equations))
 
     def require_positive(self, value: sp.Expr) -> None:
@@ -157,12 +157,12 @@ class Derivation:
 
     def remark(self, text: str) -> None:
         """Record a sentence that is printed with the formula, such as a key to its states, once."""
-        if text not in self.remarks:
+        if (text := with_primes(text)) not in self.remarks:
             self.remarks.append(text)
 
     def assume(self, text: str) -> None:
         """Record an assumption that is particular to this formula, once."""
-        if text not in self.assumptions:
+        if (text := with_primes(text)) not in self.assumptions:
             self.assumptions.append(text)
 
 

@@ -74,6 +74,16 @@ def without_marks(name: str) -> tuple[str, int]:
     return name, marks
 
 
+def with_primes(text: str) -> str:
+    """Write each marked name in a sentence as it is printed: j′ for _own_j."""
+
+    def primed(found: re.Match[str]) -> str:
+        name, marks = without_marks(found[0])
+        return name + "′" * marks
+
+    return re.sub(rf"\b{OWN}\w+", primed, text)
+
+
 def check_name(name: object) -> str:
     """Return the name of an item or a state, unless it is empty, too long or not one line."""
     if isinstance(name, str) and name.strip() and len(name) <= MAX_TEXT:

@@ -135,7 +135,7 @@ class GeneralCutSets:
         j = index("j", derivation)
         term = choose(degree, j) * self.staggered_factor(j) * half**j * start ** (degree - j)
         derivation.note(
-            "Multiply out the product over a cut set. In each term, j members have a hidden "
+            f"Multiply out the product over a cut set. In each term, {j} members have a hidden "
             "failure and the others await repair."
         )
         return sp.Sum(term, (j, fewest, degree))

@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+import symsil
 from symsil.records.formula import printed_steps
 from tests.methods.steps.referee import VALUES, Reader, derived
 from tests.support import ROOT, close
@@ -126,3 +127,11 @@ def test_the_steps_in_k_and_n_follow(measure, method, settings):
         else:
             known[left] = right
     assert compared > 0
+
+
+@pytest.mark.parametrize("name", ["j", "m", "i"])
+@pytest.mark.parametrize("method", ["exact", "simplified", "iec61508"])
+def test_no_inner_mark_of_a_name_is_printed(name, method):
+    formula = symsil.derive("koon", method=method, lambda_du=sp.Symbol(name))
+    words = [str(formula), *formula.steps, *formula.assumptions]
+    assert "_own_" not in " ".join(words)
