@@ -35,6 +35,20 @@ class GeneralChannels:
         """How many minimal cut sets the channels have."""
         return choose(self.n, self.order)
 
+    @property
+    def betas(self) -> list[sp.Expr]:
+        """The common cause's share of each mode that has one."""
+        shares = [self.shared.hidden / self.whole.hidden] if self.shared.hidden != 0 else []
+        # A share of 0 is not listed, so a mode is found by its two parts and not by its place.
+        rests = {sp.S.Zero, *map(sp.expand, self.own.detected)}
+        shares += [
+            part / whole
+            for part in self.shared.detected
+            for whole in self.whole.detected
+            if sp.expand(whole - part) in rests
+        ]
+        return list(dict.fromkeys(map(sp.cancel, shares)))
+
 
 def choose(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     """The binomial coefficient. SymPy leaves C(n, n) as it is for a plain symbol."""

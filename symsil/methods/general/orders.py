@@ -89,9 +89,7 @@ class Orders:
         group, order = self.group, self.voting.order(self.case.measure.spurious)
         if order == group.n or (order.is_Integer and order > 1):
             return []
-        shared = (group.shared.hidden, *group.shared.detected)
-        modes = zip(shared, (group.whole.hidden, *group.whole.detected), strict=False)
-        return list(dict.fromkeys(sp.cancel(part / whole) for part, whole in modes if part != 0))
+        return group.betas
 
     def load(self, of_channel: sp.Expr) -> sp.Expr:
         """The share of `simplified` by which exact is lower at most, from a channel's own load."""
