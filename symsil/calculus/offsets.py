@@ -9,10 +9,12 @@ def late_offsets(case: Case) -> tuple[str, ...]:
     """A warning for each offset whose value is past its interval.
 
     Raises:
-        SymsilError: If one is written so that it is past its interval at any values, as 1.5*T is.
+        SymsilError: If a setting puts one past its interval at any values, as 1.5*T does. A
+            model that holds such an offset itself only gets the warning, so that it stays in use.
     """
     interface, warnings = case.interface, []
     derived, known = expanded_definitions(interface.derived), {*case.values, *interface.constants}
+    settings = set(case.origin.settings if case.origin else ())
     for part in case.parts:
         if not {"offset", "tau"} <= part.inputs.keys():
             continue
@@ -21,9 +23,8 @@ def late_offsets(case: Case) -> tuple[str, ...]:
         if not share.free_symbols <= known or case.sample(share) <= 1:
             continue
         late = f"the offset of {quote(part.name)} is past its interval"
-        if share.is_number and any(
-            interface.catalog[s.name].is_users_own for s in tau.free_symbols
-        ):
+        is_symbolic = any(interface.catalog[s.name].is_users_own for s in tau.free_symbols)
+        if share.is_number and is_symbolic and not settings.isdisjoint(_names_of(part.name)):
             raise SymsilError(
                 f"{late}: {part.name}.offset = {offset} must be at most {part.name}.tau = {tau}, "
                 "so take whole intervals off the offset"
@@ -33,3 +34,8 @@ def late_offsets(case: Case) -> tuple[str, ...]:
             f"are taken off it: give {part.name}.offset within its interval"
         )
     return tuple(warnings)
+
+
+def _names_of(component: str) -> tuple[str, ...]:
+    """The settings that give a component's offset."""
+    return "offset", f"{component}.offset", f"{component}_offset"

@@ -50,7 +50,13 @@ def test_a_beta_of_0_leaves_no_common_cause_in_a_symbolic_calendar():
 @pytest.mark.parametrize("offset", ["1.5*T", "2*T", "T + T/4"])
 def test_an_offset_written_past_its_interval_is_refused(offset):
     with pytest.raises(symsil.SymsilError, match="offset of 'b' is past its interval"):
-        symsil.derive(pair(offset=offset))
+        symsil.derive(pair(), **{"b.offset": offset})
+
+
+def test_a_model_with_an_offset_past_its_interval_still_derives():
+    with pytest.warns(symsil.SymsilWarning, match="offset of 'b' is past its interval"):
+        late = symsil.derive(pair(offset="1.5*T"))
+    assert late.expanded() == symsil.derive(pair(offset="T/2")).expanded()
 
 
 def test_a_number_past_its_interval_is_wrapped_with_a_warning():
