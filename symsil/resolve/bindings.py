@@ -165,7 +165,7 @@ class Bindings:
     def removing_terms(
         self, name: str, bound: sp.Expr, fixed: Mapping[sp.Symbol, Value]
     ) -> sp.Expr:
-        """The number that a parameter's expression comes to, if that removes terms; else `bound`."""
+        """The number that an expression comes to, if that removes terms; else `bound`."""
         if instants_among([name]) or (name in PARAMETERS and not PARAMETERS[name].kind.may_be_zero):
             return bound
         numbers = {s: sp.Rational(v) for s, v in fixed.items() if isinstance(v, Fraction)}
