@@ -8,18 +8,21 @@ the calendars of its own members.
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.algebra.averages.dates import in_full
+from symsil.algebra.averages.age_products import (
+    Age,
+    mean_on_timeline,
+    mean_with_one_delay,
+    symbolic_mean,
+)
 from symsil.algebra.averages.instant import Instant, Wanted
 from symsil.algebra.averages.integral import Integral
-from symsil.algebra.averages.nested import mean_in_steps
 from symsil.algebra.averages.quadrature import Quadrature
-from symsil.algebra.averages.timeline import build_timeline, has_fixed_ratios
+from symsil.algebra.averages.timeline import has_fixed_ratios
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
@@ -33,7 +36,7 @@ from symsil.algebra.boolean.modules import (
 )
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
 from symsil.algebra.boolean.votes import Element, State
-from symsil.algebra.derivation import Derivation, is_monomial
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.fault_tree.calendar import FOUND_BY
@@ -52,14 +55,6 @@ class CutSetMean(NamedTuple):
 
     mean: sp.Expr
     product_of_means: sp.Expr
-
-
-class Age(NamedTuple):
-    """A variable of the polynomials: a clock's age, as a share of a test's interval."""
-
-    clock: Clock
-    interval: sp.Expr
-    label: str
 
 
 class CutSetSums:
@@ -265,10 +260,10 @@ class CutSetSums:
             if not self.keeps_symbols:
                 raise TooLong
             limit = min(self.max_pieces, _MAX_SYMBOLIC_PIECES)
-            return _symbolic_mean(factors, self.sample, self.derivation, limit)
+            return symbolic_mean(factors, self.sample, self.derivation, limit)
         if len({age.clock.delay for age, _ in factors}) == 1:
-            return _mean_with_one_delay(factors, self.max_pieces)
-        return _mean_of(factors, self.sample, self.derivation, self.max_pieces)
+            return mean_with_one_delay(factors, self.max_pieces)
+        return mean_on_timeline(factors, self.sample, self.derivation, self.max_pieces)
 
     def _product_of_moments(self, monomial: Monomial) -> sp.Expr:
         """The same product with each age averaged alone."""
@@ -320,42 +315,6 @@ class CutSetProgram(CutSetSums):
 
     def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
         """A program shows no steps of the derivation."""
-
-
-_Factors = tuple[tuple[Age, int], ...]
-"""Ages, each with its power."""
-
-
-def _mean_of(factors: _Factors, sample: Sampler, derivation: Derivation, limit: int) -> sp.Expr:
-    """The mean over time of a product of powers of ages, on a timeline of up to `limit` pieces."""
-    timeline = build_timeline([age.clock for age, _ in factors], sample, derivation, limit)
-    scale = sp.Mul(*((timeline.step / age.interval) ** power for age, power in factors))
-    return sp.expand(timeline.mean_product([power for _, power in factors]) * scale)
-
-
-def _symbolic_mean(
-    factors: _Factors, sample: Sampler, derivation: Derivation, limit: int
-) -> sp.Expr:
-    """The same where an offset or a multiple is a symbol, with common factors taken out."""
-    clocks, powers = [age.clock for age, _ in factors], [power for _, power in factors]
-    step, mean = mean_in_steps(clocks, powers, sample, derivation, limit)
-    mean = sp.factor_terms(sp.cancel(mean))
-    for age, power in factors:
-        share = step / in_full(age.interval, derivation)
-        if age.interval.is_Add or not is_monomial(share):
-            # A mean of unlike intervals stays as it is written, and so cancels against itself.
-            share = step / age.interval
-        mean *= share**power
-    return mean
-
-
-@lru_cache(maxsize=4096)
-def _mean_with_one_delay(factors: _Factors, limit: int) -> sp.Expr:
-    """The same where all repairs take equally long, so that it holds for any values of a model.
-
-    It is kept, as a plot or a sweep derives one model many times.
-    """
-    return _mean_of(factors, lambda _: Fraction(0), Derivation(), limit)
 
 
 def _terms_in(state: State, of_frequency: bool) -> Mapping[Monomial, sp.Expr]:

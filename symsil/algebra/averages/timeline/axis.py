@@ -1,9 +1,7 @@
-"""Unlike test calendars on one time axis, cut into the pieces between their tests."""
+"""Sorts the instants at which ages drop to 0, and cuts the time between them into pieces."""
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -12,108 +10,21 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symsil.algebra.averages.calendar_conditions import keep_order, require_whole
+from symsil.algebra.averages.calendar_conditions import require_whole
 from symsil.algebra.averages.dates import (
     Calendars,
     Dates,
     common_divisor,
     common_multiple,
-    fixed_calendars,
-    symbolic_calendars,
 )
+from symsil.algebra.averages.timeline.pieces import ROUND, Piece, Timeline
 from symsil.algebra.boolean.votes import Element
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.fault_tree.events import Sampler
 from symsil.records.schedule import Clock
 
-ROUND = sp.Dummy("j")
-"""Counts, from 0, the rounds of short tests between two long ones."""
 _MAX_OPENING_ROUNDS = 4
-
-
-def common_period(clocks: Sequence[Clock]) -> sp.Expr:
-    """The time after which all the clocks' calendars repeat together."""
-    periods = list(dict.fromkeys(one.period for clock in clocks for one in clock.series))
-    ratios = [period / periods[0] for period in periods]
-    if not all(ratio.is_Rational for ratio in ratios):
-        return sp.Function("lcm")(*periods)
-    return periods[0] * common_multiple(ratios)
-
-
-def has_fixed_ratios(clocks: Sequence[Clock]) -> bool:
-    """Whether all the dates and intervals of the tests are known multiples of each other."""
-    return all((time / clocks[0].series[0].period).is_Rational for time in _times_of(clocks))
-
-
-def _times_of(clocks: Sequence[Clock]) -> set[sp.Expr]:
-    """The first dates, intervals and periods of the clocks' test schedules."""
-    return {time for clock in clocks for schedule in clock.series for time in schedule}
-
-
-class Piece(NamedTuple):
-    """The time from one drop of an age to the next."""
-
-    width: Element
-    ages: list[Element]
-    """Each clock's age as it starts."""
-
-
-@dataclass(frozen=True)
-class Timeline:
-    """One common period of several clocks, in pieces within which every age rises evenly.
-
-    Widths and ages count in steps, and may be polynomials in `variables`.
-    """
-
-    step: sp.Expr
-    period: int | sp.Expr
-    pieces: list[Piece]
-    variables: tuple[sp.Expr, ...]
-    """The lags of the repairs and the offsets, in steps; then the multiple, and ROUND."""
-    recurring: Sequence[Piece] = ()
-    """The further pieces that come once in each round of the short tests. Ages hold ROUND."""
-    rounds: sp.Expr = sp.S.Zero
-    """How often those come."""
-
-    def as_expr(self, value: Element) -> sp.Expr:
-        """A width or an age as a SymPy expression, with the variables put in."""
-        return value.as_expr(*self.variables) if hasattr(value, "ring") else sp.S(value)
-
-    def where(self, holds: Callable[[Piece], bool]) -> "Timeline":
-        """The same timeline with only some of its pieces, so that the others add nothing."""
-        pieces, recurring = (list(filter(holds, some)) for some in (self.pieces, self.recurring))
-        return replace(self, pieces=pieces, recurring=recurring)
-
-    def mean_product(self, powers: Sequence[int]) -> sp.Expr:
-        """The mean over time of the product of the ages, each to its power, in steps."""
-        total = self._integral(self.pieces, powers)
-        if self.recurring:
-            in_a_round = sp.Poly(self._integral(self.recurring, powers), ROUND)
-            for (power,), coefficient in in_a_round.terms():
-                # Faulhaber's formula for the sum of j^power over the rounds.
-                sums = sp.bernoulli(power + 1, ROUND)
-                summed = sums.subs(ROUND, self.rounds) - sums.subs(ROUND, 0)
-                total += coefficient * summed / (power + 1)
-        return total / self.period
-
-    def _integral(self, pieces: Iterable[Piece], powers: Sequence[int]) -> sp.Expr:
-        """The integral over some pieces of the product of the ages, each to its power."""
-        degree = sum(powers)
-        scale = lcm(*range(1, degree + 2))
-        total: Element = 0
-        # Most pieces recur, and sums of polynomials in the lags are slow.
-        alike = Counter((piece.width, tuple(piece.ages)) for piece in pieces)
-        for (width, ages), times in alike.items():
-            # The product is a polynomial in the time u since the piece started.
-            product: list[Element] = [times]
-            for age, power in zip(ages, powers, strict=True):
-                for _ in range(power):
-                    product = [
-                        a * age + b for a, b in zip([*product, 0], [0, *product], strict=True)
-                    ]
-            total += sum(c * width ** (j + 1) * (scale // (j + 1)) for j, c in enumerate(product))
-        return self.as_expr(total) / scale
 
 
 class _Place(NamedTuple):
@@ -136,59 +47,7 @@ _Drops = dict[_Place, Element]
 """Where ages drop to 0: the exact place of each drop, in steps, which may hold variables."""
 
 
-def build_timeline(
-    clocks: Sequence[Clock],
-    sample: Sampler,
-    derivation: Derivation,
-    limit: int,
-    name_lags: bool = True,
-) -> Timeline:
-    """Lay the clocks on one time axis, and cut it wherever an age drops to 0.
-
-    Unlike repair times and symbolic offsets shift the calendars against each other. The order of
-    the drops is taken from the likely values, and becomes a condition of the formula. So does it
-    that a symbolic multiple of an interval is whole. Without `name_lags`, the times by which the
-    calendars are shifted are written out.
-
-    Raises:
-        TooLong: If the intervals are unrelated, or there are more than `limit` pieces.
-    """
-    is_fixed = has_fixed_ratios(clocks)
-    calendars = (
-        fixed_calendars(clocks) if is_fixed else symbolic_calendars(clocks, sample, derivation)
-    )
-    axis = _Axis(clocks, calendars, sample, limit)
-    timeline = axis.one_period() if calendars.multiple is None else axis.in_rounds(derivation)
-    for width in dict.fromkeys(one.width for one in (*timeline.pieces, *timeline.recurring)):
-        if hasattr(width, "ring"):
-            hours = sp.expand(timeline.as_expr(width) * timeline.step)
-            # Whether a test ends before another's repair does is open, so code takes any order.
-            is_open = _holds_a_test(hours, derivation) and not hours.has(
-                calendars.unit.as_coeff_Mul()[1]
-            )
-            keep_order(hours, derivation, of_tests=is_open or not is_fixed)
-    named = [_named_lag(lag, derivation) if name_lags else sp.expand(lag) for lag in axis.lags]
-    meaning = "offset, as a share of the interval"
-    named += [derivation.define("a", offset, meaning) for offset in axis.offsets]
-    others = timeline.variables[len(named) :]
-    return replace(timeline, variables=(*(name * axis.scale for name in named), *others))
-
-
-def _named_lag(lag: sp.Expr, derivation: Derivation) -> sp.Expr:
-    """Name a lag. Those of tests in turn are multiples of one, and share its name."""
-    if not _holds_a_test(lag, derivation):
-        return derivation.define("delta", lag, "how much longer one repair takes than another")
-    times, share = lag.as_coeff_Mul()
-    return times * derivation.define("delta", share, "how much later one test or repair ends")
-
-
-def _holds_a_test(time: sp.Expr, derivation: Derivation) -> bool:
-    """Whether the duration of a test is part of a time."""
-    parameters = (derivation.reserved.get(symbol.name) for symbol in time.free_symbols)
-    return any(one is not None and one.role == "test_duration" for one in parameters)
-
-
-class _Axis:
+class Axis:
     """Places the drops of some clocks, in steps that divide all their fixed times."""
 
     def __init__(
