@@ -1,10 +1,4 @@
-"""The next term of a `simplified` formula: the lowest orders of exact minus simplified.
-
-At an instant a part is down with q - r + ..., where q is its rate times its down time, and
-r = (q² + Σ d²)/2 over its detected modes d. `simplified` keeps the products of q over the minimal
-cut sets. Of the rest of the exact polynomial, the next term keeps the products that hold no other,
-up to one order above the largest cut set. It is then averaged over the calendar.
-"""
+"""Expands a fault tree's polynomial one order past its cut sets, and averages it over time."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -29,25 +23,20 @@ from symsil.algebra.boolean.modules import (
 )
 from symsil.algebra.boolean.shutdown import Split, counted_part
 from symsil.algebra.boolean.votes import Element, State
-from symsil.algebra.derivation import Derivation, is_monomial
+from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
-from symsil.algebra.trip_probability import trip_probability
-from symsil.fault_tree.events import FaultTree, events_under
-from symsil.methods.method import longest_period
+from symsil.fault_tree.events import FaultTree
 from symsil.methods.steps.ages import Ages
-from symsil.quantities.names import OWN, own_name
-from symsil.quantities.reduction import collected, size, tidy
-from symsil.quantities.units import HOURS_IN_YEAR
-from symsil.records.expressions import Definitions, expanded_definitions, needed
+from symsil.methods.steps.next_term.naming import shared_name
+from symsil.quantities.names import own_name
+from symsil.quantities.reduction import size
+from symsil.records.expressions import Definitions
 from symsil.records.schedule import Clock, TestSchedule
 from symsil.resolve.case import Case
 
-_MAX_TERMS = 1500
-_MAX_MEANS_IN_PRINT = 100
-"""Each product of ages takes a calendar of its own to average, which is the slow part."""
+MAX_TERMS = 1500
 _MAX_BLOCKS = 60
 _MAX_PIECES = 2000
-_MAX_REDUCED = 60
 _MAX_COLLECTED = 24
 
 # A part has three variables. The number of each is three times the part's, plus one of these.
@@ -75,7 +64,7 @@ class _Truncated(Polynomial):
 
     def _new(self, terms: dict[Monomial, Any]) -> "_Truncated":
         kept = {key: value for key, value in terms.items() if value != 0 and self._may_count(key)}
-        if len(kept) > _MAX_TERMS:
+        if len(kept) > MAX_TERMS:
             raise TooLong
         return _Truncated(kept, self.limit, self.order)
 
@@ -84,7 +73,7 @@ class _Truncated(Polynomial):
         return corrections <= 1 and len(key) + corrections <= self.order
 
 
-class _Expansion:
+class Expansion:
     """The means over the calendar of one fault tree's cut sets, and of what comes next."""
 
     def __init__(
@@ -131,7 +120,7 @@ class _Expansion:
                 down = {(number + _Q,): 1, (number + _R,): -1} if exact else {(number + _Q,): 1}
             if part.rate != 0 and self.case.measure.name != "pfd":
                 rate = {(number + _RATE,): 1}
-            q, w = (_Truncated(terms, 20 * _MAX_TERMS, self.order) for terms in (down, rate))
+            q, w = (_Truncated(terms, 20 * MAX_TERMS, self.order) for terms in (down, rate))
             return State(1 - q if exact else 1, q, w)
 
         def leaf(block: Block) -> State:
@@ -149,9 +138,9 @@ class _Expansion:
     def _mean(self, polynomial: Element) -> sp.Expr:
         """Write each variable in the ages, and average each product of ages."""
         parts, values = list(self.parts), {}
-        total = Polynomial({}, _MAX_TERMS)
+        total = Polynomial({}, MAX_TERMS)
         for key, coefficient in terms_of(polynomial).items():
-            product = Polynomial({(): sp.S(coefficient)}, _MAX_TERMS)
+            product = Polynomial({(): sp.S(coefficient)}, MAX_TERMS)
             for number in key:
                 if number not in values:
                     values[number] = self._in_ages(parts[number // 3], number % 3)
@@ -171,9 +160,9 @@ class _Expansion:
 
     def _in_ages(self, part: _Part, variable: int) -> Polynomial:
         """A part's q, r or rate as a polynomial in the ages, each a share of its interval."""
-        name = partial(_name, self.derivation, owner=part.key)
+        name = partial(shared_name, self.derivation, owner=part.key)
         if variable == _RATE:
-            return Polynomial({(): name("lambda_ind", part.rate)}, _MAX_TERMS)
+            return Polynomial({(): name("lambda_ind", part.rate)}, MAX_TERMS)
         terms: dict[Monomial, sp.Expr] = {(): name("Q_rep", sp.Add(part.repair, *part.detected))}
         for clock, interval, label, rate in part.hidden:
             if interval.is_Add:
@@ -181,7 +170,7 @@ class _Expansion:
                 interval = min((sp.S(one.every) for one in clock.series), key=self._shortest_first)
             key = (self.ages.setdefault((clock, interval), len(self.ages)),)
             terms[key] = terms.get(key, 0) + name(f"x_{label}", rate * interval)
-        q = Polynomial(terms, _MAX_TERMS).without_zeros()
+        q = Polynomial(terms, MAX_TERMS).without_zeros()
         if variable == _Q:
             return q
         if part.repair == 0 and len(part.detected) == 1:
@@ -217,7 +206,9 @@ class _Expansion:
         else:
             mean = sp.expand(mean * in_full(step ** len(key) / scale, derivation))
         if not mean.is_Number and mean not in self._moments:
-            self._moments[mean] = _name(self.derivation, f"M_{len(self._moments) + 1}", mean, "")
+            self._moments[mean] = shared_name(
+                self.derivation, f"M_{len(self._moments) + 1}", mean, ""
+            )
         return self._moments.get(mean, mean)
 
     def _integral(self, clocks: Sequence[Clock], powers: Sequence[int]) -> sp.Expr:
@@ -244,31 +235,6 @@ def _with_values(clock: Clock, values: Definitions) -> Clock:
     """A clock whose dates and intervals are numbers."""
     series = (TestSchedule(*(sp.S(t).xreplace(values) for t in one)) for one in clock.series)
     return Clock(tuple(series), sp.S(clock.delay).xreplace(values))
-
-
-def _name(derivation: Derivation, head: str, value: sp.Expr, owner: str) -> sp.Expr:
-    """Name a value as the formula does. Where the formula's name has another, add a prime."""
-    value = derivation.gathered(sp.S(value))
-    if not head.startswith(("M_", "P_", "W_")):
-        value = _reduced(value)
-    if value.is_Atom:
-        return value
-    name = own_name(f"{head}__{owner}" if owner else head, derivation.reserved)
-    while (symbol := sp.Symbol(name)) in derivation.definitions:
-        if sp.expand(derivation.definitions[symbol] - value) == 0:
-            return symbol
-        name = OWN + name
-    if is_monomial(value) and len(value.free_symbols) <= 2:
-        return value
-    derivation.definitions[symbol] = value
-    return symbol
-
-
-def _reduced(value: sp.Expr) -> sp.Expr:
-    """A short sum with the shares of each rate added up, as in (2 - β)·λ·τ."""
-    if size(value) > _MAX_REDUCED:
-        return value
-    return min(value, tidy(value), collected(value), key=size)
 
 
 def _parts_of(block: Block) -> tuple[_Part, _Part]:
@@ -308,77 +274,4 @@ def _lowest(polynomial: Element) -> Polynomial:
         if not any(other.total() < own.total() and other <= own for other in lowest):
             kept[key] = terms[key]
             lowest.append(own)
-    return Polynomial(kept, _MAX_TERMS)
-
-
-def next_term(
-    case: Case, own: FaultTree, exact: FaultTree, derivation: Derivation, is_for_print: bool
-) -> sp.Expr:
-    """Derive what must be added to a `simplified` formula to come one order nearer to exact.
-
-    Args:
-        case: The model and the measure.
-        own: The fault tree of `simplified`.
-        exact: That of `exact`. It differs where beta lowers the result of a vote with no
-            redundancy, and that difference is then part of the term.
-        derivation: The formula's own, so that both share their names.
-        is_for_print: Whether to give up early on a term that no page could show.
-
-    Raises:
-        TooLong: If the model has too many products of parts.
-    """
-    max_means = _MAX_MEANS_IN_PRINT if is_for_print else _MAX_TERMS
-    expansion = _Expansion(case, exact, derivation, max_means)
-    following, measure = expansion.following(), _measure_of(case)
-    has_same_tree = not takes_no_credit(own, exact)
-    if case.measure.name in ("pfd", "pfh", "str"):
-        if has_same_tree:
-            return measure(following)
-        without_credit = _Expansion(case, own, derivation, max_means).leading()
-        credit = measure(without_credit) - measure(expansion.leading())
-        return measure(following) - _in_rates(credit, derivation)
-    leading = _named(expansion.leading(), "0", derivation)
-    if leading.frequency == 0 and case.measure.name != "pfd":
-        return sp.S.Zero
-    variables = Means(sp.Dummy(), sp.Dummy())
-    at_leading = dict(zip(variables, leading, strict=True))
-    slopes = [measure(variables).diff(one).xreplace(at_leading) for one in variables]
-    term = sp.Add(*map(sp.Mul, slopes, _named(following, "next", derivation)))
-    if has_same_tree:
-        return term
-    without_credit = _Expansion(case, own, derivation, max_means).leading()
-    return measure(leading) - measure(_named(without_credit, "own", derivation)) + term
-
-
-def _in_rates(credit: sp.Expr, derivation: Derivation) -> sp.Expr:
-    """A difference of two leading orders in the model's own rates, where most of it cancels."""
-    names = needed(derivation.definitions, [credit])
-    ours = {name: one for name, one in names.items() if name.name not in derivation.reserved}
-    whole = credit.xreplace(expanded_definitions(ours))
-    if size(whole) > 2 * _MAX_REDUCED or not whole.is_polynomial():
-        return credit
-    return derivation.gathered(sp.expand(whole))
-
-
-def takes_no_credit(own: FaultTree, exact: FaultTree) -> bool:
-    """Whether exact has a common cause that `simplified` leaves in the channels' own rates."""
-    own_modes, exact_modes = ([e.modes for e in events_under(tree.top)] for tree in (own, exact))
-    return own_modes != exact_modes
-
-
-def _named(means: Means, index: str, derivation: Derivation) -> Means:
-    """Name a mean probability and a mean frequency."""
-    probability = _name(derivation, f"P_{index}", means.probability, "")
-    return Means(probability, _name(derivation, f"W_{index}", means.frequency, ""))
-
-
-def _measure_of(case: Case) -> Callable[[Means], sp.Expr]:
-    """The case's measure as a function of the two means."""
-    period = longest_period(case) or HOURS_IN_YEAR
-    functions: dict[str, Callable[[Means], sp.Expr]] = {
-        "pfd": lambda means: means.probability,
-        "mdt": lambda means: means.probability / means.frequency,
-        "mttfs": lambda means: 1 / means.frequency,
-        "pfs": lambda means: trip_probability(means.frequency * period),
-    }
-    return functions.get(case.measure.name, lambda means: means.frequency)
+    return Polynomial(kept, MAX_TERMS)
