@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
+from symsil.codegen.means.neighbours import from_neighbours
 from symsil.errors import SymsilError
 from symsil.quantities.kinds import COUNT
 from symsil.quantities.measures import NEVER_FAILS
@@ -78,6 +79,7 @@ class Function:
         return replace(fastest, program=formula.written or fastest.program, is_as_written=True)
 
     def __post_init__(self) -> None:
+        self.program = from_neighbours(self.program, self.interface)
         interface, program = self.interface, self.program
         constants = interface.constants
         self.arguments = tuple(_with_constants(one, constants) for one in interface.arguments)
