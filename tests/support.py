@@ -1,7 +1,9 @@
 """What several test modules need."""
 
 import csv
+import ctypes
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,16 @@ RATE, TAU = sp.symbols("lambda_du tau")
 def program(name):
     """Its path; the test skips without it."""
     return shutil.which(name) or pytest.skip(f"{name} is not installed")
+
+
+def compiled(source, folder):
+    """The library of a C calculator that is named f."""
+    (folder / "f.c").write_text(source)
+    flags = ["-std=c99", "-O2", "-Wall", "-Wextra", "-pedantic", "-Werror", "-shared", "-fPIC"]
+    subprocess.run([program("gcc"), *flags, "f.c", "-o", "f.so", "-lm"], cwd=folder, check=True)
+    library = ctypes.CDLL(str(folder / "f.so"))
+    library.f.restype = ctypes.c_double
+    return library
 
 
 def close(expected, rel=1e-12):

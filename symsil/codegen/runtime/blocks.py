@@ -44,6 +44,8 @@ def in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            keep_freed_memory()
         for index in block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -55,6 +57,16 @@ def in_blocks(
             # NaN counts as the largest.
             require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def keep_freed_memory() -> None:
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def block_indices(shape: tuple[int, ...], size: int) -> Iterator[tuple[Any, ...]]:

@@ -46,24 +46,21 @@ def time_average(
         widths, ages = cut.widths, cut.ages
         if first_piece_only:
             widths, ages = widths[:1], ages[:, :1]
-        # Panels halve towards the start of a piece until the first spans at most four e-folds.
         folds = decay[members] * unit[members] * widths.max()
-        halvings = np.ceil(np.log2(np.maximum(folds / 4, 1)))
-        counts = np.unique(halvings) if halvings.any() else [0]
-        for count in counts:
-            alike = halvings == count
-            points, weights = panel_rule(int(count), nodes_needed(degree, folds[alike].max()))
+        for alike, (points, weights) in rules_for(members, folds, degree):
             pieces_at_once = min(widths.size, max(1, cells // points.size))
             rows_at_once = max(1, cells // (points.size * pieces_at_once))
             for first in range(0, widths.size, pieces_at_once):
                 some = slice(first, first + pieces_at_once)
                 at = (ages[:, some, None] + widths[some, None] * points).reshape(len(ages), -1, 1)
                 shares = (widths[some, None] * weights).ravel() / widths.sum()
-                for rows in row_batches(members[alike], rows_at_once):
+                for rows in row_batches(alike, rows_at_once):
                     hours = at * unit[rows]
                     integrands = at_instant(*hours, *(value[rows] for value in values))
                     for mean, integrand in zip(means, integrands, strict=True):
-                        mean[rows] += shares @ np.broadcast_to(integrand, hours.shape[1:])
+                        if np.shape(integrand) != hours.shape[1:]:
+                            integrand = np.broadcast_to(integrand, hours.shape[1:])
+                        mean[rows] += shares @ integrand
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
     return means.reshape(results, *shape)
@@ -79,6 +76,22 @@ def distinct_calendars(ratios: Sequence[Any]) -> tuple[Any, Any]:
     return calendars, which.reshape(columns[0].shape)
 
 
+def rules_for(rows: Any, folds: Array, degree: int) -> Iterator[tuple[Any, tuple[Array, Array]]]:
+    """Group rows by the rule that they need, where `folds` has the e-folds of each in one piece.
+
+    Those below one e-fold stand apart, so that a few high rates do not slow all the low ones.
+    """
+    if (most := folds.max()) < 1:
+        yield rows, panel_rule(0, nodes_needed(degree, most))
+        return
+    # Panels halve towards the start of a piece until the first spans at most four e-folds.
+    halvings = np.ceil(np.log2(np.maximum(folds / 4, 1)))
+    groups = np.where(folds < 1, -1, halvings)
+    for group in np.unique(groups):
+        alike = groups == group
+        yield rows[alike], panel_rule(max(0, int(group)), nodes_needed(degree, folds[alike].max()))
+
+
 def row_batches(rows: Any, size: int) -> Iterator[Any]:
     """Sorted row numbers, `size` at a time; as slices, which need no copy, if they have no gaps."""
     start, stop = int(rows[0]), int(rows[-1]) + 1
@@ -89,18 +102,21 @@ def row_batches(rows: Any, size: int) -> Iterator[Any]:
             yield rows[first : first + size]
 
 
-def nodes_needed(degree: int, folds: float) -> int:
-    """The fewest nodes for which the rule's first error term is below rounding.
+def reach(degree: int, nodes: int) -> float:
+    """The most e-folds, up to 1, for which a rule's first error term is at most 1e-14 of the mean.
 
-    The integrand is a polynomial of this degree, times exponentials that fall by `folds`.
+    The integrand is a polynomial of this degree, times exponentials that fall by those e-folds.
     """
+    order = 2 * nodes - degree
+    inverse_error = (2 * nodes + 1) * math.comb(2 * nodes, nodes) ** 2 * math.factorial(order)
+    return math.exp(min(0, (math.log(inverse_error) + math.log(1e-14 / (degree + 1))) / order))
+
+
+def nodes_needed(degree: int, folds: float) -> int:
+    """The fewest nodes that reach this many e-folds. The most take those of a whole panel."""
     least = degree // 2 + 1
-    for nodes in range(least, least + 10):
-        order = 2 * nodes - degree
-        rule = 1 / ((2 * nodes + 1) * math.comb(2 * nodes, nodes) ** 2)
-        if folds < 1 and rule * (degree + 1) * folds**order / math.factorial(order) < 1e-15:
-            return nodes
-    return least + 10
+    enough = (nodes for nodes in range(least, least + 10) if folds < reach(degree, nodes))
+    return next(enough, least + 10)
 
 
 def panel_rule(halvings: int, nodes: int) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support import BARE, BRIDGE, close, program
+from support import BARE, BRIDGE, close, compiled, program
 
 import symsil
 from symsil.verification.closed_form import value_at
@@ -87,15 +87,6 @@ def check(name, values):
 
 def columns(points):
     return {name: np.array([point[name] for point in points]) for name in points[0]}
-
-
-def compiled(source, folder):
-    (folder / "f.c").write_text(source)
-    flags = ["-std=c99", "-O2", "-Wall", "-Wextra", "-pedantic", "-Werror", "-shared", "-fPIC"]
-    subprocess.run([program("gcc"), *flags, "f.c", "-o", "f.so", "-lm"], cwd=folder, check=True)
-    library = ctypes.CDLL(str(folder / "f.so"))
-    library.f.restype = ctypes.c_double
-    return library
 
 
 def in_node(source, points, folder):
