@@ -12,7 +12,7 @@ from symsil.registers.files.csv_sheets import read_csv
 from symsil.registers.files.json_sheets import read_json
 from symsil.registers.files.sheets import Sheet
 from symsil.registers.files.xlsx_sheets import read_xlsx
-from symsil.registers.functions.assemblies import compute_assemblies, possible_assemblies
+from symsil.registers.functions.assemblies import compute_assemblies, settle_subsystems
 from symsil.registers.functions.membership import Membership, sort_by_function
 from symsil.registers.functions.names import Key
 from symsil.registers.functions.totals import Outcome, SafetyFunction, add_up, safety_function
@@ -140,10 +140,10 @@ def _functions(
     membership: Membership, contents: Contents, notices: list[Notice]
 ) -> list[SafetyFunction]:
     """Total and judge each function. What turns up on the way is added to the `notices`."""
-    functions = {
-        key: safety_function(membership.names[key], rows)
-        for key, rows in membership.members.items()
-    }
+    functions = {}
+    for key, members in membership.members.items():
+        notices += settle_subsystems(membership.names[key], members)
+        functions[key] = safety_function(membership.names[key], members)
     rows = membership.rows
     if not functions and any(row.default_target or row.facts.keys() & TARGETS for row in rows):
         advice = "give function=NAME if all rows are of one, or --column TITLE=function"
@@ -162,7 +162,6 @@ def _functions(
     gaps = _findings(notices, Effect.NO_TOTAL, membership) | membership.gaps
     for key, function in functions.items():
         add_up(function, gaps.get(key) or gaps.get(()))
-        notices += possible_assemblies(function.name, function.totals[0].blocks)
     notices += _higher_totals(contents, membership, functions)
     unread = _findings(notices, Effect.NO_PASS, membership)
     obstacles = [unread.get(key) or unread.get(()) for key in functions]

@@ -35,6 +35,16 @@ def test_an_assembly_keeps_its_cross_terms(register):
     assert rows[0]["function_value"] > rows[0]["value"] + rows[1]["value"]
 
 
+@pytest.mark.parametrize(("tag", "is_one_channel"), [("XV-1A/B", True), ("XY-2A/B", False)])
+def test_the_tags_of_a_subsystem_tell_its_channel(register, tag, is_one_channel):
+    text = f"Tag,Subsystem,SIF,voting\nXY-1A/B,Final,F,1oo2\n{tag},Final,F,1oo2\n"
+    given = ["lambda_du=1e-6", "tau=10000", "beta=0", "--check"]
+    status, rows, err = register(text, *given)
+    total = 0.02**2 / 3 if is_one_channel else 2 * 0.01**2 / 3
+    assert (status, rows[0]["function_value"]) == (0 if is_one_channel else 1, close(total))
+    assert "--column Subsystem=assembly" in err
+
+
 def test_an_assembly_has_one_voting(register):
     status, rows, err = register(HEAD + "F,leg,1oo2,2e-6,10000,0.1,\nF,leg,1oo1,1e-6,10000,,\n")
     assert (status, rows[0]["function_value"]) == (2, None)

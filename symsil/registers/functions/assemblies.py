@@ -4,8 +4,9 @@ Adding up the rows of a redundant assembly would lose its cross terms, such as a
 one channel with a failed valve in the other.
 """
 
+import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from symsil.registers.instructions import option
 from symsil.registers.records import Effect, Notice, RegisterRow
 from symsil.request import Request
 from symsil.resolve.case import is_structural
+
+_TAG = re.compile(r"(?P<device>.*?[A-Za-z])[ -]?(?P<loop>\d[\w/ -]*)")
 
 
 def blocks_of(rows: Sequence[RegisterRow]) -> list[Block]:
@@ -99,22 +102,52 @@ def _compute(blocks: Sequence[Block]) -> None:
         block.rows[0].warnings += tuple(f"for its assembly, {doubt}" for doubt in doubts)
 
 
-def possible_assemblies(function: str, blocks: Sequence[Block]) -> Iterator[Notice]:
-    """A notice where a subsystem has several rows of one redundant voting, and no assembly."""
+def settle_subsystems(function: str, rows: Sequence[RegisterRow]) -> list[Notice]:
+    """Look at each subsystem that has several rows of one redundant voting, and no assembly.
+
+    Unlike devices of one loop are made an assembly, which gives the higher result. Other rows stay
+    apart, and then the function gets no pass. Either way a notice says so.
+    """
     alike = defaultdict(list)
-    for block in blocks:
-        row = block.rows[0]
+    for row in rows:
         if "subsystem" in row.facts and "assembly" not in row.facts and not row.errors:
-            alike[row.facts["subsystem"], row.words["voting"]].append(row)
-    for (subsystem, text), rows in alike.items():
+            alike[row.facts["subsystem"], row.words["voting"], row.measure].append(row)
+    notices = []
+    for (subsystem, text, _), own in alike.items():
         voting = read_voting(text)
-        if len(rows) > 1 and voting.k < voting.n and not all(row.accepted for row in rows):
-            title = rows[0].layout.title_of("subsystem")
-            yield Notice(
-                f"the {len(rows)} {text} rows of {quote(subsystem)} in {quote(function)} are added "
-                "up, which is optimistic if they form one channel",
-                f"give {option('column', f'{title}=assembly')} if they do, and else "
-                f"{option('ignore', f'column:{title}')}",
-                Effect.NO_PASS,
-                function,
-            )
+        if len(own) == 1 or voting.k == voting.n or all(row.accepted for row in own):
+            continue
+        title = own[0].layout.title_of("subsystem")
+        which = f"the {len(own)} {text} rows of {quote(subsystem)} in {quote(function)}"
+        advice = (
+            f"give {option('column', f'{title}=assembly')} if they do, and else "
+            f"{option('ignore', f'column:{title}')}"
+        )
+        if _are_of_one_loop(own):
+            name = _unused_name(subsystem, rows, own[0].measure)
+            for row in own:
+                row.facts = {**row.facts, "assembly": name}
+            notices.append(Notice(f"by their tags, {which} are taken to form one channel", advice))
+        else:
+            finding = f"{which} are added up, which is optimistic if they form one channel"
+            notices.append(Notice(finding, advice, Effect.NO_PASS, function))
+    return notices
+
+
+def _are_of_one_loop(rows: Sequence[RegisterRow]) -> bool:
+    """Whether the rows are voted alike, and are tagged as XY-101A/B and XV-101A/B are."""
+    tags = list(filter(None, (_TAG.fullmatch(row.facts.get("tag", "")) for row in rows)))
+    groups = {tuple(map(row.words.get, OF_THE_GROUP)) for row in rows}
+    return (
+        len({tag["device"] for tag in tags}) == len(rows)
+        and len({tag["loop"] for tag in tags}) == 1
+        and len(groups) == 1
+    )
+
+
+def _unused_name(name: str, rows: Sequence[RegisterRow], measure: str) -> str:
+    """A name for a new assembly, which no other among these rows has."""
+    taken = {key_of(row.facts.get("assembly", "")) for row in rows if row.measure == measure}
+    while key_of(name) in taken:
+        name += " channel"
+    return name
