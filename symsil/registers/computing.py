@@ -105,10 +105,12 @@ def _fill_in(batch: Sequence[RegisterRow], evaluation: Evaluation, slips: set[st
 def _compare_with_earlier(row: RegisterRow) -> None:
     """Warn where the file's own result is well above the new one, as an input may be missing."""
     earlier = (row.earlier or {}).get(row.measure, 0)
-    if earlier > FAR_ABOVE * (row.value or 0):
-        row.warnings += (
+    if earlier > FAR_ABOVE * (row.value or 0) and not row.accepted:
+        row.deny_pass(
+            f"has a {row.measure} that its rates do not explain",
             f"the file has a {row.measure} of {earlier:.3g} beside its rates, which is well above "
-            "what they give: see whether an input is missing",
+            "what they give: see whether an input is missing, and then --accept the row or "
+            "--ignore that column",
         )
 
 

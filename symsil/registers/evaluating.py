@@ -15,6 +15,7 @@ from symsil.registers.files.xlsx_sheets import read_xlsx
 from symsil.registers.functions.assemblies import compute_assemblies, settle_subsystems
 from symsil.registers.functions.membership import Membership, sort_by_function
 from symsil.registers.functions.names import Key
+from symsil.registers.functions.targets import unread_targets
 from symsil.registers.functions.totals import Outcome, SafetyFunction, add_up, safety_function
 from symsil.registers.functions.verdicts import judge_functions
 from symsil.registers.instructions import Instructions, row_option
@@ -65,7 +66,7 @@ class Register:
             "missed targets": sum(one.outcome == Outcome.MISSED for one in self.functions),
             "open targets": sum(one.outcome == Outcome.OPEN for one in self.functions),
             "functions with no total": sum(one.is_incomplete for one in self.functions),
-            "doubtful rows": sum(bool(row.doubt) for row in self.rows),
+            "doubtful rows": sum(bool(row.doubt or row.reservation) for row in self.rows),
             "unsettled warnings": sum(one.effect > Effect.NONE for one in self.notices),
         }
         return [f"{what}: {count:,}" for what, count in counts.items() if count]
@@ -164,8 +165,12 @@ def _functions(
         add_up(function, gaps.get(key) or gaps.get(()))
     notices += _higher_totals(contents, membership, functions)
     unread = _findings(notices, Effect.NO_PASS, membership)
+    for key, members in membership.members.items():
+        if reservation := next((row.reservation for row in members if row.reservation), None):
+            unread.setdefault(key, reservation)
     obstacles = [unread.get(key) or unread.get(()) for key in functions]
     judge_functions(list(functions.values()), obstacles)
+    notices += unread_targets(functions.values())
     return list(functions.values())
 
 

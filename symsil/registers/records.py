@@ -92,6 +92,8 @@ class RegisterRow:
     """Whether it serves other functions too."""
     doubt: str = ""
     """Why no total may rest on it, if so."""
+    reservation: str = ""
+    """Why no pass may rest on it, if so."""
     value: float | None = None
     exact: float | None = None
     sil_band: int | None = None
@@ -114,6 +116,11 @@ class RegisterRow:
     def question(self, reason: str, warning: str) -> None:
         """Warn of the row, and withhold the totals that it counts in."""
         self.doubt = self.doubt or f"{self.label} {reason}"
+        self.warnings += (warning,)
+
+    def deny_pass(self, reason: str, warning: str) -> None:
+        """Warn of the row, and leave the targets that it counts in open. Its totals are shown."""
+        self.reservation = self.reservation or f"{self.label} {reason}"
         self.warnings += (warning,)
 
     def refuse(self, name: str, cause: object) -> None:

@@ -155,3 +155,31 @@ def test_each_function_gets_the_verdict_of_its_model(tmp_path, measure, method):
     own = symsil.analyse(function.structure, measure, method)
     assert (own.value, str(own.verdict)) == (close(right.value), str(right.verdict))
     assert len(seen) == 3
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "cause"),
+    [
+        ("lambda_du,PFD (certificate)", "1e-9,8e-4", "that its rates do not explain"),
+        ("lambda_du,lambda_su,SFF", "1e-7,2e-6,55 %", "states a lower SFF"),
+        ("lambda_du,lambda_dd", "0,0", "no failure rate above 0"),
+    ],
+)
+def test_a_row_that_belies_its_rates_gets_no_pass(register, columns, cells, cause):
+    text = f"SIF,voting,tau,{columns}\nF,1oo1,8760,{cells}\n"
+    status, [row], _ = register(text, "--sil", "2", "--check")
+    assert (status, row["function_verdict"]) == (1, "open")
+    assert cause in row["function_verdict_reason"]
+    assert register(text, "--sil", "2", "--check", "--accept", "row:2")[0] == 0
+
+
+def test_an_open_target_stays_open_when_the_results_are_read(register):
+    text = "Efficiency: 70 %\nSIF,voting,tau,lambda_du\nF,1oo1,8760,1e-7\n"
+    _, rows, _ = register(text, "--sil", "2")
+    assert verdicts(rows) == verdicts(register(json.dumps(rows))[1]) == {"F": "open"}
+
+
+def test_a_sil_in_the_name_of_a_function_is_not_passed_over(register):
+    text = "SIF,voting,tau,lambda_du\nSIF-1 (SIL 3),1oo1,8760,1e-6\n"
+    status, _, err = register(text, "--check")
+    assert (status, "the SIL in 'SIF-1 (SIL 3)' is NOT read" in err) == (1, True)

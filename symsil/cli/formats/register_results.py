@@ -214,7 +214,8 @@ def _value_and_band(value: float | None, measure: str, band: int | None) -> list
 def _columns_read(layout: Layout) -> list[str]:
     """Say what each column of a table was read as, and which were not read."""
     columns = [one for one in layout.columns if one.name != OWN_RESULT]
-    inputs = [one for one in columns if not passes_through(one) or one.name in CERTIFICATE]
+    compared = (*CERTIFICATE, "sff")
+    inputs = [one for one in columns if not passes_through(one) or one.name in compared]
     read = ", ".join(f"{printable(one.title)} as {_meaning(one)}" for one in inputs)
     passed = ", ".join(printable(one.title) for one in columns if one not in inputs)
     on_sheet = f" on {printable(layout.sheet)}" if layout.sheet else ""
@@ -225,6 +226,8 @@ def _meaning(column: Column) -> str:
     """What a column is read as, with its unit if its title does not show that."""
     if column.name in CERTIFICATE:
         return "a certificate's figure where a row has no rates"
+    if column.name == "sff":
+        return "a check of the rates"
     if column.unit and column.unit.lower() not in column.title.lower():
         return f"{column.name} [{printable(column.unit)}]"
     return str(column.name)

@@ -1,17 +1,20 @@
 """A function's target, from what its rows, its headings and the defaults say of it."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from symsil.errors import SymsilError
+from symsil.errors import SymsilError, quote
 from symsil.model.sil_target import SilTarget, read_sil_target
 from symsil.quantities.measures import MEASURES
 from symsil.registers.functions.totals import Outcome, SafetyFunction
+from symsil.registers.records import Effect, Notice
 from symsil.registers.wording.vocabulary import TARGETS
 
 _LEVELS = ("target_sil", "target_pfd", "target_pfh")
 _PARTS = (_LEVELS, *((name,) for name in TARGETS if name not in _LEVELS))
 """The parts of a target, each of which has a default of its own."""
+_A_SIL = re.compile(r"\bSIL[ -]?[1-4]\b", re.IGNORECASE)
 
 
 def read_target(function: SafetyFunction) -> None:
@@ -33,6 +36,15 @@ def read_target(function: SafetyFunction) -> None:
         function.target = target
     except SymsilError as error:
         function.outcome, function.reason = Outcome.OPEN, str(error)
+
+
+def unread_targets(functions: Iterable[SafetyFunction]) -> Iterator[Notice]:
+    """A notice of each function that has no target, though it is named like "SIF-1 (SIL 3)"."""
+    for function in functions:
+        cells = (row.facts["function"] for row in function.totals[0].rows)
+        if function.outcome is None and (cell := next(filter(_A_SIL.search, cells), None)):
+            finding = f"the SIL in {quote(cell)} is NOT read"
+            yield Notice(finding, "give it in a column target_sil, or by --sil", Effect.NO_PASS)
 
 
 def _agreed(names: Sequence[str], statements: Sequence[Mapping[str, str]]) -> dict[str, str]:

@@ -38,6 +38,9 @@ _LOOKS_LIKE_A_TAG = re.compile(r"[A-Z]{1,5}-\d+")
 def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]:
     """A notice of each column that is not read, though one of its cells holds a number."""
     for place, column in enumerate(layout.columns):
+        if column.name == "result":
+            finding = f"column {quote(column.title)} holds earlier results, so it is not read"
+            yield Notice(finding, f"give {option('ignore', f'column:{column.title}')} to confirm")
         if column.name not in _FREE_TEXT or column.ignored:
             continue
         cells = dict.fromkeys(cells_at(place, rows))

@@ -3,11 +3,13 @@
 from math import isclose
 
 from symsil.model.voting import read_voting
+from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, SAFE_RATES
 from symsil.registers.records import RegisterRow
 
 _ROUNDING = 0.02
 """Figures that are rounded to two or three digits agree within this share."""
 _ROUNDING_OF_A_COVERAGE = 0.01
+_RATES = tuple(name for name in (*DANGEROUS_RATES, *SAFE_RATES) if name != "dc")
 
 
 def agree(first: object, second: object) -> bool:
@@ -74,3 +76,25 @@ def check_fault_tolerance(row: RegisterRow, stated: int) -> None:
     voting = read_voting(row.words["voting"])
     if voting.n - voting.k > stated:
         row.refuse("hft", f"{voting} tolerates more faults than {stated}: correct one of the two")
+
+
+def check_rates(row: RegisterRow, stated_sff: float | None) -> None:
+    """Deny a pass where a row's rates are all 0, or give a better SFF than the row states."""
+    numbers = row.numbers
+    rates = [numbers[name] for name in _RATES if name in numbers]
+    if not rates or not numbers.keys().isdisjoint(CERTIFICATE):
+        return
+    if not any(rates):
+        row.deny_pass(
+            "has no failure rate above 0",
+            "all its failure rates are 0: if no data are missing, --accept the row",
+        )
+    elif stated_sff is not None:
+        hidden = numbers.get("lambda_du", numbers.get("lambda_d", 0) * (1 - numbers.get("dc", 0)))
+        found = 1 - hidden / sum(rates)
+        if found > stated_sff + _ROUNDING_OF_A_COVERAGE:
+            row.deny_pass(
+                "states a lower SFF than its rates give",
+                f"its rates give an SFF of {found:.1%}, but it states {stated_sff:.1%}: correct "
+                "the rates, or --accept the row or --ignore that column",
+            )

@@ -1,5 +1,6 @@
 """Reading the settings of a register's rows from their cells, and the defaults for empty ones."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -12,7 +13,12 @@ from symsil.quantities.expressions import spell
 from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, NUMBER_ROWS, PARAMETERS
 from symsil.registers.files.sheets import SheetRow
 from symsil.registers.instructions import Instructions, cell_option, option, row_option
-from symsil.registers.reading.agreement import agree, check_fault_tolerance, settle_rates
+from symsil.registers.reading.agreement import (
+    agree,
+    check_fault_tolerance,
+    check_rates,
+    settle_rates,
+)
 from symsil.registers.reading.columns import OWN_RESULT
 from symsil.registers.records import Column, Layout, RegisterRow
 from symsil.registers.wording.cells import read_cell
@@ -107,6 +113,7 @@ class RowReader:
         accepted = instructions.accepted
         self.accepted_places = {at for at, one in columns if accepted.has("column", one.title)}
         self._target = {name: one for name, one in defaults.facts.items() if name in TARGETS}
+        self._sff_place = next((at for at, one in columns if one.name == "sff"), None)
         self._has_voting = any(one.name == "voting" for one in layout.columns)
 
     def read(self, source: SheetRow, new_places: set[int]) -> RegisterRow:
@@ -219,13 +226,28 @@ class RowReader:
                 row.facts.setdefault(name, fact)
 
     def _check_as_a_whole(self, row: RegisterRow) -> None:
-        """Check what depends on several cells, and heed what symsil's own output says of a row."""
+        """Check what depends on several cells."""
         if "hft" in row.facts:
             check_fault_tolerance(row, int(row.facts.pop("hft")))
         if "groups_in_series" in row.facts:
             row.count = int(row.facts.pop("groups_in_series"))
-        if not self._own_results or row.accepted:
+        if row.accepted:
             return
+        check_rates(row, self._stated_sff(row))
+        if self._own_results:
+            self._heed_own_results(row)
+
+    def _stated_sff(self, row: RegisterRow) -> float | None:
+        """The safe failure fraction that a row states, in percent or as a fraction, if any."""
+        cell = "" if self._sff_place is None else row.cells[self._sff_place]
+        match = re.search(r"\d+(?:[.,]\d+)?", cell)
+        if match is None:
+            return None
+        number = float(match[0].replace(",", "."))
+        return number / 100 if number > 1 or "%" in cell else number
+
+    def _heed_own_results(self, row: RegisterRow) -> None:
+        """Keep a fault or a doubt that symsil's own output has noted for a row."""
         said = {title: row.cells[place] for title, place in self._own_results.items()}
         fix = f"give {row_option('accept', self.layout.sheet, row.number)} once that is mended"
         if said["errors"]:
@@ -233,6 +255,9 @@ class RowReader:
         elif said.get("function_note", "").startswith("incomplete"):
             reason = "is of a function whose total was withheld"
             row.question(reason, f"it {reason}: {fix}")
+        elif said.get("function_verdict") == "open":
+            reason = "is of a function whose target was left open"
+            row.deny_pass(reason, f"it {reason}: {fix}")
 
 
 def _put(

@@ -114,7 +114,8 @@ _LABELS = {
     "label": "no nr item itemno pos position id line row rev revision version issue page date "
     "datum dato seite model modell modele serialno partno drawing pid area plant project projectno "
     "document documentno docno loop loopno lfdnr",
-    "result": "sff rrf achievedsil silachieved achievedrrf rrfachieved",
+    "sff": "safefailurefraction",
+    "result": "achievedsil silachieved achievedrrf rrfachieved",
 }
 NAMES = {**_by_title(_LABELS), **_by_title(_INPUTS), **MAIN_NAMES}
 """From each known title, in letters and digits alone, to the name that it stands for."""
