@@ -4,6 +4,7 @@ The right totals are worked out here, from the textbook's formulas in hours and 
 """
 
 import shlex
+from datetime import timedelta
 from typing import NamedTuple
 
 import pytest
@@ -227,6 +228,67 @@ STYLES = {
         cause="may stand for several",
         settled_by="--cell C3=3oo3",
     ),
+    "two tags in one cell": Style(
+        f"{HEAD}\nXV-101/102,SIF-1,1oo1,2000,1\n",
+        {"SIF-1": 2 * VALVE},
+        cause="may stand for several",
+        settled_by="--cell C2=2oo2",
+    ),
+    "two rates in one cell": Style(
+        f'{HEAD}\nXV-1,SIF-1,1oo1,"100\n200",1\n',
+        {"SIF-1": 3 * SENSOR},
+        cause="holds several numbers",
+        settled_by="--cell D2=300",
+    ),
+    "a heading for each function": Style(
+        "Tag,Voting,λDU [FIT],TI [y]\nSIF-1 Overpressure\nPT-1,1oo1,100,1\nXV-1,1oo1,2000,1\n"
+        "Function: SIF-2\nXV-2,1oo1,2000,3\n",
+        {"SIF-1 Overpressure": SENSOR + VALVE, "SIF-2": 3 * VALVE},
+    ),
+    "months with no unit": Style(
+        "Tag,SIF,Voting,λDU [FIT],TI\nXV-1,SIF-1,1oo1,2000,96\n",
+        {"SIF-1": 8 * VALVE},
+        cause="weeks or months",
+        settled_by="--column 'TI=tau [months]'",
+    ),
+    "a dash for no partial test": Style(
+        f"{HEAD},PST coverage\nXV-1,SIF-1,1oo1,2000,1,-\nXV-2,SIF-2,1oo1,2000,1,\n",
+        {"SIF-1": VALVE, "SIF-2": VALVE / 2 + single(1000 * FIT, MONTH)},
+        given="pst_coverage=50% pst_interval=1month",
+    ),
+    "never tested": Style(
+        f"{HEAD}\nXV-1,SIF-1,1oo1,2000,none\n",
+        {"SIF-1": 20 * VALVE},
+        given="tau=1y",
+        cause="never tested",
+        settled_by="--cell E2=20",
+    ),
+    "a device with no data yet": Style(
+        f"{HEAD}\nPT-1,SIF-1,1oo1,100,1\nXV-1\n",
+        {"SIF-1": SENSOR + VALVE},
+        cause="a group may be missing",
+        settled_by="--cell B3=SIF-1 --cell C3=1oo1 --cell D3=2000 --cell E3=1",
+    ),
+    "a shared valve of shutdown levels": Style(
+        f"{HEAD},Remark\nPT-1,PSD-1,1oo1,100,1,\nXV-1,PSD-2,1oo1,2000,1,shared with PSD-1\n",
+        {"PSD-1": SENSOR + VALVE, "PSD-2": VALVE},
+        cause="mentions 'PSD-1'",
+        settled_by="--cell 'B3=PSD-1, PSD-2'",
+    ),
+    "a mean time of no stated mode": Style(
+        "Tag,SIF,Voting,MTTF [y],TI [y]\nXV-1,SIF-1,1oo1,40,1\n",
+        {"SIF-1": 1 / 80},
+        cause="column 'MTTF [y]' is NOT read",
+        settled_by="--column 'MTTF [y]=mttf_du [years]'",
+    ),
+    "one Greek letter with a decimal comma": Style(
+        "SIF;Voting;λDU [FIT];TI [y];MGL\nSIF-1;1oo2;2000;1;0,1\n",
+        {"SIF-1": pair(2000 * FIT, YEAR, 0.1)},
+    ),
+    "a repair time as a duration": Style(
+        {"SIL": [[*CELLS[0], "MRT"], [*CELLS[2], timedelta(days=30)]]},
+        {"SIF-1": VALVE + 2000 * FIT * 720},
+    ),
 }
 
 
@@ -298,7 +360,19 @@ def test_the_second_function_misses_no_valve(register, first, second, third, val
 
 
 @pytest.mark.parametrize(
-    ("title", "cell"), [("Tested", "at turnaround"), ("Description", "3 x valve"), ("N", "3")]
+    ("title", "cell"),
+    [
+        ("Tested", "at turnaround"),
+        ("Description", "3 x valve"),
+        ("N", "3"),
+        ("No.", "3"),
+        ("RRF", "1000"),
+        ("MTTFS [y]", "20"),
+        ("PST fitted", "no"),
+        ("Description", "SIL 3 trip"),
+        ("Operation", "high demand"),
+        ("Element", "Type B"),
+    ],
 )
 def test_words_that_may_be_an_input_get_no_pass(register, title, cell):
     assert register(BARE.format(f",{title}", f",{cell}"), "--check")[0] == 1

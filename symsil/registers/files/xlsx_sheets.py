@@ -5,6 +5,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -65,6 +66,8 @@ def _cell_text(cell: Any) -> str:
     """A cell's content as text. A formula is marked, so that its result can be filled in."""
     if type(cell.value) in (int, float):
         return _number_text(cell.value, cell.number_format or "")
+    if isinstance(cell.value, timedelta):
+        return Stored(f"{cell.value / timedelta(hours=1)!r} h")
     if cell.data_type == "f":
         return _UNCOMPUTED
     if cell.value is None:

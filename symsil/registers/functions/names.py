@@ -45,7 +45,7 @@ def functions_named(cells: Iterable[str]) -> dict[str, dict[Key, str]]:
     found: dict[str, dict[Key, str]] = {}
     for cell, key in keys.items():
         parts = listed.get(cell, [])
-        is_list = any(uses[key_of(part)] > 1 or _is_labelled(part) for part in parts)
+        is_list = any(uses[key_of(part)] > 1 or is_labelled(part) for part in parts)
         names = parts if is_list else [cell]
         short = [_without_description(name, alone) for name in names]
         found[cell] = {key_of(name): name for name in short if key and key_of(name)}
@@ -56,7 +56,7 @@ def functions_named(cells: Iterable[str]) -> dict[str, dict[Key, str]]:
     return found | dict.fromkeys(everywhere if others else (), others)
 
 
-def _is_labelled(name: str) -> bool:
+def is_labelled(name: str) -> bool:
     """Whether a name starts like SIF-1, and so can only be that of a function."""
     key = key_of(name)
     return len(key) > 1 and key[0] in _WORDS_FOR_A_FUNCTION and not key[1].isalpha()
@@ -90,7 +90,7 @@ def _listed(cell: str) -> list[str]:
 def _without_description(name: str, alone: set[Key]) -> str:
     """Shorten "SIF-1 High pressure trip" to SIF-1, unless the rest names another function."""
     match = _DESCRIBED.fullmatch(name)
-    if match is None or not _is_labelled(match["name"]):
+    if match is None or not is_labelled(match["name"]):
         return name
     rest = key_of(match["text"])
     names_another = any(part in alone and not part[-1].isalpha() for part in _parts(rest))
@@ -122,7 +122,7 @@ def lookalikes(names: Mapping[Key, str], cells: Iterable[str]) -> Iterator[tuple
         yield from ((first, other) for other in others)
     for cell in cells:
         match = _DESCRIBED.fullmatch(cell)
-        if match and not _is_labelled(match["text"]):
+        if match and not is_labelled(match["text"]):
             pair = key_of(match["name"]), key_of(match["text"])
             if pair[0] in names and pair[1] in names:
                 yield pair
@@ -146,7 +146,7 @@ def _slips_of(key: Key) -> Iterator[Key]:
 def odd_ones(names: Mapping[Key, str]) -> list[Key]:
     """The names with no number, such as "ESD", where most are numbered like SIF-1."""
     odd = [key for key in names if all(map(str.isalpha, key))]
-    return odd if odd and sum(map(_is_labelled, names.values())) > len(odd) else []
+    return odd if odd and sum(map(is_labelled, names.values())) > len(odd) else []
 
 
 def _shape(word: str) -> str:
@@ -156,6 +156,6 @@ def _shape(word: str) -> str:
 
 
 def mentioned(text: str, names: Mapping[Key, str]) -> set[Key]:
-    """The functions with a name such as SIF-2 that a remark mentions."""
-    found = re.findall(r"\b(?:sif|sf|fis)[ _-]?\d[\w-]*", text.casefold())
+    """The functions with a name such as SIF-2 or PSD-2 that a remark mentions."""
+    found = re.findall(r"\b[a-z]{2,6}[ _-]?\d[\w-]*", text.casefold())
     return {key for key in map(key_of, found) if key in names}

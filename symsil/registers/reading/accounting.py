@@ -7,6 +7,7 @@ from symsil.errors import quote
 from symsil.model.voting import read_voting
 from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES
 from symsil.registers.files.sheets import Sheet, SheetRow
+from symsil.registers.functions.names import is_labelled
 from symsil.registers.instructions import cell_option, option, row_option
 from symsil.registers.reading.columns import cells_at
 from symsil.registers.reading.tables import TITLE_ROWS, TableFinder
@@ -26,11 +27,16 @@ _TOTAL_WORD = (
 )
 _TOTAL = rf"{_TOTAL_WORD}(?:\W.*)?|.*\W{_TOTAL_WORD}:?"
 _FREE_TEXT = (None, "description", "source")
-_FIELD_WORDS = re.compile(r"\btested\b|proof|interval|frequen|period|cover|overhaul|prufz|stagger")
+_FIELD_WORDS = re.compile(
+    r"\btested\b|proof|interval|frequen|period|cover|overhaul|prufz|stagger|\bpv?st\b|partial"
+)
 _NO_INPUT_WORDS = re.compile(r"date|last|next|due|\bby\b|procedure|ref|doc|method")
 _SEVERAL = re.compile(
     r"(?:^|[ (])(?:[x×] ?(?P<after>\d\d?)|(?P<before>\d\d?) ?(?:[x×]|off))(?:$|[ )])"
     r"|\d[ -]?(?P<letters>[A-H](?:/[A-H])+)$|(?P<first>\d{1,6})(?:\.{2,3}|…)(?P<last>\d{1,6})$"
+)
+_LISTED_TAGS = re.compile(
+    r"(?P<device>[A-Z]{1,5})-?\d+(?P<others>(?: ?(?:[,/&+]|and) ?(?:(?P=device)-?\d+|\d{3,}))+)$"
 )
 _LOOKS_LIKE_A_TAG = re.compile(r"[A-Z]{1,5}-\d+")
 
@@ -112,6 +118,10 @@ def unread_row(row: SheetRow, sheet: str, function: str, finder: TableFinder) ->
     label, ignore = row_label(sheet, row.number), row_option("ignore", sheet, row.number)
     values = [one.value for one in finder.labelled(row.cells) if one.title.name != "label"]
     found = next(filter(holds_a_number, values), None)
+    tag = next((cell for cell in row.cells if _is_tag(cell) and not is_labelled(cell)), None)
+    if found is None and tag:
+        finding = f"{label} has no values for {quote(tag)}, so a group may be missing"
+        return Notice(finding, f"give them with --cell, or {ignore}", Effect.NO_TOTAL, function)
     if found is None:
         return Notice(f"{label} has no voting and no values, so it is left out")
     finding = f"{label} is NOT read, though it holds {quote(found)}"
@@ -136,18 +146,12 @@ def question_several_devices(row: RegisterRow, described: int | None) -> None:
 
     `described` is the place of its description, which may start with such a count.
     """
-    tag = row.facts.get("tag", "")
-    match = None if _is_tag(tag) else _SEVERAL.search(tag)
-    if match is None and described is not None and not row.errors:
-        match = _SEVERAL.match(row.cells[described])
-    if match is None or row.errors or row.accepted:
+    if row.errors or row.accepted:
         return
-    if match["letters"]:
-        count = match["letters"].count("/") + 1
-    elif match["first"]:
-        count = int(match["last"]) - int(match["first"]) + 1
-    else:
-        count = int(match["after"] or match["before"])
+    description = "" if described is None else row.cells[described]
+    count = _devices_named(row.facts.get("tag", ""), description)
+    if count == 1:
+        return
     is_certified = not row.numbers.keys().isdisjoint(CERTIFICATE)
     if count > row.count * read_voting(row.words["voting"]).n and not is_certified:
         accept = row_option("accept", row.layout.sheet, row.number)
@@ -156,6 +160,21 @@ def question_several_devices(row: RegisterRow, described: int | None) -> None:
             f"it may stand for several devices, and its voting has fewer than {count}: "
             f"correct the voting with --cell, or give {accept}",
         )
+
+
+def _devices_named(tag: str, description: str) -> int:
+    """How many devices a tag lists or counts, or else the start of a description."""
+    is_plain = _is_tag(tag)
+    if not is_plain and (listed := _LISTED_TAGS.search(tag)):
+        return 1 + len(re.findall(r"\d+", listed["others"]))
+    match = (None if is_plain else _SEVERAL.search(tag)) or _SEVERAL.match(description)
+    if match is None:
+        return 1
+    if match["letters"]:
+        return match["letters"].count("/") + 1
+    if match["first"]:
+        return int(match["last"]) - int(match["first"]) + 1
+    return int(match["after"] or match["before"])
 
 
 def settle_quantities(rows: Sequence[RegisterRow]) -> None:

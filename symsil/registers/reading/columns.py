@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from symsil.errors import SymsilError, quote
+from symsil.quantities.entries import MEAN_TIMES
 from symsil.quantities.parameters import CERTIFICATE
 from symsil.registers.files.sheets import Sheet, SheetRow
 from symsil.registers.instructions import option
@@ -25,6 +26,7 @@ from symsil.registers.wording.words import is_readable
 
 _SIGNS_OF_OWN_OUTPUT = {"value", "unit", "sil_band", "assumptions", "errors"}
 _LOOSE_TITLES = ("lt", "tm", "sd", "su", "config", "configuration", "redundancy", "struktur")
+_FEWEST_TO_TELL = 4
 OWN_RESULT = "own result"
 """The name of a column that symsil itself wrote."""
 
@@ -127,13 +129,23 @@ def _by_its_cells(title: str, name: str | None, place: int, table: Table) -> str
     if key in ("no", "nr"):
         # It may count devices, and not rows.
         numbers = [cell for cell in cells_at(place, table.body) if cell]
-        in_order = sorted(set(numbers), key=lambda number: (len(number), number))
-        return name if numbers == in_order else None
+        return name if _are_serial_numbers(numbers) else None
+    if name == "mttf_s" and "_" not in title:
+        # Unless it stands beside MTTFd, it may be the function's time between trips.
+        others = {read_title(cell).name for cell in table.main.cells} - {name}
+        return None if others.isdisjoint(MEAN_TIMES) else name
     is_loose = name in (*FACTS, "quantity") or key in _LOOSE_TITLES
     if name is None or not is_loose:
         return name
     cells = {cell for cell in cells_at(place, table.body) if not is_nothing(cell)}
     return name if not cells or any(is_readable(name, cell) for cell in cells) else None
+
+
+def _are_serial_numbers(numbers: list[str]) -> bool:
+    """Whether a column numbers its rows. A few small numbers must be 1, 2 and so on."""
+    if len(numbers) < _FEWEST_TO_TELL and all(len(number) == 1 for number in numbers):
+        return numbers == [str(count + 1) for count in range(len(numbers))]
+    return numbers == sorted(set(numbers), key=lambda number: (len(number), number))
 
 
 def _with_one_function(columns: list[Column]) -> list[Column]:

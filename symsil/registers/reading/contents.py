@@ -7,6 +7,7 @@ from typing import NamedTuple
 from symsil.errors import SymsilError, quote
 from symsil.quantities.parameters import CERTIFICATE
 from symsil.registers.files.sheets import Sheet, SheetRow, trimmed_row
+from symsil.registers.functions.names import is_labelled
 from symsil.registers.instructions import Instructions, row_option
 from symsil.registers.reading import accounting
 from symsil.registers.reading.columns import OWN_RESULT, cells_at, read_columns
@@ -16,7 +17,13 @@ from symsil.registers.reading.tables import TITLE_ROWS, Table, TableFinder, cell
 from symsil.registers.reading.title_lines import read_title_lines
 from symsil.registers.records import Column, Layout, Notice, RegisterRow, row_label
 from symsil.registers.wording.cells import decimal_marks, read_cell
-from symsil.registers.wording.spellings import NUMERIC, is_nothing, is_number, voting_in
+from symsil.registers.wording.spellings import (
+    NUMERIC,
+    holds_a_number,
+    is_nothing,
+    is_number,
+    voting_in,
+)
 from symsil.registers.wording.vocabulary import LABELS, TARGETS
 
 _NO_FIGURES = (None, "function", "unit", "assembly", OWN_RESULT, *LABELS)
@@ -178,6 +185,10 @@ class _SheetReader:
         for source in table.body:
             named = cell_at(source, places["function"]) if "function" in places else ""
             is_voted = voting_in(cell_at(source, voting_place)) is not None
+            if not is_voted and "function" not in places and (heading := self._heading(source)):
+                function, fills_down = heading, True
+                if not any(map(holds_a_number, source.cells)):
+                    continue
             if not is_voted and self._read_other_row(source, reader, named):
                 notes.append(source)
                 function = named or function
@@ -200,6 +211,15 @@ class _SheetReader:
         unused = [_unused_cells(row, layout) for row in table.header]
         contents.notices += bare.doubts_from_notes(self.name, [*table.titles, *unused, *notes])
         contents.notices += bare.doubts_from_columns(groups)
+
+    def _heading(self, source: SheetRow) -> str:
+        """The function that a row such as "SIF-2" or "Function: Overfill" names for those below."""
+        stated = self.finder.statements(source.cells)
+        if stated and stated[0].title.name == "function":
+            return stated[0].value
+        first, *others = filter(None, source.cells)
+        is_heading = is_labelled(first) and not any(map(is_number, others))
+        return first if is_heading else ""
 
     def _read_other_row(self, source: SheetRow, reader: RowReader, function: str) -> bool:
         """Account for a row that has no voting, and say so; unless it is to be read as a group."""

@@ -10,7 +10,13 @@ from symsil.model.voting import read_voting
 from symsil.quantities.cause_factors import VALUE_LISTS
 from symsil.quantities.entries import MEAN_TIMES, as_expression, read_setting
 from symsil.quantities.expressions import spell
-from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, NUMBER_ROWS, PARAMETERS
+from symsil.quantities.parameters import (
+    CERTIFICATE,
+    DANGEROUS_RATES,
+    NUMBER_ROWS,
+    PARAMETERS,
+    SAFE_RATES,
+)
 from symsil.registers.files.sheets import SheetRow
 from symsil.registers.instructions import Instructions, cell_option, option, row_option
 from symsil.registers.reading.agreement import (
@@ -24,7 +30,7 @@ from symsil.registers.records import Column, Layout, RegisterRow
 from symsil.registers.wording.cells import read_cell
 from symsil.registers.wording.spellings import NUMERIC, is_nothing
 from symsil.registers.wording.titles import fits
-from symsil.registers.wording.vocabulary import LABELS, TARGETS
+from symsil.registers.wording.vocabulary import LABELS, TARGETS, TRAITS
 from symsil.registers.wording.words import WORDS, is_word, read_word
 
 _Value = TypeVar("_Value", str, float)
@@ -38,6 +44,16 @@ _HIDDEN_BY = {name: row.rivals for name, row in NUMBER_ROWS.items() if row.rival
 _HIDDEN_BY |= {name: (*_HIDDEN_BY[name], *CERTIFICATE) for name in DANGEROUS_RATES}
 _HIDDEN_BY |= dict.fromkeys(CERTIFICATE, DANGEROUS_RATES)
 """For each default, the parameters of a row that give the same thing in another way."""
+_PARTIAL_TESTS = ("pst_coverage", "pst_interval", "test_times")
+_DENIED_WITH = {
+    **dict.fromkeys(_PARTIAL_TESTS, _PARTIAL_TESTS),
+    **dict.fromkeys(("tau", "test_frequency"), ("tau",)),
+    **{name: (name,) for name in ("dc", *SAFE_RATES, *TRAITS)},
+}
+"""The columns in which a dash means "has none", each with the defaults that it speaks against.
+
+Those defaults would give the row credit. In any other column, a dash is as an empty cell.
+"""
 
 
 @dataclass
@@ -80,6 +96,8 @@ def read_defaults(given: Mapping[str, str]) -> Defaults:
     defaults = Defaults()
     for typed, text in given.items():
         name = spell(typed).lower()
+        if name in ("sil", "rrf", "mttfs"):
+            name = f"target_{name}"
         if name == "function":
             defaults.put(name, text)
         elif is_word(name):
@@ -131,10 +149,13 @@ class RowReader:
             return row
         row.cells += [""] * (width - len(row.cells))
         bad = set()
+        denied: set[str] = set()
         for place, name, column in self._read:
             cell = row.cells[place]
             if not cell:
                 continue
+            if name in _DENIED_WITH and is_nothing(cell):
+                denied.update(_DENIED_WITH[name])
             try:
                 self._read_cell(row, name, column, place, place in new_places)
             except SymsilError as error:
@@ -144,7 +165,10 @@ class RowReader:
             settle_rates(row)
         if not _FIGURES.isdisjoint(row.numbers):
             _settle_figures(row)
-        self._add_defaults(row, bad)
+        if "tau" in denied:
+            denied.remove("tau")
+            self._question_untested(row)
+        self._add_defaults(row, bad | denied)
         if "voting" not in row.words and "voting" not in bad:
             fix = "write it like 2oo3" if self._has_voting else "give voting=1oo1, or name a column"
             row.refuse("voting", f"it has no voting: {fix}")
@@ -164,7 +188,9 @@ class RowReader:
             return
         elif name in VALUE_LISTS:
             # Where a comma is the decimal mark, semicolons part the values.
-            has_decimal_commas = ";" in cell or ("," in self.marks and not self._own_results)
+            is_one_fraction = re.fullmatch(r"0,\d+", cell) and "." not in self.marks
+            uses_commas = "," in self.marks and not self._own_results
+            has_decimal_commas = ";" in cell or uses_commas or is_one_fraction
             listed = cell.replace(",", ".").replace(";", ",") if has_decimal_commas else cell
             read_setting(name, listed)
             _put(row.words, name, listed, column)
@@ -210,9 +236,19 @@ class RowReader:
                 f"{row_option('accept', sheet, row.number)} if it is right",
             )
 
-    def _add_defaults(self, row: RegisterRow, bad: set[str]) -> None:
-        """Fill in what a row leaves open. No default takes the place of a bad cell."""
-        defaults, own = self.defaults, {*row.numbers, *row.words, *bad}
+    def _question_untested(self, row: RegisterRow) -> None:
+        """Doubt a row that takes the default interval, though it may say that it has no tests."""
+        takes_default = "tau" not in row.numbers and self.defaults.get("tau") is not None
+        if takes_default and row.numbers.keys().isdisjoint(CERTIFICATE) and not row.accepted:
+            row.question(
+                "may never be tested",
+                "it takes the default tau, though its own cell may mean that it is never tested: "
+                "give its interval with --cell, or --accept the row",
+            )
+
+    def _add_defaults(self, row: RegisterRow, barred: set[str]) -> None:
+        """Fill in what a row leaves open, but for the `barred` names, such as a bad cell's."""
+        defaults, own = self.defaults, {*row.numbers, *row.words, *barred}
         for name, number in defaults.numbers.items():
             if name not in own and own.isdisjoint(_HIDDEN_BY.get(name, ())):
                 row.numbers[name] = number
@@ -222,7 +258,7 @@ class RowReader:
             if name not in own:
                 row.words[name] = word
         for name, fact in defaults.facts.items():
-            if name not in TARGETS:
+            if name not in TARGETS and name not in barred:
                 row.facts.setdefault(name, fact)
 
     def _check_as_a_whole(self, row: RegisterRow) -> None:

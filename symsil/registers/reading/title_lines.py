@@ -24,7 +24,16 @@ from symsil.registers.wording.titles import fits
 from symsil.registers.wording.vocabulary import LABELS
 from symsil.registers.wording.words import is_word, read_word
 
-_NOT_FOR_ALL_ROWS = ("pfd", "pfh", "quantity", "groups_in_series", "hft", "assembly", "unit")
+_NOT_FOR_ALL_ROWS = (
+    "pfd",
+    "pfh",
+    "quantity",
+    "groups_in_series",
+    "hft",
+    "assembly",
+    "unit",
+    "mttf_s",
+)
 _SMALL_NUMBER = re.compile(r"e-\d|^0[.,]00")
 
 

@@ -34,6 +34,8 @@ _LONGEST = {"tau": 50 * HOURS_IN_YEAR, "mttr": HOURS_IN_YEAR, "mrt": HOURS_IN_YE
 _LOWEST_BETA = 0.002
 _LOWEST_PERCENTAGE = 0.01
 _USUAL_COUNTS_OF_DAYS = (90, 91, 120, 180, 182, 183, 360, 365, 1095, 1825)
+_MOST_WEEKS_OR_MONTHS = 312
+_HOURS_IN_WEEK = 168
 _SMALL_SHARES = ("pfd", "p_tif", "test_error")
 
 
@@ -90,6 +92,8 @@ def read_cell(name: str, unit: str, cell: str, marks: frozenset[str]) -> CellVal
     parameter = NUMERIC[name]
     text = cell
     if not _BARE_NUMBER.fullmatch(cell.replace(",", ".")):
+        if re.search(r"\d\s*\n\s*\d", cell):
+            raise SymsilError(f"{quote(cell)} holds several numbers: give each a row of its own")
         text = in_english(cell)
         if parameter.kind == INTERVAL:
             text = interval_in_words(text)
@@ -103,8 +107,8 @@ def read_cell(name: str, unit: str, cell: str, marks: frozenset[str]) -> CellVal
         value, bare = read_value(parameter, text)
         number = float(value)
         doubt = unit_slip(parameter, value, bare)
-        if bare and name == "tau" and number in _USUAL_COUNTS_OF_DAYS and not doubt:
-            doubt = f"tau={number:g} is read as hours; was '{number:g} days' meant?"
+        if bare and name == "tau":
+            doubt = doubt or _slip_of_a_bare_interval(number)
     else:
         exact = Fraction(text) * scale
         number = float(exact) if abs(exact) < 1 else 1.0
@@ -137,6 +141,15 @@ def _from_frequency(name: str, unit: str, text: str, is_bare: bool) -> float | N
     if rate <= 0:
         raise SymsilError(f"{quote(text)} is no frequency of tests: give one above 0")
     return 1 / rate
+
+
+def _slip_of_a_bare_interval(number: float) -> str | None:
+    """Doubt an interval with no unit that is a usual count of days, weeks or months."""
+    if number in _USUAL_COUNTS_OF_DAYS:
+        return f"tau={number:g} is read as hours; was '{number:g} days' meant?"
+    if number <= _MOST_WEEKS_OR_MONTHS and number != _HOURS_IN_WEEK:
+        return f"tau={number:g} is read as hours; was it meant in weeks or months?"
+    return None
 
 
 def _slip_under_a_unit(name: str, typed: float, unit: str, scale: Fraction) -> str | None:

@@ -74,6 +74,7 @@ _QUANTITY_IN_TEXT = re.compile(
     r"(?<![\w-])\d[\d.,]*[ -]?(?:hours?|h|days?|weeks?|months?|years?|yrs?|y|fit|yearly|monthly)\b"
     r"|(?<![\w-])\d[\d.,]*e-\d|\b(?:beta|ccf|ptc|coverage|dc|ti|mttr)\b\D{0,12}\d[\d.,]* ?%"
     r"|\b(?:beta\w*|lambda\w*|ptc|ti|mttr) ?[=:] ?\d"
+    r"|\bsil[ -]?[1-4]\b|\bhigh[ -]demand|\bcontinuous (?:mode|demand)|^type? [ab]$"
 )
 _LONGEST_UNIT = 40
 
@@ -161,7 +162,7 @@ def is_number(cell: str) -> bool:
 
 
 def mentions_a_quantity(cell: str) -> bool:
-    """Whether a remark holds a time, a rate or a parameter's value, as "tested every 5 years"."""
+    """Whether a remark holds a value that may be an input, as "tested every 5 years" does."""
     text = in_english(cell)
     if re.search(r"test|pruf", text) and not _INTERVALS.keys().isdisjoint(text.split()):
         return True
