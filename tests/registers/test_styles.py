@@ -3,6 +3,7 @@
 The right totals are worked out here, from the textbook's formulas in hours and per hour.
 """
 
+import io
 import shlex
 from datetime import timedelta
 from typing import NamedTuple
@@ -382,3 +383,19 @@ def test_targets_may_have_a_sheet_of_their_own(register):
     targets = [["SIF", "Description", "Required SIL"], ["SIF-1", "Overpressure", 3]]
     status, rows, _ = register({"Targets": targets, "Devices": CELLS}, "--check")
     assert (status, rows[0]["function_verdict"]) == (1, "missed")
+
+
+@pytest.mark.parametrize(
+    ("address", "text"), [("E3", "Ann:\ntested every 4 years"), ("E1", "in days")]
+)
+def test_a_comment_on_a_cell_is_named(register, address, text):
+    openpyxl = pytest.importorskip("openpyxl")
+    book = openpyxl.Workbook()
+    for row in CELLS:
+        book.active.append(row)
+    book.active[address].comment = openpyxl.comments.Comment(text, "Ann")
+    book.active["A2"].comment = openpyxl.comments.Comment("behind the pump", "Ann")
+    book.save(data := io.BytesIO())
+    status, _, err = register(data.getvalue(), "--check")
+    assert (status, f"the comment on '{address}' is NOT read" in err) == (1, True)
+    assert register(data.getvalue(), "--check", "--accept", f"row:{address[1]}")[0] == 0

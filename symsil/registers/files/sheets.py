@@ -22,6 +22,14 @@ class SheetRow(NamedTuple):
     cells: list[str]
 
 
+class Comment(NamedTuple):
+    """A comment on a cell: the cell's row, its address such as E3, and the text."""
+
+    row: int
+    address: str
+    text: str
+
+
 @dataclass(frozen=True)
 class Sheet:
     """The rows of one sheet that are not empty."""
@@ -32,6 +40,7 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     spans: dict[int, list[range]] = field(default_factory=dict)
     """For a row's number, the places that each of its cells is merged across."""
+    comments: tuple[Comment, ...] = ()
     delimiter: str = ","
     """What parts its cells, if it is text. Any but a comma leaves the decimal mark open."""
     warnings: tuple[str, ...] = ()

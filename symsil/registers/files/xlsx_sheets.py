@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from symsil.errors import SymsilError
 from symsil.output.workbook import openpyxl
-from symsil.registers.files.sheets import Sheet, SheetRow, Stored, filled_rows, trimmed_row
+from symsil.registers.files.sheets import Comment, Sheet, SheetRow, Stored, filled_rows, trimmed_row
 
 _UNCOMPUTED = "(a formula with no stored result)"
 _EMPTY_RESULT = " "
@@ -51,8 +51,21 @@ def _sheets(library: Any, data: bytes, path: Path) -> list[Sheet]:
             _fill_in_results(rows, _merged_down(marks, _rows(results[page.title])))
         filled = [trimmed_row(*row) for row in rows if any(row.cells)]
         hidden = page.sheet_state != "visible"
-        sheets.append(Sheet(filled, page.title, hidden, marks.hidden_rows, marks.spans))
+        comments = tuple(_comments(library, book, page))
+        sheets.append(Sheet(filled, page.title, hidden, marks.hidden_rows, marks.spans, comments))
     return sheets
+
+
+def _comments(library: Any, book: Any, page: Any) -> Iterator[Comment]:
+    """The comments on a page's cells, which openpyxl leaves out in its fast mode."""
+    links, archive = library.packaging.relationship, book._archive
+    path = links.get_rels_path(page._worksheet_path)
+    if path not in archive.namelist():
+        return
+    for link in links.get_dependents(archive, path).find(library.xml.constants.COMMENTS_NS):
+        tree = library.xml.functions.fromstring(archive.read(link.target))
+        for address, one in library.comments.comment_sheet.CommentSheet.from_tree(tree).comments:
+            yield Comment(library.utils.range_boundaries(address)[1], address, one.text)
 
 
 def _rows(page: Any) -> Iterator[SheetRow]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from symsil.errors import quote
 from symsil.model.voting import read_voting
 from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES
-from symsil.registers.files.sheets import Sheet, SheetRow
+from symsil.registers.files.sheets import Comment, Sheet, SheetRow
 from symsil.registers.functions.names import is_labelled
 from symsil.registers.instructions import cell_option, option, row_option
 from symsil.registers.reading.columns import cells_at
@@ -19,6 +19,7 @@ from symsil.registers.wording.spellings import (
     is_number,
     mentions_a_quantity,
 )
+from symsil.registers.wording.titles import unit_in
 from symsil.registers.wording.vocabulary import plain
 
 _TOTAL_WORD = (
@@ -102,6 +103,20 @@ def unread_sheet(sheet: Sheet, has_tables: bool, finder: TableFinder) -> Iterato
         advice = f"give any input as {setting}, and {ignore}"
     effect = Effect.NO_TOTAL if has_groups else Effect.NO_PASS
     yield Notice(f"sheet {quote(sheet.name)} is NOT read, as {why}", advice, effect)
+
+
+def unread_comments(comments: Sequence[Comment], sheet: str) -> Iterator[Notice]:
+    """A notice of each comment on a cell that holds a number or a unit."""
+    for comment in comments:
+        if any(holds_a_number(line) or unit_in(line) for line in comment.text.splitlines()):
+            address = f"{sheet}!{comment.address}" if sheet else comment.address
+            yield Notice(
+                f"the comment on {quote(address)} is NOT read, though it holds "
+                f"{quote(comment.text)}",
+                "see that the values agree with it, and give "
+                + row_option("accept", sheet, comment.row),
+                Effect.NO_PASS,
+            )
 
 
 def is_total(cells: Sequence[str], has_interval: bool) -> bool:

@@ -129,6 +129,13 @@ class _SheetReader:
         """Read each table. What a title line states holds until another states it anew."""
         contents = self.contents
         contents.notices += map(Notice, self.sheet.warnings)
+        settled = (self.instructions.accepted, self.instructions.ignored)
+        comments = [
+            comment
+            for comment in self.sheet.comments
+            if not any(selection.has_row(self.name, comment.row) for selection in settled)
+        ]
+        contents.notices += accounting.unread_comments(comments, self.name)
         defaults = given.copy()
         before: tuple[Table, Layout] | None = None
         for table in self.tables:
