@@ -14,7 +14,6 @@ from symsil.registers.files.sheets import Sheet
 from symsil.registers.files.xlsx_sheets import read_xlsx
 from symsil.registers.functions.assemblies import compute_assemblies, settle_subsystems
 from symsil.registers.functions.membership import Membership, sort_by_function
-from symsil.registers.functions.names import Key
 from symsil.registers.functions.targets import unread_targets
 from symsil.registers.functions.totals import Outcome, SafetyFunction, add_up, safety_function
 from symsil.registers.functions.verdicts import judge_functions
@@ -23,6 +22,7 @@ from symsil.registers.reading.contents import Contents, read_contents
 from symsil.registers.reading.rows import read_defaults
 from symsil.registers.reading.tables import TableFinder
 from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
+from symsil.registers.wording.function_names import Key
 from symsil.registers.wording.vocabulary import TARGETS
 from symsil.registers.wording.words import read_word
 

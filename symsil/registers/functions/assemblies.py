@@ -14,9 +14,9 @@ from symsil.errors import SymsilError, quote
 from symsil.evaluation.values import assess
 from symsil.model.voting import read_voting
 from symsil.registers.functions.models import OF_THE_GROUP, AlikeBlocks, Block
-from symsil.registers.functions.names import key_of
 from symsil.registers.instructions import option
 from symsil.registers.records import Effect, Notice, RegisterRow
+from symsil.registers.wording.function_names import key_of
 from symsil.request import Request
 from symsil.resolve.case import is_structural
 

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from symsil.errors import quote
-from symsil.registers.functions.names import (
+from symsil.registers.instructions import cell_option, option, row_option
+from symsil.registers.records import Effect, Notice, RegisterRow
+from symsil.registers.wording.function_names import (
     Key,
     functions_named,
     key_of,
@@ -13,8 +15,6 @@ from symsil.registers.functions.names import (
     mentioned,
     odd_ones,
 )
-from symsil.registers.instructions import cell_option, option, row_option
-from symsil.registers.records import Effect, Notice, RegisterRow
 
 _REMARKS = (None, "description")
 

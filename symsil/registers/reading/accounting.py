@@ -7,12 +7,12 @@ from symsil.errors import quote
 from symsil.model.voting import read_voting
 from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES
 from symsil.registers.files.sheets import Comment, Sheet, SheetRow
-from symsil.registers.functions.names import is_labelled
 from symsil.registers.instructions import cell_option, option, row_option
 from symsil.registers.reading.columns import cells_at
 from symsil.registers.reading.tables import TITLE_ROWS, TableFinder
 from symsil.registers.reading.title_lines import as_setting, may_be_a_group
 from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
+from symsil.registers.wording.function_names import is_labelled
 from symsil.registers.wording.spellings import (
     holds_a_number,
     is_nothing,

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from symsil.errors import SymsilError, quote
 from symsil.quantities.parameters import CERTIFICATE
 from symsil.registers.files.sheets import Sheet, SheetRow, trimmed_row
-from symsil.registers.functions.names import is_labelled
 from symsil.registers.instructions import Instructions, row_option
 from symsil.registers.reading import accounting
 from symsil.registers.reading.columns import OWN_RESULT, cells_at, read_columns
@@ -17,6 +16,7 @@ from symsil.registers.reading.tables import TITLE_ROWS, Table, TableFinder, cell
 from symsil.registers.reading.title_lines import read_title_lines
 from symsil.registers.records import Column, Layout, Notice, RegisterRow, row_label
 from symsil.registers.wording.cells import decimal_marks, read_cell
+from symsil.registers.wording.function_names import is_labelled
 from symsil.registers.wording.spellings import (
     NUMERIC,
     holds_a_number,
