@@ -83,3 +83,9 @@ def test_every_format_names_what_is_not_read(run, path, suffix):
 def test_a_mistyped_option_is_refused(run, path, option, value, message):
     status, _, err = run("eval", "--input", path, option, value)
     assert (status, message in err) == (2, True)
+
+
+def test_hours_in_the_results_are_not_taken_for_a_slip(register):
+    _, rows, _ = register("SIF,Voting,λDU,TI [days],Note\nF,1oo1,1e-6,15,counted in days\n")
+    status, [row], _ = register(json.dumps(rows), "--check")
+    assert (status, row["function_value"]) == (0, close(1e-6 * 360 / 2))

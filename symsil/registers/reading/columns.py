@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from symsil.errors import SymsilError, quote
 from symsil.quantities.entries import MEAN_TIMES
-from symsil.quantities.parameters import CERTIFICATE
+from symsil.quantities.parameters import CERTIFICATE, PARAMETERS
 from symsil.registers.files.sheets import Sheet, SheetRow
 from symsil.registers.instructions import option
 from symsil.registers.reading.tables import Table, TableFinder, cell_at
@@ -47,6 +47,8 @@ def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column
             continue
         if is_own_output and column.title in RESULTS and not column.ignored:
             column = Column(column.title, OWN_RESULT)
+        elif is_own_output and column.title == column.name and column.name in PARAMETERS:
+            column = _in_hours(column, column.name)
         if twin := next((one for one in columns if _are_twins(one, column)), None):
             ignore = option("ignore", f"column:column {place + 1}")
             faults.append(
@@ -57,6 +59,12 @@ def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column
     if faults:
         raise SymsilError("; ".join(faults))
     return _with_one_function(columns)
+
+
+def _in_hours(column: Column, name: str) -> Column:
+    """A column of symsil's own output. If it holds times or rates, their unit is beyond doubt."""
+    unit = next((one for one in ("h", "/h") if fits(name, one)), None)
+    return replace(column, unit=unit, scale=unit_size(name, unit)) if unit else column
 
 
 def _are_twins(first: Column, second: Column) -> bool:
