@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import sympy as sp
+from sympy.codegen.cfunctions import expm1
 
 from symsil.codegen.means.neighbours import from_neighbours
 from symsil.errors import SymsilError
@@ -84,6 +85,8 @@ class Function:
         constants = interface.constants
         self.arguments = tuple(_with_constants(one, constants) for one in interface.arguments)
         steps = {**interface.derived, **program.steps}
+        for name in interface.derived:
+            steps[name] = _without_cancellation(steps[name])
         self._steps = {name: value for name, value in steps.items() if name not in constants}
         self._average_of = {mean: one for one in program.averages for mean in one.means}
         self.conditions = [
@@ -221,6 +224,20 @@ def default_name(formula: Formula) -> str:
         return formula.measure
     order = len(variables) if len(variables) > 1 else ""
     return "_d".join([f"d{order}{formula.measure}", *(name.strip("_") for name in variables)])
+
+
+def _without_cancellation(expr: sp.Expr) -> sp.Expr:
+    """Write c − c·exp(x) in a user's expression as −c·expm1(x), which keeps a small x's digits."""
+
+    def rewritten(*terms: sp.Expr) -> sp.Expr:
+        for term in terms:
+            factor, rest = term.as_coeff_Mul()
+            if isinstance(rest, sp.exp) and -factor in terms:
+                others = [one for one in terms if one not in (term, -factor)]
+                return sp.Add(factor * expm1(rest.exp), *others)
+        return sp.Add(*terms)
+
+    return expr.replace(sp.Add, rewritten) if expr.has(sp.exp) else expr
 
 
 def _with_constants(argument: Argument, constants: Definitions) -> Argument:
