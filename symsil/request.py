@@ -9,6 +9,7 @@ from symsil.methods import CHAIN_METHODS, METHODS, methods_for, methods_of, requ
 from symsil.methods.general import general_method
 from symsil.methods.method import Method
 from symsil.model.any_model import with_model_settings
+from symsil.model.open_psa.tree import ImportedTree
 from symsil.model.sil_target import SIL_TARGET_KEYS
 from symsil.model.voting import stand_in
 from symsil.quantities.kinds import COUNT
@@ -50,7 +51,7 @@ class Request:
             method_name = choose("method for a chain", method, CHAIN_METHODS)
         else:
             method_name = choose("method", method, METHODS)
-        return cls(resolver, MEASURES[measure_name], method_name, defaults_of=method_name)
+        return cls(resolver, _row_of(measure_name, resolver), method_name, defaults_of=method_name)
 
     @classmethod
     def read_with(
@@ -123,7 +124,7 @@ class Request:
         """Make the request for the same model by another measure or method."""
         return replace(
             self,
-            measure=MEASURES[measure or self.measure.name],
+            measure=_row_of(measure or self.measure.name, self.resolver),
             method_name=method or self.method_name,
         )
 
@@ -172,6 +173,14 @@ class Request:
     def _with_method_warning(self, warnings: tuple[str, ...]) -> tuple[str, ...]:
         """Add the warning that the method gives with every result, if it has one."""
         return (*warnings, self.method.warning) if self.method.warning else warnings
+
+
+def _row_of(measure: str, resolver: Resolver) -> Measure:
+    """The row of a measure, as it applies to this model."""
+    structure = resolver.structure
+    if isinstance(structure, ImportedTree) and structure.is_one_instant:
+        return MEASURES[measure].at_one_instant()
+    return MEASURES[measure]
 
 
 _COUNT_MEANINGS = {"k": "number of channels that must work", "n": "number of channels"}

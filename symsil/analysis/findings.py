@@ -235,13 +235,20 @@ class Analysis:
             return ChainCurve(
                 self._request.but("probability", "exact").for_numbers(self._given).case
             )
+        if self._request.measure.is_one_instant:
+            raise SymsilError(
+                "view=mission gives the probability at one time, and no PFD(t): set that time as "
+                "mission_time, or give view=mean"
+            )
         return Curve(self.numeric_case("pfd", "exact"))
 
     @property
     def has_cycle(self) -> bool:
         """Whether there is a PFD(t) that repeats. A chain needs a test or a mission time for it."""
         model = self.evaluation.numeric_case.case.model
-        return not isinstance(model, ResolvedChain) or bool(model.tests)
+        if isinstance(model, ResolvedChain):
+            return bool(model.tests)
+        return not self._request.measure.is_one_instant
 
     def pfd_at(self, times: object) -> float | Array:
         """Compute the exact probability of being failed at a time, or at each of several.

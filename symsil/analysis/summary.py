@@ -72,7 +72,7 @@ def _breakdowns(analysis: Analysis, details: bool) -> dict[str, Callable[[], Any
         parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
         parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))
         parts["cut_set_count"] = lambda: len(analysis.cut_sets)
-        if measure.name == "pfd":
+        if measure.name == "pfd" and analysis.has_cycle:
             parts["peak"] = lambda: {"value": analysis.curve.peak, "time": analysis.curve.peak_time}
     if analysis.architectural_sil is not None or (
         details and not measure.spurious and not analysis.is_chain

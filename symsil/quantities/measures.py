@@ -56,6 +56,16 @@ class Measure:
     """The method that gives it by default, for a voting or a structure."""
     fallback_method: str | None = None
     """The default method where the usual one does not cover the model."""
+    is_one_instant: bool = False
+    """Whether it is a fault tree's value at its mission time, in place of the mean."""
+
+    def at_one_instant(self) -> "Measure":
+        """The same measure of a fault tree that is read at its mission time."""
+        notation, meaning = (
+            self.notation.removesuffix("_avg"),
+            self.meaning.removeprefix("average "),
+        )
+        return replace(self, notation=notation, meaning=meaning, is_one_instant=True)
 
     @property
     def unit(self) -> str:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symsil.errors import SymsilError, quote
 from symsil.model.items import Component, Item
+from symsil.model.open_psa.tree import ImportedTree
 from symsil.quantities.cause_factors import (
     FACTOR_LISTS,
     TEST_TIMES,
@@ -220,7 +221,13 @@ class Bindings:
         symbols = sorted(expr.free_symbols, key=str)
         expr = expr.xreplace({s: self.bind(self._slot_named(s.name, slot)) for s in symbols})
         factor, rest = expr.as_coeff_Mul()
-        if rest.is_Symbol and factor > 0 and parameter.kind != NUMBER:
+        # A fault tree's numbers have no units: in a probability of 24·λ, the 24 is a time.
+        has_hidden_unit = (
+            isinstance(self.model.structure, ImportedTree)
+            and factor != 1
+            and not _in_calendar(slot.name)
+        )
+        if rest.is_Symbol and factor > 0 and parameter.kind != NUMBER and not has_hidden_unit:
             self._learn_kind(rest, parameter, same=factor == 1)
             if factor == 1 or _in_calendar(slot.name):
                 return expr

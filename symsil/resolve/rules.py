@@ -302,7 +302,8 @@ class Rules:
         elif self.redundant:
             self._require("pfd", f"for {measure} in a redundant vote, to tell how often it is down")
         if measure in (*_BY_FREQUENCY, "mdt"):
-            self._require("pfh", f"for {measure}, as the certificate's pfd does not give it")
+            source = "a constant probability" if self.is_basic_event else "the certificate's pfd"
+            self._require("pfh", f"for {measure}, as {source} does not give it")
         self._note_betas(inputs, *self.used.intersection(CERTIFICATE))
 
     def _use_detected_rate(self, inputs: Mapping[str, sp.Expr]) -> None:

@@ -36,6 +36,10 @@ HIGH_DEMAND = Obstacle(
     "the demand rate calls for pfh",
     "pfd says nothing at more than one demand a year: use the measure pfh",
 )
+ONE_INSTANT = Obstacle(
+    "it is no mean",
+    "the probability at one instant says nothing of the mean, for which a SIL is: give view=mean",
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,7 @@ class Figure:
         low_demand_measure = self.measure.name in ("pfd", "csu")
         found = {
             ABSORBED: self.absorbed,
+            ONE_INSTANT: self.measure.is_one_instant,
             MOSTLY_FAILED: np.greater(self.time_failed, MOST_TIME_FAILED),
             HIGH_DEMAND: (demands > _MOST_DEMANDS) & low_demand_measure,
         }

@@ -74,7 +74,8 @@ class Arithmetic:
         """The parameters in years or FIT: those of built-ins, and those in other arithmetic."""
         self._numbers = dict(self.values)
         self._rests_on = {MISSION_TIME: {MISSION_TIME}}
-        self._keys = identifiers(one.name for one in definitions.of_kind("parameter"))
+        self.keys = identifiers(one.name for one in definitions.of_kind("parameter"))
+        """Each parameter's name as an identifier."""
         self._read: dict[Definition, Measured] = {}
         self._pending: list[Definition] = []
         self._depth = 0
@@ -231,7 +232,7 @@ class Arithmetic:
             value = self._measured(content, parameter.scope)
         if unit is not None and value.unit != _UNITS[unit]:
             raise element.refusal(f"{parameter} copies one of another unit: give both the same")
-        key = self._keys[parameter.name]
+        key = self.keys[parameter.name]
         is_own = _is_free(key, self.number(value.expr, element))
         symbol = self._new_symbol(key if is_own else f"{key}_value", is_own)
         expr = sp.Rational(self.given[symbol.name]) if symbol.name in self.given else value.expr
@@ -242,7 +243,7 @@ class Arithmetic:
 
     def _new_symbol(self, name: str, is_own: bool) -> sp.Symbol:
         """A symbol of this name. Unless that is a parameter's own, it gives way to all others."""
-        while not is_own and (name in self._keys.values() or sp.Symbol(name) in self._rests_on):
+        while not is_own and (name in self.keys.values() or sp.Symbol(name) in self._rests_on):
             name += "_"
         symbol = sp.Symbol(name)
         self._rests_on[symbol] = {symbol}

@@ -33,8 +33,11 @@ class Gates:
         self.definitions = laws.arithmetic.definitions
         self.houses: dict[str, bool] = {}
         """The value of each house event that was met."""
-        self.own_values: dict[str, sp.Expr] = {}
-        """The expressions that had to be named, as they could not stand in their components."""
+        self.own_names: dict[tuple[str, sp.Expr], str] = {}
+        """The name of each setting's expression that could not stand in its component."""
+        self.constants: set[Item] = set()
+        """The components whose probability is the same at all times in the file."""
+        self._taken = set(laws.arithmetic.keys.values())
         self._made: dict[Definition, Outcome] = {}
         self._causes: dict[Definition, dict[Definition, list[Item]]] = {}
         self._names = {one.name for one in self.definitions.all if one.kind != "parameter"}
@@ -139,7 +142,10 @@ class Gates:
         """The component with a law, or two in series if it fails both on demand and in time."""
         with at_line_of(element, name):
             if not law.in_time:
-                return Component(name, pfd=law.probability)
+                component = Component(name, pfd=law.probability)
+                if not law.is_one_instant:
+                    self.constants.add(component)
+                return component
             settings = {key: self._uncaptured(key, law.in_time) for key in law.in_time}
             if law.probability is None:
                 return Component(name, **settings)
@@ -157,10 +163,11 @@ class Gates:
         symbols = () if isinstance(value, list) else value.free_symbols
         if all(one.name == key or settings.get(one.name, one) == one for one in symbols):
             return value
-        taken = {*self.own_values, *(one.name for one in self.definitions.of_kind("parameter"))}
-        name = next(name for number in count(1) if (name := f"{key}_{number}") not in taken)
-        self.own_values[name] = value
-        return sp.Symbol(name)
+        if (key, value) not in self.own_names:
+            names = (f"{key}_{number}" for number in count(len(self.own_names) + 1))
+            self.own_names[key, value] = next(one for one in names if one not in self._taken)
+            self._taken.add(self.own_names[key, value])
+        return sp.Symbol(self.own_names[key, value])
 
     def _new_name(self, stem: str, ending: str) -> str:
         """A name for an item that has none in the file."""

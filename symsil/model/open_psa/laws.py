@@ -2,7 +2,7 @@
 
 In the view of the mission time, every event is a constant probability. In the view of the mean:
 
-    exponential(λ, t)              lambda_du = λ, tau = mission_time
+    exponential(λ, t)              lambda_du = λ, ptc = 0, so that only the mission's end renews it
     periodic-test(λ, τ, θ, t)      lambda_du = λ, tau = τ, offset = θ
     periodic-test(λ, μ, τ, θ, t)   the same, with mrt = 1/μ
     GLM(γ, λ, μ, t)                lambda_dd = λ, mttr = 1/μ, in series with pfd = γ
@@ -45,6 +45,8 @@ class Law:
     probability: sp.Expr | None = None
     in_time: dict[str, sp.Expr | list[sp.Expr]] = field(default_factory=dict)
     """The settings of a component with a failure rate."""
+    is_one_instant: bool = False
+    """Whether the probability is that at the mission time, of a law that follows the time."""
 
     def share(self, factor: sp.Expr) -> "Law":
         """The law of this share of its failures."""
@@ -52,7 +54,8 @@ class Law:
             name: factor * value if name.startswith("lambda_") else value
             for name, value in self.in_time.items()
         }
-        return Law(None if self.probability is None else factor * self.probability, scaled)
+        probability = None if self.probability is None else factor * self.probability
+        return Law(probability, scaled, self.is_one_instant)
 
 
 class Laws:
@@ -75,7 +78,7 @@ class Laws:
                 f"{owner} has the probability {float(number):g}: give a value from 0 to 1"
             )
         self.traits[Trait.AT_MISSION_TIME if follows_time else Trait.CONSTANT].append(owner.name)
-        return Law(probability)
+        return Law(probability, is_one_instant=follows_time)
 
     def _behind_parameters(self, element: Element, scope: str) -> tuple[Element, str]:
         """The expression for which a parameter stands, and its scope, unless that is in years."""
@@ -141,7 +144,9 @@ class Laws:
             raise _no_mean(element, owner)
         self.traits[Trait.NEVER_REPAIRED].append(owner.name)
         on_demand = None if given.on_demand == 0 else given.on_demand
-        return Law(on_demand, {"lambda_du": share * given.rate, "tau": MISSION_TIME})
+        # With no coverage, an override of tau for all events cannot give this one a test.
+        untested = {"tau": MISSION_TIME, "ptc": sp.S.Zero, "mission_time": MISSION_TIME}
+        return Law(on_demand, {"lambda_du": share * given.rate, **untested})
 
     def _has_no_repair(self, given: Arguments, element: Element) -> bool:
         """Whether the repair rate is 0. It can then stay no symbol, as the law is another one."""
@@ -223,11 +228,6 @@ class Laws:
         times = [sp.Rational(date - dates[0]) for date in dates[1:]]
         settings |= {"tau": sp.Rational(period), "test_times": times, "pst_coverage": sp.S.One}
         return Law(in_time=settings)
-
-
-def _is_number(element: Element) -> bool:
-    """Whether an expression names neither a parameter nor the time."""
-    return all(one.tag not in ("parameter", "system-mission-time") for one in element.walk())
 
 
 def _no_mean(element: Element, owner: Definition) -> Exception:

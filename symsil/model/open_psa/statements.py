@@ -14,7 +14,7 @@ _ASSUMED = {
     Trait.NEVER_REPAIRED: "An event that is never repaired is renewed after each mission_time "
     "(8760 h unless it is given), and averaged over that time",
     Trait.TESTED: "A periodic test is averaged over its settled cycle, which the first test only "
-    "shifts",
+    "shifts. A mean over the mission may be higher, unless that holds whole cycles",
     Trait.SETTLED: "A GLM event has its settled probability λ/(λ + μ) from the start",
     Trait.LASTING_ON_DEMAND: "Its γ counts at all times, though in Open-PSA it dies away, which "
     "errs on the safe side",

@@ -18,6 +18,7 @@ from symsil.model.stated_values import read_symbols
 from symsil.model.structure import Structure
 from symsil.quantities.entries import read_entry, symbol_parameter
 from symsil.quantities.kinds import DURATION
+from symsil.quantities.size_limits import MAX_TEXT
 
 SUFFIXES = (".xml", ".opsa")
 VIEWS = ("mean", "mission")
@@ -38,23 +39,25 @@ class ImportedTree(Structure):
         self, document: Document, settings: Mapping[str, object], top: Item, gates: Gates
     ) -> None:
         arithmetic, traits = gates.laws.arithmetic, gates.laws.traits
-        values = dict(gates.own_values)
+        values = {name: value for (_, value), name in gates.own_names.items()}
         for symbol, value in arithmetic.values.items():
             if symbol.name not in arithmetic.fixed:
                 values[symbol.name] = value
                 if parameter := arithmetic.defined_by.get(symbol):
                     with at_line_of(parameter.element, parameter.name):
                         read_symbols({symbol.name: value})
+        self.is_one_instant = Trait.AT_MISSION_TIME in traits
+        """Whether its result is the probability at the mission time, and differs from a mean."""
+        ending = " at the mission time" if self.is_one_instant else ""
         with at_line_of(document.root, top.name):
-            super().__init__(top, values=values)
+            super().__init__(top, name=top.name[: MAX_TEXT - len(ending)] + ending, values=values)
         self.xml, self.settings = document, dict(settings)
         self.fixed = arithmetic.fixed
         """The parameters that are no symbols, each with the element that needs its value."""
         self.houses = gates.houses
-        self.is_one_instant = Trait.AT_MISSION_TIME in traits
-        """Whether its result is the probability at the mission time, and differs from a mean."""
         self.has_cause_groups = not gates.definitions.used.isdisjoint(gates.definitions.members)
-        self.has_constants = Trait.CONSTANT in traits
+        self.constants = gates.constants
+        """The components whose probability is the same at all times in the file."""
         chosen = [f"{name} = {raw}" for name, raw in settings.items() if name not in self.houses]
         self.assumptions = tuple(statements.assumptions(document, gates, chosen))
         doubts = [*document.doubts, *statements.doubts(gates)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from symsil.model.items import Component, Item
+from symsil.model.items import Item
 from symsil.model.open_psa.statements import CONSTANTS_MULTIPLIED, NO_COMMON_CAUSE
 from symsil.model.open_psa.tree import ImportedTree
 from symsil.resolve.builders.item_settings import Notes
@@ -18,6 +18,5 @@ def in_terms_of_tree(notes: Notes, tree: ImportedTree, redundant: Collection[Ite
     if notes.without_beta and not tree.has_cause_groups:
         notes.doubts.append(NO_COMMON_CAUSE)
     notes.without_beta.clear()
-    has_constants = (isinstance(one, Component) and "pfd" in one.entries for one in redundant)
-    if tree.has_constants and any(has_constants):
+    if not tree.constants.isdisjoint(redundant):
         notes.doubts.append(CONSTANTS_MULTIPLIED)
