@@ -18,7 +18,7 @@ Most functions take the same four things:
 
 By job, the functions and classes are:
 
-    models      load, Component, Group, Structure, Chain, markov_chain
+    models      load, Component, Group, Structure, Chain, markov_chain, open_psa
     formulas    derive, verify, Formula, factors
     numbers     evaluate, analyse, solve, uncertainty, logic
     judging     compare (the methods with each other), check (a formula of your own)
@@ -57,6 +57,7 @@ __all__ = [
     "load",
     "logic",
     "markov_chain",
+    "open_psa",
     "report",
     "solve",
     "table",
@@ -86,6 +87,7 @@ _HOMES = {
     "load": "symsil.driver",
     "logic": "symsil.analysis.logic",
     "markov_chain": "symsil.generated_chain",
+    "open_psa": "symsil.exporting.open_psa",
     "report": "symsil.reports.rendering",
     "solve": "symsil.analysis.solving",
     "table": "symsil.tables.named",
@@ -109,6 +111,7 @@ if TYPE_CHECKING:
     from symsil.driver import code, derive, lambdify, latex, load, verify
     from symsil.errors import SymsilError, SymsilWarning
     from symsil.evaluation.values import evaluate
+    from symsil.exporting.open_psa import open_psa
     from symsil.generated_chain import graphviz, markov_chain
     from symsil.model.chain import Chain
     from symsil.model.items import Component, Group

@@ -11,9 +11,9 @@ import pytest
 from support import ROOT
 
 LAYERS = """
-    __main__ __init__ cli handbook reports tables registers analysis generated_chain evaluation
-    driver calculus request factors validity verification codegen output typeset methods algebra
-    fault_tree resolve model quantities records errors
+    __main__ __init__ cli handbook reports tables registers analysis exporting generated_chain
+    evaluation driver calculus request factors validity verification codegen output typeset
+    methods algebra fault_tree resolve model quantities records errors
 """.split()  # noqa: SIM905
 SOURCES = sorted((ROOT / "symsil").rglob("*.py"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -87,7 +87,7 @@ def test_examples_in_the_manual(page, every_format, run, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    for name, content in re.findall(r"```(?:toml|csv) title=(\S+)\n(.*?)```", text, re.DOTALL):
+    for name, content in re.findall(r"```(?:toml|csv|xml) title=(\S+)\n(.*?)```", text, re.DOTALL):
         (tmp_path / name).write_text(content, encoding="utf-8")
     for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
         for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:

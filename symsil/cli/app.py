@@ -11,13 +11,13 @@ from symsil.cli.commands.derive import derive
 from symsil.cli.commands.design import solve, uncertainty
 from symsil.cli.commands.documents import build, report, table
 from symsil.cli.commands.eval import evaluate
-from symsil.cli.commands.models import chain, example, logic
+from symsil.cli.commands.models import chain, example, export, logic
 from symsil.cli.signatures import Command, for_typer, help_text
 
 COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Get a formula or a number": {"derive": derive, "eval": evaluate},
     "Meet a SIL target": {"solve": solve, "uncertainty": uncertainty},
-    "Look at a model": {"example": example, "logic": logic, "chain": chain},
+    "Look at a model": {"example": example, "logic": logic, "chain": chain, "export": export},
     "Check a formula or a method": {"verify": verify, "check": check, "compare": compare},
     "Write documents": {"table": table, "report": report, "build": build},
 }

@@ -24,7 +24,7 @@ class Marker(Enum):
 
 
 OUTPUT_PANEL = "Output"
-TARGET_HELP = "A voting such as 2oo3, a model file, or an example's name."
+TARGET_HELP = "A voting such as 2oo3, a model file, an Open-PSA file, or an example's name."
 _SUFFIXES = {
     "": "text",
     ".txt": "text",

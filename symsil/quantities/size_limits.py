@@ -35,6 +35,8 @@ MAX_XML_DEPTH = 100
 """Levels of elements in an Open-PSA file, and of expressions through their parameters."""
 MAX_CAUSES_IN_GROUP = 1_023
 """Events into which an Open-PSA common-cause group is split: those of 10 members."""
+MAX_EXPORTED_TESTS = 1_000
+"""Dates that an Open-PSA file lists for tests that start anew after a longer interval."""
 MAX_COMPONENTS = 5_000
 """Components in a structure, counting every copy."""
 MAX_DEPTH = 40

@@ -1,11 +1,11 @@
-"""The commands that show a model itself: example, logic and chain."""
+"""The commands that show a model itself: example, logic, chain and export."""
 
 from typing import Annotated
 
 import typer
 
 from symsil.cli import offered
-from symsil.cli.console import deliver, warn
+from symsil.cli.console import deliver, say, warn
 from symsil.cli.options import (
     Destination,
     Formats,
@@ -92,3 +92,19 @@ def chain(
     found = markov_chain(target, measure, method, keep=kept, lumped=lumped, **given)
     warn(found.warnings)
     deliver(CHAIN_FORMATS[format](found.resolved, found.name), destination.output)
+
+
+def export(*, target: Target, settings: SettingOptions, output: Output = None) -> None:
+    """Write a model as an Open-PSA fault tree.
+
+    Examples:
+      symsil export svend-hipps -o svend.xml
+      symsil export 2oo3 lambda_du=1e-6 tau=1y beta=5%
+    """
+    from symsil.exporting import open_psa
+
+    found = open_psa.export(target, settings.read())
+    deliver(found.text, output)
+    for note in found.notes:
+        say(f"note: {note}")
+    warn(found.warnings)
