@@ -95,11 +95,8 @@ def register_format(destination: Destination, for_excel: bool) -> str:
 
 def write_register(register: "Register", format: str, output: Path | None, for_excel: bool) -> None:
     """Write a register's results, and say its warnings and errors."""
-    from symsil.cli.formats.register_results import (
-        REGISTER_FORMATS,
-        csv_for_excel,
-        register_warnings,
-    )
+    from symsil.cli.formats.register_results import REGISTER_FORMATS, csv_for_excel
+    from symsil.registers.messages import register_warnings
 
     announce("writing the results")
     content = csv_for_excel(register) if for_excel else REGISTER_FORMATS[format](register)

@@ -1,31 +1,24 @@
-"""The results of a register as text, JSON, CSV or a workbook, and their warnings."""
+"""The results of a register as text, JSON, CSV or a workbook."""
 
 import json
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import groupby
 
 from symsil.cli.formats.paragraphs import assumed
-from symsil.cli.formats.register_records import passes_through, records, values_used
-from symsil.errors import quote
 from symsil.output.numbers import result_figure
 from symsil.output.table import Table, table_text
 from symsil.output.table_formats import as_csv
 from symsil.output.workbook import table_workbook
 from symsil.quantities.measures import MEASURES
-from symsil.quantities.parameters import CERTIFICATE
 from symsil.registers.evaluating import Register
 from symsil.registers.functions.models import printable
 from symsil.registers.functions.totals import SafetyFunction
-from symsil.registers.reading.columns import OWN_RESULT
-from symsil.registers.records import Column, Layout, RegisterRow
+from symsil.registers.messages import place_of, register_assumptions, what_was_read
+from symsil.registers.records import Layout, RegisterRow
+from symsil.registers.results import passes_through, records, values_used
 from symsil.registers.wording.vocabulary import TARGETS
 from symsil.typeset.text import bullets
 
-_WARNINGS_SHOWN = 30
-_LONGEST_RUN_IN_FULL = 6
-_MOST_RUNS = 60
 _BYTE_ORDER_MARK = "\ufeff"
 
 
@@ -79,21 +72,12 @@ def _text(register: Register) -> str:
     lines = ["\n\n".join(table_text(table) for table in tables if table.rows)]
     if targets := [_verdict_line(one) for one in register.functions if one.outcome]:
         lines += ["", "Targets", *bullets(targets)]
-    read = [line for layout in register.layouts for line in _columns_read(layout)]
-    if register.stated_values:
-        read.append(f"From the title lines: {', '.join(register.stated_values)}.")
-    lines += ["", "Columns", *bullets(list(dict.fromkeys(read)))]
+    lines += ["", "Columns", *bullets(what_was_read(register))]
     if unsettled := [printable(one.finding) for one in register.notices if one.effect]:
         lines += ["", "To be settled, as the warnings say", *bullets(unsettled)]
-    if assumptions := _assumptions(register):
+    if assumptions := register_assumptions(register):
         lines += assumed(assumptions)
     return "\n".join(lines)
-
-
-def _place(row: RegisterRow) -> str:
-    """A row's number, with its sheet if the file has several."""
-    sheet = printable(row.layout.sheet)
-    return f"{sheet}!{row.number}" if sheet else str(row.number)
 
 
 def _groups_table(register: Register) -> Table:
@@ -106,7 +90,7 @@ def _groups_table(register: Register) -> Table:
         places = shown[row.layout]
         lines.append(
             [
-                _place(row),
+                place_of(row),
                 *(_leading_cell(row, places.get(title)) for title in titles),
                 *(row.words.get(name, "") for name in ("voting", "measure", "method")),
                 *_value_and_band(row.value, row.measure, row.sil_band),
@@ -137,7 +121,7 @@ def _leading_cell(row: RegisterRow, place: int | None) -> str:
 def _values_table(register: Register) -> Table:
     """One line for each row of the file, with every value that it has or takes."""
     left_out = {"function", "voting", *TARGETS}
-    used = {_place(row): values_used(row) for row in register.rows}
+    used = {place_of(row): values_used(row) for row in register.rows}
     names = [
         name
         for name in dict.fromkeys(name for values in used.values() for name in values)
@@ -168,7 +152,7 @@ def _assemblies_table(functions: Sequence[SafetyFunction]) -> Table:
         [
             printable(function.name),
             printable(block.name),
-            ", ".join(map(_place, block.rows)),
+            ", ".join(map(place_of, block.rows)),
             block.rows[0].words.get("voting", ""),
             total.measure,
             _value_and_band(block.value, total.measure, None)[0],
@@ -209,95 +193,6 @@ def _value_and_band(value: float | None, measure: str, band: int | None) -> list
         "-" if value is None else result_figure(value, MEASURES[measure]),
         "" if band is None else str(band),
     ]
-
-
-def _columns_read(layout: Layout) -> list[str]:
-    """Say what each column of a table was read as, and which were not read."""
-    columns = [one for one in layout.columns if one.name != OWN_RESULT]
-    compared = (*CERTIFICATE, "sff")
-    inputs = [one for one in columns if not passes_through(one) or one.name in compared]
-    read = ", ".join(f"{printable(one.title)} as {_meaning(one)}" for one in inputs)
-    passed = ", ".join(printable(one.title) for one in columns if one not in inputs)
-    on_sheet = f" on {printable(layout.sheet)}" if layout.sheet else ""
-    return [f"Read{on_sheet}: {read}.", f"Not read{on_sheet}: {passed or 'none'}."]
-
-
-def _meaning(column: Column) -> str:
-    """What a column is read as, with its unit if its title does not show that."""
-    if column.name in CERTIFICATE:
-        return "a certificate's figure where a row has no rates"
-    if column.name == "sff":
-        return "a check of the rates"
-    if column.unit and column.unit.lower() not in column.title.lower():
-        return f"{column.name} [{printable(column.unit)}]"
-    return str(column.name)
-
-
-def _assumptions(register: Register) -> list[str]:
-    """Each assumption once, with its rows unless it holds for all that were computed.
-
-    Where a row has results for several measures, each assumption starts with its measure.
-    """
-    computed = [row for row in register.rows if not row.errors]
-    count = len({(row.layout.sheet, row.number) for row in computed})
-    has_one_measure = count == len({(_place(row), row.measure) for row in computed})
-
-    def of_row(row: RegisterRow) -> tuple[str, ...]:
-        if has_one_measure:
-            return row.assumptions
-        return tuple(f"{row.measure}: {text}" for text in row.assumptions)
-
-    return [
-        text if len(rows) == count else f"{text} ({_listed(rows)})"
-        for text, rows in _rows_by_message(register, of_row).items()
-    ]
-
-
-def register_warnings(register: Register) -> list[str]:
-    """The warnings on the file, and then those on rows: each once, with its rows, up to a limit."""
-    doubts = [
-        f"{_listed(rows)}: {text}"
-        for text, rows in _rows_by_message(register, lambda row: row.warnings).items()
-    ]
-    # What may be optimistic must not drown among notes on the safe side.
-    doubts.sort(key=lambda doubt: "on the safe side" in doubt)
-    shown = doubts[:_WARNINGS_SHOWN]
-    if len(doubts) > len(shown):
-        shown.append(f"and {len(doubts) - len(shown):,} more, which --format csv lists")
-    return [*map(str, register.notices), *shown]
-
-
-def _rows_by_message(
-    register: Register, messages: Callable[[RegisterRow], tuple[str, ...]]
-) -> dict[str, list[RegisterRow]]:
-    """For each message, the rows of the file that have it."""
-    found: dict[str, list[RegisterRow]] = defaultdict(list)
-    for row in register.rows:
-        for message in messages(row):
-            # The results of one row, by several measures or for several functions, are together.
-            rows = found[message]
-            if not rows or rows[-1].cells is not row.cells:
-                rows.append(row)
-    return found
-
-
-def _listed(rows: Sequence[RegisterRow]) -> str:
-    """Name rows, sheet by sheet."""
-    return "; ".join(
-        _numbered([row.number for row in own]) + (f" of {quote(sheet)}" if sheet else "")
-        for sheet, own in groupby(rows, key=lambda row: row.layout.sheet)
-    )
-
-
-def _numbered(numbers: Sequence[int]) -> str:
-    """Name rows: "row 2", or "rows 2, 3, 7 to 40". Too many to read are counted instead."""
-    runs: list[str] = []
-    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
-        run = [str(number) for _, number in pairs]
-        runs += run if len(run) <= _LONGEST_RUN_IN_FULL else [f"{run[0]} to {run[-1]}"]
-    if len(runs) > _MOST_RUNS:
-        return f"{len(numbers):,} rows, which --format csv marks"
-    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(runs)}"
 
 
 REGISTER_FORMATS: dict[str, Callable[[Register], str | bytes]] = {
