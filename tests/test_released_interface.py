@@ -52,9 +52,10 @@ def test_documented_attributes_of_results():
 @pytest.mark.parametrize("command", RELEASED["flags"])
 def test_commands_and_their_flags(command):
     released, present = RELEASED["flags"][command], interface.flags()[command]
-    # A flag that took one value still does so when it may be repeated.
+    # A flag that took one value still does so when it may be repeated, or may be left out.
+    widenings = (("", "repeats"), ("required", ""))
     widened = {
-        flag: "" for flag in released if (released[flag], present.get(flag)) == ("", "repeats")
+        flag: kind for flag, kind in released.items() if (kind, present.get(flag)) in widenings
     }
     assert {flag: present.get(flag) for flag in released} | widened == released
     assert not [flag for flag in present.keys() - released.keys() if "required" in present[flag]]

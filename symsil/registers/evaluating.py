@@ -1,5 +1,6 @@
 """The flow from a register's file to its results: read, compute, add up and judge."""
 
+import hashlib
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -46,6 +47,8 @@ class Register:
     """The names of the settings that title lines give."""
     delimiter: str
     decimal_mark: str
+    digest: str
+    """The SHA-256 of the file, which tells one revision of it from another."""
 
     @property
     def errors(self) -> list[str]:
@@ -88,7 +91,8 @@ def evaluate_register(
     instructions = instructions or Instructions()
     defaults = read_defaults(given)
     asked = list(dict.fromkeys(read_word("measure", one) for one in measures if one is not None))
-    sheets = _read_sheets(path, instructions)
+    data = read_bytes(path, _MAX_BYTES)
+    sheets = _read_sheets(data, path, instructions)
     try:
         contents = read_contents(sheets, defaults, instructions)
     except SymsilError as error:
@@ -115,12 +119,12 @@ def evaluate_register(
         list(dict.fromkeys(contents.stated_values)),
         delimiter,
         decimal_mark="," if has_commas else ".",
+        digest=hashlib.sha256(data).hexdigest(),
     )
 
 
-def _read_sheets(path: Path, instructions: Instructions) -> list[Sheet]:
+def _read_sheets(data: bytes, path: Path, instructions: Instructions) -> list[Sheet]:
     """Read a workbook, CSV or JSON. Its first bytes tell which it is, whatever its name."""
-    data = read_bytes(path, _MAX_BYTES)
     if data.startswith(_XLS_START):
         raise SymsilError(f"{path} is an old or encrypted workbook: save it as xlsx or CSV")
     if data.startswith(_XLSX_START):

@@ -7,9 +7,19 @@ from typing import Annotated
 import typer
 
 from symsil.cli import offered
+from symsil.cli.commands.register import (
+    Check,
+    ReadingOptions,
+    RegisterFile,
+    computed_register,
+    register_defaults,
+    register_status,
+    say_messages,
+)
 from symsil.cli.console import deliver, is_file, say, warn
 from symsil.cli.options import (
     OUTPUT_PANEL,
+    TARGET_HELP,
     Destination,
     Formats,
     LongChecks,
@@ -20,7 +30,6 @@ from symsil.cli.options import (
     NoChecks,
     SettingOptions,
     SilTargetOptions,
-    Target,
     read_measures,
     read_pairs,
     settings_for,
@@ -96,7 +105,9 @@ class _ReportDestination(Destination):
 
 def report(
     *,
-    target: Target,
+    target: Annotated[
+        str | None, typer.Argument(metavar="TARGET", help=TARGET_HELP), Marker.INPUT
+    ] = None,
     measure: Measure = None,
     method: Method = None,
     templates: Annotated[
@@ -106,6 +117,9 @@ def report(
     ] = None,
     long_checks: LongChecks = False,
     no_checks: NoChecks = False,
+    register: RegisterFile = None,
+    check: Check = False,
+    reading: ReadingOptions,
     sil_target: SilTargetOptions,
     settings: SettingOptions,
     destination: Annotated[_ReportDestination, Formats(offered.REPORT_FORMATS)],
@@ -114,17 +128,38 @@ def report(
 
     It holds the inputs, a diagram, the derivation, the result, plots and evidence.
 
-    Example:
+    Examples:
       symsil report svend-hipps --sil 2 -o svend.html
+      symsil report --input plant.csv -o plant.html
     """
     from symsil.reports.content import Report
-    from symsil.reports.rendering import REPORT_FORMATS, rendered
+    from symsil.reports.plant.summary import plant_summary
+    from symsil.reports.rendering import REPORT_FORMATS, rendered, set_document
     from symsil.request import Request
 
-    given = settings.read(sil_target.as_settings())
     if not destination.format and not is_file(destination.output):
         destination = replace(destination, format="html")
     format = destination.format_among(REPORT_FORMATS)
+    if register is not None:
+        if long_checks:
+            raise SymsilError("a plant summary verifies no formula: leave --long-checks out")
+        defaults = register_defaults(target, settings, method, sil_target)
+        results = computed_register(register, defaults, [measure], reading)
+        options = [f"{name}={text}" for name, text in defaults.items()] + reading.as_typed()
+        summary = plant_summary(results, register, options)
+        deliver(set_document(summary, format, templates), destination.output)
+        say_messages(results)
+        raise typer.Exit(register_status(results, check))
+    if check or reading.as_typed():
+        raise SymsilError(
+            "--check, --column, --cell, --ignore and --accept are for a register: "
+            "give --input FILE, or leave them out"
+        )
+    if target is None:
+        raise SymsilError(
+            "there is nothing to report on: give a TARGET such as 2oo3, or --input FILE"
+        )
+    given = settings.read(sil_target.as_settings())
     try:
         request, others = Request.read_with(target, measure, method, given)
         content = Report(request, others, long_checks, no_checks, has_script=format == "html")

@@ -1,7 +1,5 @@
 """The command that gives numbers, for one model or a whole register: eval."""
 
-from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,11 +7,13 @@ import typer
 from symsil.cli import offered
 from symsil.cli.commands.register import (
     REGISTER_PANEL,
+    Check,
     ReadingOptions,
+    RegisterFile,
     computed_register,
+    register_defaults,
     register_format,
     register_status,
-    target_columns,
     write_register,
 )
 from symsil.cli.console import deliver, is_file, say, warn
@@ -56,24 +56,8 @@ def evaluate(
             help="Add all cut sets, importances, sensitivities, time in SIL bands and assumptions.",
         ),
     ] = False,
-    register: Annotated[
-        Path | None,
-        typer.Option(
-            "--input",
-            metavar="FILE",
-            help="A register in CSV or xlsx, in place of TARGET. Its results may be xlsx too.",
-            rich_help_panel=REGISTER_PANEL,
-        ),
-        Marker.INPUT,
-    ] = None,
-    check: Annotated[
-        bool,
-        typer.Option(
-            "--check",
-            help="Exit with 1 if a target is missed, or numbers are unread or in doubt.",
-            rich_help_panel=REGISTER_PANEL,
-        ),
-    ] = False,
+    register: RegisterFile = None,
+    check: Check = False,
     excel: Annotated[
         bool,
         typer.Option(
@@ -107,19 +91,16 @@ def evaluate(
 
     measures = read_measures(measure)
     if register is not None:
-        if details or (target and "=" not in target):
-            raise SymsilError("--input takes no target and no --details: leave them out")
+        if details:
+            raise SymsilError("--input takes no --details: leave it out")
         if at:
             raise SymsilError("--at is for one model, and not for a register: leave it out")
-        if target:
-            # With no TARGET, the first NAME=VALUE lands in its place.
-            settings = replace(settings, values=[target, *(settings.values or [])])
-        defaults = settings.read({"method": method, **target_columns(sil_target)})
+        defaults = register_defaults(target, settings, method, sil_target)
         format = register_format(destination, excel)
         results_of_rows = computed_register(register, defaults, measures, reading)
         write_register(results_of_rows, format, destination.output, excel)
         raise typer.Exit(register_status(results_of_rows, check))
-    if check or excel or reading.any_given:
+    if check or excel or reading.as_typed():
         raise SymsilError(
             "--check, --excel, --column, --cell, --ignore and --accept are for a register: "
             "give --input FILE, or leave them out"

@@ -1,14 +1,15 @@
-"""The options that say how a register is read, and `eval` for a register."""
+"""The options that say how a register is read, and `eval` and `report` for a register."""
 
+import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from symsil.cli.console import deliver, is_file, say, warn
-from symsil.cli.options import Destination, SilTargetOptions
+from symsil.cli.options import Destination, Marker, SettingOptions, SilTargetOptions
 from symsil.errors import SymsilError
 from symsil.output.stages import announce
 
@@ -17,6 +18,25 @@ if TYPE_CHECKING:
     from symsil.registers.instructions import Instructions
 
 REGISTER_PANEL = "Registers"
+
+RegisterFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--input",
+        metavar="FILE",
+        help="A register in CSV or xlsx, in place of TARGET.",
+        rich_help_panel=REGISTER_PANEL,
+    ),
+    Marker.INPUT,
+]
+Check = Annotated[
+    bool,
+    typer.Option(
+        "--check",
+        help="Exit with 1 if a target is missed, or numbers are unread or in doubt.",
+        rich_help_panel=REGISTER_PANEL,
+    ),
+]
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -40,10 +60,13 @@ class ReadingOptions:
         list[str] | None, _option("PART", "Take such a part as it stands, though it is doubted.")
     ] = None
 
-    @property
-    def any_given(self) -> bool:
-        """Whether any of the options was typed."""
-        return any((self.column, self.cell, self.ignore, self.accept))
+    def as_typed(self) -> list[str]:
+        """Each of the options that was given, with its flag."""
+        return [
+            f"--{flag} {shlex.quote(text)}"
+            for flag, texts in asdict(self).items()
+            for text in texts or ()
+        ]
 
     def instructions(self) -> "Instructions":
         """The options, read."""
@@ -54,7 +77,18 @@ class ReadingOptions:
         )
 
 
-def target_columns(sil_target: SilTargetOptions) -> dict[str, str]:
+def register_defaults(
+    target: str | None, settings: SettingOptions, method: str | None, sil_target: SilTargetOptions
+) -> dict[str, str]:
+    """What the command line gives for all rows. With no TARGET, a NAME=VALUE lands in its place."""
+    if target and "=" not in target:
+        raise SymsilError("--input takes no target: leave it out")
+    if target:
+        settings = replace(settings, values=[target, *(settings.values or [])])
+    return settings.read({"method": method, **_target_columns(sil_target)})
+
+
+def _target_columns(sil_target: SilTargetOptions) -> dict[str, str]:
     """The target of the command line, as the default for a register's columns of targets."""
     from symsil.registers.wording.vocabulary import TARGETS
 
@@ -100,14 +134,21 @@ def write_register(register: "Register", format: str, output: Path | None, for_e
 
     announce("writing the results")
     content = csv_for_excel(register) if for_excel else REGISTER_FORMATS[format](register)
-    doubts, errors = register_warnings(register), register.errors
     if format == "text" and is_file(output):
+        doubts, errors = register_warnings(register), register.errors
         # The file is read without what went to standard error.
         messages = [*(f"warning: {one}" for one in doubts), *(f"error: {one}" for one in errors)]
         content = "\n".join([str(content), *messages])
     deliver(content, output or (Path("-") if for_excel else None))
-    warn(doubts)
-    for error in errors:
+    say_messages(register)
+
+
+def say_messages(register: "Register") -> None:
+    """Say a register's warnings and errors."""
+    from symsil.registers.messages import register_warnings
+
+    warn(register_warnings(register))
+    for error in register.errors:
         say(f"error: {error}")
 
 
