@@ -399,3 +399,9 @@ def test_a_comment_on_a_cell_is_named(register, address, text):
     status, _, err = register(data.getvalue(), "--check")
     assert (status, f"the comment on '{address}' is NOT read" in err) == (1, True)
     assert register(data.getvalue(), "--check", "--accept", f"row:{address[1]}")[0] == 0
+
+
+@pytest.mark.parametrize("content", [PLAIN.encode("gbk"), PLAIN.encode("cp932"), f"{PLAIN}\0"])
+def test_an_unreadable_encoding_is_named(register, content):
+    status, _, err = register(content)
+    assert (status, "save it as UTF-8" in err) == (2, True)

@@ -53,7 +53,7 @@ def _likely_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
-    if b"\0" in data:
+    if data.count(0) > len(data) // 10:
         # Without a mark, UTF-16 shows in the empty half of each ASCII character.
         return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     return ["utf-8", "cp1252"]
@@ -61,7 +61,8 @@ def _likely_encodings(data: bytes) -> list[str]:
 
 def _code_page_doubts(text: str) -> tuple[str, ...]:
     """Warn of an accented letter before another non-ASCII sign, as other code pages give."""
-    odd = re.search(r"[À-ÿ][^\x00-\x7f]", text)
+    # The Chinese, Japanese and Korean code pages start a Greek letter with one of three signs.
+    odd = re.search(r"[À-ÿ][^\x00-\x7f]|[¦ƒ¥][À-ÿ]", text)
     if odd is None:
         return ()
     return (f"it is not UTF-8, and as Windows-1252 has {odd[0]!r}: save it as UTF-8",)
