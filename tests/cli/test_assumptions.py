@@ -37,7 +37,7 @@ def test_details_gives_what_the_short_form_leaves_out(run, command):
 def test_what_is_no_routine_is_always_stated(run):
     out = run("eval", "1oo2", "pfd=1e-3", "beta=0", "lambda_s=1e-6")[1]
     assert "multiplied in a vote, which is optimistic" in out
-    assert "Without effect on this result: lambda_s" in out
+    assert "Without effect on pfd: lambda_s" in out
 
 
 def test_a_default_of_some_items_names_them(run):

@@ -40,7 +40,7 @@ def test_defaults_that_shaped_the_result_are_listed():
 
 def test_idle_values_are_named():
     assumptions = symsil.derive("1oo1", lambda_s=1e-6, replacement="staggered").assumptions
-    assert "Without effect on this result: lambda_s, beta, beta_d, replacement." in assumptions
+    assert "Without effect on pfd: lambda_s, beta, beta_d, replacement." in assumptions
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,8 @@ def _check_row(analysis: Analysis) -> tuple[str, str]:
 def _input_line(name: str, number: float) -> str:
     """An input with its unit, as in "valve.tau = 4380 h". A model's own symbol has no unit."""
     parameter = PARAMETERS.get(name.rpartition(".")[2])
-    return f"{name} = {decimal(number)} {parameter.kind.unit if parameter else ''}"
+    rounded = float(f"{number:.6g}")
+    return f"{name} = {decimal(rounded)} {parameter.kind.unit if parameter else ''}"
 
 
 def _moments(moments: Sequence[Moment]) -> list[str]:

@@ -143,7 +143,8 @@ def judge_ceiling(name: str, ceiling: Ceiling | None, sil_target: SilTarget) -> 
     if name == "architecture":
         required += f" on {sil_target.route.title}"
     if ceiling is None:
-        note = "no element has the data for it"
+        lack = "type and rates" if name == "architecture" else "sc"
+        note = f"it needs the components' {lack}, or certified_sil"
         return Finding(Requirement(name, required, "-", Status.NOT_CHECKED, note, sil, None))
     passes, limit = np.greater_equal(ceiling.sil, sil), int(np.min(ceiling.sil))
     weakest = ", ".join(ceiling.weakest)

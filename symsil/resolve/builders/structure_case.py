@@ -348,7 +348,7 @@ class StructureBuilder:
         if self.measure.spurious and any(group.series for group in self.structure.groups):
             lines.append("A series trips when any of its members does; a koon when k of them do.")
         if idle := self._idle_overrides():
-            lines.append(f"Without effect on this result: {', '.join(idle)}.")
+            lines.append(f"Without effect on {self.measure.name}: {', '.join(idle)}.")
         return tuple(lines)
 
     def _idle_overrides(self) -> list[str]:

@@ -282,5 +282,5 @@ class VotingBuilder:
                 lines.append(f"{leader} enters only as the default of {' and '.join(followers)}.")
                 idle.remove(leader)
         if listed := [name for name in (*PARAMETERS, *OPTIONS) if name in idle]:
-            lines.append(f"Without effect on this result: {', '.join(listed)}.")
+            lines.append(f"Without effect on {self.measure.name}: {', '.join(listed)}.")
         return tuple(lines)
