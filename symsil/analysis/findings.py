@@ -30,7 +30,7 @@ from symsil.model.sil_target import ROUTE_1H
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import BASE, CHOICES
 from symsil.quantities.units import Array, is_quantity
-from symsil.records.assumptions import labelled
+from symsil.records.assumptions import WithoutEffect, labelled
 from symsil.records.formula import Formula, has_integral
 from symsil.records.resolved import ResolvedChain
 from symsil.request import Request
@@ -106,7 +106,7 @@ class Analysis:
         self.assumptions += tuple(
             labelled(name, sentence)
             for sentence, name in judgement.sides.defaults.items()
-            if sentence not in self.assumptions
+            if sentence not in self.assumptions and not isinstance(sentence, WithoutEffect)
         )
         self.route = self.rules.route.name
         self.sil_band = self.verdict.band

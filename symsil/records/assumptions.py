@@ -19,6 +19,15 @@ class Routine(str):
         return routine
 
 
+class WithoutEffect(str):
+    """The sentence that names the settings which were given, but do not shape a measure."""
+
+
+def without_effect(measure: str, names: Iterable[str]) -> WithoutEffect:
+    """Word that sentence."""
+    return WithoutEffect(f"Without effect on {measure}: {', '.join(names)}.")
+
+
 def as_sentence(line: str, items: str = "") -> str:
     """End an assumption with a full stop, after the items that it is made for if not for all."""
     where = f" [{items}]" if items else ""

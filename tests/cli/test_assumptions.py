@@ -50,3 +50,8 @@ def test_programs_get_every_assumption(run):
     assert "pst_coverage = 0 (default): no partial-stroke tests." in record["assumptions"]
     assumptions = symsil.analyse("2oo3", lambda_du=1e-6, tau=8760, beta=0.02).assumptions
     assert in_short(pickle.loads(pickle.dumps(assumptions))).sentences == [IN_SHORT]
+
+
+def test_a_figure_beside_the_measure_does_not_name_what_only_the_measure_uses(run):
+    out = run("eval", "1oo1", "lambda_du=1e-7", "lambda_s=1e-6", "tau=1y", "--mttfs", "20y")[1]
+    assert "Without effect on mttfs" not in out

@@ -24,7 +24,7 @@ from symsil.quantities.parameters import (
     NUMBER_ROWS,
     OPTIONS,
 )
-from symsil.records.assumptions import as_sentence
+from symsil.records.assumptions import Routine, as_sentence, without_effect
 from symsil.records.expressions import names_in, needed
 from symsil.records.mistakes import Mistakes, merged, place_of, placed
 from symsil.records.resolved import Factors, ResolvedComponent, ResolvedGroup
@@ -346,9 +346,9 @@ class StructureBuilder:
             ]
             lines.append(f"The intervals are fixed multiples of one base: {', '.join(multiples)}.")
         if self.measure.spurious and any(group.series for group in self.structure.groups):
-            lines.append("A series trips when any of its members does; a koon when k of them do.")
+            lines.append(Routine("A series trips when any member does; a koon when k of them do."))
         if idle := self._idle_overrides():
-            lines.append(f"Without effect on {self.measure.name}: {', '.join(idle)}.")
+            lines.append(without_effect(self.measure.name, idle))
         return tuple(lines)
 
     def _idle_overrides(self) -> list[str]:

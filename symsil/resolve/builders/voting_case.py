@@ -20,7 +20,7 @@ from symsil.quantities.parameters import (
     PARAMETERS,
     SAFE_RATES,
 )
-from symsil.records.assumptions import as_sentence
+from symsil.records.assumptions import as_sentence, without_effect
 from symsil.records.expressions import expanded_definitions
 from symsil.records.interface import Argument, Interface
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
@@ -282,5 +282,5 @@ class VotingBuilder:
                 lines.append(f"{leader} enters only as the default of {' and '.join(followers)}.")
                 idle.remove(leader)
         if listed := [name for name in (*PARAMETERS, *OPTIONS) if name in idle]:
-            lines.append(f"Without effect on {self.measure.name}: {', '.join(listed)}.")
+            lines.append(without_effect(self.measure.name, listed))
         return tuple(lines)
