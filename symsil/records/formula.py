@@ -55,6 +55,8 @@ class ValidRange:
     text: str
 
     def __str__(self) -> str:
+        if self.load is not None and " a load " in self.text:
+            return f"{self.text} That load is {self.load}."
         return self.text
 
 
