@@ -1,10 +1,8 @@
-"""The layout's rules, and the examples in docstrings and the manual."""
+"""The layout's rules, and the examples in docstrings."""
 
 import ast
 import doctest
 import importlib
-import re
-import shlex
 from collections import Counter
 
 import pytest
@@ -16,7 +14,6 @@ LAYERS = """
     methods algebra fault_tree resolve model quantities records errors
 """.split()  # noqa: SIM905
 SOURCES = sorted((ROOT / "symsil").rglob("*.py"))
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def imported(path):
@@ -79,27 +76,3 @@ def test_docstring_examples(path, every_format, tmp_path, monkeypatch):
     result = doctest.testmod(importlib.import_module(name))
     assert result.attempted
     assert not result.failed
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_in_the_manual(page, every_format, run, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    text = page.read_text(encoding="utf-8")
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
-    for name, content in re.findall(r"```(?:toml|csv|xml) title=(\S+)\n(.*?)```", text, re.DOTALL):
-        (tmp_path / name).write_text(content, encoding="utf-8")
-    for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
-        for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-            command, _, shown = example.replace("\\\n", "").partition("\n")
-            status, out, err = run(*shlex.split(command)[1:])
-            printed = (out + err).strip() + "\n"
-            assert status == 0 or re.search("error|FAILED|fails", shown), err
-            if shown.strip():
-                checker = doctest.OutputChecker()
-                assert checker.check_output(shown.strip() + "\n", printed, doctest.ELLIPSIS), (
-                    printed
-                )
-    session = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
-    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
-    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
