@@ -13,6 +13,8 @@ from symsil.analysis.cycle import moments, read_times, shares_of_bands
 from symsil.analysis.importance import Importance, birnbaum_importance, risk_importance
 from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.requirements import judge_model
+from symsil.analysis.requirements.capability import Claims, claims_of
+from symsil.analysis.requirements.side_figures import Beside, evaluate_beside
 from symsil.analysis.sensitivity import (
     FreeIntervals,
     Sensitivity,
@@ -108,6 +110,7 @@ class Analysis:
             for sentence, name in judgement.sides.defaults.items()
             if sentence not in self.assumptions and not isinstance(sentence, WithoutEffect)
         )
+        self._beside = judgement.sides.evaluated
         self.route = self.rules.route.name
         self.sil_band = self.verdict.band
         self.shortfall = self.verdict.shortfall
@@ -119,6 +122,17 @@ class Analysis:
             *self._verdict_doubts(),
         )
         self.warnings += tuple(one for one in judgement.sides.warnings if one not in self.warnings)
+
+    def beside(self, measure: str) -> Beside:
+        """Another measure of the same model and settings, as a report shows it."""
+        if measure not in self._beside:
+            self._beside[measure] = evaluate_beside(self._request, self._given, measure)
+        return self._beside[measure]
+
+    @property
+    def claims(self) -> Claims:
+        """Each item's `sc` and `certified_sil`, after any overrides."""
+        return claims_of(self._request.resolver.require_structure(), self._grounds.claims)
 
     def _down_at(self, measure: str, hours: float) -> float:
         """The exact probability of being failed at a time; for "str", of being tripped."""
@@ -184,7 +198,7 @@ class Analysis:
                 continue
             try:
                 found = sensitivities(formula)
-            except ZeroDivisionError:
+            except ArithmeticError:
                 continue
             if BASE.name in formula.parameters and BASE.name not in self._given:
                 found = with_real_intervals(found, self.free_intervals(method))

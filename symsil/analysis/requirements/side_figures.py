@@ -14,6 +14,14 @@ from symsil.resolve.overrides import Overridden
 _SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
 
 
+class Beside(NamedTuple):
+    """Another measure of the same model; with no evaluation if no method gives it."""
+
+    evaluation: Evaluation | None
+    gap: str = ""
+    """Why there is none, or why it may be too good."""
+
+
 class SideFigures(NamedTuple):
     """The figures by the names of their requirements, with the warnings that belong to them."""
 
@@ -21,6 +29,8 @@ class SideFigures(NamedTuple):
     warnings: tuple[str, ...]
     defaults: dict[str, str]
     """Each default that was taken, as a sentence, with the requirement that took it."""
+    evaluated: dict[str, Beside]
+    """What the figures come from, by measure."""
 
 
 def side_figures(
@@ -30,27 +40,33 @@ def side_figures(
     figures: dict[str, SideFigure] = {}
     defaults: dict[str, str] = {}
     warnings: list[str] = []
+    evaluated: dict[str, Beside] = {}
     needed = {}
     if sil_target and sil_target.rrf and not is_probability_on_demand(request.measure):
         needed["rrf"] = "pfd"
     if sil_target and sil_target.mttfs:
         needed["mttfs"] = "mttfs"
     for name, measure in needed.items():
-        silent = _without_safe_rates(request, given) if name == "mttfs" else []
-        gap = f"no safe rate for {', '.join(silent)}: give lambda_s, even as 0" if silent else ""
-        # The others' trips may miss the target by themselves, so these count as never tripping.
-        zeros = {f"{component}.lambda_s": 0 for component in silent}
-        try:
-            evaluation = _assess(request, measure, {**given, **zeros})
-        except SymsilError as error:
-            figures[name] = SideFigure(None, gap or str(error))
-        else:
-            figures[name] = SideFigure(evaluation.figure, gap)
+        evaluation, gap = evaluated[measure] = evaluate_beside(request, given, measure)
+        figures[name] = SideFigure(evaluation.figure if evaluation else None, gap)
+        if evaluation:
             warnings += evaluation.general_warnings
             defaults |= dict.fromkeys(evaluation.numeric_case.case.assumptions, name)
         if figures[name].gap:
             warnings.append(f"the target's {name} cannot be shown to be met: {figures[name].gap}")
-    return SideFigures(figures, tuple(warnings), defaults)
+    return SideFigures(figures, tuple(warnings), defaults, evaluated)
+
+
+def evaluate_beside(request: Request, given: Mapping[str, object], measure: str) -> Beside:
+    """Evaluate another measure than the request's, or say why that cannot be done."""
+    silent = _without_safe_rates(request, given) if MEASURES[measure].spurious else []
+    gap = f"no safe rate for {', '.join(silent)}: give lambda_s, even as 0" if silent else ""
+    # The others' trips may miss a target by themselves, so these count as never tripping.
+    zeros = {f"{component}.lambda_s": 0 for component in silent}
+    try:
+        return Beside(_assess(request, measure, {**given, **zeros}), gap)
+    except SymsilError as error:
+        return Beside(None, gap or str(error))
 
 
 def _assess(request: Request, measure: str, given: Mapping[str, object]) -> Evaluation:
