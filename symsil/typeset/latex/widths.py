@@ -5,6 +5,7 @@ An estimate is a little too much rather than too little.
 
 from functools import lru_cache
 
+from symsil.typeset.latex.escaping import lettered
 from symsil.typeset.latex.parsing import LETTERS, SIGNS, SPACES, Node, parse
 
 
@@ -19,11 +20,16 @@ def width(latex: str) -> float:
     return _width(parse(latex), in_script=False)
 
 
+@lru_cache(maxsize=1024)
 def _character_width(character: str) -> float:
     if character in "iljtfI .,:;()'":
         return 3.4
     if character in "mwMW%":
         return 9.5
+    if character in "<>&#@":
+        return 8.4
+    if lettered(character).startswith("(U+"):
+        return text_width(lettered(character))
     return 7.6 if character.isupper() or character in "+=−_" else 5.2
 
 
