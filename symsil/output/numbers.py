@@ -19,7 +19,7 @@ def figure(value: float, digits: int = _USUAL_DIGITS) -> str:
         has_decimals = abs(value) < 10 ** (digits - 1) - 0.05
         return f"{value:#.{digits}g}" if has_decimals else f"{value:.0f}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+    return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa
 
 
 def result_figure(value: float, measure: Measure) -> str:
