@@ -99,26 +99,41 @@ class FreeIntervals:
         with suppress(SymsilError):
             taken = {one.name: values[one.name] for one in self.function.arguments}
             return float(self._calculator(**as_floats(taken)))
-        if resolve_again:
-            with suppress(SymsilError):
-                numeric_case = self._request.for_numbers(self._overrides(changes))
-                return float(compute(numeric_case, self._request.method_name))
-        return None
+        if not resolve_again:
+            return None
+        return self._resolved_with(
+            {
+                f"{component}.{self.intervals[name].setting}": hours
+                for name, hours in changes.items()
+                for component in self.intervals[name].components
+            }
+        )
 
-    def _overrides(self, changes: Mapping[str, Fraction]) -> dict[str, object]:
-        """The user's settings, with the changes as overrides for single components."""
-        changed = {
-            f"{component}.{self.intervals[name].setting}": hours
-            for name, hours in changes.items()
-            for component in self.intervals[name].components
-        }
+    def with_proof_tests(self, taus: Mapping[str, Fraction], multiple: Fraction) -> float | None:
+        """The result with these components' proof-test intervals at a multiple of their values."""
+        stated = {name: one for name, one in self.intervals.items() if one.setting == "tau"}
+        if taus.keys() <= {component for one in stated.values() for component in one.components}:
+            return self.result({name: one.hours * multiple for name, one in stated.items()})
+        # Some are expressions, and so no arguments of the program.
+        return self._resolved_with({f"{name}.tau": tau * multiple for name, tau in taus.items()})
+
+    def _resolved_with(self, changed: Mapping[str, Fraction]) -> float | None:
+        """The result with these overrides for single components; None if they do not fit."""
+        try:
+            numeric_case = self._request.for_numbers(self._overrides(changed))
+            return float(compute(numeric_case, self._request.method_name))
+        except SymsilError:
+            return None
+
+    def _overrides(self, changed: Mapping[str, Fraction]) -> dict[str, object]:
+        """The user's settings, with these overrides in place of any that they repeat."""
         replaced = set(map(self._model.address, changed))
         spellings = {
             spell(slot)
             for slot in replaced
             for spell in (self._model.label, self._model.identifier)
         }
-        return {key: raw for key, raw in self._given.items() if key not in spellings} | changed
+        return {key: raw for key, raw in self._given.items() if key not in spellings} | {**changed}
 
 
 def with_real_intervals(found: list[Sensitivity], free: FreeIntervals) -> list[Sensitivity]:

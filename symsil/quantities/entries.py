@@ -79,6 +79,8 @@ class Entry:
     """The number or the expression as it was written, if that was as text."""
     factors: "dict[str, Entry] | None" = None
     """The entries of a list such as `alpha`, by their names."""
+    mean_time: "Entry | None" = None
+    """For a rate that was given as a mean time to failure, that time."""
 
     @property
     def names(self) -> set[str]:
@@ -151,7 +153,7 @@ def _reciprocal(rate: Parameter, time: MeanTime) -> Entry:
     as_time = Parameter(time.name, replace(INTERVAL, example="'150 years' or 1.3e6"), "")
     entry = read_entry(as_time, time.raw)
     if entry.expr is not None:
-        return Entry(expr=1 / entry.expr, text=entry.text)
+        return Entry(expr=1 / entry.expr, text=entry.text, mean_time=entry)
     assert entry.number is not None
     check_range(rate, 1 / entry.number, bare=False)
     doubt, shortest = None, float(np.min(np.asarray(entry.number, dtype=float), initial=np.inf))
@@ -164,7 +166,7 @@ def _reciprocal(rate: Parameter, time: MeanTime) -> Entry:
             f"{time.name}={shortest:g} is read as hours, which is very short; "
             f"was '{shortest:g} years' meant?"
         )
-    return Entry(1 / entry.number, doubt=doubt, text=entry.text)
+    return Entry(1 / entry.number, doubt=doubt, text=entry.text, mean_time=entry)
 
 
 def with_rates(

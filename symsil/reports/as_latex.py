@@ -34,10 +34,11 @@ def _block_latex(block: Block) -> str:
     if isinstance(block, Equations):
         return latex.display(latex.equation_rows(block.lines))
     if isinstance(block, Facts):
-        return "\n".join(
+        facts = [
             rf"\fact{{{latex.paragraph(label)}}}{{{latex.paragraph(text)}}}"
             for label, text in block.rows
-        )
+        ]
+        return "\n".join([*facts, r"\medskip"])
     if isinstance(block, Banner):
         return rf"\banner{{{latex.paragraph(block.outcome)}}}{{{latex.paragraph(block.grounds)}}}"
     return latex.paragraph(block)

@@ -3,21 +3,27 @@
 Where a plot cannot be drawn, a SymsilError says why, and the report prints that in its place.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
 
 from symsil.analysis.findings import Analysis
+from symsil.analysis.sensitivity import FreeIntervals
+from symsil.analysis.summary import band_rows
 from symsil.errors import SymsilError
 from symsil.evaluation.computing import compute
 from symsil.output.numbers import figure
+from symsil.output.table import Table
 from symsil.quantities.measures import MEASURES, Measure
 from symsil.quantities.parameters import BASE
-from symsil.quantities.units import HOURS_IN_YEAR
+from symsil.quantities.units import HOURS_IN_YEAR, Array
 from symsil.records.resolved import ResolvedChain
+from symsil.reports.blocks import Block
 from symsil.reports.drawing.band_plot import Level, plot
 from symsil.reports.drawing.canvas import Drawing
 from symsil.request import Request
@@ -26,8 +32,11 @@ PLOTTED_MEASURES = ("pfd", "probability", "csu")
 """The measures that are plotted as they are. For any other, the plots show pfd."""
 
 _MOST_POINTS = 4000
+_TEETH = 4
+_USUAL_SHARE, _SPIKE = 0.95, 3
+"""A spike is three times as high as the curve is for 95 % of the time."""
 _MONTH = HOURS_IN_YEAR / 12
-_MULTIPLES = np.array([1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 21, 24, 30, 36, 42, 48]) / 12
+_MULTIPLES = [Fraction(n, 12) for n in (1, 2, 3, 4, 6, 8, 10, 12, 15, 18, 21, 24, 30, 36, 42, 48)]
 """Twelfths, so that the calendars still repeat together soon."""
 _PFD = MEASURES["pfd"]
 _TIME_AXES = ("time [months]", "PFD(t)")
@@ -39,46 +48,104 @@ class _Interval(NamedTuple):
     name: str
     hours: float
     """Its value in the model."""
-    others: Mapping[str, object]
-    """The settings that stay as they are."""
+    result: Callable[[Fraction], float | None]
+    """The result at a multiple of that value; None if the model does not allow it."""
+    remark: str = ""
+
+
+def plots(analysis: Analysis, given: Mapping[str, object]) -> Iterator[Block]:
+    """Each of the two plots, or why there is none; and the time in each band."""
+    if (measure := analysis.evaluation.request.measure.name) not in PLOTTED_MEASURES:
+        yield f"The plots show PFD and its low-demand SIL bands, and not {measure}."
+    for name, draw in (("PFD(t)", over_time), ("PFDavg against the test interval", over_interval)):
+        try:
+            yield draw(analysis, given)
+        except SymsilError as error:
+            yield f"There is no plot of {name}: {error}."
+    if measure == "pfd" and analysis.has_cycle:
+        try:
+            caption = "The time that PFD(t) is in each SIL band, by exact."
+            yield Table(caption, ["band", "share of the time"], band_rows(analysis.time_in_bands))
+        except SymsilError as error:
+            yield f"There is no time in each SIL band: {error}."
 
 
 def over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
-    """Plot the exact PFD(t) over one period of the tests, with its average."""
+    """Plot the exact PFD(t) over several test intervals, with its average."""
+    evaluation = analysis.evaluation
     if analysis.is_chain:
         return _chain_over_time(analysis, given)
-    if analysis.evaluation.request.method.channels_age:
+    if evaluation.request.method.channels_age:
         raise SymsilError("it is not derived for channels that age")
-    hours, values = analysis.curve.points(600)
-    average = float(compute(analysis.numeric_case("pfd", "exact"), "exact"))
-    if hours.size > _MOST_POINTS:
-        raise SymsilError("the calendar has too many tests to draw")
-    caption = (
-        f"The exact PFD(t) over one period of the tests. Its peak is {figure(analysis.curve.peak)}."
-    )
+    numeric_case = analysis.numeric_case("pfd", "exact")
+    case = numeric_case.case
+    average = evaluation.exact if evaluation.request.measure.name == "pfd" else None
+    if average is None:
+        average = compute(numeric_case, "exact")
+    taus = [
+        float(numeric_case.number(one.inputs["tau"])) for one in case.parts if "tau" in one.inputs
+    ]
+    return _sawtooth(analysis, "The exact PFD(t).", min(taus, default=0), float(average))
+
+
+def _sawtooth(analysis: Analysis, caption: str, interval: float, average: float) -> Drawing:
+    """Plot whole periods of the curve, enough for several tests at this interval."""
+    curve = analysis.curve
+    hours, values = curve.points(400)
+    count = max(1, math.ceil(_TEETH * interval / curve.period - 1e-9))
+    if curve.is_constant:
+        caption += " It is constant."
+    else:
+        caption += f" It repeats every {_span(curve.period)}, and its peak is {figure(curve.peak)}."
+    # A little of the next period follows, to show the drop at the last test.
+    hours = np.concatenate([hours + number * curve.period for number in range(count + 1)])
+    shown = min(int(np.sum(hours <= hours[0] + 1.05 * count * curve.period)), _MOST_POINTS)
+    if shown < values.size:
+        caption += " The cycle has too many tests to draw, so this is only its start."
+    hours, values = hours[:shown], np.tile(values, count + 1)[:shown]
+    height = _usual_height(hours, values)
+    if height < values.max():
+        caption += " An arrowhead marks each short rise beyond the scale."
+    unit, size = _time_unit(hours[-1])
     levels = [*_target_levels(analysis), Level("average", average)]
-    return plot(caption, _TIME_AXES, hours / _MONTH, values, _banded(analysis), levels)
+    labels = (f"time [{unit}]", "PFD(t)")
+    return plot(caption, labels, hours / size, values, _banded(analysis), levels, linear_to=height)
+
+
+def _usual_height(hours: Array, values: Array) -> float:
+    """The curve's peak, but for brief spikes, as during a test, that would flatten all else."""
+    widths, heights = np.diff(hours), np.maximum(values[:-1], values[1:])
+    order = np.argsort(heights)
+    time_below = np.cumsum(widths[order])
+    usual = heights[order][np.searchsorted(time_below, _USUAL_SHARE * time_below[-1])]
+    return float(values[values <= _SPIKE * usual].max())
+
+
+def _time_unit(hours: float) -> tuple[str, float]:
+    """The name and the hours of the unit that suits a time."""
+    if hours >= 3 * HOURS_IN_YEAR:
+        return "years", HOURS_IN_YEAR
+    return ("months", _MONTH) if hours >= 2 * _MONTH else ("hours", 1)
+
+
+def _span(hours: float) -> str:
+    unit, size = _time_unit(hours)
+    return f"{hours / size:.4g} {unit}"
 
 
 def _chain_over_time(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
     """Plot a chain's settled test cycle. With no test, or an absorbing state, its transient."""
     request = analysis.evaluation.request
-    case = request.but("probability", "exact").for_numbers(given).case
+    numeric_case = request.but("probability", "exact").for_numbers(given)
+    case = numeric_case.case
     assert isinstance(case.model, ResolvedChain)
     proviso = "The SIL bands apply only if those states are dangerous ones."
     if case.model.tests and not case.traps:
-        hours, values = analysis.curve.points(600)
-        if hours.size > _MOST_POINTS:
-            raise SymsilError("the calendar has too many tests to draw")
-        caption = (
-            "The probability of the failed states over one settled cycle of the tests. Its peak "
-            f"is {figure(analysis.curve.peak)}. {proviso}"
-        )
-        average = float(compute(request.but("probability", "exact").for_numbers(given), "exact"))
-        levels = [*_target_levels(analysis), Level("average", average)]
-        return plot(caption, _TIME_AXES, hours / _MONTH, values, _banded(analysis), levels)
+        caption = f"The probability of the failed states, once settled. {proviso}"
+        shortest = min(float(numeric_case.number(test.schedule.every)) for test in case.model.tests)
+        return _sawtooth(analysis, caption, shortest, float(compute(numeric_case, "exact")))
     first_tests = [
-        float(case.sample(schedule.first) or case.sample(schedule.every))
+        float(numeric_case.number(schedule.first) or numeric_case.number(schedule.every))
         for schedule, _ in case.model.tests
     ]
     # The points crowd at the start, where the curve is steep on a logarithmic scale.
@@ -97,54 +164,77 @@ def over_interval(analysis: Analysis, given: Mapping[str, object]) -> Drawing:
     request = analysis.evaluation.request
     if request.measure.name not in PLOTTED_MEASURES:
         request = request.but("pfd", "exact")
-    interval = _interval_to_vary(request, given)
+    interval = _interval_to_vary(analysis, request, given)
     by_months = {}
-    for hours in interval.hours * _MULTIPLES:
-        settings = {**interval.others, interval.name: round(float(hours), 9)}
-        try:
-            value = compute(request.for_numbers(settings), request.method_name)
-        except SymsilError:
-            continue  # Such as a proof test past the end of the mission.
-        by_months[hours / _MONTH] = float(value)
+    for multiple in _MULTIPLES:
+        # There is none for a proof test past the end of the mission, for example.
+        if (value := interval.result(multiple)) is not None:
+            by_months[float(multiple) * interval.hours / _MONTH] = value
+    highest = max(by_months.values(), default=0)
     present = interval.hours / _MONTH
     if len(by_months) < 3 or present not in by_months:
         raise SymsilError("the other intervals leave it no room")
     caption = (
-        f"PFDavg by {request.method_name} against the test interval; the square is the present one."
+        f"PFDavg by {request.method_name} against the test interval; the square is the present "
+        f"one. {interval.remark}"
     )
-    if interval.name == BASE.name:
-        caption += " All intervals scale with it."
     return plot(
-        caption,
+        caption.strip(),
         (f"{interval.name} [months]", "PFDavg"),
         list(by_months),
         list(by_months.values()),
         _banded(analysis),
         _target_levels(analysis),
         mark=(present, by_months[present]),
+        linear_to=highest if highest < 10 * min(by_months.values()) else None,
     )
 
 
-def _interval_to_vary(request: Request, given: Mapping[str, object]) -> _Interval:
-    """A chain's first test interval, the one tau of all components, or else the base interval."""
+def _interval_to_vary(
+    analysis: Analysis, request: Request, given: Mapping[str, object]
+) -> _Interval:
+    """A chain's first test interval, or else the proof-test intervals of all components."""
     numeric_case = request.for_numbers(given)
     case = numeric_case.case
     if isinstance(case.model, ResolvedChain):
         symbols = [schedule.every for schedule, _ in case.model.tests if schedule.every.is_Symbol]
         if not symbols:
             raise SymsilError("the chain has no test whose interval is a symbol")
-        return _Interval(symbols[0].name, float(case.sample(symbols[0])), given)
-    if case.voting and "tau" in numeric_case.shown:
-        return _Interval("tau", float(numeric_case.shown["tau"]), given)
-    taus = {float(case.sample(one.inputs["tau"])) for one in case.parts if "tau" in one.inputs}
+        return _by_setting(request, given, symbols[0].name, float(numeric_case.number(symbols[0])))
+    taus = {
+        one.name: numeric_case.number(one.inputs["tau"])
+        for one in case.parts
+        if "tau" in one.inputs
+    }
     if not taus:
         raise SymsilError("no component is proof-tested")
-    if len(taus) > 1:
-        return _Interval(BASE.name, float(case.sample(sp.Symbol(BASE.name))), given)
-    if not case.voting:
-        # An override of one item's tau would hold that item back.
-        given = {key: raw for key, raw in given.items() if not key.endswith((".tau", "_tau"))}
-    return _Interval("tau", taus.pop(), given)
+    shortest = float(min(taus.values()))
+    if case.voting:
+        return _by_setting(request, given, "tau", shortest)
+    if BASE.name in given:
+        base = _by_setting(request, given, BASE.name, float(numeric_case.shown[BASE.name]))
+        return base._replace(remark="All intervals scale with it, and so does any mission time.")
+    is_own = request == analysis.evaluation.request
+    free = analysis.free_intervals() if is_own else FreeIntervals(request, given)
+    if len(set(taus.values())) == 1:
+        return _Interval("tau", shortest, partial(free.with_proof_tests, taus))
+    remark = "All proof-test intervals scale with the shortest; no other interval does."
+    return _Interval("shortest tau", shortest, partial(free.with_proof_tests, taus), remark)
+
+
+def _by_setting(
+    request: Request, given: Mapping[str, object], name: str, hours: float
+) -> _Interval:
+    """The interval that one setting gives."""
+
+    def result(multiple: Fraction) -> float | None:
+        settings = {**given, name: round(hours * float(multiple), 9)}
+        try:
+            return float(compute(request.for_numbers(settings), request.method_name))
+        except SymsilError:
+            return None
+
+    return _Interval(name, hours, result)
 
 
 def _banded(analysis: Analysis) -> Measure:

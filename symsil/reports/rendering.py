@@ -19,7 +19,7 @@ from symsil.reports.as_html import section_html
 from symsil.reports.as_latex import compile_pdf, section_latex
 from symsil.reports.blocks import Document
 from symsil.reports.content import Report
-from symsil.reports.live_calculator import live_calculator
+from symsil.reports.live_calculator import LiveCalculator
 from symsil.request import Request
 from symsil.typeset import latex
 
@@ -105,12 +105,11 @@ def report(
 
 def rendered(report: Report, format: str, templates: Path | None) -> str | bytes:
     """The report in one of the REPORT_FORMATS, by the user's template if `templates` has one."""
-    live = live_calculator(report) if format == "html" else None
-    return set_document(report.document, format, templates, live)
+    return set_document(report.document, format, templates, report.live)
 
 
 def set_document(
-    document: Document, format: str, templates: Path | None, live: object = None
+    document: Document, format: str, templates: Path | None, live: LiveCalculator | None = None
 ) -> str | bytes:
     """Set any document in one of the REPORT_FORMATS. `live` is an HTML page's calculator."""
     announce("setting the report")

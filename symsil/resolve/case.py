@@ -1,7 +1,7 @@
 """The case: one measure of one model, with each parameter resolved to a symbol or a value."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -177,3 +177,8 @@ class NumericCase:
     def shape(self) -> tuple[int, ...]:
         """The shape of the result: that of the arrays that were given, broadcast together."""
         return common_shape(self.shown)
+
+    def number(self, expr: sp.Expr) -> Fraction:
+        """Work an expression out at the given values, for which a voting's case has stand-ins."""
+        given = {sp.Symbol(n): one for n, one in self.values.items() if isinstance(one, Fraction)}
+        return replace(self.case, values={**self.case.values, **given}).sample(expr)

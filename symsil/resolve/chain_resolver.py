@@ -12,9 +12,10 @@ from symsil.quantities.measures import (
     ELAPSED_TIME,
     LAPLACE_VARIABLE,
     OF_CHAINS,
+    Measure,
 )
 from symsil.resolve.builders.chain_case import chain_case
-from symsil.resolve.builders.chain_symbols import read_chain_symbols
+from symsil.resolve.builders.chain_symbols import ChainSymbols, read_chain_symbols
 from symsil.resolve.case import Case, NumericCase
 from symsil.resolve.resolver import Given, Purpose, Resolver, require_single_values
 
@@ -56,6 +57,10 @@ class ChainResolver(Resolver):
         if (hours := self.chain.resolved.mission_time) is not None:
             raise SymsilError(f"this chain's {MISSION} is {hours}: give a value to that")
         return self.chain.renewed()
+
+    def stated_symbols(self, measure: Measure, given: Given) -> ChainSymbols:
+        """The chain's symbols, each with the value that the chain or the settings state."""
+        return read_chain_symbols(self._chain_for(given), measure, given, symbolic=True)
 
     def for_formula(self, purpose: Purpose, given: Given, keep: Sequence[str] | None) -> Case:
         chain = self._chain_for(given)

@@ -34,8 +34,12 @@ def overfull(path):
 
 def awkward_model():
     return symsil.Structure(
-        symsil.Group("[g] & h", "1oo2", symsil.Component(AWKWARD, lambda_du=1e-6), beta=0.1),
+        symsil.Group(
+            "[g] & h", "1oo2", symsil.Component(AWKWARD, lambda_du=1e-6, source=AWKWARD), beta=0.1
+        ),
         name=AWKWARD,
+        description=AWKWARD,
+        document={"<b>$rev_": AWKWARD},
         tau=8760,
     )
 
@@ -131,15 +135,39 @@ def test_a_reader_can_change_an_input(tmp_path):
         tau.value = text; tau.dispatchEvent(new Event("input", {bubbles: true}));
         return document.getElementById("result").textContent };
     const parts = [...document.querySelector("mfrac").children].map(p => p.getBoundingClientRect());
-    return [...["8760", "2190", "-1", "1,5"].map(after), parts[0].bottom <= parts[1].top,
+    return [...["1", "0.25", "-1", "1,5"].map(after), parts[0].bottom <= parts[1].top,
         document.querySelectorAll("svg").length]"""
     first, second, negative, comma, stacked, drawings = in_browser(tmp_path / "r.html", script)
+    # The field is in years, as the model has it.
     # Glæsner (2017), Table 6-2; at 2190 h, 614 FIT over 1103 h, and a quarter of the rest.
     assert first == "pfd = 2.70e-3; SIL 2 band; past the limit of SIL 3"
     assert re.fullmatch(r"pfd = 6.78e-4; SIL 3 band; within the limit of SIL 3", second)
     assert "out of range" in negative
     assert "plain number" in comma
-    assert (stacked, drawings) == (True, 3)
+    assert (stacked, drawings) == (True, 5)
+
+
+def test_a_shorter_test_interval_leaves_the_mission_alone(tmp_path):
+    valve = symsil.Component("v", lambda_du="100 FIT", ptc="70 %", tau="1 y", mission_time="12 y")
+    symsil.report(valve, tmp_path / "r.html")
+    script = """const tau = document.querySelector("[data-name=v_tau]");
+    const unit = document.getElementById(tau.id + "unit");
+    const shown = field => [field.value, document.getElementById(field.id + "unit")
+        .selectedOptions[0].text];
+    const fields = [...document.querySelectorAll("input")].map(f => [f.dataset.name, shown(f)]);
+    tau.value = "6"; unit.value = [...unit.options].find(one => one.text == "months").value;
+    unit.dispatchEvent(new Event("change", {bubbles: true}));
+    return [Object.fromEntries(fields), document.getElementById("result").textContent]"""
+    fields, result = in_browser(tmp_path / "r.html", script)
+    assert fields == {
+        "v_lambda_du": ["100", "FIT"],
+        "v_tau": ["1", "years"],
+        "v_ptc": ["70", "%"],
+        "v_mission_time": ["12", "years"],
+    }
+    # λ·(ptc·τ + (1 − ptc)·MT)/2. With half the mission too, it would be 9.42e-4.
+    assert f"{1e-7 * (0.7 * 4380 + 0.3 * 105120) / 2:.2e}" == "1.73e-03"
+    assert result == "pfd = 1.73e-3; SIL 2 band"
 
 
 def test_users_text_stays_text_in_the_page(tmp_path):
@@ -212,4 +240,4 @@ def test_unlike_intervals_are_listed(tmp_path):
         symsil.Component(name, lambda_du=1e-6, tau=tau) for name, tau in (("a", 2190), ("b", 43800))
     ]
     symsil.report(symsil.Group("g", "1oo2", parts, beta=0), tmp_path / "r.html")
-    assert "<td>b</td><td>43800</td>" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "<td>b</td><td>43800 h</td>" in (tmp_path / "r.html").read_text(encoding="utf-8")

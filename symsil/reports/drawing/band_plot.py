@@ -90,7 +90,7 @@ def plot(
     xs, ys = np.asarray(xs, dtype=float), np.asarray(ys, dtype=float)
     if linear_to:
         near = [one.value for one in levels if one.value <= _LEVEL_IN_VIEW * linear_to]
-        axes = _Axes(xs.min(), xs.max(), 0, 1.12 * max([linear_to, *near]))
+        axes = _Axes(min(0, xs.min()), xs.max(), 0, 1.12 * max([linear_to, *near]))
     else:
         axes = _fitted_axes(xs, ys, levels)
     drawing = Drawing(caption, TEXT_WIDTH, 198)

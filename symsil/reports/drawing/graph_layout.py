@@ -70,7 +70,7 @@ def by_graphviz(count: int, edges: Sequence[Edge], direction: str) -> Layout | N
         places = {int(one["name"]): _point(one["pos"]) for one in graph["objects"]}
         drawn = sorted(graph["edges"], key=lambda one: int(one["id"]))
         paths = [_spline(one["pos"]) for one in drawn]
-        spots = [_point(one["lp"]) for one in drawn]
+        spots = [_point(one.get("lp", one["pos"].split()[0])) for one in drawn]
     except (OSError, subprocess.SubprocessError, ValueError, KeyError):
         return None
     return Layout(np.array([places[box] for box in range(count)]), paths, spots)
@@ -78,15 +78,20 @@ def by_graphviz(count: int, edges: Sequence[Edge], direction: str) -> Layout | N
 
 def _dot_source(count: int, edges: Sequence[Edge], direction: str) -> str:
     size = f"width={BOX_WIDTH / _POINTS_IN_INCH:.3f} height={BOX_HEIGHT / _POINTS_IN_INCH:.3f}"
+    # A label between two ranks keeps them apart. With none, the arrows need that room.
+    gaps = "nodesep=0.14 ranksep=0.3"
+    if not any(edge.label_width for edge in edges):
+        gaps = "nodesep=0.1 ranksep=1.1"
     lines = [
-        f"digraph {{ rankdir={direction} nodesep=0.14 ranksep=0.3",
+        f"digraph {{ rankdir={direction} {gaps}",
         f'node [shape=box fixedsize=true label="" {size}] edge [arrowsize=0.6]',
         *map(str, range(count)),
     ]
     for number, edge in enumerate(edges):
         room = f'WIDTH="{edge.label_width + 4:.0f}" HEIGHT="{LABEL_HEIGHT + 2}"'
         blank = f'<TABLE BORDER="0" FIXEDSIZE="TRUE" {room}><TR><TD></TD></TR></TABLE>'
-        lines.append(f"{edge.source} -> {edge.target} [id={number} label=<{blank}>]")
+        label = f" label=<{blank}>" if edge.label_width else ""
+        lines.append(f"{edge.source} -> {edge.target} [id={number}{label}]")
     return "\n".join([*lines, "}"])
 
 

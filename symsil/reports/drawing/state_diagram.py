@@ -1,7 +1,7 @@
 """The state diagram of a chain. Points are complex numbers, so 1j turns by a right angle."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,7 @@ _FOLDED_FROM = 5
 _LONGEST_RATE = 24
 _LABEL_SIZE = 7
 _PAGE_HEIGHT = 560
+_LEGIBLE_SHRINKING = 1.25
 
 
 class _Arrow(NamedTuple):
@@ -59,22 +60,40 @@ def state_diagram(chain: ResolvedChain) -> Drawing | None:
         caption += " The moves of a test are dashed."
     if any(arrow.label.startswith("#") for arrow in arrows):
         caption += " A number such as #3 is that of a transition in the table."
+    if len(chain.rates) > _MOST_ARROWS_WITH_RATES:
+        caption += " The rates are in the table of transitions."
     if folded:
         caption += " A note such as → 0 stands for an arrow to that state."
     edges = [Edge(a.source, a.target, label_width(a.label, _LABEL_SIZE)) for a in arrows]
-    layouts = [by_graphviz(len(chain.states), edges, way) for way in ("LR", "TB")]
-    found = [one for one in layouts if one] or [in_rows(len(chain.states), edges)]
-    drawings = [_drawn(caption, chain, arrows, folded, layout) for layout in found]
-    return min(drawings, key=lambda one: max(1, one.width / TEXT_WIDTH, one.height / _PAGE_HEIGHT))
+    drawings = []
+    for layout in _layouts(len(chain.states), edges):
+        drawings.append(_drawn(caption, chain, arrows, folded, layout))
+        if _shrinking(drawings[-1]) <= _LEGIBLE_SHRINKING:
+            break
+    return min(drawings, key=_shrinking)
+
+
+def _layouts(count: int, edges: list[Edge]) -> Iterator[Layout]:
+    """The layouts to try, from the clearest. Our own is the most compact, and needs no Graphviz."""
+    for direction in ("LR", "TB"):
+        if layout := by_graphviz(count, edges, direction):
+            yield layout
+    yield in_rows(count, edges)
+
+
+def _shrinking(drawing: Drawing) -> float:
+    """The factor by which a drawing is too large for the page."""
+    return max(drawing.width / TEXT_WIDTH, drawing.height / _PAGE_HEIGHT)
 
 
 def _arrows(chain: ResolvedChain) -> list[_Arrow]:
-    """The transitions, each with its rate or else its number, and then each move of a test once."""
+    """The transitions, labelled unless they crowd, and then each move of a test once."""
     arrows = []
     for number, ((source, target), rate) in enumerate(chain.rates.items(), 1):
         text = as_text(collected(rate))
-        fits = len(chain.rates) <= _MOST_ARROWS_WITH_RATES and len(text) <= _LONGEST_RATE
-        arrows.append(_Arrow(source, target, text if fits else f"#{number}"))
+        if len(chain.rates) > _MOST_ARROWS_WITH_RATES:
+            text = ""
+        arrows.append(_Arrow(source, target, text if len(text) <= _LONGEST_RATE else f"#{number}"))
     moves = dict.fromkeys((one.source, one.target) for test in chain.tests for one in test.changes)
     return arrows + [_Arrow(source, target, "", is_test=True) for source, target in moves]
 

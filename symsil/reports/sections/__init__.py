@@ -1,0 +1,1 @@
+"""What each section of the report on one safety function says."""
