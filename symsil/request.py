@@ -34,6 +34,8 @@ class Request:
     method_name: str
     defaults_of: str
     """The method whose defaults hold, so that a comparison is of like with like."""
+    may_interpolate: bool = False
+    """Whether the results for a long array may come from a checked interpolation."""
 
     @classmethod
     def read(cls, target: object, measure: object, method: object) -> "Request":

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Unpack, overload
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from symsil.analysis.requirements import judge_model
 from symsil.errors import SymsilError, choose, quote, raise_warnings
+from symsil.evaluation.interpolation import TOLERANCE
 from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Requirement, Status, judge
@@ -30,6 +31,10 @@ _FORMS = {
 }
 _CALL = re.compile(r"\s*([A-Za-z-]{4,})\s*\((.*,.*|[^,]*)\)\s*")
 _PERCENTILES = (5, 50, 95)
+_INTERPOLATED = (
+    "Figures that take an integral or a chain are interpolated in the uncertain parameter, "
+    f"with a relative error of at most {TOLERANCE:g} at the points where that was checked."
+)
 
 
 @dataclass(frozen=True)
@@ -159,7 +164,7 @@ def sample(request: Request, settings: Mapping[str, object], count: int, seed: i
     doubts = _check_landmarks(request, given, distributions)
     drawn = {name: _draw(name, one, count, seed) for name, one in distributions.items()}
     try:
-        evaluation = assess(request, given | drawn)
+        evaluation = assess(replace(request, may_interpolate=True), given | drawn)
     except SymsilError as error:
         raise SymsilError(
             f"a sample was refused, so narrow its distribution or give it bounds: {error}"
@@ -171,6 +176,8 @@ def sample(request: Request, settings: Mapping[str, object], count: int, seed: i
     grounds = read_grounds(request, settings)
     verdict = judge(evaluation.figure)
     if sil_target is not None:
+        # The target's other figures are interpolated only if the result says so.
+        request = replace(request, may_interpolate=evaluation.is_interpolated)
         judgement = judge_model(request, grounds, given | drawn, evaluation.figure)
         verdict = judgement.verdict
         doubts += [doubt for doubt in judgement.sides.warnings if " is read as " not in doubt]
@@ -194,6 +201,7 @@ def sample(request: Request, settings: Mapping[str, object], count: int, seed: i
         probability_of_meeting=met,
         assumptions=(
             "The uncertain parameters are independent; copies of a channel share each sample.",
+            *([_INTERPOLATED] if evaluation.is_interpolated else []),
             *evaluation.assumptions,
         ),
         warnings=tuple(dict.fromkeys(doubts)),

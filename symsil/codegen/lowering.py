@@ -8,7 +8,7 @@ import sympy as sp
 
 from symsil.codegen.as_written import AsWritten
 from symsil.codegen.function import Function
-from symsil.codegen.operations import Op
+from symsil.codegen.operations import Op, has_float_value
 from symsil.codegen.optimised import Optimised
 from symsil.records.expressions import AtTime, CycleMean, UnitMean, branches_of
 from symsil.records.interface import Condition
@@ -87,6 +87,11 @@ class Markov:
     hours: Op | None = None
     tests: tuple[LoweredTest, ...] = ()
 
+    @property
+    def times(self) -> list[Op]:
+        """Every time in the calendar."""
+        return [time for test in self.tests for time in test.schedule]
+
 
 class Lowered:
     """The operations of one function, as written or optimised as the function asks."""
@@ -127,6 +132,24 @@ class Lowered:
     @property
     def has_chains(self) -> bool:
         return not self.kinds.isdisjoint(CHAINS)
+
+    def is_smooth_in(self, argument: str) -> bool:
+        """Whether the result is smooth in this argument, but for the kinks of a min or a max.
+
+        It is not if the argument takes part in a choice, or moves one test against another.
+        """
+        moved: set[Op] = set()
+        for op in self._operations.needed_for([self.result]):
+            if op.kind == "input" and op.value == argument:
+                moved.add(op)
+            elif not moved.isdisjoint(op.args):
+                moved.add(op)
+                if op.kind in (*INTEGRALS, *CHAINS):
+                    if not moved.isdisjoint(op.value.times):
+                        return False
+                elif op.kind != "mean" and not has_float_value(op.kind):
+                    return False
+        return True
 
     def _holds(self, condition: Condition) -> Op:
         """The comparison that tests a condition, with a variable on its left side."""

@@ -6,15 +6,20 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from symsil.codegen.calculator import as_floats, load
 from symsil.codegen.function import Function
+from symsil.codegen.lowering import Lowered
+from symsil.evaluation.interpolation import interpolated
 from symsil.fault_tree.events import FaultTree
 from symsil.methods import methods_for
 from symsil.quantities.units import Array
 from symsil.records.expressions import names_in, needed
 from symsil.request import Request
 from symsil.resolve.case import Case, NumericCase
+
+_FEWEST_TO_INTERPOLATE = 2000
 
 
 def compute(numeric_case: NumericCase, method: str) -> float | Array:
@@ -24,6 +29,35 @@ def compute(numeric_case: NumericCase, method: str) -> float | Array:
     # An array that the result does not depend on must still give it its shape.
     shape = np.broadcast_shapes(np.shape(value), given_shape)
     return value if np.shape(value) == shape else np.full(shape, value)
+
+
+def interpolate(numeric_case: NumericCase, method: str) -> Array | None:
+    """The measure for many values of one argument, by checked interpolation.
+
+    Returns None unless that is safe and pays: the measure must be smooth in the argument, and
+    take an integral or a chain.
+    """
+    arrays = {name: one for name, one in numeric_case.values.items() if isinstance(one, np.ndarray)}
+    if len(arrays) != 1:
+        return None
+    [(name, array)] = arrays.items()
+    arguments = array.ravel()
+    if array.shape != numeric_case.shape or arguments.size < _FEWEST_TO_INTERPOLATE:
+        return None
+    function = _function(numeric_case.case, method)
+    lowered = Lowered(function)
+    if lowered.is_elementary or not lowered.is_smooth_in(name) or arguments.min() <= 0:
+        return None
+    # Every value must meet the conditions, and not only those at which the measure is computed.
+    conditions_alone = replace(function, program=replace(function.program, expr=sp.S.Zero))
+    load(conditions_alone)(**as_floats(numeric_case.values))
+    compiled = _compiled(numeric_case.case, method)
+
+    def measure_at(some: Array) -> Array:
+        values = as_floats({**numeric_case.values, name: some})
+        return np.broadcast_to(compiled(**values), some.shape)
+
+    return interpolated(measure_at, arguments).reshape(numeric_case.shape)
 
 
 def function_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = False) -> Function:

@@ -13,7 +13,7 @@ import numpy as np
 
 from symsil.errors import SymsilError
 from symsil.evaluation.batches import Batch, batches
-from symsil.evaluation.computing import compute, deciding_arguments
+from symsil.evaluation.computing import compute, deciding_arguments, interpolate
 from symsil.evaluation.verdict import Figure
 from symsil.methods import methods_for
 from symsil.quantities.measures import MEASURES
@@ -30,6 +30,7 @@ class Estimate:
 
     figure: Figure
     warnings: list[str]
+    is_interpolated: bool
 
 
 def estimate(request: Request, given: Mapping[str, object], numeric_case: NumericCase) -> Estimate:
@@ -47,11 +48,12 @@ def _estimate_batches(request: Request, numeric_case: NumericCase, found: list[B
     size = math.prod(shape)
     value, exact, time_failed = np.zeros(size), np.zeros(size), np.zeros(size)
     absorbed = np.zeros(size, dtype=bool)
-    any_exact = False
+    any_exact, any_interpolated = False, False
     warnings = []
     for batch in found:
         own = estimate(request, batch.given, request.for_numbers(batch.given))
         warnings += own.warnings
+        any_interpolated |= own.is_interpolated
         value[batch.points] = own.figure.value
         time_failed[batch.points] = own.figure.time_failed
         absorbed[batch.points] = own.figure.absorbed
@@ -68,7 +70,7 @@ def _estimate_batches(request: Request, numeric_case: NumericCase, found: list[B
         absorbed=absorbed.reshape(shape),
         demand_rate=numeric_case.demand_rate,
     )
-    return Estimate(figure, warnings)
+    return Estimate(figure, warnings, any_interpolated)
 
 
 class Estimator:
@@ -82,6 +84,7 @@ class Estimator:
         self.numeric_case = numeric_case
         self._benchmark_case = _without_choices(numeric_case)
         self._pfd_cases: dict[str, NumericCase] = {}
+        self._has_interpolated = False
 
     def estimate(
         self, changes: Mapping[str, Array] | None = None, with_exact: bool = True
@@ -89,7 +92,7 @@ class Estimator:
         """Compute the figure, with the arguments in `changes` at other values."""
         request, case = self.request, self.numeric_case.case
         changes = changes or {}
-        value = compute(_changed(self.numeric_case, changes), request.method_name)
+        value = self._compute(_changed(self.numeric_case, changes), request.method_name)
         warnings = list(case.traps)
         exact = None
         if with_exact:
@@ -105,7 +108,15 @@ class Estimator:
             absorbed=bool(case.traps),
             demand_rate=self.numeric_case.demand_rate,
         )
-        return Estimate(figure, warnings)
+        return Estimate(figure, warnings, self._has_interpolated)
+
+    def _compute(self, numeric_case: NumericCase, method: str) -> float | Array:
+        """One measure by one method, interpolated where the request allows that and it pays."""
+        values = interpolate(numeric_case, method) if self.request.may_interpolate else None
+        if values is None:
+            return compute(numeric_case, method)
+        self._has_interpolated = True
+        return values
 
     def _exact(self, changes: Mapping[str, Array]) -> float | Array | None:
         """The value by the method that this one approximates; None if there is none to be had."""
@@ -113,7 +124,7 @@ class Estimator:
         benchmark = methods_for(self.numeric_case.case)[method.benchmark]
         if benchmark is method or benchmark.objection_to(self._benchmark_case.case):
             return None
-        return compute(_changed(self._benchmark_case, changes), benchmark.name)
+        return self._compute(_changed(self._benchmark_case, changes), benchmark.name)
 
     def _time_failed(self, changes: Mapping[str, Array]) -> float | Array:
         """The pfd that goes with a pfh. If no method gives it, the function counts as failed."""
@@ -122,7 +133,7 @@ class Estimator:
                 if method not in self._pfd_cases:
                     pfd_request = self.request.but("pfd", method)
                     self._pfd_cases[method] = pfd_request.for_numbers(self.given)
-                return compute(_changed(self._pfd_cases[method], changes), method)
+                return self._compute(_changed(self._pfd_cases[method], changes), method)
             except SymsilError:
                 continue
         # A certificate may give a pfh alone. The time failed is then that of the other components.
@@ -130,7 +141,7 @@ class Estimator:
         if any("pfh" in component.inputs for component in case.parts):
             others = replace(self.numeric_case, case=replace(case, measure=MEASURES["pfd"]))
             with suppress(SymsilError):
-                return compute(_changed(others, changes), "exact")
+                return self._compute(_changed(others, changes), "exact")
         return 1.0
 
 

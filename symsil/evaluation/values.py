@@ -29,6 +29,7 @@ class Evaluation:
     warnings: tuple[str, ...]
     general_warnings: tuple[str, ...]
     """Those of the warnings that are not about the size of the result."""
+    is_interpolated: bool
 
     @property
     def value(self) -> float | Array:
@@ -120,4 +121,5 @@ def assess(request: Request, given: Mapping[str, object]) -> Evaluation:
         assumptions=(*case.assumptions, *method.assumptions(case, method.fault_tree(case))),
         warnings=(*general, *figure_doubts(request, case, found.figure)),
         general_warnings=general,
+        is_interpolated=found.is_interpolated,
     )
