@@ -68,7 +68,6 @@ def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
     """Compile the formula's C source, and give the work of running it on these arrays."""
     (folder / "pfd.c").write_text(symsil.code(formula, "c"))
     flags = [
-        "-std=c99",
         "-O3",
         "-march=native",
         "-fno-trapping-math",

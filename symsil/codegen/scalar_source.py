@@ -7,39 +7,14 @@ other comments.
 import ast
 from collections.abc import Iterable, Iterator, Sequence
 
-import mpmath
-import numpy as np
-
 from symsil.codegen.function import Function
-from symsil.codegen.lowering import CHAINS, INTEGRALS, Integral, Lowered, LoweredClock, Markov
+from symsil.codegen.lowering import CHAINS, INTEGRALS, Integral, Lowered, Markov
+from symsil.codegen.means.loops import MeanLoops, Table
 from symsil.codegen.operations import Op
 from symsil.codegen.runtime.copying import SCALAR_RUNTIME
 from symsil.codegen.statements import Statement, Statements, indented, python_name
 from symsil.errors import SymsilError
-from symsil.quantities.size_limits import MAX_NATIVE_STATES, MAX_TESTS
-
-CALENDAR_LIMIT = (
-    f"the calendars are past the limit of {MAX_TESTS} tests of a kind before they repeat together"
-)
-
-
-def gauss_rule(count: int) -> list[tuple[float, float]]:
-    """The Gauss-Legendre points on [0, 1], each with its weight.
-
-    Newton's method polishes NumPy's roots, so that every platform gives the same digits.
-    """
-    rule = []
-    roots, _ = np.polynomial.legendre.leggauss(count)
-    with mpmath.workdps(40):
-        for x in map(mpmath.mpf, roots):
-            for _step in range(3):
-                lower, value = mpmath.mpf(1), x
-                for n in range(2, count + 1):
-                    lower, value = value, ((2 * n - 1) * x * value - (n - 1) * lower) / n
-                slope = count * (x * value - lower) / (x * x - 1)
-                x -= value / slope
-            rule.append((float((x + 1) / 2), float(1 / ((1 - x * x) * slope**2))))
-    return rule
+from symsil.quantities.size_limits import MAX_NATIVE_STATES
 
 
 def runtime_for(functions: Iterable[ast.AST], also: Iterable[str] = ()) -> list[ast.FunctionDef]:
@@ -64,6 +39,15 @@ def _defined(
     return definition
 
 
+class _QuickExponentials(Statements):
+    """Statements for a mean over time, which spends most of its time on small exponents."""
+
+    def call(self, function: str, args: Sequence[str]) -> str:
+        if function in ("exp", "expm1", "log1p"):
+            return f"_quick_{function}({args[0]})"
+        return super().call(function, args)
+
+
 class ScalarSource:
     """Writes a calculator as three functions: its formula, its range checks, and both joined."""
 
@@ -76,12 +60,33 @@ class ScalarSource:
             python_name(op.value) for op in self._lowered.inputs if op in live
         ]
         """Those that the formula uses, as a compiler warns of any others."""
-        self._text = Statements(self._lowered.live, self._lowered.roots, function.is_as_written)
+        style = _QuickExponentials if "average" in self._lowered.kinds else Statements
+        self._text = style(self._lowered.live, self._lowered.roots, function.is_as_written)
+        self._loops = MeanLoops(self._text, live)
+        self._body = [line for one in self._text.in_scope(0) for line in self._lines(one)]
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The arrays of constants that the formula reads, by name."""
+        return self._loops.tables
+
+    @property
+    def largest_sizes(self) -> dict[str, int]:
+        """The most that the runtime's `n` and `count` can be, which size its arrays for chains."""
+        chains: list[Markov] = [op.value for op in self._lowered.live if op.kind in CHAINS]
+        return {
+            "n": max((len(chain.rewards) + 1 for chain in chains), default=0),
+            "count": max((len(chain.tests) for chain in chains), default=0),
+        }
+
+    @property
+    def points_per_thread(self) -> int:
+        """The fewest points for which another thread pays."""
+        return 100_000 if self._lowered.is_elementary else 5_000
 
     def formula(self) -> ast.FunctionDef:
         """`_formula`, for values that are in range. It refuses those that break a condition."""
-        body = [line for statement in self._text.in_scope(0) for line in self._lines(statement)]
-        body.append(f"return {self._text[self._lowered.result]}")
+        body = [*self._body, f"return {self._text[self._lowered.result]}"]
         return _defined(
             "_formula", self.formula_arguments, "float", "The formula, for values in range.", body
         )
@@ -137,66 +142,9 @@ class ScalarSource:
         yield f"{own}_span = 0.0"
         at_node.append(f"{own}_span += _weight")
         if op.kind == "unit_mean":
-            yield from self._from_0_to_1(integral, at_node)
+            yield from self._loops.from_0_to_1(integral, at_node)
         else:
-            yield from self._over_the_calendar(own, integral, at_node)
-
-    def _from_0_to_1(self, integral: Integral, at_node: list[str]) -> Iterator[str]:
-        [variable] = integral.variables
-        yield from _comment("Integrate from 0 to 1 by the tanh-sinh rule.")
-        yield "for _i in range(1025):"
-        yield "    _step = (_i - 512.0)/128.0"
-        yield "    _odds = math.exp(-3.141592653589793*math.sinh(_step))"
-        yield "    _weight = math.cosh(_step)*_odds/((1.0 + _odds)*(1.0 + _odds))"
-        if variable in self._lowered.live:
-            yield f"    {self._text[variable]} = 1.0/(1.0 + _odds)"
-        yield from indented(at_node)
-
-    def _over_the_calendar(self, own: str, integral: Integral, at_node: list[str]) -> Iterator[str]:
-        text, rule = self._text, gauss_rule(integral.nodes)
-        rows = self._calendar_rows(integral.clocks)
-        calendar = f"{own}_calendar, {len(rows)}"
-        share = 1e-14 if integral.first_piece_only else 1 - 1e-13
-        yield from f"""\
-"The Gauss-Legendre rule on [0, 1]."
-{own}_points = np.array({[point for point, _ in rule]})
-{own}_weights = np.array({[weight for _, weight in rule]})
-"the hours in one unit of the calendar"
-{own}_unit = {text[integral.unit]}
-"For each test schedule: its clock, the delay, the first test, the interval and the period."
-{own}_calendar = np.array([{", ".join(rows)}])
-{own}_ages = np.zeros({len(integral.clocks)})
-{own}_total = _common_period({calendar})
-if not {own}_total > 0.0:
-    return _refuse({CALENDAR_LIMIT!a})
-{own}_start = _next_test({calendar}, {own}_total, 0.0, {own}_ages)
-{own}_stop = {own}_start + {own}_total*{share!r}
-"Integrate each piece from one test to the next, in panels that halve towards its start."
-while {own}_start < {own}_stop:
-    _end = _next_test({calendar}, {own}_total, {own}_start, {own}_ages)
-    _high = _end - {own}_start
-    while _high > 0.0:
-        _low = 0.5*_high if ({text[integral.decay]})*{own}_unit*_high > 4.0 else 0.0
-        for _i in range({len(rule)}):
-            _weight = (_high - _low)*{own}_weights[_i]""".splitlines()
-        live = set(self._lowered.live)
-        ages = [
-            f"{text[age]} = {own}_unit*({own}_ages[{number}] + _elapsed)"
-            for number, age in enumerate(integral.variables)
-            if age in live
-        ]
-        elapsed = f"_elapsed = _low + (_high - _low)*{own}_points[_i]"
-        yield from indented([elapsed, *ages, *at_node], 3)
-        yield "        _high = _low"
-        yield f"    {own}_start = _end"
-
-    def _calendar_rows(self, clocks: Sequence[LoweredClock]) -> list[str]:
-        """The five numbers of each test schedule, as the runtime reads them."""
-        return [
-            f"{float(number)}, {self._text.listed([clock.delay, *schedule])}"
-            for number, clock in enumerate(clocks)
-            for schedule in clock.schedules
-        ]
+            yield from self._loops.over_the_calendar(own, integral, at_node)
 
     def _chain(self, name: str, chain: Markov) -> Iterator[str]:
         """Fill in a chain's generator, and solve it."""

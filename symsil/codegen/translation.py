@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar, NamedTuple
 
 from symsil.codegen.headers import ascii_text, block_comment, short_comment
+from symsil.codegen.means.loops import Table
 from symsil.codegen.statements import WIDTH, broken_lines, commented, indented
 from symsil.quantities.size_limits import MAX_TESTS
 
@@ -81,8 +82,17 @@ class Translator(ABC):
         """The statement that makes an array of these items."""
 
     @abstractmethod
-    def zeros(self, name: str, size: str) -> str:
+    def zeros(self, name: str, size: ast.expr) -> str:
         """The statement that makes an array of zeros."""
+
+    @abstractmethod
+    def constant_array(self, name: str, items: str) -> str:
+        """The definition, outside all functions, of an array that never changes."""
+
+    def table(self, name: str, table: Table) -> str:
+        """Define a table of numbers, with a comment above it."""
+        definition = self.constant_array(name, ", ".join(map(repr, table.numbers)))
+        return "\n".join([short_comment(table.about), *continued(definition)])
 
     def name(self, name: str) -> str:
         """A variable's name, with a further underscore if the language has reserved it."""
@@ -116,7 +126,7 @@ class Translator(ABC):
         text = self.text
         match node:
             case ast.Assign([ast.Name(name)], ast.Call(ast.Attribute(_, "zeros"), [size])):
-                yield self.zeros(name, text(size))
+                yield self.zeros(name, size)
             case ast.Assign(
                 [ast.Name(name)], ast.Call(ast.Attribute(_, "array"), [ast.List(items)])
             ):

@@ -33,37 +33,78 @@ def time_average(
     polynomials of at most this `degree`, and no exponential in them falls faster than at the
     rate `decay`. No array passed to them has more than about `cells` elements.
     """
-    calendars, which = distinct_calendars(ratios)
-    arrays = [which, unit, decay, *values]
-    shape = np.broadcast_shapes(*set(map(np.shape, arrays)))
-    which, unit, decay, *values = (np.broadcast_to(array, shape).ravel() for array in arrays)
-    order = np.argsort(which, kind="stable")
-    bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
+    shape = np.broadcast_shapes(*set(map(np.shape, [unit, decay, *values, *ratios])))
+    unit, decay, *values = (spread(one, shape).ravel() for one in [unit, decay, *values])
+    folds_per_unit = decay * unit
     means = np.zeros((results, unit.size))
-    for number, calendar in enumerate(calendars):
-        members = order[bounds[number] : bounds[number + 1]]
+    for calendar, members in rows_by_calendar(ratios, shape):
         cut = Pieces(clocks(*calendar))
         widths, ages = cut.widths, cut.ages
         if first_piece_only:
             widths, ages = widths[:1], ages[:, :1]
-        folds = decay[members] * unit[members] * widths.max()
+        folds = folds_per_unit[as_slice(members)] * widths.max()
         for alike, (points, weights) in rules_for(members, folds, degree):
-            pieces_at_once = min(widths.size, max(1, cells // points.size))
-            rows_at_once = max(1, cells // (points.size * pieces_at_once))
+            pieces_at_once = max(1, cells // points.size)
             for first in range(0, widths.size, pieces_at_once):
                 some = slice(first, first + pieces_at_once)
                 at = (ages[:, some, None] + widths[some, None] * points).reshape(len(ages), -1, 1)
                 shares = (widths[some, None] * weights).ravel() / widths.sum()
-                for rows in row_batches(alike, rows_at_once):
-                    hours = at * unit[rows]
-                    integrands = at_instant(*hours, *(value[rows] for value in values))
-                    for mean, integrand in zip(means, integrands, strict=True):
-                        if np.shape(integrand) != hours.shape[1:]:
-                            integrand = np.broadcast_to(integrand, hours.shape[1:])
-                        mean[rows] += shares @ integrand
+                for start in range(0, alike.size, cells):
+                    rows = as_slice(alike[start : start + cells])
+                    own = [value[None, rows] for value in values]
+                    sums = weighted_sums(at_instant, at, shares, unit[None, rows], own, cells)
+                    for mean, total in zip(means, sums, strict=True):
+                        mean[rows] += total
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
     return means.reshape(results, *shape)
+
+
+def weighted_sums(
+    at_instant: Callable[..., Sequence[Any]],
+    at: Array,
+    shares: Array,
+    unit: Array,
+    values: Sequence[Array],
+    cells: int,
+) -> list[Array]:
+    """Add up each integrand over some nodes, which have these shares and the ages `at`.
+
+    Where there are many values, it takes one node at a time, which NumPy need not broadcast.
+    """
+    nodes_at_once = max(1, cells // unit.size)
+    sums: list[Array] = []
+    for first in range(0, shares.size, nodes_at_once):
+        some = slice(first, first + nodes_at_once)
+        hours = at[:, some] * unit
+        for number, integrand in enumerate(at_instant(*hours, *values)):
+            integrand = spread(integrand, hours.shape[1:])
+            part = shares[some] @ integrand if nodes_at_once > 1 else shares[first] * integrand[0]
+            if first == 0:
+                sums.append(part)
+            else:
+                sums[number] += part
+    return sums
+
+
+def spread(value: Any, shape: tuple[int, ...]) -> Any:
+    """The value as an array of this shape. Most have it already, and broadcasting takes time."""
+    if isinstance(value, np.ndarray) and value.shape == shape:
+        return value
+    return np.broadcast_to(value, shape)
+
+
+def rows_by_calendar(ratios: Sequence[Any], shape: tuple[int, ...]) -> Iterator[tuple[Any, Any]]:
+    """Each distinct set of ratios, with the sorted numbers of the rows that have it."""
+    if not ratios:
+        yield (), np.arange(math.prod(shape))
+        return
+    calendars, which = distinct_calendars(ratios)
+    which = np.broadcast_to(which, shape).ravel()
+    order = np.argsort(which, kind="stable")
+    bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
+    for number, calendar in enumerate(calendars):
+        yield calendar, order[bounds[number] : bounds[number + 1]]
 
 
 def distinct_calendars(ratios: Sequence[Any]) -> tuple[Any, Any]:
@@ -92,14 +133,10 @@ def rules_for(rows: Any, folds: Array, degree: int) -> Iterator[tuple[Any, tuple
         yield rows[alike], panel_rule(max(0, int(group)), nodes_needed(degree, folds[alike].max()))
 
 
-def row_batches(rows: Any, size: int) -> Iterator[Any]:
-    """Sorted row numbers, `size` at a time; as slices, which need no copy, if they have no gaps."""
-    start, stop = int(rows[0]), int(rows[-1]) + 1
-    for first in range(0, rows.size, size):
-        if stop - start == rows.size:
-            yield slice(start + first, min(start + first + size, stop))
-        else:
-            yield rows[first : first + size]
+def as_slice(rows: Any) -> Any:
+    """Sorted row numbers as a slice, which selects with no copy, if they have no gaps."""
+    start, stop = rows.item(0), rows.item(-1) + 1
+    return slice(start, stop) if stop - start == rows.size else rows
 
 
 def reach(degree: int, nodes: int) -> float:

@@ -31,6 +31,32 @@ def power(base: float, exponent: int) -> float:
     return result
 
 
+def exp_series(x: float) -> float:
+    """exp(x) - 1 by ten terms of its series, which give every digit for an x within 1/8 of 0."""
+    y = x * x
+    even = 1.0 / 720.0 + y * (1.0 / 40320.0 + y * (1.0 / 3628800.0))
+    odd = 1.0 / 120.0 + y * (1.0 / 5040.0 + y * (1.0 / 362880.0))
+    return x + y * (0.5 + y * (1.0 / 24.0 + y * even) + x * (1.0 / 6.0 + y * odd))
+
+
+def quick_exp(x: float) -> float:
+    """exp(x), without the time that a call of the library takes if x is small."""
+    return 1.0 + exp_series(x) if abs(x) <= 0.125 else math.exp(x)
+
+
+def quick_expm1(x: float) -> float:
+    """exp(x) - 1, without the time that a call of the library takes if x is small."""
+    return exp_series(x) if abs(x) <= 0.125 else math.expm1(x)
+
+
+def quick_log1p(x: float) -> float:
+    """log(1 + x), by eight terms of its series where those give every digit."""
+    if abs(x) > 0.0078125:
+        return math.log1p(x)
+    rest = 1.0 / 5.0 - x * (1.0 / 6.0 - x * (1.0 / 7.0 - x * 0.125))
+    return x - x * x * (0.5 - x * (1.0 / 3.0 - x * (0.25 - x * rest)))
+
+
 def mean_of(total: float, span: float) -> float:
     """An integral over its span. Rounding must not lift a probability of 1 above 1."""
     mean = total / span

@@ -1,4 +1,4 @@
-"""A formula as C99: one function for single values, and one for arrays."""
+"""A formula as C99 that is also C++: one function for single values, and one for arrays."""
 
 import ast
 import re
@@ -31,8 +31,17 @@ _KEYWORDS = """
     switch true typedef typeof union unsigned void volatile while NAN INFINITY NULL linux unix
     size_t math_errhandling errno
 """
+_CPP_KEYWORDS = """
+    alignas alignof and and_eq bitand bitor catch char8_t char16_t char32_t class co_await
+    co_return co_yield compl concept const_cast consteval constexpr constinit decltype delete
+    dynamic_cast explicit export friend mutable namespace new noexcept not not_eq nullptr operator
+    or or_eq private protected public reinterpret_cast requires static_assert static_cast template
+    this thread_local throw try typeid typename using virtual wchar_t xor xor_eq
+"""
 _MACRO = re.compile(r"(FP|M|HUGE|MATH|DBL|FLT|MAX|symsil)_.*|MAXFLOAT_*")
-_MAYBE_A_MACRO = re.compile(r"[A-Z]{4}[A-Z0-9_]*|(EOF|BIG|i386|sun|vax|m68k|mips|sparc)_*")
+_MAYBE_A_MACRO = re.compile(
+    r"[A-Z]{4}[A-Z0-9_]*|(BIG|PDP|FD|MB)_[A-Z_]+|(EOF|BIG|i386|sun|vax|m68k|mips|sparc)_*"
+)
 """Headers and compilers define further names, which differ from one platform to the next."""
 _KEPT_FOR_THE_LIBRARY = re.compile("(str|mem|is)[a-z]|signbit|fpclassify")
 _TYPES = {"float": "double ", "int": "int ", "Array": "double *", "None": "void "}
@@ -40,17 +49,24 @@ _FUNCTIONS = {"int": "(int)", "float": "(double)", "abs": "fabs", "min": "fmin",
 
 
 class _C(Translator):
-    """C99. The runtime's functions get the prefix symsil, as C reserves a leading underscore."""
+    """C99. Whatever is private to a calculator starts with symsil and the calculator's name.
 
-    reserved: ClassVar[set[str]] = {*_KEYWORDS.split(), *_CALLED.split()}
+    So one program can include several calculators, if their names differ.
+    """
+
+    reserved: ClassVar[set[str]] = {*_KEYWORDS.split(), *_CPP_KEYWORDS.split(), *_CALLED.split()}
     constants: ClassVar[dict[str, str]] = {"nan": "NAN", "inf": "INFINITY"}
 
-    def __init__(self, prefix: str = "symsil") -> None:
-        self.prefix = prefix
+    def __init__(self, calculator: str, source: ScalarSource) -> None:
+        self.prefix = f"symsil_{calculator}"
+        self._tables = source.tables
+        self._largest_sizes = source.largest_sizes
         self.also_calls: set[str] = set()
         """The runtime's functions that the translation calls where the Python does not."""
 
     def name(self, name: str) -> str:
+        if name in self._tables:
+            return f"{self.prefix}{name}"
         if _MACRO.fullmatch(name) or _MAYBE_A_MACRO.fullmatch(name):
             return f"{name}_"
         return super().name(name)
@@ -78,8 +94,13 @@ class _C(Translator):
     def array(self, name: str, items: str) -> str:
         return f"double {name}[] = {{{items}}};"
 
-    def zeros(self, name: str, size: str) -> str:
-        return f"double {name}[{size}]; memset({name}, 0, sizeof {name});"
+    def zeros(self, name: str, size: ast.expr) -> str:
+        # C++ and safety standards forbid arrays of variable length, so each has its largest.
+        largest = re.sub(r"[a-z]+", lambda word: str(self._largest_sizes[word[0]]), self.text(size))
+        return f"double {name}[{largest}] = {{0.0}};"
+
+    def constant_array(self, name: str, items: str) -> str:
+        return f"static const {self.array(self.name(name), items)}"
 
     def head(self, node: ast.FunctionDef) -> str:
         return f"{self.prototype(node)}\n{{"
@@ -102,7 +123,7 @@ def _wrapped(line: str) -> str:
 
 def _function_name(name: object) -> str:
     """The name that a user chose, unless C or its library has a claim to it."""
-    taken = {*_C.reserved, *_OTHER_FUNCTIONS.split()}
+    taken = {*_KEYWORDS.split(), *_CALLED.split(), *_OTHER_FUNCTIONS.split()}
     taken |= {stem + suffix for stem in _MATH_LIBRARY.split() for suffix in ("", "f", "l")}
     if isinstance(name, str) and (_MACRO.fullmatch(name) or _KEPT_FOR_THE_LIBRARY.match(name)):
         taken.add(name)
@@ -110,13 +131,14 @@ def _function_name(name: object) -> str:
 
 
 def c_library(functions: Sequence[Function]) -> str:
-    """One C file with several calculators. Each has its own prefix on its private functions."""
-    return "\n".join(c_source(one, prefix=f"symsil_{one.name}") for one in functions)
+    """One C file with several calculators."""
+    return "\n".join(map(c_source, functions))
 
 
-def c_source(function: Function, prefix: str = "symsil") -> str:
+def c_source(function: Function) -> str:
     """The source of a C file, with the formula near its top and the runtime last."""
-    c, name, source = _C(prefix), _function_name(function.name), ScalarSource(function)
+    name, source = _function_name(function.name), ScalarSource(function)
+    c = _C(name, source)
 
     def spell(argument: str) -> str:
         return c.name(python_name(argument))
@@ -127,18 +149,24 @@ def c_source(function: Function, prefix: str = "symsil") -> str:
     names = [spell(argument.name) for argument in function.arguments]
     singles = ", ".join(f"double {one}" for one in names) or "void"
     arrays = ", ".join(
-        ["size_t _count", *(f"const double *{one}" for one in names), "double *restrict _results"]
+        [
+            "size_t _count",
+            *(f"const double *{one}" for one in names),
+            "double *symsil_restrict _results",
+        ]
     )
     items = ", ".join(f"{one}[_i]" for one in names)
     return render(
         "calculator.c.jinja",
         origin=ORIGIN,
         prototypes=[c.prototype(node) for node in (formula, *checks, *runtime)],
+        tables=[c.table(*named) for named in source.tables.items()],
+        least_for_threads=2 * source.points_per_thread,
         about=block_comment(documentation(function, _USAGE, spell, has_defaults=False)),
         head=_wrapped(f"double {name}({singles})"),
-        call=_wrapped(f"return {prefix}_value({', '.join(names)});"),
+        call=_wrapped(f"return {c.prefix}_value({', '.join(names)});"),
         formula=formula_text,
         array_head=_wrapped(f"size_t {name}_array({arrays})"),
-        array_call=_wrapped(f"_results[_i] = {prefix}_value({items});"),
+        array_call=_wrapped(f"_results[_i] = {c.prefix}_value({items});"),
         helpers=[c.function(node) for node in (*checks, *runtime)],
     )

@@ -61,8 +61,11 @@ class _JavaScript(Translator):
     def array(self, name: str, items: str) -> str:
         return f"const {name} = [{items}];"
 
-    def zeros(self, name: str, size: str) -> str:
-        return f"const {name} = new Float64Array({size});"
+    def zeros(self, name: str, size: ast.expr) -> str:
+        return f"const {name} = new Float64Array({self.text(size)});"
+
+    def constant_array(self, name: str, items: str) -> str:
+        return self.array(name, items)
 
 
 def javascript_library(functions: Sequence[Function]) -> str:
@@ -96,7 +99,10 @@ def javascript_module(function: Function, exported: bool = True) -> str:
         undefined=_quoted(function.undefined),
         formula=script.function(formula),
         checks=checks,
-        helpers=[script.function(node) for node in runtime_for([formula])],
+        helpers=[
+            *(script.function(node) for node in runtime_for([formula])),
+            *(script.table(*named) for named in source.tables.items()),
+        ],
     )
 
 

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,6 @@ from symsil.errors import optional
 from symsil.quantities.size_limits import MAX_TESTS
 from symsil.quantities.units import Array
 
-_LEAST_SHARE = 200_000
-"""The fewest points for which another thread pays."""
 _LOOP = """
 def _loop(_results, {names}):
     _refused = 0
@@ -36,14 +34,16 @@ def native_blocks(function: Function) -> Callable[..., Any]:
 
     Input that the native code refuses goes on to `in_blocks`, which names the cause.
     """
-    loop = _compiled_loop(function)
+    source = ScalarSource(function)
+    loop = _compiled_loop(function, source)
 
     def in_native_code(
         formula: Callable[..., Any], inputs: Sequence[Input], undefined: str, **options: Any
     ) -> float | Array:
         results = np.empty(np.broadcast_shapes(*{np.shape(one.value) for one in inputs}))
         values = [_flat(one.value, results.shape) for one in inputs]
-        if results.size == 0 or _shared_out(loop, results.reshape(-1), values) > 0:
+        cores = min(_numba().config.NUMBA_NUM_THREADS, results.size // source.points_per_thread)
+        if results.size == 0 or _shared_out(loop, results.reshape(-1), values, cores) > 0:
             return in_blocks(formula, inputs, undefined, **options)
         return results if results.ndim else float(results)
 
@@ -54,22 +54,24 @@ def _numba() -> Any:
     return optional("numba", "fast", "the backend numba")
 
 
-def _compiled_loop(function: Function) -> Callable[..., int]:
+def _compiled_loop(function: Function, source: ScalarSource) -> Callable[..., int]:
     """loop(results, *values), which fills in the results and counts the points that it refuses."""
-    jit = _numba().njit(error_model="numpy", nogil=True)
+    jit = partial(_numba().njit, error_model="numpy", nogil=True)
     names = [f"_a{number}" for number in range(len(function.arguments))]
     items = [f"_item({name}, _i)" for name in names]
     [loop] = ast.parse(_LOOP.format(names=", ".join(names), items=", ".join(items))).body
     assert isinstance(loop, ast.FunctionDef)
-    source = ScalarSource(function)
     formula = source.formula()
     definitions = [*runtime_for([formula]), formula, source.in_range(), source.value(), loop]
     namespace: dict[str, Any] = {"math": math, "np": np, "Array": Array, "_MAX_TESTS": MAX_TESTS}
     namespace |= {"_item": _item(), "_refuse": jit(lambda complaint: math.nan)}
+    namespace |= {name: np.array(table.numbers) for name, table in source.tables.items()}
     # The source is our own, with checked identifiers and numbers; any other text is quoted.
     exec(compile(ast.Module([*definitions], []), f"<symsil {function.name}>", "exec"), namespace)
     for definition in definitions:
-        namespace[definition.name] = jit(namespace[definition.name])
+        # Fused products halve the time of the series. Elsewhere, equal products must cancel.
+        fusing = {"contract"} if definition.name == "_exp_series" else False
+        namespace[definition.name] = jit(namespace[definition.name], fastmath=fusing)
     compiled: Callable[..., int] = namespace["_loop"]
     return compiled
 
@@ -108,9 +110,10 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(os.cpu_count())
 
 
-def _shared_out(loop: Callable[..., int], results: Array, values: list[float | Array]) -> int:
-    """Run the loop on several threads, as one core cannot read memory as fast as it computes."""
-    cores = min(_numba().config.NUMBA_NUM_THREADS, results.size // _LEAST_SHARE)
+def _shared_out(
+    loop: Callable[..., int], results: Array, values: list[float | Array], cores: int
+) -> int:
+    """Run the loop on this many threads, and count the points that it refuses."""
     if cores < 2:
         return loop(results, *values)
     first, *others = (

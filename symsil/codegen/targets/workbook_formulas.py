@@ -10,9 +10,8 @@ import numpy as np
 
 from symsil.codegen.function import Function
 from symsil.codegen.lowering import INTEGRALS, Integral
+from symsil.codegen.means.rules import fixed_pieces, gauss_rule, has_fixed_calendar
 from symsil.codegen.operations import Op
-from symsil.codegen.runtime.scalar import common_period, next_test
-from symsil.codegen.scalar_source import CALENDAR_LIMIT, gauss_rule
 from symsil.codegen.targets.excel import ROW, Cells, column_letters, fits_a_cell, lowered_for_excel
 from symsil.errors import SymsilError
 
@@ -116,35 +115,19 @@ class WorkbookFormulas:
 
     def _calendar_nodes(self, integral: Integral) -> Iterator[_Node]:
         """The nodes on each piece between two tests. It adds the condition that they suffice."""
-        if any(time.kind != "number" for time in integral.times):
+        if not has_fixed_calendar(integral):
             raise SymsilError(
                 "Excel cannot express a mean over a calendar whose intervals, offsets or test "
                 "durations vary apart: give them values and --keep only the other parameters, or "
                 "use the format python"
             )
-        schedules = [
-            [number, *(time.value for time in (clock.delay, *schedule))]
-            for number, clock in enumerate(integral.clocks)
-            for schedule in clock.schedules
-        ]
-        calendar, count = np.array(schedules, dtype=float).ravel(), len(schedules)
-        total = common_period(calendar, count)
-        if not total > 0:
-            raise SymsilError(f"{CALENDAR_LIMIT}: round the intervals")
         decays = integral.decay.value != 0
         rule = _panel_rule(_HALVINGS if decays else 0, integral.nodes)
-        ages = np.zeros(len(integral.clocks))
-        start = next_test(calendar, count, total, 0.0, ages)
-        stop = start + total * (1e-14 if integral.first_piece_only else 1 - 1e-13)
         longest = 0.0
-        while start < stop:
-            end = next_test(calendar, count, total, start, ages)
-            width = end - start
+        for width, ages, share in fixed_pieces(integral):
             longest = max(longest, width)
-            share = 1 if integral.first_piece_only else width / total
             for point, weight in rule:
-                yield _Node(float(share * weight), (ages + width * point).tolist())
-            start = end
+                yield _Node(float(share * weight), [age + width * point for age in ages])
         if decays:
             folds = f"({self.cells[integral.decay]})*({self.cells[integral.unit]})*{longest:.17G}"
             complaint = f"the rates times the test interval must add up to at most {_MAX_FOLDS}"

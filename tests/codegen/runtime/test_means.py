@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath as mp
 import numpy as np
 import pytest
 from support import close
@@ -77,3 +78,14 @@ def test_a_chain_over_its_test_cycle():
     counting = ChainTest(Schedule(0.0, tau, tau), targets=[0, 0], gains={1: 1.0})
     found = cycle_mean({(0, 1): rate}, [0.0, 0.0], [counting])
     np.testing.assert_allclose(found, -np.expm1(-rate * tau) / tau, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("quick", "exact"),
+    [(scalar.quick_exp, mp.exp), (scalar.quick_expm1, mp.expm1), (scalar.quick_log1p, mp.log1p)],
+)
+def test_a_series_has_every_digit_up_to_where_the_library_takes_over(quick, exact):
+    sizes = [0.0, 1e-300, 1 / 128, 1 / 8, *np.geomspace(1e-9, 0.9, 100)]
+    for x in (*sizes, *(-size for size in sizes)):
+        with mp.workdps(30):
+            assert quick(x) == close(float(exact(x)), 3e-16)

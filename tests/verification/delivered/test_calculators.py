@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 import symsil
-from symsil.codegen import scalar_source
 from symsil.codegen.calculator import Calculator
 from symsil.codegen.languages import LANGUAGES
+from symsil.codegen.means import loops, rules
 from symsil.codegen.runtime.copying import NUMPY_RUNTIME
 from symsil.codegen.targets import numpy
 from symsil.codegen.targets.running import GCC
@@ -53,7 +53,7 @@ def test_derive_runs_the_very_file_that_it_writes(run, tmp_path, monkeypatch):
     row = LANGUAGES["c"]
 
     def halved(function):
-        return row.writer(function).replace("return symsil_value", "return 0.5*symsil_value")
+        return row.writer(function).replace("return symsil_pfd_v", "return 0.5*symsil_pfd_v")
 
     monkeypatch.setitem(LANGUAGES, "c", replace(row, writer=halved))
     status, _, err = run("derive", "1oo2", "-o", tmp_path / "wrong.c")
@@ -63,8 +63,10 @@ def test_derive_runs_the_very_file_that_it_writes(run, tmp_path, monkeypatch):
 
 @needs_tools
 def test_halved_quadrature_nodes_fail(every_format, monkeypatch):
-    sound = scalar_source.gauss_rule
-    monkeypatch.setattr(scalar_source, "gauss_rule", lambda count: sound(count // 2))
+    def halved(integral):
+        return [size._replace(nodes=size.nodes // 2) for size in rules.rule_sizes(integral)]
+
+    monkeypatch.setattr(loops, "rule_sizes", halved)
     found = statuses(symsil.verify(symsil.derive("1oo2", method="exact")))
     failed = {name for name, status in found.items() if status == "failed"}
     assert failed == {"C", "JavaScript", "report script"}
