@@ -31,6 +31,9 @@ def without_implied(conditions: Sequence[Condition], interface: Interface) -> li
         for one in conditions
         if one.relation != "multiple of"
     }
+    used = {s for one in margins.values() for term in one.terms for s in term.free_symbols}
+    scales = sorted(intervals & used, key=str)
+    forms = {one: _scaled(margin, scales) for one, margin in margins.items()}
     facts = [_margin(interval, is_strict=True) for interval in sorted(intervals, key=str)]
     for one in conditions:
         if one.relation == "multiple of":
@@ -40,8 +43,8 @@ def without_implied(conditions: Sequence[Condition], interface: Interface) -> li
             facts += [_margin(beyond * unit, is_strict=False) for unit in units]
     # Of two that say the same, the earlier stays.
     for one in reversed(list(margins)):
-        others = [margin for other, margin in margins.items() if other != one]
-        if _follows(margins[one], [*others, *facts], _MAX_FACTS_IN_A_PROOF):
+        others = [form for other in margins if other != one for form in forms[other]]
+        if any(_follows(form, [*others, *facts], _MAX_FACTS_IN_A_PROOF) for form in forms[one]):
             del margins[one]
     return [one for one in conditions if one.relation == "multiple of" or one in margins]
 
@@ -50,6 +53,15 @@ def _margin(value: sp.Expr, is_strict: bool) -> _Margin:
     """Split the amount by which an inequality holds into its terms."""
     terms = sp.expand(value).as_coefficients_dict()
     return _Margin({product: factor for product, factor in terms.items() if factor != 0}, is_strict)
+
+
+def _scaled(margin: _Margin, intervals: Sequence[sp.Symbol]) -> list[_Margin]:
+    """A margin, and the same in or out of the unit of each interval: s ≤ 1 is s·T ≤ T."""
+    present = [one for one in intervals if any(term.has(one) for term in margin.terms)]
+    shared = [one for one in present if all(not (term / one).has(one) for term in margin.terms)]
+    factors = [1 / one for one in shared] if present else intervals
+    scaled = ({term * factor: times for term, times in margin.terms.items()} for factor in factors)
+    return [margin, *(_Margin(terms, margin.is_strict) for terms in scaled)]
 
 
 def _follows(goal: _Margin, facts: Sequence[_Margin], depth: int) -> bool:

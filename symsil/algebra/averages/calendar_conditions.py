@@ -57,6 +57,7 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
     orders = [one for one in derivation.conditions if one.orders_tests]
     used = set().union(*((one.right - one.left).free_symbols for one in orders))
     ranges: dict[sp.Expr, sp.Expr] = {}
+    bounds: list[tuple[Condition, str]] = []
     for component in _with_symbolic_offsets(case, derivation):
         offset, tau = (in_full(component.inputs[name], derivation) for name in ("offset", "tau"))
         if (offset.free_symbols - tau.free_symbols).isdisjoint(used):
@@ -70,10 +71,18 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
         if case.sample(offset) > case.sample(tau):
             raise SymsilError(_past_its_interval(case, component.name, offset, tau))
         derivation.conditions.append(Condition(offset, "at most", tau, complaint, of_calendar=True))
-        derivation.assume(f"The offset of {component.name} lies within its interval: {claim}.")
+        text = f"The offset of {component.name} lies within its interval: {claim}."
+        bounds.append((derivation.conditions[-1], text))
     implied = [one for one in orders if _holds_throughout(one.right - one.left, ranges)]
     derivation.conditions[:] = [one for one in derivation.conditions if one not in implied]
-    claims = dict.fromkeys(_at_most(one.left, one.right) for one in orders if one not in implied)
+    of_calendar = [one for one in derivation.conditions if one.of_calendar or one.claim]
+    # Of two that say the same, the bound of an offset is the plainer.
+    candidates = dict.fromkeys([*(bound for bound, _ in bounds), *of_calendar])
+    stated = without_implied(list(candidates), case.interface)
+    for bound, text in bounds:
+        if bound in stated:
+            derivation.assume(text)
+    claims = dict.fromkeys(_at_most(one.left, one.right) for one in orders if one in stated)
     if claims:
         origin = "the model's values"
         if not used.isdisjoint(case.interface.natural):
@@ -82,8 +91,7 @@ def state_conditions(case: Case, derivation: Derivation) -> None:
             f"The closed form takes the order of the tests and repairs from {origin}: "
             f"{'; '.join(claims)}."
         )
-    deciding = without_implied([one for one in derivation.conditions if one.claim], case.interface)
-    if claims := dict.fromkeys(one.claim for one in deciding):
+    if claims := dict.fromkeys(one.claim for one in stated if one.claim):
         derivation.assume(
             f"The tests that reveal a common cause are those for this case: {'; '.join(claims)}."
         )
