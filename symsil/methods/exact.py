@@ -7,7 +7,7 @@ averages the state at an instant numerically, which subtracts nothing.
 import sympy as sp
 
 from symsil.algebra.assembly import Contributions, Means, assemble
-from symsil.algebra.averages.exponential_sums import exponential_means
+from symsil.algebra.averages.exponential_sums import Decays, exponential_means
 from symsil.algebra.averages.instant import Wanted
 from symsil.algebra.averages.integral import Integral
 from symsil.algebra.averages.quadrature import Quadrature
@@ -30,16 +30,17 @@ def _closed_form(case: Case, fault_tree: FaultTree, derivation: Derivation) -> s
     """Derive the measure by the shortest form that the model allows."""
     explain_structure(case, fault_tree, derivation)
     opening, module, products = len(derivation.steps), decompose(fault_tree.top), None
+    decays: Decays = {}
     if group := identical_channels(case, fault_tree):
         expr = exact_voting(group, case.measure, derivation)
         products = mean_products(group, derivation)
+    elif found := exponential_means(module, fault_tree.sample, derivation):
+        expr, decays = _assembled(case.measure, found.means, derivation), found.decays
     else:
-        means = exponential_means(module, fault_tree.sample, derivation)
-        if means is None:
-            means = Integral(module, derivation).exact_means(_wanted_for(case.measure))
+        means = Integral(module, derivation).exact_means(_wanted_for(case.measure))
         expr = _assembled(case.measure, means, derivation)
     # The calendar's conditions are known only now, but its equations come before the closed form's.
-    derivation.steps[opening:opening] = Chain(case, derivation).exact(module, products)
+    derivation.steps[opening:opening] = Chain(case, derivation).exact(module, products, decays)
     derivation.steps.append(result_step(case.measure, expr, derivation))
     return expr
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
@@ -16,13 +17,15 @@ from symsil.methods import METHODS
 from symsil.methods.general import redundancy
 from symsil.methods.general.orders import Orders
 from symsil.methods.steps.next_term import next_term, takes_no_credit
-from symsil.quantities.names import own_name
+from symsil.quantities.implied import without_implied
+from symsil.quantities.names import own_name, with_primes, without_marks
 from symsil.quantities.parameters import BETA_OF, DOWN_WITHOUT_A_RATE
 from symsil.records.expressions import Definitions, expanded_definitions, needed
 from symsil.records.formula import Formula, Step, ValidRange
 from symsil.records.general_voting import GeneralVoting
 from symsil.records.resolved import ResolvedChain
 from symsil.resolve.case import Case
+from symsil.typeset.notation import rank
 from symsil.typeset.printer import decimal
 from symsil.validity.search import Search, load_of, rounded_down
 
@@ -30,7 +33,12 @@ USUAL_TOLERANCE = 0.05
 _LOWEST_TOLERANCE = 1e-6
 _MAX_TERMS_SHOWN = 24
 _DEFINITIONS_ON_A_PAGE = 36
-_MARKS_OF_MEANS = {
+_MARKS = {
+    "x_": "x is the expected number of failures that wait for a test",
+    "Q_rep": "Q_rep is the probability of awaiting repair",
+    "Q_det": "Q_det is the probability of being down by one detected mode",
+    "lambda_(ind|CCF)": "lambda is a total failure rate",
+    r"\w*_CCF": "the index CCF marks a common cause",
     "P_": "P is a mean probability",
     "W_": "W is a mean frequency",
     r"M_\d": "M is the mean over time of a product",
@@ -50,6 +58,8 @@ class NextTerm(NamedTuple):
     """All that it needs, the formula's own among them."""
     assumptions: tuple[str, ...]
     """What it takes for granted beyond the formula."""
+    integrals: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    """The integral behind each mean that it names, and the definitions that only those need."""
 
     def expanded(self) -> sp.Expr:
         return self.expr.xreplace(expanded_definitions(self.definitions))
@@ -99,7 +109,7 @@ def next_term_of(formula: Formula, is_for_print: bool = False) -> NextTerm:
     case, derivation = _case_of(formula, "next term"), _continued(formula)
     own, exact = (METHODS[name].fault_tree(case) for name in ("simplified", "exact"))
     derivation.definitions = {**exact.definitions, **derivation.definitions}
-    known = len(derivation.assumptions)
+    known, said = len(derivation.assumptions), len(derivation.steps)
     try:
         if formula.general:
             expr = Orders(formula.general, case, derivation).next_term()
@@ -110,7 +120,25 @@ def next_term_of(formula: Formula, is_for_print: bool = False) -> NextTerm:
             "the next term is past the size limit for writing out: ask for that of a subsystem"
         ) from None
     definitions = {**case.interface.constants, **case.interface.derived, **derivation.definitions}
-    return NextTerm(expr, needed(definitions, [expr]), tuple(derivation.assumptions[known:]))
+    used = needed(definitions, [expr])
+    means = [pair for step in derivation.steps[said:] for pair in step.equations if pair[0] in used]
+    ages = needed(definitions, [integral for _, integral in means]).items()
+    integrals = (*means, *(pair for pair in ages if pair[0] not in used))
+    is_conditional = _adds_conditions(derivation, formula)
+    assumptions = derivation.assumptions[known:] if formula.general or is_conditional else []
+    return NextTerm(expr, used, tuple(assumptions), integrals)
+
+
+def _adds_conditions(derivation: Derivation, formula: Formula) -> bool:
+    """Whether a derivation rests on a condition that does not follow from its formula's."""
+    own = formula.interface.conditions
+    whole = {one.left / one.right for one in own if one.relation == "multiple of"}
+    stated = without_implied(list(dict.fromkeys([*own, *derivation.conditions])), formula.interface)
+    return any(
+        one.relation != "multiple of" or one.left / one.right not in whole
+        for one in stated
+        if one not in own
+    )
 
 
 def range_of(formula: Formula, tolerance: object) -> ValidRange:
@@ -276,16 +304,29 @@ def next_term_step(formula: Formula) -> Step:
         "Take each part's probability one order further, and take out the overlaps of the cut "
         "sets. The lowest orders of exact minus this formula then average to the next term:"
     )
-    names = [str(name) for name, _ in new]
+    new = _with_integrals(new, [pair for pair in term.integrals if pair[0] not in shown])
+    names = [without_marks(str(name))[0] for name, _ in new]
     meanings = [
-        meaning
-        for mark, meaning in _MARKS_OF_MEANS.items()
-        if any(re.match(mark, name) for name in names)
+        meaning for mark, meaning in _MARKS.items() if any(re.match(mark, name) for name in names)
     ]
+    if formula.general and term.integrals:
+        share = with_primes(own_name("u", formula.interface.catalog))
+        meanings.append(f"{share} runs from 0 to 1 between two tests")
     if meanings:
         text = f"{text[:-1]}, where {'; '.join(meanings)}:"
     name = sp.Symbol(own_name("Delta", formula.interface.catalog))
     return Step(" ".join([*term.assumptions, text]), (name, term.expr), *new)
+
+
+def _with_integrals(
+    definitions: Sequence[tuple[sp.Expr, sp.Expr]], integrals: Sequence[tuple[sp.Expr, sp.Expr]]
+) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Put each mean's integral before its value, with the means in the order of their numbers."""
+    means = [pair for pair in (*integrals, *definitions) if re.match(r"M_\d", str(pair[0]))]
+    others = [pair for pair in (*definitions, *integrals) if pair not in means]
+    terms = [pair for pair in others if str(pair[0]).startswith("Delta")]
+    means.sort(key=lambda pair: rank(pair[0]))
+    return [*terms, *means, *(pair for pair in others if pair not in terms)]
 
 
 def validity_steps(formula: Formula) -> tuple[Step, ...]:

@@ -274,9 +274,13 @@ class CutSetSums:
         mean = self._moment(monomial)
         if mean.is_Number or len(monomial) == 1:
             return mean
-        apart = self._product_of_moments(monomial)
-        ratio = sp.expand(mean / apart) if apart.is_Number else sp.factor(mean / apart)
-        return apart * self.derivation.define("C", ratio, "correction factor", of=key)
+        factor = self.derivation.define("C", self._factor(monomial), "correction factor", of=key)
+        return self._product_of_moments(monomial) * factor
+
+    def _factor(self, monomial: Monomial) -> sp.Expr:
+        """A monomial's mean over the product of its ages' means."""
+        mean, apart = self._moment(monomial), self._product_of_moments(monomial)
+        return sp.expand(mean / apart) if apart.is_Number else sp.factor(mean / apart)
 
     def _explain(self, module: Module, terms: Mapping[Monomial, sp.Expr]) -> None:
         """Show the correction factor of each product, if there are few enough."""
@@ -286,8 +290,7 @@ class CutSetSums:
         equations = []
         for key in products:
             _, product = terms[key].as_coeff_Mul()
-            factor = self._moment(key) / self._product_of_moments(key)
-            equations.append((sp.Function("C")(product), factor))
+            equations.append((sp.Function("C")(product), self._factor(key)))
         self.derivation.note(
             f"In {module.label}, the mean of each product is the product of the means, times a "
             "correction factor from its members' calendars:",

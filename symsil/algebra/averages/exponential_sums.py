@@ -59,7 +59,20 @@ class _BlockRates(NamedTuple):
     outages: list[Outage]
 
 
-def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -> Means | None:
+Decays = Mapping[sp.Expr, Mapping[Clock, sp.Expr]]
+"""For each named mean G of exp(-Σ rate·age), the rate on each clock."""
+
+
+class ExponentialMeans(NamedTuple):
+    """The exact means, and what the steps need to show the integrals behind them."""
+
+    means: Means
+    decays: Decays
+
+
+def exponential_means(
+    module: Module, sample: Sampler, derivation: Derivation
+) -> ExponentialMeans | None:
     """The exact means as sums of exponentials; None where those would be too long."""
     module = _with_single_points_merged(module)
     numbers, blocks = _number_alike_blocks(module)
@@ -82,19 +95,15 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
     except TooLong:
         return None
 
-    derivation.note(
-        "In the structure function, a product of states is the event that all those parts are up. "
-        "Between two tests its probability is one falling exponential, which is integrated."
-    )
     described = [_describe(block, derivation) for block in blocks]
-    up, frequency = [], []
+    up, frequency, decays = [], [], {}
     for number, (monomial, coefficient) in enumerate(sorted(terms.items()), 1):
         members = [described[block] for block in monomial]
         rates = [sp.Add(*(one.hidden.get(clock, 0) for one in members)) for clock in clocks]
+        running = {clock: rate for clock, rate in zip(clocks, rates, strict=True) if rate != 0}
         survival = sp.S.One
         if timeline:
             own = timeline
-            running = {clock: rate for clock, rate in zip(clocks, rates, strict=True) if rate != 0}
             if outages:
                 taking_out = [outage for one in members for outage in one.outages]
                 own = _in_service(timeline, clocks, taking_out)
@@ -106,6 +115,8 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
             survival = _mean_survival(own, rates, number, derivation)
         meaning = f"mean survival ({_listed(monomial, described)})"
         all_up = derivation.define(f"G_{number}", survival, meaning)
+        if all_up != survival and not outages:
+            decays[all_up] = running
         all_up *= sp.Mul(*(one.available for one in members))
         up.append(coefficient * all_up)
         if entries is None:
@@ -114,7 +125,12 @@ def exponential_means(module: Module, sample: Sampler, derivation: Derivation) -
             meaning = "rate of the entries that count, for this term"
             rate = sp.expand(entries.get(monomial, 0))
             frequency.append(derivation.abbreviate(f"w_{number}", rate, meaning) * all_up)
-    return Means(1 - sp.Add(*up), sp.Add(*frequency))
+    if outages:
+        derivation.note(
+            "In the structure function, a product of states is the event that all those parts are "
+            "up. Between two tests its probability is one falling exponential, which is integrated."
+        )
+    return ExponentialMeans(Means(1 - sp.Add(*up), sp.Add(*frequency)), decays)
 
 
 def _in_service(timeline: Timeline, clocks: Sequence[Clock], outages: Sequence[Outage]) -> Timeline:

@@ -85,3 +85,62 @@ def named_rate(group: GeneralChannels, derivation: Derivation) -> sp.Expr:
     if not group.own.total.is_Add:
         return group.own.total
     return derivation.define("lambda_ind", group.own.total, "rate of a channel's own failures")
+
+
+def in_time(name: str, value: sp.Expr, derivation: Derivation) -> sp.Expr:
+    """The name that the steps give a value: a function of t, if the value is one."""
+    symbol = derivation.symbol(name)
+    return sp.Function(symbol.name)(derivation.time) if value.has(derivation.time) else symbol
+
+
+def over_time(value: sp.Expr, span: sp.Expr, derivation: Derivation) -> sp.Expr:
+    """The mean of a value over the time from 0 to `span`, as an integral."""
+    time = derivation.time
+    return sp.Integral(value, (time, 0, span)) / span if value.has(time) else value
+
+
+def explain_alone(
+    text: str, name: str, at_time: sp.Expr, span: sp.Expr, mean: sp.Expr, derivation: Derivation
+) -> None:
+    """Record the step that gives one probability at the time t, and its mean over `span`."""
+    if at_time == 0:
+        return
+    left = in_time(name, at_time, derivation)
+    means = [(over_time(left, span, derivation), mean)] if at_time.has(derivation.time) else []
+    derivation.note(text, (left, at_time), *means)
+
+
+def down_at_time(modes: Modes, group: GeneralChannels, derivation: Derivation) -> sp.Expr:
+    """Some modes' rates times their down times, at the time t after a test."""
+    detected = (rate * group.mttr for rate in modes.detected)
+    return sp.Add(modes.hidden * (derivation.time + group.mrt), *detected)
+
+
+def explain_first_order(
+    group: GeneralChannels, mean: sp.Expr, span: sp.Expr, derivation: Derivation
+) -> None:
+    """Record the mean of what fails the group alone: any channel, or else the common cause."""
+    if group.order == 1:
+        text = (
+            "Each channel is a minimal cut set, down with its rates times its down times at the "
+            "time t after its test. The group has the sum of their means:"
+        )
+        name, modes = "q_1", group.own
+    else:
+        text = "The common cause is a minimal cut set by itself. "
+        if group.staggered:
+            text += "Any channel's test reveals it, so its age t runs from one test to the next:"
+        else:
+            text += "It is down with its rates times its down times, at the time t after a test:"
+        name, modes = "q_C", group.shared
+    explain_alone(text, name, down_at_time(modes, group, derivation), span, mean, derivation)
+
+
+def explain_rate(group: GeneralChannels, rate: sp.Expr, derivation: Derivation) -> None:
+    """Record the frequency of what fails the group alone: any channel, or else the common cause."""
+    if group.order == 1:
+        text = "Each channel is a minimal cut set, so the frequency is the sum of their rates:"
+        derivation.note(text, (derivation.symbol("w_1"), rate))
+    elif rate != 0:
+        text = "The common cause is a minimal cut set by itself, and adds its rate:"
+        derivation.note(text, (derivation.symbol("w_C"), rate))

@@ -7,9 +7,13 @@ from symsil.algebra.derivation import Derivation
 from symsil.algebra.general.channels import (
     GeneralChannels,
     choose,
+    explain_first_order,
+    explain_rate,
+    in_time,
     index,
     mean_power,
     named_rate,
+    over_time,
     power_difference,
 )
 from symsil.fault_tree.events import Modes
@@ -39,24 +43,31 @@ class GeneralCutSets:
         """The mean probability that the group is down."""
         group = self.group
         if group.order == 1:
-            return Contributions(group.n * self._first_order(group.own, group.tau))
+            mean = self._first_order(group.own, group.tau)
+            explain_first_order(group, mean, group.tau, self.derivation)
+            return Contributions(group.n * mean)
         self._explain()
         independent = group.cut_sets * self.mean_product(group.order)
         # Any channel's test reveals a common cause.
         between_tests = group.tau / group.n if group.staggered else group.tau
-        return Contributions(independent, self._first_order(group.shared, between_tests))
+        common = self._first_order(group.shared, between_tests)
+        explain_first_order(group, common, between_tests, self.derivation)
+        return Contributions(independent, common)
 
     def frequency(self) -> Contributions:
         """The mean frequency at which the group goes down."""
         group = self.group
         if group.order == 1:
+            explain_rate(group, group.n * group.own.counted, self.derivation)
             return Contributions(group.n * group.own.counted)
         self._explain()
         self.derivation.note(
             "For the frequency, each member of a cut set in turn fails last. It gives its rate, "
-            "and the others their probabilities."
+            f"and the other {group.order - 1} their probabilities."
         )
-        return Contributions(group.order * group.cut_sets * self._entries(), group.shared.counted)
+        independent = group.order * group.cut_sets * self._entries()
+        explain_rate(group, group.shared.counted, self.derivation)
+        return Contributions(independent, group.shared.counted)
 
     def _entries(self) -> sp.Expr:
         """The rate at which one member completes one cut set."""
@@ -92,13 +103,13 @@ class GeneralCutSets:
     def _explain(self) -> None:
         group, derivation = self.group, self.derivation
         growth, start = self._growth_and_start()
-        q = sp.Function("q")(derivation.time) if growth != 0 else derivation.symbol("q")
+        down = start + growth * derivation.time / group.tau
         derivation.note(
             "Take a channel's probability of being down as its rates times its down times, which "
             "is never too low. A hidden failure has waited for the time t since the last test:"
             if growth != 0
             else "Take a channel's probability of being down as its rate times its repair time:",
-            (q, start + (growth * derivation.time / group.tau if growth != 0 else 0)),
+            (in_time("q", down, derivation), down),
         )
         derivation.note(
             f"Any {group.order} of the channels are a minimal cut set. Add up the probabilities "
@@ -114,12 +125,11 @@ class GeneralCutSets:
             return start**degree
         if group.staggered:
             return self._staggered_product(start, degree)
-        time, mean = derivation.time, mean_power(start, growth, degree)
-        integral = sp.Integral(sp.Function("q")(time) ** degree, (time, 0, group.tau))
+        q, mean = in_time("q", derivation.time, derivation), mean_power(start, growth, degree)
         derivation.note(
             "Channels that are tested together age together, so the product is a power of q(t). "
             "Its mean over the test interval is:",
-            (integral / group.tau, mean),
+            (over_time(q**degree, group.tau, derivation), mean),
         )
         derivation.assume("Where a rate is 0, a quotient 0/0 stands for its limit.")
         return mean
@@ -134,11 +144,13 @@ class GeneralCutSets:
             return self.staggered_factor(degree) * half**degree
         j = index("j", derivation)
         term = choose(degree, j) * self.staggered_factor(j) * half**j * start ** (degree - j)
+        total = sp.Sum(term, (j, fewest, degree))
         derivation.note(
             f"Multiply out the product over a cut set. In each term, {j} members have a hidden "
-            "failure and the others await repair."
+            "failure and the others await repair. The terms have the mean:",
+            (derivation.symbol("q_set"), total),
         )
-        return sp.Sum(term, (j, fewest, degree))
+        return total
 
     def staggered_factor(self, j: sp.Expr) -> sp.Expr:
         """Define St(n, j): the mean product of j channels' ages, over (τ/2)^j."""
@@ -147,21 +159,25 @@ class GeneralCutSets:
         coefficient = choose(n - j + i, i) * Stirling(n, n - j + i)
         over_a_step = sp.Sum(coefficient * mean_power(sp.S.Zero, sp.S.One, i), (i, 0, j))
         u = derivation.symbol("u")
+        products = sp.Function(derivation.symbol("E").name)(u)
         derivation.note(
             "In steps of tau/n, the channels' ages are u, u + 1, ..., u + n - 1, where u runs from "
             "0 to 1 between two tests. The products of the whole parts add up to the unsigned "
             "Stirling numbers of the first kind, c. So the sum of the products of the ages, over "
             f"all choices of {j} channels, is:",
-            (sp.Function("E")(u), sp.Sum(coefficient * u**i, (i, 0, j))),
-        )
-        derivation.note(
-            "Integrate over u, and divide by the number of choices and by the product of the mean "
-            "ages. That gives the staggered correction factor St."
+            (products, sp.Sum(coefficient * u**i, (i, 0, j))),
         )
         derivation.assume("c(n, i) is the unsigned Stirling number of the first kind.")
         name = StaggeredFactor(n, j)
         derivation.definitions[name] = over_a_step / choose(n, j) / n**j * (1 / _MEAN_AGE) ** j
         derivation.meanings[name] = "staggered test correction factor"
+        derivation.note(
+            "Integrate over u, and divide by the number of choices and by the product of the mean "
+            f"ages. That gives the staggered correction factor St. So {j} hidden failures have a "
+            "mean product of St times that of their mean probabilities:",
+            (name, sp.Integral(products, (u, 0, 1)) / choose(n, j) / n**j * (1 / _MEAN_AGE) ** j),
+            (name, derivation.definitions[name]),
+        )
         return name
 
 

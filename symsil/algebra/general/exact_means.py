@@ -1,5 +1,6 @@
 """The exact means of k out of n channels that are tested together, in symbolic order."""
 
+from collections.abc import Callable
 from functools import cache
 
 import sympy as sp
@@ -11,8 +12,10 @@ from symsil.algebra.derivation import Derivation
 from symsil.algebra.general.channels import (
     GeneralChannels,
     choose,
+    in_time,
     index,
     named_rate,
+    over_time,
     power_difference,
 )
 from symsil.algebra.identical.survival import mean_decay
@@ -66,20 +69,22 @@ class GeneralExact:
         self.derivation.assume("Where a rate is 0, a quotient 0/0 stands for its limit.")
         y = self._named(f"y{mark}", exponent, "expected hidden failures in a test interval")
         survival = self._named(f"G{mark}", mean_decay(y), f"mean survival of {j} channels")
-        if self.group.n != 1:
-            time = self.derivation.time
-            decay = sp.exp(-(j * self.own + self.shared) * time)
-            self.derivation.note(
-                f"The hidden modes of {j} channels and of any common cause survive as one falling "
-                "exponential. Its mean over the test interval is:",
-                (sp.Integral(decay, (time, 0, self.group.tau)) / self.group.tau, mean_decay(y)),
-            )
+        derivation = self.derivation
+        decay = sp.exp(sp.Mul(-1, j * self.own + self.shared, derivation.time))
+        whose = f"{j} channels and of any common cause" if self.group.n != 1 else "that channel"
+        derivation.note(
+            f"The hidden modes of {whose} survive as one falling exponential. Its mean over the "
+            "test interval is:",
+            (over_time(decay, self.group.tau, derivation), survival),
+            *([(survival, mean_decay(y))] if survival != mean_decay(y) else []),
+        )
         return self.own_up**j * survival
 
     def _over_products(self, by_size: bool) -> sp.Expr:
         """Σ c_j·A^j·G(j), with each term times j if `by_size`."""
         group, j = self.group, self.j
         if group.sound == group.n:
+            self._explain_in_time(lambda p: p**group.n)
             return (group.n if by_size else 1) * self._all_up(group.n)
         coefficient = choose(group.n, j) * _alternating_sum().subs({_J: j, _S: group.sound})
         self._explain(coefficient)
@@ -89,7 +94,7 @@ class GeneralExact:
     def _explain(self, coefficient: sp.Expr) -> None:
         derivation, j, n, sound = self.derivation, self.j, self.group.n, self.group.sound
         p, i = derivation.symbol("p"), index("i", derivation)
-        reliability = sp.Function("R")(p)
+        reliability = sp.Function(derivation.symbol("R").name)(p)
         derivation.note(
             f"The group is up while at least {sound} of its channels are. With each up with the "
             "probability p, the mean of its structure function is:",
@@ -102,15 +107,35 @@ class GeneralExact:
             (reliability, sp.Sum(choose(n, j) * p**j * inner, (j, sound, n))),
             (reliability, sp.Sum(coefficient * p**j, (j, sound, n))),
         )
+        self._explain_in_time(reliability.func)
+
+    def _explain_in_time(self, of_channels: Callable[[sp.Expr], sp.Expr]) -> None:
+        """Record the group's probability of being up at the time t, from that of its channels."""
+        derivation, time = self.derivation, self.derivation.time
+        is_single = self.group.n == 1
+        own = self.own_up * sp.exp(-self.own * time)
+        shared = self.shared_up * sp.exp(-self.shared * time)
+        channel = in_time("p_1" if is_single else "p_I", own, derivation)
+        text = "At the time t after a test, a channel's hidden modes survive as an exponential."
         if self.own_up != 1:
-            derivation.note(
-                "A detected or safe mode is up with a constant probability, and the repair after "
-                "a test adds MRT to every exposure. Neither varies with time; A collects both."
-            )
+            text += " Detected modes and repairs give a factor that does not vary with time."
+        equations = [(channel, own)]
+        if not is_single:
+            up = of_channels(channel)
+            if shared != 1:
+                text += " The same holds for the common cause (index C)."
+                equations.append((in_time("p_C", shared, derivation), shared))
+                up *= equations[-1][0]
+            text += " The group is up with:"
+            equations.append((in_time("p_G", up, derivation), up))
+        derivation.note(text, *equations)
 
     def _working(self) -> sp.Expr:
         working = self.shared_up * self._over_products(by_size=False)
-        return self._named("R_avg", working, "mean probability that the group is up")
+        name = self._named("R_avg", working, "mean probability that the group is up")
+        if name != working:
+            self.derivation.note("So the group is up with the mean probability:", (name, working))
+        return name
 
     def probability(self) -> Contributions:
         """The mean probability that the group is down."""
@@ -120,11 +145,14 @@ class GeneralExact:
         """The mean frequency at which the group goes down."""
         group, derivation = self.group, self.derivation
         critical = self.shared_up * self._over_products(by_size=True)
-        derivation.note(
-            "A product of j channels and the common cause is lost at j times a channel's rate "
-            "plus the common rate. Weighting each term so gives the frequency."
-        )
         common = group.shared.counted * self._working() if group.shared.counted != 0 else sp.S.Zero
+        size = group.n if group.sound == group.n else self.j
+        derivation.note(
+            "It fails at its rate while it is up."
+            if group.n == 1
+            else f"A product of {size} channels and any common cause is lost at {size} times a "
+            "channel's rate plus the common rate. Weighting each term so gives the frequency."
+        )
         if group.order == 1 or group.own.counted == 0:
             return Contributions(group.own.counted * critical, common)
         return Contributions(named_rate(group, derivation) * critical - self._stops(), common)

@@ -70,6 +70,9 @@ class GeneralExpansion:
         if group.staggered:
             # Any channel's test reveals a common cause.
             self.shared = self.shared._replace(growth=self.shared.growth / group.n)
+        self._u = derivation.symbol("u")
+        self._integrands: dict[sp.Expr, sp.Expr] = {}
+        """What each sum is the mean of, over u."""
         self._in_turn = group.staggered and self.own.growth != 0
 
     def _down(self, modes: Modes, owner: str) -> _Down:
@@ -182,8 +185,13 @@ class GeneralExpansion:
             plain = mean_power(start, step, left)
             mean = (mean_power(start, step, left + 1) - start * plain) / step if power else plain
             rest, outer = step**i * mean, sp.S.One
-        term = Stirling(_N, _N - i) * sp.binomial(_N - i, left) * rest
-        total = sp.Sum(term, (i, 0, sp.Min(size, _N) if size == _M + 1 else size))
+        count = Stirling(_N, _N - i) * sp.binomial(_N - i, left)
+        limits = (i, 0, sp.Min(size, _N) if size == _M + 1 else size)
+        total, u = sp.Sum(count * rest, limits), self._u
+        at_u = (
+            u ** (left + power) if start == 0 else step**i * (start + step * u) ** left * u**power
+        )
+        self._integrands[total] = sp.Sum(count * at_u, limits)
         return [_Term(sp.S.One, total * outer)]
 
     def _share_of_cut_sets(self, size: sp.Expr) -> sp.Expr:
@@ -199,7 +207,9 @@ class GeneralExpansion:
             return _Term(1 / (degree + power + 1), growth**degree)
         j = index("j", self.derivation)
         term = sp.binomial(degree, j) * growth**j * start ** (degree - j) / (j + power + 1)
-        return _Term(sp.S.One, sp.Sum(term, (j, 0, degree)))
+        total = sp.Sum(term, (j, 0, degree))
+        self._integrands[total] = (start + growth * self._u) ** degree * self._u**power
+        return _Term(sp.S.One, total)
 
     def _written(self, terms: Iterable[_Term]) -> sp.Expr:
         """Collect the terms, and write their reduced coefficients in the group's own counts."""
@@ -214,19 +224,27 @@ class GeneralExpansion:
         for value, coefficient in collected.items():
             factors = _factors(coefficient, counts)
             if 0 not in factors:
-                named = (self._named(one.xreplace(counts)) for one in sp.Mul.make_args(value))
+                named = (self._named(one, counts) for one in sp.Mul.make_args(value))
                 parts.append(sp.Mul(*factors, *named))
         total = sp.Add(*parts)
         return total if self._in_turn else choose(group.n, group.order) * total
 
-    def _named(self, factor: sp.Expr) -> sp.Expr:
-        """Name a sum, which is the mean over time of a product of probabilities."""
+    def _named(self, factor: sp.Expr, counts: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+        """A factor in the group's counts. A sum gets a name, and a step with its integral."""
+        value, derivation = factor.xreplace(counts), self.derivation
         if not isinstance(factor, sp.Sum):
-            return factor
-        factor, definitions = factor.replace(sp.binomial, choose), self.derivation.definitions
-        means = [name for name in definitions if self.derivation.meanings.get(name) == _MEAN]
-        known = (name for name in means if definitions[name] == factor)
-        return next(known, None) or self.derivation.define(f"M_{len(means) + 1}", factor, _MEAN)
+            return value
+        value, definitions = value.replace(sp.binomial, choose), derivation.definitions
+        if value.limits[0][2].is_Integer and not self._in_turn:
+            value = value.doit()
+        means = [name for name in definitions if derivation.meanings.get(name) == _MEAN]
+        if known := [name for name in means if definitions[name] == value]:
+            return known[0]
+        name = derivation.define(f"M_{len(means) + 1}", value, _MEAN)
+        if name != value:
+            integrand = self._integrands[factor].xreplace(counts).replace(sp.binomial, choose)
+            derivation.note(f"{name} is a mean.", (name, sp.Integral(integrand, (self._u, 0, 1))))
+        return name
 
 
 def _factors(coefficient: sp.Expr, counts: Mapping[sp.Expr, sp.Expr]) -> list[sp.Expr]:

@@ -4,7 +4,14 @@ import sympy as sp
 
 from symsil.algebra.assembly import Contributions
 from symsil.algebra.derivation import Derivation
-from symsil.algebra.general.channels import GeneralChannels, index, mean_power, named_rate
+from symsil.algebra.general.channels import (
+    GeneralChannels,
+    explain_first_order,
+    explain_rate,
+    index,
+    mean_power,
+    named_rate,
+)
 from symsil.fault_tree.events import Modes
 from symsil.records.expressions import NonZero
 
@@ -20,17 +27,23 @@ class GeneralSequences:
         """PFD_ind and PFD_CCF."""
         group = self.group
         if group.order == 1:
-            return Contributions(group.n * self._rates_times_down_times(group.own, sp.S.One))
+            mean = self._rates_times_down_times(group.own, sp.S.One)
+            explain_first_order(group, mean, group.tau, self.derivation)
+            return Contributions(group.n * mean)
+        independent = self.over_sequences(group.order)
         common = self._rates_times_down_times(group.shared, sp.S.One)
-        return Contributions(self.over_sequences(group.order), common)
+        explain_first_order(group, common, group.tau, self.derivation)
+        return Contributions(independent, common)
 
     def frequency(self) -> Contributions:
         """PFH_ind and PFH_CCF."""
         group = self.group
         if group.order == 1:
+            explain_rate(group, group.n * group.own.hidden, self.derivation)
             return Contributions(group.n * group.own.hidden)
         earlier = self.over_sequences(group.order - 1)
         self.derivation.note("The last failure is undetected, and gives its rate alone.")
+        explain_rate(group, group.shared.hidden, self.derivation)
         return Contributions(earlier * group.own.hidden, group.shared.hidden)
 
     def over_sequences(self, count: sp.Expr) -> sp.Expr:
@@ -77,11 +90,6 @@ class GeneralSequences:
                     self._hidden_down_time(i),
                 ),
             )
-        derivation.note(
-            "The standard adds MRT to that time, and averages it with MTTR in the proportion of "
-            "the undetected and detected rates. That gives the equivalent mean down time t(i). "
-            "Each failure of a sequence gives a factor: its rate times its down time."
-        )
         down_time = self._rates_times_down_times(whole, i)
         if whole.hidden != 0 and sp.Add(*whole.detected) != 0:
             total = sp.expand(whole.total.xreplace(derivation.definitions))
@@ -91,6 +99,12 @@ class GeneralSequences:
         else:
             down_time /= whole.total
         t = derivation.define("t", down_time, "equivalent mean down time of i channels", i)
+        derivation.note(
+            "The standard adds MRT to that time, and averages it with MTTR in the proportion of "
+            "the undetected and detected rates. That gives the equivalent mean down time. "
+            "Each failure of a sequence gives a factor: its rate times its down time.",
+            *([(t, derivation.definitions[t])] if t in derivation.definitions else []),
+        )
         factor = named_rate(group, derivation) * t
         return (
             sp.Product(factor, (i, 1, count))

@@ -3,7 +3,6 @@
 import sympy as sp
 
 from symsil.algebra.boolean.votes import reliability_polynomial
-from symsil.algebra.identical.survival import mean_decay
 
 
 def exact_down_time(channels: int, rate: sp.Expr, interval: sp.Expr) -> sp.Expr:
@@ -13,8 +12,8 @@ def exact_down_time(channels: int, rate: sp.Expr, interval: sp.Expr) -> sp.Expr:
     interval, divided by F at its end.
     """
     working = reliability_polynomial(channels, channels)
-    mean_failed = 1 - sp.Add(*(c * mean_decay(j * rate * interval) for j, c in working.items()))
-    return interval * mean_failed / (1 - sp.exp(-rate * interval)) ** channels
+    hours_up = (c * (1 - sp.exp(-j * rate * interval)) / (j * rate) for j, c in working.items())
+    return (interval - sp.Add(*hours_up)) / (1 - sp.exp(-rate * interval)) ** channels
 
 
 def down_time_share(channels: int) -> sp.Rational:

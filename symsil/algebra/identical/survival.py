@@ -70,8 +70,8 @@ def _in_rotation(
             f"{MAX_CHANNELS_STAGGERED_EXACT} channels: use simplified, or evaluate for a number"
         )
     derivation.note(
-        "After any test, the channels are 0, 1, ..., n - 1 steps of tau/n old, so they survive "
-        "with 1, r, r squared and so on. The common cause has just been tested."
+        f"After any test, the channels are from 0 to {n - 1} steps of tau/{n} old. One that is i "
+        "steps old has survived with r^i. Any common cause has just been tested."
     )
     survival = derivation.define(
         "r", sp.exp(-own * grid.step), "a channel's survival over one step"

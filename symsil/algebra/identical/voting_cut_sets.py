@@ -170,7 +170,7 @@ class VotingCutSets:
             label = sp.Function("St")(n, size) if calendar.staggered else sp.Function("Sy")(size)
             kind = "staggered" if calendar.staggered else "synchronous"
             self.derivation.note(
-                f"The mean product of {degree} channels' ages is tau/2 to the power {degree}, "
+                f"The mean product of {degree} channels' ages is (tau/2)^{degree}, "
                 f"times the {kind} test correction factor:",
                 (label, mean * 2**degree / comb(calendar.channels, degree)),
             )

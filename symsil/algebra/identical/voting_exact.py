@@ -37,10 +37,6 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
         return Contributions(no_common - working, 1 - no_common)
 
     def frequency() -> Contributions:
-        derivation.note(
-            "A product of j channels and the common cause is lost at j times a channel's rate "
-            "plus the common rate. Weighting each term so gives the frequency."
-        )
         critical = sp.Add(*(j * term for j, term in terms.items()))
         entries = channel_rate(group, derivation) * shared_up * critical
         if group.own.stops_plant and group.order > 1:
@@ -48,7 +44,14 @@ def exact_voting(group: IdenticalChannels, measure: Measure, derivation: Derivat
             others_up = shared_up * own_up**sound * survival[sound]
             stops = _stopping_entries(group, others_up, derivation)
             entries = entries - stops if own != 0 or group.own.standing else sp.S.Zero
-        return Contributions(entries, group.shared.counted * working)
+        common = group.shared.counted * working
+        name = {"pfh": "PFH", "mdt": "w"}.get(measure.name, "STR")
+        derivation.note(
+            "A product of j channels and the common cause is lost at j times a channel's rate "
+            "plus the common rate. Weighting each term so gives the frequency:",
+            (derivation.symbol(name), entries + common),
+        )
+        return Contributions(entries, common)
 
     return assemble(measure, probability, frequency, derivation)
 

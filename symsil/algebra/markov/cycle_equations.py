@@ -115,10 +115,11 @@ class _CycleSteps:
     def _integrate(self, values: Iterable[Equation]) -> None:
         """The mean of each exponential, and the values that follow."""
         time = self._explainer.time
-        decays = [
-            (sp.Integral(sp.exp(-rate * time), (time, 0, span)) / span, name)
-            for name, (rate, span) in self._transients.mean_decays.items()
-        ]
+        definitions, decays = self._transients.derivation.definitions, []
+        for name, (rate, span) in self._transients.mean_decays.items():
+            decays.append((sp.Integral(sp.exp(-rate * time), (time, 0, span)) / span, name))
+            if name in definitions:
+                decays.append((name, definitions[name]))
         self._explainer.note("Integrate the solution term by term:", *decays, *values)
 
     def _named(self, outcomes: Iterable[Outcome]) -> list[tuple[sp.Symbol, Outcome]]:

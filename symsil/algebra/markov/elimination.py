@@ -14,7 +14,7 @@ import sympy as sp
 from symsil.algebra.derivation import Derivation
 from symsil.errors import SymsilError
 from symsil.model.chain_graph import closed_classes
-from symsil.quantities.reduction import reduced, size
+from symsil.quantities.reduction import collected, reduced, size
 from symsil.quantities.size_limits import MAX_ELIMINATION_TERMS
 from symsil.records.resolved import ResolvedChain
 
@@ -112,7 +112,9 @@ def _relative(
 ) -> dict[int, sp.Expr]:
     """The probabilities in a closed class, up to a common factor."""
     if trees := _spanning_trees(chain, states):
-        shares = [(derivation.symbol(f"p_{state}"), value) for state, value in trees.items()]
+        shares = [
+            (derivation.symbol(f"p_{state}"), collected(value)) for state, value in trees.items()
+        ]
         derivation.note(
             "A state's long-run probability is proportional to the sum p, over all trees of "
             "transitions that lead into it from every other state, of the products of their rates."

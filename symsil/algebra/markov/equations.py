@@ -90,7 +90,9 @@ class Explainer:
         """Say which number stands for which state, if there are few enough."""
         if len(self._states) <= _MAX_STATES_NAMED:
             count = len(self._states)
-            self.note(f"The chain starts in state 0. Its {count} states are {self._legend()}.")
+            is_numbered = self._chain.states == tuple(map(str, self._states))
+            names = f"numbered from 0 to {count - 1}" if is_numbered else self._legend()
+            self.note(f"The chain starts in state 0. Its {count} states are {names}.")
 
     def key(self, detail: str = "") -> None:
         """Put a key to the states beside a formula that refers to them by number."""

@@ -21,6 +21,7 @@ from symsil.errors import NotCovered
 from symsil.fault_tree.events import FaultTree, Modes, events_under
 from symsil.methods import METHODS
 from symsil.methods.method import Method, extras_of
+from symsil.methods.steps.integrals import result_step
 from symsil.records.expressions import needed
 from symsil.records.general_voting import GeneralVoting
 from symsil.resolve.case import Case
@@ -120,6 +121,20 @@ def _derive(
     fault_tree: FaultTree,
     derivation: Derivation,
 ) -> sp.Expr:
+    """The measure for any k and n, with the steps that lead to it."""
+    expr = _by_cases(voting, method, algebra, case, fault_tree, derivation)
+    derivation.steps.append(result_step(case.measure, expr, derivation))
+    return expr
+
+
+def _by_cases(
+    voting: GeneralVoting,
+    method: str,
+    algebra: _Algebra,
+    case: Case,
+    fault_tree: FaultTree,
+    derivation: Derivation,
+) -> sp.Expr:
     """The measure for any k and n, with the case that has no common cause set apart."""
     group = channels_of(voting, case, fault_tree, derivation)
     if objection := _objection(case, method, group):
@@ -132,13 +147,16 @@ def _derive(
 
     event = "trips" if spurious else "fails"
     order = needed(derivation.definitions, [group.order]).items()
-    derivation.note(f"{voting} {event} when {group.order} of its channels have failed.", *order)
+    failed = "has failed" if group.order == 1 else "have failed"
+    how = " safely" if spurious else ""
+    derivation.note(f"{voting} {event} when {group.order} of its channels {failed}{how}.", *order)
     if group.shared.total != 0:
         derivation.note(
             "The common-cause share of each rate becomes one event that fails the whole group. "
             "Each channel keeps the rest."
         )
     general = measure_of(group)
+    _explain_contributions(general, derivation)
     if method == "exact":
         # Split in two, a hidden mode is as it was, but a detected one is not.
         if sp.Add(*group.shared.detected) == 0 or not may_be_single(voting):
@@ -155,6 +173,16 @@ def _derive(
     )
     in_series = measure_of(group.in_series(sp.S.One if alone == sp.Eq(voting.n, 1) else voting.n))
     return _cases((general, redundant), (in_series, alone))
+
+
+def _explain_contributions(total: sp.Expr, derivation: Derivation) -> None:
+    """Record the term of the independent failures and that of the common cause, if it has both."""
+    names = [name for name in derivation.definitions if name in sp.Add.make_args(total)]
+    if len(names) > 1:
+        derivation.note(
+            "So the independent failures and the common cause give:",
+            *((name, derivation.definitions[name]) for name in names),
+        )
 
 
 def may_be_single(voting: GeneralVoting) -> bool:

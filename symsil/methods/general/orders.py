@@ -67,8 +67,8 @@ class Orders:
         if gain != 0 and may_be_single(self.voting):
             single = sp.Eq(self.group.n, 1)
             cases = [_Case(alone - gain, single), *(one for one in cases if one.test != single)]
-            if self.voting.k != 1 or self.case.measure.spurious:
-                self.derivation.assume("For n = 1, that case holds and no other.")
+            if any(one.test.subs(self.group.n, 1) != sp.false for one in cases[1:]):
+                self.derivation.assume("Where n = 1, the case n = 1 goes before any other.")
         return cases[0].value if len(cases) == 1 else sp.Piecewise(*cases)
 
     def next_term(self) -> sp.Expr:

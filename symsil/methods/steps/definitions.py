@@ -21,6 +21,7 @@ def completed_steps(case: Case, derivation: Derivation, printed: Definitions) ->
     interface = case.interface
     known = {**interface.constants, **interface.derived, **derivation.definitions}
     steps = _with_one_name_for_each_rate(derivation, printed)
+    steps = _without_repeats(steps)
     return _with_base_interval(_with_definitions(steps, known, printed), case)
 
 
@@ -37,6 +38,25 @@ def _with_one_name_for_each_rate(derivation: Derivation, printed: Definitions) -
         Step(step, *((left.xreplace(names), sp.S(right).xreplace(names)) for left, right in pairs))
         for step, pairs in ((step, step.equations) for step in derivation.steps)
     ]
+
+
+def _without_repeats(steps: list[Step]) -> list[Step]:
+    """Give the result once, where an earlier step has come to the very same expression."""
+    if len(steps) < 2 or len(steps[-1].equations) != 1:
+        return steps
+    *earlier, last = steps
+    [(measure, result)] = last.equations
+    earlier = [step for step in earlier if step.equations != last.equations or step is earlier[-1]]
+    *opening, before = earlier
+    if not before.equations or before.equations[-1][1] != result or sp.S(result).is_Atom:
+        return [*earlier, last]
+    *others, (mean, _) = before.equations
+    if mean == measure:
+        return earlier
+    # The mean keeps its name, if it has one. Else the measure is its name.
+    value = (mean if mean.is_Symbol else measure, result)
+    text = f"{before[:-1]}. That gives the result:"
+    return [*opening, Step(text, *others, (measure, mean), value)]
 
 
 def _with_definitions(

@@ -212,7 +212,9 @@ class InTime:
         else:
             up = name("R", self._collected(module, state.up))
             down = state.down if self.has_stops else 1 - up
-        return State(up, down, name("w", state.rate) if self.with_rates else state.rate)
+        return State(
+            up, down, name("w", _whole_numbers_out(state.rate)) if self.with_rates else state.rate
+        )
 
     def _is_term(self, module: Module) -> bool:
         """Whether a module is in series with the rest, so that its cut sets are just added."""
@@ -231,6 +233,13 @@ class InTime:
 def _multiplied_out(total: sp.Expr) -> sp.Expr:
     """A sum of products of named probabilities, with a term for each cut set."""
     return sp.Add(*(sp.expand_mul(term) for term in sp.Add.make_args(sp.S(total))))
+
+
+def _whole_numbers_out(product: sp.Expr) -> sp.Expr:
+    """A product whose sums have no common number, as 6·R·(1 - R) for 3·R·(2 - 2·R)."""
+    if not (isinstance(product, sp.Mul) and len(product.args) > 2):
+        return product
+    return sp.Mul(*(part for factor in product.args for part in factor.primitive()))
 
 
 def _in_repair(event: Event) -> list[sp.Expr]:

@@ -4,11 +4,13 @@ The closed form is derived first, by whichever route is shortest. These steps ar
 fault tree alone, so that the two can be held against each other.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import comb
 
 import sympy as sp
 
+from symsil.algebra.averages.exponential_sums import Decays
 from symsil.algebra.boolean.modules import Block, Module, VoteModule, blocks_in, propagate
 from symsil.algebra.boolean.votes import State, reliability_polynomial, symmetric_sums
 from symsil.algebra.derivation import Derivation
@@ -26,14 +28,6 @@ _MAX_SUBSYSTEMS = 5
 _MAX_PRODUCTS = 8
 _MAX_CHANNELS_EXPANDED = 4
 
-_EXACT_PARTS = (
-    "A hidden mode survives as a falling exponential in its age plus MRT, and a detected one is "
-    "up with a constant probability. So {parts} up with R."
-)
-_RARE_PARTS = (
-    "Take each mode's probability as its rate times its down time, which is never too low: the "
-    "age plus MRT for a hidden mode, and MTTR for a detected one. So {parts} down with q."
-)
 _RATES = {
     "lambda_ind": " The index ind marks the total rate of a part's own failures.",
     "lambda_CCF": " The index CCF marks the total rate of a common cause.",
@@ -72,8 +66,13 @@ class Chain:
         name = case.measure.name
         self._of_frequency = {"pfd": [False], "mdt": [False, True]}.get(name, [True])
 
-    def exact(self, module: Module, products: Mapping[int, sp.Expr] | None = None) -> list[Step]:
-        """The steps of the exact mean. `products` are a voting's means, by their channels."""
+    def exact(
+        self, module: Module, products: Mapping[int, sp.Expr] | None, decays: Decays
+    ) -> list[Step]:
+        """The steps of the exact mean.
+
+        `products` are a voting's means, by their channels, and `decays` are a structure's.
+        """
         if not fits_a_page(module):
             for subsystem in self._shown(module):
                 self._at_time(subsystem, cut_sets=False, whole=False)
@@ -90,7 +89,22 @@ class Chain:
         self._say("Average over the calendar:", *means)
         if products and instant.ages and not instant.has_stops:
             self._exact_products(instant, products)
+        if decays:
+            self._decays(instant, decays)
         return self.steps
+
+    def _decays(self, instant: InTime, decays: Decays) -> None:
+        """Show the integral behind each mean survival of a structure."""
+        equations = []
+        for name, rates in list(decays.items())[:_MAX_PRODUCTS]:
+            exposure = sp.Add(*(rate * instant.ages[clock] for clock, rate in rates.items()))
+            equations.append((name, instant.calendar.mean(sp.exp(-exposure))))
+        text = (
+            "Multiply the integrand out. Each term is the probability that some parts are all up, "
+            "and G is the mean of its factor that varies with time. Between two tests that is one "
+            "falling exponential, so the pieces of the calendar add up to the G under the formula."
+        )
+        self._say(text + (" The first are:" if len(decays) > _MAX_PRODUCTS else ""), *equations)
 
     def cut_sets(self, module: Module, closed: ClosedMean | None) -> list[Step]:
         """The steps of the rare-event sum. Without `closed`, the integrals are left unsolved."""
@@ -110,10 +124,12 @@ class Chain:
             ]
             text = "Average over the calendar. The integrand is a polynomial in the ages:"
             if not any(left.has(sp.Integral) for left, _ in means):
-                text = "That does not vary with time:"
+                text = (
+                    "That does not vary with time, so it is its own mean. In the formula's names:"
+                )
             shown = {pair for step in self.steps for pair in step.equations}
             if means := [pair for pair in means if pair[0] != pair[1] and pair not in shown]:
-                moments = mean_ages(instant, False not in integrands, self.case.sample)
+                moments = mean_ages(instant, False not in integrands, self.case)
                 self._say(text, *(pair for pair in moments if pair not in shown), *means)
         return self.steps
 
@@ -172,7 +188,7 @@ class Chain:
         parts = f"{self._name_of_parts(module)} is"
         if any(block.common for block in blocks_in(module)):
             parts = f"{parts.removesuffix(' is')}, or a common cause (index C), is"
-        text = (_RARE_PARTS if cut_sets else _EXACT_PARTS).format(parts=parts)
+        text = _parts_in_words(module, parts, cut_sets)
         if not is_first:
             text = "The parts follow as before."
         text = f"{heading}{instant.calendar.words} {text}"
@@ -245,12 +261,7 @@ class Chain:
         definitions = self.derivation.definitions
         used = needed(definitions, [right for _, right in equations])
         survival = [pair for pair in used.items() if str(pair[0]).startswith("G_")]
-        self._say(
-            "Between two tests each product is one falling exponential. G is the mean of its "
-            "part that varies with time, and any A holds the constant factors that repair gives:",
-            *equations,
-            *survival,
-        )
+        self._say(_products_in_words(used), *equations, *survival)
         if False in self._of_frequency:
             coefficients = reliability_polynomial(len(ups), self.case.plain_voting.order(False))
             working = sp.Add(*(c * products[j] for j, c in coefficients.items()))
@@ -272,8 +283,34 @@ class Chain:
         self.steps.append(Step(" ".join(text.split()), *equations))
 
 
+def _products_in_words(names: Iterable[sp.Expr]) -> str:
+    """Say what G is, and A where it is among these names."""
+    text = "Between two tests each product is one falling exponential."
+    if any(re.match(r"A(_|$)", str(name)) for name in names):
+        return f"{text} The factors A come from repair, and G is the mean of the rest:"
+    return f"{text} Its mean is:"
+
+
 def _indices_in_words(equations: list[Equation], said: str) -> str:
     """Explain the indices of subsystems in these equations, unless that has been `said`."""
     heads = " ".join(str(left).partition("__")[0] for left, _ in equations)
     meanings = {"_V": " An index V marks a vote.", "_S": " An index S marks a series."}
     return "".join(text for index, text in meanings.items() if index in heads and text not in said)
+
+
+def _parts_in_words(module: Module, parts: str, cut_sets: bool) -> str:
+    """Say how the parts' probabilities are formed, from the kinds of mode that they have."""
+    events = [event for block in blocks_in(module) for event in block.events]
+    hidden = [event for event in events if event.modes.hidden != 0]
+    age = "its age plus MRT" if any(event.mrt != 0 for event in hidden) else "its age"
+    modes = []
+    if hidden:
+        survives = f"A hidden mode survives as a falling exponential in {age}."
+        modes.append(f"A hidden mode has been down for {age}." if cut_sets else survives)
+    if any(event.modes.detected for event in events):
+        state = "down for MTTR" if cut_sets else "up with a constant probability"
+        modes.append(f"A detected mode is {state}.")
+    if not cut_sets:
+        return " ".join([*modes, f"So {parts} up with R."])
+    rare = "Take each mode's probability as its rate times its down time, which is never too low."
+    return " ".join([rare, *modes, f"So {parts} down with q."])

@@ -1,21 +1,24 @@
 """The means of the products of ages, which link a sum over cut sets to its closed form."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 
-from symsil.algebra.averages.timeline import build_timeline
+from symsil.algebra.averages.dates import in_full
+from symsil.algebra.averages.nested import mean_in_steps
 from symsil.algebra.boolean.modules import Block, propagate
 from symsil.algebra.boolean.votes import State
-from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
-from symsil.fault_tree.events import Sampler
 from symsil.methods.steps.in_time import Equation, InTime
+from symsil.records.schedule import Clock
+from symsil.resolve.case import Case
 
 _MAX_AGES = 4
 _MAX_PRODUCTS = 8
 _MAX_PIECES = 200
 
 
-def mean_ages(instant: InTime, of_frequency: bool, sample: Sampler) -> list[Equation]:
+def mean_ages(instant: InTime, of_frequency: bool, case: Case) -> list[Equation]:
     """The mean of each product of ages in the integrands; none if they are many."""
     clocks = {age: clock for clock, age in instant.ages.items()}
     blocks = list(instant.blocks)
@@ -25,10 +28,10 @@ def mean_ages(instant: InTime, of_frequency: bool, sample: Sampler) -> list[Equa
     if set(calendar.values.values()) == {time}:
         degrees = range(1, _highest_power(instant, of_frequency) + 1)
         return [(calendar.mean(time**j), calendar.period**j / (j + 1)) for j in degrees]
-    return _means_on_timeline(instant, of_frequency, sample)
+    return _means_on_timeline(instant, of_frequency, case)
 
 
-def _means_on_timeline(instant: InTime, of_frequency: bool, sample: Sampler) -> list[Equation]:
+def _means_on_timeline(instant: InTime, of_frequency: bool, case: Case) -> list[Equation]:
     """The same for several ages, where the order of all their tests is known."""
     ages, calendar = list(dict.fromkeys(instant.ages.values())), instant.calendar
     ring, *variables = sp.ring([sp.Dummy() for _ in ages], sp.ZZ)
@@ -49,17 +52,31 @@ def _means_on_timeline(instant: InTime, of_frequency: bool, sample: Sampler) -> 
     if not any(age.has(sp.Mod) for age in plain.values()):
         return [(calendar.mean(t), _solved(calendar.mean(t.xreplace(plain)))) for t in terms]
     clocks = [next(c for c, name in instant.ages.items() if name == age) for age in ages]
-    scratch = Derivation()
+    means = (_mean_of(clocks, powers, instant, case) for powers in products)
+    pairs = zip(terms, means, strict=True)
+    return [(calendar.mean(term), mean) for term, mean in pairs if mean is not None]
+
+
+def _mean_of(
+    clocks: Sequence[Clock], powers: Sequence[int], instant: InTime, case: Case
+) -> sp.Expr | None:
+    """The mean of one product of ages; None if it needs a condition that the formula lacks."""
+    used = {clock: power for clock, power in zip(clocks, powers, strict=True) if power}
+    derivation, scratch = instant.derivation, instant.derivation.continued()
+    conditions = (*case.interface.conditions, *derivation.conditions)
+    whole = [one.left / one.right for one in conditions if one.relation == "multiple of"]
     try:
-        timeline = build_timeline(clocks, sample, scratch, _MAX_PIECES)
+        step, mean = mean_in_steps(
+            list(used), list(used.values()), case.sample, scratch, _MAX_PIECES, whole
+        )
     except TooLong:
-        return []
-    if scratch.conditions or scratch.definitions:
-        return []
-    return [
-        (calendar.mean(term), timeline.mean_product(powers) * timeline.step ** sum(powers))
-        for term, powers in zip(terms, products, strict=True)
-    ]
+        return None
+    for one in scratch.conditions[len(derivation.conditions) :]:
+        if one.relation != "multiple of" or one.left / one.right not in whole:
+            return None
+    if scratch.definitions.keys() != derivation.definitions.keys():
+        return None
+    return sp.factor_terms(sp.expand(mean * in_full(step, derivation) ** sum(powers)))
 
 
 def _highest_power(instant: InTime, of_frequency: bool) -> int:

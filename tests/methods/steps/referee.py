@@ -75,7 +75,9 @@ class Reader:
                     self.known[left] = right
                     continue
                 assert self.value(left, {}) == close(self.value(right, {}), 1e-7), (left, right)
-                sides = (left, right, *(self.known.get(name, name) for name in left.free_symbols))
+                left_side = self.known.get(left, left)
+                named = (self.known.get(name, name) for name in left_side.free_symbols)
+                sides = (left_side, right, *named)
                 self.integrals += any(side.has(sp.Integral) for side in sides)
         return self
 

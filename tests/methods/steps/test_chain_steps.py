@@ -109,7 +109,7 @@ def test_the_steps_of_a_chain_follow(target, measure, method, settings):
         result = means["F"] / means["f"]
     reader.known = reader.found
     assert reader.value(result, {}) == close(reader.value(formula.expr, {}), 1e-7)
-    assert formula.steps[-1].equations[0][1] == formula.expr
+    assert formula.steps[-1].equations[-1][1] == formula.expr
 
 
 def test_the_steps_of_each_group_follow_at_unequal_intervals():

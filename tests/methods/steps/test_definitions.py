@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 import symsil
 from symsil.records.formula import printed_steps
+from symsil.validity.statements import next_term_step
 from tests.methods.steps.referee import VALUES, Reader, derived
 from tests.support import ROOT, close
 
@@ -37,6 +38,7 @@ CASES = [
     (PAIR, "pfd", "exact", {"b.offset": 0, "b.tau": "m*T"}),
     (OVERHAULED, "pfh", "simplified", {"keep": ["lambda_du"]}),
     ("2oo3", "pfh", "exact", {"lambda_d": 1e-6, "dc": 0.6, "tau": 8760}),
+    *product(["noon", "1oon"], ["pfd", "pfh"], ["simplified", "exact", "iec61508"], [{}]),
     ("1oo2", "pfs", "exact", {}),
     ("1oo2", "mdt", "exact", {"keep": IMPERFECT, "testing": "staggered"}),
     ("1oo2", "pfd", "markov", {"keep": ["lambda_du", "tau", "beta"], "testing": "staggered"}),
@@ -123,6 +125,7 @@ def test_the_steps_in_k_and_n_follow(measure, method, settings):
         elif str(left) == "E(u)":
             ages = sp.Poly(sp.prod(1 + (point["u"] + age) * left for age in range(5)), left)
             assert number(right) == close(float(ages.nth(3)), 1e-9)
+            known[left] = right
             compared += 1
         else:
             known[left] = right
@@ -135,3 +138,58 @@ def test_no_inner_mark_of_a_name_is_printed(name, method):
     formula = symsil.derive("koon", method=method, lambda_du=sp.Symbol(name))
     words = [str(formula), *formula.steps, *formula.assumptions]
     assert "_own_" not in " ".join(words)
+
+
+@pytest.mark.parametrize("method", ["simplified", "exact", "iec61508"])
+@pytest.mark.parametrize("voting", ["koon", "noon"])
+def test_the_steps_in_k_and_n_end_in_the_result(voting, method):
+    formula = derived(voting, "pfd", method)
+    assert formula.steps[-1].equations[-1] == (sp.Symbol("PFD_avg"), formula.expr)
+    lefts = [left for step in formula.steps for left, _ in step.equations]
+    assert any(left.has(sp.Integral) for left in lefts)
+    if voting == "koon":
+        assert {"q_C(t)", "p_C(t)"} & set(map(str, lefts))
+
+
+@pytest.mark.parametrize(
+    ("target", "method", "settings"),
+    [
+        ("1oo2", "exact", {"testing": "staggered", "beta": 0}),
+        ("1oo2", "markov", {"keep": ["lambda_du", "tau", "beta"]}),
+        ("2oo2", "simplified", {}),
+    ],
+)
+def test_the_result_is_written_once(target, method, settings):
+    formula = derived(target, "pfd", method, **settings)
+    assert [right for step in formula.steps for _, right in step.equations].count(formula.expr) == 1
+
+
+@pytest.mark.parametrize(
+    ("target", "settings"),
+    [(PAIR, {}), ("koon", {}), ("noon", {}), ("koon", {"testing": "staggered"})],
+)
+def test_each_mean_of_the_next_term_equals_its_integral(target, settings):
+    formula = derived(target, "pfd", "simplified", **settings)
+    step = next_term_step(formula)
+    assert not undefined(formula, [*formula.steps, step])
+    reader = Reader(formula, lambda_1=2e-4, lambda_2=3e-4, T=720, beta=0.1, s=0.25, k=2, n=4)
+    means = [pair for pair in step.equations if str(pair[0]).startswith("M_")]
+    reader.known |= dict(pair for pair in step.equations if pair not in means)
+    counts = {sp.Symbol(name): value for name, value in (("k", 2), ("n", 4), ("m", 3))}
+    assert means
+    for (name, integral), (same, value) in zip(means[::2], means[1::2], strict=True):
+        assert name == same and integral.has(sp.Integral)
+        sides = [one.xreplace(counts) if formula.general else one for one in (integral, value)]
+        left, right = (reader.value(_summed(one), {}) for one in sides)
+        assert left == close(right, 1e-7)
+
+
+def _summed(expr):
+    return expr.replace(lambda one: isinstance(one, sp.Sum), lambda one: one.doit())
+
+
+def test_each_mean_survival_of_a_structure_has_its_integral():
+    formula = derived(PAIR, "pfd", "exact", **{"b.offset": 0, "b.tau": "m*T"})
+    pairs = (pair for step in formula.steps for pair in step.equations)
+    shown = {str(left) for left, right in pairs if sp.S(right).has(sp.Integral)}
+    assert {"G_1", "G_2", "G_3"} <= shown

@@ -22,7 +22,7 @@ def assert_follows(formula):
     assert reader.integrals > 0
     if formula.measure != "pfs":
         result = sp.Symbol(MEASURES[formula.measure].notation)
-        assert formula.steps[-1].equations == ((result, formula.expr),)
+        assert formula.steps[-1].equations[-1:] == ((result, formula.expr),)
 
 
 @pytest.mark.parametrize("method", ["exact", "simplified"])

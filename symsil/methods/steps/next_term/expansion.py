@@ -209,6 +209,10 @@ class Expansion:
             self._moments[mean] = shared_name(
                 self.derivation, f"M_{len(self._moments) + 1}", mean, ""
             )
+            name = self._moments[mean]
+            if name != mean and not mean.has(sp.Integral):
+                integral = self._integral(clocks, powers) / scale
+                derivation.note(f"{name} is a mean.", (name, integral))
         return self._moments.get(mean, mean)
 
     def _integral(self, clocks: Sequence[Clock], powers: Sequence[int]) -> sp.Expr:
