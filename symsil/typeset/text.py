@@ -21,6 +21,7 @@ from symsil.typeset.outline import (
     title,
 )
 from symsil.typeset.printer import Printer, decimal, runs_over_channels
+from symsil.typeset.symbols import inputs
 
 WIDTH = 100
 _GAP = 3
@@ -92,13 +93,21 @@ def formula_text(formula: Formula, steps: bool = False) -> str:
     if sentences := [line for line in others if line.words]:
         lines += ["", *(row for line in sentences for row in sentence_rows(line, as_text, WIDTH))]
     if steps:
-        lines += ["", "Derivation"]
+        lines += [*_input_lines(formula), "", "Derivation"]
         for number, step in enumerate(printed_steps(formula), 1):
             lines += wrap(step, f"  {number}. ")
             lines += equation_lines(step_lines(formula, step), indent=7)
         lines += ["", "Assumptions", *bullets(formula.assumptions)]
         lines += ["", "Source", *wrap(formula.source, "  ")]
     return "\n".join(lines)
+
+
+def _input_lines(formula: Formula) -> list[str]:
+    """The list of the free parameters with their meanings; none if all have values."""
+    entries = [(as_text(one), entry.meaning) for entry in inputs(formula) for one in entry.symbols]
+    width = max((len(name) for name, _ in entries), default=0) + _GAP
+    rows = [row for name, meaning in entries for row in wrap(meaning, f"  {name:<{width}}")]
+    return ["", "Symbols", *rows] if rows else []
 
 
 def wrap(text: str, lead: str) -> list[str]:

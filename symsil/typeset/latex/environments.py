@@ -5,11 +5,17 @@ from itertools import groupby
 
 from symsil.records.formula import Formula, printed_steps
 from symsil.typeset.latex.escaping import paragraph
-from symsil.typeset.latex.line_breaking import equation_rows, prose_rows
+from symsil.typeset.latex.latex_printer import as_latex
+from symsil.typeset.latex.line_breaking import equation_rows, mixed_rows, prose_rows
 from symsil.typeset.latex.matrices import SENTENCE
+from symsil.typeset.latex.prose import Piece, Prose
+from symsil.typeset.latex.widths import width
 from symsil.typeset.outline import outline, step_lines
+from symsil.typeset.symbols import Entry, all_symbols
 
 _MAX_ROWS = 150
+_SYMBOL_COLUMN = 80
+"""In points: the room for the symbols in their list."""
 _PAGED = r"\begingroup\allowdisplaybreaks\setlength{\emergencystretch}{6em}"
 
 
@@ -67,18 +73,22 @@ def flowing(rows: Sequence[str], lead: str) -> str:
 
 
 def formula_latex(formula: Formula, steps: bool = False) -> str:
-    """A formula and its definitions; with `steps`, its derivation and assumptions too.
+    """A formula and its definitions; with `steps`, its symbols, derivation and assumptions too.
 
     It is mathematics to set in a display, as `sympy.latex` gives it: without delimiters.
     """
     rows = equation_rows(outline(formula))
     if steps:
+        prose = Prose(formula)
+        rows.append(r"&\textbf{Symbols}")
+        for entry in all_symbols(formula):
+            rows += mixed_rows([*symbol_pieces(entry), Piece(": "), *prose.pieces(entry.meaning)])
         rows.append(r"&\textbf{Derivation}")
         for number, step in enumerate(printed_steps(formula), 1):
-            rows += prose_rows(f"{number}. {step}")
+            rows += mixed_rows([Piece(f"{number}. "), *prose.pieces(step)])
             rows += equation_rows(step_lines(formula, step))
         rows.append(r"&\textbf{Assumptions}")
-        rows += [row for assumption in formula.assumptions for row in prose_rows(assumption)]
+        rows += [row for one in formula.assumptions for row in mixed_rows(prose.pieces(one))]
         rows += [r"&\textbf{Source}", *prose_rows(formula.source)]
     return aligned(rows)
 
@@ -90,16 +100,40 @@ def paged_latex(formula: Formula, steps: bool = False) -> str:
     """
     blocks = [display(equation_rows(outline(formula)))]
     if steps:
+        prose = Prose(formula)
+        blocks += [_heading("Symbols"), *(_listed(one, prose) for one in all_symbols(formula))]
         blocks.append(_heading("Derivation"))
         for number, step in enumerate(printed_steps(formula), 1):
-            blocks.append(rf"\par\smallskip\noindent {number}.~{paragraph(step)}")
+            blocks.append(rf"\par\smallskip\noindent {number}.~{_running(prose.pieces(step))}")
             if step.equations:
                 blocks.append(display(equation_rows(step_lines(formula, step))))
         # An `itemize` would let the page break between the heading and its first item.
         item = r"\par\noindent\hangindent=1em\makebox[1em][l]{--}"
-        blocks += [_heading("Assumptions"), *(item + paragraph(a) for a in formula.assumptions)]
+        blocks.append(_heading("Assumptions"))
+        blocks += [item + _running(prose.pieces(one)) for one in formula.assumptions]
         blocks += [_heading("Source"), rf"\noindent {paragraph(formula.source)}"]
     return within_pages(blocks)
+
+
+def symbol_pieces(entry: Entry) -> list[Piece]:
+    """The symbols of one meaning, with commas between them."""
+    symbols = (Piece(as_latex(symbol), is_maths=True) for symbol in entry.symbols)
+    return [piece for symbol in symbols for piece in (Piece(", "), symbol)][1:]
+
+
+def _listed(entry: Entry, prose: Prose) -> str:
+    """One line of the list of symbols. Those that are too wide for their column run on."""
+    pieces = symbol_pieces(entry)
+    symbols = _running(pieces) + r"\quad{}"
+    if sum(width(piece.text) for piece in pieces) < _SYMBOL_COLUMN - 10:
+        symbols = rf"\makebox[{_SYMBOL_COLUMN}pt][l]{{{_running(pieces)}}}"
+    meaning = _running(prose.pieces(entry.meaning))
+    return rf"\par\noindent\hangindent={_SYMBOL_COLUMN}pt{{}}{symbols}{meaning}"
+
+
+def _running(pieces: Sequence[Piece]) -> str:
+    """Text with mathematics in it, for the body of a document."""
+    return "".join(rf"\({text}\)" if is_maths else paragraph(text) for text, is_maths in pieces)
 
 
 def within_pages(blocks: Sequence[str]) -> str:

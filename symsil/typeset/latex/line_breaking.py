@@ -9,6 +9,7 @@ import sympy as sp
 from symsil.typeset.latex.escaping import escape
 from symsil.typeset.latex.latex_printer import as_exponent, as_latex
 from symsil.typeset.latex.matrices import matrix, sentence_rows
+from symsil.typeset.latex.prose import Piece
 from symsil.typeset.latex.widths import width
 from symsil.typeset.outline import (
     ROW_BY_ROW,
@@ -27,6 +28,9 @@ _WIDEST_LEFT = 110
 """In points: a wider left side has a row of its own."""
 _PROSE_WIDTH = 66
 """In characters."""
+_LETTER = 4.5
+"""The mean width of a character, in points."""
+_MARK, _FILL = "\0", "\1"
 
 
 def equation(line: Line, sign: str = "=") -> str:
@@ -167,9 +171,27 @@ def _value(number: sp.Expr, unit: str) -> str:
 
 def prose_rows(text: str) -> list[str]:
     """Wrap prose into rows of an `aligned` environment, indented after the first."""
+    return mixed_rows([Piece(text)])
+
+
+def mixed_rows(pieces: Sequence[Piece]) -> list[str]:
+    """The same for prose with mathematics in it, which is not broken."""
+    maths = (piece.text for piece in pieces if piece.is_maths)
+    # While it is wrapped, mathematics is a mark of about its own length.
+    marked = ""
+    for text, is_maths in pieces:
+        if is_maths:
+            marked += _MARK + _FILL * int(width(text) / _LETTER)
+        else:
+            marked += text.replace(_MARK, " ").replace(_FILL, " ")
     rows = []
-    for number, row in enumerate(textwrap.wrap(text, _PROSE_WIDTH, break_on_hyphens=False)):
-        # MathJax shows \_ inside \text as it stands, so the underscore is set as mathematics.
-        pieces = r"\_".join(rf"\text{{{escape(piece)}}}" for piece in row.split("_"))
-        rows.append(f"&{pieces}" if number == 0 else rf"&\quad{pieces}")
+    for number, row in enumerate(textwrap.wrap(marked, _PROSE_WIDTH, break_on_hyphens=False)):
+        first, *others = (_as_text(words) for words in row.replace(_FILL, "").split(_MARK))
+        body = first + "".join(f"{{{next(maths)}}}{words}" for words in others)
+        rows.append(f"&{body}" if number == 0 else rf"&\quad{body}")
     return rows
+
+
+def _as_text(words: str) -> str:
+    r"""Words within mathematics. MathJax shows \_ inside \text as it stands, so it goes outside."""
+    return r"\_".join(rf"\text{{{escape(piece)}}}" for piece in words.split("_")) if words else ""
