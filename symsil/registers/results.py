@@ -1,6 +1,7 @@
 """A register's results as records: every value that was used, and then all that was found."""
 
 from collections.abc import Iterator
+from math import ceil
 from typing import NamedTuple
 
 from symsil.quantities.measures import MEASURES
@@ -16,6 +17,7 @@ from symsil.registers.wording.vocabulary import LABELS, RESULTS, TARGETS
 
 _FOLDED_IN = ("unit", "quantity", "hft", "measure", "method", OWN_RESULT)
 """The columns that are not repeated among the inputs, as others hold what they said."""
+_WARNINGS_IN_A_CELL = 50
 _CERTIFIED = {name: f"certificate_{name}" for name in CERTIFICATE}
 
 
@@ -86,7 +88,8 @@ def _target(function: SafetyFunction) -> dict[str, object]:
 def records(register: Register) -> Iterator[dict[str, object]]:
     """Each row as a dictionary: its inputs in hours and per hour, and then its results.
 
-    All have the same keys. The warnings on the whole file stand in the first.
+    All have the same keys. The warnings on the whole file stand in the first, and run on into the
+    next if they are more than a spreadsheet's cell can hold.
     """
     places = {layout: _places(layout) for layout in register.layouts}
     blank: dict[str, object] = {name: "" for own in places.values() for name in own}
@@ -96,6 +99,7 @@ def records(register: Register) -> Iterator[dict[str, object]]:
     has_sheets = any(layout.sheet for layout in register.layouts)
     has_verdicts = any(function.outcome for function in register.functions)
     file_warnings = tuple(map(str, register.notices))
+    per_row = max(_WARNINGS_IN_A_CELL, ceil(len(file_warnings) / len(register.rows)))
     where = standings(register)
     for row in register.rows:
         standing = where.get(row)
@@ -111,7 +115,8 @@ def records(register: Register) -> Iterator[dict[str, object]]:
             record |= _totals(standing, has_verdicts)
         record |= {"assumptions": row.assumptions, "warnings": row.warnings, "errors": row.errors}
         if register.notices:
-            record["file_warnings"], file_warnings = file_warnings, ()
+            record["file_warnings"] = file_warnings[:per_row]
+            file_warnings = file_warnings[per_row:]
         yield record
 
 

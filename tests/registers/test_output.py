@@ -89,3 +89,13 @@ def test_hours_in_the_results_are_not_taken_for_a_slip(register):
     _, rows, _ = register("SIF,Voting,λDU,TI [days],Note\nF,1oo1,1e-6,15,counted in days\n")
     status, [row], _ = register(json.dumps(rows), "--check")
     assert (status, row["function_value"]) == (0, close(1e-6 * 360 / 2))
+
+
+def test_many_warnings_on_the_file_fit_their_cells(run, tmp_path):
+    totals = "".join(f"F{n},1oo1,1e-6,8760\nTotal\n" for n in range(1700))
+    (tmp_path / "in.csv").write_text(f"SIF,Voting,λDU,TI\n{totals}", encoding="utf-8")
+    run("eval", "--input", tmp_path / "in.csv", "-o", tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open(encoding="utf-8") as file:
+        cells = [row["file_warnings"] for row in csv.DictReader(file)]
+    assert max(map(len, cells)) <= 32_767  # Excel's limit
+    assert "".join(cells).count("is a total of others") == 1700
