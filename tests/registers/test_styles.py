@@ -257,6 +257,14 @@ STYLES = {
         {"SIF-1": VALVE, "SIF-2": VALVE / 2 + single(1000 * FIT, MONTH)},
         given="pst_coverage=50% pst_interval=1month",
     ),
+    "dates in place of an interval": Style(
+        "Tag,SIF,Voting,λDU [FIT],Last test,Next test\n"
+        "XV-1,SIF-1,1oo1,2000,2020-05-01,2024-05-01\n",
+        {"SIF-1": 4 * VALVE},
+        given="tau=1y",
+        cause="column 'Next test' is NOT read",
+        settled_by="--cell F2=4y --column 'Next test=tau'",
+    ),
     "never tested": Style(
         f"{HEAD}\nXV-1,SIF-1,1oo1,2000,none\n",
         {"SIF-1": 20 * VALVE},

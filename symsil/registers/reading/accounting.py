@@ -32,6 +32,7 @@ _FIELD_WORDS = re.compile(
     r"\btested\b|proof|interval|frequen|period|cover|overhaul|prufz|stagger|\bpv?st\b|partial"
 )
 _NO_INPUT_WORDS = re.compile(r"date|last|next|due|\bby\b|procedure|ref|doc|method")
+_NEXT_TEST = re.compile(r"\b(?:next|nachste|prochain|neste)\b|\bdue\b")
 _SEVERAL = re.compile(
     r"(?:^|[ (])(?:[x×] ?(?P<after>\d\d?)|(?P<before>\d\d?) ?(?:[x×]|off))(?:$|[ )])"
     r"|\d[ -]?(?P<letters>[A-H](?:/[A-H])+)$|(?P<first>\d{1,6})(?:\.{2,3}|…)(?P<last>\d{1,6})$"
@@ -44,6 +45,7 @@ _LOOKS_LIKE_A_TAG = re.compile(r"[A-Z]{1,5}-\d+")
 
 def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]:
     """A notice of each column that is not read, though one of its cells holds a number."""
+    has_tau = any(column.name in ("tau", "test_frequency") for column in layout.columns)
     for place, column in enumerate(layout.columns):
         if column.name == "result":
             finding = f"column {quote(column.title)} holds earlier results, so it is not read"
@@ -53,7 +55,9 @@ def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]
         cells = dict.fromkeys(cells_at(place, rows))
         holds = mentions_a_quantity if column.name else holds_a_number
         found = next((one for one in cells if not _is_tag(one) and holds(one)), None)
-        if found is None and column.name is None and _is_about_an_input(column.title):
+        may_give_tau = not has_tau and _NEXT_TEST.search(plain(column.title))
+        is_suspect = may_give_tau or _is_about_an_input(column.title)
+        if found is None and column.name is None and is_suspect:
             found = next((cell for cell in cells if not is_nothing(cell)), None)
         if found is None:
             continue
