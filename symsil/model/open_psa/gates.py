@@ -140,6 +140,8 @@ class Gates:
 
     def _item(self, name: str, law: Law, element: Element) -> Item:
         """The component with a law, or two in series if it fails both on demand and in time."""
+        if self.laws.arithmetic.needed:
+            return Component(name)  # The tree will be read anew, so its values can wait.
         with at_line_of(element, name):
             if not law.in_time:
                 component = Component(name, pfd=law.probability)
