@@ -21,7 +21,7 @@ from symsil.output.numbers import figure
 from symsil.output.table import Table
 from symsil.quantities.measures import MEASURES, Measure
 from symsil.quantities.parameters import BASE
-from symsil.quantities.units import HOURS_IN_YEAR, Array
+from symsil.quantities.units import HOURS_IN_YEAR, Array, is_quantity
 from symsil.records.resolved import ResolvedChain
 from symsil.reports.blocks import Block
 from symsil.reports.drawing.band_plot import Level, plot
@@ -55,7 +55,10 @@ class _Interval(NamedTuple):
 
 def plots(analysis: Analysis, given: Mapping[str, object]) -> Iterator[Block]:
     """Each of the two plots, or why there is none; and the time in each band."""
-    if (measure := analysis.evaluation.request.measure.name) not in PLOTTED_MEASURES:
+    measure = analysis.evaluation.request.measure.name
+    if measure in ("transient", "laplace") and (variable := MEASURES[measure].variable):
+        given = {name: raw for name, raw in given.items() if name != variable.name}
+    if measure not in PLOTTED_MEASURES:
         yield f"The plots show PFD and its low-demand SIL bands, and not {measure}."
     for name, draw in (("PFD(t)", over_time), ("PFDavg against the test interval", over_interval)):
         try:
@@ -229,6 +232,9 @@ def _by_setting(
 
     def result(multiple: Fraction) -> float | None:
         settings = {**given, name: round(hours * float(multiple), 9)}
+        if isinstance(written := given.get(name), str) and not is_quantity(written):
+            # The expression stays, as its symbols have values among the settings.
+            settings[name] = f"({written})*{multiple}"
         try:
             return float(compute(request.for_numbers(settings), request.method_name))
         except SymsilError:
