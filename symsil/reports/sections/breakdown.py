@@ -130,7 +130,10 @@ def _sensitivity_table(analysis: Analysis, entered: Mapping[str, Entered]) -> Ta
     rows = list(map(row, shown))
     if all(one.halved is None for one in shown):
         header, rows = header[:-1], [cells[:-1] for cells in rows]
-    return Table(f"The inputs that matter most, by {analysis.sensitivity_method}.", header, rows)
+    caption = f"The inputs that matter most, by {analysis.sensitivity_method}."
+    if any("." in one.label for one in entered.values()):
+        caption += " A name with no item is the model's, and leaves a device's own value alone."
+    return Table(caption, header, rows)
 
 
 def importance(analysis: Analysis) -> Iterator[Block]:

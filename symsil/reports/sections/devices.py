@@ -9,7 +9,7 @@ from symsil.output.table import Cell, Table
 from symsil.quantities.cause_factors import FACTOR_LISTS
 from symsil.quantities.parameters import BETAS, CALENDAR, CERTIFICATE, PARAMETERS, SETTINGS
 from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
-from symsil.reports.blocks import Block
+from symsil.reports.blocks import Block, Bullets
 from symsil.reports.drawing.block_diagram import block_diagram
 from symsil.reports.sections.entered import StructureValues
 from symsil.resolve.case import Case, NumericCase
@@ -32,6 +32,7 @@ _MEANINGS = {
     "test_outage": "whether all channels are out together for a test, or one at a time",
     "crews": "number of repairs that can go on at once",
 }
+_LONGEST_SOURCE = 20
 _BETA_SIGNS = {"beta": "β", "beta_d": "βD", "beta_s": "βS"}
 
 _Stated = Mapping[str, str]
@@ -48,9 +49,13 @@ def structure_blocks(values: StructureValues, figures: Sequence[NumericCase]) ->
     devices = {one: _of_device(one, values, cases) for one in structure.components}
     votes = {one: _of_vote(one, values, cases) for one in structure.groups if one.takes_beta}
     has_sources = any(item.source for item in structure.items)
-    sources = {one: one.source or "not stated" for one in devices} if has_sources else {}
+    notes = _source_notes(structure.components)
+    texts = {one: one.source or "not stated" for one in devices if has_sources}
+    sources = {one: notes.get(text, text) for one, text in texts.items()}
     caption = "Failure data, as entered." + ("" if has_sources else " No source is stated.")
     yield from _device_table(caption, devices, _FAILURE_DATA, sources)
+    if notes:
+        yield Bullets(tuple(f"{mark} {source}" for source, mark in notes.items()))
     yield from _device_table("Tests and repair.", devices, _TESTS, {})
     further = {one: row for one, row in devices.items() if not row.keys().isdisjoint(_FURTHER)}
     yield from _device_table("Further settings.", further, _FURTHER, {})
@@ -61,6 +66,13 @@ def structure_blocks(values: StructureValues, figures: Sequence[NumericCase]) ->
     if rows := [[slot.name, values.text(slot)] for slot in own if slot in model.entries]:
         yield Table("The model's own symbols.", ["symbol", "value"], rows)
     yield _legend([name for name in SETTINGS if name in stated and name != "type"])
+
+
+def _source_notes(devices: Sequence[Component]) -> dict[str, str]:
+    """A mark such as [1] for each source that is too long for its column."""
+    sources = dict.fromkeys(one.source for one in devices if one.source)
+    long = [source for source in sources if len(source) > _LONGEST_SOURCE]
+    return {source: f"[{number}]" for number, source in enumerate(long, 1)}
 
 
 def _of_device(device: Component, values: StructureValues, cases: Sequence[Case]) -> _Stated:
