@@ -18,6 +18,8 @@ _STANDARD_ERRORS = 5
 _ROUNDING = 1e-9
 _ENOUGH_ENTRIES = 5000
 _FEWEST_ENTRIES = 200
+_LEAST_SHARE_DOWN = 1e-7
+"""Each outage lasts at least one tick of the simulation's float clock, in all up to 4e-11 of it."""
 
 
 def check_simulation(formula: Formula) -> str:
@@ -33,6 +35,8 @@ def check_simulation(formula: Formula) -> str:
             break
     if estimate is None or estimate.entries < _FEWEST_ENTRIES:
         raise Skipped("the function fails too rarely to simulate")
+    if formula.measure in ("pfd", "mdt") and estimate.down < _LEAST_SHARE_DOWN:
+        raise Skipped("the function is down too briefly to simulate")
     value, correction = value_at(formula, point), ""
     if formula.method != "exact":
         exact = time_means.roughly_exact(plant_at(formula, point), formula.measure)
@@ -59,6 +63,8 @@ def _rates(formula: Formula, point: Point) -> str:
     own, catalog = {**fixed_values(formula), **defaults(formula)}, formula.interface.catalog
     rates = {name: value for name, value in point.items() if catalog[name].kind == RATE}
     factors = [float(value / own[name]) for name, value in rates.items() if own.get(name)]
+    if not rates:
+        return "with no rate to raise"
     if not factors:
         return f"with rates of up to {float(max(rates.values(), default=0)):.2g} per hour"
     lowest, highest = (f"{float(f'{one:.2g}'):,.10g}" for one in (min(factors), max(factors)))

@@ -114,3 +114,11 @@ def test_a_terminal_is_shown_the_stage_and_left_clean(monkeypatch):
         announce("checking C")
         assert shown.wait(30)
     assert written[-1].isspace()
+
+
+def test_outages_below_the_clock_s_resolution_are_not_simulated():
+    tiny = symsil.Component("a", pfd="24*p")
+    model = symsil.Structure(symsil.Group("top", "series", [tiny]), values={"p": 1e-15})
+    verification = symsil.verify(symsil.derive(model))
+    [simulation] = [check for check in verification.checks if check.name == "simulation"]
+    assert verification.verified and "too briefly" in simulation.detail
