@@ -19,7 +19,7 @@ from symsil.fault_tree.building import build_fault_tree
 from symsil.fault_tree.events import FaultTree
 from symsil.quantities.cause_factors import FACTOR_LISTS, instants_among
 from symsil.quantities.measures import BASIC, MEASURES, Measure
-from symsil.quantities.parameters import AS_BUILT, DEFAULT_OPTIONS, EXTRAS, OPTIONS
+from symsil.quantities.parameters import AS_BUILT, CERTIFICATE, DEFAULT_OPTIONS, EXTRAS, OPTIONS
 from symsil.records.program import Program
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
@@ -129,7 +129,7 @@ class Method:
         if ("str" if name == "pfs" else name) not in self.measures:
             return self.lack_of(name)
         if extras := sorted(extras_of(case) - set(self.takes)):
-            return ", ".join(extras)
+            return ", ".join(f"a given {one}" if one in CERTIFICATE else one for one in extras)
         # Dang, Schwarz and Börcsök print a PFS for two votings alone: equations 7 and 30.
         is_printed = any(one.options["variant"] == "printed" for one in case.parts)
         if name == "pfs" and is_printed and str(case.voting) not in ("1oo1", "1oo2"):
