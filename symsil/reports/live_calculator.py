@@ -27,6 +27,7 @@ from symsil.verification.delivered.formats import report_script
 _TIMES = {name: UNITS[name][0] for name in ("h", "days", "weeks", "months", "years")}
 _RATES = {"/h": Fraction(1), "FIT": UNITS["fit"][0], "/year": 1 / _TIMES["years"]}
 _SHARES = {"of 1": Fraction(1), "%": UNITS["%"][0]}
+_FIELD_WIDTH = 9
 _LEADING_NUMBER = re.compile(NUMERAL, re.IGNORECASE)
 
 
@@ -119,6 +120,9 @@ def _field(argument: Argument, parameter: Parameter, entered: Entered | None) ->
     if not default.is_number:
         return Field(argument.name, label, "", str(default), unit, units, parameter.meaning)
     value = decimal(default)
+    if units is _RATES and len(value) > _FIELD_WIDTH:
+        # As from an MTTF. The field would hide its exponent.
+        value, unit = f"{float(default / _RATES['FIT']):.10g}", "FIT"
     if entered and (written := _LEADING_NUMBER.match(entered.text)) and default:
         for name, size in units.items():
             if Fraction(written[0]) * size == default:
