@@ -243,7 +243,7 @@ def formula_of(case: Case, method: Method) -> Formula:
     orders = tuple(one for one in derivation.conditions if one.orders_tests)
     numeric = None
     if orders or not method.serves_as_code(case.measure, closed_form):
-        numeric = replace(method.derive_program(case, fault_tree), waives=orders)
+        numeric = replace(method.derive_program(case, fault_tree, portable=True), waives=orders)
     provisos = (*case.assumptions, *derivation.assumptions)
     if fixed := _fixed_values(case, closed_form):
         provisos += (Routine(f"Fixed: {', '.join(fixed)}."),)

@@ -158,6 +158,14 @@ class Request:
     def for_numbers(self, given: Given) -> NumericCase:
         """Resolve the case for numbers or arrays, with the values of its arguments."""
         found = self.resolver.for_numbers(self._purpose(), self.resolver.respelt(given))
+        return self.admitted(found)
+
+    def resolves_like(self, other: "Request") -> bool:
+        """Whether another request of the same model gives the same case, but for its warnings."""
+        return self._purpose() == other._purpose()
+
+    def admitted(self, found: NumericCase) -> NumericCase:
+        """Refuse a case that the method does not cover, or else add the method's warning."""
         _admit(found.case, self.method_name)
         return replace(found, warnings=self._with_method_warning(found.warnings))
 

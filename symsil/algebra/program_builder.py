@@ -1,11 +1,13 @@
 """Collects the steps of a program: the form of a formula that code runs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
 
 from symsil.algebra.derivation import Derivation
-from symsil.records.program import Program, TimeAverage
+from symsil.records.expressions import Result
+from symsil.records.program import Program, Routine, TimeAverage
 
 
 @dataclass
@@ -13,6 +15,16 @@ class ProgramBuilder(Derivation):
     """A derivation whose result is run and not read, so it may hold numerical time averages."""
 
     averages: list[TimeAverage] = field(default_factory=list)
+    routines: dict[str, Routine] = field(default_factory=dict)
+    is_portable: bool = False
+    """Whether any language must be able to express the program, so that it calls no routine."""
+
+    def call(self, routine: Routine, arguments: Sequence[sp.Expr], results: int) -> list[sp.Expr]:
+        """Add a step that calls a routine, and return what stands for each of its results."""
+        name = f"_routine{len(self.routines) + 1}"
+        self.routines[name] = routine
+        call = self.define("sweep", sp.Function(name)(*arguments))
+        return [Result(call, place) for place in range(results)]
 
     def gathered(self, value: sp.Expr) -> sp.Expr:
         """Leave a sum as it is: gathering takes time, and serves only a reader."""
@@ -26,4 +38,5 @@ class ProgramBuilder(Derivation):
             averages=tuple(self.averages),
             conditions=tuple(self.conditions),
             meanings=self.meanings,
+            routines=self.routines,
         )

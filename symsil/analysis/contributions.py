@@ -1,25 +1,35 @@
 """How much each subsystem and each minimal cut set contributes."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
+import numpy as np
 import sympy as sp
 
-from symsil.algebra.averages.cut_set_sums import CutSetSums
+from symsil.algebra.averages.cut_set_sums import CutSetMean, CutSetSums
 from symsil.algebra.boolean.cut_sets import count_cut_sets, cut_sets
+from symsil.algebra.boolean.largest_sets import Weights, largest_cut_sets
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import TooLong
 from symsil.codegen.calculator import as_floats, load
 from symsil.errors import SymsilError
 from symsil.evaluation.computing import compute, function_for
-from symsil.fault_tree.events import Event, Exposure, Gate, Modes, Standing, events_under
+from symsil.fault_tree.events import Event, Exposure, Gate, Modes, Node, Standing, events_under
 from symsil.methods import METHODS
+from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, SAFE_RATES
 from symsil.quantities.size_limits import MAX_WEIGHED_SETS
+from symsil.records.expressions import names_in
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.records.schedule import Clock, TestSchedule
-from symsil.resolve.case import NumericCase
+from symsil.resolve.case import Case, NumericCase
 
 UNDER_TEST = "channels under test"
+_LARGEST = 20
+_CANDIDATES = 2 * _LARGEST
+"""More are weighed than are listed, as their correction factors may change their order."""
+_RATES = (*DANGEROUS_RATES, *SAFE_RATES, *CERTIFICATE)
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,14 @@ class CutSet:
     correction_factor: float
 
 
+@dataclass(frozen=True)
+class WeighedSets:
+    """The minimal cut sets, or the largest of them, and how many there are in all."""
+
+    listed: list[CutSet]
+    count: int
+
+
 def subsystem_shares(numeric_case: NumericCase, method: str) -> list[Subsystem]:
     """Evaluate each member of the top series on its own. Any other top is one subsystem."""
     case = numeric_case.case
@@ -63,57 +81,102 @@ def subsystem_shares(numeric_case: NumericCase, method: str) -> list[Subsystem]:
     members = top.members if is_series and isinstance(top, Gate) else (top,)
     # The published methods read the model, and the others its fault tree.
     items = {item.name: item for item in nodes_of(case.model)}
-    values = []
-    for member in members:
-        alone = replace(case, model=items[member.label]) if len(members) > 1 else case
-        function = function_for(alone, replace(fault_tree, top=member), method, lean=True)
+    values: dict[Node, float] = {}
+    for alike in _alike(members, case):
+        first = alike[0]
+        alone = replace(case, model=items[first.label]) if len(members) > 1 else case
+        function = function_for(alone, replace(fault_tree, top=first), method, lean=True)
         given = {a.name: numeric_case.values[a.name] for a in function.arguments}
-        values.append(float(load(function)(**as_floats(given))))
-    total = sum(values) or 1
-    return [
-        Subsystem(member.label, value, value / total)
-        for member, value in zip(members, values, strict=True)
-    ]
+        if len(alike) > 1:
+            # One function serves them all, with an array for each of the first one's rates.
+            for rates in zip(*(_own_rates(one, case).values() for one in alike), strict=True):
+                if rates[0] in given:
+                    given[rates[0]] = np.array([float(numeric_case.values[one]) for one in rates])
+        found = np.broadcast_to(load(function)(**as_floats(given)), len(alike))
+        values |= zip(alike, found.tolist(), strict=True)
+    total = sum(values[member] for member in members) or 1
+    return [Subsystem(one.label, values[one], values[one] / total) for one in members]
 
 
-def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> list[CutSet]:
-    """Evaluate each minimal cut set as `simplified` does, and list the largest first.
+def _alike(members: Sequence[Node], case: Case) -> list[list[Node]]:
+    """Sort subsystems into lists of single components that differ only in their own rates."""
+    found: dict[Hashable, list[Node]] = {}
+    for member in members:
+        key: Hashable = member
+        if isinstance(member, Event) and member.component and (own := _own_rates(member, case)):
+            inputs, options = member.component.inputs, member.component.options
+            shared = [(name, None if name in own else value) for name, value in inputs.items()]
+            key = (tuple(shared), tuple(options.items()), member.exposures, member.outage)
+        found.setdefault(key, []).append(member)
+    return list(found.values())
+
+
+def _own_rates(member: Node, case: Case) -> dict[str, str]:
+    """For each of a component's rates that is an argument, and is used just once, its name."""
+    assert isinstance(member, Event) and member.component
+    inputs = member.component.inputs
+    uses = Counter(name for value in inputs.values() for name in names_in(value))
+    if not case.interface.derived.keys().isdisjoint(uses):
+        return {}
+    return {
+        name: value.name for name, value in inputs.items() if name in _RATES and uses[value] == 1
+    }
+
+
+def cut_set_shares(numeric_case: NumericCase, averaged_first: bool) -> WeighedSets:
+    """Evaluate the minimal cut sets as `simplified` does, and list the largest first.
 
     With `averaged_first`, each member is averaged before the product is taken, as `fta` does.
+    Where there are too many, only some are evaluated: the largest by that product.
     """
     case = numeric_case.case
     fault_tree = METHODS["simplified"].fault_tree(case)
-    if (count := count_cut_sets(fault_tree.top)) > MAX_WEIGHED_SETS:
-        raise SymsilError(
-            f"there are {float(count):.3g} minimal cut sets, past the limit of "
-            f"{MAX_WEIGHED_SETS:,} for their shares: ask for those of a subsystem"
-        )
+    top, count = fault_tree.top, count_cut_sets(fault_tree.top)
 
+    @cache
     def number(expr: sp.Expr) -> sp.Rational:
         return sp.Rational(fault_tree.sample(expr))
 
-    numeric = {event: _in_numbers(event, number) for event in events_under(fault_tree.top)}
+    numeric = {event: _in_numbers(event, number) for event in events_under(top)}
     sums = CutSetSums(Derivation(), fault_tree.sample, averaged_first)
     rates = case.measure.name != "pfd"
-    found = []
-    for events in cut_sets(fault_tree.top):
+
+    def mean_of(events: tuple[Event, ...], of_frequency: bool) -> CutSetMean:
         try:
-            mean, apart = map(float, sums.listed(tuple(map(numeric.__getitem__, events)), rates))
+            return sums.listed(events, of_frequency)
         except TooLong:
             raise SymsilError(
                 "the calendars of a cut set repeat together past the size limit: round the "
                 "intervals to multiples of a common step"
             ) from None
-        members = tuple(event.label for event in events)
-        found.append(CutSet(members, mean, 0, mean / apart if apart else 1))
+
+    def weighed(events: tuple[Event, ...]) -> CutSet:
+        mean, apart = mean_of(tuple(map(numeric.__getitem__, events)), rates)
+        return CutSet(tuple(event.label for event in events), mean, 0, mean / apart if apart else 1)
+
+    def weights(event: Event) -> Weights:
+        modes = event.modes
+        others = replace(event, modes=replace(modes, detected=())) if modes.stops_plant else event
+        stopping = float(modes.stopping * event.mttr), float(modes.stopping)
+        return Weights(mean_of((others,), False).mean, float(modes.counted), *stopping)
+
+    if count > MAX_WEIGHED_SETS:
+        of_events = {event: weights(one) for event, one in numeric.items()}
+        found = list(map(weighed, largest_cut_sets(top, of_events, rates, _CANDIDATES)))
+        total = float(compute(numeric_case, "fta" if averaged_first else "simplified"))
+        return WeighedSets(_with_shares(found, total)[:_LARGEST], count)
+    found = list(map(weighed, cut_sets(top)))
     if any(event.outage for event in numeric) and not averaged_first:
         # A test is no failure, so what it adds to all the cut sets is listed apart.
         rest = float(compute(numeric_case, "simplified")) - sum(one.value for one in found)
         found.append(CutSet((UNDER_TEST,), max(rest, 0), 0, 1))
-    total = sum(one.value for one in found) or 1
-    return sorted(
-        (replace(one, share=one.value / total) for one in found), key=lambda one: -one.value
-    )
+    return WeighedSets(_with_shares(found, sum(one.value for one in found)), len(found))
+
+
+def _with_shares(found: list[CutSet], total: float) -> list[CutSet]:
+    """The cut sets with their shares of a total, the largest first."""
+    shared = (replace(one, share=one.value / (total or 1)) for one in found)
+    return sorted(shared, key=lambda one: -one.value)
 
 
 def _in_numbers(event: Event, number: Callable[[sp.Expr], sp.Rational]) -> Event:

@@ -8,7 +8,13 @@ import numpy as np
 
 from symsil.analysis.architectural_limits import Assembly, Element, assemblies, elements
 from symsil.analysis.chain_curve import ChainCurve
-from symsil.analysis.contributions import CutSet, Subsystem, cut_set_shares, subsystem_shares
+from symsil.analysis.contributions import (
+    CutSet,
+    Subsystem,
+    WeighedSets,
+    cut_set_shares,
+    subsystem_shares,
+)
 from symsil.analysis.cycle import moments, read_times, shares_of_bands
 from symsil.analysis.importance import Importance, birnbaum_importance, risk_importance
 from symsil.analysis.pfd_curve import Curve
@@ -23,6 +29,7 @@ from symsil.analysis.sensitivity import (
 )
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings
+from symsil.evaluation.computing import has_large_diagram
 from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
 from symsil.evaluation.spot_check import NOT_ASKED, spot_check
 from symsil.evaluation.values import assess
@@ -67,7 +74,9 @@ class Analysis:
         architectural_sil: The lowest `sil_limit` of the elements; None if none has one.
         route: The route of that limit: "1H", "2H" or "iec61511".
         subsystems: A Subsystem for each member of the top series.
-        cut_sets: A CutSet for each minimal cut set, the largest first.
+        cut_sets: A CutSet for each minimal cut set, the largest first. Of more than 5,000, it
+            holds only the 20 largest.
+        cut_set_count: How many there are in all.
         importance: The Birnbaum importance of one copy of each component, averaged over time.
         risk_importance: An Importance for each component and common cause, the largest first: its
             Fussell-Vesely importance, and its risk achievement and reduction worth, for pfd.
@@ -98,6 +107,10 @@ class Analysis:
         self.is_chain = request.is_chain
         self._request = request
         self._free_intervals: dict[str, FreeIntervals] = {}
+        self._resolved: list[tuple[Request, NumericCase]] = []
+        """The cases that the breakdowns share. A voting's is resolved anew, as a structure."""
+        if not self.is_chain and not self.evaluation.numeric_case.case.voting:
+            self._resolved.append((request, self.evaluation.numeric_case))
         self.check = NOT_ASKED
         if check:
             self.check = spot_check(self.evaluation, self._given, self._down_at)
@@ -168,17 +181,35 @@ class Analysis:
         # Only their own methods give these measures.
         if method and name in (*WITH_DEMANDS, "csu"):
             name = "pfd"
-        return self._request.as_structure().but(name, method).for_numbers(self._given)
+        request = self._request.as_structure().but(name, method)
+        for earlier, numeric_case in self._resolved:
+            if request.resolves_like(earlier):
+                return request.admitted(numeric_case)
+        self._resolved.append((request, request.for_numbers(self._given)))
+        return self._resolved[-1][1]
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether its shared items need so large a decision diagram that a breakdown takes long."""
+        return not self.is_chain and has_large_diagram(self.evaluation.numeric_case.case)
 
     @cached_property
     def subsystems(self) -> list[Subsystem]:
         return subsystem_shares(self.numeric_case(), self._request.method_name)
 
     @cached_property
-    def cut_sets(self) -> list[CutSet]:
+    def _weighed(self) -> WeighedSets:
         return cut_set_shares(
             self.numeric_case(method="simplified"), self._request.method.averages_first
         )
+
+    @property
+    def cut_sets(self) -> list[CutSet]:
+        return self._weighed.listed
+
+    @property
+    def cut_set_count(self) -> int:
+        return self._weighed.count
 
     @cached_property
     def importance(self) -> dict[str, float]:
@@ -191,6 +222,11 @@ class Analysis:
     @cached_property
     def _sensitivities(self) -> _Sensitivities:
         """Differentiate the method's own formula if that can be done, and else `simplified`."""
+        if self.is_large:
+            raise SymsilError(
+                "sensitivities need a closed form, which is too long for so many shared items: "
+                "see the importances, or change a value and evaluate again"
+            )
         for method in self._request.method_name, "simplified":
             formula = self._formula_to_differentiate(method)
             has_matrix = any(value.is_Matrix for value in formula.definitions.values())

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NoReturn
 
 from symsil.analysis.findings import Analysis
 from symsil.errors import SymsilError
@@ -15,6 +15,11 @@ from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.typeset.text import as_text
 
 _CUT_SETS_SHOWN = 10
+_TOO_MANY_SETS = (
+    "There are too many minimal cut sets to weigh each, so the largest were picked by the product "
+    "of their members' means."
+)
+_USE_EXACT = " So many overlap, which their sum counts twice: use the method exact."
 REQUIREMENT_TITLES = ("requirement", "required", "achieved", "verdict", "note")
 ASSEMBLY_CAPTION = "Assemblies. The limit of route 1H rests on each part's SFF, and not on these"
 IMPORTANCE_TITLES = ("Fussell–Vesely", "achievement worth", "reduction worth")
@@ -57,9 +62,22 @@ def analysis_record(analysis: Analysis, details: bool) -> dict[str, Any]:
     for name, part in _breakdowns(analysis, details).items():
         try:
             record[name] = part()
+        except _LeftToDetails as error:
+            omitted[str(error)] = "subsystems" if name == "subsystems" else "subsystems or cut sets"
         except SymsilError as error:
             omitted.setdefault(str(error), name.replace("_", " "))
-    return record | {"omitted": [f"No {name}, as {reason}." for reason, name in omitted.items()]}
+    notes = [f"No {name}, as {reason}." for reason, name in omitted.items()]
+    if "cut_sets" in record and len(analysis.cut_sets) < analysis.cut_set_count:
+        notes.append(_TOO_MANY_SETS + ("" if request.method_name == "exact" else _USE_EXACT))
+    return record | {"omitted": notes}
+
+
+class _LeftToDetails(SymsilError):
+    """A breakdown is left out only to save time."""
+
+
+def _left_to_details() -> NoReturn:
+    raise _LeftToDetails("they take longer than the value in a tree of this size: add --details")
 
 
 def _breakdowns(analysis: Analysis, details: bool) -> dict[str, Callable[[], Any]]:
@@ -71,7 +89,12 @@ def _breakdowns(analysis: Analysis, details: bool) -> dict[str, Callable[[], Any
         shown = None if details else _CUT_SETS_SHOWN
         parts["subsystems"] = lambda: list(map(asdict, analysis.subsystems))
         parts["cut_sets"] = lambda: list(map(asdict, analysis.cut_sets[:shown]))
-        parts["cut_set_count"] = lambda: len(analysis.cut_sets)
+        parts["cut_set_count"] = lambda: analysis.cut_set_count
+        if analysis.is_large and not details:
+            parts["subsystems"] = _left_to_details
+            # A method that sums over the cut sets has found them already.
+            if analysis.evaluation.request.method_name == "exact":
+                parts["cut_sets"] = parts["cut_set_count"] = _left_to_details
         if measure.name == "pfd" and analysis.has_cycle:
             parts["peak"] = lambda: {"value": analysis.curve.peak, "time": analysis.curve.peak_time}
     if analysis.architectural_sil is not None or (

@@ -33,6 +33,7 @@ def load(function: Function, backend: str = "numpy") -> Callable[..., Any]:
     else:
         source = python_definitions(function)
         namespace.update(NUMPY_RUNTIME.namespace, math=math, np=np, warnings=warnings)
+        namespace.update(function.program.routines)
     # The source is our own, with checked identifiers and numbers; any other text is quoted.
     exec(compile(source, f"<symsil {function.name}>", "exec"), namespace)
     namespace.update(InputError=SymsilError, InputWarning=SymsilWarning)

@@ -128,6 +128,12 @@ class Function:
         catalog = self.interface.catalog
         return [one.name for one in self.arguments if catalog[one.name].kind == COUNT]
 
+    def open_names(self) -> list[str]:
+        """The names of the model's values that it uses, and that it does not define or fix."""
+        used = (name for name in self._used if name not in self._steps)
+        names = (name.name for name in used if name not in self.interface.constants)
+        return sorted(name for name in names if name in self.interface.catalog)
+
     def matters(self, argument: Argument) -> bool:
         """Whether the result or a condition depends on this argument."""
         return sp.Symbol(argument.name) in self._used

@@ -10,7 +10,7 @@ from symsil.codegen.as_written import AsWritten
 from symsil.codegen.function import Function
 from symsil.codegen.operations import Op, has_float_value
 from symsil.codegen.optimised import Optimised
-from symsil.records.expressions import AtTime, CycleMean, UnitMean, branches_of
+from symsil.records.expressions import AtTime, CycleMean, Result, UnitMean, branches_of
 from symsil.records.interface import Condition
 from symsil.records.program import TimeAverage
 
@@ -105,6 +105,8 @@ class Lowered:
             UnitMean: self._unit_mean,
             CycleMean: self._chain,
             AtTime: self._chain,
+            Result: self._result,
+            **{sp.Function(name): self._call for name in function.program.routines},
         }
         self.inputs = [operations.lower(sp.Symbol(one.name)) for one in function.arguments]
         self.requirements: list[Op] = []
@@ -126,8 +128,8 @@ class Lowered:
 
     @property
     def is_elementary(self) -> bool:
-        """Whether it needs neither an integral nor a chain."""
-        return self.kinds.isdisjoint((*INTEGRALS, *CHAINS))
+        """Whether it needs no integral, chain or routine."""
+        return self.kinds.isdisjoint((*INTEGRALS, *CHAINS, "routine"))
 
     @property
     def has_chains(self) -> bool:
@@ -229,6 +231,16 @@ class Lowered:
         )
         all_means = operations.make("unit_mean", integrand, value=layout, scope=0)
         return operations.make("mean", all_means, value=0)
+
+    def _call(self, expr: sp.Expr) -> Op:
+        """Lower the call of a routine."""
+        operations = self._operations
+        return operations.make("routine", *map(operations.lower, expr.args), value=expr.name)
+
+    def _result(self, expr: sp.Expr) -> Op:
+        """Lower one result of such a call."""
+        call, place = expr.args
+        return self._operations.make("result", self._operations.lower(call), value=int(place))
 
     def _chain(self, expr: sp.Expr) -> Op:
         """Lower a chain's reward at a time, or its mean over the test cycle."""

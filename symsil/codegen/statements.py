@@ -11,6 +11,7 @@ import sympy as sp
 
 from symsil.codegen.operations import COMPARISONS, Op
 from symsil.codegen.optimised import Optimised
+from symsil.errors import SymsilError
 
 WIDTH = 100
 """Of a line of generated source."""
@@ -122,6 +123,10 @@ class Statements:
         names |= {"min": "min", "max": "max", "abs": "abs"}
         return f"{names.get(function, f'math.{function}')}({', '.join(args)})"
 
+    def routine(self, name: str, arguments: str) -> str:
+        """The call of one of the program's routines, which only NumPy can make."""
+        raise SymsilError("code cannot express so large a decision diagram: use evaluate")
+
     def joined(self, left: str, operator: str, right: str) -> str:
         return f"{left} {operator} {right}" if operator not in "*/" else f"{left}{operator}{right}"
 
@@ -156,6 +161,10 @@ class Statements:
             return _Text(self.name(op.value, op), _ATOM)
         if op.kind == "copy":
             return self._texts[op.args[0]]
+        if op.kind == "routine":
+            return _Text(self.routine(op.value, self.listed(op.args)), _ATOM)
+        if op.kind == "result":
+            return _Text(f"{self[op.args[0]]}[{op.value}]", _ATOM)
         if op.kind == "neg":
             return _Text(self.negated(self._operand(op.args[0], _PRODUCT)), _SUM)
         if op.kind in ("pow", "whole_power"):

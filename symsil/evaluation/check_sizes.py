@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.verification.oracle import time_means
 from symsil.verification.oracle.chains.described_chains import DescribedChain
 from symsil.verification.oracle.chains.first_failure import renewed_chain
@@ -25,6 +26,15 @@ BUDGET = 300
 """What a check may cost."""
 _MOST = 10**9
 """Counts are cut off here, far past any that could be afforded."""
+
+
+def cost_of_reading(model: ResolvedComponent | ResolvedGroup | ResolvedChain) -> float:
+    """The cost of the oracle's reading a model, and following every path to a component."""
+    paths: dict[ResolvedComponent | ResolvedGroup, int] = {}
+    for item in nodes_of(model):
+        members = item.members if isinstance(item, ResolvedGroup) else ()
+        paths[item] = min(sum(paths[member] for member in members), _MOST) or 1
+    return max(0.3 * len(paths), 0.1 * max(paths.values(), default=0))
 
 
 def cost_of_instant(plant: Plant) -> float:

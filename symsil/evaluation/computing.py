@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from symsil.algebra.boolean.modules import decompose, diagram_nodes
 from symsil.codegen.calculator import as_floats, load
 from symsil.codegen.function import Function
 from symsil.codegen.lowering import Lowered
+from symsil.errors import SymsilError
 from symsil.evaluation.interpolation import interpolated
 from symsil.fault_tree.events import FaultTree
-from symsil.methods import methods_for
+from symsil.methods import METHODS, methods_for
+from symsil.quantities.size_limits import MAX_QUICK_NODES
 from symsil.quantities.units import Array
 from symsil.records.expressions import names_in, needed
+from symsil.records.interface import Argument
 from symsil.request import Request
 from symsil.resolve.case import Case, NumericCase
 
@@ -63,15 +67,28 @@ def interpolate(numeric_case: NumericCase, method: str) -> Array | None:
 def function_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = False) -> Function:
     """The function that computes the measure of this fault tree, ready to be compiled.
 
-    `lean` leaves out the checks, and the arguments that this fault tree's value does not need.
+    `lean` leaves out the checks, and takes just the values that this fault tree needs. Its cost
+    then does not grow with the rest of the model.
     """
-    conditions = () if lean else case.interface.conditions + fault_tree.conditions
-    interface = replace(case.interface, conditions=conditions)
     program = methods_for(case)[method].derive_program(case, fault_tree)
+    if not lean:
+        conditions = case.interface.conditions + fault_tree.conditions
+        interface = replace(case.interface, conditions=conditions)
+        return Function("value", case.measure.name, interface, program)
+    interface = replace(case.interface, conditions=(), arguments=())
     function = Function("value", case.measure.name, interface, program)
-    if lean:
-        function.arguments = tuple(filter(function.matters, function.arguments))
+    function.arguments = tuple(map(Argument, function.open_names()))
     return function
+
+
+def has_large_diagram(case: Case) -> bool:
+    """Whether a model's shared items need a decision diagram too large for quick work."""
+    try:
+        module = decompose(METHODS["exact"].fault_tree(case).top)
+    except SymsilError:
+        # Whatever needs that diagram is then refused at once, with the reason.
+        return False
+    return diagram_nodes(module) > MAX_QUICK_NODES
 
 
 def deciding_arguments(numeric_case: NumericCase, request: Request) -> set[str]:

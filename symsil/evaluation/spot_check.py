@@ -9,8 +9,10 @@ from symsil.evaluation.check_sizes import (
     cost_of_chain,
     cost_of_first_failure,
     cost_of_instant,
+    cost_of_reading,
     cost_of_value,
 )
+from symsil.evaluation.computing import has_large_diagram
 from symsil.evaluation.values import Evaluation
 from symsil.quantities.measures import BASIC
 from symsil.records.origin import Origin
@@ -30,6 +32,7 @@ _TOLERANCE = 1e-7
 """Far above the rounding of any calculator, and far below the digits that are printed."""
 _FLOAT_RANGE = (1e-250, 1e250)
 _TOO_LONG = "it would take long at this size; symsil verify checks the formula"
+_TOO_LARGE = "the independent numerics would take long for a model of this size"
 
 NOT_ASKED = Check("numerics", True, "no check was asked for", "skipped")
 
@@ -76,6 +79,9 @@ def _check_chain(evaluation: Evaluation, origin: Origin) -> str:
 def _check_plant(evaluation: Evaluation, origin: Origin, at_instant: EngineAtInstant) -> str:
     """Check the value, and the exact one if that is cheap too; or else one instant."""
     method, spurious = evaluation.request.method_name, evaluation.request.measure.spurious
+    case = evaluation.numeric_case.case
+    if cost_of_reading(case.model) > BUDGET or has_large_diagram(case):
+        raise Skipped(_TOO_LARGE)
     plant = read_plant(origin, {})
     if origin.measure == "mttf" and method != "simplified":
         if cost_of_first_failure(plant) > BUDGET:

@@ -1,7 +1,7 @@
 """The independent events whose combinations fail a function, and the gates that combine them."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import sympy as sp
 from symsil.fault_tree.calendar import Calendar
 from symsil.records.expressions import Definitions
 from symsil.records.interface import Condition
+from symsil.records.nesting import members_first
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.records.schedule import Clock, Outage, TestSchedule
 
@@ -149,21 +150,36 @@ class FaultTree:
 
 def nodes_under(top: Node) -> list[Node]:
     """Every node once, members before their gate."""
-    found: dict[Node, None] = {}
+    return members_first(top, members_of)
 
-    def visit(node: Node) -> None:
-        if node not in found:
-            for member in node.members if isinstance(node, Gate) else ():
-                visit(member)
-            found[node] = None
 
-    visit(top)
-    return list(found)
+def members_of(node: Node) -> tuple[Node, ...]:
+    """A gate's members. An event has none."""
+    return node.members if isinstance(node, Gate) else ()
 
 
 def events_under(top: Node) -> list[Event]:
     """Every event under a node, once."""
     return [node for node in nodes_under(top) if isinstance(node, Event)]
+
+
+def closed_nodes(nodes: Sequence[Node]) -> set[Node]:
+    """The nodes that every way to their events passes through. `nodes` come from `nodes_under`.
+
+    That holds where each gate that uses something under the node is the node, or is under it too.
+    Sets of nodes are the bits of an integer.
+    """
+    bit = {node: 1 << place for place, node in enumerate(nodes)}
+    users = dict.fromkeys(nodes, 0)
+    for node in nodes:
+        for member in members_of(node):
+            users[member] |= bit[node]
+    inside, users_of_inside = dict(bit), dict.fromkeys(nodes, 0)
+    for node in nodes:
+        for member in members_of(node):
+            inside[node] |= inside[member]
+            users_of_inside[node] |= users[member] | users_of_inside[member]
+    return {node for node in nodes if not users_of_inside[node] & ~inside[node]}
 
 
 def single_points(top: Node) -> set[Event]:

@@ -6,11 +6,14 @@ from symsil.algebra.boolean.cut_sets import (
     state_symbols,
     structure_function,
 )
+from symsil.algebra.boolean.modules import decompose, diagram_nodes
 from symsil.algebra.derivation import Derivation
+from symsil.errors import SymsilError
 from symsil.fault_tree.events import FaultTree, Gate, Node, events_under
 from symsil.fault_tree.identical_channels import identical_channels
 from symsil.model.voting import Voting
 from symsil.quantities.parameters import CERTIFICATE
+from symsil.quantities.size_limits import MAX_FORMULA_NODES
 from symsil.records.assumptions import Routine
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
@@ -125,6 +128,11 @@ def no_credit(case: Case) -> list[str]:
 def explain_structure(case: Case, fault_tree: FaultTree, derivation: Derivation) -> None:
     """Record the first steps of a derivation: the logic, and the common-cause split."""
     top, events = fault_tree.top, events_under(fault_tree.top)
+    if (nodes := diagram_nodes(decompose(top))) > MAX_FORMULA_NODES:
+        raise SymsilError(
+            f"the formula would name each of the {nodes:,} nodes of a decision diagram, past the "
+            f"limit of {MAX_FORMULA_NODES:,}: use eval for numbers, or derive a subsystem"
+        )
     states = state_symbols(events)
     renamed = {x: derivation.symbol(x.name) for x in states.values()}
     if case.plain_voting is None:

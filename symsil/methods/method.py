@@ -144,9 +144,10 @@ class Method:
         state_conditions(case, derivation)
         return expr, derivation
 
-    def derive_program(self, case: Case, fault_tree: FaultTree) -> Program:
-        """The fastest program for the case's measure."""
+    def derive_program(self, case: Case, fault_tree: FaultTree, portable: bool = False) -> Program:
+        """The fastest program for the case's measure. A `portable` one suits any language."""
         builder = start_program(case, fault_tree)
+        builder.is_portable = portable
         derive = self.program or self.closed_form
         expr = _measure(derive, trip_probability_in_floats, case, fault_tree, builder)
         return builder.program(expr)

@@ -11,8 +11,9 @@ from symsil.quantities.cause_factors import FACTOR_LISTS, check_factors
 from symsil.quantities.entries import Entry, Misplaced
 from symsil.quantities.names import check_name
 from symsil.quantities.parameters import SETTINGS, FactorValues, Quantity, Settings, Staggering
-from symsil.quantities.size_limits import MAX_DEPTH
-from symsil.records.mistakes import Mistakes
+from symsil.quantities.size_limits import MAX_LEVELS
+from symsil.records.mistakes import Mistakes, Place
+from symsil.records.nesting import members_first
 from symsil.records.origin import WrittenItem, snapshot
 
 
@@ -166,8 +167,8 @@ class Group:
         )
         inner_depths = [member.depth for member in self.members if isinstance(member, Group)]
         self.depth: int = 1 + max(inner_depths, default=0)
-        if self.depth > MAX_DEPTH:
-            raise Misplaced(self.place, f"groups nest past the limit of {MAX_DEPTH}: flatten some")
+        if self.depth > MAX_LEVELS:
+            raise nested_too_deeply(self.place)
         self.has_channels: bool = all(map(_is_channel, self.members))
         """Whether every member is a component or a series of components."""
 
@@ -239,6 +240,12 @@ class Group:
 Item = Component | Group
 
 
+def nested_too_deeply(place: Place) -> Misplaced:
+    """Make the error for a group that is past the limit on levels."""
+    fix = "list the members of an inner series in the series around it, or split the structure"
+    return Misplaced(place, f"groups nest past the limit of {MAX_LEVELS:,} levels: {fix}")
+
+
 def _is_channel(item: Item) -> bool:
     """Whether an item is a component, or nothing but components in series."""
     return isinstance(item, Component) or (item.series and item.has_channels)
@@ -246,14 +253,8 @@ def _is_channel(item: Item) -> bool:
 
 def below(top: Item) -> Iterator[Item]:
     """Yield an item and all under it, each once, members before their group."""
-    seen: set[Item] = set()
+    return iter(members_first(top, _members_of))
 
-    def visit(item: Item) -> Iterator[Item]:
-        if item not in seen:
-            seen.add(item)
-            if isinstance(item, Group):
-                for member in item.members:
-                    yield from visit(member)
-            yield item
 
-    return visit(top)
+def _members_of(item: Item) -> tuple[Item, ...]:
+    return item.members if isinstance(item, Group) else ()

@@ -22,6 +22,7 @@ from symsil.quantities.names import check_name, identifiers
 from symsil.quantities.parameters import BETAS, SETTINGS, Settings
 from symsil.quantities.size_limits import MAX_COMPONENTS
 from symsil.records.mistakes import Mistakes
+from symsil.records.nesting import make_room_for
 from symsil.records.origin import WrittenStructure, snapshot
 
 
@@ -85,6 +86,7 @@ class Structure:
         if not isinstance(top, Component | Group):
             raise SymsilError(f"{quote(top)} cannot be the top: give a Component or a Group")
         self.top = top
+        make_room_for(top.depth if isinstance(top, Group) else 0)
         self.name = top.name if name is None else check_name(name)
         mistakes = Mistakes()
         with mistakes.noting():

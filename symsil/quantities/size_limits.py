@@ -39,11 +39,20 @@ MAX_EXPORTED_TESTS = 1_000
 """Dates that an Open-PSA file lists for tests that start anew after a longer interval."""
 MAX_COMPONENTS = 5_000
 """Components in a structure, counting every copy."""
+MAX_LEVELS = 1_000
+"""Levels of groups within groups."""
 MAX_DEPTH = 40
-MAX_DIAGRAM_NODES = 20_000
-"""Nodes in the decision diagram of items that share members."""
+"""Levels of brackets in an expression, and of values that refer to each other."""
+MAX_DIAGRAM_STEPS = 3_000_000
+"""Steps of building a decision diagram in one order of its variables, or its minimal cut sets."""
+MAX_FORMULA_NODES = 20_000
+"""Nodes of a decision diagram in a formula, which names each of them."""
+MAX_QUICK_NODES = 2_000
+"""Nodes of a decision diagram, past which a result comes without its slower breakdowns."""
+MAX_DECIDING_PAIRS = 10_000_000
+"""Pairs of nodes, which the exact frequency of failure and the importances walk."""
 MAX_DIAGRAM_PAIRS = 200_000
-"""Pairs of those nodes, which the exact pfh walks where detected failures stop the plant."""
+"""Pairs of nodes, which the exact pfh walks where detected failures stop the plant."""
 
 MAX_STATES = 700
 MAX_JOINT_STATES = 300

@@ -34,6 +34,10 @@ DecayMean = sp.Function("DecayMean")
 """DecayMean(f, u, decay), for code: the same, where nothing falls faster than exp(-decay·u)."""
 
 
+Result = sp.Function("Result")
+"""Result(call, i), for code: the result in place i, of those that the call of a routine gives."""
+
+
 StaggeredFactor = sp.Function("St")
 """St(n, j): the name of the correction factor for j of n channels that are tested in turn."""
 

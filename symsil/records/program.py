@@ -1,13 +1,17 @@
 """A formula in the form that code runs."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import sympy as sp
 
 from symsil.records.expressions import Definitions
 from symsil.records.interface import Condition
 from symsil.records.schedule import Clock
+
+Routine = Callable[..., Sequence[Any]]
+"""Python that a program calls with numbers or arrays, for several results."""
 
 
 @dataclass(frozen=True)
@@ -47,3 +51,5 @@ class Program:
     """What its steps, ages and means stand for, as far as that is known."""
     waives: tuple[Condition, ...] = ()
     """The conditions of the closed form that this program does not need."""
+    routines: Mapping[str, Routine] = field(default_factory=dict)
+    """What it calls, by name. A program with routines runs only within symsil, on NumPy."""

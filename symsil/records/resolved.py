@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symsil.records.nesting import members_first
 from symsil.records.schedule import TestSchedule
 
 
@@ -164,15 +165,12 @@ def nodes_of(
     model: ResolvedComponent | ResolvedGroup | ResolvedChain,
 ) -> list[ResolvedComponent | ResolvedGroup]:
     """List each component and group of a model once, members first. A chain has none."""
-    found: dict[ResolvedComponent | ResolvedGroup, None] = {}
+    if isinstance(model, ResolvedChain):
+        return []
+    return members_first(model, _members_of)
 
-    def visit(node: ResolvedComponent | ResolvedGroup) -> None:
-        if node not in found:
-            if isinstance(node, ResolvedGroup):
-                for member in node.members:
-                    visit(member)
-            found[node] = None
 
-    if not isinstance(model, ResolvedChain):
-        visit(model)
-    return list(found)
+def _members_of(
+    item: ResolvedComponent | ResolvedGroup,
+) -> tuple[ResolvedComponent | ResolvedGroup, ...]:
+    return item.members if isinstance(item, ResolvedGroup) else ()

@@ -8,6 +8,7 @@ from support import ROOT
 from symsil import SymsilError, analyse
 from symsil.algebra.boolean import modules
 from symsil.evaluation import spot_check
+from symsil.fault_tree.events import events_under
 from symsil.model import chain_reading
 from symsil.resolve.builders.group_betas import GroupBetas
 
@@ -31,7 +32,7 @@ def lost_links(monkeypatch):
             return place
 
         for place, member in enumerate(gate.members):
-            for event in decomposer.paths[member]:
+            for event in events_under(member):
                 leader[find(place)] = find(first_user.setdefault(event, place))
         for place, member in enumerate(gate.members):
             found.setdefault(find(place), []).append(member)

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from math import prod
 from typing import NamedTuple
 
 import sympy as sp
@@ -26,16 +27,17 @@ from symsil.algebra.averages.timeline import has_fixed_ratios
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
-    VoteModule,
     blocks_in,
     can_stop_plant,
     clocks_in,
     has_alike_members,
+    has_long_diagram,
     highest_order,
     propagate,
 )
+from symsil.algebra.boolean.routines import sweep_for
 from symsil.algebra.boolean.shutdown import DETECTED_PARTS, Split, counted_part
-from symsil.algebra.boolean.votes import Element, State
+from symsil.algebra.boolean.votes import Element, State, vote
 from symsil.algebra.derivation import Derivation
 from symsil.algebra.polynomial import Monomial, Polynomial, TooLong, terms_of
 from symsil.algebra.program_builder import ProgramBuilder
@@ -53,8 +55,8 @@ _MAX_SYMBOLIC_PIECES = 200
 class CutSetMean(NamedTuple):
     """One cut set's mean, and what it would be if each member were averaged first."""
 
-    mean: sp.Expr
-    product_of_means: sp.Expr
+    mean: float
+    product_of_means: float
 
 
 class CutSetSums:
@@ -77,9 +79,12 @@ class CutSetSums:
         self.derivation = derivation
         self.sample = sample
         self.product_of_means = product_of_means
+        self._sweep = sweep_for(derivation) if isinstance(derivation, ProgramBuilder) else None
         self._ages: dict[Age, int] = {}
         """The number of each variable."""
         self._moment = cache(self._mean_product)
+        self._float_state = cache(self._state_in_floats)
+        self._float_moments = cache(self._moments_in_floats)
 
     def probability(self, module: Module) -> sp.Expr:
         """The mean probability that the module is down."""
@@ -98,14 +103,36 @@ class CutSetSums:
         return self._instant(module).cut_set_means(Wanted(frequency=True)).frequency
 
     def listed(self, events: tuple[Event, ...], of_frequency: bool) -> CutSetMean:
-        """The mean probability or frequency of one cut set. It may raise TooLong."""
-        module = VoteModule("", "", len(events), tuple(Block("", "", (event,)) for event in events))
-        state = propagate(module, self._leaf_for(module), cut_sets=True)
-        terms = _terms_in(state, of_frequency).items()
+        """The mean probability or frequency of one cut set, whose events hold only numbers.
+
+        It may raise TooLong.
+        """
+        with_stops = any(event.modes.stops_plant for event in events)
+        states = [self._float_state(event, with_stops) for event in events]
+        if of_frequency:
+            terms = _terms_in(vote(states, len(states), cut_sets=True), of_frequency).items()
+        else:
+            terms = terms_of(prod(state.down for state in states)).items()
+        moments = [(value, self._float_moments(key)) for key, value in terms]
         return CutSetMean(
-            sp.Add(*(value * self._moment(key) for key, value in terms)),
-            sp.Add(*(value * self._product_of_moments(key) for key, value in terms)),
+            sum((value * moment.mean for value, moment in moments), 0.0),
+            sum((value * moment.product_of_means for value, moment in moments), 0.0),
         )
+
+    def _state_in_floats(self, event: Event, with_stops: bool) -> State:
+        """The state of an event that holds only numbers, with floats for coefficients."""
+
+        def in_floats(value: Element) -> Element:
+            if isinstance(value, Split):
+                return Split(in_floats(value.detected), in_floats(value.hidden))
+            return _mapped(value, lambda _, term: float(term))
+
+        leaf = self._split_leaf if with_stops else self._leaf
+        return State(*map(in_floats, leaf(Block("", "", (event,)))))
+
+    def _moments_in_floats(self, monomial: Monomial) -> CutSetMean:
+        """The mean of a product of ages, and the product of their means."""
+        return CutSetMean(float(self._moment(monomial)), float(self._product_of_moments(monomial)))
 
     def polynomial(
         self, module: Module, of_frequency: bool, out: Mapping[Module, Element] | None = None
@@ -141,11 +168,24 @@ class CutSetSums:
         """The same, but it may raise TooLong."""
         if isinstance(module, Block):
             return sp.Add(*map(self._first_order, module.events))
+        if self.product_of_means and self._sweep and has_long_diagram(module):
+            return self._swept_means(module)
         if not (self.product_of_means or self._suits_polynomial(module)):
             return None
         terms = self.polynomial(module, of_frequency)
         self._explain(module, terms)
         return sp.Add(*(self._corrected(key, module.key) * value for key, value in terms.items()))
+
+    def _swept_means(self, module: Module) -> sp.Expr:
+        """The sum over the cut sets of their members' means, as a program with routines."""
+
+        def leaf(block: Block) -> State:
+            return State(1, sp.Add(*map(self._first_order, block.events)))
+
+        def named(module: Module, hint: str, value: Element) -> Element:
+            return self.derivation.define("Q", value, of=module.key)
+
+        return sp.S(propagate(module, leaf, True, named, sweep=self._sweep).down)
 
     def _suits_polynomial(self, module: Module) -> bool:
         """Whether the module is small enough, and its calendars fit on one timeline."""

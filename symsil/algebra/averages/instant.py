@@ -18,6 +18,7 @@ from symsil.algebra.assembly import Means
 from symsil.algebra.boolean.modules import (
     Block,
     Module,
+    Sweep,
     can_stop_plant,
     clocks_in,
     propagate,
@@ -69,6 +70,9 @@ class Chances(NamedTuple):
 
 class Instant(ABC):
     """Works out a module's state at an instant. A subclass says how that is averaged over time."""
+
+    sweep: Sweep | None = None
+    """What takes the place of the steps of a large decision diagram, if anything does."""
 
     def __init__(self, module: Module, derivation: Derivation, time: sp.Symbol | None) -> None:
         """`time` is the variable that named steps are functions of, if there is one."""
@@ -134,7 +138,7 @@ class Instant(ABC):
 
     def _outage_integrands(self, wanted: Wanted) -> Means:
         """What outages add to the sums over minimal cut sets at the instant. See outages.py."""
-        out = taken_out(self.module, self._under_test)
+        out = taken_out(self.module, self._under_test, self.sweep)
         meaning = "1 while tests alone defeat the function, and else 0"
         defeated = self.derivation.define("O", out[self.module], meaning, self.time)
         plain, tested = self._cut_set_integrands(wanted), self._cut_set_integrands(wanted, out)
@@ -196,7 +200,9 @@ class Instant(ABC):
     ) -> State:
         """The module's state from those of its blocks, with each member's state named."""
         name_state = partial(self._name_state, down_name="Q" if cut_sets else "F")
-        return propagate(self.module, leaf, cut_sets, self._name_step, name_state, out=out)
+        return propagate(
+            self.module, leaf, cut_sets, self._name_step, name_state, out=out, sweep=self.sweep
+        )
 
     def _name_step(self, module: Module, hint: str, value: sp.Expr) -> sp.Expr:
         """Name a running sum within a module: R for being up, and F for being down."""

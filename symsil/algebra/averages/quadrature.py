@@ -13,6 +13,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 from symsil.algebra.assembly import Means
 from symsil.algebra.averages.instant import BlockTerms, Chances, Instant, Wanted
 from symsil.algebra.boolean.modules import Block, Module, events_in, highest_order
+from symsil.algebra.boolean.routines import sweep_for
 from symsil.algebra.boolean.votes import State
 from symsil.algebra.program_builder import ProgramBuilder
 from symsil.records.expressions import names_in, needed
@@ -21,6 +22,9 @@ from symsil.records.schedule import Clock, Outage
 
 _SHARP = 10**9
 """A share of an interval that is less than 1 over this is taken for rounding."""
+
+_MAX_NESTED = 8
+"""After so many constant probabilities in series, their running product gets a name."""
 
 _RUNNING_SUMS = {
     "up": "probability of being up",
@@ -38,6 +42,7 @@ class Quadrature(Instant):
         """`symmetric` says that every piece of the calendar gives the same mean."""
         super().__init__(module, builder, time=None)
         self.builder = builder
+        self.sweep = sweep_for(builder)
         self.symmetric = symmetric
 
     @property
@@ -118,8 +123,11 @@ class Quadrature(Instant):
         repair = define("H_rep", repair, "cumulative hazard of awaiting repair", of=key)
         hazard = define("H", terms.ageing + repair, "cumulative hazard of being down", of=key)
         up, down = sp.exp(-hazard), -expm1(-hazard)
-        for probability in (*terms.standing, *terms.under_test):
+        for count, probability in enumerate((*terms.standing, *terms.under_test), 1):
             up, down = (1 - probability) * up, probability + (1 - probability) * down
+            if count % _MAX_NESTED == 0:
+                up = define("R", up, "probability of being up, over some of the modes", of=key)
+                down = define("F", down, "probability of being down, over some modes", of=key)
         up = define("R", up, "probability of being up", of=key)
         stop_hazard = sp.Add(*map(log1p, terms.stopping))
         return Chances(up, down, sp.exp(-stop_hazard), -expm1(-stop_hazard))

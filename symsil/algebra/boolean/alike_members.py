@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from math import prod
 
 from symsil.algebra.boolean.bdd import Diagram
+from symsil.algebra.boolean.sweeps import state_of
 from symsil.algebra.boolean.votes import Element, State, unnamed
 from symsil.algebra.polynomial import Polynomial, TooLong, terms_of
 
@@ -23,7 +24,7 @@ def summed_by_kind(diagram: Diagram, root: int, states: Sequence[State]) -> Stat
             kinds.append(state)
     variables = [State(1, Polynomial.variable(kinds.index(s), _MAX_KINDS_OF_SETS)) for s in states]
     try:
-        counts = terms_of(diagram.state(root, variables, True, unnamed).down)
+        counts = terms_of(state_of(diagram, root, variables, True, unnamed).down)
     except TooLong:
         return None
 

@@ -1,226 +1,230 @@
-"""Binary decision diagrams, for gates whose members share items (Bryant 1986; Rauzy 1993)."""
+"""Binary decision diagrams, for gates whose members share items (Bryant 1986; Rauzy 1993).
 
-from collections.abc import Callable, Generator, Sequence
-from typing import Any, NamedTuple
+A large tree takes millions of steps here. So nodes are rows in three lists, the keys of the tables
+are single integers, and each operation is a closure that calls nothing but itself.
+"""
 
-from symsil.algebra.boolean.shutdown import Split
-from symsil.algebra.boolean.votes import Element, Namer, State
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
 from symsil.errors import SymsilError
-from symsil.quantities.size_limits import MAX_DIAGRAM_NODES, MAX_DIAGRAM_PAIRS
+from symsil.quantities.size_limits import MAX_DIAGRAM_STEPS
+from symsil.records.nesting import deeper_stack, members_first
 
 FALSE, TRUE = 0, 1
 _LAST = 10**9
 """The variable of the two terminal nodes, which sorts after every real one."""
-
-_Call = Generator[tuple[int, ...], Any, Any]
-"""A recursive step: it yields the arguments of each call that it needs, and gets its result."""
-
-
-def _recurse(step: Callable[..., _Call], known: dict[Any, Any], *arguments: int) -> Any:
-    """Memoised recursion on a stack of our own, as diagrams can be deeper than Python's."""
-    stack = [] if arguments in known else [(arguments, step(*arguments))]
-    result: Any = None
-    while stack:
-        _, call = stack[-1]
-        try:
-            wanted = call.send(result)
-        except StopIteration as done:
-            finished, _ = stack.pop()
-            result = done.value
-            known[finished] = result
-            continue
-        result = known.get(wanted)
-        if result is None:
-            stack.append((wanted, step(*wanted)))
-    return known[arguments]
+_BITS = 26
+"""The room for one node's number in a key. The limit on steps keeps the numbers far below it."""
+_BOTH, _EITHER, _UNLESS, _DIFFERENCE = range(4)
+"""The operations, whose number is the lowest two bits of a key in the table of results."""
 
 
-class _Test(NamedTuple):
-    """What a node asks: whether a variable is down. It leads to `high` if so, and else to `low`."""
-
-    variable: int
-    high: int
-    low: int
+class OutOfSteps(Exception):
+    """An operation has used up the steps that were allowed. With more, it can be run again."""
 
 
 class Diagram:
-    """Boolean functions of numbered variables. A function is the number of its root node."""
+    """Boolean functions of numbered variables. A function is the number of its root node.
 
-    def __init__(self) -> None:
-        self.nodes = [_Test(_LAST, FALSE, FALSE), _Test(_LAST, TRUE, TRUE)]
-        self._numbers: dict[tuple[int, int, int], int] = {}
-        self._choices: dict[Any, int] = {}
-        self._minimal: dict[Any, int] = {}
-        self._differences: dict[Any, int] = {}
+    A node asks whether its variable is down. It leads to its high branch if so, and else to its
+    low one. Both are older nodes, and ask for later variables.
+    """
 
-    def _node(self, variable: int, high: int, low: int) -> int:
+    def __init__(self, variables: int) -> None:
+        self.variables = variables
+        self.variable_of = [_LAST, _LAST]
+        self.high_of = [FALSE, TRUE]
+        self.low_of = [FALSE, TRUE]
+        self._numbers: dict[int, int] = {}
+        self._results: dict[int, int] = {}
+        self._minimal_sets: dict[int, int | None] = {}
+
+    @property
+    def steps(self) -> int:
+        """The work done so far: the number of results that it remembers."""
+        return len(self._results)
+
+    def node(self, variable: int, high: int, low: int) -> int:
         """The node with this test and these branches, which is made only once."""
-        if (variable, high, low) not in self._numbers:
-            if len(self.nodes) >= MAX_DIAGRAM_NODES:
-                raise SymsilError(
-                    f"the shared items need a decision diagram past the limit of "
-                    f"{MAX_DIAGRAM_NODES:,} nodes: split the structure, or share fewer items"
-                )
-            self._numbers[variable, high, low] = len(self.nodes)
-            self.nodes.append(_Test(variable, high, low))
-        return self._numbers[variable, high, low]
+        new = len(self.variable_of)
+        number = self._numbers.setdefault((variable << _BITS | high) << _BITS | low, new)
+        if number == new:
+            self.variable_of.append(variable)
+            self.high_of.append(high)
+            self.low_of.append(low)
+        return number
 
-    def variable(self, number: int) -> int:
-        """The function that holds where this variable is down."""
-        return self._node(number, TRUE, FALSE)
-
-    def choose(self, test: int, then: int, otherwise: int) -> int:
-        """If-then-else: the function that is `then` where `test` holds, and else `otherwise`."""
-        return int(_recurse(self._choose, self._choices, test, then, otherwise))
-
-    def _choose(self, test: int, then: int, otherwise: int) -> _Call:
-        """One step of `choose`: split on the first variable of the three functions."""
-        if test == TRUE or then == otherwise:
-            return then
-        if test == FALSE:
-            return otherwise
-        if (then, otherwise) == (TRUE, FALSE):
-            return test
-        operands = test, then, otherwise
-        first = min(self.nodes[node].variable for node in operands)
-        highs, lows = zip(*(self._branches(node, first) for node in operands), strict=True)
-        high = yield highs
-        low = yield lows
-        return high if high == low else self._node(first, high, low)
-
-    def _branches(self, node: int, variable: int) -> tuple[int, int]:
+    def branches(self, node: int, variable: int) -> tuple[int, int]:
         """What a function becomes with a variable down, and with it up. None comes before it."""
-        own, high, low = self.nodes[node]
-        return (high, low) if own == variable else (node, node)
+        if self.variable_of[node] == variable:
+            return self.high_of[node], self.low_of[node]
+        return node, node
 
-    def at_least(self, order: int, members: Sequence[int]) -> int:
-        """The function that holds where at least `order` of the members do."""
+    def under(self, *roots: int) -> list[int]:
+        """The inner nodes under the roots, each after its branches, in an order of their shape."""
+        high_of, low_of = self.high_of, self.low_of
+        above_all = -1
+        found = members_first(
+            above_all, lambda node: roots if node == above_all else (high_of[node], low_of[node])
+        )
+        return [node for node in found if node > TRUE]
+
+    def only(self, root: int) -> tuple["Diagram", int]:
+        """A new diagram that holds just this function, and its root there."""
+        kept, numbers = Diagram(self.variables), {FALSE: FALSE, TRUE: TRUE}
+        for node in self.under(root):
+            high, low = numbers[self.high_of[node]], numbers[self.low_of[node]]
+            numbers[node] = kept.node(self.variable_of[node], high, low)
+        return kept, numbers[root]
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        """Make room for operations, which nest once or twice for each variable.
+
+        It also keeps out other threads, which may have been given the same diagram.
+        """
+        with deeper_stack(3 * self.variables):
+            yield
+
+    def at_least(self, order: int, members: Sequence[int], max_steps: int) -> int:
+        """The function that holds where at least `order` of the members do.
+
+        It raises OutOfSteps once the diagram has taken `max_steps` in all.
+        """
+        both, either = self._joining(_BOTH, max_steps), self._joining(_EITHER, max_steps)
+        # A member that comes before all that it is joined with costs only its own nodes.
+        members = sorted(members, key=self.variable_of.__getitem__)
         needed = [TRUE] + [FALSE] * order
-        for left, member in reversed(list(enumerate(members))):
-            for count in range(order, max(0, order - left - 1), -1):
-                needed[count] = self.choose(member, needed[count - 1], needed[count])
+        with self._working():
+            for left, member in reversed(list(enumerate(members))):
+                for count in range(min(order, len(members) - left), max(0, order - left - 1), -1):
+                    needed[count] = either(both(member, needed[count - 1]), needed[count])
         return needed[order]
 
-    def _solutions(self, node: int) -> _Call:
-        """The minimal cut sets, as a diagram in which each path to TRUE is one set."""
-        if node in (FALSE, TRUE):
-            return node
-        variable, high, low = self.nodes[node]
-        with_it, without_it = (yield (high,)), (yield (low,))
-        with_it = _recurse(self._difference, self._differences, with_it, without_it)
-        return without_it if with_it == FALSE else self._node(variable, with_it, without_it)
+    def _joining(self, operation: int, max_steps: int) -> Callable[[int, int], int]:
+        """The operation that gives the AND, or else the OR, of two functions."""
+        variable_of, high_of, low_of = self.variable_of, self.high_of, self.low_of
+        results, node = self._results, self.node
+        neutral = TRUE if operation == _BOTH else FALSE
 
-    def _difference(self, sets: int, others: int) -> _Call:
-        """Those of the sets that are not among the others."""
-        if sets in (FALSE, others):
-            return FALSE
-        if others == FALSE:
-            return sets
-        (variable, high, low), (other, other_high, other_low) = self.nodes[sets], self.nodes[others]
-        if other < variable:
-            return (yield sets, other_low)
-        if other == variable:
-            high, others = (yield high, other_high), other_low
-        low = yield low, others
-        return low if high == FALSE else self._node(variable, high, low)
+        def join(one: int, other: int) -> int:
+            if one > other:
+                one, other = other, one
+            if one <= TRUE:
+                return other if one == neutral else one
+            if one == other:
+                return one
+            key = (one << _BITS | other) << 2 | operation
+            found = results.get(key)
+            if found is not None:
+                return found
+            variable, others = variable_of[one], variable_of[other]
+            if variable == others:
+                high, low = join(high_of[one], high_of[other]), join(low_of[one], low_of[other])
+            elif variable < others:
+                high, low = join(high_of[one], other), join(low_of[one], other)
+            else:
+                variable = others
+                high, low = join(one, high_of[other]), join(one, low_of[other])
+            if len(results) >= max_steps:
+                raise OutOfSteps
+            found = high if high == low else node(variable, high, low)
+            results[key] = found
+            return found
 
-    def _under(self, roots: Sequence[int]) -> list[int]:
-        """The inner nodes under the roots, each after its branches."""
-        found, pending = set(), list(roots)
-        while pending:
-            if (node := pending.pop()) > TRUE and node not in found:
-                found.add(node)
-                pending += self.nodes[node].high, self.nodes[node].low
-        return sorted(found)
+        return join
+
+    def deciding(self, node: int) -> int:
+        """The function that holds where a node's variable decides: its high branch, but not low."""
+
+        def unless(one: int, other: int) -> int:
+            if one in (FALSE, other) or other == TRUE:
+                return FALSE
+            if other == FALSE:
+                return one
+            key = (one << _BITS | other) << 2 | _UNLESS
+            if key not in self._results:
+                first = min(self.variable_of[one], self.variable_of[other])
+                high, low = self.branches(one, first)
+                other_high, other_low = self.branches(other, first)
+                high, low = unless(high, other_high), unless(low, other_low)
+                if self.steps >= MAX_DIAGRAM_STEPS:
+                    raise too_many_for_a_frequency()
+                self._results[key] = high if high == low else self.node(first, high, low)
+            return self._results[key]
+
+        with self._working():
+            return unless(self.high_of[node], self.low_of[node])
+
+    def minimal_sets(self, root: int) -> int:
+        """The minimal cut sets, as a diagram in which each path to TRUE is one set.
+
+        A set holds the variables that its path leaves by the high branch.
+        """
+        with self._working():
+            if root not in self._minimal_sets:
+                try:
+                    self._minimal_sets[root] = self._find_minimal_sets(root)
+                except OutOfSteps:
+                    self._minimal_sets[root] = None
+                self._results.clear()
+        if (found := self._minimal_sets[root]) is None:
+            raise SymsilError(
+                f"the minimal cut sets take more than the limit of {MAX_DIAGRAM_STEPS:,} steps "
+                "to find: use the method exact, which needs none"
+            )
+        return found
+
+    def _find_minimal_sets(self, root: int) -> int:
+        """Do the work of `minimal_sets`. It may raise OutOfSteps."""
+        variable_of, high_of, low_of = self.variable_of, self.high_of, self.low_of
+        results, node = self._results, self.node
+
+        def difference(sets: int, others: int) -> int:
+            """Those of the sets that are not among the others."""
+            variable = variable_of[sets]
+            while variable_of[others] < variable:
+                others = low_of[others]
+            if sets in (FALSE, others):
+                return FALSE
+            if others == FALSE:
+                return sets
+            key = (sets << _BITS | others) << 2 | _DIFFERENCE
+            found = results.get(key)
+            if found is not None:
+                return found
+            high = high_of[sets]
+            if variable_of[others] == variable:
+                high, others = difference(high, high_of[others]), low_of[others]
+            low = difference(low_of[sets], others)
+            if len(results) >= MAX_DIAGRAM_STEPS:
+                raise OutOfSteps
+            found = low if high == FALSE else node(variable, high, low)
+            results[key] = found
+            return found
+
+        sets = {FALSE: FALSE, TRUE: TRUE}
+        for one in self.under(root):
+            without_it = sets[low_of[one]]
+            with_it = difference(sets[high_of[one]], without_it)
+            is_idle = with_it == FALSE
+            sets[one] = without_it if is_idle else node(variable_of[one], with_it, without_it)
+        return sets[root]
 
     def largest_cut_set(self, root: int, sizes: Sequence[int]) -> int:
         """The size of the largest minimal cut set, in which each variable counts with its size."""
-        sets = _recurse(self._solutions, self._minimal, root)
+        sets = self.minimal_sets(root)
         largest = {FALSE: 0, TRUE: 0}
-        for node in self._under([sets]):
-            variable, high, low = self.nodes[node]
-            largest[node] = max(sizes[variable] + largest[high], largest[low])
+        for node in self.under(sets):
+            with_it = sizes[self.variable_of[node]] + largest[self.high_of[node]]
+            largest[node] = max(with_it, largest[self.low_of[node]])
         return largest[sets]
 
-    def state(self, root: int, states: Sequence[State], cut_sets: bool, name: Namer) -> State:
-        """The state of a function from those of its variables; nothing is subtracted."""
-        if cut_sets:
-            root = _recurse(self._solutions, self._minimal, root)
 
-        def sweep(
-            hint: str, roots: list[int], ends: tuple[int, int], source: Callable[[int], Element]
-        ) -> dict[int, Element]:
-            """Give each node its mean value plus its `source`, from FALSE and TRUE at `ends`."""
-            values: dict[int, Element] = dict(enumerate(ends))
-            for node in self._under(roots):
-                variable, high, low = self.nodes[node]
-                up, down, _ = states[variable]
-                value = down * values[high] + up * values[low] + source(node)
-                values[node] = name(f"{hint}_{node}", value)
-            return values
-
-        # Where a variable's failure decides: the function is down with it, and up without.
-        deciding = {}
-        for node in self._under([root]):
-            variable, high, low = self.nodes[node]
-            if states[variable].rate != 0:
-                deciding[node] = high if cut_sets else self.choose(low, FALSE, high)
-        down = sweep("down", [root, *deciding.values()], (0, 1), lambda node: 0)
-
-        def entering(node: int) -> Element:
-            if node not in deciding:
-                return 0
-            return states[self.nodes[node].variable].rate * down[deciding[node]]
-
-        rate = sweep("w", [root], (0, 0), entering)[root] if deciding else 0
-        up = 1 if cut_sets else sweep("up", [root], (1, 0), lambda node: 0)[root]
-        return State(up, down[root], rate)
-
-    def state_with_stops(self, root: int, states: Sequence[State], name: Namer) -> State:
-        """The exact state of a function whose variables are split by what can stop the plant.
-
-        It walks two functions at once. The first sees every failure, and the second only those
-        that stop the plant.
-        """
-        chances: dict[Any, Split] = {}
-        rates: dict[Any, Split] = {}
-
-        def over_states(hint: str, failed: int, stopped: int, known: dict[Any, Split]) -> _Call:
-            """Average what follows over the first variable's states: up, hidden or detected."""
-            if len(known) > MAX_DIAGRAM_PAIRS:
-                raise SymsilError(
-                    f"the shared items need more than the limit of {MAX_DIAGRAM_PAIRS:,} steps "
-                    "under on_detected=shutdown: use simplified, or share fewer items"
-                )
-            variable = min(self.nodes[failed].variable, self.nodes[stopped].variable)
-            high, low = self._branches(failed, variable)
-            stopped_high, stopped_low = self._branches(stopped, variable)
-            up, down, rate = states[variable]
-            mean = (yield low, stopped_low) * up
-            mean += (yield high, stopped_low) * down.hidden
-            mean += (yield high, stopped_high) * down.detected
-            if known is rates and high != low:
-                # The variable's own failure decides. If it is hidden, the plant cannot stop.
-                deciding = self.choose(low, FALSE, high)
-                mean += _recurse(chance, chances, deciding, FALSE) * rate.hidden
-                mean += _recurse(chance, chances, deciding, stopped_high) * rate.detected
-            hint = f"{hint}_{failed}_{stopped}"
-            return Split(name(f"{hint}_D", mean.detected), name(hint, mean.hidden))
-
-        def chance(failed: int, stopped: int) -> _Call:
-            """The probability that the first function holds, split by whether the second does."""
-            if failed == FALSE:
-                return Split(0, 0)
-            if failed == TRUE and stopped in (FALSE, TRUE):
-                return Split(1, 0) if stopped == TRUE else Split(0, 1)
-            return (yield from over_states("down", failed, stopped, chances))
-
-        def entering(failed: int, stopped: int) -> _Call:
-            """The rate at which the first function starts to hold, split in the same way."""
-            if failed in (FALSE, TRUE):
-                return Split(0, 0)
-            return (yield from over_states("w", failed, stopped, rates))
-
-        whole = self.state(root, [State(one.up, one.down.total) for one in states], False, name)
-        down = _recurse(chance, chances, root, root)
-        return State(whole.up, down, _recurse(entering, rates, root, root))
+def too_many_for_a_frequency() -> SymsilError:
+    """Make the error for a diagram whose exact frequency of failure is past the limit."""
+    return SymsilError(
+        "the exact frequency of failure of the shared items is past the size limit: use "
+        "simplified, or ask for a subsystem"
+    )

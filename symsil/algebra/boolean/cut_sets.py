@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symsil.algebra.boolean.modules import (
@@ -128,18 +130,48 @@ def fault_tolerance(top: Node) -> dict[Event, int]:
     That is the size of its smallest cut set, less one. Common causes are left out, and so is a
     component that is in no cut set.
     """
-    ring, size = sp.ring("size", sp.ZZ)
     found: dict[Event, int] = {}
     for module in in_series(decompose(top)):
-        for chosen in blocks_in(module):
+        blocks = [block for block in blocks_in(module) if not block.common]
+        places = {block: place for place, block in enumerate(blocks)}
 
-            def leaf(block: Block, chosen: Block = chosen) -> State:
-                # The rate becomes the sum of size^(other members) over the chosen one's sets.
-                down = ring.zero if block.common else size
-                return State(1, down, 1 if block is chosen else 0)
+        def leaf(block: Block, places: dict[Block, int] = places) -> State:
+            # The rate becomes, for each block, the fewest other members in any of its sets.
+            if block.common:
+                return State(1, 0)
+            others = np.full(len(places), np.inf, dtype=np.float32)
+            others[places[block]] = 0
+            return State(1, _Fewest(1), _Fewest(others))
 
-            if others := ring(propagate(module, leaf, cut_sets=True).rate):
-                found |= {
-                    event: others.tail_degree() for event in chosen.events if not event.common
-                }
+        rate = propagate(module, leaf, cut_sets=True).rate
+        for block, others in zip(
+            blocks, np.broadcast_to(_Fewest.of(rate), len(blocks)), strict=True
+        ):
+            if others < np.inf:
+                found |= {event: int(others) for event in block.events if not event.common}
     return found
+
+
+class _Fewest:
+    """A sum over sets that keeps only the size of the smallest, or an array of such sizes."""
+
+    def __init__(self, size: Any) -> None:
+        self.size = size
+
+    @staticmethod
+    def of(value: Any) -> Any:
+        """The size in a value. A plain number counts empty sets, so 0 has no set at all."""
+        if isinstance(value, _Fewest):
+            return value.size
+        return 0 if value else np.inf
+
+    def __add__(self, other: Any) -> "_Fewest":
+        return _Fewest(np.minimum(self.size, _Fewest.of(other)))
+
+    def __mul__(self, other: Any) -> "_Fewest":
+        return _Fewest(self.size + _Fewest.of(other))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __pow__(self, power: int) -> "_Fewest":
+        return _Fewest(self.size * power)

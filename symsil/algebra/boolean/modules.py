@@ -1,19 +1,26 @@
 """Splits a fault tree into modules that share no event, and works out a module's state."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from math import prod
+from operator import or_
 
 import sympy as sp
 
 from symsil.algebra.boolean.alike_members import summed_by_kind
-from symsil.algebra.boolean.bdd import Diagram
+from symsil.algebra.boolean.flattening import Vote
+from symsil.algebra.boolean.ordering import SharedLogic, shared_logic
 from symsil.algebra.boolean.shutdown import Split, naming_parts, settled_parts, vote_with_stops
+from symsil.algebra.boolean.sweeps import state_of, state_with_stops
 from symsil.algebra.boolean.votes import Element, State, vote
-from symsil.fault_tree.events import Event, Gate, Node, nodes_under
+from symsil.fault_tree.events import Event, Gate, Node, closed_nodes, members_of, nodes_under
+from symsil.records.nesting import members_first
 from symsil.records.schedule import Clock, Outage
+
+_FEW_NODES = 100
+"""A diagram with no more nodes than this is small enough to be written out node by node."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +50,11 @@ class Block:
     @property
     def hidden_rates(self) -> dict[Clock, sp.Expr]:
         """The rate of its hidden failures that waits for each clock."""
-        rates: dict[Clock, sp.Expr] = {}
+        shares: dict[Clock, list[sp.Expr]] = {}
         for event in self.events:
             for exposure in event.exposures:
-                share = event.modes.hidden * exposure.coverage
-                rates[exposure.clock] = rates.get(exposure.clock, 0) + share
-        return rates
+                shares.setdefault(exposure.clock, []).append(event.modes.hidden * exposure.coverage)
+        return {clock: sp.Add(*terms) for clock, terms in shares.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +65,8 @@ class VoteModule:
     key: str
     order: int
     members: "tuple[Module, ...]"
+    is_whole_gate: bool = True
+    """False where it joins only some members of a gate, and so is no item of the model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +75,14 @@ class SharedModule:
 
     label: str
     key: str
-    diagram: Diagram
-    root: int
+    logic: SharedLogic
     members: "tuple[Module, ...]"
     is_whole_gate: bool = True
-    """False where it joins only some members of a gate, and so is no item of the model."""
 
 
 Module = Block | VoteModule | SharedModule
+Sweep = Callable[[SharedLogic, Sequence[State], bool], State]
+"""Gives a diagram's state from its variables': exact, or else summed over the cut sets."""
 
 
 def decompose(top: Node, merge: bool = True) -> Module:
@@ -99,25 +107,14 @@ class _Decomposer:
 
     def __init__(self, top: Node, merge: bool) -> None:
         self.merge = merge
-        self.paths: dict[Node, Counter[Event]] = {}
-        """How many ways lead from each node down to each event."""
         nodes = nodes_under(top)
-        for node in nodes:
-            self.paths[node] = Counter([node] if isinstance(node, Event) else [])
-            for member in node.members if isinstance(node, Gate) else ():
-                self.paths[node].update(self.paths[member])
-        reached: Counter[Node] = Counter([top])
-        for node in reversed(nodes):
-            for member in node.members if isinstance(node, Gate) else ():
-                reached[member] += reached[node]
-        self.closed = {
-            node
-            for node in nodes
-            if all(
-                ways * reached[node] == reached[event] for event, ways in self.paths[node].items()
-            )
-        }
-        """The nodes that every way to their events passes through."""
+        self.events: dict[Node, int] = {}
+        """The events under each node, as the bits of an integer."""
+        for place, node in enumerate(nodes):
+            members = members_of(node)
+            own = (self.events[member] for member in members)
+            self.events[node] = reduce(or_, own) if members else 1 << place
+        self.closed = closed_nodes(nodes)
 
     def module(self, node: Node) -> Module:
         """The module of a node that shares no event with the rest of the tree."""
@@ -140,26 +137,20 @@ class _Decomposer:
         return self.voted(node, min(node.order, len(members)), members)
 
     def clusters(self, gate: Gate) -> list[tuple[Node, ...]]:
-        """Group a gate's members so that no two clusters share an event, by union-find."""
-        leader = list(range(len(gate.members)))
-
-        def find(place: int) -> int:
-            while leader[place] != place:
-                grandparent = leader[leader[place]]
-                leader[place] = grandparent
-                place = grandparent
-            return place
-
-        first_user: dict[Event, int] = {}
+        """Group a gate's members so that no two clusters share an event."""
+        places_of: dict[int, list[int]] = {}
+        """For the events of each cluster, the places of its members."""
+        seen = 0
         for place, member in enumerate(gate.members):
-            for event in self.paths[member]:
-                other = first_user.setdefault(event, place)
-                joined = find(other)
-                leader[find(place)] = joined
-        groups: dict[int, list[Node]] = {}
-        for place, member in enumerate(gate.members):
-            groups.setdefault(find(place), []).append(member)
-        return [tuple(group) for group in groups.values()]
+            events, places = self.events[member], [place]
+            if events & seen:
+                for linked in [other for other in places_of if other & events]:
+                    places += places_of.pop(linked)
+                    events |= linked
+            places_of[events] = places
+            seen |= events
+        clusters = sorted(map(sorted, places_of.values()))
+        return [tuple(gate.members[place] for place in places) for places in clusters]
 
     def voted(self, gate: Gate, order: int, members: list[Module]) -> Module:
         """The module of a vote over independent members."""
@@ -172,21 +163,29 @@ class _Decomposer:
 
     def entangled(self, gate: Gate) -> SharedModule:
         """The module of a gate whose members share events, as a decision diagram."""
-        diagram = Diagram()
-        members: list[Module] = []
-        built: dict[Node, int] = {}
 
-        def build(node: Node) -> int:
-            if node not in built:
-                if isinstance(node, Event) or (node is not gate and node in self.closed):
-                    built[node] = diagram.variable(len(members))
-                    members.append(self.module(node))
-                else:
-                    built[node] = diagram.at_least(node.order, list(map(build, node.members)))
-            return built[node]
+        def inner_members(node: Node) -> tuple[Node, ...]:
+            return () if node is not gate and node in self.closed else members_of(node)
 
-        root = build(gate)
-        return SharedModule(gate.label, gate.key, diagram, root, tuple(members))
+        top: Node = gate
+        nodes = members_first(top, inner_members)
+        numbers = {node: number for number, node in enumerate(nodes)}
+        logic = shared_logic(
+            {
+                number: Vote(node.order, tuple(numbers[member] for member in node.members))
+                for node, number in numbers.items()
+                if isinstance(node, Gate) and inner_members(node)
+            }
+        )
+
+        def module_of(variable: int) -> Module:
+            if variable not in logic.joined:
+                return self.module(nodes[variable])
+            order, parts = logic.joined[variable]
+            members = tuple(map(module_of, parts))
+            return VoteModule(gate.label, gate.key, order, members, is_whole_gate=False)
+
+        return SharedModule(gate.label, gate.key, logic, tuple(map(module_of, logic.variables)))
 
 
 def in_series(module: Module) -> Iterator[Module]:
@@ -200,10 +199,23 @@ def in_series(module: Module) -> Iterator[Module]:
 
 def blocks_in(module: Module) -> Iterator[Block]:
     """All the blocks of a module, in order."""
-    if isinstance(module, Block):
-        yield module
-    for member in module.members:
-        yield from blocks_in(member)
+    return (one for one in modules_in(module) if isinstance(one, Block))
+
+
+def modules_in(module: Module) -> list[Module]:
+    """A module and all within it, each after its members."""
+    return members_first(module, lambda one: one.members)
+
+
+def diagram_nodes(module: Module) -> int:
+    """The number of nodes in the largest of the module's decision diagrams; 0 if it has none."""
+    shared = (one for one in modules_in(module) if isinstance(one, SharedModule))
+    return max((one.logic.size for one in shared), default=0)
+
+
+def has_long_diagram(module: Module) -> bool:
+    """Whether the module has a decision diagram that a `Sweep` would take."""
+    return diagram_nodes(module) > _FEW_NODES
 
 
 def events_in(module: Module) -> list[Event]:
@@ -229,7 +241,9 @@ def with_outages(clocks: list[Clock], outages: list[Outage]) -> list[Clock]:
     return list(dict.fromkeys([*clocks, *(clock for one in outages for clock in one.clocks)]))
 
 
-def taken_out(module: Module, is_under_way: Callable[[Outage], Element]) -> dict[Module, Element]:
+def taken_out(
+    module: Module, is_under_way: Callable[[Outage], Element], sweep: Sweep | None = None
+) -> dict[Module, Element]:
     """For the module and all within it: 1 while tests alone have taken it out, and else 0.
 
     `is_under_way` gives the same for each outage.
@@ -244,7 +258,7 @@ def taken_out(module: Module, is_under_way: Callable[[Outage], Element]) -> dict
         found[member] = state.down
         return state
 
-    note(module, propagate(module, leaf, cut_sets=False, settle=note))
+    note(module, propagate(module, leaf, cut_sets=False, settle=note, sweep=sweep))
     return found
 
 
@@ -252,11 +266,14 @@ def highest_order(module: Module) -> int:
     """An upper bound on the number of members in the module's minimal cut sets."""
     if isinstance(module, Block):
         return 1
-    if isinstance(module, SharedModule) and has_alike_members(module):
+    orders = list(map(highest_order, module.members))
+    if isinstance(module, VoteModule):
+        return sum(sorted(orders, reverse=True)[: module.order])
+    logic = module.logic
+    if has_alike_members(module):
         # The sum over its many members would be far too high.
-        return module.diagram.largest_cut_set(module.root, list(map(highest_order, module.members)))
-    orders = sorted(map(highest_order, module.members), reverse=True)
-    return sum(orders[: module.order] if isinstance(module, VoteModule) else orders)
+        return logic.diagram.largest_cut_set(logic.root, orders)
+    return logic.order_bound(orders) if logic.size > _FEW_NODES else sum(orders)
 
 
 def has_alike_members(module: Module) -> bool:
@@ -280,38 +297,43 @@ def propagate(
     settle: Callable[[Module, State], State] = lambda module, state: state,
     inner: bool = False,
     out: Mapping[Module, Element] | None = None,
+    sweep: Sweep | None = None,
 ) -> State:
     """Work out the state of a module from those of its blocks, which `leaf` gives.
 
     With `cut_sets`, the state is the rare-event sum over minimal cut sets, and else it is exact.
     `name` may name a value within a module, and `settle` the state of each of its members. `inner`
     says that the module lies within a redundant one. A member for which `out` has 1 is under test:
-    it is down for certain, and cannot fail.
+    it is down for certain, and cannot fail. `sweep` takes the place of a walk over a large diagram.
     """
     if isinstance(module, Block):
         return leaf(module)
     redundant = inner or isinstance(module, SharedModule) or module.order > 1
     states = []
     for member in module.members:
-        state = propagate(member, leaf, cut_sets, name, settle, redundant, out)
+        state = propagate(member, leaf, cut_sets, name, settle, redundant, out, sweep)
         if isinstance(state.down, Split):
             state = settled_parts(state, partial(settle, member), partial(name, member))
         else:
             state = settle(member, state)
-        is_item = not isinstance(member, SharedModule) or member.is_whole_gate
+        is_item = isinstance(member, Block) or member.is_whole_gate
         states.append(_while_out(state, out[member]) if out and is_item else state)
 
     name_here = partial(name, module)
-    if not cut_sets and isinstance(states[0].down, Split):
-        if isinstance(module, VoteModule):
-            return vote_with_stops(states, module.order, name_here, inner)
-        return module.diagram.state_with_stops(module.root, states, name_here)
+    with_stops = not cut_sets and isinstance(states[0].down, Split)
     if isinstance(module, VoteModule):
+        if with_stops:
+            return vote_with_stops(states, module.order, name_here, inner)
         return vote(states, module.order, cut_sets, naming_parts(name_here))
+    diagram, root = module.logic.diagram, module.logic.root
+    if sweep and module.logic.size > _FEW_NODES:
+        return sweep(module.logic, states, cut_sets)
+    if with_stops:
+        return state_with_stops(diagram, root, states, name_here)
     by_kind = cut_sets and has_alike_members(module)
-    if by_kind and (summed := summed_by_kind(module.diagram, module.root, states)):
+    if by_kind and (summed := summed_by_kind(diagram, root, states)):
         return summed
-    return module.diagram.state(module.root, states, cut_sets, naming_parts(name_here))
+    return state_of(diagram, root, states, cut_sets, naming_parts(name_here))
 
 
 def _while_out(state: State, is_out: Element) -> State:

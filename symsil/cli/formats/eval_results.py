@@ -108,7 +108,7 @@ def _cut_sets(record: dict[str, Any]) -> list[str]:
     if not rows:
         return []
     count = record["cut_set_count"]
-    which = f"the {len(rows)} largest of {count}" if len(rows) < count else f"all {count}"
+    which = f"the {len(rows)} largest of {count:,}" if len(rows) < count else f"all {count}"
     method = METHODS[record["method"]].cut_sets_by
     heading = f"Minimal cut sets{_SHARES_OF.get(record['measure'], '')}: {which}, by {method}"
     return aligned(heading, [["", "value", "share", "correction factor"], *rows])

@@ -93,6 +93,9 @@ class _Arrays(Statements):
         name = {"min": "minimum", "max": "maximum"}.get(function, function)
         return f"{self.prefix}{name}({', '.join(args)})"
 
+    def routine(self, name: str, arguments: str) -> str:
+        return f"{name}({arguments})"
+
 
 class _FloatsOrArrays(_Arrays):
     """Python in which floats stay floats, through the runtime's elementary functions."""

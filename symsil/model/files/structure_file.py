@@ -7,14 +7,15 @@ from typing import Any
 
 from symsil.errors import SymsilError, quote
 from symsil.model.files.toml_tables import Tables
-from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below
+from symsil.model.items import GROUP_SETTINGS, Component, Group, Item, below, nested_too_deeply
 from symsil.model.stated_values import CLAIMS, NOTES
 from symsil.model.structure import Structure
 from symsil.quantities.entries import MEAN_TIMES, Misplaced
 from symsil.quantities.names import find_name, own_name
 from symsil.quantities.parameters import BETAS, SETTINGS
-from symsil.quantities.size_limits import MAX_DEPTH
+from symsil.quantities.size_limits import MAX_LEVELS
 from symsil.records.mistakes import Place, place_of
+from symsil.records.nesting import make_room_for
 
 _SETTING_KEYS = (*SETTINGS, *MEAN_TIMES, *CLAIMS, *NOTES)
 _KEYS = (
@@ -84,8 +85,9 @@ class _Items:
             fault = f"the groups form a cycle ({cycle}): remove one of these members"
             self.tables.mistakes.add(Misplaced(place, fault))
             return Component(self._new_name())
-        if len(trail) > MAX_DEPTH:
-            raise Misplaced(place, f"groups nest past the limit of {MAX_DEPTH}: flatten some")
+        if len(trail) > MAX_LEVELS:
+            raise nested_too_deeply(place)
+        make_room_for(len(trail))
         if name not in self.built:
             self.built[name] = self._group(name, (*trail, name))
         return self.built[name]

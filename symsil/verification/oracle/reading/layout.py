@@ -57,6 +57,11 @@ class Layout:
         self.items = list(self.under)
         self.components = [item for item in self.items if not item.vote]
         self.uses = Counter(member for item in self.items for member in item.members)
+        paths: dict[WrittenItem, int] = {}
+        for item in self.items:
+            paths[item] = sum(paths[member] for member in item.members) or 1
+        self.paths = paths[top]
+        """The number of ways from the top down to a component."""
         self.keys = _keys(self.items)
         """How each item's name is spelt in the names of arguments."""
 
@@ -79,14 +84,16 @@ def _keys(items: list[WrittenItem]) -> dict[WrittenItem, str]:
     """Spell each name in ASCII letters, digits and _. Those that come out alike are numbered."""
     plain = [item for item in items if NAME.fullmatch(item.name)]
     keys: dict[WrittenItem, str] = {}
+    taken: set[str] = set()
     for item in dict.fromkeys([*plain, *items]):
         letters = unicodedata.normalize("NFKD", spell(item.name)).encode("ascii", "ignore").decode()
         stem = "_".join(re.findall("[A-Za-z0-9]+", letters)) or "item"
         if stem[0].isdigit():
             stem = f"item_{stem}"
         key, number = stem, 1
-        while key in keys.values():
+        while key in taken:
             number += 1
             key = f"{stem}_{number}"
         keys[item] = key
+        taken.add(key)
     return keys
