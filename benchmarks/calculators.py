@@ -1,9 +1,15 @@
-"""Time the calculators beside their peers. It needs gcc, and `pip install --group bench`."""
+"""Time the calculators beside their peers. It needs gcc, and `pip install ".[bench]"`.
+
+With --cpu it counts the processor time of one thread, which other programs disturb less.
+"""
 
 import ctypes
+import os
 import statistics
 import subprocess
+import sys
 import tempfile
+import time
 import timeit
 import tracemalloc
 from collections.abc import Callable
@@ -20,6 +26,8 @@ import symsil
 
 ROUNDS = 15
 MILLION = 1_000_000
+ON_ONE_CORE = "--cpu" in sys.argv[1:]
+CLOCK = time.thread_time if ON_ONE_CORE else time.perf_counter
 Work = Callable[[], object]
 
 
@@ -27,7 +35,7 @@ def medians(*works: Work, rounds: int = ROUNDS) -> list[float]:
     """The median seconds of each work. They take turns, so that a busy moment slows them all."""
     for work in works:
         work()
-    times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
+    times = [[timeit.timeit(work, timer=CLOCK, number=1) for work in works] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
@@ -67,14 +75,9 @@ def show(work: str, ours: float, peer: float, goal: float) -> None:
 def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
     """Compile the formula's C source, and give the work of running it on these arrays."""
     (folder / "pfd.c").write_text(symsil.code(formula, "c"))
-    flags = [
-        "-O3",
-        "-march=native",
-        "-fno-trapping-math",
-        "-fopenmp",
-        "-shared",
-        "-fPIC",
-    ]
+    flags = ["-O3", "-march=native", "-fno-trapping-math", "-shared", "-fPIC"]
+    if not ON_ONE_CORE:
+        flags.append("-fopenmp")
     subprocess.run(["gcc", *flags, "pfd.c", "-o", "pfd.so", "-lm"], cwd=folder, check=True)
     function = ctypes.CDLL(str(folder / "pfd.so")).pfd_array
     results = np.empty(values["tau"].size)
@@ -88,25 +91,25 @@ def in_c(formula: symsil.Formula, values: dict[str, Any], folder: Path) -> Work:
     return run
 
 
+def backends(formula: symsil.Formula, values: dict[str, Any], folder: str) -> dict[str, Work]:
+    """The work of running a formula on these arrays, in NumPy, numba and C."""
+    plain, native = symsil.lambdify(formula), symsil.lambdify(formula, backend="numba")
+    return {
+        "NumPy": lambda: plain(**values),
+        "numba": lambda: native(**values),
+        "C": in_c(formula, values, Path(folder)),
+    }
+
+
 def arrays(formula: symsil.Formula, values: dict[str, Any], label: str) -> None:
     """Time NumPy, numba and C on large arrays, beside SymPy's lambdify."""
     peer = sp.lambdify(list(formula.parameters.values()), formula.expanded(), cse=True)
-    plain, native = symsil.lambdify(formula), symsil.lambdify(formula, backend="numba")
     with tempfile.TemporaryDirectory() as folder:
-        works = {
-            "NumPy": lambda: plain(**values),
-            "numba": lambda: native(**values),
-            "C": in_c(formula, values, Path(folder)),
-        }
-        for name, work in works.items():
+        for name, work in backends(formula, values, folder).items():
             agree(work(), peer(**values), 1e-13)
             ours, theirs = medians(work, lambda: peer(**values))
-            show(
-                f"`iec61508` 2oo3, {label}, {name}",
-                ours / MILLION,
-                theirs / MILLION,
-                2 if name == "NumPy" else 10,
-            )
+            goal = 2 if name == "NumPy" else 10
+            show(f"`iec61508` 2oo3, {label}, {name}", ours / MILLION, theirs / MILLION, goal)
 
 
 def single(formula: symsil.Formula) -> None:
@@ -137,11 +140,15 @@ def staggered() -> None:
     }
     edges = [edge for n in channels for edge in (("in", n), (n, "out"))]
     peer = RepairableRBD(edges, channels, k={"out": 2}).mean_unavailability
-    calculator = symsil.lambdify(symsil.derive("2oo3", method="exact", testing="staggered"))
-    values = sets(100_000)
+    formula = symsil.derive("2oo3", method="exact", testing="staggered")
+    calculator, values = symsil.lambdify(formula), sets(100_000)
     agree(calculator(lambda_du=2e-6, tau=8760, beta=0), peer(), 1e-9)
-    ours, theirs = medians(lambda: calculator(**values), lambda: [peer() for _ in range(20)])
-    show("`exact` staggered 2oo3, 100,000 sets; RePyability", ours / 100_000, theirs / 20, 2000)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, work in backends(formula, values, folder).items():
+            agree(work(), calculator(**values), 1e-13)
+            ours, theirs = medians(work, lambda: [peer() for _ in range(20)])
+            label = f"`exact` staggered 2oo3, 100,000 sets, {name}; RePyability"
+            show(label, ours / 100_000, theirs / 20, 6000 if name == "NumPy" else 7800)
 
 
 def markov() -> None:
@@ -181,6 +188,8 @@ def scaling(formula: symsil.Formula) -> None:
 
 
 def main() -> None:
+    if ON_ONE_CORE:
+        os.environ["NUMBA_NUM_THREADS"] = "1"
     print("| work | symsil, a point | peer, a point | times faster | goal |\n|---|---|---|---|---|")
     formula = symsil.derive("2oo3", method="iec61508")
     arrays(formula, sets(MILLION), "a million sets")
