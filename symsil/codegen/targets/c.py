@@ -161,7 +161,7 @@ def c_source(function: Function) -> str:
         origin=ORIGIN,
         prototypes=[c.prototype(node) for node in (formula, *checks, *runtime)],
         tables=[c.table(*named) for named in source.tables.items()],
-        least_for_threads=2 * source.points_per_thread,
+        least_for_threads=source.points_per_thread,
         about=block_comment(documentation(function, _USAGE, spell, has_defaults=False)),
         head=_wrapped(f"double {name}({singles})"),
         call=_wrapped(f"return {c.prefix}_value({', '.join(names)});"),

@@ -215,8 +215,9 @@ class _Writer:
 
     def _run_in_blocks(self) -> Iterator[str]:
         """The way for arrays, and for whatever the short way does not settle."""
-        # An integral cuts its own work into smaller parts, and takes a while to set up.
-        largest = _CACHED if self.lowered.is_elementary else 8 * _CACHED
+        # An elementary formula reuses a few buffers, so longer blocks fit the cache, and take
+        # fewer calls. An integral cuts its own work into parts, and takes a while to set up.
+        largest = 2 * _CACHED if self.lowered.is_elementary else 8 * _CACHED
         block_size = max(256, min(largest, _LIVE_FLOATS // (len(self.text.in_scope(0)) + 1)))
         yield from self._inputs()
         planner = ", planner=_InPlace" if self.lowered.is_elementary else ""

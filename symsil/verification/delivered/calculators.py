@@ -27,7 +27,7 @@ _OUTAGE_TOLERANCE = 1e-8
 _CALCULUS_TOLERANCE = 1e-10
 """For a derivative or a series, whose terms have both signs."""
 _FLOAT_RANGE = (1e-250, 1e250)
-_LONG_ARRAY = 10_000
+_LONG_ARRAY = 20_000
 """More values than the NumPy runtime computes in one block."""
 
 
