@@ -35,29 +35,34 @@ def time_average(
     """
     shape = np.broadcast_shapes(*set(map(np.shape, [unit, decay, *values, *ratios])))
     unit, decay, *values = (spread(one, shape).ravel() for one in [unit, decay, *values])
-    folds_per_unit = decay * unit
     means = np.zeros((results, unit.size))
     for calendar, members in rows_by_calendar(ratios, shape):
-        cut = Pieces(clocks(*calendar))
-        widths, ages = cut.widths, cut.ages
-        if first_piece_only:
-            widths, ages = widths[:1], ages[:, :1]
-        folds = folds_per_unit[as_slice(members)] * widths.max()
+        widths, ages = widths_and_ages(clocks(*calendar), first_piece_only)
+        folds = decay[as_slice(members)] * unit[as_slice(members)] * widths.max()
         for alike, (points, weights) in rules_for(members, folds, degree):
             pieces_at_once = max(1, cells // points.size)
             for first in range(0, widths.size, pieces_at_once):
                 some = slice(first, first + pieces_at_once)
-                at = (ages[:, some, None] + widths[some, None] * points).reshape(len(ages), -1, 1)
+                at = (ages[:, some, None] + widths[some, None] * points).reshape(len(ages), -1)
                 shares = (widths[some, None] * weights).ravel() / widths.sum()
                 for start in range(0, alike.size, cells):
                     rows = as_slice(alike[start : start + cells])
-                    own = [value[None, rows] for value in values]
-                    sums = weighted_sums(at_instant, at, shares, unit[None, rows], own, cells)
+                    own = [value[rows] for value in values]
+                    sums = weighted_sums(at_instant, at, shares, unit[rows], own, cells)
                     for mean, total in zip(means, sums, strict=True):
                         mean[rows] += total
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
     return means.reshape(results, *shape)
+
+
+def widths_and_ages(clocks: Sequence[Clock], first_piece_only: bool) -> tuple[Array, Array]:
+    """The pieces that a mean needs, as `Pieces` has them. A lone periodic test needs no cutting."""
+    tests, *others = (schedule for clock in clocks for schedule in clock.schedules)
+    if not others and tests.every == tests.period:
+        return np.array([tests.every]), np.zeros((1, 1))
+    cut = Pieces(clocks)
+    return (cut.widths[:1], cut.ages[:, :1]) if first_piece_only else (cut.widths, cut.ages)
 
 
 def weighted_sums(
@@ -67,23 +72,21 @@ def weighted_sums(
     unit: Array,
     values: Sequence[Array],
     cells: int,
-) -> list[Array]:
-    """Add up each integrand over some nodes, which have these shares and the ages `at`.
-
-    Where there are many values, it takes one node at a time, which NumPy need not broadcast.
-    """
-    nodes_at_once = max(1, cells // unit.size)
-    sums: list[Array] = []
+) -> Any:
+    """Add up each integrand over some nodes, which have these shares and the ages `at`."""
+    nodes_at_once = cells // unit.size
+    sums: Any = None
     for first in range(0, shares.size, nodes_at_once):
-        some = slice(first, first + nodes_at_once)
-        hours = at[:, some] * unit
-        for number, integrand in enumerate(at_instant(*hours, *values)):
-            integrand = spread(integrand, hours.shape[1:])
-            part = shares[some] @ integrand if nodes_at_once > 1 else shares[first] * integrand[0]
-            if first == 0:
-                sums.append(part)
-            else:
-                sums[number] += part
+        if nodes_at_once == 1:
+            # With many values one node fills the cache, and NumPy need not broadcast.
+            hours = [age * unit for age in at[:, first].tolist()]
+            parts = [shares.item(first) * one for one in at_instant(*hours, *values)]
+        else:
+            some = slice(first, first + nodes_at_once)
+            grid = at[:, some, None] * unit
+            integrands = at_instant(*grid, *values)
+            parts = [shares[some] @ spread(one, grid.shape[1:]) for one in integrands]
+        sums = parts if sums is None else list(map(np.add, sums, parts))
     return sums
 
 
