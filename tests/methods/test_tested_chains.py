@@ -224,7 +224,7 @@ def test_solving_and_reports_span_the_mission(valve, tmp_path):
     solution = symsil.solve(valve, "tau", measure="pfd", pfd=3e-3)
     assert symsil.evaluate(valve, tau=solution.interval) == close(3e-3, 1e-3)
     symsil.report(valve, tmp_path / "valve.html", measure="pfd")
-    assert "over one settled cycle" in (tmp_path / "valve.html").read_text(encoding="utf-8")
+    assert "It repeats every 24 months" in (tmp_path / "valve.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
