@@ -17,68 +17,114 @@ PAST_THE_LIMIT = (
 
 
 class Schedule:
-    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`."""
+    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`.
+
+    Each time is a number, or a row with a number for each of several calendars.
+    """
 
     def __init__(self, first: Any, every: Any, period: Any) -> None:
         self.first = first
         self.every = every
         self.period = period
 
-    def times(self, total: float) -> Array:
-        """The times of its tests within a total of several periods."""
+    def times(self, totals: Array) -> Array:
+        """The times of its tests within each calendar's total of several periods.
+
+        There is a column for each calendar. One with fewer tests than another ends in NaN.
+        """
         every, period = self.every, self.period
-        require(total / every <= MAX_TESTS * (1 + 1e-9), PAST_THE_LIMIT)
+        require(totals / every <= MAX_TESTS * (1 + 1e-9), PAST_THE_LIMIT)
         # Rounding must neither add a test at a period's end nor lose one at its start.
-        first = max(0, self.first - every * np.floor(self.first / every + 1e-11))
-        within_period = first + every * np.arange(np.ceil((period - first) / every - 1e-11))
-        period_starts = period * np.arange(round(total / period))
-        times: Array = (period_starts[:, None] + within_period).ravel()
-        return times
+        first = np.maximum(0, self.first - every * np.floor(self.first / every + 1e-11))
+        in_period = np.ceil((period - first) / every - 1e-11)
+        counts = in_period * np.rint(totals / period)
+        numbers = np.arange(counts.max())[:, None]
+        periods = np.floor(numbers / np.maximum(in_period, 1))
+        times = period * periods + (first + every * (numbers - periods * in_period))
+        return np.where(numbers < counts, times, np.nan)
 
 
 class Clock:
     """The tests that a hidden failure waits for. Its age drops to 0 a `delay` after each."""
 
-    def __init__(self, schedules: Sequence[Schedule], delay: float = 0.0) -> None:
+    def __init__(self, schedules: Sequence[Schedule], delay: Any = 0.0) -> None:
         self.schedules = schedules
         self.delay = delay
 
+    def resets(self, totals: Array) -> Array:
+        """The times at which its age drops to 0, in a column for each calendar. Some may repeat."""
+        times = np.concatenate([schedule.times(totals) for schedule in self.schedules])
+        times = np.where(np.isnan(times), np.fmax.reduce(times), times)
+        return (times + self.delay % totals) % totals if np.any(self.delay) else times
+
 
 class Pieces:
-    """The pieces of one common period of some clocks.
+    """The pieces of one common period of some clocks, for one calendar or for `count` of them.
 
-    `starts` and `widths` have a value for each piece. `ages` has a row for each clock, with its
-    age as each piece starts.
+    `starts` and `widths` have a value for each piece, and `owners` the number of its calendar.
+    `ages` has a row for each clock, with its age as each piece starts. `totals` has the period of
+    each calendar.
     """
 
-    def __init__(self, clocks: Sequence[Clock]) -> None:
-        total = common_period(clocks)
-        resets = []
-        count = 0
-        for clock in clocks:
-            tests = np.concatenate([schedule.times(total) for schedule in clock.schedules])
-            resets.append(np.unique((tests + clock.delay % total) % total))
-            count += resets[-1].size
-            require(count <= MAX_PIECES, PAST_THE_LIMIT)
-        starts = np.unique(np.concatenate(resets))
-        require(starts.size * len(clocks) <= 50 * MAX_PIECES, PAST_THE_LIMIT)
+    def __init__(self, clocks: Sequence[Clock], count: int = 1) -> None:
+        totals = common_periods(clocks, count)
+        require(tests_within(clocks, totals) <= MAX_PIECES, PAST_THE_LIMIT)
+        resets = [clock.resets(totals) for clock in clocks]
+        # From here on, each calendar has a row. Of the resets that fall together, the first counts.
+        times = np.ascontiguousarray(np.concatenate(resets).T)
+        order = times.argsort(axis=1, kind="stable") + times.shape[1] * np.arange(count)[:, None]
+        rising = times.ravel()[order]
+        is_new = np.ones(times.shape, dtype=bool)
+        is_new[:, 1:] = rising[:, 1:] > rising[:, :-1]
+        sizes = is_new.sum(axis=1)
+        require(sizes * len(clocks) <= 50 * MAX_PIECES, PAST_THE_LIMIT)
+        starts, owners = rising[is_new], np.arange(count).repeat(sizes)
+        ends = np.append(starts[1:], 0)
+        ends[sizes.cumsum() - 1] = rising[:, 0] + totals
+        piece_of = np.empty(times.shape, dtype=int)
+        piece_of.ravel()[order.ravel()] = is_new.cumsum() - 1
         ages = []
-        for times in resets:
+        for own in resets:
+            own_pieces, piece_of = piece_of[:, : len(own)], piece_of[:, len(own) :]
+            marks = np.zeros(starts.size, dtype=int)
+            marks[own_pieces] = own_pieces
+            latest = starts[np.maximum.accumulate(marks)]
             # Before its first test, a mode was last revealed in the previous period.
-            latest = np.concatenate([[times[-1] - total], times])
-            ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
+            is_early = starts < own.min(axis=0)[owners]
+            latest[is_early] = (own.max(axis=0) - totals)[owners[is_early]]
+            ages.append(starts - latest)
+        self.totals = totals
+        self.owners = owners
         self.starts: Array = starts
-        self.widths: Array = np.diff(starts, append=starts[0] + total)
+        self.widths: Array = ends - starts
         self.ages: Array = np.array(ages)
 
 
-def common_period(clocks: Sequence[Clock]) -> float:
-    """The time after which all the clocks' schedules repeat together."""
-    periods = sorted({schedule.period for clock in clocks for schedule in clock.schedules})
-    total: float = periods[0]
-    for period in periods:
-        ratio = total / period
-        repeats = Fraction(ratio).limit_denominator(MAX_TESTS)
-        require(abs(repeats - ratio) <= 1e-13 * ratio, PAST_THE_LIMIT)
-        total = total * repeats.denominator
-    return total
+def tests_within(clocks: Sequence[Clock], totals: Array) -> Any:
+    """About how many tests each calendar has within its total, going by each clock's commonest."""
+    tests = np.zeros(totals.size)
+    for clock in clocks:
+        shortest = np.inf
+        for schedule in clock.schedules:
+            shortest = np.minimum(shortest, schedule.every)
+        tests = tests + totals / shortest
+    return tests
+
+
+def common_periods(clocks: Sequence[Clock], count: int) -> Array:
+    """For each of `count` calendars, the time after which all its schedules repeat together."""
+    periods = [schedule.period for clock in clocks for schedule in clock.schedules]
+    table = np.empty((len(periods), count))
+    for row, period in zip(table, periods, strict=True):
+        row[:] = period
+    totals: Array = table.max(axis=0)
+    ratios = totals / table
+    # Mostly the longest period is a multiple of all the others.
+    is_broken = np.abs(ratios - np.rint(ratios)) > 1e-13 * ratios
+    for calendar in np.flatnonzero(is_broken.any(axis=0)):
+        for period in np.unique(table[:, calendar]):
+            ratio = totals[calendar] / period
+            repeats = Fraction(ratio).limit_denominator(MAX_TESTS)
+            require(abs(repeats - ratio) <= 1e-13 * ratio, PAST_THE_LIMIT)
+            totals[calendar] *= repeats.denominator
+    return totals
