@@ -133,22 +133,94 @@ def stretches(cut: Pieces) -> Iterator[tuple[list[int], float]]:
     for width, ages in zip(cut.widths, cut.ages.T, strict=True):
         due |= ages == 0
         if width > shortest:
-            yield np.flatnonzero(due).tolist(), width
+            yield np.flatnonzero(due).tolist(), float(width)
             due[:] = False
 
 
 def over_one_cycle(generator: Array, moves: Sequence[Array], cut: Pieces, unit: Array) -> Array:
-    """The product of the tests' moves and the propagators between them, in the order of time."""
-    cycle: Any = None
-    by_width = {}
-    for due, width in stretches(cut):
-        for test in due:
-            cycle = moves[test] if cycle is None else cycle @ moves[test]
+    """The product of the tests' moves and the propagators between them, in the order of time.
+
+    The first tests often leave the chain in one of a few states, as an overhaul does. Only the rows
+    of those states are carried through the cycle.
+    """
+    size = generator.shape[-1]
+    (first_tests, first_width), *later = stretches(cut)
+    opening = moves[first_tests[0]]
+    for test in first_tests[1:]:
+        opening = opening @ moves[test]
+    entered = np.flatnonzero(opening.reshape(-1, size).any(axis=0))
+    steps = [([], first_width), *later]
+    propagators = Propagators(generator, [width for _, width in steps], unit)
+    kinds = [(tuple(due), round(width, 11)) for due, width in steps]
+    uses = tally(kinds)
+    whole_steps = {}
+    rows = np.eye(size)[entered]
+    for (due, width), kind in zip(steps, kinds, strict=True):
+        if uses[kind] * entered.size <= size:
+            for test in due:
+                rows = rows @ moves[test]
+            rows = propagators.advanced(rows, width)
+            continue
+        # This stretch comes so often that a matrix for all of it pays.
+        if kind not in whole_steps:
+            whole_steps[kind] = propagators.over(width)
+            for test in reversed(due):
+                whole_steps[kind] = moves[test] @ whole_steps[kind]
+        rows = rows @ whole_steps[kind]
+    return np.asarray(opening[..., entered] @ rows)
+
+
+def tally(keys: Sequence[Any]) -> dict[Any, int]:
+    """How often each key occurs."""
+    counts = dict.fromkeys(keys, 0)
+    for key in keys:
+        counts[key] += 1
+    return counts
+
+
+class Propagators:
+    """Moves probabilities over the stretches of a cycle, whose widths are multiples of `unit`."""
+
+    def __init__(self, generator: Array, widths: Sequence[float], unit: Array) -> None:
+        self.generator = generator
+        self.unit = unit
+        self.longest = max(widths)
+        self.uses = tally([round(width, 11) for width in widths])
+        self.known: dict[float, Array] = {}
+        self.doubled: list[Array] = []
+
+    def over(self, width: float) -> Array:
+        """The propagator of one width, which is found once."""
         key = round(width, 11)
-        if key not in by_width:
-            by_width[key] = propagator(generator, width * unit)
-        cycle = cycle @ by_width[key]
-    return np.asarray(cycle)
+        if key not in self.known:
+            self.known[key] = propagator(self.generator, width * self.unit)
+        return self.known[key]
+
+    def advanced(self, rows: Array, width: float) -> Array:
+        """Some rows of probabilities, a width later.
+
+        For a few rows of a large chain, a rare width gets no propagator of its own. It is made up
+        of halvings of the longest one, and of a remainder that is short enough for the series.
+        """
+        size = self.generator.shape[-1]
+        if size < 64 or self.uses[round(width, 11)] * rows.shape[-2] > size / 2:
+            return rows @ self.over(width)
+        if not self.doubled:
+            self.shifted, halvings = short_step(self.generator, self.longest * self.unit)
+            for matrix in doublings(self.shifted, halvings):
+                renormalise(matrix)
+                self.doubled.append(matrix)
+            self.known[round(self.longest, 11)] = self.doubled[-1]
+        whole, remainder = divmod(width / self.longest * 2 ** (len(self.doubled) - 1), 1)
+        term = rows
+        for power in range(1, 9):
+            term = term @ self.shifted * (remainder / power)
+            rows = rows + term
+        rows = rows * np.exp(-remainder * self.shifted[:, -1:, -1:])
+        for place, matrix in enumerate(self.doubled):
+            if int(whole) >> place & 1:
+                rows = rows @ matrix
+        return rows
 
 
 def propagator(generator: Array, hours: Array) -> Array:
@@ -157,6 +229,14 @@ def propagator(generator: Array, hours: Array) -> Array:
     After a shift of the diagonal every term of the series is positive, and so is every product
     in the squaring. So tiny probabilities keep their digits, however stiff the rates are.
     """
+    for doubled in doublings(*short_step(generator, hours)):
+        result = doubled
+    renormalise(result)
+    return result
+
+
+def short_step(generator: Array, hours: Array) -> tuple[Array, int]:
+    """Q times a short step, with its diagonal shifted; and how many halvings give that step."""
     size = generator.shape[-1] - 1
     leaving = generator[:, :, :size] @ np.ones(size)
     fastest = leaving.max(axis=1) * hours
@@ -166,6 +246,12 @@ def propagator(generator: Array, hours: Array) -> Array:
     diagonal = np.arange(size + 1)
     shifted = generator * step[:, None, None]
     shifted[:, diagonal, diagonal] = np.maximum(shift[:, None] - leaving * step[:, None], 0)
+    return shifted, halvings
+
+
+def doublings(shifted: Array, halvings: int) -> Iterator[Array]:
+    """The propagator of a short step, of twice that, and so on. Each is yet to be renormalised."""
+    diagonal = np.arange(shifted.shape[-1])
     # The series up to the eighth power, in powers of the third (Paterson and Stockmeyer 1973).
     squared = shifted @ shifted
     cubed = squared @ shifted
@@ -183,9 +269,9 @@ def propagator(generator: Array, hours: Array) -> Array:
     for count in range(halvings):
         if count % 6 == 0:
             renormalise(result)
+        yield result
         result = result @ result
-    renormalise(result)
-    return result
+    yield result
 
 
 def renormalise(matrix: Array) -> None:
