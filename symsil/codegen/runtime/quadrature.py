@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symsil.codegen.runtime.pieces import Clock, Pieces
+from symsil.codegen.runtime.pieces import Clock, Pieces, common_periods, tests_within
 from symsil.quantities.units import Array
 
 KNOWN_RULES: dict[tuple[int, int], tuple[Array, Array]] = {}
@@ -36,8 +36,12 @@ def time_average(
     shape = np.broadcast_shapes(*set(map(np.shape, [unit, decay, *values, *ratios])))
     unit, decay, *values = (spread(one, shape).ravel() for one in [unit, decay, *values])
     means = np.zeros((results, unit.size))
-    for calendar, members in rows_by_calendar(ratios, shape):
-        widths, ages = widths_and_ages(clocks(*calendar), first_piece_only)
+    table = np.empty((len(ratios), unit.size))
+    for line, ratio in zip(table, ratios, strict=True):
+        line[:] = spread(ratio, shape).ravel()
+    shared, others = rows_by_calendar(table, fewest=1 if first_piece_only else 32)
+    for members in shared:
+        widths, ages = widths_and_ages(clocks(*table[:, members[0]]), first_piece_only)
         folds = decay[as_slice(members)] * unit[as_slice(members)] * widths.max()
         for alike, (points, weights) in rules_for(members, folds, degree):
             pieces_at_once = max(1, cells // points.size)
@@ -51,6 +55,14 @@ def time_average(
                     sums = weighted_sums(at_instant, at, shares, unit[rows], own, cells)
                     for mean, total in zip(means, sums, strict=True):
                         mean[rows] += total
+    # The other rows have a calendar each. Their pieces go side by side, as if each were a row.
+    for members in batches_of_calendars(others, table, clocks):
+        cut = Pieces(clocks(*table[:, members]), members.size)
+        rows = members[cut.owners]
+        folds = decay[rows] * unit[rows] * cut.widths
+        of_pieces = piece_means(at_instant, cut, rows, [unit, *values], folds, degree, cells)
+        for mean, parts in zip(means, of_pieces, strict=True):
+            mean[members] = np.bincount(cut.owners, cut.widths * parts) / cut.totals
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
     return means.reshape(results, *shape)
@@ -63,6 +75,34 @@ def widths_and_ages(clocks: Sequence[Clock], first_piece_only: bool) -> tuple[Ar
         return np.array([tests.every]), np.zeros((1, 1))
     cut = Pieces(clocks)
     return (cut.widths[:1], cut.ages[:, :1]) if first_piece_only else (cut.widths, cut.ages)
+
+
+def piece_means(
+    at_instant: Callable[..., Sequence[Any]],
+    cut: Pieces,
+    rows: Any,
+    arrays: Sequence[Array],
+    folds: Array,
+    degree: int,
+    cells: int,
+) -> Array:
+    """The mean of each integrand over each piece.
+
+    `arrays` are the unit and the values, and `rows` says which of their rows each piece takes.
+    """
+    places, sums = [], []
+    for alike, (points, weights) in rules_for(np.arange(rows.size), folds, degree):
+        pieces_at_once = max(1, cells // points.size)
+        for start in range(0, alike.size, pieces_at_once):
+            places.append(alike[start : start + pieces_at_once])
+            some = as_slice(places[-1])
+            at = cut.ages[:, None, some] + points[:, None] * cut.widths[some]
+            unit, *values = (array[rows[some]] for array in arrays)
+            integrands = at_instant(*(at * unit), *values)
+            sums.append([weights @ spread(one, at.shape[1:]) for one in integrands])
+    means = np.empty((len(sums[0]), rows.size))
+    means[:, np.concatenate(places)] = np.concatenate(sums, axis=1)
+    return means
 
 
 def weighted_sums(
@@ -97,27 +137,38 @@ def spread(value: Any, shape: tuple[int, ...]) -> Any:
     return np.broadcast_to(value, shape)
 
 
-def rows_by_calendar(ratios: Sequence[Any], shape: tuple[int, ...]) -> Iterator[tuple[Any, Any]]:
-    """Each distinct set of ratios, with the sorted numbers of the rows that have it."""
-    if not ratios:
-        yield (), np.arange(math.prod(shape))
+def rows_by_calendar(table: Array, fewest: int) -> tuple[list[Any], Any]:
+    """The sorted rows of each calendar that at least `fewest` rows have, and all the other rows.
+
+    `table` has a column of ratios for each row.
+    """
+    rows = np.arange(table.shape[1])
+    if not rows.size:
+        return [], rows
+    if (table == table[:, :1]).all():
+        return [rows], rows[:0]
+    order = np.lexsort(table)
+    firsts = np.flatnonzero(np.diff(table[:, order], prepend=np.nan).any(axis=0))
+    sizes = np.diff(firsts, append=rows.size)
+    is_shared = sizes >= fewest
+    spans = zip(firsts[is_shared], sizes[is_shared], strict=True)
+    return [order[first : first + size] for first, size in spans], order[~is_shared.repeat(sizes)]
+
+
+def batches_of_calendars(
+    rows: Any, table: Array, clocks: Callable[..., Sequence[Clock]]
+) -> Iterator[Any]:
+    """Some of these rows at a time, with about as many tests each, and few enough for the cache."""
+    if not rows.size:
         return
-    calendars, which = distinct_calendars(ratios)
-    which = np.broadcast_to(which, shape).ravel()
-    order = np.argsort(which, kind="stable")
-    bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
-    for number, calendar in enumerate(calendars):
-        yield calendar, order[bounds[number] : bounds[number + 1]]
-
-
-def distinct_calendars(ratios: Sequence[Any]) -> tuple[Any, Any]:
-    """The distinct rows of ratios, and the number of the row that each set of values has."""
-    if not ratios:
-        return [()], 0
-    columns = np.broadcast_arrays(*ratios)
-    table = np.stack([column.ravel() for column in columns], axis=1)
-    calendars, which = np.unique(table, axis=0, return_inverse=True)
-    return calendars, which.reshape(columns[0].shape)
+    theirs = clocks(*table[:, rows])
+    tests = tests_within(theirs, common_periods(theirs, rows.size))
+    most_first = np.argsort(-tests)
+    first = 0
+    while first < rows.size:
+        size = max(1, int(50_000 / tests[most_first[first]]))
+        yield rows[most_first[first : first + size]]
+        first += size
 
 
 def rules_for(rows: Any, folds: Array, degree: int) -> Iterator[tuple[Any, tuple[Array, Array]]]:

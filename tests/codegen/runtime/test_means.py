@@ -89,3 +89,47 @@ def test_a_series_has_every_digit_up_to_where_the_library_takes_over(quick, exac
     for x in (*sizes, *(-size for size in sizes)):
         with mp.workdps(30):
             assert quick(x) == close(float(exact(x)), 3e-16)
+
+
+def test_many_calendars_at_once_give_each_its_own_mean():
+    """A mission of m with tests every 1 has floor(m) whole intervals and a rest."""
+    missions = np.random.default_rng(0).uniform(1, 300, 2000)
+    missions[::20], missions[1:6] = 7.25, 3.0
+    rates = np.geomspace(1e-2, 50, missions.size)
+    age, survival = time_average(
+        lambda age, rate: [age, np.exp(-rate * age)],
+        values=[rates],
+        unit=1.0,
+        ratios=[missions],
+        clocks=lambda mission: [Clock([Schedule(0.0, 1.0, mission)], delay=0.3)],
+        first_piece_only=False,
+        decay=rates,
+        degree=1,
+        results=2,
+        cells=1000,
+    )
+    whole, rest = np.divmod(missions, 1)
+    np.testing.assert_allclose(age, (whole + rest**2) / 2 / missions, 1e-12)
+    failed = -(whole * np.expm1(-rates) + np.expm1(-rates * rest))
+    np.testing.assert_allclose(survival, failed / rates / missions, 1e-12)
+
+
+def test_each_of_several_calendars_has_its_own_common_period():
+    longer = np.array([4.0, 3.0, 2.5])
+    pieces = Pieces([every(2.0), Clock([Schedule(1.0, longer, longer)])], count=3)
+    assert pieces.totals.tolist() == [4, 6, 10]
+    assert pieces.starts[pieces.owners == 1].tolist() == [0, 1, 2, 4]
+    assert pieces.ages[:, pieces.owners == 1].tolist() == [[0, 1, 0, 0], [2, 0, 1, 0]]
+
+
+@pytest.mark.parametrize("rate", [1e-9, 1e-2, 30.0])
+def test_a_large_chain_with_rare_widths_agrees_with_its_closed_form(rate):
+    """Any of 70 causes fails a channel, and two tests of unlike intervals each renew it."""
+    causes, renewed = range(1, 71), [0] * 71
+    tests = [ChainTest(Schedule(0.0, step, 10.0), renewed, {}) for step in (1.0, 0.7321)]
+    found = cycle_mean({(0, cause): rate / 70 for cause in causes}, [0] + [1] * 70, tests)
+    times = sorted({*range(11), *(0.7321 * number for number in range(14))})
+    with mp.workdps(50):
+        folds = [mp.mpf(rate) * float(width) for width in np.diff(times)]
+        expected = float(sum(one + mp.expm1(-one) for one in folds) / rate / 10)
+    assert found == close(expected, 1e-12)
