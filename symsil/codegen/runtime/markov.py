@@ -188,6 +188,13 @@ class Propagators:
         self.uses = tally([round(width, 11) for width in widths])
         self.known: dict[float, Array] = {}
         self.doubled: list[Array] = []
+        """The propagators of the halvings of the longest width, the shortest first."""
+        if generator.shape[-1] >= 64 and len(self.uses) > 1:
+            self.shifted, halvings = short_step(generator, self.longest * unit)
+            for matrix in doublings(self.shifted, halvings):
+                renormalise(matrix)
+                self.doubled.append(matrix)
+            self.known[round(self.longest, 11)] = self.doubled[-1]
 
     def over(self, width: float) -> Array:
         """The propagator of one width, which is found once."""
@@ -202,15 +209,10 @@ class Propagators:
         For a few rows of a large chain, a rare width gets no propagator of its own. It is made up
         of halvings of the longest one, and of a remainder that is short enough for the series.
         """
-        size = self.generator.shape[-1]
-        if size < 64 or self.uses[round(width, 11)] * rows.shape[-2] > size / 2:
+        key = round(width, 11)
+        is_rare = self.uses[key] * rows.shape[-2] <= rows.shape[-1]
+        if key in self.known or not (is_rare and self.doubled):
             return rows @ self.over(width)
-        if not self.doubled:
-            self.shifted, halvings = short_step(self.generator, self.longest * self.unit)
-            for matrix in doublings(self.shifted, halvings):
-                renormalise(matrix)
-                self.doubled.append(matrix)
-            self.known[round(self.longest, 11)] = self.doubled[-1]
         whole, remainder = divmod(width / self.longest * 2 ** (len(self.doubled) - 1), 1)
         term = rows
         for power in range(1, 9):
@@ -220,7 +222,7 @@ class Propagators:
         for place, matrix in enumerate(self.doubled):
             if int(whole) >> place & 1:
                 rows = rows @ matrix
-        return rows
+        return np.asarray(rows)
 
 
 def propagator(generator: Array, hours: Array) -> Array:
