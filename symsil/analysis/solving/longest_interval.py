@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -13,6 +13,7 @@ from symsil.analysis.findings import Analysis
 from symsil.analysis.requirements.side_figures import side_figures
 from symsil.analysis.solving.best_value import best_place
 from symsil.analysis.solving.bounds import ROUNDINGS, Teeth, interval_bounds
+from symsil.analysis.solving.crossing import PRECISION, Trial, end_of_bisection
 from symsil.analysis.solving.practical import practical_interval
 from symsil.analysis.solving.solution import Solution
 from symsil.errors import SymsilError, quote
@@ -25,6 +26,9 @@ from symsil.model.sil_target import SilTarget
 from symsil.quantities.kinds import INTERVAL
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.request import Request
+
+_PLAIN_HALVINGS = 3
+"""A bisection takes these before it tries a short cut, so that the figure is nearly straight."""
 
 
 def longest_interval(request: Request, parameter: str, settings: Mapping[str, object]) -> Solution:
@@ -48,7 +52,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         )
     search = _Search(request, parameter, given, sil_target)
     best = search.start_from_best()
-    hours, met = search.longest()
+    hours, met, _ = search.longest()
     analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
     missed = [one.name for one in analysis.verdict.requirements if one.status == Status.MISSED]
     decisive = replace(sil_target, mttfs=None)
@@ -116,13 +120,6 @@ def _largest_share(analysis: Analysis) -> str:
     return f"; {worst.share:.0%} of it is from {worst.name}"
 
 
-class _Trial(NamedTuple):
-    """An interval that was tried, and whether it meets the SIL target."""
-
-    hours: float
-    met: bool
-
-
 class _Search:
     """Tries values of one interval, and has the verdict judge the figure at each."""
 
@@ -157,6 +154,8 @@ class _Search:
         self.bounds = interval_bounds(case, symbol)
         self.teeth = Teeth(case, symbol, self.bounds)
         self.rounded = False
+        self._tried: dict[float, Trial] = {}
+        """The latest trial of each interval."""
         self.with_trips = False
         """Whether mttfs, which costs a second figure, is judged too."""
         self.tests_do_harm = any(
@@ -178,17 +177,17 @@ class _Search:
         self.bounds = self.bounds._replace(shortest=best)
         return best
 
-    def longest(self) -> _Trial:
+    def longest(self) -> Trial:
         """The longest interval that meets the target, or else the shortest that was tried."""
-        if self.request.measure.name == "pfh":
+        if self.request.measure.name == "pfh" or self.request.method.generates_chain:
             return self._bisect(with_exact=True)
         found = self._bisect(with_exact=False)
-        # The exact value costs more, so it joins the search only where it is what misses.
+        # The exact value costs more than a formula, so it joins only where it is what misses.
         if found.met and not self._attempt(found.hours, with_exact=True).met:
             found = self._bisect(with_exact=True)
         return found
 
-    def _bisect(self, with_exact: bool) -> _Trial:
+    def _bisect(self, with_exact: bool) -> Trial:
         """Halve the interval until it meets the target, and then close in on the limit."""
         shortest = self.bounds.shortest
         too_long = math.inf
@@ -201,7 +200,7 @@ class _Search:
         best = self._narrowed(best, too_long, with_exact)
         return self._on_last_tooth(best, with_exact) if best.met else best
 
-    def _on_last_tooth(self, found: _Trial, with_exact: bool) -> _Trial:
+    def _on_last_tooth(self, found: Trial, with_exact: bool) -> Trial:
         """Go on from a limit that lies on a sawtooth, to the last tooth that meets the target."""
         last = found
         tooth = self.teeth.above(found.hours)
@@ -212,9 +211,11 @@ class _Search:
             return found
         return self._narrowed(last, tooth or self.bounds.longest, with_exact)
 
-    def _narrowed(self, best: _Trial, too_long: float, with_exact: bool) -> _Trial:
+    def _narrowed(self, best: Trial, too_long: float, with_exact: bool) -> Trial:
         """Bisect between an interval that meets the target and a longer one that does not."""
-        while best.met and best.hours * (1 + 1e-10) < too_long < math.inf:
+        halvings = 0
+        while best.met and best.hours * (1 + PRECISION) < too_long < math.inf:
+            halvings += 1
             trial = self._attempt((best.hours + too_long) / 2, with_exact)
             if trial.hours <= best.hours:
                 # Rounding fell back to what is known, so only the upper half is left to try.
@@ -222,12 +223,23 @@ class _Search:
                 if not best.hours < trial.hours < too_long:
                     break
             if trial.met:
+                dropped: Trial | None = best
                 best = trial
             else:
-                too_long = trial.hours
+                dropped, too_long = self._tried.get(too_long), trial.hours
+            if halvings == _PLAIN_HALVINGS and self._is_smooth:
+                misses = self._tried.get(too_long)
+                attempt = partial(self._attempt, with_exact=with_exact)
+                if misses and dropped and (end := end_of_bisection(attempt, best, misses, dropped)):
+                    return end
         return best
 
-    def _attempt(self, hours: float, with_exact: bool) -> _Trial:
+    @property
+    def _is_smooth(self) -> bool:
+        """Whether the figure alone decides, and has no steps in the interval."""
+        return not (self.rounded or self.with_trips or self.teeth.missions)
+
+    def _attempt(self, hours: float, with_exact: bool) -> Trial:
         """Judge the nearest interval at or below this one that can be computed."""
         for step in ROUNDINGS:
             candidate = float(max(step, hours // step * step) if step else hours)
@@ -241,8 +253,16 @@ class _Search:
                 self.rounded = True
             target = self.sil_target if self.with_trips else replace(self.sil_target, mttfs=None)
             sides = side_figures(self.request, {**self.given, self.parameter: candidate}, target)
-            return _Trial(candidate, bool(judge(figure, target, side_figures=sides.figures).met))
+            met = bool(judge(figure, target, side_figures=sides.figures).met)
+            self._tried[candidate] = Trial(candidate, met, self._excess(figure))
+            return self._tried[candidate]
         raise AssertionError
+
+    def _excess(self, figure: Figure) -> float:
+        """The logarithm of the figure, or of the exact one if that is higher, over its limit."""
+        worst = figure.value if figure.exact is None else np.maximum(figure.value, figure.exact)
+        with np.errstate(all="ignore"):
+            return float(np.log(np.max(worst) / self.sil_target.limit(figure.measure)))
 
     def _figure(self, hours: float, with_exact: bool) -> Figure:
         if self.estimator is None:
