@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from symsil.codegen.runtime.checks import require
-from symsil.codegen.runtime.pieces import Clock, Pieces, Schedule
+from symsil.codegen.runtime.pieces import Clock, Pieces, Schedule, pieces_of
 from symsil.quantities.units import Array
 
 
@@ -94,7 +94,7 @@ def cycle_mean(
     means = np.zeros(unit.size)
     for number in range(which.max(initial=-1) + 1):
         members = np.flatnonzero(which == number)
-        cut = Pieces([Clock([Schedule(*one)]) for one in ratios[members[0]].reshape(-1, 3)])
+        cut = pieces_of([Clock([Schedule(*one)]) for one in ratios[members[0]].reshape(-1, 3)])
         require(
             cut.widths.size * size**3 <= 1e11,
             "the chain and its calendar are past the size limit: use fewer states or tests",

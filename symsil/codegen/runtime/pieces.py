@@ -100,6 +100,23 @@ class Pieces:
         self.ages: Array = np.array(ages)
 
 
+KNOWN_PIECES: dict[Any, Pieces] = {}
+
+
+def pieces_of(clocks: Sequence[Clock]) -> Pieces:
+    """The pieces of one calendar. Small ones are kept, as the next call mostly has the same."""
+    key = tuple(
+        (clock.delay, *((one.first, one.every, one.period) for one in clock.schedules))
+        for clock in clocks
+    )
+    pieces = KNOWN_PIECES.get(key) or Pieces(clocks)
+    if pieces.ages.size <= 10_000:
+        if len(KNOWN_PIECES) >= 100:
+            KNOWN_PIECES.clear()
+        KNOWN_PIECES[key] = pieces
+    return pieces
+
+
 def tests_within(clocks: Sequence[Clock], totals: Array) -> Any:
     """About how many tests each calendar has within its total, going by each clock's commonest."""
     tests = np.zeros(totals.size)

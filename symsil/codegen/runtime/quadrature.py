@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symsil.codegen.runtime.pieces import Clock, Pieces, common_periods, tests_within
+from symsil.codegen.runtime.pieces import Clock, Pieces, common_periods, pieces_of, tests_within
 from symsil.quantities.units import Array
 
 KNOWN_RULES: dict[tuple[int, int], tuple[Array, Array]] = {}
@@ -73,7 +73,7 @@ def widths_and_ages(clocks: Sequence[Clock], first_piece_only: bool) -> tuple[Ar
     tests, *others = (schedule for clock in clocks for schedule in clock.schedules)
     if not others and tests.every == tests.period:
         return np.array([tests.every]), np.zeros((1, 1))
-    cut = Pieces(clocks)
+    cut = pieces_of(clocks)
     return (cut.widths[:1], cut.ages[:, :1]) if first_piece_only else (cut.widths, cut.ages)
 
 
