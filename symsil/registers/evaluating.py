@@ -2,27 +2,28 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from symsil.errors import SymsilError, quote
 from symsil.model.files.decoding import read_bytes
-from symsil.registers.computing import FAR_ABOVE, batches, compute
+from symsil.registers.computing import batches, compute
 from symsil.registers.files.csv_sheets import read_csv
 from symsil.registers.files.json_sheets import read_json
 from symsil.registers.files.sheets import Sheet
 from symsil.registers.files.xlsx_sheets import read_xlsx
 from symsil.registers.functions.assemblies import compute_assemblies, settle_subsystems
 from symsil.registers.functions.membership import Membership, sort_by_function
+from symsil.registers.functions.stated_totals import doubtful_totals
 from symsil.registers.functions.targets import unread_targets
 from symsil.registers.functions.totals import Outcome, SafetyFunction, add_up, safety_function
 from symsil.registers.functions.verdicts import judge_functions
-from symsil.registers.instructions import Instructions, row_option
+from symsil.registers.instructions import Instructions
 from symsil.registers.reading.contents import Contents, read_contents
 from symsil.registers.reading.rows import read_defaults
 from symsil.registers.reading.tables import TableFinder
-from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
+from symsil.registers.records import Effect, Layout, Notice, RegisterRow
 from symsil.registers.wording.function_names import Key
 from symsil.registers.wording.vocabulary import TARGETS
 from symsil.registers.wording.words import read_word
@@ -167,7 +168,7 @@ def _functions(
     gaps = _findings(notices, Effect.NO_TOTAL, membership) | membership.gaps
     for key, function in functions.items():
         add_up(function, gaps.get(key) or gaps.get(()))
-    notices += _higher_totals(contents, membership, functions)
+    notices += doubtful_totals(contents.stated_totals, membership, functions)
     unread = _findings(notices, Effect.NO_PASS, membership)
     for key, members in membership.members.items():
         if reservation := next((row.reservation for row in members if row.reservation), None):
@@ -186,26 +187,3 @@ def _findings(notices: Sequence[Notice], effect: Effect, membership: Membership)
             for key in membership.keys_of(notice.function) or [()]:
                 found.setdefault(key, notice.finding)
     return found
-
-
-def _higher_totals(
-    contents: Contents, membership: Membership, functions: Mapping[Key, SafetyFunction]
-) -> Iterator[Notice]:
-    """Doubt the totals where one in the file is well above them, as it may hold a further group."""
-    for stated in contents.stated_totals:
-        keys = membership.keys_of(stated.function)
-        values = [
-            total.value
-            for key in keys or functions
-            for total in functions[key].totals
-            if total.measure == stated.measure
-        ]
-        if values and None not in values and stated.value > FAR_ABOVE * sum(filter(None, values)):
-            yield Notice(
-                f"the total of {stated.value:.3g} in {row_label(stated.sheet, stated.number)} is "
-                "well above what the rows give",
-                "see whether a group or an input is missing, and give "
-                + row_option("ignore", stated.sheet, stated.number),
-                Effect.NO_PASS,
-                stated.function,
-            )

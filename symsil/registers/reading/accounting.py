@@ -22,11 +22,6 @@ from symsil.registers.wording.spellings import (
 from symsil.registers.wording.titles import unit_in
 from symsil.registers.wording.vocabulary import plain
 
-_TOTAL_WORD = (
-    r"(?:(?:sub|grand|sous)[ -]?)?"
-    r"(?:totals?|totalt|sum|summe|zwischensumme|gesamt\w*|result|somme|σ|∑)"
-)
-_TOTAL = rf"{_TOTAL_WORD}(?:\W.*)?|.*\W{_TOTAL_WORD}:?"
 _FREE_TEXT = (None, "description", "source")
 _FIELD_WORDS = re.compile(
     r"\btested\b|proof|interval|frequen|period|cover|overhaul|prufz|stagger|\bpv?st\b|partial"
@@ -121,15 +116,6 @@ def unread_comments(comments: Sequence[Comment], sheet: str) -> Iterator[Notice]
                 + row_option("accept", sheet, comment.row),
                 Effect.NO_PASS,
             )
-
-
-def is_total(cells: Sequence[str], has_interval: bool) -> bool:
-    """Whether a row that has no voting is labelled as a sum of others.
-
-    One with an interval is a device, such as a "total flow meter", unless that word is all.
-    """
-    pattern = f"{_TOTAL_WORD}:?" if has_interval else _TOTAL
-    return any(re.fullmatch(pattern, plain(cell)) for cell in cells if cell)
 
 
 def unread_row(row: SheetRow, sheet: str, function: str, finder: TableFinder) -> Notice:

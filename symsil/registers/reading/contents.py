@@ -5,17 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from symsil.errors import SymsilError, quote
-from symsil.quantities.parameters import CERTIFICATE
 from symsil.registers.files.sheets import Sheet, SheetRow, trimmed_row
-from symsil.registers.instructions import Instructions, row_option
-from symsil.registers.reading import accounting
+from symsil.registers.instructions import Instructions
+from symsil.registers.reading import accounting, sum_rows
 from symsil.registers.reading.columns import OWN_RESULT, cells_at, read_columns
 from symsil.registers.reading.rows import Defaults, RowReader
 from symsil.registers.reading.stray_units import BareColumns, link_unit_columns
 from symsil.registers.reading.tables import TITLE_ROWS, Table, TableFinder, cell_at
 from symsil.registers.reading.title_lines import read_title_lines
-from symsil.registers.records import Column, Layout, Notice, RegisterRow, row_label
-from symsil.registers.wording.cells import decimal_marks, read_cell
+from symsil.registers.records import Column, Layout, Notice, RegisterRow
+from symsil.registers.wording.cells import decimal_marks
 from symsil.registers.wording.function_names import is_labelled
 from symsil.registers.wording.spellings import (
     NUMERIC,
@@ -27,16 +26,6 @@ from symsil.registers.wording.spellings import (
 from symsil.registers.wording.vocabulary import LABELS, TARGETS
 
 _NO_FIGURES = (None, "function", "unit", "assembly", OWN_RESULT, *LABELS)
-
-
-class StatedTotal(NamedTuple):
-    """A total that the file has: its row, the function that it names if any, and its figure."""
-
-    sheet: str
-    number: int
-    function: str
-    measure: str
-    value: float
 
 
 class Heading(NamedTuple):
@@ -53,7 +42,7 @@ class Contents:
     layouts: list[Layout] = field(default_factory=list)
     rows: list[RegisterRow] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
-    stated_totals: list[StatedTotal] = field(default_factory=list)
+    stated_totals: list[sum_rows.StatedTotal] = field(default_factory=list)
     headings: list[Heading] = field(default_factory=list)
     stated_values: list[str] = field(default_factory=list)
     """The names of the settings that title lines give."""
@@ -100,6 +89,12 @@ def _unused_cells(row: SheetRow, layout: Layout) -> SheetRow:
     cells = zip(row.cells, layout.columns, strict=False)
     own = [cell for cell, one in cells if not (one.unit or one.ignored or cell == one.title)]
     return SheetRow(row.number, own)
+
+
+def _filled_cells(row: SheetRow, layout: Layout) -> dict[str | None, str]:
+    """The cells of a row that hold something, by the names of their columns."""
+    cells = zip(layout.columns, row.cells, strict=False)
+    return {column.name: cell for column, cell in cells if not is_nothing(cell)}
 
 
 class _SheetReader:
@@ -187,7 +182,9 @@ class _SheetReader:
         places = {one.name: at for at, one in reversed(list(enumerate(layout.columns)))}
         voting_place = places.get("voting", len(layout.columns))
         fills_down = places.get("function") in reader.accepted_places
-        groups, notes, rows = [], [], []
+        groups, notes = [], []
+        rows: list[RegisterRow] = []
+        totals: list[sum_rows.StatedTotal] = []
         function = ""
         for source in table.body:
             named = cell_at(source, places["function"]) if "function" in places else ""
@@ -196,7 +193,10 @@ class _SheetReader:
                 function, fills_down = heading, True
                 if not any(map(holds_a_number, source.cells)):
                     continue
-            if not is_voted and self._read_other_row(source, reader, named):
+            is_total = not is_voted and self._is_total(source, layout)
+            if is_total:
+                totals.append(sum_rows.read_total(source, reader, named, len(rows)))
+            if is_total or (not is_voted and self._read_other_row(source, reader, named)):
                 notes.append(source)
                 function = named or function
                 continue
@@ -212,6 +212,9 @@ class _SheetReader:
         for row in rows:
             accounting.question_several_devices(row, places.get("description"))
         contents.rows += rows
+        sum_rows.find_runs(totals, rows)
+        contents.stated_totals += totals
+        contents.notices += sum_rows.account_for(totals, rows)
         contents.notices += accounting.unread_columns(layout, groups)
         bare = BareColumns(layout, groups)
         contents.bare_columns.append(bare)
@@ -228,20 +231,17 @@ class _SheetReader:
         is_heading = is_labelled(first) and not any(map(is_number, others))
         return first if is_heading else ""
 
+    def _is_total(self, source: SheetRow, layout: Layout) -> bool:
+        """Whether a row with no voting is labelled as a total, and not accepted as a group."""
+        is_labelled_so = sum_rows.is_total(source.cells, "tau" in _filled_cells(source, layout))
+        return is_labelled_so and not self.instructions.accepted.has_row(self.name, source.number)
+
     def _read_other_row(self, source: SheetRow, reader: RowReader, function: str) -> bool:
         """Account for a row that has no voting, and say so; unless it is to be read as a group."""
         layout, contents = reader.layout, self.contents
-        filled = {
-            column.name: cell
-            for column, cell in zip(layout.columns, source.cells, strict=False)
-            if not is_nothing(cell)
-        }
+        filled = _filled_cells(source, layout)
         figures = filled.keys() - set(_NO_FIGURES)
         has_numbers = any(is_number(filled[name]) for name in figures)
-        is_total = accounting.is_total(source.cells, has_interval="tau" in filled)
-        if is_total and not self.instructions.accepted.has_row(self.name, source.number):
-            self._note_total(source, reader, function)
-            return True
         if function and figures and figures <= TARGETS.keys() and "tag" not in filled:
             row = reader.read(source, set())
             if len(row.errors) <= 1 and figures <= row.facts.keys():
@@ -253,17 +253,3 @@ class _SheetReader:
             return False
         contents.notices.append(accounting.unread_row(source, self.name, function, self.finder))
         return True
-
-    def _note_total(self, source: SheetRow, reader: RowReader, function: str) -> None:
-        """Say that a total is left out, and keep its figure to be held against the new one."""
-        accept = row_option("accept", self.name, source.number)
-        finding = f"{row_label(self.name, source.number)} is a total of others, so it is left out"
-        self.contents.notices.append(Notice(finding, f"if it is a group, give {accept}"))
-        for column, cell in zip(reader.layout.columns, source.cells, strict=False):
-            if column.name in CERTIFICATE and column.name and cell:
-                try:
-                    value = read_cell(column.name, column.unit, cell, reader.marks).number
-                except SymsilError:
-                    continue
-                stated = StatedTotal(self.name, source.number, function, column.name, value)
-                self.contents.stated_totals.append(stated)

@@ -1,0 +1,46 @@
+"""Registers whose plain reading is too low. Each gives its right total, or no pass.
+
+The right totals are worked out here, from the textbook's formulas.
+"""
+
+import pytest
+from support import close
+
+YEAR, FIT = 8760, 1e-9
+HEAD = "Tag,SIF,Voting,λDU [FIT],TI [y],β [%]"
+SENSOR_ROW, VALVE_ROW = "PT-1,SIF-1,1oo1,100,1,", "XV-1,SIF-1,1oo1,2000,1,"
+SENSOR, VALVE = 100 * FIT * YEAR / 2, 2000 * FIT * YEAR / 2
+
+
+def table(*rows, more=""):
+    return "\n".join([HEAD + more, *rows])
+
+
+def test_a_total_whose_rate_is_no_sum_may_be_a_device(register):
+    content = table(SENSOR_ROW, "Total,SIF-1,,2000,,")
+    status, rows, err = register(content, "--check")
+    assert (status, rows[0]["function_value"], "--accept row:3" in err) == (1, None, True)
+    status, rows, _ = register(content, "--check", "--accept", "row:3", "voting=1oo1", "tau=1y")
+    assert (status, rows[0]["function_value"]) == (0, close(SENSOR + VALVE))
+
+
+def test_a_total_whose_pfd_is_no_sum_gets_no_pass(register):
+    content = table(VALVE_ROW, "Logic solver total,SIF-1,,,,,2e-3", more=",PFD")
+    assert register(content, "--check", "--sil", "2")[1][0]["function_verdict"] == "open"
+    _, rows, _ = register(content, "--accept", "row:3")
+    assert rows[0]["function_value"] == close(VALVE + 2e-3)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [SENSOR_ROW, VALVE_ROW, "Total,,,2100"],
+        ["Total,SIF-1,,2100", SENSOR_ROW, VALVE_ROW],
+        [SENSOR_ROW, "Subtotal,,,100", VALVE_ROW, "Subtotal,,,2000", "Total,,,2100,,,9.2e-3"],
+        [SENSOR_ROW, VALVE_ROW, "XV-2,SIF-2,1oo2,500,1,5", "Total,,,1000", "Grand total,,,2600"],
+        [f"{SENSOR_ROW},1e-4", f"{VALVE_ROW},5e-3", "Total,SIF-1,,,,,5.1e-3"],
+    ],
+)
+def test_a_true_total_is_left_out(register, rows):
+    status, found, _ = register(table(*rows, more=",PFD"), "--check")
+    assert (status, found[0]["function_value"]) == (0, close(SENSOR + VALVE))
