@@ -3,6 +3,8 @@
 The right totals are worked out here, from the textbook's formulas.
 """
 
+import io
+
 import pytest
 from support import close
 
@@ -44,3 +46,45 @@ def test_a_total_whose_pfd_is_no_sum_gets_no_pass(register):
 def test_a_true_total_is_left_out(register, rows):
     status, found, _ = register(table(*rows, more=",PFD"), "--check")
     assert (status, found[0]["function_value"]) == (0, close(SENSOR + VALVE))
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "Testes annethvert år",
+        "only tested at turnaround",
+        "Prüfung nur im Stillstand",
+        "not tested",
+        "one channel bypassed",
+        "excl. solenoid and actuator",
+        "three valves - all must close",
+        "Severe (rate x2)",
+        "SIL III",
+    ],
+)
+def test_a_remark_that_may_change_the_figure_is_named(register, remark):
+    for content in (
+        table(f"{VALVE_ROW},{remark}", more=",Remarks"),
+        table(VALVE_ROW, remark),
+        f"{remark}\n{table(VALVE_ROW)}",
+    ):
+        status, _, err = register(content, "--check")
+        assert (status, remark in err) == (1, True)
+
+
+@pytest.mark.parametrize("remark", ["Test separator shutdown valve", "Bypass valve", "No flow"])
+def test_a_plain_description_passes(register, remark):
+    assert register(table(f"{VALVE_ROW},{remark}", more=",Remarks"), "--check")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "status"), [("Extended to 4 by MOC-112", 1), ("See MOC-112 of 3.5.2021", 0)]
+)
+def test_a_bare_number_in_a_comment_is_named(register, text, status):
+    openpyxl = pytest.importorskip("openpyxl")
+    book = openpyxl.Workbook()
+    for row in HEAD, VALVE_ROW:
+        book.active.append(row.split(","))
+    book.active["E2"].comment = openpyxl.comments.Comment(text, "Ann")
+    book.save(data := io.BytesIO())
+    assert register(data.getvalue(), "--check")[0] == status

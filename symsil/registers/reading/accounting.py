@@ -13,6 +13,7 @@ from symsil.registers.reading.tables import TITLE_ROWS, TableFinder
 from symsil.registers.reading.title_lines import as_setting, may_be_a_group
 from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
 from symsil.registers.wording.function_names import is_labelled
+from symsil.registers.wording.remarks import may_hold_an_input, qualifies_a_figure
 from symsil.registers.wording.spellings import (
     holds_a_number,
     is_nothing,
@@ -35,6 +36,8 @@ _SEVERAL = re.compile(
 _LISTED_TAGS = re.compile(
     r"(?P<device>[A-Z]{1,5})-?\d+(?P<others>(?: ?(?:[,/&+]|and) ?(?:(?P=device)-?\d+|\d{3,}))+)$"
 )
+_BARE_NUMBER = re.compile(r"(?<![\w./:-])(?!(?:19|20)\d\d\b)\d+(?:[.,]\d+)?(?![\w/:-]|[.,]\d)")
+"""A number that is no year, and no part of a tag or a date."""
 _LOOKS_LIKE_A_TAG = re.compile(r"[A-Z]{1,5}-\d+")
 
 
@@ -50,6 +53,7 @@ def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]
         cells = dict.fromkeys(cells_at(place, rows))
         holds = mentions_a_quantity if column.name else holds_a_number
         found = next((one for one in cells if not _is_tag(one) and holds(one)), None)
+        found = found or next(filter(qualifies_a_figure, cells), None)
         may_give_tau = not has_tau and _NEXT_TEST.search(plain(column.title))
         is_suspect = may_give_tau or _is_about_an_input(column.title)
         if found is None and column.name is None and is_suspect:
@@ -82,7 +86,7 @@ def unread_sheet(sheet: Sheet, has_tables: bool, finder: TableFinder) -> Iterato
     """A notice of a sheet that is not read, if it holds numbers."""
     lines = (finder.labelled(row.cells) for row in sheet.rows)
     values = (one for line in lines for one in line if one.title.name != "label")
-    found = next((one.value for one in values if holds_a_number(one.value)), None)
+    found = next((one.value for one in values if may_hold_an_input(one.value)), None)
     if found is None:
         return
     top = sheet.rows[:TITLE_ROWS]
@@ -107,7 +111,9 @@ def unread_sheet(sheet: Sheet, has_tables: bool, finder: TableFinder) -> Iterato
 def unread_comments(comments: Sequence[Comment], sheet: str) -> Iterator[Notice]:
     """A notice of each comment on a cell that holds a number or a unit."""
     for comment in comments:
-        if any(holds_a_number(line) or unit_in(line) for line in comment.text.splitlines()):
+        lines = comment.text.splitlines()
+        has_input = any(may_hold_an_input(line) or unit_in(line) for line in lines)
+        if has_input or _BARE_NUMBER.search(comment.text):
             address = f"{sheet}!{comment.address}" if sheet else comment.address
             yield Notice(
                 f"the comment on {quote(address)} is NOT read, though it holds "
@@ -122,7 +128,7 @@ def unread_row(row: SheetRow, sheet: str, function: str, finder: TableFinder) ->
     """The notice of a row of a table that is no group: a heading, a note, or one that may be."""
     label, ignore = row_label(sheet, row.number), row_option("ignore", sheet, row.number)
     values = [one.value for one in finder.labelled(row.cells) if one.title.name != "label"]
-    found = next(filter(holds_a_number, values), None)
+    found = next(filter(may_hold_an_input, values), None)
     tag = next((cell for cell in row.cells if _is_tag(cell) and not is_labelled(cell)), None)
     if found is None and tag:
         finding = f"{label} has no values for {quote(tag)}, so a group may be missing"

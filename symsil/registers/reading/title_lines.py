@@ -12,9 +12,9 @@ from symsil.registers.reading.rows import Defaults, stored_name
 from symsil.registers.reading.tables import Statement, TableFinder
 from symsil.registers.records import Effect, Notice, row_label
 from symsil.registers.wording.cells import read_cell
+from symsil.registers.wording.remarks import may_hold_an_input
 from symsil.registers.wording.spellings import (
     NUMERIC,
-    holds_a_number,
     in_english,
     is_nothing,
     is_number,
@@ -60,7 +60,7 @@ def read_title_lines(
             try:
                 value, doubt = _value_of(one, marks)
             except SymsilError:
-                unread += [one] if holds_a_number(one.value) else []
+                unread += [one] if may_hold_an_input(one.value) else []
                 continue
             assert name is not None
             other = given.get(name) if given.get(name) is not None else stated.get(name)
