@@ -88,3 +88,22 @@ def test_a_bare_number_in_a_comment_is_named(register, text, status):
     book.active["E2"].comment = openpyxl.comments.Comment(text, "Ann")
     book.save(data := io.BytesIO())
     assert register(data.getvalue(), "--check")[0] == status
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "total"),
+    [
+        ("SIF-101", "SIF-1O1", None),
+        ("SIF-12", "SIF-l2", None),
+        ("Separator high", "Seperator high", None),
+        ("Separator high", "Separtaor high", None),
+        ("High level", "see above", None),
+        ("High level", "dto.", None),
+        ("SIF-1", "valves", None),
+        ("PSAHH-101", "LSAHH-101", SENSOR),
+        ("Train I", "Train II", SENSOR),
+    ],
+)
+def test_a_slip_in_a_name_does_not_split_a_function(register, first, second, total):
+    _, rows, _ = register(table(f"PT-1,{first},1oo1,100,1", f"XV-1,{second},1oo1,2000,1"))
+    assert rows[0]["function_value"] == (total and close(total))

@@ -92,7 +92,7 @@ def _question_unnamed(rows: Sequence[RegisterRow], found: Membership) -> None:
 
 def _question_lookalikes(found: Membership, named: Mapping[str, object]) -> None:
     """Two functions whose names are much alike may be one."""
-    for first, second in lookalikes(found.names, named):
+    for first, second in dict.fromkeys(lookalikes(found.names, named)):
         row = found.members[second][0]
         place = _function_place(row)
         if row.accepted or place is None:

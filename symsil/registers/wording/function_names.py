@@ -9,7 +9,8 @@ Key = tuple[str, ...]
 """What the spellings of one function's name have in common; empty for no name."""
 
 _NO_NAME = re.compile(
-    r"#(n/a|\w+[!?]|div/0!)|ditto|dito|idem|as above|same|\(a formula.*|n/?a|tb[adc]"
+    r"#(n/a|\w+[!?]|div/0!)|ditto|dito|dto\.?|do\.|idem|(?:same |see )?(?:as )?above|same|"
+    r"(?:wie|siehe) oben|s\. ?o\.|(?:se|som) over|(?:voir )?ci-dessus|\(a formula.*|n/?a|tb[adc]"
     r"|common|shared|various|several|multiple|both|gemeinsam|commun|felles"
     r"|\D*\b(?:shared|common to|(?:by|for) all)\b\D*"
 )
@@ -17,6 +18,8 @@ _EVERY_FUNCTION = re.compile(r"(all|alle|tous|toutes)( sifs?| functions)?")
 _BETWEEN_NAMES = re.compile(r"\s*(?:[,;/&+|\n]|\b(?:and|und|et|og)\b|(?<=\d) (?=(?i:sif)\b))\s*")
 _RANGE = re.compile(r"(?P<first>.*?(?P<low>\d+)) ?(?:\.{2,3}|…|–|to|bis|til|à) ?\D*(?P<high>\d+)")
 _DESCRIBED = re.compile(r"(?P<name>[^\W\d_]+[ _-]?\d[\w.-]*)[\s:(–-]+(?P<text>[^\W\d_]{2}.*)", re.S)
+_NUMBER_WITH_LETTERS = re.compile(r"(?<![^\W\d_])[\dOoIl]+(?![^\W\d_])")
+_DIGITS = str.maketrans("OoIl", "0011")
 _WORDS_FOR_A_FUNCTION = ("sif", "sf", "fis")
 _LONGEST_RANGE = 200
 _LONGEST_KEY = 12
@@ -118,6 +121,7 @@ def lookalikes(names: Mapping[Key, str], cells: Iterable[str]) -> Iterator[tuple
         if len(key) > 1 and not all(map(str.isalpha, key)):
             jumbled[tuple(_shape(word) for word in key)].append(key)
         yield from ((other, key) for other in _slips_of(key) if other in names)
+    yield from _mistyped(names)
     for first, *others in jumbled.values():
         yield from ((first, other) for other in others)
     for cell in cells:
@@ -129,6 +133,24 @@ def lookalikes(names: Mapping[Key, str], cells: Iterable[str]) -> Iterator[tuple
         stem = key_of(re.split(r"[(\[:,]| [-–] ", cell)[0])
         if stem != key_of(cell) and stem in names and key_of(cell) in names:
             yield stem, key_of(cell)
+
+
+def _mistyped(names: Mapping[Key, str]) -> Iterator[tuple[Key, Key]]:
+    """The pairs of names that differ by a letter for a digit, or by one slip within a long word.
+
+    Two words that are alike once each has lost a letter differ by a wrong or a swapped one.
+    """
+    shortened: dict[tuple[Key, int], Key] = {}
+    for key, name in names.items():
+        in_digits = key_of(_NUMBER_WITH_LETTERS.sub(lambda one: one[0].translate(_DIGITS), name))
+        if in_digits != key and in_digits in names:
+            yield in_digits, key
+        for place, word in enumerate(key[:_LONGEST_KEY]):
+            if word.isalpha() and _SHORTEST_MISSPELT < len(word) < 30:
+                for at in range(1, len(word)):
+                    short = (*key[:place], word[:at] + word[at + 1 :], *key[place + 1 :])
+                    if (first := shortened.setdefault((short, place), key)) != key:
+                        yield first, key
 
 
 def _slips_of(key: Key) -> Iterator[Key]:
@@ -144,9 +166,9 @@ def _slips_of(key: Key) -> Iterator[Key]:
 
 
 def odd_ones(names: Mapping[Key, str]) -> list[Key]:
-    """The names with no number, such as "ESD", where most are numbered like SIF-1."""
+    """The names with no number, such as "ESD", where at least half are numbered like SIF-1."""
     odd = [key for key in names if all(map(str.isalpha, key))]
-    return odd if odd and sum(map(is_labelled, names.values())) > len(odd) else []
+    return odd if odd and sum(map(is_labelled, names.values())) >= len(odd) else []
 
 
 def _shape(word: str) -> str:
