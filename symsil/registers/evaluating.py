@@ -13,7 +13,11 @@ from symsil.registers.files.csv_sheets import read_csv
 from symsil.registers.files.json_sheets import read_json
 from symsil.registers.files.sheets import Sheet
 from symsil.registers.files.xlsx_sheets import read_xlsx
-from symsil.registers.functions.assemblies import compute_assemblies, settle_subsystems
+from symsil.registers.functions.assemblies import (
+    compute_assemblies,
+    settle_parts,
+    settle_subsystems,
+)
 from symsil.registers.functions.membership import Membership, sort_by_function
 from symsil.registers.functions.stated_totals import doubtful_totals
 from symsil.registers.functions.targets import unread_targets
@@ -149,6 +153,7 @@ def _functions(
     functions = {}
     for key, members in membership.members.items():
         notices += settle_subsystems(membership.names[key], members)
+        notices += settle_parts(membership.names[key], members)
         functions[key] = safety_function(membership.names[key], members)
     rows = membership.rows
     if not functions and any(row.default_target or row.facts.keys() & TARGETS for row in rows):

@@ -107,3 +107,32 @@ def test_a_bare_number_in_a_comment_is_named(register, text, status):
 def test_a_slip_in_a_name_does_not_split_a_function(register, first, second, total):
     _, rows, _ = register(table(f"PT-1,{first},1oo1,100,1", f"XV-1,{second},1oo1,2000,1"))
     assert rows[0]["function_value"] == (total and close(total))
+
+
+def pair(fit, years=4, beta=0.02):
+    exposure = fit * FIT * years * YEAR
+    return ((1 - beta) * exposure) ** 2 / 3 + beta * exposure / 2
+
+
+@pytest.mark.parametrize(
+    ("tags", "total"),
+    [
+        (["XY-1A/B", "XA-1A/B", "XV-1A/B"], pair(3000)),
+        (["Solenoid valve", "Ball valve"], pair(2000)),
+        (["21-PT-1A/B", "Barrier", "21-ESDV-1A/B"], pair(2000) + pair(1000)),
+        (["SOV-1A/B", "XV-1A/B", "SOV-2A/B", "XV-2A/B"], 2 * pair(2000)),
+        (["PT-1A/B", "XV-1A/B"], 2 * pair(1000)),
+        (["XV-1A/B", "XV-2A/B"], 2 * pair(1000)),
+    ],
+)
+def test_the_parts_of_a_channel_are_found_by_their_names(register, tags, total):
+    content = table(*(f"{tag},SIF-1,1oo2,1000,4,2" for tag in tags))
+    status, rows, _ = register(content, "--check")
+    assert (status, rows[0]["function_value"]) == (0, close(total))
+    _, rows, _ = register(content, "--accept", f"row:2-{len(tags) + 1}")
+    assert rows[0]["function_value"] == close(len(tags) * pair(1000))
+
+
+def test_parts_that_cannot_be_sorted_into_channels_get_no_pass(register):
+    content = table(*(f"{tag},SIF-1,1oo2,1000,4,2" for tag in ("Solenoid", "XV-1", "XV-2")))
+    assert register(content, "--check")[0] == 1

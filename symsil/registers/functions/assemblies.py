@@ -5,18 +5,21 @@ one channel with a failed valve in the other.
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from symsil.errors import SymsilError, quote
 from symsil.evaluation.values import assess
 from symsil.model.voting import read_voting
+from symsil.registers.functions.channel_parts import likely_channels
 from symsil.registers.functions.models import OF_THE_GROUP, AlikeBlocks, Block
-from symsil.registers.instructions import option
-from symsil.registers.records import Effect, Notice, RegisterRow
+from symsil.registers.instructions import option, row_option
+from symsil.registers.records import Effect, Layout, Notice, RegisterRow
 from symsil.registers.wording.function_names import key_of
+from symsil.registers.wording.titles import read_title
 from symsil.request import Request
 from symsil.resolve.case import is_structural
 
@@ -132,6 +135,48 @@ def settle_subsystems(function: str, rows: Sequence[RegisterRow]) -> list[Notice
             finding = f"{which} are added up, which is optimistic if they form one channel"
             notices.append(Notice(finding, advice, Effect.NO_PASS, function))
     return notices
+
+
+def settle_parts(function: str, rows: Sequence[RegisterRow]) -> Iterator[Notice]:
+    """Make an assembly of rows that look like one channel's parts, where no column says more.
+
+    If it is not clear which of them go together, the function gets no pass.
+    """
+    for own, is_one_channel in likely_channels(_ungrouped(rows)):
+        first = own[0]
+        which = f"{', '.join(row.label for row in own)} of {quote(function)}"
+        accept = " ".join(row_option("accept", row.layout.sheet, row.number) for row in own)
+        if is_one_channel and len({tuple(map(row.words.get, OF_THE_GROUP)) for row in own}) == 1:
+            name = _unused_name(first.facts.get("tag", "parts"), rows, first.measure)
+            for row in own:
+                row.facts = {**row.facts, "assembly": name}
+            finding = f"by their names, {which} are taken to form one channel"
+            yield Notice(finding, f"give {accept} if each is voted on its own")
+        else:
+            finding = f"{which} are added up, which is optimistic if some form one channel"
+            advice = f"name those in a column assembly, or give {accept} if none do"
+            yield Notice(finding, advice, Effect.NO_PASS, function)
+
+
+def _ungrouped(rows: Sequence[RegisterRow]) -> list[RegisterRow]:
+    """The sound rows of which neither the file nor the user has said which others they go with."""
+    places = {
+        row: (row.facts.get("subsystem") or row, row.words["voting"], row.measure)
+        for row in rows
+        if not (row.errors or row.accepted or _says_assemblies(row.layout))
+    }
+    counts = Counter(places.values())
+    return [row for row, place in places.items() if counts[place] == 1]
+
+
+@lru_cache(maxsize=16)
+def _says_assemblies(layout: Layout) -> bool:
+    """Whether a table has a column of assemblies, or one of subsystems that the user ignores."""
+    return any(
+        one.name == "assembly"
+        or (one.ignored and read_title(one.title.lstrip("# ")).name in ("assembly", "subsystem"))
+        for one in layout.columns
+    )
 
 
 def _are_of_one_loop(rows: Sequence[RegisterRow]) -> bool:
