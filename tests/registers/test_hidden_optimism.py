@@ -136,3 +136,21 @@ def test_the_parts_of_a_channel_are_found_by_their_names(register, tags, total):
 def test_parts_that_cannot_be_sorted_into_channels_get_no_pass(register):
     content = table(*(f"{tag},SIF-1,1oo2,1000,4,2" for tag in ("Solenoid", "XV-1", "XV-2")))
     assert register(content, "--check")[0] == 1
+
+
+@pytest.mark.parametrize(
+    "note", [",,,[1e-6/h],,", ",,,,[days],", "Valves (intervals in months)", "Ventile (in Tagen)"]
+)
+def test_another_unit_among_the_rows_withholds_the_total(register, note):
+    _, rows, err = register(table(SENSOR_ROW, note, VALVE_ROW))
+    assert (rows[0]["function_value"], "row 3 may give another unit" in err) == (None, True)
+
+
+def test_a_note_that_repeats_the_unit_changes_nothing(register):
+    status, rows, _ = register(table(SENSOR_ROW, "Valves (in years)", VALVE_ROW), "--check")
+    assert (status, rows[0]["function_value"]) == (0, close(SENSOR + VALVE))
+
+
+def test_a_number_that_is_split_at_its_comma_withholds_the_total(register):
+    _, [row], err = register("SIF,Voting,TI [y],λDU [FIT],β [%]\nSIF-1,1oo1,1,2,000")
+    assert (row["function_value"], "'2,000'" in err) == (None, True)

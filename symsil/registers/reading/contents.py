@@ -10,7 +10,7 @@ from symsil.registers.instructions import Instructions
 from symsil.registers.reading import accounting, sum_rows
 from symsil.registers.reading.columns import OWN_RESULT, cells_at, read_columns
 from symsil.registers.reading.rows import Defaults, RowReader
-from symsil.registers.reading.stray_units import BareColumns, link_unit_columns
+from symsil.registers.reading.stray_units import BareColumns, changes_of_unit, link_unit_columns
 from symsil.registers.reading.tables import TITLE_ROWS, Table, TableFinder, cell_at
 from symsil.registers.reading.title_lines import read_title_lines
 from symsil.registers.records import Column, Layout, Notice, RegisterRow
@@ -221,6 +221,7 @@ class _SheetReader:
         unused = [_unused_cells(row, layout) for row in table.header]
         contents.notices += bare.doubts_from_notes(self.name, [*table.titles, *unused, *notes])
         contents.notices += bare.doubts_from_columns(groups)
+        contents.notices += changes_of_unit(layout, notes)
 
     def _heading(self, source: SheetRow) -> str:
         """The function that a row such as "SIF-2" or "Function: Overfill" names for those below."""

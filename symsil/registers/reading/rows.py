@@ -44,6 +44,8 @@ _HIDDEN_BY = {name: row.rivals for name, row in NUMBER_ROWS.items() if row.rival
 _HIDDEN_BY |= {name: (*_HIDDEN_BY[name], *CERTIFICATE) for name in DANGEROUS_RATES}
 _HIDDEN_BY |= dict.fromkeys(CERTIFICATE, DANGEROUS_RATES)
 """For each default, the parameters of a row that give the same thing in another way."""
+_AFTER_A_COMMA = re.compile(r"0\d\d")
+"""What is left of 2,000 or 1,050 in the next cell, where commas part the cells."""
 _PARTIAL_TESTS = ("pst_coverage", "pst_interval", "test_times")
 _DENIED_WITH = {
     **dict.fromkeys(_PARTIAL_TESTS, _PARTIAL_TESTS),
@@ -222,6 +224,9 @@ class RowReader:
             if name in CERTIFICATE and has_rates:
                 return  # An earlier result may be any text, such as "<1e-5" or "#REF!".
             raise
+        if place and _AFTER_A_COMMA.fullmatch(cell) and row.cells[place - 1].isdigit():
+            whole = f"{row.cells[place - 1]},{cell}"
+            doubt = f"{name}={cell} may be the end of {quote(whole)}, split at its comma."
         if name in TARGETS:
             _put(row.facts, name, repr(number), column)
             return

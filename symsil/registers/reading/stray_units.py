@@ -11,7 +11,7 @@ from symsil.registers.files.sheets import SheetRow
 from symsil.registers.instructions import option, row_option
 from symsil.registers.reading.columns import cells_at
 from symsil.registers.records import Column, Effect, Layout, Notice, row_label
-from symsil.registers.wording.spellings import NUMERIC, is_nothing, is_number, is_unit
+from symsil.registers.wording.spellings import NUMERIC, is_nothing, is_number, is_unit, unit_size
 from symsil.registers.wording.titles import fits
 from symsil.registers.wording.vocabulary import plain
 
@@ -85,6 +85,31 @@ def _owners(columns: Sequence[Column], place: int, units: list[str]) -> tuple[li
     if place - 1 in fitting:
         return [place - 1], True
     return (lacking, True) if len(lacking) == 1 else ([], False)
+
+
+def changes_of_unit(layout: Layout, notes: Sequence[SheetRow]) -> Iterator[Notice]:
+    """A notice of each note among the rows that gives another unit than the header does."""
+    with_units = [one for one in layout.columns if one.scale and one.unit_place is None]
+    for note in notes:
+        differing = [
+            column
+            for column, cell in zip(layout.columns, note.cells, strict=False)
+            if column in with_units and is_unit(cell)
+            if unit_size(column.name or "", cell) not in (None, column.scale)
+        ]
+        text = "" if any(map(is_number, note.cells)) else plain(" | ".join(note.cells))
+        for unit in (unit for unit, words in _UNIT_WORDS.items() if words.search(text)):
+            meant = [one for one in with_units if fits(one.name or "", unit)]
+            if all(one.scale != unit_size(one.name or "", unit) for one in meant):
+                differing += meant
+        if differing:
+            titles = ", ".join(quote(one.title) for one in dict.fromkeys(differing))
+            yield Notice(
+                f"{row_label(layout.sheet, note.number)} may give another unit for {titles}",
+                "repeat the header there or give the values with --cell, if it does, and give "
+                + row_option("ignore", layout.sheet, note.number),
+                Effect.NO_TOTAL,
+            )
 
 
 class BareColumns:
