@@ -146,12 +146,18 @@ def _results(row: RegisterRow) -> dict[str, object]:
     }
 
 
+def _note(standing: Standing) -> str:
+    """Why a total is withheld, or else why no pass may rest on it; empty if neither holds."""
+    obstacle = standing.function.obstacle
+    return standing.total.note or (f"unsettled: {obstacle}" if obstacle else "")
+
+
 def _totals(standing: Standing | None, with_verdict: bool) -> dict[str, object]:
     """The columns that hold the total of a row's safety function, and its verdict."""
     found: dict[str, object] = {
         "function_value": standing.total.value if standing else None,
         "function_sil_band": standing.total.sil_band if standing else None,
-        "function_note": standing.total.note if standing else "",
+        "function_note": _note(standing) if standing else "",
     }
     if with_verdict:
         outcome = standing.function.outcome if standing else None

@@ -4,6 +4,7 @@ The right totals are worked out here, from the textbook's formulas.
 """
 
 import io
+import json
 
 import pytest
 from support import close
@@ -154,3 +155,10 @@ def test_a_note_that_repeats_the_unit_changes_nothing(register):
 def test_a_number_that_is_split_at_its_comma_withholds_the_total(register):
     _, [row], err = register("SIF,Voting,TI [y],λDU [FIT],β [%]\nSIF-1,1oo1,1,2,000")
     assert (row["function_value"], "'2,000'" in err) == (None, True)
+
+
+def test_unread_numbers_still_forbid_a_pass_in_the_results(register):
+    _, rows, _ = register(table(VALVE_ROW, "valves are tested every 4 years"))
+    status, [row], _ = register(json.dumps(rows), "--check", "--sil", "2")
+    assert (status, row["function_verdict"]) == (1, "open")
+    assert register(json.dumps(rows), "--check", "--sil", "2", "--accept", "row:2")[0] == 0

@@ -67,6 +67,8 @@ class SafetyFunction:
     """None if it has no target."""
     reason: str = ""
     """Why the target is missed or open; for one that is met, what was checked."""
+    obstacle: str = ""
+    """What in the file stands in the way of a pass, whether or not it has a target."""
     is_incomplete: bool = False
     """Whether a group may be missing or wrong, so that it has no totals."""
 

@@ -67,6 +67,7 @@ def judge_functions(functions: Sequence[SafetyFunction], obstacles: Sequence[str
         if _is_a_near_miss(case):
             _judge_whole(case)
     for function, obstacle in zip(functions, obstacles, strict=True):
+        function.obstacle = obstacle or ""
         if function.sil_target:
             _conclude(function, function.sil_target, obstacle)
 

@@ -299,6 +299,9 @@ class RowReader:
         elif said.get("function_verdict") == "open":
             reason = "is of a function whose target was left open"
             row.deny_pass(reason, f"it {reason}: {fix}")
+        elif said.get("function_note", "").startswith("unsettled"):
+            reason = "is of a function that had an unsettled warning"
+            row.deny_pass(reason, f"it {reason}: {fix}")
 
 
 def _put(
