@@ -162,3 +162,19 @@ def test_unread_numbers_still_forbid_a_pass_in_the_results(register):
     status, [row], _ = register(json.dumps(rows), "--check", "--sil", "2")
     assert (status, row["function_verdict"]) == (1, "open")
     assert register(json.dumps(rows), "--check", "--sil", "2", "--accept", "row:2")[0] == 0
+
+
+def test_a_sheet_names_its_function(register):
+    head = ["Tag", "Voting", "λDU [FIT]", "TI [y]"]
+    sensor, valve = ["PT", "1oo1", 100, 1], ["XV", "1oo1", 2000, 1]
+    _, rows, _ = register({"SIF-1": [head, sensor, valve], "SIF-2": [head, valve]})
+    assert [row["function_value"] for row in rows[1:]] == [close(SENSOR + VALVE), close(VALVE)]
+    _, rows, _ = register({"SIF-1": [head, sensor], "Shared": [head, valve]})
+    assert rows[0]["function_value"] is None
+
+
+def test_a_unit_that_is_merged_below_two_titles_holds_for_both(register):
+    head = ["PLT-Sicherheitsfunktion", "Voting", "λDU", "λDD", "FST interval [y]"]
+    rows = [head, [None, None, "FIT"], ["SIF-1", "1oo1", 2000, 500, 1], "C2:D2"]
+    _, [row], _ = register({"Plant": rows}, "mttr=8h")
+    assert row["function_value"] == close(VALVE + 2500 * FIT * 8)

@@ -40,6 +40,8 @@ def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column
     for place in range(width):
         texts = list(dict.fromkeys(filter(None, (cell_at(row, place) for row in table.header))))
         spanning = [_spanning(row, place, sheet) for row in table.header[:-1]]
+        if unit := _merged_unit(table.header[-1], place, sheet):
+            texts.append(unit)
         try:
             column = _read_column(texts, list(filter(None, spanning)), place, table, finder)
         except SymsilError as error:
@@ -53,7 +55,7 @@ def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column
             ignore = option("ignore", f"column:column {place + 1}")
             faults.append(
                 f"columns {quote(twin.title)} and {quote(column.title)} both give {column.name}: "
-                f"put one table below the other, or give {ignore}"
+                f"put one table below the other, or give {ignore} if it only repeats the first"
             )
         columns.append(column)
     if faults:
@@ -89,6 +91,12 @@ def _spanning(row: SheetRow, place: int, sheet: Sheet) -> str:
             return cell_at(row, span.start)
     nearest = next(filter(None, reversed(row.cells[:place])), "")
     return "" if is_unit(nearest) or row.number in sheet.spans else nearest
+
+
+def _merged_unit(row: SheetRow, place: int, sheet: Sheet) -> str:
+    """The unit in the last row of a header whose cell is merged over this column, if any."""
+    text = _spanning(row, place, sheet) if row.number in sheet.spans else ""
+    return text if is_unit(text) else ""
 
 
 def _read_column(

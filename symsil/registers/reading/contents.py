@@ -76,7 +76,8 @@ def read_contents(sheets: Sequence[Sheet], given: Defaults, instructions: Instru
     if not contents.layouts:
         raise SymsilError(
             f"it has no header in its first {TITLE_ROWS} rows: name a column voting, and others "
-            "after the parameters, such as lambda_du and tau, or give --column TITLE=voting"
+            "after the parameters, such as lambda_du and tau, or give --column TITLE=voting; each "
+            "group must be a row, and not a column"
         )
     instructions.refuse_unused()
     if not contents.rows:
@@ -186,6 +187,9 @@ class _SheetReader:
         rows: list[RegisterRow] = []
         totals: list[sum_rows.StatedTotal] = []
         function = ""
+        if "function" not in places and not reader.defaults.get("function"):
+            # A workbook may have a sheet for each function.
+            function, fills_down = self.name if is_labelled(self.name) else "", True
         for source in table.body:
             named = cell_at(source, places["function"]) if "function" in places else ""
             is_voted = voting_in(cell_at(source, voting_place)) is not None

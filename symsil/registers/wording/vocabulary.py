@@ -57,14 +57,16 @@ _INPUTS = {
     "voting": "config configuration redundancy architektur struktur auswahl auswahlschaltung "
     "redundanz logiquedevote redondance votering arkitektur konfigurasjon konfiguration xooy",
     "function": "sifs functions safetyloop funktion sicherheitsfunktion schutzfunktion sifnr "
-    "fonction fonctiondesecurite fis funksjon sikkerhetsfunksjon",
+    "pltsicherheitsfunktion pltschutzfunktion sicherheitskreis fonctioninstrumenteedesecurite "
+    "instrumentertsikkerhetsfunksjon fonction fonctiondesecurite fis funksjon sikkerhetsfunksjon",
     "lambda_du": "ausfallratedu tauxdu tauxdedefaillancedu feilratedu sviktratedu dufeilrate",
     "lambda_dd": "ausfallratedd tauxdd tauxdedefaillancedd feilratedd sviktratedd ddfeilrate",
     "lambda_sd": "sd safedetected failsafedetected",
     "lambda_su": "su safeundetected failsafeundetected",
     "dc": "diagnosedeckungsgrad diagnosedeckung couverturedediagnostic couverturedudiagnostic "
     "diagnosedekning diagnostiskdekning",
-    "tau": "tproof ptinterval prufintervall pruefintervall prufzyklus pruffrist testintervall "
+    "tau": "fstinterval fullstrokeinterval fullstroketestinterval "
+    "tproof ptinterval prufintervall pruefintervall prufzyklus pruffrist testintervall "
     "wiederholungsprufung intervalledetest intervalledessai intervalledetests periodedetest "
     "intervalleentretests periodicite periodicitedetest periodicitedestests funksjonstestintervall",
     "test_frequency": "prooftestfrequency testfreq ptfrequency prufhaufigkeit frequencedetest "
@@ -109,7 +111,7 @@ _INPUTS = {
 _LABELS = {
     "tag": "tagno tagnumber tagname tagid tagnr messstelle pltstelle repere",
     "subsystem": "teilsystem soussysteme delsystem",
-    "description": "beschreibung bezeichnung designation beskrivelse service",
+    "description": "beschreibung bezeichnung designation beskrivelse service equipment",
     "source": "datasource quelle kilde",
     "label": "no nr item itemno pos position id line row rev revision version issue page date "
     "datum dato seite model modell modele serialno partno drawing pid area plant project projectno "
