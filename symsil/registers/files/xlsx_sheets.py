@@ -17,6 +17,8 @@ from symsil.registers.files.sheets import Comment, Sheet, SheetRow, Stored, fill
 _UNCOMPUTED = "(a formula with no stored result)"
 _EMPTY_RESULT = " "
 """Stands for a formula whose stored result is an empty text, to tell it from one with none."""
+_FORMULA = re.compile(rb"[<:]f[\s/>]")
+_FORMULA_WITH_RESULT = re.compile(rb"<f(?:\s[^<>]*)?(?:/>|>[^<]*</f>)<v>[^<\s]")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 """In a cell's number format: text in quotes, or one escaped character."""
 
@@ -37,18 +39,18 @@ def read_xlsx(data: bytes, path: Path) -> list[Sheet]:
 
 
 def _sheets(library: Any, data: bytes, path: Path) -> list[Sheet]:
-    book = library.load_workbook(io.BytesIO(data), read_only=True)
-    results = None
+    book = library.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    formulas = None
     sheets = []
     for page in book.worksheets:
         marks = _marks(page)
-        rows = filled_rows(_merged_down(marks, _rows(page)), path)
-        if any(_UNCOMPUTED in row.cells for row in rows):
-            # openpyxl gives either the formulas or their results, so the file is read twice.
-            results = results or library.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True
-            )
-            _fill_in_results(rows, _merged_down(marks, _rows(results[page.title])))
+        if marks.has_all_results:
+            rows = filled_rows(_merged_down(marks, _rows(page)), path)
+        else:
+            # openpyxl gives either the formulas or their results, so the page is read twice.
+            formulas = formulas or library.load_workbook(io.BytesIO(data), read_only=True)
+            rows = filled_rows(_merged_down(marks, _rows(formulas[page.title])), path)
+            _fill_in_results(rows, _merged_down(marks, _rows(page)))
         filled = [trimmed_row(*row) for row in rows if any(row.cells)]
         hidden = page.sheet_state != "visible"
         comments = tuple(_comments(library, book, page))
@@ -91,6 +93,8 @@ def _cell_text(cell: Any) -> str:
 
 def _number_text(value: float, number_format: str) -> Stored:
     """A number with the unit that its format shows."""
+    if number_format == "General":
+        return Stored(repr(value))
     # A cell that shows 5 % holds 0.05.
     if "%" in _LITERAL.sub("", number_format):
         return Stored(f"{Decimal(repr(value)).scaleb(2):f}%")
@@ -126,6 +130,8 @@ class _Marks(NamedTuple):
     merged_down: dict[int, list[_Merged]]
     spans: dict[int, list[range]]
     hidden_rows: frozenset[int]
+    has_all_results: bool
+    """Whether each formula has a stored result that is not empty."""
 
 
 def _marks(page: Any) -> _Marks:
@@ -141,7 +147,10 @@ def _marks(page: Any) -> _Marks:
             spans[first_row].append(range(first - 1, last))
     hidden = re.findall(rb'<(?:\w+:)?row ([^>]*\bhidden="(?:1|true)"[^>]*)>', xml)
     numbers = (number for tag in hidden for number in re.findall(rb'\br="(\d+)"', tag))
-    return _Marks(dict(merged), dict(spans), frozenset(map(int, numbers)))
+    formulas, results = (len(one.findall(xml)) for one in (_FORMULA, _FORMULA_WITH_RESULT))
+    # These patterns would find no formula in a page that is saved as UTF-16.
+    has_all_results = formulas == results and b"sheetData" in xml
+    return _Marks(dict(merged), dict(spans), frozenset(map(int, numbers)), has_all_results)
 
 
 def _merged_down(marks: _Marks, rows: Iterator[SheetRow]) -> Iterator[SheetRow]:
