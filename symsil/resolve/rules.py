@@ -395,6 +395,9 @@ class Rules:
         for name in OPTIONS:
             if name in self.used:
                 lines.append(option_line(name, self.options[name], self._origin(name)))
+        stops = "on_detected" in self.used and self.options["on_detected"] == "shutdown"
+        if stops and self.measure.spurious:
+            lines.append("The plant's stops for detected failures are not counted as trips")
         if self._multiplies_certificates():
             # A calculator carries the assumptions, and not the warnings.
             lines.append("A certificate's averages are multiplied in a vote, which is optimistic")

@@ -14,6 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::symsil.SymsilWarning")
 CERTIFIED = str(Path(__file__).parents[1] / "data" / "cases" / "certified-solver.toml")
 VALVE = {"lambda_du": 6e-7, "tau": 8760}
 PAIR = VALVE | {"beta": 0.05}
+SENSOR = {"lambda_du": 1e-8, "lambda_dd": 4e-6, "lambda_s": 1e-6, "tau": 8760, "mttr": 8}
 
 
 def rows(analysis):
@@ -180,3 +181,20 @@ def test_solve_shortens_the_interval_where_that_saves_trips():
     found = solve("2oo2", sil=2, mttfs="1e7 h", **given)
     assert found.interval == pytest.approx(1000, rel=0.02)
     assert "misses mttfs" in found.reason
+
+
+@pytest.mark.parametrize(("years", "status"), [(20, "met"), (50, "not checked"), (200, "missed")])
+@pytest.mark.parametrize("keyword", ["on_detected", "sensor_on_detected", None])
+def test_mttfs_gets_no_pass_that_rests_on_leaving_out_the_stops(keyword, years, status):
+    """Trips come at 1000 FIT, or every 114 years. With stops at 4000 FIT, it is 22.83 years."""
+    own, override = ({}, {keyword: "shutdown"}) if keyword else ({"on_detected": "shutdown"}, {})
+    sensor = Component("sensor", **SENSOR, **own)
+    model = Group("function", "series", [sensor, Component("PLC", pfd=1e-5, lambda_s=0)])
+    trips = rows(analyse(model, mttfs=f"{years} years", **override))["mttfs"]
+    assert trips.status == status
+    assert ("stops every 22.83 years" in trips.note) == (status == "not checked")
+
+
+def test_detected_failures_that_a_vote_tolerates_do_not_stop_the_plant():
+    found = analyse("1oo2", beta=0, on_detected="shutdown", mttfs="50 years", **SENSOR)
+    assert rows(found)["mttfs"].status == "met"

@@ -105,6 +105,16 @@ def test_a_figure_beside_a_redundant_voting_is_that_of_the_group(register):
     assert row["value"] == close(0.9e-3**2 + 1e-4)
 
 
+def test_the_stops_for_detected_failures_can_withhold_a_pass(tmp_path):
+    """Trips come every 114 years. With the stops, the plant is down every 22.8 years."""
+    path = tmp_path / "plant.csv"
+    rows = [f"{name},1oo1,1e-8,4e-6,1e-6,{years} years" for name, years in (("A", 50), ("B", 20))]
+    path.write_text("\n".join(["SIF,voting,lambda_du,lambda_dd,lambda_s,target_mttfs", *rows]))
+    given = {"tau": "1y", "mttr": "8", "on_detected": "shutdown"}
+    register = evaluate_register(path, given, ["pfd"], lambda share: None)
+    assert [function.outcome for function in register.functions] == ["open", "met"]
+
+
 def random_function(draw, name):
     """A function's rows, and apart from them its structure and its target."""
     target = {"sil": draw.choice([1, 2, 3]), "route": draw.choice(["1H", "2H"])}

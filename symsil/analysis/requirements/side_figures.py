@@ -1,7 +1,11 @@
 """The figures that rrf and mttfs need, whichever measure was asked for."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from symsil.errors import SymsilError
 from symsil.evaluation.values import Evaluation, assess
@@ -9,6 +13,7 @@ from symsil.evaluation.verdict import SideFigure
 from symsil.model.sil_target import SilTarget, is_probability_on_demand
 from symsil.quantities.measures import MEASURES
 from symsil.request import Request
+from symsil.resolve.case import Case
 from symsil.resolve.overrides import Overridden
 
 _SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
@@ -48,7 +53,8 @@ def side_figures(
         needed["mttfs"] = "mttfs"
     for name, measure in needed.items():
         evaluation, gap = evaluated[measure] = evaluate_beside(request, given, measure)
-        figures[name] = SideFigure(evaluation.figure if evaluation else None, gap)
+        stop_rate = _stop_rate(evaluation, given) if evaluation and name == "mttfs" else 0.0
+        figures[name] = SideFigure(evaluation.figure if evaluation else None, gap, stop_rate)
         if evaluation:
             warnings += evaluation.general_warnings
             defaults |= dict.fromkeys(evaluation.numeric_case.case.assumptions, name)
@@ -77,6 +83,36 @@ def _assess(request: Request, measure: str, given: Mapping[str, object]) -> Eval
         return assess(request.but(measure), given)
     except SymsilError:
         return assess(request.but(measure, MEASURES[measure].usual_method), given)
+
+
+def _stop_rate(trips: Evaluation, given: Mapping[str, object]) -> ArrayLike:
+    """How often detected failures stop the plant: the part of pfh that `shutdown` takes away."""
+    if not _stopping(trips.numeric_case.case):
+        return 0.0
+    request = trips.request.but("pfh", "simplified")
+    model = Overridden(request.resolver.require_structure(), given)
+    # A certificate's pfh is the same on both sides, so 0 can stand in for one that is not given.
+    settings = dict(given) | {
+        f"{one.name}.pfh": 0
+        for one in model.structure.components
+        if model.source(one, "pfd") and not model.source(one, "pfh")
+    }
+    running_on = {
+        name: "repair" if isinstance(raw, str) and raw.strip().lower() == "shutdown" else raw
+        for name, raw in settings.items()
+    }
+    try:
+        # What still stops the plant has the word from the model, and needs an override.
+        for name in _stopping(request.for_numbers(running_on).case):
+            running_on[f"{name}.on_detected"] = "repair"
+        return np.maximum(assess(request, running_on).value - assess(request, settings).value, 0.0)
+    except SymsilError:
+        return math.inf
+
+
+def _stopping(case: Case) -> list[str]:
+    """Name the components whose detected failures can stop the plant."""
+    return [one.name for one in case.parts if one.options["on_detected"] == "shutdown"]
 
 
 def _without_safe_rates(request: Request, given: Mapping[str, object]) -> list[str]:

@@ -42,6 +42,11 @@ class SideFigure:
     figure: Figure | None
     gap: str = ""
     """Why there is no figure, or why it may be too good."""
+    stop_rate: ArrayLike = 0.0
+    """How often detected failures stop the plant under `shutdown`, which mttfs leaves out.
+
+    It is infinite if there are such stops and their rate is unknown.
+    """
 
 
 @dataclass(frozen=True)
@@ -130,10 +135,26 @@ def judge_least(name: str, least: float, side: SideFigure, sil_target: SilTarget
     passes = passes & (achieved >= least)
     if shortfall is None and not np.all(passes):
         shortfall = f"{name} is {words(value)}, and the least is {words(least)}"
-    status = _status(passes, has_gap=bool(side.gap))
+    if not note and np.all(passes):
+        note = _missed_with_stops(achieved, side.stop_rate, least)
+    status = _status(passes, has_gap=bool(note))
     shown = f"at most {words(value)}" if side.gap else words(value)
     row = Requirement(name, required, shown, status, note, least, value, shortfall)
     return Finding(row, passes)
+
+
+def _missed_with_stops(mttfs: ArrayLike, stop_rate: ArrayLike, least: float) -> str:
+    """A note if the time between trips is long enough only because the stops are left out."""
+    if not np.any(stop_rate):
+        return ""
+    with np.errstate(divide="ignore"):
+        hours = float(np.min(1 / (1 / np.asarray(mttfs) + np.asarray(stop_rate))))
+    if hours >= least:
+        return ""
+    left_out = "it leaves out the stops for detected failures (on_detected = shutdown)"
+    if hours == 0:
+        return f"{left_out}, whose rate could not be computed"
+    return f"{left_out}; with them, the plant stops every {hours / HOURS_IN_YEAR:.4g} years"
 
 
 def judge_ceiling(name: str, ceiling: Ceiling | None, sil_target: SilTarget) -> Finding:

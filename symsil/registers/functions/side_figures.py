@@ -1,5 +1,6 @@
 """The figures that a target needs beside the measure that was asked for, such as mttfs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,7 +16,41 @@ from symsil.registers.records import RegisterRow
 
 def side_figures(totals: Sequence[Total], measure: str) -> dict[Total, SideFigure]:
     """For each total, the figure of the same groups by another measure."""
+    others = _by_measure(totals, measure)
+    figures = {total: _side_figure(total, other) for total, other in others.items()}
+    if MEASURES[measure].spurious:
+        stopping = [total for total in totals if any(map(_stops_plant, total.rows))]
+        for total, rate in _stop_rates(stopping).items():
+            figures[total] = replace(figures[total], stop_rate=rate)
+    return figures
+
+
+def _stops_plant(row: RegisterRow) -> bool:
+    return row.words.get("on_detected", "").lower() == "shutdown"
+
+
+def _stop_rates(totals: Sequence[Total]) -> dict[Total, float]:
+    """How often detected failures stop the plant: the part of pfh that `shutdown` takes away."""
+    stopped = _by_measure(totals, "pfh")
+    running_on = _by_measure(totals, "pfh", runs_on=True)
+    rates = {}
+    for total in totals:
+        rate = 0.0
+        for block, other in zip(stopped[total].blocks, running_on[total].blocks, strict=True):
+            if block.value is not None and other.value is not None:
+                rate += max(other.value - block.value, 0.0)
+            elif any(_stops_plant(row) and "pfd" not in row.numbers for row in block.rows):
+                rate = math.inf
+        rates[total] = rate
+    return rates
+
+
+def _by_measure(totals: Sequence[Total], measure: str, runs_on: bool = False) -> dict[Total, Total]:
+    """Compute each total's groups by a measure. With `runs_on`, `repair` replaces `shutdown`."""
     twins = {row: _twin(row, measure) for total in totals for row in total.rows}
+    for twin in twins.values():
+        if runs_on and _stops_plant(twin):
+            twin.words["on_detected"] = "repair"
     for batch in batches(list(twins.values())):
         compute(batch, None)
     refused = [twin for twin in twins.values() if twin.errors]
@@ -25,7 +60,7 @@ def side_figures(totals: Sequence[Total], measure: str) -> dict[Total, SideFigur
         compute(batch, None)
     others = {one: Total(measure, blocks_of([twins[row] for row in one.rows])) for one in totals}
     compute_assemblies(block for other in others.values() for block in other.blocks)
-    return {total: _side_figure(total, other) for total, other in others.items()}
+    return others
 
 
 def _has_no_safe_rate(row: RegisterRow) -> bool:
