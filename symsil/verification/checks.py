@@ -28,7 +28,7 @@ from symsil.verification.delivered.calculators import check_python
 from symsil.verification.dimensions import has_unknown_units, unit_fault
 from symsil.verification.effort import Effort
 from symsil.verification.evidence import Failed, compare, within
-from symsil.verification.expected_values import check_defaults, checked_points, expected_value
+from symsil.verification.expected_values import check_defaults, expectations
 from symsil.verification.general import check_fixed_votings
 from symsil.verification.limiting_cases import has_extras, limiting_cases
 from symsil.verification.model_at_point import plant_at
@@ -237,12 +237,12 @@ def _numerics(formula: Formula) -> str:
     errors = [
         compare(
             value_at(formula, point),
-            expected_value(formula, point),
+            expected,
             _CLOSED_FORM_TOLERANCE,
             "the closed form differs from the independent numerics",
             point,
         )
-        for point in checked_points(formula)
+        for point, expected in expectations(formula)
     ]
     part = sp.Symbol("PFD_CCF")
     if formula.method == "exact" and part in formula.definitions:

@@ -1,6 +1,7 @@
 """What the oracle expects of a formula, and the points at which it expects anything."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy as sp
 
@@ -52,9 +53,19 @@ def chain_value(reading: ChainAtPoint, measure: str) -> Real:
     return described_chains.probability(chain)
 
 
+@lru_cache(maxsize=2)  # Several checks ask in turn, and the oracle is the slowest part of each.
+def expectations(formula: Formula) -> list[tuple[Point, Real]]:
+    """Each point at which the measure is defined, with the value that the oracle expects there.
+
+    The measure mdt is not defined for a function that never fails.
+    """
+    found = [(point, expected_value(formula, point)) for point in _points(formula)]
+    return [(point, value) for point, value in found if not mp.isnan(value)]
+
+
 def checked_points(formula: Formula) -> list[Point]:
-    """The points at which the measure is defined: mdt is not, for a function that never fails."""
-    return [point for point in _points(formula) if not mp.isnan(expected_value(formula, point))]
+    """The points at which the measure is defined."""
+    return [point for point, _ in expectations(formula)]
 
 
 def _points(formula: Formula) -> list[Point]:
