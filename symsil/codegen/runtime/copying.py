@@ -8,7 +8,7 @@ import ast
 import inspect
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from types import ModuleType
 from typing import NamedTuple
@@ -44,9 +44,10 @@ class _Edit(NamedTuple):
     text: str
 
 
-def names_read(source: str) -> set[str]:
+@lru_cache(maxsize=256)  # Every module that is written holds the same pieces of the runtime.
+def names_read(source: str) -> frozenset[str]:
     """Every plain name in some Python source."""
-    return {node.id for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)}
+    return frozenset(node.id for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name))
 
 
 class Runtime:
@@ -87,10 +88,7 @@ class Runtime:
         }
         for module in self.modules:
             sources |= self._functions_and_classes(inspect.getsource(module))
-        return {
-            name: _Definition(source, frozenset(names_read(source)))
-            for name, source in sources.items()
-        }
+        return {name: _Definition(source, names_read(source)) for name, source in sources.items()}
 
     def _functions_and_classes(self, source: str) -> dict[str, str]:
         """The source of each in one module, as a calculator has it."""

@@ -61,7 +61,7 @@ def python_module(functions: Sequence[Function], header: str) -> str:
     checks = [writer.checks() for writer in writers]
     names = names_read("\n".join([*formulas, *checks]))
     runtime = NUMPY_RUNTIME.source_for(names)
-    names |= names_read("\n".join(runtime))
+    names = names.union(*map(names_read, runtime))
     return render(
         "module.py.jinja",
         header=[ascii_text(line) for line in header.splitlines()],

@@ -31,7 +31,8 @@ class AgeingChannel:
             return mp.zero
 
         def failed(u: Real) -> Real:
-            up, down = mp.exp(-self.hazard(u)), -mp.expm1(-self.hazard(u))
+            hazard = self.hazard(u)
+            up, down = mp.exp(-hazard), -mp.expm1(-hazard)
             return sum(comb(n, j) * down**j * up ** (n - j) for j in range(m, n + 1))
 
         # The quadrature's tolerance is absolute, and the integrand may be steep at 0.
