@@ -4,7 +4,7 @@ import html
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import sympy as sp
 
@@ -24,6 +24,17 @@ _NARROWEST_PROSE = 40
 
 class Given(float):
     """An input, which is shown with all its digits, where a result is rounded."""
+
+
+class Typeset(str):
+    """Text that is already set for the table's format. Its own letters only give its width."""
+
+    markup: str
+
+    def __new__(cls, letters: str, markup: str) -> Self:
+        text = super().__new__(cls, letters)
+        text.markup = markup
+        return text
 
 
 @dataclass(frozen=True)
@@ -68,12 +79,17 @@ def cell_text(cell: Cell) -> str:
     return figure(cell) if isinstance(cell, float) else str(cell)
 
 
+def escaped(cell: Cell, escape: Callable[[str], str]) -> str:
+    """A caption, or a cell of text or a number, escaped for one format."""
+    return cell.markup if isinstance(cell, Typeset) else escape(cell_text(cell))
+
+
 def typeset_cells(
     table: Table, escape: Callable[[str], str], maths: Callable[[sp.Expr], str]
 ) -> list[list[str]]:
     """The header and then each row, with text escaped and mathematics typeset for one format."""
     return [
-        [maths(cell) if isinstance(cell, sp.Expr) else escape(cell_text(cell)) for cell in row]
+        [maths(cell) if isinstance(cell, sp.Expr) else escaped(cell, escape) for cell in row]
         for row in (table.header, *table.rows)
     ]
 
@@ -101,7 +117,7 @@ def table_markdown(table: Table) -> str:
         table, markdown.escape, lambda cell: markdown.inline(as_latex(cell))
     )
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    return "\n".join([markdown.escape(table.caption), "", *lines])
+    return "\n".join([escaped(table.caption, markdown.escape), "", *lines])
 
 
 def table_html(table: Table) -> str:

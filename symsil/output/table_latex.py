@@ -30,16 +30,16 @@ class _Column:
     """Its width with no text wrapped."""
 
 
-def table_latex(table: Table, paged: bool = False) -> str:
+def table_latex(table: Table, paged: bool = False, type_size: float = 1) -> str:
     """The table as tabulars for amsmath and booktabs; a wide one is cut into several panels.
 
     A `paged` table shows its caption and may run over pages. It needs longtable, and the commands
-    of symsil's preamble.
+    of symsil's preamble. `type_size` is the size in which the caller sets it, as a share of 10 pt.
     """
     header, *rows = typeset_cells(table, latex.paragraph, _maths)
     has_fractions = any(r"\frac" in cell for row in (header, *rows) for cell in row)
     blocks = []
-    for number, panel in enumerate(_panels(table)):
+    for number, panel in enumerate(_panels(table, type_size)):
         formats = _column_formats(panel)
         head = [r"\toprule"]
         if any(header):
@@ -68,7 +68,7 @@ def _maths(cell: sp.Expr) -> str:
     return r"$\displaystyle \begin{aligned}[t]&" + r"\\&".join(lines) + r"\end{aligned}$"
 
 
-def _measured(place: int, cells: Sequence[Cell]) -> _Column:
+def _measured(place: int, cells: Sequence[Cell], type_size: float) -> _Column:
     """Measure a column. Text may wrap between its words; mathematics is already broken."""
     texts, maths = [], []
     for cell in cells:
@@ -78,7 +78,8 @@ def _measured(place: int, cells: Sequence[Cell]) -> _Column:
             texts.append(cell_text(cell))
     natural = max([*maths, *map(text_width, texts)])
     words = [min(_WIDEST_WORD, text_width(word) + 3) for text in texts for word in text.split()]
-    return _Column(place, min(natural, max([_NARROWEST_PROSE, *maths, *words])), natural)
+    least = min(natural, max([_NARROWEST_PROSE, *maths, *words]))
+    return _Column(place, type_size * least, type_size * natural)
 
 
 def _spare_width(columns: Sequence[_Column]) -> float:
@@ -86,10 +87,10 @@ def _spare_width(columns: Sequence[_Column]) -> float:
     return latex.PAGE_WIDTH - sum(column.least + _GAP for column in columns)
 
 
-def _panels(table: Table) -> list[list[_Column]]:
+def _panels(table: Table, type_size: float) -> list[list[_Column]]:
     """Cut the columns into sets that fit the page together. Each set repeats the first column."""
     columns = zip(table.header, *table.rows, strict=True)
-    first, *others = (_measured(place, cells) for place, cells in enumerate(columns))
+    first, *others = (_measured(place, cells, type_size) for place, cells in enumerate(columns))
     panels = [[first]]
     for column in others:
         if len(panels[-1]) > 1 and _spare_width([*panels[-1], column]) < 0:

@@ -32,6 +32,10 @@ _STEP = sp.Symbol("m", integer=True)
 """The index of a sum over steps of time."""
 
 
+class InOrder(sp.Add):  # type: ignore[misc]
+    """A sum whose terms are printed as they are given. Make it with `evaluate=False`."""
+
+
 class Quotient(NamedTuple):
     """A product's factors above and below the line."""
 
@@ -241,7 +245,7 @@ def _factor_key(factor: sp.Expr) -> tuple[Any, ...]:
 def _ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     """The terms of a sum in a textbook's order, with a positive one first."""
     terms = list(sp.Add.make_args(expr))
-    if len(terms) == 1:
+    if len(terms) == 1 or isinstance(expr, InOrder):
         return terms
     constant = next((term for term in terms if term.is_Number), None)
     ascending = constant is not None and constant > 0 and not expr.has(_STEP)

@@ -53,12 +53,12 @@ class _Axes:
     def grid(self) -> list[float]:
         """The values of y that get a line and a label."""
         if not self.bottom:
-            return _round_values(0, self.top, 5)
+            return round_values(0, self.top, 5)
         first, last = round(math.log10(self.bottom)), round(math.log10(self.top))
         return [10.0**power for power in range(first, last + 1, 1 + (last - first) // 10)]
 
 
-def _round_values(start: float, end: float, most: int) -> list[float]:
+def round_values(start: float, end: float, most: int) -> list[float]:
     """The multiples of a round step within a range, with at most so many steps."""
     span = end - start
     decade = 10.0 ** math.floor(math.log10(span / most))
@@ -137,7 +137,7 @@ def _draw_axes(drawing: Drawing, axes: _Axes, x_label: str, y_label: str) -> Non
         y = axes.down(value)
         drawing.line((_LEFT - 3, y), (_RIGHT, y), stroke=GREY, weight=0.3)
         drawing.label(_LEFT - 5, y, _short(value), "end")
-    for tick in _round_values(axes.start, axes.end, _MOST_TICKS):
+    for tick in round_values(axes.start, axes.end, _MOST_TICKS):
         x = axes.across(tick)
         drawing.line((x, _BOTTOM), (x, _BOTTOM + 3))
         drawing.label(x, _BOTTOM + 9, f"{tick:g}")

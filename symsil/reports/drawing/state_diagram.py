@@ -48,7 +48,7 @@ class _Arrow(NamedTuple):
     is_test: bool = False
 
 
-def state_diagram(chain: ResolvedChain) -> Drawing | None:
+def state_diagram(chain: ResolvedChain, use_graphviz: bool = True) -> Drawing | None:
     """Draw a chain's states, its transitions and the moves of its tests; None if too large."""
     arrows = _arrows(chain)
     if len(chain.states) > _MAX_STATES or len(arrows) > _MAX_ARROWS:
@@ -66,16 +66,16 @@ def state_diagram(chain: ResolvedChain) -> Drawing | None:
         caption += " A note such as → 0 stands for an arrow to that state."
     edges = [Edge(a.source, a.target, label_width(a.label, _LABEL_SIZE)) for a in arrows]
     drawings = []
-    for layout in _layouts(len(chain.states), edges):
+    for layout in _layouts(len(chain.states), edges, use_graphviz):
         drawings.append(_drawn(caption, chain, arrows, folded, layout))
         if _shrinking(drawings[-1]) <= _LEGIBLE_SHRINKING:
             break
     return min(drawings, key=_shrinking)
 
 
-def _layouts(count: int, edges: list[Edge]) -> Iterator[Layout]:
+def _layouts(count: int, edges: list[Edge], use_graphviz: bool) -> Iterator[Layout]:
     """The layouts to try, from the clearest. Our own is the most compact, and needs no Graphviz."""
-    for direction in ("LR", "TB"):
+    for direction in ("LR", "TB") if use_graphviz else ():
         if layout := by_graphviz(count, edges, direction):
             yield layout
     yield in_rows(count, edges)
