@@ -1,4 +1,4 @@
-"""Naming the formulas of a chapter by what sets them apart, such as their voting or method."""
+"""Naming the formulas of a listing by what sets them apart, such as their voting or method."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -181,6 +181,12 @@ def build(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="The folder to write.")
     ] = Path("generated"),
+    only: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--only", metavar="SCRIPT", help="Build this script's files alone, and not the book."
+        ),
+    ] = None,
 ) -> None:
     """Write a handbook and code from the scripts in derivations/.
 
@@ -195,7 +201,7 @@ def build(
     if not is_file(output):
         raise SymsilError("a build has many files, so it cannot go to -: give a folder")
     try:
-        files = building.generate(Path("derivations"), say)
+        files = building.generate(Path("derivations"), say, only or ())
     except Unverified as failure:
         say(f"nothing was written, as a formula failed verification: {failure}")
         raise typer.Exit(1) from None
