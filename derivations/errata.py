@@ -1,23 +1,24 @@
-"""Faults in the literature.
-
-Where a printed formula or figure differs from what holds, each shown by a computation.
-"""
+"""Errata of the literature."""
 
 import csv
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from _book import YEAR
 
 import symsil
+from symsil.handbook.blocks import Block, Points
 
-PART = 14
-YEAR = 8760
+KIND = "appendix"
+PART = 3
+QUESTION = "Where does a printed formula or figure differ from what holds?"
+
 Entry = tuple[str, str, str, str]
 """Where, as printed, what holds, and the demonstration."""
 
@@ -32,7 +33,12 @@ def _value(
 def _versus(case: str, printed: float, holds: float) -> str:
     if math.isclose(printed, holds, rel_tol=1e-4):
         raise ValueError(f"{case}: the two values agree, so they show nothing")
-    return f"{case}: {printed:.4g} as printed, against {holds:.4g}."
+    return f"{case}: {_figure(printed)} as printed, against {_figure(holds)}."
+
+
+def _figure(value: float) -> str:
+    size = f"{abs(value):.4g}" if abs(value) >= 0.01 else f"{abs(value):.3e}"
+    return f"−{size}" if value < 0 else size
 
 
 def _variants(case: str, voting: str, measure: str, method: str, **given: Any) -> str:
@@ -46,14 +52,14 @@ def _t6a() -> Iterator[Entry]:
     fit = 1 + 2 * 4 / 8 + (-4.847e-4 * 4 + 1.047e-2 * 2 - 1.054e-2) * 12
     yield (
         "8.3.4",
-        "The test/replacement factor is a curve fit, cut at second order.",
-        "It is a finite polynomial in 1/Z.",
+        "The test/replacement factor is printed as a curve fit, cut at second order.",
+        "It is exactly a polynomial in 1/Z.",
         _versus("x = 2, y = 3, Z = 1", fit, float(symsil.factors.test_replacement(2, 3, 1))),
     )
     yield (
         "8.4",
         "The final PFD has no residual common cause.",
-        "It belongs there, as in 8.3.2. Without it the result is optimistic.",
+        "It needs one, as in 8.3.2. Without it the result is optimistic.",
         _variants(
             "1oo2, 100 FIT, β 5 %, one year, coverage 90 %, ten years",
             "1oo2",
@@ -79,7 +85,7 @@ def _jigar_formulas() -> Iterator[Entry]:
     }
     yield (
         "4.40",
-        "A detected common cause lasts τ/2.",
+        "A detected common cause is taken to last τ/2.",
         "It lasts MTTR.",
         _variants(
             "1oo2, 1000 FIT detected and 1 undetected, β 5 %, one year, 8 h",
@@ -93,7 +99,7 @@ def _jigar_formulas() -> Iterator[Entry]:
     yield (
         "4.39 and Appendix C",
         "The equation repairs at the whole undetected rate; the tables take β out of it.",
-        "symsil follows the equation.",
+        "symsil follows the equation throughout.",
         _variants(
             "1oo2, 5000 FIT, β 10 %, 4380 h, MRT 365 h, by the tables",
             "1oo2",
@@ -110,8 +116,8 @@ def _jigar_formulas() -> Iterator[Entry]:
     )
     yield (
         "6.29",
-        "The detected state averages its rate times τ/2.",
-        "About its rate times MTTR, since μτ is not small.",
+        "The mean probability of the detected state is given as its rate times τ/2.",
+        "It is about its rate times MTTR, since μτ is not small.",
         _versus("1000 FIT, one year, 8 h", 1e-6 * YEAR / 2, _value(one)),
     )
     dd, du, mu_dd, mu_du = 1e-6, 1e-7, 1 / 8, 1 / 4388
@@ -122,7 +128,7 @@ def _jigar_formulas() -> Iterator[Entry]:
     yield (
         "6.42 to 6.44",
         "The detected rate multiplies the detected repair rate.",
-        "The undetected rate does.",
+        "The undetected rate multiplies it.",
         _versus(
             "The undetected state, with 1000 and 100 FIT, 8 h and 4388 h",
             dd * mu_dd / (mu_dd * mu_du + dd * mu_dd + dd * mu_du),
@@ -133,7 +139,7 @@ def _jigar_formulas() -> Iterator[Entry]:
     yield (
         "Table 7.1",
         "Rausand's 1oo4 has the divisor 4.",
-        "It is 5.",
+        "The divisor is 5.",
         _versus("The coefficient", 1 / 4, float(leading.as_coeff_Mul()[0])),
     )
     ageing: dict[str, Any] = {"lambda_du": 5e-6, "tau": 4380, "shape": 1.5, "beta": 0}
@@ -141,7 +147,7 @@ def _jigar_formulas() -> Iterator[Entry]:
     yield (
         "7.19",
         "The factor 2 stands inside the power.",
-        "It stands outside, as in 7.20; the tables use that.",
+        "It belongs outside, as in 7.20, and the tables use that.",
         _versus(
             "1oo2, 5000 FIT, 4380 h, shape 1.5",
             float(np.mean(1 - 2 * np.exp(-hazard) + np.exp(-(2**1.5) * hazard))),
@@ -163,7 +169,7 @@ def _jigar_formulas() -> Iterator[Entry]:
     )
     yield (
         "8.3.2",
-        "The down time for testing is the dangerous rate times the test's duration.",
+        "The down time for testing is given as the dangerous rate times the test's duration.",
         "A channel is out for its duration over τ, whatever its rate.",
         _versus(
             "1oo1, 1000 FIT, 2 h in a year",
@@ -179,13 +185,13 @@ def _jigar_tables() -> Iterator[Entry]:
         cut_sets = symsil.analyse("subsea-psd").cut_sets
     pairs = [c for c in cut_sets if len(c.members) == 2 and "relay" not in c.members]
     shown = "; ".join(
-        f"{' and '.join(c.members).replace('_', ' ')} {c.value:.3g}" for c in reversed(pairs)
+        f"{c.value:.3g} for {' with '.join(c.members).replace('_', ' ')}" for c in reversed(pairs)
     )
     yield (
         "Table 9.1",
-        "The labels of cut sets 4 to 7.",
+        "Cut sets 4 to 7 have the wrong labels.",
         "The values belong to SEM–SEM, LT–SEM, LT–SEM and LT–LT.",
-        f"{shown}.",
+        f"symsil finds {shown}.",
     )
     cell: dict[str, Any] = {"lambda_d": 5e-6, "dc": 0.6, "tau": 4380, "beta": 0}
     said, used = (
@@ -196,8 +202,8 @@ def _jigar_tables() -> Iterator[Entry]:
         "Appendix C",
         "Repair is said to take 8 h.",
         "The tables follow from MRT = 365 h and MTTR = 730 h.",
-        f"1oo1, 5000 FIT, DC 60 %, 4380 h: 8 h gives {said:.3g}, "
-        f"and those times give the printed {used:.3g}.",
+        f"1oo1, 5000 FIT, DC 60 %, 4380 h: 8 h gives {said:.2e}, "
+        f"and those times give the printed {used:.2e}.",
     )
     cell |= {"beta": 0.1, "beta_d": 0.05, "mttr": 730, "mrt": 365}
     yield (
@@ -233,7 +239,7 @@ def _glaesner() -> Iterator[Entry]:
     yield (
         "8-28",
         "The second row does not sum to zero.",
-        "It lacks the transition from 1 to 3, which his script has.",
+        "It needs the transition from 1 to 3, which his script has.",
         _versus("PFDavg", without, whole),
     )
     with warnings.catch_warnings(action="ignore"):
@@ -242,8 +248,8 @@ def _glaesner() -> Iterator[Entry]:
         )
     yield (
         "Table 10-3",
-        "The IEC and simplified columns, for sensors and logic.",
-        "They are swapped; Table 6-2 is right.",
+        "The IEC and simplified columns are swapped, for the sensors and the logic.",
+        "Table 6-2 is right.",
         f"IEC gives {iec[0].value:.3g} and {iec[1].value:.3g}; the simplified "
         f"formulas give {plain[0].value:.3g} and {plain[1].value:.3g}.",
     )
@@ -254,15 +260,15 @@ def _dang() -> Iterator[Entry]:
     sound = _state(shipped, "ok")
     yield (
         "13",
-        "A has no leading 1.",
+        "The sum A has no leading 1.",
         "The probabilities must sum to 1.",
         _versus("Their sum", 1 / (1 - sound), 1),
     )
     chain: Any = symsil.load("demand-1oo2")
     rates, state = chain.resolved.rates, chain.states.index("demand")
     leaving = sp.expand(sp.Add(*(rate for (source, _), rate in rates.items() if source == state)))
-    hidden = ", ".join(
-        str(leaving.coeff(sp.Symbol(name))).replace("beta", "β")
+    hidden = " and ".join(
+        str(leaving.coeff(sp.Symbol(name))).replace("beta", "β").replace("-", "−")
         for name in ("lambda_du", "lambda_su")
     )
     yield (
@@ -271,19 +277,19 @@ def _dang() -> Iterator[Entry]:
         "That of state 18 has the dangerous undetected rate twice.",
         "The balance equations define the chain; the second of those rates is the safe one.",
         f"What the other equations receive from state 18 has the factors {hidden} on the "
-        f"two rates. That chain gives PFS = {_value('demand-1oo2'):.6g}.",
+        f"two rates. That chain gives PFS = {_value('demand-1oo2'):.5e}.",
     )
     trips = {"lambda_s": 1e-6, "beta_s": 0}
     yield (
         "30",
-        "The PFS of 1oo2 is the square of the system's expected trips, over 3.",
+        "The PFS of 1oo2 is given as the square of the system's expected trips, over 3.",
         "Equations 1 and 2 give about half of the expected trips.",
         _variants("1000 FIT, one year", "1oo2", "pfs", "dang", **trips),
     )
     pfs = 1e-12
     yield (
         "70 and 71",
-        "y² + 2y − 1 + PFS = 0.",
+        "The equation is printed as y² + 2y − 1 + PFS = 0.",
         "From 69, y is 1 less the root of PFS.",
         _versus(
             "STR times t, at PFS = 1e-12",
@@ -294,9 +300,9 @@ def _dang() -> Iterator[Entry]:
     audit = symsil.check("12*lambda_s^3*mttr", "2oo4", "str")
     yield (
         "Table III, ISA 2oo4",
-        "The rate is cubed, times MTTR.",
-        "That is no rate. symsil takes the square.",
-        f"The check of units: {audit.checks[0].detail}.",
+        "The formula has the rate cubed, times MTTR.",
+        "That is no rate, so symsil takes the square.",
+        f"The check of units finds that {audit.checks[0].detail.replace('h^-2', '1/h²')}.",
     )
     bands = [
         symsil.analyse("1oo1", "pfh", lambda_du=rate, tau=730).sil_band
@@ -304,7 +310,7 @@ def _dang() -> Iterator[Entry]:
     ]
     yield (
         "Table I",
-        "The PFH band of SIL 1 is from 1e-4 to below 1e-5, which is empty.",
+        "The PFH band of SIL 1 is given as from 1e-4 to below 1e-5, which is empty.",
         "It is from 1e-6 to below 1e-5.",
         "9.9e-7, 1.1e-6 and 9.9e-6 per hour lie in the bands "
         f"{bands[0]}, {bands[1]} and {bands[2]}.",
@@ -396,19 +402,45 @@ def _unmet_figure() -> symsil.Table:
     return symsil.Table(caption, ["voting", "λ", "τ", "printed", "computed"], rows)
 
 
-def errata() -> list[symsil.Table]:
-    """Errata.
+def _listed(entries: Iterable[Entry]) -> Points:
+    return Points(
+        [
+            f"**{where}.** {printed} **Instead:** {holds} **Check:** {shown}"
+            for where, printed, holds, shown in entries
+        ]
+    )
 
-    Places where a printed formula or figure differs from what holds. Some may come from the
-    conversion of a source to text, and not from its authors.
-    """
-    sources = {
-        "The 61508 Association (2024).": _t6a(),
-        "Jigar (2013), formulas.": _jigar_formulas(),
-        "Jigar (2013), tables.": _jigar_tables(),
-        "Glæsner (2017).": _glaesner(),
-        "Dang, Schwarz and Börcsök.": _dang(),
-    }
-    header = ["where", "as printed", "what holds", "demonstration"]
-    tables = [symsil.Table(source, header, list(entries)) for source, entries in sources.items()]
-    return [*tables, _unmet_cells(), _unmet_multipliers(), _unmet_figure()]
+
+def reading() -> Iterator[Block]:
+    """How to read an entry."""
+    yield (
+        "Each entry names a place in its source, by the number of its equation or section unless "
+        "it says otherwise. It then gives what is printed there, what holds, and a computation "
+        "that shows the difference. Some slips may come from the conversion of a source to text, "
+        "and not from its authors. symsil uses the corrected form. For several of them, "
+        "`variant=printed` gives the printed one."
+    )
+
+
+def association() -> Iterator[Block]:
+    """The 61508 Association (2024)."""
+    yield _listed(_t6a())
+
+
+def jigar() -> Iterator[Block]:
+    """Jigar (2013)."""
+    yield from (
+        _listed([*_jigar_formulas(), *_jigar_tables()]),
+        _unmet_cells(),
+        _unmet_multipliers(),
+    )
+
+
+def glaesner() -> Iterator[Block]:
+    """Glæsner (2017)."""
+    yield from (_listed(_glaesner()), _unmet_figure())
+
+
+def dang() -> Iterator[Block]:
+    """Dang, Schwarz and Börcsök."""
+    yield _listed(_dang())

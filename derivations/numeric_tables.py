@@ -1,67 +1,46 @@
 """Numeric tables."""
 
-import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from _book import YEAR, percent, value
 
 import symsil
+from symsil.handbook.blocks import Block
 
-PART = 5
+KIND = "appendix"
+PART = 1
+QUESTION = "What do the formulas of IEC 61508-6 give for common data?"
+CALCULATORS = ["pfd_iec61508", "pfh_iec61508"]
+
 VOTINGS = "1oo1", "2oo2", "1oo2", "2oo3", "1oo3"
-RATES = 5e-8, 2.5e-7, 5e-7, 2.5e-6, 5e-6, 2.5e-5
-YEAR = 8760
+RATES = np.array([5e-8, 2.5e-7, 5e-7, 2.5e-6, 5e-6, 2.5e-5])
+REPAIR = 8
 
 
-def _table(measure: str, tau: int, name: str) -> symsil.Table:
+def _table(measure: str, tau: int, caption: str) -> symsil.Table:
     rows = []
     for voting in VOTINGS:
         for dc in 0, 0.6, 0.9, 0.99:
             for beta in (0.02, 0.1, 0.2) if voting[0] != voting[-1] else (0,):
-                with warnings.catch_warnings(action="ignore"):
-                    values = [
-                        symsil.evaluate(
-                            voting,
-                            measure,
-                            "iec61508",
-                            lambda_d=rate,
-                            dc=dc,
-                            beta=beta,
-                            beta_d=beta / 2,
-                            tau=tau,
-                            mttr=8,
-                        )
-                        for rate in RATES
-                    ]
-                rows.append(
-                    [
-                        voting,
-                        f"{100 * dc:g} %",
-                        f"{100 * beta:g} %" if beta else "",
-                        *(float(value) if value <= 0.1 else "> 0.1" for value in values),
-                    ]
-                )
-    header = ["voting", "DC", "β", *(f"{rate:.1e}".replace("e-0", "e-") for rate in RATES)]
-    return symsil.Table(
-        f"Proof test every {name}. The columns are the dangerous rate per hour.", header, rows
+                given = {"dc": dc, "beta": beta, "beta_d": beta / 2, "tau": tau, "mttr": REPAIR}
+                figures = value(voting, measure, "iec61508", lambda_d=RATES, **given)
+                cells = (float(one) if one <= 0.1 else "> 0.1" for one in figures)
+                rows.append([voting, percent(dc), percent(beta) if beta else "", *cells])
+    header = ["voting", "DC", "$beta$", *(f"{rate:.1e}" for rate in RATES)]
+    return symsil.Table(f"{caption}, by the dangerous rate $lambda_d$ per hour.", header, rows)
+
+
+def tables() -> Iterator[Block]:
+    """The tables."""
+    yield (
+        f"These tables are computed from the formulas of [[iec61508]], with repair in {REPAIR} h "
+        "and $beta_d = beta/2$. $PFH$ assumes a shutdown on a detected failure, and can be far too "
+        "low at a high coverage. Where $lambda_du tau$ exceeds about 0.1, the formulas are too "
+        "high."
     )
-
-
-def table_pfd() -> list[symsil.Table]:
-    """PFDavg in the manner of IEC 61508-6.
-
-    Computed from the formulas of Annex B, with repair in 8 h and half of β for detected failures.
-    The formulas are too high where the rate times the interval exceeds about 0.1.
-    """
-    intervals = {
-        "six months": YEAR // 2,
-        "year": YEAR,
-        "two years": 2 * YEAR,
-        "ten years": 10 * YEAR,
-    }
-    return [_table("pfd", tau, name) for name, tau in intervals.items()]
-
-
-def table_pfh() -> list[symsil.Table]:
-    """PFH in the manner of IEC 61508-6.
-
-    Per hour, on the same data, and with a shutdown on a detected failure.
-    """
-    return [_table("pfh", tau, name) for name, tau in {"month": YEAR // 12, "year": YEAR}.items()]
+    years = {"six months": YEAR // 2, "year": YEAR, "two years": 2 * YEAR, "ten years": 10 * YEAR}
+    for name, tau in years.items():
+        yield _table("pfd", tau, f"$PFD_avg$ with a proof test every {name}")
+    for name, tau in {"month": YEAR // 12, "year": YEAR}.items():
+        yield _table("pfh", tau, f"$PFH$ with a proof test every {name}")

@@ -37,7 +37,7 @@ def test_reference_values(example, measure, expected):
     ],
 )
 def test_glaesners_chains(name, expected):
-    chain, _ = runpy.run_path(str(ROOT / "derivations" / "markov_glaesner.py"))[
+    chain, _ = runpy.run_path(str(ROOT / "derivations" / "calculators" / "markov_glaesner.py"))[
         f"glaesner_{name}"
     ]()
     assert symsil.evaluate(chain) == close(expected, rel=1e-10)

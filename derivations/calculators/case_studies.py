@@ -1,7 +1,8 @@
-"""Two real safety functions.
+"""Whole safety functions."""
 
-Two real safety functions. Their model files ship with symsil.
-"""
+import warnings
+
+from own_architecture import OVERFILL
 
 import symsil
 
@@ -27,4 +28,15 @@ def subsea_shutdown() -> list[symsil.Formula]:
     """
     model = symsil.load("subsea-psd")
     methods = "simplified", "iec61508", "exact", "fta"
-    return [symsil.derive(model, "pfd", method) for method in methods]
+    # The docstring says what the warning about fta would.
+    with warnings.catch_warnings(action="ignore", category=symsil.SymsilWarning):
+        return [symsil.derive(model, "pfd", method) for method in methods]
+
+
+def overfill_protection() -> list[symsil.Formula]:
+    """Overfill protection of a tank.
+
+    A radar gauge and a level switch are tested in turn. Either can stop the pump or close the
+    inlet valve, which is tested twice as often.
+    """
+    return [symsil.derive(OVERFILL, "pfd", method) for method in ("simplified", "exact")]
