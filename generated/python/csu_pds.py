@@ -13,7 +13,7 @@ InputError = ValueError
 InputWarning = UserWarning
 
 
-def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
+def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
     """1oo1: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -23,8 +23,8 @@ def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        p_tif [0 to 1]: probability of a failure that no test can reveal
         test_duration [h]: time for which a test takes a channel out
+        p_tif [0 to 1]: probability of a failure that no test can reveal
 
     Assumptions:
       - mrt = mttr (default).
@@ -32,7 +32,7 @@ def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta.
+      - Without effect on csu: beta.
       - DTU_R takes one MTTR and one beta for all dangerous failures. While a channel is out,
         the others carry on.
       - p_tif and test_duration are 0 unless given. A test takes all channels out, unless
@@ -45,18 +45,19 @@ def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_1oo1(
-        _formula_of_csu_1oo1, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+        _formula_of_csu_1oo1, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
     )
 
 
-def _formula_of_csu_1oo1(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
+def _formula_of_csu_1oo1(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+    _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     PFD = lambda_du*tau/2.0  # undetected failures
     DTU_R = (lambda_du + lambda_dd)*mttr  # down time for repair
     DTU_T = test_duration/tau  # down time for testing
     return p_tif + DTU_R + DTU_T + PFD
 
 
-def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
+def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
     """1oo2: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -66,8 +67,8 @@ def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; default 0
-        p_tif [0 to 1]: probability of a failure that no test can reveal
         test_duration [h]: time for which a test takes a channel out
+        p_tif [0 to 1]: probability of a failure that no test can reveal
 
     Assumptions:
       - mrt = mttr (default).
@@ -89,11 +90,12 @@ def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_1oo2(
-        _formula_of_csu_1oo2, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+        _formula_of_csu_1oo2, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
     )
 
 
-def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
+def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+    _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     C_1oo2 = 1.0  # the voting's factor on beta
     PFD = (lambda_du*tau)**2/3.0 + beta*C_1oo2*lambda_du*tau/2.0  # undetected failures
     # down time for repair
@@ -105,7 +107,7 @@ def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_dura
     return DTU_R + DTU_T + PFD + TIF
 
 
-def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
+def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
     """2oo2: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -115,8 +117,8 @@ def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        p_tif [0 to 1]: probability of a failure that no test can reveal
         test_duration [h]: time for which a test takes a channel out
+        p_tif [0 to 1]: probability of a failure that no test can reveal
 
     Assumptions:
       - mrt = mttr (default).
@@ -138,11 +140,12 @@ def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_2oo2(
-        _formula_of_csu_2oo2, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+        _formula_of_csu_2oo2, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
     )
 
 
-def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
+def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+    _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     PFD = lambda_du*tau  # undetected failures
     DTU_R = 2.0*(lambda_du + lambda_dd)*mttr  # down time for repair
     DTU_T = test_duration/tau  # down time for testing
@@ -150,7 +153,7 @@ def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_dura
     return DTU_R + DTU_T + PFD + TIF
 
 
-def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
+def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
     """1oo3: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -160,8 +163,8 @@ def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; default 0
-        p_tif [0 to 1]: probability of a failure that no test can reveal
         test_duration [h]: time for which a test takes a channel out
+        p_tif [0 to 1]: probability of a failure that no test can reveal
 
     Assumptions:
       - mrt = mttr (default).
@@ -183,11 +186,12 @@ def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_1oo3(
-        _formula_of_csu_1oo3, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+        _formula_of_csu_1oo3, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
     )
 
 
-def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
+def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+    _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     C_1oo3 = 0.5  # the voting's factor on beta
     PFD = (lambda_du*tau)**3/4.0 + beta*C_1oo3*lambda_du*tau/2.0  # undetected failures
     # down time for repair
@@ -200,7 +204,7 @@ def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_dura
     return DTU_R + DTU_T + PFD + TIF
 
 
-def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
+def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
     """2oo3: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -210,8 +214,8 @@ def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; default 0
-        p_tif [0 to 1]: probability of a failure that no test can reveal
         test_duration [h]: time for which a test takes a channel out
+        p_tif [0 to 1]: probability of a failure that no test can reveal
 
     Assumptions:
       - mrt = mttr (default).
@@ -233,11 +237,12 @@ def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, tes
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_2oo3(
-        _formula_of_csu_2oo3, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+        _formula_of_csu_2oo3, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
     )
 
 
-def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
+def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+    _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     C_2oo3 = 2.0  # the voting's factor on beta
     PFD = (lambda_du*tau)**2 + beta*C_2oo3*lambda_du*tau/2.0  # undetected failures
     # down time for repair
@@ -254,7 +259,7 @@ def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_dura
 
 
 def _check_and_run_csu_1oo1(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -280,12 +285,12 @@ def _check_and_run_csu_1oo1(
             beta = 1.0  # It has no effect.
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if p_tif.__class__ is not float:
-        p_tif = _read("p_tif", p_tif)
-        _all_floats &= type(p_tif) is float
     if test_duration.__class__ is not float:
         test_duration = _read("test_duration", test_duration)
         _all_floats &= type(test_duration) is float
+    if p_tif.__class__ is not float:
+        p_tif = _read("p_tif", p_tif)
+        _all_floats &= type(p_tif) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -293,11 +298,11 @@ def _check_and_run_csu_1oo1(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and p_tif >= 0.0 and p_tif <= 1.0
         and test_duration >= 0.0 and test_duration <= 1000000000000.0
+        and p_tif >= 0.0 and p_tif <= 1.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -308,15 +313,15 @@ def _check_and_run_csu_1oo1(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
         _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
+        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_1oo2(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -343,12 +348,12 @@ def _check_and_run_csu_1oo2(
             beta = 0.0
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if p_tif.__class__ is not float:
-        p_tif = _read("p_tif", p_tif)
-        _all_floats &= type(p_tif) is float
     if test_duration.__class__ is not float:
         test_duration = _read("test_duration", test_duration)
         _all_floats &= type(test_duration) is float
+    if p_tif.__class__ is not float:
+        p_tif = _read("p_tif", p_tif)
+        _all_floats &= type(p_tif) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -356,11 +361,11 @@ def _check_and_run_csu_1oo2(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and p_tif >= 0.0 and p_tif <= 1.0
         and test_duration >= 0.0 and test_duration <= 1000000000000.0
+        and p_tif >= 0.0 and p_tif <= 1.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -371,15 +376,15 @@ def _check_and_run_csu_1oo2(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
         _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
+        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_2oo2(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -405,12 +410,12 @@ def _check_and_run_csu_2oo2(
             beta = 1.0  # It has no effect.
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if p_tif.__class__ is not float:
-        p_tif = _read("p_tif", p_tif)
-        _all_floats &= type(p_tif) is float
     if test_duration.__class__ is not float:
         test_duration = _read("test_duration", test_duration)
         _all_floats &= type(test_duration) is float
+    if p_tif.__class__ is not float:
+        p_tif = _read("p_tif", p_tif)
+        _all_floats &= type(p_tif) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -418,11 +423,11 @@ def _check_and_run_csu_2oo2(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and p_tif >= 0.0 and p_tif <= 1.0
         and test_duration >= 0.0 and test_duration <= 1000000000000.0
+        and p_tif >= 0.0 and p_tif <= 1.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -433,15 +438,15 @@ def _check_and_run_csu_2oo2(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
         _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
+        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_1oo3(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -468,12 +473,12 @@ def _check_and_run_csu_1oo3(
             beta = 0.0
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if p_tif.__class__ is not float:
-        p_tif = _read("p_tif", p_tif)
-        _all_floats &= type(p_tif) is float
     if test_duration.__class__ is not float:
         test_duration = _read("test_duration", test_duration)
         _all_floats &= type(test_duration) is float
+    if p_tif.__class__ is not float:
+        p_tif = _read("p_tif", p_tif)
+        _all_floats &= type(p_tif) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -481,11 +486,11 @@ def _check_and_run_csu_1oo3(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and p_tif >= 0.0 and p_tif <= 1.0
         and test_duration >= 0.0 and test_duration <= 1000000000000.0
+        and p_tif >= 0.0 and p_tif <= 1.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -496,15 +501,15 @@ def _check_and_run_csu_1oo3(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
         _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
+        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_2oo3(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -531,12 +536,12 @@ def _check_and_run_csu_2oo3(
             beta = 0.0
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if p_tif.__class__ is not float:
-        p_tif = _read("p_tif", p_tif)
-        _all_floats &= type(p_tif) is float
     if test_duration.__class__ is not float:
         test_duration = _read("test_duration", test_duration)
         _all_floats &= type(test_duration) is float
+    if p_tif.__class__ is not float:
+        p_tif = _read("p_tif", p_tif)
+        _all_floats &= type(p_tif) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -544,11 +549,11 @@ def _check_and_run_csu_2oo3(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and p_tif >= 0.0 and p_tif <= 1.0
         and test_duration >= 0.0 and test_duration <= 1000000000000.0
+        and p_tif >= 0.0 and p_tif <= 1.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -559,11 +564,11 @@ def _check_and_run_csu_2oo3(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
         _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
+        _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -652,6 +657,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -663,6 +670,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -30,7 +30,7 @@ def probability_1oo2_under_demands(
         mu_de [/h]: a symbol of the model; default 0.01
         mu_rn [/h]: a symbol of the model; default 1e-6
         mttr [h]: time to restore after a detected or safe failure; default 8
-        diagnostic_interval [h]: a symbol of the model; default 24
+        diagnostic_interval [h]: interval of the diagnostic test; default 24
         lifetime [h]: a symbol of the model; default 87600
         gamma [0 to 1]: a symbol of the model; default 0.01
 
@@ -267,7 +267,7 @@ def frequency_1oo2_under_demands(
         mu_de [/h]: a symbol of the model; default 0.01
         mu_rn [/h]: a symbol of the model; default 1e-6
         mttr [h]: time to restore after a detected or safe failure; default 8
-        diagnostic_interval [h]: a symbol of the model; default 24
+        diagnostic_interval [h]: interval of the diagnostic test; default 24
         lifetime [h]: a symbol of the model; default 87600
         gamma [0 to 1]: a symbol of the model; default 0.01
 
@@ -609,7 +609,7 @@ def _check_and_run_probability_1oo2_under_demands(
         _Input("gamma", gamma, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=13157, planner=_InPlace)
 
 
 def _check_and_run_frequency_1oo2_under_demands(
@@ -724,7 +724,7 @@ def _check_and_run_frequency_1oo2_under_demands(
         _Input("gamma", gamma, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=13157, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -813,6 +813,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -824,6 +826,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -39,7 +39,7 @@ def pfd_koon(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -92,7 +92,7 @@ def pfh_koon(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
@@ -316,6 +316,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -327,6 +329,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -35,7 +35,7 @@ def mdt_1oo1(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on mdt: beta, beta_d.
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
@@ -1301,6 +1301,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1312,6 +1314,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):
@@ -1416,40 +1428,81 @@ def _time_average(
     polynomials of at most this `degree`, and no exponential in them falls faster than at the
     rate `decay`. No array passed to them has more than about `cells` elements.
     """
-    calendars, which = _distinct_calendars(ratios)
-    arrays = [which, unit, decay, *values]
-    shape = np.broadcast_shapes(*set(map(np.shape, arrays)))
-    which, unit, decay, *values = (np.broadcast_to(array, shape).ravel() for array in arrays)
-    order = np.argsort(which, kind="stable")
-    bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
+    shape = np.broadcast_shapes(*set(map(np.shape, [unit, decay, *values, *ratios])))
+    unit, decay, *values = (_spread(one, shape).ravel() for one in [unit, decay, *values])
     means = np.zeros((results, unit.size))
-    for number, calendar in enumerate(calendars):
-        members = order[bounds[number] : bounds[number + 1]]
-        cut = _Pieces(clocks(*calendar))
-        widths, ages = cut.widths, cut.ages
-        if first_piece_only:
-            widths, ages = widths[:1], ages[:, :1]
-        # Panels halve towards the start of a piece until the first spans at most four e-folds.
-        folds = decay[members] * unit[members] * widths.max()
-        halvings = np.ceil(np.log2(np.maximum(folds / 4, 1)))
-        counts = np.unique(halvings) if halvings.any() else [0]
-        for count in counts:
-            alike = halvings == count
-            points, weights = _panel_rule(int(count), _nodes_needed(degree, folds[alike].max()))
-            pieces_at_once = min(widths.size, max(1, cells // points.size))
-            rows_at_once = max(1, cells // (points.size * pieces_at_once))
+    for calendar, members in _rows_by_calendar(ratios, shape):
+        widths, ages = _widths_and_ages(clocks(*calendar), first_piece_only)
+        folds = decay[_as_slice(members)] * unit[_as_slice(members)] * widths.max()
+        for alike, (points, weights) in _rules_for(members, folds, degree):
+            pieces_at_once = max(1, cells // points.size)
             for first in range(0, widths.size, pieces_at_once):
                 some = slice(first, first + pieces_at_once)
-                at = (ages[:, some, None] + widths[some, None] * points).reshape(len(ages), -1, 1)
+                at = (ages[:, some, None] + widths[some, None] * points).reshape(len(ages), -1)
                 shares = (widths[some, None] * weights).ravel() / widths.sum()
-                for rows in _row_batches(members[alike], rows_at_once):
-                    hours = at * unit[rows]
-                    integrands = at_instant(*hours, *(value[rows] for value in values))
-                    for mean, integrand in zip(means, integrands, strict=True):
-                        mean[rows] += shares @ np.broadcast_to(integrand, hours.shape[1:])
+                for start in range(0, alike.size, cells):
+                    rows = _as_slice(alike[start : start + cells])
+                    own = [value[rows] for value in values]
+                    sums = _weighted_sums(at_instant, at, shares, unit[rows], own, cells)
+                    for mean, total in zip(means, sums, strict=True):
+                        mean[rows] += total
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
     return means.reshape(results, *shape)
+
+
+def _widths_and_ages(clocks, first_piece_only):
+    """The pieces that a mean needs, as `Pieces` has them. A lone periodic test needs no cutting."""
+    tests, *others = (schedule for clock in clocks for schedule in clock.schedules)
+    if not others and tests.every == tests.period:
+        return np.array([tests.every]), np.zeros((1, 1))
+    cut = _Pieces(clocks)
+    return (cut.widths[:1], cut.ages[:, :1]) if first_piece_only else (cut.widths, cut.ages)
+
+
+def _weighted_sums(
+    at_instant,
+    at,
+    shares,
+    unit,
+    values,
+    cells,
+):
+    """Add up each integrand over some nodes, which have these shares and the ages `at`."""
+    nodes_at_once = cells // unit.size
+    sums = None
+    for first in range(0, shares.size, nodes_at_once):
+        if nodes_at_once == 1:
+            # With many values one node fills the cache, and NumPy need not broadcast.
+            hours = [age * unit for age in at[:, first].tolist()]
+            parts = [shares.item(first) * one for one in at_instant(*hours, *values)]
+        else:
+            some = slice(first, first + nodes_at_once)
+            grid = at[:, some, None] * unit
+            integrands = at_instant(*grid, *values)
+            parts = [shares[some] @ _spread(one, grid.shape[1:]) for one in integrands]
+        sums = parts if sums is None else list(map(np.add, sums, parts))
+    return sums
+
+
+def _spread(value, shape):
+    """The value as an array of this shape. Most have it already, and broadcasting takes time."""
+    if isinstance(value, np.ndarray) and value.shape == shape:
+        return value
+    return np.broadcast_to(value, shape)
+
+
+def _rows_by_calendar(ratios, shape):
+    """Each distinct set of ratios, with the sorted numbers of the rows that have it."""
+    if not ratios:
+        yield (), np.arange(math.prod(shape))
+        return
+    calendars, which = _distinct_calendars(ratios)
+    which = np.broadcast_to(which, shape).ravel()
+    order = np.argsort(which, kind="stable")
+    bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
+    for number, calendar in enumerate(calendars):
+        yield calendar, order[bounds[number] : bounds[number + 1]]
 
 
 def _distinct_calendars(ratios):
@@ -1462,28 +1515,43 @@ def _distinct_calendars(ratios):
     return calendars, which.reshape(columns[0].shape)
 
 
-def _row_batches(rows, size):
-    """Sorted row numbers, `size` at a time; as slices, which need no copy, if they have no gaps."""
-    start, stop = int(rows[0]), int(rows[-1]) + 1
-    for first in range(0, rows.size, size):
-        if stop - start == rows.size:
-            yield slice(start + first, min(start + first + size, stop))
-        else:
-            yield rows[first : first + size]
+def _rules_for(rows, folds, degree):
+    """Group rows by the rule that they need, where `folds` has the e-folds of each in one piece.
+
+    Those below one e-fold stand apart, so that a few high rates do not slow all the low ones.
+    """
+    if (most := folds.max()) < 1:
+        yield rows, _panel_rule(0, _nodes_needed(degree, most))
+        return
+    # Panels halve towards the start of a piece until the first spans at most four e-folds.
+    halvings = np.ceil(np.log2(np.maximum(folds / 4, 1)))
+    groups = np.where(folds < 1, -1, halvings)
+    for group in np.unique(groups):
+        alike = groups == group
+        yield rows[alike], _panel_rule(max(0, int(group)), _nodes_needed(degree, folds[alike].max()))
+
+
+def _as_slice(rows):
+    """Sorted row numbers as a slice, which selects with no copy, if they have no gaps."""
+    start, stop = rows.item(0), rows.item(-1) + 1
+    return slice(start, stop) if stop - start == rows.size else rows
+
+
+def _reach(degree, nodes):
+    """The most e-folds, up to 1, for which a rule's first error term is at most 1e-14 of the mean.
+
+    The integrand is a polynomial of this degree, times exponentials that fall by those e-folds.
+    """
+    order = 2 * nodes - degree
+    inverse_error = (2 * nodes + 1) * math.comb(2 * nodes, nodes) ** 2 * math.factorial(order)
+    return math.exp(min(0, (math.log(inverse_error) + math.log(1e-14 / (degree + 1))) / order))
 
 
 def _nodes_needed(degree, folds):
-    """The fewest nodes for which the rule's first error term is below rounding.
-
-    The integrand is a polynomial of this degree, times exponentials that fall by `folds`.
-    """
+    """The fewest nodes that reach this many e-folds. The most take those of a whole panel."""
     least = degree // 2 + 1
-    for nodes in range(least, least + 10):
-        order = 2 * nodes - degree
-        rule = 1 / ((2 * nodes + 1) * math.comb(2 * nodes, nodes) ** 2)
-        if folds < 1 and rule * (degree + 1) * folds**order / math.factorial(order) < 1e-15:
-            return nodes
-    return least + 10
+    enough = (nodes for nodes in range(least, least + 10) if folds < _reach(degree, nodes))
+    return next(enough, least + 10)
 
 
 def _panel_rule(halvings, nodes):

@@ -33,7 +33,7 @@ def mdt_1oo1(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on mdt: beta, beta_d.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; mdt is a ratio of two upper bounds, so it may
@@ -541,7 +541,7 @@ def _check_and_run_mdt_1oo1(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -606,7 +606,7 @@ def _check_and_run_mdt_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -670,7 +670,7 @@ def _check_and_run_mdt_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -735,7 +735,7 @@ def _check_and_run_mdt_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -800,7 +800,7 @@ def _check_and_run_mdt_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -864,7 +864,7 @@ def _check_and_run_mdt_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -929,7 +929,7 @@ def _check_and_run_mdt_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -994,7 +994,7 @@ def _check_and_run_mdt_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1059,7 +1059,7 @@ def _check_and_run_mdt_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mdt_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1123,7 +1123,7 @@ def _check_and_run_mdt_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = 'mdt is undefined, as the function never fails (or too rarely for a float): give a dangerous failure rate above 0'
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1212,6 +1212,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1223,6 +1225,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

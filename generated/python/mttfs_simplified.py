@@ -24,7 +24,7 @@ def mttfs_1oo1(*, lambda_s, mttr=None, beta_s=None):
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
-      - Without effect on this result: beta_s.
+      - Without effect on mttfs: beta_s.
       - The channels are identical; failure modes are independent, with constant rates.
       - Each rate times its down time is small; the result is never above the exact one.
 
@@ -318,7 +318,7 @@ def _check_and_run_mttfs_1oo1(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_1oo2(_formula, lambda_s, mttr, beta_s):
@@ -355,7 +355,7 @@ def _check_and_run_mttfs_1oo2(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_2oo2(_formula, lambda_s, mttr, beta_s):
@@ -391,7 +391,7 @@ def _check_and_run_mttfs_2oo2(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_1oo3(_formula, lambda_s, mttr, beta_s):
@@ -428,7 +428,7 @@ def _check_and_run_mttfs_1oo3(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_2oo3(_formula, lambda_s, mttr, beta_s):
@@ -464,7 +464,7 @@ def _check_and_run_mttfs_2oo3(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_3oo3(_formula, lambda_s, mttr, beta_s):
@@ -500,7 +500,7 @@ def _check_and_run_mttfs_3oo3(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_1oo4(_formula, lambda_s, mttr, beta_s):
@@ -537,7 +537,7 @@ def _check_and_run_mttfs_1oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_2oo4(_formula, lambda_s, mttr, beta_s):
@@ -573,7 +573,7 @@ def _check_and_run_mttfs_2oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_3oo4(_formula, lambda_s, mttr, beta_s):
@@ -609,7 +609,7 @@ def _check_and_run_mttfs_3oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_mttfs_4oo4(_formula, lambda_s, mttr, beta_s):
@@ -645,7 +645,7 @@ def _check_and_run_mttfs_4oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -734,6 +734,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -745,6 +747,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

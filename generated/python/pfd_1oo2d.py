@@ -35,11 +35,8 @@ def pfd_1oo2d_current(
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): detected failures stop the plant where
-        they defeat the function by themselves, and then count neither in pfh nor as a spurious
-        trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -91,12 +88,9 @@ def pfd_1oo2d_older(
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time.
-      - on_detected = shutdown (this method's default): detected failures stop the plant where
-        they defeat the function by themselves, and then count neither in pfh nor as a spurious
-        trip.
       - form = older.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -212,7 +206,7 @@ def _check_and_run_pfd_1oo2d_current(
         _Input("comparison_efficiency", comparison_efficiency, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2d_older(
@@ -286,7 +280,7 @@ def _check_and_run_pfd_1oo2d_older(
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -382,6 +376,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -393,6 +389,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

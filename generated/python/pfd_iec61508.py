@@ -34,9 +34,9 @@ def pfd_1oo1(
       - on_detected = shutdown (this method's default): detected failures stop the plant where
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on pfd: beta, beta_d.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -77,7 +77,7 @@ def pfd_1oo2(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -124,7 +124,7 @@ def pfd_2oo2(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
@@ -166,7 +166,7 @@ def pfd_1oo3(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -215,7 +215,7 @@ def pfd_2oo3(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -262,7 +262,7 @@ def pfd_3oo3(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
@@ -304,7 +304,7 @@ def pfd_1oo4(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -355,7 +355,7 @@ def pfd_2oo4(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -404,7 +404,7 @@ def pfd_3oo4(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
 
     IEC 61508-6:2010, Annex B, for any koon and unlike channels as in Jigar (2013), sections 4.3
@@ -451,7 +451,7 @@ def pfd_4oo4(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - Where there is no redundancy, no credit is taken for beta, so it has no effect.
 
@@ -534,7 +534,7 @@ def _check_and_run_pfd_1oo1(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -599,7 +599,7 @@ def _check_and_run_pfd_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -663,7 +663,7 @@ def _check_and_run_pfd_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -728,7 +728,7 @@ def _check_and_run_pfd_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -793,7 +793,7 @@ def _check_and_run_pfd_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -857,7 +857,7 @@ def _check_and_run_pfd_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -922,7 +922,7 @@ def _check_and_run_pfd_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -987,7 +987,7 @@ def _check_and_run_pfd_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1052,7 +1052,7 @@ def _check_and_run_pfd_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1116,7 +1116,7 @@ def _check_and_run_pfd_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1212,6 +1212,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1223,6 +1225,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -35,7 +35,7 @@ def pfd_1oo1_markov(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on pfd: beta, beta_d.
       - Where two rates of decay are equal, or one is 0, a quotient stands for its limit.
       - A channel is in one state at a time, and repair times are exponential, so the result may
         differ a little from exact, on either side.
@@ -263,7 +263,7 @@ def pfd_1oo1_markov_steady(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on pfd: beta, beta_d.
       - A channel is in one state at a time, and repair times are exponential, so the result may
         differ a little from exact, on either side.
       - A common cause strikes every channel that is sound; each is then repaired on its own.
@@ -646,7 +646,7 @@ def _check_and_run_pfd_1oo1_markov_steady(
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2_markov_steady(
@@ -713,7 +713,7 @@ def _check_and_run_pfd_1oo2_markov_steady(
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3_markov_steady(
@@ -780,7 +780,7 @@ def _check_and_run_pfd_2oo3_markov_steady(
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -882,6 +882,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -893,6 +895,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):
@@ -1100,13 +1112,19 @@ def _common_period(clocks):
 
 
 class _ChainTest:
-    """A periodic test. It moves state i to targets[i], and there adds gains[i] to the reward."""
+    """A periodic test. It adds gains[i] to the reward in state i, and moves it to targets[i].
+
+    A target is a state, or the probability of each of several. `targets` keeps all in that form.
+    """
 
     def __init__(
-        self, schedule, targets, gains
+        self,
+        schedule,
+        targets,
+        gains,
     ):
         self.schedule = schedule
-        self.targets = targets
+        self.targets = [{one: 1.0} if isinstance(one, int) else one for one in targets]
         self.gains = gains
 
 
@@ -1124,6 +1142,10 @@ class _ChainValues:
     def flat(self, value):
         """The value in each row."""
         return np.broadcast_to(np.asarray(value, dtype=float), self.shape).ravel()
+
+    def in_rows(self, value, rows):
+        """The value in some of the rows; a single number stays one."""
+        return np.broadcast_to(value, self.shape).flat[rows] if np.ndim(value) else value
 
     def generators(self, members):
         """Some of these rows at a time, with their generators."""
@@ -1143,9 +1165,9 @@ def _cycle_mean(
     schedules = [test.schedule for test in tests]
     times = [time for one in schedules for time in (one.first, one.every, one.period)]
     all_gains = [gain for test in tests for gain in test.gains.values()]
-    chain = _ChainValues(rates, rewards, [*times, *all_gains])
+    chances = [chance for test in tests for one in test.targets for chance in one.values()]
+    chain = _ChainValues(rates, rewards, [*times, *all_gains, *chances])
     size = chain.size
-    gains = [{i: chain.flat(gain) for i, gain in test.gains.items()} for test in tests]
     # Sets of values whose times have the same ratios share one calendar.
     unit = chain.flat(schedules[0].every)
     ratios = np.stack([chain.flat(time) for time in times], axis=1) / unit[:, None]
@@ -1162,34 +1184,49 @@ def _cycle_mean(
             "the chain and its calendar are past the size limit: use fewer states or tests",
         )
         for rows, generator in chain.generators(members):
-            moves = [
-                _move_matrix(test.targets, own_gains, rows)
-                for test, own_gains in zip(tests, gains, strict=True)
-            ]
+            moves = [_move_matrix(test, chain, rows) for test in tests]
             cycle = _over_one_cycle(generator, moves, cut, unit[rows])
             total = (_settled(cycle[:, :size, :size]) * cycle[:, :size, size]).sum(axis=1)
             means[rows] = total / (cut.widths.sum() * unit[rows])
     return means.reshape(chain.shape)
 
 
-def _move_matrix(targets, gains, rows):
+def _move_matrix(test, chain, rows):
     """What a test does to the probabilities and the reward, for these rows."""
-    size = len(targets)
-    move = np.eye(size + 1)[[*targets, size]]
-    if gains:
-        move = np.broadcast_to(move, (rows.size, size + 1, size + 1)).copy()
-        for state, gain in gains.items():
-            move[:, state, size] = gain[rows]
+    size = chain.size
+    if not test.gains and all(len(branches) == 1 for branches in test.targets):
+        return np.eye(size + 1)[[*(state for (state,) in test.targets), size]]
+    move = np.zeros((rows.size, size + 1, size + 1))
+    move[:, size, size] = 1
+    for state, branches in enumerate(test.targets):
+        for target, chance in branches.items():
+            # Rounding can leave a probability such as 1 - a - b just below 0.
+            move[:, state, target] = np.maximum(chain.in_rows(chance, rows), 0)
+    for state, gain in test.gains.items():
+        move[:, state, size] = chain.in_rows(gain, rows)
     return move
+
+
+def _stretches(cut):
+    """For each stretch of the cycle: the tests at its start, in their order, and its length.
+
+    Tests that only rounding has parted fall together.
+    """
+    shortest = 1e-13 * cut.widths.sum()
+    due = np.zeros(len(cut.ages), dtype=bool)
+    for width, ages in zip(cut.widths, cut.ages.T, strict=True):
+        due |= ages == 0
+        if width > shortest:
+            yield np.flatnonzero(due).tolist(), width
+            due[:] = False
 
 
 def _over_one_cycle(generator, moves, cut, unit):
     """The product of the tests' moves and the propagators between them, in the order of time."""
     cycle = None
     by_width = {}
-    for width, is_due in zip(cut.widths, cut.ages.T == 0, strict=True):
-        # Every piece starts with at least one test.
-        for test in np.flatnonzero(is_due).tolist():
+    for due, width in _stretches(cut):
+        for test in due:
             cycle = moves[test] if cycle is None else cycle @ moves[test]
         key = round(width, 11)
         if key not in by_width:

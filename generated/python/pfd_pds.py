@@ -30,7 +30,7 @@ def pfd_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None):
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta.
+      - Without effect on pfd: beta.
       - Its PFD holds undetected failures alone: the measure csu adds the other terms.
       - The method leaves out in pfd, detected failures and repair; in str, independent failures
         that coincide.
@@ -240,7 +240,7 @@ def _check_and_run_pfd_1oo1(_formula, lambda_du, lambda_dd, tau, mttr, beta):
         _Input("beta", beta, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, beta):
@@ -290,7 +290,7 @@ def _check_and_run_pfd_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, beta):
         _Input("beta", beta, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, beta):
@@ -339,7 +339,7 @@ def _check_and_run_pfd_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, beta):
         _Input("beta", beta, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, beta):
@@ -389,7 +389,7 @@ def _check_and_run_pfd_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, beta):
         _Input("beta", beta, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, beta):
@@ -439,7 +439,7 @@ def _check_and_run_pfd_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, beta):
         _Input("beta", beta, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -528,6 +528,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -539,6 +541,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

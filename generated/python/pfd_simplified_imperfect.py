@@ -30,7 +30,7 @@ def pfd_1oo1(*, lambda_du, tau, beta=None, ptc=None, mission_time):
       - mttr = 0 (default): restoration takes no time.
       - mrt = mttr (default).
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - Without effect on this result: beta.
+      - Without effect on pfd: beta.
       - There is a whole number of proof tests in a mission: mission_time is a whole multiple of
         tau. (Evaluating takes any ratio.)
       - The channels are identical; failure modes are independent, with constant rates.
@@ -522,7 +522,7 @@ def _check_and_run_pfd_1oo1(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -571,7 +571,7 @@ def _check_and_run_pfd_1oo2(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -619,7 +619,7 @@ def _check_and_run_pfd_2oo2(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -668,7 +668,7 @@ def _check_and_run_pfd_1oo3(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -717,7 +717,7 @@ def _check_and_run_pfd_2oo3(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo3(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -765,7 +765,7 @@ def _check_and_run_pfd_3oo3(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -814,7 +814,7 @@ def _check_and_run_pfd_1oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -863,7 +863,7 @@ def _check_and_run_pfd_2oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -912,7 +912,7 @@ def _check_and_run_pfd_3oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_4oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
@@ -960,7 +960,7 @@ def _check_and_run_pfd_4oo4(_formula, lambda_du, tau, beta, ptc, mission_time):
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1058,6 +1058,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1069,6 +1071,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

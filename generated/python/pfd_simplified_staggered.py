@@ -33,7 +33,7 @@ def pfd_1oo1(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d, testing.
+      - Without effect on pfd: beta, beta_d, testing.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
       - Each rate times its down time is small; the result is never below the exact one.
@@ -498,7 +498,7 @@ def _check_and_run_pfd_1oo1(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -563,7 +563,7 @@ def _check_and_run_pfd_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -627,7 +627,7 @@ def _check_and_run_pfd_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -692,7 +692,7 @@ def _check_and_run_pfd_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -757,7 +757,7 @@ def _check_and_run_pfd_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -821,7 +821,7 @@ def _check_and_run_pfd_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -886,7 +886,7 @@ def _check_and_run_pfd_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -951,7 +951,7 @@ def _check_and_run_pfd_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1016,7 +1016,7 @@ def _check_and_run_pfd_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1080,7 +1080,7 @@ def _check_and_run_pfd_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1169,6 +1169,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1180,6 +1182,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -25,7 +25,7 @@ def pfd_1oo1_synchronous(*, lambda_du, tau):
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - Without effect on this result: beta.
+      - Without effect on pfd: beta.
       - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
@@ -328,7 +328,7 @@ def pfd_1oo1_staggered(*, lambda_du, tau):
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - Without effect on this result: beta, testing.
+      - Without effect on pfd: beta, testing.
       - Fixed: beta = 0.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
@@ -645,7 +645,7 @@ def _check_and_run_pfd_1oo1_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2_synchronous(_formula, lambda_du, tau):
@@ -673,7 +673,7 @@ def _check_and_run_pfd_1oo2_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2_synchronous(_formula, lambda_du, tau):
@@ -701,7 +701,7 @@ def _check_and_run_pfd_2oo2_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3_synchronous(_formula, lambda_du, tau):
@@ -729,7 +729,7 @@ def _check_and_run_pfd_1oo3_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3_synchronous(_formula, lambda_du, tau):
@@ -757,7 +757,7 @@ def _check_and_run_pfd_2oo3_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo3_synchronous(_formula, lambda_du, tau):
@@ -785,7 +785,7 @@ def _check_and_run_pfd_3oo3_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo4_synchronous(_formula, lambda_du, tau):
@@ -813,7 +813,7 @@ def _check_and_run_pfd_1oo4_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo4_synchronous(_formula, lambda_du, tau):
@@ -841,7 +841,7 @@ def _check_and_run_pfd_2oo4_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo4_synchronous(_formula, lambda_du, tau):
@@ -869,7 +869,7 @@ def _check_and_run_pfd_3oo4_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_4oo4_synchronous(_formula, lambda_du, tau):
@@ -897,7 +897,7 @@ def _check_and_run_pfd_4oo4_synchronous(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo1_staggered(_formula, lambda_du, tau):
@@ -925,7 +925,7 @@ def _check_and_run_pfd_1oo1_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2_staggered(_formula, lambda_du, tau):
@@ -953,7 +953,7 @@ def _check_and_run_pfd_1oo2_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2_staggered(_formula, lambda_du, tau):
@@ -981,7 +981,7 @@ def _check_and_run_pfd_2oo2_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3_staggered(_formula, lambda_du, tau):
@@ -1009,7 +1009,7 @@ def _check_and_run_pfd_1oo3_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3_staggered(_formula, lambda_du, tau):
@@ -1037,7 +1037,7 @@ def _check_and_run_pfd_2oo3_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo3_staggered(_formula, lambda_du, tau):
@@ -1065,7 +1065,7 @@ def _check_and_run_pfd_3oo3_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo4_staggered(_formula, lambda_du, tau):
@@ -1093,7 +1093,7 @@ def _check_and_run_pfd_1oo4_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo4_staggered(_formula, lambda_du, tau):
@@ -1121,7 +1121,7 @@ def _check_and_run_pfd_2oo4_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_3oo4_staggered(_formula, lambda_du, tau):
@@ -1149,7 +1149,7 @@ def _check_and_run_pfd_3oo4_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_4oo4_staggered(_formula, lambda_du, tau):
@@ -1177,7 +1177,7 @@ def _check_and_run_pfd_4oo4_staggered(_formula, lambda_du, tau):
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1266,6 +1266,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1277,6 +1279,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -26,7 +26,7 @@ def pfd_1oo1_weibull(*, lambda_du, tau, shape):
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - Without effect on this result: beta.
+      - Without effect on pfd: beta.
       - Fixed: beta = 0.
       - A channel survives to age t with exp(-(lambda_du\xb7t)^shape). A test does not renew it.
       - The mean is over test interval number interval_number (1 unless given), which all
@@ -207,7 +207,7 @@ def pfd_1oo1_jigar_weibull(*, lambda_du, tau, shape):
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - Without effect on this result: beta.
+      - Without effect on pfd: beta.
       - Fixed: beta = 0.
       - A channel survives to age t with exp(-(lambda_du\xb7t)^shape). A test does not renew it.
       - The mean is over test interval number interval_number (1 unless given), which all
@@ -649,6 +649,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -660,6 +662,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -34,9 +34,9 @@ def pfh_1oo1(
       - on_detected = shutdown (this method's default): detected failures stop the plant where
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on pfh: beta, beta_d.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -77,7 +77,7 @@ def pfh_1oo2(
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -123,7 +123,7 @@ def pfh_2oo2(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
       - Where there is no redundancy, no credit is taken for beta, so it has no effect.
@@ -165,7 +165,7 @@ def pfh_1oo3(
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -215,7 +215,7 @@ def pfh_2oo3(
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -261,7 +261,7 @@ def pfh_3oo3(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
       - Where there is no redundancy, no credit is taken for beta, so it has no effect.
@@ -303,7 +303,7 @@ def pfh_1oo4(
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -355,7 +355,7 @@ def pfh_2oo4(
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -405,7 +405,7 @@ def pfh_3oo4(
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
 
@@ -451,7 +451,7 @@ def pfh_4oo4(
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
       - The failure rates are constant, and a test takes no time.
-      - The rate times the test interval is small, and repair is short beside that interval.
+      - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
       - The standard's PFH assumes on_detected = shutdown; without it, it is too low.
       - Where there is no redundancy, no credit is taken for beta, so it has no effect.
@@ -533,7 +533,7 @@ def _check_and_run_pfh_1oo1(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -598,7 +598,7 @@ def _check_and_run_pfh_1oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -663,7 +663,7 @@ def _check_and_run_pfh_2oo2(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -728,7 +728,7 @@ def _check_and_run_pfh_1oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -793,7 +793,7 @@ def _check_and_run_pfh_2oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -858,7 +858,7 @@ def _check_and_run_pfh_3oo3(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -923,7 +923,7 @@ def _check_and_run_pfh_1oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -988,7 +988,7 @@ def _check_and_run_pfh_2oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1053,7 +1053,7 @@ def _check_and_run_pfh_3oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta, beta_d):
@@ -1118,7 +1118,7 @@ def _check_and_run_pfh_4oo4(_formula, lambda_du, lambda_dd, tau, mttr, mrt, beta
         _Input("beta_d", beta_d, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1214,6 +1214,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1225,6 +1227,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

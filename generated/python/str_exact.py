@@ -25,7 +25,7 @@ def str_1oo1(*, lambda_s, mttr=None, beta_s=None):
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
-      - Without effect on this result: beta_s.
+      - Without effect on str: beta_s.
       - The channels are identical; failure modes are independent, with constant rates.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
@@ -374,7 +374,7 @@ def _check_and_run_str_1oo1(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo2(_formula, lambda_s, mttr, beta_s):
@@ -411,7 +411,7 @@ def _check_and_run_str_1oo2(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo2(_formula, lambda_s, mttr, beta_s):
@@ -447,7 +447,7 @@ def _check_and_run_str_2oo2(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo3(_formula, lambda_s, mttr, beta_s):
@@ -484,7 +484,7 @@ def _check_and_run_str_1oo3(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo3(_formula, lambda_s, mttr, beta_s):
@@ -520,7 +520,7 @@ def _check_and_run_str_2oo3(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_3oo3(_formula, lambda_s, mttr, beta_s):
@@ -556,7 +556,7 @@ def _check_and_run_str_3oo3(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo4(_formula, lambda_s, mttr, beta_s):
@@ -593,7 +593,7 @@ def _check_and_run_str_1oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo4(_formula, lambda_s, mttr, beta_s):
@@ -629,7 +629,7 @@ def _check_and_run_str_2oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_3oo4(_formula, lambda_s, mttr, beta_s):
@@ -665,7 +665,7 @@ def _check_and_run_str_3oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_4oo4(_formula, lambda_s, mttr, beta_s):
@@ -701,7 +701,7 @@ def _check_and_run_str_4oo4(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -804,6 +804,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -815,6 +817,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

@@ -28,7 +28,7 @@ def str_1oo1_isa(*, lambda_dd=None, lambda_s, mttr=None, beta_d=None, beta_s=Non
       - lambda_su = 0 (default): no hidden safe failures.
       - on_detected = trip (this method's default): a detected failure votes to trip and leaves
         the dangerous side.
-      - Without effect on this result: beta_d, beta_s.
+      - Without effect on str: beta_d, beta_s.
       - lambda_sys_safe is 0 unless given. Hidden safe failures count as if noticed at once.
       - The method leaves out terms of higher order; in str, the time that a hidden safe failure
         waits.
@@ -194,7 +194,7 @@ def str_1oo1_pds(*, lambda_s, mttr=None, beta_s=None):
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
-      - Without effect on this result: beta_s.
+      - Without effect on str: beta_s.
       - All safe failures count as the method's spurious rate.
       - The method leaves out in pfd, detected failures and repair; in str, independent failures
         that coincide.
@@ -327,7 +327,7 @@ def str_1oo1_machleidt_litz(*, lambda_s, mttr=None, beta_s=None):
 
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
-      - Without effect on this result: beta_s.
+      - Without effect on str: beta_s.
       - The method leaves out independent failures that coincide.
       - This published approximation is not a bound: it may err on either side.
 
@@ -405,7 +405,7 @@ def str_1oo1_dang(*, lambda_s, beta_s=None, demand_rate, false_demands):
     Assumptions:
       - lambda_su = 0 (default): no hidden safe failures.
       - mttr = 0 (default): restoration takes no time.
-      - Without effect on this result: beta_s.
+      - Without effect on str: beta_s.
       - false_demands is 0 unless given. beta_s stands for both of the paper's betas.
       - The method leaves out the time that the function spends tripped.
       - This published approximation is not a bound: it may err on either side.
@@ -500,7 +500,7 @@ def _check_and_run_str_1oo1_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, bet
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo2_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -551,7 +551,7 @@ def _check_and_run_str_1oo2_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, bet
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo2_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -601,7 +601,7 @@ def _check_and_run_str_2oo2_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, bet
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo3_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -651,7 +651,7 @@ def _check_and_run_str_2oo3_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, bet
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo4_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, beta_s):
@@ -701,7 +701,7 @@ def _check_and_run_str_2oo4_isa(_formula, lambda_dd, lambda_s, mttr, beta_d, bet
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo1_pds(_formula, lambda_s, mttr, beta_s):
@@ -738,7 +738,7 @@ def _check_and_run_str_1oo1_pds(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo2_pds(_formula, lambda_s, mttr, beta_s):
@@ -775,7 +775,7 @@ def _check_and_run_str_1oo2_pds(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo2_pds(_formula, lambda_s, mttr, beta_s):
@@ -813,7 +813,7 @@ def _check_and_run_str_2oo2_pds(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo3_pds(_formula, lambda_s, mttr, beta_s):
@@ -850,7 +850,7 @@ def _check_and_run_str_1oo3_pds(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo3_pds(_formula, lambda_s, mttr, beta_s):
@@ -888,7 +888,7 @@ def _check_and_run_str_2oo3_pds(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo1_machleidt_litz(_formula, lambda_s, mttr, beta_s):
@@ -925,7 +925,7 @@ def _check_and_run_str_1oo1_machleidt_litz(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo2_machleidt_litz(_formula, lambda_s, mttr, beta_s):
@@ -962,7 +962,7 @@ def _check_and_run_str_1oo2_machleidt_litz(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_2oo3_machleidt_litz(_formula, lambda_s, mttr, beta_s):
@@ -1000,7 +1000,7 @@ def _check_and_run_str_2oo3_machleidt_litz(_formula, lambda_s, mttr, beta_s):
         _Input("beta_s", beta_s, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo1_dang(_formula, lambda_s, beta_s, demand_rate, false_demands):
@@ -1040,7 +1040,7 @@ def _check_and_run_str_1oo1_dang(_formula, lambda_s, beta_s, demand_rate, false_
         _Input("false_demands", false_demands, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_str_1oo2_dang(_formula, lambda_s, beta_s, demand_rate, false_demands):
@@ -1080,7 +1080,7 @@ def _check_and_run_str_1oo2_dang(_formula, lambda_s, beta_s, demand_rate, false_
         _Input("false_demands", false_demands, lowest=0.0, highest=1.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1169,6 +1169,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1180,6 +1182,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):

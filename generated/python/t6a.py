@@ -35,7 +35,7 @@ def pfd_1oo1(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on pfd: beta, beta_d.
       - With staggered tests, a fault found in one channel makes all channels be tested.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
@@ -314,7 +314,7 @@ def pfh_1oo1(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - Without effect on this result: beta, beta_d.
+      - Without effect on pfh: beta, beta_d.
       - With staggered tests, a fault found in one channel makes all channels be tested.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
@@ -608,7 +608,7 @@ def _check_and_run_pfd_1oo1(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo2(
@@ -681,7 +681,7 @@ def _check_and_run_pfd_1oo2(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo2(
@@ -753,7 +753,7 @@ def _check_and_run_pfd_2oo2(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_1oo3(
@@ -826,7 +826,7 @@ def _check_and_run_pfd_1oo3(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfd_2oo3(
@@ -899,7 +899,7 @@ def _check_and_run_pfd_2oo3(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_1oo1(
@@ -969,7 +969,7 @@ def _check_and_run_pfh_1oo1(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_1oo2(
@@ -1042,7 +1042,7 @@ def _check_and_run_pfh_1oo2(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_2oo2(
@@ -1113,7 +1113,7 @@ def _check_and_run_pfh_2oo2(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_1oo3(
@@ -1186,7 +1186,7 @@ def _check_and_run_pfh_1oo3(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_pfh_2oo3(
@@ -1259,7 +1259,7 @@ def _check_and_run_pfh_2oo3(
         _Input("mission_time", mission_time, lowest=1e-300, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
-    return _in_blocks(_formula, _inputs, _undefined, block_size=8192, planner=_InPlace)
+    return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 # ---- The runtime ----
@@ -1348,6 +1348,8 @@ def _in_blocks(
         plan = None
         if planner and result.size > block_size:
             plan = planner(formula, values, block_size)
+        elif result.size > 10_000:
+            _keep_freed_memory()
         for index in _block_indices(shape, block_size):
             for place, array in arrays.items():
                 values[place] = inputs[place].checked(array[index])
@@ -1359,6 +1361,16 @@ def _in_blocks(
             # NaN counts as the largest.
             _require(out.item(out.argmax()) >= -np.inf, undefined)
     return result
+
+
+def _keep_freed_memory():
+    """Have the allocator keep a formula's intermediate arrays for the next block.
+
+    The GNU C library hands freed memory back to the system, and to get it again costs as much as
+    the arithmetic. It keeps up to twice the largest array that has been freed. This one is never
+    written to, so it takes no real memory.
+    """
+    np.empty(1_000_000)
 
 
 def _block_indices(shape, size):
