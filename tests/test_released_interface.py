@@ -98,7 +98,8 @@ def test_json_keys(command):
 
 def test_generated_modules():
     present = interface.generated_functions(ROOT / "generated" / "python")
-    for module, functions in RELEASED["generated"].items():
+    later = json.loads((interface.RELEASED / "calculators.json").read_text(encoding="utf-8"))
+    for module, functions in (RELEASED["generated"] | later).items():
         for name, released in functions.items():
             assert_calls_still_work(released, present[module][name], f"{module}.{name}")
 

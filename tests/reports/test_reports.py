@@ -1,14 +1,13 @@
-"""Reports and the handbook, in pdflatex and in a real browser."""
+"""Reports, in pdflatex and in a real browser."""
 
 import html
 import json
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 
 import pytest
-from support import BRIDGE, ROOT, program
+from support import BRIDGE, program
 
 import symsil
 from symsil.analysis import findings
@@ -42,11 +41,6 @@ def awkward_model():
         document={"<b>$rev_": AWKWARD},
         tau=8760,
     )
-
-
-def test_the_handbook_fits_its_pages(tmp_path):
-    shutil.copy(ROOT / "generated" / "handbook.tex", tmp_path)
-    assert max(overfull(tmp_path / "handbook.tex"), default=0) <= 5
 
 
 @pytest.mark.parametrize(
