@@ -230,17 +230,6 @@ class Settings(TypedDict, total=False):
         ),
     ]
     test_times: Annotated[FactorValues, Listed(extra=True)]
-    test_duration: Annotated[
-        Quantity,
-        Number(
-            DURATION,
-            "t_T",
-            "time for which a test takes a channel out",
-            at_most=Bound("tau", "a test cannot last longer than its interval; check both units"),
-            spent_every="tau",
-            extra=True,
-        ),
-    ]
     test_error: Annotated[
         Quantity,
         Number(
@@ -288,6 +277,18 @@ class Settings(TypedDict, total=False):
     p_tif: Annotated[
         Quantity,
         Number(SHARE, "P_TIF", "probability of a failure that no test can reveal", extra=True),
+    ]
+    # It stays after p_tif, as this is the order of a calculator's arguments in C.
+    test_duration: Annotated[
+        Quantity,
+        Number(
+            DURATION,
+            "t_T",
+            "time for which a test takes a channel out",
+            at_most=Bound("tau", "a test cannot last longer than its interval; check both units"),
+            spent_every="tau",
+            extra=True,
+        ),
     ]
     lambda_sys: Annotated[
         Quantity, Number(RATE, "lambda_sys", "dangerous systematic failure rate", extra=True)
