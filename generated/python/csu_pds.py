@@ -13,7 +13,7 @@ InputError = ValueError
 InputWarning = UserWarning
 
 
-def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
+def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
     """1oo1: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -23,8 +23,8 @@ def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        test_duration [h]: time for which a test takes a channel out
         p_tif [0 to 1]: probability of a failure that no test can reveal
+        test_duration [h]: time for which a test takes a channel out
 
     Assumptions:
       - mrt = mttr (default).
@@ -45,11 +45,11 @@ def csu_1oo1(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_1oo1(
-        _formula_of_csu_1oo1, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+        _formula_of_csu_1oo1, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
     )
 
 
-def _formula_of_csu_1oo1(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+def _formula_of_csu_1oo1(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     PFD = lambda_du*tau/2.0  # undetected failures
     DTU_R = (lambda_du + lambda_dd)*mttr  # down time for repair
@@ -57,7 +57,7 @@ def _formula_of_csu_1oo1(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p
     return p_tif + DTU_R + DTU_T + PFD
 
 
-def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
+def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
     """1oo2: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -67,8 +67,8 @@ def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; default 0
-        test_duration [h]: time for which a test takes a channel out
         p_tif [0 to 1]: probability of a failure that no test can reveal
+        test_duration [h]: time for which a test takes a channel out
 
     Assumptions:
       - mrt = mttr (default).
@@ -90,11 +90,11 @@ def csu_1oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_1oo2(
-        _formula_of_csu_1oo2, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+        _formula_of_csu_1oo2, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
     )
 
 
-def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     C_1oo2 = 1.0  # the voting's factor on beta
     PFD = (lambda_du*tau)**2/3.0 + beta*C_1oo2*lambda_du*tau/2.0  # undetected failures
@@ -107,7 +107,7 @@ def _formula_of_csu_1oo2(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p
     return DTU_R + DTU_T + PFD + TIF
 
 
-def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
+def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
     """2oo2: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -117,8 +117,8 @@ def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; no effect here
-        test_duration [h]: time for which a test takes a channel out
         p_tif [0 to 1]: probability of a failure that no test can reveal
+        test_duration [h]: time for which a test takes a channel out
 
     Assumptions:
       - mrt = mttr (default).
@@ -140,11 +140,11 @@ def csu_2oo2(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_2oo2(
-        _formula_of_csu_2oo2, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+        _formula_of_csu_2oo2, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
     )
 
 
-def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     PFD = lambda_du*tau  # undetected failures
     DTU_R = 2.0*(lambda_du + lambda_dd)*mttr  # down time for repair
@@ -153,7 +153,7 @@ def _formula_of_csu_2oo2(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p
     return DTU_R + DTU_T + PFD + TIF
 
 
-def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
+def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
     """1oo3: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -163,8 +163,8 @@ def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; default 0
-        test_duration [h]: time for which a test takes a channel out
         p_tif [0 to 1]: probability of a failure that no test can reveal
+        test_duration [h]: time for which a test takes a channel out
 
     Assumptions:
       - mrt = mttr (default).
@@ -186,11 +186,11 @@ def csu_1oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_1oo3(
-        _formula_of_csu_1oo3, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+        _formula_of_csu_1oo3, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
     )
 
 
-def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     C_1oo3 = 0.5  # the voting's factor on beta
     PFD = (lambda_du*tau)**3/4.0 + beta*C_1oo3*lambda_du*tau/2.0  # undetected failures
@@ -204,7 +204,7 @@ def _formula_of_csu_1oo3(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p
     return DTU_R + DTU_T + PFD + TIF
 
 
-def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_duration, p_tif):
+def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, p_tif, test_duration):
     """2oo3: critical safety unavailability, by pds.
 
     Arguments are numbers or arrays, which broadcast. A value out of range raises ValueError.
@@ -214,8 +214,8 @@ def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
         tau [h]: proof-test interval
         mttr [h]: time to restore after a detected or safe failure; default 0 where lambda_dd is 0
         beta [0 to 1]: common-cause share of undetected failures; default 0
-        test_duration [h]: time for which a test takes a channel out
         p_tif [0 to 1]: probability of a failure that no test can reveal
+        test_duration [h]: time for which a test takes a channel out
 
     Assumptions:
       - mrt = mttr (default).
@@ -237,11 +237,11 @@ def csu_2oo3(*, lambda_du, lambda_dd=None, tau, mttr=None, beta=None, test_durat
     (2017), 4-10; STR as in Dang, Schwarz and Boercsoek, Table III.
     """
     return _check_and_run_csu_2oo3(
-        _formula_of_csu_2oo3, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+        _formula_of_csu_2oo3, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
     )
 
 
-def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif):
+def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration):
     _require(test_duration <= tau, 'test_duration exceeds tau: a test cannot last longer than its interval; check both units')
     C_2oo3 = 2.0  # the voting's factor on beta
     PFD = (lambda_du*tau)**2 + beta*C_2oo3*lambda_du*tau/2.0  # undetected failures
@@ -259,7 +259,7 @@ def _formula_of_csu_2oo3(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p
 
 
 def _check_and_run_csu_1oo1(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -285,12 +285,12 @@ def _check_and_run_csu_1oo1(
             beta = 1.0  # It has no effect.
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if test_duration.__class__ is not float:
-        test_duration = _read("test_duration", test_duration)
-        _all_floats &= type(test_duration) is float
     if p_tif.__class__ is not float:
         p_tif = _read("p_tif", p_tif)
         _all_floats &= type(p_tif) is float
+    if test_duration.__class__ is not float:
+        test_duration = _read("test_duration", test_duration)
+        _all_floats &= type(test_duration) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -298,11 +298,11 @@ def _check_and_run_csu_1oo1(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and test_duration >= 0.0 and test_duration <= 1000000000000.0
         and p_tif >= 0.0 and p_tif <= 1.0
+        and test_duration >= 0.0 and test_duration <= 1000000000000.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -313,15 +313,15 @@ def _check_and_run_csu_1oo1(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
         _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
+        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
     return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_1oo2(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -348,12 +348,12 @@ def _check_and_run_csu_1oo2(
             beta = 0.0
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if test_duration.__class__ is not float:
-        test_duration = _read("test_duration", test_duration)
-        _all_floats &= type(test_duration) is float
     if p_tif.__class__ is not float:
         p_tif = _read("p_tif", p_tif)
         _all_floats &= type(p_tif) is float
+    if test_duration.__class__ is not float:
+        test_duration = _read("test_duration", test_duration)
+        _all_floats &= type(test_duration) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -361,11 +361,11 @@ def _check_and_run_csu_1oo2(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and test_duration >= 0.0 and test_duration <= 1000000000000.0
         and p_tif >= 0.0 and p_tif <= 1.0
+        and test_duration >= 0.0 and test_duration <= 1000000000000.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -376,15 +376,15 @@ def _check_and_run_csu_1oo2(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
         _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
+        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
     return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_2oo2(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -410,12 +410,12 @@ def _check_and_run_csu_2oo2(
             beta = 1.0  # It has no effect.
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if test_duration.__class__ is not float:
-        test_duration = _read("test_duration", test_duration)
-        _all_floats &= type(test_duration) is float
     if p_tif.__class__ is not float:
         p_tif = _read("p_tif", p_tif)
         _all_floats &= type(p_tif) is float
+    if test_duration.__class__ is not float:
+        test_duration = _read("test_duration", test_duration)
+        _all_floats &= type(test_duration) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -423,11 +423,11 @@ def _check_and_run_csu_2oo2(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and test_duration >= 0.0 and test_duration <= 1000000000000.0
         and p_tif >= 0.0 and p_tif <= 1.0
+        and test_duration >= 0.0 and test_duration <= 1000000000000.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -438,15 +438,15 @@ def _check_and_run_csu_2oo2(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
         _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
+        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
     return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_1oo3(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -473,12 +473,12 @@ def _check_and_run_csu_1oo3(
             beta = 0.0
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if test_duration.__class__ is not float:
-        test_duration = _read("test_duration", test_duration)
-        _all_floats &= type(test_duration) is float
     if p_tif.__class__ is not float:
         p_tif = _read("p_tif", p_tif)
         _all_floats &= type(p_tif) is float
+    if test_duration.__class__ is not float:
+        test_duration = _read("test_duration", test_duration)
+        _all_floats &= type(test_duration) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -486,11 +486,11 @@ def _check_and_run_csu_1oo3(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and test_duration >= 0.0 and test_duration <= 1000000000000.0
         and p_tif >= 0.0 and p_tif <= 1.0
+        and test_duration >= 0.0 and test_duration <= 1000000000000.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -501,15 +501,15 @@ def _check_and_run_csu_1oo3(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
         _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
+        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
     return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
 
 
 def _check_and_run_csu_2oo3(
-    _formula, lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif
+    _formula, lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration
 ):
     """Fill in the defaults, check the ranges, and evaluate the formula."""
     _all_floats = True
@@ -536,12 +536,12 @@ def _check_and_run_csu_2oo3(
             beta = 0.0
         beta = _read("beta", beta)
         _all_floats &= type(beta) is float
-    if test_duration.__class__ is not float:
-        test_duration = _read("test_duration", test_duration)
-        _all_floats &= type(test_duration) is float
     if p_tif.__class__ is not float:
         p_tif = _read("p_tif", p_tif)
         _all_floats &= type(p_tif) is float
+    if test_duration.__class__ is not float:
+        test_duration = _read("test_duration", test_duration)
+        _all_floats &= type(test_duration) is float
     if (
         _all_floats
         and lambda_du >= 0.0 and lambda_du <= 1000000.0
@@ -549,11 +549,11 @@ def _check_and_run_csu_2oo3(
         and tau >= 1e-300 and tau <= 1000000000000.0
         and mttr >= 0.0 and mttr <= 1000000000000.0
         and beta >= 0.0 and beta <= 1.0
-        and test_duration >= 0.0 and test_duration <= 1000000000000.0
         and p_tif >= 0.0 and p_tif <= 1.0
+        and test_duration >= 0.0 and test_duration <= 1000000000000.0
     ):
         try:
-            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, test_duration, p_tif)
+            _value = _formula(lambda_du, lambda_dd, tau, mttr, beta, p_tif, test_duration)
             if _value >= 0.0:  # So it is not NaN.
                 return _value
         except _FLOAT_FAULTS:
@@ -564,8 +564,8 @@ def _check_and_run_csu_2oo3(
         _Input("tau", tau, lowest=1e-300, highest=1000000000000.0),
         _Input("mttr", mttr, lowest=0.0, highest=1000000000000.0),
         _Input("beta", beta, lowest=0.0, highest=1.0),
-        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
         _Input("p_tif", p_tif, lowest=0.0, highest=1.0),
+        _Input("test_duration", test_duration, lowest=0.0, highest=1000000000000.0),
     ]
     _undefined = "the result is undefined or out of a float's range: check the values, and any that are 0"
     return _in_blocks(_formula, _inputs, _undefined, block_size=16384, planner=_InPlace)
