@@ -96,7 +96,7 @@ def imperfect() -> Iterator[Block]:
         [
             Curve("PFD(t)", hours / YEAR, pfd),
             Curve("mean", [0, years], imperfect, dashed=True),
-            Curve("mean, perfect tests", [0, years], perfect, dashed=True),
+            Curve("perfect tests", [0, years], perfect, dashed=True),
         ],
     )
 

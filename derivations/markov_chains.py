@@ -162,8 +162,8 @@ def demands() -> Iterator[Block]:
         Axis("hazards per hour", 1e-9, 1e-5, logarithmic=True),
         [
             Curve("by the chain", a_year, hazards),
-            Curve("demand rate × PFDavg", a_year, a_year / YEAR * pfd, dashed=True),
-            Curve("PFH", a_year, pfh, dashed=True),
+            Curve("low demand", a_year, a_year / YEAR * pfd, dashed=True),
+            Curve("high demand", a_year, pfh, dashed=True),
         ],
     )
     yield (
