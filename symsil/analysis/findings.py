@@ -29,7 +29,7 @@ from symsil.analysis.sensitivity import (
 )
 from symsil.driver import formula_of
 from symsil.errors import SymsilError, raise_warnings
-from symsil.evaluation.computing import has_large_diagram
+from symsil.evaluation.computing import largest_diagram
 from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
 from symsil.evaluation.spot_check import NOT_ASKED, spot_check
 from symsil.evaluation.values import assess
@@ -38,6 +38,7 @@ from symsil.model.any_model import Target
 from symsil.model.sil_target import ROUTE_1H
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import BASE, CHOICES
+from symsil.quantities.size_limits import MAX_QUICK_NODES, MAX_SHOWN_COMPONENTS, MAX_SHOWN_NODES
 from symsil.quantities.units import Array, is_quantity
 from symsil.records.assumptions import WithoutEffect, labelled
 from symsil.records.formula import Formula, has_integral
@@ -189,9 +190,19 @@ class Analysis:
         return self._resolved[-1][1]
 
     @cached_property
+    def _diagram_nodes(self) -> int:
+        return 0 if self.is_chain else largest_diagram(self.evaluation.numeric_case.case)
+
+    @property
     def is_large(self) -> bool:
         """Whether its shared items need so large a decision diagram that a breakdown takes long."""
-        return not self.is_chain and has_large_diagram(self.evaluation.numeric_case.case)
+        return self._diagram_nodes > MAX_QUICK_NODES
+
+    @property
+    def is_too_long_to_write(self) -> bool:
+        """Whether its formula is left out of a report, and not differentiated."""
+        components = len(self.evaluation.numeric_case.case.parts)
+        return self._diagram_nodes > MAX_SHOWN_NODES or components > MAX_SHOWN_COMPONENTS
 
     @cached_property
     def subsystems(self) -> list[Subsystem]:
@@ -222,9 +233,9 @@ class Analysis:
     @cached_property
     def _sensitivities(self) -> _Sensitivities:
         """Differentiate the method's own formula if that can be done, and else `simplified`."""
-        if self.is_large:
+        if self.is_too_long_to_write:
             raise SymsilError(
-                "sensitivities need a closed form, which is too long for so many shared items: "
+                "sensitivities need a closed form, which is too long for a model of this size: "
                 "see the importances, or change a value and evaluate again"
             )
         for method in self._request.method_name, "simplified":

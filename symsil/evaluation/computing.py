@@ -16,7 +16,6 @@ from symsil.errors import SymsilError
 from symsil.evaluation.interpolation import interpolated
 from symsil.fault_tree.events import FaultTree
 from symsil.methods import METHODS, methods_for
-from symsil.quantities.size_limits import MAX_QUICK_NODES
 from symsil.quantities.units import Array
 from symsil.records.expressions import names_in, needed
 from symsil.records.interface import Argument
@@ -81,14 +80,14 @@ def function_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = Fa
     return function
 
 
-def has_large_diagram(case: Case) -> bool:
-    """Whether a model's shared items need a decision diagram too large for quick work."""
+def largest_diagram(case: Case) -> int:
+    """The nodes of the largest decision diagram that a model's shared items need, or else 0."""
     try:
         module = decompose(METHODS["exact"].fault_tree(case).top)
     except SymsilError:
         # Whatever needs that diagram is then refused at once, with the reason.
-        return False
-    return diagram_nodes(module) > MAX_QUICK_NODES
+        return 0
+    return diagram_nodes(module)
 
 
 def deciding_arguments(numeric_case: NumericCase, request: Request) -> set[str]:

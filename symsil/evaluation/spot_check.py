@@ -12,9 +12,10 @@ from symsil.evaluation.check_sizes import (
     cost_of_reading,
     cost_of_value,
 )
-from symsil.evaluation.computing import has_large_diagram
+from symsil.evaluation.computing import largest_diagram
 from symsil.evaluation.values import Evaluation
 from symsil.quantities.measures import BASIC
+from symsil.quantities.size_limits import MAX_QUICK_NODES
 from symsil.records.origin import Origin
 from symsil.verification.checks import Check
 from symsil.verification.expected_values import chain_value
@@ -80,7 +81,7 @@ def _check_plant(evaluation: Evaluation, origin: Origin, at_instant: EngineAtIns
     """Check the value, and the exact one if that is cheap too; or else one instant."""
     method, spurious = evaluation.request.method_name, evaluation.request.measure.spurious
     case = evaluation.numeric_case.case
-    if cost_of_reading(case.model) > BUDGET or has_large_diagram(case):
+    if cost_of_reading(case.model) > BUDGET or largest_diagram(case) > MAX_QUICK_NODES:
         raise Skipped(_TOO_LARGE)
     plant = read_plant(origin, {})
     if origin.measure == "mttf" and method != "simplified":

@@ -40,14 +40,17 @@ class Report:
         self._request = request
         self._given = given = split_sil_target(request, settings).given
         self.analysis = analysis = Analysis(request, settings)
-        self._formula = formula = appendices.shown_formula(analysis, given)
         self._figures = Figures(analysis, given)
         self._entered = entered_values(request, given)
-        self.live = live_calculator(analysis, given, formula, self._entered) if has_script else None
-        verification = None
-        if max_effort is not None:
-            script = self.live.script_to_check if self.live else None
-            verification = appendices.verified(formula, max_effort, has_script, script)
+        self.live, formula, verification = None, None, None
+        if not analysis.is_too_long_to_write:
+            formula = appendices.shown_formula(analysis, given)
+            if has_script:
+                self.live = live_calculator(analysis, given, formula, self._entered)
+            if max_effort is not None:
+                script = self.live.script_to_check if self.live else None
+                verification = appendices.verified(formula, max_effort, has_script, script)
+        self._formula = formula
         is_verified = verification is not None and verification.verified
         record = analysis_record(analysis, details=False)
         sections = {
@@ -58,15 +61,18 @@ class Report:
             "Plots": plots(analysis, given),
             "Defaults and assumptions": [Bullets(self._figures.assumptions())],
         }
-        at_the_back = {
+        at_the_back: dict[str, Iterable[Block]] = {
             "Cut sets and importance": breakdown.importance(analysis),
             "Comparison of methods": appendices.comparison(analysis, given),
-            "Formula": appendices.equations(formula),
-            "Derivation": appendices.derivation(formula),
-            "Verification": appendices.evidence(verification),
         }
+        if formula is None:
+            at_the_back["Verification"] = [Bullets((appendices.NO_FORMULA,), alarming=True)]
+        else:
+            at_the_back["Formula"] = appendices.equations(formula)
+            at_the_back["Derivation"] = appendices.derivation(formula)
+            at_the_back["Verification"] = appendices.evidence(verification)
         self.document = Document(
-            title=formula.target,
+            title=(formula or analysis.evaluation.numeric_case.case).target,
             subtitle=f"{request.measure.meaning.capitalize()}, by the method {request.method_name}",
             head=first_page.head(analysis),
             sections=_written(sections),
@@ -77,7 +83,7 @@ class Report:
 
     def _model(self) -> Iterator[Block]:
         cases = [one.numeric_case for one in self._figures.evaluations]
-        if isinstance(chain := self._formula.model, ResolvedChain):
+        if self._formula and isinstance(chain := self._formula.model, ResolvedChain):
             return chain_blocks(chain, cases[0], self._entered)
         return structure_blocks(StructureValues(self._request, self._given), cases)
 

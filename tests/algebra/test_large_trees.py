@@ -14,8 +14,8 @@ import symsil
 from symsil import Component, Group, Structure, SymsilError
 from symsil.algebra.boolean import bdd, flattening, modules, ordering
 from symsil.algebra.boolean.flattening import Vote
-from symsil.analysis import contributions, summary
-from symsil.evaluation import computing
+from symsil.analysis import contributions, findings, summary
+from symsil.evaluation import computing, spot_check
 from symsil.methods import explanations
 
 CASES = ROOT / "tests" / "data" / "cases"
@@ -227,8 +227,10 @@ def test_exact_needs_neither_the_cut_sets_nor_a_formula(as_if_large, monkeypatch
         symsil.derive(shared_model(), method="exact")
 
 
-def test_a_large_tree_says_what_it_leaves_out(monkeypatch):
-    monkeypatch.setattr(computing, "MAX_QUICK_NODES", 0)
+def test_a_large_tree_says_what_it_leaves_out(monkeypatch, tmp_path):
+    monkeypatch.setattr(spot_check, "MAX_QUICK_NODES", 0)
+    monkeypatch.setattr(findings, "MAX_QUICK_NODES", 0)
+    monkeypatch.setattr(findings, "MAX_SHOWN_NODES", 0)
     monkeypatch.setattr(contributions, "MAX_WEIGHED_SETS", 0)
     monkeypatch.setattr(contributions, "_LARGEST", 1)
     found = symsil.analyse(shared_model(), method="exact")
@@ -241,3 +243,7 @@ def test_a_large_tree_says_what_it_leaves_out(monkeypatch):
     summed = summary.analysis_record(symsil.analyse(shared_model()), details=False)
     assert len(summed["cut_sets"]) == 1 < summed["cut_set_count"]
     assert "use the method exact" in json.dumps(summed["omitted"])
+    symsil.report(shared_model(), tmp_path / "tree.html")
+    page = (tmp_path / "tree.html").read_text(encoding="utf-8")
+    assert "this report has no formula" in page
+    assert f"the 1 largest of {summed['cut_set_count']}" in page

@@ -39,6 +39,8 @@ class Diagram:
         self._numbers: dict[int, int] = {}
         self._results: dict[int, int] = {}
         self._minimal_sets: dict[int, int | None] = {}
+        self._first_root = FALSE
+        """The root of a function whose nodes came first, and in the order of `under`."""
 
     @property
     def steps(self) -> int:
@@ -63,6 +65,8 @@ class Diagram:
 
     def under(self, *roots: int) -> list[int]:
         """The inner nodes under the roots, each after its branches, in an order of their shape."""
+        if roots == (self._first_root,):
+            return list(range(TRUE + 1, self._first_root + 1))
         high_of, low_of = self.high_of, self.low_of
         above_all = -1
         found = members_first(
@@ -76,7 +80,13 @@ class Diagram:
         for node in self.under(root):
             high, low = numbers[self.high_of[node]], numbers[self.low_of[node]]
             numbers[node] = kept.node(self.variable_of[node], high, low)
+        kept._first_root = numbers[root]
         return kept, numbers[root]
+
+    def discard(self) -> None:
+        """Free its memory now. The operations refer to themselves, which would keep it for long."""
+        for table in self.variable_of, self.high_of, self.low_of, self._numbers, self._results:
+            table.clear()
 
     @contextmanager
     def _working(self) -> Iterator[None]:

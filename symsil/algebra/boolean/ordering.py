@@ -1,9 +1,11 @@
 """From gates to a decision diagram, in an order of the variables that keeps it small.
 
 The order can change a diagram's size a thousandfold, and no one rule suits all trees. So three
-orders are built side by side, a few steps at a time, and the first to finish is taken.
+orders are built side by side, a few steps at a time, and the first to finish is taken. The one that
+has been cheapest so far gets most of the steps.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,9 +18,13 @@ from symsil.quantities.size_limits import MAX_DIAGRAM_STEPS
 
 _FEW_STEPS = 150
 """Within these, the gates stay as the user wrote them, so that a formula follows the model."""
-_FIRST_TURN = 2_000
+_FIRST_TURN = 4_000
+"""Within these, every order gets as many, and the smallest diagram is taken."""
 _GROWTH = 1.15
-"""Each turn allows this many times the steps of the turn before."""
+"""Each later turn allows this many times the steps of the turn before."""
+_SHARPNESS = 4
+"""An order that has cost r times the cheapest gets 1/r to this power of a turn's steps."""
+_LEAST_SHARE = 0.25
 _ROUNDS_OF_FORCE = 30
 
 
@@ -66,11 +72,32 @@ def _kept_logic(numbered: tuple[tuple[int, Vote], ...]) -> SharedLogic | None:
         return as_written.logic({})
     gates, joined = flattened(gates)
     attempts = [_Attempt(gates, list(order)) for order in dict.fromkeys(map(tuple, orders(gates)))]
-    steps = 0
-    while steps < MAX_DIAGRAM_STEPS:
-        steps = min(max(_FIRST_TURN, int(steps * _GROWTH)), MAX_DIAGRAM_STEPS)
-        if finished := [one.logic(joined) for one in attempts if one.finishes_within(steps)]:
-            return min(finished, key=lambda logic: logic.size)
+    try:
+        return _first_to_finish(attempts, joined)
+    finally:
+        for attempt in attempts:
+            attempt.diagram.discard()
+
+
+def _first_to_finish(attempts: Sequence["_Attempt"], joined: Gates) -> SharedLogic | None:
+    """Let the attempts take turns, until one is finished or all have reached the limit."""
+    steps = min(_FIRST_TURN, MAX_DIAGRAM_STEPS)
+    if finished := [one.logic(joined) for one in attempts if one.finishes_within(steps)]:
+        return min(finished, key=lambda logic: logic.size)
+    running = list(attempts)
+    while running:
+        steps = min(math.ceil(steps * _GROWTH), MAX_DIAGRAM_STEPS)
+        gates_of_all = min(len(one.costs) for one in running)
+        # The first few steps tell little, so they make little difference.
+        costs = {one: one.costs[gates_of_all - 1] + _FIRST_TURN / 2 for one in running}
+        cheapest = min(running, key=costs.__getitem__)
+        for attempt in sorted(running, key=costs.__getitem__):
+            share = max(_LEAST_SHARE, (costs[cheapest] / costs[attempt]) ** _SHARPNESS)
+            if attempt.finishes_within(int(share * steps)):
+                return attempt.logic(joined)
+        if steps == MAX_DIAGRAM_STEPS:
+            running.remove(cheapest)
+            cheapest.diagram.discard()
     return None
 
 
@@ -82,6 +109,8 @@ class _Attempt:
         self.diagram = Diagram(len(order))
         self.built = {one: self.diagram.node(place, TRUE, FALSE) for place, one in enumerate(order)}
         """The function of each variable, and of each gate so far."""
+        self.costs = [0]
+        """The steps that it had taken at the start, and after each of those gates."""
 
     def finishes_within(self, steps: int) -> bool:
         """Go on building until the diagram is finished, or has taken so many steps in all."""
@@ -90,6 +119,7 @@ class _Attempt:
                 if number not in self.built:
                     members = [self.built[member] for member in gate.members]
                     self.built[number] = self.diagram.at_least(gate.order, members, steps)
+                    self.costs.append(self.diagram.steps)
         except OutOfSteps:
             return False
         return True
@@ -103,8 +133,8 @@ class _Attempt:
 
 def orders(gates: Gates) -> list[list[int]]:
     """The orders of the variables that are worth a try."""
-    by_size = largest_first(gates)
-    return [depth_first(gates), by_size, pulled_together(gates, by_size)]
+    as_written = depth_first(gates)
+    return [as_written, largest_first(gates), pulled_together(gates, as_written)]
 
 
 def depth_first(gates: Gates) -> list[int]:

@@ -37,6 +37,11 @@ _ONE_BASE = (
     "The formula has each interval as a fixed multiple of the base interval, the mission time "
     "among them. It holds for these ratios only, so it cannot vary one interval alone."
 )
+NO_FORMULA = (
+    "The model is too large for a formula that could be read, so this report has no formula, "
+    "derivation or calculator, and its figures are NOT verified against a second implementation. "
+    "A report on a subsystem has all of these."
+)
 
 
 def shown_formula(analysis: Analysis, given: Mapping[str, object]) -> Formula:

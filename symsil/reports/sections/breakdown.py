@@ -81,6 +81,9 @@ def _charts(analysis: Analysis) -> Iterator[Block]:
     ]
     caption = f"The minimal cut sets' shares of {_cut_sets_of(analysis)}"
     caption += f", by {request.method.cut_sets_by}."
+    if len(bars) < analysis.cut_set_count:
+        caption += f" These are the largest of {analysis.cut_set_count:,}."
+        bars = bars[:_MOST_BARS]
     if any(bar.is_common_cause for bar in bars):
         share = sum(bar.share for bar in bars if bar.is_common_cause)
         caption += f" Those with a common cause (CCF) are amber, and make {100 * share:.1f} %."
@@ -155,8 +158,8 @@ def importance(analysis: Analysis) -> Iterator[Block]:
 
 def _cut_set_table(analysis: Analysis) -> Table:
     rows = [share_row(asdict(one)) for one in analysis.cut_sets[:_CUT_SETS_SHOWN]]
-    count = len(analysis.cut_sets)
-    which = f"the {len(rows)} largest of {count}" if len(rows) < count else "all"
+    count = analysis.cut_set_count
+    which = f"the {len(rows)} largest of {count:,}" if len(rows) < count else "all"
     method = analysis.evaluation.request.method.cut_sets_by
     caption = f"Minimal cut sets of {_cut_sets_of(analysis)}, by {method}: {which}."
     return Table(caption, ["members", "value", "share", "correction factor"], rows)

@@ -70,7 +70,9 @@ def result(
     if requirements:
         yield Table("Requirements.", REQUIREMENT_TITLES, list(map(_row, requirements)))
     alarms = [f"Warning: {doubt}." for doubt in analysis.warnings]
-    if not is_verified:
+    if analysis.is_too_long_to_write:
+        alarms.append("The formula is left out, and NOT verified: see the appendix Verification.")
+    elif not is_verified:
         alarms.append("The formula is NOT verified: see the appendix Verification.")
     if alarms:
         yield Bullets(tuple(alarms), alarming=True)

@@ -29,6 +29,8 @@ def roughly_exact(plant: Plant, measure: str) -> Real:
     means = _means_for(plant, measure, cut_sets=False, arithmetic=ROUGH)
     least, most = _ROUGH_RANGE
     in_range = least < means.down < most and least < means.rate < most
+    if measure == "pfd" and least < means.down < most:
+        return means.down
     if in_range and means.rate - means.stopping > _ROUGH_REMAINDER * means.rate:
         return _measure(means, measure)
     return exact(plant, measure)
