@@ -35,7 +35,7 @@ _HIGHEST_SIL = {
 _BY_TOLERANCE_LOW_DEMAND = (2, 3, 4)
 _BY_TOLERANCE_HIGH_DEMAND = (1, 3, 4)
 _LEAST_COVERAGE = 0.6
-"""The diagnostic coverage that a type B element needs on those routes. It is recalled."""
+"""The diagnostic coverage that a type B element needs on those routes. No source was at hand."""
 _DANGEROUS = ("lambda_du", "lambda_dd", "lambda_d")
 _SAFE = ("lambda_s", "lambda_sd", "lambda_su")
 _SLACK = 1e-14
@@ -103,10 +103,18 @@ def architecture_of(
     weakest = tuple(name for name, limit in limits.items() if np.min(limit) == np.min(lowest))
     conditions = rules.route.conditions
     if certified := ", ".join(one.name for one in found if one.certified_sil):
-        conditions += (f"The certificate of {certified} is taken as stated, with its conditions.",)
+        conditions += (
+            f"The certified SIL is taken as stated for {certified}. The plant must keep to the "
+            "conditions of each certificate.",
+        )
     if rules.route == ROUTE_1H:
         untyped = tuple(one.name for one in found if one.sil_limit is None)
         return Ceiling(lowest, weakest, untyped, "no type and SFF, nor certified_sil,", conditions)
+    by_route = [one for one in found if np.any(one.sil_limit != one.certified_sil)]
+    if no_type := ", ".join(one.name for one in by_route if one.type is None):
+        conditions += (
+            f"No type is given for {no_type}, so the diagnostic coverage is not checked there.",
+        )
     lack = f"type B, but no diagnostic coverage of {100 * _LEAST_COVERAGE:g} %,"
     return Ceiling(lowest, weakest, _short_of_coverage(found, model), lack, conditions)
 

@@ -45,7 +45,7 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     staggered = [test for event in causes for test in event.calendar.tests if test.staggered]
     if any(not test.overhaul for test in staggered) or any(not e.calendar.tests for e in causes):
         lines.append(
-            "A fault found in one channel makes all channels be tested, so any channel's "
+            "When a test finds a fault in one channel, all channels are tested. So any channel's "
             "test reveals a common-cause failure."
         )
     if any(event.some_channels and event.calendar.staggered for event in causes):
@@ -53,7 +53,9 @@ def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     if any(test.overhaul for test in staggered):
         lines.append("Staggered replacement earns no credit against common-cause failures.")
     if any(name in component.inputs for component in case.parts for name in CERTIFICATE):
-        lines.append("A certificate's figures are constant: no interval scales them.")
+        lines.append(
+            "A certificate's figures are constant: they do not change with the test interval."
+        )
     if any("test_error" in component.inputs for component in case.parts):
         lines.append(
             "A test error lasts for one interval, so its probability is constant. It comes about "

@@ -201,6 +201,11 @@ class Group:
             )
         if not self.copies and voting.n != count:
             fix = f"list {voting.n}, or change the vote"
+            if voting.n == 1:
+                raise SymsilError(
+                    f"1oo1 has one member, but `of` lists {count}: if all of them must work, "
+                    'write vote = "series"'
+                )
             if count == 1:
                 fix = (
                     f"for {voting.n} copies, drop the brackets: of = {quote(self.members[0].name)}"

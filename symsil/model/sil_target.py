@@ -40,13 +40,13 @@ class Route:
 
 
 _COVERAGE = (
-    "Programmable or type B elements need a diagnostic coverage of 60 %. This is recalled, and has "
-    "not been compared with the standard."
+    "Programmable or type B elements need a diagnostic coverage of at least 60 %. This rule has "
+    "not been compared with the standard's text."
 )
 ROUTE_1H = Route(
     "1H",
     "route 1H",
-    ("Route 1H of IEC 61508-2 is taken second-hand, from Jigar (2013), Table 2.3.",),
+    ("The limits of route 1H are from Jigar (2013), Table 2.3, and not from IEC 61508-2 itself.",),
 )
 ROUTES = {
     "1h": ROUTE_1H,
@@ -54,8 +54,8 @@ ROUTES = {
         "2H",
         "route 2H",
         (
-            "Route 2H of IEC 61508-2 (7.4.4.3.1) is taken second-hand. It needs failure rates from "
-            "field data, which symsil cannot check.",
+            "The limits of route 2H are from accounts of IEC 61508-2, 7.4.4.3.1, and not from its "
+            "text. The route needs failure rates from field data, which symsil cannot check.",
             _COVERAGE,
         ),
     ),
@@ -63,8 +63,9 @@ ROUTES = {
         "iec61511",
         "the route of IEC 61511",
         (
-            "Table 6 of IEC 61511-1:2016 is taken second-hand. It rests on field data and prior "
-            "use of the devices, which symsil cannot check.",
+            "The architectural limits are from accounts of IEC 61511-1:2016, Table 6, and not "
+            "from its text. They need field data and prior use of the devices, which symsil "
+            "cannot check.",
             _COVERAGE,
         ),
     ),

@@ -130,7 +130,10 @@ class Settings(TypedDict, total=False):
             "tau",
             "proof-test interval",
             in_calendar=True,
-            at_most=Bound("mission_time", "an overhaul is a full test too; check both units"),
+            at_most=Bound(
+                "mission_time",
+                "proof tests must come at least as often as overhauls; check both units",
+            ),
             shortest_usual=72,
             usual_in_years=5,
             aliases="ti t1 tp pti testinterval prooftestinterval interval testperiod "
@@ -224,7 +227,9 @@ class Settings(TypedDict, total=False):
             "tau_PST",
             "partial-stroke test interval",
             in_calendar=True,
-            at_most=Bound("tau", "a partial-stroke test is the more frequent; check both units"),
+            at_most=Bound(
+                "tau", "partial tests must come at least as often as proof tests; check both units"
+            ),
             shortest_usual=24,
             aliases="tpst partialstrokeinterval",
         ),

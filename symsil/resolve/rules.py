@@ -48,6 +48,14 @@ _COSTS = sorted(_SPENT_EVERY, key=lambda name: _by_usual_length(_SPENT_EVERY[nam
 """The times that tests and replacements take."""
 _BY_FREQUENCY = ("pfh", "mttf")
 """The measures that count dangerous failures, however long they last."""
+_HOW_TO_GIVE = {
+    "mission_time": "give the time until the device is overhauled or replaced, such as '15 years'",
+    "pst_interval": "give the time between two partial tests, such as '3 months'",
+    "dc": "give the share of the dangerous failures that diagnostics detect, such as 60%",
+    "pfd": "add the certificate's PFDavg as pfd",
+    "pfh": "add the certificate's PFH as pfh",
+}
+"""The fix for a missing value, where the usual example of its kind would mislead."""
 
 
 def value_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
@@ -178,11 +186,17 @@ class Rules:
                 inputs[name] = default_value(name)
         return inputs
 
-    def _require(self, name: str, why: str) -> None:
-        """Mark a parameter as used, and refuse the component if it is not given."""
+    def _require(self, name: str, why: str, otherwise: str = "") -> None:
+        """Mark a parameter as used, and refuse the component if it is not given.
+
+        `otherwise` is a second way out, for the end of the message.
+        """
         self.used.add(name)
         if name not in self.given:
-            fix = f"give it a value such as {PARAMETERS[name].kind.example}{self.offer}"
+            fix = f"give it a value such as {PARAMETERS[name].kind.example}"
+            if not self.is_basic_event:
+                fix = _HOW_TO_GIVE.get(name, fix)
+            fix += self.offer + otherwise
             other_rates = not self.given.keys().isdisjoint(("lambda_du", "lambda_dd", *SAFE_RATES))
             if name in ("lambda_du", "lambda_s") and other_rates:
                 fix += f"; or write {name} = 0 if there are no such failures"
@@ -298,12 +312,13 @@ class Rules:
         """Take in those figures of a certificate that the measure is made of."""
         measure = self.measure.name
         if measure not in _BY_FREQUENCY:
-            self._require("pfd", f"for {measure}, as the certificate's pfh does not give it")
+            why = "here, and cannot be worked out from the certificate's pfh"
+            self._require("pfd", why, "; or, in high demand mode, use the measure pfh")
         elif self.redundant:
-            self._require("pfd", f"for {measure} in a redundant vote, to tell how often it is down")
+            self._require("pfd", f"for {measure} in a redundant vote, to tell how long it is down")
         if measure in (*_BY_FREQUENCY, "mdt"):
             source = "a constant probability" if self.is_basic_event else "the certificate's pfd"
-            self._require("pfh", f"for {measure}, as {source} does not give it")
+            self._require("pfh", f"here, and cannot be worked out from {source}")
         self._note_betas(inputs, *self.used.intersection(CERTIFICATE))
 
     def _use_detected_rate(self, inputs: Mapping[str, sp.Expr]) -> None:
@@ -460,8 +475,10 @@ class Rules:
         for coverage in sorted(COVERAGES, key=lambda name: _by_usual_length(COVERAGES[name])):
             name = COVERAGES[coverage]
             if name in self.given and coverage in self.used - self.given.keys():
+                default = default_value(coverage)
+                effect = "perfect proof tests" if default == 1 else "partial tests find nothing"
                 doubts.append(
-                    f"{self.owner}{name} is given without {coverage}, which is taken as "
-                    f"{default_value(coverage)}: give {coverage} too"
+                    f"{self.owner}{name} is given without {coverage}, so {coverage} is taken as "
+                    f"{default} ({effect}): give {coverage}, or {coverage}={default} to confirm"
                 )
         return doubts

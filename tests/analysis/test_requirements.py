@@ -198,3 +198,22 @@ def test_mttfs_gets_no_pass_that_rests_on_leaving_out_the_stops(keyword, years, 
 def test_detected_failures_that_a_vote_tolerates_do_not_stop_the_plant():
     found = analyse("1oo2", beta=0, on_detected="shutdown", mttfs="50 years", **SENSOR)
     assert rows(found)["mttfs"].status == "met"
+
+
+@pytest.mark.parametrize(("given", "is_named"), [({}, True), ({"type": "A"}, False)])
+def test_a_missing_type_is_named_where_it_skips_the_rule_on_coverage(given, is_named):
+    conditions = analyse("1oo2", sil=3, route="2H", **PAIR, **given).verdict.conditions
+    assert any("No type is given for channel" in one for one in conditions) == is_named
+
+
+@pytest.mark.parametrize(("rrf", "decisive"), [(400, "rrf ≥ 400"), (50, "SIL 2")])
+def test_solve_names_only_the_requirement_that_a_longer_interval_misses(rrf, decisive):
+    found = solve("1oo1", lambda_du=6e-7, sil=2, rrf=rrf)
+    assert found.reason == f"a longer interval misses {decisive}"
+
+
+def test_a_warning_about_several_components_is_given_once():
+    parts = [Component(name, **VALVE) for name in "ab"]
+    [warning] = analyse(Group("f", "series", parts), mission_time="10 years").warnings
+    assert warning.startswith("'a', 'b': mission_time is given without ptc")
+    assert not analyse(Group("f", "series", parts), mission_time="10 years", ptc=1).warnings

@@ -66,7 +66,9 @@ def side_figures(
 def evaluate_beside(request: Request, given: Mapping[str, object], measure: str) -> Beside:
     """Evaluate another measure than the request's, or say why that cannot be done."""
     silent = _without_safe_rates(request, given) if MEASURES[measure].spurious else []
-    gap = f"no safe rate for {', '.join(silent)}: give lambda_s, even as 0" if silent else ""
+    gap = ""
+    if silent:
+        gap = f"no safe rate for {', '.join(silent)}: give lambda_s, or 0 if it never trips"
     # The others' trips may miss a target by themselves, so these count as never tripping.
     zeros = {f"{component}.lambda_s": 0 for component in silent}
     try:

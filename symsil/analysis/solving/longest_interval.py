@@ -22,8 +22,9 @@ from symsil.evaluation.estimator import Estimator
 from symsil.evaluation.sil_keywords import split_sil_target
 from symsil.evaluation.values import assess
 from symsil.evaluation.verdict import Figure, Status, judge
-from symsil.model.sil_target import SilTarget
+from symsil.model.sil_target import SilTarget, is_probability_on_demand
 from symsil.quantities.kinds import INTERVAL
+from symsil.quantities.measures import Measure
 from symsil.quantities.units import HOURS_IN_YEAR
 from symsil.request import Request
 
@@ -35,10 +36,10 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
     """Search for the interval, analyse the model there, and say why no longer one will do."""
     sil_target, given = split_sil_target(request, settings)
     if sil_target is None or not sil_target.bounds(request.measure):
-        raise SymsilError(
-            f"there is no target for {request.measure.name}: give "
-            "a SIL, a pfd, a pfh, or the two frequencies"
-        )
+        fix = "give a SIL, a highest pfd or pfh, an rrf, or a tolerable and a demand frequency"
+        if sil_target and sil_target.measure:
+            fix = f"to solve for {sil_target.level}, use the measure {sil_target.measure}"
+        raise SymsilError(f"there is no target for {request.measure.name}: {fix}")
     if not isinstance(parameter, str) or given.get(parameter) is not None:
         raise SymsilError(
             f"{quote(parameter)} is what is solved for: name it, and give it no value"
@@ -55,7 +56,7 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
     hours, met, _ = search.longest()
     analysis = Analysis(request, {**settings, parameter: f"{hours!r} h"})
     missed = [one.name for one in analysis.verdict.requirements if one.status == Status.MISSED]
-    decisive = replace(sil_target, mttfs=None)
+    decisive = _strictest(sil_target, request.measure)
     if missed == ["mttfs"]:
         # Tests reveal safe failures too, so a shorter interval may give fewer trips.
         search.with_trips = True
@@ -109,6 +110,16 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
     )
 
 
+def _strictest(sil_target: SilTarget, measure: Measure) -> SilTarget:
+    """The level or the risk reduction, whichever sets the lower limit on the measure."""
+    if not (sil_target.rrf and is_probability_on_demand(measure)):
+        return replace(sil_target, mttfs=None)
+    by_rrf = SilTarget(rrf=sil_target.rrf)
+    if by_rrf.limit(measure) == sil_target.limit(measure):
+        return by_rrf
+    return replace(sil_target, rrf=None, mttfs=None)
+
+
 def _largest_share(analysis: Analysis) -> str:
     """A clause that names the subsystem that contributes most, if there are several."""
     is_voting = analysis.evaluation.numeric_case.case.voting is not None
@@ -117,7 +128,8 @@ def _largest_share(analysis: Analysis) -> str:
     if len(analysis.subsystems) == 1:
         return ""
     worst = max(analysis.subsystems, key=lambda subsystem: subsystem.value)
-    return f"; {worst.share:.0%} of it is from {worst.name}"
+    measure = analysis.evaluation.request.measure.name
+    return f"; {worst.share:.0%} of the {measure} comes from {quote(worst.name)}"
 
 
 class _Search:

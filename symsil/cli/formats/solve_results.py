@@ -25,10 +25,8 @@ def _text(solution: Solution, details: bool) -> str:
     if solution.interval is None:
         conclusion = f"No interval meets the target: {solution.reason}."
     else:
-        # Rounded down, so that the figures that are printed meet the target too.
-        months = math.floor(solution.interval / HOURS_IN_YEAR * 120) / 10
         rows = [
-            [solution.parameter, f"{math.floor(solution.interval)} h ({months} months)"],
+            [solution.parameter, _interval_text(solution.interval)],
             [as_text.symbol(request.measure.notation), f"at most {figure(solution.value)}"],
             ["Practical", _practical_text(solution)],
             ["Target", str(analysis.verdict)],
@@ -37,6 +35,13 @@ def _text(solution: Solution, details: bool) -> str:
         conclusion = f"{solution.reason[0].upper()}{solution.reason[1:]}."
     lines += ["", *wrap(conclusion, "  "), *requirements(analysis)]
     return "\n".join([*lines, *assumed(analysis.assumptions, details)])
+
+
+def _interval_text(hours: float) -> str:
+    """In hours, and in months or years. Each is rounded down, so that it meets the target too."""
+    years = hours / HOURS_IN_YEAR
+    count, unit = (years, "years") if years >= 3 else (12 * years, "months")
+    return f"{math.floor(hours)} h ({math.floor(10 * count) / 10:g} {unit})"
 
 
 def _practical_text(solution: Solution) -> str:

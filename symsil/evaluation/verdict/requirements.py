@@ -134,7 +134,7 @@ def judge_least(name: str, least: float, side: SideFigure, sil_target: SilTarget
     note, value = shortfall or side.gap, float(np.min(achieved))
     passes = passes & (achieved >= least)
     if shortfall is None and not np.all(passes):
-        shortfall = f"{name} is {words(value)}, and the least is {words(least)}"
+        shortfall = f"{name} is {words(value)}, but must be at least {words(least)}"
     if not note and np.all(passes):
         note = _missed_with_stops(achieved, side.stop_rate, least)
     status = _status(passes, has_gap=bool(note))

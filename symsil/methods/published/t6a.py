@@ -138,7 +138,7 @@ def _objection(group: VotedGroup, measure: str) -> str | None:
 
 def _notes(case: Case) -> list[str]:
     """The defaults and conventions that the result rests on."""
-    lines = ["With staggered tests, a fault found in one channel makes all channels be tested."]
+    lines = ["With staggered tests, all channels are tested when a fault is found in one."]
     if any("tau" not in component.inputs for component in case.parts):
         lines.append("A part with no undetected failures is not replaced, unless mttr_r is given.")
     if any("mission_time" in component.inputs for component in case.parts):

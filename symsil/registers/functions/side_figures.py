@@ -85,5 +85,5 @@ def _side_figure(total: Total, other: Total) -> SideFigure:
     gap = ""
     silent = [name_of(row) for row in total.rows if _has_no_safe_rate(row)]
     if silent and MEASURES[other.measure].spurious:
-        gap = f"no safe failure rate for {', '.join(silent)}; give lambda_s, even as 0"
+        gap = f"no safe failure rate for {', '.join(silent)}; give lambda_s, or 0 if it never trips"
     return SideFigure(figure_of(other), gap)

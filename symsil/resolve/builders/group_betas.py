@@ -13,16 +13,17 @@ from symsil.resolve.overrides import Overridden
 from symsil.resolve.rules import Rules, default_line, value_of
 
 _COPIES_OF_LISTED = (
-    "The beta of copies joins the copies of each component. Two members of a listed "
-    "vote within them fail together only by that vote's own beta"
+    "This group's beta fails all copies of one component at once. Unlike components of an "
+    "inner vote fail together only through that vote's own beta"
 )
 _GEOMETRIC_MEAN = (
-    "The common-cause rate of listed members is beta times the geometric mean of "
-    "theirs, with their longest repair time and lowest coverage; each keeps its whole rate"
+    "Listed members keep their whole failure rates, and share one further common-cause "
+    "failure. Its rate is beta times the geometric mean of their rates, and it takes their "
+    "longest repair time and lowest test coverage"
 )
 _HIGHEST_RATES = (
-    "That mean is of the highest rates, as many as a cut set has members; only "
-    "a published method takes all"
+    "If m failures fail or trip a vote, its common cause rests on the m highest rates among "
+    "the members; a published method takes the rates of all"
 )
 
 

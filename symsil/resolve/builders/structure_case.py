@@ -100,7 +100,7 @@ class StructureBuilder:
             options={name: self._choice(Slot(None, name)) or standard[name] for name in OPTIONS},
             interface=self.bindings.interface(used, notes.conditions),
             assumptions=self._assumptions(),
-            warnings=(*self.model.slips(), *dict.fromkeys(notes.doubts)),
+            warnings=(*self.model.slips(), *notes.warnings()),
             values=self.bindings.samples(),
         )
         return with_natural_order(case) if self.bindings.symbolic else case
@@ -196,7 +196,11 @@ class StructureBuilder:
             notes.assumptions[line].append(component.name)
         if copier and copier.order(self.measure.spurious) > 1 and rules.missing_beta():
             notes.without_beta[copier.name] = None
-        notes.doubts += rules.doubts(given)
+        for doubt in rules.doubts(given):
+            if doubt.startswith(rules.owner):
+                notes.component_doubts[doubt.removeprefix(rules.owner)].append(component.name)
+            else:
+                notes.doubts.append(doubt)
         notes.conditions += rules.conditions()
         notes.used_slots |= {slot for name, slot in settings.sources.items() if name in rules.used}
         if instants_among(rules.used):
