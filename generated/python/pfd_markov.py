@@ -798,6 +798,9 @@ _MAX_TESTS = 20000
 _PAST_THE_LIMIT = 'the calendars are past the limit of 20000 tests of a kind before they repeat together: round the intervals to multiples of a common step, such as a month'
 
 
+_KNOWN_PIECES = {}
+
+
 def _maximum(x, y):
     return max(x, y) if type(x) is float and type(y) is float else np.maximum(x, y)
 
@@ -1044,23 +1047,31 @@ class _InPlace:
 
 
 class _Schedule:
-    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`."""
+    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`.
+
+    Each time is a number, or a row with a number for each of several calendars.
+    """
 
     def __init__(self, first, every, period):
         self.first = first
         self.every = every
         self.period = period
 
-    def times(self, total):
-        """The times of its tests within a total of several periods."""
+    def times(self, totals):
+        """The times of its tests within each calendar's total of several periods.
+
+        There is a column for each calendar. One with fewer tests than another ends in NaN.
+        """
         every, period = self.every, self.period
-        _require(total / every <= _MAX_TESTS * (1 + 1e-9), _PAST_THE_LIMIT)
+        _require(totals / every <= _MAX_TESTS * (1 + 1e-9), _PAST_THE_LIMIT)
         # Rounding must neither add a test at a period's end nor lose one at its start.
-        first = max(0, self.first - every * np.floor(self.first / every + 1e-11))
-        within_period = first + every * np.arange(np.ceil((period - first) / every - 1e-11))
-        period_starts = period * np.arange(round(total / period))
-        times = (period_starts[:, None] + within_period).ravel()
-        return times
+        first = np.maximum(0, self.first - every * np.floor(self.first / every + 1e-11))
+        in_period = np.ceil((period - first) / every - 1e-11)
+        counts = in_period * np.rint(totals / period)
+        numbers = np.arange(counts.max())[:, None]
+        periods = np.floor(numbers / np.maximum(in_period, 1))
+        times = period * periods + (first + every * (numbers - periods * in_period))
+        return np.where(numbers < counts, times, np.nan)
 
 
 class _Clock:
@@ -1070,45 +1081,97 @@ class _Clock:
         self.schedules = schedules
         self.delay = delay
 
+    def resets(self, totals):
+        """The times at which its age drops to 0, in a column for each calendar. Some may repeat."""
+        times = np.concatenate([schedule.times(totals) for schedule in self.schedules])
+        times = np.where(np.isnan(times), np.fmax.reduce(times), times)
+        return (times + self.delay % totals) % totals if np.any(self.delay) else times
+
 
 class _Pieces:
-    """The pieces of one common period of some clocks.
+    """The pieces of one common period of some clocks, for one calendar or for `count` of them.
 
-    `starts` and `widths` have a value for each piece. `ages` has a row for each clock, with its
-    age as each piece starts.
+    `starts` and `widths` have a value for each piece, and `owners` the number of its calendar.
+    `ages` has a row for each clock, with its age as each piece starts. `totals` has the period of
+    each calendar.
     """
 
-    def __init__(self, clocks):
-        total = _common_period(clocks)
-        resets = []
-        count = 0
-        for clock in clocks:
-            tests = np.concatenate([schedule.times(total) for schedule in clock.schedules])
-            resets.append(np.unique((tests + clock.delay % total) % total))
-            count += resets[-1].size
-            _require(count <= _MAX_PIECES, _PAST_THE_LIMIT)
-        starts = np.unique(np.concatenate(resets))
-        _require(starts.size * len(clocks) <= 50 * _MAX_PIECES, _PAST_THE_LIMIT)
+    def __init__(self, clocks, count=1):
+        totals = _common_periods(clocks, count)
+        _require(_tests_within(clocks, totals) <= _MAX_PIECES, _PAST_THE_LIMIT)
+        resets = [clock.resets(totals) for clock in clocks]
+        # From here on, each calendar has a row. Of the resets that fall together, the first counts.
+        times = np.ascontiguousarray(np.concatenate(resets).T)
+        order = times.argsort(axis=1, kind="stable") + times.shape[1] * np.arange(count)[:, None]
+        rising = times.ravel()[order]
+        is_new = np.ones(times.shape, dtype=bool)
+        is_new[:, 1:] = rising[:, 1:] > rising[:, :-1]
+        sizes = is_new.sum(axis=1)
+        _require(sizes * len(clocks) <= 50 * _MAX_PIECES, _PAST_THE_LIMIT)
+        starts, owners = rising[is_new], np.arange(count).repeat(sizes)
+        ends = np.append(starts[1:], 0)
+        ends[sizes.cumsum() - 1] = rising[:, 0] + totals
+        piece_of = np.empty(times.shape, dtype=int)
+        piece_of.ravel()[order.ravel()] = is_new.cumsum() - 1
         ages = []
-        for times in resets:
+        for own in resets:
+            own_pieces, piece_of = piece_of[:, : len(own)], piece_of[:, len(own) :]
+            marks = np.zeros(starts.size, dtype=int)
+            marks[own_pieces] = own_pieces
+            latest = starts[np.maximum.accumulate(marks)]
             # Before its first test, a mode was last revealed in the previous period.
-            latest = np.concatenate([[times[-1] - total], times])
-            ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
+            is_early = starts < own.min(axis=0)[owners]
+            latest[is_early] = (own.max(axis=0) - totals)[owners[is_early]]
+            ages.append(starts - latest)
+        self.totals = totals
+        self.owners = owners
         self.starts = starts
-        self.widths = np.diff(starts, append=starts[0] + total)
+        self.widths = ends - starts
         self.ages = np.array(ages)
 
 
-def _common_period(clocks):
-    """The time after which all the clocks' schedules repeat together."""
-    periods = sorted({schedule.period for clock in clocks for schedule in clock.schedules})
-    total = periods[0]
-    for period in periods:
-        ratio = total / period
-        repeats = Fraction(ratio).limit_denominator(_MAX_TESTS)
-        _require(abs(repeats - ratio) <= 1e-13 * ratio, _PAST_THE_LIMIT)
-        total = total * repeats.denominator
-    return total
+def _pieces_of(clocks):
+    """The pieces of one calendar. Small ones are kept, as the next call mostly has the same."""
+    key = tuple(
+        (clock.delay, *((one.first, one.every, one.period) for one in clock.schedules))
+        for clock in clocks
+    )
+    pieces = _KNOWN_PIECES.get(key) or _Pieces(clocks)
+    if pieces.ages.size <= 10_000:
+        if len(_KNOWN_PIECES) >= 100:
+            _KNOWN_PIECES.clear()
+        _KNOWN_PIECES[key] = pieces
+    return pieces
+
+
+def _tests_within(clocks, totals):
+    """About how many tests each calendar has within its total, going by each clock's commonest."""
+    tests = np.zeros(totals.size)
+    for clock in clocks:
+        shortest = np.inf
+        for schedule in clock.schedules:
+            shortest = np.minimum(shortest, schedule.every)
+        tests = tests + totals / shortest
+    return tests
+
+
+def _common_periods(clocks, count):
+    """For each of `count` calendars, the time after which all its schedules repeat together."""
+    periods = [schedule.period for clock in clocks for schedule in clock.schedules]
+    table = np.empty((len(periods), count))
+    for row, period in zip(table, periods, strict=True):
+        row[:] = period
+    totals = table.max(axis=0)
+    ratios = totals / table
+    # Mostly the longest period is a multiple of all the others.
+    is_broken = np.abs(ratios - np.rint(ratios)) > 1e-13 * ratios
+    for calendar in np.flatnonzero(is_broken.any(axis=0)):
+        for period in np.unique(table[:, calendar]):
+            ratio = totals[calendar] / period
+            repeats = Fraction(ratio).limit_denominator(_MAX_TESTS)
+            _require(abs(repeats - ratio) <= 1e-13 * ratio, _PAST_THE_LIMIT)
+            totals[calendar] *= repeats.denominator
+    return totals
 
 
 class _ChainTest:
@@ -1178,7 +1241,7 @@ def _cycle_mean(
     means = np.zeros(unit.size)
     for number in range(which.max(initial=-1) + 1):
         members = np.flatnonzero(which == number)
-        cut = _Pieces([_Clock([_Schedule(*one)]) for one in ratios[members[0]].reshape(-1, 3)])
+        cut = _pieces_of([_Clock([_Schedule(*one)]) for one in ratios[members[0]].reshape(-1, 3)])
         _require(
             cut.widths.size * size**3 <= 1e11,
             "the chain and its calendar are past the size limit: use fewer states or tests",
@@ -1217,22 +1280,96 @@ def _stretches(cut):
     for width, ages in zip(cut.widths, cut.ages.T, strict=True):
         due |= ages == 0
         if width > shortest:
-            yield np.flatnonzero(due).tolist(), width
+            yield np.flatnonzero(due).tolist(), float(width)
             due[:] = False
 
 
 def _over_one_cycle(generator, moves, cut, unit):
-    """The product of the tests' moves and the propagators between them, in the order of time."""
-    cycle = None
-    by_width = {}
-    for due, width in _stretches(cut):
-        for test in due:
-            cycle = moves[test] if cycle is None else cycle @ moves[test]
+    """The product of the tests' moves and the propagators between them, in the order of time.
+
+    The first tests often leave the chain in one of a few states, as an overhaul does. Only the rows
+    of those states are carried through the cycle.
+    """
+    size = generator.shape[-1]
+    (first_tests, first_width), *later = _stretches(cut)
+    opening = moves[first_tests[0]]
+    for test in first_tests[1:]:
+        opening = opening @ moves[test]
+    entered = np.flatnonzero(opening.reshape(-1, size).any(axis=0))
+    steps = [([], first_width), *later]
+    propagators = _Propagators(generator, [width for _, width in steps], unit)
+    kinds = [(tuple(due), round(width, 11)) for due, width in steps]
+    uses = _tally(kinds)
+    whole_steps = {}
+    rows = np.eye(size)[entered]
+    for (due, width), kind in zip(steps, kinds, strict=True):
+        if uses[kind] * entered.size <= size:
+            for test in due:
+                rows = rows @ moves[test]
+            rows = propagators.advanced(rows, width)
+            continue
+        # This stretch comes so often that a matrix for all of it pays.
+        if kind not in whole_steps:
+            whole_steps[kind] = propagators.over(width)
+            for test in reversed(due):
+                whole_steps[kind] = moves[test] @ whole_steps[kind]
+        rows = rows @ whole_steps[kind]
+    return np.asarray(opening[..., entered] @ rows)
+
+
+def _tally(keys):
+    """How often each key occurs."""
+    counts = dict.fromkeys(keys, 0)
+    for key in keys:
+        counts[key] += 1
+    return counts
+
+
+class _Propagators:
+    """Moves probabilities over the stretches of a cycle, whose widths are multiples of `unit`."""
+
+    def __init__(self, generator, widths, unit):
+        self.generator = generator
+        self.unit = unit
+        self.longest = max(widths)
+        self.uses = _tally([round(width, 11) for width in widths])
+        self.known = {}
+        self.doubled = []
+        """The propagators of the halvings of the longest width, the shortest first."""
+        if generator.shape[-1] >= 64 and len(self.uses) > 1:
+            self.shifted, halvings = _short_step(generator, self.longest * unit)
+            for matrix in _doublings(self.shifted, halvings):
+                _renormalise(matrix)
+                self.doubled.append(matrix)
+            self.known[round(self.longest, 11)] = self.doubled[-1]
+
+    def over(self, width):
+        """The propagator of one width, which is found once."""
         key = round(width, 11)
-        if key not in by_width:
-            by_width[key] = _propagator(generator, width * unit)
-        cycle = cycle @ by_width[key]
-    return np.asarray(cycle)
+        if key not in self.known:
+            self.known[key] = _propagator(self.generator, width * self.unit)
+        return self.known[key]
+
+    def advanced(self, rows, width):
+        """Some rows of probabilities, a width later.
+
+        For a few rows of a large chain, a rare width gets no propagator of its own. It is made up
+        of halvings of the longest one, and of a remainder that is short enough for the series.
+        """
+        key = round(width, 11)
+        is_rare = self.uses[key] * rows.shape[-2] <= rows.shape[-1]
+        if key in self.known or not (is_rare and self.doubled):
+            return rows @ self.over(width)
+        whole, remainder = divmod(width / self.longest * 2 ** (len(self.doubled) - 1), 1)
+        term = rows
+        for power in range(1, 9):
+            term = term @ self.shifted * (remainder / power)
+            rows = rows + term
+        rows = rows * np.exp(-remainder * self.shifted[:, -1:, -1:])
+        for place, matrix in enumerate(self.doubled):
+            if int(whole) >> place & 1:
+                rows = rows @ matrix
+        return np.asarray(rows)
 
 
 def _propagator(generator, hours):
@@ -1241,6 +1378,14 @@ def _propagator(generator, hours):
     After a shift of the diagonal every term of the series is positive, and so is every product
     in the squaring. So tiny probabilities keep their digits, however stiff the rates are.
     """
+    for doubled in _doublings(*_short_step(generator, hours)):
+        result = doubled
+    _renormalise(result)
+    return result
+
+
+def _short_step(generator, hours):
+    """Q times a short step, with its diagonal shifted; and how many halvings give that step."""
     size = generator.shape[-1] - 1
     leaving = generator[:, :, :size] @ np.ones(size)
     fastest = leaving.max(axis=1) * hours
@@ -1250,6 +1395,12 @@ def _propagator(generator, hours):
     diagonal = np.arange(size + 1)
     shifted = generator * step[:, None, None]
     shifted[:, diagonal, diagonal] = np.maximum(shift[:, None] - leaving * step[:, None], 0)
+    return shifted, halvings
+
+
+def _doublings(shifted, halvings):
+    """The propagator of a short step, of twice that, and so on. Each is yet to be renormalised."""
+    diagonal = np.arange(shifted.shape[-1])
     # The series up to the eighth power, in powers of the third (Paterson and Stockmeyer 1973).
     squared = shifted @ shifted
     cubed = squared @ shifted
@@ -1267,9 +1418,9 @@ def _propagator(generator, hours):
     for count in range(halvings):
         if count % 6 == 0:
             _renormalise(result)
+        yield result
         result = result @ result
-    _renormalise(result)
-    return result
+    yield result
 
 
 def _renormalise(matrix):

@@ -1184,6 +1184,9 @@ _MAX_TESTS = 20000
 _PAST_THE_LIMIT = 'the calendars are past the limit of 20000 tests of a kind before they repeat together: round the intervals to multiples of a common step, such as a month'
 
 
+_KNOWN_PIECES = {}
+
+
 _KNOWN_RULES = {}
 
 
@@ -1306,23 +1309,31 @@ def _block_indices(shape, size):
 
 
 class _Schedule:
-    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`."""
+    """Tests that are `every` apart, one of them at `first`, and start anew after each `period`.
+
+    Each time is a number, or a row with a number for each of several calendars.
+    """
 
     def __init__(self, first, every, period):
         self.first = first
         self.every = every
         self.period = period
 
-    def times(self, total):
-        """The times of its tests within a total of several periods."""
+    def times(self, totals):
+        """The times of its tests within each calendar's total of several periods.
+
+        There is a column for each calendar. One with fewer tests than another ends in NaN.
+        """
         every, period = self.every, self.period
-        _require(total / every <= _MAX_TESTS * (1 + 1e-9), _PAST_THE_LIMIT)
+        _require(totals / every <= _MAX_TESTS * (1 + 1e-9), _PAST_THE_LIMIT)
         # Rounding must neither add a test at a period's end nor lose one at its start.
-        first = max(0, self.first - every * np.floor(self.first / every + 1e-11))
-        within_period = first + every * np.arange(np.ceil((period - first) / every - 1e-11))
-        period_starts = period * np.arange(round(total / period))
-        times = (period_starts[:, None] + within_period).ravel()
-        return times
+        first = np.maximum(0, self.first - every * np.floor(self.first / every + 1e-11))
+        in_period = np.ceil((period - first) / every - 1e-11)
+        counts = in_period * np.rint(totals / period)
+        numbers = np.arange(counts.max())[:, None]
+        periods = np.floor(numbers / np.maximum(in_period, 1))
+        times = period * periods + (first + every * (numbers - periods * in_period))
+        return np.where(numbers < counts, times, np.nan)
 
 
 class _Clock:
@@ -1332,45 +1343,97 @@ class _Clock:
         self.schedules = schedules
         self.delay = delay
 
+    def resets(self, totals):
+        """The times at which its age drops to 0, in a column for each calendar. Some may repeat."""
+        times = np.concatenate([schedule.times(totals) for schedule in self.schedules])
+        times = np.where(np.isnan(times), np.fmax.reduce(times), times)
+        return (times + self.delay % totals) % totals if np.any(self.delay) else times
+
 
 class _Pieces:
-    """The pieces of one common period of some clocks.
+    """The pieces of one common period of some clocks, for one calendar or for `count` of them.
 
-    `starts` and `widths` have a value for each piece. `ages` has a row for each clock, with its
-    age as each piece starts.
+    `starts` and `widths` have a value for each piece, and `owners` the number of its calendar.
+    `ages` has a row for each clock, with its age as each piece starts. `totals` has the period of
+    each calendar.
     """
 
-    def __init__(self, clocks):
-        total = _common_period(clocks)
-        resets = []
-        count = 0
-        for clock in clocks:
-            tests = np.concatenate([schedule.times(total) for schedule in clock.schedules])
-            resets.append(np.unique((tests + clock.delay % total) % total))
-            count += resets[-1].size
-            _require(count <= _MAX_PIECES, _PAST_THE_LIMIT)
-        starts = np.unique(np.concatenate(resets))
-        _require(starts.size * len(clocks) <= 50 * _MAX_PIECES, _PAST_THE_LIMIT)
+    def __init__(self, clocks, count=1):
+        totals = _common_periods(clocks, count)
+        _require(_tests_within(clocks, totals) <= _MAX_PIECES, _PAST_THE_LIMIT)
+        resets = [clock.resets(totals) for clock in clocks]
+        # From here on, each calendar has a row. Of the resets that fall together, the first counts.
+        times = np.ascontiguousarray(np.concatenate(resets).T)
+        order = times.argsort(axis=1, kind="stable") + times.shape[1] * np.arange(count)[:, None]
+        rising = times.ravel()[order]
+        is_new = np.ones(times.shape, dtype=bool)
+        is_new[:, 1:] = rising[:, 1:] > rising[:, :-1]
+        sizes = is_new.sum(axis=1)
+        _require(sizes * len(clocks) <= 50 * _MAX_PIECES, _PAST_THE_LIMIT)
+        starts, owners = rising[is_new], np.arange(count).repeat(sizes)
+        ends = np.append(starts[1:], 0)
+        ends[sizes.cumsum() - 1] = rising[:, 0] + totals
+        piece_of = np.empty(times.shape, dtype=int)
+        piece_of.ravel()[order.ravel()] = is_new.cumsum() - 1
         ages = []
-        for times in resets:
+        for own in resets:
+            own_pieces, piece_of = piece_of[:, : len(own)], piece_of[:, len(own) :]
+            marks = np.zeros(starts.size, dtype=int)
+            marks[own_pieces] = own_pieces
+            latest = starts[np.maximum.accumulate(marks)]
             # Before its first test, a mode was last revealed in the previous period.
-            latest = np.concatenate([[times[-1] - total], times])
-            ages.append(starts - latest[np.searchsorted(times, starts, side="right")])
+            is_early = starts < own.min(axis=0)[owners]
+            latest[is_early] = (own.max(axis=0) - totals)[owners[is_early]]
+            ages.append(starts - latest)
+        self.totals = totals
+        self.owners = owners
         self.starts = starts
-        self.widths = np.diff(starts, append=starts[0] + total)
+        self.widths = ends - starts
         self.ages = np.array(ages)
 
 
-def _common_period(clocks):
-    """The time after which all the clocks' schedules repeat together."""
-    periods = sorted({schedule.period for clock in clocks for schedule in clock.schedules})
-    total = periods[0]
-    for period in periods:
-        ratio = total / period
-        repeats = Fraction(ratio).limit_denominator(_MAX_TESTS)
-        _require(abs(repeats - ratio) <= 1e-13 * ratio, _PAST_THE_LIMIT)
-        total = total * repeats.denominator
-    return total
+def _pieces_of(clocks):
+    """The pieces of one calendar. Small ones are kept, as the next call mostly has the same."""
+    key = tuple(
+        (clock.delay, *((one.first, one.every, one.period) for one in clock.schedules))
+        for clock in clocks
+    )
+    pieces = _KNOWN_PIECES.get(key) or _Pieces(clocks)
+    if pieces.ages.size <= 10_000:
+        if len(_KNOWN_PIECES) >= 100:
+            _KNOWN_PIECES.clear()
+        _KNOWN_PIECES[key] = pieces
+    return pieces
+
+
+def _tests_within(clocks, totals):
+    """About how many tests each calendar has within its total, going by each clock's commonest."""
+    tests = np.zeros(totals.size)
+    for clock in clocks:
+        shortest = np.inf
+        for schedule in clock.schedules:
+            shortest = np.minimum(shortest, schedule.every)
+        tests = tests + totals / shortest
+    return tests
+
+
+def _common_periods(clocks, count):
+    """For each of `count` calendars, the time after which all its schedules repeat together."""
+    periods = [schedule.period for clock in clocks for schedule in clock.schedules]
+    table = np.empty((len(periods), count))
+    for row, period in zip(table, periods, strict=True):
+        row[:] = period
+    totals = table.max(axis=0)
+    ratios = totals / table
+    # Mostly the longest period is a multiple of all the others.
+    is_broken = np.abs(ratios - np.rint(ratios)) > 1e-13 * ratios
+    for calendar in np.flatnonzero(is_broken.any(axis=0)):
+        for period in np.unique(table[:, calendar]):
+            ratio = totals[calendar] / period
+            repeats = Fraction(ratio).limit_denominator(_MAX_TESTS)
+            _require(abs(repeats - ratio) <= 1e-13 * ratio, _PAST_THE_LIMIT)
+            totals[calendar] *= repeats.denominator
+    return totals
 
 
 def _time_average(
@@ -1397,8 +1460,12 @@ def _time_average(
     shape = np.broadcast_shapes(*set(map(np.shape, [unit, decay, *values, *ratios])))
     unit, decay, *values = (_spread(one, shape).ravel() for one in [unit, decay, *values])
     means = np.zeros((results, unit.size))
-    for calendar, members in _rows_by_calendar(ratios, shape):
-        widths, ages = _widths_and_ages(clocks(*calendar), first_piece_only)
+    table = np.empty((len(ratios), unit.size))
+    for line, ratio in zip(table, ratios, strict=True):
+        line[:] = _spread(ratio, shape).ravel()
+    shared, others = _rows_by_calendar(table, fewest=1 if first_piece_only else 32)
+    for members in shared:
+        widths, ages = _widths_and_ages(clocks(*table[:, members[0]]), first_piece_only)
         folds = decay[_as_slice(members)] * unit[_as_slice(members)] * widths.max()
         for alike, (points, weights) in _rules_for(members, folds, degree):
             pieces_at_once = max(1, cells // points.size)
@@ -1412,6 +1479,14 @@ def _time_average(
                     sums = _weighted_sums(at_instant, at, shares, unit[rows], own, cells)
                     for mean, total in zip(means, sums, strict=True):
                         mean[rows] += total
+    # The other rows have a calendar each. Their pieces go side by side, as if each were a row.
+    for members in _batches_of_calendars(others, table, clocks):
+        cut = _Pieces(clocks(*table[:, members]), members.size)
+        rows = members[cut.owners]
+        folds = decay[rows] * unit[rows] * cut.widths
+        of_pieces = _piece_means(at_instant, cut, rows, [unit, *values], folds, degree, cells)
+        for mean, parts in zip(means, of_pieces, strict=True):
+            mean[members] = np.bincount(cut.owners, cut.widths * parts) / cut.totals
     # Rounding must not lift a probability that is 1 throughout above 1.
     means[(means > 1) & (means < 1 + 1e-13)] = 1
     return means.reshape(results, *shape)
@@ -1422,8 +1497,36 @@ def _widths_and_ages(clocks, first_piece_only):
     tests, *others = (schedule for clock in clocks for schedule in clock.schedules)
     if not others and tests.every == tests.period:
         return np.array([tests.every]), np.zeros((1, 1))
-    cut = _Pieces(clocks)
+    cut = _pieces_of(clocks)
     return (cut.widths[:1], cut.ages[:, :1]) if first_piece_only else (cut.widths, cut.ages)
+
+
+def _piece_means(
+    at_instant,
+    cut,
+    rows,
+    arrays,
+    folds,
+    degree,
+    cells,
+):
+    """The mean of each integrand over each piece.
+
+    `arrays` are the unit and the values, and `rows` says which of their rows each piece takes.
+    """
+    places, sums = [], []
+    for alike, (points, weights) in _rules_for(np.arange(rows.size), folds, degree):
+        pieces_at_once = max(1, cells // points.size)
+        for start in range(0, alike.size, pieces_at_once):
+            places.append(alike[start : start + pieces_at_once])
+            some = _as_slice(places[-1])
+            at = cut.ages[:, None, some] + points[:, None] * cut.widths[some]
+            unit, *values = (array[rows[some]] for array in arrays)
+            integrands = at_instant(*(at * unit), *values)
+            sums.append([weights @ _spread(one, at.shape[1:]) for one in integrands])
+    means = np.empty((len(sums[0]), rows.size))
+    means[:, np.concatenate(places)] = np.concatenate(sums, axis=1)
+    return means
 
 
 def _weighted_sums(
@@ -1458,27 +1561,38 @@ def _spread(value, shape):
     return np.broadcast_to(value, shape)
 
 
-def _rows_by_calendar(ratios, shape):
-    """Each distinct set of ratios, with the sorted numbers of the rows that have it."""
-    if not ratios:
-        yield (), np.arange(math.prod(shape))
+def _rows_by_calendar(table, fewest):
+    """The sorted rows of each calendar that at least `fewest` rows have, and all the other rows.
+
+    `table` has a column of ratios for each row.
+    """
+    rows = np.arange(table.shape[1])
+    if not rows.size:
+        return [], rows
+    if (table == table[:, :1]).all():
+        return [rows], rows[:0]
+    order = np.lexsort(table)
+    firsts = np.flatnonzero(np.diff(table[:, order], prepend=np.nan).any(axis=0))
+    sizes = np.diff(firsts, append=rows.size)
+    is_shared = sizes >= fewest
+    spans = zip(firsts[is_shared], sizes[is_shared], strict=True)
+    return [order[first : first + size] for first, size in spans], order[~is_shared.repeat(sizes)]
+
+
+def _batches_of_calendars(
+    rows, table, clocks
+):
+    """Some of these rows at a time, with about as many tests each, and few enough for the cache."""
+    if not rows.size:
         return
-    calendars, which = _distinct_calendars(ratios)
-    which = np.broadcast_to(which, shape).ravel()
-    order = np.argsort(which, kind="stable")
-    bounds = np.searchsorted(which[order], np.arange(len(calendars) + 1))
-    for number, calendar in enumerate(calendars):
-        yield calendar, order[bounds[number] : bounds[number + 1]]
-
-
-def _distinct_calendars(ratios):
-    """The distinct rows of ratios, and the number of the row that each set of values has."""
-    if not ratios:
-        return [()], 0
-    columns = np.broadcast_arrays(*ratios)
-    table = np.stack([column.ravel() for column in columns], axis=1)
-    calendars, which = np.unique(table, axis=0, return_inverse=True)
-    return calendars, which.reshape(columns[0].shape)
+    theirs = clocks(*table[:, rows])
+    tests = _tests_within(theirs, _common_periods(theirs, rows.size))
+    most_first = np.argsort(-tests)
+    first = 0
+    while first < rows.size:
+        size = max(1, int(50_000 / tests[most_first[first]]))
+        yield rows[most_first[first : first + size]]
+        first += size
 
 
 def _rules_for(rows, folds, degree):
