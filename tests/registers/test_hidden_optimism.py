@@ -178,3 +178,12 @@ def test_a_unit_that_is_merged_below_two_titles_holds_for_both(register):
     rows = [head, [None, None, "FIT"], ["SIF-1", "1oo1", 2000, 500, 1], "C2:D2"]
     _, [row], _ = register({"Plant": rows}, "mttr=8h")
     assert row["function_value"] == close(VALVE + 2500 * FIT * 8)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "valve", "fit"),
+    [("12,5", "2,000", None), ("12.5", "2.500", None), ("0,100", "2,000", 2.1)],
+)
+def test_thousands_are_not_taken_for_a_fraction(register, sensor, valve, fit):
+    content = f"SIF;Voting;TI [y];λDU [FIT]\nSIF-1;1oo1;1;{sensor}\nSIF-1;1oo1;1;{valve}"
+    assert register(content)[1][0]["function_value"] == (fit and close(fit * FIT * YEAR / 2))

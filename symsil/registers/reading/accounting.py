@@ -12,9 +12,11 @@ from symsil.registers.reading.columns import cells_at
 from symsil.registers.reading.tables import TITLE_ROWS, TableFinder
 from symsil.registers.reading.title_lines import as_setting, may_be_a_group
 from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
+from symsil.registers.wording.cells import likely_thousands
 from symsil.registers.wording.function_names import is_labelled
 from symsil.registers.wording.remarks import may_hold_an_input, qualifies_a_figure
 from symsil.registers.wording.spellings import (
+    NUMERIC,
     holds_a_number,
     is_nothing,
     is_number,
@@ -150,6 +152,23 @@ def question_hidden(row: RegisterRow) -> None:
         row_option(flag, row.layout.sheet, row.number) for flag in ("accept", "ignore")
     )
     row.question("is hidden", f"it is hidden: give {accept} if it counts, or {ignore}")
+
+
+def question_thousands(layout: Layout, rows: Sequence[RegisterRow]) -> None:
+    """Doubt each rate or time that was read as a fraction, though it looks like thousands."""
+    sound = [row for row in rows if not (row.errors or row.accepted)]
+    for place, column in enumerate(layout.columns):
+        if column.name not in NUMERIC or not NUMERIC[column.name].kind.hours:
+            continue
+        doubted = likely_thousands({row.cells[place] for row in sound})
+        for row in sound if doubted else ():
+            if (cell := row.cells[place]) in doubted:
+                whole = cell_option(layout.sheet, row.number, place, re.sub("[.,]", "", cell))
+                row.question(
+                    f"has a doubtful {column.name}",
+                    f"{quote(cell)} is read as a fraction, but may be thousands: give {whole}, or "
+                    f"{row_option('accept', layout.sheet, row.number)} if it is right",
+                )
 
 
 def question_several_devices(row: RegisterRow, described: int | None) -> None:

@@ -213,6 +213,7 @@ class _SheetReader:
             groups.append(source)
             rows.append(row)
         accounting.settle_quantities(rows)
+        accounting.question_thousands(layout, rows)
         for row in rows:
             accounting.question_several_devices(row, places.get("description"))
         contents.rows += rows

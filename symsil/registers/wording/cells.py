@@ -1,7 +1,7 @@
 """Reading a register's cell as a number, with a decimal point or comma, in its column's unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,6 +18,8 @@ _WITH_MARKS = re.compile(r"(?P<number>[+-]?\d[\d.,' ]*\d|[+-]?[.,]\d+)(?P<rest>.
 """A number that may hold decimal marks and thousands marks, and then any exponent or unit."""
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}(?![\de]|[.,]\d).*", re.IGNORECASE)
 """8,760 and 8.760 are each a fraction to some, and thousands to others."""
+_PADDED = re.compile(r"[1-9]\d{0,2}[.,]\d\d0")
+_FEWER_DECIMALS = re.compile(r"[1-9]\d*|\d+[.,]\d\d?")
 _IN_THOUSANDS = re.compile(
     r"(?P<whole>[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}(?:(?P=mark)\d{3})*)"
     r"(?P<fraction>(?!(?P=mark))[.,]\d+)?"
@@ -58,6 +60,17 @@ def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
             if found and found.count(found[-1]) == 1:
                 marks.add(found[-1])
     return frozenset(marks)
+
+
+def likely_thousands(cells: Collection[str]) -> set[str]:
+    """The cells of a column, such as 2.500 beside 300, that look more like thousands.
+
+    A fraction ends in a zero only where the whole column is shown with three decimals.
+    """
+    typed = [cell for cell in cells if not isinstance(cell, Stored)]
+    padded = {cell for cell in typed if _PADDED.fullmatch(cell)}
+    has_shorter = bool(padded) and any(map(_FEWER_DECIMALS.fullmatch, cells))
+    return padded if has_shorter else set()
 
 
 def _with_a_point(cell: str, marks: frozenset[str]) -> str:
