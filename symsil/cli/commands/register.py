@@ -48,7 +48,7 @@ class ReadingOptions:
     """What the user says about a register without editing it. Each option may be repeated."""
 
     column: Annotated[
-        list[str] | None, _option("TITLE=NAME", "A column's meaning, as 'Test=tau [months]'.")
+        list[str] | None, _option("TITLE=NAME", "A column's meaning, as 'Test=tau (months)'.")
     ] = None
     cell: Annotated[
         list[str] | None, _option("E3=TEXT", "Read this text in place of a cell's.")
