@@ -5,10 +5,10 @@ import html
 from markupsafe import Markup
 
 from symsil.output.table import Table, table_html
-from symsil.reports.blocks import Banner, Block, Bullets, Equations, Facts
+from symsil.reports.blocks import Banner, Block, Bullets, Equations, Facts, Sentences
 from symsil.reports.drawing.canvas import Drawing
 from symsil.typeset import latex
-from symsil.typeset.mathml import equation_table
+from symsil.typeset.mathml import equation_table, mathml
 
 
 def section_html(blocks: list[Block]) -> Markup:
@@ -28,6 +28,11 @@ def _block_html(block: Block) -> str:
         return f'<ul class="{"alarm" if block.alarming else "notes"}">{items}</ul>'
     if isinstance(block, Equations):
         return f'<div class="wide">{equation_table(latex.equation_rows(block.lines))}</div>'
+    if isinstance(block, Sentences):
+        pieces = (
+            mathml(text) if is_maths else html.escape(text) for text, is_maths in block.pieces
+        )
+        return f"<p>{''.join(pieces)}</p>"
     if isinstance(block, Facts):
         pairs = (
             f"<dt>{html.escape(label)}</dt><dd>{html.escape(text)}</dd>"

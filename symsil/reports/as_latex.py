@@ -8,7 +8,7 @@ from pathlib import Path
 from symsil.errors import SymsilError
 from symsil.output.table import Table
 from symsil.output.table_latex import table_latex
-from symsil.reports.blocks import Banner, Block, Bullets, Equations, Facts
+from symsil.reports.blocks import Banner, Block, Bullets, Equations, Facts, Sentences
 from symsil.reports.drawing.canvas import Drawing
 from symsil.typeset import latex
 
@@ -33,6 +33,8 @@ def _block_latex(block: Block) -> str:
         return f"\\begin{{notes}}{font}\n{items}\\end{{notes}}" if items else ""
     if isinstance(block, Equations):
         return latex.display(latex.equation_rows(block.lines))
+    if isinstance(block, Sentences):
+        return latex.running_text(block.pieces)
     if isinstance(block, Facts):
         facts = [
             rf"\fact{{{latex.paragraph(label)}}}{{{latex.paragraph(text)}}}"

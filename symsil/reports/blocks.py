@@ -6,6 +6,7 @@ from typing import Literal
 
 from symsil.output.table import Table
 from symsil.reports.drawing.canvas import Drawing
+from symsil.typeset.latex.prose import Piece
 from symsil.typeset.outline import Line
 
 
@@ -25,6 +26,13 @@ class Equations:
 
 
 @dataclass(frozen=True)
+class Sentences:
+    """A paragraph with mathematics in it."""
+
+    pieces: Sequence[Piece]
+
+
+@dataclass(frozen=True)
 class Facts:
     """Short texts, each beside its label, as in a document's head."""
 
@@ -40,7 +48,7 @@ class Banner:
     tone: Literal["met", "missed", "open"]
 
 
-Block = str | Table | Drawing | Bullets | Equations | Facts | Banner
+Block = str | Sentences | Table | Drawing | Bullets | Equations | Facts | Banner
 """A plain text is a paragraph."""
 
 

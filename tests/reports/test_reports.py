@@ -235,3 +235,16 @@ def test_unlike_intervals_are_listed(tmp_path):
     ]
     symsil.report(symsil.Group("g", "1oo2", parts, beta=0), tmp_path / "r.html")
     assert "<td>b</td><td>43800 h</td>" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "symbol"),
+    [(".tex", r"\(x_{1}\) for"), (".html", "<mn>1</mn></mrow></msub></mrow></math> for")],
+)
+def test_the_derivation_sets_the_mathematics_in_its_sentences(tmp_path, suffix, symbol):
+    pair = [symsil.Component(name, lambda_du=1e-6, tau=8760) for name in ("ball", "gate")]
+    path = tmp_path / f"report{suffix}"
+    symsil.report(symsil.Group("valves", "1oo2", pair, beta=0), path, no_checks=True)
+    text = path.read_text(encoding="utf-8")
+    assert f"{symbol} ball" in text
+    assert "repair time after a test reveals a failure, in hours" in text

@@ -17,12 +17,14 @@ from symsil.output.table import Cell, Given, Table
 from symsil.quantities.parameters import BASE, CALENDAR
 from symsil.records.formula import Formula, printed_steps
 from symsil.records.resolved import nodes_of
-from symsil.reports.blocks import Block, Bullets, Equations
+from symsil.reports.blocks import Block, Bullets, Equations, Sentences
 from symsil.resolve.case import is_structural
 from symsil.tables.named import comparison_table
 from symsil.typeset import latex
+from symsil.typeset.latex.prose import Piece, Prose
 from symsil.typeset.mathml import equation_table
 from symsil.typeset.outline import outline, shown_apart, step_lines
+from symsil.typeset.symbols import all_symbols
 from symsil.verification import checks
 
 _HOW_IT_IS_CHECKED = (
@@ -96,14 +98,9 @@ def comparison(analysis: Analysis, given: Mapping[str, object]) -> Iterator[Bloc
 
 
 def equations(formula: Formula) -> Iterator[Block]:
-    """The formula, its notation and its inputs. The lines with a unit are those inputs."""
+    """The formula, its symbols and its inputs. The lines with a unit are those inputs."""
     lines = [line for line in outline(formula) if line.unit is None]
     yield Equations(lines)
-    meanings = [
-        [line.left, line.meaning] for line in lines if line.meaning and not line.approximate
-    ]
-    if meanings:
-        yield Table("Notation.", ["symbol", "meaning"], meanings)
     interface, symbols = formula.interface, shown_apart(formula)
     values = {sp.Symbol(one.name): one.default for one in interface.arguments}
     values |= interface.constants
@@ -114,6 +111,16 @@ def equations(formula: Formula) -> Iterator[Block]:
         if value is not None:
             shown = Given(value) if value.is_number else value
         rows.append([symbols.get(name, name), shown, parameter.kind.unit, parameter.meaning])
+    inputs = {row[0] for row in rows}
+    meanings: list[list[Cell]] = [
+        [symbol, entry.meaning]
+        for entry in all_symbols(formula)
+        for symbol in entry.symbols
+        if symbol not in inputs
+    ]
+    if meanings:
+        caption = "The symbols of the formula and its derivation, apart from the inputs below."
+        yield Table(caption, ["symbol", "meaning"], meanings)
     caption = "The formula's inputs, in hours and per hour."
     yield Table(caption, ["symbol", "value", "unit", "meaning"], rows)
     items = [
@@ -127,8 +134,10 @@ def equations(formula: Formula) -> Iterator[Block]:
 
 def derivation(formula: Formula) -> Iterator[Block]:
     """The numbered steps that lead to the formula, and its source."""
+    yield "The appendix Formula lists the symbols. Any other is defined where it first appears."
+    prose = Prose(formula)
     for number, step in enumerate(printed_steps(formula), 1):
-        yield f"{number}. {step}"
+        yield Sentences([Piece(f"{number}. "), *prose.pieces(step)])
         if step.equations:
             yield Equations(step_lines(formula, step))
     yield f"Source: {formula.source}"

@@ -6,6 +6,7 @@ from symsil.typeset.latex.environments import (
     flowing,
     formula_latex,
     paged_latex,
+    running_text,
     within_pages,
 )
 from symsil.typeset.latex.escaping import escape, lettered, paragraph
@@ -34,6 +35,7 @@ __all__ = [
     "paged_latex",
     "paragraph",
     "prose_rows",
+    "running_text",
     "text_width",
     "width",
     "within_pages",

@@ -104,13 +104,13 @@ def paged_latex(formula: Formula, steps: bool = False) -> str:
         blocks += [_heading("Symbols"), *(_listed(one, prose) for one in all_symbols(formula))]
         blocks.append(_heading("Derivation"))
         for number, step in enumerate(printed_steps(formula), 1):
-            blocks.append(rf"\par\smallskip\noindent {number}.~{_running(prose.pieces(step))}")
+            blocks.append(rf"\par\smallskip\noindent {number}.~{running_text(prose.pieces(step))}")
             if step.equations:
                 blocks.append(display(equation_rows(step_lines(formula, step))))
         # An `itemize` would let the page break between the heading and its first item.
         item = r"\par\noindent\hangindent=1em\makebox[1em][l]{--}"
         blocks.append(_heading("Assumptions"))
-        blocks += [item + _running(prose.pieces(one)) for one in formula.assumptions]
+        blocks += [item + running_text(prose.pieces(one)) for one in formula.assumptions]
         blocks += [_heading("Source"), rf"\noindent {paragraph(formula.source)}"]
     return within_pages(blocks)
 
@@ -124,14 +124,14 @@ def symbol_pieces(entry: Entry) -> list[Piece]:
 def _listed(entry: Entry, prose: Prose) -> str:
     """One line of the list of symbols. Those that are too wide for their column run on."""
     pieces = symbol_pieces(entry)
-    symbols = _running(pieces) + r"\quad{}"
+    symbols = running_text(pieces) + r"\quad{}"
     if sum(width(piece.text) for piece in pieces) < _SYMBOL_COLUMN - 10:
-        symbols = rf"\makebox[{_SYMBOL_COLUMN}pt][l]{{{_running(pieces)}}}"
-    meaning = _running(prose.pieces(entry.meaning))
+        symbols = rf"\makebox[{_SYMBOL_COLUMN}pt][l]{{{running_text(pieces)}}}"
+    meaning = running_text(prose.pieces(entry.meaning))
     return rf"\par\noindent\hangindent={_SYMBOL_COLUMN}pt{{}}{symbols}{meaning}"
 
 
-def _running(pieces: Sequence[Piece]) -> str:
+def running_text(pieces: Sequence[Piece]) -> str:
     """Text with mathematics in it, for the body of a document."""
     return "".join(rf"\({text}\)" if is_maths else paragraph(text) for text, is_maths in pieces)
 

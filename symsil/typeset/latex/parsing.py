@@ -38,6 +38,7 @@ SIGNS = {
     r"\prod": Sign("∏", 14.5),
     "<": Sign("<", 13.4),
     ">": Sign(">", 13.4),
+    r"\le": Sign("≤", 13.4),
     "!": Sign("!", 3),
     r"\int": Sign("∫", 12),
     r"\lceil": Sign("⌈", 5),
