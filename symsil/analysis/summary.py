@@ -153,7 +153,10 @@ def headline(analysis: Analysis, record: dict[str, Any]) -> Iterator[tuple[str, 
     if (peak := record.get("peak")) and analysis.curve.is_constant:
         yield "PFD(t)", f"constant at {figure(peak['value'])}"
     elif peak:
-        yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {peak['time']:.10g} h"
+        time = f"{peak['time']:.10g} h"
+        if peak["time"] >= 2 * HOURS_IN_YEAR:
+            time += f" ({peak['time'] / HOURS_IN_YEAR:.3g} years)"
+        yield "Peak of PFD(t)", f"{figure(peak['value'])}, just before t = {time}"
     if analysis.sil_target:
         yield "Target", str(analysis.verdict)
 

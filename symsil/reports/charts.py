@@ -59,12 +59,15 @@ def plots(analysis: Analysis, given: Mapping[str, object]) -> Iterator[Block]:
     if measure in ("transient", "laplace") and (variable := MEASURES[measure].variable):
         given = {name: raw for name, raw in given.items() if name != variable.name}
     if measure not in PLOTTED_MEASURES:
-        yield f"The plots show PFD and its low-demand SIL bands, and not {measure}."
+        yield f"Any plots here show PFD and its low-demand SIL bands, and not {measure}."
+    reasons = []
     for name, draw in (("PFD(t)", over_time), ("PFDavg against the test interval", over_interval)):
         try:
             yield draw(analysis, given)
         except SymsilError as error:
-            yield f"There is no plot of {name}: {error}."
+            reason = ", for the same reason" if str(error) in reasons else f": {error}"
+            reasons.append(str(error))
+            yield f"There is no plot of {name}{reason}."
     if measure == "pfd" and analysis.has_cycle:
         try:
             caption = "The time that PFD(t) is in each SIL band, by exact."

@@ -174,3 +174,14 @@ def test_a_state_diagram_needs_no_graphviz(monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda name: None)
     drawing = state_diagram(symsil.load("tested-channel").resolved)
     assert {"0: ok", "2: du", "1/MTTR"} <= {one.text for one in drawing.labels}
+
+
+def test_an_assessor_is_told_of_shared_items_and_certified_capabilities():
+    air, ball, gate = (symsil.Component(name, lambda_du=1e-6) for name in ("air", "ball", "gate"))
+    legs = [symsil.Group(f"{one.name} leg", "series", [air, one]) for one in (ball, gate)]
+    solver = symsil.Component("PLC", pfd=1e-5, certified_sil=3)
+    top = symsil.Group("top", "series", [solver, symsil.Group("valves", "1oo2", legs, beta=0)])
+    found = document(top, tau=8760, rrf=400)
+    assert blocks(found, Drawing)[0].caption.endswith("drawn wherever it is used: air.")
+    assert rows(found, "Architectural")["PLC"][-1] == "3 (certified)"
+    assert "Required: risk reduction ≥ 400" in blocks(found, Banner)[0].grounds

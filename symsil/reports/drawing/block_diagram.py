@@ -1,5 +1,6 @@
 """The reliability block diagram of a structure."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -29,8 +30,7 @@ _MAX_HEIGHT = 1100
 
 _MOST_COPIES = 4
 _CAPTION = (
-    "Block diagram. A common cause (CCF) stands in series with the vote whose channels it fails, "
-    "and a shared item appears wherever it is used."
+    "Block diagram. A common cause (CCF) stands in series with the vote whose channels it fails."
 )
 
 
@@ -57,7 +57,7 @@ def block_diagram(top: _Item, causes: Mapping[str, str]) -> Drawing | None:
     width = max(_width(row, sizes) for row in rows) + 2 * _MARGIN
     if width > _MAX_WIDTH or sum(heights) > _MAX_HEIGHT:
         return None
-    drawing = Drawing(_CAPTION, width, sum(heights))
+    drawing = Drawing(_caption(top), width, sum(heights))
     for number, row in enumerate(rows):
         upper_edge = sum(heights[:number])
         y = upper_edge + heights[number] / 2
@@ -69,6 +69,15 @@ def block_diagram(top: _Item, causes: Mapping[str, str]) -> Drawing | None:
             next_y = lower_edge + heights[number + 1] / 2
             drawing.line((end, y), (end, lower_edge), (_MARGIN, lower_edge), (_MARGIN, next_y))
     return drawing
+
+
+def _caption(top: _Item) -> str:
+    """The caption. It names the shared items, whose boxes would otherwise look redundant."""
+    groups = (one for one in nodes_of(top) if isinstance(one, ResolvedGroup))
+    uses = Counter(member.name for group in groups for member in group.members)
+    if shared := ", ".join(name for name, count in uses.items() if count > 1):
+        return f"{_CAPTION} Each of these is one item, drawn wherever it is used: {shared}."
+    return _CAPTION
 
 
 def _shown_members(group: ResolvedGroup) -> list[_Item]:

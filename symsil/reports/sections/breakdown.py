@@ -40,8 +40,12 @@ def architecture(analysis: Analysis) -> Iterator[Block]:
     except SymsilError as error:
         yield f"There are no architectural limits: {error}."
         return
-    capabilities = {item.name: own["sc"] for item, own in analysis.claims.items() if "sc" in own}
-    rows = [[*row, str(capabilities.pop(row[0], "-"))] for row in elements]
+    capabilities = {
+        item.name: str(own["sc"]) if "sc" in own else f"{own['certified_sil']} (certified)"
+        for item, own in analysis.claims.items()
+        if own
+    }
+    rows = [[*row, capabilities.pop(row[0], "-")] for row in elements]
     caption = (
         f"Architectural limits by {analysis.rules.route.title}. SFF is the safe failure fraction, "
         "in which a safe rate that is not given counts as 0; HFT is the hardware fault tolerance, "
@@ -135,7 +139,10 @@ def _sensitivity_table(analysis: Analysis, entered: Mapping[str, Entered]) -> Ta
         header, rows = header[:-1], [cells[:-1] for cells in rows]
     caption = f"The inputs that matter most, by {analysis.sensitivity_method}."
     if any("." in one.label for one in entered.values()):
-        caption += " A name with no item is the model's, and leaves a device's own value alone."
+        caption += (
+            " An input with no device's name in front holds for the whole model, except for"
+            " the devices that have a value of their own."
+        )
     return Table(caption, header, rows)
 
 
@@ -150,7 +157,9 @@ def importance(analysis: Analysis) -> Iterator[Block]:
     if not analysis.evaluation.request.measure.spurious:
         try:
             rows = importance_rows(map(asdict, analysis.risk_importance))
-            caption = "Importance of one copy for pfd, by exact."
+            caption = (
+                "Importances for PFDavg, by the exact method. Of identical devices, one is shown."
+            )
             yield Table(caption, ["component or cause", *IMPORTANCE_TITLES], rows)
         except SymsilError as error:
             yield f"There are no importances: {error}."

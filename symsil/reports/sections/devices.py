@@ -197,5 +197,8 @@ def _legend(names: Sequence[str]) -> Table:
             rows.append([_title(name), name, PARAMETERS[name].meaning])
         else:
             rows.append(["", name, _MEANINGS.get(name, "a choice within the method")])
-    caption = "The columns above. Where a device has a dash, see the assumptions for any default."
+    caption = (
+        "Key to the tables above. A dash means that no value was entered or needed; "
+        "any default is listed under Defaults and assumptions."
+    )
     return Table(caption, ["symbol", "setting", "meaning"], rows)

@@ -60,9 +60,11 @@ class Figures:
     def notes(self) -> Iterator[str]:
         """A sentence for each figure that is missing or in doubt."""
         for name, (evaluation, gap) in self._found.items():
+            if evaluation is None:
+                yield f"The {_NAMES.get(name, name)} is not available ({gap})."
+                continue
             doubts = [gap] if gap else []
-            if evaluation:
-                doubts += [one for one in evaluation.warnings if one not in self._analysis.warnings]
+            doubts += [one for one in evaluation.warnings if one not in self._analysis.warnings]
             yield from (f"For the {_NAMES.get(name, name)}: {doubt}." for doubt in doubts)
 
     def assumptions(self) -> tuple[str, ...]:

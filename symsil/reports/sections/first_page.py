@@ -1,5 +1,6 @@
 """The first page, which answers an assessor: what is required, what is achieved, and by what."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -96,9 +97,10 @@ def _banner(verdict: Verdict) -> Banner:
     """The verdict in a sentence. It names the route, and whatever was not checked."""
     if verdict.sil_target is None:
         return Banner("No target is given.", "Nothing is judged.", "open")
-    grounds = f"Required: {verdict.sil_target.description}, by {verdict.sil_target.route.title}."
+    required = _spelt_out(verdict.sil_target.description)
+    grounds = f"Required: {required}, by {verdict.sil_target.route.title}."
     if shortfall := verdict.shortfall:
-        grounds += f" Shortfall: {shortfall}."
+        grounds += f" Shortfall: {_spelt_out(shortfall)}."
     unchecked = [_name(one) for one in verdict.requirements if one.status == Status.NOT_CHECKED]
     if unchecked:
         grounds += f" Not checked: {', '.join(unchecked)}."
@@ -109,6 +111,12 @@ def _banner(verdict: Verdict) -> Banner:
     if unchecked:
         return Banner("The target is met as far as checked.", grounds, "open")
     return Banner("The target is met.", grounds, "met")
+
+
+def _spelt_out(text: str) -> str:
+    """Write "risk reduction ≥ 400" for "rrf ≥ 400", and the like, as the table below has it."""
+    names = "|".join(_REQUIREMENT_NAMES)
+    return re.sub(rf"\b({names})(?= (?:is|≥|≤) )", lambda found: _REQUIREMENT_NAMES[found[1]], text)
 
 
 def _name(requirement: Requirement) -> str:
