@@ -43,11 +43,11 @@ def test_the_readme_lists_every_page():
 
 @each_page
 def test_no_example_is_of_a_kind_that_is_not_run(page):
-    """Only shell lines are left: those that install symsil, or start its tests and tools."""
+    """Of the shell lines, only those that install symsil or start its tools are not run here."""
     run_here = r"console|pycon|\w+ title=\S+"
     for head, content in blocks(page, ".*"):
         if not re.fullmatch(run_here, head):
-            assert head in ("sh", "powershell") and re.match("py|pip", content), content
+            assert head in ("sh", "powershell") and re.match("py|pip|scram", content), content
 
 
 @each_page
@@ -71,6 +71,9 @@ def test_examples(page, every_format, run, tmp_path, monkeypatch):
     session = "\n".join(content for _, content in blocks(page, "pycon"))
     examples = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
+    for _, content in blocks(page, "sh"):
+        for arguments in re.findall("^scram (.*)", content, re.MULTILINE):
+            subprocess.run([program("scram"), *arguments.split()], check=True, capture_output=True)
 
 
 def test_the_notebook_is_the_tutorial_and_runs(tmp_path, monkeypatch):
