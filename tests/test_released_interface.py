@@ -12,6 +12,7 @@ import released_interface as interface
 from support import ROOT, close, program
 
 import symsil
+from symsil.quantities.parameters import PARAMETERS
 
 RELEASED = json.loads((interface.RELEASED / "interface.json").read_text(encoding="utf-8"))
 BLOCKS = ["style", "header", "sections", "footer"]
@@ -145,3 +146,14 @@ def test_model_files_of_format_1(name):
 def test_settings_that_only_a_voting_takes(arguments):
     released = RELEASED["votings"][arguments]["value"]
     assert interface.evaluated(arguments)["value"] == close(released, rel=1e-9)
+
+
+def test_a_calculator_s_arguments_keep_their_order():
+    """C takes its arguments by position, and they follow the table of parameters."""
+    released = """
+        lambda_du lambda_dd lambda_d dc lambda_s lambda_sd lambda_su tau mttr mrt beta beta_d beta_s
+        ptc mission_time pst_coverage pst_interval offset demand_rate pfs_period false_demands
+        comparison_efficiency beta_r mttr_r p_tif test_duration lambda_sys lambda_sys_safe shape
+        interval_number
+    """.split()  # noqa: SIM905
+    assert [name for name in PARAMETERS if name in released] == released
