@@ -113,4 +113,4 @@ def test_members_with_no_mode_in_common_get_a_warning():
 def test_copies_of_a_listed_vote_say_what_their_beta_joins():
     inner = Group("inner", "1oo2", [part("a"), part("b")], beta=0)
     assumptions = symsil.analyse(Group("outer", "1oo2", inner, beta=0.1)).assumptions
-    assert any("only by that vote's own beta [outer]" in line for line in assumptions)
+    assert any("only through that vote's own beta [outer]" in line for line in assumptions)
