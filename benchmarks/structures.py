@@ -1,9 +1,12 @@
 """Time and memory for large structures. Run: python benchmarks/structures.py"""
 
+import statistics
 import sys
+import tempfile
 from functools import partial
+from pathlib import Path
 
-from harness import measure, timed
+from harness import RUNS, measure, run_process, timed
 
 import symsil
 
@@ -42,6 +45,26 @@ def evaluating(components: int) -> float:
     return timed(partial(symsil.evaluate, function_of(components), "pfd", "exact"))
 
 
+def series_file(components: int) -> str:
+    """A model file of so many components in series, each with a rate of its own."""
+    names = [f"part_{number}" for number in range(components)]
+    rows = [f"{name} = {{ lambda_du = {100 + place}e-12 }}" for place, name in enumerate(names)]
+    head = ["format = 1", 'top = "function"', "[defaults]", 'tau = "1 year"', "[components]"]
+    return "\n".join([*head, *rows, "[groups.function]", 'vote = "series"', f"of = {names}"])
+
+
+def eval_of_series(components: int) -> tuple[float, float]:
+    """The median seconds of `symsil eval` as a whole process, and its peak memory in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "series.toml"
+        path.write_text(series_file(components), encoding="utf-8")
+        command = [sys.executable, "-m", "symsil", "eval", str(path)]
+        runs = [run_process(command, timeout=300) for _ in range(RUNS)]
+    if failed := [run for run in runs if run.status]:
+        sys.exit(f"eval failed: {failed[0].errors}")
+    return statistics.median(run.seconds for run in runs), max(run.megabytes for run in runs)
+
+
 def main() -> int:
     print("| work | seconds | goal | peak MB |\n|---|---|---|---|")
     missed = False
@@ -54,6 +77,12 @@ def main() -> int:
             print(f"| {name}, {components} components | {seconds:.2g} | {goal:.2g} | {peak:.0f} |")
             missed |= seconds > goal or peak > 1000
             goal = 20 * seconds
+    goal = 3.0
+    for components in 1000, 5000:
+        seconds, peak = eval_of_series(components)
+        print(f"| `eval`, {components:,} in series | {seconds:.2g} | {goal:.2g} | {peak:.0f} |")
+        missed |= seconds > goal or peak > 1000
+        goal = 6 * seconds
     return int(missed)
 
 
