@@ -4,11 +4,11 @@ Route 1H of IEC 61508-2 is as tabled in Jigar (2013), Table 2.3. Route 2H and IE
 a least fault tolerance, and agree; their table is second-hand.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
-from typing import Any
+from functools import cache, partial, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -21,7 +21,7 @@ from symsil.model.sil_target import ROUTE_1H, Route
 from symsil.model.structure import Structure
 from symsil.quantities.measures import MEASURES
 from symsil.quantities.parameters import CERTIFICATE
-from symsil.quantities.units import Array
+from symsil.quantities.units import Array, Value
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.overrides import Overridden
 from symsil.resolve.structure_resolver import structure_case
@@ -126,7 +126,7 @@ def _short_of_coverage(found: Iterable[Element], model: Overridden) -> tuple[str
     short = []
     for one in found:
         if one.type == "B" and np.any(one.sil_limit != one.certified_sil):
-            coverage = _harmless_share([components[one.name]], _DANGEROUS, bindings)
+            coverage = _harmless_share([_rates_of(components[one.name], _DANGEROUS, bindings)])
             if coverage is None or np.any(coverage + _SLACK < _LEAST_COVERAGE):
                 short.append(one.name)
     return tuple(short)
@@ -149,10 +149,11 @@ def elements(model: Overridden, rules: Rules) -> list[Element]:
 def assemblies(model: Overridden) -> list[Assembly]:
     """Each series of components below the top, with the safe failure fraction of the whole."""
     bindings, found = Bindings(model, None, symbolic=False), []
+    rates_of = cache(partial(_rates_of, names=(*_DANGEROUS, *_SAFE), bindings=bindings))
     for group in model.structure.groups:
         parts = _parts_in_series(group)
         if len(parts) > 1 and group is not model.structure.top:
-            sff = _harmless_share(parts, (*_DANGEROUS, *_SAFE), bindings)
+            sff = _harmless_share(list(map(rates_of, parts)))
             names = tuple(part.name for part in parts)
             found.append(Assembly(group.name, names, None if sff is None else _plain(sff)))
     return found
@@ -169,7 +170,7 @@ def _element(component: Component, hft: int, bindings: Bindings, rules: Rules) -
     """Look up a component's limit, by the route and by any certificate."""
     slot = bindings.model.source(component, "type")
     element_type = bindings.model.entries[slot].choice if slot else None
-    sff = _harmless_share([component], (*_DANGEROUS, *_SAFE), bindings)
+    sff = _harmless_share([_rates_of(component, (*_DANGEROUS, *_SAFE), bindings)])
     limit: Any = None
     if rules.route != ROUTE_1H:
         table = _BY_TOLERANCE_HIGH_DEMAND if rules.high_demand else _BY_TOLERANCE_LOW_DEMAND
@@ -195,26 +196,40 @@ def _plain(values: Any) -> Any:
     return values if np.ndim(values) else values.item()
 
 
-def _harmless_share(
-    parts: list[Component], rates: tuple[str, ...], bindings: Bindings
-) -> Array | None:
-    """The share of these rates that is not dangerous and undetected; None with a certificate.
+class _Rates(NamedTuple):
+    """The sum of some of a component's rates, and the part that is not dangerous and undetected."""
 
-    Of all rates, it is the safe failure fraction (Jigar 2013, equation 2.1), and of the dangerous
-    ones the diagnostic coverage. A safe rate that is not given counts as 0, which is cautious.
+    harmless: Value
+    whole: Value
+
+
+def _rates_of(part: Component, names: tuple[str, ...], bindings: Bindings) -> _Rates | None:
+    """Add up these rates of a component; None if it has a certificate's figures.
+
+    A safe rate that is not given counts as 0, which is cautious.
     """
-    if any(bindings.model.source(part, name) for part in parts for name in CERTIFICATE):
+    if any(bindings.model.source(part, name) for name in CERTIFICATE):
         return None
 
-    def rate(part: Component, name: str) -> sp.Expr:
+    def rate(name: str) -> sp.Expr:
         slot = bindings.model.source(part, name)
         return bindings.bind(slot) if slot else sp.S.Zero
 
-    total = sp.Add(*(rate(part, name) for part in parts for name in rates))
-    undetected = sp.Add(
-        *(rate(one, "lambda_du") + rate(one, "lambda_d") * (1 - rate(one, "dc")) for one in parts)
-    )
-    harmless, whole = bindings.number(total - undetected), bindings.number(total)
+    total = sp.Add(*map(rate, names))
+    undetected = rate("lambda_du") + rate("lambda_d") * (1 - rate("dc"))
+    return _Rates(bindings.number(total - undetected), bindings.number(total))
+
+
+def _harmless_share(parts: Sequence[_Rates | None]) -> Array | None:
+    """The share of the parts' rates that is not dangerous and undetected; None with a certificate.
+
+    Of all rates, it is the safe failure fraction (Jigar 2013, equation 2.1), and of the dangerous
+    ones the diagnostic coverage.
+    """
+    known = [one for one in parts if one is not None]
+    if len(known) < len(parts):
+        return None
+    harmless, whole = sum(one.harmless for one in known), sum(one.whole for one in known)
     if isinstance(whole, Fraction) and isinstance(harmless, Fraction):
         return np.asarray(float(harmless / whole) if whole else 1.0)
     with np.errstate(invalid="ignore"):

@@ -174,17 +174,18 @@ def sensitivities(formula: Formula) -> list[Sensitivity]:
     # The derivative of the result by each definition and each parameter.
     adjoint: dict[sp.Expr, Real] = defaultdict(int)
 
-    def slope(term: sp.Expr, name: sp.Expr) -> Real:
-        """A term's derivative. Most terms are products with the name as one plain factor."""
-        others = [factor for factor in sp.Mul.make_args(term) if factor != name]
-        if any(factor.has(name) for factor in others):
-            return walk.value(term.diff(name))
-        return math.prod(map(walk.value, others))
-
     def spread(weight: Real, expr: sp.Expr) -> None:
-        for term in sp.Add.make_args(expr):
-            for name in names_in(term):
-                adjoint[name] += weight * slope(term, name)
+        """Pass the derivative by an expression on to the names in it."""
+        if expr.is_Add:
+            for term in expr.args:
+                spread(weight, term)
+        elif expr.is_Mul:
+            values = list(map(walk.value, expr.args))
+            for place, factor in enumerate(expr.args):
+                spread(weight * math.prod(values[:place] + values[place + 1 :]), factor)
+        else:
+            for name in names_in(expr):
+                adjoint[name] += weight if name == expr else weight * walk.value(expr.diff(name))
 
     spread(1, formula.expr)
     for name in reversed(list(formula.definitions)):

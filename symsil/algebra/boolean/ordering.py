@@ -163,7 +163,7 @@ def largest_first(gates: Gates) -> list[int]:
 def pulled_together(gates: Gates, start: Sequence[int]) -> list[int]:
     """Improve an order by moving everything towards the middle of the gates that it is part of.
 
-    This is the heuristic FORCE of Aloul, Markov and Sakallah.
+    This is the heuristic FORCE of Aloul, Markov and Sakallah (2003).
     """
     places: dict[int, float] = {variable: place for place, variable in enumerate(start)}
     for number, gate in gates.items():

@@ -12,7 +12,7 @@ from symsil.quantities.kinds import RATE, SHARE
 from symsil.quantities.measures import MEASURES
 from symsil.records.expressions import AtTime, CycleMean, Stirling, branches_of
 from symsil.records.formula import Formula
-from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup
+from symsil.records.resolved import ResolvedChain, ResolvedComponent, ResolvedGroup, nodes_of
 from symsil.verification.closed_form.integrals import integrate, spans
 from symsil.verification.model_at_point import Point, fixed_values, plant_at
 from symsil.verification.oracle.chains import chain_numerics
@@ -99,16 +99,22 @@ def digits_at_limit(formula: Formula, lost: int) -> int:
     return (lost + 60) * (6 * _root(formula) + _degree(formula.model))
 
 
-def _degree(node: ResolvedComponent | ResolvedGroup | ResolvedChain) -> int:
+def _degree(model: ResolvedComponent | ResolvedGroup | ResolvedChain) -> int:
     """A bound on the number of members of a minimal cut set, on either side."""
-    if isinstance(node, ResolvedChain):
-        return min(len(node.states), 12)
-    if isinstance(node, ResolvedComponent):
-        return 1
-    degrees = [_degree(member) for member in node.members]
-    if node.copies:
-        degrees *= node.n
-    return max(degrees) if node.series else sum(degrees)
+    if isinstance(model, ResolvedChain):
+        return min(len(model.states), 12)
+    items = nodes_of(model)
+    degrees = dict.fromkeys(items, 1)
+    copies = dict.fromkeys(items, 1)
+    groups = [item for item in items if isinstance(item, ResolvedGroup)]
+    for group in groups:
+        own = [degrees[member] for member in group.members] * (group.n if group.copies else 1)
+        degrees[group] = max(own) if group.series else sum(own)
+    for group in reversed(groups):
+        copies |= dict.fromkeys(group.members, copies[group] * (group.n if group.copies else 1))
+    # A shared item has been counted once for each use.
+    components = sum(copies[item] for item in items if isinstance(item, ResolvedComponent))
+    return min(degrees[model], components)
 
 
 def digits_lost(formula: Formula, point: Point) -> int:
