@@ -81,6 +81,11 @@ def shares() -> Iterator[Block]:
     by_alphas = symsil.derive("1oo3", keep=["lambda_du", "tau", "alpha"], alpha=[0.9, 0.07, 0.03])
     agree(_pfd(Voting(1, 3)).subs(alphas).subs(x, lambda_du * tau), by_alphas)
     yield Display(*(Equation(share, letters[share], sp.factor(alphas[share])) for share in letters))
+    yield "A group of two channels has only one pair, so its shares are different:"
+    letters, alphas = _shares_by_letters(2), _shares_by_alphas(2)
+    by_alphas = symsil.derive("1oo2", keep=["lambda_du", "tau", "alpha"], alpha=[0.9, 0.1])
+    agree(_pfd(Voting(1, 2)).subs(alphas).subs(x, lambda_du * tau), by_alphas)
+    yield Display(*(Equation(share, letters[share], sp.factor(alphas[share])) for share in letters))
 
 
 def formulas() -> Iterator[Block]:
@@ -100,14 +105,15 @@ def formulas() -> Iterator[Block]:
         agree(pfd.subs(_shares_by_letters(voting.n)).subs(x, lambda_du * tau), formula)
         yield from (pfd, reach(voting.name, "pfd", "simplified", **given))
         yield at(in_positive_symbols(formula), HIDDEN | LETTERS)
+        yield value(voting.name, method="exact", **given)
         yield value(voting.name, **HIDDEN | {"beta": LETTERS["mgl_2"]})
 
     two, three = map(percent, LETTERS.values())
     yield by_voting(
         f"$PFD_avg$ of the worked channel's hidden failures, with $mgl_2$ = {two} and $mgl_3$ = "
-        f"{three}. A pair has no $mgl_3$. The range is for these letters, and the last column has "
-        f"$beta$ = {two} instead.",
-        ["formula", "range", "worked", "by $beta$"],
+        f"{three}. 1oo2 takes the shares of two channels. The range is for these letters, and the "
+        f"last column has $beta$ = {two} instead.",
+        ["formula", "range", "worked", "exact", "by $beta$"],
         row,
         VOTINGS,
     )
