@@ -5,9 +5,11 @@ from typing import Any
 
 import sympy as sp
 from _book import (
+    DANGEROUS,
     HIDDEN,
     YEAR,
     Voting,
+    beta,
     by_voting,
     hidden_only,
     lambda_du,
@@ -76,14 +78,19 @@ def imperfect() -> Iterator[Block]:
 
     yield by_voting(
         f"$PFD_avg$ with imperfect tests. The worked channel has a coverage of "
-        f"{percent(GIVEN['ptc'])} and a mission of {GIVEN['mission_time'] // YEAR} years. The "
-        "range is for these two values.",
+        f"{percent(GIVEN['ptc'])} and a mission of {GIVEN['mission_time'] // YEAR} years, and "
+        "no common cause. The range is for these values.",
         ["formula", "range", "worked", "exact"],
         row,
     )
+    own_loads = {x_U: (1 - beta) * x_U, x_R: (1 - beta) * x_R}
+    pair = sp.Add(*_terms(Voting(1, 2))).subs(own_loads) + beta * sp.Add(*_terms(Voting(1, 1)))
+    agree(pair.subs(LOADS), symsil.derive("1oo2", keep=list(GIVEN)))
+    share = DANGEROUS["beta"]
     yield (
         "With redundancy, a common cause adds $beta$ times the formula of 1oo1, and leaves "
-        "$1 - beta$ of each load."
+        f"$1 - beta$ of each load. It usually decides the result: with $beta$ = {percent(share)}, "
+        f"the worked 1oo2 has {value('1oo2', **GIVEN | {'beta': share}):.2e}."
     )
     hours, pfd = symsil.analyse("1oo1", **GIVEN).curve.points(20)
     imperfect, perfect = (value("1oo1", method="exact", **one) for one in (GIVEN, HIDDEN))
@@ -114,15 +121,33 @@ def partial() -> Iterator[Block]:
     yield (
         "A partial-stroke test moves a valve a little, every $pst_interval$ hours, and reveals the "
         "share $pst_coverage$ of its hidden failures. This is the same problem one level down: the "
-        "partial test is the imperfect one, and the proof test is the overhaul. So the same table "
-        "holds, with"
+        "partial test is the imperfect one, and the proof test is the overhaul. So if the proof "
+        "test finds everything, the formulas of the table hold, with"
     )
     yield Display(*(Equation(name, load) for name, load in loads.items()))
-    left = sp.Symbol("c")
+    by_wait = [
+        stroke * lambda_du * stroke_interval / 2,
+        (ptc - stroke) * lambda_du * tau / 2,
+        (1 - ptc) * lambda_du * mission / 2,
+    ]
+    agree(sum(by_wait), hidden_only("1oo1", "pst_coverage", "pst_interval", "ptc", "mission_time"))
     yield (
-        "**Mind the data sheet.** Some safety manuals state the proof-test coverage $c$ of what "
-        "the partial stroke leaves. The coverage $ptc$ of this book is of all hidden failures, and "
-        f"is then {inline(stroke + (1 - stroke) * left)}."
+        "If the proof test is imperfect too, each failure waits for the first test that can find "
+        "it. One channel then has"
+    )
+    yield Result(Equation("PFD_avg", in_order(*by_wait), approximate=True))
+    strokes = {"pst_coverage": 0.6, "pst_interval": YEAR / 4}
+    yield (
+        f"With a stroke every three months that covers {percent(strokes['pst_coverage'])}, the "
+        f"worked channel falls from {value('1oo1', **GIVEN):.2e} to "
+        f"{value('1oo1', **GIVEN | strokes):.2e}. To take its proof test as perfect would give "
+        f"only {value('1oo1', **HIDDEN | strokes):.2e}."
+    )
+    left = sp.Symbol("PTC_rest")
+    yield (
+        "**Mind the data sheet.** Some safety manuals state the proof-test coverage $PTC_rest$ of "
+        "what the partial stroke leaves. The coverage $ptc$ of this book is of all hidden "
+        f"failures, and is then {inline(in_order(stroke, (1 - stroke) * left))}."
     )
 
 

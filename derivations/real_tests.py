@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from _book import (
+    DANGEROUS,
     HIDDEN,
     MONTH,
     Voting,
     at,
+    beta,
     by_voting,
     hidden_only,
     lambda_du,
@@ -34,7 +36,7 @@ QUESTION = "What does testing itself cost, and which test interval is best?"
 x, duration, error = sp.symbols("x test_duration test_error", positive=True)
 TEXTBOOK = sp.binomial(n, m) * (lambda_du * tau) ** m / (m + 1)
 LASTING: dict[str, Any] = HIDDEN | {"test_duration": 4}
-ERRING = HIDDEN | {"test_error": 0.001}
+ERRING: dict[str, Any] = HIDDEN | {"test_error": 0.001}
 
 
 def taking_time() -> Iterator[Block]:
@@ -42,8 +44,8 @@ def taking_time() -> Iterator[Block]:
     together = TEXTBOOK + duration / tau
     yield (
         "A channel is out of service for the time $test_duration$ of its test, while the plant "
-        "runs on. We take hidden failures alone. If all channels are out together, the function is "
-        "down for that time in every interval:"
+        "runs on. The formulas of this chapter have hidden failures alone, and no common cause. If "
+        "all channels are out together, the function is down for that time in every interval:"
     )
     yield Result(Equation("PFD_avg", together, approximate=True))
 
@@ -51,7 +53,8 @@ def taking_time() -> Iterator[Block]:
     yield (
         "If they are out one after another (`test_outage=one`), it takes $m - 1$ failures among "
         "the channels that still await their test, each with the probability $lambda_du tau$. "
-        "Summed over the $n$ turns, the last term becomes, to leading order,"
+        "The others are sound, provided that each is repaired before the next is taken out. Summed "
+        "over the $n$ turns, the last term becomes, to leading order,"
     )
     yield Display(Equation("PFD_test", in_turn, approximate=True))
 
@@ -71,9 +74,10 @@ def taking_time() -> Iterator[Block]:
             yield value(voting.name, method="exact", test_outage=outage, **LASTING)
 
     yield by_voting(
-        f"$PFD_avg$ with tests of {LASTING['test_duration']} h, for channels that are out in "
-        "turn. The last column is the exact value if they are out together, which throws away most "
-        "of what redundancy has gained.",
+        f"$PFD_avg$ for channels that are out in turn. The numbers and the range are for yearly "
+        f"tests of {LASTING['test_duration']} h, and no common cause. The last column is the exact "
+        "value if the channels are out together, which throws away most of what redundancy has "
+        "gained.",
         ["formula", "range", "worked", "exact", "together"],
         row,
     )
@@ -101,11 +105,15 @@ def best_interval() -> Iterator[Block]:
         assert solution.interval is not None
         yield sp.Pow(voting.of(power), sp.Rational(1, voting.m + 1), evaluate=False)
         yield from (solution.interval, solution.interval / MONTH, solution.value)
+        shared = symsil.solve(voting.name, best=True, **given | {"beta": DANGEROUS["beta"]})
+        assert shared.interval is not None
+        yield from (shared.interval / MONTH, shared.value)
 
     yield by_voting(
-        f"The best interval for the worked channel, with tests of {given['test_duration']} h and "
-        "no common cause.",
-        ["best interval", "hours", "months", "$PFD_avg$ there"],
+        f"The best interval for the worked channel, with tests of {given['test_duration']} h. "
+        "The formula has no common cause, which makes its interval too long. The last two columns "
+        f"have $beta$ = {percent(DANGEROUS['beta'])}.",
+        ["best interval", "hours", "months", "$PFD_avg$", "months, with $beta$", "$PFD_avg$"],
         row,
         [Voting(1, 1), Voting(1, 2), Voting(2, 3)],
     )
@@ -148,8 +156,17 @@ def going_wrong() -> Iterator[Block]:
 
     yield by_voting(
         f"$PFD_avg$ with $x = lambda_du tau$ and independent errors. The worked $test_error$ is "
-        f"{percent(ERRING['test_error'])}, and the range is for that value. If the same "
-        "hands test all channels, give a $beta$: that share of the errors is made on all of them.",
+        f"{percent(ERRING['test_error'])}, and the range is for that value.",
         ["formula", "range", "worked", "exact"],
         row,
+    )
+    common = beta * (lambda_du * tau / 2 + error)
+    pair = symsil.derive("1oo2", keep=list(ERRING))
+    agree(mean(((1 - beta) * (lambda_du * t + error)) ** 2).doit() + common, pair)
+    share = DANGEROUS["beta"]
+    yield (
+        "If the same hands test all channels, the errors are not independent. The share $beta$ of "
+        "them is then made on all channels, so a redundant voting has the common cause "
+        f"$beta (x/2 + test_error)$. With $beta$ = {percent(share)}, the worked 1oo2 has "
+        f"{value('1oo2', **ERRING | {'beta': share}):.2e}."
     )

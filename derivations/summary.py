@@ -24,7 +24,7 @@ from _book import (
     value,
 )
 from high_demand import INDEPENDENT, PFH_CCF, RATES, rate
-from repair_and_common_cause import COMMON_CAUSE, OWN_FAILURES, Q, x
+from repair_and_common_cause import COMMON_CAUSE, ONE_CHANNEL, OWN_FAILURES, Q, x
 from spurious_trips import OWN_RATE, TRIPS, own
 
 import symsil
@@ -100,12 +100,16 @@ def any_voting() -> Iterator[Block]:
         Equation(Q, OWN_FAILURES[Q]),
         Equation(rate, RATES[rate]),
     )
+    yield (
+        f"For $k = n$, each channel adds {inline(ONE_CHANNEL)} to $PFD_avg$, and "
+        "$lambda_du + lambda_dd$ to $PFH$."
+    )
 
 
 def real_tests() -> Iterator[Block]:
     """When the tests are not ideal."""
 
-    y, missed, intervals = sp.symbols("y r Z", positive=True)
+    y, missed, intervals, error = sp.symbols("y r Z test_error", positive=True)
 
     def in_y(voting: str, kept: list[str], settings: dict[str, Any]) -> sp.Expr:
         """symsil's formula, which the chapter derives, by falling powers of the load y."""
@@ -114,6 +118,12 @@ def real_tests() -> Iterator[Block]:
         return in_order(
             *(sp.collect(factor, missed, sp.factor) * y**power for (power,), factor in terms)
         )
+
+    def common_cause(kept: list[str], settings: dict[str, Any]) -> sp.Expr:
+        """What a common cause adds to a pair: all that is left at β = 1, but for the outage."""
+        formula = symsil.derive("1oo2", keep=[*GIVEN, *kept], **settings)
+        pfd = in_positive_symbols(formula).subs(lambda_du, y / tau)
+        return sp.collect(sp.expand(pfd.subs(beta, 1) - pfd.subs({y: 0, error: 0})), y, sp.factor)
 
     cases: list[tuple[str, list[str], dict[str, Any], str]] = [
         ("are ideal", [], {}, "hidden_failures"),
@@ -128,14 +138,21 @@ def real_tests() -> Iterator[Block]:
         ("go wrong", ["test_error"], {}, "real_tests"),
     ]
     rows = [
-        [case, in_y("1oo1", kept, settings), in_y("1oo2", kept, settings), f"[[{chapter}]]"]
+        [
+            case,
+            in_y("1oo1", kept, settings),
+            in_y("1oo2", kept, settings),
+            common_cause(kept, settings),
+            f"[[{chapter}]]",
+        ]
         for case, kept, settings, chapter in cases
     ]
     yield symsil.Table(
-        "$PFD_avg$ from independent hidden failures, with $y = lambda_du tau$. What the tests miss "
-        "stays until an overhaul after $Z$ intervals. A test that takes time has all channels out "
-        "together. One that goes wrong leaves a channel failed, with the probability $test_error$.",
-        ["if the tests", "1oo1", "1oo2", "see"],
+        "$PFD_avg$ from hidden failures, with $y = lambda_du tau$. **For a pair, add $beta$ times "
+        "the column CCF**, its common cause. What the tests miss stays until an overhaul after $Z$ "
+        "intervals. A test that takes time has all channels out together. One that goes wrong "
+        "leaves a channel failed, with the probability $test_error$.",
+        ["if the tests", "1oo1", "1oo2, independent", "CCF", "see"],
         rows,
     )
     best = symsil.solve("1oo1", best=True, lambda_du=GIVEN["lambda_du"], test_duration=4)
@@ -158,7 +175,7 @@ def pitfalls() -> Iterator[Block]:
     )
     yield Points(
         [
-            "**Leaving out the common cause.** That of the example makes its result "
+            "**Leaving out the common cause.** With it, the example's result is "
             f"{no_cause:.0f} times higher, and a third channel would hardly help "
             "([[repair_and_common_cause]]).",
             "**Taking the proof test as perfect.** If a yearly test finds 90 % and the overhaul "
@@ -169,8 +186,8 @@ def pitfalls() -> Iterator[Block]:
             "([[real_tests]]).",
             "**Multiplying averages.** The product of two channels' own $PFD_avg$ is "
             f"{percent(averaged)} too low, because they age together ([[hidden_failures]]).",
-            "**Trusting the PFH of IEC 61508-6 at a high diagnostic coverage.** For a 2oo3 with "
-            f"{percent(covered['dc'])} and no common cause, the exact value is "
+            "**Trusting the PFH of IEC 61508-6 at a high diagnostic coverage.** For a 2oo3 with a "
+            f"coverage of {percent(covered['dc'])} and no common cause, the exact value is "
             f"{exact / standard:.0f} times higher ([[high_demand]]).",
         ]
     )

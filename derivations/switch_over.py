@@ -7,7 +7,7 @@ from _book import (
     DANGEROUS,
     SAFE,
     YEAR,
-    hidden_only,
+    beta,
     lambda_dd,
     lambda_du,
     lambda_s,
@@ -16,12 +16,13 @@ from _book import (
     percent,
     reach,
     t,
+    tau,
     value,
 )
 
 import symsil
 from symsil.handbook.agreement import agree
-from symsil.handbook.blocks import Block, Display, Equation, Points, Result
+from symsil.handbook.blocks import Block, Display, Equation, Points, Result, in_order
 
 PART = 10
 QUESTION = "What does a pair gain if its diagnostics switch a failed channel out?"
@@ -36,12 +37,12 @@ def formula() -> Iterator[Block]:
     yield (
         "In 1oo2D a detected failure, dangerous or safe, switches its channel out, and the other "
         "carries on alone. The plant trips when both are out. The switch-over works with the "
-        "probability $K$. Without common cause, and with no repair time after a test, a channel "
-        "can be down in three ways:"
+        "probability $K$. We leave out the repair time after a test. By its own failures, a "
+        "channel can be down in three ways:"
     )
     hidden, out, stuck = sp.symbols("q_hidden q_out q_stuck", positive=True)
     down = {
-        hidden: lambda_du * t,
+        hidden: (1 - beta) * lambda_du * t,
         out: K * (lambda_dd + lambda_s) * mttr,
         stuck: (1 - K) * lambda_dd * mttr,
     }
@@ -50,17 +51,19 @@ def formula() -> Iterator[Block]:
         Equation(out, down[out], note="switched out"),
         Equation(stuck, down[stuck], note="detected, but not switched out"),
     )
-    failed = hidden**2 + 2 * hidden * out + 2 * stuck
+    ways = hidden**2, 2 * hidden * out, 2 * stuck, beta * lambda_du * t
     yield (
         "The pair is failed if both channels have failed unseen, if one has while the other is "
-        "switched out, or if either is stuck:"
+        "switched out, if either is stuck, or by a hidden common cause:"
     )
-    yield Display(Equation(sp.Function("PFD")(t), failed, approximate=True))
-    pfd = sp.expand(mean(failed.subs(hidden, down[hidden])).doit()).subs(down)
-    kept = "lambda_dd", "lambda_s", "mttr", "comparison_efficiency"
-    agree(pfd, hidden_only("1oo2D", *kept, method="simplified", mrt=0))
+    yield Display(Equation(sp.Function("PFD")(t), in_order(*ways), approximate=True))
+    x, load = sp.Symbol("x", positive=True), (1 - beta) * lambda_du * tau
+    means = [mean(way.subs(hidden, x * t / tau)).doit().subs(down) for way in ways]
+    kept = ["lambda_du", "lambda_dd", "lambda_s", "tau", "mttr", "beta", "comparison_efficiency"]
+    symsils = symsil.derive("1oo2D", method="simplified", keep=kept, mrt=0)
+    agree(sp.Add(*means).subs(x, load), symsils)
     yield "Its mean over the interval is"
-    yield Result(Equation("PFD_avg", pfd, approximate=True))
+    yield Result(Equation("PFD_avg", in_order(*means), approximate=True), Equation(x, load))
 
 
 def compared() -> Iterator[Block]:
@@ -75,7 +78,7 @@ def compared() -> Iterator[Block]:
         rows.append([voting, reach(voting, "pfd", "simplified", **given), *figures, years])
     yield symsil.Table(
         f"$PFD_avg$ and the mean years between trips, for the worked channel with all its data and "
-        f"$K$ = {percent(EFFICIENCY)}. The range is for rates that all grow "
+        f"$K$ = {percent(EFFICIENCY)}. The range is for these data, as all the rates grow "
         "together.",
         ["voting", "range", "worked", "exact", "years"],
         rows,
@@ -83,10 +86,10 @@ def compared() -> Iterator[Block]:
     given = DANGEROUS | {"lambda_sd": SAFE["lambda_s"], "comparison_efficiency": EFFICIENCY}
     yield Points(
         [
-            "1oo2D is about as safe as 1oo2, and trips far less often. Both gains rest on $K$, "
-            "because a failed switch-over is a single point of failure.",
+            "1oo2D is about as safe as 1oo2, and trips far less often. Both statements need a $K$ "
+            "close to 1, because a failed switch-over is a single point of failure.",
             "In 1oo1D there is no second channel, so a detected failure trips the plant.",
-            "IEC 61508-6 has a formula with the same three terms, but other down times. In "
+            "IEC 61508-6 has a formula with the same terms, but other down times. In "
             "particular, it lets a stuck channel stay down for the mean time $t_CE$ of "
             f"[[iec61508]]. It gives {value('1oo2D', 'pfd', 'iec61508', **given):.2e} here, and is "
             "what symsil takes for the $PFD_avg$ of the voting `1oo2D` unless you name a method.",
