@@ -52,7 +52,8 @@ def general_formula() -> Iterator[Block]:
     yield (
         "$PFH$ counts the entries into the failed state. A cut set is completed when one of its "
         "$m$ channels fails while the others are down, each with the probability $q$ of "
-        "[[repair_and_common_cause]]. So the channels' own failures defeat the function at the rate"
+        "[[repair_and_common_cause]]. A channel fails by itself at the rate $lambda_ind$, so such "
+        "failures defeat the function at the rate $w$:"
     )
     yield Display(Equation("w", FREQUENCY, approximate=True), Equation(rate, RATES[rate]))
 
@@ -96,6 +97,11 @@ def shutdown() -> Iterator[Block]:
         "$lambda_du$ alone, and for $k < n$,"
     )
     yield Display(Equation("PFH", pfh, approximate=True))
+    yield (
+        "Take this credit only if the diagnostics find the failure and stop the plant before a "
+        "demand can do harm. If they are too slow for that, count the failure as in the first "
+        "table."
+    )
     yield (
         "A detected failure that joins a **hidden** one still counts. It looks like a single "
         "fault, so the plant runs on without protection. The formula of IEC 61508-6 leaves this "
@@ -155,9 +161,10 @@ def time_to_failure() -> Iterator[Block]:
             yield value(voting.name, "mttf", method, **DANGEROUS) / YEAR
 
     yield by_voting(
-        "The worked channel's exact mean down time in hours, and its time to failure in years. The "
-        "first column has independent hidden failures alone. The others have all its data, where "
-        "the detected failures, which end quickly, shorten the mean down time.",
+        "The worked channel's exact mean down time in hours, and its time to failure in years, by "
+        "the simplified $PFH$ and exactly. The column marked hidden has independent hidden "
+        "failures alone. The others have all the data, and the detected failures, which end "
+        "quickly, shorten the mean down time.",
         ["$MDT$, hidden", "$MDT$", "$1/PFH$", "exact $MTTF$"],
         row,
     )

@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 from _book import (
     DANGEROUS,
+    REDUNDANT,
     Voting,
     beta,
     by_voting,
@@ -30,6 +31,7 @@ import symsil
 from symsil.handbook.agreement import agree
 from symsil.handbook.blocks import Block, Display, Equation, Points, Result
 from symsil.handbook.figures import Axis, Curve, plot
+from symsil.methods.published.iec61508.annex_d import MULTIPLIERS
 
 PART = 13
 QUESTION = "Where do the standard's formulas come from, and where do they differ from ours?"
@@ -62,9 +64,10 @@ def down_times() -> Iterator[Block]:
     )
     yield Display(Equation(down(i), DOWN_TIME))
     yield (
-        "The standard writes $t_CE$, $t_GE$ and $t_G2E$ for the first three. It multiplies a rate "
-        "and a down time for each of the $m$ failures, in every order in which they can come. With "
-        "$lambda_ind$ of [[high_demand]] and $PFD_CCF$ of [[repair_and_common_cause]], for $k < n$,"
+        "The standard writes $t_CE$, $t_GE$ and $t_G2E$ for $t(1)$, $t(2)$ and $t(3)$. It "
+        "multiplies a rate and a down time for each of the $m$ failures, in every order in which "
+        "they can come. With $lambda_ind$ of [[high_demand]] and $PFD_CCF$ of "
+        "[[repair_and_common_cause]], for $k < n$,"
     )
     yield Result(Equation("PFD_avg", PFD), Equation("PFH", PFH + beta * lambda_du))
     yield (
@@ -94,9 +97,18 @@ def down_times() -> Iterator[Block]:
     )
     yield by_voting(
         "$PFH$ per hour by IEC 61508-6, with the range as above. Both the standard and the exact "
-        "value assume a shutdown on a detected failure.",
+        "value assume a shutdown on a detected failure. Beyond its range, the formula of a "
+        "redundant voting can be too **low**.",
         header,
         pfh_row,
+    )
+    factors = ", ".join(f"{MULTIPLIERS[one]} for {one.name}" for one in REDUNDANT)
+    scaled = value("2oo3", "pfd", "iec61508", beta_multiplier="annex_d", **DANGEROUS)
+    yield (
+        "**Annex D scales $beta$ for the voting.** Its scores give the $beta$ of a pair, which is "
+        f"then multiplied by {factors} (Glæsner 2017, Table 4-3). The tables of this book do not "
+        "apply that factor, and symsil does only with `beta_multiplier=annex_d`. With it, the "
+        f"worked 2oo3 has a $PFD_avg$ of {scaled:.2e}."
     )
 
 

@@ -87,8 +87,12 @@ def assumptions() -> Iterator[Block]:
             "them in turn.",
             "A proof test reveals every hidden failure, takes no time and does no harm. "
             "[[imperfect_tests]] and [[real_tests]] drop this.",
-            "A repair leaves the channel as good as new. Meanwhile the plant runs on, and the "
-            "channel counts as failed. [[high_demand]] and [[switch_over]] have other responses.",
+            "The diagnostics never fail. What they detect is known at once, and so is every safe "
+            "failure. For diagnostics that run only now and then, add half their interval to "
+            "$mttr$.",
+            "A repair waits for no other, and leaves the channel as good as new. Meanwhile the "
+            "plant runs on, and the channel counts as failed. [[high_demand]] and [[switch_over]] "
+            "have other responses.",
             "Only random hardware failures count. Errors of specification, design and software "
             "are outside these formulas.",
         ]
@@ -102,16 +106,18 @@ def reading() -> Iterator[Block]:
         "exponentials, which is hard to read and loses its digits on a calculator. Most formulas "
         "in this book are therefore **simplified** ones: sums over the minimal cut sets, which "
         "take a channel's probability of failure as its rate times the time. A simplified "
-        "$PFD_avg$, $PFH$ or $STR$ is never below the exact one, so it errs on the safe side."
+        "$PFD_avg$, $PFH$ or $STR$ is never below the exact one. That holds for the same "
+        "assumptions: a formula that leaves out a common cause or a repair is too low where there "
+        "is one."
     )
     yield (
         f"The column **range** says how far a formula stays within {percent(TOLERANCE)} of the "
         "exact value. It is a limit on the **load**: the rate times the time for which a failure "
-        "can last, which is $lambda_du tau$ for hidden failures. Where a range covers all values "
-        "of the other parameters, it is the narrowest that a search has found, which is evidence "
-        "and no proof. The "
-        "column **worked** is the formula's value for the worked channel, and **exact** is the "
-        "exact value for the same data."
+        "can last, which is $lambda_du tau$ for hidden failures. If a caption names the data for "
+        "which its range holds, other data have another range. Any other range is the narrowest "
+        "that a search over all the formula's parameters has found, which is evidence and no "
+        "proof. The column **worked** is the formula's value for the worked channel, and **exact** "
+        "is the exact value for the same data."
     )
 
 

@@ -35,9 +35,10 @@ def tables() -> Iterator[Block]:
     """The tables."""
     yield (
         f"These tables are computed from the formulas of [[iec61508]], with repair in {REPAIR} h "
-        "and $beta_d = beta/2$. $PFH$ assumes a shutdown on a detected failure, and can be far too "
-        "low at a high coverage. Where $lambda_du tau$ exceeds about 0.1, the formulas are too "
-        "high."
+        "and $beta_d = beta/2$. The factor of Annex D on $beta$ is not applied. $PFD_avg$ is well "
+        "above its exact value where $lambda_du tau$ exceeds about 0.1. $PFH$ assumes a shutdown "
+        "on a detected failure. With redundancy and diagnostics it can be far too low, even at "
+        "such a load."
     )
     years = {"six months": YEAR // 2, "year": YEAR, "two years": 2 * YEAR, "ten years": 10 * YEAR}
     for name, tau in years.items():

@@ -50,9 +50,10 @@ def dangerous() -> Iterator[Block]:
             "**ISA-TR84.00.02** (`isa`, from Jigar 2013) adds a term for repair, and one for "
             "systematic failures.",
             "**Jigar** (`jigar`, 2013) works out hidden and detected failures apart. So it leaves "
-            "out a hidden failure in one channel together with a detected one in another.",
-            "**Older fault-tree tools** (`fta`) average each event before the logic, which is "
-            "optimistic for every redundant voting.",
+            "out a hidden failure in one channel together with a detected one in another. It too "
+            "has no repair after a hidden common cause.",
+            "**Older fault-tree tools** (`fta`) average each event before the logic. That makes "
+            "the independent failures of every redundant voting too low.",
         ]
     )
     methods = ["exact", "simplified", "iec61508", "rausand", "pds", "t6a", "isa", "jigar", "fta"]
@@ -93,11 +94,15 @@ def ageing() -> Iterator[Block]:
         "scale, and a shape $shape$ above 1 makes the rate rise with age. A channel survives to "
         "the age $t$ with the probability"
     )
-    yield Display(Equation("R", sp.exp(-sp.Pow(lambda_du * t, shape, evaluate=False))))
+    yield Display(
+        Equation(sp.Function("R")(t), sp.exp(-sp.Pow(lambda_du * t, shape, evaluate=False)))
+    )
     yield (
         "The method `weibull` puts this in the structure function of [[hidden_failures]]. A test "
-        "does not make a channel young again, so each interval is worse than the one before. Jigar "
-        "(2013) approximates the mean with a multiplier, which [[correction_factors]] tabulates."
+        "does not make a channel young again. One that is tested at the age $a$ survives $t$ more "
+        "hours with the probability $R(a + t)/R(a)$, so with wear each interval is worse than the "
+        "one before. Jigar (2013) approximates the mean with a multiplier, which "
+        "[[correction_factors]] tabulates."
     )
     given = HIDDEN | {"shape": 1.5}
 
@@ -111,4 +116,11 @@ def ageing() -> Iterator[Block]:
         f"{given['shape']} and the worked rate as the scale. There is no common cause or repair.",
         ["first, exact", "first, Jigar", "tenth, exact", "tenth, Jigar"],
         row,
+    )
+    ratio = value("1oo1", method="exact", **HIDDEN) / value("1oo1", method="weibull", **given)
+    yield (
+        "**A data sheet's constant rate is no scale.** To keep that rate and raise the shape moves "
+        f"the failures to a great age. In the table it makes one channel look {ratio:.0f} times "
+        "better in its first year than it is in [[hidden_failures]]. Take the scale and the shape "
+        "from the same fit to life data."
     )

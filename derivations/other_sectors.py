@@ -93,6 +93,11 @@ def machinery() -> Iterator[Block]:
         ]
     )
     yield (
+        "The formulas hold while the rates times $T_1$ are small. C also takes for granted that "
+        "the diagnostics never fail, and that they stop the machine before the next demand. "
+        "Otherwise it is too low, and the standard has further conditions and a longer formula."
+    )
+    yield (
         "This is the model of D, and with no diagnostic coverage it is B. For A and C, put the "
         "elements in a `series`, and for C add `on_detected=shutdown`."
     )
@@ -226,8 +231,9 @@ def railways() -> Iterator[Block]:
 def entering() -> Iterator[Block]:
     """Entering your own data."""
     yield (
-        "The three models are in the folder `derivations/models`. Their symbols are parameters "
-        "like any other, so `derive` prints a sector's formula, and `eval` takes its numbers:"
+        "The three models are in the folder `derivations/models` of symsil's source. Their symbols "
+        "are parameters like any other, so `derive` prints a sector's formula, and `eval` takes "
+        "its numbers. In that folder, run"
     )
     yield Code("symsil derive vehicle.toml --measure pfh")
     yield Code(

@@ -123,8 +123,9 @@ def what_decides() -> Iterator[Block]:
     share = at(COMMON_CAUSE, DANGEROUS) / value("2oo3", **DANGEROUS)
     yield (
         f"With redundancy it is usually the common cause. It makes up {percent(share)} of the "
-        "worked 2oo3, and further channels do nothing against it. Diversity and separation, which "
-        "lower $beta$, then gain more than another channel does."
+        "worked 2oo3, and in this model further channels do nothing against it. Diversity and "
+        "separation, which lower $beta$, then gain more than another channel does. Finer models "
+        "give 2oo3 a larger common cause than 1oo2 ([[partial_common_causes]] and [[iec61508]])."
     )
     betas = np.geomspace(1e-3, 0.1, 25)
     given = DANGEROUS | {"beta": betas, "beta_d": betas}
@@ -162,8 +163,10 @@ def exact_formula() -> Iterator[Block]:
         )
     yield (
         "The exact formula of [[hidden_failures]] carries over. Each channel's probability of "
-        "working gets a factor $A$, for not being under repair. The common cause stands in series, "
-        "so it multiplies the whole sum, with a factor $A_C$ of its own. For $n > 1$,"
+        "working gets a factor $A$, for not being under repair. Its numerator makes each hidden "
+        "failure last longer by $mrt$, and its denominator allows for the detected failures. The "
+        "common cause stands in series, so it multiplies the whole sum. It has a factor $A_C$ of "
+        "its own, and its rate joins the exponent of $G(j)$. For $n > 1$,"
     )
     yield Result(
         Equation("PFD_avg", pfd),

@@ -13,8 +13,10 @@ from _book import (
     REDUNDANT,
     YEAR,
     Voting,
+    at,
     beta,
     by_voting,
+    k,
     lambda_du,
     load_limit,
     m,
@@ -94,6 +96,19 @@ def evenly() -> Iterator[Block]:
         row,
         REDUNDANT,
     )
+    # If each test mends only its own channel, the function is back after k - 1 further tests.
+    one_by_one = mean(beta * lambda_du * (t + (k - 1) * tau / n), tau / n).doit()
+    trio = Voting(2, 3)
+    agree(one_by_one.subs(k, 1), common)
+    staggered = value(trio.name, testing="staggered", **GIVEN)
+    unmended = staggered + at(trio.of(one_by_one - common), GIVEN)
+    yield (
+        "**The test procedure must say so.** If a test mends only its own channel, a common cause "
+        f"lasts until $k$ channels have had their turn, and its term is "
+        f"{inline(sp.factor(one_by_one / common))} times as large. The worked 2oo3 then has "
+        f"{unmended:.2e}, and most of the gain is lost. symsil's formulas for this table assume "
+        "that all channels are tested, so add the difference yourself."
+    )
     curves = []
     for name, testing in ("together", "synchronous"), ("staggered", "staggered"):
         hours, pfd = symsil.analyse("1oo2", testing=testing, **GIVEN).curve.points(24)
@@ -170,3 +185,8 @@ def unlike_intervals() -> Iterator[Block]:
         "number $i$, counted from 0, it is then older by $i tau$. Without a common cause,"
     )
     yield Display(Equation("PFD_avg", over_cycle, pfd, approximate=True))
+    worked = {"lambda_1": HIDDEN["lambda_du"], "lambda_2": HIDDEN["lambda_du"], "tau": YEAR}
+    yield (
+        f"Two worked channels that are tested yearly give {at(pfd, worked | {'Z': 1}):.2e}. If the "
+        f"second is tested only every third year, they give {at(pfd, worked | {'Z': 3}):.2e}."
+    )
