@@ -9,6 +9,7 @@ from _book import YEAR, value
 
 import symsil
 from symsil.handbook.blocks import Block, Points
+from symsil.validity.search import rounded_down
 
 PART = 16
 QUESTION = "How far can each method be from the exact value, and on which side?"
@@ -80,7 +81,7 @@ def _first_load_off(measure: str, method: str, voting: str) -> str:
     if coarse[0] == 0:
         return "always"
     fine = np.geomspace(ALL_LOADS[coarse[0] - 1], ALL_LOADS[coarse[0]], 21)
-    return f"{fine[off(fine)[0]]:.2g}"
+    return f"{rounded_down(float(fine[off(fine)[0] - 1])):g}"
 
 
 def _rows(measure: str, cell: Callable[[str, str, str], str]) -> Iterator[list[str]]:
@@ -123,6 +124,9 @@ def worst_errors() -> Iterator[Block]:
             "`rausand` and `pds` leave detected failures out of the PFD, so they are far too low "
             "where those are nearly all of it. `pds` also has its own model of common causes, so "
             "not all of its differences are errors.",
+            "`t6a` and `jigar` leave out the repair after a hidden common cause, so they are too "
+            "low where a repair is long and the interval short. The highest ratios of `jigar` come "
+            "from its term for detected failures, which grows with $tau$.",
             "`markov` is a different model. A common cause ends there as soon as enough channels "
             "are repaired, which lowers the result where detected common causes decide it.",
         ]
@@ -133,8 +137,8 @@ def highest_loads() -> Iterator[Block]:
     """The load at which a method is 10 % off."""
     yield (
         "This table has one kind of independent failure, a yearly test, and no repair time (8 h "
-        "for trips). It gives the first rate times $tau$ at which the method is 10 % off, on "
-        "either side."
+        "for trips). It gives the rate times $tau$ up to which the method stays within 10 %, on "
+        "either side, rounded down. For `jigar-weibull` the shape is 1."
     )
     rows = [
         [measure.upper(), *row] for measure in METHODS for row in _rows(measure, _first_load_off)
