@@ -100,21 +100,27 @@ def at(expr: sp.Expr, values: Mapping[str, Any]) -> Any:
 
 
 def reach(
-    target: str, measure: str, method: str, formula: sp.Expr | None = None, **given: Any
+    target: Any,
+    measure: str,
+    method: str,
+    formula: sp.Expr | None = None,
+    rate: str = "lambda_du",
+    **given: Any,
 ) -> str:
     """The hidden rate times τ up to which a method stays within 5 % of exact, as all rates grow.
 
-    A `formula` of the script's own is judged in the place of the method's.
+    A `formula` of the script's own is judged in the place of the method's. `rate` names the
+    hidden rate, where the channels have several.
     """
     loads = np.geomspace(1e-4, 1, 801)
-    growth = loads / (given["lambda_du"] * given["tau"])
+    growth = loads / (given[rate] * given["tau"])
     grown = given | {name: given[name] * growth for name in given if name.startswith("lambda")}
     found = value(target, measure, method, **grown) if formula is None else at(formula, grown)
     errors = found / value(target, measure, "exact", **grown) - 1
     first_off = np.flatnonzero(np.abs(errors) > TOLERANCE)[0]
     if first_off == 0:
         return "none"
-    return f"$lambda_du tau$ ≤ {rounded_down(float(loads[first_off - 1])):g}"
+    return f"${rate} tau$ ≤ {rounded_down(float(loads[first_off - 1])):g}"
 
 
 def load_limit(formula: DerivedFormula) -> str:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import sympy as sp
-from _book import m, mean, n, t, tau
+from _book import REDUNDANT, hidden_only, lambda_du, m, mean, n, t, tau
 
 import symsil
-from symsil.handbook.agreement import agree
+from symsil.handbook.agreement import agree, in_positive_symbols
 from symsil.handbook.blocks import Block, Display, Equation
 
 KIND = "appendix"
@@ -84,14 +85,28 @@ def overhauled() -> Iterator[Block]:
 
 def ageing() -> Iterator[Block]:
     """Channels that age."""
+    shape, multiplier, F, single = sp.symbols("shape A F PFD_1oo1", positive=True)
+    formula = sp.binomial(n, m) * multiplier * F ** (m - 1) * single
+    failed = 1 - sp.exp(-((lambda_du * tau) ** shape))
+    yield (
+        "Jigar (2013) takes channels that age as in [[other_methods]], with the shape $shape$. He "
+        "gets a voting's mean in the first interval from that of one channel, by a multiplier "
+        "$A$ for each cut set (his equation 7.12):"
+    )
+    yield Display(Equation("PFD_avg", formula, approximate=True), Equation(F, failed))
+    first: dict[str, Any] = {"method": "jigar-weibull", "interval_number": 1}
+    one_channel = in_positive_symbols(hidden_only("1oo1", "shape", **first))
+    for voting in REDUNDANT:
+        factor = symsil.factors.weibull(voting.m, shape)
+        written = voting.of(formula).subs({multiplier: factor, F: failed, single: one_channel})
+        agree(written, hidden_only(voting.name, "shape", **first))
     counts = range(2, 9)
     rows = [
-        [f"{shape:g}", *(f"{float(symsil.factors.weibull(size, shape)):.4f}" for size in counts)]
-        for shape in (0.5, 1, 1.5, 2, 2.5, 3, 4, 5)
+        [f"{one:g}", *(f"{float(symsil.factors.weibull(size, one)):.4f}" for size in counts)]
+        for one in (0.5, 1, 1.5, 2, 2.5, 3, 4, 5)
     ]
     yield symsil.Table(
-        "The multiplier of Jigar (2013), equation 7.10, for a cut set of $m$ channels that age as "
-        "in [[other_methods]].",
+        "The multiplier $A$ for a cut set of $m$ channels, by Jigar's equation 7.10.",
         ["shape", "$m = 2$", *map(str, counts[1:])],
         rows,
     )

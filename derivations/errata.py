@@ -54,7 +54,11 @@ def _t6a() -> Iterator[Entry]:
         "8.3.4",
         "The test/replacement factor is printed as a curve fit, cut at second order.",
         "It is exactly a polynomial in 1/Z.",
-        _versus("x = 2, y = 3, Z = 1", fit, float(symsil.factors.test_replacement(2, 3, 1))),
+        _versus(
+            "Two failures that wait for the test, three for the overhaul, and Z = 1",
+            fit,
+            float(symsil.factors.test_replacement(2, 3, 1)),
+        ),
     )
     yield (
         "8.4",

@@ -29,7 +29,7 @@ from _book import (
 
 import symsil
 from symsil.handbook.agreement import agree, in_positive_symbols
-from symsil.handbook.blocks import Block, Display, Equation, Result
+from symsil.handbook.blocks import Block, Display, Equation, Result, in_order
 from symsil.handbook.figures import Axis, Curve, plot
 
 PART = 2
@@ -55,10 +55,11 @@ def exact_formula() -> Iterator[Block]:
     voting = Voting(2, 3)
     yield (
         "This chapter has hidden failures alone, with no common cause and no repair time. Take "
-        "2oo3 first. Let $x1$, $x2$ and $x3$ be 1 while the channel of that number works, and 0 "
+        "2oo3 first. Let $u_1$, $u_2$ and $u_3$ be 1 while the channel of that number works, and 0 "
         "once it has failed. The **structure function** is 1 while at least two of them work:"
     )
-    yield Display(Equation("phi", structure_function(voting, sp.symbols("x1:4"))))
+    terms = structure_function(voting, sp.symbols("u_1:4")).as_ordered_terms()
+    yield Display(Equation("phi", in_order(*sorted(terms, key=sp.total_degree))))
     yield (
         "The channels are independent, so we may put in the place of each state the probability "
         "$R$ that a channel still works, $t$ hours after the last test:"
@@ -74,10 +75,15 @@ def exact_formula() -> Iterator[Block]:
     yield "Every test renews the channels, so it is enough to average each power over one interval:"
     yield Display(Equation(G(j), mean(R**j), mean_power), Equation("PFD_avg", in_means))
 
+    working = sp.Sum(sp.binomial(n, j) * R**j * (1 - R) ** (n - j), (j, k, n))
+    yield "Any other voting works while $j$ of its channels do, for some $j$ from $k$ to $n$:"
+    yield Display(Equation(PFD_at, 1 - working))
+
     for one in VOTINGS:
+        agree(one.of(1 - working), _failed(one))
         agree(_exact_pfd(one), hidden_only(one.name, method="exact"))
         agree(_exact_pfd(one), one.of(in_positive_symbols(general)))
-    yield "For any voting, the same steps give"
+    yield "We multiply this out, collect the powers of $R$, and put in their means:"
     yield Result(Equation("PFD_avg", 1 - definition(general, "R_avg")))
     yield (
         "The terms of this sum nearly cancel, so do not type it into a spreadsheet: at small "
@@ -119,9 +125,10 @@ def textbook_formula() -> Iterator[Block]:
     # The next term of the exact formula's series says how far off this is.
     c = m * (n + k) / 2 / (m + 2)
     yield (
-        "It is too high, because it counts a state twice if that holds two cut sets, and because "
-        "$lambda_du t$ is more than the true probability. The next term of the exact formula's "
-        "series shows by how much: the exact value is about $1 - c x$ times this one, with"
+        "It is too high for two reasons. More than $m$ failures are counted once for each cut set "
+        "among them, and $lambda_du t$ is more than the true probability. The next term of the "
+        "exact formula's series shows by how much: the exact value is about $1 - c x$ times this "
+        "one, with"
     )
     yield Display(Equation("c", c))
 
@@ -156,8 +163,8 @@ def _errors() -> Block:
         ratio = value(voting.name, **given) / value(voting.name, method="exact", **given)
         curves.append(Curve(voting.name, loads, 100 * (ratio - 1)))
     return plot(
-        "The textbook formula against the exact one. It is always too high, and more so the more "
-        "channels there are.",
+        "The textbook formula against the exact one. It is always too high, and its error is close "
+        "to $c x$.",
         Axis("load x", 0, 0.1),
         Axis("error in %", 0, 20),
         curves,

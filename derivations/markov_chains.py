@@ -21,7 +21,7 @@ from _book import (
 
 import symsil
 from symsil.handbook.agreement import agree
-from symsil.handbook.blocks import Block, Display, Equation, Result
+from symsil.handbook.blocks import Block, Display, Equation, Result, in_order
 from symsil.handbook.figures import Axis, Curve, diagram, plot
 from symsil.handbook.markup import inline
 
@@ -75,16 +75,28 @@ def repairable() -> Iterator[Block]:
         symsil.derive(_chain(generator)),
     )
     yield (
-        "The **generator** $Q$ holds the rate from the state of each row to that of each column, "
+        "The **generator** $M$ holds the rate from the state of each row to that of each column, "
         "and its diagonal makes every row sum to 0:"
     )
-    yield Display(Equation("Q", generator))
+    yield Display(Equation("M", generator))
     yield (
-        "The row $P$ of the states' probabilities changes at the rate $P Q$. In the long run that "
-        "is 0, and these balance equations give the probability $P_F$ of the failed state. For the "
-        "time to the first failure, strike out that state's row and column. What is left, times "
-        "the column of the mean times from each working state, is $-1$ in every row. So"
+        "The row $P$ of the states' probabilities changes at the rate $P M$. In the long run that "
+        "is 0, and the probabilities add up to 1. These equations give the probability $P_F$ of "
+        "the failed state. For the time to the first failure, let $T_0$ and $T_1$ be the mean "
+        "times from the two working states. Each is the mean stay in its state, plus the time from "
+        "the state that comes next:"
     )
+    times = sp.symbols("T_0 T_1", positive=True)
+    steps = []
+    for state, other in (0, 1), (1, 0):
+        leaving = -generator[state, state]
+        steps.append((1 / leaving, generator[state, other] / leaving * times[other]))
+    solved = sp.solve([time - sum(step) for time, step in zip(times, steps, strict=True)], times)
+    agree(solved[times[0]], _mttf(generator))
+    yield Display(
+        *(Equation(time, in_order(*step)) for time, step in zip(times, steps, strict=True))
+    )
+    yield "A new function starts in state 0, so its $MTTF$ is $T_0$:"
     yield Result(Equation("P_F", _long_run(generator)), Equation("MTTF", _mttf(generator)))
 
     def row(voting: Voting) -> Iterator[Any]:
@@ -117,9 +129,9 @@ def tested() -> Iterator[Block]:
     yield (
         "A proof test is no rate. It comes at fixed times, and moves the chain back to its sound "
         "state. Between two tests, the probabilities are the first row of the matrix exponential "
-        "of $Q t$. For 1oo2 with hidden failures,"
+        "of $M t$. For 1oo2 with hidden failures,"
     )
-    yield Display(Equation("Q", generator), Equation(sp.Function("P_F")(t), failed))
+    yield Display(Equation("M", generator), Equation(sp.Function("P_F")(t), failed))
     yield (
         "Its mean over the interval is the exact formula of [[hidden_failures]]. This is how the "
         "method `markov` works."
@@ -130,16 +142,19 @@ def tested() -> Iterator[Block]:
     agree(_long_run(mended), hidden_only("1oo2", method="markov-steady"))
     steady = sp.factor(_long_run(mended).subs(lambda_du, x / tau))
     yield (
-        "A common short cut (`markov-steady`) treats the test as a repair at the rate $2/tau$, and "
-        "takes the long run. With $x = lambda_du tau$ it gives"
+        "A common short cut (`markov-steady`) treats the test as a repair of all channels at once, "
+        "at the rate $2/tau$, and takes the long run. With $x = lambda_du tau$ it gives"
     )
     yield Display(Equation("P_F", steady))
+    apart = _long_run(_generator(pair, repair=2 / tau)).subs(rate, x / tau)
     ratio = value("1oo2", method="markov-steady", **HIDDEN) / value(
         "1oo2", method="exact", **HIDDEN
     )
     yield (
         f"That is close to {inline(steady.as_leading_term(x))}, and {ratio:.1f} times the exact "
-        "value for the worked channel. The short cut serves for one channel, but not for two."
+        "value for the worked channel. The short cut serves for one channel, but not for two. If "
+        "each channel is mended by itself at that rate, as in the first chain, the result is close "
+        f"to {inline(apart.as_leading_term(x))}, which is too low."
     )
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import sympy as sp
-from _book import MONTH, Voting, beta, mean, percent, t, tau, value
+from _book import FIT, MONTH, YEAR, Voting, beta, mean, percent, reach, t, tau, value
 
 import symsil
 from symsil.handbook.agreement import agree, in_positive_symbols
@@ -50,7 +51,8 @@ def unlike_channels() -> Iterator[Block]:
         "geometric mean of the $m$ highest rates, and each channel keeps its whole rate. For "
         "hidden failures that are tested together, with $lambda_1$ and $lambda_2$ the highest,"
     )
-    equations = []
+    equations, rows = [], []
+    worked, share = (900 * FIT, 500 * FIT, 200 * FIT), 0.05
     for voting in Voting(1, 2), Voting(2, 3):
         rates = sp.symbols(f"lambda_1:{voting.n + 1}")
         failed = sum(sp.prod(rate * t for rate in pair) for pair in combinations(rates, 2))
@@ -66,7 +68,19 @@ def unlike_channels() -> Iterator[Block]:
         agree(independent + common, formula.subs(dict.fromkeys(formula.atoms(sp.Max), highest)))
         pfd = in_order(independent, common)
         equations.append(Equation(f"PFD_{voting.name}", pfd, approximate=True))
+        given: dict[str, Any] = dict(zip(map(str, rates), worked, strict=False))
+        given |= {"tau": YEAR, "beta": share}
+        figures = (value(group, method=one, **given) for one in ("simplified", "exact"))
+        limit = reach(group, "pfd", "simplified", rate="lambda_1", **given)
+        rows.append([voting.name, limit, *figures])
     yield Result(*equations)
+    listed = "{:.0f}, {:.0f} and {:.0f}".format(*(rate / FIT for rate in worked))
+    yield symsil.Table(
+        f"$PFD_avg$ for rates of {listed} FIT, a yearly test and $beta$ = {percent(share)}. The "
+        "range is for these data, as the rates grow together.",
+        ["voting", "range", "worked", "exact"],
+        rows,
+    )
     yield (
         "The cut sets of a series are those of its subsystems, so their results simply add up. "
         "That holds for $PFH$ and $STR$ too. Take care with a part that redundant channels share, "
@@ -82,7 +96,8 @@ def overfill() -> Iterator[Block]:
         "a relay, either can stop the pump and close the inlet valve, and one of those two actions "
         "is enough. The valve is tested twice a year, and all else once. Their hidden rates are "
         + ", ".join(f"{name} {rate}" for name, rate in RATES.items())
-        + "."
+        + ". The two sensors have $beta$ = 2 %. The pump's contactor and the valve are taken to "
+        "share no cause, which a real assessment would have to justify."
     )
     yield diagram("The overfill protection of a tank.", formula, {"level": "β = 2 %"})
 
@@ -110,7 +125,9 @@ def overfill() -> Iterator[Block]:
         "Let $tau$ be a year. In each half of it, every part has the age $t$ or $t + tau/2$. We "
         "multiply the ages in each cut set, and average over both halves:"
     )
-    yield Display(*(Equation(f"PFD_{name}", pfd) for name, pfd in subsystems.items()))
+    yield Display(
+        *(Equation(f"PFD_{name}", pfd, approximate=True) for name, pfd in subsystems.items())
+    )
 
     analysis = symsil.analyse(OVERFILL)
     hours, pfd = analysis.curve.points(24)

@@ -61,9 +61,9 @@ def general_formula() -> Iterator[Block]:
         yield value(voting.name, "mttfs", "exact", **SAFE) / YEAR
 
     yield by_voting(
-        "$STR$ per hour, and the mean years between trips. The load $rho$ is $lambda_s mttr$. "
-        "Where $k = 1$ the formula takes no credit for the common cause, and its range is for "
-        "$beta_s = 0$.",
+        "$STR$ per hour, and the exact mean years between trips. Here the load $rho$ is "
+        "$lambda_s mttr$. Where $k = 1$ the formula takes no credit for the common cause, and its "
+        "range is for $beta_s = 0$.",
         ["formula", "range", "worked", "exact", "years"],
         row,
     )
@@ -77,7 +77,8 @@ def trade_off() -> Iterator[Block]:
     """Safety against availability."""
     yield (
         "A second channel in 1oo2 makes the function safer, and doubles its trips. In 2oo2 it does "
-        "the opposite. It takes three channels, in 2oo3, to gain on both sides."
+        "the opposite. To gain on both sides, a plain voting needs three channels, in 2oo3. A pair "
+        "needs the diagnostics of [[switch_over]]."
     )
     marks = [
         Curve(
