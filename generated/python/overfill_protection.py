@@ -37,14 +37,15 @@ def pfd_overfill_protection_simplified(
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [level, stop].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [level, stop].
       - The intervals are fixed multiples of one base: tau = 2*tau_base, switch.offset =
         tau_base, valve.tau = tau_base.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -102,15 +103,16 @@ def pfd_overfill_protection_exact(
       - mrt = mttr (default).
       - ptc = 1 (default): a proof test reveals every hidden failure.
       - pst_coverage = 0 (default): no partial-stroke tests.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [level, stop].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [level, stop].
       - The intervals are fixed multiples of one base: tau = 2*tau_base, switch.offset =
         tau_base, valve.tau = tau_base.
       - Where a rate or a width is 0, a quotient 0/0 stands for its limit.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).

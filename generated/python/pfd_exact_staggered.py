@@ -98,8 +98,8 @@ def pfd_1oo2(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -182,8 +182,8 @@ def pfd_2oo2(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -253,8 +253,8 @@ def pfd_1oo3(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -342,8 +342,8 @@ def pfd_2oo3(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -434,8 +434,8 @@ def pfd_3oo3(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -507,8 +507,8 @@ def pfd_1oo4(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -602,8 +602,8 @@ def pfd_2oo4(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -701,8 +701,8 @@ def pfd_3oo4(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -800,8 +800,8 @@ def pfd_4oo4(
       - Where a rate is 0, a quotient 0/0 stands for its limit.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).

@@ -48,7 +48,7 @@ def pfd_1oo1(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_1oo1(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     return lambda_du*(ptc*tau/2.0 + (1.0 - ptc)*mission_time/2.0)
 
@@ -88,7 +88,7 @@ def pfd_1oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_1oo2(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     Z = mission_time/tau  # whole number of proof tests in a mission
     x_U = (1.0 - beta)*ptc*lambda_du*tau  # expected failures waiting for a proof test
@@ -137,7 +137,7 @@ def pfd_2oo2(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_2oo2(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     return 2.0*lambda_du*(ptc*tau/2.0 + (1.0 - ptc)*mission_time/2.0)
 
@@ -177,7 +177,7 @@ def pfd_1oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_1oo3(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     Z = mission_time/tau  # whole number of proof tests in a mission
     x_U = (1.0 - beta)*ptc*lambda_du*tau  # expected failures waiting for a proof test
@@ -227,7 +227,7 @@ def pfd_2oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_2oo3(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     Z = mission_time/tau  # whole number of proof tests in a mission
     x_U = (1.0 - beta)*ptc*lambda_du*tau  # expected failures waiting for a proof test
@@ -276,7 +276,7 @@ def pfd_3oo3(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_3oo3(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     return 3.0*lambda_du*(ptc*tau/2.0 + (1.0 - ptc)*mission_time/2.0)
 
@@ -316,7 +316,7 @@ def pfd_1oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_1oo4(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     Z = mission_time/tau  # whole number of proof tests in a mission
     x_U = (1.0 - beta)*ptc*lambda_du*tau  # expected failures waiting for a proof test
@@ -370,7 +370,7 @@ def pfd_2oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_2oo4(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     Z = mission_time/tau  # whole number of proof tests in a mission
     x_U = (1.0 - beta)*ptc*lambda_du*tau  # expected failures waiting for a proof test
@@ -420,7 +420,7 @@ def pfd_3oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_3oo4(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     Z = mission_time/tau  # whole number of proof tests in a mission
     x_U = (1.0 - beta)*ptc*lambda_du*tau  # expected failures waiting for a proof test
@@ -469,7 +469,7 @@ def pfd_4oo4(*, lambda_du, tau, beta=None, ptc=None, mission_time):
 
 
 def _formula_of_pfd_4oo4(lambda_du, tau, beta, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     _require(_is_whole(mission_time/tau), 'this formula holds only where mission_time is a whole multiple of tau: use symsil.evaluate for any ratio')
     return 4.0*lambda_du*(ptc*tau/2.0 + (1.0 - ptc)*mission_time/2.0)
 

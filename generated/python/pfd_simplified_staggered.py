@@ -73,8 +73,8 @@ def pfd_1oo2(
         restored.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -155,8 +155,8 @@ def pfd_1oo3(
         restored.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -200,8 +200,8 @@ def pfd_2oo3(
         restored.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -282,8 +282,8 @@ def pfd_1oo4(
         restored.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -330,8 +330,8 @@ def pfd_2oo4(
         restored.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -375,8 +375,8 @@ def pfd_3oo4(
         restored.
       - The channels are identical; failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and

@@ -43,12 +43,13 @@ def pfd_subsea_compressor_shutdown_simplified(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time
         [level_transmitter, electronic_module].
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [stopping].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [stopping].
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -122,8 +123,9 @@ def pfd_subsea_compressor_shutdown_iec61508(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time
         [level_transmitter, electronic_module].
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [stopping].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [stopping].
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
@@ -209,13 +211,14 @@ def pfd_subsea_compressor_shutdown_exact(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time
         [level_transmitter, electronic_module].
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [stopping].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [stopping].
       - Where a rate or a width is 0, a quotient 0/0 stands for its limit.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -360,8 +363,9 @@ def pfd_subsea_compressor_shutdown_fta(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - testing = synchronous (default): all channels are tested at the same time
         [level_transmitter, electronic_module].
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [stopping].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [stopping].
       - fta averages each part before the logic, which is optimistic for redundant parts that
         are tested together (by 25 % for 1oo2): use it only to reproduce an older tool's result.
       - Each hidden mode waits for half its interval, so staggering and offsets have no effect.

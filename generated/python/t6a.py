@@ -36,7 +36,7 @@ def pfd_1oo1(
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
       - Without effect on pfd: beta, beta_d.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -51,7 +51,7 @@ def pfd_1oo1(
 
 
 def _formula_of_pfd_1oo1(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = ptc*lambda_du*mttr + lambda_dd*mttr + mttr/mission_time
     PFD_U = ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -83,7 +83,7 @@ def pfd_1oo2(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -98,7 +98,7 @@ def pfd_1oo2(
 
 
 def _formula_of_pfd_1oo2(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -142,7 +142,7 @@ def pfd_2oo2(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -157,7 +157,7 @@ def pfd_2oo2(
 
 
 def _formula_of_pfd_2oo2(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -195,7 +195,7 @@ def pfd_1oo3(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -210,7 +210,7 @@ def pfd_1oo3(
 
 
 def _formula_of_pfd_1oo3(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -257,7 +257,7 @@ def pfd_2oo3(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -272,7 +272,7 @@ def pfd_2oo3(
 
 
 def _formula_of_pfd_2oo3(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -315,7 +315,7 @@ def pfh_1oo1(
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
       - Without effect on pfh: beta, beta_d.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -330,7 +330,7 @@ def pfh_1oo1(
 
 
 def _formula_of_pfh_1oo1(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     return lambda_du + lambda_dd
 
 
@@ -358,7 +358,7 @@ def pfh_1oo2(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -373,7 +373,7 @@ def pfh_1oo2(
 
 
 def _formula_of_pfh_1oo2(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -408,7 +408,7 @@ def pfh_2oo2(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -423,7 +423,7 @@ def pfh_2oo2(
 
 
 def _formula_of_pfh_2oo2(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     PFH_ind = 2.0*lambda_du + 2.0*lambda_dd  # independent failures
     # common-cause failures
     PFH_CCF = beta*ptc*lambda_du + beta*(1.0 - ptc)*lambda_du + beta_d*lambda_dd
@@ -454,7 +454,7 @@ def pfh_1oo3(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -469,7 +469,7 @@ def pfh_1oo3(
 
 
 def _formula_of_pfh_1oo3(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures
@@ -510,7 +510,7 @@ def pfh_2oo3(
       - replacement = synchronous (default): all channels are overhauled at the same time.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - With staggered tests, a fault found in one channel makes all channels be tested.
+      - With staggered tests, all channels are tested when a fault is found in one.
       - beta_r = beta and mttr_r = mttr, unless given. A replacement takes its channel out.
       - The test/replacement factor is exact for a whole number of tests in a mission.
       - The method leaves out the repair after a hidden common cause, and after a residual
@@ -525,7 +525,7 @@ def pfh_2oo3(
 
 
 def _formula_of_pfh_2oo3(lambda_du, lambda_dd, tau, mttr, beta, beta_d, ptc, mission_time):
-    _require(tau <= mission_time, 'tau exceeds mission_time: an overhaul is a full test too; check both units')
+    _require(tau <= mission_time, 'tau exceeds mission_time: proof tests must come at least as often as overhauls; check both units')
     # a channel in repair or replacement
     PFD_D = (1.0 - beta)*ptc*lambda_du*mttr + (1.0 - beta_d)*lambda_dd*mttr + mttr/mission_time
     PFD_U = (1.0 - beta)*ptc*lambda_du*tau/2.0  # a channel's undetected failures

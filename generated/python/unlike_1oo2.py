@@ -36,12 +36,13 @@ def pfd_1oo2_simplified(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [1oo2].
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -98,8 +99,9 @@ def pfd_1oo2_iec61508(
       - on_detected = shutdown (this method's default): detected failures stop the plant where
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [1oo2].
       - The failure rates are constant, and a test takes no time.
       - The rate times the test interval is small, and repair is short beside it.
       - This published approximation is not a bound: it may err on either side.
@@ -163,13 +165,14 @@ def pfd_1oo2_exact(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [1oo2].
       - Where a rate or a width is 0, a quotient 0/0 stands for its limit.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
@@ -262,12 +265,13 @@ def pfh_1oo2_simplified(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [1oo2].
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
       - Each rate times its down time is small; the result is never below the exact one.
 
     Derived as the sum over minimal cut sets. It extends the koon formulas in Vatn (2020) and
@@ -325,8 +329,9 @@ def pfh_1oo2_iec61508(
       - on_detected = shutdown (this method's default): detected failures stop the plant where
         they defeat the function by themselves, and then count neither in pfh nor as a spurious
         trip.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [1oo2].
       - This PFH is optimistic: it leaves out a detected failure that joins a hidden one, though
         that looks like a single fault and does not stop the plant.
       - The failure rates are constant, and a test takes no time.
@@ -382,13 +387,14 @@ def pfh_1oo2_exact(
       - pst_coverage = 0 (default): no partial-stroke tests.
       - on_detected = repair (default): a channel with a detected failure is down until it is
         restored.
-      - The common-cause rate of listed members is beta times the geometric mean of theirs, with
-        their longest repair time and lowest coverage; each keeps its whole rate [1oo2].
+      - Listed members keep their whole failure rates, and share one further common-cause
+        failure. Its rate is beta times the geometric mean of their rates, and it takes their
+        longest repair time and lowest test coverage [1oo2].
       - Where a rate or a width is 0, a quotient 0/0 stands for its limit.
       - Failure modes are independent, with constant rates.
       - A test takes no time, and a repair leaves what it mends as good as new.
-      - A fault found in one channel makes all channels be tested, so any channel's test reveals
-        a common-cause failure.
+      - When a test finds a fault in one channel, all channels are tested. So any channel's test
+        reveals a common-cause failure.
 
     Derived from the structure function and the test calendar, with no approximation. Measures
     as in Vatn (2020); common cause as in The 61508 Association (2024).
