@@ -125,17 +125,12 @@ def real_tests() -> Iterator[Block]:
         pfd = in_positive_symbols(formula).subs(lambda_du, y / tau)
         return sp.collect(sp.expand(pfd.subs(beta, 1) - pfd.subs({y: 0, error: 0})), y, sp.factor)
 
-    cases: list[tuple[str, list[str], dict[str, Any], str]] = [
-        ("are ideal", [], {}, "hidden_failures"),
-        ("are staggered", [], {"testing": "staggered"}, "staggered_tests"),
-        (
-            "miss the share $r$",
-            [],
-            {"ptc": 1 - missed, "mission_time": intervals * tau},
-            "imperfect_tests",
-        ),
-        ("take the time $test_duration$", ["test_duration"], {}, "real_tests"),
-        ("go wrong", ["test_error"], {}, "real_tests"),
+    cases: list[tuple[str, list[str], dict[str, Any]]] = [
+        ("are ideal", [], {}),
+        ("are staggered", [], {"testing": "staggered"}),
+        ("miss the share $r$", [], {"ptc": 1 - missed, "mission_time": intervals * tau}),
+        ("take the time $test_duration$", ["test_duration"], {}),
+        ("go wrong", ["test_error"], {}),
     ]
     rows = [
         [
@@ -143,16 +138,16 @@ def real_tests() -> Iterator[Block]:
             in_y("1oo1", kept, settings),
             in_y("1oo2", kept, settings),
             common_cause(kept, settings),
-            f"[[{chapter}]]",
         ]
-        for case, kept, settings, chapter in cases
+        for case, kept, settings in cases
     ]
     yield symsil.Table(
         "$PFD_avg$ from hidden failures, with $y = lambda_du tau$. **For a pair, add $beta$ times "
         "the column CCF**, its common cause. What the tests miss stays until an overhaul after $Z$ "
         "intervals. A test that takes time has all channels out together. One that goes wrong "
-        "leaves a channel failed, with the probability $test_error$.",
-        ["if the tests", "1oo1", "1oo2, independent", "CCF", "see"],
+        "leaves a channel failed, with the probability $test_error$. See [[staggered_tests]], "
+        "[[imperfect_tests]] and [[real_tests]].",
+        ["if the tests", "1oo1", "1oo2, independent", "CCF"],
         rows,
     )
     best = symsil.solve("1oo1", best=True, lambda_du=GIVEN["lambda_du"], test_duration=4)
