@@ -8,6 +8,7 @@ from symsil.errors import SymsilError, quote
 from symsil.registers.files.sheets import Sheet, SheetRow, trimmed_row
 from symsil.registers.instructions import Instructions
 from symsil.registers.reading import accounting, sum_rows
+from symsil.registers.reading.certificates import question_intervals
 from symsil.registers.reading.columns import OWN_RESULT, cells_at, read_columns
 from symsil.registers.reading.rows import Defaults, RowReader
 from symsil.registers.reading.stray_units import BareColumns, changes_of_unit, link_unit_columns
@@ -214,6 +215,7 @@ class _SheetReader:
             rows.append(row)
         accounting.settle_quantities(rows)
         accounting.question_thousands(layout, rows)
+        question_intervals(layout, rows, self.new_places)
         for row in rows:
             accounting.question_several_devices(row, places.get("description"))
         contents.rows += rows
