@@ -32,3 +32,23 @@ def test_a_certificate_for_a_shorter_interval_gives_no_total(register, title):
 def test_a_tau_beside_a_certificate_is_said_to_have_no_effect(register):
     _, rows, err = register("Tag,SIF,Voting,PFD,TI [y]\nXV-1,SIF-1,1oo1,2.6e-3,4")
     assert (totals(rows), "does not scale" in err) == ({"SIF-1": close(2.6e-3)}, True)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "cell"),
+    [("SIF-21", "SIF-22", "22"), ("SIF-21", "SIF-22", "all"), ("Overfill", "Flare", "Flare")],
+)
+def test_a_column_of_further_functions_withholds_their_totals(register, first, second, cell):
+    rows = f"XV-1,{first},1oo1,2000,1,,{cell}", f"PT-1,{second},1oo1,100,1,,"
+    content = table(*rows, more=",Also used in")
+    assert totals(register(content)[1]) == {first: close(VALVE), second: None}
+    settled = register(content, "--cell", f"B2={first}, {second}")[1]
+    assert totals(settled)[second] == close(SENSOR + VALVE)
+
+
+def test_a_column_named_as_the_function_is_never_passed_over(register):
+    content = "Function,Loop,Voting,λDU [FIT],TI [y]\nSense,Z-1,1oo1,100,1\nClose,Z-1,1oo1,2000,1"
+    status, _, err = register(content, "--column", "Loop=function")
+    assert (status, "--ignore column:Function" in err) == (2, True)
+    _, rows, _ = register(content, "--column", "Loop=function", "--ignore", "column:Function")
+    assert totals(rows) == {"Z-1": close(SENSOR + VALVE)}

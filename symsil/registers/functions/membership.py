@@ -1,5 +1,6 @@
 """Which rows belong to which safety function, and which functions may therefore miss a group."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,12 +12,17 @@ from symsil.registers.wording.function_names import (
     Key,
     functions_named,
     key_of,
+    listed_briefly,
     lookalikes,
     mentioned,
     odd_ones,
 )
+from symsil.registers.wording.vocabulary import plain
 
 _REMARKS = (None, "description")
+_ABOUT_SHARING = re.compile(
+    r"\b(?:also|shared?|common (?:with|to)|used (?:in|by)|other sifs?|auch|aussi|ogsa)\b"
+)
 
 
 @dataclass
@@ -134,12 +140,19 @@ def _question_mentions(
         ]
         for layout in {row.layout for row in rows}
     }
+    sharing = {
+        layout: [at for at in places if _ABOUT_SHARING.search(plain(layout.columns[at].title))]
+        for layout, places in remarks.items()
+    }
     for row in rows:
         if not remarks[row.layout] or row.accepted:
             continue
         own = named[row.facts.get("function", "")]
         text = " ".join(row.cells[place] for place in remarks[row.layout])
-        for key in sorted(mentioned(text, found.names) - own.keys()):
+        others = mentioned(text, found.names)
+        for place in sharing[row.layout]:
+            others |= listed_briefly(row.cells[place], own, found.names)
+        for key in sorted(others - own.keys()):
             sheet, place = row.layout.sheet, _function_place(row) or 0
             both = ", ".join([*own.values(), found.names[key]])
             found.notices.append(

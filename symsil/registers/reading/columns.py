@@ -60,7 +60,7 @@ def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column
         columns.append(column)
     if faults:
         raise SymsilError("; ".join(faults))
-    return _with_one_function(columns)
+    return _with_one_function(columns, finder)
 
 
 def _in_hours(column: Column, name: str) -> Column:
@@ -164,10 +164,21 @@ def _are_serial_numbers(numbers: list[str]) -> bool:
     return numbers == sorted(set(numbers), key=lambda number: (len(number), number))
 
 
-def _with_one_function(columns: list[Column]) -> list[Column]:
-    """Of several columns such as "SIF no." and "Function", one names it and others describe it."""
+def _with_one_function(columns: list[Column], finder: TableFinder) -> list[Column]:
+    """Of several columns such as "SIF no." and "Function", one names it and others describe it.
+
+    It is refused that one which the user has named would only describe it.
+    """
     places = [place for place, column in enumerate(columns) if column.name == "function"]
     places.sort(key=lambda at: not re.fullmatch(r"sif(?!.*name).*", plain(columns[at].title)))
+    for place in places[1:]:
+        first, title = columns[places[0]].title, columns[place].title
+        if finder.instructions.meaning_of(title, f"column {place + 1}"):
+            raise SymsilError(
+                f"columns {quote(first)} and {quote(title)} both name the function, and only one "
+                f"can: give {option('ignore', f'column:{first}')} if it does not, or list all of "
+                "a row's functions in it with --cell"
+            )
     return [
         replace(column, name="description") if place in places[1:] else column
         for place, column in enumerate(columns)

@@ -181,3 +181,12 @@ def mentioned(text: str, names: Mapping[Key, str]) -> set[Key]:
     """The functions with a name such as SIF-2 or PSD-2 that a remark mentions."""
     found = re.findall(r"\b[a-z]{2,6}[ _-]?\d[\w-]*", text.casefold())
     return {key for key in map(key_of, found) if key in names}
+
+
+def listed_briefly(cell: str, own: Iterable[Key], names: Mapping[Key, str]) -> set[Key]:
+    """The functions in a list of further ones, where 22 beside a row's `own` SIF-21 is SIF-22."""
+    if _EVERY_FUNCTION.fullmatch(cell.casefold()):
+        return set(names)
+    listed = {key_of(part) for part in (*_listed(cell), *_BETWEEN_NAMES.split(cell))} - {()}
+    in_full = {(*first[: -len(key)], *key) for first in own for key in listed}
+    return {key for key in listed | in_full if key in names}
