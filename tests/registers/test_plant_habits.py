@@ -52,3 +52,37 @@ def test_a_column_named_as_the_function_is_never_passed_over(register):
     assert (status, "--ignore column:Function" in err) == (2, True)
     _, rows, _ = register(content, "--column", "Loop=function", "--ignore", "column:Function")
     assert totals(rows) == {"Z-1": close(SENSOR + VALVE)}
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "Bypassed",
+        "Overdue",
+        "B transmitter removed for repair",
+        "running on A only",
+        "second valve not yet installed",
+        "Severe service: double the rate",
+        "can only be stroked at the turnaround",
+        "tested on a five-year cycle",
+    ],
+)
+def test_a_state_or_a_remark_that_may_raise_the_figure_allows_no_pass(register, remark):
+    status, _, err = register(table(f"{VALVE_ROW},{remark}", more=",Status"), "--check")
+    assert (status, "--ignore column:Status" in err) == (1, True)
+
+
+@pytest.mark.parametrize("remark", ["In service", "OK", "Double block", "Forced draught fan"])
+def test_a_harmless_remark_passes(register, remark):
+    assert register(table(f"{VALVE_ROW},{remark}", more=",Status"), "--check")[0] == 0
+
+
+@pytest.mark.parametrize(("mark", "start"), [(" (Note 1)", "Note 1:"), ("*", "*"), (" [2]", "2)")])
+def test_a_footnote_that_a_row_refers_to_allows_no_pass(register, mark, start):
+    note = f"{start} reachable only when the column is empty"
+    content = table(VALVE_ROW.replace("XV-1", f"XV-1{mark}"), note)
+    status, _, err = register(content, "--check")
+    assert (status, "--ignore row:3" in err) == (1, True)
+    status, rows, _ = register(content, "--check", "--ignore", "row:3", "--cell", "E2=5")
+    assert (status, totals(rows)) == (0, {"SIF-1": close(5 * VALVE)})
+    assert register(table(VALVE_ROW, note), "--check")[0] == 0

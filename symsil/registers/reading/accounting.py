@@ -14,7 +14,7 @@ from symsil.registers.reading.title_lines import as_setting, may_be_a_group
 from symsil.registers.records import Effect, Layout, Notice, RegisterRow, row_label
 from symsil.registers.wording.cells import likely_thousands
 from symsil.registers.wording.function_names import is_labelled
-from symsil.registers.wording.remarks import may_hold_an_input, qualifies_a_figure
+from symsil.registers.wording.remarks import footnote_mark, may_hold_an_input, qualifies_a_figure
 from symsil.registers.wording.spellings import (
     NUMERIC,
     holds_a_number,
@@ -144,6 +144,25 @@ def unread_row(row: SheetRow, sheet: str, function: str, finder: TableFinder) ->
         return Notice(finding, advice, Effect.NO_PASS)
     advice = f"if it is a group, give --column TITLE=NAME for its figures, and else {ignore}"
     return Notice(finding, advice, Effect.NO_TOTAL, function)
+
+
+def unread_footnotes(
+    notes: Sequence[SheetRow], rows: Sequence[RegisterRow], sheet: str
+) -> Iterator[Notice]:
+    """A notice of each footnote that a row refers to, as it may qualify that row in any words."""
+    for note in notes:
+        text = " ".join(filter(None, note.cells))
+        mark = footnote_mark(text)
+        if mark is None or any(map(may_hold_an_input, note.cells)):
+            continue
+        marked = (row for row in rows if not row.accepted and any(map(mark.search, row.cells)))
+        if row := next(marked, None):
+            yield Notice(
+                f"{row.label} refers to a footnote that is NOT read, {quote(text)}",
+                "see that the values agree with it, and give "
+                + row_option("ignore", sheet, note.number),
+                Effect.NO_PASS,
+            )
 
 
 def question_hidden(row: RegisterRow) -> None:
