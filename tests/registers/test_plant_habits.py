@@ -86,3 +86,10 @@ def test_a_footnote_that_a_row_refers_to_allows_no_pass(register, mark, start):
     status, rows, _ = register(content, "--check", "--ignore", "row:3", "--cell", "E2=5")
     assert (status, totals(rows)) == (0, {"SIF-1": close(5 * VALVE)})
     assert register(table(VALVE_ROW, note), "--check")[0] == 0
+
+
+@pytest.mark.parametrize("title", ["Tags", "Device Tag", "Instrument", "Functional location"])
+def test_several_tags_on_a_single_channel_are_found_under_other_titles(register, title):
+    content = table('"XV-1, XV-2, XV-3",SIF-1,1oo1,2000,1,').replace("Tag", title)
+    assert totals(register(content)[1]) == {"SIF-1": None}
+    assert totals(register(content, "--cell", "C2=3oo3")[1]) == {"SIF-1": close(3 * VALVE)}

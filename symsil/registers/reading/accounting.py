@@ -41,6 +41,11 @@ _LISTED_TAGS = re.compile(
 _BARE_NUMBER = re.compile(r"(?<![\w./:-])(?!(?:19|20)\d\d\b)\d+(?:[.,]\d+)?(?![\w/:-]|[.,]\d)")
 """A number that is no year, and no part of a tag or a date."""
 _LOOKS_LIKE_A_TAG = re.compile(r"[A-Z]{1,5}-\d+")
+_STARTS_LIKE_A_TAG = re.compile(r"(?:\d+-?)?[A-Z]{1,5}-?\d")
+_ABOUT_DEVICES = re.compile(
+    r"tag|instrument|device|component|element|equipment|asset|location|ger[aä]t|utstyr|^id$|^name$",
+    re.IGNORECASE,
+)
 
 
 def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]:
@@ -198,7 +203,8 @@ def question_several_devices(row: RegisterRow, described: int | None) -> None:
     if row.errors or row.accepted:
         return
     description = "" if described is None else row.cells[described]
-    count = _devices_named(row.facts.get("tag", ""), description)
+    tags = [row.facts["tag"]] if "tag" in row.facts else _likely_tags(row)
+    count = max(_devices_named(tag, description) for tag in tags or [""])
     if count == 1:
         return
     is_certified = not row.numbers.keys().isdisjoint(CERTIFICATE)
@@ -209,6 +215,16 @@ def question_several_devices(row: RegisterRow, described: int | None) -> None:
             f"it may stand for several devices, and its voting has fewer than {count}: "
             f"correct the voting with --cell, or give {accept}",
         )
+
+
+def _likely_tags(row: RegisterRow) -> list[str]:
+    """The cells that start like a tag, under an unknown title such as "Instruments"."""
+    return [
+        cell
+        for column, cell in zip(row.layout.columns, row.cells, strict=False)
+        if column.name is None and not column.ignored and _STARTS_LIKE_A_TAG.match(cell)
+        if _ABOUT_DEVICES.search(column.title) and not is_labelled(cell)
+    ]
 
 
 def _devices_named(tag: str, description: str) -> int:
