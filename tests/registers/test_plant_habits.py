@@ -93,3 +93,9 @@ def test_several_tags_on_a_single_channel_are_found_under_other_titles(register,
     content = table('"XV-1, XV-2, XV-3",SIF-1,1oo1,2000,1,').replace("Tag", title)
     assert totals(register(content)[1]) == {"SIF-1": None}
     assert totals(register(content, "--cell", "C2=3oo3")[1]) == {"SIF-1": close(3 * VALVE)}
+
+
+def test_groups_side_by_side_are_refused_with_no_advice_to_drop_one(register):
+    content = "SIF,Voting,λDU [FIT],Voting,λDU [FIT]\nSIF-1,1oo1,100,1oo1,2000"
+    status, _, err = register(content, "tau=1y")
+    assert (status, "several groups" in err, "--ignore" in err) == (2, True, False)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from symsil.errors import SymsilError, quote
 from symsil.quantities.entries import MEAN_TIMES
-from symsil.quantities.parameters import CERTIFICATE, PARAMETERS
+from symsil.quantities.parameters import CERTIFICATE, DANGEROUS_RATES, PARAMETERS
 from symsil.registers.files.sheets import Sheet, SheetRow
 from symsil.registers.instructions import option
 from symsil.registers.reading.tables import Table, TableFinder, cell_at
@@ -52,10 +52,16 @@ def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column
         elif is_own_output and column.title == column.name and column.name in PARAMETERS:
             column = _in_hours(column, column.name)
         if twin := next((one for one in columns if _are_twins(one, column)), None):
+            both = f"columns {quote(twin.title)} and {quote(column.title)} both give {column.name}"
+            if column.name == "voting" and _starts_another_group(table, place):
+                raise SymsilError(
+                    f"{both}, so a row holds several groups: put one table below the other, as "
+                    "ignoring these columns would leave groups out of the totals"
+                )
             ignore = option("ignore", f"column:column {place + 1}")
             faults.append(
-                f"columns {quote(twin.title)} and {quote(column.title)} both give {column.name}: "
-                f"put one table below the other, or give {ignore} if it only repeats the first"
+                f"{both}: put one table below the other, or give {ignore} if it only repeats the "
+                "first"
             )
         columns.append(column)
     if faults:
@@ -76,6 +82,13 @@ def _are_twins(first: Column, second: Column) -> bool:
     """
     is_input = first.name == "voting" or (first.name in NUMERIC and first.name not in CERTIFICATE)
     return is_input and (first.name, first.scale) == (second.name, second.scale)
+
+
+def _starts_another_group(table: Table, place: int) -> bool:
+    """Whether a second column of votings comes with a second column of rates or figures."""
+    names = [read_title(cell).name for cell in table.main.cells]
+    has_second = any(names.count(name) > 1 for name in (*DANGEROUS_RATES, *CERTIFICATE))
+    return has_second and any(map(voting_in, cells_at(place, table.body)))
 
 
 def _spanning(row: SheetRow, place: int, sheet: Sheet) -> str:
