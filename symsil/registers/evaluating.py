@@ -19,6 +19,7 @@ from symsil.registers.functions.assemblies import (
     settle_subsystems,
 )
 from symsil.registers.functions.membership import Membership, sort_by_function
+from symsil.registers.functions.repeats import repeated_rows
 from symsil.registers.functions.stated_totals import doubtful_totals
 from symsil.registers.functions.targets import unread_targets
 from symsil.registers.functions.totals import Outcome, SafetyFunction, add_up, safety_function
@@ -152,6 +153,7 @@ def _functions(
     """Total and judge each function. What turns up on the way is added to the `notices`."""
     functions = {}
     for key, members in membership.members.items():
+        notices += repeated_rows(membership.names[key], members)
         notices += settle_subsystems(membership.names[key], members)
         notices += settle_parts(membership.names[key], members)
         functions[key] = safety_function(membership.names[key], members)

@@ -99,3 +99,28 @@ def test_groups_side_by_side_are_refused_with_no_advice_to_drop_one(register):
     content = "SIF,Voting,λDU [FIT],Voting,λDU [FIT]\nSIF-1,1oo1,100,1oo1,2000"
     status, _, err = register(content, "tau=1y")
     assert (status, "several groups" in err, "--ignore" in err) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("earlier", "finding"),
+    [(VALVE_ROW, "row 4 repeats row 3"), ("XV-1,SIF-1,1oo1,900,1,", "row 4 has the tag of row 3")],
+)
+def test_a_row_that_comes_twice_is_named(register, earlier, finding):
+    content = table(SENSOR_ROW, earlier, VALVE_ROW)
+    err = register(content)[2]
+    assert (finding in err, "--ignore row:3" in err) == (True, True)
+    assert totals(register(content, "--ignore", "row:3")[1]) == {"SIF-1": close(SENSOR + VALVE)}
+    assert "both count" not in register(content, "--accept", "row:4")[2]
+
+
+def test_parts_of_one_tag_and_a_device_of_two_functions_are_no_repeats(register):
+    rows = f"{VALVE_ROW},Valve", f"{VALVE_ROW},Actuator", "XV-1,SIF-2,1oo1,2000,1,,Valve"
+    _, found, err = register(table(*rows, more=",Part"), "--measure", "pfd", "--measure", "pfh")
+    assert (found[0]["function_value"], "both count" in err) == (close(2 * VALVE), False)
+
+
+def test_a_row_for_each_channel_is_named(register):
+    content = table(*(f"PT-1{letter},SIF-1,2oo3,100,1,0" for letter in "ABC"))
+    assert "--ignore row:3 --ignore row:4 if they are the channels" in register(content)[2]
+    _, rows, _ = register(content, "--ignore", "row:3-4")
+    assert totals(rows) == {"SIF-1": close((100 * FIT * YEAR) ** 2)}
