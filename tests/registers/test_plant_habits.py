@@ -124,3 +124,12 @@ def test_a_row_for_each_channel_is_named(register):
     assert "--ignore row:3 --ignore row:4 if they are the channels" in register(content)[2]
     _, rows, _ = register(content, "--ignore", "row:3-4")
     assert totals(rows) == {"SIF-1": close((100 * FIT * YEAR) ** 2)}
+
+
+def test_a_heading_above_each_header_names_the_function(register):
+    head = "Tag,Voting,λDU [FIT],TI [y]"
+    first = ["SIF 1 - Low level,,Target: SIL 2", head, "PT-1,1oo1,100,1", "XV-1,1oo1,2000,1"]
+    second = ["SIF 2 - Flame failure,,Target: SIL 3", head, "XV-2,1oo1,2000,1"]
+    _, rows, _ = register("\n".join([*first, "", *second]))
+    assert totals(rows) == {"SIF 1": close(SENSOR + VALVE), "SIF 2": close(VALVE)}
+    assert [row["function_verdict"] for row in rows] == ["met", "met", "missed"]

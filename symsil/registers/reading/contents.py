@@ -191,6 +191,8 @@ class _SheetReader:
         if "function" not in places and not reader.defaults.get("function"):
             # A workbook may have a sheet for each function.
             function, fills_down = self.name if is_labelled(self.name) else "", True
+            headings = (self._heading(line) for line in reversed(table.titles))
+            function = next(filter(None, headings), function)
         for source in table.body:
             named = cell_at(source, places["function"]) if "function" in places else ""
             is_voted = voting_in(cell_at(source, voting_place)) is not None

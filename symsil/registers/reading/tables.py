@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from symsil.registers.files.sheets import SheetRow
 from symsil.registers.instructions import Instructions
+from symsil.registers.wording.function_names import is_labelled
 from symsil.registers.wording.spellings import (
     NUMERIC,
     holds_a_number,
@@ -126,9 +127,14 @@ class TableFinder:
     def _take_titles(self, above: list[SheetRow]) -> list[SheetRow]:
         """Take the title lines of a later table from the end of the one before it."""
         titles: list[SheetRow] = []
-        while above and (len(above[-1].cells) == 1 or self.statements(above[-1].cells)):
+        while above and self._is_title_line(above[-1].cells):
             titles.insert(0, above.pop())
         return titles
+
+    def _is_title_line(self, cells: Sequence[str]) -> bool:
+        """Whether a line is a lone text, or states values, perhaps after a function's name."""
+        stated = cells[1:] if is_labelled(cells[0]) else cells
+        return len(cells) == 1 or bool(self.statements(stated))
 
     def statements(self, cells: Sequence[str]) -> list[Statement]:
         """The values in a line that starts with a known label and its value; else nothing."""
