@@ -28,6 +28,8 @@ def what_was_read(register: Register) -> list[str]:
     read = [line for layout in register.layouts for line in _columns_read(layout)]
     if register.stated_values:
         read.append(f"From the title lines: {', '.join(register.stated_values)}.")
+    if not register.functions and len(register.rows) > 1:
+        read.append("No row names a function: for totals, give --column TITLE=function.")
     return list(dict.fromkeys(read))
 
 

@@ -133,3 +133,10 @@ def test_a_heading_above_each_header_names_the_function(register):
     _, rows, _ = register("\n".join([*first, "", *second]))
     assert totals(rows) == {"SIF 1": close(SENSOR + VALVE), "SIF 2": close(VALVE)}
     assert [row["function_verdict"] for row in rows] == ["met", "met", "missed"]
+
+
+@pytest.mark.parametrize("interval", ["Proof Test (months)", "Test [months]", "Test Int. (months)"])
+def test_an_export_with_everyday_titles_passes_at_once(register, interval):
+    head = f"SIF,Group Voting,λDU [FIT],{interval},Beta,Range,Response time (s)"
+    status, rows, _ = register(f"{head}\nSIF-1,1oo1,2000,12,NULL,0-40 barg,8", "--check")
+    assert (status, totals(rows)) == (0, {"SIF-1": close(VALVE)})

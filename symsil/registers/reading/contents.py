@@ -77,8 +77,8 @@ def read_contents(sheets: Sequence[Sheet], given: Defaults, instructions: Instru
     if not contents.layouts:
         raise SymsilError(
             f"it has no header in its first {TITLE_ROWS} rows: name a column voting, and others "
-            "after the parameters, such as lambda_du and tau, or give --column TITLE=voting; each "
-            "group must be a row, and not a column"
+            "after the parameters, such as lambda_du and tau, or give --column TITLE=voting, or "
+            "voting=1oo1 if no row is redundant; each group must be a row, and not a column"
         )
     instructions.refuse_unused()
     if not contents.rows:

@@ -60,7 +60,8 @@ _EVERY = re.compile(r"(?:once )?(?:every|each|alle|tous les|toutes les|chaque|hv
 _SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _POWER_OF_TEN = re.compile(r"(?:(?<=\d) ?[x×*·⋅∙] ?|(?<![\d.,]))10(?:\^|\*\*)\(?([+-]?\d{1,2})\)?")
 _NOTHING = re.compile(
-    r"[-‐‑–—−/]{1,3}|n[./]? ?a\.?|none|not applicable|entf(allt|\.)|s\.?o\.?|i/a|no sil|sil ?[0a]"
+    r"[-‐‑–—−/]{1,3}|n[./]? ?a\.?|none|null|not applicable|entf(allt|\.)|s\.?o\.?|i/a"
+    r"|no sil|sil ?[0a]"
 )
 _VOTING = re.compile(
     r"(\d+)[\s_-]*(?:oo|v|von|aus|of|out[\s_-]*of|sur|parmi|av)[\s_-]*(\d+) ?(d?)", re.IGNORECASE

@@ -25,6 +25,7 @@ _LOST_LETTER = re.compile(r"\?\w{0,2}\b|\?$|\? ")
 """A code page without Greek saves λDU as ?DU."""
 _NO_UNIT = ("", "-", "fraction", "0-1", "0..1")
 _LONGEST_TITLE = 100
+_HOURS_IN_WEEK = 168
 
 
 class Title(NamedTuple):
@@ -52,6 +53,8 @@ def read_title(title: str) -> Title:
         if name in CERTIFICATE and not is_unit(match["unit"]):
             return Title()
         return Title(name, match["unit"])
+    if match and match["name"] in ("test", "proof test") and _is_weeks_or_longer(match["unit"]):
+        return Title("tau", match["unit"])
     if (of := _UNIT_OF.fullmatch(text)) and (name := name_for(of[1] or of[2])) in NUMERIC:
         return Title("unit", name or "")
     for gap in _BEFORE_A_UNIT.finditer(text):
@@ -61,6 +64,11 @@ def read_title(title: str) -> Title:
                 if fits(name, unit):
                     return Title(name, unit)
     return Title()
+
+
+def _is_weeks_or_longer(unit: str) -> bool:
+    """Whether a unit of time is too long for that of a test's duration."""
+    return (unit_size("tau", unit) or 0) >= _HOURS_IN_WEEK
 
 
 def fits(name: str, unit: str) -> bool:

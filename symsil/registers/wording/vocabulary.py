@@ -55,8 +55,10 @@ MAIN_NAMES = {
 
 _INPUTS = {
     "voting": "config configuration redundancy architektur struktur auswahl auswahlschaltung "
-    "redundanz logiquedevote redondance votering arkitektur konfigurasjon konfiguration xooy",
+    "redundanz logiquedevote redondance votering arkitektur konfigurasjon konfiguration xooy "
+    "groupvoting",
     "function": "sifs functions safetyloop funktion sicherheitsfunktion schutzfunktion sifnr "
+    "pltsicherheitseinrichtung pltschutzeinrichtung "
     "pltsicherheitsfunktion pltschutzfunktion sicherheitskreis fonctioninstrumenteedesecurite "
     "instrumentertsikkerhetsfunksjon fonction fonctiondesecurite fis funksjon sikkerhetsfunksjon",
     "lambda_du": "ausfallratedu tauxdu tauxdedefaillancedu feilratedu sviktratedu dufeilrate",
@@ -65,7 +67,7 @@ _INPUTS = {
     "lambda_su": "su safeundetected failsafeundetected",
     "dc": "diagnosedeckungsgrad diagnosedeckung couverturedediagnostic couverturedudiagnostic "
     "diagnosedekning diagnostiskdekning",
-    "tau": "fstinterval fullstrokeinterval fullstroketestinterval "
+    "tau": "testint prooftestint fstinterval fullstrokeinterval fullstroketestinterval "
     "tproof ptinterval prufintervall pruefintervall prufzyklus pruffrist testintervall "
     "wiederholungsprufung intervalledetest intervalledessai intervalledetests periodedetest "
     "intervalleentretests periodicite periodicitedetest periodicitedestests funksjonstestintervall",
@@ -115,7 +117,8 @@ _LABELS = {
     "source": "datasource quelle kilde",
     "label": "no nr item itemno pos position id line row rev revision version issue page date "
     "datum dato seite model modell modele serialno partno drawing pid area plant project projectno "
-    "document documentno docno loop loopno lfdnr",
+    "document documentno docno loop loopno lfdnr range calibratedrange setpoint "
+    "tripsetpoint trippoint responsetime closingtime stroketime processsafetytime",
     "sff": "safefailurefraction",
     "result": "achievedsil silachieved achievedrrf rrfachieved",
 }
