@@ -131,7 +131,10 @@ def test_a_heading_above_each_header_names_the_function(register):
     first = ["SIF 1 - Low level,,Target: SIL 2", head, "PT-1,1oo1,100,1", "XV-1,1oo1,2000,1"]
     second = ["SIF 2 - Flame failure,,Target: SIL 3", head, "XV-2,1oo1,2000,1"]
     _, rows, _ = register("\n".join([*first, "", *second]))
-    assert totals(rows) == {"SIF 1": close(SENSOR + VALVE), "SIF 2": close(VALVE)}
+    assert totals(rows) == {
+        "SIF 1 - Low level": close(SENSOR + VALVE),
+        "SIF 2 - Flame failure": close(VALVE),
+    }
     assert [row["function_verdict"] for row in rows] == ["met", "met", "missed"]
 
 

@@ -186,7 +186,7 @@ def test_a_total_misses_no_group(register, name, total):
 @pytest.mark.parametrize(
     ("title", "warned"),
     [
-        ("Proof test (months)", True),
+        ("Maint. cycle (months)", True),
         ("Wear-out", True),
         ("Date", False),
         ("# Useful life", False),

@@ -225,7 +225,7 @@ class _SheetReader:
         contents.stated_totals += totals
         contents.notices += sum_rows.account_for(totals, rows)
         contents.notices += accounting.unread_columns(layout, groups)
-        contents.notices += accounting.unread_footnotes(notes, rows, self.name)
+        contents.notices += accounting.unread_footnotes([*table.titles, *notes], rows, self.name)
         bare = BareColumns(layout, groups)
         contents.bare_columns.append(bare)
         unused = [_unused_cells(row, layout) for row in table.header]
