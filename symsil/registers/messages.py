@@ -11,6 +11,7 @@ from symsil.registers.functions.models import printable
 from symsil.registers.reading.columns import OWN_RESULT
 from symsil.registers.records import Column, Layout, RegisterRow
 from symsil.registers.results import passes_through
+from symsil.registers.wording.vocabulary import MARKS
 
 _WARNINGS_SHOWN = 30
 _LONGEST_RUN_IN_FULL = 6
@@ -36,7 +37,7 @@ def what_was_read(register: Register) -> list[str]:
 def _columns_read(layout: Layout) -> list[str]:
     """Say what each column of a table was read as, and which were not read."""
     columns = [one for one in layout.columns if one.name != OWN_RESULT]
-    compared = (*CERTIFICATE, "sff")
+    compared = (*CERTIFICATE, "sff", MARKS)
     inputs = [one for one in columns if not passes_through(one) or one.name in compared]
     read = ", ".join(f"{printable(one.title)} as {_meaning(one)}" for one in inputs)
     passed = ", ".join(printable(one.title) for one in columns if one not in inputs)
@@ -48,6 +49,8 @@ def _meaning(column: Column) -> str:
     """What a column is read as, with its unit if its title does not show that."""
     if column.name in CERTIFICATE:
         return "a certificate's figure where a row has no rates"
+    if column.name == MARKS:
+        return "that function's rows"
     if column.name == "sff":
         return "a check of the rates"
     if column.unit and column.unit.lower() not in column.title.lower():

@@ -1,5 +1,7 @@
 """Habits of plant registers that mislead a plain reading, with totals worked out by hand."""
 
+import json
+
 import pytest
 from support import close
 
@@ -143,3 +145,14 @@ def test_an_export_with_everyday_titles_passes_at_once(register, interval):
     head = f"SIF,Group Voting,λDU [FIT],{interval},Beta,Range,Response time (s)"
     status, rows, _ = register(f"{head}\nSIF-1,1oo1,2000,12,NULL,0-40 barg,8", "--check")
     assert (status, totals(rows)) == (0, {"SIF-1": close(VALVE)})
+
+
+def test_a_matrix_of_crosses_names_the_functions(register):
+    head = "Tag,Voting,λDU [FIT],TI [y],SIF-1,SIF-2"
+    content = f"{head}\nPT-1,1oo1,100,1,X,-\nXV-1,1oo1,2000,1,x,X"
+    right = {"SIF-1": close(SENSOR + VALVE), "SIF-2": close(VALVE)}
+    status, rows, _ = register(content, "--check")
+    assert (status, totals(rows)) == (0, right)
+    assert totals(register(json.dumps(rows))[1]) == right
+    unmarked = register(f"{content}\nPLC,1oo1,10,1,,")[1]
+    assert not any(totals(unmarked).values())

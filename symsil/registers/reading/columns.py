@@ -11,6 +11,7 @@ from symsil.registers.files.sheets import Sheet, SheetRow
 from symsil.registers.instructions import option
 from symsil.registers.reading.tables import Table, TableFinder, cell_at
 from symsil.registers.records import Column
+from symsil.registers.wording.function_names import is_labelled
 from symsil.registers.wording.spellings import NUMERIC, is_nothing, is_unit, unit_size, voting_in
 from symsil.registers.wording.titles import (
     Title,
@@ -21,7 +22,7 @@ from symsil.registers.wording.titles import (
     unit_in,
     wrong_unit,
 )
-from symsil.registers.wording.vocabulary import FACTS, RESULTS, letters_and_digits, plain
+from symsil.registers.wording.vocabulary import FACTS, MARKS, RESULTS, letters_and_digits, plain
 from symsil.registers.wording.words import is_readable
 
 _SIGNS_OF_OWN_OUTPUT = {"value", "unit", "sil_band", "assumptions", "errors"}
@@ -29,6 +30,8 @@ _LOOSE_TITLES = ("lt", "tm", "sd", "su", "config", "configuration", "redundancy"
 _FEWEST_TO_TELL = 4
 OWN_RESULT = "own result"
 """The name of a column that symsil itself wrote."""
+_SHORT_NAME = re.compile(r"[A-Za-z]+[ _-]?\d[\w.-]*")
+_CROSSES = ("x", "×", "✓", "✔", "●", "•", "yes", "y", "ja", "oui")
 
 
 def read_columns(table: Table, sheet: Sheet, finder: TableFinder) -> list[Column]:
@@ -129,6 +132,8 @@ def _read_column(
         return Column(title, None, ignored=True)
     meaning = instructions.meaning_of(*names)
     name, unit = read_meaning(meaning) if meaning else read_title(title)
+    if name is None and _marks_a_function(title, place, table, finder):
+        return Column(title, MARKS)
     if name is None and (meant := resembles(title)):
         raise SymsilError(
             f"column {quote(title)} looks like {meant}: correct it, or give "
@@ -145,6 +150,19 @@ def _read_column(
         fix = option("column", f"{title}={name} [UNIT]")
         raise SymsilError(f"{wrong_unit(title, name, unit)}: correct it, or give {fix}")
     return Column(title, name, unit, unit_size(name, unit) if unit else None)
+
+
+def _marks_a_function(title: str, place: int, table: Table, finder: TableFinder) -> bool:
+    """Whether a column is one of a matrix: a function's name, above a cross for each of its rows.
+
+    Beside a column of functions it is none, unless symsil has added that column.
+    """
+    if not (_SHORT_NAME.fullmatch(title) and is_labelled(title)):
+        return False
+    is_own_output = _SIGNS_OF_OWN_OUTPUT.issubset(table.main.cells)
+    if "function" in finder.names(table.main.cells) and not is_own_output:
+        return False
+    return all(is_nothing(cell) or plain(cell) in _CROSSES for cell in cells_at(place, table.body))
 
 
 def _by_its_cells(title: str, name: str | None, place: int, table: Table) -> str | None:

@@ -24,7 +24,7 @@ from symsil.registers.wording.spellings import (
     is_number,
     voting_in,
 )
-from symsil.registers.wording.vocabulary import LABELS, TARGETS
+from symsil.registers.wording.vocabulary import LABELS, MARKS, TARGETS
 
 _NO_FIGURES = (None, "function", "unit", "assembly", OWN_RESULT, *LABELS)
 
@@ -97,6 +97,12 @@ def _filled_cells(row: SheetRow, layout: Layout) -> dict[str | None, str]:
     """The cells of a row that hold something, by the names of their columns."""
     cells = zip(layout.columns, row.cells, strict=False)
     return {column.name: cell for column, cell in cells if not is_nothing(cell)}
+
+
+def _marked_functions(row: SheetRow, layout: Layout) -> str:
+    """The functions in whose columns a row has a cross, as one cell would list them."""
+    cells = zip(layout.columns, row.cells, strict=False)
+    return ", ".join(one.title for one, cell in cells if one.name == MARKS and not is_nothing(cell))
 
 
 class _SheetReader:
@@ -208,9 +214,11 @@ class _SheetReader:
                 function = named or function
                 continue
             row = reader.read(source, self.new_places.get(source.number, set()))
-            if fills_down and function and not any(map(str.isalnum, named)):
+            if marked := _marked_functions(source, layout):
+                row.facts["function"] = named or marked
+            elif fills_down and function and not any(map(str.isalnum, named)):
                 row.facts["function"] = function
-            function = row.facts.get("function", "")
+            function = "" if marked else row.facts.get("function", "")
             if source.number in self.sheet.hidden_rows and not row.accepted:
                 accounting.question_hidden(row)
             groups.append(source)

@@ -125,7 +125,9 @@ _LABELS = {
 NAMES = {**_by_title(_LABELS), **_by_title(_INPUTS), **MAIN_NAMES}
 """From each known title, in letters and digits alone, to the name that it stands for."""
 
-LABELS = tuple(_LABELS)
+MARKS = "marks"
+"""The name of a column whose title is a function, and whose crosses mark that function's rows."""
+LABELS = (*_LABELS, MARKS)
 """The columns that pass through under their own titles, as they hold no input."""
 TARGETS = {f"target_{key}": key for key in ("sil", "pfd", "pfh", "rrf", "mttfs")} | {
     "route": "route"
