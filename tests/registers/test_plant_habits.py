@@ -156,3 +156,9 @@ def test_a_matrix_of_crosses_names_the_functions(register):
     assert totals(register(json.dumps(rows))[1]) == right
     unmarked = register(f"{content}\nPLC,1oo1,10,1,,")[1]
     assert not any(totals(unmarked).values())
+
+
+def test_a_warning_that_quotes_one_remark_tells_of_the_others(register):
+    rows = f"{SENSOR_ROW},Bypassed", f"{VALVE_ROW},double the rate"
+    assert "more such cells" in register(table(*rows, more=",Remarks"))[2]
+    assert "more such cells" not in register(table(rows[0], more=",Remarks"))[2]

@@ -72,6 +72,8 @@ def unread_columns(layout: Layout, rows: Sequence[SheetRow]) -> Iterator[Notice]
         advice = f"give {option('column', f'{column.title}=NAME [UNIT]')}, or {ignore}"
         if not is_number(found):
             advice = f"see that the rows' values agree with it, and give {ignore}"
+            if sum(map(may_hold_an_input, cells)) > 1:
+                advice = f"it has more such cells, so read them all, {advice}"
         yield Notice(
             f"column {quote(column.title)}{of_sheet} is NOT read, though it holds {quote(found)}",
             advice,
