@@ -17,8 +17,9 @@ from symsil.evaluation.interpolation import interpolated
 from symsil.fault_tree.events import FaultTree
 from symsil.methods import METHODS, methods_for
 from symsil.quantities.units import Array
-from symsil.records.expressions import names_in, needed
+from symsil.records.expressions import expanded_definitions, names_in, needed
 from symsil.records.interface import Argument
+from symsil.records.resolved import ResolvedChain, ResolvedGroup, nodes_of
 from symsil.request import Request
 from symsil.resolve.case import Case, NumericCase
 
@@ -47,6 +48,8 @@ def interpolate(numeric_case: NumericCase, method: str) -> Array | None:
     arguments = array.ravel()
     if array.shape != numeric_case.shape or arguments.size < _FEWEST_TO_INTERPOLATE:
         return None
+    if not _enters_rationally(numeric_case.case, sp.Symbol(name)):
+        return None
     function = _function(numeric_case.case, method)
     lowered = Lowered(function)
     if lowered.is_elementary or not lowered.is_smooth_in(name) or arguments.min() <= 0:
@@ -61,6 +64,24 @@ def interpolate(numeric_case: NumericCase, method: str) -> Array | None:
         return np.broadcast_to(compiled(**values), some.shape)
 
     return interpolated(measure_at, arguments).reshape(numeric_case.shape)
+
+
+def _enters_rationally(case: Case, symbol: sp.Symbol) -> bool:
+    """Whether the model's expressions hold a symbol only in sums, products and quotients.
+
+    With exp or sqrt, a user can write a peak so narrow that it leaves no trace at any node.
+    """
+    definitions = expanded_definitions(case.interface.derived)
+    written = list(definitions.values())
+    for node in nodes_of(case.model):
+        if isinstance(node, ResolvedChain):
+            written += [*node.rates.values(), *node.weights, *(one.chance for one in node.initial)]
+            written += [move.chance for test in node.tests for move in test.changes]
+        else:
+            written += node.inputs.values()
+            if isinstance(node, ResolvedGroup) and node.factors:
+                written += node.factors.values
+    return all(one.xreplace(definitions).is_rational_function(symbol) for one in set(written))
 
 
 def function_for(case: Case, fault_tree: FaultTree, method: str, lean: bool = False) -> Function:

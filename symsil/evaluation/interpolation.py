@@ -3,7 +3,7 @@
 The values are sorted into panels. On each, a Chebyshev polynomial in the logarithm of the argument
 is fitted to the function, and compared with it halfway between all its nodes, where the error of
 such a polynomial peaks. A panel that fails is halved, and a small one is computed in full. So a
-kink or a steep rise costs time, and no accuracy.
+kink or a steep rise costs time, and no accuracy. A peak that lies between two checks is not seen.
 """
 
 from collections.abc import Callable

@@ -72,3 +72,15 @@ def test_an_uncertainty_study_says_when_it_interpolates():
     assert any("interpolated" in sentence for sentence in many.assumptions)
     assert not any("interpolated" in sentence for sentence in few.assumptions)
     assert many.values[:500] == close(few.values, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("rate", "is_interpolated"),
+    [("(1 + exp(-((q - 2)*300)^2))*1e-6", False), ("(1 + q^2/(1 + q))*1e-6", True)],
+)
+def test_an_expression_that_could_hide_a_narrow_peak_is_computed_in_full(rate, is_interpolated):
+    pair = symsil.Group("pair", "1oo2", symsil.Component("a", lambda_du=rate, tau=8760), beta=0)
+    chain = symsil.Chain([(0, 1, rate)], failed=[1], test_interval=8760, test_moves={1: 0})
+    for target in (pair, chain):
+        found = interpolate(numeric_case(target, q=np.linspace(0.1, 3, 5000)), "exact")
+        assert (found is not None) == is_interpolated
