@@ -47,7 +47,7 @@ MISTAKES = {
     "there is no event 'pump'": with_gate(gate("top", "or", "a", "pump")),
     "did you mean the basic event 'a'": with_gate(gate("top", "or", '<gate name="a"/>', "b")),
     "is an input of itself": with_gate(gate("g", "or", "a", "g"), gate("top", "or", "g", "b")),
-    "make the gate 'top' certain": with_gate(gate("top", "or", "a", "h"), house("h", "true")),
+    "the gate 'top' is certain": with_gate(gate("top", "or", "a", "h"), house("h", "true")),
     "'yes' is no truth value": with_gate(house("h", "yes"), gate("top", "or", "a", "h")),
     "'a' is defined at line 2 too": with_gate(A, TOP),
     "has a dot": with_gate(event("x.y", 0.1), TOP),

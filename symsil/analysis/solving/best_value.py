@@ -127,8 +127,8 @@ class _Objective:
         shift = None if kind in (None, INTERVAL) else _offset_range(case, symbol)
         if kind != INTERVAL and shift is None:
             raise SymsilError(
-                f"{quote(parameter)} is no test interval or offset of this model: solve for one, "
-                "such as tau or valve.offset"
+                f"{quote(parameter)} is no test interval or offset of this model: if the model "
+                "has any, name one as it stands there, as in --for valve.offset"
             )
         self.argument, self.is_offset = symbol.name, shift is not None
         self.bounds = shift.bounds if shift else interval_bounds(case, symbol)

@@ -152,7 +152,8 @@ class _Search:
             raise SymsilError("an interval is solved for one set of values: give no arrays")
         if not swept or numeric_case.case.interface.catalog[swept[0]].kind != INTERVAL:
             raise SymsilError(
-                f"{quote(parameter)} is no test interval of this model: solve for one, such as tau"
+                f"{quote(parameter)} is no test interval of this model: if the model has any, "
+                "name one as it stands there, as in --for valve.tau"
             )
         self.argument = swept[0]
         # If one formula holds for every value of the interval, it is compiled only once.

@@ -144,8 +144,9 @@ def _translate(document: Document, settings: Mapping[str, object]) -> ImportedTr
         outcome = gates.outcome(top)
         if isinstance(outcome, bool):
             raise top.element.refusal(
-                f"its house events make {top} {'certain' if outcome else 'impossible'}, whatever "
-                "fails: set them otherwise, as in NAME=true, or choose another with top=NAME"
+                f"{top} is {'certain' if outcome else 'impossible'} whatever fails, by a house "
+                "event, a constant or an <atleast> of 0: set the house events otherwise, as in "
+                "NAME=true, or choose another gate with top=NAME"
             )
         if not arithmetic.needed:
             return ImportedTree(document, settings, outcome, gates)
@@ -157,7 +158,8 @@ def _one_number(name: str, raw: object) -> Fraction:
     parameter = symbol_parameter(name)
     if name == MISSION_TIME.name:
         parameter = replace(parameter, kind=DURATION)
-    number = read_entry(parameter, raw).number
+    is_distribution = isinstance(raw, str) and "(" in raw and "," in raw
+    number = None if is_distribution else read_entry(parameter, raw).number
     if not isinstance(number, Fraction):
         raise SymsilError(f"{name} is needed to read the tree: give it one number at a time")
     return number
