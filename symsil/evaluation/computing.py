@@ -73,14 +73,13 @@ def _enters_rationally(case: Case, symbol: sp.Symbol) -> bool:
     """
     definitions = expanded_definitions(case.interface.derived)
     written = list(definitions.values())
+    if isinstance(case.model, ResolvedChain):
+        written += [*case.model.rates.values(), *case.model.weights]
+        written += [branch.chance for one in case.model.distributions for branch in one]
     for node in nodes_of(case.model):
-        if isinstance(node, ResolvedChain):
-            written += [*node.rates.values(), *node.weights, *(one.chance for one in node.initial)]
-            written += [move.chance for test in node.tests for move in test.changes]
-        else:
-            written += node.inputs.values()
-            if isinstance(node, ResolvedGroup) and node.factors:
-                written += node.factors.values
+        written += node.inputs.values()
+        if isinstance(node, ResolvedGroup) and node.factors:
+            written += node.factors.values
     return all(one.xreplace(definitions).is_rational_function(symbol) for one in set(written))
 
 
