@@ -38,7 +38,12 @@ from symsil.model.any_model import Target
 from symsil.model.sil_target import ROUTE_1H
 from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
 from symsil.quantities.parameters import BASE, CHOICES
-from symsil.quantities.size_limits import MAX_QUICK_NODES, MAX_SHOWN_COMPONENTS, MAX_SHOWN_NODES
+from symsil.quantities.size_limits import (
+    MAX_QUICK_NODES,
+    MAX_SHOWN_COMPONENTS,
+    MAX_SHOWN_LEVELS,
+    MAX_SHOWN_NODES,
+)
 from symsil.quantities.units import Array, is_quantity
 from symsil.records.assumptions import WithoutEffect, labelled
 from symsil.records.formula import Formula, has_integral
@@ -201,6 +206,9 @@ class Analysis:
     @property
     def is_too_long_to_write(self) -> bool:
         """Whether its formula is left out of a report, and not differentiated."""
+        structure = self._request.resolver.structure
+        if structure and structure.levels > MAX_SHOWN_LEVELS:
+            return True
         components = len(self.evaluation.numeric_case.case.parts)
         return self._diagram_nodes > MAX_SHOWN_NODES or components > MAX_SHOWN_COMPONENTS
 

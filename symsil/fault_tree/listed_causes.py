@@ -4,7 +4,7 @@ The vote must be no better than its worst minimal cut set. So the cause takes it
 members that fail most often, and its tests from those that are tested least.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from math import comb
@@ -16,6 +16,7 @@ from symsil.fault_tree.reveals import Tests, calendar_condition, least_revealing
 from symsil.quantities.parameters import BETA_OF, input_of
 from symsil.records.expressions import largest
 from symsil.records.interface import Condition
+from symsil.records.nesting import members_first
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.records.schedule import Clock, TestSchedule
 
@@ -48,6 +49,7 @@ class ListedCauses:
     definitions: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     meanings: dict[sp.Expr, str] = field(default_factory=dict)
     conditions: list[Condition] = field(default_factory=list)
+    _means: dict[tuple[ResolvedGroup, str], sp.Expr] = field(default_factory=dict)
 
     def rates(self, group: ResolvedGroup) -> dict[str, sp.Expr]:
         """The cause's rate for each kind of failure that it has."""
@@ -62,7 +64,12 @@ class ListedCauses:
         return group.n if self.as_published else group.order(self.spurious)
 
     def _mean_rate(self, group: ResolvedGroup, rate: str) -> sp.Expr:
-        """The geometric mean of the highest rates among the members."""
+        """The geometric mean of the highest rates among the members, worked out once."""
+        if (group, rate) not in self._means:
+            self._means[group, rate] = self._new_mean_rate(group, rate)
+        return self._means[group, rate]
+
+    def _new_mean_rate(self, group: ResolvedGroup, rate: str) -> sp.Expr:
         name = _STANDING_MEANS.get(rate, f"lambda_G{rate.removeprefix('lambda_').upper()}")
         count = self._failed(group)
         rates = [self._member_rate(member, rate) for member in group.members]
@@ -84,7 +91,7 @@ class ListedCauses:
     def _member_rate(self, member: ResolvedComponent | ResolvedGroup, rate: str) -> sp.Expr:
         """The rate at which a member would fail if each inner vote failed as one."""
         terms = []
-        for item in dict.fromkeys(self._in_series(member)):
+        for item in self._in_series(member):
             if isinstance(item, ResolvedComponent):
                 terms.append(self.rates_of(item).get(rate, sp.S.Zero))
             elif not item.copies:
@@ -97,13 +104,17 @@ class ListedCauses:
 
     def _in_series(
         self, item: ResolvedComponent | ResolvedGroup
-    ) -> Iterator[ResolvedComponent | ResolvedGroup]:
-        """The items that each fail this one on their own, looking into listed series."""
-        if isinstance(item, ResolvedGroup) and not item.copies and item.order(self.spurious) == 1:
-            for member in item.members:
-                yield from self._in_series(member)
-        else:
-            yield item
+    ) -> list[ResolvedComponent | ResolvedGroup]:
+        """The items that each fail this one on their own, once, looking into listed series."""
+
+        def inside(
+            one: ResolvedComponent | ResolvedGroup,
+        ) -> Sequence[ResolvedComponent | ResolvedGroup]:
+            if isinstance(one, ResolvedGroup) and not one.copies and one.order(self.spurious) == 1:
+                return one.members
+            return ()
+
+        return [one for one in members_first(item, inside) if not inside(one)]
 
     def _largest_combination(
         self, values: Sequence[sp.Expr], count: int, combine: type, name: str, group: ResolvedGroup

@@ -86,7 +86,9 @@ class Structure:
         if not isinstance(top, Component | Group):
             raise SymsilError(f"{quote(top)} cannot be the top: give a Component or a Group")
         self.top = top
-        make_room_for(top.depth if isinstance(top, Group) else 0)
+        self.levels = top.depth if isinstance(top, Group) else 0
+        """How deeply its groups nest."""
+        make_room_for(self.levels)
         self.name = top.name if name is None else check_name(name)
         mistakes = Mistakes()
         with mistakes.noting():

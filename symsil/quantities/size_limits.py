@@ -51,7 +51,8 @@ MAX_QUICK_NODES = 2_000
 """Nodes of a decision diagram, past which a result comes without its slower breakdowns."""
 MAX_SHOWN_NODES = 500
 MAX_SHOWN_COMPONENTS = 1_000
-"""Past either of these two, a report has no formula, and there are no sensitivities."""
+MAX_SHOWN_LEVELS = 100
+"""Past any of these three, a report has no formula, and there are no sensitivities."""
 MAX_DECIDING_PAIRS = 10_000_000
 """Pairs of nodes, which the exact frequency of failure and the importances walk."""
 MAX_DIAGRAM_PAIRS = 200_000

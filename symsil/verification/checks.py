@@ -198,12 +198,17 @@ def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[F
             "approximation": check_chain_approximation,
         }
     checks = {"units": _units, "limits": _limits, "numerics": _numerics, **of_output}
-    if formula.measure in BASIC and not has_extras(formula):
+    try:
+        is_plain = not has_extras(formula)
+    except Skipped:
+        # The oracle cannot read a model of this size, as the check of the numerics will say.
+        return checks
+    if formula.measure in BASIC and is_plain:
         if not formula.is_voting:
             checks["simulation"] = check_simulation
         if formula.method != "exact":
             checks["approximation"] = check_approximation
-    if formula.measure == "mttf" and formula.method == "simplified" and not has_extras(formula):
+    if formula.measure == "mttf" and formula.method == "simplified" and is_plain:
         checks["approximation"] = check_reciprocal
     return checks
 

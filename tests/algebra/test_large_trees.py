@@ -152,6 +152,19 @@ def test_a_routine_agrees_with_the_second_implementation(measure, settings, meth
     assert row[1] == close(found.value)
 
 
+@pytest.mark.parametrize("on_detected", ["repair", "shutdown"])
+def test_the_largest_cut_sets_of_a_frequency_are_those_of_the_whole_list(on_detected, monkeypatch):
+    own = [{"lambda_du": 1e-9 * 2**i, "lambda_dd": 1e-3 / 3**i, "tau": 4000} for i in range(10)]
+    model = structure_of(random_gates(0), own)
+    whole = symsil.analyse(model, "pfh", mttr=8, on_detected=on_detected).cut_sets
+    monkeypatch.setattr(contributions, "MAX_WEIGHED_SETS", 0)
+    monkeypatch.setattr(contributions, "_CANDIDATES", 6)
+    largest = symsil.analyse(model, "pfh", mttr=8, on_detected=on_detected).cut_sets
+    assert len(largest) == 6 < len(whole)
+    assert [set(one.members) for one in largest[:3]] == [set(one.members) for one in whole[:3]]
+    assert [one.share for one in largest[:3]] == close([one.share for one in whole[:3]])
+
+
 def mean_survival(components):
     """The mean of exp(-n·λ·t) over one year, for λ = 1e-6/h, to about 40 digits."""
     x = Fraction(8760 * components, 10**6)
@@ -190,6 +203,18 @@ def test_groups_nest_up_to_the_limit_and_no_further():
     assert symsil.evaluate(Structure(ladder(1000), beta=0), method="exact") == close(wanted)
     with pytest.raises(SymsilError, match="limit of 1,000 levels"):
         ladder(1001)
+
+
+def test_a_tree_with_countless_paths_has_a_value_and_says_that_it_is_not_verified():
+    pair = [Component("y", pfd=0.1), Component("z", pfd=0.2)]
+    for level in range(45):
+        pair = [Group(f"or{level}", "series", pair), Group(f"and{level}", "parallel", pair)]
+    # At every level the two are y OR z, and y AND z.
+    model = Structure(Group("top", "parallel", pair), beta=0)
+    found = symsil.analyse(model, method="exact")
+    assert (found.value, found.check.status) == (close(0.02), "skipped")
+    verification = symsil.verify(symsil.derive(model, keep=[]))
+    assert verification.passed and not verification.verified
 
 
 def test_many_constant_probabilities_in_series():

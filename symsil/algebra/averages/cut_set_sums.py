@@ -107,7 +107,7 @@ class CutSetSums:
 
         It may raise TooLong.
         """
-        with_stops = any(event.modes.stops_plant for event in events)
+        with_stops = of_frequency and any(event.modes.stops_plant for event in events)
         states = [self._float_state(event, with_stops) for event in events]
         if of_frequency:
             terms = _terms_in(vote(states, len(states), cut_sets=True), of_frequency).items()

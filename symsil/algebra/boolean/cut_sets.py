@@ -13,6 +13,7 @@ from symsil.algebra.boolean.modules import (
     VoteModule,
     blocks_in,
     decompose,
+    diagram_nodes,
     in_series,
     propagate,
 )
@@ -20,7 +21,7 @@ from symsil.algebra.boolean.votes import State
 from symsil.algebra.polynomial import Polynomial, TooLong, terms_of
 from symsil.errors import SymsilError
 from symsil.fault_tree.events import Event, Gate, Node, events_under, nodes_under
-from symsil.quantities.size_limits import MAX_LISTED_SETS
+from symsil.quantities.size_limits import MAX_LISTED_SETS, MAX_QUICK_NODES, MAX_SHOWN_LEVELS
 
 _MAX_EVENTS_EXPANDED = 6
 _MAX_EXPANDED_TERMS = 64
@@ -74,6 +75,8 @@ def structure_function(top: Node) -> sp.Expr:
     """
     events = events_under(top)
     symbols, module = state_symbols(events), decompose(top, merge=False)
+    if diagram_nodes(module) > MAX_QUICK_NODES or _levels(module) > MAX_SHOWN_LEVELS:
+        raise _too_long_to_write()
     numbers = {event: number for number, event in enumerate(events)}
 
     def leaf(block: Block) -> State:
@@ -102,6 +105,18 @@ def structure_function(top: Node) -> sp.Expr:
     return sp.expand(whole) if len(events) <= _MAX_EVENTS_EXPANDED else whole
 
 
+def _levels(module: Module) -> int:
+    """How deeply modules nest within this one."""
+    return max((1 + _levels(member) for member in module.members), default=0)
+
+
+def _too_long_to_write() -> SymsilError:
+    return SymsilError(
+        "the structure function is past the size limit for writing out: "
+        "use the cut sets, or ask for a subsystem"
+    )
+
+
 def _by_diagram(module: Module, ups: Sequence[sp.Expr]) -> sp.Expr:
     """The module's decision diagram, written out over its members' functions."""
     stand_ins = tuple(Block("", str(place), ()) for place in range(len(ups)))
@@ -112,10 +127,7 @@ def _by_diagram(module: Module, ups: Sequence[sp.Expr]) -> sp.Expr:
         factors = [factor for term in terms for factor in sp.Mul.make_args(term)]
         sizes[value] = sum(sizes.get(factor, 1) for factor in factors)
         if sizes[value] > _MAX_FACTORED_STEPS:
-            raise SymsilError(
-                "the structure function is past the size limit for writing out: "
-                "use the cut sets, or ask for a subsystem"
-            )
+            raise _too_long_to_write()
         return value
 
     def leaf(block: Block) -> State:

@@ -5,8 +5,12 @@ import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
+from symsil.errors import Skipped
 from symsil.quantities.expressions import NAME, spell
 from symsil.records.origin import WrittenItem
+
+_MAX_PATHS = 100_000
+_MAX_LEVELS = 100
 
 
 class Vote(NamedTuple):
@@ -55,15 +59,25 @@ class Layout:
         """The nearest group that holds copies of each item."""
         self._visit(top, None)
         self.items = list(self.under)
+        self._skip_if_too_large()
+        self._over: dict[WrittenItem, list[WrittenItem]] = {item: [] for item in self.items}
+        for group, inside in self.under.items():
+            for item in inside:
+                self._over[item].append(group)
         self.components = [item for item in self.items if not item.vote]
         self.uses = Counter(member for item in self.items for member in item.members)
+        self.keys = _keys(self.items)
+        """How each item's name is spelt in the names of arguments."""
+
+    def _skip_if_too_large(self) -> None:
+        """Give up on a model that the numerics could not follow in any useful time."""
         paths: dict[WrittenItem, int] = {}
         for item in self.items:
             paths[item] = sum(paths[member] for member in item.members) or 1
-        self.paths = paths[top]
-        """The number of ways from the top down to a component."""
-        self.keys = _keys(self.items)
-        """How each item's name is spelt in the names of arguments."""
+        if paths[self.top] > _MAX_PATHS:
+            raise Skipped("too many paths lead to the shared items for the numerics to follow each")
+        if self.height[self.top] > _MAX_LEVELS:
+            raise Skipped("the groups nest too deeply for the numerics")
 
     def _visit(self, item: WrittenItem, copier: WrittenItem | None) -> None:
         if item in self.under:
@@ -77,7 +91,7 @@ class Layout:
 
     def groups_over(self, item: WrittenItem) -> list[WrittenItem]:
         """The groups that hold an item, directly or not."""
-        return [group for group in self.items if item in self.under[group]]
+        return self._over[item]
 
 
 def _keys(items: list[WrittenItem]) -> dict[WrittenItem, str]:

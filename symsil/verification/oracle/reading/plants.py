@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from symsil.errors import Skipped
 from symsil.records.origin import Origin, WrittenItem
 from symsil.verification.oracle.plant import BETA_OF, NumericComponent, NumericGroup, Plant
 from symsil.verification.oracle.reading.factors import shares_by_size
@@ -22,7 +21,6 @@ from symsil.verification.oracle.reading.statements import (
 )
 from symsil.verification.oracle.reading.values import Point
 
-_MAX_PATHS = 100_000
 SAFE_SIDE = ("str", "mttfs", "pfs")
 """The measures that are about spurious trips."""
 
@@ -30,8 +28,6 @@ SAFE_SIDE = ("str", "mttfs", "pfs")
 def read_plant(origin: Origin, point: Point) -> Plant:
     """Read a voting or a structure, with the values that a point gives to its arguments."""
     reader = _Reader(origin, point)
-    if reader.layout.paths > _MAX_PATHS:
-        raise Skipped("too many paths lead to the shared items for the numerics to follow each")
 
     # An item that is a member twice must stay one object.
     @cache

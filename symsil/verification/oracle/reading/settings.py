@@ -49,7 +49,9 @@ class Settings:
     """The settings of a voting or a structure, where a point gives values to the arguments."""
 
     def __init__(self, origin: Origin, point: Point) -> None:
-        self._model, self._point = _model_of(origin, frozenset(point)), point
+        # Only a voting's statements depend on which arguments there are.
+        arguments = frozenset(point if isinstance(origin.model, str) else ())
+        self._model, self._point = _model_of(origin, arguments), point
         self.stated, self.source = self._model.stated, self._model.source
         self._numbers: dict[Address, Fraction] = {}
 
