@@ -41,12 +41,17 @@ def name_in(known: Collection[str], given: object) -> str:
 
 def _expressions_in(written: object) -> Iterator[sp.Basic]:
     """Every SymPy object among what the user wrote."""
-    if isinstance(written, sp.Basic):
-        yield written
-    elif isinstance(written, Mapping):
-        yield from _expressions_in(tuple(written.items()))
-    elif isinstance(written, tuple | list):
-        for part in written:
-            yield from _expressions_in(part)
-    elif is_dataclass(written):
-        yield from _expressions_in([getattr(written, one.name) for one in fields(written)])
+    pending = [written]
+    seen: set[int] = set()
+    """The records so far. Many paths may lead to a shared item."""
+    while pending:
+        part = pending.pop()
+        if isinstance(part, sp.Basic):
+            yield part
+        elif isinstance(part, Mapping):
+            pending += reversed(list(part.items()))
+        elif isinstance(part, tuple | list):
+            pending += reversed(part)
+        elif is_dataclass(part) and id(part) not in seen:
+            seen.add(id(part))
+            pending += [getattr(part, one.name) for one in reversed(fields(part))]

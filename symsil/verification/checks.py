@@ -149,7 +149,8 @@ def verify(
     checks = _checks_for(formula, delivered)
     if max_effort < math.inf and not formula.general:
         effort = Effort(formula)
-        checks |= {name: _too_long for name in checks if effort.of(name) > max_effort}
+        runnable = [name for name, check in checks.items() if not isinstance(check, _Skip)]
+        checks |= {name: _too_long for name in runnable if effort.of(name) > max_effort}
     return Verification(tuple(_run(name, check, formula) for name, check in checks.items()))
 
 
@@ -178,6 +179,16 @@ def _too_long(formula: Formula) -> str:
     raise Skipped("it takes long at this size: ask for it with --long-checks")
 
 
+@dataclass(frozen=True)
+class _Skip:
+    """Stands in for a check that cannot run."""
+
+    reason: str
+
+    def __call__(self, formula: Formula) -> str:
+        raise Skipped(self.reason)
+
+
 def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[Formula], str]]:
     """The checks that apply, by name. Each returns its evidence, or raises Failed or Skipped."""
     of_output: dict[str, Callable[[Formula], str]] = {"code": check_python}
@@ -200,9 +211,9 @@ def _checks_for(formula: Formula, delivered: Delivered) -> dict[str, Callable[[F
     checks = {"units": _units, "limits": _limits, "numerics": _numerics, **of_output}
     try:
         is_plain = not has_extras(formula)
-    except Skipped:
-        # The oracle cannot read a model of this size, as the check of the numerics will say.
-        return checks
+    except Skipped as reason:
+        # The model is past the oracle's size limits, and even choosing points would take long.
+        return {name: _units if name == "units" else _Skip(str(reason)) for name in checks}
     if formula.measure in BASIC and is_plain:
         if not formula.is_voting:
             checks["simulation"] = check_simulation
