@@ -1,6 +1,6 @@
 """The defaults and requirements of one component: what shapes a measure, and what it lacks."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -14,7 +14,6 @@ from symsil.quantities.parameters import (
     BETAS,
     CALENDAR,
     CERTIFICATE,
-    CHOICE_ROWS,
     COVERAGES,
     DANGEROUS_RATES,
     DEFAULT_OPTIONS,
@@ -27,26 +26,25 @@ from symsil.quantities.parameters import (
     SAFE_RATES,
     default_value,
 )
-from symsil.records.assumptions import Routine
 from symsil.records.interface import Condition
 from symsil.records.mistakes import placed
 from symsil.resolve.switch_over import switch_over_fault
 
 
-def _by_usual_length(name: str) -> float:
+def by_usual_length(name: str) -> float:
     """Sort the shares first, and then the intervals from the shortest to the longest."""
     return NUMBER_ROWS[name].shortest_usual
 
 
 _BOUNDS = {
     name: bound
-    for name in sorted(NUMBER_ROWS, key=_by_usual_length)
+    for name in sorted(NUMBER_ROWS, key=by_usual_length)
     if (bound := NUMBER_ROWS[name].at_most)
 }
 _SPENT_EVERY = {name: row.spent_every for name, row in NUMBER_ROWS.items() if row.spent_every}
-_COSTS = sorted(_SPENT_EVERY, key=lambda name: _by_usual_length(_SPENT_EVERY[name]))
+_COSTS = sorted(_SPENT_EVERY, key=lambda name: by_usual_length(_SPENT_EVERY[name]))
 """The times that tests and replacements take."""
-_BY_FREQUENCY = ("pfh", "mttf")
+BY_FREQUENCY = ("pfh", "mttf")
 """The measures that count dangerous failures, however long they last."""
 _HOW_TO_GIVE = {
     "mission_time": "give the time until the device is overhauled or replaced, such as '15 years'",
@@ -72,42 +70,13 @@ def default_of(name: str, given: Mapping[str, sp.Expr]) -> sp.Expr | None:
     return default_value(name) if name in DEFAULTS else None
 
 
-def default_line(name: str, follows_a_default: bool = False) -> Routine:
-    """Word the assumption that a parameter has its default.
-
-    If it only `follows_a_default`, a short result mentions just that other default.
-    """
-    if name in FOLLOWS:
-        equation = f"{name} = {FOLLOWS[name]}"
-        return Routine(f"{equation} (default)", "" if follows_a_default else equation)
-    value, consequence, summary = DEFAULTS[name]
-    equation = f"{name} = {value}"
-    return Routine(f"{equation} (default): {consequence}", summary and f"{summary} ({equation})")
-
-
-def option_line(name: str, choice: str, origin: str) -> Routine:
-    """Word the assumption that a choice has this word. `origin` says whose default that is."""
-    meaning = CHOICE_ROWS[name].meanings.get(choice)
-    # Tests and overhauls of all channels at once are the cautious choice, and so need no mention.
-    summary = f"{name} = {choice}" if origin and choice != "synchronous" else ""
-    return Routine(f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else ""), summary)
-
-
-def no_common_cause(name: str, groups: Iterable[object]) -> str:
-    """Word the warning that redundant groups lack the beta of this name."""
-    return (
-        f"{name} is not given for {', '.join(map(str, groups))}, so common-cause failures are "
-        f"left out, which is optimistic: give {name}, or {name}=0 to confirm"
-    )
-
-
 @dataclass
 class Rules:
     """Works out which settings of one component shape a measure, and what stands for each.
 
     Making it applies the defaults, and refuses a value that is missing or has a rival. The
-    outcome is in `inputs`, `options`, `used` and `betas`. The methods then give what goes with
-    the result: its conditions, the defaults to state, and the warnings.
+    outcome is in `inputs`, `options`, `used` and `betas`. `conditions` then gives the orders
+    that the values must keep. builders/rule_notes.py words its defaults and warnings.
     """
 
     given: Mapping[str, sp.Expr]
@@ -311,12 +280,12 @@ class Rules:
     def _use_certificate(self, inputs: Mapping[str, sp.Expr]) -> None:
         """Take in those figures of a certificate that the measure is made of."""
         measure = self.measure.name
-        if measure not in _BY_FREQUENCY:
+        if measure not in BY_FREQUENCY:
             why = "here, and cannot be worked out from the certificate's pfh"
             self._require("pfd", why, "; or, in high demand mode, use the measure pfh")
         elif self.redundant:
             self._require("pfd", f"for {measure} in a redundant vote, to tell how long it is down")
-        if measure in (*_BY_FREQUENCY, "mdt"):
+        if measure in (*BY_FREQUENCY, "mdt"):
             source = "a constant probability" if self.is_basic_event else "the certificate's pfd"
             self._require("pfh", f"here, and cannot be worked out from {source}")
         self._note_betas(inputs, *self.used.intersection(CERTIFICATE))
@@ -399,86 +368,3 @@ class Rules:
             )
             found.append(Condition(self.inputs[name], "at most", self.inputs["tau"], complaint))
         return found
-
-    def defaults(self) -> list[str]:
-        """Word a line for each default and each choice that shaped the result."""
-        lines: list[str] = [
-            default_line(name, self._follows_a_default(name))
-            for name in PARAMETERS
-            if name in self.used and name not in self.given
-        ]
-        for name in OPTIONS:
-            if name in self.used:
-                lines.append(option_line(name, self.options[name], self._origin(name)))
-        stops = "on_detected" in self.used and self.options["on_detected"] == "shutdown"
-        if stops and self.measure.spurious:
-            lines.append("The plant's stops for detected failures are not counted as trips")
-        if self._multiplies_certificates():
-            # A calculator carries the assumptions, and not the warnings.
-            lines.append("A certificate's averages are multiplied in a vote, which is optimistic")
-        return lines
-
-    def _follows_a_default(self, name: str) -> bool:
-        """Whether a parameter takes the value of another that is not given either."""
-        return name in FOLLOWS and FOLLOWS[name] not in self.given
-
-    def _multiplies_certificates(self) -> bool:
-        """Whether a certificate's figure is used in a redundant vote."""
-        return self.redundant and not self.is_basic_event and not self.used.isdisjoint(CERTIFICATE)
-
-    def _origin(self, option: str) -> str:
-        """Say whose default a choice is, or nothing if the user made it."""
-        if option in self.chosen:
-            return ""
-        return " (this method's default)" if option in self.method_options else " (default)"
-
-    def missing_beta(self) -> str | None:
-        """The beta to ask for, if the result rests on the default of 0."""
-        missing = self.used - self.given.keys()
-        if "beta" not in missing:
-            return None
-        followers = [name for name in missing if FOLLOWS.get(name) == "beta"]
-        return followers[0] if self.measure.spurious and len(followers) == 1 else "beta"
-
-    def doubts(self, valued: Iterable[str]) -> list[str]:
-        """Warn of settings that may be misread. `valued` are the parameters that have a value."""
-        doubts = []
-        if self.measure.spurious and {"lambda_s", "lambda_su"} <= set(valued):
-            doubts.append(
-                f"{self.owner}lambda_s is read as the safe failures that are noticed at once, and "
-                "lambda_su is added to it: write lambda_sd to confirm"
-            )
-        if self._multiplies_certificates():
-            doubts.append(
-                f"{self.owner}a certificate's pfd is an average, and in a redundant vote a product "
-                "of averages is optimistic (by 25 % for 1oo2): give failure rates if you have them"
-            )
-        if self.measure.name in _BY_FREQUENCY and "test_duration" in self.used:
-            doubts.append(
-                f"{self.measure.name} counts failures during a test, but not the test's own "
-                "outage: in high demand mode the plant must be stopped or otherwise protected "
-                "meanwhile"
-            )
-        if instants_among(self.given) and "pst_coverage" in self.used - self.given.keys():
-            doubts.append(
-                f"{self.owner}test_times is given without pst_coverage, which is taken as 0: "
-                "give pst_coverage too"
-            )
-        stops = self.diagnostic_vote or self.options["on_detected"] != "repair"
-        if stops and self.measure.name in _BY_FREQUENCY and "diagnostic_interval" in self.used:
-            fix = "count them as lambda_du" if self.diagnostic_vote else "give on_detected=repair"
-            doubts.append(
-                f"{self.owner}{self.measure.name} leaves out detected failures that stop the "
-                "plant, which holds only if diagnostic_interval is too short for a demand to come "
-                f"first: otherwise {fix}"
-            )
-        for coverage in sorted(COVERAGES, key=lambda name: _by_usual_length(COVERAGES[name])):
-            name = COVERAGES[coverage]
-            if name in self.given and coverage in self.used - self.given.keys():
-                default = default_value(coverage)
-                effect = "perfect proof tests" if default == 1 else "partial tests find nothing"
-                doubts.append(
-                    f"{self.owner}{name} is given without {coverage}, so {coverage} is taken as "
-                    f"{default} ({effect}): give {coverage}, or {coverage}={default} to confirm"
-                )
-        return doubts

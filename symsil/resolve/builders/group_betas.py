@@ -9,8 +9,11 @@ from symsil.model.items import Component, Group, Item, below
 from symsil.quantities.parameters import BETAS, FOLLOWS
 from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.builders.item_settings import ItemSettings, Notes
+from symsil.resolve.builders.rule_notes import (
+    default_line,
+)
 from symsil.resolve.overrides import Overridden
-from symsil.resolve.rules import Rules, default_line, value_of
+from symsil.resolve.rules import Rules, value_of
 
 _COPIES_OF_LISTED = (
     "This group's beta fails all copies of one component at once. Unlike components of an "

@@ -33,11 +33,18 @@ from symsil.resolve.builders.group_betas import GroupBetas
 from symsil.resolve.builders.group_factors import factor_conditions, factors_line, factors_of
 from symsil.resolve.builders.item_settings import ItemSettings, Notes
 from symsil.resolve.builders.natural_order import with_natural_order
+from symsil.resolve.builders.rule_notes import (
+    defaults_taken,
+    doubts_about,
+    missing_beta,
+    no_common_cause,
+    option_line,
+)
 from symsil.resolve.builders.tree_notes import in_terms_of_tree
 from symsil.resolve.case import Case, broken
 from symsil.resolve.overrides import Slot
 from symsil.resolve.resolver import no_value
-from symsil.resolve.rules import Rules, no_common_cause, option_line
+from symsil.resolve.rules import Rules
 from symsil.resolve.turns import turn_conditions
 
 _STAGGERING = tuple(name for name, words in OPTIONS.items() if "staggered" in words)
@@ -192,11 +199,11 @@ class StructureBuilder:
         self.rules[component] = rules
         inputs = _inputs_in_use(rules)
         notes = self.notes
-        for line in rules.defaults():
+        for line in defaults_taken(rules):
             notes.assumptions[line].append(component.name)
-        if copier and copier.order(self.measure.spurious) > 1 and rules.missing_beta():
+        if copier and copier.order(self.measure.spurious) > 1 and missing_beta(rules):
             notes.without_beta[copier.name] = None
-        for doubt in rules.doubts(given):
+        for doubt in doubts_about(rules, given):
             if doubt.startswith(rules.owner):
                 notes.component_doubts[doubt.removeprefix(rules.owner)].append(component.name)
             else:

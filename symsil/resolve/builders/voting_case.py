@@ -27,10 +27,16 @@ from symsil.records.resolved import ResolvedComponent, ResolvedGroup
 from symsil.resolve.bindings import Bindings
 from symsil.resolve.builders.group_factors import factor_conditions, factors_line, factors_of
 from symsil.resolve.builders.natural_order import with_natural_order
+from symsil.resolve.builders.rule_notes import (
+    defaults_taken,
+    doubts_about,
+    missing_beta,
+    no_common_cause,
+)
 from symsil.resolve.case import Case, is_structural
 from symsil.resolve.overrides import Overridden, Slot
 from symsil.resolve.resolver import Purpose
-from symsil.resolve.rules import Rules, default_of, no_common_cause
+from symsil.resolve.rules import Rules, default_of
 from symsil.resolve.turns import turn_conditions
 
 
@@ -187,8 +193,8 @@ class VotingBuilder:
             factors=self.factors,
             diagnostic=voting.diagnostic,
         )
-        doubts = rules.doubts(self.names.values if self.symbolic else self.names.given)
-        if self.redundant and (name := rules.missing_beta()):
+        doubts = doubts_about(rules, self.names.values if self.symbolic else self.names.given)
+        if self.redundant and (name := missing_beta(rules)):
             doubts.insert(0, no_common_cause(name, [voting]))
         case = Case(
             target=str(voting),
@@ -264,7 +270,7 @@ class VotingBuilder:
 
     def _assumptions(self) -> tuple[str, ...]:
         """Word the defaults that shaped the result, and name the settings that did not."""
-        lines = [as_sentence(line) for line in self.rules.defaults()]
+        lines = [as_sentence(line) for line in defaults_taken(self.rules)]
         if self.factors:
             lines.append(f"{factors_line(self.factors)}.")
         tied = self._tied_intervals().items()
