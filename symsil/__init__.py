@@ -75,7 +75,7 @@ _HOMES = {
     "SymsilError": "symsil.errors",
     "SymsilWarning": "symsil.errors",
     "Table": "symsil.output.table",
-    "analyse": "symsil.analysis.findings",
+    "analyse": "symsil.analysis.analysing",
     "check": "symsil.analysis.audit",
     "code": "symsil.driver",
     "compare": "symsil.analysis.comparison",
@@ -101,9 +101,9 @@ _HOMES = {
 # instead, so that `symsil --help` does not wait for SymPy and NumPy.
 if TYPE_CHECKING:
     from symsil import factors
+    from symsil.analysis.analysing import analyse
     from symsil.analysis.audit import check
     from symsil.analysis.comparison import compare
-    from symsil.analysis.findings import analyse
     from symsil.analysis.logic import logic
     from symsil.analysis.solving import solve
     from symsil.analysis.uncertainty import uncertainty

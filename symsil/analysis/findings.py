@@ -1,12 +1,11 @@
-"""`analyse`: a value, the verdict on it, and all that explains it."""
+"""An analysis: a value, the verdict on it, and all that explains it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple, Unpack, overload
+from typing import NamedTuple
 
 import numpy as np
 
-from symsil.analysis.architectural_limits import Assembly, Element, assemblies, elements
 from symsil.analysis.chain_curve import ChainCurve
 from symsil.analysis.contributions import (
     CutSet,
@@ -19,6 +18,12 @@ from symsil.analysis.cycle import moments, read_times, shares_of_bands
 from symsil.analysis.importance import Importance, birnbaum_importance, risk_importance
 from symsil.analysis.pfd_curve import Curve
 from symsil.analysis.requirements import judge_model
+from symsil.analysis.requirements.architectural_limits import (
+    Assembly,
+    Element,
+    assemblies,
+    elements,
+)
 from symsil.analysis.requirements.capability import Claims, claims_of
 from symsil.analysis.requirements.side_figures import Beside, evaluate_beside
 from symsil.analysis.sensitivity import (
@@ -28,15 +33,13 @@ from symsil.analysis.sensitivity import (
     with_real_intervals,
 )
 from symsil.driver import formula_of
-from symsil.errors import SymsilError, raise_warnings
+from symsil.errors import SymsilError
 from symsil.evaluation.computing import largest_diagram
-from symsil.evaluation.sil_keywords import SettingsWithSilTarget, read_grounds, split_sil_target
+from symsil.evaluation.sil_keywords import read_grounds, split_sil_target
 from symsil.evaluation.spot_check import NOT_ASKED, spot_check
 from symsil.evaluation.values import assess
-from symsil.methods import MethodName
-from symsil.model.any_model import Target
 from symsil.model.sil_target import ROUTE_1H
-from symsil.quantities.measures import WITH_DEMANDS, Measure, MeasureName
+from symsil.quantities.measures import WITH_DEMANDS, Measure
 from symsil.quantities.parameters import BASE, CHOICES
 from symsil.quantities.size_limits import (
     MAX_QUICK_NODES,
@@ -335,6 +338,7 @@ class Analysis:
             SymsilError: If a time is bad, or the exact model has no PFD(t) for this case.
 
         Example:
+            >>> from symsil import analyse
             >>> round(analyse("1oo1", lambda_du=1e-6, tau="1 year").pfd_at("6 months"), 6)
             0.00437
         """
@@ -377,53 +381,3 @@ class Analysis:
             f"<Analysis of {self.evaluation.numeric_case.case.target!r}: "
             f"{request.measure.name} {self.value:.3g}>"
         )
-
-
-@overload
-def analyse(
-    target: Target,
-    measure: MeasureName | None = None,
-    method: MethodName | None = None,
-    **settings: Unpack[SettingsWithSilTarget],
-) -> Analysis: ...
-@overload
-def analyse(
-    target: Target, measure: str | None = None, method: str | None = None, **settings: object
-) -> Analysis: ...
-def analyse(
-    target: Target, measure: str | None = None, method: str | None = None, **settings: object
-) -> Analysis:
-    """Evaluate a measure, judge it against a SIL target, and explain where it comes from.
-
-    Args:
-        target: A voting such as "2oo3", a model, or the path of a model file.
-        measure: "pfd" (the default), "pfh", "mdt", "str", "mttfs", or another of the manual's.
-            A chain's default is "probability".
-        method: "simplified" (the default), "exact", "markov", or a published one such as
-            "iec61508". A chain's default is "exact".
-        **settings: Parameters, choices and overrides, as for `evaluate`, but no arrays. A bare
-            time is in hours, and a bare rate is per hour. A SIL target is `sil=` (1 to 4), `pfd=`,
-            `pfh=`, or `tolerable_frequency=` with `demand_frequency=`; by default, the model's own.
-            So are `rrf=`, `mttfs=` and `route=` ("1H", "2H" or "iec61511"). `sc=` and
-            `certified_sil=` override the components' claims.
-
-    Returns:
-        The Analysis: the value, the verdict, the shares of subsystems and cut sets, importances,
-        sensitivities, PFD(t) and the architectural limit.
-
-    Raises:
-        SymsilError: If the input is bad or incomplete, or the method does not cover the model.
-            Also if the value fails its check against independent numerics.
-
-    Warns:
-        SymsilWarning: As `evaluate` does, and if only some of the components have a type.
-
-    Example:
-        >>> analysis = analyse("svend-hipps", sil=2)
-        >>> analysis.meets_target, analysis.cut_sets[0].members
-        (True, ('solenoid',))
-    """
-    request, settings = Request.read_with(target, measure, method, settings)
-    analysis = Analysis(request, settings, check=True)
-    raise_warnings(analysis.warnings)
-    return analysis

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from symsil.analysis.architectural_limits import Rules, architecture_of
+from symsil.analysis.requirements.architectural_limits import Rules, architecture_of
 from symsil.analysis.requirements.capability import capability_of, claims_of
 from symsil.analysis.requirements.side_figures import SideFigures, side_figures
 from symsil.errors import SymsilError

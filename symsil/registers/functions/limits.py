@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from symsil.analysis.architectural_limits import Rules, architecture_of
+from symsil.analysis.requirements.architectural_limits import Rules, architecture_of
 from symsil.analysis.requirements.capability import capability_of, claims_of
 from symsil.evaluation.verdict import Ceiling
 from symsil.model.items import Component
