@@ -68,8 +68,8 @@ def test_examples(page, every_format, run, tmp_path, monkeypatch):
                 checker = doctest.OutputChecker()
                 matches = checker.check_output(shown.strip() + "\n", printed, doctest.ELLIPSIS)
                 assert matches, printed
-    session = "\n".join(content for _, content in blocks(page, "pycon"))
-    examples = doctest.DocTestParser().get_doctest(session, {}, page.name, str(page), 0)
+    source = "\n".join(content for _, content in blocks(page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed
     for _, content in blocks(page, "sh"):
         for arguments in re.findall("^scram (.*)", content, re.MULTILINE):

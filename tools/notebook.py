@@ -31,10 +31,10 @@ def notebook_text(page: str) -> str:
     return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
 
 
-def _code_cells(session: str) -> Iterator[str]:
-    """Cut a session after each statement that shows something, as a cell shows only its last."""
+def _code_cells(block: str) -> Iterator[str]:
+    """Cut a block after each statement that shows something, as a cell shows only its last."""
     code = ""
-    for example in doctest.DocTestParser().get_examples(session):
+    for example in doctest.DocTestParser().get_examples(block):
         # A notebook typesets a formula that is not printed.
         code += example.source.replace("print(formula)", "formula")
         if example.want:

@@ -25,7 +25,7 @@ def test_the_certified_solver_misses_by_its_figure_alone(run):
     status, out, _ = run("eval", CERTIFIED, "--method", "exact", "--no-checks", "--format", "json")
     found = json.loads(out)
     assert (status, found["route"]) == (1, "iec61511")
-    assert found["value"] == pytest.approx(1.0771755e-3, rel=1e-7)
+    assert found["value"] == pytest.approx(1.0771755e-3, rel=1e-7, abs=0)
     assert {one["name"]: one["status"] for one in found["requirements"]} == {
         "pfd": "missed",
         "rrf": "missed",
@@ -154,13 +154,13 @@ def test_a_models_own_symbol_keeps_its_name(name):
 def test_uncertainty_judges_every_requirement():
     given = {"lambda_s": "uniform(0, 2e-5)", "mttr": 0, "samples": 2000, **VALVE}
     found = symsil.uncertainty("1oo1", sil=2, mttfs="1e5 h", route="2H", **given)
-    assert (found.route, found.probability_of_meeting) == ("2H", pytest.approx(0.5, rel=0.1))
+    assert (found.route, found.probability_of_meeting) == ("2H", pytest.approx(0.5, rel=0.1, abs=0))
     assert symsil.uncertainty("1oo1", sil=2, sc=1, **given).probability_of_meeting == 0
 
 
 def test_solve_respects_rrf_and_gives_a_practical_interval():
     found = solve("1oo1", lambda_du=6e-7, sil=2, rrf=1000)
-    assert found.interval == pytest.approx(2e-3 / 6e-7, rel=1e-8)
+    assert found.interval == pytest.approx(2e-3 / 6e-7, rel=1e-8, abs=0)
     assert found.practical == (2920, "4 months", close(6e-7 * 2920 / 2))
 
 
@@ -179,7 +179,7 @@ def test_solve_shortens_the_interval_where_that_saves_trips():
     # Two hidden safe failures trip a 2oo2 at the rate λ²τ.
     given = {"lambda_du": 1e-8, "lambda_su": 1e-5, "beta": 0, "mttr": 0}
     found = solve("2oo2", sil=2, mttfs="1e7 h", **given)
-    assert found.interval == pytest.approx(1000, rel=0.02)
+    assert found.interval == pytest.approx(1000, rel=0.02, abs=0)
     assert "misses mttfs" in found.reason
 
 

@@ -120,6 +120,6 @@ def test_a_value_that_is_the_default_of_a_symbol_is_not_called_idle():
     formula = symsil.derive("1oo1", **given)
     assert "mttr enters only as the default of mrt." in formula.assumptions
     assert not any("Without effect" in line and "mttr" in line for line in formula.assumptions)
-    assert symsil.lambdify(formula)() == pytest.approx(1e-6 * (4380 + 8), rel=1e-12)
+    assert symsil.lambdify(formula)() == pytest.approx(1e-6 * (4380 + 8), rel=1e-12, abs=0)
     fixed = symsil.derive("1oo1", **given, mrt=4).assumptions
     assert any("Without effect" in line and "mttr" in line for line in fixed)
