@@ -262,8 +262,9 @@ class Analysis:
                 found = with_real_intervals(found, self.free_intervals(method))
             return _Sensitivities(method, found)
         raise SymsilError(
-            "sensitivities need a closed form that has a derivative at these values: give the "
-            "intervals as numbers, and no rate of 0 under a common cause"
+            "sensitivities need a closed form that has a derivative at these values: there is "
+            "none for very many channels, for intervals that are unrelated symbols, or for a rate "
+            "of 0 under a common cause"
         )
 
     def free_intervals(self, method: str | None = None) -> FreeIntervals:

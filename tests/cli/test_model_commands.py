@@ -1,4 +1,5 @@
 import json
+import math
 
 from support import close
 
@@ -32,7 +33,10 @@ def test_details(run):
 
 def test_a_part_past_its_limit_is_left_out_with_the_reason(run):
     status, out, _ = run("eval", "10oo20", "lambda_du=1e-6", "tau=1y", "beta=0", "--details")
-    assert (status, "No cut sets, as there are 1.68e+05" in out) == (0, True)
+    assert status == 0
+    assert f"the 20 largest of {math.comb(20, 11):,}" in out
+    assert "too many minimal cut sets to weigh each" in out
+    assert "No sensitivity, as" in out
 
 
 def test_solve_says_why_no_interval_will_do(run):
