@@ -45,7 +45,7 @@ from symsil.model.voting import read_general_voting
 from symsil.output.stages import announce
 from symsil.quantities.measures import MeasureName
 from symsil.quantities.parameters import Settings
-from symsil.records.assumptions import Routine
+from symsil.records.assumptions import RoutineAssumption
 from symsil.records.expressions import names_in, needed
 from symsil.records.formula import Formula, require_formula
 from symsil.records.general_voting import GeneralVoting
@@ -246,7 +246,7 @@ def formula_of(case: Case, method: Method) -> Formula:
         numeric = replace(method.derive_program(case, fault_tree, portable=True), waives=orders)
     provisos = (*case.assumptions, *derivation.assumptions)
     if fixed := _fixed_values(case, closed_form):
-        provisos += (Routine(f"Fixed: {', '.join(fixed)}."),)
+        provisos += (RoutineAssumption(f"Fixed: {', '.join(fixed)}."),)
     meanings = {name: interface.catalog[name.name].meaning for name in interface.derived}
     assert case.origin is not None
     return DerivedFormula(

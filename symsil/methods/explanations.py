@@ -14,7 +14,7 @@ from symsil.fault_tree.identical_channels import identical_channels
 from symsil.model.voting import Voting
 from symsil.quantities.parameters import CERTIFICATE
 from symsil.quantities.size_limits import MAX_FORMULA_NODES
-from symsil.records.assumptions import Routine
+from symsil.records.assumptions import RoutineAssumption
 from symsil.records.resolved import ResolvedGroup, nodes_of
 from symsil.resolve.case import Case
 from symsil.resolve.turns import takes_turns
@@ -26,17 +26,19 @@ _MAX_SETS_SHOWN = 12
 def model_assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     """What the model takes for granted about this function's failures, tests and repairs."""
     opening = "The channels are identical; failure" if case.voting else "Failure"
-    lines: list[str] = [Routine(f"{opening} modes are independent, with constant rates.")]
+    lines: list[str] = [RoutineAssumption(f"{opening} modes are independent, with constant rates.")]
     hidden = [event for event in events_under(fault_tree.top) if event.modes.hidden != 0]
     if any(event.outage for event in events_under(fault_tree.top)):
         lines += _outage_assumptions(case)
     elif hidden:
         lines.append(
-            Routine("A test takes no time, and a repair leaves what it mends as good as new.")
+            RoutineAssumption(
+                "A test takes no time, and a repair leaves what it mends as good as new."
+            )
         )
     if any(len(event.exposures) > 1 for event in hidden):
         lines.append(
-            Routine(
+            RoutineAssumption(
                 "A longer test reveals all that a shorter one does, and an item's calendar "
                 "starts anew after its longest interval."
             )

@@ -24,7 +24,7 @@ from symsil.methods.explanations import (
 )
 from symsil.methods.method import IN_EXACT_MODEL, Method
 from symsil.methods.steps.integrals import Chain, ClosedMean, result_step
-from symsil.records.assumptions import Routine
+from symsil.records.assumptions import RoutineAssumption
 from symsil.resolve.case import Case
 
 
@@ -121,7 +121,7 @@ def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
         "mdt": "mdt is a ratio of two upper bounds, so it may err on either side",
         "mttfs": "the result is never above the exact one",
     }.get(case.measure.name, "the result is never below the exact one")
-    small = Routine(f"Each rate times its down time is small; {side}.")
+    small = RoutineAssumption(f"Each rate times its down time is small; {side}.")
     return [*model_assumptions(case, fault_tree), small, *no_credit(case)]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 
-class Routine(str):
+class RoutineAssumption(str):
     """A sentence on a default, on a choice that the user made, or on what a method always assumes.
 
     Any other assumption is a plain string, and is always shown in full.
@@ -31,16 +31,16 @@ def without_effect(measure: str, names: Iterable[str]) -> WithoutEffect:
 def as_sentence(line: str, items: str = "") -> str:
     """End an assumption with a full stop, after the items that it is made for if not for all."""
     where = f" [{items}]" if items else ""
-    if isinstance(line, Routine):
-        return Routine(f"{line}{where}.", line.summary and f"{line.summary}{where}")
+    if isinstance(line, RoutineAssumption):
+        return RoutineAssumption(f"{line}{where}.", line.summary and f"{line.summary}{where}")
     return f"{line}{where}."
 
 
 def labelled(label: str, sentence: str) -> str:
     """Say for which other measure an assumption is made, as in "For str: …"."""
-    if isinstance(sentence, Routine):
+    if isinstance(sentence, RoutineAssumption):
         summary = sentence.summary and f"for {label}, {sentence.summary}"
-        return Routine(f"For {label}: {sentence}", summary)
+        return RoutineAssumption(f"For {label}: {sentence}", summary)
     return f"For {label}: {sentence}"
 
 
@@ -55,7 +55,7 @@ def in_short(assumptions: Iterable[str]) -> InShort:
     """Sum up the routine assumptions in one sentence."""
     routines, others = [], []
     for assumption in assumptions:
-        if isinstance(assumption, Routine):
+        if isinstance(assumption, RoutineAssumption):
             routines.append(assumption)
         else:
             others.append(assumption)

@@ -13,29 +13,33 @@ from symsil.quantities.parameters import (
     PARAMETERS,
     default_value,
 )
-from symsil.records.assumptions import Routine
+from symsil.records.assumptions import RoutineAssumption
 from symsil.resolve.rules import BY_FREQUENCY, Rules, by_usual_length
 
 
-def default_line(name: str, follows_a_default: bool = False) -> Routine:
+def default_line(name: str, follows_a_default: bool = False) -> RoutineAssumption:
     """Word the assumption that a parameter has its default.
 
     If it only `follows_a_default`, a short result mentions just that other default.
     """
     if name in FOLLOWS:
         equation = f"{name} = {FOLLOWS[name]}"
-        return Routine(f"{equation} (default)", "" if follows_a_default else equation)
+        return RoutineAssumption(f"{equation} (default)", "" if follows_a_default else equation)
     value, consequence, summary = DEFAULTS[name]
     equation = f"{name} = {value}"
-    return Routine(f"{equation} (default): {consequence}", summary and f"{summary} ({equation})")
+    return RoutineAssumption(
+        f"{equation} (default): {consequence}", summary and f"{summary} ({equation})"
+    )
 
 
-def option_line(name: str, choice: str, origin: str) -> Routine:
+def option_line(name: str, choice: str, origin: str) -> RoutineAssumption:
     """Word the assumption that a choice has this word. `origin` says whose default that is."""
     meaning = CHOICE_ROWS[name].meanings.get(choice)
     # Tests and overhauls of all channels at once are the cautious choice, and so need no mention.
     summary = f"{name} = {choice}" if origin and choice != "synchronous" else ""
-    return Routine(f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else ""), summary)
+    return RoutineAssumption(
+        f"{name} = {choice}{origin}" + (f": {meaning}" if meaning else ""), summary
+    )
 
 
 def no_common_cause(name: str, groups: Iterable[object]) -> str:

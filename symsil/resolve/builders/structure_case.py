@@ -24,7 +24,7 @@ from symsil.quantities.parameters import (
     NUMBER_ROWS,
     OPTIONS,
 )
-from symsil.records.assumptions import Routine, as_sentence, without_effect
+from symsil.records.assumptions import RoutineAssumption, as_sentence, without_effect
 from symsil.records.expressions import names_in, needed
 from symsil.records.mistakes import Mistakes, merged, place_of, placed
 from symsil.records.resolved import Factors, ResolvedComponent, ResolvedGroup
@@ -357,7 +357,9 @@ class StructureBuilder:
             ]
             lines.append(f"The intervals are fixed multiples of one base: {', '.join(multiples)}.")
         if self.measure.spurious and any(group.series for group in self.structure.groups):
-            lines.append(Routine("A series trips when any member does; a koon when k of them do."))
+            lines.append(
+                RoutineAssumption("A series trips when any member does; a koon when k of them do.")
+            )
         if idle := self._idle_overrides():
             lines.append(without_effect(self.measure.name, idle))
         return tuple(lines)

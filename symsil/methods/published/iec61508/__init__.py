@@ -34,7 +34,7 @@ from symsil.methods.published.iec61508.koon import (
 )
 from symsil.methods.published.iec61508.scope import objection
 from symsil.methods.steps.integrals import Chain, result_step
-from symsil.records.assumptions import Routine
+from symsil.records.assumptions import RoutineAssumption
 from symsil.records.expressions import NonZero
 from symsil.resolve.case import Case
 
@@ -104,8 +104,10 @@ def _loses_entries(case: Case, fault_tree: FaultTree) -> bool:
 def _assumptions(case: Case, fault_tree: FaultTree) -> list[str]:
     """What the standard's formulas take for granted in this case."""
     lines = [
-        Routine("The failure rates are constant, and a test takes no time."),
-        Routine("The rate times the test interval is small, and repair is short beside it."),
+        RoutineAssumption("The failure rates are constant, and a test takes no time."),
+        RoutineAssumption(
+            "The rate times the test interval is small, and repair is short beside it."
+        ),
         NO_BOUND,
     ]
     if case.measure.name == "pfh":
