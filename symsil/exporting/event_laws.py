@@ -10,7 +10,7 @@ The modes are independent, so the event is their `or`.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from math import ceil, gcd, lcm
+from math import ceil
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -18,7 +18,7 @@ from symsil.errors import SymsilError, quote
 from symsil.fault_tree.calendar import FOUND_BY
 from symsil.fault_tree.events import Event, Sampler
 from symsil.quantities.size_limits import MAX_EXPORTED_TESTS
-from symsil.records.schedule import Clock
+from symsil.records.schedule import Clock, repeat_together
 
 
 class Mode(NamedTuple):
@@ -51,12 +51,7 @@ class EventLaws:
     @property
     def period(self) -> Fraction | None:
         """The hours after which all the tests so far repeat together; None if there are none."""
-        if not self.intervals:
-            return None
-        return Fraction(
-            lcm(*(one.numerator for one in self.intervals)),
-            gcd(*(one.denominator for one in self.intervals)),
-        )
+        return repeat_together(self.intervals) if self.intervals else None
 
     def modes(self, event: Event) -> list[Mode]:
         """List an event's modes. Those that cannot occur are left out, as SCRAM refuses them."""

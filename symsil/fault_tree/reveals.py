@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, pairwise, product
-from math import gcd, lcm
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,7 +17,7 @@ from symsil.fault_tree.events import Sampler
 from symsil.fault_tree.symbolic_dates import SymbolicDates
 from symsil.quantities.size_limits import MAX_REVEAL_CHOICES, MAX_TESTS
 from symsil.records.interface import Condition, Relation
-from symsil.records.schedule import TestSchedule
+from symsil.records.schedule import TestSchedule, repeat_together
 
 Tests = tuple[TestSchedule, ...]
 """The tests of one component, or of several."""
@@ -103,7 +102,7 @@ class _Rank(NamedTuple):
 def _rank(tests: Tests, sample: Sampler) -> _Rank:
     """Rank a choice of tests by the mean time since the latest, at their likely values."""
     periods = [sample(schedule.period) for schedule in tests]
-    total = Fraction(lcm(*(p.numerator for p in periods)), gcd(*(p.denominator for p in periods)))
+    total = repeat_together(periods)
     found = set()
     for schedule in tests:
         first, every, period = map(sample, schedule)

@@ -1,5 +1,8 @@
 """When tests take place, and what a hidden failure waits for."""
 
+from collections.abc import Collection
+from fractions import Fraction
+from math import gcd, lcm
 from typing import NamedTuple
 
 import sympy as sp
@@ -41,3 +44,10 @@ class Outage(NamedTuple):
     def clocks(self) -> tuple[Clock, Clock]:
         """The clocks whose ages are the times since the latest start, and since the latest end."""
         return Clock((self.tests,), self.wait), Clock((self.tests,), self.wait + self.duration)
+
+
+def repeat_together(intervals: Collection[Fraction]) -> Fraction:
+    """The shortest time that is a whole multiple of each of these intervals."""
+    return Fraction(
+        lcm(*(one.numerator for one in intervals)), gcd(*(one.denominator for one in intervals))
+    )

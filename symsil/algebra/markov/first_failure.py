@@ -6,9 +6,8 @@ the survival of the chain whose state is made up of a working state of each grou
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import product
-from math import gcd, lcm, prod
+from math import prod
 
 import sympy as sp
 
@@ -16,7 +15,7 @@ from symsil.algebra.derivation import Derivation
 from symsil.model.chain_graph import merged, reachable, restricted
 from symsil.records.interface import Condition
 from symsil.records.resolved import Branch, ChainTest, ResolvedChain, surely
-from symsil.records.schedule import TestSchedule
+from symsil.records.schedule import TestSchedule, repeat_together
 from symsil.resolve.case import Case
 
 
@@ -102,7 +101,7 @@ def with_common_period(chain: ResolvedChain, case: Case, derivation: Derivation)
         return chain
     longest = max(periods, key=case.sample)
     shares = [case.sample(period) / case.sample(longest) for period in periods]
-    repeats = Fraction(lcm(*(s.numerator for s in shares)), gcd(*(s.denominator for s in shares)))
+    repeats = repeat_together(shares)
     common = sp.Rational(repeats) * longest
     for period in periods:
         ratio = case.interface.in_full(common) / case.interface.in_full(period)

@@ -8,11 +8,9 @@ In the view of the mission time, every event is a constant probability. In the v
     GLM(γ, λ, μ, t)                lambda_dd = λ, mttr = 1/μ, in series with pfd = γ
 """
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from fractions import Fraction
 from itertools import pairwise
 
 import sympy as sp
@@ -22,6 +20,7 @@ from symsil.model.open_psa.built_ins import BUILT_INS, Arguments, read_arguments
 from symsil.model.open_psa.definitions import Definition
 from symsil.model.open_psa.document import Element
 from symsil.quantities.size_limits import MAX_TEST_TIMES
+from symsil.records.schedule import repeat_together
 
 
 class Trait(Enum):
@@ -205,10 +204,7 @@ class Laws:
             interval = self.arithmetic.fix(given.interval, test)
             firsts.append((first % interval, interval))
         intervals = [interval for _, interval in firsts]
-        period = Fraction(
-            math.lcm(*(one.numerator for one in intervals)),
-            math.gcd(*(one.denominator for one in intervals)),
-        )
+        period = repeat_together(intervals)
         dates = sorted(
             {
                 first + count * interval
