@@ -132,7 +132,7 @@ class _Objective:
             )
         self.argument, self.is_offset = symbol.name, shift is not None
         self.bounds = shift.bounds if shift else interval_bounds(case, symbol)
-        self._teeth = None if shift else Teeth(case, symbol, self.bounds)
+        self._teeth = None if shift else Teeth(case, symbol)
         self.unit = "" if shift and shift.is_share else "h"
         # If one formula holds for every value, it is compiled only once.
         self._for_all: NumericCase | None = None
@@ -172,11 +172,11 @@ class _Objective:
             return best
         start = best.place
         for next_tooth in (self._teeth.above, self._teeth.below):
-            place, last_cost = next_tooth(start), math.inf
+            place, last_cost = next_tooth(start, self.bounds), math.inf
             while place is not None and (point := self.at(place)).cost < last_cost:
                 if _below(point.cost, best.cost):
                     best = point
-                place, last_cost = next_tooth(place), point.cost
+                place, last_cost = next_tooth(place, self.bounds), point.cost
         return best
 
     def at(self, place: float) -> _Point:

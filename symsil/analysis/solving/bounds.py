@@ -44,8 +44,7 @@ class Teeth:
     the interval, and these are its low points.
     """
 
-    def __init__(self, case: Case, symbol: sp.Symbol, bounds: Bounds) -> None:
-        self.bounds = bounds
+    def __init__(self, case: Case, symbol: sp.Symbol) -> None:
         definitions = expanded_definitions(case.interface.derived)
         missions = {
             part.inputs["mission_time"].xreplace(definitions)
@@ -55,14 +54,14 @@ class Teeth:
         }
         self.missions = [float(case.sample(one)) for one in missions if not one.has(symbol)]
 
-    def above(self, hours: float) -> float | None:
+    def above(self, hours: float, bounds: Bounds) -> float | None:
         """The next longer such interval within the bounds, if there is one."""
         counts = [(one, math.ceil(one / hours * (1 - 1e-9)) - 1) for one in self.missions]
         tooth = min((one / count for one, count in counts if count > 0), default=math.inf)
-        return tooth if tooth <= self.bounds.longest else None
+        return tooth if tooth <= bounds.longest else None
 
-    def below(self, hours: float) -> float | None:
+    def below(self, hours: float, bounds: Bounds) -> float | None:
         """The next shorter such interval within the bounds, if there is one."""
         teeth = (one / (math.floor(one / hours * (1 + 1e-9)) + 1) for one in self.missions)
         tooth = max(teeth, default=0.0)
-        return tooth if tooth >= self.bounds.shortest else None
+        return tooth if tooth >= bounds.shortest else None

@@ -61,7 +61,6 @@ def longest_interval(request: Request, parameter: str, settings: Mapping[str, ob
         # Tests reveal safe failures too, so a shorter interval may give fewer trips.
         search.with_trips = True
         search.bounds = search.bounds._replace(longest=hours)
-        search.teeth.bounds = search.bounds
         shorter = search.longest()
         if shorter.met:
             hours, decisive = shorter.hours, SilTarget(mttfs=sil_target.mttfs)
@@ -165,7 +164,7 @@ class _Search:
         }
         case, symbol = replace(numeric_case.case, values=known), sp.Symbol(self.argument)
         self.bounds = interval_bounds(case, symbol)
-        self.teeth = Teeth(case, symbol, self.bounds)
+        self.teeth = Teeth(case, symbol)
         self.rounded = False
         self._tried: dict[float, Trial] = {}
         """The latest trial of each interval."""
@@ -216,10 +215,10 @@ class _Search:
     def _on_last_tooth(self, found: Trial, with_exact: bool) -> Trial:
         """Go on from a limit that lies on a sawtooth, to the last tooth that meets the target."""
         last = found
-        tooth = self.teeth.above(found.hours)
+        tooth = self.teeth.above(found.hours, self.bounds)
         while tooth is not None and (trial := self._attempt(tooth, with_exact)).met:
             last = max(last, trial)
-            tooth = self.teeth.above(tooth)
+            tooth = self.teeth.above(tooth, self.bounds)
         if last is found:
             return found
         return self._narrowed(last, tooth or self.bounds.longest, with_exact)
